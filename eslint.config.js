@@ -1,0 +1,71 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** The engine's folders, lowest first. Each may import only from those before it. */
+const LAYERS = [
+  'common',
+  'geometry',
+  'sweep',
+  'kernels',
+  'workers',
+  'formats',
+  'reconstruct',
+  'register',
+  'measure',
+  'tracking',
+  'simulate',
+  'runtime',
+  'server',
+  'cli',
+];
+const NODE_ONLY_LAYERS = ['runtime', 'server', 'cli'];
+
+const forbidImports = (files, patterns) => ({
+  files,
+  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+});
+const noNode = { regex: '^node:', message: 'This code also runs in the browser.' };
+
+const layerRules = LAYERS.map((layer, index) =>
+  forbidImports(
+    [`src/${layer}/**`],
+    [
+      {
+        regex: `^(\\.\\./)+(${[...LAYERS.slice(index + 1), 'extension', 'mode'].join('|')})(/|$)`,
+        message: 'Imports point toward geometry: see docs/architecture.md.',
+      },
+      { regex: '^(react|@ohif/|@cornerstonejs/(core|tools))', message: 'The engine has no UI.' },
+      ...(NODE_ONLY_LAYERS.includes(layer) ? [] : [noNode]),
+    ],
+  ),
+);
+
+const hostLibraries = {
+  regex: '^(@ohif/|@cornerstonejs/(core|tools))',
+  allowTypeImports: true,
+  message: "Use the host's copy at run time.",
+};
+
+export default typescript.config(
+  { ignores: ['dist', 'build', '.cache', 'src/kernels/compiled'] },
+  js.configs.recommended,
+  typescript.configs.strict,
+  {
+    languageOptions: { globals: globals.node },
+    rules: { eqeqeq: 'error', 'prefer-const': 'error' },
+  },
+  {
+    files: ['**/*.{ts,tsx}'],
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  { files: ['test/**'], languageOptions: { globals: { ...globals.jest, ...globals.browser } } },
+  ...layerRules,
+  forbidImports(
+    ['extension/**'],
+    [hostLibraries, noNode, { regex: '^(\\.\\./)+mode(/|$)', message: 'The mode imports us.' }],
+  ),
+  forbidImports(['mode/**'], [hostLibraries, noNode]),
+);

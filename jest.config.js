@@ -1,0 +1,13 @@
+const common = {
+  globalSetup: '<rootDir>/test/support/buildFirst.js',
+  // Globals are slow to reach from Jest's sandbox, and the oracles use Math in their inner loops.
+  sandboxInjectedGlobals: ['Math'],
+};
+
+export default {
+  testTimeout: 120_000,
+  projects: [
+    { ...common, displayName: 'node', testMatch: ['<rootDir>/test/{unit,cli}/**/*.test.js'] },
+    { ...common, displayName: 'browser', testMatch: ['<rootDir>/test/browser/**/*.test.js'] },
+  ],
+};

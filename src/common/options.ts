@@ -1,0 +1,12 @@
+import type { z } from 'zod';
+import { InputError } from './errors';
+
+/** Checks options against their schema, whose messages are written for the user. */
+export function checkOptions<Schema extends z.ZodType>(
+  schema: Schema,
+  options: unknown,
+): z.output<Schema> {
+  const result = schema.safeParse(options);
+  if (result.success) return result.data;
+  throw new InputError(result.error.issues.map((issue) => issue.message).join(' '));
+}

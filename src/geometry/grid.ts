@@ -1,0 +1,27 @@
+import { column, fromColumns, type Affine } from './affine';
+import { length, perAxis, type Vec3 } from './vector';
+
+/** A lattice of voxel centres. A plane is a grid one voxel thick. */
+export interface Grid {
+  readonly size: Vec3;
+  /** From voxel index to millimetres: the tracker's reference for ultrasound, LPS for a CT. */
+  readonly indexToWorld: Affine;
+}
+
+/** Voxels run x fastest, then y, then z. In ultrasound, 0 is empty and black tissue is 1. */
+export interface Volume<Voxels = Uint8Array> {
+  readonly grid: Grid;
+  readonly voxels: Voxels;
+}
+
+export function axisAlignedGrid(size: Vec3, originMm: Vec3, [x, y, z]: Vec3): Grid {
+  return { size, indexToWorld: fromColumns([x, 0, 0], [0, y, 0], [0, 0, z], originMm) };
+}
+
+export function spacingMmOf(grid: Grid): Vec3 {
+  return perAxis((axis) => length(column(grid.indexToWorld, axis)));
+}
+
+export function voxelCount({ size }: Grid): number {
+  return size[0] * size[1] * size[2];
+}

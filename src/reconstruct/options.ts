@@ -1,0 +1,76 @@
+import { z } from 'zod';
+import type { Grid } from '../geometry/grid';
+
+/** Methods that gather frames around each voxel. They can also reslice. */
+export const WARP_METHODS = [
+  'linear',
+  'gaussian',
+  'inverse-distance',
+  'nearest',
+  'weighted-median',
+] as const;
+export const METHODS = [...WARP_METHODS, 'dfi', 'pnn'] as const;
+export const SAMPLINGS = ['single', 'multiple'] as const;
+export const DFI_ORDERS = [1, 2, 4, 6] as const;
+export const PNN_FILLS = [0, 2, 6, 26] as const;
+
+export type Method = (typeof METHODS)[number];
+export type WarpMethod = (typeof WARP_METHODS)[number];
+export const DEFAULT_METHOD = 'linear' satisfies WarpMethod;
+
+/** A name and a line on what each is good for, for the panel and the command's help. */
+export const METHOD_NOTES: Record<Method, { readonly label: string; readonly goodFor: string }> = {
+  linear: {
+    label: 'Linear',
+    goodFor: 'Blends the nearest frame on each side: sharp and fast, at any probe speed.',
+  },
+  gaussian: { label: 'Gaussian', goodFor: 'Averages nearby frames: smooth, with less speckle.' },
+  'inverse-distance': {
+    label: 'Inverse distance',
+    goodFor: 'Keeps each frame where it lies and blends in between.',
+  },
+  nearest: {
+    label: 'Nearest sample',
+    goodFor: 'Never mixes frames: keeps the texture, but shows tracking jitter as steps.',
+  },
+  'weighted-median': {
+    label: 'Weighted median',
+    goodFor: 'Keeps edges and outvotes a stray frame, where frames are dense.',
+  },
+  dfi: {
+    label: 'Frame interpolation',
+    goodFor: "Follows the probe's path between frames: for sparse, steady sweeps.",
+  },
+  pnn: {
+    label: 'Pixel nearest neighbour',
+    goodFor: 'Drops each pixel into one voxel: a baseline that shows where data fell.',
+  },
+};
+
+const oneOf = <const Values extends readonly (string | number)[]>(
+  name: string,
+  values: Values,
+): z.ZodLiteral<Values[number]> =>
+  z.literal(values, `The ${name} must be one of ${values.join(', ')}.`);
+
+const lengthMm = (name: string): z.ZodOptional<z.ZodNumber> => {
+  const message = `The ${name} must be a number of millimetres above 0.`;
+  return z.number(message).positive(message).optional();
+};
+
+export const reconstructOptionsSchema = z.object({
+  method: oneOf('method', METHODS).default(DEFAULT_METHOD),
+  /** For the four accumulators: one sample a frame, or every pixel within reach. */
+  sampling: oneOf('sampling', SAMPLINGS).default('single'),
+  /** How far a voxel looks for frames. By default it follows the gaps between them. */
+  maxDistanceMm: lengthMm('search distance'),
+  order: oneOf('order', DFI_ORDERS).default(2),
+  fill: oneOf('fill', PNN_FILLS).default(6),
+  /** By default chosen from the pixel size, the gaps and the extent. */
+  spacingMm: lengthMm('spacing'),
+  /** Use this grid, in place of one fitted around the frames. */
+  grid: z.custom<Grid>().optional(),
+});
+
+export type ReconstructOptions = z.input<typeof reconstructOptionsSchema>;
+export type ReconstructSettings = z.output<typeof reconstructOptionsSchema>;

@@ -1,0 +1,17 @@
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { createPool, type Pool } from '../workers/pool';
+
+/** `script` is the built `worker.js`. The process stays alive until the pool is closed. */
+export function createNodePool(script: string | URL, size: number = availableParallelism()): Pool {
+  return createPool((onReply, onDeath) => {
+    const worker = new Worker(script);
+    worker.on('message', onReply);
+    worker.on('error', (error) => onDeath(error.message));
+    worker.on('exit', (status) => onDeath(`exit status ${status}`));
+    return {
+      post: (request, transfer) => worker.postMessage(request, transfer),
+      terminate: () => void worker.terminate(),
+    };
+  }, size);
+}

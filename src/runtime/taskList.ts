@@ -1,0 +1,4 @@
+import type { Task } from '../workers/task';
+
+/** Everything that a worker can be asked to do. */
+export const taskList: readonly Task<never, unknown>[] = [];

@@ -1,0 +1,48 @@
+import type { Affine } from '../geometry/affine';
+
+export type SkipReason = 'tracking lost' | 'no image';
+
+interface FrameData {
+  /** Grey levels, row by row. Often a view into the file's bytes, so never transfer or change it. */
+  readonly pixels: Uint8Array;
+  /** Seconds from any zero that the sweep's frames share. */
+  readonly timeS?: number;
+}
+
+export interface TrackedFrame extends FrameData {
+  /**
+   * From (column, row, 0), where integers are pixel centres, to millimetres in the tracker's
+   * reference. It holds the pixel size and any shear. Its third column means nothing.
+   */
+  readonly imageToReference: Affine;
+  readonly skipReason?: undefined;
+}
+
+/** Keeps its place in the sweep, so that frame numbers hold and nothing bridges the gap. */
+export interface SkippedFrame extends FrameData {
+  readonly imageToReference?: undefined;
+  readonly skipReason: SkipReason;
+}
+
+export type Frame = TrackedFrame | SkippedFrame;
+
+/** Frames of one size, in the order recorded. */
+export interface Sweep {
+  readonly width: number;
+  readonly height: number;
+  readonly frames: readonly Frame[];
+  /** One byte a pixel: 1 for ultrasound data, 0 for the surround and burned-in text. */
+  readonly mask: Uint8Array;
+  /** Sweeps that differ here lie in unrelated coordinates. Files other than DICOM have none. */
+  readonly frameOfReferenceUid?: string;
+}
+
+export function isTracked(frame: Frame): frame is TrackedFrame {
+  return frame.imageToReference !== undefined;
+}
+
+export function countFrames(sweeps: readonly Sweep[]): { used: number; skipped: number } {
+  const frames = sweeps.flatMap((sweep) => sweep.frames);
+  const used = frames.filter(isTracked).length;
+  return { used, skipped: frames.length - used };
+}

@@ -1,0 +1,112 @@
+import type { Pool } from './pool';
+import { ThreadEnded, type PoolWorker } from './poolWorker';
+import type { Task } from './task';
+
+/** The last argument of every long engine function. */
+export interface Job {
+  readonly pool: Pool;
+  readonly signal?: AbortSignal;
+  /** Called with the share done, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+}
+
+/** One worker, as a job sees it. */
+export interface Lane {
+  /** `transfer` lists input buffers to move instead of copy. */
+  run<In, Out>(task: Task<In, Out>, input: In, transfer?: ArrayBuffer[]): Promise<Out>;
+  /** A record of what this worker holds between tasks; see `PoolWorker.local`. */
+  local<State>(create: () => State): State;
+}
+
+/** Short tasks get this long to finish after a cancel, which spares the data their thread holds. */
+const CANCEL_GRACE_MS = 300;
+/** A second task waits in each worker, so that it never idles while we handle a result. */
+const TASKS_IN_FLIGHT = 2;
+
+/** The same job, with its progress mapped to a part of the whole. */
+export function partOf(job: Job, from: number, to: number): Job {
+  return { ...job, onProgress: (share) => job.onProgress?.(from + share * (to - from)) };
+}
+
+/**
+ * Calls `work` for every item, across the pool, and gives the results in the items' order. Each
+ * worker takes a run of neighbours, which tend to need the same data, then helps with the longest
+ * run left. `work` is called again for an item whose thread was ended under it.
+ */
+export async function mapInWorkers<Item, Result>(
+  items: readonly Item[],
+  work: (item: Item, lane: Lane) => Promise<Result>,
+  job: Job,
+): Promise<Result[]> {
+  const { workers, closed } = job.pool;
+  const stop = new AbortController();
+  const { signal } = stop;
+  const cancels = job.signal ? [closed, job.signal] : [closed];
+  for (const cancel of cancels) cancel.throwIfAborted();
+  const onCancel = (event: Event): void => stop.abort((event.target as AbortSignal).reason);
+  for (const cancel of cancels) cancel.addEventListener('abort', onCancel);
+
+  const boundary = (index: number): number => Math.ceil((index * items.length) / workers.length);
+  const runs = workers.map((_, index) => ({ next: boundary(index), end: boundary(index + 1) }));
+  const results = new Array<Result>(items.length);
+  let done = 0;
+
+  function take(own: (typeof runs)[number]): number | undefined {
+    if (own.next < own.end) return own.next++;
+    const longest = runs.reduce((a, b) => (b.end - b.next > a.end - a.next ? b : a));
+    return longest.next < longest.end ? --longest.end : undefined;
+  }
+
+  async function complete(item: Item, worker: PoolWorker): Promise<Result> {
+    const lane: Lane = {
+      run(task, input, transfer = []) {
+        // Work that has been counted in `local` must reach the worker, even after a cancel.
+        closed.throwIfAborted();
+        return worker.run(task, input, transfer, signal);
+      },
+      local: (create) => worker.local(create),
+    };
+    for (;;) {
+      signal.throwIfAborted();
+      try {
+        return await work(item, lane);
+      } catch (error) {
+        if (!(error instanceof ThreadEnded)) throw error;
+      }
+    }
+  }
+
+  async function drain(index: number): Promise<void> {
+    for (let at = take(runs[index]); at !== undefined; at = take(runs[index])) {
+      results[at] = await complete(items[at], workers[index]);
+      if (!signal.aborted) job.onProgress?.(++done / items.length);
+    }
+  }
+
+  const stopped = new Promise<never>((_, reject) => {
+    signal.addEventListener('abort', () => reject(signal.reason));
+  });
+  // With few items, a second one in flight would wait behind the first while a worker stood idle.
+  const inFlight = items.length > 2 * TASKS_IN_FLIGHT * workers.length ? TASKS_IN_FLIGHT : 1;
+  const lanes = Array.from({ length: inFlight * workers.length }, (_, n) => n % workers.length);
+  try {
+    await Promise.race([stopped, Promise.all(lanes.map(drain))]);
+    return results;
+  } catch (error) {
+    stop.abort(error);
+    setTimeout(() => workers.forEach((worker) => worker.stopCancelledWork()), CANCEL_GRACE_MS);
+    throw error;
+  } finally {
+    for (const cancel of cancels) cancel.removeEventListener('abort', onCancel);
+  }
+}
+
+/** Runs one task in a worker. */
+export async function runInWorker<Input, Output>(
+  task: Task<Input, Output>,
+  input: Input,
+  job: Job,
+): Promise<Output> {
+  const [output] = await mapInWorkers([input], (item, lane) => lane.run(task, item), job);
+  return output;
+}

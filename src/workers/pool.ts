@@ -1,0 +1,22 @@
+import { PoolWorker, type StartThread } from './poolWorker';
+
+export interface Pool {
+  readonly workers: readonly PoolWorker[];
+  /** Aborts when the pool closes. */
+  readonly closed: AbortSignal;
+  /** Cancels all work and ends the threads. */
+  close(): void;
+}
+
+export function createPool(startThread: StartThread, size: number): Pool {
+  const workers = Array.from({ length: size }, () => new PoolWorker(startThread));
+  const closing = new AbortController();
+  return {
+    workers,
+    closed: closing.signal,
+    close() {
+      closing.abort();
+      for (const worker of workers) worker.end(closing.signal.reason);
+    },
+  };
+}

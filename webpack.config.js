@@ -1,0 +1,49 @@
+import { EsbuildPlugin } from 'esbuild-loader';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import webpack from 'webpack';
+
+const root = import.meta.dirname;
+const { dependencies } = createRequire(import.meta.url)('./package.json');
+
+const bundle = (name, { output, ...rest }) => ({
+  name,
+  context: root,
+  mode: 'production',
+  cache: { type: 'filesystem', cacheDirectory: path.join(root, '.cache/webpack'), name },
+  experiments: { outputModule: true },
+  performance: false,
+  resolve: { extensions: ['.ts', '.tsx', '.js'] },
+  module: {
+    // Workers are entries of their own, found at run time beside the file that starts them.
+    parser: { javascript: { importMeta: false, url: false, worker: false } },
+    rules: [
+      { test: /\.tsx?$/, exclude: /node_modules/, loader: 'babel-loader' },
+      { test: /\.css$/, type: 'asset/source' },
+    ],
+  },
+  output: { module: true, clean: true, filename: '[name].js', ...output },
+  ...rest,
+});
+
+const forNode = {
+  target: 'node20',
+  externalsType: 'module-import',
+  externals: Object.keys(dependencies),
+  optimization: { minimize: false },
+};
+
+export default [
+  bundle('node', {
+    ...forNode,
+    entry: { worker: './src/runtime/nodeWorker.ts' },
+    output: { path: path.join(root, 'dist/node') },
+    plugins: [new webpack.BannerPlugin({ banner: '#!/usr/bin/env node', raw: true, test: /^cli/ })],
+  }),
+  bundle('plugin', {
+    target: ['web', 'es2022'],
+    entry: { worker: './src/runtime/browserWorker.ts' },
+    output: { path: path.join(root, 'dist/plugin'), library: { type: 'module' } },
+    optimization: { minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })] },
+  }),
+];
