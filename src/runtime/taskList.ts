@@ -1,4 +1,6 @@
+import { neckCtTask } from '../simulate/phantoms/neckCt';
+import { scanTask } from '../simulate/scanner/scanTask';
 import type { Task } from '../workers/task';
 
 /** Everything that a worker can be asked to do. */
-export const taskList: readonly Task<never, unknown>[] = [];
+export const taskList: readonly Task<never, unknown>[] = [scanTask, neckCtTask];

@@ -1,0 +1,27 @@
+import { compose, type Affine } from '../../geometry/affine';
+import { defineTask } from '../../workers/task';
+import { tissueModelOf, type Phantom } from '../phantoms/phantom';
+import { toPixels, type Display } from './display';
+import { echoesOf } from './echoes';
+import { beamsOf, screenOf, type Probe } from './probe';
+import { smoothPower, speckledPower } from './speckle';
+
+interface ScanInput {
+  readonly phantom: Phantom;
+  readonly probe: Probe;
+  readonly display: Display;
+  readonly probeToTissue: readonly Affine[];
+  readonly speckle?: { readonly seed: number; readonly tissueToLattice: Affine };
+}
+
+export const scanTask = defineTask('scan', (input: ScanInput): Uint8Array[] => {
+  const { probe, speckle } = input;
+  const [model, beams, screen] = [tissueModelOf(input.phantom), beamsOf(probe), screenOf(probe)];
+  return input.probeToTissue.map((pose) => {
+    const echoes = echoesOf(model, probe, beams, pose);
+    const power = speckle
+      ? speckledPower(echoes, probe, beams, compose(speckle.tissueToLattice, pose), speckle.seed)
+      : smoothPower(echoes, beams);
+    return toPixels(power, beams, screen, input.display);
+  });
+});
