@@ -1,6 +1,6 @@
 // Compiles each src/kernels/assembly/NAME/index.ts to src/kernels/compiled/NAME.ts. The bytes are
 // inlined so that one import serves the browser, Node and Jest, with no URL to resolve.
-import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { newestChangeMs, root } from './project.js';
 
@@ -8,10 +8,18 @@ const sources = path.join(root, 'src/kernels/assembly');
 const compiled = path.join(root, 'src/kernels/compiled');
 const FLAGS = '-O3 --runtime stub --enable simd --noAssert --use abort= -o out.wasm'.split(' ');
 
+/** Linters reject AssemblyScript's decorators on functions, so the sources say `// @inline`. */
+function readSource(name) {
+  const file = path.resolve(sources, name);
+  if (!existsSync(file)) return null;
+  return readFileSync(file, 'utf8').replace(/^\/\/ @inline\r?$/gm, '@inline');
+}
+
 async function compile(entry) {
   const { default: asc } = await import('assemblyscript/asc');
   let wasm;
   const { error, stderr } = await asc.main([entry, '--baseDir', sources, ...FLAGS], {
+    readFile: readSource,
     writeFile: (_name, bytes) => void (wasm = bytes),
   });
   if (error) throw new Error(`${entry} does not compile:\n${stderr.toString()}`);
