@@ -1,0 +1,31 @@
+import { dictionary } from 'dcmjs/dictionary';
+
+/** Eight hexadecimal digits in upper case, as in DICOMweb. */
+export type Tag = string;
+
+/** The dictionary's marks for attributes whose VR depends on others. */
+const AMBIGUOUS_VRS: Partial<Record<string, string>> = { xs: 'US', ox: 'OW', up: 'UL', lt: 'OW' };
+
+let tagsByKeyword: Map<string, Tag> | undefined;
+
+/** Takes a keyword or a tag. */
+export function findTag(name: string): Tag | undefined {
+  if (/^[0-9A-F]{8}$/i.test(name)) return name.toUpperCase();
+  tagsByKeyword ??= new Map(
+    Object.entries(dictionary).map(([key, { name }]) => [name, key.slice(1, 5) + key.slice(6, 10)]),
+  );
+  return tagsByKeyword.get(name);
+}
+
+export function tagOf(name: string): Tag {
+  const tag = findTag(name);
+  if (!tag) throw new Error(`"${name}" is not a DICOM keyword.`);
+  return tag;
+}
+
+export function vrOf(tag: Tag): string {
+  const isPrivate = parseInt(tag[3], 16) % 2 === 1;
+  if (isPrivate) return /^00[1-9A-F]/.test(tag.slice(4)) ? 'LO' : 'UN';
+  const vr = dictionary[`(${tag.slice(0, 4)},${tag.slice(4)})`]?.vr ?? 'UN';
+  return AMBIGUOUS_VRS[vr] ?? vr;
+}

@@ -1,0 +1,98 @@
+import { byteLengthOf, bytesOf, joinBytes, utf8, viewOf, type ByteParts } from '../bytes';
+import { SCALAR_ARRAYS } from '../raster/scalars';
+import { attributes, FREE_TEXT_VRS, NUMBER_VRS, text } from './dataset';
+import type { Dataset, Element, Value } from './dataset';
+import type { Tag } from './dictionary';
+import { TRANSFER_SYNTAX, uidFrom } from './uids';
+
+const LONG_VRS = /^(O[BDFLVW]|SQ|U[CNRT])$/;
+const ITEM = 'FFFEE000';
+const DS_LENGTH = 16;
+const MOST_BYTES: Partial<Record<string, number>> = { SH: 16, LO: 64, ST: 1024, LT: 10240 };
+
+/** As many digits as fit a Decimal String. Cutting the text instead would cut its exponent. */
+function formatDecimal(value: number): string {
+  if (!Number.isFinite(value)) throw new Error(`${value} cannot be written to DICOM.`);
+  for (let digits = 15; ; digits--) {
+    const written = String(Number(value.toPrecision(digits)));
+    if (written.length <= DS_LENGTH) return written;
+  }
+}
+
+/** Keeps users' text one value, within the VR's length, and cuts it only between letters. */
+function formatText(value: Value, vr: string): string {
+  if (typeof value === 'number' && vr === 'DS') return formatDecimal(value);
+  const clean = FREE_TEXT_VRS.includes(vr) ? `${value}` : `${value}`.replace(/[\\\p{Cc}]/gu, ' ');
+  const limit = MOST_BYTES[vr];
+  if (!limit) return clean;
+  return clean.slice(0, new TextEncoder().encodeInto(clean, new Uint8Array(limit)).read);
+}
+
+const halvesOf = (tag: Tag): number[] =>
+  [tag.slice(0, 4), tag.slice(4)].map((half) => parseInt(half, 16));
+
+function header(tag: Tag, vr: string, length: number): Uint8Array {
+  const isShort = tag !== ITEM && !LONG_VRS.test(vr);
+  if (length > (isShort ? 0xfffe : 0xfffffffe)) throw new Error(`Attribute ${tag} is too long.`);
+  const bytes = new Uint8Array(LONG_VRS.test(vr) ? 12 : 8);
+  const view = viewOf(bytes);
+  halvesOf(tag).forEach((half, at) => view.setUint16(2 * at, half, true));
+  for (let at = 0; at < vr.length; at++) bytes[4 + at] = vr.charCodeAt(at);
+  if (isShort) view.setUint16(6, length, true);
+  else view.setUint32(bytes.length - 4, length, true);
+  return bytes;
+}
+
+function encodeContent({ vr, values, parts }: Element): ByteParts {
+  if (parts) return parts;
+  if (vr === 'SQ') {
+    return values.flatMap((item) => {
+      const content = joinBytes(encodeDataset(item as Dataset));
+      return [header(ITEM, '', content.length), content];
+    });
+  }
+  if (vr === 'AT') return [bytesOf(new Uint16Array((values as Tag[]).flatMap(halvesOf)))];
+  const type = NUMBER_VRS[vr];
+  if (type) return [bytesOf(new SCALAR_ARRAYS[type](values as number[]))];
+  return [utf8(values.map((value) => formatText(value, vr)).join('\\'))];
+}
+
+function encodeDataset(dataset: Dataset): ByteParts {
+  return Object.keys(dataset)
+    .sort()
+    .flatMap((tag) => {
+      const element = dataset[tag];
+      if (!element) return [];
+      const content = encodeContent(element);
+      const length = byteLengthOf(content);
+      const padding = length % 2 ? [utf8(element.parts || element.vr === 'UI' ? '\0' : ' ')] : [];
+      return [header(tag, element.vr, length + padding.length), ...content, ...padding];
+    });
+}
+
+/** A Part 10 file in Explicit VR Little Endian. Text is UTF-8, declared only where it matters. */
+export function encodeDicom(dataset: Dataset): Uint8Array<ArrayBuffer> {
+  const meta = encodeDataset({
+    '00020001': { vr: 'OB', values: [], parts: [Uint8Array.of(0, 1)] },
+    ...attributes({
+      MediaStorageSOPClassUID: text(dataset, 'SOPClassUID'),
+      MediaStorageSOPInstanceUID: text(dataset, 'SOPInstanceUID'),
+      TransferSyntaxUID: TRANSFER_SYNTAX.explicit,
+      ImplementationClassUID: uidFrom('ohif-freehand-us'),
+    }),
+  });
+  // Planning systems commonly take only ISO_IR 100, of which ASCII is a part.
+  const SpecificCharacterSet = isAscii(dataset) ? 'ISO_IR 100' : 'ISO_IR 192';
+  return joinBytes([
+    new Uint8Array(128),
+    utf8('DICM'),
+    ...encodeDataset({ '00020000': { vr: 'UL', values: [byteLengthOf(meta)] } }),
+    ...meta,
+    ...encodeDataset({ ...dataset, ...attributes({ SpecificCharacterSet }) }),
+  ]);
+}
+
+function isAscii(value: Value): boolean {
+  if (typeof value !== 'object') return typeof value === 'number' || /^\p{ASCII}*$/u.test(value);
+  return Object.values(value).every((element) => element?.values.every(isAscii) ?? true);
+}

@@ -1,0 +1,80 @@
+import dicomParser, { type DataSet as Parsed, type Element as ParsedElement } from 'dicom-parser';
+import { InputError } from '../../common/errors';
+import { bytesOf, lettersAt } from '../bytes';
+import { SCALAR_ARRAYS, toScalars } from '../raster/scalars';
+import { decoderFor, type Decode } from './characterSet';
+import { FREE_TEXT_VRS, NUMBER_VRS, type Dataset, type Element, type Value } from './dataset';
+import { vrOf, type Tag } from './dictionary';
+import { TRANSFER_SYNTAX } from './uids';
+
+const BINARY_VRS = /^(O[BDFLVW]|UN|[SU]V)$/;
+const DELIMITERS = 'FFFE';
+
+export const isDicom = (bytes: Uint8Array): boolean => lettersAt(bytes, 128, 132) === 'DICM';
+
+const toTag = (parsedTag: string): Tag => parsedTag.slice(1).toUpperCase();
+
+/** The values of an element of a known VR, from its little-endian bytes. */
+export function decodeValues(bytes: Uint8Array, vr: string, decode = decoderFor()): Value[] {
+  const type = NUMBER_VRS[vr === 'AT' ? 'US' : vr];
+  if (type) {
+    const whole = bytes.length - (bytes.length % SCALAR_ARRAYS[type].BYTES_PER_ELEMENT);
+    const numbers = Array.from(toScalars(bytes.subarray(0, whole), type));
+    if (vr !== 'AT') return numbers;
+    const digits = numbers.map((half) => half.toString(16).padStart(4, '0').toUpperCase());
+    return digits.join('').match(/.{8}/g) ?? [];
+  }
+  const content = decode(bytes).replaceAll('\0', '').trimEnd();
+  if (content === '') return [];
+  return FREE_TEXT_VRS.includes(vr) ? [content] : content.split('\\').map((part) => part.trim());
+}
+
+function toElement(parsed: ParsedElement, file: Uint8Array, decode: Decode): Element {
+  const slice = (start: number, length: number): Uint8Array => {
+    if (start + length > file.length) throw new RangeError('An element overruns the file.');
+    return file.subarray(start, start + length);
+  };
+  if (parsed.fragments) {
+    const parts = parsed.fragments.map(({ position, length }) => slice(position, length));
+    return { vr: 'OB', values: [], parts, frameOffsets: parsed.basicOffsetTable ?? [] };
+  }
+  const vr = parsed.vr && parsed.vr !== 'UN' ? parsed.vr : vrOf(toTag(parsed.tag));
+  if (parsed.items || vr === 'SQ') {
+    const datasets = (parsed.items ?? []).flatMap((item) => item.dataSet ?? []);
+    return { vr: 'SQ', values: datasets.map((item) => toDataset(item, decode)) };
+  }
+  const bytes = slice(parsed.dataOffset, parsed.length);
+  if (BINARY_VRS.test(vr)) return { vr, values: [], parts: [bytes] };
+  return { vr, values: decodeValues(bytes, vr, decode) };
+}
+
+function toDataset(parsed: Parsed, inherited: Decode): Dataset {
+  const characterSet = parsed.string('x00080005');
+  const decode = characterSet ? decoderFor(characterSet) : inherited;
+  const dataset: Record<Tag, Element> = {};
+  for (const child of Object.values(parsed.elements)) {
+    const tag = toTag(child.tag);
+    if (!tag.startsWith(DELIMITERS)) dataset[tag] = toElement(child, parsed.byteArray, decode);
+  }
+  return dataset;
+}
+
+/** Reads a Part 10 file, its meta group included. Binary values are views into `bytes`. */
+export function parseDicom(bytes: Uint8Array): Dataset {
+  try {
+    const syntax = dicomParser.readPart10Header(bytesOf(bytes)).string('x00020010');
+    if (syntax === TRANSFER_SYNTAX.bigEndian || syntax === TRANSFER_SYNTAX.deflated) {
+      throw new InputError(
+        'Big-endian and deflated DICOM are not supported. Export it as Explicit VR Little Endian.',
+      );
+    }
+    const vrCallback = (tag: string): string | undefined => {
+      const vr = vrOf(toTag(tag));
+      return vr === 'UN' ? undefined : vr;
+    };
+    return toDataset(dicomParser.parseDicom(bytesOf(bytes), { vrCallback }), decoderFor());
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError('The DICOM file is cut short or damaged. Copy or export it again.');
+  }
+}

@@ -1,0 +1,117 @@
+import { toRows } from '../../geometry/affine';
+import { isTracked, type Frame, type Sweep } from '../../sweep/sweep';
+import { attributes, type Dataset } from './dataset';
+import { formatDateTime } from './dateTime';
+import { tagOf } from './dictionary';
+import { encodeDicom } from './encode';
+import { frameOfReferenceModule, pixelModule, startSeries, type SeriesOptions } from './modules';
+import { nearestPlane, type Plane } from './plane';
+import { encodeMask, FORMAT_VERSION, privateBlock } from './privateBlock';
+import { SOP_CLASS } from './uids';
+
+export interface SweepOptions extends SeriesOptions {
+  /** The voxel size to reconstruct at, if the recording came with one. */
+  readonly spacingMm?: number;
+}
+
+/** Tracked rotations are rounded, so the pixel size wavers a little without having changed. */
+const SAME_SPACING_SHARE = 1e-3;
+/** What a Frame Time Vector can hold in Explicit VR. */
+const MOST_VECTOR_LETTERS = 65534;
+
+const pixelMeasures = ({ spacingMm }: Plane): Dataset =>
+  attributes({ PixelMeasuresSequence: attributes({ PixelSpacing: spacingMm }) });
+
+function tissueRegion({ width, height }: Sweep, { spacingMm }: Plane): Dataset {
+  return attributes({
+    RegionSpatialFormat: 1,
+    RegionDataType: 1,
+    RegionFlags: 2,
+    RegionLocationMinX0: 0,
+    RegionLocationMinY0: 0,
+    RegionLocationMaxX1: width - 1,
+    RegionLocationMaxY1: height - 1,
+    PhysicalUnitsXDirection: 3,
+    PhysicalUnitsYDirection: 3,
+    PhysicalDeltaX: spacingMm[1] / 10,
+    PhysicalDeltaY: spacingMm[0] / 10,
+  });
+}
+
+/** A Frame Time of 0 stands for a recording with no clock. */
+function cineModule(timesS: number[] | undefined): Dataset {
+  const stepsMs = (timesS ?? [0]).map((time, at, all) =>
+    at ? Math.round((time - all[at - 1]) * 1e6) / 1e3 : 0,
+  );
+  const [keyword, value] =
+    timesS && stepsMs.join().length <= MOST_VECTOR_LETTERS
+      ? ['FrameTimeVector', stepsMs]
+      : ['FrameTime', timesS ? (1000 * timesS[timesS.length - 1]) / (timesS.length - 1) : 0];
+  return attributes({ FrameIncrementPointer: tagOf(keyword), [keyword]: value });
+}
+
+function frameContent(frame: Frame, index: number, dateTime?: string): Dataset {
+  return {
+    ...attributes({
+      FrameAcquisitionNumber: (index + 1) % 0x10000,
+      FrameAcquisitionDateTime: dateTime,
+      FrameReferenceDateTime: dateTime,
+      FrameAcquisitionDuration: dateTime && 0,
+    }),
+    ...privateBlock({
+      trackingStatus: [isTracked(frame) ? 'OK' : 'INVALID'],
+      imageToReference: frame.imageToReference && toRows(frame.imageToReference),
+      imageStatus: frame.skipReason === 'no image' ? ['INVALID'] : undefined,
+    }),
+  };
+}
+
+/** An Ultrasound Multi-frame Image with a pose for each frame, as a Part 10 file. */
+export function writeSweepDicom(sweep: Sweep, options: SweepOptions): Uint8Array<ArrayBuffer> {
+  const { width, height, frames } = sweep;
+  const series = startSeries(SOP_CLASS.ultrasoundMultiframe, 'US', options);
+  const planes = frames.map(({ imageToReference: at }) => at && nearestPlane(at, width, height));
+  const first = planes.find(Boolean);
+  if (!first) throw new Error('A sweep needs a tracked frame.');
+  const zoomChanges = planes.some((plane) =>
+    plane?.spacingMm.some((mm, at) => Math.abs(mm / first.spacingMm[at] - 1) > SAME_SPACING_SHARE),
+  );
+  const clock = frames.map(({ timeS }) => (timeS ?? NaN) - (frames[0].timeS ?? NaN));
+  const timesS = clock.every(Number.isFinite) ? clock : undefined;
+  const perFrame = frames.map((frame, index) => {
+    const pose = frame.imageToReference;
+    const plane = pose && nearestPlane(pose, width, height, zoomChanges ? undefined : first);
+    const dateTime = timesS && formatDateTime(series.date, timesS[index]);
+    return {
+      ...attributes({
+        FrameContentSequence: frameContent(frame, index, dateTime),
+        PlanePositionSequence: attributes({ ImagePositionPatient: plane?.position }),
+        PlaneOrientationSequence: attributes({ ImageOrientationPatient: plane?.cosines }),
+      }),
+      ...(zoomChanges && pixelMeasures(plane ?? first)),
+    };
+  });
+  const pixels = frames.map((frame) => frame.pixels);
+  return encodeDicom({
+    ...series.instance(1),
+    ...frameOfReferenceModule(sweep.frameOfReferenceUid ?? series.uid('frame of reference')),
+    ...pixelModule([width, height], 'uint8', pixels),
+    ...cineModule(timesS),
+    ...attributes({
+      // 0401 marks 2D imaging with spatially related frames.
+      ImageType: ['ORIGINAL', 'PRIMARY', '', '0401'],
+      AcquisitionDateTime: formatDateTime(series.date),
+      Laterality: '',
+      PatientOrientation: '',
+      NumberOfFrames: frames.length,
+      SequenceOfUltrasoundRegions: zoomChanges ? undefined : tissueRegion(sweep, first),
+      SharedFunctionalGroupsSequence: zoomChanges ? {} : pixelMeasures(first),
+      PerFrameFunctionalGroupsSequence: perFrame,
+    }),
+    ...privateBlock({
+      formatVersion: [FORMAT_VERSION],
+      maskRuns: encodeMask(sweep.mask),
+      spacingMm: options.spacingMm ? [options.spacingMm] : undefined,
+    }),
+  });
+}

@@ -1,0 +1,87 @@
+import { XMLParser, XMLValidator } from 'fast-xml-parser';
+import { InputError } from '../../common/errors';
+import { fromRows, type Affine } from '../../geometry/affine';
+import type { Fan, MaskShape, Rectangle } from '../../sweep/mask';
+import { decodeText, parseNumbers } from '../bytes';
+
+/** The parts of a PLUS configuration that describe the recording. Its method is not used. */
+export interface PlusConfig {
+  readonly transforms: readonly { from: string; to: string; matrix: Affine }[];
+  readonly imageFrame?: string;
+  readonly referenceFrame?: string;
+  readonly shape: MaskShape;
+  readonly spacingMm?: number;
+}
+
+type Attributes = Partial<Record<string, string>>;
+type XmlNode = { [name: string]: XmlNode[] } & { $?: Attributes };
+
+const DEFAULT_FAN_DEPTH = '500';
+
+export const isXml = (bytes: Uint8Array): boolean =>
+  /^\s*</.test(decodeText(bytes.subarray(0, 256)));
+
+function descendants(node: XmlNode, name: string): XmlNode[] {
+  return Object.entries(node).flatMap(([key, children]) => {
+    if (!Array.isArray(children)) return [];
+    return key === name ? children : children.flatMap((child) => descendants(child, name));
+  });
+}
+
+function readRectangle(settings: Attributes): Rectangle | undefined {
+  const { ClipRectangleOrigin = '0 0', ClipRectangleSize = '0 0' } = settings;
+  const [left, top] = parseNumbers(ClipRectangleOrigin, 2, 'ClipRectangleOrigin');
+  const [width, height] = parseNumbers(ClipRectangleSize, 2, 'ClipRectangleSize');
+  // PLUS keeps the pixel at origin + size too.
+  return width && height ? { left, top, right: left + width, bottom: top + height } : undefined;
+}
+
+function readFan(settings: Attributes): Fan | undefined {
+  const angles = settings.FanAnglesDeg ?? settings.FanAngles ?? '0 0';
+  const [first, last] = parseNumbers(angles, 2, 'FanAnglesDeg');
+  if (first === 0 && last === 0) return undefined;
+  const apex = settings.FanOriginPixel ?? settings.FanOrigin ?? '0 0';
+  const depth = settings.FanRadiusStopPixel ?? settings.FanDepth ?? DEFAULT_FAN_DEPTH;
+  const [x, y] = parseNumbers(apex, 2, 'FanOriginPixel');
+  const [near] = parseNumbers(settings.FanRadiusStartPixel ?? '0', 1, 'FanRadiusStartPixel');
+  const [far] = parseNumbers(depth, 1, 'FanRadiusStopPixel');
+  return { apex: [x, y], anglesDeg: [first, last], radii: [near, far] };
+}
+
+function readTransform({ $: { From, To, Matrix } = {} }: XmlNode): PlusConfig['transforms'][0] {
+  if (!From || !To) throw new InputError('A Transform lacks its From or To. Add it to the file.');
+  const numbers = parseNumbers(Matrix, 16, `The Matrix of ${From}To${To}`);
+  return { from: From, to: To, matrix: fromRows(numbers) };
+}
+
+function parseXml(text: string): XmlNode {
+  const verdict = XMLValidator.validate(text);
+  if (verdict !== true) {
+    throw new InputError(`The XML is broken at line ${verdict.err.line}: ${verdict.err.msg}`);
+  }
+  return new XMLParser({
+    ignoreAttributes: false,
+    attributeNamePrefix: '',
+    attributesGroupName: '$',
+    processEntities: false,
+    isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute,
+  }).parse(text);
+}
+
+export function readPlusConfig(bytes: Uint8Array): PlusConfig {
+  const [root] = descendants(parseXml(decodeText(bytes).trim()), 'PlusConfiguration');
+  if (root === undefined) {
+    throw new InputError('This XML has no PlusConfiguration element. Give a PLUS config file.');
+  }
+  const settings = descendants(root, 'VolumeReconstruction')[0]?.$ ?? {};
+  const spacing = settings.OutputSpacing;
+  return {
+    transforms: descendants(root, 'CoordinateDefinitions')
+      .flatMap((definitions) => descendants(definitions, 'Transform'))
+      .map(readTransform),
+    imageFrame: settings.ImageCoordinateFrame,
+    referenceFrame: settings.ReferenceCoordinateFrame,
+    shape: { rectangle: readRectangle(settings), fan: readFan(settings) },
+    spacingMm: spacing ? Math.min(...parseNumbers(spacing, 3, 'OutputSpacing')) : undefined,
+  };
+}

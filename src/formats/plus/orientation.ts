@@ -1,0 +1,32 @@
+import { InputError } from '../../common/errors';
+import type { Raster } from '../raster/raster';
+
+interface Flips {
+  readonly x: boolean;
+  readonly y: boolean;
+}
+
+/** PLUS calibrates and clips the image as turned to MF: marked side right, far side down. */
+export function flipsOf({ fields }: Raster, warnings: string[]): Flips {
+  const given =
+    fields.get('UltrasoundImageOrientation') ?? fields.get('ultrasound image orientation');
+  if (given === undefined) warnings.push('The image orientation is not stated; MF is assumed.');
+  const code = given?.toUpperCase() ?? 'MF';
+  if (!/^[MU][FN][AD]?$/.test(code)) {
+    throw new InputError(
+      `The image orientation "${code}" is not that of a B-mode image. Use MF, MN, UF or UN.`,
+    );
+  }
+  return { x: code[0] === 'U', y: code[1] === 'N' };
+}
+
+export function mirror(pixels: Uint8Array, width: number, flips: Flips): Uint8Array {
+  if (!flips.x && !flips.y) return pixels;
+  const mirrored = new Uint8Array(pixels.length);
+  for (let start = 0; start < pixels.length; start += width) {
+    const target = flips.y ? pixels.length - width - start : start;
+    mirrored.set(pixels.subarray(start, start + width), target);
+    if (flips.x) mirrored.subarray(target, target + width).reverse();
+  }
+  return mirrored;
+}

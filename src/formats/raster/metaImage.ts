@@ -1,0 +1,43 @@
+import { InputError } from '../../common/errors';
+import { decodeText } from '../bytes';
+import { parseSizes, readHeaderLines, type Raster } from './raster';
+import { findScalarType, type ScalarType } from './scalars';
+
+export const METAIMAGE_TYPES: Record<ScalarType, string> = {
+  uint8: 'MET_UCHAR',
+  int8: 'MET_CHAR',
+  uint16: 'MET_USHORT',
+  int16: 'MET_SHORT',
+  uint32: 'MET_UINT',
+  int32: 'MET_INT',
+  float32: 'MET_FLOAT',
+  float64: 'MET_DOUBLE',
+};
+
+export const isMetaImage = (bytes: Uint8Array): boolean =>
+  /^\s*(ObjectType|NDims)\s*=/m.test(decodeText(bytes.subarray(0, 256)));
+
+export function parseMetaImage(bytes: Uint8Array): Raster {
+  const fields = new Map<string, string>();
+  const rest = readHeaderLines(bytes, (line) => {
+    const split = line.indexOf('=');
+    if (split > 0) fields.set(line.slice(0, split).trim(), line.slice(split + 1).trim());
+    return !fields.has('ElementDataFile');
+  });
+  const isSet = (key: string): boolean => /^(true|1)$/i.test(fields.get(key) ?? '');
+  if (!fields.has('ElementDataFile')) {
+    throw new InputError('The header is cut short: it has no ElementDataFile. Copy it again.');
+  }
+  if (fields.has('BinaryData') && !isSet('BinaryData')) {
+    throw new InputError('Its pixels are stored as text. Save it with binary data.');
+  }
+  return {
+    fields,
+    sizes: parseSizes(fields.get('DimSize'), 'DimSize'),
+    channels: Number(fields.get('ElementNumberOfChannels') ?? 1),
+    type: findScalarType((type) => METAIMAGE_TYPES[type] === fields.get('ElementType')),
+    bigEndian: isSet('BinaryDataByteOrderMSB') || isSet('ElementByteOrderMSB'),
+    compressed: isSet('CompressedData'),
+    data: fields.get('ElementDataFile')?.toUpperCase() === 'LOCAL' ? rest : undefined,
+  };
+}

@@ -1,0 +1,56 @@
+import { InputError } from '../../common/errors';
+import { inflate } from '../compression';
+import { SCALAR_ARRAYS, toScalars, type Scalars, type ScalarType } from './scalars';
+
+/** What MetaImage and NRRD have in common: a text header, then an array of numbers. */
+export interface Raster {
+  readonly fields: ReadonlyMap<string, string>;
+  /** The fastest axis first, without the axis of channels. */
+  readonly sizes: readonly number[];
+  readonly channels: number;
+  readonly type?: ScalarType;
+  readonly bigEndian: boolean;
+  readonly compressed: boolean;
+  /** Absent where the header names another file for it. */
+  readonly data?: Uint8Array;
+}
+
+const NEWLINE = 10;
+
+/** Calls `take` for each line until it returns false, and gives the bytes after that line. */
+export function readHeaderLines(bytes: Uint8Array, take: (line: string) => boolean): Uint8Array {
+  const decoder = new TextDecoder();
+  for (let start = 0; start < bytes.length; ) {
+    const found = bytes.indexOf(NEWLINE, start);
+    const end = found < 0 ? bytes.length : found;
+    const more = take(decoder.decode(bytes.subarray(start, end)).trim());
+    start = end + 1;
+    if (!more) return bytes.subarray(start);
+  }
+  return bytes.subarray(bytes.length);
+}
+
+export function parseSizes(text: string | undefined, key: string): number[] {
+  if (text && /^\d+(\s+\d+)+$/.test(text)) return text.split(/\s+/).map(Number);
+  throw new InputError(`The header has no valid "${key}". Export the file again.`);
+}
+
+export async function readScalars(raster: Raster): Promise<Scalars> {
+  const { data, type } = raster;
+  if (!data) {
+    throw new InputError('Its pixels are in another file. Save it as one .mha or .nrrd file.');
+  }
+  if (!type) {
+    throw new InputError('Its pixel type is not supported. Save it with 8 to 32 bits a pixel.');
+  }
+  const count = raster.sizes.reduce((product, size) => product * size, raster.channels);
+  const length = count * SCALAR_ARRAYS[type].BYTES_PER_ELEMENT;
+  if (!raster.compressed && data.length < length) {
+    throw new InputError(
+      `The header promises ${length} bytes of pixels, but the file holds ${data.length}. ` +
+        'It is cut short: copy or export it again.',
+    );
+  }
+  const bytes = raster.compressed ? await inflate(data, length) : data.subarray(0, length);
+  return toScalars(bytes, type, raster.bigEndian);
+}
