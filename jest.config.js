@@ -2,6 +2,9 @@ const common = {
   globalSetup: '<rootDir>/test/support/buildFirst.js',
   // Globals are slow to reach from Jest's sandbox, and the oracles use Math in their inner loops.
   sandboxInjectedGlobals: ['Math'],
+  // The DICOM dictionary is published only as an ES module.
+  transform: { '\\.(m?js|tsx?)$': ['babel-jest', { compact: true }] },
+  transformIgnorePatterns: ['/node_modules/(?!.*dcmjs/.*dictionary\\.mjs$)'],
 };
 
 export default {

@@ -13,7 +13,7 @@ async function inflateInBrowser(packed: Uint8Array, length: number): Promise<Uin
   Promise.all([writer.write(packed as Uint8Array<ArrayBuffer>), writer.close()]).catch(() => {});
   const output = new Uint8Array(length);
   const reader = readable.getReader();
-  for (let filled = 0; ; ) {
+  for (let filled = 0; ;) {
     const { done, value } = await reader.read();
     if (done) return output.subarray(0, filled);
     output.set(value, filled);

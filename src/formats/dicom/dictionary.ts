@@ -6,13 +6,18 @@ export type Tag = string;
 /** The dictionary's marks for attributes whose VR depends on others. */
 const AMBIGUOUS_VRS: Partial<Record<string, string>> = { xs: 'US', ox: 'OW', up: 'UL', lt: 'OW' };
 
+/** The dictionary also lists vendors' private attributes, some under standard names. */
+const STANDARD_KEY = /^\([0-9A-F]{3}[02468ACE],[0-9A-F]{4}\)$/;
+
 let tagsByKeyword: Map<string, Tag> | undefined;
 
 /** Takes a keyword or a tag. */
 export function findTag(name: string): Tag | undefined {
   if (/^[0-9A-F]{8}$/i.test(name)) return name.toUpperCase();
   tagsByKeyword ??= new Map(
-    Object.entries(dictionary).map(([key, { name }]) => [name, key.slice(1, 5) + key.slice(6, 10)]),
+    Object.keys(dictionary)
+      .filter((key) => STANDARD_KEY.test(key))
+      .map((key) => [dictionary[key].name, key.slice(1, 5) + key.slice(6, 10)]),
   );
   return tagsByKeyword.get(name);
 }

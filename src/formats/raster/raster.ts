@@ -20,7 +20,7 @@ const NEWLINE = 10;
 /** Calls `take` for each line until it returns false, and gives the bytes after that line. */
 export function readHeaderLines(bytes: Uint8Array, take: (line: string) => boolean): Uint8Array {
   const decoder = new TextDecoder();
-  for (let start = 0; start < bytes.length; ) {
+  for (let start = 0; start < bytes.length;) {
     const found = bytes.indexOf(NEWLINE, start);
     const end = found < 0 ? bytes.length : found;
     const more = take(decoder.decode(bytes.subarray(start, end)).trim());

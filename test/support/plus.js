@@ -1,0 +1,36 @@
+import { deflateSync, gzipSync } from 'node:zlib';
+
+export const shiftRows = (x, y, z) => `1 0 0 ${x} 0 1 0 ${y} 0 0 1 ${z} 0 0 0 1`;
+
+/** A PLUS sequence. `frames` holds each frame's header fields. */
+export function sequenceFile({ size, frames, pixels, orientation = 'MF', nrrd, compressed }) {
+  const sizes = [...size, frames.length].join(' ');
+  const fields = frames.flatMap((frame, index) =>
+    Object.entries(frame).map(
+      ([key, value]) =>
+        `Seq_Frame${String(index).padStart(4, '0')}_${key}${nrrd ? ':=' : ' = '}${value}`,
+    ),
+  );
+  const lines = nrrd
+    ? ['NRRD0004', 'type: uint8', 'kinds: domain domain list', `sizes: ${sizes}`]
+        .concat(`encoding: ${compressed ? 'gz' : 'raw'}`)
+        .concat(`ultrasound image orientation:=${orientation}`, fields, '')
+    : ['ObjectType = Image', 'NDims = 3', `CompressedData = ${compressed ? 'True' : 'False'}`]
+        .concat(`UltrasoundImageOrientation = ${orientation}`, fields, `DimSize = ${sizes}`)
+        .concat('ElementType = MET_UCHAR', 'ElementDataFile = LOCAL');
+  const data = compressed ? (nrrd ? gzipSync : deflateSync)(pixels) : pixels;
+  const bytes = Buffer.concat([Buffer.from(`${lines.join('\n')}\n`), data]);
+  return { name: nrrd ? 'sweep.nrrd' : 'sweep.mha', bytes };
+}
+
+export function configFile(transforms, reconstruction = '') {
+  const definitions = Object.entries(transforms).map(([name, matrix]) => {
+    const [from, to] = name.split('To');
+    return `<Transform From="${from}" To="${to}" Matrix="${matrix}"/>`;
+  });
+  const text = `<PlusConfiguration>
+    <CoordinateDefinitions>${definitions.join('\n')}</CoordinateDefinitions>
+    <VolumeReconstruction ${reconstruction}/>
+  </PlusConfiguration>`;
+  return { name: 'config.xml', bytes: Buffer.from(text) };
+}
