@@ -38,14 +38,15 @@ function placedPixels({ width, mask }, { pixels, imageToReference }) {
 }
 
 describe('speckle', () => {
-  const look = (speckleSeed, probeToTissue) =>
-    scan({ phantom: gel, probe: LINEAR_PROBE, probeToTissue, speckleSeed, display: RAW }, job);
+  const look = (speckleSeed, probeToTissue, probe = LINEAR_PROBE) =>
+    scan({ phantom: gel, probe, probeToTissue, speckleSeed, display: RAW }, job);
 
-  test("is fully developed: Rayleigh's signal-to-noise is 1.91, and interpolation adds a little", async () => {
-    const { pixels } = (await look(1, [at(0)])).frames[0];
+  test("is fully developed, with Rayleigh's signal-to-noise of 1.91", async () => {
+    // These pixels fall on the beams' samples, so interpolation smooths nothing.
+    const probe = { ...LINEAR_PROBE, pixelMm: 0.3, lateralResolutionMm: 0.3 };
+    const { pixels } = (await look(1, [at(0)], probe)).frames[0];
     const signalToNoise = mean(pixels) / Math.sqrt(covariance(pixels, pixels));
-    expect(signalToNoise).toBeGreaterThan(1.85);
-    expect(signalToNoise).toBeLessThan(2.25);
+    expect(signalToNoise).toBeCloseTo(1.91, 1);
   });
 
   test('stays with the tissue, fades across the slice, and is new for each look', async () => {
