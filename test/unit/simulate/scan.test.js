@@ -46,7 +46,8 @@ describe('speckle', () => {
     const probe = { ...LINEAR_PROBE, pixelMm: 0.3, lateralResolutionMm: 0.3 };
     const { pixels } = (await look(1, [at(0)], probe)).frames[0];
     const signalToNoise = mean(pixels) / Math.sqrt(covariance(pixels, pixels));
-    expect(signalToNoise).toBeCloseTo(1.91, 1);
+    // A resolution cell holds about ten scatterers, not endless ones, which adds a few percent.
+    expect(signalToNoise / 1.91).toBeCloseTo(1, 1);
   });
 
   test('stays with the tissue, fades across the slice, and is new for each look', async () => {

@@ -1,0 +1,46 @@
+import manifest from '../../package.json';
+import { uidFrom } from '../formats/dicom/uids';
+import { writeCtSeries } from '../formats/dicom/writeCt';
+import { writeSweepDicom } from '../formats/dicom/writeSweep';
+import type { InputFile } from '../formats/inputFile';
+import type { Job } from '../workers/job';
+import { createDemoScene, DEMO_SWEEPS } from './demoScene';
+
+/**
+ * The DICOM files of a synthetic study: a neck CT and tracked sweeps in a frame of reference of
+ * their own. `demoUsToCt` gives the true alignment. A seed always gives the same bytes.
+ */
+export async function createDemoStudy(seed: number, job: Job): Promise<InputFile[]> {
+  const { ct, sweeps } = await createDemoScene(seed, job);
+  const uidSeed = (purpose: string): string => `demo ${manifest.version} ${seed} ${purpose}`;
+  const study = {
+    PatientName: 'SYNTHETIC^NECK PHANTOM',
+    PatientID: 'SYNTHETIC-NECK',
+    PatientSex: 'O',
+    StudyInstanceUID: uidFrom(uidSeed('study')),
+    StudyDescription: 'Synthetic neck (simulated, not a patient)',
+    StudyDate: '20260101',
+    StudyTime: '120000',
+    StudyID: 'DEMO',
+    date: new Date(2026, 0, 1, 12),
+  };
+  const frameOfReferenceUid = uidFrom(uidSeed('tracker'));
+  const sweepFiles = sweeps.map((sweep, n) => ({
+    name: `sweep-${n + 1}.dcm`,
+    bytes: writeSweepDicom(
+      { ...sweep, frameOfReferenceUid },
+      {
+        ...study,
+        description: DEMO_SWEEPS[n].description,
+        seriesNumber: n + 2,
+        uidSeed: uidSeed(`sweep ${n}`),
+      },
+    ),
+  }));
+  const ctSeries = { ...study, description: 'Synthetic neck CT', uidSeed: uidSeed('ct') };
+  const ctFiles = writeCtSeries(ct, ctSeries).map((bytes, n) => ({
+    name: `ct-${String(n + 1).padStart(3, '0')}.dcm`,
+    bytes,
+  }));
+  return [...sweepFiles, ...ctFiles];
+}

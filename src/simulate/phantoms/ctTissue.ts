@@ -1,0 +1,98 @@
+// Tissue for the scanner, made from a real CT. It is the test of the CT alignment, so it shares
+// no code with the similarity measure and breaks its assumptions: brightness is drawn at random for
+// each kind of tissue and varies over the body, and much of what echoes is absent from the CT.
+import { between, seededRandom } from '../../common/random';
+import { clamp } from '../../common/statistics';
+import { invert } from '../../geometry/affine';
+import { spacingMmOf, type Volume } from '../../geometry/grid';
+import { smoothNoise } from '../noise';
+import type { Tissue, TissueModel } from '../tissue';
+
+export interface CtPhantom {
+  readonly kind: 'ct';
+  /** From `denoised`. */
+  readonly ct: Volume<Int16Array>;
+  readonly seed: number;
+  /** The tissue has moved since the CT, smoothly, by up to this much along each axis. */
+  readonly deformationMm?: number;
+}
+
+/** Upper limit in Hounsfield units, range of echogenicity, attenuation, impedance, streaks. */
+const KINDS = [
+  [-450, 0.3, 0.6, 9, 0.4, 2], // gas
+  [-35, 0.2, 1.1, 0.56, 1.46, 6], // fat
+  [15, 0.1, 1, 0.45, 1.58, 2], // fluid, and the borders of fat
+  [85, 0.15, 0.9, 0.56, 1.65, 4], // muscle and organs
+  [230, 0.08, 1, 0.53, 1.61, 0], // enhanced organs and vessels
+  [Infinity, 1, 2, 14, 5, 0], // bone
+];
+
+/** Blurs away a thin-slice CT's noise, which the scanner must not pass on as a fingerprint. */
+export function denoised({ grid, voxels }: Volume<ArrayLike<number>>): Volume<Int16Array> {
+  let from = Int16Array.from(voxels);
+  const strides = [1, grid.size[0], grid.size[0] * grid.size[1]];
+  spacingMmOf(grid).forEach((spacingMm, axis) => {
+    const stride = strides[axis];
+    for (let pass = 0; pass < Math.floor(2.5 / spacingMm ** 2); pass++) {
+      const to = from.slice();
+      for (let at = stride; at < to.length - stride; at++) {
+        to[at] = (from[at - stride] + 2 * from[at] + from[at + stride] + 2) >> 2;
+      }
+      from = to;
+    }
+  });
+  return { grid, voxels: from };
+}
+
+/** Interpolates a volume at points in millimetres, and extends its edges outward. */
+export function interpolator({
+  grid,
+  voxels,
+}: Volume<Int16Array>): (x: number, y: number, z: number) => number {
+  const m = invert(grid.indexToWorld);
+  const [width, height, depth] = grid.size;
+  const alongRow = (at: number, t: number): number =>
+    voxels[at] + t * (voxels[at + 1] - voxels[at]);
+  const inSlice = (at: number, u: number, v: number): number =>
+    (1 - v) * alongRow(at, u) + v * alongRow(at + width, u);
+  return (x, y, z) => {
+    const i = clamp(m[0] * x + m[4] * y + m[8] * z + m[12], 0, width - 1.001);
+    const j = clamp(m[1] * x + m[5] * y + m[9] * z + m[13], 0, height - 1.001);
+    const k = clamp(m[2] * x + m[6] * y + m[10] * z + m[14], 0, depth - 1.001);
+    const at = ((k | 0) * height + (j | 0)) * width + (i | 0);
+    const u = i - (i | 0);
+    const v = j - (j | 0);
+    const w = k - (k | 0);
+    return (1 - w) * inSlice(at, u, v) + w * inSlice(at + width * height, u, v);
+  };
+}
+
+export function ctTissue({ ct, seed, deformationMm = 0 }: CtPhantom): TissueModel {
+  const hounsfieldAt = interpolator(ct);
+  const random = seededRandom(seed);
+  const kinds = KINDS.map(([limit, darkest, brightest, attenuation, impedance, streaks], n) => {
+    const echogenicity = darkest * (brightest / darkest) ** between(random, 0, 1);
+    return { limit, echogenicity, attenuation, impedance, streaks, field: 16 * seed + n };
+  });
+  const moved = (axis: number, x: number, y: number, z: number): number =>
+    deformationMm && deformationMm * smoothNoise(16 * seed + 10 + axis, x / 60, y / 60, z / 60);
+  const tissue: Tissue = { echogenicity: 0.5, attenuation: 0.5, impedance: 1.5 };
+  return (x, y, z) => {
+    const grain = smoothNoise(16 * seed + 7, x / 4, y / 2.5, z / 7);
+    const measured = hounsfieldAt(
+      x + moved(0, x, y, z),
+      y + moved(1, x, y, z),
+      z + moved(2, x, y, z),
+    );
+    let n = 0;
+    while (measured + 15 * grain > kinds[n].limit) n++;
+    const kind = kinds[n];
+    const region = 1 + 0.7 * smoothNoise(kind.field, x / 22, y / 22, z / 22);
+    const streak = grain > 0 ? 1 + kind.streaks * grain ** 4 : 1;
+    const vessel = grain < -0.72 && n < 5 ? 0.15 : 1;
+    tissue.echogenicity = kind.echogenicity * region * streak * vessel;
+    tissue.attenuation = kind.attenuation;
+    tissue.impedance = kind.impedance;
+    return tissue;
+  };
+}
