@@ -1,3 +1,4 @@
+import { InputError } from '../common/errors';
 import { column, fromColumns, type Affine } from './affine';
 import { length, perAxis, type Vec3 } from './vector';
 
@@ -24,4 +25,25 @@ export function spacingMmOf(grid: Grid): Vec3 {
 
 export function voxelCount({ size }: Grid): number {
   return size[0] * size[1] * size[2];
+}
+
+const MOST_VOXELS = 2 ** 31 - 1;
+
+/** An empty volume's voxels, or a refusal that says how to make it fit. */
+export function allocateVoxels(grid: Grid): Uint8Array {
+  try {
+    if (voxelCount(grid) <= MOST_VOXELS) return new Uint8Array(voxelCount(grid));
+  } catch {
+    // Too little memory gets the same advice.
+  }
+  throw new InputError(
+    `A volume of ${grid.size.join(' x ')} voxels is too large. Use a coarser spacing, and check that no pose lies far from the others.`,
+  );
+}
+
+/** The spacing across a plane's one slice means nothing, so it does not count. */
+export function finestSpacingMm(grid: Grid): number {
+  const spacingMm = spacingMmOf(grid);
+  const used = spacingMm.filter((_, axis) => grid.size[axis] > 1);
+  return Math.min(...(used.length > 0 ? used : spacingMm));
 }

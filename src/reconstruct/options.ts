@@ -66,7 +66,7 @@ export const reconstructOptionsSchema = z.object({
   maxDistanceMm: lengthMm('search distance'),
   order: oneOf('order', DFI_ORDERS).default(2),
   fill: oneOf('fill', PNN_FILLS).default(6),
-  /** By default chosen from the pixel size, the gaps and the extent. */
+  /** By default chosen from the pixel size and the extent. */
   spacingMm: lengthMm('spacing'),
   /** Use this grid, in place of one fitted around the frames. */
   grid: z.custom<Grid>().optional(),

@@ -1,6 +1,11 @@
+import { reconstructTasks } from '../reconstruct/tasks';
 import { neckCtTask } from '../simulate/phantoms/neckCt';
 import { scanTask } from '../simulate/scanner/scanTask';
 import type { Task } from '../workers/task';
 
 /** Everything that a worker can be asked to do. */
-export const taskList: readonly Task<never, unknown>[] = [scanTask, neckCtTask];
+export const taskList: readonly Task<never, unknown>[] = [
+  ...reconstructTasks,
+  scanTask,
+  neckCtTask,
+];

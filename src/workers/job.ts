@@ -12,6 +12,8 @@ export interface Job {
 
 /** One worker, as a job sees it. */
 export interface Lane {
+  /** Aborts when the job is cancelled or has failed. Tasks sent after that still run. */
+  readonly signal: AbortSignal;
   /** `transfer` lists input buffers to move instead of copy. */
   run<In, Out>(task: Task<In, Out>, input: In, transfer?: ArrayBuffer[]): Promise<Out>;
   /** A record of what this worker holds between tasks; see `PoolWorker.local`. */
@@ -26,6 +28,22 @@ const TASKS_IN_FLIGHT = 2;
 /** The same job, with its progress mapped to a part of the whole. */
 export function partOf(job: Job, from: number, to: number): Job {
   return { ...job, onProgress: (share) => job.onProgress?.(from + share * (to - from)) };
+}
+
+/** A lane lasts as long as its thread, so no task meets a thread that lacks the data it expects. */
+function laneOn(worker: PoolWorker, signal: AbortSignal): Lane {
+  const { generation } = worker;
+  return {
+    signal,
+    async run(task, input, transfer = []) {
+      if (worker.generation !== generation) throw new ThreadEnded();
+      return worker.run(task, input, transfer, signal);
+    },
+    local(create) {
+      if (worker.generation !== generation) throw new ThreadEnded();
+      return worker.local(create);
+    },
+  };
 }
 
 /**
@@ -58,18 +76,10 @@ export async function mapInWorkers<Item, Result>(
   }
 
   async function complete(item: Item, worker: PoolWorker): Promise<Result> {
-    const lane: Lane = {
-      run(task, input, transfer = []) {
-        // Work that has been counted in `local` must reach the worker, even after a cancel.
-        closed.throwIfAborted();
-        return worker.run(task, input, transfer, signal);
-      },
-      local: (create) => worker.local(create),
-    };
     for (;;) {
       signal.throwIfAborted();
       try {
-        return await work(item, lane);
+        return await work(item, laneOn(worker, signal));
       } catch (error) {
         if (!(error instanceof ThreadEnded)) throw error;
       }

@@ -27,6 +27,8 @@ export class PoolWorker {
   private readonly pending = new Map<number, Pending>();
   private readonly locals = new Map<() => unknown, unknown>();
   private nextId = 0;
+  /** How many threads have ended. What `local` recorded holds only while this stays the same. */
+  generation = 0;
 
   constructor(private readonly startThread: StartThread) {}
 
@@ -60,6 +62,7 @@ export class PoolWorker {
   end(reason: unknown): void {
     this.thread?.terminate();
     this.thread = undefined;
+    this.generation++;
     this.locals.clear();
     for (const { reject } of this.pending.values()) reject(reason);
     this.pending.clear();

@@ -1,0 +1,128 @@
+// Backward warping of one block of voxels, row by row.
+import {
+  FOLD_GAUSSIAN,
+  FOLD_INVERSE_DISTANCE,
+  FOLD_LINEAR,
+  FOLD_MEDIAN,
+  FOLD_NEAREST,
+  KIND_MULTIPLE,
+  KIND_PATH,
+  KIND_SLAB,
+  PIECE_BYTES,
+  PIECE_KIND,
+} from './layout';
+import { placeLists } from './median';
+import { finishRow } from './row';
+import { findRuns, RUNS, tabulateBounds } from './select';
+import { spanPath, spanSlab } from './spanBetween';
+import { spanMultiple, spanSingle } from './spanFrame';
+
+/** Pieces are culled once for this many rows, then for each row. */
+const STRIP_ROWS = 16;
+
+// @inline
+function spanAs(fold: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  const kind = load<i32>(piece, PIECE_KIND);
+  if (fold === FOLD_LINEAR && kind === KIND_SLAB) spanSlab(piece, y, z, from, to);
+  else if (fold === FOLD_LINEAR && kind === KIND_PATH) spanPath(piece, y, z, from, to);
+  else if (fold !== FOLD_LINEAR && kind === KIND_MULTIPLE)
+    spanMultiple(fold, piece, y, z, from, to);
+  else spanSingle(fold, piece, y, z, from, to);
+}
+
+/** Each branch is compiled for its one accumulator, so that no inner loop has to ask. */
+function span(fold: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  if (fold === FOLD_LINEAR) spanAs(FOLD_LINEAR, piece, y, z, from, to);
+  else if (fold === FOLD_GAUSSIAN) spanAs(FOLD_GAUSSIAN, piece, y, z, from, to);
+  else if (fold === FOLD_INVERSE_DISTANCE) spanAs(FOLD_INVERSE_DISTANCE, piece, y, z, from, to);
+  else if (fold === FOLD_NEAREST) spanAs(FOLD_NEAREST, piece, y, z, from, to);
+  else spanAs(FOLD_MEDIAN, piece, y, z, from, to);
+}
+
+function writeRow(fold: i32, from: i32, to: i32, output: usize, strideX: usize): void {
+  let greys: usize;
+  if (fold === FOLD_MEDIAN) greys = finishRow(FOLD_MEDIAN, from, to);
+  else if (fold === FOLD_NEAREST) greys = finishRow(FOLD_NEAREST, from, to);
+  else greys = finishRow(FOLD_LINEAR, from, to);
+  if (strideX === 1) memory.copy(output + from, greys + from, to - from);
+  else
+    for (let x = <usize>from; x < <usize>to; x++)
+      store<u8>(output + x * strideX, load<u8>(greys + x));
+}
+
+function warpRow(
+  fold: i32,
+  pieces: usize,
+  table: usize,
+  quads: usize,
+  quadsEnd: usize,
+  y: v128,
+  z: v128,
+  length: i32,
+  output: usize,
+  strideX: usize,
+): void {
+  let rowFrom = length;
+  let rowTo = 0;
+  for (let at = quads; at < quadsEnd; at += 4) {
+    const quad = load<i32>(at);
+    for (let hits = findRuns(table, quad, y, z, 0, length); hits !== 0; hits &= hits - 1) {
+      const lane = ctz(hits);
+      const from = (<i32>load<f32>(RUNS + (lane << 2))) & ~3;
+      const to = <i32>load<f32>(RUNS + (lane << 2), 16) + 1;
+      span(fold, pieces + <usize>(4 * quad + lane) * PIECE_BYTES, y, z, from, to);
+      rowFrom = min(rowFrom, from);
+      rowTo = max(rowTo, to);
+    }
+  }
+  if (rowFrom < rowTo) writeRow(fold, rowFrom, rowTo, output, strideX);
+}
+
+/**
+ * Here x is the axis along which rows run, whichever that is in the volume. `output` must be
+ * cleared. `scratch` needs 100 bytes a piece plus 512, and after that room for the median's lists.
+ */
+export function warpBlock(
+  fold: i32,
+  pieces: usize,
+  count: i32,
+  sizeX: i32,
+  sizeY: i32,
+  sizeZ: i32,
+  output: usize,
+  strideX: usize,
+  strideY: usize,
+  strideZ: usize,
+  scratch: usize,
+): void {
+  const quadCount = (count + 3) >> 2;
+  const quads = tabulateBounds(scratch, pieces, count);
+  placeLists((quads + (quadCount << 2) + 15) & ~15, sizeX);
+  for (let stripY = 0; stripY < sizeY; stripY += STRIP_ROWS) {
+    const rows = min(STRIP_ROWS, sizeY - stripY);
+    for (let z = 0; z < sizeZ; z++) {
+      const zs = f32x4.splat(<f32>z);
+      let quadsEnd = quads;
+      for (let quad = 0; quad < quadCount; quad++) {
+        store<i32>(quadsEnd, quad);
+        if (findRuns(scratch, quad, f32x4.splat(<f32>stripY), zs, <f32>(rows - 1), sizeX))
+          quadsEnd += 4;
+      }
+      for (let y = stripY; y < stripY + rows && quadsEnd > quads; y++) {
+        const row = output + <usize>y * strideY + <usize>z * strideZ;
+        warpRow(
+          fold,
+          pieces,
+          scratch,
+          quads,
+          quadsEnd,
+          f32x4.splat(<f32>y),
+          zs,
+          sizeX,
+          row,
+          strideX,
+        );
+      }
+    }
+  }
+}

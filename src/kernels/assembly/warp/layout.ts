@@ -1,0 +1,40 @@
+// The numbers that the kernels and their TypeScript callers must agree on; both import this file.
+
+/** Zero pixels around a prepared frame. Samples that miss the frame are steered onto them. */
+export const BORDER_PX = 4;
+/** The most voxels along a row of a block. */
+export const LONGEST_ROW = 1024;
+
+export const FOLD_LINEAR = 0;
+export const FOLD_GAUSSIAN = 1;
+export const FOLD_INVERSE_DISTANCE = 2;
+export const FOLD_NEAREST = 3;
+export const FOLD_MEDIAN = 4;
+
+/** One frame, sampled at the foot of the perpendicular. */
+export const KIND_SINGLE = 0;
+/** One frame, of which every pixel within reach counts. */
+export const KIND_MULTIPLE = 1;
+/** The space between two frames, each sampled at its own foot. */
+export const KIND_SLAB = 2;
+/** The space between two poses, where several frames are sampled at one shared pixel. */
+export const KIND_PATH = 3;
+
+// Byte offsets in a piece's record. A form is an affine function of the voxel index.
+
+/** Six forms (x, y, z, constant), none negative inside the piece. */
+export const PIECE_BOUNDS = 0;
+/** Two poses, each four vectors (column, row, height in mm, unused): per x, y, z, and constant. */
+export const PIECE_POSES = 96;
+export const POSE_BYTES = 64;
+/** Floats: the reach above and below a frame; for a slab or path, its side and widest gap. */
+export const PIECE_REACH = 224;
+/** Integers from here on. */
+export const PIECE_KIND = 232;
+export const PIECE_FRAME_COUNT = 236;
+export const PIECE_FRAME_SIZE = 240;
+/** Up to six frame addresses. */
+export const PIECE_FRAMES = 248;
+/** Floats: where those frames lie along the path, or a multiple piece's pixel metric. */
+export const PIECE_NUMBERS = 272;
+export const PIECE_BYTES = 304;

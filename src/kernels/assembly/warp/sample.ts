@@ -1,0 +1,95 @@
+// Reading prepared frames, four samples at a time. In them, 0 means outside the mask.
+// Coordinates are 16.16 fixed point, and the four lanes are four voxels along a row.
+import { BORDER_PX, PIECE_FRAME_SIZE } from './layout';
+
+export const FIXED_ONE: f32 = 65536;
+/** `interpolate` gives grey levels times this. */
+export const GREY_ONE: f32 = 32768;
+
+// @inline
+export function strideOf(piece: usize): usize {
+  return <usize>load<i32>(piece, PIECE_FRAME_SIZE);
+}
+
+/** The last column and row that a read may start at, packed as `pixelAt` packs them. */
+// @inline
+export function limitsOf(piece: usize): v128 {
+  const height = load<i32>(piece, PIECE_FRAME_SIZE + 4);
+  return i32x4.splat(((height - 2) << 16) | (<i32>strideOf(piece) - BORDER_PX));
+}
+
+/** The whole parts of column and row, in the two halves of each lane. */
+// @inline
+export function pixelAt(column: v128, row: v128): v128 {
+  return v128.shuffle<i16>(i32x4.shr_u(column, 16), row, 0, 9, 2, 11, 4, 13, 6, 15);
+}
+
+/** Unsigned, a pixel off either side is too large, so one minimum steers it to the border. */
+// @inline
+export function offsetsOf(pixel: v128, limits: v128, stride: usize): v128 {
+  return i32x4.dot_i16x8_s(i16x8.min_u(pixel, limits), i32x4.splat(((<i32>stride) << 16) | 1));
+}
+
+/** Each lane's 2 x 2 pixels, a byte each. */
+// @inline
+export function gatherCorners(frame: usize, stride: usize, offsets: v128): v128 {
+  const below = frame + stride;
+  const a = <usize>i32x4.extract_lane(offsets, 0);
+  const b = <usize>i32x4.extract_lane(offsets, 1);
+  const c = <usize>i32x4.extract_lane(offsets, 2);
+  const d = <usize>i32x4.extract_lane(offsets, 3);
+  let corners = v128.load32_zero(frame + a);
+  corners = v128.load16_lane(below + a, corners, 1);
+  corners = v128.load16_lane(frame + b, corners, 2);
+  corners = v128.load16_lane(below + b, corners, 3);
+  corners = v128.load16_lane(frame + c, corners, 4);
+  corners = v128.load16_lane(below + c, corners, 5);
+  corners = v128.load16_lane(frame + d, corners, 6);
+  return v128.load16_lane(below + d, corners, 7);
+}
+
+/** Each lane's pixel and the three to its right, a byte each. */
+// @inline
+export function gatherRuns(frame: usize, offsets: v128): v128 {
+  let runs = v128.load32_zero(frame + i32x4.extract_lane(offsets, 0));
+  runs = v128.load32_lane(frame + i32x4.extract_lane(offsets, 1), runs, 1);
+  runs = v128.load32_lane(frame + i32x4.extract_lane(offsets, 2), runs, 2);
+  return v128.load32_lane(frame + i32x4.extract_lane(offsets, 3), runs, 3);
+}
+
+// @inline
+export function allInMask(corners: v128): v128 {
+  const zero = i32x4.splat(0);
+  return i32x4.eq(i8x16.eq(corners, zero), zero);
+}
+
+/** The top eight bits of the fraction, in both halves of each lane. */
+// @inline
+function fractionOf(fixed: v128): v128 {
+  const halves = i16x8.shr_u(fixed, 8);
+  return v128.shuffle<i16>(halves, halves, 0, 0, 2, 2, 4, 4, 6, 6);
+}
+
+/** Bilinear, in 16-bit integers: both rows of four samples at once. */
+// @inline
+export function interpolate(corners: v128, column: v128, row: v128): v128 {
+  const left = i16x8.shl(corners, 8);
+  const rise = i16x8.sub(i16x8.shr_u(corners, 8), i16x8.shr_u(left, 8));
+  const rows = i16x8.shr_u(i16x8.add(left, i16x8.mul(rise, fractionOf(column))), 1);
+  const down = i16x8.shr_u(i32x4.shl(row, 16), 8);
+  const weights = v128.or(down, i32x4.sub(i32x4.splat(256), i32x4.shr_u(down, 16)));
+  return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(rows, weights));
+}
+
+/** Rounds floats from 0 to 4 million to integers, with the cheapest instructions. */
+// @inline
+export function roundSmall(values: v128): v128 {
+  const shift = f32x4.splat(12582912);
+  return i32x4.sub(f32x4.add(values, shift), shift);
+}
+
+/** From pixels to fixed point, rounded to the eight bits that `interpolate` reads. */
+// @inline
+export function toFixed(pixels: v128): v128 {
+  return i32x4.shl(f32x4.add(pixels, f32x4.splat(32768)), 8);
+}

@@ -1,0 +1,131 @@
+// One frame's contribution to a run of voxels.
+import { foldSample, wantsSample } from './fold';
+import { PIECE_FRAMES, PIECE_NUMBERS, PIECE_REACH } from './layout';
+import {
+  along,
+  COLUMN,
+  fixedAlong,
+  fixedStride,
+  HEIGHT,
+  lanesFrom,
+  ROW,
+  spread,
+  startOf,
+  stepOf,
+} from './pose';
+import {
+  allInMask,
+  gatherCorners,
+  gatherRuns,
+  GREY_ONE,
+  interpolate,
+  limitsOf,
+  offsetsOf,
+  pixelAt,
+  strideOf,
+} from './sample';
+
+// @inline
+function reachAt(piece: usize, height: v128): v128 {
+  const above = v128.load32_splat(piece, PIECE_REACH);
+  const below = v128.load32_splat(piece, PIECE_REACH + 4);
+  return v128.bitselect(below, above, i32x4.shr_s(height, 31));
+}
+
+/** One sample a voxel, at the foot of its perpendicular. */
+// @inline
+export function spanSingle(fold: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  const frame = load<usize>(piece, PIECE_FRAMES);
+  const stride = strideOf(piece);
+  const limits = limitsOf(piece);
+  const start = startOf(piece, 0, y, z);
+  const step = stepOf(piece, 0);
+  const advance = fixedStride(step);
+  let xs = lanesFrom(from);
+  let column = fixedAlong(start, step, COLUMN, xs);
+  let row = fixedAlong(start, step, ROW, xs);
+  for (let x = from; x < to; x += 4) {
+    if (wantsSample(fold, x)) {
+      const height = along(start, step, HEIGHT, xs);
+      const share = f32x4.div(height, reachAt(piece, height));
+      const corners = gatherCorners(frame, stride, offsetsOf(pixelAt(column, row), limits, stride));
+      const value = interpolate(corners, column, row);
+      foldSample(
+        fold,
+        x,
+        value,
+        f32x4.mul(height, height),
+        f32x4.mul(share, share),
+        allInMask(corners),
+      );
+    }
+    column = i32x4.add(column, spread(advance, COLUMN));
+    row = i32x4.add(row, spread(advance, ROW));
+    xs = f32x4.add(xs, f32x4.splat(4));
+  }
+}
+
+// @inline
+function largestLane(vector: v128): f32 {
+  const pairs = f32x4.pmax(vector, v128.shuffle<f32>(vector, vector, 2, 3, 0, 1));
+  return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
+}
+
+/** Every pixel within reach of each voxel. */
+// @inline
+export function spanMultiple(fold: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  const frame = load<usize>(piece, PIECE_FRAMES);
+  const stride = strideOf(piece);
+  const limits = limitsOf(piece);
+  const start = startOf(piece, 0, y, z);
+  const step = stepOf(piece, 0);
+  // In a sheared frame, distance squared is (p across + q down)^2 + (r down)^2.
+  const p = v128.load32_splat(piece, PIECE_NUMBERS);
+  const q = v128.load32_splat(piece, PIECE_NUMBERS + 4);
+  const r = v128.load32_splat(piece, PIECE_NUMBERS + 8);
+  for (let x = from; x < to; x += 4) {
+    const xs = lanesFrom(x);
+    const height = along(start, step, HEIGHT, xs);
+    const heightSquared = f32x4.mul(height, height);
+    const reach = reachAt(piece, height);
+    const reachSquared = f32x4.mul(reach, reach);
+    const perReachSquared = f32x4.div(f32x4.splat(1), reachSquared);
+    const discSquared = largestLane(f32x4.sub(reachSquared, heightSquared));
+    if (discSquared <= 0) continue;
+    const columns = i32(ceil<f32>(sqrt(discSquared) * load<f32>(piece, PIECE_NUMBERS + 12)));
+    const rows = i32(ceil<f32>(sqrt(discSquared) / f32x4.extract_lane(r, 0)));
+
+    const column = along(start, step, COLUMN, xs);
+    const row = along(start, step, ROW, xs);
+    const wholeColumn = f32x4.floor(column);
+    const wholeRow = f32x4.floor(row);
+    const foot = pixelAt(
+      i32x4.shl(i32x4.trunc_sat_f32x4_s(wholeColumn), 16),
+      i32x4.shl(i32x4.trunc_sat_f32x4_s(wholeRow), 16),
+    );
+    const firstAcross = f32x4.add(
+      f32x4.sub(wholeColumn, column),
+      f32x4.splat(f32(1) - f32(columns)),
+    );
+    for (let j = 1 - rows; j <= rows; j++) {
+      const down = f32x4.add(f32x4.sub(wholeRow, row), f32x4.splat(<f32>j));
+      const downMm = f32x4.mul(r, down);
+      const offRowSquared = f32x4.add(heightSquared, f32x4.mul(downMm, downMm));
+      let acrossMm = f32x4.add(f32x4.mul(p, firstAcross), f32x4.mul(q, down));
+      let runs = i32x4.splat(0);
+      for (let i = 0; i < 2 * columns; i++) {
+        if ((i & 3) === 0) {
+          const pixel = i16x8.add(foot, i32x4.splat((j << 16) | ((i + 1 - columns) & 0xffff)));
+          runs = gatherRuns(frame, offsetsOf(pixel, limits, stride));
+        }
+        const grey = v128.and(runs, i32x4.splat(255));
+        const mmSquared = f32x4.add(offRowSquared, f32x4.mul(acrossMm, acrossMm));
+        const value = f32x4.mul(f32x4.convert_i32x4_s(grey), f32x4.splat(GREY_ONE));
+        const inMask = i32x4.gt_s(grey, i32x4.splat(0));
+        foldSample(fold, x, value, mmSquared, f32x4.mul(mmSquared, perReachSquared), inMask);
+        runs = i32x4.shr_u(runs, 8);
+        acrossMm = f32x4.add(acrossMm, p);
+      }
+    }
+  }
+}

@@ -1,0 +1,16 @@
+import compiled from './compiled/warp';
+import { instantiate, type Kernel } from './instantiate';
+
+type Procedure = (...numbers: number[]) => void;
+
+/** Their arguments are described in `assembly/warp`. */
+type WarpExports = Record<
+  'blur' | 'copyMasked' | 'extendEdges' | 'fillBlock' | 'scatterBlock' | 'warpBlock',
+  Procedure
+>;
+
+export type WarpKernel = Kernel<WarpExports>;
+
+export function createWarpKernel(): WarpKernel {
+  return instantiate<WarpExports>(compiled);
+}

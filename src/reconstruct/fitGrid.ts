@@ -1,0 +1,30 @@
+import { axisAlignedGrid, type Grid } from '../geometry/grid';
+import { perAxis, subtract, type Vec3 } from '../geometry/vector';
+import { pixelSizeMm, placedFrames } from '../sweep/footprint';
+import type { Sweep } from '../sweep/sweep';
+
+/** What any reader's graphics card shows at once. */
+const USUAL_VOXELS = 24e6;
+const LONGEST_SIDE = 2000;
+
+/** As fine as the pixels where the extent allows it, rounded up to two digits. */
+function chooseSpacingMm(sweeps: readonly Sweep[], extentMm: Vec3): number {
+  const spacingMm = Math.max(
+    Math.min(...sweeps.map((sweep) => Math.max(...pixelSizeMm(sweep)))),
+    Math.cbrt((extentMm[0] * extentMm[1] * extentMm[2]) / USUAL_VOXELS),
+    Math.max(...extentMm) / LONGEST_SIDE,
+  );
+  const unit = 10 ** (Math.floor(Math.log10(spacingMm)) - 1);
+  return Number((Math.ceil(spacingMm / unit - 1e-3) * unit).toPrecision(2));
+}
+
+/** A grid on the reference frame's axes that holds every tracked frame's data. */
+export function fitGrid(sweeps: readonly Sweep[], spacingMm?: number): Grid {
+  const corners = sweeps.flatMap(placedFrames).flatMap((frame) => frame.cornersMm);
+  const lowest = perAxis((axis) => corners.reduce((mm, at) => Math.min(mm, at[axis]), Infinity));
+  const highest = perAxis((axis) => corners.reduce((mm, at) => Math.max(mm, at[axis]), -Infinity));
+  const extentMm = subtract(highest, lowest);
+  const stepMm = spacingMm ?? chooseSpacingMm(sweeps, extentMm);
+  const size = perAxis((axis) => Math.ceil(extentMm[axis] / stepMm - 1e-4) + 1);
+  return axisAlignedGrid(size, lowest, [stepMm, stepMm, stepMm]);
+}

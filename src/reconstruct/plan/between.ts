@@ -1,0 +1,86 @@
+// What the linear method and frame interpolation share: both fill the space between two poses.
+import { column, transformPoint } from '../../geometry/affine';
+import { add, length, scale } from '../../geometry/vector';
+import { pixelSizeMm, type PlacedFrame } from '../../sweep/footprint';
+import type { Move } from '../../sweep/steps';
+import { footprintBounds, formOf, platePiece, referenceToPrepared, type Piece } from './piece';
+import type { PlanRequest } from './plan';
+
+/** A corner that moves less squarely through its frame than this mostly slides within it. */
+const LEAST_HEADWAY = 0.3;
+/** Finite, since the kernel multiplies it. */
+const ANY_GAP_MM = 1e9;
+
+export function widestGapMm({ settings }: PlanRequest): number {
+  return settings.maxDistanceMm ? 2 * settings.maxDistanceMm : ANY_GAP_MM;
+}
+
+/** The signs that the first frame's height takes between the two: both, where their planes cross. */
+function sidesOf({ from, to }: Move, slackMm: number): number[] {
+  const [right, down] = [0, 1].map((axis) => {
+    const step = column(to.imageToReference, axis);
+    return scale(step, slackMm / length(step));
+  });
+  const heights = to.cornersMm.map((corner, at) => {
+    const outward = add(scale(right, at % 3 === 0 ? -1 : 1), scale(down, at < 2 ? -1 : 1));
+    return transformPoint(from.referenceToImage, add(corner, outward))[2];
+  });
+  return [1, -1].filter((side) => heights.some((height) => side * height > 0));
+}
+
+/** The wedge between the two frames of a move, or two wedges where their planes cross. */
+export function wedgePieces(
+  move: Move,
+  request: PlanRequest,
+  filling: Pick<Piece, 'kind' | 'frames' | 'order' | 'numbers'>,
+): Piece[] {
+  const { layout, sweep } = request;
+  const poses = [move.from, move.to].map((frame) => referenceToPrepared(frame, layout));
+  const pixelMm = pixelSizeMm(sweep);
+  // The second frame's data lies at most this far outside the first's; shear may stretch it.
+  const shiftMm = 1.25 * Math.max(...move.travelMm);
+  const footprint = footprintBounds(poses[0], layout, 1 + shiftMm / Math.min(...pixelMm));
+  const marginMm = (1 + Math.max(...layout.marginPx)) * Math.max(...pixelMm);
+  return sidesOf(move, marginMm + shiftMm).map((side) => ({
+    ...filling,
+    bounds: [formOf(poses[0], 2, side, 0), formOf(poses[1], 2, -side, 0), ...footprint],
+    poses,
+    reach: [side, widestGapMm(request)],
+  }));
+}
+
+/** +1 or -1 if all of the frame passes squarely through space in that direction, else 0. */
+function headway(heightsMm: readonly number[], travelMm: readonly number[]): number {
+  const passes = (side: number): boolean =>
+    heightsMm.every((height, at) => side * height > LEAST_HEADWAY * travelMm[at]);
+  return [1, -1].find(passes) ?? 0;
+}
+
+/**
+ * Wedges end exactly at their frames. So a frame that is not cleanly enclosed by two gets a cap: a
+ * thin plate that counts only where no wedge reaches. These are the ends of a run, turn-arounds, and
+ * frames of a probe that rests or slides.
+ */
+export function capPieces(
+  frames: readonly PlacedFrame[],
+  moves: readonly Move[],
+  request: PlanRequest,
+): Piece[] {
+  const whole = moves.filter((move) => move.gapMm < widestGapMm(request));
+  const ahead = new Map(whole.map((move) => [move.from, headway(move.aheadMm, move.travelMm)]));
+  const behind = new Map(whole.map((move) => [move.to, headway(move.behindMm, move.travelMm)]));
+  const capMm = capThicknessMm(request);
+  return frames
+    .filter((frame) => (ahead.get(frame) ?? 0) * (behind.get(frame) ?? 0) >= 0)
+    .map((frame) => platePiece(frame, request.layout, [capMm, capMm]));
+}
+
+export function capThicknessMm({ settings, voxelMm }: PlanRequest): number {
+  return settings.maxDistanceMm ?? voxelMm;
+}
+
+/** The farthest that a voxel in these moves' wedges and caps lies from its nearest frame. */
+export function wedgeReachMm(moves: readonly Move[], request: PlanRequest): number {
+  const reachMm = moves.reduce((most, move) => Math.max(most, move.gapMm / 2), request.voxelMm);
+  return request.settings.maxDistanceMm ?? reachMm;
+}

@@ -1,0 +1,31 @@
+import {
+  FOLD_GAUSSIAN,
+  FOLD_INVERSE_DISTANCE,
+  FOLD_MEDIAN,
+  FOLD_NEAREST,
+} from '../../kernels/assembly/warp/layout';
+import type { Method, ReconstructSettings } from '../options';
+import { planAccumulator } from './accumulators';
+import { planDfi } from './dfi';
+import { planLinear } from './linear';
+import type { Plan, PlanRequest } from './plan';
+import { planPnn } from './pnn';
+
+const PLANNERS: Record<Method, (request: PlanRequest) => Plan> = {
+  linear: planLinear,
+  gaussian: (request) => planAccumulator(FOLD_GAUSSIAN, request),
+  'inverse-distance': (request) => planAccumulator(FOLD_INVERSE_DISTANCE, request),
+  nearest: (request) => planAccumulator(FOLD_NEAREST, request),
+  'weighted-median': (request) => planAccumulator(FOLD_MEDIAN, request),
+  dfi: planDfi,
+  pnn: planPnn,
+};
+
+export function planMethod(request: PlanRequest): Plan {
+  return PLANNERS[request.settings.method](request);
+}
+
+/** True where every pixel counts by itself, so that frames need no filter and no margin. */
+export function usesEveryPixel({ method, sampling }: ReconstructSettings): boolean {
+  return method === 'pnn' || (sampling === 'multiple' && method !== 'linear' && method !== 'dfi');
+}

@@ -1,0 +1,46 @@
+// Frame interpolation's first step: the runs of frames along which the probe's path is known.
+import { column } from '../../geometry/affine';
+import { dot, normalize, subtract, type Vec3 } from '../../geometry/vector';
+import { placedFrames, type PlacedFrame } from '../../sweep/footprint';
+import { measureMove, standsOut, stepsOf, type Move } from '../../sweep/steps';
+import type { Sweep } from '../../sweep/sweep';
+
+/** A probe that moves this far along its beam, and less sideways, has left the skin or met it. */
+const LIFT_MM = 1;
+
+const shiftsMm = ({ from, to }: Move): Vec3[] =>
+  from.cornersMm.map((corner, at) => subtract(to.cornersMm[at], corner));
+
+function lifts(move: Move): boolean {
+  const beam = normalize(column(move.from.imageToReference, 1));
+  const [left, right] = shiftsMm(move);
+  const riseMm = Math.abs(dot(left, beam) + dot(right, beam)) / 2;
+  return riseMm > Math.max(LIFT_MM, move.gapMm);
+}
+
+export function turnsAround(before: Move, after: Move): boolean {
+  const shifts = shiftsMm(after);
+  return shiftsMm(before).reduce((sum, shift, at) => sum + dot(shift, shifts[at]), 0) < 0;
+}
+
+/** Drops frames that nearly coincide with the last one kept. Both ends stay. */
+function thinOut(frames: readonly PlacedFrame[], leastTravelMm: number): PlacedFrame[] {
+  const kept = [frames[0]];
+  for (const frame of frames.slice(1)) {
+    const travelMm = Math.max(...measureMove(kept[kept.length - 1], frame).travelMm);
+    if (travelMm >= leastTravelMm || (frame === frames.at(-1) && travelMm > 0)) kept.push(frame);
+  }
+  return kept;
+}
+
+/** Runs end at every drop-out, pause, jump and lift. */
+export function continuousRuns(sweep: Sweep, leastTravelMm: number): PlacedFrame[][] {
+  const steps = stepsOf(sweep);
+  const travelsMm = steps.map((step) => Math.max(...step.travelMm));
+  const runs = [[placedFrames(sweep)[0]]];
+  steps.forEach((step, at) => {
+    if (step.interrupted || step.tooWide || standsOut(travelsMm, at) || lifts(step)) runs.push([]);
+    runs[runs.length - 1].push(step.to);
+  });
+  return runs.map((run) => thinOut(run, leastTravelMm));
+}

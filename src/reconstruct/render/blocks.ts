@@ -1,0 +1,103 @@
+// Cuts a grid into the blocks that workers compute. The cut never depends on the number of workers,
+// which is why the voxels do not either.
+import { column, transformVector } from '../../geometry/affine';
+import type { Box } from '../../geometry/box';
+import { voxelCount, type Grid } from '../../geometry/grid';
+import { add, dot, normalize, perAxis, scale, type Vec3 } from '../../geometry/vector';
+import { LONGEST_ROW } from '../../kernels/assembly/warp/layout';
+import type { Piece } from '../plan/piece';
+
+export interface Block extends Box {
+  readonly pieces: readonly Piece[];
+}
+
+const BLOCK_VOXELS = { least: 2 ** 14, most: 2 ** 21 };
+const WANTED_BLOCKS = 32;
+/** Allows for the kernel's single precision, in a bound's own units. */
+const SLACK = 0.01;
+
+/** How steeply each grid axis crosses the frames, on average: from 0 (along them) to 1. */
+export function steepnessOf(grid: Grid, pieces: readonly Piece[]): Vec3 {
+  let total: Vec3 = [0, 0, 0];
+  for (const { frames } of pieces) {
+    const normal = column(frames[0].imageToReference, 2);
+    total = add(
+      total,
+      perAxis((axis) => Math.abs(dot(normal, column(grid.indexToWorld, axis)))),
+    );
+  }
+  return normalize(total);
+}
+
+/** Thin across the frames, so that a block needs few of them; long in x, so that it copies fast. */
+export function blockSizeFor(grid: Grid, steepness: Vec3, leastSide: number): Vec3 {
+  const wanted = Math.max(
+    BLOCK_VOXELS.least,
+    Math.min(BLOCK_VOXELS.most, voxelCount(grid) / WANTED_BLOCKS),
+  );
+  const cost = perAxis((axis) => Math.max(steepness[axis], 0.04) * (axis === 0 ? 0.25 : 1));
+  const longest = perAxis((axis) => Math.min(grid.size[axis], LONGEST_ROW));
+  const size = longest.map((side) => Math.min(side, leastSide));
+  while (size[0] * size[1] * size[2] < wanted) {
+    const growable = [0, 1, 2].filter((axis) => size[axis] < longest[axis]);
+    if (growable.length === 0) break;
+    const axis = growable.reduce((a, b) => (size[b] * cost[b] < size[a] * cost[a] ? b : a));
+    size[axis] = Math.min(longest[axis], Math.ceil(size[axis] * 1.25));
+  }
+  return perAxis((axis) => Math.ceil(grid.size[axis] / Math.ceil(grid.size[axis] / size[axis])));
+}
+
+/** The kernel's rows run along the first axis, which gives the longest runs between two frames. */
+export function axisOrderFor(blockSize: Vec3, steepness: Vec3): Vec3 {
+  const run = (axis: number): number =>
+    Math.min(blockSize[axis], 1 / Math.max(steepness[axis], 0.01)) * (axis === 0 ? 2.5 : 1);
+  const [rows, next, last] = [0, 1, 2].sort((a, b) => run(b) - run(a));
+  return [rows, next, last];
+}
+
+/** The pieces that may reach into a box widened by `margin` voxels. */
+function piecesIn(box: Box, margin: number, grid: Grid, pieces: readonly Piece[]): Piece[] {
+  const half = perAxis((axis) => (box.size[axis] - 1) / 2);
+  const { indexToWorld } = grid;
+  const [x, y, z] = add(
+    transformVector(indexToWorld, add(box.first, half)),
+    column(indexToWorld, 3),
+  );
+  const [a, b, c] = [0, 1, 2].map((axis) => scale(column(indexToWorld, axis), half[axis] + margin));
+  return pieces.filter(({ bounds }) => {
+    for (const form of bounds) {
+      const spread =
+        Math.abs(form[0] * a[0] + form[1] * a[1] + form[2] * a[2]) +
+        Math.abs(form[0] * b[0] + form[1] * b[1] + form[2] * b[2]) +
+        Math.abs(form[0] * c[0] + form[1] * c[1] + form[2] * c[2]);
+      if (form[0] * x + form[1] * y + form[2] * z + form[3] + spread < -SLACK) return false;
+    }
+    return true;
+  });
+}
+
+/** The blocks that any piece reaches, in the order of the sweep, so that neighbours share frames. */
+export function cutIntoBlocks(
+  grid: Grid,
+  blockSize: Vec3,
+  margin: number,
+  pieces: readonly Piece[],
+): Block[] {
+  const blocks: (Block & { position: number })[] = [];
+  function cut(box: Box, candidates: readonly Piece[]): void {
+    const inside = piecesIn(box, margin, grid, candidates);
+    if (inside.length === 0) return;
+    const counts = perAxis((axis) => Math.ceil(box.size[axis] / blockSize[axis]));
+    const axis = counts.indexOf(Math.max(...counts));
+    if (counts[axis] === 1) {
+      const position = inside.reduce((sum, { frames }) => sum + frames[0].index, 0) / inside.length;
+      blocks.push({ ...box, pieces: inside, position });
+      return;
+    }
+    const lower = perAxis((at) => (at === axis ? (counts[axis] >> 1) * blockSize[axis] : 0));
+    cut({ first: box.first, size: perAxis((at) => lower[at] || box.size[at]) }, inside);
+    cut({ first: add(box.first, lower), size: add(box.size, scale(lower, -1)) }, inside);
+  }
+  cut({ first: [0, 0, 0], size: grid.size }, pieces);
+  return blocks.sort((a, b) => a.position - b.position);
+}

@@ -1,0 +1,96 @@
+import { compose, IDENTITY, invert, transformVector } from '../../geometry/affine';
+import { spacingMmOf, type Grid } from '../../geometry/grid';
+import { length, perAxis, type Vec3 } from '../../geometry/vector';
+import { defineTask } from '../../workers/task';
+import type { FrameLayout } from '../frames/layout';
+import { frameStore } from '../frames/store';
+import type { Filling } from '../plan/plan';
+import { blockSizeFor } from './blocks';
+import { aligned, type BlockInput, type Pass } from './pass';
+import { encodePieces, loadPieces } from './records';
+
+/** A block carries a margin this wide on every side, so its memory grows with the cube of it. */
+const LONGEST_REACH_VOXELS = 40;
+
+interface ScatterInput extends BlockInput {
+  readonly first: Vec3;
+  /** Each is searched both ways for the nearest filled voxel. */
+  readonly lines: readonly { readonly step: Vec3; readonly stepMm: number }[];
+  readonly reach: number;
+}
+
+export const scatterBlock = defineTask('scatterBlock', (input: ScatterInput): Uint8Array => {
+  const { size, reach, lines, records, output } = input;
+  const store = frameStore(input.storeId);
+  const { kernel } = store;
+  const wide = perAxis((axis) => size[axis] + 2 * reach);
+  const offsetOf = ([x, y, z]: Vec3): number => x + wide[0] * (y + wide[1] * z);
+  const wideCount = wide[0] * wide[1] * wide[2];
+  const pieces = store.slotAddress(input.slotCount);
+  const count = loadPieces(records, store, pieces);
+  const lineTable = aligned(pieces + records.byteLength);
+  const means = aligned(lineTable + 8 * lines.length);
+  const sums = aligned(means + wideCount + 16);
+  const memory = kernel.memoryUpTo(sums + 8 * wideCount + 16);
+  new Uint8Array(memory, sums, 8 * wideCount).fill(0);
+  new Float32Array(memory, lineTable).set(
+    lines.flatMap((line) => [offsetOf(line.step), line.stepMm]),
+  );
+  const wideFirst = input.first.map((index) => index - reach);
+  kernel.exports.scatterBlock(pieces, count, ...wideFirst, ...wide, sums, means);
+  // The sums are spent, so the result takes their place.
+  const inner = means + offsetOf([reach, reach, reach]);
+  kernel.exports.fillBlock(
+    inner,
+    wide[0],
+    wide[0] * wide[1],
+    ...size,
+    lineTable,
+    lines.length,
+    reach,
+    sums,
+  );
+  output.set(new Uint8Array(memory, sums, size[0] * size[1] * size[2]));
+  return output;
+});
+
+/** One of each pair of opposite neighbours. The two lie along the axis nearest the probe's path. */
+function searchSteps(neighbours: number, steepness: Vec3): Vec3[] {
+  const upperHalf = Array.from({ length: 13 }, (_, n) =>
+    perAxis((axis) => (Math.floor((14 + n) / 3 ** axis) % 3) - 1),
+  );
+  const axes = upperHalf.filter((step) => length(step) === 1);
+  const path = axes[steepness.indexOf(Math.max(...steepness))];
+  return { 2: [path], 6: axes, 26: upperHalf }[neighbours] ?? [];
+}
+
+/** Each pixel falls into its nearest voxel; then holes are filled. */
+export function forwardPass(
+  filling: Filling,
+  grid: Grid,
+  steepness: Vec3,
+  layout: FrameLayout,
+): Pass {
+  const lines = searchSteps(filling.neighbours, steepness).map((step) => ({
+    step,
+    stepMm: length(transformVector(grid.indexToWorld, step)),
+  }));
+  // An axis oblique to the frames takes more steps to cross the same gap.
+  const acrossMm = Math.min(...spacingMmOf(grid)) * Math.max(...steepness);
+  const reach = Math.min(LONGEST_REACH_VOXELS, Math.ceil(filling.reachMm / acrossMm));
+  const referenceToGrid = invert(grid.indexToWorld);
+  return {
+    blockSize: blockSizeFor(grid, steepness, 8 * reach + 1),
+    margin: reach + 0.5,
+    send({ first, size, pieces }, supplied, output, lane) {
+      const forward = pieces.map((piece) => ({
+        ...piece,
+        poses: [compose(referenceToGrid, invert(piece.poses[0]))],
+      }));
+      const records = encodePieces(forward, IDENTITY, layout, supplied);
+      const { storeId, slotCount } = supplied;
+      const input = { storeId, slotCount, records, size, output, first, lines, reach };
+      return lane.run(scatterBlock, input, [output.buffer as ArrayBuffer]);
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import { pasteBox } from '../../geometry/box';
+import { allocateVoxels, type Grid, type Volume } from '../../geometry/grid';
+import { mapInWorkers, type Job } from '../../workers/job';
+import type { FrameLayout } from '../frames/layout';
+import { withFrames } from '../frames/supply';
+import type { Plan } from '../plan/plan';
+import { backwardPass } from './backward';
+import { cutIntoBlocks, steepnessOf } from './blocks';
+import { forwardPass } from './forward';
+
+/** Neighbouring blocks overlap in their frames; this much room keeps those from being sent twice. */
+const SPARE_ROOM = 1.3;
+
+/**
+ * Computes a plan on a grid, block by block in the workers. Each worker keeps `keepFrames` frames,
+ * or else only what its blocks need.
+ */
+export async function render(
+  { pieces, pass: kind }: Plan,
+  layout: FrameLayout,
+  grid: Grid,
+  job: Job,
+  keepFrames = 0,
+): Promise<Volume> {
+  const voxels = allocateVoxels(grid);
+  const steepness = steepnessOf(grid, pieces);
+  const pass =
+    'fold' in kind
+      ? backwardPass(kind.fold, grid, steepness, layout)
+      : forwardPass(kind, grid, steepness, layout);
+  const blocks = cutIntoBlocks(grid, pass.blockSize, pass.margin, pieces);
+  const outputs: Uint8Array[] = [];
+  const outputBytes = pass.blockSize.reduce((product, side) => product * side);
+
+  await mapInWorkers(
+    blocks,
+    async (block, lane) => {
+      const frames = new Set<Uint8Array>();
+      for (const piece of block.pieces) for (const { pixels } of piece.frames) frames.add(pixels);
+      const capacity = Math.max(keepFrames, SPARE_ROOM * frames.size);
+      const output = await withFrames(lane, { layout, frames: [...frames], capacity }, (supplied) =>
+        pass.send(block, supplied, outputs.pop() ?? new Uint8Array(outputBytes), lane),
+      );
+      pasteBox(voxels, grid.size, block, output);
+      outputs.push(output);
+    },
+    job,
+  );
+  return { grid, voxels };
+}

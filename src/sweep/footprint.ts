@@ -1,0 +1,74 @@
+import { InputError } from '../common/errors';
+import { memoize } from '../common/memo';
+import { column, invert, transformPoint, withUnitNormal, type Affine } from '../geometry/affine';
+import { length, type Vec3 } from '../geometry/vector';
+import { isTracked, type Sweep } from './sweep';
+
+/** The first and last column and row that hold data. */
+export interface PixelBounds {
+  readonly left: number;
+  readonly top: number;
+  readonly right: number;
+  readonly bottom: number;
+}
+
+/** A tracked frame, with what most geometry needs of it. */
+export interface PlacedFrame {
+  /** Its place in the sweep. */
+  readonly index: number;
+  readonly pixels: Uint8Array;
+  /** Its third column is the unit normal. */
+  readonly imageToReference: Affine;
+  /** To column, row and millimetres above the frame. */
+  readonly referenceToImage: Affine;
+  /** The corners of the mask's bounds: top left, top right, bottom right, bottom left. */
+  readonly cornersMm: readonly Vec3[];
+}
+
+export const maskBounds = memoize(({ mask, width, height }: Sweep): PixelBounds => {
+  const [first, last] = [mask.indexOf(1), mask.lastIndexOf(1)];
+  if (first < 0) {
+    throw new InputError(
+      'The mask leaves no pixel of the frames. Check the clip rectangle and fan.',
+    );
+  }
+  let [left, right] = [width, 0];
+  for (let row = 0; row < height; row++) {
+    const line = mask.subarray(row * width, (row + 1) * width);
+    if (!line.includes(1)) continue;
+    left = Math.min(left, line.indexOf(1));
+    right = Math.max(right, line.lastIndexOf(1));
+  }
+  return { left, right, top: Math.floor(first / width), bottom: Math.floor(last / width) };
+});
+
+export function centreOf({ left, top, right, bottom }: PixelBounds): Vec3 {
+  return [(left + right) / 2, (top + bottom) / 2, 0];
+}
+
+export function placeFrame(sweep: Sweep, index: number, imageToReference: Affine): PlacedFrame {
+  const { left, top, right, bottom } = maskBounds(sweep);
+  const pose = withUnitNormal(imageToReference);
+  const at = (x: number, y: number): Vec3 => transformPoint(pose, [x, y, 0]);
+  return {
+    index,
+    pixels: sweep.frames[index].pixels,
+    imageToReference: pose,
+    referenceToImage: invert(pose),
+    cornersMm: [at(left, top), at(right, top), at(right, bottom), at(left, bottom)],
+  };
+}
+
+/** The sweep's tracked frames, in order. */
+export const placedFrames = memoize((sweep: Sweep): readonly PlacedFrame[] =>
+  sweep.frames.flatMap((frame, index) =>
+    isTracked(frame) ? [placeFrame(sweep, index, frame.imageToReference)] : [],
+  ),
+);
+
+/** Along a row, then down a column. The sweep must have a tracked frame. */
+export function pixelSizeMm(sweep: Sweep): readonly [number, number] {
+  const frames = placedFrames(sweep);
+  const { imageToReference } = frames[frames.length >> 1];
+  return [length(column(imageToReference, 0)), length(column(imageToReference, 1))];
+}

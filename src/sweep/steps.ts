@@ -1,0 +1,67 @@
+import { memoize } from '../common/memo';
+import { median } from '../common/statistics';
+import { transformPoint } from '../geometry/affine';
+import { distance } from '../geometry/vector';
+import { placedFrames, type PlacedFrame } from './footprint';
+import type { Sweep } from './sweep';
+
+/** The probe's move from one frame to another, measured at the four corners. */
+export interface Move {
+  readonly from: PlacedFrame;
+  readonly to: PlacedFrame;
+  /** How far each corner of `to` lies above the plane of `from`. */
+  readonly aheadMm: readonly number[];
+  /** How far each corner of `from` lies above the plane of `to`. */
+  readonly behindMm: readonly number[];
+  /** How far each corner moved, in any direction. */
+  readonly travelMm: readonly number[];
+  /** The widest distance between the planes. */
+  readonly gapMm: number;
+}
+
+/** The move from a tracked frame to the next. */
+export interface Step extends Move {
+  /** Frames were skipped here, or the recording paused: the probe's path is unknown. */
+  readonly interrupted: boolean;
+  /** Too wide to fill without inventing tissue. */
+  readonly tooWide: boolean;
+}
+
+/** About a beam's thickness: both frames saw the tissue in a gap this narrow. */
+const ALWAYS_NARROW_MM = 3;
+const ALWAYS_WIDE_MM = 12;
+/** Between the two, a gap is too wide if it is this many times those around it. */
+const JUMP_RATIO = 3.5;
+const PAUSE_RATIO = 5;
+const SHORTEST_PAUSE_S = 0.5;
+
+export function measureMove(from: PlacedFrame, to: PlacedFrame): Move {
+  const heights = (plane: PlacedFrame, other: PlacedFrame): number[] =>
+    other.cornersMm.map((corner) => transformPoint(plane.referenceToImage, corner)[2]);
+  const [aheadMm, behindMm] = [heights(from, to), heights(to, from)];
+  const travelMm = from.cornersMm.map((corner, at) => distance(corner, to.cornersMm[at]));
+  const gapMm = Math.max(...aheadMm.map(Math.abs), ...behindMm.map(Math.abs));
+  return { from, to, aheadMm, behindMm, travelMm, gapMm };
+}
+
+/** Judged by its neighbours, since a hand that rests and then moves has no one typical gap. */
+export function standsOut(lengthsMm: readonly number[], at: number): boolean {
+  const lengthMm = lengthsMm[at];
+  if (lengthMm <= ALWAYS_NARROW_MM || lengthMm > ALWAYS_WIDE_MM) return lengthMm > ALWAYS_WIDE_MM;
+  const around = [...lengthsMm.slice(Math.max(0, at - 3), at), ...lengthsMm.slice(at + 1, at + 4)];
+  return lengthMm > JUMP_RATIO * around.sort((a, b) => a - b)[around.length >> 1];
+}
+
+export const stepsOf = memoize((sweep: Sweep): readonly Step[] => {
+  const frames = placedFrames(sweep);
+  const moves = frames.slice(1).map((to, at) => measureMove(frames[at], to));
+  const timeS = (frame: PlacedFrame): number => sweep.frames[frame.index].timeS ?? 0;
+  const durationsS = moves.map(({ from, to }) => timeS(to) - timeS(from));
+  const pauseS = Math.max(SHORTEST_PAUSE_S, PAUSE_RATIO * median(durationsS));
+  const gapsMm = moves.map((move) => move.gapMm);
+  return moves.map((move, at) => ({
+    ...move,
+    interrupted: move.to.index > move.from.index + 1 || durationsS[at] > pauseS,
+    tooWide: standsOut(gapsMm, at),
+  }));
+});
