@@ -21,7 +21,7 @@ const sheared = (zoom, z) =>
 function makeSweep({ timed = true, zoom = () => 1 } = {}) {
   const frames = [0, 1, 2, 3, 4].map((n) => ({
     pixels: Uint8Array.from({ length: width * height }, (_, at) => at + n),
-    timeS: timed ? n * 0.033333 : undefined,
+    timeS: timed ? (n * 33333) / 1e6 : undefined,
     ...(n % 2
       ? { skipReason: n === 1 ? 'tracking lost' : 'no image' }
       : { imageToReference: compose(rotation([1, 2, 3], 45 * n), sheared(zoom(n), n)) }),

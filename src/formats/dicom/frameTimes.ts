@@ -2,6 +2,8 @@ import { frameGroup, number, numbers, text, type Dataset } from './dataset';
 import { parseDateTime } from './dateTime';
 import { frameCountOf } from './pixels';
 
+const toMicroseconds = (seconds: number): number => Math.round(seconds * 1e6) / 1e6;
+
 function stampOf(dataset: Dataset, frame: number): [number, number] | undefined {
   const content = frameGroup(dataset, frame, 'FrameContentSequence');
   const own = parseDateTime(text(content, 'FrameAcquisitionDateTime'));
@@ -16,7 +18,8 @@ export function readFrameTimesS(datasets: readonly Dataset[]): number[] | undefi
     Array.from({ length: frameCountOf(dataset) }, (_, frame) => stampOf(dataset, frame)),
   );
   if (stamps.every((stamp) => stamp !== undefined)) {
-    const times = stamps.map(([whole, part]) => whole - stamps[0][0] + (part - stamps[0][1]));
+    const times = stamps.map(([whole, part]) => 
+ toMicroseconds(whole - stamps[0][0] + (part - stamps[0][1])));
     if (times.some(Boolean)) return times;
   }
   if (datasets.length > 1) return undefined;

@@ -1,4 +1,5 @@
 import { InputError } from '../../common/errors';
+import type { ByteParts } from '../bytes';
 import { findScalarType, toScalars, type Scalars } from '../raster/scalars';
 import { element, number, text, type Dataset } from './dataset';
 
@@ -21,7 +22,7 @@ export const imageSizeOf = (dataset: Dataset): [number, number] => [
 ];
 
 /** Views of each frame's bytes, for pixels that are not compressed. */
-export function nativeFrames(dataset: Dataset): Uint8Array[] {
+function nativeFrames(dataset: Dataset): Uint8Array[] {
   const [width, height] = imageSizeOf(dataset);
   const isSubsampled = text(dataset, 'PhotometricInterpretation')?.endsWith('_422');
   const samples = isSubsampled ? 2 : (number(dataset, 'SamplesPerPixel') ?? 1);
@@ -37,6 +38,27 @@ export function nativeFrames(dataset: Dataset): Uint8Array[] {
   return Array.from({ length: count }, (_, at) =>
     bytes.subarray(Math.floor(at * length), Math.ceil((at + 1) * length)),
   );
+}
+
+const ITEM_HEADER_BYTES = 8;
+
+/** Each frame's bytes as stored: one piece, or the fragments of a compressed frame. */
+export function storedFrames(dataset: Dataset): ByteParts[] {
+  const { parts = [], frameOffsets } = element(dataset, 'PixelData') ?? {};
+  if (!frameOffsets) return nativeFrames(dataset).map((bytes) => [bytes]);
+  const count = frameCountOf(dataset);
+  const starts = new Set(frameOffsets);
+  const frames: Uint8Array[][] = [];
+  let offset = 0;
+  for (const part of parts) {
+    // With no offset table, the start marker of JPEG or JPEG 2000 tells.
+    const isMarked = part[0] === 0xff && (part[1] === 0xd8 || part[1] === 0x4f);
+    const isStart = parts.length === count || (starts.size ? starts.has(offset) : isMarked);
+    if (offset === 0 || (isStart && count > 1)) frames.push([]);
+    frames[frames.length - 1].push(part);
+    offset += ITEM_HEADER_BYTES + part.length;
+  }
+  return frames;
 }
 
 /** Each frame's stored grey values. */

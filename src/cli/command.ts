@@ -1,0 +1,68 @@
+import { Command } from 'commander';
+import { createNodePool } from '../runtime/nodePool';
+import type { Job } from '../workers/job';
+import { wholeNumber } from './arguments';
+import { clearProgress, showProgress } from './progress';
+
+/** What a command is given, besides its own arguments and options. */
+export interface Context {
+  readonly signal: AbortSignal;
+  readonly warnings: string[];
+  readonly configPath?: string;
+  /** A job on the worker pool, whose progress is shown under this label. */
+  job(label: string): Job;
+}
+
+export interface Report {
+  readonly json: object;
+  /** The same for a person to read. */
+  readonly lines: readonly string[];
+}
+
+interface CommonOptions {
+  readonly json?: boolean;
+  readonly threads?: number;
+  readonly config?: string;
+}
+
+type Run<Options> = (paths: string[], options: Options, context: Context) => Promise<Report>;
+
+const MOST_THREADS = 256;
+
+/** A file of the build, from `dist/node`. */
+export const builtFile = (relative: string): URL => new URL(relative, import.meta.url);
+
+/** File names and text from files must not steer the terminal. */
+export const printable = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, ' ');
+
+function print({ json, lines }: Report, warnings: string[], asJson?: boolean): void {
+  if (asJson) return console.log(JSON.stringify({ ...json, warnings }));
+  for (const warning of warnings) console.error(printable(`warning: ${warning}`));
+  console.log(printable(lines.join('\n')));
+}
+
+/** Gives a command the options, worker pool, cancelling and output that all have in common. */
+export function defineCommand<Options>(command: Command, run: Run<Options>): Command {
+  return command
+    .option('--config <file.xml>', 'PLUS config: calibration, mask and spacing')
+    .option('--threads <n>', 'worker threads (default: one a core)', wholeNumber(1, MOST_THREADS))
+    .option('--json', 'print the result as one JSON object')
+    .action(async () => {
+      const options = command.opts<CommonOptions>();
+      const cancel = new AbortController();
+      for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => cancel.abort());
+      const { signal } = cancel;
+      const pool = createNodePool(builtFile('worker.js'), options.threads);
+      const context: Context = {
+        signal,
+        warnings: [],
+        configPath: options.config,
+        job: (label) => ({ pool, signal, onProgress: showProgress(label) }),
+      };
+      const report = await run(command.args, options as Options, context).finally(() => {
+        pool.close();
+        clearProgress();
+      });
+      print(report, context.warnings, options.json);
+    });
+}

@@ -1,0 +1,49 @@
+import { Command } from 'commander';
+import { InputError } from '../../common/errors';
+import { convertRecording } from '../../formats/convert';
+import { identityOf, type Identity } from '../../formats/dicom/identity';
+import { isDicom, parseDicom } from '../../formats/dicom/parse';
+import { namingFile } from '../../formats/inputFile';
+import { writeWhole } from '../../runtime/writeWhole';
+import { defineCommand } from '../command';
+import { loadRecordings, readFiles } from '../inputs';
+import { checkOutputs } from '../outputs';
+import { describeFrames, summarizeFrames } from '../summary';
+
+async function readPatient(path: string): Promise<Identity> {
+  const studies = new Map<string, Identity>();
+  for (const { name, bytes } of await readFiles([path])) {
+    const identity = isDicom(bytes) && identityOf(await namingFile(name, () => parseDicom(bytes)));
+    if (identity && identity.StudyInstanceUID) studies.set(identity.StudyInstanceUID, identity);
+  }
+  if (studies.size === 1) return [...studies.values()][0];
+  throw new InputError(
+    `${path} holds ${studies.size} DICOM studies. Give --patient-from a file of the right one.`,
+  );
+}
+
+export const convert = defineCommand<{ output: string; patientFrom?: string }>(
+  new Command('convert')
+    .description('write a recording as tracked DICOM, for a PACS')
+    .argument('<sweep...>', 'one recording: a PLUS sequence or tracked DICOM')
+    .requiredOption('-o, --output <file.dcm>', 'the DICOM file to write')
+    .option('--patient-from <dicom>', 'file it under the patient and study of this DICOM'),
+  async (paths, { output, patientFrom }, context) => {
+    if (/\.(mha|mhd|nrrd|nii|gz|png|xml)$|[\\/]$/i.test(output)) {
+      throw new InputError(`convert writes one DICOM file, so name it .dcm, not ${output}.`);
+    }
+    checkOutputs([output], patientFrom ? [...paths, patientFrom] : paths);
+    const patient = patientFrom === undefined ? undefined : await readPatient(patientFrom);
+    const recordings = await loadRecordings(paths, context);
+    if (recordings.length > 1) {
+      throw new InputError(`There are ${recordings.length} recordings. Convert one at a time.`);
+    }
+    if (!patient && !recordings[0].source) {
+      context.warnings.push('It is filed under a new, unidentified patient. See --patient-from.');
+    }
+    const parts = [convertRecording(recordings[0], { patient })];
+    await writeWhole([{ path: output, parts }], context.signal);
+    const summary = summarizeFrames(recordings);
+    return { json: { output, ...summary }, lines: [`Wrote ${output}: ${describeFrames(summary)}`] };
+  },
+);

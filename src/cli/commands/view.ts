@@ -1,0 +1,65 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { InputError } from '../../common/errors';
+import { DICOMWEB_ROOT } from '../../server/appConfig';
+import { serveStore } from '../../server/dicomweb/routes';
+import { Store } from '../../server/dicomweb/store';
+import type { Handler } from '../../server/http';
+import { findOhifDist } from '../../server/ohifDist';
+import { proxyTo } from '../../server/proxy';
+import { startServer } from '../../server/server';
+import { defaultStoreFolder } from '../../server/userFolders';
+import { wholeNumber } from '../arguments';
+import { builtFile, defineCommand, type Context } from '../command';
+import { openBrowser } from '../openBrowser';
+import { addFiles } from '../servedFiles';
+
+interface Options {
+  readonly port: number;
+  readonly open: boolean;
+  readonly dicomweb?: URL;
+  readonly store?: string;
+}
+
+function httpUrl(text: string): URL {
+  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return new URL(text);
+  throw new InvalidArgumentError('Give an address that starts with http:// or https://.');
+}
+
+async function embeddedStore(paths: string[], folder: string, context: Context): Promise<Handler> {
+  const store = new Store(folder);
+  await addFiles(store, paths, context);
+  context.warnings.push(...(await store.restore()));
+  return serveStore(store);
+}
+
+export const view = defineCommand<Options>(
+  new Command('view')
+    .description('serve the OHIF viewer with this plugin, on this computer only')
+    .argument('[files...]', 'DICOM and PLUS files or folders (default: a synthetic demo study)')
+    .option('--port <n>', 'the port; 0 picks a free one', wholeNumber(0, 65535), 3000)
+    .option('--no-open', 'do not open the browser')
+    .option('--dicomweb <url>', 'show the studies of this PACS instead', httpUrl)
+    .addOption(new Option('--store <dir>', 'where saved results are kept').conflicts('dicomweb')),
+  async (paths, options, context) => {
+    const pacs = options.dicomweb;
+    if (pacs && paths.length > 0) throw new InputError('Give files or --dicomweb, not both.');
+    const store = pacs ? undefined : path.resolve(options.store ?? defaultStoreFolder());
+    const site = {
+      dicomweb: pacs ? proxyTo(pacs) : await embeddedStore(paths, store as string, context),
+      ohifFolder: await findOhifDist(context.signal),
+      pluginFolder: fileURLToPath(builtFile('../plugin')),
+    };
+    const url = await startServer(site, options.port, context.signal);
+    if (options.open) openBrowser(url);
+    return {
+      json: { url, dicomweb: new URL(DICOMWEB_ROOT, url), store },
+      lines: [
+        `The viewer is at ${url}`,
+        pacs ? `Studies come from ${pacs.origin}` : `What you save is kept in ${store}`,
+        'Press Ctrl-C to stop.',
+      ],
+    };
+  },
+);

@@ -1,0 +1,21 @@
+import { statSync, type Stats } from 'node:fs';
+import path from 'node:path';
+import { InputError } from '../common/errors';
+
+const statsOf = (file: string): Stats | undefined => statSync(file, { throwIfNoEntry: false });
+
+/** Call before the work, so that a slip of the hand costs neither time nor a recording. */
+export function checkOutputs(outputs: readonly string[], inputs: readonly string[]): void {
+  if (new Set(outputs.map((output) => path.resolve(output))).size < outputs.length) {
+    throw new InputError('Two outputs have the same name. Give each its own.');
+  }
+  for (const output of outputs) {
+    const existing = statsOf(output);
+    if (existing?.isDirectory()) throw new InputError(`${output} is a folder. Name a file.`);
+    const isSame = (input?: Stats): boolean =>
+      !!input && input.ino === existing?.ino && input.dev === existing.dev;
+    if (inputs.map(statsOf).some(isSame)) {
+      throw new InputError(`${output} is also an input. Give the output another name.`);
+    }
+  }
+}

@@ -1,0 +1,22 @@
+import type { Identity } from './dicom/identity';
+import { newUid, uidFrom } from './dicom/uids';
+import { writeSweepDicom, type SweepOptions } from './dicom/writeSweep';
+import type { Recording } from './recording';
+
+/** An ID of its own keeps an archive from filing all nameless recordings under one patient. */
+const unidentified = (seed: string, description: string): Identity => ({
+  PatientName: 'Unidentified^Recording',
+  PatientID: `US-${uidFrom(seed).slice(-12)}`,
+  StudyDescription: description,
+});
+
+/** A recording as tracked DICOM, under `patient`, else its own patient, else a new nameless one. */
+export function convertRecording(
+  { name, sweep, identity, source, spacingMm }: Recording,
+  options: { patient?: Identity } & Pick<SweepOptions, 'uidSeed' | 'date'> = {},
+): Uint8Array<ArrayBuffer> {
+  const { patient, uidSeed = newUid(), date } = options;
+  const description = source?.description ?? name.replace(/^.*[\\/]|(\.igs)?\.\w+$/g, '');
+  const filedUnder = patient ?? (source ? identity : unidentified(uidSeed, description));
+  return writeSweepDicom(sweep, { ...filedUnder, description, spacingMm, uidSeed, date });
+}

@@ -1,0 +1,39 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, open, rename, rm } from 'node:fs/promises';
+import path from 'node:path';
+import type { ByteParts } from '../formats/bytes';
+
+export interface OutputFile {
+  readonly path: string;
+  readonly parts: ByteParts;
+}
+
+async function writeParts(target: string, parts: ByteParts): Promise<void> {
+  await mkdir(path.dirname(target), { recursive: true });
+  const file = await open(target, 'wx');
+  try {
+    for (const part of parts) {
+      for (let done = 0; done < part.length; ) {
+        // One call takes less than 2 GiB.
+        done += (await file.write(part, done, Math.min(part.length - done, 2 ** 30))).bytesWritten;
+      }
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+/** The files appear only when all have been written: a fault or a cancel leaves nothing. */
+export async function writeWhole(files: readonly OutputFile[], signal?: AbortSignal): Promise<void> {
+  const drafts = files.map((file) => path.join(path.dirname(file.path), `.${randomUUID()}.part`));
+  try {
+    for (const [at, { parts }] of files.entries()) {
+      await writeParts(drafts[at], parts);
+      signal?.throwIfAborted();
+    }
+    for (const [at, file] of files.entries()) await rename(drafts[at], file.path);
+  } catch (error) {
+    await Promise.allSettled(drafts.map((draft) => rm(draft)));
+    throw error;
+  }
+}

@@ -1,0 +1,99 @@
+import { existsSync } from 'node:fs';
+import { readdir, readFile } from 'node:fs/promises';
+import path from 'node:path';
+import { InputError } from '../../common/errors';
+import { text, type Dataset, type Element } from '../../formats/dicom/dataset';
+import { isDicom, parseDicom } from '../../formats/dicom/parse';
+import { writeWhole } from '../../runtime/writeWhole';
+
+export interface Instance {
+  /** Study, series and instance, as in its address. */
+  readonly uids: readonly string[];
+  /** Its attributes. Binary ones, but for the smallest, have no `parts`. */
+  readonly header: Dataset;
+  read(): Promise<Uint8Array>;
+}
+
+export class DuplicateError extends InputError {}
+
+const UID_KEYWORDS = ['StudyInstanceUID', 'SeriesInstanceUID', 'SOPInstanceUID'];
+const MOST_INLINE_BYTES = 256;
+
+function withoutBulk(dataset: Dataset): Dataset {
+  const lighten = ({ vr, values, parts, frameOffsets }: Element): Element => {
+    if (vr === 'SQ') return { vr, values: values.map((item) => withoutBulk(item as Dataset)) };
+    if (!parts) return { vr, values };
+    const isSmall = !frameOffsets && parts[0].length <= MOST_INLINE_BYTES;
+    return { vr, values, parts: isSmall ? [new Uint8Array(parts[0])] : [] };
+  };
+  return Object.fromEntries(
+    Object.entries(dataset).map(([tag, element]) => [tag, element && lighten(element)]),
+  );
+}
+
+const fromDisk = (file: string) => (): Promise<Uint8Array> => readFile(file);
+const fromMemory = (bytes: Uint8Array) => async (): Promise<Uint8Array> => bytes;
+
+/** With `file`, the bytes are let go, and read again from there when asked for. */
+export function describeInstance(bytes: Uint8Array, file?: string): Instance {
+  if (!isDicom(bytes)) throw new InputError('It is not a DICOM file.');
+  const header = withoutBulk(parseDicom(bytes));
+  const uids = UID_KEYWORDS.map((keyword) => text(header, keyword) ?? '');
+  // They become file names and addresses.
+  if (!uids.every((uid) => /^\d[\d.]{0,127}$/.test(uid))) {
+    throw new InputError('It has no valid study, series and instance UIDs.');
+  }
+  return { uids, header, read: file ? fromDisk(file) : fromMemory(bytes) };
+}
+
+/** The files given at the start, and those stored since, which live in `folder`. */
+export class Store {
+  private readonly instances = new Map<string, Instance>();
+  private opened?: { instance: Instance; dataset: Promise<Dataset> };
+
+  constructor(private readonly folder: string) {}
+
+  add(instance: Instance): void {
+    this.instances.set(instance.uids[2], instance);
+  }
+
+  /** Adds what earlier runs stored, and gives a warning for each file that cannot be read. */
+  async restore(): Promise<string[]> {
+    const warnings = [];
+    const names = existsSync(this.folder) ? await readdir(this.folder) : [];
+    for (const name of names.filter((entry) => entry.endsWith('.dcm'))) {
+      const file = path.join(this.folder, name);
+      try {
+        this.add(describeInstance(await readFile(file), file));
+      } catch (error) {
+        warnings.push(`Left out ${file}: ${(error as Error).message}`);
+      }
+    }
+    return warnings;
+  }
+
+  /** Storing the same bytes again is harmless, so a store can be retried. */
+  async keep(instance: Instance): Promise<void> {
+    const bytes = await instance.read();
+    const earlier = this.instances.get(instance.uids[2]);
+    if (earlier && Buffer.compare(await earlier.read(), bytes) !== 0) throw new DuplicateError();
+    const file = path.join(this.folder, `${instance.uids[2]}.dcm`);
+    await writeWhole([{ path: file, parts: [bytes] }]);
+    this.add({ ...instance, read: fromDisk(file) });
+  }
+
+  /** All instances under a study, series or instance; with no UIDs, everything. */
+  find(uids: readonly string[]): Instance[] {
+    return [...this.instances.values()].filter((instance) =>
+      uids.every((uid, level) => uid === instance.uids[level]),
+    );
+  }
+
+  /** With its binary values. The last one stays open, since viewers ask frame by frame. */
+  open(instance: Instance): Promise<Dataset> {
+    if (this.opened?.instance !== instance) {
+      this.opened = { instance, dataset: instance.read().then(parseDicom) };
+    }
+    return this.opened.dataset;
+  }
+}
