@@ -36,7 +36,7 @@ const forNode = {
 export default [
   bundle('node', {
     ...forNode,
-    entry: { worker: './src/runtime/nodeWorker.ts' },
+    entry: { cli: './src/cli/main.ts', worker: './src/runtime/nodeWorker.ts' },
     output: { path: path.join(root, 'dist/node') },
     plugins: [new webpack.BannerPlugin({ banner: '#!/usr/bin/env node', raw: true, test: /^cli/ })],
   }),

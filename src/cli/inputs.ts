@@ -15,7 +15,7 @@ async function readBytes(name: string, size: number): Promise<Uint8Array> {
   const file = await open(name);
   try {
     const bytes = new Uint8Array(size);
-    for (let done = 0; done < size; ) {
+    for (let done = 0; done < size;) {
       const { bytesRead } = await file.read(bytes, done, Math.min(size - done, 2 ** 30));
       if (bytesRead === 0) return bytes.subarray(0, done);
       done += bytesRead;

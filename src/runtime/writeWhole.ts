@@ -13,7 +13,7 @@ async function writeParts(target: string, parts: ByteParts): Promise<void> {
   const file = await open(target, 'wx');
   try {
     for (const part of parts) {
-      for (let done = 0; done < part.length; ) {
+      for (let done = 0; done < part.length;) {
         // One call takes less than 2 GiB.
         done += (await file.write(part, done, Math.min(part.length - done, 2 ** 30))).bytesWritten;
       }
@@ -24,7 +24,10 @@ async function writeParts(target: string, parts: ByteParts): Promise<void> {
 }
 
 /** The files appear only when all have been written: a fault or a cancel leaves nothing. */
-export async function writeWhole(files: readonly OutputFile[], signal?: AbortSignal): Promise<void> {
+export async function writeWhole(
+  files: readonly OutputFile[],
+  signal?: AbortSignal,
+): Promise<void> {
   const drafts = files.map((file) => path.join(path.dirname(file.path), `.${randomUUID()}.part`));
   try {
     for (const [at, { parts }] of files.entries()) {

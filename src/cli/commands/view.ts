@@ -12,6 +12,7 @@ import { startServer } from '../../server/server';
 import { defaultStoreFolder } from '../../server/userFolders';
 import { wholeNumber } from '../arguments';
 import { builtFile, defineCommand, type Context } from '../command';
+import { demoFolder } from '../demoFolder';
 import { openBrowser } from '../openBrowser';
 import { addFiles } from '../servedFiles';
 
@@ -29,7 +30,7 @@ function httpUrl(text: string): URL {
 
 async function embeddedStore(paths: string[], folder: string, context: Context): Promise<Handler> {
   const store = new Store(folder);
-  await addFiles(store, paths, context);
+  await addFiles(store, paths.length > 0 ? paths : [await demoFolder(context)], context);
   context.warnings.push(...(await store.restore()));
   return serveStore(store);
 }

@@ -18,8 +18,9 @@ export function readFrameTimesS(datasets: readonly Dataset[]): number[] | undefi
     Array.from({ length: frameCountOf(dataset) }, (_, frame) => stampOf(dataset, frame)),
   );
   if (stamps.every((stamp) => stamp !== undefined)) {
-    const times = stamps.map(([whole, part]) => 
- toMicroseconds(whole - stamps[0][0] + (part - stamps[0][1])));
+    const times = stamps.map(([whole, part]) =>
+      toMicroseconds(whole - stamps[0][0] + (part - stamps[0][1])),
+    );
     if (times.some(Boolean)) return times;
   }
   if (datasets.length > 1) return undefined;

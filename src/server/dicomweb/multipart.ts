@@ -35,7 +35,7 @@ export function splitMultipart(body: Buffer, contentType = ''): Uint8Array[] {
   if (!boundary) throw new HttpError(415, 'Send multipart/related with a boundary.');
   const delimiter = `--${boundary.trim()}`;
   const parts = [];
-  for (let at = body.indexOf(delimiter); at >= 0; ) {
+  for (let at = body.indexOf(delimiter); at >= 0;) {
     const after = at + delimiter.length;
     if (body.toString('latin1', after, after + 2) === '--') return parts;
     const headersEnd = body.indexOf('\r\n\r\n', after);

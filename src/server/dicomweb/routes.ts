@@ -30,7 +30,8 @@ export function serveStore(store: Store): Handler {
     if (resource === 'metadata') return sendMetadata(exchange, instances);
     if (uids.length < LEVELS.length || detail.length === 0) throw notFound();
     const dataset = await store.open(instances[0]);
-    if (resource === 'frames') return sendFrames(exchange, dataset, detail[0].split(',').map(Number));
+    if (resource === 'frames')
+      return sendFrames(exchange, dataset, detail[0].split(',').map(Number));
     if (resource === 'bulk') return sendBulk(exchange, dataset, detail);
     throw notFound();
   };

@@ -8,7 +8,14 @@ import type { Instance } from './store';
 /** What a result holds at each level, besides what the levels above it hold. */
 const RETURNED = [
   IDENTITY_KEYWORDS,
-  ['SeriesInstanceUID', 'Modality', 'SeriesNumber', 'SeriesDescription', 'SeriesDate', 'SeriesTime'],
+  [
+    'SeriesInstanceUID',
+    'Modality',
+    'SeriesNumber',
+    'SeriesDescription',
+    'SeriesDate',
+    'SeriesTime',
+  ],
   ['SOPClassUID', 'SOPInstanceUID', 'InstanceNumber', 'Rows', 'Columns', 'NumberOfFrames'],
 ];
 
