@@ -1,24 +1,32 @@
 import { InputError } from '../common/errors';
-import { bytesOf, lettersAt } from './bytes';
+import { bytesOf, lettersAt, viewOf, type ByteParts } from './bytes';
 
 /** No deflate stream expands further, so a larger promise is refused before allocating. */
 const LARGEST_RATIO = 1032;
 
 export const isGzip = (bytes: Uint8Array): boolean => lettersAt(bytes, 0, 2) === '\x1f\x8b';
 
-async function inflateInBrowser(packed: Uint8Array, length: number): Promise<Uint8Array> {
-  const { readable, writable } = new DecompressionStream(isGzip(packed) ? 'gzip' : 'deflate');
+async function pump(
+  parts: ByteParts,
+  { readable, writable }: CompressionStream | DecompressionStream,
+  take: (piece: Uint8Array) => void,
+): Promise<void> {
   const writer = writable.getWriter();
+  const writes = parts.map((part) => writer.write(part as Uint8Array<ArrayBuffer>));
   // A fault in the stream also reaches the reader below.
-  Promise.all([writer.write(packed as Uint8Array<ArrayBuffer>), writer.close()]).catch(() => {});
-  const output = new Uint8Array(length);
+  Promise.all([...writes, writer.close()]).catch(() => {});
   const reader = readable.getReader();
-  for (let filled = 0; ;) {
-    const { done, value } = await reader.read();
-    if (done) return output.subarray(0, filled);
-    output.set(value, filled);
-    filled += value.length;
-  }
+  for (let next = await reader.read(); !next.done; next = await reader.read()) take(next.value);
+}
+
+async function inflateInBrowser(packed: Uint8Array, length: number): Promise<Uint8Array> {
+  const output = new Uint8Array(length);
+  let filled = 0;
+  await pump([packed], new DecompressionStream(isGzip(packed) ? 'gzip' : 'deflate'), (piece) => {
+    output.set(piece, filled);
+    filled += piece.length;
+  });
+  return output.subarray(0, filled);
 }
 
 /** Unpacks one zlib or gzip stream that must give exactly `length` bytes. */
@@ -39,4 +47,14 @@ export async function inflate(packed: Uint8Array, length: number): Promise<Uint8
     // Reported below.
   }
   throw damaged;
+}
+
+/** Unpacks a gzip file, whose last four bytes give its length. */
+export const gunzip = (packed: Uint8Array): Promise<Uint8Array> =>
+  inflate(packed, packed.length < 4 ? 0 : viewOf(packed).getUint32(packed.length - 4, true));
+
+export async function gzip(parts: ByteParts): Promise<ByteParts> {
+  const packed: Uint8Array[] = [];
+  await pump(parts, new CompressionStream('gzip'), (piece) => packed.push(piece));
+  return packed;
 }

@@ -61,6 +61,16 @@ export function storedFrames(dataset: Dataset): ByteParts[] {
   return frames;
 }
 
+/** Bits above Bits Stored may hold anything, and the sign is then not in the top one. */
+function storedBitsOf(values: Scalars, dataset: Dataset): Scalars {
+  const bits = number(dataset, 'BitsStored');
+  if (!bits || bits >= 8 * values.BYTES_PER_ELEMENT) return values;
+  const spare = 32 - bits;
+  return number(dataset, 'PixelRepresentation')
+    ? values.map((value) => (value << spare) >> spare)
+    : values.map((value) => (value << spare) >>> spare);
+}
+
 /** Each frame's stored grey values. */
 export async function decodeFrames(dataset: Dataset): Promise<Scalars[]> {
   if (element(dataset, 'PixelData')?.frameOffsets) {
@@ -77,5 +87,5 @@ export async function decodeFrames(dataset: Dataset): Promise<Scalars[]> {
       `Its pixels (${photometric}, ${bits} bits) are not supported. Export it as MONOCHROME2.`,
     );
   }
-  return nativeFrames(dataset).map((bytes) => toScalars(bytes, type));
+  return nativeFrames(dataset).map((bytes) => storedBitsOf(toScalars(bytes, type), dataset));
 }

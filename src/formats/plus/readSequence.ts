@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors';
 import { drawMask, type MaskShape } from '../../sweep/mask';
 import type { Frame } from '../../sweep/sweep';
 import { parseNumbers } from '../bytes';
-import { readScalars, type Raster } from '../raster/raster';
+import { isSequence, readScalars, type Raster } from '../raster/raster';
 import type { Recording } from '../recording';
 import type { PlusConfig } from './config';
 import { flipsOf, mirror } from './orientation';
@@ -19,8 +19,9 @@ import {
 
 const CROPPED = 'CroppedImage';
 
-function frameSizeOf({ sizes, channels, type, fields }: Raster): [number, number, number] {
-  if (![...fields.keys()].some((key) => key.startsWith('Seq_Frame'))) {
+function frameSizeOf(raster: Raster): [number, number, number] {
+  const { sizes, channels, type } = raster;
+  if (!isSequence(raster)) {
     throw new InputError('This is an image or volume with no tracking. Give a PLUS sequence file.');
   }
   if (sizes.includes(0)) {

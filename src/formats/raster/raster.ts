@@ -30,12 +30,16 @@ export function readHeaderLines(bytes: Uint8Array, take: (line: string) => boole
   return bytes.subarray(bytes.length);
 }
 
+/** Old volumes label their last axis as a list too, so only the fields of frames tell. */
+export const isSequence = ({ fields }: Raster): boolean =>
+  [...fields.keys()].some((key) => key.startsWith('Seq_Frame'));
+
 export function parseSizes(text: string | undefined, key: string): number[] {
   if (text && /^\d+(\s+\d+)+$/.test(text)) return text.split(/\s+/).map(Number);
   throw new InputError(`The header has no valid "${key}". Export the file again.`);
 }
 
-export async function readScalars(raster: Raster): Promise<Scalars> {
+export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scalars> {
   const { data, type } = raster;
   if (!data) {
     throw new InputError('Its pixels are in another file. Save it as one .mha or .nrrd file.');

@@ -1,0 +1,95 @@
+import { InputError } from '../../common/errors';
+import { column, compose, fromColumns, transformPoint, translation } from '../../geometry/affine';
+import type { Affine } from '../../geometry/affine';
+import { spacingMmOf, type Grid } from '../../geometry/grid';
+import { distance, dot, scale, subtract, type Vec3 } from '../../geometry/vector';
+import { namingFile, type InputFile } from '../inputFile';
+import type { LoadedVolume } from '../volume/readVolume';
+import { joinRescaled, type Scaled } from '../volume/rescale';
+import { frameGroup, number, text, texts, type Dataset } from './dataset';
+import { readFramePlanes } from './framePlanes';
+import { identityOf, sourceSeriesOf } from './identity';
+import { parseDicom } from './parse';
+import { decodeFrames, hasPixels, imageSizeOf } from './pixels';
+
+interface Slice extends Scaled {
+  readonly dataset: Dataset;
+  readonly pose: Affine;
+  readonly frameOfReferenceUid?: string;
+}
+
+/** Positions are rounded in files; this share of a voxel is still the same lattice. */
+const LATTICE_TOLERANCE = 0.1;
+
+async function slicesOf(dataset: Dataset, warnings: Set<string>): Promise<Slice[]> {
+  const planes = readFramePlanes(dataset, warnings);
+  return (await decodeFrames(dataset)).map((values, frame) => {
+    const pose = planes?.poses[frame];
+    if (!pose) throw new InputError('An image has no position, so it is no slice of a volume.');
+    const rescale = frameGroup(dataset, frame, 'PixelValueTransformationSequence') ?? dataset;
+    const slope = number(rescale, 'RescaleSlope') ?? 1;
+    const intercept = number(rescale, 'RescaleIntercept') ?? 0;
+    const { frameOfReferenceUid } = planes;
+    return { dataset, pose, values, slope, intercept, frameOfReferenceUid };
+  });
+}
+
+/** The step from slice to slice need not be the normal, so a gantry tilt is kept as shear. */
+function gridThrough(slices: Slice[]): Grid {
+  const [{ pose, dataset }] = slices;
+  const [width, height] = imageSizeOf(dataset);
+  const extent = subtract(column(slices[slices.length - 1].pose, 3), column(pose, 3));
+  if (dot(extent, column(pose, 2)) < 1e-6) {
+    throw new InputError('Its images all lie in one plane. Give the whole series.');
+  }
+  const step = scale(extent, 1 / (slices.length - 1));
+  const indexToWorld = fromColumns(column(pose, 0), column(pose, 1), step, column(pose, 3));
+  const grid: Grid = { size: [width, height, slices.length], indexToWorld };
+  const toleranceMm = LATTICE_TOLERANCE * Math.min(...spacingMmOf(grid));
+  const corners: Vec3[] = [
+    [0, 0, 0],
+    [width, 0, 0],
+    [0, height, 0],
+  ];
+  const fits = (slice: Slice, index: number): boolean => {
+    const expected = compose(indexToWorld, translation([0, 0, index]));
+    const isPlaced = (corner: Vec3): boolean =>
+      distance(transformPoint(expected, corner), transformPoint(slice.pose, corner)) <= toleranceMm;
+    return `${imageSizeOf(slice.dataset)}` === `${width},${height}` && corners.every(isPlaced);
+  };
+  if (slices.every(fits)) return grid;
+  throw new InputError(
+    'The slices are not parallel, evenly spaced and of one size; some may be missing. ' +
+      'Give the whole of one evenly spaced series.',
+  );
+}
+
+export async function readDicomVolume(files: readonly InputFile[]): Promise<LoadedVolume> {
+  const images = new Map<string, { name: string; dataset: Dataset }>();
+  for (const { name, bytes } of files) {
+    const dataset = await namingFile(name, () => parseDicom(bytes));
+    if (!hasPixels(dataset) || texts(dataset, 'ImageType').includes('LOCALIZER')) continue;
+    images.set(text(dataset, 'SOPInstanceUID') ?? name, { name, dataset });
+  }
+  const series = new Set([...images.values()].map((i) => text(i.dataset, 'SeriesInstanceUID')));
+  if (series.size !== 1) {
+    throw new InputError(`The DICOM files hold ${series.size} series of images. Give exactly one.`);
+  }
+  const warnings = new Set<string>();
+  const slices: Slice[] = [];
+  for (const { name, dataset } of images.values()) {
+    slices.push(...(await namingFile(name, () => slicesOf(dataset, warnings))));
+  }
+  const normal = column(slices[0].pose, 2);
+  slices.sort((a, b) => dot(subtract(column(a.pose, 3), column(b.pose, 3)), normal));
+  const [{ dataset, frameOfReferenceUid }] = slices;
+  return {
+    grid: gridThrough(slices),
+    voxels: joinRescaled(slices),
+    warnings: [...warnings],
+    identity: identityOf(dataset),
+    source: sourceSeriesOf([...new Set(slices.map((slice) => slice.dataset))]),
+    frameOfReferenceUid,
+    modality: text(dataset, 'Modality'),
+  };
+}

@@ -1,0 +1,27 @@
+import { InputError } from '../../common/errors';
+import type { Volume } from '../../geometry/grid';
+import type { ByteParts } from '../bytes';
+import { gzip } from '../compression';
+import type { Scalars } from '../raster/scalars';
+import { writeMetaImage } from './metaImageVolume';
+import { writeNifti } from './nifti';
+import { writeNrrd } from './nrrdVolume';
+
+/** Gives a header and a view of the voxels, which are not copied. */
+export type VolumeWriter = (volume: Volume<Scalars>) => ByteParts | Promise<ByteParts>;
+
+const WRITERS: Record<string, VolumeWriter> = {
+  '.mha': writeMetaImage,
+  '.nrrd': writeNrrd,
+  '.nii': writeNifti,
+  '.nii.gz': (volume) => gzip(writeNifti(volume)),
+};
+
+export const VOLUME_ENDINGS = Object.keys(WRITERS);
+
+/** The writer that a file's name asks for. */
+export function volumeWriterFor(name: string): VolumeWriter {
+  const ending = VOLUME_ENDINGS.find((candidate) => name.toLowerCase().endsWith(candidate));
+  if (ending) return WRITERS[ending];
+  throw new InputError(`End the name ${name} in one of ${VOLUME_ENDINGS.join(', ')}.`);
+}
