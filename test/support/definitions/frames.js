@@ -52,7 +52,7 @@ const grow = (image, [x, y]) => remember(extend(remember(extend(image, [1, 0], x
 
 /** The tracked frames, each with `pixel(x, y)` and the low-passed `sample(u, v)`: undefined outside. */
 export function defineFrames(sweep, { marginPx, sigmaPx }) {
-  const { width, height, mask } = sweep;
+  const { width, mask } = sweep;
   const inside = [...mask.keys()].filter((at) => mask[at]);
   const [xs, ys] = [inside.map((at) => at % width), inside.map((at) => Math.floor(at / width))];
   const [left, right, top, bottom] = [xs, ys].flatMap((all) => [
