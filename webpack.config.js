@@ -42,8 +42,17 @@ export default [
   }),
   bundle('plugin', {
     target: ['web', 'es2022'],
-    entry: { worker: './src/runtime/browserWorker.ts' },
-    output: { path: path.join(root, 'dist/plugin'), library: { type: 'module' } },
+    entry: {
+      extension: './extension/index.ts',
+      mode: './mode/index.ts',
+      worker: './src/runtime/browserWorker.ts',
+    },
+    output: {
+      path: path.join(root, 'dist/plugin'),
+      library: { type: 'module' },
+      // A browser must not pair a cached chunk with a newer entry.
+      chunkFilename: '[name].[contenthash:8].js',
+    },
     optimization: { minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })] },
   }),
 ];

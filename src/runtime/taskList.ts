@@ -1,3 +1,4 @@
+import { convertBlobsTask, readBlobsTask } from '../formats/blobTasks';
 import { reconstructTasks } from '../reconstruct/tasks';
 import { neckCtTask } from '../simulate/phantoms/neckCt';
 import { scanTask } from '../simulate/scanner/scanTask';
@@ -5,6 +6,8 @@ import type { Task } from '../workers/task';
 
 /** Everything that a worker can be asked to do. */
 export const taskList: readonly Task<never, unknown>[] = [
+  readBlobsTask,
+  convertBlobsTask,
   ...reconstructTasks,
   scanTask,
   neckCtTask,

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { pipeline } from 'node:stream/promises';
 import type { ByteParts } from '../../formats/bytes';
+import { boundaryOf, splitMultipart } from '../../formats/multipart';
 import { HttpError, type Exchange } from '../http';
 
 export interface Part {
@@ -30,19 +31,12 @@ export async function sendMultipart(
 }
 
 /** Views of the parts' contents. */
-export function splitMultipart(body: Buffer, contentType = ''): Uint8Array[] {
-  const [, boundary] = /^multipart\/related.*boundary="?([^";]+)/i.exec(contentType) ?? [];
+export function splitRequest(body: Uint8Array, contentType?: string): Uint8Array[] {
+  const boundary = boundaryOf(contentType);
   if (!boundary) throw new HttpError(415, 'Send multipart/related with a boundary.');
-  const delimiter = `--${boundary.trim()}`;
-  const parts = [];
-  for (let at = body.indexOf(delimiter); at >= 0;) {
-    const after = at + delimiter.length;
-    if (body.toString('latin1', after, after + 2) === '--') return parts;
-    const headersEnd = body.indexOf('\r\n\r\n', after);
-    const end = headersEnd < 0 ? -1 : body.indexOf(`\r\n${delimiter}`, headersEnd + 4);
-    if (end < 0) break;
-    parts.push(body.subarray(headersEnd + 4, end));
-    at = end + 2;
+  try {
+    return splitMultipart(body, boundary);
+  } catch {
+    throw new HttpError(400, 'The multipart body is cut short.');
   }
-  throw new HttpError(400, 'The multipart body is cut short.');
 }

@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors';
 import { attributes, text, type Dataset } from '../../formats/dicom/dataset';
 import { HttpError, type Exchange } from '../http';
 import { addressOf, sendJson, toJson } from './json';
-import { splitMultipart } from './multipart';
+import { splitRequest } from './multipart';
 import { describeInstance, DuplicateError, type Instance, type Store } from './store';
 
 const MOST_BODY_BYTES = 2 ** 31 - 1;
@@ -33,7 +33,7 @@ const referenceTo = (instance?: Instance): Dataset =>
 
 /** STOW-RS. An instance is reported as stored only once it is on disk. */
 export async function stow(exchange: Exchange, store: Store, studyUid?: string): Promise<void> {
-  const parts = splitMultipart(await readBody(exchange), exchange.request.headers['content-type']);
+  const parts = splitRequest(await readBody(exchange), exchange.request.headers['content-type']);
   const stored: Dataset[] = [];
   const failed: Dataset[] = [];
   for (const bytes of parts) {

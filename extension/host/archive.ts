@@ -1,0 +1,115 @@
+// The study's files: from and to the PACS, or from the files that the user dropped on the viewer.
+import { InputError } from '../../src/common/errors';
+import type { BlobFile } from '../../src/formats/blobTasks';
+import type { Job } from '../../src/workers/job';
+import type { Host } from './host';
+import type { Instance } from './ohif';
+
+/** Any transfer syntax, or the PACS would decompress the frames before it sent them. */
+const ACCEPT = 'multipart/related; type="application/dicom"; transfer-syntax=*';
+const PARALLEL_REQUESTS = 4;
+
+type Fetched = Omit<BlobFile, 'name'>;
+
+export const hasPacs = ({ dataSource }: Host): boolean =>
+  Boolean(dataSource.getConfig?.().wadoRoot);
+
+function refusal(status: number): InputError {
+  const remedy = [401, 403].includes(status) ? 'Sign in again.' : 'Ask its administrator.';
+  return new InputError(`The PACS did not send the sweep (HTTP status ${status}). ${remedy}`);
+}
+
+async function download(host: Host, instance: Instance, job: Job): Promise<Fetched> {
+  const { StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID } = instance;
+  const [study, series, sop] = [StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID].map(
+    encodeURIComponent,
+  );
+  const root = host.dataSource.getConfig?.().wadoRoot;
+  const response = await fetch(`${root}/studies/${study}/series/${series}/instances/${sop}`, {
+    headers: {
+      ...host.services.userAuthenticationService.getAuthorizationHeader(),
+      Accept: ACCEPT,
+    },
+    signal: job.signal,
+  });
+  if (!response.ok) throw refusal(response.status);
+  const { Rows, Columns, NumberOfFrames = 1 } = instance;
+  const expectedBytes =
+    Number(response.headers.get('Content-Length')) ||
+    Number(Rows) * Number(Columns) * Number(NumberOfFrames);
+  let receivedBytes = 0;
+  const counter = new TransformStream<Uint8Array>({
+    transform(chunk, output) {
+      receivedBytes += chunk.length;
+      job.onProgress?.(Math.min(1, receivedBytes / expectedBytes || 0));
+      output.enqueue(chunk);
+    },
+  });
+  return {
+    blob: await new Response(response.body?.pipeThrough(counter)).blob(),
+    contentType: response.headers.get('Content-Type') ?? undefined,
+  };
+}
+
+async function fetchInstance(host: Host, instance: Instance, job: Job): Promise<Fetched> {
+  if (!hasPacs(host)) {
+    const { userAuthenticationService } = host.services;
+    const headers = userAuthenticationService.getAuthorizationHeader();
+    const dataset = { ...instance, instance };
+    return {
+      blob: new Blob([await host.dicomLoader.findDicomDataPromise(dataset, null, headers)]),
+    };
+  }
+  try {
+    return await download(host, instance, job);
+  } catch (error) {
+    // This is how `fetch` reports a network failure.
+    if (!(error instanceof TypeError)) throw error;
+    throw new InputError('The connection to the PACS failed. Check the network.');
+  }
+}
+
+/** Whole instances, one request each: a PACS can take as long for a frame as for all of them. */
+export async function fetchInstances(
+  host: Host,
+  instances: readonly Instance[],
+  job: Job,
+): Promise<Fetched[]> {
+  const files: Fetched[] = [];
+  const shares = instances.map(() => 0);
+  const queue = instances.entries();
+  async function drain(): Promise<void> {
+    for (const [index, instance] of queue) {
+      job.signal?.throwIfAborted();
+      const onProgress = (share: number): void => {
+        shares[index] = share;
+        job.onProgress?.(shares.reduce((a, b) => a + b) / shares.length);
+      };
+      files[index] = await fetchInstance(host, instance, { ...job, onProgress });
+    }
+  }
+  await Promise.all(Array.from({ length: PARALLEL_REQUESTS }, drain));
+  return files;
+}
+
+/** Stores a Part 10 file by STOW-RS. */
+export async function storeInstance({ dataSource }: Host, file: Blob): Promise<void> {
+  try {
+    await dataSource.store.dicom(await file.arrayBuffer());
+  } catch (error) {
+    const { status } = error as { status?: number };
+    const why = status ? `HTTP status ${status}` : 'no answer';
+    throw new InputError(`The PACS did not store it (${why}). You can download it instead.`);
+  }
+}
+
+/** Makes the host read a series that has just been stored; it would not notice by itself. */
+export async function loadStoredSeries(
+  { dataSource }: Host,
+  StudyInstanceUID: string,
+  seriesUid: string,
+): Promise<void> {
+  dataSource.deleteStudyMetadataPromise(`${dataSource.getConfig?.().name}:${StudyInstanceUID}`);
+  const filters = { seriesInstanceUID: [seriesUid] };
+  await dataSource.retrieve.series.metadata({ StudyInstanceUID, filters });
+}

@@ -1,0 +1,59 @@
+import { subscribe, type Host } from './host';
+
+export interface Pane {
+  readonly viewId: string;
+  readonly displaySetUids: readonly string[];
+  /** OHIF's viewport options. A pane without them is drawn by a component of ours. */
+  readonly options?: {
+    readonly viewportType: 'volume' | 'stack';
+    readonly toolGroupId: string;
+    readonly [option: string]: unknown;
+  };
+  /** OHIF's options for each display set, such as its window. */
+  readonly displaySetOptions?: readonly object[];
+}
+
+/**
+ * Shows the panes row by row, leaving alone those that stay the same. Resolves once the others hold
+ * their images, and never if `until` aborts first.
+ */
+export function showPanes(
+  { services }: Host,
+  panes: readonly Pane[],
+  columns: number,
+  until: AbortSignal,
+): Promise<void> {
+  const { viewportGridService, cornerstoneViewportService } = services;
+  const { viewports, activeViewportId } = viewportGridService.getState();
+  const isNew = ({ viewId, displaySetUids }: Pane): boolean =>
+    viewports.get(viewId)?.displaySetInstanceUIDs?.join() !== displaySetUids.join();
+  const awaited = new Set(panes.filter((pane) => pane.options && isNew(pane)).map((p) => p.viewId));
+  // The toolbar serves the active view: the first that the user has not seen yet, if any.
+  const active = panes.find(({ viewId }) => !viewports.has(viewId))?.viewId ?? activeViewportId;
+
+  return new Promise((resolve) => {
+    // The host sets a view's window one timer tick after it announces the images.
+    const settle = (): void => {
+      if (awaited.size === 0) setTimeout(() => until.aborted || resolve());
+    };
+    const onImages = ({ viewportId }: { viewportId: string }): void => {
+      if (awaited.delete(viewportId)) settle();
+    };
+    subscribe(cornerstoneViewportService, 'VIEWPORT_DATA_CHANGED', onImages, until);
+    const laidOut = viewportGridService.setLayout({
+      numCols: columns,
+      numRows: Math.ceil(panes.length / columns),
+      activeViewportId: active,
+      isHangingProtocolLayout: false,
+      findOrCreateViewport(position: number) {
+        const { viewId, displaySetUids, options, displaySetOptions } = panes[position];
+        return {
+          displaySetInstanceUIDs: [...displaySetUids],
+          displaySetOptions: displaySetUids.map((_, index) => displaySetOptions?.[index] ?? {}),
+          viewportOptions: { ...options, viewportId: viewId },
+        };
+      },
+    });
+    void laidOut.then(settle);
+  });
+}

@@ -1,0 +1,79 @@
+// The parts of OHIF that we call. Its packages ship no types.
+
+/** A DICOM instance's attributes by keyword. */
+export interface Instance {
+  readonly StudyInstanceUID: string;
+  readonly SeriesInstanceUID: string;
+  readonly SOPInstanceUID: string;
+  readonly [keyword: string]: unknown;
+}
+
+export interface DisplaySet {
+  readonly displaySetInstanceUID: string;
+  readonly SOPClassHandlerId: string;
+  readonly StudyInstanceUID?: string;
+  readonly SeriesNumber?: number;
+  readonly SeriesDescription?: string;
+  readonly Modality?: string;
+  readonly instances?: readonly Instance[];
+  readonly unsupported?: boolean;
+  readonly [field: string]: unknown;
+}
+
+export interface Publisher {
+  readonly EVENTS: Readonly<Record<string, string>>;
+  subscribe(event: string, listener: (detail: never) => void): { unsubscribe(): void };
+}
+
+export interface DataSource {
+  /** Absent from the source of local files. */
+  getConfig?(): { name?: string; wadoRoot?: string };
+  deleteStudyMetadataPromise(key: string): void;
+  readonly store: { dicom(part10: ArrayBuffer): Promise<void> };
+  readonly retrieve: { readonly series: { metadata(query: object): Promise<unknown> } };
+}
+
+interface Services {
+  readonly cornerstoneViewportService: Publisher & { destroy(): void };
+  readonly customizationService: { setCustomizations(changes: object): void };
+  readonly displaySetService: Publisher & {
+    getActiveDisplaySets(): DisplaySet[];
+    getDisplaySetByUID(uid: string): DisplaySet | undefined;
+    addDisplaySets(...displaySets: DisplaySet[]): void;
+    deleteDisplaySet(uid: string): void;
+  };
+  readonly hangingProtocolService: { getState(): { activeStudyUID?: string } | undefined };
+  readonly measurementService: { clearMeasurements(): void };
+  readonly segmentationService: { destroy(): void };
+  readonly syncGroupService: { destroy(): void };
+  readonly toolbarService: {
+    register(buttons: object[]): void;
+    updateSection(section: string, buttonIds: string[]): void;
+  };
+  readonly toolGroupService: {
+    createToolGroupAndAddTools(groupId: string, toolsByMode: object): void;
+    destroy(): void;
+  };
+  readonly uiDialogService: { hideAll(): void };
+  readonly uiModalService: { hide(): void };
+  readonly uiNotificationService: { show(notice: object): void };
+  readonly userAuthenticationService: {
+    getAuthorizationHeader(): Record<string, string> | undefined;
+  };
+  readonly viewportGridService: {
+    getState(): {
+      activeViewportId?: string;
+      viewports: Map<string, { displaySetInstanceUIDs?: string[] }>;
+    };
+    setLayout(layout: object): Promise<void>;
+  };
+}
+
+export interface Managers {
+  readonly servicesManager: { readonly services: Services };
+  readonly commandsManager: { runCommand(name: string, options?: object): unknown };
+  readonly extensionManager: {
+    getModuleEntry(id: string): { exports: unknown };
+    getActiveDataSource(): DataSource[];
+  };
+}

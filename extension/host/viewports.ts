@@ -1,0 +1,94 @@
+import type { Types } from '@cornerstonejs/core';
+import { add, cross, scale, type Vec3 } from '../../src/geometry/vector';
+import { normalOf, type Plane } from '../../src/sweep/planes';
+import { TOOL_GROUPS } from '../ids';
+import { onCornerstoneEvent, type Host } from './host';
+
+export type VolumeView = Types.IVolumeViewport;
+export type StackView = Types.IStackViewport;
+
+/** What a view shows, in world coordinates. */
+export interface Sight {
+  readonly plane: Plane;
+  readonly heightMm: number;
+}
+
+/** Undefined while the view is not on screen. */
+export function findView<View extends VolumeView | StackView = VolumeView>(
+  { core }: Host,
+  viewId: string,
+): View | undefined {
+  return core.getEnabledElementByViewportId(viewId)?.viewport as View | undefined;
+}
+
+export function sightOf(view: VolumeView): Sight {
+  const { focalPoint, viewUp, viewPlaneNormal, parallelScale } =
+    view.getCamera() as Required<Types.ICamera>;
+  const right = cross(viewUp, viewPlaneNormal);
+  return {
+    plane: { centreMm: focalPoint, right, down: cross(right, viewPlaneNormal) },
+    heightMm: 2 * parallelScale,
+  };
+}
+
+/** In a parallel projection any distance does, so long as the camera is outside the body. */
+const CAMERA_DISTANCE_MM = 1000;
+
+export function setSight(view: VolumeView, { plane, heightMm }: Sight): void {
+  const toViewer = scale(normalOf(plane), -1);
+  view.setCamera({
+    focalPoint: [...plane.centreMm],
+    position: [...add(plane.centreMm, scale(toViewer, CAMERA_DISTANCE_MM))],
+    viewPlaneNormal: [...toViewer],
+    viewUp: [...scale(plane.down, -1)],
+    parallelScale: heightMm / 2,
+  });
+  view.render();
+}
+
+interface Crosshairs {
+  readonly toolCenter: Vec3;
+  computeToolCenter(): void;
+}
+
+function crosshairs({ tools }: Host): Crosshairs | undefined {
+  return tools.ToolGroupManager.getToolGroup(TOOL_GROUPS.planes)?.getToolInstance('Crosshairs');
+}
+
+/** Puts the crosshairs where the three planes meet. */
+export function refreshCrosshairs(host: Host): void {
+  crosshairs(host)?.computeToolCenter();
+}
+
+/** The listener gets the crosshairs' centre in world coordinates, at times unchanged. */
+export function onCrosshairs(host: Host, listener: (centreMm: Vec3) => void): void {
+  onCornerstoneEvent(host, host.tools.Enums.Events.CROSSHAIR_TOOL_CENTER_CHANGED, () => {
+    const centre = crosshairs(host)?.toolCenter;
+    if (centre) listener([centre[0], centre[1], centre[2]]);
+  });
+}
+
+/**
+ * Calls `attach` whenever the host makes this view, as it does anew after a change of layout or
+ * images. `gone` aborts when that one goes.
+ */
+export function onViewMade<View extends VolumeView | StackView = VolumeView>(
+  host: Host,
+  viewId: string,
+  attach: (view: View, gone: AbortSignal) => void,
+): void {
+  const { Events } = host.core.Enums;
+  let life: AbortController | undefined;
+  type Detail = { viewportId: string };
+  onCornerstoneEvent(host, Events.ELEMENT_ENABLED, ({ viewportId }: Detail) => {
+    const view = viewportId === viewId && findView<View>(host, viewId);
+    if (!view) return;
+    life?.abort();
+    life = new AbortController();
+    attach(view, life.signal);
+  });
+  onCornerstoneEvent(host, Events.ELEMENT_DISABLED, ({ viewportId }: Detail) => {
+    if (viewportId === viewId) life?.abort();
+  });
+  host.closed.addEventListener('abort', () => life?.abort());
+}

@@ -1,0 +1,41 @@
+/** Names that the extension and the mode share. This file loads at the viewer's start-up. */
+export const EXTENSION_ID = 'ohif-freehand-us';
+export const PROTOCOL_ID = 'freehand-us';
+export const PANEL_ID = `${EXTENSION_ID}.panelModule.panel`;
+export const STATUS_VIEWPORT_ID = `${EXTENSION_ID}.viewportModule.status`;
+
+/** OHIF picks a view's component by the handler id of its display set. */
+export const HANDLERS = {
+  computed: `${EXTENSION_ID}.sopClassHandlerModule.computed`,
+  status: `${EXTENSION_ID}.sopClassHandlerModule.status`,
+} as const;
+
+export const COMMANDS = {
+  enter: 'enterFreehandUs',
+  openStudy: 'openFreehandUsStudy',
+  leave: 'leaveFreehandUs',
+  getSession: 'getFreehandUsSession',
+} as const;
+
+/** OHIF's own parts expect a group named `default`. */
+export const TOOL_GROUPS = { planes: 'mpr', reslice: 'reslice', single: 'default' } as const;
+
+/** Views whose id starts with `us-` show the ultrasound, in axes that are not the patient's. */
+export const VIEWS = {
+  across: 'us-across',
+  along: 'us-along',
+  skin: 'us-skin',
+  frames: 'us-frames',
+  reslice: 'us-reslice',
+  series: 'other-series',
+  status: 'status',
+} as const;
+
+export const PLANE_VIEWS = [VIEWS.across, VIEWS.along, VIEWS.skin] as const;
+
+/** The colour of each plane's name, and of its line in the other planes. */
+export const PLANE_COLOURS: Readonly<Record<string, string>> = {
+  [VIEWS.across]: '#ff8a80',
+  [VIEWS.along]: '#ffd95a',
+  [VIEWS.skin]: '#7fe08a',
+};

@@ -1,0 +1,23 @@
+import type { ReactElement } from 'react';
+import type { Session } from '../session/session';
+import { useField } from '../session/store';
+import { Progress } from './Progress';
+
+/** Stands where the three planes will be, while there is no volume. */
+export function StatusView({ session }: { readonly session: Session }): ReactElement {
+  const status = useField(session.loading.state, 'status');
+  return (
+    <div className="fus fus-status fus-stack">
+      {status.is !== 'running' && (
+        <h2>{status.is === 'idle' ? 'This study has no tracked sweep' : 'No volume to show'}</h2>
+      )}
+      {status.is === 'idle' && (
+        <p className="fus-note">
+          A volume needs ultrasound frames with the probe's position for each. If you recorded them
+          with PLUS, use Import a recording in the panel.
+        </p>
+      )}
+      <Progress of={session.loading} />
+    </div>
+  );
+}

@@ -1,0 +1,95 @@
+import { add, dot, lerp, scale, subtract, type Vec3 } from '../../src/geometry/vector';
+import { placedFrames, type PlacedFrame } from '../../src/sweep/footprint';
+import { faceMm, fitPlane, sweptCornersMm, type Plane } from '../../src/sweep/planes';
+import type { Sweep } from '../../src/sweep/sweep';
+
+export const PATH_COLOURS = { path: '#5acce6', skipped: '#ff7b72', plane: '#ffd95a' } as const;
+const FRAME_COLOUR = 'rgb(90 150 230 / 0.35)';
+/** More outlines than this merge into a block. */
+const MOST_OUTLINES = 24;
+
+interface Track {
+  /** Runs of the middle of the probe's face, broken where frames were skipped. */
+  readonly runs: Vec3[][];
+  readonly outlines: (readonly Vec3[])[];
+  /** Skipped frames have no pose; these are spread between their tracked neighbours. */
+  readonly skipped: Vec3[];
+}
+
+export interface Scene {
+  readonly tracks: readonly Track[];
+  readonly cornersMm: readonly Vec3[];
+}
+
+function trackOf(sweep: Sweep): Track {
+  const frames = placedFrames(sweep);
+  const runs: Vec3[][] = [];
+  const skipped: Vec3[] = [];
+  for (const [at, frame] of frames.entries()) {
+    const before: PlacedFrame | undefined = frames[at - 1];
+    const missed = frame.index - (before?.index ?? -1) - 1;
+    for (let n = 1; n <= missed; n++) {
+      skipped.push(lerp(faceMm(before ?? frame), faceMm(frame), n / (missed + 1)));
+    }
+    if (!before || missed > 0) runs.push([]);
+    runs[runs.length - 1].push(faceMm(frame));
+  }
+  const last = frames[frames.length - 1];
+  if (last.index < sweep.frames.length - 1) skipped.push(faceMm(last));
+  const every = Math.ceil(frames.length / MOST_OUTLINES);
+  const outlined = frames.filter((frame, at) => at % every === 0 || frame === last);
+  return { runs, skipped, outlines: outlined.map((frame) => frame.cornersMm) };
+}
+
+export function sceneOf(sweeps: readonly Sweep[]): Scene {
+  return { tracks: sweeps.map(trackOf), cornersMm: sweptCornersMm(sweeps) };
+}
+
+function outlineOf(endless: Plane, { cornersMm }: Scene): Vec3[] {
+  const { plane, widthMm, heightMm } = fitPlane(endless, cornersMm);
+  const at = (x: number, y: number): Vec3 =>
+    add(plane.centreMm, add(scale(plane.right, x * widthMm), scale(plane.down, y * heightMm)));
+  return [at(-0.5, -0.5), at(0.5, -0.5), at(0.5, 0.5), at(-0.5, 0.5)];
+}
+
+/** Draws the scene in parallel projection onto `screen`, fitted to the canvas. */
+export function drawPath(
+  canvas: HTMLCanvasElement,
+  scene: Scene,
+  screen: Plane,
+  currentPlane?: Plane,
+): void {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+  const pen = canvas.getContext('2d') as CanvasRenderingContext2D;
+  const fit = fitPlane(screen, scene.cornersMm);
+  const pixelsPerMm = 0.86 * Math.min(width / fit.widthMm, height / fit.heightMm);
+  const project = (point: Vec3): [number, number] => {
+    const offset = scale(subtract(point, fit.plane.centreMm), pixelsPerMm);
+    return [width / 2 + dot(offset, screen.right), height / 2 + dot(offset, screen.down)];
+  };
+  const stroke = (points: readonly Vec3[], colour: string, lineWidth: number): void => {
+    Object.assign(pen, { strokeStyle: colour, lineWidth, lineCap: 'round', lineJoin: 'round' });
+    pen.beginPath();
+    for (const point of points) pen.lineTo(...project(point));
+    pen.stroke();
+  };
+  const closed = (points: readonly Vec3[]): Vec3[] => [...points, points[0]];
+
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  for (const outline of scene.tracks.flatMap((track) => track.outlines)) {
+    stroke(closed(outline), FRAME_COLOUR, 1);
+  }
+  if (currentPlane) {
+    stroke(closed(outlineOf(currentPlane, scene)), PATH_COLOURS.plane, 1.5);
+    pen.fillStyle = `${PATH_COLOURS.plane}26`;
+    pen.fill();
+  }
+  for (const run of scene.tracks.flatMap((track) => track.runs)) stroke(run, PATH_COLOURS.path, 2);
+  pen.fillStyle = PATH_COLOURS.skipped;
+  for (const point of scene.tracks.flatMap((track) => track.skipped)) {
+    pen.beginPath();
+    pen.arc(...project(point), 2.5, 0, 2 * Math.PI);
+    pen.fill();
+  }
+}

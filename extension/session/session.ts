@@ -1,0 +1,59 @@
+import type { Recording } from '../../src/formats/recording';
+import { IDENTITY, type Affine } from '../../src/geometry/affine';
+import type { Vec3 } from '../../src/geometry/vector';
+import type { Reconstruction } from '../../src/reconstruct/reconstruct';
+import type { Plane } from '../../src/sweep/planes';
+import type { Sweep } from '../../src/sweep/sweep';
+import type { Pool } from '../../src/workers/pool';
+import type { Host } from '../host/host';
+import type { Instance } from '../host/ohif';
+import type { Series } from '../host/studySeries';
+import { createActivity, type Activity } from './activity';
+import { createStore, type Store } from './store';
+
+export interface ShownVolume extends Reconstruction {
+  readonly seconds: number;
+}
+
+export type FourthView = 'frames' | 'reslice' | Series;
+
+/** What features share. Geometry is in the tracker's reference; only the views are in the world. */
+export interface SessionState {
+  /** An instance of the open study, once the host has read it. */
+  readonly study?: Instance;
+  readonly series: readonly Series[];
+  /** What was read from the files. Empty until then. */
+  readonly recordings: readonly Recording[];
+  /** The frames and poses in use, each with a tracked frame. A new list is reconstructed with no click. */
+  readonly sweeps: readonly Sweep[];
+  /** Rigid. Where the views place the ultrasound: at first upright, around the origin. */
+  readonly referenceToWorld: Affine;
+  readonly shown?: ShownVolume;
+  readonly fourthView: FourthView;
+  /** False from a change of layout or volume until the views hold their images and cameras. */
+  readonly viewsReady?: boolean;
+  readonly crosshairsMm?: Vec3;
+  /** The plane of the direct reslice or of the recorded frame on screen. */
+  readonly currentPlane?: Plane;
+}
+
+/** One visit to the mode, with one study. */
+export interface Session {
+  readonly host: Host;
+  readonly pool: Pool;
+  readonly state: Store<SessionState>;
+  /** Reading a recording, then reconstructing it. Other work has activities of its own. */
+  readonly loading: Activity;
+  /** Aborts on leaving the mode. Tie each listener and resource to it where it is made. */
+  readonly closed: AbortSignal;
+  close(): void;
+}
+
+export function createSession(host: Host, pool: Pool): Session {
+  const { closed, close } = pool;
+  const state = createStore<SessionState>(
+    { series: [], recordings: [], sweeps: [], referenceToWorld: IDENTITY, fourthView: 'frames' },
+    closed,
+  );
+  return { host, pool, state, loading: createActivity(pool), closed, close };
+}

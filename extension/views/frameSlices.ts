@@ -1,0 +1,60 @@
+import { column, fromColumns } from '../../src/geometry/affine';
+import { cross, dot, length, type Vec3 } from '../../src/geometry/vector';
+import { isTracked, type Frame, type Sweep } from '../../src/sweep/sweep';
+import type { Slice } from '../host/computedImages';
+
+/** Slides each row right by `shiftAt(row)` pixels. */
+function slideRows(
+  pixels: Uint8Array,
+  width: number,
+  newWidth: number,
+  shiftAt: (row: number) => number,
+): Uint8Array {
+  const height = pixels.length / width;
+  const slid = new Uint8Array(newWidth * height);
+  for (let y = 0; y < height; y++) {
+    const whole = Math.floor(shiftAt(y));
+    const part = shiftAt(y) - whole;
+    for (let x = 0, before = 0; x < width; x++) {
+      const value = pixels[y * width + x];
+      slid[y * newWidth + whole + x] = value + part * (before - value) + 0.5;
+      before = value;
+    }
+  }
+  return slid;
+}
+
+/**
+ * The host measures as if pixels were rectangles, so a calibration's shear goes into the picture.
+ * The frames lie flat, one behind the other: at their true poses the view would jump at each one.
+ */
+function frameSlice(sweep: Sweep, frame: Frame, [right, down]: Vec3[], index: number): Slice {
+  const { width, height } = sweep;
+  const widthMm = length(right);
+  const heightMm = length(cross(right, down)) / widthMm;
+  const shiftPerRow = dot(right, down) / widthMm ** 2;
+  const totalShift = shiftPerRow * (height - 1);
+  const isSheared = Math.abs(totalShift) > 0.5;
+  const newWidth = isSheared ? width + Math.ceil(Math.abs(totalShift)) : width;
+  const shiftAt = (row: number): number => shiftPerRow * row - Math.min(0, totalShift);
+  return {
+    width: newWidth,
+    height,
+    comment: frame.skipReason && `Not used: ${frame.skipReason}`,
+    pixels: () => (isSheared ? slideRows(frame.pixels, width, newWidth, shiftAt) : frame.pixels),
+    imageToWorld: () => fromColumns([widthMm, 0, 0], [0, heightMm, 0], [0, 0, 1], [0, 0, index]),
+  };
+}
+
+/** Every recorded frame. One with no pose borrows the pixel size of the last that had one. */
+export function frameSlices(sweeps: readonly Sweep[]): Slice[] {
+  let index = 0;
+  return sweeps.flatMap((sweep) => {
+    let pose = sweep.frames.find(isTracked)?.imageToReference;
+    return sweep.frames.flatMap((frame) => {
+      const known = (pose = frame.imageToReference ?? pose);
+      if (!known) return [];
+      return frameSlice(sweep, frame, [column(known, 0), column(known, 1)], index++);
+    });
+  });
+}

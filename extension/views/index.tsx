@@ -1,0 +1,67 @@
+import type { ReactElement } from 'react';
+import { serveComputedImages } from '../host/computedImages';
+import {
+  CAPTIONS_IN_CORNERS,
+  NO_ORIENTATION_LETTERS,
+  setCaptions,
+  type Caption,
+} from '../host/overlays';
+import { PLANE_COLOURS, VIEWS } from '../ids';
+import { addStyles } from '../panel/addStyles';
+import { Section, Select } from '../panel/controls';
+import type { Session } from '../session/session';
+import { useField } from '../session/store';
+import { arrangeViews } from './arrange';
+import { linkFrames, trackCrosshairs } from './follow';
+
+const planeCaption = (viewId: string, text: string): Caption => ({
+  viewId,
+  text,
+  colour: PLANE_COLOURS[viewId],
+  describesSeries: true,
+});
+
+const CAPTIONS: readonly Caption[] = [
+  planeCaption(VIEWS.across, 'Across the sweep'),
+  planeCaption(VIEWS.along, 'Along the sweep'),
+  planeCaption(VIEWS.skin, 'Parallel to the skin'),
+  { viewId: VIEWS.frames, text: 'Recorded frames', describesSeries: false },
+  { viewId: VIEWS.reslice, text: 'Direct reslice', describesSeries: false },
+];
+
+function ViewsSection({ session: { state } }: { readonly session: Session }): ReactElement | null {
+  const [shown, series] = [useField(state, 'shown'), useField(state, 'series')];
+  const fourthView = useField(state, 'fourthView');
+  const others = series.filter(({ kind }) => kind !== 'tracked');
+  const chosen = typeof fourthView === 'object' ? fourthView.uid : fourthView;
+  const show = (choice: string): void =>
+    state.set({
+      fourthView: others.find(({ uid }) => uid === choice) ?? (choice as 'frames' | 'reslice'),
+    });
+  if (!shown) return null;
+  return (
+    <Section title="Fourth view">
+      <Select
+        label="Show"
+        value={chosen}
+        onChange={show}
+        choices={[
+          ['frames', 'Recorded frames'],
+          ['reslice', 'Direct reslice'],
+          ...others.map(({ uid, modality, label }) => [uid, `${modality}: ${label}`] as const),
+        ]}
+      />
+    </Section>
+  );
+}
+
+export function startViews(session: Session): ReactElement {
+  serveComputedImages(session.host);
+  setCaptions(session.host, CAPTIONS);
+  addStyles(NO_ORIENTATION_LETTERS, session.closed);
+  addStyles(CAPTIONS_IN_CORNERS, session.closed);
+  arrangeViews(session);
+  trackCrosshairs(session);
+  linkFrames(session);
+  return <ViewsSection session={session} />;
+}

@@ -1,0 +1,53 @@
+import type { Pane } from '../host/layout';
+import { TOOL_GROUPS, VIEWS } from '../ids';
+import type { FourthView } from '../session/session';
+import type { OwnUids } from './ownSeries';
+
+export const STATUS_UID = 'freehand-us-status';
+
+/** Grey levels as the scanner showed them. */
+const FULL_RANGE = [{ voi: { windowCenter: 128, windowWidth: 256 } }];
+
+const volumePane = (
+  viewId: string,
+  uid: string,
+  toolGroupId: string,
+  orientation: string,
+): Pane => ({
+  viewId,
+  displaySetUids: [uid],
+  displaySetOptions: FULL_RANGE,
+  options: {
+    viewportType: 'volume',
+    toolGroupId,
+    orientation,
+    syncGroups: [{ type: 'voi', id: 'us-window', source: true, target: true }],
+  },
+});
+
+const stackPane = (viewId: string, uid: string): Pane => ({
+  viewId,
+  displaySetUids: [uid],
+  options: {
+    viewportType: 'stack',
+    toolGroupId: TOOL_GROUPS.single,
+    initialImageOptions: { preset: 'middle' },
+  },
+});
+
+/** Two by two with a volume; before that the status, with any other series beside it. */
+export function choosePanes({ volume, frames }: OwnUids, fourth: FourthView): Pane[] {
+  const other = typeof fourth === 'object' ? [stackPane(VIEWS.series, fourth.uid)] : [];
+  if (!volume || !frames) return [{ viewId: VIEWS.status, displaySetUids: [STATUS_UID] }, ...other];
+  const own =
+    fourth === 'reslice'
+      ? volumePane(VIEWS.reslice, volume, TOOL_GROUPS.reslice, 'sagittal')
+      : stackPane(VIEWS.frames, frames);
+  // With the sweep upright, the host's standard planes are the sweep's own.
+  return [
+    volumePane(VIEWS.across, volume, TOOL_GROUPS.planes, 'coronal'),
+    volumePane(VIEWS.along, volume, TOOL_GROUPS.planes, 'sagittal'),
+    volumePane(VIEWS.skin, volume, TOOL_GROUPS.planes, 'axial'),
+    other[0] ?? own,
+  ];
+}

@@ -1,0 +1,32 @@
+import type { ReactElement } from 'react';
+import type { ReconstructOptions } from '../../src/reconstruct/options';
+import { reconstruct } from '../../src/reconstruct/reconstruct';
+import type { Job } from '../../src/workers/job';
+import type { Session, ShownVolume } from '../session/session';
+import { startComparison } from './Comparison';
+import { createForm, optionsOf } from './form';
+import { VolumeSection } from './VolumeSection';
+
+/** Reconstructs whenever the sweeps change, and at the user's wish with other settings. */
+export function startVolume(session: Session): ReactElement {
+  const { state, loading, closed } = session;
+  const form = createForm(closed);
+
+  const options = (): ReconstructOptions =>
+    optionsOf(form.get(), state.get().recordings[0]?.spacingMm);
+
+  async function compute(job: Job): Promise<ShownVolume> {
+    const startMs = performance.now();
+    const result = await reconstruct(state.get().sweeps, options(), job);
+    return { ...result, seconds: (performance.now() - startMs) / 1000 };
+  }
+
+  const run = (): void => loading.run('Reconstructing', compute, (shown) => state.set({ shown }));
+  state.watch(['sweeps'], ({ sweeps }) => sweeps.length > 0 && run());
+
+  return (
+    <VolumeSection session={session} form={form} onReconstruct={run}>
+      {startComparison(session, options)}
+    </VolumeSection>
+  );
+}
