@@ -4,6 +4,8 @@ import { InputError } from '../common/errors';
 import { kindOf, readRecordings, type InputFile, type Recording } from '../formats/recording';
 import type { Context } from './command';
 
+export const SWEEPS_HELP = 'tracked DICOM, a folder of it, or a PLUS sequence';
+
 /** The largest array that Node 20 can make. */
 const MOST_FILE_BYTES = 2 ** 32 - 1;
 

@@ -34,3 +34,16 @@ export function configFile(transforms, reconstruction = '') {
   </PlusConfiguration>`;
   return { name: 'config.xml', bytes: Buffer.from(text) };
 }
+
+/** 12 frames of 20 x 16 pixels of 0.5 mm, 1 mm apart along z. Grey is 10 + 10 z + column. */
+export function rampSequence() {
+  const frames = Array.from({ length: 12 }, (_, z) => ({
+    ImageToReferenceTransform: `0.5 0 0 -5  0 0.5 0 -4  0 0 1 ${z}  0 0 0 1`,
+    ImageToReferenceTransformStatus: z === 11 ? 'INVALID' : 'OK',
+    Timestamp: z / 10,
+  }));
+  const pixels = new Uint8Array(12 * 320).map(
+    (_, at) => 10 + 10 * Math.floor(at / 320) + (at % 20),
+  );
+  return sequenceFile({ size: [20, 16], frames, pixels }).bytes;
+}

@@ -1,17 +1,14 @@
 import { Command } from 'commander';
 import type { Recording } from '../../formats/recording';
-import { column, IDENTITY } from '../../geometry/affine';
-import { length } from '../../geometry/vector';
-import { isTracked } from '../../sweep/sweep';
+import { pixelSizeMm as pixelSizeOf } from '../../sweep/footprint';
 import { defineCommand, type Report } from '../command';
-import { loadRecordings } from '../inputs';
+import { loadRecordings, SWEEPS_HELP } from '../inputs';
 import { brief, describeFrames, summarizeFrames, sweepEntry } from '../summary';
 
 function describe(recording: Recording): Report {
   const { name, sweep, transformChain } = recording;
   const { width, height, frames, mask, frameOfReferenceUid } = sweep;
-  const pose = frames.find(isTracked)?.imageToReference ?? IDENTITY;
-  const pixelSizeMm = [0, 1].map((axis) => length(column(pose, axis)));
+  const pixelSizeMm = pixelSizeOf(sweep);
   const durationS = (frames[frames.length - 1].timeS ?? NaN) - (frames[0].timeS ?? NaN);
   const maskShare = mask.reduce((sum, kept) => sum + kept, 0) / mask.length;
   const facts = { width, height, pixelSizeMm, durationS, maskShare, transformChain };
@@ -31,7 +28,7 @@ function describe(recording: Recording): Report {
 export const info = defineCommand(
   new Command('info')
     .description('describe recordings: frames, pixel size, tracking')
-    .argument('<sweep...>', 'tracked DICOM, a folder of it, or a PLUS sequence'),
+    .argument('<sweep...>', SWEEPS_HELP),
   async (paths, _options, context) => {
     const recordings = await loadRecordings(paths, context);
     const reports = recordings.map(describe);

@@ -1,0 +1,95 @@
+import { Command, Option } from 'commander';
+import { readVolume } from '../../formats/volume/readVolume';
+import { VOLUME_ENDINGS, volumeWriterFor } from '../../formats/volume/writeVolume';
+import { column } from '../../geometry/affine';
+import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
+import { METHODS } from '../../reconstruct/options';
+import { reconstruct as reconstructSweeps } from '../../reconstruct/reconstruct';
+import { writeWhole } from '../../runtime/writeWhole';
+import { decimal } from '../arguments';
+import { defineCommand, type Context } from '../command';
+import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
+import { configuredSpacingMm, methodOptions, withMethodFlags } from '../methodOptions';
+import type { MethodFlags } from '../methodOptions';
+import { checkOutputs } from '../outputs';
+import { startStopwatch } from '../stopwatch';
+import { brief, describeFrames, summarizeFrames, sweepEntry } from '../summary';
+
+interface Options extends MethodFlags {
+  readonly output: string;
+  readonly like?: string;
+  readonly coverage?: string;
+}
+
+function coverageOf({ grid, voxels }: Volume): Volume {
+  const covered = new Uint8Array(voxels.length);
+  for (let at = 0; at < voxels.length; at++) covered[at] = voxels[at] && 1;
+  return { grid, voxels: covered };
+}
+
+async function gridLike(path: string, context: Context): Promise<Grid> {
+  const { grid, warnings } = await readVolume(await readFiles([path]));
+  context.warnings.push(...warnings);
+  return grid;
+}
+
+const command = new Command('reconstruct')
+  .description('make a volume from tracked frames')
+  .argument('<sweep...>', SWEEPS_HELP)
+  .requiredOption('-o, --output <volume>', `the file to write: ${VOLUME_ENDINGS.join(', ')}`)
+  .option('--spacing <mm>', "voxel size (default: the config's, or from the data)", decimal)
+  .addOption(new Option('--like <volume>', "use this volume's grid").conflicts('spacing'))
+  .option('--coverage <volume>', 'also write a volume that is 1 where data fell');
+
+export const reconstruct = defineCommand<Options>(
+  withMethodFlags(command, METHODS),
+  async (paths, flags, context) => {
+    const { output, coverage, like } = flags;
+    const options = methodOptions(flags);
+    const outputs = coverage === undefined ? [output] : [output, coverage];
+    const writers = outputs.map(volumeWriterFor);
+    checkOutputs(outputs, like ? [...paths, like] : paths);
+
+    const { seconds, lap } = startStopwatch();
+    const grid = like === undefined ? undefined : await gridLike(like, context);
+    const recordings = await loadRecordings(paths, context);
+    lap('read');
+    const { volume, settings, maxDistanceMm, warnings } = await reconstructSweeps(
+      recordings.map(({ sweep }) => sweep),
+      { ...options, grid, spacingMm: options.spacingMm ?? configuredSpacingMm(recordings) },
+      context.job('Reconstructing'),
+    );
+    context.warnings.push(...warnings);
+    if (grid && !volume.voxels.some(Boolean)) {
+      context.warnings.push(`No frame reaches the grid of ${like}, so the volume is empty.`);
+    }
+    lap('compute');
+    const files = [{ path: output, parts: await writers[0](volume) }];
+    if (coverage) files.push({ path: coverage, parts: await writers[1](coverageOf(volume)) });
+    await writeWhole(files, context.signal);
+    lap('write');
+
+    const { size, indexToWorld } = volume.grid;
+    const [spacingMm, originMm] = [spacingMmOf(volume.grid), column(indexToWorld, 3)];
+    const frames = summarizeFrames(recordings);
+    const { method } = settings;
+    const sweeps = recordings.map(sweepEntry);
+    return {
+      json: {
+        output,
+        method,
+        size,
+        spacingMm,
+        originMm,
+        maxDistanceMm,
+        ...frames,
+        seconds,
+        sweeps,
+      },
+      lines: [
+        `Wrote ${output}: ${size.join(' x ')} voxels of ${spacingMm.map(brief).join(' x ')} mm`,
+        `${describeFrames(frames)}; method ${method}, computed in ${brief(seconds.compute)} s`,
+      ],
+    };
+  },
+);

@@ -1,0 +1,81 @@
+import { Command } from 'commander';
+import { InputError } from '../../common/errors';
+import { volumeWriterFor } from '../../formats/volume/writeVolume';
+import { fromColumns } from '../../geometry/affine';
+import type { Grid } from '../../geometry/grid';
+import { cross, dot, length, normalize, scale, type Vec3 } from '../../geometry/vector';
+import { METHODS } from '../../reconstruct/options';
+import { reslice as resliceSweeps } from '../../reconstruct/reslice';
+import { writeWhole } from '../../runtime/writeWhole';
+import { decimal, listOf, wholeNumber } from '../arguments';
+import { defineCommand } from '../command';
+import { loadRecordings, SWEEPS_HELP } from '../inputs';
+import { methodOptions, withMethodFlags, type MethodFlags } from '../methodOptions';
+import { checkOutputs } from '../outputs';
+import { writePng } from '../png';
+import { startStopwatch } from '../stopwatch';
+import { describeFrames, summarizeFrames } from '../summary';
+
+interface Options extends MethodFlags {
+  readonly output: string;
+  readonly origin: Vec3;
+  readonly right: Vec3;
+  readonly down: Vec3;
+  readonly size: readonly [number, number];
+  readonly spacing: number;
+}
+
+const MOST_PIXELS_A_SIDE = 16384;
+/** About a degree, which allows for directions typed with two decimals. */
+const RIGHT_ANGLE_TOLERANCE = 0.02;
+
+function planeOf({ origin, right, down, size, spacing }: Options): Grid {
+  if (!(Math.abs(dot(right, down)) < RIGHT_ANGLE_TOLERANCE * length(right) * length(down))) {
+    throw new InputError('Give --right and --down as two directions at a right angle.');
+  }
+  const normal = cross(right, down);
+  const [x, y, z] = [right, cross(normal, right), normal].map((axis) =>
+    scale(normalize(axis), spacing),
+  );
+  return { size: [...size, 1], indexToWorld: fromColumns(x, y, z, origin) };
+}
+
+const command = new Command('reslice')
+  .description('compute any plane straight from the frames')
+  .argument('<sweep...>', SWEEPS_HELP)
+  .requiredOption('-o, --output <file>', 'a .png, or a volume file of one slice')
+  .requiredOption('--origin <x,y,z>', 'the centre of the top left pixel, in mm', listOf(3))
+  .requiredOption('--right <x,y,z>', 'the direction along a row', listOf(3))
+  .requiredOption('--down <x,y,z>', 'the direction down a column', listOf(3))
+  .requiredOption('--size <w,h>', 'in pixels', listOf(2, wholeNumber(1, MOST_PIXELS_A_SIDE)))
+  .requiredOption('--spacing <mm>', 'the pixel size', decimal);
+
+export const reslice = defineCommand<Options>(
+  withMethodFlags(
+    command,
+    METHODS.filter((method) => method !== 'pnn'),
+  ),
+  async (paths, flags, context) => {
+    const { output, size } = flags;
+    const options = { ...methodOptions(flags), spacingMm: undefined };
+    const plane = planeOf(flags);
+    const write = /\.png$/i.test(output) ? writePng : volumeWriterFor(output);
+    checkOutputs([output], paths);
+
+    const { seconds, lap } = startStopwatch();
+    const recordings = await loadRecordings(paths, context);
+    lap('read');
+    const sweeps = recordings.map(({ sweep }) => sweep);
+    const slice = await resliceSweeps(sweeps, plane, options, context.job('Reslicing'));
+    if (!slice.voxels.some(Boolean)) context.warnings.push('The plane misses the swept region.');
+    lap('compute');
+    await writeWhole([{ path: output, parts: await write(slice) }], context.signal);
+    lap('write');
+
+    const frames = summarizeFrames(recordings);
+    return {
+      json: { output, size, ...frames, seconds },
+      lines: [`Wrote ${output}: ${size.join(' x ')} pixels; ${describeFrames(frames)}`],
+    };
+  },
+);
