@@ -11,6 +11,11 @@ export default {
   testTimeout: 120_000,
   projects: [
     { ...common, displayName: 'node', testMatch: ['<rootDir>/test/{unit,cli}/**/*.test.js'] },
-    { ...common, displayName: 'browser', testMatch: ['<rootDir>/test/browser/**/*.test.js'] },
+    {
+      ...common,
+      displayName: 'browser',
+      globalSetup: '<rootDir>/test/support/buildPluginFirst.js',
+      testMatch: ['<rootDir>/test/browser/**/*.test.js'],
+    },
   ],
 };

@@ -53,6 +53,10 @@ export default [
       // A browser must not pair a cached chunk with a newer entry.
       chunkFilename: '[name].[contenthash:8].js',
     },
-    optimization: { minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })] },
+    optimization: {
+      minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })],
+      // Joined modules of a lazy chunk lose their exports when rebuilt from webpack's cache.
+      concatenateModules: false,
+    },
   }),
 ];
