@@ -2,13 +2,15 @@ import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { text } from 'node:stream/consumers';
+import { convertRecording } from '../../src/formats/convert';
 import { writeCtSeries } from '../../src/formats/dicom/writeCt';
 import { readRecordings } from '../../src/formats/recording';
 import { axisAlignedGrid } from '../../src/geometry/grid';
 import { describeIf, hasSharedData, sharedPath } from '../support/available';
 import { startView } from '../support/cli';
 import { useScratch } from '../support/files';
-import { rampSequence } from '../support/plus';
+import { hasOrthanc, startOrthanc } from '../support/orthanc';
+import { configFile, rampSequence } from '../support/plus';
 
 const scratch = useScratch();
 const env = { FREEHAND_US_OHIF: scratch('ohif') };
@@ -175,6 +177,30 @@ describeIf(hasSharedData)('a compressed cine', () => {
       expect(frame).toEqual(readFileSync(file).subarray(-8 - frame.length, -8));
     } finally {
       await view.stop();
+    }
+  });
+});
+
+describeIf(hasOrthanc)('a real Orthanc behind the viewer', () => {
+  test('stores a converted sweep, and gives back its poses and mask', async () => {
+    const config = configFile({}, 'FanAnglesDeg="-30 30" FanOriginPixel="10 -3"');
+    const [recording] = await readRecordings([{ name: 'ramp', bytes: rampSequence() }, config]);
+    const orthanc = await startOrthanc();
+    const view = await startView(['--dicomweb', orthanc.dicomWebUrl], env);
+    try {
+      expect((await store(view, [convertRecording(recording)])).status).toBe(200);
+      const [uid] = values(await (await fetch(`${view.dicomweb}/studies`)).json(), '0020000D');
+      const [bytes] = await partsOf(await fetch(`${view.dicomweb}/studies/${uid}`));
+      const [{ sweep }] = await readRecordings([{ name: 'retrieved', bytes }]);
+      expect(sweep.mask).toEqual(recording.sweep.mask);
+      expect(sweep.frames[7].imageToReference).toEqual(recording.sweep.frames[7].imageToReference);
+      const [metadata] = await (await fetch(`${view.dicomweb}/studies/${uid}/metadata`)).json();
+      const { BulkDataURI } = metadata['00771011'];
+      expect(BulkDataURI).toContain(view.dicomweb);
+      expect((await fetch(BulkDataURI)).status).toBe(200);
+    } finally {
+      await view.stop();
+      await orthanc.stop();
     }
   });
 });

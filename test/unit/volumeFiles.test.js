@@ -62,7 +62,9 @@ test('CT slices are read in any order, and refused with one missing', async () =
 
 describeIf(hasProgram('plastimatch'), hasProgram('dciodvfy'))('other programs', () => {
   const convert = (from, to) =>
-    execFileSync('plastimatch', ['convert', '--input', from, '--output-img', to]);
+    execFileSync('plastimatch', ['convert', '--input', from, '--output-img', to], {
+      stdio: 'pipe',
+    });
 
   test.each(VOLUME_ENDINGS)('plastimatch agrees on %s, both ways', async (ending) => {
     writeFileSync(scratch(`ours${ending}`), await encode(ending, oblique));

@@ -13,13 +13,12 @@ let tagsByKeyword: Map<string, Tag> | undefined;
 
 /** Takes a keyword or a tag. */
 export function findTag(name: string): Tag | undefined {
-  if (/^[0-9A-F]{8}$/i.test(name)) return name.toUpperCase();
   tagsByKeyword ??= new Map(
     Object.keys(dictionary)
       .filter((key) => STANDARD_KEY.test(key))
       .map((key) => [dictionary[key].name, key.slice(1, 5) + key.slice(6, 10)]),
   );
-  return tagsByKeyword.get(name);
+  return tagsByKeyword.get(name) ?? /^[0-9A-F]{8}$/i.exec(name)?.[0].toUpperCase();
 }
 
 export function tagOf(name: string): Tag {
