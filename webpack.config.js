@@ -10,7 +10,12 @@ const bundle = (name, { output, ...rest }) => ({
   name,
   context: root,
   mode: 'production',
-  cache: { type: 'filesystem', cacheDirectory: path.join(root, '.cache/webpack'), name },
+  cache: {
+    type: 'filesystem',
+    cacheDirectory: path.join(root, '.cache/bundles'),
+    name,
+    buildDependencies: { babel: [path.join(root, 'babel.config.js')] },
+  },
   experiments: { outputModule: true },
   performance: false,
   resolve: { extensions: ['.ts', '.tsx', '.js'] },
@@ -55,8 +60,6 @@ export default [
     },
     optimization: {
       minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })],
-      // Joined modules of a lazy chunk lose their exports when rebuilt from webpack's cache.
-      concatenateModules: false,
     },
   }),
 ];
