@@ -59,8 +59,11 @@ export async function readFilesAndConfig(
 export async function openRecordings(files: InputFile[], context: Context): Promise<Recording[]> {
   const recordings = await readRecordings(files);
   for (const { name, warnings } of recordings) {
-    const prefix = recordings.length > 1 ? `${name}: ` : '';
-    context.warnings.push(...warnings.map((warning) => prefix + warning));
+    for (const warning of warnings) {
+      // A warning about a file that was left out names that file itself.
+      const isClear = recordings.length === 1 || files.some((file) => warning.includes(file.name));
+      context.warnings.push(isClear ? warning : `${name}: ${warning}`);
+    }
   }
   return recordings;
 }
