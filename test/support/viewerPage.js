@@ -48,8 +48,8 @@ export class ViewerPage {
   }
 
   /** From the study list, with no page load. */
-  async enterFromList(patientId) {
-    await this.page.getByText(patientId, { exact: true }).first().click();
+  async enterFromList(patientName) {
+    await this.page.getByRole('cell', { name: patientName }).first().click();
     await this.page.getByRole('button', { name: 'Freehand 3D Ultrasound' }).first().click();
     await this.panel.waitFor();
   }
