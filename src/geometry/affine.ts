@@ -10,7 +10,7 @@ export type Affine = readonly number[];
 export const IDENTITY: Affine = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
 
 // gl-matrix's own matrices are single precision; plain arrays keep doubles.
-const blank = (): number[] => [...IDENTITY];
+const blank = (): number[] => IDENTITY.slice();
 
 export function fromRows(numbers: ArrayLike<number>): Affine {
   return mat4.transpose(blank(), Array.from(numbers)) as number[];
@@ -21,7 +21,8 @@ export function toRows(matrix: Affine): number[] {
 }
 
 export function fromColumns(x: Vec3, y: Vec3, z: Vec3, origin: Vec3): Affine {
-  return [...x, 0, ...y, 0, ...z, 0, ...origin, 1];
+  // prettier-ignore
+  return [x[0], x[1], x[2], 0, y[0], y[1], y[2], 0, z[0], z[1], z[2], 0, origin[0], origin[1], origin[2], 1];
 }
 
 /** Columns 0 to 2 are the steps along the source's axes; column 3 is its origin. */
@@ -41,17 +42,20 @@ export function invert(matrix: Affine): Affine {
   return inverse as number[];
 }
 
-export function transformVector(m: Affine, [x, y, z]: Vec3): Vec3 {
+function apply(m: Affine, v: Vec3, w: number): Vec3 {
   return [
-    m[0] * x + m[4] * y + m[8] * z,
-    m[1] * x + m[5] * y + m[9] * z,
-    m[2] * x + m[6] * y + m[10] * z,
+    m[0] * v[0] + m[4] * v[1] + m[8] * v[2] + m[12] * w,
+    m[1] * v[0] + m[5] * v[1] + m[9] * v[2] + m[13] * w,
+    m[2] * v[0] + m[6] * v[1] + m[10] * v[2] + m[14] * w,
   ];
 }
 
-export function transformPoint(m: Affine, point: Vec3): Vec3 {
-  const [x, y, z] = transformVector(m, point);
-  return [x + m[12], y + m[13], z + m[14]];
+export function transformVector(matrix: Affine, vector: Vec3): Vec3 {
+  return apply(matrix, vector, 0);
+}
+
+export function transformPoint(matrix: Affine, point: Vec3): Vec3 {
+  return apply(matrix, point, 1);
 }
 
 export function translation(shift: Vec3): Affine {
@@ -70,6 +74,7 @@ export function rotation(axis: Vec3, angleDeg: number, centre: Vec3 = [0, 0, 0])
  * fill with anything. Its inverse then gives column, row and millimetres above the plane.
  */
 export function withUnitNormal(imageToWorld: Affine): Affine {
-  const [right, down] = [column(imageToWorld, 0), column(imageToWorld, 1)];
+  const right = column(imageToWorld, 0);
+  const down = column(imageToWorld, 1);
   return fromColumns(right, down, normalize(cross(right, down)), column(imageToWorld, 3));
 }

@@ -67,8 +67,8 @@ export const placedFrames = memoize((sweep: Sweep): readonly PlacedFrame[] =>
 );
 
 /** Along a row, then down a column. The sweep must have a tracked frame. */
-export function pixelSizeMm(sweep: Sweep): readonly [number, number] {
+export const pixelSizeMm = memoize((sweep: Sweep): readonly [number, number] => {
   const frames = placedFrames(sweep);
   const { imageToReference } = frames[frames.length >> 1];
   return [length(column(imageToReference, 0)), length(column(imageToReference, 1))];
-}
+});

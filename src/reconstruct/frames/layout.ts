@@ -29,7 +29,7 @@ export const AS_RECORDED: Preparation = { marginPx: [0, 0], sigmaPx: [0, 0] };
 export const UNFILTERED: Preparation = { marginPx: [1, 1], sigmaPx: [0, 0] };
 
 /** The blur, in voxels, below which speckle aliases. */
-const ANTIALIAS_VOXELS = 0.4;
+const ANTIALIAS_VOXELS = 0.42;
 /** The blur, in pixels, that bilinear sampling brings already. */
 const BILINEAR_PX = 0.55;
 const WEAKEST_SIGMA_PX = 0.4;

@@ -1,6 +1,6 @@
 // What the linear method and frame interpolation share: both fill the space between two poses.
-import { column, transformPoint } from '../../geometry/affine';
-import { add, length, scale } from '../../geometry/vector';
+import { column } from '../../geometry/affine';
+import { cross, length } from '../../geometry/vector';
 import { pixelSizeMm, type PlacedFrame } from '../../sweep/footprint';
 import type { Move } from '../../sweep/steps';
 import { footprintBounds, formOf, platePiece, referenceToPrepared, type Piece } from './piece';
@@ -16,16 +16,10 @@ export function widestGapMm({ settings }: PlanRequest): number {
 }
 
 /** The signs that the first frame's height takes between the two: both, where their planes cross. */
-function sidesOf({ from, to }: Move, slackMm: number): number[] {
-  const [right, down] = [0, 1].map((axis) => {
-    const step = column(to.imageToReference, axis);
-    return scale(step, slackMm / length(step));
-  });
-  const heights = to.cornersMm.map((corner, at) => {
-    const outward = add(scale(right, at % 3 === 0 ? -1 : 1), scale(down, at < 2 ? -1 : 1));
-    return transformPoint(from.referenceToImage, add(corner, outward))[2];
-  });
-  return [1, -1].filter((side) => heights.some((height) => side * height > 0));
+function sidesOf({ from, to, aheadMm }: Move, slackMm: number): number[] {
+  const tilt = length(cross(column(from.imageToReference, 2), column(to.imageToReference, 2)));
+  const riseMm = 2 * slackMm * tilt;
+  return [1, -1].filter((side) => aheadMm.some((height) => side * height + riseMm > 0));
 }
 
 /** The wedge between the two frames of a move, or two wedges where their planes cross. */
@@ -35,17 +29,21 @@ export function wedgePieces(
   filling: Pick<Piece, 'kind' | 'frames' | 'order' | 'numbers'>,
 ): Piece[] {
   const { layout, sweep } = request;
-  const poses = [move.from, move.to].map((frame) => referenceToPrepared(frame, layout));
+  const from = referenceToPrepared(move.from, layout);
+  const to = referenceToPrepared(move.to, layout);
   const pixelMm = pixelSizeMm(sweep);
   // The second frame's data lies at most this far outside the first's; shear may stretch it.
   const shiftMm = 1.25 * Math.max(...move.travelMm);
-  const footprint = footprintBounds(poses[0], layout, 1 + shiftMm / Math.min(...pixelMm));
+  const footprint = footprintBounds(from, layout, 1 + shiftMm / Math.min(...pixelMm));
   const marginMm = (1 + Math.max(...layout.marginPx)) * Math.max(...pixelMm);
   return sidesOf(move, marginMm + shiftMm).map((side) => ({
-    ...filling,
-    bounds: [formOf(poses[0], 2, side, 0), formOf(poses[1], 2, -side, 0), ...footprint],
-    poses,
+    kind: filling.kind,
+    bounds: [formOf(from, 2, side, 0), formOf(to, 2, -side, 0)].concat(footprint),
+    poses: [from, to],
     reach: [side, widestGapMm(request)],
+    frames: filling.frames,
+    order: filling.order,
+    numbers: filling.numbers,
   }));
 }
 

@@ -1,4 +1,4 @@
-import { compose, translation, type Affine } from '../../geometry/affine';
+import type { Affine } from '../../geometry/affine';
 import { KIND_SINGLE } from '../../kernels/assembly/warp/layout';
 import type { PlacedFrame } from '../../sweep/footprint';
 import type { FrameLayout } from '../frames/layout';
@@ -27,7 +27,10 @@ export interface Piece {
 export type ReachMm = readonly [number, number];
 
 export function referenceToPrepared(frame: PlacedFrame, { originPx }: FrameLayout): Affine {
-  return compose(translation([-originPx[0], -originPx[1], 0]), frame.referenceToImage);
+  const pose = frame.referenceToImage.slice();
+  pose[12] -= originPx[0];
+  pose[13] -= originPx[1];
+  return pose;
 }
 
 /** `sign` times one output coordinate of the matrix, plus `offset`. */
@@ -43,7 +46,8 @@ export function formOf(m: Affine, output: number, sign: number, offset: number):
 /** The four bounds that keep a point's foot within `slackPx` of the frame's data. */
 export function footprintBounds(pose: Affine, layout: FrameLayout, slackPx: number): Form[] {
   const { bounds, originPx, marginPx } = layout;
-  const [slackX, slackY] = marginPx.map((margin) => margin + slackPx);
+  const slackX = marginPx[0] + slackPx;
+  const slackY = marginPx[1] + slackPx;
   return [
     formOf(pose, 0, 1, originPx[0] - bounds.left + slackX),
     formOf(pose, 0, -1, bounds.right - originPx[0] + slackX),

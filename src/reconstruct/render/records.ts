@@ -8,6 +8,28 @@ import type { Piece } from '../plan/piece';
 const WORDS = at.PIECE_BYTES / 4;
 const MOST_FRAMES = 6;
 
+function putForms(floats: Float32Array, first: number, piece: Piece, m: Affine): void {
+  for (let input = 0; input < 4; input++) {
+    const x = m[4 * input];
+    const y = m[4 * input + 1];
+    const z = m[4 * input + 2];
+    const w = m[4 * input + 3];
+    for (let n = 0; n < piece.bounds.length; n++) {
+      const form = piece.bounds[n];
+      const word = first + at.PIECE_BOUNDS / 4 + 4 * n + input;
+      floats[word] = form[0] * x + form[1] * y + form[2] * z + form[3] * w;
+    }
+    for (let n = 0; n < piece.poses.length; n++) {
+      const pose = piece.poses[n];
+      const word = first + (at.PIECE_POSES + n * at.POSE_BYTES) / 4 + 4 * input;
+      for (let out = 0; out < 3; out++) {
+        floats[word + out] =
+          pose[out] * x + pose[4 + out] * y + pose[8 + out] * z + pose[12 + out] * w;
+      }
+    }
+  }
+}
+
 /**
  * The pieces as the kernel reads them, with slots in place of addresses. Forms become functions of
  * the block's own indices here, in double precision, so that single precision is enough after.
@@ -20,37 +42,18 @@ export function encodePieces(
 ): Int32Array {
   const integers = new Int32Array(pieces.length * WORDS);
   const floats = new Float32Array(integers.buffer);
-  const m = blockToReference;
-  const put = (
-    word: number,
-    stride: number,
-    x: number,
-    y: number,
-    z: number,
-    constant: number,
-  ): void => {
-    for (let input = 0; input < 16; input += 4, word += stride) {
-      floats[word] = x * m[input] + y * m[input + 1] + z * m[input + 2] + constant * m[input + 3];
-    }
-  };
   pieces.forEach((piece, index) => {
-    const word = (offset: number): number => index * WORDS + offset / 4;
-    piece.bounds.forEach((form, n) => put(word(at.PIECE_BOUNDS) + 4 * n, 1, ...form));
-    piece.poses.forEach((pose, n) => {
-      for (let output = 0; output < 3; output++) {
-        const first = word(at.PIECE_POSES + n * at.POSE_BYTES) + output;
-        put(first, 4, pose[output], pose[4 + output], pose[8 + output], pose[12 + output]);
-      }
+    const first = index * WORDS;
+    putForms(floats, first, piece, blockToReference);
+    floats.set(piece.reach, first + at.PIECE_REACH / 4);
+    if (piece.numbers) floats.set(piece.numbers, first + at.PIECE_NUMBERS / 4);
+    integers[first + at.PIECE_KIND / 4] = piece.kind;
+    integers[first + at.PIECE_FRAME_COUNT / 4] = piece.order ?? piece.frames.length;
+    integers[first + at.PIECE_FRAME_SIZE / 4] = layout.width;
+    integers[first + at.PIECE_FRAME_SIZE / 4 + 1] = layout.height;
+    piece.frames.forEach(({ pixels }, n) => {
+      integers[first + at.PIECE_FRAMES / 4 + n] = supplied.slotOf(pixels);
     });
-    floats.set(piece.reach, word(at.PIECE_REACH));
-    floats.set(piece.numbers ?? [], word(at.PIECE_NUMBERS));
-    integers[word(at.PIECE_KIND)] = piece.kind;
-    integers[word(at.PIECE_FRAME_COUNT)] = piece.order ?? piece.frames.length;
-    integers.set([layout.width, layout.height], word(at.PIECE_FRAME_SIZE));
-    integers.set(
-      piece.frames.map(({ pixels }) => supplied.slotOf(pixels)),
-      word(at.PIECE_FRAMES),
-    );
   });
   return integers;
 }

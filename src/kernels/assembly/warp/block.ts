@@ -1,4 +1,5 @@
-// Backward warping of one block of voxels, row by row.
+// Backward warping of one block of voxels, row by row. Inner loops test at the bottom, since V8
+// hoists their invariants only out of a body that is sure to run.
 import {
   FOLD_GAUSSIAN,
   FOLD_INVERSE_DISTANCE,
@@ -12,6 +13,7 @@ import {
   PIECE_KIND,
 } from './layout';
 import { placeLists } from './median';
+import { storeFixedSteps } from './pose';
 import { finishRow } from './row';
 import { findRuns, RUNS, tabulateBounds } from './select';
 import { spanPath, spanSlab } from './spanBetween';
@@ -95,6 +97,10 @@ export function warpBlock(
   strideZ: usize,
   scratch: usize,
 ): void {
+  for (let piece = pieces; piece < pieces + <usize>count * PIECE_BYTES; piece += PIECE_BYTES) {
+    storeFixedSteps(piece, 0);
+    storeFixedSteps(piece, 1);
+  }
   const quadCount = (count + 3) >> 2;
   const quads = tabulateBounds(scratch, pieces, count);
   placeLists((quads + (quadCount << 2) + 15) & ~15, sizeX);

@@ -37,4 +37,7 @@ export const PIECE_FRAME_SIZE = 240;
 export const PIECE_FRAMES = 248;
 /** Floats: where those frames lie along the path, or a multiple piece's pixel metric. */
 export const PIECE_NUMBERS = 272;
-export const PIECE_BYTES = 304;
+/** Left for the kernel: each pose's steps in fixed point. */
+export const PIECE_STEPS = 304;
+export const STEPS_BYTES = 48;
+export const PIECE_BYTES = 400;

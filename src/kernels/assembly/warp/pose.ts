@@ -1,5 +1,5 @@
 // Where a row of voxels runs in a frame's column, row and height.
-import { PIECE_POSES, POSE_BYTES } from './layout';
+import { PIECE_POSES, PIECE_STEPS, POSE_BYTES, STEPS_BYTES } from './layout';
 import { FIXED_ONE } from './sample';
 
 export const COLUMN: u8 = 0;
@@ -38,15 +38,41 @@ export function along(start: v128, step: v128, lane: u8, xs: v128): v128 {
   return f32x4.add(spread(start, lane), f32x4.mul(spread(step, lane), xs));
 }
 
-/** A coordinate in fixed point, offset so that dropping its low bits rounds it. */
+/** From pixels to fixed point. */
 // @inline
-export function fixedAlong(start: v128, step: v128, lane: u8, xs: v128): v128 {
-  const fixed = f32x4.mul(along(start, step, lane, xs), f32x4.splat(FIXED_ONE));
-  return i32x4.add(i32x4.trunc_sat_f32x4_s(fixed), i32x4.splat(128));
+function fixedOf(pixels: v128): v128 {
+  return i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(pixels, f32x4.splat(FIXED_ONE))));
 }
 
-/** The change from one group of four voxels to the next, in fixed point. */
+/** Works out a pose's steps in fixed point, once for all rows. */
+export function storeFixedSteps(piece: usize, pose: usize): void {
+  const step = stepOf(piece, pose);
+  const steps = piece + PIECE_STEPS + pose * STEPS_BYTES;
+  const lanes = f32x4(0, 1, 2, 3);
+  // Half of the last bit that `interpolate` reads, so that dropping the rest rounds.
+  const half = i32x4.splat(128);
+  v128.store(steps, i32x4.add(fixedOf(f32x4.mul(spread(step, COLUMN), lanes)), half));
+  v128.store(steps, i32x4.add(fixedOf(f32x4.mul(spread(step, ROW), lanes)), half), 16);
+  v128.store(steps, fixedOf(f32x4.mul(step, f32x4.splat(4))), 32);
+}
+
+/** Column and row at the voxel `x`, in fixed point. */
 // @inline
-export function fixedStride(step: v128): v128 {
-  return i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(step, f32x4.splat(4 * FIXED_ONE))));
+export function fixedAt(start: v128, step: v128, x: i32): v128 {
+  return fixedOf(f32x4.add(start, f32x4.mul(step, f32x4.splat(<f32>x))));
+}
+
+/** One coordinate of a group of four voxels, given those of its first. */
+// @inline
+export function firstGroup(piece: usize, pose: usize, lane: u8, fixed: v128): v128 {
+  const offsets = v128.load(piece + pose * STEPS_BYTES + 16 * lane, PIECE_STEPS);
+  return i32x4.add(spread(fixed, lane), offsets);
+}
+
+// @inline
+export function nextGroup(piece: usize, pose: usize, lane: u8, group: v128): v128 {
+  return i32x4.add(
+    group,
+    v128.load32_splat(piece + pose * STEPS_BYTES + 4 * lane, PIECE_STEPS + 32),
+  );
 }

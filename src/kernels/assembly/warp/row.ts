@@ -22,7 +22,8 @@ export function addToGroup(group: usize, sum: v128, weight: v128): void {
 export function finishRow(fold: i32, from: i32, to: i32): usize {
   const zero = f32x4.splat(0);
   const greyOne = f32x4.splat(GREY_ONE);
-  for (let x = from; x < to; x += 4) {
+  let x = from;
+  do {
     const group = groupAt(x);
     const sum = v128.load(group);
     const weight = v128.load(group, 16);
@@ -37,6 +38,6 @@ export function finishRow(fold: i32, from: i32, to: i32): usize {
     v128.store32_lane(GREYS + x, i8x16.narrow_i16x8_u(grey, grey), 0);
     v128.store(group, zero);
     v128.store(group, zero, 16);
-  }
+  } while ((x += 4) < to);
   return GREYS;
 }

@@ -33,19 +33,19 @@ export function offsetsOf(pixel: v128, limits: v128, stride: usize): v128 {
 /** Each lane's 2 x 2 pixels, a byte each. */
 // @inline
 export function gatherCorners(frame: usize, stride: usize, offsets: v128): v128 {
-  const below = frame + stride;
-  const a = <usize>i32x4.extract_lane(offsets, 0);
-  const b = <usize>i32x4.extract_lane(offsets, 1);
-  const c = <usize>i32x4.extract_lane(offsets, 2);
-  const d = <usize>i32x4.extract_lane(offsets, 3);
-  let corners = v128.load32_zero(frame + a);
-  corners = v128.load16_lane(below + a, corners, 1);
-  corners = v128.load16_lane(frame + b, corners, 2);
-  corners = v128.load16_lane(below + b, corners, 3);
-  corners = v128.load16_lane(frame + c, corners, 4);
-  corners = v128.load16_lane(below + c, corners, 5);
-  corners = v128.load16_lane(frame + d, corners, 6);
-  return v128.load16_lane(below + d, corners, 7);
+  const addresses = i32x4.add(offsets, i32x4.splat(<i32>frame));
+  const a = <usize>i32x4.extract_lane(addresses, 0);
+  const b = <usize>i32x4.extract_lane(addresses, 1);
+  const c = <usize>i32x4.extract_lane(addresses, 2);
+  const d = <usize>i32x4.extract_lane(addresses, 3);
+  let corners = v128.load32_zero(a);
+  corners = v128.load16_lane(a + stride, corners, 1);
+  corners = v128.load16_lane(b, corners, 2);
+  corners = v128.load16_lane(b + stride, corners, 3);
+  corners = v128.load16_lane(c, corners, 4);
+  corners = v128.load16_lane(c + stride, corners, 5);
+  corners = v128.load16_lane(d, corners, 6);
+  return v128.load16_lane(d + stride, corners, 7);
 }
 
 /** Each lane's pixel and the three to its right, a byte each. */
@@ -66,8 +66,7 @@ export function allInMask(corners: v128): v128 {
 /** The top eight bits of the fraction, in both halves of each lane. */
 // @inline
 function fractionOf(fixed: v128): v128 {
-  const halves = i16x8.shr_u(fixed, 8);
-  return v128.shuffle<i16>(halves, halves, 0, 0, 2, 2, 4, 4, 6, 6);
+  return i8x16.swizzle(fixed, i8x16(1, -1, 1, -1, 5, -1, 5, -1, 9, -1, 9, -1, 13, -1, 13, -1));
 }
 
 /** Bilinear, in 16-bit integers: both rows of four samples at once. */
@@ -76,8 +75,8 @@ export function interpolate(corners: v128, column: v128, row: v128): v128 {
   const left = i16x8.shl(corners, 8);
   const rise = i16x8.sub(i16x8.shr_u(corners, 8), i16x8.shr_u(left, 8));
   const rows = i16x8.shr_u(i16x8.add(left, i16x8.mul(rise, fractionOf(column))), 1);
-  const down = i16x8.shr_u(i32x4.shl(row, 16), 8);
-  const weights = v128.or(down, i32x4.sub(i32x4.splat(256), i32x4.shr_u(down, 16)));
+  // The upper row's weight is 256 less the fraction: its complement, plus one.
+  const weights = i32x4.add(v128.xor(fractionOf(row), i32x4.splat(255)), i32x4.splat(1));
   return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(rows, weights));
 }
 

@@ -3,12 +3,12 @@ import { PIECE_FRAME_COUNT, PIECE_FRAMES, PIECE_NUMBERS, PIECE_REACH } from './l
 import {
   along,
   COLUMN,
-  fixedAlong,
-  fixedStride,
+  firstGroup,
+  fixedAt,
+  nextGroup,
   HEIGHT,
   lanesFrom,
   ROW,
-  spread,
   startOf,
   stepOf,
 } from './pose';
@@ -50,14 +50,15 @@ export function spanSlab(piece: usize, y: v128, z: v128, from: i32, to: i32): vo
   const startB = startOf(piece, 1, y, z);
   const stepA = stepOf(piece, 0);
   const stepB = stepOf(piece, 1);
-  const advanceA = fixedStride(stepA);
-  const advanceB = fixedStride(stepB);
+  const fixedA = fixedAt(startA, stepA, from);
+  const fixedB = fixedAt(startB, stepB, from);
   let xs = lanesFrom(from);
-  let columnA = fixedAlong(startA, stepA, COLUMN, xs);
-  let rowA = fixedAlong(startA, stepA, ROW, xs);
-  let columnB = fixedAlong(startB, stepB, COLUMN, xs);
-  let rowB = fixedAlong(startB, stepB, ROW, xs);
-  for (let x = from; x < to; x += 4) {
+  let columnA = firstGroup(piece, 0, COLUMN, fixedA);
+  let rowA = firstGroup(piece, 0, ROW, fixedA);
+  let columnB = firstGroup(piece, 1, COLUMN, fixedB);
+  let rowB = firstGroup(piece, 1, ROW, fixedB);
+  let x = from;
+  do {
     const a = gatherCorners(frameA, stride, offsetsOf(pixelAt(columnA, rowA), limits, stride));
     const b = gatherCorners(frameB, stride, offsetsOf(pixelAt(columnB, rowB), limits, stride));
     const heightA = along(startA, stepA, HEIGHT, xs);
@@ -71,12 +72,12 @@ export function spanSlab(piece: usize, y: v128, z: v128, from: i32, to: i32): vo
       f32x4.mul(weightB, interpolate(b, columnB, rowB)),
     );
     addToGroup(groupAt(x), sum, f32x4.add(weightA, weightB));
-    columnA = i32x4.add(columnA, spread(advanceA, COLUMN));
-    rowA = i32x4.add(rowA, spread(advanceA, ROW));
-    columnB = i32x4.add(columnB, spread(advanceB, COLUMN));
-    rowB = i32x4.add(rowB, spread(advanceB, ROW));
+    columnA = nextGroup(piece, 0, COLUMN, columnA);
+    rowA = nextGroup(piece, 0, ROW, rowA);
+    columnB = nextGroup(piece, 1, COLUMN, columnB);
+    rowB = nextGroup(piece, 1, ROW, rowB);
     xs = f32x4.add(xs, f32x4.splat(4));
-  }
+  } while ((x += 4) < to);
 }
 
 // @inline
@@ -143,7 +144,8 @@ export function spanPath(piece: usize, y: v128, z: v128, from: i32, to: i32): vo
   const perNodeGap = f32x4.splat(1 / (nodeOf(piece, 1) - nodeOf(piece, 0)));
   if (count > 2) storeLagrangeScales(piece, count);
   let xs = lanesFrom(from);
-  for (let x = from; x < to; x += 4) {
+  let x = from;
+  do {
     const heightA = along(startA, stepA, HEIGHT, xs);
     const heightB = along(startB, stepB, HEIGHT, xs);
     const t = f32x4.div(heightA, f32x4.sub(heightA, heightB));
@@ -164,5 +166,5 @@ export function spanPath(piece: usize, y: v128, z: v128, from: i32, to: i32): vo
     const counts = v128.and(liesBetween(piece, heightA, heightB), allInMask(corners));
     addToGroup(groupAt(x), v128.and(value, counts), v128.and(f32x4.splat(1), counts));
     xs = f32x4.add(xs, f32x4.splat(4));
-  }
+  } while ((x += 4) < to);
 }

@@ -4,12 +4,12 @@ import { PIECE_FRAMES, PIECE_NUMBERS, PIECE_REACH } from './layout';
 import {
   along,
   COLUMN,
-  fixedAlong,
-  fixedStride,
+  firstGroup,
+  fixedAt,
+  nextGroup,
   HEIGHT,
   lanesFrom,
   ROW,
-  spread,
   startOf,
   stepOf,
 } from './pose';
@@ -40,11 +40,12 @@ export function spanSingle(fold: i32, piece: usize, y: v128, z: v128, from: i32,
   const limits = limitsOf(piece);
   const start = startOf(piece, 0, y, z);
   const step = stepOf(piece, 0);
-  const advance = fixedStride(step);
+  const fixed = fixedAt(start, step, from);
   let xs = lanesFrom(from);
-  let column = fixedAlong(start, step, COLUMN, xs);
-  let row = fixedAlong(start, step, ROW, xs);
-  for (let x = from; x < to; x += 4) {
+  let column = firstGroup(piece, 0, COLUMN, fixed);
+  let row = firstGroup(piece, 0, ROW, fixed);
+  let x = from;
+  do {
     if (wantsSample(fold, x)) {
       const height = along(start, step, HEIGHT, xs);
       const share = f32x4.div(height, reachAt(piece, height));
@@ -59,10 +60,10 @@ export function spanSingle(fold: i32, piece: usize, y: v128, z: v128, from: i32,
         allInMask(corners),
       );
     }
-    column = i32x4.add(column, spread(advance, COLUMN));
-    row = i32x4.add(row, spread(advance, ROW));
+    column = nextGroup(piece, 0, COLUMN, column);
+    row = nextGroup(piece, 0, ROW, row);
     xs = f32x4.add(xs, f32x4.splat(4));
-  }
+  } while ((x += 4) < to);
 }
 
 // @inline
@@ -112,8 +113,9 @@ export function spanMultiple(fold: i32, piece: usize, y: v128, z: v128, from: i3
       const downMm = f32x4.mul(r, down);
       const offRowSquared = f32x4.add(heightSquared, f32x4.mul(downMm, downMm));
       let acrossMm = f32x4.add(f32x4.mul(p, firstAcross), f32x4.mul(q, down));
+      let i = 0;
       let runs = i32x4.splat(0);
-      for (let i = 0; i < 2 * columns; i++) {
+      do {
         if ((i & 3) === 0) {
           const pixel = i16x8.add(foot, i32x4.splat((j << 16) | ((i + 1 - columns) & 0xffff)));
           runs = gatherRuns(frame, offsetsOf(pixel, limits, stride));
@@ -125,7 +127,7 @@ export function spanMultiple(fold: i32, piece: usize, y: v128, z: v128, from: i3
         foldSample(fold, x, value, mmSquared, f32x4.mul(mmSquared, perReachSquared), inMask);
         runs = i32x4.shr_u(runs, 8);
         acrossMm = f32x4.add(acrossMm, p);
-      }
+      } while (++i < 2 * columns);
     }
   }
 }
