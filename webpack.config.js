@@ -62,4 +62,20 @@ export default [
       minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })],
     },
   }),
+  bundle('bench', {
+    ...forNode,
+    externals: [...forNode.externals, 'playwright-core'],
+    entry: {
+      speed: './bench/speed/main.ts',
+      inNode: './bench/speed/inNode.ts',
+      quality: './bench/quality/main.ts',
+    },
+    output: { path: path.join(root, 'build/bench') },
+  }),
+  bundle('benchPage', {
+    target: ['web', 'es2022'],
+    entry: { inPage: './bench/speed/inPage.ts' },
+    output: { path: path.join(root, 'build/benchPage'), library: { type: 'module' } },
+    optimization: { minimize: false },
+  }),
 ];

@@ -20,7 +20,7 @@ import { render } from './render/render';
 import { usableSweeps } from './usableSweeps';
 
 /** A worker keeps this many times its even share of the frames, since planes cut them unevenly. */
-const KEPT_SHARE = 1.3;
+const KEPT_SHARE = 1.5;
 
 interface Residency {
   /** The layouts whose frames the pool's workers keep. */
@@ -77,9 +77,10 @@ async function resliceNow(
   for (const [at, sweep] of sweeps.entries()) {
     const sharing = sweeps.filter(({ mask }) => mask === sweep.mask);
     const frameCount = sharing.reduce((sum, { frames }) => sum + frames.length, 0);
-    const keepFrames = (KEPT_SHARE * frameCount) / job.pool.workers.length;
+    const framesPerWorker = (KEPT_SHARE * frameCount) / job.pool.workers.length;
+    const keeping = { frameCount: sweep.frames.length, framesPerWorker };
     const plan = planFor(sweep, layouts[at], settings);
-    slices.push(await render(plan, layouts[at], plane, job, keepFrames));
+    slices.push(await render(plan, layouts[at], plane, job, keeping));
   }
   return meanVolume(slices, job);
 }

@@ -1,3 +1,4 @@
+import { dealItems } from './deal';
 import type { Pool } from './pool';
 import { ThreadEnded, type PoolWorker } from './poolWorker';
 import type { Task } from './task';
@@ -47,14 +48,14 @@ function laneOn(worker: PoolWorker, signal: AbortSignal): Lane {
 }
 
 /**
- * Calls `work` for every item, across the pool, and gives the results in the items' order. Each
- * worker takes a run of neighbours, which tend to need the same data, then helps with the longest
- * run left. `work` is called again for an item whose thread was ended under it.
+ * Calls `work` for every item, across the pool, and gives the results in the items' order. `work` is
+ * called again for an item whose thread was ended under it. See `dealItems` for `placeOf`.
  */
 export async function mapInWorkers<Item, Result>(
   items: readonly Item[],
   work: (item: Item, lane: Lane) => Promise<Result>,
   job: Job,
+  placeOf?: (item: Item) => number,
 ): Promise<Result[]> {
   const { workers, closed } = job.pool;
   const stop = new AbortController();
@@ -64,16 +65,9 @@ export async function mapInWorkers<Item, Result>(
   const onCancel = (event: Event): void => stop.abort((event.target as AbortSignal).reason);
   for (const cancel of cancels) cancel.addEventListener('abort', onCancel);
 
-  const boundary = (index: number): number => Math.ceil((index * items.length) / workers.length);
-  const runs = workers.map((_, index) => ({ next: boundary(index), end: boundary(index + 1) }));
+  const take = dealItems(items, workers.length, placeOf);
   const results = new Array<Result>(items.length);
   let done = 0;
-
-  function take(own: (typeof runs)[number]): number | undefined {
-    if (own.next < own.end) return own.next++;
-    const longest = runs.reduce((a, b) => (b.end - b.next > a.end - a.next ? b : a));
-    return longest.next < longest.end ? --longest.end : undefined;
-  }
 
   async function complete(item: Item, worker: PoolWorker): Promise<Result> {
     for (;;) {
@@ -87,7 +81,7 @@ export async function mapInWorkers<Item, Result>(
   }
 
   async function drain(index: number): Promise<void> {
-    for (let at = take(runs[index]); at !== undefined; at = take(runs[index])) {
+    for (let at = take(index); at !== undefined; at = take(index)) {
       results[at] = await complete(items[at], workers[index]);
       if (!signal.aborted) job.onProgress?.(++done / items.length);
     }

@@ -9,6 +9,8 @@ import type { Piece } from '../plan/piece';
 
 export interface Block extends Box {
   readonly pieces: readonly Piece[];
+  /** The mean number of its frames. */
+  readonly position: number;
 }
 
 const BLOCK_VOXELS = { least: 2 ** 14, most: 2 ** 21 };
@@ -83,7 +85,7 @@ export function cutIntoBlocks(
   margin: number,
   pieces: readonly Piece[],
 ): Block[] {
-  const blocks: (Block & { position: number })[] = [];
+  const blocks: Block[] = [];
   function cut(box: Box, candidates: readonly Piece[]): void {
     const inside = piecesIn(box, margin, grid, candidates);
     if (inside.length === 0) return;

@@ -11,16 +11,20 @@ import { forwardPass } from './forward';
 /** Neighbouring blocks overlap in their frames; this much room keeps those from being sent twice. */
 const SPARE_ROOM = 1.3;
 
-/**
- * Computes a plan on a grid, block by block in the workers. Each worker keeps `keepFrames` frames,
- * or else only what its blocks need.
- */
+/** How the workers share frames that they keep between calls. */
+export interface Keeping {
+  /** The length of the sweep, whose frames are divided among the workers in order. */
+  readonly frameCount: number;
+  readonly framesPerWorker: number;
+}
+
+/** Computes a plan on a grid, block by block in the workers. */
 export async function render(
   { pieces, pass: kind }: Plan,
   layout: FrameLayout,
   grid: Grid,
   job: Job,
-  keepFrames = 0,
+  keeping?: Keeping,
 ): Promise<Volume> {
   const voxels = allocateVoxels(grid);
   const steepness = steepnessOf(grid, pieces);
@@ -37,7 +41,7 @@ export async function render(
     async (block, lane) => {
       const frames = new Set<Uint8Array>();
       for (const piece of block.pieces) for (const { pixels } of piece.frames) frames.add(pixels);
-      const capacity = Math.max(keepFrames, SPARE_ROOM * frames.size);
+      const capacity = Math.max(keeping?.framesPerWorker ?? 0, SPARE_ROOM * frames.size);
       const output = await withFrames(lane, { layout, frames: [...frames], capacity }, (supplied) =>
         pass.send(block, supplied, outputs.pop() ?? new Uint8Array(outputBytes), lane),
       );
@@ -45,6 +49,7 @@ export async function render(
       outputs.push(output);
     },
     job,
+    keeping && ((block) => block.position / keeping.frameCount),
   );
   return { grid, voxels };
 }

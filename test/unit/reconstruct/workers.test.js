@@ -1,0 +1,67 @@
+import { createHash } from 'node:crypto';
+import { seededRandom } from '../../../src/common/random';
+import { compose, rotation } from '../../../src/geometry/affine';
+import { axisAlignedGrid } from '../../../src/geometry/grid';
+import { METHODS } from '../../../src/reconstruct/options';
+import { reconstruct } from '../../../src/reconstruct/reconstruct';
+import { reslice } from '../../../src/reconstruct/reslice';
+import { PoolWorker } from '../../../src/workers/poolWorker';
+import { useJob } from '../../support/pool';
+import { frameAt, range, sweepOf } from '../../support/sweeps';
+
+const [one, two, five] = [1, 2, 5].map((size) => useJob(size));
+const random = seededRandom(3);
+const poses = range(120, (n) =>
+  compose(rotation([1, 2, 3], 30 + n / 9), frameAt(0.4 * n + random(), 0.3)),
+);
+const sweep = sweepOf(poses, () => 255 * random(), { width: 90, height: 70 });
+const digest = ({ voxels }) => createHash('md5').update(voxels).digest('hex');
+const digestOf = async (options, job) => digest((await reconstruct([sweep], options, job)).volume);
+
+afterEach(() => jest.restoreAllMocks());
+
+test.each(METHODS)('%s gives identical voxels for any number of workers', async (method) => {
+  const expected = await digestOf({ method }, one);
+  expect([await digestOf({ method }, two), await digestOf({ method }, five)]).toEqual([
+    expected,
+    expected,
+  ]);
+});
+
+test('progress rises to 1 in many steps', async () => {
+  const shares = [];
+  await digestOf({}, { ...two, onProgress: (share) => shares.push(share) });
+  expect(shares).toEqual(shares.toSorted());
+  expect([shares.length > 10, shares.at(-1)]).toEqual([true, 1]);
+});
+
+test('a cancel ends running work, and neither the next job nor one beside it suffers', async () => {
+  const expected = await digestOf({}, one);
+  const ended = jest.spyOn(PoolWorker.prototype, 'end');
+  const cancel = new AbortController();
+  // Each of its blocks would take minutes.
+  const endless = { method: 'gaussian', sampling: 'multiple', maxDistanceMm: 40 };
+  const cancelled = digestOf(endless, { ...two, signal: cancel.signal });
+  await new Promise((resolve) => setTimeout(resolve, 200));
+  const beside = digestOf({}, two);
+  cancel.abort();
+  await expect(cancelled).rejects.toMatchObject({ name: 'AbortError' });
+  expect([await beside, await digestOf({}, two)]).toEqual([expected, expected]);
+  expect(ended).toHaveBeenCalled();
+});
+
+test('reslicing sends each worker only part of the frames, and only once', async () => {
+  const sent = jest.spyOn(PoolWorker.prototype, 'run');
+  const framesSent = () =>
+    sent.mock.calls.reduce((sum, [, input]) => sum + (input.slots?.length ?? 0), 0);
+  const straight = sweepOf(
+    range(200, (n) => frameAt(n / 2)),
+    () => 255 * random(),
+  );
+  const along = (xMm) => axisAlignedGrid([1, 200, 1000], [xMm, 0, 0], [1, 0.07, 0.1]);
+  const first = await reslice([straight], along(5), {}, two);
+  for (const xMm of [6, 7, 8, 9]) await reslice([straight], along(xMm), {}, two);
+  expect(framesSent()).toBeGreaterThanOrEqual(200);
+  expect(framesSent()).toBeLessThan(1.1 * 200);
+  expect(digest(await reslice([straight], along(5), {}, five))).toBe(digest(first));
+});
