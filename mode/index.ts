@@ -18,7 +18,7 @@ const layoutTemplate = (): object => ({
     leftPanels: ['@ohif/extension-default.panelModule.seriesList'],
     leftPanelClosed: true,
     leftPanelResizable: true,
-    rightPanels: [PANEL_ID, '@ohif/extension-cornerstone.panelModule.panelMeasurement'],
+    rightPanels: [PANEL_ID],
     rightPanelResizable: true,
     viewports: [
       {

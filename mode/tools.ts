@@ -21,18 +21,6 @@ const BUTTONS: readonly ToolButton[] = [
   { tool: 'Length', label: 'Length', tooltip: 'Measure a distance', icon: 'tool-length' },
 ];
 
-const RESET_BUTTON = {
-  id: 'Reset',
-  uiType: 'ohif.toolButton',
-  props: {
-    label: 'Reset view',
-    tooltip: 'Undo zoom, pan and window level',
-    icon: 'tool-reset',
-    commands: 'resetViewport',
-    evaluate: 'evaluate.action',
-  },
-};
-
 /** The host's own tools. Features add theirs when they start. */
 export function addTools(managers: Managers): void {
   const { services } = managers.servicesManager;
@@ -57,7 +45,5 @@ export function addTools(managers: Managers): void {
   addGroup(TOOL_GROUPS.single, [bound('WindowLevel', Primary), bound('StackScroll', Wheel)], []);
   addGroup(TOOL_GROUPS.reslice, [], ['WindowLevel']);
 
-  services.toolbarService.register([RESET_BUTTON]);
-  services.toolbarService.updateSection('primary', [RESET_BUTTON.id]);
   addToolButtons(services, BUTTONS);
 }

@@ -29,6 +29,7 @@ export interface ComputedSeries {
 
 const SCHEME = 'freehand-us';
 const SECONDARY_CAPTURE = '1.2.840.10008.5.1.4.1.1.7';
+/** Grey levels as the scanner showed them. */
 const WINDOW = { windowCenter: 128, windowWidth: 256 };
 /** Above the host's own providers, which would invent answers for our images. */
 const PROVIDER_PRIORITY = 10_000;
@@ -152,6 +153,7 @@ export function addComputedSeries({ services }: Host, series: ComputedSeries): s
     StudyInstanceUID: study.StudyInstanceUID,
     StudyDate: study.StudyDate,
     SeriesInstanceUID: uid,
+    SeriesNumber: 0,
     SeriesDescription: series.description,
     Modality: 'US',
     SOPClassUID: SECONDARY_CAPTURE,

@@ -9,7 +9,7 @@ export interface Pane {
     readonly toolGroupId: string;
     readonly [option: string]: unknown;
   };
-  /** OHIF's options for each display set, such as its window. */
+  /** OHIF's options for each display set, such as its colour map. */
   readonly displaySetOptions?: readonly object[];
 }
 

@@ -9,11 +9,10 @@ export interface ToolButton {
   readonly icon: string;
 }
 
+type Services = Managers['servicesManager']['services'];
+
 /** Appends buttons that each put their tool on the left mouse button, in the views that have it. */
-export function addToolButtons(
-  { toolbarService }: Managers['servicesManager']['services'],
-  buttons: readonly ToolButton[],
-): void {
+export function addToolButtons({ toolbarService }: Services, buttons: readonly ToolButton[]): void {
   toolbarService.register(
     buttons.map(({ tool, ...props }) => ({
       id: tool,
@@ -29,4 +28,13 @@ export function addToolButtons(
     'primary',
     buttons.map(({ tool }) => tool),
   );
+}
+
+export function addActionButton(
+  { toolbarService }: Services,
+  { id, run, ...looks }: Omit<ToolButton, 'tool'> & { readonly id: string; run(): void },
+): void {
+  const props = { ...looks, evaluate: 'evaluate.action', commands: run };
+  toolbarService.register([{ id, uiType: 'ohif.toolButton', props }]);
+  toolbarService.updateSection('primary', [id]);
 }

@@ -28,15 +28,20 @@ export function placeReslice({ host, state }: Session, settings: ResliceStore): 
     setSight(view, refit ? sightOfSweeps(view, plane, now) : { ...sight, plane });
   }
 
+  function startOver(): void {
+    settings.set({ preset: settings.get().preset ?? 'along' });
+    place(true);
+  }
+
   let isPlaced = false;
   state.watch(['fourthView', 'viewsReady', 'shown'], ({ fourthView, viewsReady, shown }) => {
     if (fourthView !== 'reslice' || !shown) isPlaced = false;
     else if (viewsReady && !isPlaced && findView(host, VIEWS.reslice)) {
       isPlaced = true;
-      settings.set({ preset: settings.get().preset ?? 'along' });
-      place(true);
+      startOver();
     }
   });
+  state.watch(['viewResets'], startOver);
   state.watch(['crosshairsMm'], () => place(false));
   settings.watch(['preset'], ({ preset }) => preset && place(true));
 }

@@ -4,7 +4,7 @@ import { add, scale, type Vec3 } from '../../src/geometry/vector';
 import { normalOf, slideThrough, transformPlane, type Plane } from '../../src/sweep/planes';
 import type { Host } from '../host/host';
 import { addToolButtons } from '../host/toolbar';
-import { findView, setSight, sightOf } from '../host/viewports';
+import { findView, onViewMade, setSight, sightOf } from '../host/viewports';
 import { TOOL_GROUPS, VIEWS } from '../ids';
 
 const TOOL = 'FreehandPlane';
@@ -84,6 +84,14 @@ export function addPlaneTool(host: Host, { pivotMm, onMoved }: PlaneToolOptions)
   const group = tools.ToolGroupManager.getToolGroup(TOOL_GROUPS.reslice);
   group?.addTool(TOOL);
   group?.setToolActive(TOOL, { bindings: [{ mouseButton: Primary }, { mouseButton: Wheel }] });
+  onViewMade(host, VIEWS.reslice, ({ element }, signal) => {
+    const showRing = (): boolean =>
+      element.classList.toggle(
+        'fus-moves-plane',
+        group?.getActivePrimaryMouseButtonTool() === TOOL,
+      );
+    element.addEventListener('pointerenter', showRing, { signal });
+  });
   addToolButtons(services, [
     {
       tool: TOOL,

@@ -32,6 +32,8 @@ export interface SessionState {
   readonly fourthView: FourthView;
   /** False from a change of layout or volume until the views hold their images and cameras. */
   readonly viewsReady?: boolean;
+  /** How often the user has reset the views. */
+  readonly viewResets: number;
   readonly crosshairsMm?: Vec3;
   /** The plane of the direct reslice or of the recorded frame on screen. */
   readonly currentPlane?: Plane;
@@ -52,7 +54,14 @@ export interface Session {
 export function createSession(host: Host, pool: Pool): Session {
   const { closed, close } = pool;
   const state = createStore<SessionState>(
-    { series: [], recordings: [], sweeps: [], referenceToWorld: IDENTITY, fourthView: 'frames' },
+    {
+      series: [],
+      recordings: [],
+      sweeps: [],
+      referenceToWorld: IDENTITY,
+      fourthView: 'frames',
+      viewResets: 0,
+    },
     closed,
   );
   return { host, pool, state, loading: createActivity(pool), closed, close };

@@ -6,6 +6,7 @@ import {
   setCaptions,
   type Caption,
 } from '../host/overlays';
+import { addActionButton } from '../host/toolbar';
 import { PLANE_COLOURS, VIEWS } from '../ids';
 import { addStyles } from '../panel/addStyles';
 import { Section, Select } from '../panel/controls';
@@ -13,6 +14,7 @@ import type { Session } from '../session/session';
 import { useField } from '../session/store';
 import { arrangeViews } from './arrange';
 import { linkFrames, trackCrosshairs } from './follow';
+import { resetViews } from './looks';
 
 const planeCaption = (viewId: string, text: string): Caption => ({
   viewId,
@@ -63,5 +65,12 @@ export function startViews(session: Session): ReactElement {
   arrangeViews(session);
   trackCrosshairs(session);
   linkFrames(session);
+  addActionButton(session.host.services, {
+    id: 'Reset',
+    label: 'Reset views',
+    tooltip: 'Undo zoom, pan, turns and window level',
+    icon: 'tool-reset',
+    run: () => resetViews(session),
+  });
   return <ViewsSection session={session} />;
 }

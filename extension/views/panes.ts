@@ -5,9 +5,6 @@ import type { OwnUids } from './ownSeries';
 
 export const STATUS_UID = 'freehand-us-status';
 
-/** Grey levels as the scanner showed them. */
-const FULL_RANGE = [{ voi: { windowCenter: 128, windowWidth: 256 } }];
-
 const volumePane = (
   viewId: string,
   uid: string,
@@ -16,7 +13,6 @@ const volumePane = (
 ): Pane => ({
   viewId,
   displaySetUids: [uid],
-  displaySetOptions: FULL_RANGE,
   options: {
     viewportType: 'volume',
     toolGroupId,
