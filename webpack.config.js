@@ -45,6 +45,11 @@ export default [
     output: { path: path.join(root, 'dist/node') },
     plugins: [new webpack.BannerPlugin({ banner: '#!/usr/bin/env node', raw: true, test: /^cli/ })],
   }),
+  bundle('bench', {
+    ...forNode,
+    entry: { alignment: './bench/alignment/main.ts', worker: './src/runtime/nodeWorker.ts' },
+    output: { path: path.join(root, 'build/bench') },
+  }),
   bundle('plugin', {
     target: ['web', 'es2022'],
     entry: {

@@ -1,5 +1,6 @@
 import { convertBlobsTask, readBlobsTask } from '../formats/blobTasks';
 import { reconstructTasks } from '../reconstruct/tasks';
+import { ctAlignmentTasks } from '../register/ct/tasks';
 import { neckCtTask } from '../simulate/phantoms/neckCt';
 import { scanTask } from '../simulate/scanner/scanTask';
 import type { Task } from '../workers/task';
@@ -11,4 +12,5 @@ export const taskList: readonly Task<never, unknown>[] = [
   ...reconstructTasks,
   scanTask,
   neckCtTask,
+  ...ctAlignmentTasks,
 ];

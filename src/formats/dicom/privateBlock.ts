@@ -18,6 +18,8 @@ const FIELDS = {
   formatVersion: ['10', 'US'],
   maskRuns: ['11', 'OB'],
   spacingMm: ['12', 'FD'],
+  // In each Matrix Sequence item of a registration.
+  exactMatrix: ['20', 'FD'],
 } as const;
 
 type Field = keyof typeof FIELDS;

@@ -6,6 +6,7 @@ export const SOP_CLASS = {
   ct: storage('2'),
   ultrasoundMultiframe: storage('3.1'),
   secondaryCapture: storage('7'),
+  spatialRegistration: storage('66.1'),
 };
 
 export const TRANSFER_SYNTAX = {

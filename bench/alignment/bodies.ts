@@ -1,0 +1,22 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { readVolume, type LoadedVolume } from '../../src/formats/volume/readVolume';
+import type { Volume } from '../../src/geometry/grid';
+import { denoised } from '../../src/simulate/phantoms/ctTissue';
+import { CT_FILES, type Site } from './sites';
+
+/** A CT as it was recorded, for the alignment, and as the simulated scanner meets it. */
+export interface Body {
+  readonly ct: LoadedVolume;
+  readonly tissue: Volume<Int16Array>;
+}
+
+export type Bodies = Record<Site['ct'], Body>;
+
+export async function readBodies(folder: string): Promise<Bodies> {
+  const read = async (name: string): Promise<Body> => {
+    const ct = await readVolume([{ name, bytes: readFileSync(path.join(folder, name)) }]);
+    return { ct, tissue: denoised(ct) };
+  };
+  return { abdomen: await read(CT_FILES.abdomen), chest: await read(CT_FILES.chest) };
+}

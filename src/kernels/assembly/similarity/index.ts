@@ -1,0 +1,2 @@
+export { describe, smooth } from './features';
+export { lc2 } from './lc2';

@@ -1,0 +1,46 @@
+import { quantile } from '../../common/statistics';
+import { invert, transformPoint, transformVector, withUnitNormal } from '../../geometry/affine';
+import type { Image } from './images';
+import { beamAt } from './views';
+
+/** A beam is spent where nothing beyond is brighter than this share of the images' range. */
+const SPENT = 0.25;
+
+/** For each pixel, the brightest grey from there to the end of its beam. */
+function brightestBeyond({
+  width,
+  height,
+  greys,
+  imageToReference,
+  insonations,
+}: Image): Float32Array {
+  const referenceToImage = invert(withUnitNormal(imageToReference));
+  const beyond = greys.map((grey) => grey || 0);
+  for (let y = height - 2; y >= 0; y--) {
+    for (let x = 0; x < width; x++) {
+      if (Number.isNaN(greys[y * width + x])) continue;
+      const beam = beamAt(transformPoint(imageToReference, [x, y, 0]), insonations);
+      const [across, down] = transformVector(referenceToImage, beam);
+      const next = x + across / down;
+      if (!(next >= 0 && next <= width - 1)) continue;
+      const [at, t] = [(y + 1) * width + Math.floor(next), next % 1];
+      const below = t > 0 ? (1 - t) * beyond[at] + t * beyond[at + 1] : beyond[at];
+      beyond[y * width + x] = Math.max(beyond[y * width + x], below);
+    }
+  }
+  return beyond;
+}
+
+/**
+ * Blanks what lies behind bone and gas. A shadow's edges are the strongest in the image, and the CT
+ * has nothing there to match them. Fluid is dark too, but has echoes beyond it, so it stays.
+ */
+export function withoutShadows(images: readonly Image[]): Image[] {
+  const all = images.flatMap(({ greys }) => [...greys.filter((grey) => grey >= 0)]);
+  const [black, bright] = [quantile(all, 0.01), quantile(all, 0.95)];
+  const limit = black + SPENT * (bright - black);
+  return images.map((image) => {
+    const beyond = brightestBeyond(image);
+    return { ...image, greys: image.greys.map((grey, at) => (beyond[at] < limit ? NaN : grey)) };
+  });
+}

@@ -1,0 +1,124 @@
+import { median } from '../../common/statistics';
+import { column, transformPoint, type Affine } from '../../geometry/affine';
+import {
+  add,
+  cross,
+  distance,
+  dot,
+  length,
+  normalize,
+  subtract,
+  type Vec3,
+} from '../../geometry/vector';
+import { isTracked, type Sweep } from '../../sweep/sweep';
+import { probeGeometryOf } from './probeGeometry';
+
+/** A recorded frame's plane and beams. */
+export interface Insonation {
+  readonly originMm: Vec3;
+  readonly normal: Vec3;
+  readonly centralBeam: Vec3;
+  /** Where the beams meet; absent where they are parallel. */
+  readonly apexMm?: Vec3;
+}
+
+/** The direction of the beam through a point, going by the frame nearest to it. */
+export function beamAt(pointMm: Vec3, insonations: readonly Insonation[]): Vec3 {
+  const offMm = ({ originMm, normal }: Insonation): number =>
+    Math.abs(dot(subtract(pointMm, originMm), normal));
+  const { apexMm, centralBeam } = insonations.reduce((a, b) => (offMm(b) < offMm(a) ? b : a));
+  return apexMm ? normalize(subtract(pointMm, apexMm)) : centralBeam;
+}
+
+/** An ultrasound image to compare with the CT: a recorded frame or a reslice. */
+export interface View {
+  readonly width: number;
+  readonly height: number;
+  readonly pixels: Uint8Array;
+  /** Not 0 where there is data. */
+  readonly mask: Uint8Array;
+  readonly imageToReference: Affine;
+  /** The frames from which the beams' directions are taken. */
+  readonly insonations: readonly Insonation[];
+}
+
+export interface FrameView extends View {
+  /** Four points whose mean and spread are about those of the frame's data. */
+  readonly pointsMm: readonly Vec3[];
+  /** The middle of the probe's face, and the direction of the beam from there. */
+  readonly faceMm: Vec3;
+  readonly beam: Vec3;
+  /** The side of a square with the area of its data. */
+  readonly sizeMm: number;
+}
+
+export function frameViewsOf(sweep: Sweep): FrameView[] {
+  const { width, height, mask } = sweep;
+  const { face, centre, apex, pixelCount } = probeGeometryOf(sweep);
+  // A uniform square's deviation is its side over the root of 12.
+  const spread = Math.sqrt(pixelCount / 12);
+  const corners = [-spread, spread].flatMap((x) =>
+    [-spread, spread].map((y) => add(centre, [x, y, 0])),
+  );
+  return sweep.frames.filter(isTracked).map(({ pixels, imageToReference }) => {
+    const area = cross(column(imageToReference, 0), column(imageToReference, 1));
+    const beam = normalize(column(imageToReference, 1));
+    const faceMm = transformPoint(imageToReference, face);
+    const apexMm = apex && transformPoint(imageToReference, apex);
+    return {
+      width,
+      height,
+      pixels,
+      mask,
+      imageToReference,
+      insonations: [{ originMm: faceMm, normal: normalize(area), centralBeam: beam, apexMm }],
+      pointsMm: corners.map((corner) => transformPoint(imageToReference, corner)),
+      faceMm,
+      beam,
+      sizeMm: Math.sqrt(pixelCount * length(area)),
+    };
+  });
+}
+
+/** The standard deviation of a thin sample of the data. */
+function contrastOf({ pixels, mask }: View): number {
+  let [count, sum, squares] = [0, 0, 0];
+  for (let n = 0; n < 1000; n++) {
+    // Golden-ratio steps fall in no pattern with the rows.
+    const at = Math.floor(((n * 0.6180339887) % 1) * pixels.length);
+    if (!mask[at]) continue;
+    count++;
+    sum += pixels[at];
+    squares += pixels[at] ** 2;
+  }
+  return Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2)) || 0;
+}
+
+const gapMm = (a: FrameView, b: FrameView): number =>
+  Math.max(...a.pointsMm.map((point, n) => distance(point, b.pointsMm[n])));
+
+/** Frames closer than this show the same thing, and would count it twice. */
+const LEAST_GAP_MM = 1;
+
+/**
+ * Up to `count` frames, as far from each other as they can be, however the hand paused or turned
+ * back. Frames of low contrast, as when the probe has left the skin, are passed over.
+ */
+export function chooseFrames(sweeps: readonly Sweep[], count: number): FrameView[] {
+  const all = sweeps.flatMap(frameViewsOf);
+  const contrasts = all.map(contrastOf);
+  const least = 0.6 * median(contrasts);
+  const usable = all.filter((_, n) => contrasts[n] >= least);
+  const gapsMm = usable.map(() => Infinity);
+  const chosen: FrameView[] = [];
+  for (let next = usable.length >> 1; chosen.length < count && gapsMm[next] > LEAST_GAP_MM;) {
+    const view = usable[next];
+    // A copy, or the worker would be sent the whole file that the pixels lie in.
+    chosen.push({ ...view, pixels: new Uint8Array(view.pixels) });
+    usable.forEach((other, n) => {
+      gapsMm[n] = Math.min(gapsMm[n], gapMm(view, other));
+    });
+    next = gapsMm.reduce((widest, gap, n) => (gap > gapsMm[widest] ? n : widest), 0);
+  }
+  return chosen;
+}

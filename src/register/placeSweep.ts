@@ -1,0 +1,76 @@
+import { InputError } from '../common/errors';
+import { compose, fromColumns, invert, type Affine } from '../geometry/affine';
+import { centroid } from '../geometry/rigid';
+import { add, cross, dot, length, normalize, scale, subtract, type Vec3 } from '../geometry/vector';
+import { usableSweeps } from '../reconstruct/usableSweeps';
+import type { Sweep } from '../sweep/sweep';
+import type { Ct } from './ct/searchVolume';
+import { skinOf } from './ct/skin';
+import { frameViewsOf, type FrameView } from './ct/views';
+
+/** A face that moved less than this was rocked on the spot. */
+const LEAST_SLIDE_MM = 10;
+const LEAST_WAY_MM = 2;
+const SNAP_MM = 15;
+
+const squareTo = (vector: Vec3, unit: Vec3): Vec3 =>
+  subtract(vector, scale(unit, dot(vector, unit)));
+
+/** From the first point to the one farthest from it, seen along the beam. */
+function wayOf(points: readonly Vec3[], beam: Vec3): Vec3 {
+  const ways = points.map((point) => squareTo(subtract(point, points[0]), beam));
+  return ways.reduce((a, b) => (length(b) > length(a) ? b : a));
+}
+
+function axesAt(originMm: Vec3, beam: Vec3, way: Vec3): Affine {
+  const forward = normalize(way);
+  return fromColumns(cross(beam, forward), beam, forward, originMm);
+}
+
+function strokeToTracker(frames: readonly FrameView[]): Affine {
+  const beam = normalize(centroid(frames.map((frame) => frame.beam)));
+  const slide = wayOf(
+    frames.map((frame) => frame.faceMm),
+    beam,
+  );
+  const swing = wayOf(
+    frames.map((frame) => centroid(frame.pointsMm)),
+    beam,
+  );
+  const way = length(slide) >= LEAST_SLIDE_MM ? slide : swing;
+  if (!(length(way) >= LEAST_WAY_MM)) {
+    throw new InputError(
+      'The probe hardly moved, so the sweep has no direction. Use landmarks instead.',
+    );
+  }
+  return axesAt(frames[0].faceMm, beam, way);
+}
+
+function strokeToCt(ct: Ct, touchMm: Vec3, towardMm: Vec3): Affine {
+  const skin = skinOf(ct);
+  const inward = skin.inwardAt(touchMm);
+  if (!inward) {
+    throw new InputError(
+      'That point is not on the skin of the CT. Mark where the probe first touched the skin.',
+    );
+  }
+  const beam = normalize(add(inward, skin.inwardAt(towardMm) ?? inward));
+  const way = squareTo(subtract(towardMm, touchMm), beam);
+  if (!(length(way) >= LEAST_WAY_MM)) {
+    throw new InputError(
+      'The two points give no direction along the skin. Mark the second farther along it.',
+    );
+  }
+  const onSkinMm = add(touchMm, scale(inward, skin.distanceAlong(touchMm, inward, SNAP_MM) ?? 0));
+  return axesAt(onSkinMm, beam, way);
+}
+
+/**
+ * A rough `usToCt` from two points in the CT: where the middle of the probe first touched the skin,
+ * and any point that it then moved toward (or that its beam swung toward, if it was only rocked).
+ * The probe is taken to point straight into the body.
+ */
+export function placeSweep(sweep: Sweep, ct: Ct, touchMm: Vec3, towardMm: Vec3): Affine {
+  const frames = usableSweeps([sweep]).flatMap(frameViewsOf);
+  return compose(strokeToCt(ct, touchMm, towardMm), invert(strokeToTracker(frames)));
+}

@@ -1,0 +1,89 @@
+export type Doubt = 'overlap' | 'structure' | 'similarity' | 'distinctness' | 'agreement';
+
+/** Whether an automatic alignment may be applied. */
+export interface Verdict {
+  readonly trusted: boolean;
+  /** Empty when trusted. The most basic comes first. */
+  readonly reasons: readonly Reason[];
+}
+
+export interface Reason {
+  readonly doubt: Doubt;
+  /** A sentence for the user. */
+  readonly message: string;
+  readonly whatToTry: string;
+}
+
+/** What a search found out about its result. */
+export interface Evidence {
+  /** The share of the moving image that lies on data of the fixed one. */
+  readonly overlap: number;
+  readonly score: number;
+  /** The best score of any other peak. */
+  readonly rivalScore: number;
+  /** From `bestScoreNearby`. */
+  readonly nearbyScore: number;
+  /** How many independent starts ended at the result. */
+  readonly votes: number;
+  /** How far the result moves when it is fitted to part of the data. */
+  readonly driftMm: number;
+}
+
+/** What one similarity measure needs for trust, and its advice on each doubt. */
+export interface Standard {
+  readonly leastOverlap: number;
+  readonly leastScore: number;
+  /** These two are shares of the result's score. */
+  readonly mostRival: number;
+  readonly mostNearby: number;
+  readonly leastVotes: number;
+  readonly mostDriftMm: number;
+  readonly advice: Record<Doubt, string>;
+}
+
+export function distrust(doubt: Doubt, message: string, { advice }: Standard): Verdict {
+  return { trusted: false, reasons: [{ doubt, message, whatToTry: advice[doubt] }] };
+}
+
+const percent = (share: number): string => `${Math.round(100 * share)}%`;
+
+/** Each check states what must hold, so that a NaN fails it. */
+export function judge(evidence: Evidence, standard: Standard): Verdict {
+  const { overlap, score, rivalScore, nearbyScore, votes, driftMm } = evidence;
+  const checks: [Doubt, boolean, string][] = [
+    [
+      'overlap',
+      overlap >= standard.leastOverlap,
+      `The images overlap by only ${percent(overlap)}.`,
+    ],
+    [
+      'similarity',
+      score >= standard.leastScore,
+      'The images match poorly, even at the best position found.',
+    ],
+    [
+      'distinctness',
+      rivalScore <= standard.mostRival * score,
+      'Another position matches almost as well.',
+    ],
+    [
+      'structure',
+      nearbyScore <= standard.mostNearby * score,
+      'The images can slide or turn against each other and match almost as well.',
+    ],
+    [
+      'agreement',
+      votes >= standard.leastVotes,
+      'Searches from other starts did not find this position again.',
+    ],
+    [
+      'agreement',
+      driftMm <= standard.mostDriftMm,
+      `Parts of the sweep fit best up to ${driftMm.toFixed(1)} mm from this position.`,
+    ],
+  ];
+  const reasons = checks
+    .filter(([, holds]) => !holds)
+    .map(([doubt, , message]) => ({ doubt, message, whatToTry: standard.advice[doubt] }));
+  return { trusted: reasons.length === 0, reasons };
+}

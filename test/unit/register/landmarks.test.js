@@ -1,0 +1,112 @@
+import fc from 'fast-check';
+import { readLandmarkTable } from '../../../src/formats/tables/landmarkTable';
+import { readRigidMatrix, writeMatrixText } from '../../../src/formats/tables/matrixText';
+import {
+  compose,
+  rotation,
+  toRows,
+  transformPoint,
+  translation,
+} from '../../../src/geometry/affine';
+import { isRigid, rigidMotion, separationMm } from '../../../src/geometry/rigid';
+import { fitLandmarks } from '../../../src/register/landmarks';
+
+const POINTS = [
+  [0, 0, 0],
+  [40, 0, 5],
+  [0, 30, -4],
+  [35, 28, 0],
+  [10, 12, 33],
+  [22, 5, -25],
+];
+const usToCt = compose(translation([10, 20, 30]), rotation([1, 2, 3], 30));
+const pairsOf = (points, matrix = usToCt) =>
+  points.map((usMm) => ({ usMm, ctMm: transformPoint(matrix, usMm) }));
+
+test('recovers any rigid motion, also from three pairs', () => {
+  const vector = fc.tuple(...Array(3).fill(fc.integer({ min: -180, max: 180 })));
+  const property = fc.property(
+    vector,
+    vector,
+    fc.integer({ min: 3, max: 6 }),
+    (shift, turn, count) => {
+      const truth = compose(translation(shift), rotation(turn, Math.hypot(...turn), [5, 6, 7]));
+      expect(separationMm(rigidMotion(shift, turn, [5, 6, 7]), truth, POINTS)).toBeLessThan(1e-9);
+      const fit = fitLandmarks(pairsOf(POINTS.slice(0, count), truth));
+      expect(separationMm(fit.usToCt, truth, POINTS)).toBeLessThan(1e-9);
+    },
+  );
+  fc.assert(property, { seed: 1 });
+});
+
+test('a misplaced pair has the largest residual, and leaving it out restores the pose', () => {
+  const pairs = pairsOf(POINTS);
+  pairs[3].ctMm[1] += 10;
+  const spoiled = fitLandmarks(pairs);
+  expect(spoiled.residualsMm.indexOf(Math.max(...spoiled.residualsMm))).toBe(3);
+  expect(spoiled.verdict.reasons[0].message).toMatch(/^Pair 4 /);
+
+  const mended = fitLandmarks(pairs.with(3, { ...pairs[3], leftOut: true }));
+  expect(separationMm(mended.usToCt, usToCt, POINTS)).toBeLessThan(1e-9);
+  expect(mended.residualsMm[3]).toBeCloseTo(10);
+  expect(mended.rmsMm).toBeCloseTo(0);
+  expect(mended.verdict.trusted).toBe(true);
+});
+
+test('refuses too few pairs and pairs on a line', () => {
+  expect(() => fitLandmarks(pairsOf(POINTS.slice(0, 2)))).toThrow(/needs 3 pairs.*has 2/);
+  const nearLine = [
+    [0, 0, 0],
+    [20, 20.5, 20],
+    [50, 50, 50],
+  ];
+  expect(() => fitLandmarks(pairsOf(nearLine))).toThrow(/one line/);
+});
+
+test('mirrored points give a large error and no reflection', () => {
+  const fit = fitLandmarks(POINTS.map(([x, y, z]) => ({ usMm: [x, y, z], ctMm: [-x, y, z] })));
+  expect(isRigid(fit.usToCt)).toBe(true);
+  expect(fit.rmsMm).toBeGreaterThan(10);
+  expect(fit.verdict.trusted).toBe(false);
+});
+
+describe('landmark tables', () => {
+  const HEADER = 'us_x,us_y,us_z,ct_x,ct_y,ct_z';
+  const read = (text, encoding) => readLandmarkTable(Buffer.from(text, encoding));
+
+  test.each([
+    ['plain', `${HEADER}\n1.5,-2,3,4,5,6e1\n`],
+    ['UTF-16', `\ufeff${HEADER}\r\n1.5,-2,3,4,5,60`],
+    ['decimal commas', `${HEADER.replaceAll(',', ';')}\n1,5;−2;3;4;5;60\n;;;;;\n`],
+    [
+      'title, names, other order',
+      'Neck\n\nname,CT X,CT Y,CT Z,US X,US Y,US Z\n"a, b",4,5,60,1.5,-2,3',
+    ],
+  ])('reads %s', (name, text) => {
+    expect(read(text, name === 'UTF-16' ? 'utf16le' : 'utf8')).toEqual([{ usMm: [1.5, -2, 3], ctMm: [4, 5, 60] }]);
+  });
+
+  test.each([
+    ['1,2,3,4,5,6', /needs a header/],
+    [`${HEADER}\n1,2,3,4,5,6\n1,2,,4,5,6`, /Line 3 has "" for us_z/],
+    [`${HEADER}\n1,5,2,3,4,5,6`, /Line 2 has more values/],
+    [`${HEADER}\n"1,234",2.5,3,4,5,6`, /"1,234" for us_x/],
+  ])('refuses %j', (text, message) => expect(() => read(text)).toThrow(message));
+});
+
+describe('matrix files', () => {
+  const read = (text) => readRigidMatrix(Buffer.from(text));
+
+  test('are read exactly as written, and as other programs write them', () => {
+    expect(readRigidMatrix(writeMatrixText(usToCt, '2 notes'))).toEqual(usToCt);
+    expect(read(JSON.stringify(toRows(usToCt)))).toEqual(usToCt);
+    expect(read(toRows(usToCt).join(';').replaceAll('.', ','))).toEqual(usToCt);
+  });
+
+  test.each([
+    ['1 0 0 0 1 0 0 0 1', /16 numbers/],
+    [usToCt.join(' '), /column by column/],
+    ['-1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1', /not rigid/],
+    ['1.01 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1', /not rigid/],
+  ])('refuses %s', (text, message) => expect(() => read(text)).toThrow(message));
+});
