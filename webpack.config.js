@@ -45,11 +45,6 @@ export default [
     output: { path: path.join(root, 'dist/node') },
     plugins: [new webpack.BannerPlugin({ banner: '#!/usr/bin/env node', raw: true, test: /^cli/ })],
   }),
-  bundle('bench', {
-    ...forNode,
-    entry: { alignment: './bench/alignment/main.ts', worker: './src/runtime/nodeWorker.ts' },
-    output: { path: path.join(root, 'build/bench') },
-  }),
   bundle('plugin', {
     target: ['web', 'es2022'],
     entry: {
@@ -71,6 +66,7 @@ export default [
     ...forNode,
     externals: [...forNode.externals, 'playwright-core'],
     entry: {
+      alignment: './bench/alignment/main.ts',
       speed: './bench/speed/main.ts',
       inNode: './bench/speed/inNode.ts',
       quality: './bench/quality/main.ts',

@@ -41,7 +41,7 @@ function logLine({ site, verdict, errorMm, evidence }: Outcome): string {
   return `${site}: ${verdict.trusted ? 'trusted' : 'untrusted'}, ${figures.join(', ')}`;
 }
 
-const pool = createNodePool(new URL('worker.js', import.meta.url), threads);
+const pool = createNodePool(new URL('../../dist/node/worker.js', import.meta.url), threads);
 const kinds = (Object.keys(KINDS) as (keyof typeof KINDS)[]).filter((kind) => parts.includes(kind));
 if (kinds.length > 0) {
   const missing = Object.values(CT_FILES).find((file) => !existsSync(path.join(data, file)));
