@@ -1,10 +1,8 @@
-// Presents pixels that we hold in memory to the host as an ordinary series of 8-bit slices, so that
-// its viewports, tools and thumbnails work on them unchanged.
+// Presents pixels that we hold in memory to the host as ordinary 8-bit images, so that
+// its viewports and tools work on them unchanged.
 import type { Types } from '@cornerstonejs/core';
-import { newUid, uidFrom } from '../../src/formats/dicom/uids';
 import { column, type Affine } from '../../src/geometry/affine';
 import { length, normalize } from '../../src/geometry/vector';
-import { HANDLERS } from '../ids';
 import type { Host } from './host';
 import type { Instance } from './ohif';
 
@@ -17,18 +15,7 @@ export interface Slice {
   imageToWorld(): Affine;
 }
 
-export interface ComputedSeries {
-  /** An instance of the study, for its patient and study attributes. */
-  readonly study: Instance;
-  readonly description: string;
-  readonly frameOfReferenceUid: string;
-  readonly slices: readonly Slice[];
-  /** Whether the slices are parallel and evenly spaced. */
-  readonly isVolume: boolean;
-}
-
 const SCHEME = 'freehand-us';
-const SECONDARY_CAPTURE = '1.2.840.10008.5.1.4.1.1.7';
 /** Grey levels as the scanner showed them. */
 const WINDOW = { windowCenter: 128, windowWidth: 256 };
 /** Above the host's own providers, which would invent answers for our images. */
@@ -43,7 +30,8 @@ interface Entry {
 const entries = new Map<string, Entry>();
 
 function planeModule({ slice, instance }: Entry): Record<string, unknown> {
-  const [right, down, across, origin] = [0, 1, 2, 3].map((n) => column(slice.imageToWorld(), n));
+  const imageToWorld = slice.imageToWorld();
+  const [right, down, across, origin] = [0, 1, 2, 3].map((n) => column(imageToWorld, n));
   return {
     frameOfReferenceUID: instance.FrameOfReferenceUID,
     rows: slice.height,
@@ -128,76 +116,38 @@ const loaderFor = (core: Host['core']) => (imageId: string) => ({
   promise: loadImage(core, imageId),
 });
 
-/** Call once a visit, before `addComputedSeries`. */
+/** The host queues images ahead of need, and would report each one that has gone as a failure. */
+function dropRequests({ imageLoadPoolManager }: Host['core'], imageIdPrefix: string): void {
+  imageLoadPoolManager.filterRequests(
+    ({ additionalDetails }) => !additionalDetails.imageId?.startsWith(imageIdPrefix),
+  );
+}
+
+/** Call once a visit, before adding images. */
 export function serveComputedImages({ core, closed }: Host): void {
   core.imageLoader.registerImageLoader(SCHEME, loaderFor(core));
   core.metaData.addProvider(provideMetadata, PROVIDER_PRIORITY);
   closed.addEventListener('abort', () => {
     core.metaData.removeProvider(provideMetadata);
+    dropRequests(core, `${SCHEME}:`);
     entries.clear();
   });
 }
 
-export const volumeIdOf = (displaySetUid: string): string =>
-  `cornerstoneStreamingImageVolume:${displaySetUid}`;
+export const imageIdOf = (seriesUid: string, index: number): string =>
+  `${SCHEME}:${seriesUid}/${index}`;
 
-/** Gives the id of the new display set. */
-export function addComputedSeries({ services }: Host, series: ComputedSeries): string {
-  const { study, slices } = series;
-  const uid = newUid();
-  const common = {
-    PatientID: study.PatientID,
-    PatientName: study.PatientName,
-    PatientSex: study.PatientSex,
-    PatientBirthDate: study.PatientBirthDate,
-    StudyInstanceUID: study.StudyInstanceUID,
-    StudyDate: study.StudyDate,
-    SeriesInstanceUID: uid,
-    SeriesNumber: 0,
-    SeriesDescription: series.description,
-    Modality: 'US',
-    SOPClassUID: SECONDARY_CAPTURE,
-    FrameOfReferenceUID: series.frameOfReferenceUid,
-  };
-  const instances = slices.map((slice, index) => {
-    const imageId = `${SCHEME}:${uid}/${index}`;
-    const instance = {
-      ...common,
-      SOPInstanceUID: uidFrom(imageId),
-      InstanceNumber: index + 1,
-      Rows: slice.height,
-      Columns: slice.width,
-      ImageComments: slice.comment,
-      // Data sources look for an image's id under either name.
-      imageId,
-      url: imageId,
-    };
-    entries.set(imageId, { slice, instance });
-    return instance;
-  });
-  services.displaySetService.addDisplaySets({
-    ...common,
-    uid,
-    displaySetInstanceUID: uid,
-    SOPClassHandlerId: HANDLERS.computed,
-    isReconstructable: series.isVolume,
-    excludeFromThumbnailBrowser: true,
-    instances,
-    images: instances,
-    instance: instances[0],
-    imageIds: instances.map(({ imageId }) => imageId),
-    numImageFrames: instances.length,
-  });
-  return uid;
+export function addImage(imageId: string, slice: Slice, instance: Instance): void {
+  entries.set(imageId, { slice, instance });
 }
 
-/** Frees a series that no view shows any longer. */
-export function removeComputedSeries({ services, core: { cache } }: Host, uid: string): void {
-  const imageIds = services.displaySetService.getDisplaySetByUID(uid)?.imageIds as string[];
-  services.displaySetService.deleteDisplaySet(uid);
-  if (cache.getVolumeLoadObject(volumeIdOf(uid))) cache.removeVolumeLoadObject(volumeIdOf(uid));
-  for (const imageId of imageIds) {
-    if (cache.getImageLoadObject(imageId)) cache.removeImageLoadObject(imageId, { force: true });
+export function removeImages({ core }: Host, seriesUid: string): void {
+  const prefix = `${SCHEME}:${seriesUid}/`;
+  dropRequests(core, prefix);
+  for (const imageId of [...entries.keys()].filter((id) => id.startsWith(prefix))) {
+    if (core.cache.getImageLoadObject(imageId)) {
+      core.cache.removeImageLoadObject(imageId, { force: true });
+    }
     entries.delete(imageId);
   }
 }

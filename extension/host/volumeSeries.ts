@@ -2,7 +2,8 @@ import type { Types } from '@cornerstonejs/core';
 import { column, compose, translation, type Affine } from '../../src/geometry/affine';
 import type { Volume } from '../../src/geometry/grid';
 import { normalize } from '../../src/geometry/vector';
-import { volumeIdOf, type Slice } from './computedImages';
+import type { Slice } from './computedImages';
+import { volumeIdOf } from './computedSeries';
 import type { Host } from './host';
 
 /** Views into the volume's voxels, placed by its current rigid pose. */

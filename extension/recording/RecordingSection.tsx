@@ -3,7 +3,8 @@ import { countFrames, type Sweep } from '../../src/sweep/sweep';
 import { Facts, Section, Select, Warnings } from '../panel/controls';
 import type { Session } from '../session/session';
 import { useField, type Store } from '../session/store';
-import { KeepImport, type Keeper } from './KeepImport';
+import type { Keeper } from './keeper';
+import { KeepImport } from './KeepImport';
 import { importFiles, openSeries, type SourceStore } from './open';
 
 function describeFrames(sweeps: readonly Sweep[]): string {

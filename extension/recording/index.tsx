@@ -2,21 +2,20 @@ import type { ReactElement } from 'react';
 import { onSeriesPicked } from '../host/studySeries';
 import type { Session } from '../session/session';
 import { createStore } from '../session/store';
-import { createKeeper, type Keeper } from './KeepImport';
+import { createKeeper, type Keeper } from './keeper';
 import { openSeries, type SourceStore } from './open';
 import { RecordingSection } from './RecordingSection';
 
 /** Opens the study's first sweep with no click, and lets the user choose or import another. */
 export function startRecording(session: Session): ReactElement {
-  const { host, state, loading, closed } = session;
+  const { host, state, closed } = session;
   const source: SourceStore = createStore({}, closed);
   const keeping = createStore<{ keeper?: Keeper }>({}, closed);
 
-  loading.state.set({ status: { is: 'running', label: 'Reading the study' } });
   state.watch(['study'], ({ series }) => {
     // A cine is tried too: its file says for certain whether it has poses, and if not, what to do.
     const first = series.find((s) => s.kind === 'tracked') ?? series.find((s) => s.kind === 'cine');
-    if (!first) return loading.reset();
+    if (!first) return;
     openSeries(session, source, first);
     if (first.kind === 'cine') state.set({ fourthView: first });
   });

@@ -1,7 +1,7 @@
 import { newUid } from '../../src/formats/dicom/uids';
 import { compose } from '../../src/geometry/affine';
 import { METHOD_NOTES } from '../../src/reconstruct/options';
-import { addComputedSeries, removeComputedSeries } from '../host/computedImages';
+import { addComputedSeries, removeComputedSeries } from '../host/computedSeries';
 import {
   moveMeasurements,
   placeVolume,

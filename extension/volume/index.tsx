@@ -16,6 +16,9 @@ export function startVolume(session: Session): ReactElement {
     optionsOf(form.get(), state.get().recordings[0]?.spacingMm);
 
   async function compute(job: Job): Promise<ShownVolume> {
+    // Showing new sweeps and planning their volume would together hold the page for too long.
+    await new Promise((resolve) => setTimeout(resolve));
+    job.signal?.throwIfAborted();
     const startMs = performance.now();
     const result = await reconstruct(state.get().sweeps, options(), job);
     return { ...result, seconds: (performance.now() - startMs) / 1000 };

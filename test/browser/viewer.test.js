@@ -229,6 +229,20 @@ describe('the direct reslice', () => {
   });
 });
 
+test('window level reaches the reslice, and a reset undoes it and the zoom', async () => {
+  const brightest = async (id) => (await viewer.picture(id)).grey.reduce((a, b) => Math.max(a, b));
+  const [before] = await viewer.blobs('us-across');
+  await viewer.useTool('us-across', 'WindowLevel');
+  await viewer.drag('us-across', [60, 320], [60, 220]);
+  expect(await brightest('us-reslice')).toBeGreaterThan(GREY.ball + 10);
+  await viewer.useTool('us-across', 'Zoom');
+  await viewer.drag('us-across', [60, 280], [60, 320]);
+  expect((await viewer.blobs('us-across'))[0].diameter).not.toBeCloseTo(before.diameter, -1);
+  await viewer.useTool('us-across', 'Reset');
+  expect((await viewer.blobs('us-across'))[0].diameter).toBeCloseTo(before.diameter, -0.5);
+  expect(await brightest('us-reslice')).toBeCloseTo(GREY.ball, -0.5);
+});
+
 test('a rigid pose moves the volume in the views', async () => {
   const [before] = await viewer.blobs('us-across');
   await viewer.withSession(({ state }) => {

@@ -1,0 +1,78 @@
+import { newUid, uidFrom } from '../../src/formats/dicom/uids';
+import { HANDLERS } from '../ids';
+import { addImage, imageIdOf, removeImages, type Slice } from './computedImages';
+import type { Host } from './host';
+import type { Instance } from './ohif';
+
+export interface ComputedSeries {
+  /** An instance of the study, for its patient and study attributes. */
+  readonly study: Instance;
+  readonly description: string;
+  readonly frameOfReferenceUid: string;
+  readonly slices: readonly Slice[];
+  /** Whether the slices are parallel and evenly spaced. */
+  readonly isVolume: boolean;
+}
+
+const SECONDARY_CAPTURE = '1.2.840.10008.5.1.4.1.1.7';
+
+export const volumeIdOf = (displaySetUid: string): string =>
+  `cornerstoneStreamingImageVolume:${displaySetUid}`;
+
+/** Adds slices to the host as an ordinary series, and gives the id of its display set. */
+export function addComputedSeries({ services }: Host, series: ComputedSeries): string {
+  const { study, slices } = series;
+  const uid = newUid();
+  const common = {
+    PatientID: study.PatientID,
+    PatientName: study.PatientName,
+    PatientSex: study.PatientSex,
+    PatientBirthDate: study.PatientBirthDate,
+    StudyInstanceUID: study.StudyInstanceUID,
+    StudyDate: study.StudyDate,
+    SeriesInstanceUID: uid,
+    SeriesNumber: 0,
+    SeriesDescription: series.description,
+    Modality: 'US',
+    SOPClassUID: SECONDARY_CAPTURE,
+    FrameOfReferenceUID: series.frameOfReferenceUid,
+  };
+  const instances = slices.map((slice, index) => {
+    const imageId = imageIdOf(uid, index);
+    const instance = {
+      ...common,
+      SOPInstanceUID: uidFrom(imageId),
+      InstanceNumber: index + 1,
+      Rows: slice.height,
+      Columns: slice.width,
+      ImageComments: slice.comment,
+      // Data sources look for an image's id under either name.
+      imageId,
+      url: imageId,
+    };
+    addImage(imageId, slice, instance);
+    return instance;
+  });
+  services.displaySetService.addDisplaySets({
+    ...common,
+    uid,
+    displaySetInstanceUID: uid,
+    SOPClassHandlerId: HANDLERS.computed,
+    isReconstructable: series.isVolume,
+    excludeFromThumbnailBrowser: true,
+    instances,
+    images: instances,
+    instance: instances[0],
+    imageIds: instances.map(({ imageId }) => imageId),
+    numImageFrames: instances.length,
+  });
+  return uid;
+}
+
+/** Frees a series that no view shows any longer. */
+export function removeComputedSeries(host: Host, uid: string): void {
+  const { cache } = host.core;
+  host.services.displaySetService.deleteDisplaySet(uid);
+  if (cache.getVolumeLoadObject(volumeIdOf(uid))) cache.removeVolumeLoadObject(volumeIdOf(uid));
+  removeImages(host, uid);
+}

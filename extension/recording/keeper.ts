@@ -1,0 +1,46 @@
+import { convertBlobsTask, type BlobFile, type Converted } from '../../src/formats/blobTasks';
+import { runInWorker, type Job } from '../../src/workers/job';
+import { loadStoredSeries, storeInstance } from '../host/archive';
+import { identityOfInstance } from '../host/identity';
+import type { Instance } from '../host/ohif';
+import { download } from '../panel/download';
+import { createActivity, type Activity } from '../session/activity';
+import type { Session } from '../session/session';
+import { createStore, type Store } from '../session/store';
+
+/** Turns imported files into DICOM of the open study. */
+export interface Keeper {
+  readonly activity: Activity;
+  readonly state: Store<{ readonly isStored: boolean }>;
+  store(): void;
+  download(): void;
+}
+
+export function createKeeper({ host, pool }: Session, study: Instance, files: BlobFile[]): Keeper {
+  const activity = createActivity(pool);
+  const state = createStore({ isStored: false }, pool.closed);
+  // Made once, so that a second try sends the same instances and no duplicates.
+  let converted: Converted[] | undefined;
+  const convert = async (job: Job): Promise<Converted[]> => {
+    const input = { files, identity: identityOfInstance(study) };
+    return (converted ??= await runInWorker(convertBlobsTask, input, job));
+  };
+
+  async function store(job: Job): Promise<void> {
+    for (const { blob, seriesUid } of await convert(job)) {
+      job.signal?.throwIfAborted();
+      await storeInstance(host, blob);
+      if (!pool.closed.aborted) await loadStoredSeries(host, study.StudyInstanceUID, seriesUid);
+    }
+  }
+
+  return {
+    activity,
+    state,
+    store: () => activity.run('Storing', store, () => state.set({ isStored: true })),
+    download: () =>
+      activity.run('Converting', convert, (all) => {
+        for (const { blob, name } of all) download(blob, name);
+      }),
+  };
+}
