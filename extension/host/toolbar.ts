@@ -1,4 +1,4 @@
-import type { Managers } from './ohif';
+import type { Host } from './host';
 
 export interface ToolButton {
   /** Cornerstone's name for the tool. */
@@ -9,10 +9,11 @@ export interface ToolButton {
   readonly icon: string;
 }
 
-type Services = Managers['servicesManager']['services'];
-
 /** Appends buttons that each put their tool on the left mouse button, in the views that have it. */
-export function addToolButtons({ toolbarService }: Services, buttons: readonly ToolButton[]): void {
+export function addToolButtons(
+  { toolbarService }: Host['services'],
+  buttons: readonly ToolButton[],
+): void {
   toolbarService.register(
     buttons.map(({ tool, ...props }) => ({
       id: tool,
@@ -31,10 +32,13 @@ export function addToolButtons({ toolbarService }: Services, buttons: readonly T
 }
 
 export function addActionButton(
-  { toolbarService }: Services,
+  { services: { toolbarService }, closed }: Host,
   { id, run, ...looks }: Omit<ToolButton, 'tool'> & { readonly id: string; run(): void },
 ): void {
-  const props = { ...looks, evaluate: 'evaluate.action', commands: run };
+  // The host keeps its buttons after we leave, and through `run` would keep all the pixels.
+  let action: typeof run | undefined = run;
+  closed.addEventListener('abort', () => (action = undefined));
+  const props = { ...looks, evaluate: 'evaluate.action', commands: () => action?.() };
   toolbarService.register([{ id, uiType: 'ohif.toolButton', props }]);
   toolbarService.updateSection('primary', [id]);
 }

@@ -65,7 +65,7 @@ export function startViews(session: Session): ReactElement {
   arrangeViews(session);
   trackCrosshairs(session);
   linkFrames(session);
-  addActionButton(session.host.services, {
+  addActionButton(session.host, {
     id: 'Reset',
     label: 'Reset views',
     tooltip: 'Undo zoom, pan, turns and window level',
