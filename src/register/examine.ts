@@ -2,16 +2,18 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { Affine } from '../geometry/affine';
 import { separationMm } from '../geometry/rigid';
 import type { Vec3 } from '../geometry/vector';
-import { bodyOf, nudge } from './climb';
+import { bodyOf, climb, nudge } from './climb';
+import type { Peak } from './search';
+import type { Evidence } from './verdict';
 
 /** Poses this far apart are different answers. */
 export const RIVAL_MM = 5;
 
 /**
  * The best score found `RIVAL_MM` from a peak, along the directions in which the peak is flattest.
- * On a ridge, as along a straight vessel, it is almost the peak's own. Runs in a worker.
+ * On a ridge, as along a straight vessel, it is almost the peak's own.
  */
-export function bestScoreNearby(
+function bestScoreNearby(
   score: (pose: Affine) => number,
   peak: Affine,
   points: readonly Vec3[],
@@ -58,4 +60,64 @@ export function bestScoreNearby(
     );
   });
   return Math.max(...scores);
+}
+
+/** A measure of how well two images match, as a function of the moving one's pose. */
+export interface Similarity {
+  score(pose: Affine): number;
+  /** The same for half 0 or half 1 of the moving image's data. */
+  scoreHalf(pose: Affine, half: number): number;
+  overlap(pose: Affine): number;
+}
+
+export interface Examination {
+  /** The result, taken to the very top of its peak. */
+  readonly pose: Affine;
+  readonly score: number;
+  readonly overlap: number;
+  readonly nearbyScore: number;
+  readonly driftMm: number;
+}
+
+/** Polishes the best pose and tests how firmly the images hold it. Runs in a worker. */
+export function examine(
+  similarity: Similarity,
+  start: Affine,
+  points: readonly Vec3[],
+): Examination {
+  const settings = { body: bodyOf(points), stepMm: 0.7, toleranceMm: 0.05, mostEvaluations: 100 };
+  // A simplex can collapse on a ridge short of the top, so it gets a fresh start.
+  const [near] = climb(similarity.score, {
+    ...settings,
+    starts: [start],
+    stepMm: 2,
+    toleranceMm: 0.2,
+  });
+  const [{ pose, score }] = climb(similarity.score, { ...settings, starts: [near.pose] });
+  const drifts = [0, 1].map((half) => {
+    const scoreHalf = (at: Affine): number => similarity.scoreHalf(at, half);
+    const [end] = climb(scoreHalf, { ...settings, starts: [pose], stepMm: 2, toleranceMm: 0.2 });
+    return separationMm(end.pose, pose, points);
+  });
+  return {
+    pose,
+    score,
+    overlap: similarity.overlap(pose),
+    nearbyScore: bestScoreNearby(similarity.score, pose, points),
+    driftMm: Math.max(...drifts),
+  };
+}
+
+/** Adds what the search's other peaks say about the examined one. */
+export function evidenceFor(
+  { pose, ...found }: Examination,
+  peaks: readonly Peak[],
+  points: readonly Vec3[],
+): Evidence {
+  const isRival = (peak: Peak): boolean => separationMm(peak.pose, pose, points) > RIVAL_MM;
+  return {
+    ...found,
+    rivalScore: Math.max(0, ...peaks.filter(isRival).map(({ score }) => score)),
+    votes: peaks.reduce((sum, peak) => sum + (isRival(peak) ? 0 : peak.votes), 0),
+  };
 }

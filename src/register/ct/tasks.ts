@@ -3,7 +3,7 @@ import type { Grid, Volume } from '../../geometry/grid';
 import type { Vec3 } from '../../geometry/vector';
 import { defineTask } from '../../workers/task';
 import { climb, type Climb } from '../climb';
-import { examine } from './examine';
+import { examine } from '../examine';
 import { createLc2, type Level } from './lc2';
 import { cutPatches } from './patches';
 import { coarsen, toImages } from './images';
@@ -39,7 +39,7 @@ export const climbLc2Task = defineTask('climbLc2', (input: Level & Climb) =>
 export const examineTask = defineTask(
   'examineLc2',
   (input: { level: Level; pose: Affine; points: readonly Vec3[] }) =>
-    examine(input.level, input.pose, input.points),
+    examine(createLc2(input.level), input.pose, input.points),
 );
 
 export const ctAlignmentTasks = [searchVolumeTask, patchesTask, climbLc2Task, examineTask];
