@@ -13,7 +13,7 @@ export const RIVAL_MM = 5;
  * The best score found `RIVAL_MM` from a peak, along the directions in which the peak is flattest.
  * On a ridge, as along a straight vessel, it is almost the peak's own.
  */
-function bestScoreNearby(
+export function bestScoreNearby(
   score: (pose: Affine) => number,
   peak: Affine,
   points: readonly Vec3[],
