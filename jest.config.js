@@ -2,9 +2,11 @@ const common = {
   globalSetup: '<rootDir>/test/support/buildFirst.js',
   // Globals are slow to reach from Jest's sandbox, and the oracles use Math in their inner loops.
   sandboxInjectedGlobals: ['Math'],
-  // The DICOM dictionary is published only as an ES module.
+  // The DICOM dictionary and the PNG reader are published only as ES modules.
   transform: { '\\.(m?js|tsx?)$': ['babel-jest', { compact: true }] },
-  transformIgnorePatterns: ['/node_modules/(?!.*dcmjs/.*dictionary\\.mjs$)'],
+  transformIgnorePatterns: [
+    '/node_modules/(?!.*dcmjs/.*dictionary\\.mjs$|fast-png|iobuffer|fflate/esm)',
+  ],
 };
 
 export default {

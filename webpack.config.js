@@ -18,13 +18,15 @@ const bundle = (name, { output, ...rest }) => ({
   },
   experiments: { outputModule: true },
   performance: false,
-  resolve: { extensions: ['.ts', '.tsx', '.js'] },
+  // The codecs ask for fs and path only when they run under Node.
+  resolve: { extensions: ['.ts', '.tsx', '.js'], fallback: { fs: false, path: false } },
   module: {
     // Workers are entries of their own, found at run time beside the file that starts them.
     parser: { javascript: { importMeta: false, url: false, worker: false } },
     rules: [
       { test: /\.tsx?$/, exclude: /node_modules/, loader: 'babel-loader' },
       { test: /\.css$/, type: 'asset/source' },
+      { test: /\.wasm$/, type: 'asset/bytes' },
     ],
   },
   output: { module: true, clean: true, filename: '[name].js', ...output },
@@ -34,7 +36,7 @@ const bundle = (name, { output, ...rest }) => ({
 const forNode = {
   target: 'node20',
   externalsType: 'module-import',
-  externals: Object.keys(dependencies),
+  externals: [...Object.keys(dependencies), /^@cornerstonejs\/codec-/],
   optimization: { minimize: false },
 };
 

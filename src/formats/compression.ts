@@ -1,3 +1,4 @@
+import { Inflate } from 'fflate/browser';
 import { InputError } from '../common/errors';
 import { bytesOf, lettersAt, viewOf, type ByteParts } from './bytes';
 
@@ -52,6 +53,34 @@ export async function inflate(packed: Uint8Array, length: number): Promise<Uint8
 /** Unpacks a gzip file, whose last four bytes give its length. */
 export const gunzip = (packed: Uint8Array): Promise<Uint8Array> =>
   inflate(packed, packed.length < 4 ? 0 : viewOf(packed).getUint32(packed.length - 4, true));
+
+const PIECE_BYTES = 2 ** 14;
+const MOST_UNANNOUNCED_BYTES = 2 ** 29;
+
+/**
+ * The file with its bare deflate stream, from `start` on, unpacked. Nothing states the length, so
+ * a first pass counts it, and a stream without end is refused before it takes any memory.
+ */
+export function inflateRaw(file: Uint8Array, start: number): Uint8Array {
+  const pass = (output?: Uint8Array): number => {
+    let end = start;
+    const stream = new Inflate((piece) => {
+      output?.set(piece, end);
+      end += piece.length;
+    });
+    for (let at = start; at < file.length; at += PIECE_BYTES) {
+      stream.push(file.subarray(at, at + PIECE_BYTES), at + PIECE_BYTES >= file.length);
+      if (end > MOST_UNANNOUNCED_BYTES) {
+        throw new InputError('It unpacks to more than 512 MiB. Export it without deflating it.');
+      }
+    }
+    return end;
+  };
+  const whole = new Uint8Array(pass());
+  whole.set(file.subarray(0, start));
+  pass(whole);
+  return whole;
+}
 
 export async function gzip(parts: ByteParts): Promise<ByteParts> {
   const packed: Uint8Array[] = [];

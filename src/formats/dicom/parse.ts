@@ -1,14 +1,23 @@
 import dicomParser, { type DataSet as Parsed, type Element as ParsedElement } from 'dicom-parser';
 import { InputError } from '../../common/errors';
 import { bytesOf, lettersAt } from '../bytes';
+import { inflateRaw } from '../compression';
 import { SCALAR_ARRAYS, toScalars } from '../raster/scalars';
 import { decoderFor, type Decode } from './characterSet';
 import { FREE_TEXT_VRS, NUMBER_VRS, type Dataset, type Element, type Value } from './dataset';
 import { vrOf, type Tag } from './dictionary';
-import { TRANSFER_SYNTAX } from './uids';
 
 const BINARY_VRS = /^(O[BDFLVW]|UN|[SU]V)$/;
-const DELIMITERS = 'FFFE';
+/** The VRs whose bytes are swapped like those of a number. */
+const WORD_VRS: Partial<Record<string, string>> = {
+  AT: 'US',
+  OW: 'US',
+  OL: 'UL',
+  OF: 'FL',
+  OD: 'FD',
+};
+/** Delimiters, and the blanks that `inflater` leaves. */
+const NO_ATTRIBUTE = /^(FFFE|0000)/;
 
 export const isDicom = (bytes: Uint8Array): boolean => lettersAt(bytes, 128, 132) === 'DICM';
 
@@ -29,7 +38,13 @@ export function decodeValues(bytes: Uint8Array, vr: string, decode = decoderFor(
   return FREE_TEXT_VRS.includes(vr) ? [content] : content.split('\\').map((part) => part.trim());
 }
 
-function toElement(parsed: ParsedElement, file: Uint8Array, decode: Decode): Element {
+function toLittleEndian(bytes: Uint8Array, vr: string): Uint8Array {
+  const type = NUMBER_VRS[WORD_VRS[vr] ?? vr];
+  return type ? bytesOf(toScalars(bytes, type, true)) : bytes;
+}
+
+function toElement(parsed: ParsedElement, holder: Parsed, decode: Decode): Element {
+  const file = holder.byteArray;
   const slice = (start: number, length: number): Uint8Array => {
     if (start + length > file.length) throw new RangeError('An element overruns the file.');
     return file.subarray(start, start + length);
@@ -43,7 +58,9 @@ function toElement(parsed: ParsedElement, file: Uint8Array, decode: Decode): Ele
     const datasets = (parsed.items ?? []).flatMap((item) => item.dataSet ?? []);
     return { vr: 'SQ', values: datasets.map((item) => toDataset(item, decode)) };
   }
-  const bytes = slice(parsed.dataOffset, parsed.length);
+  const stored = slice(parsed.dataOffset, parsed.length);
+  const isBigEndian = holder.byteArrayParser === dicomParser.bigEndianByteArrayParser;
+  const bytes = isBigEndian && parsed.vr === vr ? toLittleEndian(stored, vr) : stored;
   if (BINARY_VRS.test(vr)) return { vr, values: [], parts: [bytes] };
   return { vr, values: decodeValues(bytes, vr, decode) };
 }
@@ -54,25 +71,24 @@ function toDataset(parsed: Parsed, inherited: Decode): Dataset {
   const dataset: Record<Tag, Element> = {};
   for (const child of Object.values(parsed.elements)) {
     const tag = toTag(child.tag);
-    if (!tag.startsWith(DELIMITERS)) dataset[tag] = toElement(child, parsed.byteArray, decode);
+    if (!NO_ATTRIBUTE.test(tag)) dataset[tag] = toElement(child, parsed, decode);
   }
   return dataset;
 }
 
-/** Reads a Part 10 file, its meta group included. Binary values are views into `bytes`. */
+/** The parser starts again at byte 0, so the preamble and group length become empty elements. */
+const inflater = (file: Uint8Array, start: number): Uint8Array =>
+  inflateRaw(file, start).fill(0, 0, 144);
+
+/** Reads a Part 10 file, its meta group included. Binary values are little-endian, and views where they can be. */
 export function parseDicom(bytes: Uint8Array): Dataset {
   try {
-    const syntax = dicomParser.readPart10Header(bytesOf(bytes)).string('x00020010');
-    if (syntax === TRANSFER_SYNTAX.bigEndian || syntax === TRANSFER_SYNTAX.deflated) {
-      throw new InputError(
-        'Big-endian and deflated DICOM are not supported. Export it as Explicit VR Little Endian.',
-      );
-    }
     const vrCallback = (tag: string): string | undefined => {
       const vr = vrOf(toTag(tag));
       return vr === 'UN' ? undefined : vr;
     };
-    return toDataset(dicomParser.parseDicom(bytesOf(bytes), { vrCallback }), decoderFor());
+    const parsed = dicomParser.parseDicom(bytesOf(bytes), { vrCallback, inflater });
+    return toDataset(parsed, decoderFor());
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError('The DICOM file is cut short or damaged. Copy or export it again.');

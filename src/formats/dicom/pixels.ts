@@ -1,20 +1,18 @@
 import { InputError } from '../../common/errors';
 import type { ByteParts } from '../bytes';
-import { findScalarType, toScalars, type Scalars } from '../raster/scalars';
+import { checkSize } from '../limits';
 import { element, number, text, type Dataset } from './dataset';
-
-const COMPRESSION_NAMES: [RegExp, string][] = [
-  [/\.4\.5[01]$/, 'JPEG'],
-  [/\.4\.(57|70)$/, 'lossless JPEG'],
-  [/\.4\.8[01]$/, 'JPEG-LS'],
-  [/\.4\.(9[0-3]|20[1-3])$/, 'JPEG 2000'],
-  [/\.4\.10\d(\.1)?$/, 'MPEG or HEVC video'],
-  [/\.2\.5$/, 'RLE'],
-];
 
 export const hasPixels = (dataset: Dataset): boolean => !!element(dataset, 'PixelData');
 
-export const frameCountOf = (dataset: Dataset): number => number(dataset, 'NumberOfFrames') || 1;
+export function frameCountOf(dataset: Dataset): number {
+  const count = number(dataset, 'NumberOfFrames') || 1;
+  if (!Number.isInteger(count) || count < 0) {
+    throw new InputError(`It claims to have ${count} frames. Export it again.`);
+  }
+  checkSize(count, 0);
+  return count;
+}
 
 export const imageSizeOf = (dataset: Dataset): [number, number] => [
   number(dataset, 'Columns') ?? 0,
@@ -59,33 +57,4 @@ export function storedFrames(dataset: Dataset): ByteParts[] {
     offset += ITEM_HEADER_BYTES + part.length;
   }
   return frames;
-}
-
-/** Bits above Bits Stored may hold anything, and the sign is then not in the top one. */
-function storedBitsOf(values: Scalars, dataset: Dataset): Scalars {
-  const bits = number(dataset, 'BitsStored');
-  if (!bits || bits >= 8 * values.BYTES_PER_ELEMENT) return values;
-  const spare = 32 - bits;
-  return number(dataset, 'PixelRepresentation')
-    ? values.map((value) => (value << spare) >> spare)
-    : values.map((value) => (value << spare) >>> spare);
-}
-
-/** Each frame's stored grey values. */
-export async function decodeFrames(dataset: Dataset): Promise<Scalars[]> {
-  if (element(dataset, 'PixelData')?.frameOffsets) {
-    const syntax = text(dataset, 'TransferSyntaxUID') ?? '';
-    const name = COMPRESSION_NAMES.find(([pattern]) => pattern.test(syntax))?.[1] ?? syntax;
-    throw new InputError(`Its compression (${name}) is not supported. Export it uncompressed.`);
-  }
-  const photometric = text(dataset, 'PhotometricInterpretation');
-  const bits = number(dataset, 'BitsAllocated');
-  const typeName = `${number(dataset, 'PixelRepresentation') ? '' : 'u'}int${bits}`;
-  const type = findScalarType((candidate) => candidate === typeName);
-  if (photometric !== 'MONOCHROME2' || !type) {
-    throw new InputError(
-      `Its pixels (${photometric}, ${bits} bits) are not supported. Export it as MONOCHROME2.`,
-    );
-  }
-  return nativeFrames(dataset).map((bytes) => storedBitsOf(toScalars(bytes, type), dataset));
 }

@@ -10,7 +10,8 @@ import { frameGroup, number, text, texts, type Dataset } from './dataset';
 import { readFramePlanes } from './framePlanes';
 import { identityOf, sourceSeriesOf } from './identity';
 import { parseDicom } from './parse';
-import { decodeFrames, hasPixels, imageSizeOf } from './pixels';
+import { decodeFrames } from './decodeFrames';
+import { hasPixels, imageSizeOf } from './pixels';
 
 interface Slice extends Scaled {
   readonly dataset: Dataset;
@@ -23,7 +24,7 @@ const LATTICE_TOLERANCE = 0.1;
 
 async function slicesOf(dataset: Dataset, warnings: Set<string>): Promise<Slice[]> {
   const planes = readFramePlanes(dataset, warnings);
-  return (await decodeFrames(dataset)).map((values, frame) => {
+  return (await decodeFrames(dataset, warnings)).map((values, frame) => {
     const pose = planes?.poses[frame];
     if (!pose) throw new InputError('An image has no position, so it is no slice of a volume.');
     const rescale = frameGroup(dataset, frame, 'PixelValueTransformationSequence') ?? dataset;

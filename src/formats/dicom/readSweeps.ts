@@ -10,7 +10,8 @@ import { readFramePlanes, tissueRectangle, type FramePlanes } from './framePlane
 import { readFrameTimesS } from './frameTimes';
 import { identityOf, sourceSeriesOf } from './identity';
 import { parseDicom } from './parse';
-import { decodeFrames, frameCountOf, hasPixels, imageSizeOf } from './pixels';
+import { decodeFrames } from './decodeFrames';
+import { frameCountOf, hasPixels, imageSizeOf } from './pixels';
 import { imageCentre } from './plane';
 import { checkFormatVersion, privateValues, storedMask } from './privateBlock';
 import { SOP_CLASS } from './uids';
@@ -52,7 +53,7 @@ function exactPose({ dataset, warnings }: Instance, frame: number, standard: Aff
 
 async function readFrames(instance: Instance): Promise<Frame[]> {
   const { dataset, planes } = instance;
-  return (await decodeFrames(dataset)).map((pixels, frame): Frame => {
+  return (await decodeFrames(dataset, instance.warnings)).map((pixels, frame): Frame => {
     if (!(pixels instanceof Uint8Array)) {
       throw new InputError('Its pixels are not 8-bit. Export it with 8 bits a pixel.');
     }

@@ -12,8 +12,6 @@ export const SOP_CLASS = {
 export const TRANSFER_SYNTAX = {
   implicit: '1.2.840.10008.1.2',
   explicit: '1.2.840.10008.1.2.1',
-  deflated: '1.2.840.10008.1.2.1.99',
-  bigEndian: '1.2.840.10008.1.2.2',
 };
 
 const FNV_OFFSET = 0x6c62272e07bb014262b821756295c58dn;

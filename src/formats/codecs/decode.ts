@@ -1,0 +1,106 @@
+// Each codec is imported on first use. None evaluates text, so `wasm-unsafe-eval` is enough.
+import { InputError } from '../../common/errors';
+import { bytesOf, joinBytes } from '../bytes';
+
+export type Codec = 'JPEG' | 'lossless JPEG' | 'JPEG-LS' | 'JPEG 2000';
+
+export interface Decoded {
+  /** Little-endian samples. */
+  readonly bytes: Uint8Array;
+  /** The channels follow one another, and are not interleaved. */
+  readonly planar: boolean;
+}
+
+interface WasmDecoder {
+  getEncodedBuffer(length: number): Uint8Array;
+  decode(): void;
+  getDecodedBuffer(): Uint8ClampedArray;
+  getInterleaveMode?(): number;
+  delete(): void;
+}
+
+type Library = Record<string, new () => WasmDecoder>;
+type Import<Module> = () => Promise<{ default: Module }>;
+
+interface WasmCodec {
+  readonly decoder: string;
+  readonly glue: Import<(settings: object) => Promise<Library>>;
+  readonly binary: Import<Uint8Array>;
+  library?: Promise<Library>;
+}
+
+const WASM_CODECS: Record<Exclude<Codec, 'lossless JPEG'>, WasmCodec> = {
+  JPEG: {
+    decoder: 'JPEGDecoder',
+    glue: () => import('@cornerstonejs/codec-libjpeg-turbo-8bit/decodewasmjs'),
+    binary: () => import('@cornerstonejs/codec-libjpeg-turbo-8bit/decodewasm'),
+  },
+  'JPEG-LS': {
+    decoder: 'JpegLSDecoder',
+    glue: () => import('@cornerstonejs/codec-charls/decodewasmjs'),
+    binary: () => import('@cornerstonejs/codec-charls/decodewasm'),
+  },
+  'JPEG 2000': {
+    decoder: 'J2KDecoder',
+    glue: () => import('@cornerstonejs/codec-openjpeg/decodewasmjs'),
+    binary: () => import('@cornerstonejs/codec-openjpeg/decodewasm'),
+  },
+};
+
+let hasComplained = false;
+
+/** OpenJPEG reports faults only by printing them, among chatter that would spoil our output. */
+function print(line: string): void {
+  if (line.startsWith('[ERROR]')) hasComplained = true;
+}
+
+async function load({ glue, binary }: WasmCodec): Promise<Library> {
+  // Under Node the glue finds its binary; for a browser, the build embeds it in a script.
+  const wasmBinary = globalThis.process?.versions?.node ? undefined : (await binary()).default;
+  return (await glue()).default({ wasmBinary, print, printErr: print });
+}
+
+export const undecodable = (name: string): InputError =>
+  new InputError(`Its ${name} data is cut short or damaged. Copy or export it again.`);
+
+function decodeInWasm(decoder: WasmDecoder, packed: Uint8Array): Decoded {
+  hasComplained = false;
+  decoder.getEncodedBuffer(packed.length).set(packed);
+  decoder.decode();
+  if (hasComplained) throw new Error('The codec printed an error.');
+  const bytes = bytesOf(decoder.getDecodedBuffer()).slice();
+  const planar = decoder.getInterleaveMode?.() === 0;
+  decoder.delete();
+  return { bytes, planar };
+}
+
+/** Decodes one image. Check its size first, with `readCodestreamHeader`. */
+export async function decodeImage(name: Codec, packed: Uint8Array): Promise<Decoded> {
+  if (name === 'lossless JPEG') {
+    const { Decoder } = await import('jpeg-lossless-decoder-js');
+    try {
+      // It reads ahead, and drops the last pixels on meeting the end marker: so move that away.
+      const end = packed.findLastIndex((byte, at) => byte === 0xff && packed[at + 1] === 0xd9);
+      const own = joinBytes([
+        packed.subarray(0, end),
+        new Uint8Array(4),
+        packed.subarray(end),
+      ]).buffer;
+      return { bytes: bytesOf(new Decoder().decode(own, 0, own.byteLength)), planar: false };
+    } catch {
+      throw undecodable(name);
+    }
+  }
+  const codec = WASM_CODECS[name];
+  const library = await (codec.library ??= load(codec)).catch((error) => {
+    codec.library = undefined;
+    throw new InputError(`The ${name} decoder did not load (${error.message}). Try again.`);
+  });
+  try {
+    return decodeInWasm(new library[codec.decoder](), packed);
+  } catch {
+    // The fault may have left the codec's memory in any state.
+    codec.library = undefined;
+    throw undecodable(name);
+  }
+}
