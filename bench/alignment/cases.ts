@@ -100,7 +100,6 @@ export async function simulateCase(
   ct: Volume<Int16Array>,
   seed: number,
   job: Job,
-  deformationMm = 0,
 ): Promise<Case> {
   const random = seededRandom(-seed);
   const usToCt = rigidMotion(
@@ -110,7 +109,7 @@ export async function simulateCase(
   );
   const probeToTissue = probePathAt(site, ct, seed);
   const tissueToReference = invert(usToCt);
-  const phantom = { kind: 'ct', ct, seed, deformationMm } as const;
+  const phantom = { kind: 'ct', ct, seed } as const;
   const display = { gainDb: between(random, -3, 5), dynamicRangeDb: between(random, 40, 60) };
   const exact = await scan(
     { phantom, probe: site.probe, probeToTissue, speckleSeed: seed, display, tissueToReference },

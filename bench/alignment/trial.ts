@@ -16,19 +16,15 @@ export interface Outcome extends CtAlignment {
 
 interface Kind {
   readonly start: (sweep: Case, random: Random) => Affine;
-  readonly deformationMm?: number;
   readonly otherBody?: boolean;
 }
 
-const atTheLimit: Kind['start'] = (sweep, random) => displaced(sweep, 30, 20, random);
-
 export const KINDS = {
-  near: { start: atTheLimit },
+  near: { start: (sweep, random) => displaced(sweep, 30, 20, random) },
   far: {
     start: (sweep, random) =>
       displaced(sweep, between(random, 50, 120), between(random, 20, 120), random),
   },
-  deformed: { start: atTheLimit, deformationMm: 5 },
   'other-body': { start: (sweep, random) => displaced(sweep, 10, 5, random), otherBody: true },
 } satisfies Record<string, Kind>;
 
@@ -52,7 +48,7 @@ export async function runTrial(
   job: Job,
 ): Promise<Outcome> {
   const kind: Kind = KINDS[name];
-  const simulated = await simulateCase(site, bodies[site.ct].tissue, seed, job, kind.deformationMm);
+  const simulated = await simulateCase(site, bodies[site.ct].tissue, seed, job);
   const own = kind.start(simulated, seededRandom(seed + 0x10000));
   const [body, carry] = kind.otherBody ? toOtherBody(site, bodies, seed) : [site.ct];
   const start = carry ? compose(carry, own) : own;

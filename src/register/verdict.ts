@@ -33,6 +33,8 @@ export interface Evidence {
 export interface Standard {
   readonly leastOverlap: number;
   readonly leastScore: number;
+  /** By how much the score must exceed the rival's. */
+  readonly leastLead: number;
   /** These two are shares of the result's score. */
   readonly mostRival: number;
   readonly mostNearby: number;
@@ -63,7 +65,7 @@ export function judge(evidence: Evidence, standard: Standard): Verdict {
     ],
     [
       'distinctness',
-      rivalScore <= standard.mostRival * score,
+      rivalScore <= Math.min(score - standard.leastLead, standard.mostRival * score),
       'Another position matches almost as well.',
     ],
     [

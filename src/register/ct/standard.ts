@@ -3,10 +3,11 @@ import type { Standard } from '../verdict';
 /** Set on simulated sweeps other than those that docs/alignment.md reports. */
 export const CT_STANDARD: Standard = {
   leastOverlap: 0.6,
-  leastScore: 0.2,
-  mostRival: 0.8,
+  leastScore: 0.23,
+  leastLead: 0.06,
+  mostRival: 0.86,
   mostNearby: 0.94,
-  leastVotes: 2,
+  leastVotes: 3,
   mostDriftMm: 4,
   advice: {
     overlap:

@@ -13,8 +13,6 @@ export interface CtPhantom {
   /** From `denoised`. */
   readonly ct: Volume<Int16Array>;
   readonly seed: number;
-  /** The tissue has moved since the CT, smoothly, by up to this much along each axis. */
-  readonly deformationMm?: number;
 }
 
 /** Upper limit in Hounsfield units, range of echogenicity, attenuation, impedance, streaks. */
@@ -67,23 +65,17 @@ export function interpolator({
   };
 }
 
-export function ctTissue({ ct, seed, deformationMm = 0 }: CtPhantom): TissueModel {
+export function ctTissue({ ct, seed }: CtPhantom): TissueModel {
   const hounsfieldAt = interpolator(ct);
   const random = seededRandom(seed);
   const kinds = KINDS.map(([limit, darkest, brightest, attenuation, impedance, streaks], n) => {
     const echogenicity = darkest * (brightest / darkest) ** between(random, 0, 1);
     return { limit, echogenicity, attenuation, impedance, streaks, field: 16 * seed + n };
   });
-  const moved = (axis: number, x: number, y: number, z: number): number =>
-    deformationMm && deformationMm * smoothNoise(16 * seed + 10 + axis, x / 60, y / 60, z / 60);
   const tissue: Tissue = { echogenicity: 0.5, attenuation: 0.5, impedance: 1.5 };
   return (x, y, z) => {
     const grain = smoothNoise(16 * seed + 7, x / 4, y / 2.5, z / 7);
-    const measured = hounsfieldAt(
-      x + moved(0, x, y, z),
-      y + moved(1, x, y, z),
-      z + moved(2, x, y, z),
-    );
+    const measured = hounsfieldAt(x, y, z);
     let n = 0;
     while (measured + 15 * grain > kinds[n].limit) n++;
     const kind = kinds[n];

@@ -1,0 +1,102 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { text } from '../../src/formats/dicom/dataset';
+import { parseDicom } from '../../src/formats/dicom/parse';
+import { readRecordings } from '../../src/formats/recording';
+import { readRigidMatrix } from '../../src/formats/tables/matrixText';
+import { readVolume } from '../../src/formats/volume/readVolume';
+import { fromRows, invert, toRows, transformPoint } from '../../src/geometry/affine';
+import { separationMm } from '../../src/geometry/rigid';
+import { placeSweep } from '../../src/register/placeSweep';
+import { demoUsToCt } from '../../src/simulate/demoScene';
+import { createDemoStudy } from '../../src/simulate/demoStudy';
+import { describeIf, hasProgram } from '../support/available';
+import { cliJson, runCli } from '../support/cli';
+import { inputFiles, useScratch, validatorErrors } from '../support/files';
+import { rampSequence } from '../support/plus';
+import { useJob } from '../support/pool';
+
+const scratch = useScratch();
+const job = useJob();
+const truth = demoUsToCt(1);
+const CT_POINTS = [-30, 20].flatMap((x) =>
+  [-50, -10].flatMap((y) => [-30, 30].map((z) => [x, y, z])),
+);
+const US_POINTS = CT_POINTS.map((point) => transformPoint(invert(truth), point));
+const errorMm = (usToCt) => separationMm(usToCt, truth, US_POINTS);
+const demo = ['register', scratch('sweep-1.dcm'), '--ct', scratch('ct')];
+const landmarks = ['--landmarks', scratch('pairs.csv'), '--landmarks-only'];
+
+beforeAll(async () => {
+  mkdirSync(scratch('ct'));
+  for (const { name, bytes } of await createDemoStudy(1, job)) {
+    writeFileSync(name.startsWith('ct') ? scratch('ct', name) : scratch(name), bytes);
+  }
+  const rows = US_POINTS.map((point, n) => [...point, ...CT_POINTS[n]].join());
+  writeFileSync(scratch('pairs.csv'), ['us_x,us_y,us_z,ct_x,ct_y,ct_z', ...rows].join('\n'));
+});
+
+test('the demo aligns from a rough quick placement, the same on any number of threads', async () => {
+  const [{ sweep }] = await readRecordings(inputFiles(scratch('sweep-1.dcm')));
+  const ct = await readVolume(inputFiles(scratch('ct')));
+  const start = placeSweep(sweep, ct, [8, -50, -18], [16, -53, 15]);
+  expect(errorMm(start)).toBeGreaterThan(15);
+  writeFileSync(scratch('start.txt'), toRows(start).join(' '));
+
+  const run = (...more) => cliJson(...demo, '--initial', scratch('start.txt'), ...more);
+  const result = run('--threads', 3, '-o', scratch('found.txt'));
+  expect(result).toMatchObject({ trusted: true, reasons: [], method: 'automatic' });
+  expect(errorMm(fromRows(result.usToCt))).toBeLessThan(1);
+  expect(toRows(readRigidMatrix(readFileSync(scratch('found.txt'))))).toEqual(result.usToCt);
+  expect(run('--threads', 1).usToCt).toEqual(result.usToCt);
+});
+
+test('landmarks alone give their fit and residuals', () => {
+  const { usToCt, residualsMm, method } = cliJson(...demo, ...landmarks);
+  expect(errorMm(fromRows(usToCt))).toBeLessThan(1e-6);
+  expect([method, residualsMm.length]).toEqual(['landmarks', 8]);
+});
+
+test('an untrusted result has status 3, and is written only by force', () => {
+  const output = scratch('untrusted.dcm');
+  const refused = runCli(...demo, '-o', output, '--json');
+  const { trusted, reasons, usToCt } = JSON.parse(refused.stdout);
+  expect([refused.status, trusted, reasons[0].doubt, existsSync(output)]).toEqual([
+    3,
+    false,
+    'overlap',
+    false,
+  ]);
+  expect(runCli(...demo, '-o', output, '--force').status).toBe(3);
+  expect(text(parseDicom(readFileSync(output)), 'ContentLabel')).toBe('UNTRUSTED');
+  expect(JSON.parse(runCli(...demo, '--initial', output, '--json').stdout).usToCt).toEqual(usToCt);
+});
+
+test("another patient's sweep needs a confirmation", () => {
+  writeFileSync(scratch('ramp.mha'), rampSequence());
+  cliJson('convert', scratch('ramp.mha'), '-o', scratch('ramp.dcm'));
+  const other = [...demo.with(1, scratch('ramp.dcm')), ...landmarks, '-o', scratch('other.dcm')];
+  expect(runCli(...other)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/--other-patient/),
+  });
+  expect(cliJson(...other, '--other-patient').warnings.join()).toMatch(/different patient IDs/);
+});
+
+test.each([
+  [['--landmarks-only'], /needs --landmarks/],
+  [['-o', scratch('reg.png')], /Name the output/],
+  [['--initial', scratch('pairs.csv')], /pairs.csv: .*16 numbers/],
+  [['--initial', scratch('ct', 'ct-001.dcm')], /not a rigid Spatial Registration/],
+])('bad usage %# has status 2', (args, message) => {
+  expect(runCli(...demo, ...args)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
+
+describeIf(hasProgram('dciodvfy'))('dciodvfy', () => {
+  test("finds no error in the demo's registration", () => {
+    cliJson(...demo, ...landmarks, '-o', scratch('reg.dcm'));
+    expect(validatorErrors(scratch('reg.dcm'))).toEqual([]);
+  });
+});

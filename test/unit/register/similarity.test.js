@@ -1,0 +1,147 @@
+import { seededRandom } from '../../../src/common/random';
+import {
+  compose,
+  invert,
+  rotation,
+  transformPoint,
+  transformVector,
+  translation,
+} from '../../../src/geometry/affine';
+import { axisAlignedGrid } from '../../../src/geometry/grid';
+import { separationMm } from '../../../src/geometry/rigid';
+import { bodyOf, climb } from '../../../src/register/climb';
+import { createLc2 } from '../../../src/register/ct/lc2';
+import { cutPatches } from '../../../src/register/ct/patches';
+import { probeGeometryOf } from '../../../src/register/ct/probeGeometry';
+import { CT_STANDARD } from '../../../src/register/ct/standard';
+import { bestScoreNearby } from '../../../src/register/examine';
+import { judge } from '../../../src/register/verdict';
+import { smoothNoise } from '../../../src/simulate/noise';
+import { CURVED_PROBE, LINEAR_PROBE, screenOf } from '../../../src/simulate/scanner/probe';
+
+const SIDE = 24;
+const range = (count) => Array.from({ length: count }, (_, n) => n);
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const dot = (a, b) => sum(a.map((value, n) => value * b[n]));
+const centred = (values) => values.map((value) => value - sum(values) / values.length);
+const covariance = (a, b) => dot(centred(a), centred(b)) / a.length;
+const intensityAt = ([x, y, z]) => Math.round(2000 * smoothNoise(1, x / 4, y / 4, z / 4));
+
+function reflectionAt(voxel, beam) {
+  const step = (axis, by) => intensityAt(voxel.with(axis, voxel[axis] + by));
+  const gradient = range(3).map((axis) => step(axis, 1) - step(axis, -1));
+  return dot(gradient, beam) ** 2 / Math.hypot(...gradient, 1);
+}
+
+function trilinear(field, point) {
+  const corners = range(8).map((bits) =>
+    point.map((x, axis) => Math.floor(x) + ((bits >> axis) & 1)),
+  );
+  const weightOf = (corner) =>
+    corner.reduce((w, x, axis) => w * (1 - Math.abs(x - point[axis])), 1);
+  return sum(corners.map((corner) => weightOf(corner) * field(corner)));
+}
+
+/** Ridge regression by Cramer's rule, with reflection dropped where it would darken. */
+function explained(greys, intensity, reflection) {
+  const ii = covariance(intensity, intensity) + 96 ** 2;
+  const rr = covariance(reflection, reflection) + 1.5 ** 2;
+  const [ir, ui, ur] = [
+    covariance(intensity, reflection),
+    covariance(greys, intensity),
+    covariance(greys, reflection),
+  ];
+  const [a, b] = [ui * rr - ur * ir, ur * ii - ui * ir].map((top) => top / (ii * rr - ir * ir));
+  return (b > 0 ? a * ui + b * ur : (ui * ui) / ii) / covariance(greys, greys);
+}
+
+test.each(range(12).map((seed) => [seed, seed % 2 === 0]))(
+  'the LC2 kernel equals its definition (seed %i, interpolating: %s)',
+  (seed, interpolate) => {
+    const random = seededRandom(seed);
+    const grid = axisAlignedGrid([SIDE, SIDE, SIDE], [-11, -12, -13], [1, 1, 1]);
+    const voxels = Int16Array.from(range(SIDE ** 3), (at) =>
+      intensityAt([at % SIDE, Math.floor(at / SIDE) % SIDE, Math.floor(at / SIDE ** 2)]),
+    );
+    const usToCt = rotation([random(), random(), random()], 360 * random());
+    const usToVoxel = compose(invert(grid.indexToWorld), usToCt);
+    const imageToReference = translation([-3.5, -3.5, random()]);
+    const centralBeam = [0.6, 0.8, 0];
+    const points = range(64).map((at) =>
+      transformPoint(compose(usToVoxel, imageToReference), [at % 8, at >> 3, 0]),
+    );
+    const sample = (field) =>
+      points.map((point) => (interpolate ? trilinear(field, point) : field(point.map(Math.round))));
+    const intensity = sample(intensityAt);
+    const beam = transformVector(usToCt, centralBeam);
+    const reflection = sample((voxel) => reflectionAt(voxel, beam)).map((r) => Math.sqrt(r + 100));
+    const greys = reflection.map(
+      (r, at) => (seed % 3 ? 3 : -3) * r - intensity[at] / 40 + 60 * random(),
+    );
+
+    const insonations = [{ originMm: [0, 0, 0], normal: [0, 0, 1], centralBeam }];
+    const patches = cutPatches([{ width: 8, height: 8, greys, imageToReference, insonations }], 1);
+    const lc2 = createLc2({
+      ct: { grid, voxels },
+      detail: { shrink: 1, blurs: 0, interpolate },
+      patches,
+    });
+    expect(lc2.score(usToCt)).toBeCloseTo(explained(greys, intensity, reflection), 2);
+    expect(lc2.overlap(translation([40, 0, 0]))).toBe(0);
+    expect(lc2.score(translation([40, 0, 0]))).toBe(0);
+  },
+);
+
+describe('on an analytic peak', () => {
+  const points = [
+    [20, 0, 0],
+    [-20, 5, 0],
+    [0, 25, 10],
+    [0, -15, -20],
+    [5, 0, 25],
+  ];
+  const truth = compose(translation([3, -4, 2]), rotation([1, 2, 3], 9));
+  const peak = (pose) => Math.exp(-((separationMm(pose, truth, points) / 5) ** 2));
+
+  test('the climb ends at the top', () => {
+    const settings = { body: bodyOf(points), stepMm: 3, toleranceMm: 0.01, mostEvaluations: 999 };
+    const [{ pose }] = climb(peak, { ...settings, starts: [translation([0, 0, 0])] });
+    expect(separationMm(pose, truth, points)).toBeLessThan(0.05);
+  });
+
+  test('an oblique ridge is told from a summit', () => {
+    const offRidge = (pose) => (point) => {
+      const [x, y, z] = transformPoint(compose(invert(truth), pose), point).map(
+        (mm, n) => mm - point[n],
+      );
+      return (x - y) ** 2 + (y - z) ** 2;
+    };
+    const ridge = (pose) => Math.exp(-sum(points.map(offRidge(pose))) / 100);
+    expect(bestScoreNearby(peak, truth, points)).toBeCloseTo(Math.exp(-1), 1);
+    expect(bestScoreNearby(ridge, truth, points)).toBeGreaterThan(0.98);
+  });
+});
+
+test.each([
+  [{}, []],
+  [{ overlap: 0.3 }, ['overlap']],
+  [{ score: 0.1, rivalScore: 0, nearbyScore: 0 }, ['similarity']],
+  [{ rivalScore: 0.45 }, ['distinctness']],
+  [{ nearbyScore: 0.49 }, ['structure']],
+  [{ votes: 1 }, ['agreement']],
+  [{ driftMm: NaN }, ['agreement']],
+])('the verdict on %j doubts %j', (change, doubts) => {
+  const good = { overlap: 1, score: 0.5, rivalScore: 0.2, nearbyScore: 0.3, votes: 50, driftMm: 1 };
+  const { trusted, reasons } = judge({ ...good, ...change }, CT_STANDARD);
+  expect([trusted, reasons.map(({ doubt }) => doubt)]).toEqual([doubts.length === 0, doubts]);
+});
+
+test("the probe's face and the fan's apex are found from the mask", () => {
+  const screen = screenOf(CURVED_PROBE);
+  const { face, apex } = probeGeometryOf(screen);
+  expect(Math.hypot(...transformPoint(screen.imageToProbe, face))).toBeLessThan(0.5);
+  expect(
+    Math.abs(transformPoint(screen.imageToProbe, apex)[1] + CURVED_PROBE.radiusMm),
+  ).toBeLessThan(2);
+  expect(probeGeometryOf(screenOf({ ...LINEAR_PROBE, shearDeg: 3 })).apex).toBeUndefined();
+});
