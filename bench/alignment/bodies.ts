@@ -13,10 +13,12 @@ export interface Body {
 
 export type Bodies = Record<Site['ct'], Body>;
 
+export async function readBody(folder: string, which: Site['ct']): Promise<Body> {
+  const name = CT_FILES[which];
+  const ct = await readVolume([{ name, bytes: readFileSync(path.join(folder, name)) }]);
+  return { ct, tissue: denoised(ct) };
+}
+
 export async function readBodies(folder: string): Promise<Bodies> {
-  const read = async (name: string): Promise<Body> => {
-    const ct = await readVolume([{ name, bytes: readFileSync(path.join(folder, name)) }]);
-    return { ct, tissue: denoised(ct) };
-  };
-  return { abdomen: await read(CT_FILES.abdomen), chest: await read(CT_FILES.chest) };
+  return { abdomen: await readBody(folder, 'abdomen'), chest: await readBody(folder, 'chest') };
 }

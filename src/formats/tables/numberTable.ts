@@ -3,6 +3,8 @@ import { InputError } from '../../common/errors';
 import { decodeText } from '../bytes';
 
 const DELIMITERS = [',', ';', '\t', '|', ' '];
+/** But not a spreadsheet's error value, such as #REF!, whose row must not vanish. */
+const COMMENT = /^#(?![A-Z])/;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** NaN for anything but a plain decimal number. Word processors have a minus sign of their own. */
@@ -27,7 +29,7 @@ function readRows(rows: string[][], headerAt: number, columns: readonly string[]
   const body = rows
     .map((cells, at) => ({ cells, line: at + 1 }))
     .slice(headerAt + 1)
-    .filter(({ cells }) => cells.some((cell) => cell.trim()) && !cells[0].startsWith('#'));
+    .filter(({ cells }) => cells.some((cell) => cell.trim()) && !COMMENT.test(cells[0]));
   // Where any number has a point, a comma could be a thousands separator, so it is refused.
   const mark = body.some(({ cells }) => places.some((at) => cells[at]?.includes('.'))) ? '.' : ',';
   return body.map(({ cells, line }) => {

@@ -62,11 +62,14 @@ async function conclude(
     job,
   );
   const apartMm = (peak: Peak): number => separationMm(peak.pose, pose, points);
-  const rivals = peaks.filter((peak) => apartMm(peak) > RIVAL_MM);
+  const bestBeyond = (mm: number): number =>
+    Math.max(0, ...peaks.filter((peak) => apartMm(peak) > mm).map(({ score }) => score));
   const twins = peaks.filter((peak) => apartMm(peak) <= RIVAL_MM);
   const evidence = {
     ...found,
-    rivalScore: Math.max(0, ...rivals.map(({ score }) => score)),
+    // A climb that ends close by has mostly stalled on the flank of the same peak.
+    nearbyScore: Math.max(found.nearbyScore, bestBeyond(RIVAL_MM)),
+    rivalScore: bestBeyond(2 * RIVAL_MM),
     votes: twins.reduce((sum, { votes }) => sum + votes, 0),
   };
   return { usToCt: pose, evidence, verdict: judge(evidence, CT_STANDARD) };

@@ -17,7 +17,7 @@ export function searchStages(
       stepMm: 2 * mm,
       toleranceMm: 0.3 * mm,
       mostEvaluations: 100,
-      keep: 4,
+      keep: 5,
       mergeMm: 4,
     },
     {
@@ -25,7 +25,7 @@ export function searchStages(
       stepMm: mm,
       toleranceMm: 0.1 * mm,
       mostEvaluations: 100,
-      keep: 4,
+      keep: 5,
       mergeMm: 2,
     },
   ];

@@ -83,13 +83,16 @@ describe('landmark tables', () => {
       'Neck\n\nname,CT X,CT Y,CT Z,US X,US Y,US Z\n"a, b",4,5,60,1.5,-2,3',
     ],
   ])('reads %s', (name, text) => {
-    expect(read(text, name === 'UTF-16' ? 'utf16le' : 'utf8')).toEqual([{ usMm: [1.5, -2, 3], ctMm: [4, 5, 60] }]);
+    expect(read(text, name === 'UTF-16' ? 'utf16le' : 'utf8')).toEqual([
+      { usMm: [1.5, -2, 3], ctMm: [4, 5, 60] },
+    ]);
   });
 
   test.each([
     ['1,2,3,4,5,6', /needs a header/],
     [`${HEADER}\n1,2,3,4,5,6\n1,2,,4,5,6`, /Line 3 has "" for us_z/],
     [`${HEADER}\n1,5,2,3,4,5,6`, /Line 2 has more values/],
+    [`${HEADER}\n#REF!,2,3,4,5,6`, /"#REF!" for us_x/],
     [`${HEADER}\n"1,234",2.5,3,4,5,6`, /"1,234" for us_x/],
   ])('refuses %j', (text, message) => expect(() => read(text)).toThrow(message));
 });
