@@ -6,6 +6,7 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   'common',
   'geometry',
+  'image',
   'sweep',
   'kernels',
   'workers',

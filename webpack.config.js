@@ -72,6 +72,7 @@ export default [
       speed: './bench/speed/main.ts',
       inNode: './bench/speed/inNode.ts',
       quality: './bench/quality/main.ts',
+      sweeps: './bench/sweeps/main.ts',
     },
     output: { path: path.join(root, 'build/bench') },
   }),

@@ -27,6 +27,8 @@ interface CommonOptions {
 
 type Run<Options> = (paths: string[], options: Options, context: Context) => Promise<Report>;
 
+/** Done, but an alignment is not to be trusted. */
+export const EXIT_UNTRUSTED = 3;
 const MOST_THREADS = 256;
 
 /** A file of the build, from `dist/node`. */

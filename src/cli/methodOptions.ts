@@ -15,10 +15,11 @@ import { decimal } from './arguments';
 
 export interface MethodFlags extends Pick<
   ReconstructOptions,
-  'method' | 'sampling' | 'order' | 'fill'
+  'method' | 'sampling' | 'order' | 'fill' | 'compound'
 > {
   readonly maxDistance?: number;
   readonly spacing?: number;
+  readonly sliceThickness?: number;
 }
 
 export function withMethodFlags(
@@ -42,7 +43,17 @@ export function withMethodFlags(
 /** The engine's options, checked before any file is read. */
 export function methodOptions(flags: MethodFlags): ReconstructOptions {
   const { method, sampling, order, fill, maxDistance: maxDistanceMm, spacing: spacingMm } = flags;
-  const options = { method, sampling, order, fill, maxDistanceMm, spacingMm };
+  const { compound, sliceThickness: sliceThicknessMm } = flags;
+  const options = {
+    method,
+    sampling,
+    order,
+    fill,
+    maxDistanceMm,
+    spacingMm,
+    compound,
+    sliceThicknessMm,
+  };
   checkOptions(reconstructOptionsSchema, options);
   return options;
 }

@@ -1,11 +1,12 @@
 import type { Recording } from '../formats/recording';
-import { countFrames, type SkipReason } from '../sweep/sweep';
+import { countLiftedFrames, findSweeps, splitRecording, type FrameRange } from '../sweep/split';
+import { countFrames, type SkipReason, type Sweep } from '../sweep/sweep';
 
 export interface FrameSummary {
   readonly frames: number;
   readonly framesUsed: number;
   readonly framesSkipped: number;
-  readonly skipReasons: Partial<Record<SkipReason, number>>;
+  readonly skipReasons: Partial<Record<SkipReason | 'probe lifted', number>>;
 }
 
 export function summarizeFrames(recordings: readonly Recording[]): FrameSummary {
@@ -15,7 +16,14 @@ export function summarizeFrames(recordings: readonly Recording[]): FrameSummary 
   for (const { skipReason } of sweeps.flatMap((sweep) => sweep.frames)) {
     if (skipReason) skipReasons[skipReason] = (skipReasons[skipReason] ?? 0) + 1;
   }
-  return { frames: used + skipped, framesUsed: used, framesSkipped: skipped, skipReasons };
+  const lifted = sweeps.reduce((sum, sweep) => sum + countLiftedFrames(sweep), 0);
+  if (lifted > 0) skipReasons['probe lifted'] = lifted;
+  return {
+    frames: used + skipped,
+    framesUsed: used - lifted,
+    framesSkipped: skipped + lifted,
+    skipReasons,
+  };
 }
 
 export function describeFrames({ framesUsed, framesSkipped, skipReasons }: FrameSummary): string {
@@ -24,11 +32,15 @@ export function describeFrames({ framesUsed, framesSkipped, skipReasons }: Frame
   return `${framesUsed} frames used, ${framesSkipped} skipped${why}`;
 }
 
-/** The entry of `sweeps` in a command's JSON. Frames count from 0 within their recording. */
-export const sweepEntry = ({ name, sweep }: Recording): object => ({
-  file: name,
-  firstFrame: 0,
-  lastFrame: sweep.frames.length - 1,
-});
+/** An entry of `sweeps` in a command's JSON. Frames count from 0 within their recording. */
+export interface SweepEntry extends FrameRange {
+  readonly file: string;
+}
+
+export const sweepEntries = ({ name, sweep }: Recording): SweepEntry[] =>
+  findSweeps(sweep).map((range) => ({ file: name, ...range }));
+
+export const sweepsOf = (recordings: readonly Recording[]): Sweep[] =>
+  recordings.flatMap(({ sweep }) => splitRecording(sweep));
 
 export const brief = (value: number): number => Number(value.toPrecision(3));

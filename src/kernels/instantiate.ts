@@ -29,3 +29,31 @@ export function instantiate<Exports>(base64: string): Kernel<Exports> {
     },
   };
 }
+
+/** The next address at which vectors lie well. */
+export const aligned = (address: number): number => Math.ceil(address / 64) * 64;
+
+/** Hands out a kernel's memory from its start. Each part is followed by room for a vector's overrun. */
+export function createArena(kernel: Kernel<unknown>): Arena {
+  let end = kernel.heapStart;
+  function reserve(bytes: number): number {
+    const address = end;
+    end = aligned(end + bytes + 64);
+    kernel.memoryUpTo(end);
+    return address;
+  }
+  function copyIn({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
+    const address = reserve(byteLength);
+    new Uint8Array(kernel.memoryUpTo(end)).set(
+      new Uint8Array(buffer, byteOffset, byteLength),
+      address,
+    );
+    return address;
+  }
+  return { reserve, copyIn };
+}
+
+interface Arena {
+  reserve(bytes: number): number;
+  copyIn(data: ArrayBufferView): number;
+}

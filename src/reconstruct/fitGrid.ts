@@ -1,3 +1,4 @@
+import { compose, IDENTITY, invert, transformPoint, type Affine } from '../geometry/affine';
 import { axisAlignedGrid, type Grid } from '../geometry/grid';
 import { perAxis, subtract, type Vec3 } from '../geometry/vector';
 import { pixelSizeMm, placedFrames } from '../sweep/footprint';
@@ -18,13 +19,20 @@ function chooseSpacingMm(sweeps: readonly Sweep[], extentMm: Vec3): number {
   return Number((Math.ceil(spacingMm / unit - 1e-3) * unit).toPrecision(2));
 }
 
-/** A grid on the reference frame's axes that holds every tracked frame's data. */
-export function fitGrid(sweeps: readonly Sweep[], spacingMm?: number): Grid {
-  const corners = sweeps.flatMap(placedFrames).flatMap((frame) => frame.cornersMm);
+/** A grid that holds every tracked frame's data, on the reference frame's axes or on turned ones. */
+export function fitGrid(
+  sweeps: readonly Sweep[],
+  spacingMm?: number,
+  axesToReference?: Affine,
+): Grid {
+  const placed = sweeps.flatMap(placedFrames).flatMap((frame) => frame.cornersMm);
+  const toAxes = axesToReference && invert(axesToReference);
+  const corners = toAxes ? placed.map((corner) => transformPoint(toAxes, corner)) : placed;
   const lowest = perAxis((axis) => corners.reduce((mm, at) => Math.min(mm, at[axis]), Infinity));
   const highest = perAxis((axis) => corners.reduce((mm, at) => Math.max(mm, at[axis]), -Infinity));
   const extentMm = subtract(highest, lowest);
   const stepMm = spacingMm ?? chooseSpacingMm(sweeps, extentMm);
   const size = perAxis((axis) => Math.ceil(extentMm[axis] / stepMm - 1e-4) + 1);
-  return axisAlignedGrid(size, lowest, [stepMm, stepMm, stepMm]);
+  const { indexToWorld } = axisAlignedGrid(size, lowest, [stepMm, stepMm, stepMm]);
+  return { size, indexToWorld: compose(axesToReference ?? IDENTITY, indexToWorld) };
 }

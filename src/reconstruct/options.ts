@@ -13,6 +13,9 @@ export const METHODS = [...WARP_METHODS, 'dfi', 'pnn'] as const;
 export const SAMPLINGS = ['single', 'multiple'] as const;
 export const DFI_ORDERS = [1, 2, 4, 6] as const;
 export const PNN_FILLS = [0, 2, 6, 26] as const;
+export const COMPOUNDINGS = ['mean', 'max', 'wiener'] as const;
+/** Between a linear probe's (1 to 2 mm) and a curved one's. Too low a value only sharpens less. */
+export const DEFAULT_SLICE_THICKNESS_MM = 2;
 
 export type Method = (typeof METHODS)[number];
 export type WarpMethod = (typeof WARP_METHODS)[number];
@@ -66,6 +69,10 @@ export const reconstructOptionsSchema = z.object({
   maxDistanceMm: lengthMm('search distance'),
   order: oneOf('order', DFI_ORDERS).default(2),
   fill: oneOf('fill', PNN_FILLS).default(6),
+  /** How overlapping sweeps are combined. */
+  compound: oneOf('compounding', COMPOUNDINGS).default('mean'),
+  /** For Wiener compounding: the beam's width across the frames. */
+  sliceThicknessMm: lengthMm('slice thickness').default(DEFAULT_SLICE_THICKNESS_MM),
   /** By default chosen from the pixel size and the extent. */
   spacingMm: lengthMm('spacing'),
   /** Use this grid, in place of one fitted around the frames. */

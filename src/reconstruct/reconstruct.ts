@@ -2,10 +2,12 @@ import { checkOptions } from '../common/options';
 import { finestSpacingMm, type Grid, type Volume } from '../geometry/grid';
 import { countFrames, type Sweep } from '../sweep/sweep';
 import { partOf, type Job } from '../workers/job';
+import { blendVolumes } from './compound/blend';
+import type { ImageModel } from './compound/model';
+import { wienerVolume } from './compound/wiener';
 import { fitGrid } from './fitGrid';
 import { AS_RECORDED, layOutFrames, preparationFor } from './frames/layout';
 import { releaseFrames } from './frames/supply';
-import { meanVolume } from './mean';
 import {
   reconstructOptionsSchema,
   type ReconstructOptions,
@@ -24,6 +26,8 @@ export interface Reconstruction {
   readonly spacingMm: number;
   /** The farthest that a voxel took data from. */
   readonly maxDistanceMm: number;
+  /** What Wiener compounding estimated from the data. */
+  readonly model?: ImageModel;
   readonly framesUsed: number;
   readonly framesSkipped: number;
   readonly warnings: readonly string[];
@@ -51,26 +55,39 @@ function describeGaps(count: number): string[] {
   return count > 0 ? [`${gaps} left empty, since no frame shows the tissue there.`] : [];
 }
 
-/** Turns sweeps into one volume. Where they overlap, each counts equally. */
+/** The share of the progress bar that Wiener compounding takes. */
+const WIENER_SHARE = 0.8;
+
+/** Turns each sweep into a volume and compounds them. Their order changes nothing. */
 export async function reconstruct(
   sweeps: readonly Sweep[],
   options: ReconstructOptions,
   job: Job,
 ): Promise<Reconstruction> {
   const settings = checkOptions(reconstructOptionsSchema, options);
+  const { compound, sliceThicknessMm } = settings;
   const usable = usableSweeps(sweeps);
   const grid = settings.grid ?? fitGrid(usable, settings.spacingMm);
+  const share = compound === 'wiener' ? 1 - WIENER_SHARE : 1;
   const parts = [];
   for (const [at, sweep] of usable.entries()) {
-    const part = partOf(job, at / usable.length, (at + 1) / usable.length);
-    parts.push(await reconstructOne(sweep, grid, settings, part));
+    const part = partOf(job, (share * at) / usable.length, (share * (at + 1)) / usable.length);
+    parts.push({ sweep, ...(await reconstructOne(sweep, grid, settings, part)) });
   }
+  const rest = partOf(job, share, 1);
+  const compounded =
+    compound === 'wiener'
+      ? await wienerVolume(parts, sliceThicknessMm, rest)
+      : {
+          volume: await blendVolumes(
+            parts.map((part) => part.volume),
+            compound,
+            rest,
+          ),
+        };
   const { used, skipped } = countFrames(sweeps);
   return {
-    volume: await meanVolume(
-      parts.map((part) => part.volume),
-      partOf(job, 1, 1),
-    ),
+    ...compounded,
     settings,
     spacingMm: finestSpacingMm(grid),
     maxDistanceMm: Math.max(...parts.map(({ plan }) => plan.reachMm)),

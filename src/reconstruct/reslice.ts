@@ -6,9 +6,9 @@ import { pixelSizeMm } from '../sweep/footprint';
 import type { Sweep } from '../sweep/sweep';
 import type { Job } from '../workers/job';
 import type { Pool } from '../workers/pool';
+import { blendVolumes } from './compound/blend';
 import { AS_RECORDED, layOutFrames, UNFILTERED, type FrameLayout } from './frames/layout';
 import { releaseFrames } from './frames/supply';
-import { meanVolume } from './mean';
 import {
   reconstructOptionsSchema,
   type ReconstructOptions,
@@ -82,7 +82,8 @@ async function resliceNow(
     const plan = planFor(sweep, layouts[at], settings);
     slices.push(await render(plan, layouts[at], plane, job, keeping));
   }
-  return meanVolume(slices, job);
+  // Wiener compounding needs the tissue on both sides of a plane, so a plane takes the mean.
+  return blendVolumes(slices, settings.compound === 'max' ? 'max' : 'mean', job);
 }
 
 /**

@@ -1,5 +1,6 @@
+import { blendChunks } from './compound/blend';
+import { wienerBar } from './compound/wienerBar';
 import { closeStore, openStore, storeFrames } from './frames/store';
-import { averageChunks } from './mean';
 import { warpBlock } from './render/backward';
 import { scatterBlock } from './render/forward';
 
@@ -9,5 +10,6 @@ export const reconstructTasks = [
   closeStore,
   warpBlock,
   scatterBlock,
-  averageChunks,
+  blendChunks,
+  wienerBar,
 ];

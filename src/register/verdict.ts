@@ -49,9 +49,19 @@ export function distrust(doubt: Doubt, message: string, { advice }: Standard): V
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
-/** Each check states what must hold, so that a NaN fails it. */
-export function judge(evidence: Evidence, standard: Standard): Verdict {
-  const { overlap, score, rivalScore, nearbyScore, votes, driftMm } = evidence;
+/** Each check states what must hold, so that a NaN fails it. One with no evidence does not apply. */
+export function judge(
+  evidence: Partial<Evidence> & Pick<Evidence, 'overlap' | 'score'>,
+  standard: Standard,
+): Verdict {
+  const {
+    overlap,
+    score,
+    rivalScore = 0,
+    nearbyScore = 0,
+    votes = Infinity,
+    driftMm = 0,
+  } = evidence;
   const checks: [Doubt, boolean, string][] = [
     [
       'overlap',

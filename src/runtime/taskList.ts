@@ -1,6 +1,7 @@
 import { convertBlobsTask, readBlobsTask } from '../formats/blobTasks';
 import { reconstructTasks } from '../reconstruct/tasks';
 import { ctAlignmentTasks } from '../register/ct/tasks';
+import { sweepAlignmentTasks } from '../register/sweeps/tasks';
 import { neckCtTask } from '../simulate/phantoms/neckCt';
 import { scanTask } from '../simulate/scanner/scanTask';
 import type { Task } from '../workers/task';
@@ -13,4 +14,5 @@ export const taskList: readonly Task<never, unknown>[] = [
   scanTask,
   neckCtTask,
   ...ctAlignmentTasks,
+  ...sweepAlignmentTasks,
 ];

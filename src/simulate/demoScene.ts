@@ -1,7 +1,8 @@
 import { between, seededRandom } from '../common/random';
-import { compose, invert, rotation, translation, type Affine } from '../geometry/affine';
+import { compose, IDENTITY, invert, rotation, translation, type Affine } from '../geometry/affine';
 import type { Volume } from '../geometry/grid';
-import { perAxis } from '../geometry/vector';
+import { rigidMotion } from '../geometry/rigid';
+import { perAxis, type Vec3 } from '../geometry/vector';
 import type { Sweep } from '../sweep/sweep';
 import { partOf, type Job } from '../workers/job';
 import { handPath, type Stroke } from './hand';
@@ -10,13 +11,16 @@ import { neckCt } from './phantoms/neckCt';
 import { scan, type Scan } from './scan';
 import { LINEAR_PROBE } from './scanner/probe';
 
-interface DemoSweep extends Pick<Scan, 'lostFrames' | 'trackingError' | 'display'> {
+interface DemoSweep extends Pick<Scan, 'lostFrames' | 'display'> {
+  /** Its tracking error, in the patient's coordinates. */
+  readonly misplacement?: Affine;
   readonly description: string;
   readonly stroke: Omit<Stroke, 'seed'>;
 }
 
 /** The probe presses a little into the skin. */
 const FACE_MM = FRONT_MM + 0.4;
+const MIDDLE_MM: Vec3 = [-6, FRONT_MM + 22, 0];
 
 export const DEMO_SWEEPS: readonly DemoSweep[] = [
   {
@@ -29,6 +33,30 @@ export const DEMO_SWEEPS: readonly DemoSweep[] = [
       frames: 130,
     },
     lostFrames: [104, 105, 106],
+  },
+  {
+    description: 'Synthetic crossing sweep, with a tracking error',
+    stroke: {
+      fromMm: [-30, FACE_MM, 0],
+      toMm: [18, FACE_MM, 0],
+      beam: [0, 1, 0],
+      array: [0, 0, 1],
+      frames: 70,
+    },
+    display: { gainDb: 1.5 },
+    misplacement: rigidMotion([2.5, 1.5, -2], [2, -3, 2], MIDDLE_MM),
+  },
+  {
+    description: 'Synthetic diagonal sweep, with a tracking error',
+    stroke: {
+      fromMm: [8, FACE_MM, -18],
+      toMm: [-20, FACE_MM, 18],
+      beam: [0, 1, 0.15],
+      array: [0.8, 0, 0.6],
+      frames: 70,
+    },
+    display: { gainDb: -1 },
+    misplacement: rigidMotion([-2, -2, 2.5], [-2, 2, -3], MIDDLE_MM),
   },
 ];
 
@@ -53,14 +81,14 @@ export async function createDemoScene(seed: number, job: Job): Promise<DemoScene
   const ct = await neckCt(seed, step(0));
   const sweeps: Sweep[] = [];
   for (const [n, demo] of DEMO_SWEEPS.entries()) {
-    const look = seed * DEMO_SWEEPS.length + n;
+    const look = seed + 1000 * n;
     const settings: Scan = {
       ...demo,
       phantom: { kind: 'neck' },
       probe: LINEAR_PROBE,
       probeToTissue: handPath({ ...demo.stroke, seed: look }),
       speckleSeed: look,
-      tissueToReference: invert(demoUsToCt(seed)),
+      tissueToReference: compose(invert(demoUsToCt(seed)), demo.misplacement ?? IDENTITY),
     };
     sweeps.push(await scan(settings, step(n + 1)));
   }

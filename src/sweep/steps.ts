@@ -1,7 +1,7 @@
 import { memoize } from '../common/memo';
 import { median } from '../common/statistics';
-import { transformPoint } from '../geometry/affine';
-import { distance } from '../geometry/vector';
+import { column, transformPoint } from '../geometry/affine';
+import { distance, dot, lerp, normalize, subtract, type Vec3 } from '../geometry/vector';
 import { placedFrames, type PlacedFrame } from './footprint';
 import type { Sweep } from './sweep';
 
@@ -23,6 +23,7 @@ export interface Move {
 export interface Step extends Move {
   /** Frames were skipped here, or the recording paused: the probe's path is unknown. */
   readonly interrupted: boolean;
+  readonly paused: boolean;
   /** Too wide to fill without inventing tissue. */
   readonly tooWide: boolean;
 }
@@ -44,6 +45,13 @@ export function measureMove(from: PlacedFrame, to: PlacedFrame): Move {
   return { from, to, aheadMm, behindMm, travelMm, gapMm };
 }
 
+/** How far the probe's face rose against its beam; negative where it sank. */
+export function liftMm({ from, to }: Move): number {
+  const beam = normalize(column(from.imageToReference, 1));
+  const face = ({ cornersMm }: PlacedFrame): Vec3 => lerp(cornersMm[0], cornersMm[1], 0.5);
+  return dot(subtract(face(from), face(to)), beam);
+}
+
 /** Judged by its neighbours, since a hand that rests and then moves has no one typical gap. */
 export function standsOut(lengthsMm: readonly number[], at: number): boolean {
   const lengthMm = lengthsMm[at];
@@ -56,12 +64,14 @@ export const stepsOf = memoize((sweep: Sweep): readonly Step[] => {
   const frames = placedFrames(sweep);
   const moves = frames.slice(1).map((to, at) => measureMove(frames[at], to));
   const timeS = (frame: PlacedFrame): number => sweep.frames[frame.index].timeS ?? 0;
-  const durationsS = moves.map(({ from, to }) => timeS(to) - timeS(from));
-  const pauseS = Math.max(SHORTEST_PAUSE_S, PAUSE_RATIO * median(durationsS));
+  const frameTimesS = moves.map(
+    ({ from, to }) => (timeS(to) - timeS(from)) / (to.index - from.index),
+  );
+  const pauseS = Math.max(SHORTEST_PAUSE_S, PAUSE_RATIO * median(frameTimesS));
   const gapsMm = moves.map((move) => move.gapMm);
-  return moves.map((move, at) => ({
-    ...move,
-    interrupted: move.to.index > move.from.index + 1 || durationsS[at] > pauseS,
-    tooWide: standsOut(gapsMm, at),
-  }));
+  return moves.map((move, at) => {
+    const paused = frameTimesS[at] > pauseS;
+    const interrupted = paused || move.to.index > move.from.index + 1;
+    return { ...move, interrupted, paused, tooWide: standsOut(gapsMm, at) };
+  });
 });

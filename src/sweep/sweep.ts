@@ -1,4 +1,4 @@
-import type { Affine } from '../geometry/affine';
+import { compose, type Affine } from '../geometry/affine';
 
 export type SkipReason = 'tracking lost' | 'no image';
 
@@ -45,4 +45,14 @@ export function countFrames(sweeps: readonly Sweep[]): { used: number; skipped: 
   const frames = sweeps.flatMap((sweep) => sweep.frames);
   const used = frames.filter(isTracked).length;
   return { used, skipped: frames.length - used };
+}
+
+/** Poses move, pixels do not: the correction is applied on the left of every pose. */
+export function moveSweep(sweep: Sweep, correction: Affine): Sweep {
+  const frames = sweep.frames.map((frame) =>
+    isTracked(frame)
+      ? { ...frame, imageToReference: compose(correction, frame.imageToReference) }
+      : frame,
+  );
+  return { ...sweep, frames };
 }

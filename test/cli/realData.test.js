@@ -4,7 +4,8 @@ import { readVolume } from '../../src/formats/volume/readVolume';
 import { fromRows, transformPoint } from '../../src/geometry/affine';
 import { add, cross, distance, length, scale, subtract } from '../../src/geometry/vector';
 import { describeIf, hasProgram, hasSharedData, sharedPath } from '../support/available';
-import { cliJson } from '../support/cli';
+import { cliJson, runCli } from '../support/cli';
+import { figure } from '../support/figure';
 import { inputFiles, useScratch, validatorErrors } from '../support/files';
 
 const scratch = useScratch();
@@ -12,12 +13,6 @@ const plus = (name) => sharedPath('data/pluslibdata', name);
 const SPINE = ['SpinePhantomFreehand', 'PlusDeviceSet_SpinePhantomFreehandReconstructionOnly.xml'];
 const N_WIRE_CONFIG = 'PlusDeviceSet_NwirePhantomFreehand_vtkVolumeReconstructorTest2.xml';
 const NINE_WIRE_CONFIG = 'PlusDeviceSet_fCal_Sim_VolumeReconstruction.xml';
-
-/** Set FIGURES to see the measured values. */
-function figure(name, value) {
-  if (process.env.FIGURES) process.stderr.write(`${name}: ${value.toFixed(3)}\n`);
-  return value;
-}
 
 const sequence = (name, config) => [plus(`${name}.igs.mha`), '--config', plus(config)];
 
@@ -67,6 +62,13 @@ function wiresOf(config) {
 const distanceToLine = (point, [a, b]) =>
   length(cross(subtract(point, a), subtract(b, a))) / distance(a, b);
 
+function distancesToWires(volume, wires) {
+  const peak = volume.voxels.reduce((a, b) => Math.max(a, b));
+  return pointsAbove(volume, peak / 2).map((point) =>
+    Math.min(...wires.map((wire) => distanceToLine(point, wire))),
+  );
+}
+
 describeIf(hasSharedData)('real recordings, through DICOM', () => {
   test("the spine phantom agrees with PLUS's own volume", async () => {
     const like = plus('SpinePhantomFreehandReconstructed.mha');
@@ -84,13 +86,35 @@ describeIf(hasSharedData)('real recordings, through DICOM', () => {
   ])('the brightest voxels of %s lie on its wires', async (name, config, wireCount) => {
     const volume = await volumeOf(toDicom(name, config));
     const wires = wiresOf(config);
-    const peak = volume.voxels.reduce((a, b) => Math.max(a, b));
-    const distancesMm = pointsAbove(volume, peak / 2).map((point) =>
-      Math.min(...wires.map((wire) => distanceToLine(point, wire))),
-    );
+    const distancesMm = distancesToWires(volume, wires);
     expect(wires).toHaveLength(wireCount);
     expect(figure(`${name} voxels`, distancesMm.length)).toBeGreaterThan(20);
     expect(figure(`${name} median mm`, median(distancesMm))).toBeLessThanOrEqual(0.6);
+  });
+
+  test('the two nine-wire recordings compound onto their wires, and a stretch that can slide is not moved', async () => {
+    const files = ['Calibration', 'Validation'].map((name) =>
+      plus(`fCal_Test_${name}_3NWires_fCal2.0.igs.mha`),
+    );
+    const output = scratch('wires.mha');
+    const { status, stdout } = runCli(
+      'reconstruct',
+      ...files,
+      '--config',
+      plus(NINE_WIRE_CONFIG),
+      '--align=gradient',
+      '-o',
+      output,
+      '--json',
+    );
+    const { sweeps } = JSON.parse(stdout);
+    expect([status, sweeps.map(({ trusted }) => trusted)]).toEqual([3, [true, true, false, true]]);
+    expect(sweeps[2].correction).toEqual(sweeps[0].correction);
+    const distancesMm = distancesToWires(
+      await readVolume(inputFiles(output)),
+      wiresOf(NINE_WIRE_CONFIG),
+    );
+    expect(figure('compounded wires median mm', median(distancesMm))).toBeLessThanOrEqual(0.6);
   });
 
   test('the DICOM file alone gives the volume of the sequence with its config', async () => {

@@ -1,25 +1,28 @@
 import { Command } from 'commander';
 import type { Recording } from '../../formats/recording';
 import { pixelSizeMm as pixelSizeOf } from '../../sweep/footprint';
-import { defineCommand, type Report } from '../command';
+import { defineCommand } from '../command';
 import { loadRecordings, SWEEPS_HELP } from '../inputs';
-import { brief, describeFrames, summarizeFrames, sweepEntry } from '../summary';
+import { brief, describeFrames, summarizeFrames, sweepEntries } from '../summary';
 
-function describe(recording: Recording): Report {
+function describe(recording: Recording): { sweeps: object[]; lines: string[] } {
   const { name, sweep, transformChain } = recording;
   const { width, height, frames, mask, frameOfReferenceUid } = sweep;
   const pixelSizeMm = pixelSizeOf(sweep);
   const durationS = (frames[frames.length - 1].timeS ?? NaN) - (frames[0].timeS ?? NaN);
   const maskShare = mask.reduce((sum, kept) => sum + kept, 0) / mask.length;
   const facts = { width, height, pixelSizeMm, durationS, maskShare, transformChain };
+  const entries = sweepEntries(recording);
+  const ranges = entries.map(({ firstFrame, lastFrame }) => `${firstFrame}-${lastFrame}`);
   return {
-    json: { ...sweepEntry(recording), ...facts, frameOfReferenceUid },
+    sweeps: entries.map((entry) => ({ ...entry, ...facts, frameOfReferenceUid })),
     lines: [
       name,
       `  ${describeFrames(summarizeFrames([recording]))}` +
         (durationS ? `, over ${brief(durationS)} s` : ''),
       `  ${width} x ${height} pixels of ${pixelSizeMm.map(brief).join(' x ')} mm, ` +
         `${Math.round(100 * maskShare)}% inside the mask`,
+      `  ${ranges.length === 1 ? '1 sweep' : `${ranges.length} sweeps`}: frames ${ranges.join(', ')}`,
       `  Poses from ${transformChain.join(', then ')}`,
     ],
   };
@@ -33,7 +36,7 @@ export const info = defineCommand(
     const recordings = await loadRecordings(paths, context);
     const reports = recordings.map(describe);
     return {
-      json: { ...summarizeFrames(recordings), sweeps: reports.map(({ json }) => json) },
+      json: { ...summarizeFrames(recordings), sweeps: reports.flatMap(({ sweeps }) => sweeps) },
       lines: reports.flatMap(({ lines }) => lines),
     };
   },

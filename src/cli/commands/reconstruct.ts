@@ -11,11 +11,12 @@ import { defineCommand, type Context } from '../command';
 import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
 import { configuredSpacingMm, methodOptions, withMethodFlags } from '../methodOptions';
 import type { MethodFlags } from '../methodOptions';
+import { alignedSweeps, withSweepFlags, type SweepFlags } from '../sweepOptions';
 import { checkOutputs } from '../outputs';
 import { startStopwatch } from '../stopwatch';
-import { brief, describeFrames, summarizeFrames, sweepEntry } from '../summary';
+import { brief, describeFrames, summarizeFrames } from '../summary';
 
-interface Options extends MethodFlags {
+interface Options extends MethodFlags, SweepFlags {
   readonly output: string;
   readonly like?: string;
   readonly coverage?: string;
@@ -42,7 +43,7 @@ const command = new Command('reconstruct')
   .option('--coverage <volume>', 'also write a volume that is 1 where data fell');
 
 export const reconstruct = defineCommand<Options>(
-  withMethodFlags(command, METHODS),
+  withMethodFlags(withSweepFlags(command), METHODS),
   async (paths, flags, context) => {
     const { output, coverage, like } = flags;
     const options = methodOptions(flags);
@@ -54,8 +55,9 @@ export const reconstruct = defineCommand<Options>(
     const grid = like === undefined ? undefined : await gridLike(like, context);
     const recordings = await loadRecordings(paths, context);
     lap('read');
-    const { volume, settings, maxDistanceMm, warnings } = await reconstructSweeps(
-      recordings.map(({ sweep }) => sweep),
+    const aligned = await alignedSweeps(recordings, flags, context);
+    const { volume, settings, maxDistanceMm, model, warnings } = await reconstructSweeps(
+      aligned.sweeps,
       { ...options, grid, spacingMm: options.spacingMm ?? configuredSpacingMm(recordings) },
       context.job('Reconstructing'),
     );
@@ -72,8 +74,7 @@ export const reconstruct = defineCommand<Options>(
     const { size, indexToWorld } = volume.grid;
     const [spacingMm, originMm] = [spacingMmOf(volume.grid), column(indexToWorld, 3)];
     const frames = summarizeFrames(recordings);
-    const { method } = settings;
-    const sweeps = recordings.map(sweepEntry);
+    const { method, compound } = settings;
     return {
       json: {
         output,
@@ -84,11 +85,14 @@ export const reconstruct = defineCommand<Options>(
         maxDistanceMm,
         ...frames,
         seconds,
-        sweeps,
+        sweeps: aligned.entries,
+        compound,
+        wiener: model && { sliceThicknessMm: settings.sliceThicknessMm, ...model },
       },
       lines: [
         `Wrote ${output}: ${size.join(' x ')} voxels of ${spacingMm.map(brief).join(' x ')} mm`,
         `${describeFrames(frames)}; method ${method}, computed in ${brief(seconds.compute)} s`,
+        ...aligned.lines,
       ],
     };
   },

@@ -10,10 +10,11 @@ import { alignToCt, type CtAlignment } from '../../register/ct/alignToCt';
 import { residualsMmOf } from '../../register/landmarks';
 import { writeWhole } from '../../runtime/writeWhole';
 import { readStart } from '../alignmentStart';
-import { defineCommand, type Context } from '../command';
+import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';
 import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
 import { checkOutputs } from '../outputs';
 import { startStopwatch } from '../stopwatch';
+import { sweepsOf } from '../summary';
 
 interface Options {
   readonly ct: string;
@@ -25,7 +26,6 @@ interface Options {
   readonly otherPatient?: boolean;
 }
 
-const EXIT_UNTRUSTED = 3;
 const isDicomName = (name = ''): boolean => /\.dcm$/i.test(name);
 
 function checkUsage(
@@ -109,7 +109,7 @@ export const register = defineCommand<Options>(
     checkUsage(options, paths);
     const { seconds, lap } = startStopwatch();
     const recordings = await loadRecordings(paths, context);
-    const sweeps = usableSweeps(recordings.map(({ sweep }) => sweep));
+    const sweeps = usableSweeps(sweepsOf(recordings));
     const ct = await readCt(options.ct, context);
     const images = {
       ultrasound: { frameOfReferenceUid: sweeps[0].frameOfReferenceUid, series: recordings },

@@ -14,7 +14,7 @@ import { methodOptions, withMethodFlags, type MethodFlags } from '../methodOptio
 import { checkOutputs } from '../outputs';
 import { writePng } from '../png';
 import { startStopwatch } from '../stopwatch';
-import { describeFrames, summarizeFrames } from '../summary';
+import { describeFrames, summarizeFrames, sweepsOf } from '../summary';
 
 interface Options extends MethodFlags {
   readonly output: string;
@@ -65,7 +65,7 @@ export const reslice = defineCommand<Options>(
     const { seconds, lap } = startStopwatch();
     const recordings = await loadRecordings(paths, context);
     lap('read');
-    const sweeps = recordings.map(({ sweep }) => sweep);
+    const sweeps = sweepsOf(recordings);
     const slice = await resliceSweeps(sweeps, plane, options, context.job('Reslicing'));
     if (!slice.voxels.some(Boolean)) context.warnings.push('The plane misses the swept region.');
     lap('compute');

@@ -1,3 +1,4 @@
+import { createArena } from '../../kernels/instantiate';
 import { createWarpKernel, type WarpKernel } from '../../kernels/warp';
 import { defineTask } from '../../workers/task';
 import { extendMask, placeMask } from './edges';
@@ -28,33 +29,23 @@ function createStore(layout: FrameLayout): FrameStore {
   const { width, height, bounds, originPx, marginPx, sigmaPx } = layout;
   const kernel = createWarpKernel();
   const slotBytes = width * height;
-  let end = kernel.heapStart;
-  const reserve = (bytes: number): number => {
-    const address = end;
-    // The spare bytes are for vector loops that run past their ends.
-    end += Math.ceil(bytes / 64) * 64 + 64;
-    return address;
-  };
-  const keep = (table: Uint8Array | Int16Array | Int32Array): number => {
-    const address = reserve(table.byteLength);
-    new Uint8Array(kernel.memoryUpTo(end)).set(new Uint8Array(table.buffer), address);
-    return address;
-  };
+  const { reserve, copyIn } = createArena(kernel);
 
   const [radiusX, radiusY] = sigmaPx.map(filterRadiusPx);
   const filters = radiusX + radiusY > 0;
   const placed = placeMask(layout);
   const { copies } = extendMask(placed, width, [marginPx[0] + radiusX, marginPx[1] + radiusY]);
-  const [recordedMask, copyList] = [keep(placed), keep(Int32Array.from(copies))];
-  const keptMask = filters ? keep(extendMask(placed, width, marginPx).mask) : 0;
-  const [tapsX, tapsY] = sigmaPx.map((sigma) => keep(gaussianTaps(sigma)));
+  const [recordedMask, copyList] = [copyIn(placed), copyIn(Int32Array.from(copies))];
+  const keptMask = filters ? copyIn(extendMask(placed, width, marginPx).mask) : 0;
+  const [tapsX, tapsY] = sigmaPx.map((sigma) => copyIn(gaussianTaps(sigma)));
   const [sourceStart, sourceEnd] = sourceRange(layout);
   const source = reserve(sourceEnd - sourceStart);
   const unfiltered = reserve(filters ? slotBytes : 0);
   const line = reserve(2 * (width + 2 * radiusX)) + 2 * radiusX;
   const inset = (bounds.top - originPx[1]) * width + bounds.left - originPx[0];
   const [columns, rows] = [bounds.right - bounds.left + 1, bounds.bottom - bounds.top + 1];
-  const slotAddress = (slot: number): number => end + slot * slotBytes;
+  const slots = reserve(0);
+  const slotAddress = (slot: number): number => slots + slot * slotBytes;
 
   function prepare(recorded: Uint8Array, slot: number): void {
     const { copyMasked, extendEdges, blur } = kernel.exports;

@@ -1,8 +1,7 @@
 // Frame interpolation's first step: the runs of frames along which the probe's path is known.
-import { column } from '../../geometry/affine';
-import { dot, normalize, subtract, type Vec3 } from '../../geometry/vector';
+import { dot, subtract, type Vec3 } from '../../geometry/vector';
 import { placedFrames, type PlacedFrame } from '../../sweep/footprint';
-import { measureMove, standsOut, stepsOf, type Move } from '../../sweep/steps';
+import { liftMm, measureMove, standsOut, stepsOf, type Move } from '../../sweep/steps';
 import type { Sweep } from '../../sweep/sweep';
 
 /** A probe that moves this far along its beam, and less sideways, has left the skin or met it. */
@@ -11,12 +10,7 @@ const LIFT_MM = 1;
 const shiftsMm = ({ from, to }: Move): Vec3[] =>
   from.cornersMm.map((corner, at) => subtract(to.cornersMm[at], corner));
 
-function lifts(move: Move): boolean {
-  const beam = normalize(column(move.from.imageToReference, 1));
-  const [left, right] = shiftsMm(move);
-  const riseMm = Math.abs(dot(left, beam) + dot(right, beam)) / 2;
-  return riseMm > Math.max(LIFT_MM, move.gapMm);
-}
+const lifts = (move: Move): boolean => Math.abs(liftMm(move)) > Math.max(LIFT_MM, move.gapMm);
 
 export function turnsAround(before: Move, after: Move): boolean {
   const shifts = shiftsMm(after);

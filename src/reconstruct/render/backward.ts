@@ -2,12 +2,13 @@ import { column, fromColumns, transformPoint } from '../../geometry/affine';
 import type { Grid } from '../../geometry/grid';
 import type { Vec3 } from '../../geometry/vector';
 import { FOLD_MEDIAN, KIND_MULTIPLE } from '../../kernels/assembly/warp/layout';
+import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
 import type { FrameLayout } from '../frames/layout';
 import { frameStore } from '../frames/store';
 import type { Piece } from '../plan/piece';
 import { axisOrderFor, blockSizeFor } from './blocks';
-import { aligned, type BlockInput, type Pass } from './pass';
+import type { BlockInput, Pass } from './pass';
 import { encodePieces, loadPieces } from './records';
 
 interface WarpInput extends BlockInput {

@@ -1,12 +1,13 @@
 import { compose, IDENTITY, invert, transformVector } from '../../geometry/affine';
 import { spacingMmOf, type Grid } from '../../geometry/grid';
 import { length, perAxis, type Vec3 } from '../../geometry/vector';
+import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
 import type { FrameLayout } from '../frames/layout';
 import { frameStore } from '../frames/store';
 import type { Filling } from '../plan/plan';
 import { blockSizeFor } from './blocks';
-import { aligned, type BlockInput, type Pass } from './pass';
+import type { BlockInput, Pass } from './pass';
 import { encodePieces, loadPieces } from './records';
 
 /** A block carries a margin this wide on every side, so its memory grows with the cube of it. */

@@ -20,6 +20,3 @@ export interface BlockInput {
   readonly size: Vec3;
   readonly output: Uint8Array;
 }
-
-/** The next address at which vectors lie well. */
-export const aligned = (address: number): number => Math.ceil(address / 64) * 64;

@@ -1,5 +1,5 @@
 // Hole filling for pixel nearest neighbour, 16 voxels at a time.
-import { roundSmall } from './sample';
+import { roundSmall } from '../shared/sample';
 
 /** Four vectors of sums, then four of weights. */
 const TOTALS = memory.data(128, 16);

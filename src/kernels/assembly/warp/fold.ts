@@ -2,7 +2,7 @@
 import { FOLD_GAUSSIAN, FOLD_INVERSE_DISTANCE, FOLD_LINEAR, FOLD_NEAREST } from './layout';
 import { listSample } from './median';
 import { addToGroup, groupAt } from './row';
-import { GREY_ONE, roundSmall } from './sample';
+import { GREY_ONE, roundSmall } from '../shared/sample';
 
 /** Small enough that a cap changes no voxel that lies between two frames. */
 const CAP_WEIGHT: f32 = 1e-6;

@@ -1,6 +1,6 @@
 // Where a row of voxels runs in a frame's column, row and height.
 import { PIECE_POSES, PIECE_STEPS, POSE_BYTES, STEPS_BYTES } from './layout';
-import { FIXED_ONE } from './sample';
+import { FIXED_ONE } from '../shared/sample';
 
 export const COLUMN: u8 = 0;
 export const ROW: u8 = 1;

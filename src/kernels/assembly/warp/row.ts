@@ -1,7 +1,7 @@
 // The row of voxels being gathered: for each group of four, a vector of sums and one of weights.
 import { FOLD_MEDIAN, FOLD_NEAREST, LONGEST_ROW } from './layout';
 import { medianOfGroup } from './median';
-import { GREY_ONE, roundSmall } from './sample';
+import { GREY_ONE, roundSmall } from '../shared/sample';
 
 const GROUPS = memory.data(LONGEST_ROW * 8, 64);
 const GREYS = memory.data(LONGEST_ROW, 64);

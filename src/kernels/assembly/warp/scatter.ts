@@ -1,7 +1,8 @@
 // Pixel nearest neighbour: each pixel joins the mean of the voxel that it falls in.
 import { PIECE_BYTES, PIECE_FRAME_SIZE, PIECE_FRAMES } from './layout';
 import { along, lanesFrom, startOf, stepOf } from './pose';
-import { roundSmall, strideOf } from './sample';
+import { roundSmall } from '../shared/sample';
+import { strideOf } from './frame';
 
 const INDICES = memory.data(16, 16);
 /** A voxel's count lies above its sum, in 64 bits that no still probe can fill. */

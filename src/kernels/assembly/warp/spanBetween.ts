@@ -17,12 +17,11 @@ import {
   allInMask,
   gatherCorners,
   interpolate,
-  limitsOf,
   offsetsOf,
   pixelAt,
-  strideOf,
   toFixed,
-} from './sample';
+} from '../shared/sample';
+import { limitsOf, strideOf } from './frame';
 
 const LAGRANGE_SCALES = memory.data(6 * 4, 16);
 

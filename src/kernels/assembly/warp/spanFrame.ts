@@ -19,11 +19,10 @@ import {
   gatherRuns,
   GREY_ONE,
   interpolate,
-  limitsOf,
   offsetsOf,
   pixelAt,
-  strideOf,
-} from './sample';
+} from '../shared/sample';
+import { limitsOf, strideOf } from './frame';
 
 // @inline
 function reachAt(piece: usize, height: v128): v128 {

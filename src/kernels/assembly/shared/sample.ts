@@ -1,22 +1,9 @@
-// Reading prepared frames, four samples at a time. In them, 0 means outside the mask.
-// Coordinates are 16.16 fixed point, and the four lanes are four voxels along a row.
-import { BORDER_PX, PIECE_FRAME_SIZE } from './layout';
+// Reading 8-bit images, four samples at a time. In them, 0 means no data.
+// Coordinates are 16.16 fixed point.
 
 export const FIXED_ONE: f32 = 65536;
 /** `interpolate` gives grey levels times this. */
 export const GREY_ONE: f32 = 32768;
-
-// @inline
-export function strideOf(piece: usize): usize {
-  return <usize>load<i32>(piece, PIECE_FRAME_SIZE);
-}
-
-/** The last column and row that a read may start at, packed as `pixelAt` packs them. */
-// @inline
-export function limitsOf(piece: usize): v128 {
-  const height = load<i32>(piece, PIECE_FRAME_SIZE + 4);
-  return i32x4.splat(((height - 2) << 16) | (<i32>strideOf(piece) - BORDER_PX));
-}
 
 /** The whole parts of column and row, in the two halves of each lane. */
 // @inline

@@ -1,0 +1,106 @@
+import { Option, type Command } from 'commander';
+import { InputError } from '../common/errors';
+import type { Recording } from '../formats/recording';
+import { IDENTITY, toRows } from '../geometry/affine';
+import { COMPOUNDINGS, DEFAULT_SLICE_THICKNESS_MM } from '../reconstruct/options';
+import { alignSweeps, SWEEP_ALIGNMENTS } from '../register/sweeps/alignSweeps';
+import type { SweepAlignmentOptions, SweepCorrection } from '../register/sweeps/alignSweeps';
+import { moveSweep, type Sweep } from '../sweep/sweep';
+import { decimal, wholeNumber } from './arguments';
+import { EXIT_UNTRUSTED, type Context } from './command';
+import { sweepEntries, sweepsOf } from './summary';
+
+export interface SweepFlags {
+  readonly align?: 'none' | SweepAlignmentOptions['method'];
+  readonly baseline?: number;
+}
+
+interface AlignedSweeps {
+  readonly sweeps: readonly Sweep[];
+  /** For the JSON, and the same for a person to read. */
+  readonly entries: readonly object[];
+  readonly lines: readonly string[];
+}
+
+export function withSweepFlags(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--align <method>', 'register the sweeps to each other (default: none)').choices([
+        'none',
+        ...SWEEP_ALIGNMENTS,
+      ]),
+    )
+    .option(
+      '--baseline <n>',
+      'the sweep that stays still, counted from 1 (default: 1)',
+      wholeNumber(1, Infinity),
+    )
+    .addOption(
+      new Option('--compound <rule>', 'combine overlapping sweeps (default: mean)').choices(
+        COMPOUNDINGS,
+      ),
+    )
+    .option(
+      '--slice-thickness <mm>',
+      `for wiener (default: ${DEFAULT_SLICE_THICKNESS_MM})`,
+      decimal,
+    );
+}
+
+function warningsOf({ verdict, notes }: SweepCorrection, number: number): string[] {
+  const doubts = verdict.reasons.map(({ message, whatToTry }) => `${message} ${whatToTry}`);
+  return verdict.trusted
+    ? notes.map((note) => `Sweep ${number}: ${note}`)
+    : [
+        `Sweep ${number} keeps the tracker's poses, as its correction is not trusted. ${doubts.join(' ')}`,
+      ];
+}
+
+/** Splits the recordings into sweeps and, if asked, corrects those whose alignment is trusted. */
+export async function alignedSweeps(
+  recordings: readonly Recording[],
+  { align = 'none', baseline = 1 }: SweepFlags,
+  context: Context,
+): Promise<AlignedSweeps> {
+  const [sweeps, entries] = [sweepsOf(recordings), recordings.flatMap(sweepEntries)];
+  if (baseline > sweeps.length) {
+    throw new InputError(
+      `There is no sweep ${baseline}. Give a --baseline from 1 to ${sweeps.length}.`,
+    );
+  }
+  if (align === 'none') {
+    const unmoved = entries.map((entry) => ({
+      ...entry,
+      correction: toRows(IDENTITY),
+      trusted: true,
+    }));
+    return {
+      sweeps,
+      entries: unmoved,
+      lines: sweeps.length > 1 ? [`${sweeps.length} sweeps, as tracked`] : [],
+    };
+  }
+  if (sweeps.length === 1)
+    context.warnings.push('There is only one sweep, so nothing was aligned.');
+  const found = await alignSweeps(
+    sweeps,
+    { method: align, baseline: baseline - 1 },
+    context.job('Aligning'),
+  );
+  context.warnings.push(...found.flatMap((each, at) => warningsOf(each, at + 1)));
+  if (found.some(({ verdict }) => !verdict.trusted)) process.exitCode = EXIT_UNTRUSTED;
+  const describe = ({ verdict, shiftMm, turnDeg }: SweepCorrection, at: number): string => {
+    const moved = `moved ${shiftMm.toFixed(1)} mm and turned ${turnDeg.toFixed(1)} degrees`;
+    return `Sweep ${at + 1}: ${at + 1 === baseline ? 'the baseline' : verdict.trusted ? moved : 'NOT TRUSTED, not moved'}`;
+  };
+  return {
+    sweeps: sweeps.map((sweep, at) => moveSweep(sweep, found[at].correction)),
+    entries: found.map(({ correction, verdict, ...rest }, at) => ({
+      ...entries[at],
+      correction: toRows(correction),
+      ...verdict,
+      ...rest,
+    })),
+    lines: found.map(describe),
+  };
+}

@@ -1,0 +1,81 @@
+// From the sweeps' voxels in a bar of blocks, their weights and a first estimate with no seam.
+
+const FAR: u16 = 0xff00;
+
+function relaxRow(row: usize, neighbour: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const through = i16x8.add_sat_u(v128.load(neighbour + at), i16x8.splat(256));
+    v128.store(row + at, i16x8.min_u(v128.load(row + at), through));
+  }
+}
+
+/**
+ * Each 16-bit cell holds a distance above a grey level. Afterwards it holds the city-block distance
+ * to the nearest seed (a cell of distance 0), and that seed's grey level.
+ */
+function spreadSeeds(cells: usize, length: usize, side: usize): void {
+  const row: usize = 2 * length;
+  const plane = row * side;
+  for (let line = cells; line < cells + plane * side; line += row) {
+    let best: u32 = FAR;
+    for (let at = line; at < line + row; at += 2)
+      store<u16>(at, (best = min<u32>(best + 256, load<u16>(at))));
+    for (let at = line + row - 2; at >= line; at -= 2)
+      store<u16>(at, (best = min<u32>(best + 256, load<u16>(at))));
+  }
+  for (let slice = cells; slice < cells + plane * side; slice += plane) {
+    for (let y: usize = 1; y < side; y++) relaxRow(slice + y * row, slice + (y - 1) * row, row);
+    for (let y = side - 1; y > 0; y--) relaxRow(slice + (y - 1) * row, slice + y * row, row);
+  }
+  for (let z: usize = 1; z < side; z++) relaxRow(cells + z * plane, cells + (z - 1) * plane, plane);
+  for (let z = side - 1; z > 0; z--) relaxRow(cells + (z - 1) * plane, cells + z * plane, plane);
+}
+
+// @inline
+export function fourBytes(at: usize): v128 {
+  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(v128.load8x8_u(at)));
+}
+
+/**
+ * `greys` and `depths` hold one bar a sweep, `side` by `side` by `length` (a multiple of 16). A voxel's
+ * depth inside its sweep, up to `feather`, is its weight. `cells` gets the weighted mean, continued
+ * past the covered region, so that no edge of coverage enters a transform.
+ */
+export function prepareBar(
+  greys: usize,
+  depths: usize,
+  count: usize,
+  length: usize,
+  side: usize,
+  feather: i16,
+  cells: usize,
+): void {
+  const voxels = length * side * side;
+  const zero = i16x8.splat(0);
+  for (let bar: usize = 0; bar < count * voxels; bar += voxels) {
+    for (let at: usize = 0; at < voxels; at += 8) {
+      v128.store(
+        cells + 2 * at,
+        v128.and(i16x8.ne(v128.load8x8_u(greys + bar + at), zero), i16x8.splat(FAR)),
+      );
+    }
+    spreadSeeds(cells, length, side);
+    for (let at: usize = 0; at < voxels; at += 8) {
+      const depth = i16x8.min_u(i16x8.shr_u(v128.load(cells + 2 * at), 8), i16x8.splat(feather));
+      v128.store64_lane(depths + bar + at, i8x16.narrow_i16x8_u(depth, depth), 0);
+    }
+  }
+  for (let at: usize = 0; at < voxels; at += 4) {
+    let sum = zero;
+    let total = zero;
+    for (let bar = at; bar < count * voxels; bar += voxels) {
+      const weight = fourBytes(depths + bar);
+      sum = f32x4.add(sum, f32x4.mul(weight, fourBytes(greys + bar)));
+      total = f32x4.add(total, weight);
+    }
+    const mean = i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.div(sum, total)));
+    const seeded = v128.bitselect(mean, i32x4.splat(FAR), f32x4.gt(total, zero));
+    v128.store64_lane(cells + 2 * at, i16x8.narrow_i32x4_u(seeded, seeded), 0);
+  }
+  spreadSeeds(cells, length, side);
+}

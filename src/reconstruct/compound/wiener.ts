@@ -1,0 +1,80 @@
+// Frequency-domain compounding after Huang et al., for sweeps that turn and overlap in part.
+import { createBreather } from '../../common/breathe';
+import { finestSpacingMm, spacingMmOf, type Volume } from '../../geometry/grid';
+import { perAxis, type Vec3 } from '../../geometry/vector';
+import { mapInWorkers, type Job } from '../../workers/job';
+import { inOwnOrder, lookOf, type SweptVolume } from './looks';
+import { estimateModel, type ImageModel } from './model';
+import { cubeStarts, tilingFor } from './tiling';
+import { wienerBar } from './wienerBar';
+
+const ROUNDED_AT_ONCE = 2 ** 20;
+
+/** Calls `visit` with the offset of each row in the volume and in a bar, leaving out the bar's rim. */
+function forEachRow(
+  size: Vec3,
+  first: Vec3,
+  [length, side, rim]: Vec3,
+  visit: (inVolume: number, inBar: number) => void,
+): void {
+  for (let z = Math.max(rim, -first[2]); z < Math.min(side - rim, size[2] - first[2]); z++) {
+    for (let y = Math.max(rim, -first[1]); y < Math.min(side - rim, size[1] - first[1]); y++) {
+      visit(
+        size[0] * (first[1] + y + size[1] * (first[2] + z)),
+        length * (y + side * z) - first[0],
+      );
+    }
+  }
+}
+
+/** Takes each frequency from the sweeps that resolved it. One of the sweeps' volumes is overwritten. */
+export async function wienerVolume(
+  parts: readonly SweptVolume[],
+  thicknessMm: number,
+  job: Job,
+): Promise<{ volume: Volume; model: ImageModel }> {
+  const looks = inOwnOrder(parts).map((part) => lookOf(part, thicknessMm));
+  const [{ volume }] = looks;
+  const { size } = volume.grid;
+  const tiling = tilingFor(thicknessMm, finestSpacingMm(volume.grid));
+  const { side, margin, stride } = tiling;
+  const model = await estimateModel(looks, thicknessMm, job.signal);
+  const noisePeriod = perAxis((axis) => model.noisePeriodMm / spacingMmOf(volume.grid)[axis]);
+  const [xs, ys, zs] = size.map((voxels) => cubeStarts(tiling, voxels));
+  const length = Math.ceil(((xs.length - 1) * stride + side) / 16) * 16;
+  // Whole numbers, so that the order in which bars arrive changes nothing.
+  const totals = new Uint16Array(volume.voxels.length);
+
+  await mapInWorkers(
+    zs.flatMap((z) => ys.map((y): Vec3 => [xs[0], y, z])),
+    async (first, lane) => {
+      const greys = new Uint8Array(looks.length * length * side * side);
+      looks.forEach(({ volume: { voxels } }, at) => {
+        const own = greys.subarray(at * length * side * side);
+        forEachRow(size, first, [length, side, 0], (from, to) =>
+          own.set(voxels.subarray(from, from + size[0]), to),
+        );
+      });
+      const middle = (x: number): Vec3 => [x + side / 2, first[1] + side / 2, first[2] + side / 2];
+      const blurs = xs.map((x) => looks.map((look) => look.blurAt(middle(x))));
+      const shares = await lane.run(
+        wienerBar,
+        { tiling, length, greys, blurs, profile: model.profile, noisePeriod },
+        [greys.buffer],
+      );
+      forEachRow(size, first, [length, side, margin], (to, from) => {
+        for (let x = 0; x < size[0]; x++) totals[to + x] += shares[from + x];
+      });
+    },
+    job,
+  );
+
+  const breathe = createBreather(job.signal);
+  const { voxels } = volume;
+  for (let first = 0; first < totals.length; first += ROUNDED_AT_ONCE) {
+    const end = Math.min(totals.length, first + ROUNDED_AT_ONCE);
+    for (let at = first; at < end; at++) voxels[at] = (totals[at] + 128) >> 8;
+    await breathe();
+  }
+  return { volume, model };
+}

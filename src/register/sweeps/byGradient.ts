@@ -1,0 +1,91 @@
+// Registration by correlating gradient magnitudes, after Rohling et al.
+import { IDENTITY, transformPoint, type Affine } from '../../geometry/affine';
+import { centroid } from '../../geometry/rigid';
+import { distance } from '../../geometry/vector';
+import { partOf, runInWorker, type Job } from '../../workers/job';
+import { evidenceFor } from '../examine';
+import {
+  scatter,
+  searchPoses,
+  type Climber,
+  type Peak,
+  type SearchRange,
+  type Stage,
+} from '../search';
+import { judge } from '../verdict';
+import { fitsByAxes } from './byAxes';
+import type { Fit } from './fit';
+import { pairAt, type PreparedSweep } from './prepare';
+import { SWEEP_STANDARD } from './standard';
+import { climbCorrelationTask, examineCorrelationTask } from './tasks';
+
+/** Well beyond the tracking errors that Rohling et al. met. */
+const RANGE: SearchRange = { shiftMm: 26, turnDeg: 16 };
+const STARTS = 2500;
+/** Around each fit by principal axes. */
+const SEED_RANGE: SearchRange = { shiftMm: 3, turnDeg: 10 };
+const STARTS_PER_SEED = 12;
+/** Sweeps that the tracker puts farther apart may show two like organs, and are not joined unasked. */
+const FARTHEST_SEED_MM = 60;
+
+function stagesFor(moving: PreparedSweep, fixed: PreparedSweep, effort: number): Stage[] {
+  const [fine, middle, coarse] = [0, 1, 2].map(
+    (level): Climber =>
+      (settings, lane) =>
+        lane.run(climbCorrelationTask, { ...settings, ...pairAt(level, moving, fixed) }),
+  );
+  const mm = fixed.spacingMm;
+  const rough = { climber: coarse, stepMm: 4 * mm, toleranceMm: mm, mergeMm: 0 };
+  return [
+    { ...rough, mostEvaluations: 0, keep: 200 * effort },
+    { ...rough, mostEvaluations: 40, keep: 50 * effort },
+    { ...rough, mostEvaluations: 80, keep: 12 * effort, mergeMm: 3 * mm },
+    {
+      climber: middle,
+      stepMm: 3 * mm,
+      toleranceMm: 0.3 * mm,
+      mostEvaluations: 150,
+      keep: 3,
+      mergeMm: 4 * mm,
+    },
+    {
+      climber: fine,
+      stepMm: mm,
+      toleranceMm: 0.2 * mm,
+      mostEvaluations: 80,
+      keep: 3,
+      mergeMm: 2 * mm,
+    },
+  ];
+}
+
+/** Searches around the tracker's pose; if that ends in doubt, again harder and also from principal axes. */
+export async function fitByGradient(
+  moving: PreparedSweep,
+  fixed: PreparedSweep,
+  job: Job,
+): Promise<Fit> {
+  const points = moving.pointsMm;
+  const peaks: Peak[] = [];
+  const around = (pose: Affine, range: SearchRange, count: number): Affine[] =>
+    scatter(pose, centroid(points), range, count);
+
+  async function search(starts: Affine[], effort: number, part: Job): Promise<Fit> {
+    peaks.push(...(await searchPoses(starts, stagesFor(moving, fixed, effort), points, part)));
+    const best = peaks.reduce((a, b) => (b.score > a.score ? b : a));
+    const input = { ...pairAt(0, moving, fixed), pose: best.pose, points };
+    const found = await runInWorker(examineCorrelationTask, input, partOf(part, 1, 1));
+    const evidence = evidenceFor(found, peaks, points);
+    return { pose: found.pose, evidence, verdict: judge(evidence, SWEEP_STANDARD), notes: [] };
+  }
+
+  const first = await search(around(IDENTITY, RANGE, STARTS), 1, partOf(job, 0, 0.5));
+  if (first.verdict.trusted) return first;
+  const seeds = await fitsByAxes(moving, fixed, partOf(job, 0.5, 0.5));
+  const middle = centroid(points);
+  const plausible = seeds.filter(
+    ({ pose }) => distance(transformPoint(pose, middle), middle) < FARTHEST_SEED_MM,
+  );
+  const seeded = plausible.flatMap(({ pose }) => around(pose, SEED_RANGE, STARTS_PER_SEED));
+  return search([...seeded, ...around(IDENTITY, RANGE, 3 * STARTS)], 3, partOf(job, 0.5, 1));
+}

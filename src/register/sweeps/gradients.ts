@@ -1,0 +1,88 @@
+// What sweeps are compared by: the size of the grey level's gradient, which gain does not change.
+import { seededRandom } from '../../common/random';
+import { quantile } from '../../common/statistics';
+import { transformPoint } from '../../geometry/affine';
+import type { Volume } from '../../geometry/grid';
+import { indexAt } from '../../image/connected';
+import { halve, smoothCovered } from '../../image/smooth';
+
+/** One sweep at one level of detail. */
+export interface Gradients {
+  /** 0 where unknown, which includes the rim of the coverage and of the grid. */
+  readonly volume: Volume;
+  /** How many voxels are known. */
+  readonly known: number;
+  /** An even choice of those, as the correlation kernel takes them, in the reference frame. */
+  readonly points: Float32Array;
+}
+
+/** Fine to coarse. Each level has half the voxels of the one before along each axis. */
+const LEVELS = [
+  { passes: 2, points: 32_000 },
+  { passes: 2, points: 5000 },
+  { passes: 1, points: 1000 },
+];
+/** The strongest edges are clipped, or one bone would outvote all the soft tissue. */
+const CLIPPED_SHARE = 0.02;
+
+/** By central differences, so a voxel next to an empty one has none: the coverage's edge stays out. */
+function gradientSizes({ grid, voxels }: Volume<Float32Array>): {
+  offsets: number[];
+  sizes: number[];
+} {
+  const [width, height, depth] = grid.size;
+  const plane = width * height;
+  const [offsets, sizes]: number[][] = [[], []];
+  for (let z = 1; z < depth - 1; z++) {
+    for (let y = 1; y < height - 1; y++) {
+      for (let at = 1 + width * y + plane * z, x = 1; x < width - 1; x++, at++) {
+        const left = voxels[at - 1];
+        const right = voxels[at + 1];
+        const above = voxels[at - width];
+        const below = voxels[at + width];
+        const before = voxels[at - plane];
+        const after = voxels[at + plane];
+        if (!(left && right && above && below && before && after)) continue;
+        offsets.push(at);
+        sizes.push(Math.sqrt((right - left) ** 2 + (below - above) ** 2 + (after - before) ** 2));
+      }
+    }
+  }
+  return { offsets, sizes };
+}
+
+function toGradients(smooth: Volume<Float32Array>, mostPoints: number): Gradients {
+  const { grid } = smooth;
+  const { offsets, sizes } = gradientSizes(smooth);
+  const random = seededRandom(1);
+  const stride = Math.max(1, offsets.length / mostPoints);
+  const count = Math.min(mostPoints, offsets.length) & ~3;
+  const chosen = Array.from({ length: count }, (_, n) => Math.floor((n + random()) * stride));
+  // With a floor, so that the rounding in an even image is not blown up into structure.
+  const strongest = Math.max(
+    4,
+    quantile(
+      chosen.map((n) => sizes[n]),
+      1 - CLIPPED_SHARE,
+    ),
+  );
+  const voxels = new Uint8Array(smooth.voxels.length);
+  offsets.forEach((at, n) => (voxels[at] = 1.5 + 254 * Math.min(1, sizes[n] / strongest)));
+  const points = new Float32Array(4 * count);
+  chosen.forEach((pick, n) => {
+    const point = transformPoint(grid.indexToWorld, indexAt(offsets[pick], grid.size));
+    const first = 4 * n - 3 * (n & 3);
+    for (let axis = 0; axis < 3; axis++) points[first + 4 * axis] = point[axis];
+    points[first + 12] = voxels[offsets[pick]];
+  });
+  return { volume: { grid, voxels }, known: offsets.length, points };
+}
+
+/** Fine, middle and coarse. Runs in a worker. */
+export function gradientLevels(volume: Volume): Gradients[] {
+  let smooth: Volume<Float32Array> | undefined;
+  return LEVELS.map(({ passes, points }) => {
+    smooth = smoothCovered(smooth ? halve(smooth) : volume, passes);
+    return toGradients(smooth, points);
+  });
+}

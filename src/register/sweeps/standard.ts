@@ -1,0 +1,20 @@
+import type { Standard } from '../verdict';
+
+/** Set on simulated sweeps other than those that docs/sweeps.md reports. */
+export const SWEEP_STANDARD: Standard = {
+  leastOverlap: 0.25,
+  leastScore: 0.4,
+  mostRival: 0.8,
+  mostNearby: 0.93,
+  leastVotes: 2,
+  mostDriftMm: 3,
+  advice: {
+    overlap: 'Sweep again so that more of the same tissue is seen, or choose another baseline.',
+    structure:
+      'Include more structure in both sweeps, such as an organ border or a branching vessel.',
+    similarity: 'Check that both sweeps show the same anatomy, or leave this one out.',
+    distinctness: 'Include more of the surroundings in both sweeps, or leave this one out.',
+    agreement:
+      'The tissue may have moved during the sweep. Repeat it in one breath-hold, with even pressure.',
+  },
+};

@@ -1,0 +1,127 @@
+// Divides a recording into sweeps: stretches in which the probe goes one way over the skin.
+import { memoize } from '../common/memo';
+import { subtract } from '../geometry/vector';
+import { placedFrames, type PlacedFrame } from './footprint';
+import { liftMm, measureMove, standsOut, stepsOf, type Move, type Step } from './steps';
+import { countFrames, type Sweep } from './sweep';
+
+/** Frame numbers from 0, both included. */
+export interface FrameRange {
+  readonly firstFrame: number;
+  readonly lastFrame: number;
+}
+
+/** Direction is judged over strides this long, so that tremor and tracker noise do not count. */
+const STRIDE_MM = 4;
+/** A frame is off the skin if the probe has been lifted and this little of the echo is left. */
+const AIR_BRIGHTNESS = 0.35;
+const BRIGHTNESS_SAMPLES = 500;
+
+const overlapOf = (a: readonly number[], b: readonly number[]): number =>
+  a.reduce((sum, value, at) => sum + value * b[at], 0);
+
+/** True if the probe came out of a drop-out where its earlier course was taking it. */
+function keepsCourse(before: Move, across: Move): boolean {
+  const shifts = ({ from, to }: Move): number[] =>
+    from.cornersMm.flatMap((corner, at) => subtract(to.cornersMm[at], corner));
+  const [a, b] = [shifts(before), shifts(across)];
+  return overlapOf(a, b) > 0.8 * Math.hypot(...a) * Math.hypot(...b);
+}
+
+/** Cuts where the recording pauses or the probe jumps. */
+function unbrokenRuns(sweep: Sweep): PlacedFrame[][] {
+  const [frames, steps] = [placedFrames(sweep), stepsOf(sweep)];
+  const travelMm = (step: Step): number => Math.max(...step.travelMm);
+  const perFrameMm = steps.map((step) => travelMm(step) / (step.to.index - step.from.index));
+  const runs = [[frames[0]]];
+  steps.forEach((step, at) => {
+    const run = runs[runs.length - 1];
+    const strays = (): boolean =>
+      !keepsCourse(measureMove(run[Math.max(0, run.length - 6)], step.from), step);
+    const lost = step.to.index > step.from.index + 1;
+    const jumps =
+      standsOut(perFrameMm, at) ||
+      (lost && run.length > 1 && travelMm(step) > STRIDE_MM && strays());
+    if (step.paused || jumps) runs.push([]);
+    runs[runs.length - 1].push(step.to);
+  });
+  return runs;
+}
+
+function brightnessOf({ pixels }: PlacedFrame, { mask }: Sweep): number {
+  // An odd stride does not keep to the same columns.
+  const stride = Math.ceil(mask.length / BRIGHTNESS_SAMPLES) | 1;
+  let sum = 0;
+  for (let at = 0; at < mask.length; at += stride) sum += mask[at] * pixels[at];
+  return sum;
+}
+
+/** Cuts out the frames taken in the air. A dark frame alone may just show fluid, so it stays. */
+function onSkin(run: PlacedFrame[], sweep: Sweep): PlacedFrame[][] {
+  const brightness = run.map((frame) => brightnessOf(frame, sweep));
+  const parts = [[run[0]]];
+  for (let last = 0, at = 1; at < run.length; last = at++) {
+    const dark = at;
+    while (at < run.length && brightness[at] < AIR_BRIGHTNESS * brightness[last]) at++;
+    const darkFrames = run.slice(dark, at);
+    const lifted = darkFrames.some(
+      (frame) => liftMm(measureMove(run[last], frame)) > STRIDE_MM / 2,
+    );
+    if (lifted) parts.push([]);
+    else parts[parts.length - 1].push(...darkFrames);
+    if (at < run.length) parts[parts.length - 1].push(run[at]);
+  }
+  return parts.filter((part) => part.length > 0);
+}
+
+/** Cuts at the farthest frame, once the probe has come a whole stride back from it. */
+function oneWayParts(run: PlacedFrame[]): PlacedFrame[][] {
+  const parts: PlacedFrame[][] = [];
+  let [first, anchor, farthest] = [0, 0, 0];
+  let heading: readonly number[] | undefined;
+  for (let at = 1; at < run.length; at++) {
+    const move = measureMove(run[farthest], run[at]);
+    if (heading && overlapOf(move.aheadMm, heading) >= 0) farthest = at;
+    else if (move.gapMm >= STRIDE_MM) {
+      if (heading) {
+        parts.push(run.slice(first, farthest + 1));
+        first = farthest + 1;
+      }
+      [heading, anchor, farthest] = [move.aheadMm, at, at];
+    }
+    const stride = farthest === at && measureMove(run[anchor], run[at]);
+    if (stride && stride.gapMm >= STRIDE_MM) [heading, anchor] = [stride.aheadMm, at];
+  }
+  return [...parts, run.slice(first)];
+}
+
+/**
+ * A recording's sweeps, split at pauses, jumps, lifts and turn-arounds. Frames taken in the air lie
+ * in none; frames with no pose go with the sweep before them.
+ */
+export const findSweeps = memoize((recording: Sweep): readonly FrameRange[] => {
+  const { frames } = recording;
+  if (placedFrames(recording).length === 0) return [];
+  const parts = unbrokenRuns(recording)
+    .flatMap((run) => onSkin(run, recording))
+    .flatMap(oneWayParts);
+  return parts.map((part, at) => {
+    let lastFrame = part[part.length - 1].index;
+    while (frames[lastFrame + 1]?.skipReason) lastFrame++;
+    return { firstFrame: at === 0 ? 0 : part[0].index, lastFrame };
+  });
+});
+
+export function sweepIn(recording: Sweep, { firstFrame, lastFrame }: FrameRange): Sweep {
+  if (lastFrame - firstFrame + 1 === recording.frames.length) return recording;
+  return { ...recording, frames: recording.frames.slice(firstFrame, lastFrame + 1) };
+}
+
+export function splitRecording(recording: Sweep): Sweep[] {
+  return findSweeps(recording).map((range) => sweepIn(recording, range));
+}
+
+/** How many of a recording's tracked frames were taken in the air. */
+export function countLiftedFrames(recording: Sweep): number {
+  return countFrames([recording]).used - countFrames(splitRecording(recording)).used;
+}
