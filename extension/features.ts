@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { startAlign } from './align';
 import { startPath } from './path';
 import { startRecording } from './recording';
 import { startReslice } from './reslice';
@@ -18,5 +19,6 @@ export const features: readonly Feature[] = [
   startVolume,
   startViews,
   startReslice,
+  startAlign,
   startPath,
 ];

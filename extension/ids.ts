@@ -18,7 +18,13 @@ export const COMMANDS = {
 } as const;
 
 /** OHIF's own parts expect a group named `default`. */
-export const TOOL_GROUPS = { planes: 'mpr', reslice: 'reslice', single: 'default' } as const;
+export const TOOL_GROUPS = {
+  planes: 'mpr',
+  reslice: 'reslice',
+  single: 'default',
+  ct: 'ct',
+  beside: 'beside',
+} as const;
 
 /** Views whose id starts with `us-` show the ultrasound, in axes that are not the patient's. */
 export const VIEWS = {
@@ -33,9 +39,18 @@ export const VIEWS = {
 
 export const PLANE_VIEWS = [VIEWS.across, VIEWS.along, VIEWS.skin] as const;
 
+/** These hold the CT, in its own coordinates. The ultrasound is drawn over it. */
+export const CT_VIEWS = ['ct-axial', 'ct-sagittal', 'ct-coronal'] as const;
+/** The same planes, where the ultrasound hides the CT. */
+export const BESIDE_VIEWS = ['beside-axial', 'beside-sagittal', 'beside-coronal'] as const;
+export const CT_ORIENTATIONS = ['axial', 'sagittal', 'coronal'] as const;
+
 /** The colour of each plane's name, and of its line in the other planes. */
 export const PLANE_COLOURS: Readonly<Record<string, string>> = {
   [VIEWS.across]: '#ff8a80',
   [VIEWS.along]: '#ffd95a',
   [VIEWS.skin]: '#7fe08a',
+  [CT_VIEWS[0]]: '#ff8a80',
+  [CT_VIEWS[1]]: '#ffd95a',
+  [CT_VIEWS[2]]: '#7fe08a',
 };

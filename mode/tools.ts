@@ -37,11 +37,15 @@ export function addTools(managers: Managers): void {
       passive: [...passive, 'Length'].map((toolName) => ({ toolName })),
     });
 
-  const crosshairs = bound('Crosshairs', Primary, {
-    getReferenceLineColor: (viewId: string) => PLANE_COLOURS[viewId],
-    getReferenceLineSlabThicknessControlsOn: () => false,
-  });
-  addGroup(TOOL_GROUPS.planes, [crosshairs, bound('StackScroll', Wheel)], ['WindowLevel']);
+  const crosshairs = (): object =>
+    bound('Crosshairs', Primary, {
+      getReferenceLineColor: (viewId: string) => PLANE_COLOURS[viewId],
+      getReferenceLineSlabThicknessControlsOn: () => false,
+    });
+  for (const id of [TOOL_GROUPS.planes, TOOL_GROUPS.ct]) {
+    addGroup(id, [crosshairs(), bound('StackScroll', Wheel)], ['WindowLevel']);
+  }
+  addGroup(TOOL_GROUPS.beside, [bound('StackScroll', Wheel)], []);
   addGroup(TOOL_GROUPS.single, [bound('WindowLevel', Primary), bound('StackScroll', Wheel)], []);
   addGroup(TOOL_GROUPS.reslice, [], ['WindowLevel']);
 

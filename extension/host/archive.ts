@@ -4,10 +4,13 @@ import type { BlobFile } from '../../src/formats/blobTasks';
 import type { Job } from '../../src/workers/job';
 import type { Host } from './host';
 import type { Instance } from './ohif';
+import type { FoundSeries } from './search';
 
 /** Any transfer syntax, or the PACS would decompress the frames before it sent them. */
 const ACCEPT = 'multipart/related; type="application/dicom"; transfer-syntax=*';
 const PARALLEL_REQUESTS = 4;
+const LEVELS = ['studies', 'series', 'instances'];
+const USUAL_SLICE_BYTES = 512 * 512 * 2;
 
 type Fetched = Omit<BlobFile, 'name'>;
 
@@ -16,16 +19,18 @@ export const hasPacs = ({ dataSource }: Host): boolean =>
 
 function refusal(status: number): InputError {
   const remedy = [401, 403].includes(status) ? 'Sign in again.' : 'Ask its administrator.';
-  return new InputError(`The PACS did not send the sweep (HTTP status ${status}). ${remedy}`);
+  return new InputError(`The PACS did not send the files (HTTP status ${status}). ${remedy}`);
 }
 
-async function download(host: Host, instance: Instance, job: Job): Promise<Fetched> {
-  const { StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID } = instance;
-  const [study, series, sop] = [StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID].map(
-    encodeURIComponent,
-  );
-  const root = host.dataSource.getConfig?.().wadoRoot;
-  const response = await fetch(`${root}/studies/${study}/series/${series}/instances/${sop}`, {
+/** `uids` are those of a study, a series and perhaps an instance. */
+async function request(
+  host: Host,
+  uids: string[],
+  guessedBytes: number,
+  job: Job,
+): Promise<Fetched> {
+  const path = uids.map((uid, level) => `/${LEVELS[level]}/${encodeURIComponent(uid)}`).join('');
+  const response = await fetch(`${host.dataSource.getConfig?.().wadoRoot}${path}`, {
     headers: {
       ...host.services.userAuthenticationService.getAuthorizationHeader(),
       Accept: ACCEPT,
@@ -33,10 +38,7 @@ async function download(host: Host, instance: Instance, job: Job): Promise<Fetch
     signal: job.signal,
   });
   if (!response.ok) throw refusal(response.status);
-  const { Rows, Columns, NumberOfFrames = 1 } = instance;
-  const expectedBytes =
-    Number(response.headers.get('Content-Length')) ||
-    Number(Rows) * Number(Columns) * Number(NumberOfFrames);
+  const expectedBytes = Number(response.headers.get('Content-Length')) || guessedBytes;
   let receivedBytes = 0;
   const counter = new TransformStream<Uint8Array>({
     transform(chunk, output) {
@@ -51,6 +53,13 @@ async function download(host: Host, instance: Instance, job: Job): Promise<Fetch
   };
 }
 
+const download: typeof request = (...parameters) =>
+  request(...parameters).catch((error) => {
+    // This is how `fetch` reports a network failure.
+    if (!(error instanceof TypeError)) throw error;
+    throw new InputError('The connection to the PACS failed. Check the network.');
+  });
+
 async function fetchInstance(host: Host, instance: Instance, job: Job): Promise<Fetched> {
   if (!hasPacs(host)) {
     const { userAuthenticationService } = host.services;
@@ -60,13 +69,10 @@ async function fetchInstance(host: Host, instance: Instance, job: Job): Promise<
       blob: new Blob([await host.dicomLoader.findDicomDataPromise(dataset, null, headers)]),
     };
   }
-  try {
-    return await download(host, instance, job);
-  } catch (error) {
-    // This is how `fetch` reports a network failure.
-    if (!(error instanceof TypeError)) throw error;
-    throw new InputError('The connection to the PACS failed. Check the network.');
-  }
+  const { StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID } = instance;
+  const bytes =
+    Number(instance.Rows) * Number(instance.Columns) * Number(instance.NumberOfFrames ?? 1);
+  return download(host, [StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID], bytes, job);
 }
 
 /** Whole instances, one request each: a PACS can take as long for a frame as for all of them. */
@@ -90,6 +96,22 @@ export async function fetchInstances(
   }
   await Promise.all(Array.from({ length: PARALLEL_REQUESTS }, drain));
   return files;
+}
+
+/** A series of any study, in one request. */
+export async function fetchSeries(host: Host, series: FoundSeries, job: Job): Promise<Fetched[]> {
+  const { studyUid, seriesUid, instanceCount = NaN } = series;
+  if (hasPacs(host)) {
+    return [await download(host, [studyUid, seriesUid], instanceCount * USUAL_SLICE_BYTES, job)];
+  }
+  const held = (): Instance[] =>
+    host.services.displaySetService
+      .getActiveDisplaySets()
+      .flatMap(({ instances = [] }) => instances)
+      .filter(({ SeriesInstanceUID }) => SeriesInstanceUID === seriesUid);
+  if (held().length === 0)
+    await host.dataSource.retrieve.series.metadata({ StudyInstanceUID: studyUid });
+  return fetchInstances(host, held(), job);
 }
 
 /** Stores a Part 10 file by STOW-RS. */

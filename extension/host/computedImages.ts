@@ -1,4 +1,4 @@
-// Presents pixels that we hold in memory to the host as ordinary 8-bit images, so that
+// Presents pixels that we hold in memory to the host as ordinary images, so that
 // its viewports and tools work on them unchanged.
 import type { Types } from '@cornerstonejs/core';
 import { column, type Affine } from '../../src/geometry/affine';
@@ -10,14 +10,26 @@ export interface Slice {
   readonly width: number;
   readonly height: number;
   readonly comment?: string;
-  pixels(): Uint8Array;
+  /** Signed 16-bit Hounsfield units, not 8-bit grey levels. */
+  readonly isCt?: boolean;
+  pixels(): Uint8Array | Int16Array;
   /** From column and row to the world, with no shear. Asked anew each time, so it may move. */
   imageToWorld(): Affine;
 }
 
 const SCHEME = 'freehand-us';
 /** Grey levels as the scanner showed them. */
-const WINDOW = { windowCenter: 128, windowWidth: 256 };
+export const US_WINDOW = { windowCenter: 128, windowWidth: 256 };
+/** Soft tissue. */
+export const CT_WINDOW = { windowCenter: 40, windowWidth: 400 };
+const US_FORMAT = { ...US_WINDOW, dataType: 'Uint8Array', minPixelValue: 0, maxPixelValue: 255 };
+const CT_FORMAT = {
+  ...CT_WINDOW,
+  dataType: 'Int16Array',
+  minPixelValue: -1024,
+  maxPixelValue: 3071,
+};
+const formatOf = ({ isCt }: Slice): typeof US_FORMAT => (isCt ? CT_FORMAT : US_FORMAT);
 /** Above the host's own providers, which would invent answers for our images. */
 const PROVIDER_PRIORITY = 10_000;
 
@@ -55,10 +67,10 @@ const MODULES: Record<string, (entry: Entry) => object> = {
     columns: slice.width,
     samplesPerPixel: 1,
     photometricInterpretation: 'MONOCHROME2',
-    bitsAllocated: 8,
-    bitsStored: 8,
-    highBit: 7,
-    pixelRepresentation: 0,
+    bitsAllocated: slice.isCt ? 16 : 8,
+    bitsStored: slice.isCt ? 16 : 8,
+    highBit: slice.isCt ? 15 : 7,
+    pixelRepresentation: slice.isCt ? 1 : 0,
   }),
   generalSeriesModule: ({ instance }) => ({
     modality: instance.Modality,
@@ -73,7 +85,10 @@ const MODULES: Record<string, (entry: Entry) => object> = {
     sopClassUID: instance.SOPClassUID,
     sopInstanceUID: instance.SOPInstanceUID,
   }),
-  voiLutModule: () => ({ windowCenter: [WINDOW.windowCenter], windowWidth: [WINDOW.windowWidth] }),
+  voiLutModule: ({ slice }) => ({
+    windowCenter: [formatOf(slice).windowCenter],
+    windowWidth: [formatOf(slice).windowWidth],
+  }),
   modalityLutModule: () => ({ rescaleSlope: 1, rescaleIntercept: 0 }),
 };
 
@@ -91,18 +106,15 @@ async function loadImage(core: Host['core'], imageId: string): Promise<Types.IIm
   const layout = { width, height, numberOfComponents: 1 };
   return {
     ...layout,
-    ...WINDOW,
+    ...formatOf(entry.slice),
     imageId,
     rows: height,
     columns: width,
     rowPixelSpacing,
     columnPixelSpacing,
     color: false,
-    dataType: 'Uint8Array',
     slope: 1,
     intercept: 0,
-    minPixelValue: 0,
-    maxPixelValue: 255,
     sizeInBytes: scalarData.byteLength,
     getPixelData: () => scalarData,
     imageFrame: { pixelData: scalarData },

@@ -33,7 +33,7 @@ export function addComputedSeries({ services }: Host, series: ComputedSeries): s
     SeriesInstanceUID: uid,
     SeriesNumber: 0,
     SeriesDescription: series.description,
-    Modality: 'US',
+    Modality: slices[0].isCt ? 'CT' : 'US',
     SOPClassUID: SECONDARY_CAPTURE,
     FrameOfReferenceUID: series.frameOfReferenceUid,
   };

@@ -25,10 +25,28 @@ export interface Publisher {
   subscribe(event: string, listener: (detail: never) => void): { unsubscribe(): void };
 }
 
+interface StudyRow {
+  readonly studyInstanceUid: string;
+  readonly mrn?: string;
+  readonly date?: string;
+}
+
+interface SeriesRow {
+  readonly seriesInstanceUid: string;
+  readonly modality?: string;
+  readonly description?: string;
+  readonly seriesNumber?: string | number;
+  readonly numSeriesInstances?: number;
+}
+
 export interface DataSource {
   /** Absent from the source of local files. */
   getConfig?(): { name?: string; wadoRoot?: string };
   deleteStudyMetadataPromise(key: string): void;
+  readonly query: {
+    readonly studies: { search(query: object): Promise<StudyRow[]> };
+    readonly series: { search(studyUid: string): Promise<SeriesRow[]> };
+  };
   readonly store: { dicom(part10: ArrayBuffer): Promise<void> };
   readonly retrieve: { readonly series: { metadata(query: object): Promise<unknown> } };
 }

@@ -1,7 +1,6 @@
 import type { Types } from '@cornerstonejs/core';
 import { add, cross, scale, type Vec3 } from '../../src/geometry/vector';
 import { normalOf, type Plane } from '../../src/sweep/planes';
-import { TOOL_GROUPS } from '../ids';
 import { onCornerstoneEvent, type Host } from './host';
 
 export type VolumeView = Types.IVolumeViewport;
@@ -51,19 +50,25 @@ interface Crosshairs {
   computeToolCenter(): void;
 }
 
-function crosshairs({ tools }: Host): Crosshairs | undefined {
-  return tools.ToolGroupManager.getToolGroup(TOOL_GROUPS.planes)?.getToolInstance('Crosshairs');
+/** Undefined while the tool group's three planes are not on screen. */
+function crosshairs({ tools }: Host, groupId: string): Crosshairs | undefined {
+  const group = tools.ToolGroupManager.getToolGroup(groupId);
+  return group?.getViewportIds().length === 3 ? group.getToolInstance('Crosshairs') : undefined;
 }
 
 /** Puts the crosshairs where the three planes meet. */
-export function refreshCrosshairs(host: Host): void {
-  crosshairs(host)?.computeToolCenter();
+export function refreshCrosshairs(host: Host, groupId: string): void {
+  crosshairs(host, groupId)?.computeToolCenter();
 }
 
 /** The listener gets the crosshairs' centre in world coordinates, at times unchanged. */
-export function onCrosshairs(host: Host, listener: (centreMm: Vec3) => void): void {
+export function onCrosshairs(
+  host: Host,
+  groupId: string,
+  listener: (centreMm: Vec3) => void,
+): void {
   onCornerstoneEvent(host, host.tools.Enums.Events.CROSSHAIR_TOOL_CENTER_CHANGED, () => {
-    const centre = crosshairs(host)?.toolCenter;
+    const centre = crosshairs(host, groupId)?.toolCenter;
     if (centre) listener([centre[0], centre[1], centre[2]]);
   });
 }

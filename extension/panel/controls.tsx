@@ -1,4 +1,4 @@
-import { useId, type ReactElement, type ReactNode } from 'react';
+import { useId, useRef, type ReactElement, type ReactNode } from 'react';
 
 interface Titled {
   readonly title: string;
@@ -89,6 +89,62 @@ export function NumberField({ label, unit, onChange, ...input }: NumberFieldProp
 /** Undefined for an empty field, NaN for one that holds no number. Takes a decimal comma too. */
 export function parseNumber(text: string): number | undefined {
   return text.trim() === '' ? undefined : Number(text.replace(',', '.'));
+}
+
+interface SliderProps {
+  readonly label: string;
+  readonly value: number;
+  readonly min: number;
+  readonly max: number;
+  readonly unit?: string;
+  readonly onChange: (value: number) => void;
+}
+
+export function Slider({ label, unit = '', onChange, ...input }: SliderProps): ReactElement {
+  const id = useId();
+  return (
+    <div className="fus-field">
+      <label htmlFor={id}>{label}</label>
+      <span className="fus-with-unit">
+        <input
+          id={id}
+          type="range"
+          onChange={({ target }) => onChange(Number(target.value))}
+          {...input}
+        />
+        <span className="fus-reading">
+          {Math.round(input.value)}
+          {unit}
+        </span>
+      </span>
+    </div>
+  );
+}
+
+interface FileButtonProps {
+  readonly title: string;
+  readonly onFile: (file: File) => void;
+  readonly children: ReactNode;
+}
+
+export function FileButton({ title, onFile, children }: FileButtonProps): ReactElement {
+  const picker = useRef<HTMLInputElement>(null);
+  return (
+    <>
+      <button title={title} onClick={() => picker.current?.click()}>
+        {children}
+      </button>
+      <input
+        ref={picker}
+        type="file"
+        hidden
+        onChange={({ target }) => {
+          if (target.files?.length) onFile(target.files[0]);
+          target.value = '';
+        }}
+      />
+    </>
+  );
 }
 
 export function Facts({ facts }: { readonly facts: Record<string, string> }): ReactElement {

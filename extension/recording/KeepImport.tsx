@@ -2,6 +2,7 @@ import type { ReactElement } from 'react';
 import { hasPacs } from '../host/archive';
 import { identityOfInstance } from '../host/identity';
 import type { Instance } from '../host/ohif';
+import { formatPatient } from '../panel/format';
 import { Progress } from '../panel/Progress';
 import type { Session } from '../session/session';
 import { useField } from '../session/store';
@@ -15,10 +16,7 @@ interface Props {
 export function KeepImport({ session, keeper }: Props): ReactElement {
   const isStored = useField(keeper.state, 'isStored');
   const isBusy = useField(keeper.activity.state, 'status').is === 'running';
-  const { PatientName = 'unnamed', PatientID = 'no ID' } = identityOfInstance(
-    useField(session.state, 'study') as Instance,
-  );
-  const patient = `${PatientName.replaceAll('^', ' ').trim()} (${PatientID})`;
+  const patient = formatPatient(identityOfInstance(useField(session.state, 'study') as Instance));
   return (
     <>
       <p className="fus-note" role="status">

@@ -22,6 +22,7 @@ export function startRecording(session: Session): ReactElement {
 
   state.watch(['recordings'], ({ study, recordings }) => {
     const { files } = source.get();
+    state.set({ storedImportUids: undefined });
     const isNew = study && files && recordings.length > 0;
     keeping.set({ keeper: isNew ? createKeeper(session, study, files) : undefined });
   });

@@ -16,7 +16,9 @@ export interface Keeper {
   download(): void;
 }
 
-export function createKeeper({ host, pool }: Session, study: Instance, files: BlobFile[]): Keeper {
+export function createKeeper(session: Session, study: Instance, files: BlobFile[]): Keeper {
+  const { host, pool } = session;
+  const { recordings } = session.state.get();
   const activity = createActivity(pool);
   const state = createStore({ isStored: false }, pool.closed);
   // Made once, so that a second try sends the same instances and no duplicates.
@@ -34,10 +36,16 @@ export function createKeeper({ host, pool }: Session, study: Instance, files: Bl
     }
   }
 
+  function onStored(): void {
+    state.set({ isStored: true });
+    if (session.state.get().recordings !== recordings) return;
+    session.state.set({ storedImportUids: converted?.map(({ seriesUid }) => seriesUid) });
+  }
+
   return {
     activity,
     state,
-    store: () => activity.run('Storing', store, () => state.set({ isStored: true })),
+    store: () => activity.run('Storing', store, onStored),
     download: () =>
       activity.run('Converting', convert, (all) => {
         for (const { blob, name } of all) download(blob, name);

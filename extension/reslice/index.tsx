@@ -6,7 +6,7 @@ import { VIEWS } from '../ids';
 import { addStyles } from '../panel/addStyles';
 import { Folded, Section } from '../panel/controls';
 import { MethodSelect, SamplingSelect } from '../panel/methodControls';
-import type { Session } from '../session/session';
+import { hasFourthView, type Session } from '../session/session';
 import { useField } from '../session/store';
 import { showLivePicture } from './livePicture';
 import { focusInWorld, placeReslice } from './placement';
@@ -30,7 +30,8 @@ function ResliceSection({ session: { state }, settings }: Props): ReactElement |
   const [fourthView, shown] = [useField(state, 'fourthView'), useField(state, 'shown')];
   const [method, sampling] = [useField(settings, 'method'), useField(settings, 'sampling')];
   const [preset, failure] = [useField(settings, 'preset'), useField(settings, 'failure')];
-  if (fourthView !== 'reslice' || !shown) return null;
+  const layout = useField(state, 'layout');
+  if (fourthView !== 'reslice' || !shown || !hasFourthView(layout)) return null;
   return (
     <Section title="Direct reslice">
       <div className="fus-row" role="group" aria-label="Plane">

@@ -44,10 +44,12 @@ export function showLivePicture(
       const slice = await reslice(sweeps, grid, { method, sampling }, { pool, signal });
       if (signal.aborted || sweeps !== state.get().sweeps) return;
       overlay.show(slice, quality);
+      state.set({ reslicePicture: slice });
       settings.set({ failure: undefined });
     } catch (error) {
       if (signal.aborted) return;
       overlay.clear();
+      state.set({ reslicePicture: undefined });
       settings.set({ failure: messageOf(error) });
     }
   }
@@ -68,7 +70,7 @@ export function showLivePicture(
     state.watch(['sweeps', 'referenceToWorld', 'viewsReady'], onChange),
     settings.watch(['method', 'sampling'], onChange),
     () => resizing.disconnect(),
-    () => state.set({ currentPlane: undefined }),
+    () => state.set({ currentPlane: undefined, reslicePicture: undefined }),
   ];
   gone.addEventListener('abort', () => stops.forEach((stop) => stop()));
 }

@@ -3,7 +3,7 @@ import type { Vec3 } from '../../src/geometry/vector';
 import { middleMm, presetPlane, slideThrough, transformPlane } from '../../src/sweep/planes';
 import { findView, setSight, sightOf } from '../host/viewports';
 import { VIEWS } from '../ids';
-import type { Session, SessionState } from '../session/session';
+import { hasFourthView, type Session, type SessionState } from '../session/session';
 import { sightOfSweeps } from '../session/sightOfSweeps';
 import type { ResliceStore } from './settings';
 
@@ -34,13 +34,16 @@ export function placeReslice({ host, state }: Session, settings: ResliceStore): 
   }
 
   let isPlaced = false;
-  state.watch(['fourthView', 'viewsReady', 'shown'], ({ fourthView, viewsReady, shown }) => {
-    if (fourthView !== 'reslice' || !shown) isPlaced = false;
-    else if (viewsReady && !isPlaced && findView(host, VIEWS.reslice)) {
-      isPlaced = true;
-      startOver();
-    }
-  });
+  state.watch(
+    ['layout', 'fourthView', 'viewsReady', 'shown'],
+    ({ layout, fourthView, viewsReady, shown }) => {
+      if (fourthView !== 'reslice' || !shown || !hasFourthView(layout)) isPlaced = false;
+      else if (viewsReady && !isPlaced && findView(host, VIEWS.reslice)) {
+        isPlaced = true;
+        startOver();
+      }
+    },
+  );
   state.watch(['viewResets'], startOver);
   state.watch(['crosshairsMm'], () => place(false));
   settings.watch(['preset'], ({ preset }) => preset && place(true));

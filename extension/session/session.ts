@@ -1,5 +1,6 @@
 import type { Recording } from '../../src/formats/recording';
 import { IDENTITY, type Affine } from '../../src/geometry/affine';
+import type { Volume } from '../../src/geometry/grid';
 import type { Vec3 } from '../../src/geometry/vector';
 import type { Reconstruction } from '../../src/reconstruct/reconstruct';
 import type { Plane } from '../../src/sweep/planes';
@@ -9,6 +10,7 @@ import type { Host } from '../host/host';
 import type { Instance } from '../host/ohif';
 import type { Series } from '../host/studySeries';
 import { createActivity, type Activity } from './activity';
+import type { Alignment, OpenCt } from './alignment';
 import { createStore, type Store } from './store';
 
 export interface ShownVolume extends Reconstruction {
@@ -16,6 +18,15 @@ export interface ShownVolume extends Reconstruction {
 }
 
 export type FourthView = 'frames' | 'reslice' | Series;
+
+/**
+ * The ultrasound alone; its planes above the CT's, each free of the other; and once aligned, the
+ * two fused, or beside each other in the same planes.
+ */
+export type Layout = 'ultrasound' | 'apart' | 'fused' | 'beside';
+
+export const hasFourthView = (layout: Layout): boolean =>
+  layout === 'ultrasound' || layout === 'fused';
 
 /** What features share. Geometry is in the tracker's reference; only the views are in the world. */
 export interface SessionState {
@@ -26,9 +37,10 @@ export interface SessionState {
   readonly recordings: readonly Recording[];
   /** The frames and poses in use, each with a tracked frame. A new list is reconstructed with no click. */
   readonly sweeps: readonly Sweep[];
-  /** Rigid. Where the views place the ultrasound: at first upright, around the origin. */
+  /** Rigid. Where its own views place the ultrasound: upright, whatever its alignment. */
   readonly referenceToWorld: Affine;
   readonly shown?: ShownVolume;
+  readonly layout: Layout;
   readonly fourthView: FourthView;
   /** False from a change of layout or volume until the views hold their images and cameras. */
   readonly viewsReady?: boolean;
@@ -37,6 +49,13 @@ export interface SessionState {
   readonly crosshairsMm?: Vec3;
   /** The plane of the direct reslice or of the recorded frame on screen. */
   readonly currentPlane?: Plane;
+  /** The direct reslice on screen. It fills the view's height. */
+  readonly reslicePicture?: Volume;
+  /** The Series Instance UIDs that an imported recording has been stored under. */
+  readonly storedImportUids?: readonly string[];
+  readonly ct?: OpenCt;
+  /** Of the recordings to `ct`. Undefined while they are not aligned. */
+  readonly alignment?: Alignment;
 }
 
 /** One visit to the mode, with one study. */
@@ -59,6 +78,7 @@ export function createSession(host: Host, pool: Pool): Session {
       recordings: [],
       sweeps: [],
       referenceToWorld: IDENTITY,
+      layout: 'ultrasound',
       fourthView: 'frames',
       viewResets: 0,
     },

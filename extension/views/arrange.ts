@@ -11,6 +11,7 @@ export function arrangeViews(session: Session): void {
   const ownSeries = createOwnSeries(session);
   let arranging: AbortController | undefined;
   let volumeUid: string | undefined;
+  let lastLayout = state.get().layout;
   /** Held until the views have their new images, which would reset both. */
   let sights: Sights | undefined;
   let voiRange: ReturnType<typeof saveWindow>;
@@ -19,13 +20,20 @@ export function arrangeViews(session: Session): void {
     arranging?.abort();
     arranging = new AbortController();
     const uids = ownSeries.update();
-    if (uids.volume !== volumeUid)
+    const { layout, fourthView } = state.get();
+    if (uids.volume !== volumeUid || layout !== lastLayout)
       sights = uids.volume ? (sights ?? saveSights(session)) : undefined;
     voiRange = uids.volume ? (voiRange ?? saveWindow(session)) : undefined;
     volumeUid = uids.volume;
-    const panes = choosePanes(uids, state.get().fourthView);
+    lastLayout = layout;
+    const panes = choosePanes(uids, layout, fourthView);
     state.set({ viewsReady: false });
-    await showPanes(host, panes, Math.min(2, panes.length), arranging.signal);
+    await showPanes(
+      host,
+      panes,
+      panes.length > 4 ? 3 : Math.min(2, panes.length),
+      arranging.signal,
+    );
     if (sights) restoreSights(session, sights);
     if (voiRange) restoreWindow(session, voiRange);
     sights = voiRange = undefined;
@@ -42,5 +50,5 @@ export function arrangeViews(session: Session): void {
       excludeFromThumbnailBrowser: true,
     });
   });
-  state.watch(['study', 'sweeps', 'shown', 'fourthView'], () => void arrange());
+  state.watch(['study', 'sweeps', 'shown', 'ct', 'layout', 'fourthView'], () => void arrange());
 }

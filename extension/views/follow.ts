@@ -4,22 +4,23 @@ import { placeFrame } from '../../src/sweep/footprint';
 import { framePlane, nearestFrame, type Plane } from '../../src/sweep/planes';
 import type { Sweep } from '../../src/sweep/sweep';
 import { findView, onCrosshairs, onViewMade, type StackView } from '../host/viewports';
-import { VIEWS } from '../ids';
+import { TOOL_GROUPS, VIEWS } from '../ids';
 import type { Session } from '../session/session';
+import { frameAt } from './frameSlices';
 
 /** Cameras are single precision, so a pan alone makes the crosshairs' centre tremble. */
-const TREMBLE_MM = 0.01;
+export const TREMBLE_MM = 0.01;
 
 export function trackCrosshairs({ host, state }: Session): void {
   let centreInWorld: Vec3 | undefined;
   function publish(): void {
     const { viewsReady, shown, referenceToWorld, crosshairsMm } = state.get();
-    if (!viewsReady || !shown || !centreInWorld) return;
+    if (!viewsReady || !shown || !centreInWorld || !findView(host, VIEWS.across)) return;
     const centreMm = transformPoint(invert(referenceToWorld), centreInWorld);
     if (crosshairsMm && distance(crosshairsMm, centreMm) < TREMBLE_MM) return;
     state.set({ crosshairsMm: centreMm });
   }
-  onCrosshairs(host, (centre) => {
+  onCrosshairs(host, TOOL_GROUPS.planes, (centre) => {
     centreInWorld = centre;
     publish();
   });
@@ -27,11 +28,9 @@ export function trackCrosshairs({ host, state }: Session): void {
 }
 
 /** Undefined for a frame that was skipped. */
-function planeAt([sweep, ...later]: readonly Sweep[], position: number): Plane | undefined {
-  if (!sweep) return undefined;
-  if (position >= sweep.frames.length) return planeAt(later, position - sweep.frames.length);
-  const pose = sweep.frames[position].imageToReference;
-  return pose && framePlane(placeFrame(sweep, position, pose));
+function planeAt(sweeps: readonly Sweep[], position: number): Plane | undefined {
+  const at = frameAt(sweeps, position);
+  return at && framePlane(placeFrame(at.sweep, at.index, at.frame.imageToReference));
 }
 
 /** The recorded frames go to the one nearest the crosshairs, and tell the session their plane. */

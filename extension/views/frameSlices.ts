@@ -1,6 +1,6 @@
-import { column, fromColumns } from '../../src/geometry/affine';
-import { cross, dot, length, type Vec3 } from '../../src/geometry/vector';
-import { isTracked, type Frame, type Sweep } from '../../src/sweep/sweep';
+import { column, fromColumns, type Affine } from '../../src/geometry/affine';
+import { add, cross, dot, length, normalize, scale, type Vec3 } from '../../src/geometry/vector';
+import { isTracked, type Frame, type Sweep, type TrackedFrame } from '../../src/sweep/sweep';
 import type { Slice } from '../host/computedImages';
 
 /** Slides each row right by `shiftAt(row)` pixels. */
@@ -57,4 +57,24 @@ export function frameSlices(sweeps: readonly Sweep[]): Slice[] {
       return frameSlice(sweep, frame, [column(known, 0), column(known, 1)], index++);
     });
   });
+}
+
+/** The frame at a position in `frameSlices`, unless it was skipped. */
+export function frameAt(
+  [sweep, ...later]: readonly Sweep[],
+  index: number,
+): { sweep: Sweep; index: number; frame: TrackedFrame } | undefined {
+  if (!sweep) return undefined;
+  if (index >= sweep.frames.length) return frameAt(later, index - sweep.frames.length);
+  const frame = sweep.frames[index];
+  return isTracked(frame) ? { sweep, index, frame } : undefined;
+}
+
+/** From x and y of a frame as it lies in `frameSlices` to where they were recorded. */
+export function flatToReference({ height }: Sweep, { imageToReference }: TrackedFrame): Affine {
+  const [right, down, , origin] = [0, 1, 2, 3].map((n) => column(imageToReference, n));
+  const x = normalize(right);
+  const y = normalize(cross(cross(right, down), right));
+  const leftmostMm = Math.min(0, dot(x, down) * (height - 1));
+  return fromColumns(x, y, [0, 0, 0], add(origin, scale(x, leftmostMm)));
 }

@@ -7,10 +7,10 @@ import {
   type Caption,
 } from '../host/overlays';
 import { addActionButton } from '../host/toolbar';
-import { PLANE_COLOURS, VIEWS } from '../ids';
+import { BESIDE_VIEWS, CT_ORIENTATIONS, CT_VIEWS, PLANE_COLOURS, VIEWS } from '../ids';
 import { addStyles } from '../panel/addStyles';
 import { Section, Select } from '../panel/controls';
-import type { Session } from '../session/session';
+import { hasFourthView, type Session } from '../session/session';
 import { useField } from '../session/store';
 import { arrangeViews } from './arrange';
 import { linkFrames, trackCrosshairs } from './follow';
@@ -27,20 +27,25 @@ const CAPTIONS: readonly Caption[] = [
   planeCaption(VIEWS.across, 'Across the sweep'),
   planeCaption(VIEWS.along, 'Along the sweep'),
   planeCaption(VIEWS.skin, 'Parallel to the skin'),
+  ...CT_ORIENTATIONS.flatMap((name, n) => {
+    const caption = planeCaption(CT_VIEWS[n], `CT, ${name}`);
+    const beside = { viewId: BESIDE_VIEWS[n], text: `Ultrasound, ${name}`, describesSeries: false };
+    return [caption, { ...caption, ...beside }];
+  }),
   { viewId: VIEWS.frames, text: 'Recorded frames', describesSeries: false },
   { viewId: VIEWS.reslice, text: 'Direct reslice', describesSeries: false },
 ];
 
 function ViewsSection({ session: { state } }: { readonly session: Session }): ReactElement | null {
   const [shown, series] = [useField(state, 'shown'), useField(state, 'series')];
-  const fourthView = useField(state, 'fourthView');
+  const [layout, fourthView] = [useField(state, 'layout'), useField(state, 'fourthView')];
   const others = series.filter(({ kind }) => kind !== 'tracked');
   const chosen = typeof fourthView === 'object' ? fourthView.uid : fourthView;
   const show = (choice: string): void =>
     state.set({
       fourthView: others.find(({ uid }) => uid === choice) ?? (choice as 'frames' | 'reslice'),
     });
-  if (!shown) return null;
+  if (!shown || !hasFourthView(layout)) return null;
   return (
     <Section title="Fourth view">
       <Select

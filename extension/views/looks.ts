@@ -2,7 +2,7 @@ import type { Types } from '@cornerstonejs/core';
 import { transformPoint } from '../../src/geometry/affine';
 import { middleMm, slideThrough } from '../../src/sweep/planes';
 import { findView, refreshCrosshairs, setSight, sightOf, type Sight } from '../host/viewports';
-import { PLANE_VIEWS, VIEWS } from '../ids';
+import { PLANE_VIEWS, TOOL_GROUPS, VIEWS } from '../ids';
 import type { Session } from '../session/session';
 import { sightOfSweeps } from '../session/sightOfSweeps';
 
@@ -27,7 +27,7 @@ export function restoreSights({ host, state }: Session, sights: Sights): void {
       setSight(view, sightOfSweeps(view, slideThrough(sightOf(view).plane, middle), state.get()));
     }
   }
-  refreshCrosshairs(host);
+  refreshCrosshairs(host, TOOL_GROUPS.planes);
 }
 
 /** The window that the volume's views share. */

@@ -10,12 +10,14 @@ import {
 } from '../host/volumeSeries';
 import { formatMm } from '../panel/format';
 import type { Session, SessionState } from '../session/session';
+import { ctSlices } from './ctSlices';
 import { frameSlices } from './frameSlices';
 
-/** The host's ids for the volume and the recorded frames. */
+/** The host's ids for the volume, the recorded frames and the CT. */
 export interface OwnUids {
   readonly volume?: string;
   readonly frames?: string;
+  readonly ct?: string;
 }
 
 export interface OwnSeries {
@@ -50,6 +52,12 @@ export function createOwnSeries({ host, state }: Session): OwnSeries {
     return addComputedSeries(host, { ...series, slices: frameSlices(sweeps) });
   }
 
+  function addCt({ study, ct }: SessionState): string | undefined {
+    if (!study || !ct) return undefined;
+    const series = { study, description: ct.label, frameOfReferenceUid: newUid(), isVolume: true };
+    return addComputedSeries(host, { ...series, slices: ctSlices(ct) });
+  }
+
   state.watch(['referenceToWorld'], ({ shown, referenceToWorld }) => {
     if (!shown || !uids.volume) return;
     placeVolume(host, uids.volume, compose(referenceToWorld, shown.volume.grid.indexToWorld));
@@ -60,16 +68,17 @@ export function createOwnSeries({ host, state }: Session): OwnSeries {
       const now = state.get();
       const volume = now.shown === last.shown ? uids.volume : addVolume(now);
       const frames = now.sweeps === last.sweeps ? uids.frames : addFrames(now);
+      const ct = now.ct === last.ct ? uids.ct : addCt(now);
       if (uids.volume && volume && volume !== uids.volume) {
         moveMeasurements(host, uids.volume, volume);
       }
-      for (const old of [uids.volume, uids.frames]) {
-        if (!old || old === volume || old === frames) continue;
+      for (const old of [uids.volume, uids.frames, uids.ct]) {
+        if (!old || [volume, frames, ct].includes(old)) continue;
         removeMeasurements(host, old);
         replaced.push(old);
       }
       last = now;
-      return (uids = { volume, frames });
+      return (uids = { volume, frames, ct });
     },
     freeReplaced() {
       for (const uid of replaced.splice(0)) removeComputedSeries(host, uid);

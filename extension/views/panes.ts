@@ -1,6 +1,6 @@
 import type { Pane } from '../host/layout';
-import { TOOL_GROUPS, VIEWS } from '../ids';
-import type { FourthView } from '../session/session';
+import { BESIDE_VIEWS, CT_ORIENTATIONS, CT_VIEWS, TOOL_GROUPS, VIEWS } from '../ids';
+import type { FourthView, Layout } from '../session/session';
 import type { OwnUids } from './ownSeries';
 
 export const STATUS_UID = 'freehand-us-status';
@@ -31,8 +31,19 @@ const stackPane = (viewId: string, uid: string): Pane => ({
   },
 });
 
-/** Two by two with a volume; before that the status, with any other series beside it. */
-export function choosePanes({ volume, frames }: OwnUids, fourth: FourthView): Pane[] {
+const ctPanes = (viewIds: readonly string[], uid: string, toolGroupId: string): Pane[] =>
+  viewIds.map((viewId, n) => ({
+    viewId,
+    displaySetUids: [uid],
+    options: { viewportType: 'volume', toolGroupId, orientation: CT_ORIENTATIONS[n] },
+  }));
+
+/** Four or six with a volume; before that the status, with any other series beside it. */
+export function choosePanes(
+  { volume, frames, ct }: OwnUids,
+  layout: Layout,
+  fourth: FourthView,
+): Pane[] {
   const other = typeof fourth === 'object' ? [stackPane(VIEWS.series, fourth.uid)] : [];
   if (!volume || !frames) return [{ viewId: VIEWS.status, displaySetUids: [STATUS_UID] }, ...other];
   const own =
@@ -40,10 +51,14 @@ export function choosePanes({ volume, frames }: OwnUids, fourth: FourthView): Pa
       ? volumePane(VIEWS.reslice, volume, TOOL_GROUPS.reslice, 'sagittal')
       : stackPane(VIEWS.frames, frames);
   // With the sweep upright, the host's standard planes are the sweep's own.
-  return [
+  const usPlanes = [
     volumePane(VIEWS.across, volume, TOOL_GROUPS.planes, 'coronal'),
     volumePane(VIEWS.along, volume, TOOL_GROUPS.planes, 'sagittal'),
     volumePane(VIEWS.skin, volume, TOOL_GROUPS.planes, 'axial'),
-    other[0] ?? own,
   ];
+  if (!ct || layout === 'ultrasound') return [...usPlanes, other[0] ?? own];
+  const ctPlanes = ctPanes(CT_VIEWS, ct, TOOL_GROUPS.ct);
+  if (layout === 'fused') return [...ctPlanes, other[0] ?? own];
+  const above = layout === 'apart' ? usPlanes : ctPanes(BESIDE_VIEWS, ct, TOOL_GROUPS.beside);
+  return [...above, ...ctPlanes];
 }

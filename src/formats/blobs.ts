@@ -10,7 +10,7 @@ import { readRecordings, type InputFile, type Recording } from './recording';
 /** The most that a Series Description holds. */
 const DESCRIPTION_LETTERS = 64;
 
-async function unpack({ name, blob, contentType }: BlobFile): Promise<InputFile[]> {
+export async function unpack({ name, blob, contentType }: BlobFile): Promise<InputFile[]> {
   const body = new Uint8Array(await blob.arrayBuffer());
   const boundary = boundaryOf(contentType);
   return (boundary ? splitMultipart(body, boundary) : [body]).map((bytes) => ({ name, bytes }));

@@ -1,3 +1,4 @@
+import { alignmentFileTasks } from '../formats/alignmentTasks';
 import { convertBlobsTask, readBlobsTask } from '../formats/blobTasks';
 import { reconstructTasks } from '../reconstruct/tasks';
 import { ctAlignmentTasks } from '../register/ct/tasks';
@@ -10,6 +11,7 @@ import type { Task } from '../workers/task';
 export const taskList: readonly Task<never, unknown>[] = [
   readBlobsTask,
   convertBlobsTask,
+  ...alignmentFileTasks,
   ...reconstructTasks,
   scanTask,
   neckCtTask,

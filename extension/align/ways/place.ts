@@ -1,0 +1,40 @@
+import type { Vec3 } from '../../../src/geometry/vector';
+import { placeSweep } from '../../../src/register/placeSweep';
+import { messageOf } from '../../session/activity';
+import { releaseMouse } from '../desk';
+import type { Workbench } from '../workbench';
+
+const TOUCH =
+  'In the CT (lower row), click the skin where the probe first touched it. The sagittal view often suits best.';
+const TOWARD = 'Now click a point on the skin that the probe moved toward.';
+
+/** Two clicks in the CT give a rough alignment. A click that is refused can be made again. */
+export function startPlacing({ session: { state }, desk, history }: Workbench): void {
+  const ask = (prompt: string, click: (pointMm: Vec3) => void): void =>
+    desk.set({ mouse: { owner: 'place', side: 'ct', prompt, click } });
+
+  function onTouch(touchMm: Vec3): void {
+    desk.set({ pending: { side: 'ct', pointMm: touchMm, label: 'Start' } });
+    ask(TOWARD, (towardMm) => {
+      const { sweeps, ct } = state.get();
+      releaseMouse(desk);
+      try {
+        if (ct)
+          history.jumpTo({
+            usToCt: placeSweep(sweeps[0], ct, touchMm, towardMm),
+            method: 'manual',
+            trusted: true,
+          });
+      } catch (error) {
+        ask(messageOf(error), onTouch);
+      }
+    });
+  }
+
+  if (state.get().layout !== 'apart') {
+    state.set({ layout: 'apart' });
+    desk.set({ refits: desk.get().refits + 1 });
+  }
+  releaseMouse(desk);
+  ask(TOUCH, onTouch);
+}
