@@ -4,6 +4,7 @@ import type { Standard } from '../verdict';
 export const SWEEP_STANDARD: Standard = {
   leastOverlap: 0.25,
   leastScore: 0.4,
+  leastLead: 0,
   mostRival: 0.8,
   mostNearby: 0.93,
   leastVotes: 2,
