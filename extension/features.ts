@@ -4,6 +4,7 @@ import { startPath } from './path';
 import { startRecording } from './recording';
 import { startReslice } from './reslice';
 import type { Session } from './session/session';
+import { startSweeps } from './sweeps';
 import { startViews } from './views';
 import { startVolume } from './volume';
 
@@ -17,6 +18,7 @@ type Feature = (session: Session) => ReactNode;
 export const features: readonly Feature[] = [
   startRecording,
   startVolume,
+  startSweeps,
   startViews,
   startReslice,
   startAlign,

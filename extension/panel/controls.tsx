@@ -5,9 +5,13 @@ interface Titled {
   readonly children: ReactNode;
 }
 
-export function Section({ title, children }: Titled): ReactElement {
+export function Section({
+  title,
+  children,
+  folded,
+}: Titled & { readonly folded?: boolean }): ReactElement {
   return (
-    <details className="fus-section" open>
+    <details className="fus-section" open={!folded}>
       <summary>{title}</summary>
       <section className="fus-stack" aria-label={title}>
         {children}
@@ -123,23 +127,31 @@ export function Slider({ label, unit = '', onChange, ...input }: SliderProps): R
 
 interface FileButtonProps {
   readonly title: string;
-  readonly onFile: (file: File) => void;
+  readonly primary?: boolean;
+  readonly multiple?: boolean;
+  readonly onFile: (...files: File[]) => void;
   readonly children: ReactNode;
 }
 
-export function FileButton({ title, onFile, children }: FileButtonProps): ReactElement {
+export function FileButton(props: FileButtonProps): ReactElement {
+  const { title, primary, multiple, onFile, children } = props;
   const picker = useRef<HTMLInputElement>(null);
   return (
     <>
-      <button title={title} onClick={() => picker.current?.click()}>
+      <button
+        className={primary ? 'fus-primary' : undefined}
+        title={title}
+        onClick={() => picker.current?.click()}
+      >
         {children}
       </button>
       <input
         ref={picker}
         type="file"
+        multiple={multiple}
         hidden
         onChange={({ target }) => {
-          if (target.files?.length) onFile(target.files[0]);
+          if (target.files?.length) onFile(...target.files);
           target.value = '';
         }}
       />

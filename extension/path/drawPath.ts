@@ -3,12 +3,14 @@ import { placedFrames, type PlacedFrame } from '../../src/sweep/footprint';
 import { faceMm, fitPlane, sweptCornersMm, type Plane } from '../../src/sweep/planes';
 import type { Sweep } from '../../src/sweep/sweep';
 
-export const PATH_COLOURS = { path: '#5acce6', skipped: '#ff7b72', plane: '#ffd95a' } as const;
-const FRAME_COLOUR = 'rgb(90 150 230 / 0.35)';
+export const PATH_COLOURS = { skipped: '#ff7b72', plane: '#ffd95a' } as const;
+const FAINT = '50';
 /** More outlines than this merge into a block. */
 const MOST_OUTLINES = 24;
 
 interface Track {
+  /** As #rrggbb. */
+  readonly colour: string;
   /** Runs of the middle of the probe's face, broken where frames were skipped. */
   readonly runs: Vec3[][];
   readonly outlines: (readonly Vec3[])[];
@@ -21,7 +23,7 @@ export interface Scene {
   readonly cornersMm: readonly Vec3[];
 }
 
-function trackOf(sweep: Sweep): Track {
+function trackOf(sweep: Sweep, colour: string, mostOutlines: number): Track {
   const frames = placedFrames(sweep);
   const runs: Vec3[][] = [];
   const skipped: Vec3[] = [];
@@ -36,13 +38,16 @@ function trackOf(sweep: Sweep): Track {
   }
   const last = frames[frames.length - 1];
   if (last.index < sweep.frames.length - 1) skipped.push(faceMm(last));
-  const every = Math.ceil(frames.length / MOST_OUTLINES);
+  const every = Math.ceil(frames.length / mostOutlines);
   const outlined = frames.filter((frame, at) => at % every === 0 || frame === last);
-  return { runs, skipped, outlines: outlined.map((frame) => frame.cornersMm) };
+  return { colour, runs, skipped, outlines: outlined.map((frame) => frame.cornersMm) };
 }
 
-export function sceneOf(sweeps: readonly Sweep[]): Scene {
-  return { tracks: sweeps.map(trackOf), cornersMm: sweptCornersMm(sweeps) };
+export function sceneOf(sweeps: readonly Sweep[], colours: readonly string[]): Scene {
+  const tracks = sweeps.map((sweep, at) =>
+    trackOf(sweep, colours[at], MOST_OUTLINES / sweeps.length),
+  );
+  return { tracks, cornersMm: sweptCornersMm(sweeps) };
 }
 
 function outlineOf(endless: Plane, { cornersMm }: Scene): Vec3[] {
@@ -77,15 +82,15 @@ export function drawPath(
   const closed = (points: readonly Vec3[]): Vec3[] => [...points, points[0]];
 
   pen.scale(devicePixelRatio, devicePixelRatio);
-  for (const outline of scene.tracks.flatMap((track) => track.outlines)) {
-    stroke(closed(outline), FRAME_COLOUR, 1);
+  for (const { outlines, colour } of scene.tracks) {
+    for (const outline of outlines) stroke(closed(outline), colour + FAINT, 1);
   }
   if (currentPlane) {
     stroke(closed(outlineOf(currentPlane, scene)), PATH_COLOURS.plane, 1.5);
     pen.fillStyle = `${PATH_COLOURS.plane}26`;
     pen.fill();
   }
-  for (const run of scene.tracks.flatMap((track) => track.runs)) stroke(run, PATH_COLOURS.path, 2);
+  for (const { runs, colour } of scene.tracks) for (const run of runs) stroke(run, colour, 2);
   pen.fillStyle = PATH_COLOURS.skipped;
   for (const point of scene.tracks.flatMap((track) => track.skipped)) {
     pen.beginPath();

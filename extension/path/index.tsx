@@ -22,13 +22,14 @@ const KEY_STEPS: Record<string, [number, number] | undefined> = {
 
 interface PathViewProps {
   readonly sweeps: readonly Sweep[];
+  readonly colours: readonly string[];
   readonly currentPlane?: Plane;
 }
 
-function PathView({ sweeps, currentPlane }: PathViewProps): ReactElement {
+function PathView({ sweeps, colours, currentPlane }: PathViewProps): ReactElement {
   const canvas = useRef<HTMLCanvasElement>(null);
   const [{ aroundDeg, aboveDeg }, setAngles] = useState({ aroundDeg: 55, aboveDeg: 25 });
-  const scene = useMemo(() => sceneOf(sweeps), [sweeps]);
+  const scene = useMemo(() => sceneOf(sweeps, colours), [sweeps, colours]);
   const uprightToReference = useMemo(() => invert(uprightPose(sweeps)), [sweeps]);
 
   useEffect(() => {
@@ -70,12 +71,13 @@ function PathView({ sweeps, currentPlane }: PathViewProps): ReactElement {
 
 function PathSection({ session: { state } }: { readonly session: Session }): ReactElement | null {
   const [sweeps, currentPlane] = [useField(state, 'sweeps'), useField(state, 'currentPlane')];
+  const colours = useField(state, 'sweepColours');
   if (sweeps.length === 0) return null;
   return (
     <Section title="Probe path">
-      <PathView sweeps={sweeps} currentPlane={currentPlane} />
+      <PathView sweeps={sweeps} colours={colours} currentPlane={currentPlane} />
       <p className="fus-legend">
-        <span style={{ color: PATH_COLOURS.path }}>Path</span>
+        <span style={{ color: colours[0] }}>Path</span>
         <span style={{ color: PATH_COLOURS.plane }}>Current plane</span>
         <span style={{ color: PATH_COLOURS.skipped }}>Skipped frames</span>
       </p>

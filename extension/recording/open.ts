@@ -3,10 +3,10 @@ import { readBlobsTask, type BlobFile } from '../../src/formats/blobTasks';
 import type { Recording } from '../../src/formats/recording';
 import { IDENTITY } from '../../src/geometry/affine';
 import { uprightPose } from '../../src/sweep/planes';
-import { partOf, runInWorker, type Job } from '../../src/workers/job';
-import { fetchInstances } from '../host/archive';
+import { runInWorker, type Job } from '../../src/workers/job';
 import { identityOfInstance } from '../host/identity';
 import type { Series } from '../host/studySeries';
+import { readSeries } from '../session/readSeries';
 import type { Session } from '../session/session';
 import type { Store } from '../session/store';
 
@@ -25,7 +25,7 @@ function open(
   label: string,
   read: (job: Job) => Promise<Recording[]>,
 ): void {
-  const nothing = { recordings: [], sweeps: [], referenceToWorld: IDENTITY };
+  const nothing = { recordings: [], referenceToWorld: IDENTITY };
   state.set({ ...nothing, shown: undefined, crosshairsMm: undefined });
   loading.run(label, read, (recordings) => {
     checkOneFrameOfReference(recordings);
@@ -35,7 +35,6 @@ function open(
     const wasCine = typeof fourthView === 'object' && fourthView.kind === 'cine';
     state.set({
       recordings,
-      sweeps,
       referenceToWorld: uprightPose(sweeps),
       fourthView: wasCine ? 'frames' : fourthView,
     });
@@ -44,11 +43,7 @@ function open(
 
 export function openSeries(session: Session, source: SourceStore, series: Series): void {
   source.set({ seriesUid: series.uid, files: undefined });
-  open(session, 'Loading the sweep', async (job) => {
-    const files = await fetchInstances(session.host, series.instances, partOf(job, 0, 0.9));
-    const named = files.map((file) => ({ ...file, name: series.label }));
-    return runInWorker(readBlobsTask, named, partOf(job, 0.9, 1));
-  });
+  open(session, 'Loading the sweep', (job) => readSeries(session.host, series, job));
 }
 
 export function importFiles(session: Session, source: SourceStore, chosen: readonly File[]): void {

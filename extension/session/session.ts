@@ -2,6 +2,7 @@ import type { Recording } from '../../src/formats/recording';
 import { IDENTITY, type Affine } from '../../src/geometry/affine';
 import type { Volume } from '../../src/geometry/grid';
 import type { Vec3 } from '../../src/geometry/vector';
+import type { ReconstructOptions } from '../../src/reconstruct/options';
 import type { Reconstruction } from '../../src/reconstruct/reconstruct';
 import type { Plane } from '../../src/sweep/planes';
 import type { Sweep } from '../../src/sweep/sweep';
@@ -15,6 +16,7 @@ import { createStore, type Store } from './store';
 
 export interface ShownVolume extends Reconstruction {
   readonly seconds: number;
+  readonly sweepCount: number;
 }
 
 export type FourthView = 'frames' | 'reslice' | Series;
@@ -37,6 +39,9 @@ export interface SessionState {
   readonly recordings: readonly Recording[];
   /** The frames and poses in use, each with a tracked frame. A new list is reconstructed with no click. */
   readonly sweeps: readonly Sweep[];
+  readonly sweepColours: readonly string[];
+  readonly compounding: Pick<ReconstructOptions, 'sliceThicknessMm'> &
+    Required<Pick<ReconstructOptions, 'compound'>>;
   /** Rigid. Where its own views place the ultrasound: upright, whatever its alignment. */
   readonly referenceToWorld: Affine;
   readonly shown?: ShownVolume;
@@ -77,6 +82,8 @@ export function createSession(host: Host, pool: Pool): Session {
       series: [],
       recordings: [],
       sweeps: [],
+      sweepColours: [],
+      compounding: { compound: 'mean' },
       referenceToWorld: IDENTITY,
       layout: 'ultrasound',
       fourthView: 'frames',

@@ -1,5 +1,11 @@
 import { useSyncExternalStore, type ReactElement, type ReactNode } from 'react';
-import { DFI_ORDERS, METHOD_NOTES, METHODS, PNN_FILLS } from '../../src/reconstruct/options';
+import {
+  COMPOUNDING_NOTES,
+  DFI_ORDERS,
+  METHOD_NOTES,
+  METHODS,
+  PNN_FILLS,
+} from '../../src/reconstruct/options';
 import { Facts, Folded, NumberField, Section, Select, Warnings } from '../panel/controls';
 import { formatMm } from '../panel/format';
 import { hasSampling, MethodSelect, SamplingSelect } from '../panel/methodControls';
@@ -22,9 +28,13 @@ function factsOf({
   settings,
   spacingMm,
   seconds,
+  sweepCount,
 }: ShownVolume): Record<string, string> {
   return {
     Shown: `${describeMethod(settings)}, in ${seconds.toFixed(seconds < 1 ? 2 : 1)} s`,
+    ...(sweepCount > 1 && {
+      Combined: `${COMPOUNDING_NOTES[settings.compound].label} of ${sweepCount} sweeps`,
+    }),
     Voxels: `${grid.size.join(' × ')} at ${formatMm(spacingMm)}`,
   };
 }

@@ -12,20 +12,23 @@ export function startVolume(session: Session): ReactElement {
   const { state, loading, closed } = session;
   const form = createForm(closed);
 
-  const options = (): ReconstructOptions =>
-    optionsOf(form.get(), state.get().recordings[0]?.spacingMm);
+  const options = (): ReconstructOptions => ({
+    ...optionsOf(form.get(), state.get().recordings[0]?.spacingMm),
+    ...(state.get().sweeps.length > 1 && state.get().compounding),
+  });
 
   async function compute(job: Job): Promise<ShownVolume> {
     // Showing new sweeps and planning their volume would together hold the page for too long.
     await new Promise((resolve) => setTimeout(resolve));
     job.signal?.throwIfAborted();
     const startMs = performance.now();
-    const result = await reconstruct(state.get().sweeps, options(), job);
-    return { ...result, seconds: (performance.now() - startMs) / 1000 };
+    const { sweeps } = state.get();
+    const result = await reconstruct(sweeps, options(), job);
+    return { ...result, sweepCount: sweeps.length, seconds: (performance.now() - startMs) / 1000 };
   }
 
   const run = (): void => loading.run('Reconstructing', compute, (shown) => state.set({ shown }));
-  state.watch(['sweeps'], ({ sweeps }) => sweeps.length > 0 && run());
+  state.watch(['sweeps', 'compounding'], ({ sweeps }) => sweeps.length > 0 && run());
 
   return (
     <VolumeSection session={session} form={form} onReconstruct={run}>

@@ -22,7 +22,12 @@ export type WarpMethod = (typeof WARP_METHODS)[number];
 export const DEFAULT_METHOD = 'linear' satisfies WarpMethod;
 
 /** A name and a line on what each is good for, for the panel and the command's help. */
-export const METHOD_NOTES: Record<Method, { readonly label: string; readonly goodFor: string }> = {
+interface Note {
+  readonly label: string;
+  readonly goodFor: string;
+}
+
+export const METHOD_NOTES: Record<Method, Note> = {
   linear: {
     label: 'Linear',
     goodFor: 'Blends the nearest frame on each side: sharp and fast, at any probe speed.',
@@ -47,6 +52,15 @@ export const METHOD_NOTES: Record<Method, { readonly label: string; readonly goo
   pnn: {
     label: 'Pixel nearest neighbour',
     goodFor: 'Drops each pixel into one voxel: a baseline that shows where data fell.',
+  },
+};
+
+export const COMPOUNDING_NOTES: Record<(typeof COMPOUNDINGS)[number], Note> = {
+  mean: { label: 'Mean', goodFor: 'Less speckle. Each sweep counts equally.' },
+  max: { label: 'Maximum', goodFor: "Fills one sweep's shadows from another, but shrinks cysts." },
+  wiener: {
+    label: 'Wiener',
+    goodFor: 'Takes each detail from the sweeps that resolved it: sharper where they cross.',
   },
 };
 

@@ -47,6 +47,9 @@ export function distrust(doubt: Doubt, message: string, { advice }: Standard): V
   return { trusted: false, reasons: [{ doubt, message, whatToTry: advice[doubt] }] };
 }
 
+/** Where the images match almost perfectly, a small drop already dwarfs what is left unexplained. */
+const clearDrop = (score: number): number => Math.max(0.01, 5 * (1 - score));
+
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 /** Each check states what must hold, so that a NaN fails it. One with no evidence does not apply. */
@@ -80,7 +83,7 @@ export function judge(
     ],
     [
       'structure',
-      nearbyScore <= standard.mostNearby * score,
+      score - nearbyScore >= Math.min((1 - standard.mostNearby) * score, clearDrop(score)),
       'The images can slide or turn against each other and match almost as well.',
     ],
     [

@@ -2,7 +2,15 @@
 import { memoize } from '../common/memo';
 import { subtract } from '../geometry/vector';
 import { placedFrames, type PlacedFrame } from './footprint';
-import { liftMm, measureMove, standsOut, stepsOf, type Move, type Step } from './steps';
+import {
+  isTooLong,
+  travelPerFrameMm,
+  liftMm,
+  measureMove,
+  stepsOf,
+  type Move,
+  type Step,
+} from './steps';
 import { countFrames, type Sweep } from './sweep';
 
 /** Frame numbers from 0, both included. */
@@ -32,7 +40,6 @@ function keepsCourse(before: Move, across: Move): boolean {
 function unbrokenRuns(sweep: Sweep): PlacedFrame[][] {
   const [frames, steps] = [placedFrames(sweep), stepsOf(sweep)];
   const travelMm = (step: Step): number => Math.max(...step.travelMm);
-  const perFrameMm = steps.map((step) => travelMm(step) / (step.to.index - step.from.index));
   const runs = [[frames[0]]];
   steps.forEach((step, at) => {
     const run = runs[runs.length - 1];
@@ -40,7 +47,7 @@ function unbrokenRuns(sweep: Sweep): PlacedFrame[][] {
       !keepsCourse(measureMove(run[Math.max(0, run.length - 6)], step.from), step);
     const lost = step.to.index > step.from.index + 1;
     const jumps =
-      standsOut(perFrameMm, at) ||
+      isTooLong(steps, at, travelPerFrameMm) ||
       (lost && run.length > 1 && travelMm(step) > STRIDE_MM && strays());
     if (step.paused || jumps) runs.push([]);
     runs[runs.length - 1].push(step.to);

@@ -53,12 +53,30 @@ export function liftMm({ from, to }: Move): number {
 }
 
 /** Judged by its neighbours, since a hand that rests and then moves has no one typical gap. */
-export function standsOut(lengthsMm: readonly number[], at: number): boolean {
-  const lengthMm = lengthsMm[at];
-  if (lengthMm <= ALWAYS_NARROW_MM || lengthMm > ALWAYS_WIDE_MM) return lengthMm > ALWAYS_WIDE_MM;
-  const around = [...lengthsMm.slice(Math.max(0, at - 3), at), ...lengthsMm.slice(at + 1, at + 4)];
-  return lengthMm > JUMP_RATIO * around.sort((a, b) => a - b)[around.length >> 1];
+function standsOut<Each>(
+  moves: readonly Each[],
+  at: number,
+  lengthMm: (move: Each) => number,
+): boolean {
+  if (lengthMm(moves[at]) <= ALWAYS_NARROW_MM) return false;
+  const around = [...moves.slice(Math.max(0, at - 3), at), ...moves.slice(at + 1, at + 4)];
+  const usualMm = around.map(lengthMm).sort((a, b) => a - b)[around.length >> 1];
+  return lengthMm(moves[at]) > JUMP_RATIO * usualMm;
 }
+
+/** Long beside its neighbours, or too long for any steady hand. */
+export const isTooLong = <Each>(
+  moves: readonly Each[],
+  at: number,
+  lengthMm: (move: Each) => number,
+): boolean => lengthMm(moves[at]) > ALWAYS_WIDE_MM || standsOut(moves, at, lengthMm);
+
+export const travelPerFrameMm = ({ from, to, travelMm }: Move): number =>
+  Math.max(...travelMm) / (to.index - from.index);
+
+/** The probe seems to move far faster here than just before and after. */
+export const isJump = (moves: readonly Move[], at: number): boolean =>
+  standsOut(moves, at, travelPerFrameMm);
 
 export const stepsOf = memoize((sweep: Sweep): readonly Step[] => {
   const frames = placedFrames(sweep);
@@ -68,10 +86,10 @@ export const stepsOf = memoize((sweep: Sweep): readonly Step[] => {
     ({ from, to }) => (timeS(to) - timeS(from)) / (to.index - from.index),
   );
   const pauseS = Math.max(SHORTEST_PAUSE_S, PAUSE_RATIO * median(frameTimesS));
-  const gapsMm = moves.map((move) => move.gapMm);
   return moves.map((move, at) => {
     const paused = frameTimesS[at] > pauseS;
     const interrupted = paused || move.to.index > move.from.index + 1;
-    return { ...move, interrupted, paused, tooWide: standsOut(gapsMm, at) };
+    const tooWide = isTooLong(moves, at, ({ gapMm }) => gapMm);
+    return { ...move, interrupted, paused, tooWide };
   });
 });

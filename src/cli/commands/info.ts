@@ -1,11 +1,14 @@
 import { Command } from 'commander';
 import type { Recording } from '../../formats/recording';
+import { finestSpacingMm } from '../../geometry/grid';
+import { fitGrid } from '../../reconstruct/fitGrid';
 import { pixelSizeMm as pixelSizeOf } from '../../sweep/footprint';
+import { checkHealth, describeHealth } from '../../tracking/health';
 import { defineCommand } from '../command';
 import { loadRecordings, SWEEPS_HELP } from '../inputs';
 import { brief, describeFrames, summarizeFrames, sweepEntries } from '../summary';
 
-function describe(recording: Recording): { sweeps: object[]; lines: string[] } {
+function describe(recording: Recording): { sweeps: object[]; health: object[]; lines: string[] } {
   const { name, sweep, transformChain } = recording;
   const { width, height, frames, mask, frameOfReferenceUid } = sweep;
   const pixelSizeMm = pixelSizeOf(sweep);
@@ -14,7 +17,10 @@ function describe(recording: Recording): { sweeps: object[]; lines: string[] } {
   const facts = { width, height, pixelSizeMm, durationS, maskShare, transformChain };
   const entries = sweepEntries(recording);
   const ranges = entries.map(({ firstFrame, lastFrame }) => `${firstFrame}-${lastFrame}`);
+  const findings = checkHealth(sweep, finestSpacingMm(fitGrid([sweep], recording.spacingMm)));
+  const health = findings.length > 0 ? describeHealth(findings) : ['No tracking faults found'];
   return {
+    health: findings.map((finding) => ({ file: name, ...finding })),
     sweeps: entries.map((entry) => ({ ...entry, ...facts, frameOfReferenceUid })),
     lines: [
       name,
@@ -24,6 +30,7 @@ function describe(recording: Recording): { sweeps: object[]; lines: string[] } {
         `${Math.round(100 * maskShare)}% inside the mask`,
       `  ${ranges.length === 1 ? '1 sweep' : `${ranges.length} sweeps`}: frames ${ranges.join(', ')}`,
       `  Poses from ${transformChain.join(', then ')}`,
+      ...health.map((line) => `  ${line}`),
     ],
   };
 }
@@ -36,7 +43,11 @@ export const info = defineCommand(
     const recordings = await loadRecordings(paths, context);
     const reports = recordings.map(describe);
     return {
-      json: { ...summarizeFrames(recordings), sweeps: reports.flatMap(({ sweeps }) => sweeps) },
+      json: {
+        ...summarizeFrames(recordings),
+        sweeps: reports.flatMap(({ sweeps }) => sweeps),
+        health: reports.flatMap(({ health }) => health),
+      },
       lines: reports.flatMap(({ lines }) => lines),
     };
   },

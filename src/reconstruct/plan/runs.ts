@@ -1,7 +1,7 @@
 // Frame interpolation's first step: the runs of frames along which the probe's path is known.
 import { dot, subtract, type Vec3 } from '../../geometry/vector';
 import { placedFrames, type PlacedFrame } from '../../sweep/footprint';
-import { liftMm, measureMove, standsOut, stepsOf, type Move } from '../../sweep/steps';
+import { liftMm, measureMove, isTooLong, stepsOf, type Move } from '../../sweep/steps';
 import type { Sweep } from '../../sweep/sweep';
 
 /** A probe that moves this far along its beam, and less sideways, has left the skin or met it. */
@@ -33,7 +33,8 @@ export function continuousRuns(sweep: Sweep, leastTravelMm: number): PlacedFrame
   const travelsMm = steps.map((step) => Math.max(...step.travelMm));
   const runs = [[placedFrames(sweep)[0]]];
   steps.forEach((step, at) => {
-    if (step.interrupted || step.tooWide || standsOut(travelsMm, at) || lifts(step)) runs.push([]);
+    if (step.interrupted || step.tooWide || isTooLong(travelsMm, at, (mm) => mm) || lifts(step))
+      runs.push([]);
     runs[runs.length - 1].push(step.to);
   });
   return runs.map((run) => thinOut(run, leastTravelMm));

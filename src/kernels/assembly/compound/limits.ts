@@ -52,25 +52,9 @@ function storeLimit(
   const wide = scratch + voxels;
   const estimate = wide + voxels;
   for (let at: usize = 0; at < voxels; at += 16) {
-    const greys = v128.shuffle<u8>(
-      v128.load(cells + 2 * at),
-      v128.load(cells + 2 * at, 16),
-      0,
-      2,
-      4,
-      6,
-      8,
-      10,
-      12,
-      14,
-      16,
-      18,
-      20,
-      22,
-      24,
-      26,
-      28,
-      30,
+    const greys = i8x16.narrow_i16x8_u(
+      v128.and(v128.load(cells + 2 * at), i16x8.splat(255)),
+      v128.and(v128.load(cells + 2 * at, 16), i16x8.splat(255)),
     );
     v128.store(estimate + at, v128.xor(greys, flip));
     v128.store(wide + at, v128.not(v128.xor(greys, flip)));
@@ -89,9 +73,9 @@ function storeLimit(
   dilate(wide, scratch, length, side, radius);
   for (let at: usize = 0; at < voxels; at += 16) {
     const peak = i8x16.sub_sat_u(v128.load(estimate + at), v128.load(wide + at));
-    let highest = v128.load(limit + at);
+    let highest = v128.load(estimate + at);
     for (let gain = 0; gain < NARROW_GAIN; gain++) highest = i8x16.add_sat_u(highest, peak);
-    v128.store(limit + at, v128.xor(highest, flip));
+    v128.store(limit + at, v128.xor(i8x16.max_u(highest, v128.load(limit + at)), flip));
   }
 }
 

@@ -1,0 +1,97 @@
+// What a recording's own poses and images show about its tracking.
+import { placedFrames } from '../sweep/footprint';
+import type { FrameRange } from '../sweep/split';
+import { isJump, stepsOf, type Step } from '../sweep/steps';
+import type { Sweep } from '../sweep/sweep';
+
+export const FAULTS = ['drop-out', 'jump', 'frozen', 'too-fast'] as const;
+export type Fault = (typeof FAULTS)[number];
+
+export interface Finding extends FrameRange {
+  readonly fault: Fault;
+}
+
+/** Frames this far apart leave most voxels between them to be guessed. */
+const WIDEST_GAP_VOXELS = 3;
+/** No beam is thinner, so a narrower gap loses nothing at any spacing. */
+const THINNEST_BEAM_MM = 1;
+/** A tracker slower than the video repeats each pose once or twice; noise widens a gap or two. */
+const LEAST_STEPS = 3;
+/** In grey levels: more than a still picture's video noise. */
+const LEAST_CHANGE = 3;
+
+const NOTES: Record<Fault, readonly [name: string, remedy: string]> = {
+  'drop-out': ['Tracking lost', 'Keep the markers in view, or the sensor in range.'],
+  jump: ['The pose jumps', 'Check for a loose marker or metal nearby.'],
+  frozen: ['The pose is frozen while the picture moves', "Check the tracker's connection."],
+  'too-fast': ['Too fast for the spacing', 'Sweep more slowly for full detail.'],
+};
+
+export const nameOfFault = (fault: Fault): string => NOTES[fault][0];
+
+/** The stretches of at least `least` items in a row for which `holds` is true. */
+function runsOf<Item>(
+  items: readonly Item[],
+  holds: (item: Item, at: number) => boolean,
+  least = 1,
+): (readonly [first: number, last: number])[] {
+  const runs: [number, number][] = [];
+  items.forEach((item, at) => {
+    if (!holds(item, at)) return;
+    const run = runs.at(-1);
+    if (run?.[1] === at - 1) run[1] = at;
+    else runs.push([at, at]);
+  });
+  return runs.filter(([first, last]) => last - first + 1 >= least);
+}
+
+function pictureChanges({ frames, mask }: Sweep, { firstFrame, lastFrame }: FrameRange): boolean {
+  const [before, after] = [frames[firstFrame].pixels, frames[lastFrame].pixels];
+  let excess = 0;
+  // An odd stride does not keep to the same columns.
+  for (let at = 0; at < mask.length; at += 7) {
+    excess += mask[at] * (Math.abs(after[at] - before[at]) - LEAST_CHANGE);
+  }
+  return excess > 0;
+}
+
+/** In the order of the frames. `spacingMm` is that of the volume to be made. */
+export function checkHealth(recording: Sweep, spacingMm: number): Finding[] {
+  const steps = placedFrames(recording).length > 0 ? stepsOf(recording) : [];
+  const stretches = (holds: (step: Step, at: number) => boolean, least?: number): FrameRange[] =>
+    runsOf(steps, (step, at) => !step.paused && holds(step, at), least).map(([first, last]) => ({
+      firstFrame: steps[first].from.index,
+      lastFrame: steps[last].to.index,
+    }));
+  const widestMm = Math.max(THINNEST_BEAM_MM, WIDEST_GAP_VOXELS * spacingMm);
+  const found: Record<Fault, FrameRange[]> = {
+    'drop-out': runsOf(recording.frames, (frame) => frame.skipReason === 'tracking lost').map(
+      ([firstFrame, lastFrame]) => ({ firstFrame, lastFrame }),
+    ),
+    jump: stretches((_, at) => isJump(steps, at)),
+    frozen: stretches((step) => step.travelMm.every((mm) => mm === 0), LEAST_STEPS).filter(
+      (range) => pictureChanges(recording, range),
+    ),
+    'too-fast': stretches((step) => !step.interrupted && step.gapMm > widestMm, LEAST_STEPS),
+  };
+  return FAULTS.flatMap((fault) => found[fault].map((range) => ({ fault, ...range }))).sort(
+    (a, b) => a.firstFrame - b.firstFrame,
+  );
+}
+
+const MOST_RANGES = 4;
+
+/** A sentence or two for each kind of fault found. The first frame is called `firstNumber`. */
+export function describeHealth(findings: readonly Finding[], firstNumber = 0): string[] {
+  return FAULTS.flatMap((fault) => {
+    const ranges = findings
+      .filter((finding) => finding.fault === fault)
+      .map(({ firstFrame, lastFrame }) => [...new Set([firstFrame, lastFrame])])
+      .map((ends) => ends.map((frame) => frame + firstNumber).join('-'));
+    if (ranges.length === 0) return [];
+    const more = ranges.length > MOST_RANGES ? ` and ${ranges.length - MOST_RANGES} more` : '';
+    const frames = ranges.length === 1 && !ranges[0].includes('-') ? 'frame' : 'frames';
+    const [name, remedy] = NOTES[fault];
+    return [`${name}: ${frames} ${ranges.slice(0, MOST_RANGES).join(', ')}${more}. ${remedy}`];
+  });
+}
