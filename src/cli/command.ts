@@ -3,12 +3,13 @@ import { createNodePool } from '../runtime/nodePool';
 import type { Job } from '../workers/job';
 import { wholeNumber } from './arguments';
 import { clearProgress, showProgress } from './progress';
+import { addReadFlags, type ReadFlags } from './readFlags';
 
 /** What a command is given, besides its own arguments and options. */
 export interface Context {
   readonly signal: AbortSignal;
   readonly warnings: string[];
-  readonly configPath?: string;
+  readonly readFlags: ReadFlags;
   /** A job on the worker pool, whose progress is shown under this label. */
   job(label: string): Job;
 }
@@ -19,10 +20,9 @@ export interface Report {
   readonly lines: readonly string[];
 }
 
-interface CommonOptions {
+interface CommonOptions extends ReadFlags {
   readonly json?: boolean;
   readonly threads?: number;
-  readonly config?: string;
 }
 
 type Run<Options> = (paths: string[], options: Options, context: Context) => Promise<Report>;
@@ -45,8 +45,9 @@ function print({ json, lines }: Report, warnings: string[], asJson?: boolean): v
 
 /** Gives a command the options, worker pool, cancelling and output that all have in common. */
 export function defineCommand<Options>(command: Command, run: Run<Options>): Command {
+  if (/^(sweep|files)$/.test(command.registeredArguments[0]?.name())) addReadFlags(command);
   return command
-    .option('--config <file.xml>', 'PLUS config: calibration, mask and spacing')
+    .option('--config <file.xml>', 'PLUS config: calibration, mask and spacing; or a 4 x 4 matrix')
     .option('--threads <n>', 'worker threads (default: one a core)', wholeNumber(1, MOST_THREADS))
     .option('--json', 'print the result as one JSON object')
     .action(async () => {
@@ -58,7 +59,7 @@ export function defineCommand<Options>(command: Command, run: Run<Options>): Com
       const context: Context = {
         signal,
         warnings: [],
-        configPath: options.config,
+        readFlags: options,
         job: (label) => ({ pool, signal, onProgress: showProgress(label) }),
       };
       const report = await run(command.args, options as Options, context).finally(() => {

@@ -1,6 +1,7 @@
 import { convert } from './commands/convert';
 import { evaluate } from './commands/evaluate';
 import { info } from './commands/info';
+import { lag } from './commands/lag';
 import { reconstruct } from './commands/reconstruct';
 import { register } from './commands/register';
 import { reslice } from './commands/reslice';
@@ -11,6 +12,7 @@ import { view } from './commands/view';
 export const commandList = [
   view,
   info,
+  lag,
   convert,
   reconstruct,
   reslice,

@@ -1,67 +1,98 @@
-import { open, readdir, stat } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { InputError } from '../common/errors';
-import { kindOf, readRecordings, type InputFile, type Recording } from '../formats/recording';
+import { isCalibration, kindOf } from '../formats/fileKinds';
+import { namingFile } from '../formats/inputFile';
+import { dataPathOf, parseRaster } from '../formats/raster/openRaster';
+import { readRecordings, type InputFile, type Recording } from '../formats/recording';
+import { readPoseTable } from '../formats/tables/poseTable';
+import { readWhole } from '../runtime/readWhole';
 import type { Context } from './command';
+import { readOptionsOf } from './readFlags';
 
-export const SWEEPS_HELP = 'tracked DICOM, a folder of it, or a PLUS sequence';
+export const SWEEPS_HELP =
+  'tracked DICOM, a PLUS sequence, or images with --poses; files or folders';
 
-/** The largest array that Node 20 can make. */
-const MOST_FILE_BYTES = 2 ** 32 - 1;
-
-/** `readFile` goes in small pieces, and stops at 2 GiB. */
-async function readBytes(name: string, size: number): Promise<Uint8Array> {
-  if (size > MOST_FILE_BYTES) {
-    throw new InputError(`${name} is larger than 4 GiB. Split the recording into several files.`);
+/** The named files, and all that the named folders hold, but for hidden ones. Each comes once. */
+export async function listFiles(paths: readonly string[]): Promise<string[]> {
+  const names: string[][] = [];
+  for (const name of paths) {
+    if ((await stat(name)).isDirectory()) {
+      const entries = (await readdir(name)).filter(
+        (entry) => !/^(\.|Thumbs\.db$|desktop\.ini$)/.test(entry),
+      );
+      entries.sort(new Intl.Collator('en', { numeric: true }).compare);
+      names.push(await listFiles(entries.map((entry) => path.join(name, entry))));
+    } else names.push([name]);
   }
-  const file = await open(name);
-  try {
-    const bytes = new Uint8Array(size);
-    for (let done = 0; done < size;) {
-      const { bytesRead } = await file.read(bytes, done, Math.min(size - done, 2 ** 30));
-      if (bytesRead === 0) return bytes.subarray(0, done);
-      done += bytesRead;
-    }
-    return bytes;
-  } finally {
-    await file.close();
-  }
+  return [...new Set(names.flat())];
 }
 
-/** The named files, and all that the named folders hold, but for hidden ones. */
-export async function readFiles(paths: readonly string[]): Promise<InputFile[]> {
+async function detachedDataOf(file: InputFile): Promise<string | undefined> {
+  if (!/\.(mhd|nhdr)$/i.test(file.name) || kindOf(file) !== 'raster') return undefined;
+  const { dataFile } = await namingFile(file.name, () => parseRaster(file.bytes));
+  const name = dataFile && dataPathOf(file.name, dataFile);
+  return name && existsSync(name) ? name : undefined;
+}
+
+/** With the data files that headers among them name. */
+export async function readFiles(
+  paths: readonly string[],
+  signal?: AbortSignal,
+): Promise<InputFile[]> {
   const files: InputFile[] = [];
-  for (const name of paths) {
-    const stats = await stat(name);
-    if (stats.isDirectory()) {
-      const entries = (await readdir(name)).filter((entry) => !entry.startsWith('.'));
-      entries.sort(new Intl.Collator('en', { numeric: true }).compare);
-      files.push(...(await readFiles(entries.map((entry) => path.join(name, entry)))));
-    } else files.push({ name, bytes: await readBytes(name, stats.size) });
+  const names = new Set(await listFiles(paths));
+  for (const name of names) {
+    const file = { name, bytes: await readWhole(name, signal) };
+    files.push(file);
+    names.add((await detachedDataOf(file)) ?? name);
   }
   return files;
 }
 
-/** The same, with `--config` in place of any config among them. */
-export async function readFilesAndConfig(
-  paths: readonly string[],
-  { configPath }: Context,
-): Promise<InputFile[]> {
-  const files = await readFiles(paths);
-  if (configPath === undefined) return files;
-  const config = await readFiles([configPath]);
-  if (config.length !== 1 || kindOf(config[0]) !== 'config') {
-    throw new InputError(`${configPath} is not an XML file. Give --config a PLUS config.`);
-  }
-  return [...files.filter((file) => kindOf(file) !== 'config'), ...config];
+async function readOne(name: string): Promise<InputFile> {
+  return { name, bytes: await readWhole(name) };
 }
 
+/** The files, with `--config` and `--poses` in place of any calibration or pose table among them. */
+export async function withNamedInputs(
+  found: InputFile[],
+  { readFlags }: Context,
+): Promise<InputFile[]> {
+  let files = found;
+  if (readFlags.config !== undefined) {
+    const config = await readOne(readFlags.config);
+    if (!isCalibration(config)) {
+      throw new InputError(
+        `${config.name} is not an XML file or a matrix. Give --config a PLUS config, or 16 numbers.`,
+      );
+    }
+    files = [...files.filter((file) => !isCalibration(file)), config];
+  }
+  if (readFlags.poses !== undefined) {
+    const poses = await readOne(readFlags.poses);
+    // The table's reader says what is wrong with it.
+    if (!/^(raster|poses)$/.test(kindOf(poses) ?? ''))
+      await namingFile(poses.name, () => readPoseTable(poses.bytes));
+    const isSame = ({ name }: InputFile): boolean =>
+      path.resolve(name) === path.resolve(poses.name);
+    files = [...files.filter((file) => kindOf(file) !== 'poses' && !isSame(file)), poses];
+  }
+  return files;
+}
+
+export const readInputs = async (
+  paths: readonly string[],
+  context: Context,
+): Promise<InputFile[]> => withNamedInputs(await readFiles(paths, context.signal), context);
+
 export async function openRecordings(files: InputFile[], context: Context): Promise<Recording[]> {
-  const recordings = await readRecordings(files);
+  const recordings = await readRecordings(files, readOptionsOf(context.readFlags), context.signal);
   for (const { name, warnings } of recordings) {
     for (const warning of warnings) {
       // A warning about a file that was left out names that file itself.
-      const isClear = recordings.length === 1 || files.some((file) => warning.includes(file.name));
+      const isClear = recordings.length === 1 || warning.startsWith('Left out');
       context.warnings.push(isClear ? warning : `${name}: ${warning}`);
     }
   }
@@ -69,4 +100,4 @@ export async function openRecordings(files: InputFile[], context: Context): Prom
 }
 
 export const loadRecordings = async (paths: string[], context: Context): Promise<Recording[]> =>
-  openRecordings(await readFilesAndConfig(paths, context), context);
+  openRecordings(await readInputs(paths, context), context);

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json';
-import { InputError, isCancellation } from '../common/errors';
+import { InputError, isCancellation, isOutOfMemory } from '../common/errors';
 import { printable } from './command';
 import { commandList } from './commandList';
 
@@ -19,13 +19,14 @@ const FILE_FAULTS: Partial<Record<string, string>> = {
   EROFS: 'This disk is read-only. Choose another place.',
   ENOSPC: 'The disk is full, so nothing was written. Free some space.',
   EDQUOT: 'The disk quota is used up, so nothing was written. Free some space.',
+  EIO: 'The disk or network drive reported a fault. Check it, and try again.',
   EFBIG: 'The file is too large for this disk, so nothing was written.',
 };
 
 /** Nothing for a fault of ours, which keeps its stack trace. */
 function messageFor(error: NodeJS.ErrnoException): string | undefined {
   if (error instanceof InputError) return error.message;
-  if (error instanceof RangeError && /allocation failed/.test(error.message)) {
+  if (isOutOfMemory(error)) {
     return 'There is not enough memory. Use fewer frames or a coarser spacing.';
   }
   const fault = FILE_FAULTS[error.code ?? ''];

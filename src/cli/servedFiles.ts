@@ -1,41 +1,64 @@
 import { createHash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { InputError } from '../common/errors';
+import { joinBytes } from '../formats/bytes';
 import { convertRecording } from '../formats/convert';
-import { kindOf, type InputFile } from '../formats/recording';
+import { isCalibration, kindOf } from '../formats/fileKinds';
+import type { InputFile } from '../formats/recording';
+import { readWhole } from '../runtime/readWhole';
 import { describeInstance, type Store } from '../server/dicomweb/store';
 import type { Context } from './command';
-import { openRecordings, readFilesAndConfig } from './inputs';
+import { listFiles, openRecordings, readFiles, withNamedInputs } from './inputs';
+import { readOptionsOf } from './readFlags';
 
 /** The same files get the same UIDs, so what was saved about them is found after a restart. */
-async function convertSequence(files: InputFile[], context: Context): Promise<Uint8Array> {
-  const [recording] = await openRecordings(files, context);
-  const hash = files.reduce((sum, { bytes }) => sum.update(bytes), createHash('sha256'));
-  const { mtime } = await stat(recording.name);
-  return convertRecording(recording, { uidSeed: hash.digest('hex'), date: mtime });
+async function addConverted(store: Store, files: InputFile[], context: Context): Promise<void> {
+  const recordings = await openRecordings(files, context);
+  const hash = files.reduce((sum, { bytes }) => {
+    // One call takes less than 2 GiB.
+    for (let at = 0; at < bytes.length; at += 2 ** 30) sum.update(bytes.subarray(at, at + 2 ** 30));
+    return sum;
+  }, createHash('sha256'));
+  const seed = hash.update(JSON.stringify(readOptionsOf(context.readFlags))).digest('hex');
+  for (const [at, recording] of recordings.entries()) {
+    const { mtime } = await stat(recording.name);
+    const parts = convertRecording(recording, { uidSeed: `${seed} ${at}`, date: mtime });
+    store.add(describeInstance(joinBytes(parts)));
+  }
 }
 
-/** Adds DICOM files as they are, and PLUS sequences converted in memory. */
+/** Adds DICOM files as they are, one in memory at a time, and other recordings converted in memory. */
 export async function addFiles(store: Store, paths: string[], context: Context): Promise<void> {
-  const files = await readFilesAndConfig(paths, context);
-  const configs = files.filter((file) => kindOf(file) === 'config');
   const leftOut: string[] = [];
-  for (const file of files.filter((candidate) => !configs.includes(candidate))) {
-    const { name, bytes } = file;
-    const isDicom = kindOf(file) === 'dicom';
+  async function attempt(name: string, prefix: string, add: () => unknown): Promise<void> {
     try {
-      store.add(
-        isDicom
-          ? describeInstance(bytes, name)
-          : describeInstance(await convertSequence([file, ...configs], context)),
-      );
+      await add();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      const reason = isDicom ? `${name}: ${error.message}` : error.message;
       // A folder may hold anything, but a file that was asked for by name must open.
-      if (paths.includes(name)) throw new InputError(reason);
-      leftOut.push(reason);
+      if (paths.includes(name)) throw new InputError(prefix + error.message);
+      leftOut.push(prefix + error.message);
     }
+  }
+
+  const others: string[] = [];
+  for (const name of await listFiles(paths)) {
+    const bytes = await readWhole(name, context.signal);
+    const isDicom = kindOf({ name, bytes }) === 'dicom';
+    if (isDicom) await attempt(name, `${name}: `, () => store.add(describeInstance(bytes, name)));
+    if (!isDicom || context.readFlags.poses) others.push(name);
+  }
+  const files = await withNamedInputs(await readFiles(others, context.signal), context);
+  const calibrations = files.filter(isCalibration);
+  const rest = files.filter((file) => !isCalibration(file));
+  // Where no file needs another, one that fails does not take the others with it.
+  const standsAlone = ({ name, bytes }: InputFile): boolean =>
+    !/\.(mhd|nhdr)$/i.test(name) && kindOf({ name, bytes }) !== 'poses';
+  const isLoose = !context.readFlags.poses && rest.every(standsAlone);
+  for (const group of isLoose ? rest.map((file) => [file]) : [rest]) {
+    await attempt(group[0].name, '', () =>
+      addConverted(store, [...group, ...calibrations], context),
+    );
   }
   if (store.find([]).length === 0) {
     throw new InputError(leftOut[0] ?? 'There is nothing to show. Give DICOM or PLUS files.');

@@ -10,3 +10,7 @@ export class InputError extends Error {
 export function isCancellation(error: unknown): boolean {
   return (error as Error | undefined)?.name === 'AbortError';
 }
+
+export function isOutOfMemory(error: unknown): boolean {
+  return /allocation failed|Failed to allocate/.test((error as Error | undefined)?.message ?? '');
+}

@@ -29,16 +29,45 @@ export const utf8 = (text: string): Uint8Array => encoder.encode(text);
 export const lettersAt = (bytes: Uint8Array, start: number, end: number): string =>
   String.fromCharCode(...bytes.subarray(start, end));
 
-/** Text as editors save it: UTF-8, or UTF-16 with a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
-  const encoding = { ÿþ: 'utf-16le', þÿ: 'utf-16be' }[lettersAt(bytes, 0, 2)];
-  return new TextDecoder(encoding).decode(bytes);
+/** The byte order of UTF-16, by its mark or by the zeros that Latin letters leave. */
+export function utf16Of(bytes: Uint8Array): string | undefined {
+  const start = lettersAt(bytes, 0, 6);
+  if (/^(\xff\xfe|([^\0]\0){3})/.test(start)) return 'utf-16le';
+  return /^(\xfe\xff|(\0[^\0]){3})/.test(start) ? 'utf-16be' : undefined;
 }
 
-/** Exactly `count` finite numbers, separated by white space. */
+const MOST_TEXT_BYTES = 2 ** 28;
+
+/** Text as editors save it. We read only ASCII from it, which every other code page shares with UTF-8. */
+export function decodeText(bytes: Uint8Array): string {
+  if (bytes.length > MOST_TEXT_BYTES) throw new InputError('It is over 256 MiB of text. Split it.');
+  return new TextDecoder(utf16Of(bytes)).decode(bytes);
+}
+
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+/** NaN for anything but a plain decimal number. Word processors have a minus sign of their own. */
+export function parseDecimal(text: string, mark: '.' | ',' = '.'): number {
+  const plain = text.trim().replace(/^[−–]/, '-').replace(mark, '.');
+  return DECIMAL.test(plain) && Number.isFinite(Number(plain)) ? Number(plain) : NaN;
+}
+
+/** Exactly `count` numbers. Commas separate them, or else are their decimal marks: only one way gives that many. */
+export function findNumbers(text: string, count: number): number[] | undefined {
+  const isRight = (numbers: number[]): boolean =>
+    numbers.length === count && numbers.every(Number.isFinite);
+  const plain = (text.match(/[^\s,;]+/g) ?? []).map((word) => parseDecimal(word));
+  if (isRight(plain)) return plain;
+  const withCommas = (text.match(/[^\s;]+/g) ?? []).map((word) => parseDecimal(word, ','));
+  return isRight(withCommas) && !text.includes('.') ? withCommas : undefined;
+}
+
 export function parseNumbers(text: string | undefined, count: number, what: string): number[] {
-  const numbers = (text?.match(/\S+/g) ?? []).map(Number);
-  if (numbers.length === count && numbers.every(Number.isFinite)) return numbers;
+  // Thousands of matrices come this way, and nearly all are plain.
+  const quick = (text?.match(/\S+/g) ?? []).map(Number);
+  const numbers =
+    quick.length === count && quick.every(Number.isFinite) ? quick : findNumbers(text ?? '', count);
+  if (numbers) return numbers;
   throw new InputError(
     `${what} must hold ${count === 1 ? 'a number' : `${count} numbers separated by spaces`}, ` +
       `with a point for decimals, but is "${text?.slice(0, 60) ?? ''}". Correct it in the file.`,

@@ -1,6 +1,7 @@
 import { Inflate } from 'fflate/browser';
-import { InputError } from '../common/errors';
+import { InputError, isOutOfMemory } from '../common/errors';
 import { bytesOf, lettersAt, viewOf, type ByteParts } from './bytes';
+import { MOST_BYTES } from './limits';
 
 /** No deflate stream expands further, so a larger promise is refused before allocating. */
 const LARGEST_RATIO = 1032;
@@ -41,11 +42,14 @@ export async function inflate(packed: Uint8Array, length: number): Promise<Uint8
   const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
   try {
     const output = zlib
-      ? zlib.unzipSync(packed, { chunkSize: length + 64, maxOutputLength: length })
+      ? zlib.unzipSync(packed, {
+          chunkSize: Math.min(length + 64, MOST_BYTES),
+          maxOutputLength: length,
+        })
       : await inflateInBrowser(packed, length);
     if (output.length === length) return bytesOf(output);
-  } catch {
-    // Reported below.
+  } catch (error) {
+    if (isOutOfMemory(error)) throw error;
   }
   throw damaged;
 }
@@ -57,28 +61,30 @@ export const gunzip = (packed: Uint8Array): Promise<Uint8Array> =>
 const PIECE_BYTES = 2 ** 14;
 const MOST_UNANNOUNCED_BYTES = 2 ** 29;
 
-/**
- * The file with its bare deflate stream, from `start` on, unpacked. Nothing states the length, so
- * a first pass counts it, and a stream without end is refused before it takes any memory.
- */
-export function inflateRaw(file: Uint8Array, start: number): Uint8Array {
-  const pass = (output?: Uint8Array): number => {
-    let end = start;
-    const stream = new Inflate((piece) => {
-      output?.set(piece, end);
-      end += piece.length;
-    });
-    for (let at = start; at < file.length; at += PIECE_BYTES) {
-      stream.push(file.subarray(at, at + PIECE_BYTES), at + PIECE_BYTES >= file.length);
-      if (end > MOST_UNANNOUNCED_BYTES) {
-        throw new InputError('It unpacks to more than 512 MiB. Export it without deflating it.');
-      }
+/** Of a bare deflate stream, which states none. With no `output`, it only counts, and takes no memory. */
+export function unpackedLength(packed: Uint8Array, most: number, output?: Uint8Array): number {
+  let length = 0;
+  const stream = new Inflate((piece) => {
+    output?.set(piece, length);
+    length += piece.length;
+  });
+  for (let at = 0; at < packed.length; at += PIECE_BYTES) {
+    stream.push(packed.subarray(at, at + PIECE_BYTES), at + PIECE_BYTES >= packed.length);
+    if (length > most) {
+      throw new InputError(
+        `It unpacks to more than ${Math.ceil(most / 2 ** 20)} MiB. Export it uncompressed.`,
+      );
     }
-    return end;
-  };
-  const whole = new Uint8Array(pass());
+  }
+  return length;
+}
+
+/** The file with its bare deflate stream, from `start` on, unpacked. */
+export function inflateRaw(file: Uint8Array, start: number): Uint8Array {
+  const packed = file.subarray(start);
+  const whole = new Uint8Array(start + unpackedLength(packed, MOST_UNANNOUNCED_BYTES));
   whole.set(file.subarray(0, start));
-  pass(whole);
+  unpackedLength(packed, MOST_UNANNOUNCED_BYTES, whole.subarray(start));
   return whole;
 }
 

@@ -1,6 +1,7 @@
+import type { ByteParts } from './bytes';
 import type { Identity } from './dicom/identity';
 import { newUid, uidFrom } from './dicom/uids';
-import { writeSweepDicom, type SweepOptions } from './dicom/writeSweep';
+import { sweepDicomParts, type SweepOptions } from './dicom/writeSweep';
 import type { Recording } from './recording';
 
 /** An ID of its own keeps an archive from filing all nameless recordings under one patient. */
@@ -13,10 +14,21 @@ const unidentified = (seed: string, description: string): Identity => ({
 /** A recording as tracked DICOM, under `patient`, else its own patient, else a new nameless one. */
 export function convertRecording(
   { name, sweep, identity, source, spacingMm }: Recording,
-  options: { patient?: Identity } & Pick<SweepOptions, 'uidSeed' | 'date'> = {},
-): Uint8Array<ArrayBuffer> {
-  const { patient, uidSeed = newUid(), date } = options;
+  options: { patient?: Identity; frameOfReferenceUid?: string } & Pick<
+    SweepOptions,
+    'uidSeed' | 'date'
+  > = {},
+): ByteParts {
+  const {
+    patient,
+    uidSeed = newUid(),
+    date,
+    frameOfReferenceUid = sweep.frameOfReferenceUid,
+  } = options;
   const description = source?.description ?? name.replace(/^.*[\\/]|(\.igs)?\.\w+$/g, '');
   const filedUnder = patient ?? (source ? identity : unidentified(uidSeed, description));
-  return writeSweepDicom(sweep, { ...filedUnder, description, spacingMm, uidSeed, date });
+  return sweepDicomParts(
+    { ...sweep, frameOfReferenceUid },
+    { ...filedUnder, description, spacingMm, uidSeed, date },
+  );
 }

@@ -1,15 +1,15 @@
 import { InputError } from '../common/errors';
 import { column } from '../geometry/affine';
 import { cross, length } from '../geometry/vector';
+import { reviewGeometry } from '../sweep/doubts';
+import { findMaskShape } from '../sweep/findMask/findMask';
+import type { Lag } from '../sweep/lag';
+import { drawMask, isWhole, type MaskShape } from '../sweep/mask';
 import { isTracked, type Sweep } from '../sweep/sweep';
+import { attachPoses, measureLag } from './attachPoses';
 import type { Identity, SourceSeries } from './dicom/identity';
-import { isDicom } from './dicom/parse';
-import { readDicomRecordings } from './dicom/readSweeps';
 import { namingFile, type InputFile } from './inputFile';
-import { isXml, readPlusConfig, type PlusConfig } from './plus/config';
-import { readSequence } from './plus/readSequence';
-import { isMetaImage, parseMetaImage } from './raster/metaImage';
-import { isNrrd, parseNrrd } from './raster/nrrd';
+import { sortInputs } from './sortInputs';
 
 export type { InputFile };
 
@@ -19,7 +19,7 @@ export interface Recording {
   readonly name: string;
   readonly sweep: Sweep;
   readonly warnings: string[];
-  /** Patient and study. Empty for a PLUS sequence. */
+  /** Patient and study. Empty for files other than DICOM. */
   readonly identity: Identity;
   /** The DICOM instances that hold it. */
   readonly source?: SourceSeries;
@@ -27,35 +27,27 @@ export interface Recording {
   readonly spacingMm?: number;
   /** Where the poses come from: the transforms in the order applied, or the DICOM attributes. */
   readonly transformChain: readonly string[];
+  /** The lag that was given or estimated. */
+  readonly lagMs?: number;
+  /** What the sweep's mask was drawn from. A `stored` mask is only a bitmap. */
+  readonly maskShape?: MaskShape;
+  /** With `none`, nothing was given or found: the whole frame or DICOM's tissue region counts. */
+  readonly maskSource: 'user' | 'config' | 'stored' | 'found' | 'none';
 }
 
-export type FileKind = 'dicom' | 'metaimage' | 'nrrd' | 'config';
-
-/** Goes by content, since names are unreliable. */
-export function kindOf({ bytes }: InputFile): FileKind | undefined {
-  if (isDicom(bytes)) return 'dicom';
-  if (isNrrd(bytes)) return 'nrrd';
-  if (isXml(bytes)) return 'config';
-  return isMetaImage(bytes) ? 'metaimage' : undefined;
+export interface ReadOptions {
+  /** An image stamped `t` gets the pose stamped `t` plus this. `auto` needs a water tank's floor. */
+  readonly lagMs?: number | 'auto';
+  /** In place of the files' own mask: a shape (`{}` keeps everything), or `auto` to find one. */
+  readonly mask?: MaskShape | 'auto';
 }
 
-async function readOnlyConfig(files: InputFile[]): Promise<PlusConfig | undefined> {
-  if (files.length > 1) {
-    const names = files.map((file) => file.name).join(', ');
-    throw new InputError(`There are several configs (${names}). Give only one.`);
-  }
-  return files[0] && namingFile(files[0].name, () => readPlusConfig(files[0].bytes));
-}
-
-function checkUsable({ frames, mask }: Sweep): void {
+function checkPoses({ frames }: Sweep): void {
   if (!frames.some(isTracked)) {
     throw new InputError(
       `None of its ${frames.length} frames has both an image and valid tracking. ` +
         'Record again with the markers in view of the tracker.',
     );
-  }
-  if (!mask.includes(1)) {
-    throw new InputError('The clip rectangle or fan keeps no pixel. Correct it in the config.');
   }
   const flat = frames.findIndex(
     ({ imageToReference: pose }) =>
@@ -66,31 +58,74 @@ function checkUsable({ frames, mask }: Sweep): void {
   }
 }
 
+/** The recording with another mask: a shape, or `auto` for the one that its frames show. */
+export function withMask(recording: Recording, mask: MaskShape | 'auto'): Recording {
+  const { sweep } = recording;
+  const region = recording.maskSource === 'none' ? recording.maskShape?.rectangle : undefined;
+  const found = mask === 'auto' && findMaskShape(sweep, region);
+  const isFound = found && !isWhole(found);
+  const maskShape =
+    mask !== 'auto' ? mask : isFound ? { rectangle: region, ...found } : { rectangle: region };
+  return {
+    ...recording,
+    sweep: { ...sweep, mask: drawMask(sweep.width, sweep.height, maskShape) },
+    maskShape,
+    maskSource: mask !== 'auto' ? 'user' : isFound ? 'found' : 'none',
+  };
+}
+
+function finish(read: Recording, { mask }: ReadOptions): Recording {
+  checkPoses(read.sweep);
+  const warnings = new Set(read.warnings);
+  const sweep = reviewGeometry(read.sweep, warnings);
+  const reviewed = { ...read, sweep, warnings: [...warnings] };
+  const recording =
+    mask || read.maskSource === 'none' ? withMask(reviewed, mask ?? 'auto') : reviewed;
+  if (recording.sweep.mask.includes(1)) return recording;
+  throw new InputError('The clip rectangle, fan or region keeps no pixel. Correct the mask.');
+}
+
+const nothingIn = (leftOut: readonly string[]): InputError =>
+  new InputError(
+    leftOut[0] ?? 'There is no ultrasound here. Give tracked DICOM or a PLUS sequence.',
+  );
+
 /**
- * Reads any mix of DICOM instances and PLUS sequences, with at most one PLUS config among them.
- * Gives at least one recording. Frames are views into the files' bytes wherever they can be.
+ * Reads any mix of DICOM, PLUS sequences, PNG or JPEG frames and pose tables, with at most one
+ * calibration among them. Gives at least one recording. Frames are views into the files' bytes
+ * wherever they can be.
  */
-export async function readRecordings(files: readonly InputFile[]): Promise<Recording[]> {
-  const ofKind = (kind?: FileKind): InputFile[] => files.filter((file) => kindOf(file) === kind);
-  const config = await readOnlyConfig(ofKind('config'));
-  const { recordings, leftOut } = await readDicomRecordings(ofKind('dicom'));
-  for (const file of files) {
-    const kind = kindOf(file);
-    if (kind === undefined) leftOut.push(`${file.name}: It is neither DICOM nor a PLUS sequence.`);
-    if (kind !== 'metaimage' && kind !== 'nrrd') continue;
-    const parse = kind === 'nrrd' ? parseNrrd : parseMetaImage;
-    const read = (): Promise<Recording> => readSequence(file.name, parse(file.bytes), config);
-    recordings.push(await namingFile(file.name, read));
+export async function readRecordings(
+  files: readonly InputFile[],
+  options: ReadOptions = {},
+  signal?: AbortSignal,
+): Promise<Recording[]> {
+  const { recordings: dicom, pairs, config, leftOut } = await sortInputs(files, signal);
+  const recordings = [];
+  for (const read of dicom)
+    recordings.push(await namingFile(read.name, () => finish(read, options)));
+  for (const { footage, tracking } of pairs) {
+    const read = (): Recording => finish(attachPoses(footage, tracking, config, options), options);
+    recordings.push(await namingFile(footage.name, read));
   }
-  if (recordings.length === 0) {
+  if (recordings.length === 0) throw nothingIn(leftOut);
+  const { warnings } = recordings[0];
+  for (const reason of leftOut) warnings.push(`Left out ${reason}`);
+  if (config && pairs.length === 0)
+    warnings.push('The PLUS config is not used: DICOM holds its own calibration.');
+  if (options.lagMs && dicom.length > 0) warnings.push('The lag is not applied to tracked DICOM.');
+  return recordings;
+}
+
+/** The lag of a water-tank recording. Unlike reading it with `lagMs: 'auto'`, this needs no calibration. */
+export async function readLag(files: readonly InputFile[], signal?: AbortSignal): Promise<Lag> {
+  const { recordings, pairs, config, leftOut } = await sortInputs(files, signal);
+  if (pairs.length + recordings.length === 0) throw nothingIn(leftOut);
+  if (pairs.length !== 1) {
     throw new InputError(
-      leftOut[0] ?? 'There is no ultrasound here. Give tracked DICOM or a PLUS sequence.',
+      'Give one water-tank recording: a PLUS sequence, or images and a stream of poses.',
     );
   }
-  for (const { name, sweep } of recordings) await namingFile(name, () => checkUsable(sweep));
-  recordings[0].warnings.push(...leftOut.map((reason) => `Left out ${reason}`));
-  if (config && recordings.every((recording) => recording.source)) {
-    recordings[0].warnings.push('The PLUS config is not used: DICOM holds its own calibration.');
-  }
-  return recordings;
+  const [{ footage, tracking }] = pairs;
+  return namingFile(footage.name, () => measureLag(footage, tracking, config));
 }

@@ -8,14 +8,14 @@ export interface OutputFile {
   readonly parts: ByteParts;
 }
 
-async function writeParts(target: string, parts: ByteParts): Promise<void> {
+async function writeParts(target: string, parts: ByteParts, signal?: AbortSignal): Promise<void> {
   await mkdir(path.dirname(target), { recursive: true });
   const file = await open(target, 'wx');
   try {
     for (const part of parts) {
       for (let done = 0; done < part.length;) {
-        // One call takes less than 2 GiB.
-        done += (await file.write(part, done, Math.min(part.length - done, 2 ** 30))).bytesWritten;
+        signal?.throwIfAborted();
+        done += (await file.write(part, done, Math.min(part.length - done, 2 ** 28))).bytesWritten;
       }
     }
   } finally {
@@ -31,7 +31,7 @@ export async function writeWhole(
   const drafts = files.map((file) => path.join(path.dirname(file.path), `.${randomUUID()}.part`));
   try {
     for (const [at, { parts }] of files.entries()) {
-      await writeParts(drafts[at], parts);
+      await writeParts(drafts[at], parts, signal);
       signal?.throwIfAborted();
     }
     for (const [at, file] of files.entries()) await rename(drafts[at], file.path);

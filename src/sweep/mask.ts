@@ -1,10 +1,5 @@
-/** Pixel bounds, both ends included. */
-export interface Rectangle {
-  readonly left: number;
-  readonly top: number;
-  readonly right: number;
-  readonly bottom: number;
-}
+import type { PixelBounds } from './footprint';
+import type { Sweep } from './sweep';
 
 /** A ring sector in pixels. Angles run from straight down, positive toward the right. */
 export interface Fan {
@@ -13,10 +8,16 @@ export interface Fan {
   readonly radii: readonly [number, number];
 }
 
+/** Keeps the pixels inside both the rectangle and the fan: all of them, if there is neither. */
 export interface MaskShape {
-  readonly rectangle?: Rectangle;
+  readonly rectangle?: PixelBounds;
   readonly fan?: Fan;
+  /** Text that lies within those. */
+  readonly cutOuts?: readonly PixelBounds[];
 }
+
+export const isWhole = ({ rectangle, fan, cutOuts }: MaskShape): boolean =>
+  !rectangle && !fan && !cutOuts?.length;
 
 function isInFan({ apex, anglesDeg, radii }: Fan, column: number, row: number): boolean {
   const x = column - apex[0];
@@ -27,14 +28,45 @@ function isInFan({ apex, anglesDeg, radii }: Fan, column: number, row: number): 
   return (angleDeg - anglesDeg[0]) * (angleDeg - anglesDeg[1]) <= 0;
 }
 
-/** Keeps the pixels inside every shape given: all of them, if there is none. */
+/** Leaves the cut-outs aside. */
+export function isInside({ rectangle: box, fan }: MaskShape, column: number, row: number): boolean {
+  if (box && (column < box.left || column > box.right || row < box.top || row > box.bottom))
+    return false;
+  return !fan || isInFan(fan, column, row);
+}
+
 export function drawMask(width: number, height: number, shape: MaskShape = {}): Uint8Array {
-  const { left = 0, top = 0, right = width, bottom = height } = shape.rectangle ?? {};
   const mask = new Uint8Array(width * height);
-  for (let row = Math.max(0, Math.ceil(top)); row <= Math.min(height - 1, bottom); row++) {
-    for (let at = Math.max(0, Math.ceil(left)); at <= Math.min(width - 1, right); at++) {
-      if (!shape.fan || isInFan(shape.fan, at, row)) mask[row * width + at] = 1;
+  const fill = ({ left, top, right, bottom }: PixelBounds, value: number): void => {
+    const [first, end] = [Math.max(0, Math.ceil(left)), Math.min(width, Math.floor(right) + 1)];
+    for (
+      let row = Math.max(0, Math.ceil(top));
+      row <= Math.min(height - 1, bottom) && first < end;
+      row++
+    ) {
+      mask.fill(value, row * width + first, row * width + end);
+    }
+  };
+  fill(shape.rectangle ?? { left: 0, top: 0, right: width, bottom: height }, 1);
+  for (const cutOut of shape.cutOuts ?? []) fill(cutOut, 0);
+  const { fan } = shape;
+  for (let row = 0, at = 0; fan && row < height; row++) {
+    for (let column = 0; column < width; column++, at++) {
+      if (mask[at] && !isInFan(fan, column, row)) mask[at] = 0;
     }
   }
   return mask;
+}
+
+const PREVIEW_FRAMES = 32;
+
+/** A grey picture to judge the mask by: the brightest of some frames, hatched where it is left out. */
+export function previewMask({ width, frames, mask }: Sweep): Uint8Array {
+  const picture = new Uint8Array(mask.length);
+  const stride = Math.ceil(frames.length / PREVIEW_FRAMES);
+  for (const { pixels } of frames.filter((_, at) => at % stride === 0)) {
+    for (let at = 0; at < picture.length; at++) picture[at] = Math.max(picture[at], pixels[at]);
+  }
+  const isHatch = (at: number): boolean => ((at % width) + Math.floor(at / width)) % 8 < 2;
+  return picture.map((grey, at) => (mask[at] ? grey : isHatch(at) ? 140 : 40 + grey / 2));
 }

@@ -1,6 +1,6 @@
 import { compose, type Affine } from '../geometry/affine';
 
-export type SkipReason = 'tracking lost' | 'no image';
+export type SkipReason = 'tracking lost' | 'no image' | 'wild pose';
 
 interface FrameData {
   /** Grey levels, row by row. Often a view into the file's bytes, so never transfer or change it. */

@@ -71,7 +71,7 @@ function encodeDataset(dataset: Dataset): ByteParts {
 }
 
 /** A Part 10 file in Explicit VR Little Endian. Text is UTF-8, declared only where it matters. */
-export function encodeDicom(dataset: Dataset): Uint8Array<ArrayBuffer> {
+export function encodeDicomParts(dataset: Dataset): ByteParts {
   const meta = encodeDataset({
     '00020001': { vr: 'OB', values: [], parts: [Uint8Array.of(0, 1)] },
     ...attributes({
@@ -83,14 +83,17 @@ export function encodeDicom(dataset: Dataset): Uint8Array<ArrayBuffer> {
   });
   // Planning systems commonly take only ISO_IR 100, of which ASCII is a part.
   const SpecificCharacterSet = isAscii(dataset) ? 'ISO_IR 100' : 'ISO_IR 192';
-  return joinBytes([
+  return [
     new Uint8Array(128),
     utf8('DICM'),
     ...encodeDataset({ '00020000': { vr: 'UL', values: [byteLengthOf(meta)] } }),
     ...meta,
     ...encodeDataset({ ...dataset, ...attributes({ SpecificCharacterSet }) }),
-  ]);
+  ];
 }
+
+export const encodeDicom = (dataset: Dataset): Uint8Array<ArrayBuffer> =>
+  joinBytes(encodeDicomParts(dataset));
 
 function isAscii(value: Value): boolean {
   if (typeof value !== 'object') return typeof value === 'number' || /^\p{ASCII}*$/u.test(value);

@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors';
 import { compose, fromRows, type Affine } from '../../geometry/affine';
-import type { Rectangle } from '../../sweep/mask';
+import type { PixelBounds } from '../../sweep/footprint';
 import { element, frameGroup, items, number, numbers, text, type Dataset } from './dataset';
 import { frameCountOf } from './pixels';
 import { planeToAffine } from './plane';
@@ -10,6 +10,8 @@ export interface FramePlanes {
   readonly poses: readonly (Affine | undefined)[];
   readonly source: string;
   readonly frameOfReferenceUid?: string;
+  /** The source can hold shear, as the standard attributes cannot. */
+  readonly isExact?: boolean;
 }
 
 const CENTIMETRES = 3;
@@ -35,7 +37,7 @@ function tissueRegions(dataset: Dataset): Dataset[] {
   );
 }
 
-export function tissueRectangle(dataset: Dataset): Rectangle | undefined {
+export function tissueRectangle(dataset: Dataset): PixelBounds | undefined {
   const [region, ...others] = tissueRegions(dataset);
   if (!region) return undefined;
   if (others.length > 0) {
@@ -44,10 +46,15 @@ export function tissueRectangle(dataset: Dataset): Rectangle | undefined {
   const [left, top, right, bottom] = ['MinX0', 'MinY0', 'MaxX1', 'MaxY1'].map(
     (corner) => number(region, `RegionLocation${corner}`) ?? NaN,
   );
-  return { left, top, right, bottom };
+  return left <= right && top <= bottom ? { left, top, right, bottom } : undefined;
 }
 
-function spacingOf(dataset: Dataset, frame: number, warnings: Set<string>): number[] {
+/** In DICOM's order: between rows, then between columns. */
+export function pixelSpacingOf(
+  dataset: Dataset,
+  frame: number,
+  warnings: Set<string>,
+): number[] | undefined {
   const candidates = [
     numbers(frameGroup(dataset, frame, 'PixelMeasuresSequence'), 'PixelSpacing'),
     numbers(dataset, 'PixelSpacing'),
@@ -56,7 +63,6 @@ function spacingOf(dataset: Dataset, frame: number, warnings: Set<string>): numb
     ),
   ].filter((pair) => pair.length === 2 && pair.every((mm) => mm > 0));
   const [used] = candidates;
-  if (!used) throw new InputError('It states no pixel size. Export it with its calibration.');
   const other = candidates.find((pair) => differ(pair, used));
   if (other) {
     const [a, b] = [used, other].map((pair) => pair.map((mm) => mm.toPrecision(3)).join(' x '));
@@ -81,7 +87,9 @@ export function readFramePlanes(dataset: Dataset, warnings: Set<string>): FrameP
         return numbers(holder, `Image${what}${space}`);
       });
       if (position.length === 0 || cosines.length === 0) return undefined;
-      return planeToAffine({ position, cosines, spacingMm: spacingOf(dataset, frame, warnings) });
+      const spacingMm = pixelSpacingOf(dataset, frame, warnings);
+      if (spacingMm) return planeToAffine({ position, cosines, spacingMm });
+      throw new InputError('It states no pixel size. Export it with its calibration.');
     });
     if (!poses.some(Boolean)) continue;
     const source = `Image Position and Orientation (${space})`;

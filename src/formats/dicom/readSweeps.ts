@@ -3,10 +3,13 @@ import { fromRows, type Affine } from '../../geometry/affine';
 import { distance } from '../../geometry/vector';
 import { drawMask } from '../../sweep/mask';
 import type { Frame } from '../../sweep/sweep';
+import { UNTRACKED, type Footage } from '../footage';
 import { namingFile, type InputFile } from '../inputFile';
+import { checkSize } from '../limits';
+import { toEightBits } from '../raster/grey';
 import type { Recording } from '../recording';
 import { frameGroup, number, text, texts, type Dataset } from './dataset';
-import { readFramePlanes, tissueRectangle, type FramePlanes } from './framePlanes';
+import { pixelSpacingOf, readFramePlanes, tissueRectangle, type FramePlanes } from './framePlanes';
 import { readFrameTimesS } from './frameTimes';
 import { identityOf, sourceSeriesOf } from './identity';
 import { parseDicom } from './parse';
@@ -14,6 +17,7 @@ import { decodeFrames } from './decodeFrames';
 import { frameCountOf, hasPixels, imageSizeOf } from './pixels';
 import { imageCentre } from './plane';
 import { checkFormatVersion, privateValues, storedMask } from './privateBlock';
+import { registeredPlanes } from './registeredFrames';
 import { SOP_CLASS } from './uids';
 
 interface Instance {
@@ -24,9 +28,6 @@ interface Instance {
 }
 
 const AGREEMENT_MM = 0.01;
-const UNTRACKED =
-  'Tracking is missing: the frames have no positions, so no volume can be made. Record the ' +
-  'probe with a tracker (in PLUS, for example), and import or convert that recording.';
 
 function isUltrasound(dataset: Dataset): boolean {
   const modality = text(dataset, 'Modality') ?? 'OT';
@@ -51,12 +52,9 @@ function exactPose({ dataset, warnings }: Instance, frame: number, standard: Aff
   return standard;
 }
 
-async function readFrames(instance: Instance): Promise<Frame[]> {
+function placeFrames(instance: Instance, greys: Uint8Array[]): Frame[] {
   const { dataset, planes } = instance;
-  return (await decodeFrames(dataset, instance.warnings)).map((pixels, frame): Frame => {
-    if (!(pixels instanceof Uint8Array)) {
-      throw new InputError('Its pixels are not 8-bit. Export it with 8 bits a pixel.');
-    }
+  return greys.map((pixels, frame): Frame => {
     const content = frameGroup(dataset, frame, 'FrameContentSequence');
     const [image, tracking] = (['imageStatus', 'trackingStatus'] as const).map(
       (field) => privateValues(content, field)[0] ?? 'OK',
@@ -64,11 +62,15 @@ async function readFrames(instance: Instance): Promise<Frame[]> {
     const standard = planes?.poses[frame];
     if (image !== 'OK') return { pixels, skipReason: 'no image' };
     if (tracking !== 'OK' || !standard) return { pixels, skipReason: 'tracking lost' };
-    return { pixels, imageToReference: exactPose(instance, frame, standard) };
+    return {
+      pixels,
+      imageToReference: planes.isExact ? standard : exactPose(instance, frame, standard),
+    };
   });
 }
 
 function inRecordedOrder(group: Instance[]): Instance[] {
+  if (group.length === 1) return group;
   const timesS = readFrameTimesS(group.map(({ dataset }) => dataset));
   return group
     .map((instance, at) => ({
@@ -80,66 +82,133 @@ function inRecordedOrder(group: Instance[]): Instance[] {
     .map(({ instance }) => instance);
 }
 
-async function toRecording(group: Instance[], planes: FramePlanes): Promise<Recording> {
+async function readFootage(group: Instance[], signal?: AbortSignal): Promise<Footage> {
   const datasets = group.map(({ dataset }) => dataset);
   const [first] = datasets;
   const [width, height] = imageSizeOf(first);
-  const alike = (instance: Instance): boolean =>
-    `${imageSizeOf(instance.dataset)}` === `${width},${height}` &&
-    (instance.planes ?? planes).frameOfReferenceUid === planes.frameOfReferenceUid;
-  if (!group.every(alike)) {
-    throw new InputError(
-      'The images of its series differ in size or frame of reference. Give one sweep at a time.',
-    );
+  if (datasets.some((dataset) => `${imageSizeOf(dataset)}` !== `${width},${height}`)) {
+    throw new InputError('The images of its series differ in size. Give one sweep at a time.');
   }
-  const untimed = (await Promise.all(group.map(readFrames))).flat();
+  checkSize(datasets.length, width * height);
+  const warnings = new Set<string>();
+  const stored = [];
+  for (const dataset of datasets) stored.push(await decodeFrames(dataset, warnings, signal));
+  const isInverted = text(first, 'PhotometricInterpretation') === 'MONOCHROME1';
   const timesS = readFrameTimesS(datasets);
-  const frames = untimed.map((frame, at) => ({ ...frame, timeS: timesS?.[at] }));
-  const mask =
-    storedMask(first, width * height) ??
-    drawMask(width, height, { rectangle: tissueRectangle(first) });
+  const frames = toEightBits(stored.flat(), warnings).map((pixels, at) => ({
+    pixels: isInverted ? pixels.map((grey) => 255 - grey) : pixels,
+    timeS: timesS?.[at],
+  }));
+  const [identity, source] = [identityOf(first), sourceSeriesOf(datasets)];
   return {
     name: group[0].name,
-    sweep: { width, height, frames, mask, frameOfReferenceUid: planes.frameOfReferenceUid },
-    warnings: [...new Set(group.flatMap(({ warnings }) => [...warnings]))],
-    identity: identityOf(first),
-    source: sourceSeriesOf(datasets),
-    spacingMm: privateValues(first, 'spacingMm').map(Number)[0],
-    transformChain: [planes.source],
+    width,
+    height,
+    frames,
+    warnings,
+    region: tissueRectangle(first),
+    identity,
+    source,
   };
 }
 
-function readInstance({ name, bytes }: InputFile): Instance | undefined {
-  const dataset = parseDicom(bytes);
-  if (!isUltrasound(dataset)) return undefined;
-  checkFormatVersion(dataset);
-  const warnings = new Set<string>();
-  return { name, dataset, warnings, planes: readFramePlanes(dataset, warnings) };
+async function toCine(group: Instance[], signal?: AbortSignal): Promise<Footage> {
+  const footage = await readFootage(group, signal);
+  const spacings = group.map(({ dataset }) => pixelSpacingOf(dataset, 0, footage.warnings));
+  if (new Set(spacings.map(String)).size > 1) {
+    throw new InputError(
+      'The zoom changes within its series, so no one calibration fits. Give one zoom at a time.',
+    );
+  }
+  return { ...footage, statedPixelMm: spacings[0]?.toReversed() };
 }
 
-/** A multi-frame instance is one recording, and so are the single frames of a series. */
-export async function readDicomRecordings(
-  files: readonly InputFile[],
-): Promise<{ recordings: Recording[]; leftOut: string[] }> {
+async function toRecording(
+  group: Instance[],
+  planes: FramePlanes,
+  signal?: AbortSignal,
+): Promise<Recording> {
+  const { frameOfReferenceUid } = planes;
+  if (group.some((each) => (each.planes ?? planes).frameOfReferenceUid !== frameOfReferenceUid)) {
+    throw new InputError(
+      'The images of its series differ in frame of reference. Give one sweep at a time.',
+    );
+  }
+  const footage = await readFootage(group, signal);
+  const { name, width, height, region, source } = footage;
+  const greys = footage.frames.map(({ pixels }) => pixels);
+  const frames = group
+    .flatMap((instance, at) => placeFrames(instance, group.length > 1 ? [greys[at]] : greys))
+    .map((frame, at) => ({ ...frame, timeS: footage.frames[at].timeS }));
+  const [{ dataset }] = group;
+  const stored = storedMask(dataset, width * height);
+  const maskShape = stored ? undefined : { rectangle: region };
+  return {
+    name,
+    sweep: {
+      width,
+      height,
+      frames,
+      mask: stored ?? drawMask(width, height, maskShape),
+      frameOfReferenceUid,
+    },
+    warnings: [...new Set([footage, ...group].flatMap(({ warnings }) => [...warnings]))],
+    identity: identityOf(dataset),
+    source,
+    spacingMm: privateValues(dataset, 'spacingMm').map(Number)[0],
+    transformChain: [planes.source],
+    maskShape,
+    maskSource: stored ? 'stored' : 'none',
+  };
+}
+
+function toInstance(name: string, dataset: Dataset, registrations: Dataset[]): Instance {
+  checkFormatVersion(dataset);
+  const warnings = new Set<string>();
+  const planes =
+    readFramePlanes(dataset, warnings) ?? registeredPlanes(dataset, registrations, warnings);
+  return { name, dataset, warnings, planes };
+}
+
+/** A multi-frame instance is one group, and so are the single frames of a series. */
+async function groupInstances(files: readonly InputFile[]): Promise<Instance[][]> {
+  const datasets: Dataset[] = [];
+  for (const { name, bytes } of files)
+    datasets.push(await namingFile(name, () => parseDicom(bytes)));
+  const registrations = datasets.filter(
+    (each) => text(each, 'SOPClassUID') === SOP_CLASS.spatialRegistration,
+  );
   const groups = new Map<string, Map<string, Instance>>();
-  for (const file of files) {
-    const instance = await namingFile(file.name, () => readInstance(file));
-    if (!instance) continue;
-    const uid = text(instance.dataset, 'SOPInstanceUID') ?? file.name;
-    const series = text(instance.dataset, 'SeriesInstanceUID') ?? '';
-    const key = frameCountOf(instance.dataset) > 1 ? uid : series;
+  for (const [at, dataset] of datasets.entries()) {
+    if (!isUltrasound(dataset)) continue;
+    const { name } = files[at];
+    const instance = await namingFile(name, () => toInstance(name, dataset, registrations));
+    const uid = text(dataset, 'SOPInstanceUID') ?? name;
+    const key =
+      frameCountOf(dataset) > 1
+        ? `instance ${uid}`
+        : `series ${text(dataset, 'SeriesInstanceUID')}`;
     groups.set(key, (groups.get(key) ?? new Map()).set(uid, instance));
   }
-  const all = [...groups.values()].map((group) => [...group.values()]);
+  return [...groups.values()].map((group) => inRecordedOrder([...group.values()]));
+}
+
+/** Untracked ultrasound is decoded only if `hasPoses` says that another file can place it. */
+export async function readDicomRecordings(
+  files: readonly InputFile[],
+  hasPoses: boolean,
+  signal?: AbortSignal,
+): Promise<{ recordings: Recording[]; cines: Footage[]; leftOut: string[] }> {
+  const all = await groupInstances(files);
   const hasOriginal = all.flat().some((instance) => instance.planes && !isDerived(instance));
-  const recordings: Recording[] = [];
-  const leftOut: string[] = [];
+  const [recordings, cines, leftOut]: [Recording[], Footage[], string[]] = [[], [], []];
   for (const group of all) {
     const { name } = group[0];
     const planes = group.find((instance) => instance.planes)?.planes;
-    if (!planes) leftOut.push(`${name}: ${UNTRACKED}`);
+    if (!planes && hasPoses) cines.push(await namingFile(name, () => toCine(group, signal)));
+    else if (!planes) leftOut.push(`${name}: ${UNTRACKED}`);
     else if (hasOriginal && isDerived(group[0])) leftOut.push(`${name}: It is a derived image.`);
-    else recordings.push(await namingFile(name, () => toRecording(inRecordedOrder(group), planes)));
+    else recordings.push(await namingFile(name, () => toRecording(group, planes, signal)));
   }
-  return { recordings, leftOut };
+  return { recordings, cines, leftOut };
 }

@@ -1,9 +1,10 @@
 import { toRows } from '../../geometry/affine';
 import { isTracked, type Frame, type Sweep } from '../../sweep/sweep';
+import { joinBytes, type ByteParts } from '../bytes';
 import { attributes, type Dataset } from './dataset';
 import { formatDateTime } from './dateTime';
 import { tagOf } from './dictionary';
-import { encodeDicom } from './encode';
+import { encodeDicomParts } from './encode';
 import { frameOfReferenceModule, pixelModule, startSeries, type SeriesOptions } from './modules';
 import { nearestPlane, type Plane } from './plane';
 import { encodeMask, FORMAT_VERSION, privateBlock } from './privateBlock';
@@ -66,8 +67,8 @@ function frameContent(frame: Frame, index: number, dateTime?: string): Dataset {
   };
 }
 
-/** An Ultrasound Multi-frame Image with a pose for each frame, as a Part 10 file. */
-export function writeSweepDicom(sweep: Sweep, options: SweepOptions): Uint8Array<ArrayBuffer> {
+/** An Ultrasound Multi-frame Image with a pose for each frame, as a Part 10 file that shares the frames' pixels. */
+export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts {
   const { width, height, frames } = sweep;
   const series = startSeries(SOP_CLASS.ultrasoundMultiframe, 'US', options);
   const planes = frames.map(({ imageToReference: at }) => at && nearestPlane(at, width, height));
@@ -92,7 +93,7 @@ export function writeSweepDicom(sweep: Sweep, options: SweepOptions): Uint8Array
     };
   });
   const pixels = frames.map((frame) => frame.pixels);
-  return encodeDicom({
+  return encodeDicomParts({
     ...series.instance(1),
     ...frameOfReferenceModule(sweep.frameOfReferenceUid ?? series.uid('frame of reference')),
     ...pixelModule([width, height], 'uint8', pixels),
@@ -115,3 +116,6 @@ export function writeSweepDicom(sweep: Sweep, options: SweepOptions): Uint8Array
     }),
   });
 }
+
+export const writeSweepDicom = (sweep: Sweep, options: SweepOptions): Uint8Array<ArrayBuffer> =>
+  joinBytes(sweepDicomParts(sweep, options));

@@ -1,7 +1,8 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { InputError } from '../../common/errors';
 import { fromRows, type Affine } from '../../geometry/affine';
-import type { Fan, MaskShape, Rectangle } from '../../sweep/mask';
+import type { PixelBounds } from '../../sweep/footprint';
+import type { Fan, MaskShape } from '../../sweep/mask';
 import { decodeText, parseNumbers } from '../bytes';
 
 /** The parts of a PLUS configuration that describe the recording. Its method is not used. */
@@ -18,17 +19,24 @@ type XmlNode = { [name: string]: XmlNode[] } & { $?: Attributes };
 
 const DEFAULT_FAN_DEPTH = '500';
 
-export const isXml = (bytes: Uint8Array): boolean =>
-  /^\s*</.test(decodeText(bytes.subarray(0, 256)));
+const ATTRIBUTES = `From To Matrix ImageCoordinateFrame ReferenceCoordinateFrame OutputSpacing
+  ClipRectangleOrigin ClipRectangleSize FanAnglesDeg FanAngles FanOriginPixel FanOrigin
+  FanRadiusStartPixel FanRadiusStopPixel FanDepth`.split(/\s+/);
+
+/** Configs are edited by hand, and a clip rectangle must not be lost to a letter's case. */
+const respell = (name: string): string =>
+  ATTRIBUTES.find((known) => known.toLowerCase() === name.toLowerCase()) ?? name;
 
 function descendants(node: XmlNode, name: string): XmlNode[] {
   return Object.entries(node).flatMap(([key, children]) => {
     if (!Array.isArray(children)) return [];
-    return key === name ? children : children.flatMap((child) => descendants(child, name));
+    return key.toLowerCase() === name.toLowerCase()
+      ? children
+      : children.flatMap((child) => descendants(child, name));
   });
 }
 
-function readRectangle(settings: Attributes): Rectangle | undefined {
+function readRectangle(settings: Attributes): PixelBounds | undefined {
   const { ClipRectangleOrigin = '0 0', ClipRectangleSize = '0 0' } = settings;
   const [left, top] = parseNumbers(ClipRectangleOrigin, 2, 'ClipRectangleOrigin');
   const [width, height] = parseNumbers(ClipRectangleSize, 2, 'ClipRectangleSize');
@@ -48,10 +56,16 @@ function readFan(settings: Attributes): Fan | undefined {
   return { apex: [x, y], anglesDeg: [first, last], radii: [near, far] };
 }
 
+const capital = (name: string): string => name.trim().replace(/^./, (first) => first.toUpperCase());
+
 function readTransform({ $: { From, To, Matrix } = {} }: XmlNode): PlusConfig['transforms'][0] {
   if (!From || !To) throw new InputError('A Transform lacks its From or To. Add it to the file.');
-  const numbers = parseNumbers(Matrix, 16, `The Matrix of ${From}To${To}`);
-  return { from: From, to: To, matrix: fromRows(numbers) };
+  const numbers = parseNumbers(
+    Matrix?.replace(/&#(x[9AD]|9|1[03]);/gi, ' '),
+    16,
+    `The Matrix of ${From}To${To}`,
+  );
+  return { from: capital(From), to: capital(To), matrix: fromRows(numbers) };
 }
 
 function parseXml(text: string): XmlNode {
@@ -59,13 +73,19 @@ function parseXml(text: string): XmlNode {
   if (verdict !== true) {
     throw new InputError(`The XML is broken at line ${verdict.err.line}: ${verdict.err.msg}`);
   }
-  return new XMLParser({
+  const parser = new XMLParser({
     ignoreAttributes: false,
     attributeNamePrefix: '',
     attributesGroupName: '$',
+    transformAttributeName: respell,
     processEntities: false,
     isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute,
-  }).parse(text);
+  });
+  try {
+    return parser.parse(text);
+  } catch (error) {
+    throw new InputError(`The XML is broken: ${(error as Error).message}`);
+  }
 }
 
 export function readPlusConfig(bytes: Uint8Array): PlusConfig {

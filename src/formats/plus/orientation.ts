@@ -7,10 +7,10 @@ interface Flips {
 }
 
 /** PLUS calibrates and clips the image as turned to MF: marked side right, far side down. */
-export function flipsOf({ fields }: Raster, warnings: string[]): Flips {
+export function flipsOf({ fields }: Raster, warnings: Set<string>): Flips {
   const given =
     fields.get('UltrasoundImageOrientation') ?? fields.get('ultrasound image orientation');
-  if (given === undefined) warnings.push('The image orientation is not stated; MF is assumed.');
+  if (given === undefined) warnings.add('The image orientation is not stated; MF is assumed.');
   const code = given?.toUpperCase() ?? 'MF';
   if (!/^[MU][FN][AD]?$/.test(code)) {
     throw new InputError(

@@ -1,131 +1,154 @@
 import { InputError } from '../../common/errors';
-import { drawMask, type MaskShape } from '../../sweep/mask';
-import type { Frame } from '../../sweep/sweep';
-import { parseNumbers } from '../bytes';
-import { isSequence, readScalars, type Raster } from '../raster/raster';
-import type { Recording } from '../recording';
-import type { PlusConfig } from './config';
+import { fromRows, type Affine } from '../../geometry/affine';
+import { findNumbers, parseNumbers } from '../bytes';
+import type { Footage, Tracking } from '../footage';
+import { checkSize } from '../limits';
+import { rgbToGrey, toEightBits } from '../raster/grey';
+import { readScalars, type Raster } from '../raster/raster';
+import { SCALAR_ARRAYS, type Scalars } from '../raster/scalars';
 import { flipsOf, mirror } from './orientation';
-import {
-  describeStep,
-  findRoute,
-  listLinks,
-  poseAlong,
-  routesFrom,
-  type FrameFields,
-  type Link,
-  type Step,
-} from './transformGraph';
+import { CROPPED } from './route';
+import type { Link } from './transformGraph';
 
-const CROPPED = 'CroppedImage';
+/** One frame's header fields, without their `Seq_Frame0000_` prefix. */
+type FrameFields = ReadonlyMap<string, string>;
 
-function frameSizeOf(raster: Raster): [number, number, number] {
-  const { sizes, channels, type } = raster;
-  if (!isSequence(raster)) {
-    throw new InputError('This is an image or volume with no tracking. Give a PLUS sequence file.');
-  }
-  if (sizes.includes(0)) {
-    throw new InputError('It holds tracking but no images. Give a recording that has both.');
-  }
-  if (sizes.length > 4 || (sizes.length === 4 && sizes[2] !== 1)) {
-    throw new InputError('Its frames are volumes. Give a recording of 2D frames.');
-  }
-  if (channels !== 1 || type !== 'uint8') {
-    throw new InputError('Its pixels are not 8-bit grey. Record or save it as 8-bit B-mode.');
-  }
-  return [sizes[0], sizes[1], sizes[3] ?? sizes[2] ?? 1];
+/** A sequence file whose pixels have not been touched yet. */
+export interface Sequence {
+  readonly raster: Raster;
+  readonly frames: readonly FrameFields[];
+  /** Without the crop, which is no tracking. */
+  readonly tracking: Tracking;
+  readonly crop?: Affine;
 }
 
-function groupFrameFields(raster: Raster, count: number): FrameFields[] {
+const isOk = (status = 'OK'): boolean => status.toUpperCase() === 'OK';
+
+/** 3D Slicer may store the frame's number as the fastest axis, where colour would be. */
+const isInterleaved = ({ fields }: Raster): boolean =>
+  /^(list|time)\b.*domain$/.test(fields.get('kinds') ?? '');
+
+function frameCountOf(raster: Raster): number {
+  const { sizes, channels } = raster;
+  const slices = sizes.slice(2, isInterleaved(raster) ? undefined : -1);
+  if (slices.some((size) => size > 1)) {
+    throw new InputError('Its frames are volumes. Give a recording of 2D frames.');
+  }
+  const count = isInterleaved(raster) ? channels : (sizes.slice(2).at(-1) ?? 1);
+  checkSize(count, 0);
+  return count;
+}
+
+function groupFrameFields({ fields }: Raster, count: number): FrameFields[] {
   const frames = Array.from({ length: count }, () => new Map<string, string>());
-  for (const [key, value] of raster.fields) {
+  let described = 0;
+  for (const [key, value] of fields) {
     const [, index, name] = /^Seq_Frame(\d+)_(.+)$/.exec(key) ?? [];
     if (!name) continue;
-    if (Number(index) >= count) {
-      throw new InputError(`It has ${count} images but describes frame ${index}. Export it again.`);
-    }
-    frames[Number(index)].set(name, value);
+    described = Math.max(described, Number(index) + 1);
+    frames[Number(index)]?.set(name, value);
   }
+  if (described > count) {
+    throw new InputError(
+      `It has ${count} images but describes ${described}. Export it again, or give the poses as a file of their own.`,
+    );
+  }
+  const times = fields.get('axis 0 index values') ?? fields.get('axis 3 index values');
+  times?.split(/\s+/).forEach((time, at) => frames[at]?.set('Timestamp', time));
   return frames;
 }
 
-function chooseRoute(links: Link[], config: PlusConfig | undefined, warnings: string[]): Step[] {
-  if (links.every((link) => link.matrix)) {
-    throw new InputError(
-      'Tracking is missing: the frames have no poses, so no volume can be made. ' +
-        'Record the images together with the tracker, in one PLUS sequence.',
-    );
-  }
-  const has = (name: string): boolean => links.some(({ from, to }) => [from, to].includes(name));
-  const named = config?.imageFrame ?? 'Image';
-  const start = named === 'Image' && has(CROPPED) ? CROPPED : named;
-  const unreferenced = !config?.referenceFrame && !has('Reference') && has('Tracker');
-  if (unreferenced) warnings.push('There is no reference marker, so patient motion is not undone.');
-  const end = config?.referenceFrame ?? (unreferenced ? 'Tracker' : 'Reference');
-  const route = findRoute(start, end, links);
-  if (route.every(({ link }) => link.matrix)) {
-    throw new InputError(`No tracked transform lies between ${start} and ${end}. Fix the config.`);
-  }
-  const without = ({ link }: Step): Link[] => links.filter((other) => other !== link);
-  if (route.some((step) => routesFrom(start, without(step)).has(end))) {
-    warnings.push(
-      `Several chains lead from ${start} to ${end}; the shortest is used: ` +
-        `${route.map(describeStep).join(', ')}.`,
-    );
-  }
-  return route;
-}
-
-/** A config's shapes describe the whole image, unless it names the cropped one or fits in it. */
-function shapeOf(config: PlusConfig, first: FrameFields, width: number, height: number): MaskShape {
-  const { rectangle, fan } = config.shape;
-  const crop = first.get(`ImageTo${CROPPED}Transform`);
-  const fits = rectangle && rectangle.right <= width && rectangle.bottom <= height;
-  if (!crop || config.imageFrame === CROPPED || fits) return config.shape;
-  const { 3: x, 7: y } = parseNumbers(crop, 16, `ImageTo${CROPPED}Transform`);
-  return {
-    rectangle: rectangle && {
-      left: rectangle.left + x,
-      top: rectangle.top + y,
-      right: rectangle.right + x,
-      bottom: rectangle.bottom + y,
-    },
-    fan: fan && { ...fan, apex: [fan.apex[0] + x, fan.apex[1] + y] },
-  };
-}
-
-function toFrame(pixels: Uint8Array, fields: FrameFields, index: number, route: Step[]): Frame {
-  const stamp = fields.get('Timestamp');
-  const timeS = stamp ? parseNumbers(stamp, 1, `Timestamp of frame ${index}`)[0] : undefined;
-  const status = fields.get('ImageStatus') ?? fields.get('Status') ?? 'OK';
-  if (status.toUpperCase() !== 'OK') return { pixels, timeS, skipReason: 'no image' };
-  const imageToReference = poseAlong(route, fields, index);
-  if (!imageToReference) return { pixels, timeS, skipReason: 'tracking lost' };
-  return { pixels, timeS, imageToReference };
-}
-
-export async function readSequence(
-  name: string,
-  raster: Raster,
-  config?: PlusConfig,
-): Promise<Recording> {
-  const [width, height, count] = frameSizeOf(raster);
-  const warnings: string[] = [];
-  const pixels = (await readScalars(raster)) as Uint8Array;
-  const frameFields = groupFrameFields(raster, count);
-  const route = chooseRoute(listLinks(frameFields, config), config, warnings);
-  const flips = flipsOf(raster, warnings);
-  const frames = frameFields.map((fields, index) => {
-    const stored = pixels.subarray(index * width * height, (index + 1) * width * height);
-    return toFrame(mirror(stored, width, flips), fields, index, route);
+function recordedLinks(frames: readonly FrameFields[]): Link[] {
+  const keys = new Set<string>();
+  for (const fields of frames) for (const key of fields.keys()) keys.add(key);
+  return [...keys].flatMap((key) => {
+    const ends = /^(.+)Transform$/.exec(key)?.[1].split(/To(?![a-z])/);
+    if (ends?.length !== 2 || !ends.every(Boolean)) return [];
+    const at = (index: number): Affine | undefined =>
+      frames[index].has(key) && isOk(frames[index].get(`${key}Status`))
+        ? fromRows(parseNumbers(frames[index].get(key), 16, `${key} of frame ${index}`))
+        : undefined;
+    return [{ from: ends[0][0].toUpperCase() + ends[0].slice(1), to: ends[1], at }];
   });
-  const mask = drawMask(width, height, config && shapeOf(config, frameFields[0], width, height));
+}
+
+function timeOf(fields: FrameFields, index: number): number | undefined {
+  const stamp = fields.get('Timestamp');
+  return stamp ? parseNumbers(stamp, 1, `Timestamp of frame ${index}`)[0] : undefined;
+}
+
+export function openSequence(name: string, raster: Raster): Sequence {
+  const count = frameCountOf(raster);
+  const frames = groupFrameFields(raster, count);
+  const links = recordedLinks(frames);
+  const cropLink = links.find(({ from, to }) => from === 'Image' && to === CROPPED);
+  const times = frames.map(timeOf);
+  const timesS = times.every((time) => time !== undefined) ? times : undefined;
+  const crop = frames.reduce<Affine | undefined>(
+    (found, _, at) => found ?? cropLink?.at?.(at),
+    undefined,
+  );
+  const isTracked = links.some((link) => link !== cropLink);
+  return { raster, frames, crop, tracking: { name, links: isTracked ? links : [], count, timesS } };
+}
+
+/** PLUS writes a spacing of 1 whatever the truth, so that states nothing. */
+function statedPixelMm({ fields }: Raster): number[] | undefined {
+  const steps = fields.get('space directions')?.match(/\([^()]*\)/g);
+  const sizes =
+    steps?.map((step) => Math.hypot(...(findNumbers(step.slice(1, -1), 3) ?? []))) ??
+    fields.get('ElementSpacing')?.split(/\s+/).map(Number);
+  const [x, y] = sizes ?? [];
+  return x > 0 && y > 0 && (x !== 1 || y !== 1) ? [x, y] : undefined;
+}
+
+async function readGreyFrames(
+  { raster, frames }: Sequence,
+  warnings: Set<string>,
+): Promise<Scalars[]> {
+  const pixels = raster.sizes[0] * raster.sizes[1];
+  const channels = isInterleaved(raster) ? 1 : raster.channels;
+  if (![1, 3, 4].includes(channels)) {
+    throw new InputError(`Its pixels have ${channels} channels. Save it as grey or RGB.`);
+  }
+  checkSize(
+    frames.length,
+    pixels,
+    channels * SCALAR_ARRAYS[raster.type ?? 'uint8'].BYTES_PER_ELEMENT,
+  );
+  const values = await readScalars(raster);
+  return frames.map((_, index) => {
+    const stored = values.subarray(index * pixels * channels, (index + 1) * pixels * channels);
+    if (isInterleaved(raster))
+      return stored.map((_value, at) => values[at * frames.length + index]);
+    return channels === 1 ? stored : rgbToGrey(stored, [channels, 1], pixels, warnings);
+  });
+}
+
+export async function readFootage(sequence: Sequence): Promise<Footage> {
+  const { raster, tracking, crop } = sequence;
+  const [width, height] = raster.sizes;
+  const type =
+    raster.fields.get('UltrasoundImageType') ?? raster.fields.get('ultrasound image type');
+  if (type?.startsWith('RF')) {
+    throw new InputError(`It holds raw echoes (${type}), not images. Convert it to B-mode first.`);
+  }
+  const warnings = new Set<string>();
+  const flips = flipsOf(raster, warnings);
+  const greys = toEightBits(await readGreyFrames(sequence, warnings), warnings);
+  const frames = sequence.frames.map((fields, at) => ({
+    pixels: mirror(greys[at], width, flips),
+    timeS: timeOf(fields, at),
+    isBlank: !isOk(fields.get('ImageStatus') ?? fields.get('Status')),
+  }));
   return {
-    name,
-    sweep: { width, height, frames, mask },
+    name: tracking.name,
+    width,
+    height,
+    frames,
     warnings,
-    identity: {},
-    spacingMm: config?.spacingMm,
-    transformChain: route.map(describeStep),
+    tracking,
+    crop,
+    statedPixelMm: statedPixelMm(raster),
   };
 }

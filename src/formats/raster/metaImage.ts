@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors';
 import { decodeText } from '../bytes';
-import { parseSizes, readHeaderLines, type Raster } from './raster';
+import { parseSizes, plainHeader, readHeaderLines, type Raster } from './raster';
 import { findScalarType, type ScalarType } from './scalars';
 
 export const METAIMAGE_TYPES: Record<ScalarType, string> = {
@@ -17,9 +17,12 @@ export const METAIMAGE_TYPES: Record<ScalarType, string> = {
 export const isMetaImage = (bytes: Uint8Array): boolean =>
   /^\s*(ObjectType|NDims)\s*=/m.test(decodeText(bytes.subarray(0, 256)));
 
+const hasOwnPixels = (header: string): boolean =>
+  !/^ *ElementDataFile *= *(?! |LOCAL)/im.test(header);
+
 export function parseMetaImage(bytes: Uint8Array): Raster {
   const fields = new Map<string, string>();
-  const rest = readHeaderLines(bytes, (line) => {
+  const rest = readHeaderLines(plainHeader(bytes, hasOwnPixels), (line) => {
     const split = line.indexOf('=');
     if (split > 0) fields.set(line.slice(0, split).trim(), line.slice(split + 1).trim());
     return !fields.has('ElementDataFile');
@@ -31,6 +34,13 @@ export function parseMetaImage(bytes: Uint8Array): Raster {
   if (fields.has('BinaryData') && !isSet('BinaryData')) {
     throw new InputError('Its pixels are stored as text. Save it with binary data.');
   }
+  const dataFile = fields.get('ElementDataFile');
+  const isLocal = dataFile?.toUpperCase() === 'LOCAL';
+  if (Number(fields.get('HeaderSize') ?? 0) !== 0) {
+    throw new InputError(
+      'MetaImage files that skip bytes (HeaderSize) are not supported. Save it again.',
+    );
+  }
   return {
     fields,
     sizes: parseSizes(fields.get('DimSize'), 'DimSize'),
@@ -38,6 +48,6 @@ export function parseMetaImage(bytes: Uint8Array): Raster {
     type: findScalarType((type) => METAIMAGE_TYPES[type] === fields.get('ElementType')),
     bigEndian: isSet('BinaryDataByteOrderMSB') || isSet('ElementByteOrderMSB'),
     compressed: isSet('CompressedData'),
-    data: fields.get('ElementDataFile')?.toUpperCase() === 'LOCAL' ? rest : undefined,
+    ...(isLocal ? { data: rest } : { dataFile }),
   };
 }

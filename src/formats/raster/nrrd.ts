@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors';
-import { lettersAt } from '../bytes';
-import { parseSizes, readHeaderLines, type Raster } from './raster';
+import { decodeText } from '../bytes';
+import { parseSizes, plainHeader, readHeaderLines, type Raster } from './raster';
 import { findScalarType, type ScalarType } from './scalars';
 
 const TYPE_SPELLINGS: Record<ScalarType, RegExp> = {
@@ -14,11 +14,14 @@ const TYPE_SPELLINGS: Record<ScalarType, RegExp> = {
   float64: /^double$/,
 };
 
-export const isNrrd = (bytes: Uint8Array): boolean => lettersAt(bytes, 0, 7) === 'NRRD000';
+export const isNrrd = (bytes: Uint8Array): boolean =>
+  decodeText(bytes.subarray(0, 16)).startsWith('NRRD000');
+
+const hasOwnPixels = (header: string): boolean => !/^data ?file:/m.test(header);
 
 export function parseNrrd(bytes: Uint8Array): Raster {
   const fields = new Map<string, string>();
-  const rest = readHeaderLines(bytes, (line) => {
+  const rest = readHeaderLines(plainHeader(bytes, hasOwnPixels), (line) => {
     const [, key, value] = /^([^#:][^:]*):=?(.*)$/.exec(line) ?? [];
     if (key) fields.set(key.trim(), value.trim());
     return line !== '';
@@ -32,6 +35,7 @@ export function parseNrrd(bytes: Uint8Array): Raster {
   }
   const sizes = parseSizes(fields.get('sizes'), 'sizes');
   const hasChannels = /^(?!domain|space)\S/.test(fields.get('kinds') ?? '');
+  const dataFile = fields.get('data file') ?? fields.get('datafile');
   return {
     fields,
     sizes: hasChannels ? sizes.slice(1) : sizes,
@@ -39,6 +43,6 @@ export function parseNrrd(bytes: Uint8Array): Raster {
     type: findScalarType((type) => TYPE_SPELLINGS[type].test(fields.get('type') ?? '')),
     bigEndian: fields.get('endian') === 'big',
     compressed: encoding !== 'raw',
-    data: fields.has('data file') || fields.has('datafile') ? undefined : rest,
+    ...(dataFile === undefined ? { data: rest } : { dataFile }),
   };
 }

@@ -1,5 +1,7 @@
 import { InputError } from '../../common/errors';
+import { decodeText, lettersAt, utf16Of, utf8 } from '../bytes';
 import { inflate } from '../compression';
+import { MOST_BYTES, MOST_BYTES_IN_WORDS } from '../limits';
 import { SCALAR_ARRAYS, toScalars, type Scalars, type ScalarType } from './scalars';
 
 /** What MetaImage and NRRD have in common: a text header, then an array of numbers. */
@@ -13,9 +15,27 @@ export interface Raster {
   readonly compressed: boolean;
   /** Absent where the header names another file for it. */
   readonly data?: Uint8Array;
+  readonly dataFile?: string;
 }
 
 const NEWLINE = 10;
+const LONGEST_LINE = 2 ** 24;
+
+/** A header as a text editor may have saved it, made plain. That spoils any pixels in the same file. */
+export function plainHeader(
+  bytes: Uint8Array,
+  hasOwnPixels: (text: string) => boolean,
+): Uint8Array {
+  const start = bytes.subarray(0, 64);
+  const isCrOnly = /^[^\n]*\r[^\n]/.test(lettersAt(start, 0, 64));
+  if (!utf16Of(start) && !isCrOnly) return bytes;
+  const text = decodeText(bytes.subarray(0, LONGEST_LINE)).replace(/\r\n?/g, '\n');
+  if (!hasOwnPixels(text)) return utf8(text);
+  throw new InputError(
+    `Its header is ${utf16Of(start) ? 'UTF-16 text' : 'text whose lines end in CR alone'}, so an ` +
+      'editor has saved it and spoilt the pixels. Use the file as it was recorded.',
+  );
+}
 
 /** Calls `take` for each line until it returns false, and gives the bytes after that line. */
 export function readHeaderLines(bytes: Uint8Array, take: (line: string) => boolean): Uint8Array {
@@ -23,6 +43,7 @@ export function readHeaderLines(bytes: Uint8Array, take: (line: string) => boole
   for (let start = 0; start < bytes.length;) {
     const found = bytes.indexOf(NEWLINE, start);
     const end = found < 0 ? bytes.length : found;
+    if (end - start > LONGEST_LINE) break;
     const more = take(decoder.decode(bytes.subarray(start, end)).trim());
     start = end + 1;
     if (!more) return bytes.subarray(start);
@@ -53,6 +74,11 @@ export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scala
     throw new InputError(
       `The header promises ${length} bytes of pixels, but the file holds ${data.length}. ` +
         'It is cut short: copy or export it again.',
+    );
+  }
+  if (length > MOST_BYTES) {
+    throw new InputError(
+      `Its pixels take more than the limit of ${MOST_BYTES_IN_WORDS}. Crop or split it.`,
     );
   }
   const bytes = raster.compressed ? await inflate(data, length) : data.subarray(0, length);

@@ -1,26 +1,31 @@
 import { InputError } from '../../common/errors';
 import { fromRows, toRows, type Affine } from '../../geometry/affine';
 import { isRigid } from '../../geometry/rigid';
-import { decodeText, utf8 } from '../bytes';
-import { parseDecimal } from './numberTable';
+import { decodeText, findNumbers, utf8 } from '../bytes';
 
-/** Commas separate the numbers, or else are their decimal marks: only one way gives 16. */
-function sixteenNumbers(text: string): number[] | undefined {
-  const readings = [
-    (text.match(/[^\s,;]+/g) ?? []).map((word) => parseDecimal(word)),
-    (text.match(/[^\s;]+/g) ?? []).map((word) => parseDecimal(word, ',')),
-  ];
-  return readings.find((numbers) => numbers.length === 16 && numbers.every(Number.isFinite));
+const MOST_BYTES = 2 ** 14;
+
+/** 16 numbers, row by row. Brackets, lines that start with a word, and comments after `#` are ignored. */
+export function findMatrix(bytes: Uint8Array): Affine | undefined {
+  if (bytes.length > MOST_BYTES) return undefined;
+  const text = decodeText(bytes)
+    .replace(/#.*|[[\]"]/g, ' ')
+    .replace(/^[ \t]*\p{L}{2}.*/gmu, '');
+  const numbers = findNumbers(text, 16);
+  return numbers && fromRows(numbers);
 }
 
-/** A rigid transform as 16 numbers, row by row. Brackets, and comments after `#`, are ignored. */
+export function readMatrix(bytes: Uint8Array): Affine {
+  const matrix = findMatrix(bytes);
+  if (matrix) return matrix;
+  throw new InputError('A matrix file must hold 16 numbers, row by row, and no more.');
+}
+
 export function readRigidMatrix(bytes: Uint8Array): Affine {
-  const numbers = sixteenNumbers(decodeText(bytes).replace(/#.*|[[\]"]/g, ' '));
-  if (!numbers)
-    throw new InputError('A matrix file must hold 16 numbers, row by row, and no more.');
-  if (isRigid(fromRows(numbers))) return fromRows(numbers);
+  const matrix = readMatrix(bytes);
+  if (isRigid(matrix)) return matrix;
   throw new InputError(
-    isRigid(numbers)
+    isRigid(toRows(matrix))
       ? 'The matrix is written column by column. Write it row by row, ending in 0 0 0 1.'
       : 'The matrix is not rigid. Give a rotation and a shift with no scale or mirroring, to four decimals or more.',
   );

@@ -2,12 +2,12 @@ import { column, fromColumns } from '../../geometry/affine';
 import { spacingMmOf, type Volume } from '../../geometry/grid';
 import { normalize, perAxis } from '../../geometry/vector';
 import { bytesOf, parseNumbers, utf8, type ByteParts } from '../bytes';
-import { METAIMAGE_TYPES, parseMetaImage } from '../raster/metaImage';
+import { METAIMAGE_TYPES } from '../raster/metaImage';
+import type { Raster } from '../raster/raster';
 import { scalarTypeOf, type Scalars } from '../raster/scalars';
 import { rasterVolume } from './space';
 
-export function readMetaImageVolume(bytes: Uint8Array): Promise<Volume<Scalars>> {
-  const raster = parseMetaImage(bytes);
+export function readMetaImageVolume(raster: Raster): Promise<Volume<Scalars>> {
   const numbers = (synonyms: string[], absent: number[]): number[] => {
     const key = synonyms.find((name) => raster.fields.has(name));
     return key ? parseNumbers(raster.fields.get(key), absent.length, key) : absent;

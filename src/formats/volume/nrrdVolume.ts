@@ -3,7 +3,6 @@ import { column, compose, fromColumns, type Affine } from '../../geometry/affine
 import type { Volume } from '../../geometry/grid';
 import { perAxis } from '../../geometry/vector';
 import { bytesOf, parseNumbers, utf8, type ByteParts } from '../bytes';
-import { parseNrrd } from '../raster/nrrd';
 import type { Raster } from '../raster/raster';
 import { scalarTypeOf, type Scalars } from '../raster/scalars';
 import { flipToLps, rasterVolume } from './space';
@@ -23,8 +22,7 @@ function placementOf({ fields }: Raster): Affine {
   return compose(flipToLps(sides), fromColumns(x, y, z, origin));
 }
 
-export function readNrrdVolume(bytes: Uint8Array): Promise<Volume<Scalars>> {
-  const raster = parseNrrd(bytes);
+export function readNrrdVolume(raster: Raster): Promise<Volume<Scalars>> {
   return rasterVolume(raster, () => placementOf(raster));
 }
 

@@ -7,6 +7,7 @@ import { readDicomVolume } from '../dicom/readSlices';
 import { namingFile, type InputFile } from '../inputFile';
 import { isMetaImage } from '../raster/metaImage';
 import { isNrrd } from '../raster/nrrd';
+import { openRaster } from '../raster/openRaster';
 import type { Scalars } from '../raster/scalars';
 import { readMetaImageVolume } from './metaImageVolume';
 import { isNifti, readNifti } from './nifti';
@@ -23,11 +24,14 @@ export interface LoadedVolume extends Volume<Scalars> {
   readonly modality?: string;
 }
 
-async function readVolumeFile(packed: Uint8Array): Promise<Volume<Scalars>> {
+async function readVolumeFile(
+  { name, bytes: packed }: InputFile,
+  files: readonly InputFile[],
+): Promise<Volume<Scalars>> {
   const bytes = isGzip(packed) ? await gunzip(packed) : packed;
   if (isNifti(bytes)) return readNifti(bytes);
-  if (isNrrd(bytes)) return readNrrdVolume(bytes);
-  if (isMetaImage(bytes)) return readMetaImageVolume(bytes);
+  if (isNrrd(bytes)) return readNrrdVolume(openRaster({ name, bytes }, files));
+  if (isMetaImage(bytes)) return readMetaImageVolume(openRaster({ name, bytes }, files));
   throw new InputError('It is not a volume. Give DICOM, MetaImage, NRRD or NIfTI-1.');
 }
 
@@ -35,7 +39,14 @@ async function readVolumeFile(packed: Uint8Array): Promise<Volume<Scalars>> {
 export async function readVolume(files: readonly InputFile[]): Promise<LoadedVolume> {
   const dicom = files.filter(({ bytes }) => isDicom(bytes));
   if (dicom.length > 0) return readDicomVolume(dicom);
-  if (files.length !== 1) throw new InputError('Give one volume file, or one series of DICOM.');
-  const [{ name, bytes }] = files;
-  return { ...(await namingFile(name, () => readVolumeFile(bytes))), warnings: [], identity: {} };
+  const [file, ...others] = files.filter(
+    ({ name }) => files.length === 1 || !/\.z?raw(\.gz)?$/i.test(name),
+  );
+  if (!file || others.length > 0)
+    throw new InputError('Give one volume file, or one series of DICOM.');
+  return {
+    ...(await namingFile(file.name, () => readVolumeFile(file, files))),
+    warnings: [],
+    identity: {},
+  };
 }

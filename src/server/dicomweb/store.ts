@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
-import { readdir, readFile } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 import { InputError } from '../../common/errors';
 import { text, type Dataset, type Element } from '../../formats/dicom/dataset';
 import { isDicom, parseDicom } from '../../formats/dicom/parse';
+import { readWhole } from '../../runtime/readWhole';
 import { writeWhole } from '../../runtime/writeWhole';
 
 export interface Instance {
@@ -31,7 +32,7 @@ function withoutBulk(dataset: Dataset): Dataset {
   );
 }
 
-const fromDisk = (file: string) => (): Promise<Uint8Array> => readFile(file);
+const fromDisk = (file: string) => (): Promise<Uint8Array> => readWhole(file);
 const fromMemory = (bytes: Uint8Array) => async (): Promise<Uint8Array> => bytes;
 
 /** With `file`, the bytes are let go, and read again from there when asked for. */
@@ -64,7 +65,7 @@ export class Store {
     for (const name of names.filter((entry) => entry.endsWith('.dcm'))) {
       const file = path.join(this.folder, name);
       try {
-        this.add(describeInstance(await readFile(file), file));
+        this.add(describeInstance(await readWhole(file), file));
       } catch (error) {
         warnings.push(`Left out ${file}: ${(error as Error).message}`);
       }

@@ -1,0 +1,134 @@
+import { InputError } from '../common/errors';
+import type { Affine } from '../geometry/affine';
+import { settlePixelSize } from '../sweep/doubts';
+import { maskBounds } from '../sweep/footprint';
+import { estimateLag, type Lag } from '../sweep/lag';
+import { drawMask, type MaskShape } from '../sweep/mask';
+import { posesAt } from '../sweep/poseStream';
+import type { Frame } from '../sweep/sweep';
+import type { Footage, Tracking } from './footage';
+import type { PlusConfig } from './plus/config';
+import { chooseRoute, CROPPED } from './plus/route';
+import { describeStep, posesAlong } from './plus/transformGraph';
+import type { ReadOptions, Recording } from './recording';
+
+type Poses = readonly (Affine | undefined)[];
+
+/** A config's shapes describe the whole image, unless it names the cropped one or fits in it. */
+function configuredShape(
+  { crop, width, height }: Footage,
+  config?: PlusConfig,
+): MaskShape | undefined {
+  const { rectangle, fan } = config?.shape ?? {};
+  if (!rectangle && !fan) return undefined;
+  const fits = rectangle && rectangle.right <= width && rectangle.bottom <= height;
+  if (!crop || config?.imageFrame === CROPPED || fits) return config?.shape;
+  const { 12: x, 13: y } = crop;
+  return {
+    rectangle: rectangle && {
+      left: rectangle.left + x,
+      top: rectangle.top + y,
+      right: rectangle.right + x,
+      bottom: rectangle.bottom + y,
+    },
+    fan: fan && { ...fan, apex: [fan.apex[0] + x, fan.apex[1] + y] },
+  };
+}
+
+function clocksOf(
+  { frames }: Footage,
+  { timesS }: Tracking,
+): [number[], readonly number[]] | undefined {
+  const frameTimesS = frames.map(({ timeS }) => timeS ?? NaN);
+  return timesS && frameTimesS.every(Number.isFinite) ? [frameTimesS, timesS] : undefined;
+}
+
+const NO_CLOCKS = 'A lag needs a time for every image and pose, and some have none. Leave it out.';
+
+/** Needs no calibration, since the probe's own marker moves up and down with it. */
+export function measureLag(footage: Footage, tracking: Tracking, config?: PlusConfig): Lag {
+  const [, timesS] = clocksOf(footage, tracking) ?? [];
+  if (!timesS) throw new InputError(NO_CLOCKS);
+  const hasProbe = tracking.links.some(({ from }) => from === 'Probe');
+  const fromProbe = hasProbe
+    ? { transforms: [], shape: {}, ...config, imageFrame: 'Probe' }
+    : config;
+  const poses = posesAlong(chooseRoute(tracking.links, fromProbe, new Set()), tracking.count);
+  const { width, height } = footage;
+  const mask = drawMask(
+    width,
+    height,
+    configuredShape(footage, config) ?? { rectangle: footage.region },
+  );
+  const frames = footage.frames.filter(({ isBlank }) => !isBlank);
+  return estimateLag({ width, frames }, maskBounds({ width, height, mask, frames: [] }), {
+    timesS,
+    poses,
+  });
+}
+
+const spanOf = (timesS: readonly number[]): string =>
+  `${timesS[0].toFixed(2)} to ${timesS[timesS.length - 1].toFixed(2)} s`;
+
+/** One pose for each frame: by time where both have a clock to share, else row by row. */
+function matchPoses(footage: Footage, tracking: Tracking, poses: Poses, lagMs?: number): Poses {
+  const { frames, width, height, warnings } = footage;
+  const clocks = clocksOf(footage, tracking);
+  if (!clocks && lagMs) throw new InputError(NO_CLOCKS);
+  const isRowByRow = !clocks || (!lagMs && (footage.source || tracking === footage.tracking));
+  if (isRowByRow && poses.length === frames.length) return poses;
+  if (!clocks) {
+    throw new InputError(
+      `There are ${frames.length} images but ${poses.length} poses, and no times to match them by. ` +
+        'Give one pose for each image, or time stamps for both.',
+    );
+  }
+  const [frameTimesS, timesS] = clocks;
+  const wantedS = frameTimesS.map((timeS) => timeS + (lagMs ?? 0) / 1000);
+  const matched = posesAt({ timesS, poses }, wantedS, [(width - 1) / 2, (height - 1) / 2, 0]);
+  if (!matched.some(Boolean) && poses.some(Boolean)) {
+    throw new InputError(
+      `Its ${frames.length} images run from ${spanOf(frameTimesS)}, and the ${poses.length} poses ` +
+        `from ${spanOf(timesS)}. Give times in seconds, and the difference of the clocks as the lag.`,
+    );
+  }
+  if (footage.source && lagMs === undefined) {
+    warnings.add("The first frame is taken to be at the tracker's time 0. If not, give the lag.");
+  }
+  return matched;
+}
+
+export function attachPoses(
+  footage: Footage,
+  tracking: Tracking,
+  config: PlusConfig | undefined,
+  options: ReadOptions,
+): Recording {
+  const { name, width, height, warnings, crop, identity = {}, source } = footage;
+  const cropLink = crop ? [{ from: 'Image', to: CROPPED, matrix: crop }] : [];
+  const route = chooseRoute([...tracking.links, ...cropLink], config, warnings);
+  const lagMs =
+    options.lagMs === 'auto' ? measureLag(footage, tracking, config).lagMs : options.lagMs;
+  const matched = matchPoses(footage, tracking, posesAlong(route, tracking.count, warnings), lagMs);
+  const poses = settlePixelSize(matched, footage.statedPixelMm, warnings);
+  const rowTimesS = tracking.count === poses.length ? tracking.timesS : undefined;
+  const frames = footage.frames.map(({ pixels, isBlank, timeS: ownTimeS }, at): Frame => {
+    const [imageToReference, timeS] = [poses[at], ownTimeS ?? rowTimesS?.[at]];
+    if (imageToReference && !isBlank) return { pixels, timeS, imageToReference };
+    return { pixels, timeS, skipReason: isBlank ? 'no image' : 'tracking lost' };
+  });
+  const configured = configuredShape(footage, config);
+  const maskShape = configured ?? { rectangle: footage.region };
+  return {
+    name,
+    sweep: { width, height, frames, mask: drawMask(width, height, maskShape) },
+    warnings: [...warnings],
+    identity,
+    source,
+    spacingMm: config?.spacingMm,
+    transformChain: route.map(describeStep),
+    lagMs,
+    maskShape,
+    maskSource: configured ? 'config' : 'none',
+  };
+}

@@ -1,0 +1,99 @@
+// A folder of PNG or JPEG frames.
+import { createBreather } from '../common/breathe';
+import { InputError } from '../common/errors';
+import { joinBytes, lettersAt, viewOf } from './bytes';
+import { decodeImage, undecodable } from './codecs/decode';
+import { readCodestreamHeader } from './codecs/header';
+import { unpackedLength } from './compression';
+import type { Footage } from './footage';
+import { namingFile, type InputFile } from './inputFile';
+import { checkSize } from './limits';
+import { rgbToGrey, toEightBits } from './raster/grey';
+import type { Scalars } from './raster/scalars';
+
+/** Four channels of 16 bits, and room for each row's filter. */
+const MOST_PNG_BYTES_A_PIXEL = 10;
+const ZLIB_HEADER_BYTES = 2;
+
+const isPng = (bytes: Uint8Array): boolean => lettersAt(bytes, 0, 4) === '\x89PNG';
+
+function sizeOf(bytes: Uint8Array): [number, number] {
+  if (isPng(bytes) && bytes.length > 24)
+    return [viewOf(bytes).getUint32(16), viewOf(bytes).getUint32(20)];
+  const header = !isPng(bytes) && readCodestreamHeader(bytes);
+  if (header) return [header.width, header.height];
+  throw undecodable(isPng(bytes) ? 'PNG' : 'JPEG');
+}
+
+function packedPixelsOf(png: Uint8Array): Uint8Array {
+  const parts = [];
+  for (let at = 8; at + 12 <= png.length;) {
+    const end = at + 8 + viewOf(png).getUint32(at);
+    if (lettersAt(png, at + 4, at + 8) === 'IDAT') parts.push(png.subarray(at + 8, end));
+    at = end + 4;
+  }
+  return joinBytes(parts).subarray(ZLIB_HEADER_BYTES);
+}
+
+async function decodePng(bytes: Uint8Array, pixels: number): Promise<Scalars> {
+  const { decode, convertIndexedToRgb } = await import('fast-png');
+  try {
+    // The decoder would follow a stream without end, and pads one that is too short.
+    const length = unpackedLength(packedPixelsOf(bytes), MOST_PNG_BYTES_A_PIXEL * pixels);
+    const png = decode(bytes, { checkCrc: true });
+    if (length >= (pixels * png.channels * png.depth) / 8) {
+      return png.palette && png.channels === 1 ? convertIndexedToRgb(png) : (png.data as Scalars);
+    }
+  } catch {
+    // Reported below.
+  }
+  throw undecodable('PNG');
+}
+
+async function decodeGrey(
+  bytes: Uint8Array,
+  pixels: number,
+  warnings: Set<string>,
+): Promise<Scalars> {
+  const samples = isPng(bytes)
+    ? await decodePng(bytes, pixels)
+    : (await decodeImage('JPEG', bytes)).bytes;
+  const channels = samples.length / pixels;
+  if (channels === 1) return samples;
+  if (![2, 3, 4].includes(channels))
+    throw new InputError('It is neither grey nor RGB of 8 or 16 bits. Save it so.');
+  return rgbToGrey(samples, [channels, channels === 2 ? 0 : 1], pixels, warnings);
+}
+
+/** In the order of the numbers in their names: 2.png comes before 10.png, and 0.25.png before 0.5.png. */
+function inOrder(files: readonly InputFile[]): InputFile[] {
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  const keyOf = (name: string): string =>
+    name.replace(/(?<=\d\.)\d+(?=\.[a-z]+$)/i, (decimals) => decimals.padEnd(9, '0'));
+  return [...files].sort((a, b) => compare(keyOf(a.name), keyOf(b.name)));
+}
+
+export async function readPictures(
+  given: readonly InputFile[],
+  signal?: AbortSignal,
+): Promise<Footage> {
+  const files = inOrder(given);
+  const [first] = files;
+  const [width, height] = await namingFile(first.name, () => sizeOf(first.bytes));
+  await namingFile(first.name, () => checkSize(files.length, width * height));
+  const [warnings, breathe] = [new Set<string>(), createBreather(signal)];
+  const greys = [];
+  for (const { name, bytes } of files) {
+    const read = (): Promise<Scalars> => {
+      if (`${sizeOf(bytes)}` === `${width},${height}`)
+        return decodeGrey(bytes, width * height, warnings);
+      throw new InputError(
+        `Its size differs from that of ${first.name}. Give the frames of one sweep only.`,
+      );
+    };
+    greys.push(await namingFile(name, read));
+    await breathe();
+  }
+  const frames = toEightBits(greys, warnings).map((pixels) => ({ pixels }));
+  return { name: first.name, width, height, frames, warnings };
+}

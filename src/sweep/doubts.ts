@@ -1,0 +1,142 @@
+// Poses that are legal but unlikely. Each finding names its likely cause.
+import { median } from '../common/statistics';
+import { column, compose, fromColumns, transformPoint, type Affine } from '../geometry/affine';
+import { cross, distance, dot, length } from '../geometry/vector';
+import { findStepBack } from './poseStream';
+import { isTracked, type Frame, type Sweep } from './sweep';
+
+/** No hand moves this far between two frames. */
+const JUMP_MM = 50;
+const JUMP_RATIO = 10;
+const LONGEST_GLITCH_FRAMES = 5;
+const LONGEST_JUMP_MM = 500;
+const PIXEL_RANGE_MM = [0.003, 3];
+const SIZE_TOLERANCE = 0.01;
+
+const pixelSizeOf = (pose: Affine): number[] => [length(column(pose, 0)), length(column(pose, 1))];
+const inWords = (sizeMm: readonly number[]): string =>
+  `${sizeMm.map((mm) => Number(mm.toPrecision(3))).join(' x ')} mm`;
+const isSameSize = (a: readonly number[], b: readonly number[]): boolean =>
+  a.every((mm, at) => Math.abs(mm / b[at] - 1) <= SIZE_TOLERANCE);
+
+/** For the poses of a tracked marker, which must be rigid and in millimetres. */
+export function doubtTrackerPoses(name: string, poses: readonly Affine[]): string[] {
+  const doubts = [];
+  const volumes = poses.map((pose) =>
+    dot(cross(column(pose, 0), column(pose, 1)), column(pose, 2)),
+  );
+  if (volumes.some((volume) => volume < 0)) {
+    doubts.push(
+      `${name} is mirrored, which no tracker reports. One axis was probably negated on export, ` +
+        'and the volume may be a mirror image.',
+    );
+  }
+  if (Math.abs(median(volumes.map(Math.abs)) - 1) > 0.05) {
+    doubts.push(`${name} is not rigid. It may hold the pixel size, which is then applied twice.`);
+  }
+  const places = poses.map((pose) => column(pose, 3));
+  const travel = places.reduce((most, place) => Math.max(most, distance(place, places[0])), 0);
+  if (places.length >= 5 && travel > 1e-4 && travel < 0.6 && places.every((at) => length(at) < 4)) {
+    doubts.push(
+      `${name} moves by only ${Number(travel.toPrecision(2))} mm, so its positions are probably ` +
+        'in metres. Multiply them by 1000.',
+    );
+  }
+  return doubts;
+}
+
+/** Applies the pixel size once: the calibration's if it has one, else the one the images state. */
+export function settlePixelSize(
+  poses: readonly (Affine | undefined)[],
+  statedMm: readonly number[] | undefined,
+  warnings: Set<string>,
+): readonly (Affine | undefined)[] {
+  const first = poses.find(Boolean);
+  if (!first) return poses;
+  const calibratedMm = pixelSizeOf(first);
+  if (!isSameSize(calibratedMm, [1, 1])) {
+    if (statedMm && !isSameSize(calibratedMm, statedMm)) {
+      warnings.add(
+        `The calibration gives pixels of ${inWords(calibratedMm)}, but the images state ` +
+          `${inWords(statedMm)}. The calibration's is used; was it made at another depth setting?`,
+      );
+    }
+    return poses;
+  }
+  if (!statedMm) {
+    warnings.add(
+      'No pixel size is given, so pixels count as 1 mm and lengths are probably wrong. ' +
+        'Give a calibration that holds the pixel size.',
+    );
+    return poses;
+  }
+  warnings.add(`The calibration holds no pixel size, so the images' ${inWords(statedMm)} is used.`);
+  const toMm = fromColumns([statedMm[0], 0, 0], [0, statedMm[1], 0], [0, 0, 1], [0, 0, 0]);
+  return poses.map((pose) => pose && compose(pose, toMm));
+}
+
+/** The numbers of the tracked frames, cut wherever the image jumps, and the length of each jump. */
+function cutAtJumps({ frames, width, height }: Sweep): { numbers: number[]; jumpMm: number }[] {
+  const tracked = frames.flatMap(({ imageToReference: pose }, number) =>
+    pose ? [{ number, ends: [column(pose, 3), transformPoint(pose, [width, height, 0])] }] : [],
+  );
+  const stepsMm = tracked.map(({ ends }, at) =>
+    Math.max(...ends.map((end, n) => distance(end, tracked[Math.max(0, at - 1)].ends[n]))),
+  );
+  const leastMm = Math.max(JUMP_MM, JUMP_RATIO * median(stepsMm));
+  const runs: { numbers: number[]; jumpMm: number }[] = [];
+  tracked.forEach(({ number }, at) => {
+    if (at === 0 || stepsMm[at] > leastMm) runs.push({ numbers: [], jumpMm: stepsMm[at] });
+    runs[runs.length - 1].numbers.push(number);
+  });
+  return runs;
+}
+
+function skipWildPoses(sweep: Sweep, warnings: Set<string>): Sweep {
+  const runs = cutAtJumps(sweep).map(({ numbers }) => numbers);
+  const longest = runs.reduce((most, run) => Math.max(most, run.length), 0);
+  const wild = new Set(
+    runs.filter((run) => run.length <= Math.min(LONGEST_GLITCH_FRAMES, longest / 3)).flat(),
+  );
+  if (wild.size === 0) return sweep;
+  const listed = [...wild].slice(0, 8).join(', ') + (wild.size > 8 ? ' and more' : '');
+  warnings.add(
+    `Skipped for a pose far from its neighbours: frame ${listed}. ` +
+      'The tracker probably mistook a marker, or met metal.',
+  );
+  const frames = sweep.frames.map((frame, at): Frame =>
+    wild.has(at) ? { pixels: frame.pixels, timeS: frame.timeS, skipReason: 'wild pose' } : frame,
+  );
+  return { ...sweep, frames };
+}
+
+/** Gives the sweep without its wild poses, and warns of what else is unlikely. */
+export function reviewGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
+  const sweep = skipWildPoses(recorded, warnings);
+  const leap = cutAtJumps(sweep).find(({ jumpMm }) => jumpMm > LONGEST_JUMP_MM);
+  if (leap) {
+    warnings.add(
+      `The image leaps by ${Math.round(leap.jumpMm)} mm at frame ${leap.numbers[0]}, which makes ` +
+        'the volume huge or coarse. The tracker or its reference marker was probably moved.',
+    );
+  }
+  const first = sweep.frames.find(isTracked);
+  const sizeMm = first ? pixelSizeOf(first.imageToReference) : [];
+  if (sizeMm.some((mm) => mm < PIXEL_RANGE_MM[0])) {
+    warnings.add(
+      `Pixels are ${inWords(sizeMm)}, so the poses are probably in metres. Use millimetres.`,
+    );
+  } else if (sizeMm.some((mm) => mm > PIXEL_RANGE_MM[1])) {
+    warnings.add(
+      `Pixels are ${inWords(sizeMm)}. The calibration is probably inverted, or not in millimetres.`,
+    );
+  }
+  const back = findStepBack(sweep.frames.map(({ timeS }) => timeS));
+  if (back >= 0) {
+    warnings.add(
+      `Time runs backwards at frame ${back}. The clock was reset, or recordings were joined; ` +
+        'the frames are used in the order stored.',
+    );
+  }
+  return sweep;
+}

@@ -1,0 +1,145 @@
+import type { PixelBounds } from '../footprint';
+import { isInside, type Fan, type MaskShape } from '../mask';
+import type { Sweep } from '../sweep';
+import { fitFan, outlineOf, straightSides } from './outline';
+import { findPatches, survey, type Patch, type Survey } from './patches';
+
+/** Video puts black at 16, and a frame grabber adds noise. */
+const BRIGHTEST_BLACK = 32;
+const BLACK_NOISE = 3;
+const LEAST_SURROUND_SHARE = 0.03;
+const LEAST_IMAGE_SHARE = 0.08;
+/** Of the frame: a patch that changes and is larger than this is echo, and no clock or counter. */
+const LARGEST_TEXT_SHARE = 0.004;
+const LEAST_TEXT_GREY = 60;
+
+/** The level up to which a cell counts as black, if the frames have any black to speak of. */
+function blackOf({ brightest }: Survey): number | undefined {
+  const counts = new Uint32Array(256);
+  for (let at = 0; at < brightest.length; at++) counts[brightest[at]]++;
+  const dark = counts.subarray(0, BRIGHTEST_BLACK + 1);
+  const commonest = dark.indexOf(Math.max(...dark));
+  return dark[commonest] > LEAST_SURROUND_SHARE * brightest.length
+    ? commonest + BLACK_NOISE
+    : undefined;
+}
+
+/** An object in a dark medium comes and goes, or lies deep. The scanner's image is always there. */
+function isScannersImage(
+  { cells, top }: Patch,
+  { frames, width, height }: Survey,
+  black: number,
+): boolean {
+  if (cells.length < LEAST_IMAGE_SHARE * width * height || top > height / 3) return false;
+  const isLit = (frame: Uint8Array): boolean => {
+    let lit = 0;
+    for (let at = 0; at < cells.length; at += 7) if (frame[cells[at]] > black) lit += 7;
+    return lit > cells.length / 4;
+  };
+  return frames.filter(isLit).length >= 0.8 * frames.length;
+}
+
+function shareOutside({ cells }: Patch, shape: MaskShape, width: number): number {
+  const stride = Math.ceil(cells.length / 2000);
+  let outside = 0;
+  for (let at = 0; at < cells.length; at += stride) {
+    if (!isInside(shape, cells[at] % width, Math.floor(cells[at] / width))) outside += stride;
+  }
+  return outside / cells.length;
+}
+
+function fitShape([image, ...others]: Patch[], { width, height }: Survey): MaskShape | undefined {
+  const outline = outlineOf(image, width);
+  const openRadius = 4 * (width + height);
+  const fan = fitFan(outline, openRadius);
+  const sides = straightSides(outline, fan ? 0.25 : 0.4);
+  // A plain block with nothing around it is a phantom; a screen has speckle or text.
+  const isScreen = image.liveShare > 0.5 || others.some(({ liveShare }) => liveShare === 0);
+  const hasSides = sides.left !== undefined && sides.right !== undefined;
+  if (!fan && !(hasSides && isScreen)) return undefined;
+  const { left = 0, top = 0, right = width - 1, bottom = height - 1 } = sides;
+  const closed = { fan, rectangle: { left, top, right, bottom } };
+  const open: MaskShape = {
+    fan: fan && { ...fan, radii: [fan.radii[0], openRadius] },
+    rectangle: { ...closed.rectangle, bottom: height - 1 },
+  };
+  const echoes = others.filter(
+    ({ cells, liveShare }) => liveShare > 0.5 && cells.length > LARGEST_TEXT_SHARE * width * height,
+  );
+  return [closed, open].find((shape) =>
+    [image, ...echoes].every((patch) => shareOutside(patch, shape, width) < 0.03),
+  );
+}
+
+/** Bright marks that never change. With no shape to go by, only strokes near the frame's edge count. */
+function findText(
+  patches: Patch[],
+  { width, height, darkest }: Survey,
+  shape?: MaskShape,
+): PixelBounds[] {
+  return patches.filter(({ cells, liveShare, left, top, right, bottom }) => {
+    if (liveShare > 0.2 || cells.length > 0.03 * width * height) return false;
+    if (!cells.some((cell) => darkest[cell] >= LEAST_TEXT_GREY)) return false;
+    const isMarginal =
+      right < width / 5 || left > 0.8 * width || bottom < height / 8 || top > 0.875 * height;
+    const isStroke =
+      cells.length >= 8 && cells.length < 0.6 * (right - left + 1) * (bottom - top + 1);
+    const [image] = patches;
+    if (!shape) return isMarginal && isStroke;
+    const isInShape = cells.some((cell) => isInside(shape, cell % width, Math.floor(cell / width)));
+    return isInShape && image.liveShare > 0.5;
+  });
+}
+
+/** From cells to pixels. Between two cells the edge is not known, so the doubt is kept in. */
+function toPixels(
+  { rectangle, fan }: MaskShape,
+  text: PixelBounds[],
+  { area, step }: Survey,
+): MaskShape {
+  const bounds = (cells: PixelBounds, margin: number): PixelBounds => ({
+    left: Math.max(area.left, area.left + step * cells.left - margin),
+    top: Math.max(area.top, area.top + step * cells.top - margin),
+    right: Math.min(area.right, area.left + step * cells.right + margin),
+    bottom: Math.min(area.bottom, area.top + step * cells.bottom + margin),
+  });
+  const tenths = (value: number): number => Math.round(10 * value) / 10;
+  const scaled = ({ apex, anglesDeg, radii }: Fan): Fan => ({
+    apex: [tenths(area.left + step * apex[0]), tenths(area.top + step * apex[1])],
+    anglesDeg: [tenths(anglesDeg[0]), tenths(anglesDeg[1])],
+    radii: [tenths(step * radii[0]), tenths(step * radii[1])],
+  });
+  const kept = rectangle && bounds(rectangle, step - 1);
+  const cuts = kept && JSON.stringify(kept) !== JSON.stringify(area);
+  return {
+    ...(cuts && { rectangle: kept }),
+    ...(fan && { fan: scaled(fan) }),
+    ...(text.length > 0 && { cutOuts: text.map((mark) => bounds(mark, 2 * step)) }),
+  };
+}
+
+/**
+ * The fan or rectangle of the scanner's image within `region`, without the text burned into the
+ * frames. Where the frames show no such thing, the shape is empty and keeps everything.
+ */
+export function findMaskShape(sweep: Sweep, region?: PixelBounds): MaskShape {
+  const area = {
+    left: Math.max(0, region?.left ?? 0),
+    top: Math.max(0, region?.top ?? 0),
+    right: Math.min(sweep.width - 1, region?.right ?? Infinity),
+    bottom: Math.min(sweep.height - 1, region?.bottom ?? Infinity),
+  };
+  if (!(area.right > area.left && area.bottom > area.top)) return {};
+  const surveyed = survey(sweep, area);
+  const black = blackOf(surveyed);
+  const patches = black === undefined ? [] : findPatches(surveyed, black);
+  if (black === undefined || patches.length === 0) return {};
+  const shape = isScannersImage(patches[0], surveyed, black)
+    ? fitShape(patches, surveyed)
+    : undefined;
+  // Where nothing changes, text cannot be told from echo.
+  const text = patches.some(({ liveShare }) => liveShare > 0)
+    ? findText(patches, surveyed, shape)
+    : [];
+  return toPixels(shape ?? {}, text, surveyed);
+}

@@ -1,0 +1,81 @@
+import type { PixelBounds } from '../footprint';
+import type { Sweep } from '../sweep';
+
+/** A few frames from all over a sweep, on a lattice of every `step`th pixel of `area`. */
+export interface Survey {
+  readonly area: PixelBounds;
+  readonly step: number;
+  readonly width: number;
+  readonly height: number;
+  readonly frames: readonly Uint8Array[];
+  readonly brightest: Uint8Array;
+  readonly darkest: Uint8Array;
+}
+
+/** Connected cells that are lit in some frame. */
+export interface Patch extends PixelBounds {
+  readonly cells: Int32Array;
+  /** The share of them that change from frame to frame. */
+  readonly liveShare: number;
+}
+
+const SURVEYED_FRAMES = 16;
+const MOST_CELLS_A_SIDE = 420;
+/** Above what compression does to text that stands still. */
+const LEAST_CHANGE = 8;
+
+export function survey(sweep: Sweep, area: PixelBounds): Survey {
+  const shown = sweep.frames.filter(({ skipReason }) => skipReason !== 'no image');
+  const count = Math.min(SURVEYED_FRAMES, shown.length);
+  const spans = [area.right - area.left + 1, area.bottom - area.top + 1];
+  const step = Math.ceil(Math.max(...spans) / MOST_CELLS_A_SIDE);
+  const [width, height] = spans.map((span) => Math.ceil(span / step));
+  const brightest = new Uint8Array(width * height);
+  const darkest = new Uint8Array(width * height).fill(255);
+  const frames = Array.from({ length: count }, (_, n) => {
+    const { pixels } = shown[Math.floor(((n + 0.5) * shown.length) / count)];
+    const cells = new Uint8Array(width * height);
+    for (let y = 0, to = 0; y < height; y++) {
+      let from = (area.top + y * step) * sweep.width + area.left;
+      for (let x = 0; x < width; x++, to++, from += step) {
+        const grey = (cells[to] = pixels[from]);
+        if (grey > brightest[to]) brightest[to] = grey;
+        if (grey < darkest[to]) darkest[to] = grey;
+      }
+    }
+    return cells;
+  });
+  return { area, step, width, height, frames, brightest, darkest };
+}
+
+/** The patches brighter than `black`, the largest first. */
+export function findPatches({ width, height, brightest, darkest }: Survey, black: number): Patch[] {
+  const seen = new Uint8Array(brightest.length);
+  const queue = new Int32Array(brightest.length);
+  const patches: Patch[] = [];
+  let end = 0;
+  for (let seed = 0; seed < seen.length; seed++) {
+    if (seen[seed] || brightest[seed] <= black) continue;
+    const start = end;
+    let [left, right, bottom, live] = [width, 0, 0, 0];
+    seen[(queue[end++] = seed)] = 1;
+    for (let next = start; next < end; next++) {
+      const cell = queue[next];
+      const x = cell % width;
+      const y = (cell - x) / width;
+      left = Math.min(left, x);
+      right = Math.max(right, x);
+      bottom = Math.max(bottom, y);
+      if (brightest[cell] - darkest[cell] > LEAST_CHANGE) live++;
+      for (let j = Math.max(0, y - 1); j <= y + 1 && j < height; j++) {
+        for (let i = Math.max(0, x - 1); i <= x + 1 && i < width; i++) {
+          const other = j * width + i;
+          if (!seen[other] && brightest[other] > black) seen[(queue[end++] = other)] = 1;
+        }
+      }
+    }
+    const [top, cells] = [Math.floor(seed / width), queue.subarray(start, end)];
+    patches.push({ left, top, right, bottom, cells, liveShare: live / cells.length });
+  }
+  return patches.sort((a, b) => b.cells.length - a.cells.length);
+}

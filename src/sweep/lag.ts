@@ -1,0 +1,113 @@
+import { InputError } from '../common/errors';
+import { median } from '../common/statistics';
+import { column } from '../geometry/affine';
+import { add, dot, lerp, normalize, scale, subtract, type Vec3 } from '../geometry/vector';
+import type { PixelBounds } from './footprint';
+import { bracketing, type PoseStream } from './poseStream';
+
+interface Video {
+  readonly width: number;
+  readonly frames: readonly { readonly pixels: Uint8Array; readonly timeS?: number }[];
+}
+
+export interface Lag {
+  /** The pose of an image stamped `t` is the one stamped `t` plus this. */
+  readonly lagMs: number;
+  /** Of the floor's depth with the probe's height, at that lag. */
+  readonly correlation: number;
+}
+
+const LONGEST_LAG_MS = 500;
+const LEAST_CORRELATION = 0.9;
+const LEAST_FRAMES = 20;
+const SCAN_LINES = 24;
+const FLOOR_ROWS = 9;
+
+/** For a few columns, the row of the brightest echo above what stands `still`. */
+function floorRows(
+  pixels: Uint8Array,
+  still: Uint8Array,
+  width: number,
+  bounds: PixelBounds,
+): number[] {
+  const { left, top, right, bottom } = bounds;
+  return Array.from({ length: SCAN_LINES }, (_, line) => {
+    const x = Math.round(left + ((right - left) * (line + 0.5)) / SCAN_LINES);
+    const echo = (y: number): number =>
+      y < top ? 0 : pixels[y * width + x] - still[y * width + x];
+    let [sum, best, bestRow] = [0, 0, NaN];
+    for (let y = top; y <= bottom; y++) {
+      sum += echo(y) - echo(y - FLOOR_ROWS);
+      if (sum > best) [best, bestRow] = [sum, y];
+    }
+    return best > 20 * FLOOR_ROWS ? bestRow : NaN;
+  });
+}
+
+/** The floor's depth in each frame, in rows from its usual place; NaN where it is not seen. */
+function floorDepths({ width, frames }: Video, bounds: PixelBounds): number[] {
+  // Text and the probe's own ringing are in every frame.
+  const still = frames[0].pixels.slice();
+  for (let n = 1; n < 8; n++) {
+    const { pixels } = frames[Math.floor((n * frames.length) / 8)];
+    for (let at = 0; at < still.length; at++) still[at] = Math.min(still[at], pixels[at]);
+  }
+  const rows = frames.map(({ pixels }) => floorRows(pixels, still, width, bounds));
+  const seen = (values: number[]): number[] => values.filter(Number.isFinite);
+  const usual = rows[0].map((_, line) => median(seen(rows.map((row) => row[line]))));
+  return rows.map((row) => median(seen(row.map((y, line) => y - usual[line]))));
+}
+
+/** The direction in which the points spread most, by power iteration. */
+function mainDirection(points: readonly Vec3[]): Vec3 {
+  const centre = scale(points.reduce(add, [0, 0, 0]), 1 / points.length);
+  const offsets = points.map((point) => subtract(point, centre));
+  let direction: Vec3 = [0.6, 0.5, 0.7];
+  for (let round = 0; round < 20; round++) {
+    direction = normalize(
+      offsets.reduce((sum, p) => add(sum, scale(p, dot(p, direction))), [0, 0, 0]),
+    );
+  }
+  return direction;
+}
+
+function correlationOf(pairs: readonly (readonly number[])[]): number {
+  const mean = (of: (pair: readonly number[]) => number): number =>
+    pairs.reduce((sum, pair) => sum + of(pair), 0) / pairs.length;
+  const [a, b] = [mean(([x]) => x), mean(([, y]) => y)];
+  const spread = Math.sqrt(mean(([x]) => (x - a) ** 2) * mean(([, y]) => (y - b) ** 2));
+  return mean(([x, y]) => (x - a) * (y - b)) / spread;
+}
+
+/** From a probe moved up and down over a tank's floor: the shift at which both streams agree best. */
+export function estimateLag(video: Video, bounds: PixelBounds, stream: PoseStream): Lag {
+  const depths = video.frames.length < LEAST_FRAMES ? [] : floorDepths(video, bounds);
+  const positions = stream.poses.map((pose) => pose && column(pose, 3));
+  const up = mainDirection(positions.filter((position) => position !== undefined));
+  const bracket = bracketing(stream);
+  const score = (lagMs: number): Lag => {
+    const pairs = depths.flatMap((depth, at) => {
+      const found =
+        Number.isFinite(depth) && bracket((video.frames[at].timeS ?? NaN) + lagMs / 1000);
+      if (!found) return [];
+      return [
+        [depth, dot(up, lerp(positions[found[0]] as Vec3, positions[found[1]] as Vec3, found[2]))],
+      ];
+    });
+    const isEnough = pairs.length >= Math.max(LEAST_FRAMES, depths.length / 3);
+    return { lagMs, correlation: (isEnough && Math.abs(correlationOf(pairs))) || 0 };
+  };
+  const scores = Array.from({ length: 2 * LONGEST_LAG_MS + 1 }, (_, at) =>
+    score(at - LONGEST_LAG_MS),
+  );
+  const best = scores.reduce((a, b) => (b.correlation > a.correlation ? b : a));
+  // A steady drift agrees at every lag, and so says nothing.
+  const isPeak =
+    Math.abs(best.lagMs) < LONGEST_LAG_MS &&
+    scores.some((s) => s.correlation < best.correlation - 0.05);
+  if (best.correlation >= LEAST_CORRELATION && isPeak) return best;
+  throw new InputError(
+    `No lag of up to ${LONGEST_LAG_MS} ms makes the echoes follow the probe. Record ten seconds of ` +
+      'the probe moving up and down over the flat floor of a water tank.',
+  );
+}
