@@ -1,6 +1,5 @@
 import { Option, type Command } from 'commander';
 import type { ReadOptions } from '../formats/recording';
-import type { MaskShape } from '../sweep/mask';
 import { decimal, listOf } from './arguments';
 
 export interface ReadFlags {
@@ -39,12 +38,4 @@ export function readOptionsOf({ lag, mask, clip, fan }: ReadFlags): ReadOptions 
       fan: fan && { apex: [fan[0], fan[1]], anglesDeg: [fan[2], fan[3]], radii: [fan[4], fan[5]] },
     },
   };
-}
-
-/** The flags that draw this shape, for the user to correct. */
-export function flagsFor({ rectangle: box, fan }: MaskShape): string[] {
-  return [
-    ...(box ? [`--clip=${[box.left, box.top, box.right, box.bottom]}`] : []),
-    ...(fan ? [`--fan=${[fan.apex, fan.anglesDeg, fan.radii]}`] : []),
-  ];
 }

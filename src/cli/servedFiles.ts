@@ -4,9 +4,9 @@ import { InputError } from '../common/errors';
 import { joinBytes } from '../formats/bytes';
 import { convertRecording } from '../formats/convert';
 import { isCalibration, kindOf } from '../formats/fileKinds';
+import { parseRaster } from '../formats/raster/openRaster';
 import type { InputFile } from '../formats/recording';
-import { readWhole } from '../runtime/readWhole';
-import { describeInstance, type Store } from '../server/dicomweb/store';
+import { describeFile, describeInstance, type Store } from '../server/dicomweb/store';
 import type { Context } from './command';
 import { listFiles, openRecordings, readFiles, withNamedInputs } from './inputs';
 import { readOptionsOf } from './readFlags';
@@ -27,7 +27,18 @@ async function addConverted(store: Store, files: InputFile[], context: Context):
   }
 }
 
-/** Adds DICOM files as they are, one in memory at a time, and other recordings converted in memory. */
+/** Not so a detached header, or poses with no images. */
+function standsAlone(file: InputFile): boolean {
+  if (kindOf(file) !== 'raster') return kindOf(file) !== 'poses';
+  try {
+    const { sizes, dataFile } = parseRaster(file.bytes);
+    return !dataFile && !sizes.includes(0);
+  } catch {
+    return true;
+  }
+}
+
+/** Adds DICOM files as they are, and other recordings converted in memory. */
 export async function addFiles(store: Store, paths: string[], context: Context): Promise<void> {
   const leftOut: string[] = [];
   async function attempt(name: string, prefix: string, add: () => unknown): Promise<void> {
@@ -43,17 +54,16 @@ export async function addFiles(store: Store, paths: string[], context: Context):
 
   const others: string[] = [];
   for (const name of await listFiles(paths)) {
-    const bytes = await readWhole(name, context.signal);
-    const isDicom = kindOf({ name, bytes }) === 'dicom';
-    if (isDicom) await attempt(name, `${name}: `, () => store.add(describeInstance(bytes, name)));
-    if (!isDicom || context.readFlags.poses) others.push(name);
+    await attempt(name, `${name}: `, async () => {
+      const instance = await describeFile(name, context.signal);
+      if (instance) store.add(instance);
+      if (!instance || context.readFlags.poses) others.push(name);
+    });
   }
   const files = await withNamedInputs(await readFiles(others, context.signal), context);
   const calibrations = files.filter(isCalibration);
   const rest = files.filter((file) => !isCalibration(file));
   // Where no file needs another, one that fails does not take the others with it.
-  const standsAlone = ({ name, bytes }: InputFile): boolean =>
-    !/\.(mhd|nhdr)$/i.test(name) && kindOf({ name, bytes }) !== 'poses';
   const isLoose = !context.readFlags.poses && rest.every(standsAlone);
   for (const group of isLoose ? rest.map((file) => [file]) : [rest]) {
     await attempt(group[0].name, '', () =>

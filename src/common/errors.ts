@@ -12,5 +12,7 @@ export function isCancellation(error: unknown): boolean {
 }
 
 export function isOutOfMemory(error: unknown): boolean {
-  return /allocation failed|Failed to allocate/.test((error as Error | undefined)?.message ?? '');
+  return /allocation failed|(failed to|not) allocate|out of memory/i.test(
+    (error as Error | undefined)?.message ?? '',
+  );
 }

@@ -12,6 +12,9 @@ import { chooseRoute, CROPPED } from './plus/route';
 import { describeStep, posesAlong } from './plus/transformGraph';
 import type { ReadOptions, Recording } from './recording';
 
+/** No tracker is this slow. */
+const LONGEST_INTERVAL_S = 0.9;
+
 type Poses = readonly (Affine | undefined)[];
 
 /** A config's shapes describe the whole image, unless it names the cropped one or fits in it. */
@@ -35,6 +38,13 @@ function configuredShape(
   };
 }
 
+/** Images with no times of their own take those of the poses, if there is one for each. */
+function timed(footage: Footage, { count, timesS }: Tracking): Footage {
+  const { frames } = footage;
+  if (count !== frames.length || frames.some(({ timeS }) => timeS !== undefined)) return footage;
+  return { ...footage, frames: frames.map((frame, at) => ({ ...frame, timeS: timesS?.[at] })) };
+}
+
 function clocksOf(
   { frames }: Footage,
   { timesS }: Tracking,
@@ -46,7 +56,8 @@ function clocksOf(
 const NO_CLOCKS = 'A lag needs a time for every image and pose, and some have none. Leave it out.';
 
 /** Needs no calibration, since the probe's own marker moves up and down with it. */
-export function measureLag(footage: Footage, tracking: Tracking, config?: PlusConfig): Lag {
+export function measureLag(images: Footage, tracking: Tracking, config?: PlusConfig): Lag {
+  const footage = timed(images, tracking);
   const [, timesS] = clocksOf(footage, tracking) ?? [];
   if (!timesS) throw new InputError(NO_CLOCKS);
   const hasProbe = tracking.links.some(({ from }) => from === 'Probe');
@@ -73,7 +84,7 @@ const spanOf = (timesS: readonly number[]): string =>
 /** One pose for each frame: by time where both have a clock to share, else row by row. */
 function matchPoses(footage: Footage, tracking: Tracking, poses: Poses, lagMs?: number): Poses {
   const { frames, width, height, warnings } = footage;
-  const clocks = clocksOf(footage, tracking);
+  const clocks = clocksOf(lagMs ? timed(footage, tracking) : footage, tracking);
   if (!clocks && lagMs) throw new InputError(NO_CLOCKS);
   const isRowByRow = !clocks || (!lagMs && (footage.source || tracking === footage.tracking));
   if (isRowByRow && poses.length === frames.length) return poses;
@@ -90,6 +101,13 @@ function matchPoses(footage: Footage, tracking: Tracking, poses: Poses, lagMs?: 
     throw new InputError(
       `Its ${frames.length} images run from ${spanOf(frameTimesS)}, and the ${poses.length} poses ` +
         `from ${spanOf(timesS)}. Give times in seconds, and the difference of the clocks as the lag.`,
+    );
+  }
+  const intervalS = (timesS[timesS.length - 1] - timesS[0]) / (timesS.length - 1);
+  if (intervalS >= LONGEST_INTERVAL_S) {
+    warnings.add(
+      `The poses lie ${Number(intervalS.toPrecision(3))} s apart, so their times are probably not in seconds. ` +
+        'For milliseconds, name the column "time (ms)".',
     );
   }
   if (footage.source && lagMs === undefined) {
@@ -111,9 +129,8 @@ export function attachPoses(
     options.lagMs === 'auto' ? measureLag(footage, tracking, config).lagMs : options.lagMs;
   const matched = matchPoses(footage, tracking, posesAlong(route, tracking.count, warnings), lagMs);
   const poses = settlePixelSize(matched, footage.statedPixelMm, warnings);
-  const rowTimesS = tracking.count === poses.length ? tracking.timesS : undefined;
-  const frames = footage.frames.map(({ pixels, isBlank, timeS: ownTimeS }, at): Frame => {
-    const [imageToReference, timeS] = [poses[at], ownTimeS ?? rowTimesS?.[at]];
+  const frames = timed(footage, tracking).frames.map(({ pixels, isBlank, timeS }, at): Frame => {
+    const imageToReference = poses[at];
     if (imageToReference && !isBlank) return { pixels, timeS, imageToReference };
     return { pixels, timeS, skipReason: isBlank ? 'no image' : 'tracking lost' };
   });

@@ -73,6 +73,12 @@ function inOrder(files: readonly InputFile[]): InputFile[] {
   return [...files].sort((a, b) => compare(keyOf(a.name), keyOf(b.name)));
 }
 
+/** A name whose only number has decimals, such as frame_12.040.png, gives a time in seconds. */
+function timeIn(name: string): number | undefined {
+  const [, seconds] = /(?:^|[\\/])[^\d\\/]*(\d+\.\d+)\.[a-z]+$/i.exec(name) ?? [];
+  return seconds ? Number(seconds) : undefined;
+}
+
 export async function readPictures(
   given: readonly InputFile[],
   signal?: AbortSignal,
@@ -94,6 +100,9 @@ export async function readPictures(
     greys.push(await namingFile(name, read));
     await breathe();
   }
-  const frames = toEightBits(greys, warnings).map((pixels) => ({ pixels }));
+  const frames = toEightBits(greys, warnings).map((pixels, at) => ({
+    pixels,
+    timeS: timeIn(files[at].name),
+  }));
   return { name: first.name, width, height, frames, warnings };
 }

@@ -1,10 +1,10 @@
 import { InputError } from '../common/errors';
-import { column } from '../geometry/affine';
+import { column, type Affine } from '../geometry/affine';
 import { cross, length } from '../geometry/vector';
 import { reviewGeometry } from '../sweep/doubts';
 import { findMaskShape } from '../sweep/findMask/findMask';
 import type { Lag } from '../sweep/lag';
-import { drawMask, isWhole, type MaskShape } from '../sweep/mask';
+import { drawMask, isWhole, type MASK_SOURCES, type MaskShape } from '../sweep/mask';
 import { isTracked, type Sweep } from '../sweep/sweep';
 import { attachPoses, measureLag } from './attachPoses';
 import type { Identity, SourceSeries } from './dicom/identity';
@@ -32,7 +32,7 @@ export interface Recording {
   /** What the sweep's mask was drawn from. A `stored` mask is only a bitmap. */
   readonly maskShape?: MaskShape;
   /** With `none`, nothing was given or found: the whole frame or DICOM's tissue region counts. */
-  readonly maskSource: 'user' | 'config' | 'stored' | 'found' | 'none';
+  readonly maskSource: keyof typeof MASK_SOURCES;
 }
 
 export interface ReadOptions {
@@ -42,6 +42,17 @@ export interface ReadOptions {
   readonly mask?: MaskShape | 'auto';
 }
 
+/** Wide enough for any mistake of unit, which gets a doubt of its own. */
+function givesPixelsASize(pose: Affine): boolean {
+  const [across, down] = [column(pose, 0), column(pose, 1)];
+  const area = length(cross(across, down));
+  return (
+    pose.every((value) => Math.abs(value) < 1e12) &&
+    area > 1e-14 &&
+    area > 0.01 * length(across) * length(down)
+  );
+}
+
 function checkPoses({ frames }: Sweep): void {
   if (!frames.some(isTracked)) {
     throw new InputError(
@@ -49,12 +60,11 @@ function checkPoses({ frames }: Sweep): void {
         'Record again with the markers in view of the tracker.',
     );
   }
-  const flat = frames.findIndex(
-    ({ imageToReference: pose }) =>
-      pose && !(pose.every(Number.isFinite) && length(cross(column(pose, 0), column(pose, 1))) > 0),
-  );
+  const flat = frames.findIndex(({ imageToReference: pose }) => pose && !givesPixelsASize(pose));
   if (flat >= 0) {
-    throw new InputError(`The pose of frame ${flat} gives pixels no size. Check the calibration.`);
+    throw new InputError(
+      `The pose of frame ${flat} gives pixels no usable size or place. Check the calibration.`,
+    );
   }
 }
 

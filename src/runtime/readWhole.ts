@@ -3,10 +3,14 @@ import { InputError } from '../common/errors';
 import { MOST_BYTES, MOST_BYTES_IN_WORDS } from '../formats/limits';
 
 /** `readFile` goes in small pieces, and stops at 2 GiB. */
-export async function readWhole(name: string, signal?: AbortSignal): Promise<Uint8Array> {
+export async function readWhole(
+  name: string,
+  signal?: AbortSignal,
+  mostBytes = Infinity,
+): Promise<Uint8Array> {
   const file = await open(name);
   try {
-    const { size } = await file.stat();
+    const size = Math.min((await file.stat()).size, mostBytes);
     if (size > MOST_BYTES) {
       throw new InputError(
         `${name} is larger than ${MOST_BYTES_IN_WORDS}. Split the recording into several files.`,

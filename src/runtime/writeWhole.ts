@@ -6,9 +6,15 @@ import type { ByteParts } from '../formats/bytes';
 export interface OutputFile {
   readonly path: string;
   readonly parts: ByteParts;
+  /** Wait until the disk itself holds it. */
+  readonly durable?: boolean;
 }
 
-async function writeParts(target: string, parts: ByteParts, signal?: AbortSignal): Promise<void> {
+async function writeParts(
+  target: string,
+  { parts, durable }: OutputFile,
+  signal?: AbortSignal,
+): Promise<void> {
   await mkdir(path.dirname(target), { recursive: true });
   const file = await open(target, 'wx');
   try {
@@ -18,6 +24,7 @@ async function writeParts(target: string, parts: ByteParts, signal?: AbortSignal
         done += (await file.write(part, done, Math.min(part.length - done, 2 ** 28))).bytesWritten;
       }
     }
+    if (durable) await file.datasync();
   } finally {
     await file.close();
   }
@@ -30,13 +37,17 @@ export async function writeWhole(
 ): Promise<void> {
   const drafts = files.map((file) => path.join(path.dirname(file.path), `.${randomUUID()}.part`));
   try {
-    for (const [at, { parts }] of files.entries()) {
-      await writeParts(drafts[at], parts, signal);
+    for (const [at, file] of files.entries()) {
+      await writeParts(drafts[at], file, signal);
       signal?.throwIfAborted();
     }
     for (const [at, file] of files.entries()) await rename(drafts[at], file.path);
   } catch (error) {
     await Promise.allSettled(drafts.map((draft) => rm(draft)));
+    // The user knows the file by its own name.
+    const fault = error as NodeJS.ErrnoException;
+    const at = drafts.indexOf(fault.path ?? '');
+    if (at >= 0) fault.path = files[at].path;
     throw error;
   }
 }

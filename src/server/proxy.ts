@@ -24,13 +24,25 @@ function forward({ request, response }: Exchange, target: URL): Promise<Incoming
   });
 }
 
+const garbled = (): HttpError =>
+  new HttpError(502, 'The reply of the PACS is cut short or damaged.');
+
+function parseReply(body: string): unknown {
+  try {
+    return JSON.parse(body);
+  } catch {
+    throw garbled();
+  }
+}
+
 /** Puts a PACS on the viewer's own origin, so that it needs no CORS. */
 export function proxyTo(pacs: URL): Handler {
   const root = pacs.pathname.replace(/\/+$/, '');
   return async (exchange) => {
     const { response, url, segments } = exchange;
     const target = new URL(pacs);
-    target.pathname = [root, ...segments].join('/');
+    // Encoded again, or a URL would take "%2e%2e" for a step up.
+    target.pathname = [root, ...segments.map(encodeURI)].join('/');
     target.search = url.search;
     const reply = await forward(exchange, target);
     const { 'content-type': type = '', 'content-encoding': encoding } = reply.headers;
@@ -45,7 +57,8 @@ export function proxyTo(pacs: URL): Handler {
       if (!pathname.startsWith(`${root}/`)) return value;
       return url.origin + DICOMWEB_ROOT + pathname.slice(root.length) + search;
     };
-    const body = await text(reply);
-    send(response, type, body && JSON.stringify(JSON.parse(body), relink));
+    const body = await text(reply).catch(() => Promise.reject(garbled()));
+    if (reply.headers.warning) response.setHeader('Warning', reply.headers.warning);
+    send(response, type, body && JSON.stringify(parseReply(body), relink));
   };
 }

@@ -19,6 +19,17 @@ const inWords = (sizeMm: readonly number[]): string =>
 const isSameSize = (a: readonly number[], b: readonly number[]): boolean =>
   a.every((mm, at) => Math.abs(mm / b[at] - 1) <= SIZE_TOLERANCE);
 
+function doubtMetres(name: string, poses: readonly Affine[]): string[] {
+  const places = poses.map((pose) => column(pose, 3));
+  const travel = places.reduce((most, place) => Math.max(most, distance(place, places[0])), 0);
+  const isTiny = travel > 1e-4 && travel < 0.6 && places.every((at) => length(at) < 4);
+  if (places.length < 5 || !isTiny) return [];
+  return [
+    `${name} moves by only ${Number(travel.toPrecision(2))} mm, so its positions are probably ` +
+      'in metres. Multiply them by 1000.',
+  ];
+}
+
 /** For the poses of a tracked marker, which must be rigid and in millimetres. */
 export function doubtTrackerPoses(name: string, poses: readonly Affine[]): string[] {
   const doubts = [];
@@ -34,15 +45,7 @@ export function doubtTrackerPoses(name: string, poses: readonly Affine[]): strin
   if (Math.abs(median(volumes.map(Math.abs)) - 1) > 0.05) {
     doubts.push(`${name} is not rigid. It may hold the pixel size, which is then applied twice.`);
   }
-  const places = poses.map((pose) => column(pose, 3));
-  const travel = places.reduce((most, place) => Math.max(most, distance(place, places[0])), 0);
-  if (places.length >= 5 && travel > 1e-4 && travel < 0.6 && places.every((at) => length(at) < 4)) {
-    doubts.push(
-      `${name} moves by only ${Number(travel.toPrecision(2))} mm, so its positions are probably ` +
-        'in metres. Multiply them by 1000.',
-    );
-  }
-  return doubts;
+  return [...doubts, ...doubtMetres(name, poses)];
 }
 
 /** Applies the pixel size once: the calibration's if it has one, else the one the images state. */
@@ -130,6 +133,10 @@ export function reviewGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
     warnings.add(
       `Pixels are ${inWords(sizeMm)}. The calibration is probably inverted, or not in millimetres.`,
     );
+  }
+  if (![...warnings].some((warning) => warning.includes('in metres'))) {
+    const poses = sweep.frames.filter(isTracked).map((frame) => frame.imageToReference);
+    for (const doubt of doubtMetres('The image', poses)) warnings.add(doubt);
   }
   const back = findStepBack(sweep.frames.map(({ timeS }) => timeS));
   if (back >= 0) {

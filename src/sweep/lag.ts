@@ -1,7 +1,8 @@
 import { InputError } from '../common/errors';
 import { median } from '../common/statistics';
 import { column } from '../geometry/affine';
-import { add, dot, lerp, normalize, scale, subtract, type Vec3 } from '../geometry/vector';
+import { principalAxes } from '../geometry/moments';
+import { dot, lerp, type Vec3 } from '../geometry/vector';
 import type { PixelBounds } from './footprint';
 import { bracketing, type PoseStream } from './poseStream';
 
@@ -21,6 +22,7 @@ const LONGEST_LAG_MS = 500;
 const LEAST_CORRELATION = 0.9;
 const LEAST_FRAMES = 20;
 const SCAN_LINES = 24;
+const LEAST_LINES = 5;
 const FLOOR_ROWS = 9;
 
 /** For a few columns, the row of the brightest echo above what stands `still`. */
@@ -44,7 +46,20 @@ function floorRows(
   });
 }
 
-/** The floor's depth in each frame, in rows from its usual place; NaN where it is not seen. */
+/**
+ * The floor's row under the middle line, by a robust straight line. A scanner takes a frame's time to
+ * get from its first line to its last, so the lag differs by as much from one side to the other.
+ */
+function middleRow(rows: readonly number[]): number {
+  const seen = rows.flatMap((y, line) => (y >= 0 ? [{ x: line - (SCAN_LINES - 1) / 2, y }] : []));
+  if (seen.length < LEAST_LINES) return NaN;
+  const slope = median(
+    seen.flatMap((a, at) => seen.slice(at + 1).map((b) => (b.y - a.y) / (b.x - a.x))),
+  );
+  return median(seen.map(({ x, y }) => y - slope * x));
+}
+
+/** The floor's depth in each frame, in rows; NaN where it is not seen. */
 function floorDepths({ width, frames }: Video, bounds: PixelBounds): number[] {
   // Text and the probe's own ringing are in every frame.
   const still = frames[0].pixels.slice();
@@ -52,23 +67,7 @@ function floorDepths({ width, frames }: Video, bounds: PixelBounds): number[] {
     const { pixels } = frames[Math.floor((n * frames.length) / 8)];
     for (let at = 0; at < still.length; at++) still[at] = Math.min(still[at], pixels[at]);
   }
-  const rows = frames.map(({ pixels }) => floorRows(pixels, still, width, bounds));
-  const seen = (values: number[]): number[] => values.filter(Number.isFinite);
-  const usual = rows[0].map((_, line) => median(seen(rows.map((row) => row[line]))));
-  return rows.map((row) => median(seen(row.map((y, line) => y - usual[line]))));
-}
-
-/** The direction in which the points spread most, by power iteration. */
-function mainDirection(points: readonly Vec3[]): Vec3 {
-  const centre = scale(points.reduce(add, [0, 0, 0]), 1 / points.length);
-  const offsets = points.map((point) => subtract(point, centre));
-  let direction: Vec3 = [0.6, 0.5, 0.7];
-  for (let round = 0; round < 20; round++) {
-    direction = normalize(
-      offsets.reduce((sum, p) => add(sum, scale(p, dot(p, direction))), [0, 0, 0]),
-    );
-  }
-  return direction;
+  return frames.map(({ pixels }) => middleRow(floorRows(pixels, still, width, bounds)));
 }
 
 function correlationOf(pairs: readonly (readonly number[])[]): number {
@@ -83,7 +82,10 @@ function correlationOf(pairs: readonly (readonly number[])[]): number {
 export function estimateLag(video: Video, bounds: PixelBounds, stream: PoseStream): Lag {
   const depths = video.frames.length < LEAST_FRAMES ? [] : floorDepths(video, bounds);
   const positions = stream.poses.map((pose) => pose && column(pose, 3));
-  const up = mainDirection(positions.filter((position) => position !== undefined));
+  const seen = positions.filter((position) => position !== undefined);
+  if (seen.length === 0)
+    throw new InputError('The tracker never saw the probe. Record again with it in view.');
+  const [up] = principalAxes(seen).axes;
   const bracket = bracketing(stream);
   const score = (lagMs: number): Lag => {
     const pairs = depths.flatMap((depth, at) => {

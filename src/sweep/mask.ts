@@ -16,6 +16,15 @@ export interface MaskShape {
   readonly cutOuts?: readonly PixelBounds[];
 }
 
+/** Where a mask comes from, in words for the user. */
+export const MASK_SOURCES = {
+  user: 'set by you',
+  config: 'from the config',
+  stored: 'stored with the sweep',
+  found: 'found in the frames',
+  none: 'no fan or text found',
+};
+
 export const isWhole = ({ rectangle, fan, cutOuts }: MaskShape): boolean =>
   !rectangle && !fan && !cutOuts?.length;
 

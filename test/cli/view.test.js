@@ -79,6 +79,22 @@ describe('with files', () => {
     [400, { path: '/%2e%2e/outside.txt' }],
     [400, { path: '/a%2f..%2f..%2foutside.txt' }],
     [400, { path: '/%zz' }],
+    [
+      406,
+      {
+        path: '/dicomweb/studies',
+        headers: { Accept: 'multipart/related; type="application/dicom+xml"' },
+      },
+    ],
+    [
+      406,
+      {
+        path: '/dicomweb/studies/1.1',
+        headers: { Accept: 'multipart/related; transfer-syntax=1.2.840.10008.1.2.4.50' },
+      },
+    ],
+    [204, { path: '/dicomweb/studies?PatientID=nobody' }],
+    [404, { path: '/outside.txt' }],
     [405, { method: 'DELETE', path: '/dicomweb/studies/1.1' }],
   ])('answers %i to %j', async (status, options) => {
     const [response] = await once(http.request(view.url, options).end(), 'response');
@@ -92,9 +108,15 @@ describe('with files', () => {
     ['StudyDate=-20200101', ['1.1']],
     ['StudyInstanceUID=1.2,1.1,9', ['1.1', '1.2']],
     ['ModalitiesInStudy=CT&offset=1&limit=1&fuzzymatching=false', ['1.2']],
-    ['PatientID=nobody', []],
   ])('finds studies by %s', async (filter, uids) => {
     expect(values(await query(`studies?${filter}`), '0020000D')).toEqual(uids);
+  });
+
+  test('says how many results lie beyond a page', async () => {
+    const warning = async (page) =>
+      (await get(`studies/1.1/instances?${page}`)).headers.get('warning');
+    expect(await warning('limit=1')).toMatch(/^299 .*There are 2 additional results/);
+    expect(await warning('limit=1&offset=2')).toBe(null);
   });
 
   test('counts and lists what a study holds', async () => {
@@ -136,6 +158,19 @@ describe('with files', () => {
   });
 });
 
+test('a store that the disk refuses is reported as failed, and not served', async () => {
+  const view = await startView([scratch('files/0.dcm'), '--store', scratch('blocked')], env);
+  try {
+    writeFileSync(scratch('blocked'), 'a file where the folder should be');
+    const reply = await store(view, ctSlices('Dahl^D', '1.4', '20230101').slice(0, 1));
+    expect(reply.status).toBe(409);
+    expect(values((await reply.json())['00081198'].Value, '00081197')).toEqual([0xa700]);
+    expect((await fetch(`${view.dicomweb}/studies/1.4`)).status).toBe(404);
+  } finally {
+    await view.stop();
+  }
+});
+
 test('a PACS is reached through the same origin, with its links and its faults', async () => {
   const pacs = http.createServer(async (request, response) => {
     const link = `http://${request.headers.host}/pacs/studies/1/bulk/2`;
@@ -157,6 +192,8 @@ test('a PACS is reached through the same origin, with its links and its faults',
       body: 'bytes',
       BulkDataURI: `${view.dicomweb}/studies/1/bulk/2`,
     });
+    const climbing = await fetch(`${view.dicomweb}/%252e%252e/other`, options);
+    expect((await climbing.json()).url).toBe('/pacs/%252e%252e/other');
     expect((await fetch(`${view.dicomweb}/studies`)).status).toBe(401);
     await once(pacs.close(), 'close');
     expect((await fetch(`${view.dicomweb}/studies`)).status).toBe(502);
@@ -188,7 +225,7 @@ describeIf(hasOrthanc)('a real Orthanc behind the viewer', () => {
     const orthanc = await startOrthanc();
     const view = await startView(['--dicomweb', orthanc.dicomWebUrl], env);
     try {
-      expect((await store(view, [convertRecording(recording)])).status).toBe(200);
+      expect((await store(view, [Buffer.concat(convertRecording(recording))])).status).toBe(200);
       const [uid] = values(await (await fetch(`${view.dicomweb}/studies`)).json(), '0020000D');
       const [bytes] = await partsOf(await fetch(`${view.dicomweb}/studies/${uid}`));
       const [{ sweep }] = await readRecordings([{ name: 'retrieved', bytes }]);

@@ -3,7 +3,15 @@ import { deflateSync, gzipSync } from 'node:zlib';
 export const shiftRows = (x, y, z) => `1 0 0 ${x} 0 1 0 ${y} 0 0 1 ${z} 0 0 0 1`;
 
 /** A PLUS sequence. `frames` holds each frame's header fields. */
-export function sequenceFile({ size, frames, pixels, orientation = 'MF', nrrd, compressed }) {
+export function sequenceFile({
+  size,
+  frames,
+  pixels,
+  orientation = 'MF',
+  nrrd,
+  compressed,
+  header = [],
+}) {
   const sizes = [...size, frames.length].join(' ');
   const fields = frames.flatMap((frame, index) =>
     Object.entries(frame).map(
@@ -17,7 +25,7 @@ export function sequenceFile({ size, frames, pixels, orientation = 'MF', nrrd, c
         .concat(`ultrasound image orientation:=${orientation}`, fields, '')
     : ['ObjectType = Image', 'NDims = 3', `CompressedData = ${compressed ? 'True' : 'False'}`]
         .concat(`UltrasoundImageOrientation = ${orientation}`, fields, `DimSize = ${sizes}`)
-        .concat('ElementType = MET_UCHAR', 'ElementDataFile = LOCAL');
+        .concat('ElementType = MET_UCHAR', header, 'ElementDataFile = LOCAL');
   const data = compressed ? (nrrd ? gzipSync : deflateSync)(pixels) : pixels;
   const bytes = Buffer.concat([Buffer.from(`${lines.join('\n')}\n`), data]);
   return { name: nrrd ? 'sweep.nrrd' : 'sweep.mha', bytes };
@@ -25,7 +33,7 @@ export function sequenceFile({ size, frames, pixels, orientation = 'MF', nrrd, c
 
 export function configFile(transforms, reconstruction = '') {
   const definitions = Object.entries(transforms).map(([name, matrix]) => {
-    const [from, to] = name.split('To');
+    const [from, to] = name.split(/To(?![a-z])/);
     return `<Transform From="${from}" To="${to}" Matrix="${matrix}"/>`;
   });
   const text = `<PlusConfiguration>

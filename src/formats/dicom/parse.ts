@@ -1,5 +1,5 @@
 import dicomParser, { type DataSet as Parsed, type Element as ParsedElement } from 'dicom-parser';
-import { InputError } from '../../common/errors';
+import { InputError, isOutOfMemory } from '../../common/errors';
 import { bytesOf, lettersAt } from '../bytes';
 import { inflateRaw } from '../compression';
 import { SCALAR_ARRAYS, toScalars } from '../raster/scalars';
@@ -18,6 +18,8 @@ const WORD_VRS: Partial<Record<string, string>> = {
 };
 /** Delimiters, and the blanks that `inflater` leaves. */
 const NO_ATTRIBUTE = /^(FFFE|0000)/;
+
+const PIXELS = 'x7fe00010';
 
 export const isDicom = (bytes: Uint8Array): boolean => lettersAt(bytes, 128, 132) === 'DICM';
 
@@ -80,17 +82,38 @@ function toDataset(parsed: Parsed, inherited: Decode): Dataset {
 const inflater = (file: Uint8Array, start: number): Uint8Array =>
   inflateRaw(file, start).fill(0, 0, 144);
 
+function vrCallback(tag: string): string | undefined {
+  const vr = vrOf(toTag(tag));
+  return vr === 'UN' ? undefined : vr;
+}
+
 /** Reads a Part 10 file, its meta group included. Binary values are little-endian, and views where they can be. */
 export function parseDicom(bytes: Uint8Array): Dataset {
   try {
-    const vrCallback = (tag: string): string | undefined => {
-      const vr = vrOf(toTag(tag));
-      return vr === 'UN' ? undefined : vr;
-    };
-    const parsed = dicomParser.parseDicom(bytesOf(bytes), { vrCallback, inflater });
-    return toDataset(parsed, decoderFor());
+    return toDataset(
+      dicomParser.parseDicom(bytesOf(bytes), { vrCallback, inflater }),
+      decoderFor(),
+    );
   } catch (error) {
-    if (error instanceof InputError) throw error;
+    if (error instanceof InputError || isOutOfMemory(error)) throw error;
     throw new InputError('The DICOM file is cut short or damaged. Copy or export it again.');
+  }
+}
+
+/** The attributes before the pixels, from the start of a file. Nothing if they do not end within it. */
+export function parseDicomHeader(start: Uint8Array): Dataset | undefined {
+  try {
+    const parsed = dicomParser.parseDicom(bytesOf(start), {
+      vrCallback,
+      inflater,
+      untilTag: PIXELS,
+    });
+    const pixels = parsed.elements[PIXELS];
+    if (!pixels) return undefined;
+    parsed.elements[PIXELS] = { ...pixels, length: 0 };
+    const dataset = toDataset(parsed, decoderFor());
+    return { ...dataset, [toTag(PIXELS)]: { vr: pixels.vr ?? 'OW', values: [], parts: [] } };
+  } catch {
+    return undefined;
   }
 }

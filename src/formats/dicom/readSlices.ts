@@ -1,8 +1,9 @@
 import { InputError } from '../../common/errors';
+import { quantile } from '../../common/statistics';
 import { column, compose, fromColumns, transformPoint, translation } from '../../geometry/affine';
 import type { Affine } from '../../geometry/affine';
 import { spacingMmOf, type Grid } from '../../geometry/grid';
-import { distance, dot, scale, subtract, type Vec3 } from '../../geometry/vector';
+import { distance, dot, length, scale, subtract, type Vec3 } from '../../geometry/vector';
 import { namingFile, type InputFile } from '../inputFile';
 import type { LoadedVolume } from '../volume/readVolume';
 import { joinRescaled, type Scaled } from '../volume/rescale';
@@ -35,6 +36,34 @@ async function slicesOf(dataset: Dataset, warnings: Set<string>): Promise<Slice[
   });
 }
 
+function checkAlike(slices: Slice[]): void {
+  const [first] = slices;
+  const isAlike = ({ dataset, pose }: Slice): boolean =>
+    `${imageSizeOf(dataset)}` === `${imageSizeOf(first.dataset)}` &&
+    [0, 1].every(
+      (axis) =>
+        distance(column(pose, axis), column(first.pose, axis)) <= 0.01 * length(column(pose, axis)),
+    );
+  if (slices.every(isAlike)) return;
+  throw new InputError(
+    'The slices are not parallel, or differ in size or zoom; one may be a localiser. Give only those of one stack.',
+  );
+}
+
+function whyNoLattice(slices: Slice[]): string {
+  const gapsMm = slices
+    .slice(1)
+    .map(({ pose }, at) =>
+      dot(subtract(column(pose, 3), column(slices[at].pose, 3)), column(pose, 2)),
+    );
+  const [leastMm, mostMm] = [0, 1].map((share) => Number(quantile(gapsMm, share).toFixed(2)));
+  if (leastMm === 0)
+    return 'Several slices lie in one place, as in a scan of several phases. Give one phase.';
+  if (leastMm === mostMm)
+    return 'The slices are shifted or turned against each other. Export the series again.';
+  return `The slices are not evenly spaced: they lie ${leastMm} to ${mostMm} mm apart, so some may be missing. Give the whole of one evenly spaced series.`;
+}
+
 /** The step from slice to slice need not be the normal, so a gantry tilt is kept as shear. */
 function gridThrough(slices: Slice[]): Grid {
   const [{ pose, dataset }] = slices;
@@ -56,13 +85,10 @@ function gridThrough(slices: Slice[]): Grid {
     const expected = compose(indexToWorld, translation([0, 0, index]));
     const isPlaced = (corner: Vec3): boolean =>
       distance(transformPoint(expected, corner), transformPoint(slice.pose, corner)) <= toleranceMm;
-    return `${imageSizeOf(slice.dataset)}` === `${width},${height}` && corners.every(isPlaced);
+    return corners.every(isPlaced);
   };
   if (slices.every(fits)) return grid;
-  throw new InputError(
-    'The slices are not parallel, evenly spaced and of one size; some may be missing. ' +
-      'Give the whole of one evenly spaced series.',
-  );
+  throw new InputError(whyNoLattice(slices));
 }
 
 export async function readDicomVolume(files: readonly InputFile[]): Promise<LoadedVolume> {
@@ -81,6 +107,7 @@ export async function readDicomVolume(files: readonly InputFile[]): Promise<Load
   for (const { name, dataset } of images.values()) {
     slices.push(...(await namingFile(name, () => slicesOf(dataset, warnings))));
   }
+  checkAlike(slices);
   const normal = column(slices[0].pose, 2);
   slices.sort((a, b) => dot(subtract(column(a.pose, 3), column(b.pose, 3)), normal));
   const [{ dataset, frameOfReferenceUid }] = slices;

@@ -19,6 +19,8 @@ export interface Raster {
 }
 
 const NEWLINE = 10;
+const RETURN = 13;
+const MOST_TRAILING_BYTES = 2;
 const LONGEST_LINE = 2 ** 24;
 
 /** A header as a text editor may have saved it, made plain. That spoils any pixels in the same file. */
@@ -74,6 +76,17 @@ export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scala
     throw new InputError(
       `The header promises ${length} bytes of pixels, but the file holds ${data.length}. ` +
         'It is cut short: copy or export it again.',
+    );
+  }
+  // A wrong size or pixel type would otherwise give a scrambled picture.
+  const excess = raster.compressed ? [] : data.subarray(length);
+  if (
+    excess.length > MOST_TRAILING_BYTES ||
+    excess.some((byte) => byte !== NEWLINE && byte !== RETURN)
+  ) {
+    throw new InputError(
+      `The header describes ${length} bytes of pixels, but the file holds ${data.length}. ` +
+        'Its size or pixel type is wrong, or an editor has changed the file. Export it again.',
     );
   }
   if (length > MOST_BYTES) {

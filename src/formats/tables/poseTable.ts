@@ -6,7 +6,12 @@ import { findTable, numbersIn, type Table } from './numberTable';
 
 const TIME_NAMES = ['time', 'timestamp', 't'];
 const STATUS_NAMES = ['status', 'valid'];
-const QUATERNION_COLUMNS = ['x', 'y', 'z', 'qx', 'qy', 'qz', 'qw'];
+/** Ours, and as NDI's programs name them. */
+const QUATERNION_COLUMNS = [
+  'x y z qx qy qz qw',
+  'tx ty tz qx qy qz q0',
+  'tx ty tz qx qy qz qw',
+].map((names) => names.split(' '));
 const IS_VALID = /^\s*(ok|1([.,]0*)?|true|yes|valid)\s*$/i;
 const UNIT_TOLERANCE = 0.01;
 const SNIFFED_BYTES = 2 ** 14;
@@ -23,7 +28,8 @@ function matrixColumns(names: readonly string[]): string[] {
 }
 
 function poseColumns(names: readonly string[]): string[] | undefined {
-  if (QUATERNION_COLUMNS.every((name) => names.includes(name))) return QUATERNION_COLUMNS;
+  const named = QUATERNION_COLUMNS.find((all) => all.every((name) => names.includes(name)));
+  if (named) return named;
   const columns = matrixColumns(names);
   return columns.length === 16 ? columns : undefined;
 }

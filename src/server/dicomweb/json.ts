@@ -1,6 +1,6 @@
 import type { Dataset, Element, Value } from '../../formats/dicom/dataset';
 import { DICOMWEB_ROOT } from '../appConfig';
-import { send, type Exchange } from '../http';
+import { HttpError, send, type Exchange } from '../http';
 
 export const LEVELS = ['studies', 'series', 'instances'];
 const NAME_GROUPS = ['Alphabetic', 'Ideographic', 'Phonetic'];
@@ -36,5 +36,10 @@ export function toJson(dataset: Dataset, bulkUrl = ''): object {
   return json;
 }
 
-export const sendJson = ({ response }: Exchange, json: object, status?: number): void =>
+export function sendJson({ request, response }: Exchange, json: object, status?: number): void {
+  // The reply to a store must go out, since the storing has been done.
+  if (request.method !== 'POST' && !/json|\/\*/i.test(request.headers.accept ?? '*/*')) {
+    throw new HttpError(406, 'Ask for application/dicom+json.');
+  }
   send(response, 'application/dicom+json', JSON.stringify(json), status);
+}

@@ -14,7 +14,8 @@ const syntaxOf = (dataset: Dataset): string =>
 
 /** Instances go out as they are stored: nothing is transcoded. */
 export function sendInstances(exchange: Exchange, instances: Instance[]): Promise<void> {
-  const parts = instances.map(({ header, read }) => ({
+  const parts = instances.map(({ header, uids, read }) => ({
+    location: addressOf(exchange, uids),
     transferSyntax: syntaxOf(header),
     read: async () => [await read()],
   }));

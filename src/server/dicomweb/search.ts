@@ -49,6 +49,9 @@ function matches(element: Element | undefined, wanted: string): boolean {
   });
 }
 
+const withoutBinary = (header: Dataset): Dataset =>
+  Object.fromEntries(Object.entries(header).filter(([, element]) => !element?.parts));
+
 function countsOf(group: Instance[], level: number): Dataset {
   if (level === 2) return {};
   if (level === 1) return attributes({ NumberOfSeriesRelatedInstances: group.length });
@@ -59,13 +62,23 @@ function countsOf(group: Instance[], level: number): Dataset {
   });
 }
 
-function pageOf<Row>(rows: Row[], query: URLSearchParams): Row[] {
+/** Gives a page of the rows, and says in a Warning header what the client may not expect. */
+function pageOf<Row>(rows: Row[], { url, response }: Exchange): Row[] {
+  const query = url.searchParams;
   const [offset = 0, limit] = ['offset', 'limit'].map((name) => {
     const value = query.get(name);
     if (value && !/^\d+$/.test(value)) throw new HttpError(400, `The ${name} must be a count.`);
     return value ? Number(value) : undefined;
   });
-  return rows.slice(offset, limit ? offset + limit : undefined);
+  const warn = (words: string): unknown =>
+    response.appendHeader('Warning', `299 ${url.host}: ${words}`);
+  const end = limit ? offset + limit : rows.length;
+  if (end < rows.length)
+    warn(`There are ${rows.length - end} additional results that can be requested`);
+  if (query.get('fuzzymatching') === 'true') {
+    warn('The fuzzymatching parameter is not supported. Only literal matching has been performed.');
+  }
+  return rows.slice(offset, end);
 }
 
 /** QIDO-RS for studies (level 0), series (1) or instances (2). */
@@ -89,12 +102,14 @@ export function search(exchange: Exchange, instances: Instance[], level: number)
   const rows = [...groups.values()].flatMap((group) => {
     const [{ header, uids }] = group;
     const row: Dataset = {
+      ...(level === 2 && included.includes('all') && withoutBinary(header)),
       ...Object.fromEntries([...tags].map((tag) => [tag, header[tag]])),
       ...countsOf(group, level),
       ...attributes({ RetrieveURL: addressOf(exchange, uids.slice(0, level + 1)) }),
     };
     return filters.every(({ tag, wanted }) => matches(row[tag], wanted)) ? [row] : [];
   });
-  const page = pageOf(rows, query).map((row) => toJson(row));
-  sendJson(exchange, page);
+  const page = pageOf(rows, exchange).map((row) => toJson(row));
+  if (page.length > 0) sendJson(exchange, page);
+  else exchange.response.writeHead(204).end();
 }

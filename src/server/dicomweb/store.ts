@@ -3,7 +3,7 @@ import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 import { InputError } from '../../common/errors';
 import { text, type Dataset, type Element } from '../../formats/dicom/dataset';
-import { isDicom, parseDicom } from '../../formats/dicom/parse';
+import { isDicom, parseDicom, parseDicomHeader } from '../../formats/dicom/parse';
 import { readWhole } from '../../runtime/readWhole';
 import { writeWhole } from '../../runtime/writeWhole';
 
@@ -19,12 +19,13 @@ export class DuplicateError extends InputError {}
 
 const UID_KEYWORDS = ['StudyInstanceUID', 'SeriesInstanceUID', 'SOPInstanceUID'];
 const MOST_INLINE_BYTES = 256;
+const FIRST_READ_BYTES = 2 ** 16;
 
 function withoutBulk(dataset: Dataset): Dataset {
   const lighten = ({ vr, values, parts, frameOffsets }: Element): Element => {
     if (vr === 'SQ') return { vr, values: values.map((item) => withoutBulk(item as Dataset)) };
     if (!parts) return { vr, values };
-    const isSmall = !frameOffsets && parts[0].length <= MOST_INLINE_BYTES;
+    const isSmall = !frameOffsets && parts[0]?.length <= MOST_INLINE_BYTES;
     return { vr, values, parts: isSmall ? [new Uint8Array(parts[0])] : [] };
   };
   return Object.fromEntries(
@@ -33,18 +34,33 @@ function withoutBulk(dataset: Dataset): Dataset {
 }
 
 const fromDisk = (file: string) => (): Promise<Uint8Array> => readWhole(file);
-const fromMemory = (bytes: Uint8Array) => async (): Promise<Uint8Array> => bytes;
 
-/** With `file`, the bytes are let go, and read again from there when asked for. */
-export function describeInstance(bytes: Uint8Array, file?: string): Instance {
-  if (!isDicom(bytes)) throw new InputError('It is not a DICOM file.');
-  const header = withoutBulk(parseDicom(bytes));
+function instanceOf(dataset: Dataset, read: Instance['read']): Instance {
+  const header = withoutBulk(dataset);
   const uids = UID_KEYWORDS.map((keyword) => text(header, keyword) ?? '');
   // They become file names and addresses.
   if (!uids.every((uid) => /^\d[\d.]{0,127}$/.test(uid))) {
     throw new InputError('It has no valid study, series and instance UIDs.');
   }
-  return { uids, header, read: file ? fromDisk(file) : fromMemory(bytes) };
+  return { uids, header, read };
+}
+
+export function describeInstance(bytes: Uint8Array): Instance {
+  if (!isDicom(bytes)) throw new InputError('It is not a DICOM file.');
+  return instanceOf(parseDicom(bytes), async () => bytes);
+}
+
+/** Reads little more than the header: the pixels are read when asked for. Nothing if it is not DICOM. */
+export async function describeFile(
+  file: string,
+  signal?: AbortSignal,
+): Promise<Instance | undefined> {
+  for (let length = FIRST_READ_BYTES; ; length *= 8) {
+    const start = await readWhole(file, signal, length);
+    if (!isDicom(start)) return undefined;
+    const dataset = start.length < length ? parseDicom(start) : parseDicomHeader(start);
+    if (dataset) return instanceOf(dataset, fromDisk(file));
+  }
 }
 
 /** The files given at the start, and those stored since, which live in `folder`. */
@@ -55,6 +71,10 @@ export class Store {
   constructor(private readonly folder: string) {}
 
   add(instance: Instance): void {
+    const earlier = this.instances.get(instance.uids[2]);
+    if (earlier && earlier.uids[0] !== instance.uids[0]) {
+      throw new InputError('A file of another study has the same instance UID. Export it again.');
+    }
     this.instances.set(instance.uids[2], instance);
   }
 
@@ -65,7 +85,9 @@ export class Store {
     for (const name of names.filter((entry) => entry.endsWith('.dcm'))) {
       const file = path.join(this.folder, name);
       try {
-        this.add(describeInstance(await readWhole(file), file));
+        const instance = await describeFile(file);
+        if (!instance) throw new InputError('It is not a DICOM file.');
+        this.add(instance);
       } catch (error) {
         warnings.push(`Left out ${file}: ${(error as Error).message}`);
       }
@@ -79,7 +101,7 @@ export class Store {
     const earlier = this.instances.get(instance.uids[2]);
     if (earlier && Buffer.compare(await earlier.read(), bytes) !== 0) throw new DuplicateError();
     const file = path.join(this.folder, `${instance.uids[2]}.dcm`);
-    await writeWhole([{ path: file, parts: [bytes] }]);
+    await writeWhole([{ path: file, parts: [bytes], durable: true }]);
     this.add({ ...instance, read: fromDisk(file) });
   }
 
@@ -94,6 +116,7 @@ export class Store {
   open(instance: Instance): Promise<Dataset> {
     if (this.opened?.instance !== instance) {
       this.opened = { instance, dataset: instance.read().then(parseDicom) };
+      this.opened.dataset.catch(() => (this.opened = undefined));
     }
     return this.opened.dataset;
   }

@@ -34,6 +34,7 @@ const referenceTo = (instance?: Instance): Dataset =>
 /** STOW-RS. An instance is reported as stored only once it is on disk. */
 export async function stow(exchange: Exchange, store: Store, studyUid?: string): Promise<void> {
   const parts = splitRequest(await readBody(exchange), exchange.request.headers['content-type']);
+  if (parts.length === 0) throw new HttpError(400, 'The request holds no instance.');
   const stored: Dataset[] = [];
   const failed: Dataset[] = [];
   for (const bytes of parts) {

@@ -91,11 +91,11 @@ function findText(
   });
 }
 
-/** From cells to pixels. Between two cells the edge is not known, so the doubt is kept in. */
+/** From cells to pixels. The edge between two cells is not known, so what lies there is left out. */
 function toPixels(
   { rectangle, fan }: MaskShape,
   text: PixelBounds[],
-  { area, step }: Survey,
+  { area, step, width, height }: Survey,
 ): MaskShape {
   const bounds = (cells: PixelBounds, margin: number): PixelBounds => ({
     left: Math.max(area.left, area.left + step * cells.left - margin),
@@ -109,7 +109,18 @@ function toPixels(
     anglesDeg: [tenths(anglesDeg[0]), tenths(anglesDeg[1])],
     radii: [tenths(step * radii[0]), tenths(step * radii[1])],
   });
-  const kept = rectangle && bounds(rectangle, step - 1);
+  // The lattice may end short of the area, and a side at its end is open.
+  const reach = (cell: number, count: number): number => (cell < count - 1 ? cell : count);
+  const kept =
+    rectangle &&
+    bounds(
+      {
+        ...rectangle,
+        right: reach(rectangle.right, width),
+        bottom: reach(rectangle.bottom, height),
+      },
+      0,
+    );
   const cuts = kept && JSON.stringify(kept) !== JSON.stringify(area);
   return {
     ...(cuts && { rectangle: kept }),

@@ -103,9 +103,9 @@ export function fitFan(outline: Outline, openRadius: number): Fan | undefined {
   if (!left || !right) return undefined;
   const [first, last] = [left, right].map(({ slope }) => (Math.atan(slope) * 180) / Math.PI);
   if (Math.abs(first + last) > MOST_ASYMMETRY_DEG) return undefined;
-  // Each side passes through the outermost lit cells, and the edge lies just beyond those.
-  const y = (left.offset - right.offset - 2) / (right.slope - left.slope);
-  const x = left.offset - 1 + left.slope * y;
+  // The fan passes through the outermost lit cells: a rim of black kept in would pass for tissue.
+  const y = (left.offset - right.offset) / (right.slope - left.slope);
+  const x = left.offset + left.slope * y;
   const radiiOf = (points: Point[]): number[] => points.map((p) => Math.hypot(p[0] - x, p[1] - y));
   const underFace = outline.top.filter(
     ([at]) => at > outline.left[0][0] && at < outline.right[0][0],
@@ -115,6 +115,6 @@ export function fitFan(outline: Outline, openRadius: number): Fan | undefined {
   return {
     apex: [x, y],
     anglesDeg: [first, last],
-    radii: [Math.max(0, (near ?? 0) - 1), far ? far + 1 : openRadius],
+    radii: [near ? near + 1 : 0, far ? far - 1 : openRadius],
   };
 }

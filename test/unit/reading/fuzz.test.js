@@ -1,0 +1,147 @@
+// FUZZ_ROUNDS=20000 searches further.
+import { InputError } from '../../../src/common/errors';
+import { seededRandom } from '../../../src/common/random';
+import { joinBytes } from '../../../src/formats/bytes';
+import { decodeRle } from '../../../src/formats/codecs/rle';
+import { writeCtSeries } from '../../../src/formats/dicom/writeCt';
+import { writeSweepDicom } from '../../../src/formats/dicom/writeSweep';
+import { splitMultipart } from '../../../src/formats/multipart';
+import { readRecordings } from '../../../src/formats/recording';
+import { readLandmarkTable } from '../../../src/formats/tables/landmarkTable';
+import { readVolume } from '../../../src/formats/volume/readVolume';
+import { volumeWriterFor } from '../../../src/formats/volume/writeVolume';
+import { axisAlignedGrid } from '../../../src/geometry/grid';
+import { placedFrames } from '../../../src/sweep/footprint';
+import { calibration, pngFile, poseTable, textFile } from '../../support/frameFolder';
+import { configFile, sequenceFile, shiftRows } from '../../support/plus';
+import { frameAt, range, sweepOf } from '../../support/sweeps';
+
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 250);
+const WORDS = [
+  '',
+  '0',
+  '-1',
+  '1e308',
+  '1e-320',
+  '4294967296',
+  'NaN',
+  '0.5',
+  '\n',
+  '"',
+  '__proto__',
+];
+const EDGE_BYTES = [0, 1, 0x7f, 0x80, 0xff];
+
+function mutate(bytes, random) {
+  const below = (count) => Math.floor(random() * count);
+  const pick = (choices) => choices[below(choices.length)];
+  const [at, text] = [below(bytes.length), Buffer.from(bytes).toString('latin1')];
+  const splice = (start, length, added) =>
+    Buffer.from(text.slice(0, start) + added + text.slice(start + length), 'latin1');
+  const replace = (pattern, by) => {
+    const found = pick([...text.matchAll(pattern)]);
+    return found ? splice(found.index, found[0].length, by) : bytes;
+  };
+  return pick([
+    () => splice(at, 1, String.fromCharCode(below(256))),
+    () => splice(at, 2, String.fromCharCode(pick(EDGE_BYTES)).repeat(2)),
+    () => splice(at, below(20), ''),
+    () => splice(at, Infinity, ''),
+    () => replace(/[\d.]+/g, pick(WORDS)),
+    () => replace(/\d/g, below(10)),
+    () => replace(/.*\n/g, ''),
+  ])();
+}
+
+const frames = range(3, (z) => ({
+  ProbeToReferenceTransform: shiftRows(1, 2, z),
+  Timestamp: z / 10,
+}));
+const sequence = (form) =>
+  sequenceFile({ size: [4, 3], frames, pixels: Uint8Array.from(range(36)), ...form });
+const config = configFile(
+  { ImageToProbe: '0.5 0 0 0 0 0.5 0 0 0 0 1 0 0 0 0 1' },
+  'OutputSpacing="1 1 1" ClipRectangleSize="3 2" FanAnglesDeg="-40 40" FanOriginPixel="2 -1"',
+);
+const pictures = range(2, (n) => pngFile(`${n}.5.png`, 3, Uint8Array.from(range(6))));
+const table = poseTable(range(4, (n) => [n / 2, 1, 2, n, 0.8, 0.6, 0, 0]));
+const named = (bytes) => ({ name: 'file', bytes });
+const volume = {
+  grid: axisAlignedGrid([3, 2, 2], [1, 2, 3], [1, 1, 2]),
+  voxels: Int16Array.from(range(12)),
+};
+const volumeFile = async (name) => [named(joinBytes(await volumeWriterFor(name)(volume)))];
+
+async function asRecording(files) {
+  const [{ sweep }] = await readRecordings(files);
+  const isWhole = sweep.frames.every(({ pixels }) => pixels.length === sweep.width * sweep.height);
+  return (
+    isWhole && placedFrames(sweep).every(({ cornersMm }) => cornersMm.flat().every(Number.isFinite))
+  );
+}
+
+async function asVolume(files) {
+  const { grid, voxels } = await readVolume(files);
+  return (
+    voxels.length === grid.size.reduce((a, b) => a * b) && grid.indexToWorld.every(Number.isFinite)
+  );
+}
+
+const rle = joinBytes([
+  new Uint8Array(Uint32Array.of(1, 64, ...range(14, () => 0)).buffer),
+  Uint8Array.of(1, 7, 8, 253, 9, 0),
+]);
+
+// The first file of each is the one that is damaged.
+test.each([
+  ['MetaImage', [sequence(), config], asRecording],
+  ['a compressed NRRD', [sequence({ nrrd: true, compressed: true }), config], asRecording],
+  ['a config', [config, sequence()], asRecording],
+  ['a matrix', [calibration(0.5), sequence()], asRecording],
+  ['a pose table', [table, ...pictures, config], asRecording],
+  ['a PNG', [...pictures, table, config], asRecording],
+  [
+    'tracked DICOM',
+    [
+      named(
+        writeSweepDicom(
+          sweepOf(range(2, frameAt), () => 9, { width: 4, height: 3 }),
+          { description: 'US', uidSeed: '1', date: new Date(0) },
+        ),
+      ),
+    ],
+    asRecording,
+  ],
+  [
+    'a CT slice',
+    writeCtSeries(volume, { description: 'CT', uidSeed: '1', date: new Date(0) }).map(named),
+    asVolume,
+  ],
+  ...['a.mha', 'a.nrrd', 'a.nii', 'a.nii.gz'].map((name) => [name, volumeFile(name), asVolume]),
+  ['RLE', [named(rle)], ([{ bytes }]) => decodeRle(bytes, 6, 1, 1).bytes.length === 6],
+  [
+    'landmarks',
+    [textFile('l', 'us_x,us_y,us_z,ct_x,ct_y,ct_z\n1,2,3,4.5,5,6\n')],
+    ([{ bytes }]) =>
+      readLandmarkTable(bytes).every((pair) => [...pair.usMm, ...pair.ctMm].every(Number.isFinite)),
+  ],
+  [
+    'multipart',
+    [textFile('m', '--b\r\nA: 1\r\n\r\none\r\n--b\r\n\r\ntwo\r\n--b--')],
+    ([{ bytes }]) => splitMultipart(bytes, 'b').length <= 2,
+  ],
+])('damage to %s gives a sound result or a clear error', async (_, files, isSound) => {
+  const [first, ...others] = await files;
+  expect(await isSound([first, ...others])).toBe(true);
+  const faults = new Map();
+  for (let seed = 0; seed < ROUNDS; seed++) {
+    const random = seededRandom(seed);
+    const bytes = range(1 + (seed % 3)).reduce((sofar) => mutate(sofar, random), first.bytes);
+    try {
+      if (!(await isSound([{ ...first, bytes }, ...others]))) faults.set('unsound', seed);
+    } catch (error) {
+      if (!(error instanceof InputError)) faults.set(error.stack.split('\n', 3).join(), seed);
+    }
+  }
+  expect([...faults]).toEqual([]);
+});
