@@ -4,7 +4,7 @@ import { describeAlignment, type Alignment } from '../session/alignment';
 import { useField } from '../session/store';
 import { toneOf } from './desk';
 import { Doubts } from './ways/Doubts';
-import { startPlacing } from './ways/place';
+import { halfTurn, startPlacing } from './ways/place';
 import { MouseButton, Prompt } from './ways/Prompt';
 import { alignAutomatically } from './ways/results';
 import type { Workbench } from './workbench';
@@ -16,7 +16,8 @@ interface Props {
 function adviceOn(alignment: Alignment | undefined): string {
   if (!alignment)
     return 'The tracker knows nothing of the CT. Start by marking where the probe was.';
-  if (alignment.method === 'automatic' && alignment.trusted) {
+  if (!alignment.trusted) return 'A verdict was against this. Do not rely on it without a check.';
+  if (alignment.method === 'automatic') {
     return 'Trusted. Check that edges run on from one image into the other, then save.';
   }
   return 'Check it by eye, or refine it automatically: that needs a start within 30 mm and 20°.';
@@ -84,7 +85,14 @@ export function Steps({ bench }: Props): ReactElement {
         Align automatically
       </button>
       <Progress of={aligning} />
-      <Doubts bench={bench} method="automatic" />
+      <Doubts bench={bench} method="automatic">
+        <button
+          title="Search again, as if the probe had moved the other way"
+          onClick={() => alignAutomatically(bench, halfTurn(state.get()))}
+        >
+          Try the opposite direction
+        </button>
+      </Doubts>
     </>
   );
 }

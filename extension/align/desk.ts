@@ -2,7 +2,7 @@ import type { LandmarkPair } from '../../src/formats/tables/landmarkTable';
 import type { Vec3 } from '../../src/geometry/vector';
 import type { Reason } from '../../src/register/verdict';
 import { onCornerstoneEvent } from '../host/host';
-import type { Alignment } from '../session/alignment';
+import { watchCoordinates, type Alignment } from '../session/alignment';
 import type { Session } from '../session/session';
 import { createStore, type Store } from '../session/store';
 import type { View } from './fusion/scenes';
@@ -18,7 +18,7 @@ export interface Mouse {
   readonly prompt: string;
   /** In the tracker's reference or the CT's LPS. */
   readonly click?: (pointMm: Vec3) => void;
-  /** Called at the press; gives the function that follows the pointer. */
+  /** In any view that shows the two together. Called at the press; gives the function that follows the pointer. */
   readonly drag?: (view: View, from: Point) => (to: Point) => void;
 }
 
@@ -43,7 +43,8 @@ export const releaseMouse = (desk: Desk): void =>
 export function createDesk({ host, state, closed }: Session): Desk {
   const desk = createStore<DeskState>({ pairs: [], refits: 0 }, closed);
   state.watch(['layout', 'ct', 'recordings'], () => releaseMouse(desk));
-  state.watch(['ct', 'recordings'], () => desk.set({ pairs: [], doubted: undefined }));
+  state.watch(['ct', 'sweeps'], () => desk.set({ doubted: undefined }));
+  watchCoordinates(state, () => desk.set({ pairs: [] }));
   onCornerstoneEvent(
     host,
     host.tools.Enums.Events.TOOL_ACTIVATED,
@@ -56,7 +57,9 @@ export function createDesk({ host, state, closed }: Session): Desk {
   return desk;
 }
 
-export function toneOf(alignment: Alignment | undefined): 'none' | 'bad' | 'good' {
+/** Only a verdict earns `good`: a rough placement must not look like a checked result. */
+export function toneOf(alignment: Alignment | undefined): 'none' | 'bad' | 'unchecked' | 'good' {
   if (!alignment) return 'none';
-  return alignment.trusted ? 'good' : 'bad';
+  if (!alignment.trusted) return 'bad';
+  return ['automatic', 'landmarks'].includes(alignment.method) ? 'good' : 'unchecked';
 }

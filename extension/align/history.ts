@@ -1,5 +1,5 @@
 import { IDENTITY } from '../../src/geometry/affine';
-import type { Alignment } from '../session/alignment';
+import { watchCoordinates, type Alignment } from '../session/alignment';
 import type { Session, SessionState } from '../session/session';
 import { createStore, type Store } from '../session/store';
 import type { Desk } from './desk';
@@ -52,7 +52,7 @@ export function createHistory({ state, closed }: Session, desk: Desk): History {
     show(now[from].at(-1));
   }
 
-  state.watch(['ct', 'recordings'], (now) => {
+  watchCoordinates(state, (now) => {
     steps.set({ past: [], future: [] });
     show(asOpened(now));
   });

@@ -1,5 +1,6 @@
 import type { Host } from './host';
 import type { Instance } from './ohif';
+import type { VolumeView } from './viewports';
 
 export interface Caption {
   readonly viewId: string;
@@ -42,6 +43,18 @@ export const CAPTIONS_IN_CORNERS = `
     background: rgb(0 0 0 / 0.65); border-radius: 3px; padding: 0 4px; width: fit-content;
   }
 `;
+
+const LETTERS_POLL_MS = 200;
+
+/** The host writes the letters only at a camera's first move after it has begun to listen. */
+export function wakeOrientationLetters(view: VolumeView, gone: AbortSignal): void {
+  const timer = setInterval(() => {
+    const letters = view.element.parentElement?.querySelector('.ViewportOrientationMarkers');
+    if (letters?.hasChildNodes()) clearInterval(timer);
+    else if (letters && view.getActors().length > 0) view.setCamera(view.getCamera());
+  }, LETTERS_POLL_MS);
+  gone.addEventListener('abort', () => clearInterval(timer));
+}
 
 /** Hides the letters for left, head and so on in our views, where they would be false. */
 export const NO_ORIENTATION_LETTERS = `

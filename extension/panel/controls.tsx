@@ -159,6 +159,10 @@ export function FileButton(props: FileButtonProps): ReactElement {
   );
 }
 
+/** A `ref` for a message that may appear below the panel's edge. */
+export const bringIntoSight = (element: HTMLElement | null): void =>
+  element?.scrollIntoView({ block: 'nearest' });
+
 export function Facts({ facts }: { readonly facts: Record<string, string> }): ReactElement {
   return (
     <dl className="fus-facts">

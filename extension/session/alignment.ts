@@ -1,13 +1,20 @@
 import type { AlignmentMethod, RegisteredImages } from '../../src/formats/dicom/registration';
+import type { Recording } from '../../src/formats/recording';
 import type { LoadedVolume } from '../../src/formats/volume/readVolume';
 import type { Affine } from '../../src/geometry/affine';
 import { identityOfInstance } from '../host/identity';
 import type { SessionState } from './session';
+import type { Store } from './store';
 
+/**
+ * The chosen CT, in Hounsfield units on a grid in its LPS. `identity` names its patient and study,
+ * which need not be the open ones; `source` holds the UIDs of its series and slices.
+ */
 export interface OpenCt extends LoadedVolume {
   readonly label: string;
 }
 
+/** Written only by align/history.ts. It holds for every sweep in the same tracker reference. */
 export interface Alignment {
   /** From the tracker's reference to the CT's LPS. */
   readonly usToCt: Affine;
@@ -30,6 +37,32 @@ const HOW: Record<Alignment['method'], string> = {
 export function describeAlignment(alignment: Alignment | undefined): string {
   if (!alignment) return 'Not aligned';
   return `Aligned ${HOW[alignment.method]}${alignment.trusted ? '' : ', NOT TRUSTED'}`;
+}
+
+/** Files with no frame of reference share coordinates only with themselves. */
+const shareReference = (a: readonly Recording[], b: readonly Recording[]): boolean =>
+  a.some(({ sweep: one }) =>
+    b.some(
+      ({ sweep: other }) =>
+        one === other ||
+        (one.frameOfReferenceUid && one.frameOfReferenceUid === other.frameOfReferenceUid),
+    ),
+  );
+
+/** Calls `listener` when the CT or the tracker's reference is another, so that no alignment holds. */
+export function watchCoordinates(
+  state: Store<SessionState>,
+  listener: (state: SessionState) => void,
+): void {
+  let { ct, recordings } = state.get();
+  state.watch(['ct', 'recordings'], (now) => {
+    // There are none while the next is being read.
+    const isLoading = now.recordings.length === 0;
+    const isSame = now.ct === ct && (isLoading || shareReference(recordings, now.recordings));
+    ct = now.ct;
+    if (!isLoading || !isSame) recordings = now.recordings;
+    if (!isSame) listener(now);
+  });
 }
 
 export const ctImages = (ct: OpenCt): RegisteredImages => ({

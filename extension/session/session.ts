@@ -59,7 +59,7 @@ export interface SessionState {
   /** The Series Instance UIDs that an imported recording has been stored under. */
   readonly storedImportUids?: readonly string[];
   readonly ct?: OpenCt;
-  /** Of the recordings to `ct`. Undefined while they are not aligned. */
+  /** Of the sweeps, and of any volume made from them, to `ct`. Undefined while they are not aligned. */
   readonly alignment?: Alignment;
 }
 

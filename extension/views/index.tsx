@@ -4,9 +4,11 @@ import {
   CAPTIONS_IN_CORNERS,
   NO_ORIENTATION_LETTERS,
   setCaptions,
+  wakeOrientationLetters,
   type Caption,
 } from '../host/overlays';
 import { addActionButton } from '../host/toolbar';
+import { onViewMade } from '../host/viewports';
 import { BESIDE_VIEWS, CT_ORIENTATIONS, CT_VIEWS, PLANE_COLOURS, VIEWS } from '../ids';
 import { addStyles } from '../panel/addStyles';
 import { Section, Select } from '../panel/controls';
@@ -67,6 +69,8 @@ export function startViews(session: Session): ReactElement {
   setCaptions(session.host, CAPTIONS);
   addStyles(NO_ORIENTATION_LETTERS, session.closed);
   addStyles(CAPTIONS_IN_CORNERS, session.closed);
+  for (const id of [...CT_VIEWS, ...BESIDE_VIEWS])
+    onViewMade(session.host, id, wakeOrientationLetters);
   arrangeViews(session);
   trackCrosshairs(session);
   linkFrames(session);

@@ -2,65 +2,76 @@ import { compose, invert } from './affine';
 import type { Grid, Volume } from './grid';
 import { sampleCovered } from './sample';
 
-/** Trilinear, at each pixel of a grid one voxel thick. NaN outside the volume. */
+type Values = Volume<ArrayLike<number>>;
+
+const mix = (a: number, b: number, share: number): number => a + share * (b - a);
+
+/** For coordinates that are not negative. `atGap` stands in where a neighbour is 0. */
+function trilinear(
+  { voxels, grid: { size } }: Values,
+  x: number,
+  y: number,
+  z: number,
+  atGap?: (x: number, y: number, z: number) => number,
+): number {
+  const i = x | 0;
+  const j = y | 0;
+  const k = z | 0;
+  const right = i + 1 < size[0] ? 1 : 0;
+  const down = j + 1 < size[1] ? size[0] : 0;
+  const near = i + size[0] * (j + size[1] * k);
+  const far = near + (k + 1 < size[2] ? size[0] * size[1] : 0);
+  const a = voxels[near];
+  const b = voxels[near + right];
+  const c = voxels[near + down];
+  const d = voxels[near + down + right];
+  const e = voxels[far];
+  const f = voxels[far + right];
+  const g = voxels[far + down];
+  const h = voxels[far + down + right];
+  if (atGap && !(a && b && c && d && e && f && g && h)) return atGap(x, y, z);
+  return mix(
+    mix(mix(a, b, x - i), mix(c, d, x - i), y - j),
+    mix(mix(e, f, x - i), mix(g, h, x - i), y - j),
+    z - k,
+  );
+}
+
 function sample(
-  volume: Volume<ArrayLike<number>>,
+  volume: Values,
   plane: Grid,
-  zeroIsEmpty: boolean,
+  atGap?: Parameters<typeof trilinear>[4],
 ): Float32Array {
-  const { voxels, grid } = volume;
-  const m = compose(invert(grid.indexToWorld), plane.indexToWorld);
+  const m = compose(invert(volume.grid.indexToWorld), plane.indexToWorld);
   const [width, height] = plane.size;
-  const [lastX, lastY, lastZ] = grid.size.map((count) => count - 1);
-  const [row, slice] = [grid.size[0], grid.size[0] * grid.size[1]];
+  const [endX, endY, endZ] = volume.grid.size.map((count) => count - 0.5);
   const values = new Float32Array(width * height).fill(NaN);
   for (let v = 0; v < height; v++) {
     for (let u = 0; u < width; u++) {
-      let x = m[0] * u + m[4] * v + m[12];
-      let y = m[1] * u + m[5] * v + m[13];
-      let z = m[2] * u + m[6] * v + m[14];
-      if (x < -0.5 || y < -0.5 || z < -0.5) continue;
-      if (x >= lastX + 0.5 || y >= lastY + 0.5 || z >= lastZ + 0.5) continue;
-      if (
-        zeroIsEmpty &&
-        voxels[((x + 0.5) | 0) + row * ((y + 0.5) | 0) + slice * ((z + 0.5) | 0)] === 0
-      )
-        continue;
-      if (x < 0) x = 0;
-      if (y < 0) y = 0;
-      if (z < 0) z = 0;
-      const i = x | 0,
-        j = y | 0,
-        k = z | 0;
-      const at = i + row * j + slice * k;
-      const di = i < lastX ? 1 : 0,
-        dj = j < lastY ? row : 0,
-        dk = k < lastZ ? slice : 0;
-      const a = voxels[at],
-        b = voxels[at + di],
-        c = voxels[at + dj],
-        d = voxels[at + dj + di];
-      const e = voxels[at + dk],
-        f = voxels[at + dk + di],
-        g = voxels[at + dk + dj],
-        h = voxels[at + dk + dj + di];
-      if (zeroIsEmpty && !(a && b && c && d && e && f && g && h)) {
-        values[v * width + u] = sampleCovered(volume as Volume, x, y, z);
-        continue;
-      }
-      const fx = x - i,
-        fy = y - j;
-      const near = (a + fx * (b - a)) * (1 - fy) + (c + fx * (d - c)) * fy;
-      const far = (e + fx * (f - e)) * (1 - fy) + (g + fx * (h - g)) * fy;
-      values[v * width + u] = near + (z - k) * (far - near);
+      const x = m[0] * u + m[4] * v + m[12];
+      const y = m[1] * u + m[5] * v + m[13];
+      const z = m[2] * u + m[6] * v + m[14];
+      if (x < -0.5 || y < -0.5 || z < -0.5 || x >= endX || y >= endY || z >= endZ) continue;
+      values[v * width + u] = trilinear(
+        volume,
+        Math.max(0, x),
+        Math.max(0, y),
+        Math.max(0, z),
+        atGap,
+      );
     }
   }
   return values;
 }
 
-export const samplePlane = (volume: Volume<ArrayLike<number>>, plane: Grid): Float32Array =>
-  sample(volume, plane, false);
+/** Trilinear, at each pixel of a grid one voxel thick. NaN outside the volume. */
+export const samplePlane = (volume: Values, plane: Grid): Float32Array => sample(volume, plane);
 
-/** For ultrasound: NaN also where it is empty, with no dark rim around that. */
-export const sampleCoveredPlane = (volume: Volume, plane: Grid): Float32Array =>
-  sample(volume, plane, true);
+/** For ultrasound: NaN also where the nearest voxel is empty, with no dark rim around that. */
+export function sampleCoveredPlane(volume: Volume, plane: Grid): Float32Array {
+  const [width, height] = volume.grid.size;
+  return sample(volume, plane, (x, y, z) => {
+    const nearest = Math.round(x) + width * (Math.round(y) + height * Math.round(z));
+    return volume.voxels[nearest] ? sampleCovered(volume, x, y, z) : NaN;
+  });
+}

@@ -108,16 +108,26 @@ export function examine(
   };
 }
 
-/** Adds what the search's other peaks say about the examined one. */
+/**
+ * Adds what the search's other peaks say about the examined one. A climb that ends beyond
+ * `RIVAL_MM` but within `flankMm` is taken to have stalled on the flank of the same peak.
+ */
 export function evidenceFor(
   { pose, ...found }: Examination,
   peaks: readonly Peak[],
   points: readonly Vec3[],
+  flankMm = RIVAL_MM,
 ): Evidence {
-  const isRival = (peak: Peak): boolean => separationMm(peak.pose, pose, points) > RIVAL_MM;
+  const between = (fromMm: number, toMm: number): Peak[] =>
+    peaks.filter((peak) => {
+      const apartMm = separationMm(peak.pose, pose, points);
+      return apartMm > fromMm && apartMm <= toMm;
+    });
+  const scoresOf = (some: Peak[]): number[] => some.map(({ score }) => score);
   return {
     ...found,
-    rivalScore: Math.max(0, ...peaks.filter(isRival).map(({ score }) => score)),
-    votes: peaks.reduce((sum, peak) => sum + (isRival(peak) ? 0 : peak.votes), 0),
+    nearbyScore: Math.max(found.nearbyScore, ...scoresOf(between(RIVAL_MM, flankMm))),
+    rivalScore: Math.max(0, ...scoresOf(between(flankMm, Infinity))),
+    votes: between(-Infinity, RIVAL_MM).reduce((sum, { votes }) => sum + votes, 0),
   };
 }

@@ -15,7 +15,7 @@ export class ViewerPage {
   static async launch(url) {
     const browser = await launchChromium();
     const page = await browser.newPage({ baseURL: url, viewport: { width: 1366, height: 768 } });
-    return new ViewerPage(browser, page);
+    return new this(browser, page);
   }
 
   constructor(browser, page) {

@@ -2,7 +2,7 @@ import { useState, type ReactElement } from 'react';
 import { identityOfInstance } from '../../host/identity';
 import type { Instance } from '../../host/ohif';
 import type { FoundSeries } from '../../host/search';
-import { Folded, Select, Warnings } from '../../panel/controls';
+import { bringIntoSight, Folded, Select, Warnings } from '../../panel/controls';
 import { formatDate, formatPatient } from '../../panel/format';
 import { Progress } from '../../panel/Progress';
 import type { Session } from '../../session/session';
@@ -43,6 +43,8 @@ export function ChooseCt({ session: { state }, chooser }: Props): ReactElement {
   const [study, ct] = [useField(state, 'study') as Instance, useField(state, 'ct')];
   const [found, foreign] = [useField(chooser.state, 'found'), useField(chooser.state, 'foreign')];
   const isOpening = useField(chooser.opening.state, 'status').is === 'running';
+  const alignment = useField(state, 'alignment');
+  const isUnsaved = alignment && alignment.method !== 'shared' && !alignment.saved;
   const [picked, pick] = useState<FoundSeries>();
   const cts = found?.filter(isCt) ?? [];
   const opened = cts.find(({ seriesUid }) => seriesUid === ct?.source?.seriesInstanceUid);
@@ -75,10 +77,13 @@ export function ChooseCt({ session: { state }, chooser }: Props): ReactElement {
           Open the CT
         </button>
       )}
+      {isUnsaved && chosen !== opened && (
+        <p className="fus-note">Opening another CT drops the alignment, which is not saved.</p>
+      )}
       <Progress of={chooser.searching} />
       <Progress of={chooser.opening} />
       {foreign && (
-        <div className="fus-error fus-stack" role="alert">
+        <div ref={bringIntoSight} className="fus-error fus-stack" role="alert">
           <p>
             This CT is filed under {formatPatient(foreign.identity)}, and the ultrasound under{' '}
             {formatPatient(identityOfInstance(study))}. Are they the same person?

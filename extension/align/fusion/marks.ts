@@ -6,7 +6,7 @@ import { describeAlignment } from '../../session/alignment';
 import type { Session } from '../../session/session';
 import { toneOf, type Desk, type Side } from '../desk';
 import { addLayer, pointerIn } from './layer';
-import { screenToWorld, type View } from './scenes';
+import { ridesOnUltrasound, screenToWorld, type View } from './scenes';
 
 const MARK_COLOUR = '#5ae0ff';
 /** A mark farther than this from the plane is drawn faintly. */
@@ -54,7 +54,10 @@ function addMarks(
     const toWorld = screenToWorld(view);
     return side === 'us' ? compose(invert(state.get().referenceToWorld), toWorld) : toWorld;
   };
-  const isTaken = (): boolean => side !== undefined && desk.get().mouse?.side === side;
+  function isTaken(): boolean {
+    const { mouse } = desk.get();
+    return Boolean(mouse && (mouse.drag ? side !== 'us' : mouse.side === side));
+  }
 
   function paint(canvas: HTMLCanvasElement): void {
     const { layout, viewsReady } = state.get();
@@ -67,7 +70,8 @@ function addMarks(
     canvas.style.cursor = isTaken() ? (desk.get().mouse?.drag ? 'move' : 'crosshair') : '';
     pen.scale(devicePixelRatio, devicePixelRatio);
     const sideToScreen = invert(screenToSide());
-    for (const [pointMm, label] of marksOf(desk, side, layout === 'apart')) {
+    const marks = ridesOnUltrasound(view) ? [] : marksOf(desk, side, layout === 'apart');
+    for (const [pointMm, label] of marks) {
       drawMark(pen, transformPoint(sideToScreen, pointMm), label);
     }
     if (isTaken() && desk.get().mouse?.drag) drawRing(pen, clientWidth, clientHeight);
@@ -110,13 +114,14 @@ export function showMarks(session: Session, desk: Desk): void {
   const sides = [
     [PLANE_VIEWS, 'us'],
     [CT_VIEWS, 'ct'],
-    [BESIDE_VIEWS, undefined],
+    [[...BESIDE_VIEWS, VIEWS.frames, VIEWS.reslice], undefined],
   ] as const;
   for (const [ids, side] of sides) {
-    for (const id of ids)
-      onViewMade(session.host, id, (view, gone) => addMarks(session, desk, view, side, gone));
-  }
-  for (const id of [...PLANE_VIEWS, ...CT_VIEWS, ...BESIDE_VIEWS, VIEWS.frames, VIEWS.reslice]) {
-    onViewMade<View>(session.host, id, (view, gone) => addBadge(session, view, gone));
+    for (const id of ids) {
+      onViewMade<View>(session.host, id, (view, gone) => {
+        addMarks(session, desk, view, side, gone);
+        addBadge(session, view, gone);
+      });
+    }
   }
 }

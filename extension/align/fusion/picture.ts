@@ -8,7 +8,7 @@ import type { Store } from '../../session/store';
 import { blend } from './blend';
 import { addLayer, pointerIn } from './layer';
 import type { Look } from './look';
-import { sceneOf, type View } from './scenes';
+import { ridesOnUltrasound, sceneOf, type View } from './scenes';
 
 /** Keeps the painting of one view to a few milliseconds on any screen. */
 const MOST_PIXELS = 400_000;
@@ -20,7 +20,7 @@ function showPicture(
   gone: AbortSignal,
 ): void {
   const isBeside = BESIDE_VIEWS.some((id) => id === view.id);
-  const holdsCt = isBeside || CT_VIEWS.some((id) => id === view.id);
+  const holdsCt = !ridesOnUltrasound(view);
   let pointer: readonly number[] | undefined;
 
   function paint(canvas: HTMLCanvasElement): void {

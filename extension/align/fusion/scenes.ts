@@ -64,6 +64,10 @@ function resliceScene(
   };
 }
 
+/** The fourth view travels with the ultrasound; the others stand still in the CT. */
+export const ridesOnUltrasound = ({ id }: View): boolean =>
+  id === VIEWS.frames || id === VIEWS.reslice;
+
 export function sceneOf(view: View, state: SessionState, usToCt: Affine): Scene | undefined {
   if (view.id === VIEWS.frames) return frameScene(view, state);
   if (view.id === VIEWS.reslice) return resliceScene(view, state);

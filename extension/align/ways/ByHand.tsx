@@ -4,6 +4,7 @@ import { Folded, parseNumber } from '../../panel/controls';
 import { useField } from '../../session/store';
 import type { Workbench } from '../workbench';
 import { moveBy, startMoving } from './hand';
+import { placeAtCrosshairs } from './place';
 import { MouseButton, Prompt } from './Prompt';
 
 const AXES = ['Left', 'Posterior', 'Superior'];
@@ -57,8 +58,15 @@ function TypedMove({ bench }: { readonly bench: Workbench }): ReactElement {
   );
 }
 
-export function ByHand({ bench }: { readonly bench: Workbench }): ReactElement | null {
-  if (!useField(bench.session.state, 'alignment')) return null;
+export function ByHand({ bench }: { readonly bench: Workbench }): ReactElement {
+  if (!useField(bench.session.state, 'alignment')) {
+    return (
+      <Folded title="By hand">
+        <p className="fus-note">Move the CT's crosshairs to the middle of what was scanned.</p>
+        <button onClick={() => placeAtCrosshairs(bench)}>Put the ultrasound there</button>
+      </Folded>
+    );
+  }
   return (
     <Folded title="By hand">
       <MouseButton desk={bench.desk} owner="hand" start={() => startMoving(bench)}>

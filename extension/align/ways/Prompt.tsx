@@ -1,4 +1,5 @@
 import type { ReactElement, ReactNode } from 'react';
+import { bringIntoSight } from '../../panel/controls';
 import { useField } from '../../session/store';
 import { releaseMouse, type Desk, type Mouse } from '../desk';
 
@@ -33,7 +34,7 @@ export function Prompt({ desk, owner }: Props): ReactElement | null {
   const mouse = useField(desk, 'mouse');
   if (mouse?.owner !== owner) return null;
   return (
-    <p className="fus-prompt" role="status">
+    <p ref={bringIntoSight} className="fus-prompt" role="status">
       {mouse.prompt}{' '}
       <button className="fus-link" onClick={() => releaseMouse(desk)}>
         {mouse.drag ? 'Done' : 'Cancel'}

@@ -1,6 +1,7 @@
 import {
   column,
   compose,
+  invert,
   rotation,
   transformPoint,
   transformVector,
@@ -11,11 +12,11 @@ import { rigidMotion } from '../../../src/geometry/rigid';
 import { add, scale, type Vec3 } from '../../../src/geometry/vector';
 import { middleMm, normalOf, type Plane } from '../../../src/sweep/planes';
 import { findView, sightOf } from '../../host/viewports';
-import { CT_VIEWS } from '../../ids';
+import { BESIDE_VIEWS, CT_VIEWS } from '../../ids';
 import type { Alignment } from '../../session/alignment';
 import type { Mouse, Point } from '../desk';
 import { RING_RADIUS } from '../fusion/marks';
-import { screenToWorld, type View } from '../fusion/scenes';
+import { ridesOnUltrasound, sceneOf, type View } from '../fusion/scenes';
 import type { Workbench } from '../workbench';
 
 const PROMPT =
@@ -37,9 +38,8 @@ const moved = ({ usToCt, trusted }: Alignment, motion: Affine): Alignment => ({
 });
 
 /** Takes what was under `from` to `to`: by a shift inside the ring, by a turn outside it. */
-function dragMotion(view: View, from: Point, to: Point): Affine {
+function dragMotion(view: View, toCt: Affine, from: Point, to: Point): Affine {
   const { clientWidth, clientHeight } = view.element;
-  const toCt = screenToWorld(view);
   const [start, end] = [from, to].map(([x, y]) => [x - clientWidth / 2, y - clientHeight / 2]);
   if (Math.hypot(...start) <= RING_RADIUS * Math.min(clientWidth, clientHeight)) {
     return translation(transformVector(toCt, [to[0] - from[0], to[1] - from[1], 0]));
@@ -72,10 +72,13 @@ export function moveBy(
 export function startMoving({ session: { state }, desk, history }: Workbench): void {
   const drag: Mouse['drag'] = (view, from) => {
     const before = state.get().alignment;
+    const scene = before && sceneOf(view, state.get(), before.usToCt);
     let record = history.apply;
     return (to) => {
-      if (!before) return;
-      record(moved(before, dragMotion(view, from, to)));
+      if (!before || !scene) return;
+      const motion = dragMotion(view, compose(before.usToCt, scene.screenToReference), from, to);
+      // Where the ultrasound cannot be seen to move, the CT follows the pointer.
+      record(moved(before, ridesOnUltrasound(view) ? invert(motion) : motion));
       // The whole drag is one step to undo.
       record = history.amend;
     };
@@ -91,7 +94,8 @@ export function listenToKeys({ session: { host, state, closed }, desk, history }
     const isTyping = (event.target as Element).closest?.('input, select, textarea');
     if (desk.get().mouse?.owner !== 'hand' || !alignment || isTyping) return;
     const { activeViewportId } = host.services.viewportGridService.getState();
-    const view = findView(host, CT_VIEWS.find((id) => id === activeViewportId) ?? CT_VIEWS[0]);
+    const active = [...CT_VIEWS, ...BESIDE_VIEWS].find((id) => id === activeViewportId);
+    const view = findView(host, active ?? CT_VIEWS[0]);
     const letter = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
     const arrow = ARROWS[event.key];
     if (arrow && view)

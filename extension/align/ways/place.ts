@@ -1,6 +1,17 @@
-import type { Vec3 } from '../../../src/geometry/vector';
+import {
+  compose,
+  invert,
+  rotation,
+  transformPoint,
+  transformVector,
+  translation,
+  type Affine,
+} from '../../../src/geometry/affine';
+import { subtract, type Vec3 } from '../../../src/geometry/vector';
 import { placeSweep } from '../../../src/register/placeSweep';
+import { middleMm } from '../../../src/sweep/planes';
 import { messageOf } from '../../session/activity';
+import type { SessionState } from '../../session/session';
 import { releaseMouse } from '../desk';
 import type { Workbench } from '../workbench';
 
@@ -38,3 +49,22 @@ export function startPlacing({ session: { state }, desk, history }: Workbench): 
   releaseMouse(desk);
   ask(TOUCH, onTouch);
 }
+
+/** A start that needs no skin: the middle at the CT's crosshairs, as if scanned from the front. */
+export function placeAtCrosshairs({ session: { state }, desk, history }: Workbench): void {
+  const { sweeps, referenceToWorld } = state.get();
+  const { ctCrosshairsMm } = desk.get();
+  if (!ctCrosshairsMm) return;
+  // Upright, depth runs toward the feet.
+  const turned = compose(rotation([1, 0, 0], 90), referenceToWorld);
+  const shiftMm = subtract(ctCrosshairsMm, transformPoint(turned, middleMm(sweeps)));
+  history.jumpTo({
+    usToCt: compose(translation(shiftMm), turned),
+    method: 'manual',
+    trusted: true,
+  });
+}
+
+/** In the tracker's reference: the sweep on the same skin, with its ends swapped. */
+export const halfTurn = ({ sweeps, referenceToWorld }: SessionState): Affine =>
+  rotation(transformVector(invert(referenceToWorld), [0, 0, 1]), 180, middleMm(sweeps));

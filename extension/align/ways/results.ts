@@ -1,5 +1,5 @@
 import type { AlignmentMethod } from '../../../src/formats/dicom/registration';
-import type { Affine } from '../../../src/geometry/affine';
+import { compose, IDENTITY, type Affine } from '../../../src/geometry/affine';
 import { alignToCt } from '../../../src/register/ct/alignToCt';
 import type { Verdict } from '../../../src/register/verdict';
 import { releaseMouse } from '../desk';
@@ -17,13 +17,15 @@ export function offerResult(
   else desk.set({ doubted: { alignment, reasons: verdict.reasons } });
 }
 
-export function alignAutomatically(bench: Workbench): void {
+/** `nudge`, in the tracker's reference, moves the start away from the present alignment. */
+export function alignAutomatically(bench: Workbench, nudge: Affine = IDENTITY): void {
   const { sweeps, ct, alignment } = bench.session.state.get();
   if (!ct || !alignment) return;
+  releaseMouse(bench.desk);
   bench.desk.set({ doubted: undefined });
   bench.aligning.run(
     'Aligning',
-    (job) => alignToCt(sweeps, ct, { start: alignment.usToCt }, job),
+    (job) => alignToCt(sweeps, ct, { start: compose(alignment.usToCt, nudge) }, job),
     (result) => offerResult(bench, 'automatic', result),
   );
 }

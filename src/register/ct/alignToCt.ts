@@ -1,12 +1,12 @@
 import { median } from '../../common/statistics';
 import { transformPoint, type Affine } from '../../geometry/affine';
 import { spacingMmOf } from '../../geometry/grid';
-import { centroid, separationMm } from '../../geometry/rigid';
+import { centroid } from '../../geometry/rigid';
 import type { Vec3 } from '../../geometry/vector';
 import { usableSweeps } from '../../reconstruct/usableSweeps';
 import type { Sweep } from '../../sweep/sweep';
 import { partOf, runInWorker, type Job } from '../../workers/job';
-import { RIVAL_MM } from '../examine';
+import { evidenceFor } from '../examine';
 import { scatter, searchPoses, type Peak, type SearchRange } from '../search';
 import { distrust, judge, type Evidence, type Verdict } from '../verdict';
 import { prepareLevels, type Levels } from './levels';
@@ -45,6 +45,8 @@ const ROUNDS = [
 ];
 const SAMPLES_ACROSS_FRAME = 75;
 const FINEST_MM = 0.8;
+/** How far a peak of LC2 reaches. */
+const FLANK_MM = 10;
 /** Fewer voxels, or coarse patches, than these cannot fix six degrees of freedom. */
 const THINNEST_CT_VOXELS = 6;
 const FEWEST_PATCHES = 6;
@@ -56,23 +58,9 @@ async function conclude(
   job: Job,
 ): Promise<CtAlignment> {
   const best = peaks.reduce((a, b) => (b.score > a.score ? b : a));
-  const { pose, ...found } = await runInWorker(
-    examineTask,
-    { level: fine, pose: best.pose, points },
-    job,
-  );
-  const apartMm = (peak: Peak): number => separationMm(peak.pose, pose, points);
-  const bestBeyond = (mm: number): number =>
-    Math.max(0, ...peaks.filter((peak) => apartMm(peak) > mm).map(({ score }) => score));
-  const twins = peaks.filter((peak) => apartMm(peak) <= RIVAL_MM);
-  const evidence = {
-    ...found,
-    // A climb that ends close by has mostly stalled on the flank of the same peak.
-    nearbyScore: Math.max(found.nearbyScore, bestBeyond(RIVAL_MM)),
-    rivalScore: bestBeyond(2 * RIVAL_MM),
-    votes: twins.reduce((sum, { votes }) => sum + votes, 0),
-  };
-  return { usToCt: pose, evidence, verdict: judge(evidence, CT_STANDARD) };
+  const found = await runInWorker(examineTask, { level: fine, pose: best.pose, points }, job);
+  const evidence = evidenceFor(found, peaks, points, FLANK_MM);
+  return { usToCt: found.pose, evidence, verdict: judge(evidence, CT_STANDARD) };
 }
 
 /** Aligns sweeps rigidly to a CT by LC2 similarity, and says whether to trust the result. */
