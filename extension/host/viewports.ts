@@ -45,6 +45,20 @@ export function setSight(view: VolumeView, { plane, heightMm }: Sight): void {
   view.render();
 }
 
+/**
+ * Cornerstone forgets to turn a view's slab when its camera turns about its own up axis and focal
+ * point, as under fresh crosshairs. It would go on showing the old plane, foreshortened.
+ */
+export function turnSlabWithCamera({ core }: Host, view: VolumeView, gone: AbortSignal): void {
+  function onCamera({ detail }: CustomEvent<Types.EventTypes.CameraModifiedEventDetail>): void {
+    const { camera, previousCamera } = detail;
+    if (`${camera.viewPlaneNormal}` === `${previousCamera?.viewPlaneNormal}`) return;
+    void view['updateClippingPlanesForActors'](view.getCamera());
+  }
+  const { CAMERA_MODIFIED } = core.Enums.Events;
+  view.element.addEventListener(CAMERA_MODIFIED, onCamera as EventListener, { signal: gone });
+}
+
 interface Crosshairs {
   readonly toolCenter: Vec3;
   computeToolCenter(): void;

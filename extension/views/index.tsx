@@ -8,8 +8,8 @@ import {
   type Caption,
 } from '../host/overlays';
 import { addActionButton } from '../host/toolbar';
-import { onViewMade } from '../host/viewports';
-import { BESIDE_VIEWS, CT_ORIENTATIONS, CT_VIEWS, PLANE_COLOURS, VIEWS } from '../ids';
+import { onViewMade, turnSlabWithCamera } from '../host/viewports';
+import { BESIDE_VIEWS, CT_ORIENTATIONS, CT_VIEWS, PLANE_COLOURS, PLANE_VIEWS, VIEWS } from '../ids';
 import { addStyles } from '../panel/addStyles';
 import { Section, Select } from '../panel/controls';
 import { hasFourthView, type Session } from '../session/session';
@@ -71,6 +71,9 @@ export function startViews(session: Session): ReactElement {
   addStyles(CAPTIONS_IN_CORNERS, session.closed);
   for (const id of [...CT_VIEWS, ...BESIDE_VIEWS])
     onViewMade(session.host, id, wakeOrientationLetters);
+  for (const id of [...PLANE_VIEWS, ...CT_VIEWS]) {
+    onViewMade(session.host, id, (view, gone) => turnSlabWithCamera(session.host, view, gone));
+  }
   arrangeViews(session);
   trackCrosshairs(session);
   linkFrames(session);
