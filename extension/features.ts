@@ -5,6 +5,7 @@ import { startRecording } from './recording';
 import { startReslice } from './reslice';
 import type { Session } from './session/session';
 import { startSweeps } from './sweeps';
+import { startTracker } from './tracker';
 import { startViews } from './views';
 import { startVolume } from './volume';
 
@@ -23,4 +24,5 @@ export const features: readonly Feature[] = [
   startReslice,
   startAlign,
   startPath,
+  startTracker,
 ];

@@ -5,6 +5,7 @@ import { ctAlignmentTasks } from '../register/ct/tasks';
 import { sweepAlignmentTasks } from '../register/sweeps/tasks';
 import { neckCtTask } from '../simulate/phantoms/neckCt';
 import { scanTask } from '../simulate/scanner/scanTask';
+import { testPlanesTask } from '../tracking/tasks';
 import type { Task } from '../workers/task';
 
 /** Everything that a worker can be asked to do. */
@@ -17,4 +18,5 @@ export const taskList: readonly Task<never, unknown>[] = [
   neckCtTask,
   ...ctAlignmentTasks,
   ...sweepAlignmentTasks,
+  testPlanesTask,
 ];

@@ -1,10 +1,12 @@
-// A newcomer's way with the demo's crossing sweeps. The tests follow on from each other.
+// The demo's crossing sweeps, and the tracker check. The tests follow on from each other.
+import { readFileSync } from 'node:fs';
 import { compose, IDENTITY, invert } from '../../src/geometry/affine';
 import { separationMm } from '../../src/geometry/rigid';
 import { DEMO_SWEEPS, demoUsToCt } from '../../src/simulate/demoScene';
 import { startView } from '../support/cli';
 import { figure } from '../support/figure';
 import { useScratch } from '../support/files';
+import { planeTables } from '../support/tracker';
 import { ViewerPage } from '../support/viewerPage';
 
 const scratch = useScratch();
@@ -111,4 +113,37 @@ test('a split is corrected, and a part too thin to align is not moved', async ()
   expect(await viewer.button('Before').count()).toBe(0);
   await press('Join with next');
   expect(await rows().first().innerText()).toMatch(/frames 1-130/);
+});
+
+test('the tracker is checked, and a trained profile outlasts a reload', async () => {
+  const quiet = { noiseMm: [0.05, 0.05, 0.05], count: 500 };
+  const section = viewer.section('Tracker check');
+  async function give(name, settings) {
+    const choosing = viewer.page.waitForEvent('filechooser');
+    await section.getByRole('button', { name }).click();
+    const files = planeTables(settings).map((text, at) => ({
+      name: `${at}.csv`,
+      mimeType: '',
+      buffer: Buffer.from(text),
+    }));
+    await (await choosing).setFiles(files);
+  }
+  await viewer.unfold('Tracker check');
+  await give('Check recordings', { ...quiet, bendMm: 0.4, seed: 2 });
+  await section.getByText('No interference found.').waitFor();
+
+  await viewer.unfold('Train on your own');
+  await give('Clean recordings', quiet);
+  await section.getByText('Clean recordings (3)').waitFor();
+  await give('Disturbed recordings', { ...quiet, bendMm: 0.4 });
+  await section.getByText('Disturbed recordings (3)').waitFor();
+  await viewer.button('Train').click();
+  await section.getByText('Interference:').waitFor();
+  const downloading = viewer.page.waitForEvent('download');
+  await viewer.button('Download report').click();
+  expect(readFileSync(await (await downloading).path(), 'utf8')).toMatch(/Interference:.*<svg/s);
+
+  await viewer.page.reload();
+  await viewer.panel.getByText('Tracker check').click();
+  await section.getByText('trained on 3 clean and 3 disturbed').waitFor();
 });
