@@ -17,10 +17,11 @@ const LAYERS = [
   'tracking',
   'simulate',
   'runtime',
+  'install',
   'server',
   'cli',
 ];
-const NODE_ONLY_LAYERS = ['runtime', 'server', 'cli'];
+const NODE_ONLY_LAYERS = ['runtime', 'install', 'server', 'cli'];
 
 const forbidImports = (files, patterns) => ({
   files,

@@ -3,9 +3,12 @@ const common = {
   // Globals are slow to reach from Jest's sandbox, and the oracles use Math in their inner loops.
   sandboxInjectedGlobals: ['Math'],
   // The DICOM dictionary and the PNG reader are published only as ES modules.
-  transform: { '\\.(m?js|tsx?)$': ['babel-jest', { compact: true }] },
+  transform: {
+    '\\.(m?js|tsx?)$': ['babel-jest', { compact: true }],
+    '\\.wasm$': '<rootDir>/test/support/wasmBytes.js',
+  },
   transformIgnorePatterns: [
-    '/node_modules/(?!.*dcmjs/.*dictionary\\.mjs$|fast-png|iobuffer|fflate/esm)',
+    '/node_modules/(?!.*dcmjs/.*dictionary\\.mjs$|fast-png|iobuffer|fflate/esm|.*\\.wasm$)',
   ],
 };
 
@@ -19,5 +22,6 @@ export default {
       globalSetup: '<rootDir>/test/support/buildPluginFirst.js',
       testMatch: ['<rootDir>/test/browser/**/*.test.js'],
     },
+    { ...common, displayName: 'matrix', testMatch: ['<rootDir>/test/matrix/*.test.js'] },
   ],
 };

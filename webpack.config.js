@@ -1,10 +1,9 @@
 import { EsbuildPlugin } from 'esbuild-loader';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import webpack from 'webpack';
+import { listLicences } from './scripts/licences.js';
 
 const root = import.meta.dirname;
-const { dependencies } = createRequire(import.meta.url)('./package.json');
 
 const bundle = (name, { output, ...rest }) => ({
   name,
@@ -25,6 +24,7 @@ const bundle = (name, { output, ...rest }) => ({
     parser: { javascript: { importMeta: false, url: false, worker: false } },
     rules: [
       { test: /\.tsx?$/, exclude: /node_modules/, loader: 'babel-loader' },
+      { test: /dcmjs.*dictionary\.mjs$/, loader: path.join(root, 'scripts/dictionaryLoader.js') },
       { test: /\.css$/, type: 'asset/source' },
       { test: /\.wasm$/, type: 'asset/bytes' },
     ],
@@ -35,8 +35,8 @@ const bundle = (name, { output, ...rest }) => ({
 
 const forNode = {
   target: 'node20',
-  externalsType: 'module-import',
-  externals: [...Object.keys(dependencies), /^@cornerstonejs\/codec-/],
+  // The codecs' scripts read these two, though they are handed their binaries.
+  node: { __dirname: 'node-module', __filename: 'node-module' },
   optimization: { minimize: false },
 };
 
@@ -45,12 +45,16 @@ export default [
     ...forNode,
     entry: { cli: './src/cli/main.ts', worker: './src/runtime/nodeWorker.ts' },
     output: { path: path.join(root, 'dist/node') },
-    plugins: [new webpack.BannerPlugin({ banner: '#!/usr/bin/env node', raw: true, test: /^cli/ })],
+    plugins: [
+      new webpack.BannerPlugin({ banner: '#!/usr/bin/env node', raw: true, test: /^cli/ }),
+      listLicences,
+    ],
   }),
   bundle('plugin', {
     target: ['web', 'es2022'],
     entry: {
       extension: './extension/index.ts',
+      app: './extension/app.tsx',
       mode: './mode/index.ts',
       worker: './src/runtime/browserWorker.ts',
     },
@@ -60,13 +64,16 @@ export default [
       // A browser must not pair a cached chunk with a newer entry.
       chunkFilename: '[name].[contenthash:8].js',
     },
+    plugins: [listLicences],
     optimization: {
-      minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })],
+      // The extension's entry keeps the comment that tells a host's bundler to leave its import alone.
+      minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm', exclude: 'extension.js' })],
     },
   }),
   bundle('bench', {
     ...forNode,
-    externals: [...forNode.externals, 'playwright-core'],
+    externalsType: 'module-import',
+    externals: ['playwright-core'],
     entry: {
       alignment: './bench/alignment/main.ts',
       speed: './bench/speed/main.ts',

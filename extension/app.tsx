@@ -1,15 +1,19 @@
 import type { ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { createBrowserPool } from '../src/runtime/browserPool';
+import type { Pool } from '../src/workers/pool';
+import type { ReconstructedVolume } from '../types/extension';
 import { features } from './features';
-import { connectHost } from './host/host';
+import { connectHost, type Host } from './host/host';
 import type { Managers } from './host/ohif';
 import type { Mount } from './host/slot';
 import { addStyles } from './panel/addStyles';
 import panelCss from './panel/panel.css';
 import { StatusView } from './panel/StatusView';
+import { reconstructForHost, type ReconstructRequest } from './reconstructForHost';
 import { createSession, type Session } from './session/session';
 import { watchStudy } from './session/watchStudy';
+import { checkSiteOptions } from './siteOptions';
 
 /** One visit to the mode. */
 export interface App {
@@ -28,9 +32,23 @@ const mountOf =
     return () => root.unmount();
   };
 
+function connect(managers: Managers): { host: Host; pool: Pool } {
+  const site = checkSiteOptions(managers.appConfig?.freehandUs);
+  const pool = createBrowserPool(new URL('./worker.js', import.meta.url), site.workers);
+  return { host: connectHost(managers, site, pool.closed), pool };
+}
+
+export function reconstructOnce(
+  managers: Managers,
+  request: ReconstructRequest,
+): Promise<ReconstructedVolume> {
+  const { host, pool } = connect(managers);
+  return reconstructForHost(host, pool, request).finally(pool.close);
+}
+
 export function startApp(managers: Managers): App {
-  const pool = createBrowserPool(new URL('./worker.js', import.meta.url));
-  const session = createSession(connectHost(managers, pool.closed), pool);
+  const { host, pool } = connect(managers);
+  const session = createSession(host, pool);
   addStyles(panelCss, session.closed);
   const sections = features.map((start) => start(session));
   const panel = sections.map((section, index) => <div key={index}>{section}</div>);

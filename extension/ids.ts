@@ -1,6 +1,7 @@
 /** Names that the extension and the mode share. This file loads at the viewer's start-up. */
 export const EXTENSION_ID = 'ohif-freehand-us';
 export const PROTOCOL_ID = 'freehand-us';
+export const ROUTE = 'freehand-us';
 export const PANEL_ID = `${EXTENSION_ID}.panelModule.panel`;
 export const STATUS_VIEWPORT_ID = `${EXTENSION_ID}.viewportModule.status`;
 
@@ -10,6 +11,7 @@ export const HANDLERS = {
   status: `${EXTENSION_ID}.sopClassHandlerModule.status`,
 } as const;
 
+/** Between the mode and the extension, and for tests. The public ones are in types/extension.d.ts. */
 export const COMMANDS = {
   enter: 'enterFreehandUs',
   openStudy: 'openFreehandUsStudy',

@@ -5,6 +5,7 @@ import {
   HANDLERS,
   PANEL_ID,
   PROTOCOL_ID,
+  ROUTE,
   STATUS_VIEWPORT_ID,
 } from '../extension/ids';
 import { addTools } from './tools';
@@ -35,13 +36,13 @@ function createMode(): object {
   let commands: Managers['commandsManager'] | undefined;
   return {
     id: MODE_ID,
-    routeName: 'freehand-us',
+    routeName: ROUTE,
     displayName: 'Freehand 3D Ultrasound',
     // Our own extension must not be listed: the host would import it again, as a bare name.
     extensions: { '@ohif/extension-default': '^3.0.0', '@ohif/extension-cornerstone': '^3.0.0' },
     hangingProtocol: PROTOCOL_ID,
     sopClassHandlers: [STACK_HANDLER],
-    routes: [{ path: 'freehand-us', layoutTemplate }],
+    routes: [{ path: ROUTE, layoutTemplate }],
 
     isValidMode: ({ modalities = '' }: { modalities?: string }) => ({
       valid: modalities.split(/[\\/]/).includes('US'),

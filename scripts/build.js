@@ -5,7 +5,15 @@ import { promisify } from 'node:util';
 import { compileKernels } from './compileKernels.js';
 import { newestChangeMs, root } from './project.js';
 
-const INPUTS = ['src', 'extension', 'mode', 'bench', 'webpack.config.js', 'package-lock.json'];
+const INPUTS = [
+  'src',
+  'extension',
+  'mode',
+  'bench',
+  'scripts',
+  'webpack.config.js',
+  'package-lock.json',
+];
 
 async function buildBundle(config) {
   const stamp = path.join(root, '.cache', `${config.name}.built`);

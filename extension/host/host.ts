@@ -1,5 +1,6 @@
 import type * as Core from '@cornerstonejs/core';
 import type * as Tools from '@cornerstonejs/tools';
+import type { SiteSettings } from '../siteOptions';
 import type { DataSource, Managers, Publisher } from './ohif';
 
 interface CommonUtilities {
@@ -16,6 +17,7 @@ export interface Host {
   readonly core: typeof Core;
   readonly tools: typeof Tools;
   readonly dicomLoader: CommonUtilities['dicomLoaderService'];
+  readonly site: SiteSettings;
   /** Aborts on leaving the mode. */
   readonly closed: AbortSignal;
 }
@@ -25,7 +27,7 @@ export function commonUtilities({ extensionManager }: Managers): CommonUtilities
     .exports as CommonUtilities;
 }
 
-export function connectHost(managers: Managers, closed: AbortSignal): Host {
+export function connectHost(managers: Managers, site: SiteSettings, closed: AbortSignal): Host {
   const utilities = commonUtilities(managers);
   const { cornerstone, cornerstoneTools } = utilities.getCornerstoneLibraries();
   return {
@@ -34,6 +36,7 @@ export function connectHost(managers: Managers, closed: AbortSignal): Host {
     core: cornerstone,
     tools: cornerstoneTools,
     dicomLoader: utilities.dicomLoaderService,
+    site,
     closed,
   };
 }

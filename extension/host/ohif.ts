@@ -88,9 +88,11 @@ interface Services {
 }
 
 export interface Managers {
+  readonly appConfig?: { readonly freehandUs?: unknown };
   readonly servicesManager: { readonly services: Services };
   readonly commandsManager: { runCommand(name: string, options?: object): unknown };
   readonly extensionManager: {
+    readonly activeDataSourceName: string;
     getModuleEntry(id: string): { exports: unknown };
     getActiveDataSource(): DataSource[];
   };

@@ -14,8 +14,8 @@ export interface Form extends Pick<ReconstructSettings, 'method' | 'sampling' | 
   readonly maxDistance: string;
 }
 
-export function createForm(closed: AbortSignal): Store<Form> {
-  const { method, sampling, order, fill } = checkOptions(reconstructOptionsSchema, {});
+export function createForm(method: Form['method'], closed: AbortSignal): Store<Form> {
+  const { sampling, order, fill } = checkOptions(reconstructOptionsSchema, {});
   return createStore({ method, sampling, order, fill, spacing: '', maxDistance: '' }, closed);
 }
 

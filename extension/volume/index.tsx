@@ -10,7 +10,7 @@ import { VolumeSection } from './VolumeSection';
 /** Reconstructs whenever the sweeps change, and at the user's wish with other settings. */
 export function startVolume(session: Session): ReactElement {
   const { state, loading, closed } = session;
-  const form = createForm(closed);
+  const form = createForm(session.host.site.method, closed);
 
   const options = (): ReconstructOptions => ({
     ...optionsOf(form.get(), state.get().recordings[0]?.spacingMm),

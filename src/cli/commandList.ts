@@ -1,11 +1,14 @@
 import { convert } from './commands/convert';
 import { evaluate } from './commands/evaluate';
 import { info } from './commands/info';
+import { install } from './commands/install';
 import { lag } from './commands/lag';
 import { reconstruct } from './commands/reconstruct';
 import { register } from './commands/register';
 import { reslice } from './commands/reslice';
 import { simulate } from './commands/simulate';
+import { trackerCheck } from './commands/trackerCheck';
+import { trackerTrain } from './commands/trackerTrain';
 import { view } from './commands/view';
 
 /** In the order of the help. */
@@ -18,5 +21,8 @@ export const commandList = [
   reslice,
   evaluate,
   register,
+  trackerCheck,
+  trackerTrain,
   simulate,
+  install,
 ];

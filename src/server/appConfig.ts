@@ -1,10 +1,12 @@
+import { registration } from '../install/registration';
+
 export const PLUGIN_ROOT = '/freehand-us';
 export const DICOMWEB_ROOT = '/dicomweb';
 
-const config = {
+export const viewerConfig = {
   routerBasename: null,
-  extensions: [`${PLUGIN_ROOT}/extension.js`],
-  modes: [`${PLUGIN_ROOT}/mode.js`],
+  extensions: [],
+  modes: [],
   customizationService: {},
   showStudyList: true,
   showLoadingIndicator: true,
@@ -43,4 +45,4 @@ const config = {
 };
 
 /** Served in place of the stock app-config.js, which names public servers. */
-export const APP_CONFIG = `window.config = ${JSON.stringify(config, null, 2)};\n`;
+export const APP_CONFIG = `window.config = ${JSON.stringify(viewerConfig, null, 2)};${registration(`${PLUGIN_ROOT}/`)}`;

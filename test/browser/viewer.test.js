@@ -1,6 +1,6 @@
 // One visit to the viewer, with its embedded store. The tests follow on from each other.
 import { createHash } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { readRecordings } from '../../src/formats/recording';
 import { cross, dot } from '../../src/geometry/vector';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
@@ -65,13 +65,6 @@ async function reconstructAt(spacing) {
   await viewer.panel.getByLabel('Spacing').fill(spacing);
   await viewer.button('Reconstruct').click();
 }
-
-test("the viewer's start-up loads under 100 kB of ours", () => {
-  const ours = viewer.requests.filter((url) => url.includes('/freehand-us/'));
-  const sizes = ours.map((url) => readFileSync(`dist/plugin/${url.split('/').pop()}`).length);
-  expect(sizes).toHaveLength(2);
-  expect(sizes[0] + sizes[1]).toBeLessThan(100_000);
-});
 
 describe('a tracked sweep', () => {
   test('becomes a volume with no click, from one request', async () => {

@@ -12,8 +12,8 @@ export class ViewerPage {
   requests = [];
 
   /** Starts a Chromium of its own, for the viewer at this address. */
-  static async launch(url) {
-    const browser = await launchChromium();
+  static async launch(url, start = launchChromium) {
+    const browser = await start();
     const page = await browser.newPage({ baseURL: url, viewport: { width: 1366, height: 768 } });
     return new this(browser, page);
   }

@@ -55,8 +55,7 @@ function print(line: string): void {
 }
 
 async function load({ glue, binary }: WasmCodec): Promise<Library> {
-  // Under Node the glue finds its binary; for a browser, the build embeds it in a script.
-  const wasmBinary = globalThis.process?.versions?.node ? undefined : (await binary()).default;
+  const wasmBinary = (await binary()).default;
   return (await glue()).default({ wasmBinary, print, printErr: print });
 }
 

@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import { checkOptions } from '../src/common/options';
+import { DEFAULT_METHOD, METHODS } from '../src/reconstruct/options';
+import type { SiteOptions } from '../types/extension';
+
+const wholeNumber = (name: string, least: number, most: number): z.ZodOptional<z.ZodInt> => {
+  const message = `freehandUs.${name} must be a whole number from ${least} to ${most}.`;
+  return z.int(message).min(least, message).max(most, message).optional();
+};
+
+const shape = {
+  method: z
+    .literal(METHODS, `freehandUs.method must be one of ${METHODS.join(', ')}.`)
+    .default(DEFAULT_METHOD),
+  workers: wholeNumber('workers', 1, 64),
+  memoryLimitMb: wholeNumber('memoryLimitMb', 64, 65_536),
+  allowSaving: z.boolean('freehandUs.allowSaving must be true or false.').default(true),
+} satisfies Record<keyof SiteOptions, z.ZodType>;
+
+/** An unknown name is refused: a misspelt `allowSaving` must not leave saving on. */
+const schema = z.strictObject(shape, {
+  error: `freehandUs must be an object with no other entries than ${Object.keys(shape).join(', ')}.`,
+}) satisfies z.ZodType<SiteOptions>;
+
+export type SiteSettings = z.output<typeof schema>;
+
+export const checkSiteOptions = (options: unknown): SiteSettings =>
+  checkOptions(schema, options ?? {});

@@ -1,0 +1,56 @@
+// The lines that we add to the end of a site's app-config.js.
+import { InputError } from '../common/errors';
+
+const FORMAT_VERSION = 1;
+const BLOCK = /\r?\n\/\/ >>> ohif-freehand-us, format (\d+)[^]*?\/\/ <<< ohif-freehand-us(\r?\n)?/g;
+const LOAD_TIMEOUT_MS = 10_000;
+
+/**
+ * `pluginUrl` ends in a slash, and may be relative to the config. OHIF awaits the entries of both
+ * lists and skips a mode that is null, so a config that was an object can stay one.
+ */
+export const registration = (pluginUrl: string): string => `
+// >>> ohif-freehand-us, format ${FORMAT_VERSION}. "freehand-us install" rewrites these lines.
+;(function () {
+  var folder = new URL(${JSON.stringify(pluginUrl)}, (document.currentScript || {}).src || location.href);
+  function load(name) {
+    return import(new URL(name, folder).href).then(function (module) {
+      if (!module.default || !module.default.id) throw new Error(name + ' is damaged');
+      return module.default;
+    });
+  }
+  var plugin = new Promise(function (resolve, reject) {
+    Promise.all([load('extension.js'), load('mode.js')]).then(resolve, reject);
+    setTimeout(reject, ${LOAD_TIMEOUT_MS}, new Error('no answer'));
+  }).catch(function (error) {
+    console.error('Freehand 3D Ultrasound did not load. The viewer goes on without it.', error);
+    return [{ id: 'ohif-freehand-us-absent' }, null];
+  });
+  function add(config) {
+    return Object.assign({}, config, {
+      extensions: (config.extensions || []).concat(plugin.then(function (both) { return both[0]; })),
+      modes: (config.modes || []).concat(plugin.then(function (both) { return both[1]; })),
+    });
+  }
+  var site = window.config;
+  window.config = typeof site !== 'function' ? add(site) : Object.assign(function (host) {
+    return Promise.resolve(site(host)).then(add);
+  }, site);
+})();
+// <<< ohif-freehand-us
+`;
+
+/** The config as it was before we were added, with any later edits of the site's. */
+export function withoutRegistration(config: string): string {
+  const rest = config.replace(BLOCK, (block: string, version: string, _end, at: number) => {
+    if (Number(version) > FORMAT_VERSION) {
+      throw new InputError('A newer freehand-us is installed here. Use that version.');
+    }
+    // The site's own lines may follow ours, and must not run on from the line before.
+    return at + block.length < config.length && config[at - 1] !== '\n' ? '\n' : '';
+  });
+  if (!/\/\/ (>>>|<<<) ohif-freehand-us/.test(rest)) return rest;
+  throw new InputError(
+    'Our lines in app-config.js have lost their first or last line. Delete the rest of them, and try again.',
+  );
+}
