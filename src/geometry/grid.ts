@@ -1,6 +1,6 @@
 import { InputError } from '../common/errors';
 import { column, fromColumns, type Affine } from './affine';
-import { length, perAxis, type Vec3 } from './vector';
+import { cross, dot, length, perAxis, type Vec3 } from './vector';
 
 /** A lattice of voxel centres. A plane is a grid one voxel thick. */
 export interface Grid {
@@ -26,6 +26,13 @@ export function spacingMmOf(grid: Grid): Vec3 {
 export function voxelCount({ size }: Grid): number {
   return size[0] * size[1] * size[2];
 }
+
+/** Negative for a grid whose axes are left-handed. */
+export function signedVoxelMm3({ indexToWorld }: Grid): number {
+  return dot(cross(column(indexToWorld, 0), column(indexToWorld, 1)), column(indexToWorld, 2));
+}
+
+export const voxelMm3 = (grid: Grid): number => Math.abs(signedVoxelMm3(grid));
 
 const MOST_VOXELS = 2 ** 31 - 1;
 

@@ -1,0 +1,75 @@
+// Signs that a region is not the whole of one structure.
+import { median } from '../common/statistics';
+import { spacingMmOf, type Volume } from '../geometry/grid';
+import { boundsOf, crop, widen } from '../image/crop';
+import { depthsMm } from '../image/depth';
+import type { Filtered } from './filter';
+import { roundnessOf } from './flood';
+import type { GreyRange } from './options';
+import { takeParts } from './region';
+
+export const DOUBTS = {
+  leak: 'The region seems to leak into its surroundings, so the volume may be too large. Narrow the threshold, or erase the excess.',
+  edge: 'The region touches the edge of the swept volume, so part of the structure may be missing.',
+  faint: 'The structure hardly stands out from its surroundings, so its outline is uncertain. Check it in all three planes.',
+} as const;
+
+export type Doubt = keyof typeof DOUBTS;
+
+/** A tube ten times as long as wide is still rounder. */
+const LEAST_ROUNDNESS = 0.4;
+/** A region this open has run into the surroundings. Half a ball is a third open. */
+const MOST_OPEN_SHARE = 0.45;
+/** With the range narrowed by the first share, a well-bounded region loses less than the second. */
+const [NARROWING, MOST_LOSS] = [0.15, 0.35];
+/** A neck is thinner than this share of the region's body, and leads to this share of its bulk. */
+const [NECK_SHARE, LOBE_SHARE] = [0.35, 0.03];
+const BODY_REACH_MM = 8;
+
+/** The faces between a mask and other tissue, and those toward empty voxels. It needs a margin. */
+function countFaces({ grid, voxels }: Volume, greys: ArrayLike<number>): { closed: number; open: number } {
+  const steps = [1, grid.size[0], grid.size[0] * grid.size[1]].flatMap((step) => [step, -step]);
+  const faces = { closed: 0, open: 0 };
+  for (let at = 0; at < voxels.length; at++) {
+    if (!voxels[at]) continue;
+    for (const step of steps) if (!voxels[at + step]) faces[greys[at + step] ? 'closed' : 'open']++;
+  }
+  return faces;
+}
+
+function hasNeck(region: Volume): boolean {
+  const depths = depthsMm(region, BODY_REACH_MM);
+  const deepestMm = depths.reduce((a, b) => Math.max(a, b));
+  const neckMm = Math.max(NECK_SHARE * deepestMm, ...spacingMmOf(region.grid));
+  const cores = region.voxels.map((_, at) => Number(depths[at] > neckMm));
+  const [largest, next] = takeParts({ grid: region.grid, voxels: cores })
+    .map((part) => part.length)
+    .sort((a, b) => b - a);
+  return next > LOBE_SHARE * largest;
+}
+
+/** Whether a slightly narrower range would cut much of the region off. */
+function hangsOnThreshold({ grid, voxels }: Volume, greys: Float32Array, range: GreyRange): boolean {
+  const inside = greys.filter((_, at) => voxels[at]);
+  const typical = median(inside);
+  const [lowest, highest] = range.map((end) => (end <= 1 || end >= 255 ? end : end + NARROWING * (typical - end)));
+  const narrower = voxels.map((voxel, at) => Number(voxel && greys[at] >= lowest && greys[at] <= highest));
+  const largest = takeParts({ grid, voxels: narrower }).reduce((most, part) => Math.max(most, part.length), 0);
+  return largest < (1 - MOST_LOSS) * inside.length;
+}
+
+/** `whole` is a mask on the grid of `image`. */
+export function doubtsAbout(whole: Volume, image: Filtered, range: GreyRange): Doubt[] {
+  const bounds = boundsOf(whole);
+  if (!bounds) return [];
+  const box = widen(bounds, [1, 1, 1]);
+  const [region, greys] = [crop(whole, box), crop(image, box).voxels];
+  const { closed, open } = countFaces(region, greys);
+  const count = region.voxels.reduce((sum, voxel) => sum + voxel, 0);
+  const leaks =
+    open > MOST_OPEN_SHARE * (closed + open) ||
+    roundnessOf(count, closed + open) < LEAST_ROUNDNESS ||
+    hangsOnThreshold(region, greys, range) ||
+    hasNeck(region);
+  return [...(leaks ? ['leak' as const] : []), ...(open > 0 ? ['edge' as const] : [])];
+}

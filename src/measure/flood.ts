@@ -1,0 +1,84 @@
+// Finds the structure around a point with no threshold given: lets a region rise from the point,
+// grey level by grey level, and keeps the stage at which it was best outlined.
+import { voxelCount, voxelMm3 } from '../geometry/grid';
+import type { Filtered } from './filter';
+
+interface Stage {
+  readonly isDark: boolean;
+  /** The last grey level that the region has taken in. */
+  readonly threshold: number;
+  /** The mean step in grey across its boundary, less for a region that is ragged, open or tiny. */
+  readonly score: number;
+}
+
+/** A speckle grain is smaller. */
+const SMALLEST_MM3 = 8;
+/** A ball of n voxels has this many times n^(2/3) faces. */
+const BALL_FACES = 7.25;
+const [UNSEEN, QUEUED, TAKEN] = [0, 1, 2];
+
+/** 1 for a ball of `count` voxels, and less for a shape with more faces. */
+export const roundnessOf = (count: number, faces: number): number =>
+  Math.min(1, (BALL_FACES * count ** (2 / 3)) / faces);
+
+function flood({ grid, voxels }: Filtered, seed: number, isDark: boolean): Stage[] {
+  const [width, height, depth] = grid.size;
+  const plane = width * height;
+  const sign = isDark ? 1 : -1;
+  const levelOf = (at: number): number => Math.ceil(isDark ? voxels[at] : 255 - voxels[at]);
+  const marks = new Uint8Array(voxelCount(grid));
+  // For each level, the voxels that wait there, as a linked list.
+  const [heads, links] = [new Int32Array(257).fill(-1), new Int32Array(marks.length)];
+  let [level, count, faces, openFaces, steps] = [levelOf(seed), 0, 0, 0, 0];
+
+  function queue(at: number): void {
+    const own = Math.max(level, levelOf(at));
+    marks[at] = QUEUED;
+    links[at] = heads[own];
+    heads[own] = at;
+  }
+  function meet(at: number, other: number, isInGrid: boolean): void {
+    if (!isInGrid || !voxels[other]) {
+      openFaces++;
+      return;
+    }
+    // For a neighbour in the region, this takes back the step that it added.
+    steps += sign * (voxels[other] - voxels[at]);
+    faces += marks[other] === TAKEN ? -1 : 1;
+    if (marks[other] === UNSEEN) queue(other);
+  }
+
+  const stages: Stage[] = [];
+  for (queue(seed); level < 255 && (faces > 0 || count === 0); level++) {
+    for (let at = heads[level]; at >= 0; at = heads[level], count++) {
+      heads[level] = links[at];
+      marks[at] = TAKEN;
+      const x = at % width;
+      const inPlane = at % plane;
+      meet(at, at - 1, x > 0);
+      meet(at, at + 1, x < width - 1);
+      meet(at, at - width, inPlane >= width);
+      meet(at, at + width, inPlane < plane - width);
+      meet(at, at - plane, at >= plane);
+      meet(at, at + plane, at < plane * (depth - 1));
+    }
+    const volumeMm3 = count * voxelMm3(grid);
+    const all = faces + openFaces;
+    const size = volumeMm3 / (volumeMm3 + 4 * SMALLEST_MM3);
+    const score = (steps / all) * (faces / all) * Math.sqrt(roundnessOf(count, all)) * size;
+    if (volumeMm3 < SMALLEST_MM3) continue;
+    // Past this it is the surroundings of something, and no structure.
+    if (openFaces > faces) break;
+    stages.push({ isDark, threshold: isDark ? level : 255 - level, score });
+  }
+  return stages;
+}
+
+/** Undefined if no dark or bright region closes around the seed, an offset into the voxels. */
+export function bestStage(image: Filtered, seed: number): Stage | undefined {
+  const stages = [...flood(image, seed, true), ...flood(image, seed, false)];
+  const best = Math.max(...stages.map(({ score }) => score));
+  const tied = stages.filter(({ score }) => score === best);
+  // An image with no noise has the same region at many levels.
+  return tied[tied.length >> 1];
+}

@@ -1,0 +1,79 @@
+// Rohling's segmentation: fill gaps, filter, threshold, and keep what is joined to a point.
+import { InputError } from '../common/errors';
+import { checkOptions } from '../common/options';
+import { invert, transformPoint } from '../geometry/affine';
+import type { Grid, Volume } from '../geometry/grid';
+import type { Vec3 } from '../geometry/vector';
+import { doubtsAbout, type Doubt } from './doubts';
+import { filterVolume, type Filtered } from './filter';
+import { bestStage } from './flood';
+import { segmentOptionsSchema, type GreyRange, type SegmentOptions, type SegmentSettings } from './options';
+import { connectedRegion, refineRegion } from './region';
+import { findEdge } from './threshold';
+
+/** A filtered volume with a point in it, ready to be thresholded any number of times. */
+export interface Search {
+  readonly image: Filtered;
+  /** An offset into the image. */
+  readonly seed: number;
+  /** Of the volume. */
+  readonly grid: Grid;
+  readonly settings: SegmentSettings;
+  readonly isFaint?: boolean;
+}
+
+export interface Region {
+  /** 1 inside, on a box of the volume's lattice. */
+  readonly mask: Volume;
+  readonly doubts: readonly Doubt[];
+}
+
+/** A weaker step, in deviations of the filtered speckle, could be speckle itself. */
+const LEAST_CONTRAST = 3;
+
+const offsetOf = ([x, y, z]: readonly number[], { size }: Grid): number => x + size[0] * (y + size[1] * z);
+
+export function startSearch(volume: Volume, seedMm: Vec3, options: SegmentOptions): Search {
+  const settings = checkOptions(segmentOptionsSchema, options);
+  const image = filterVolume(volume, settings);
+  const index = transformPoint(invert(image.grid.indexToWorld), seedMm).map(Math.round);
+  const seed = offsetOf(index, image.grid);
+  if (!index.every((at, axis) => at >= 0 && at < image.grid.size[axis]) || !image.voxels[seed]) {
+    throw new InputError('The point lies outside the swept region. Choose one inside the structure.');
+  }
+  return { image, seed, grid: volume.grid, settings };
+}
+
+/** Finds whether the structure is dark or bright, and the threshold at its edge. */
+export function findRange(volume: Volume, search: Search): { search: Search; range: GreyRange } {
+  const { image, seed, settings } = search;
+  const stage = bestStage(image, seed);
+  const rangeTo = (threshold: number): GreyRange => (stage?.isDark ? [1, threshold] : [threshold, 255]);
+  const edge = stage && findEdge(volume, image, connectedRegion(image, seed, rangeTo(stage.threshold)), settings);
+  if (!edge || !Number.isFinite(edge.threshold)) {
+    throw new InputError(
+      'No dark or bright structure closes around this point. Choose one nearer its middle, or outline it yourself.',
+    );
+  }
+  const { threshold, contrast, dynamicRangeDb, deepest } = edge;
+  const range = rangeTo(Math.round(10 * threshold) / 10);
+  // A point near the edge may fall outside the final range.
+  const middle = offsetOf(deepest, image.grid);
+  const isMiddleIn = image.voxels[middle] >= range[0] && image.voxels[middle] <= range[1];
+  return {
+    search: {
+      ...search,
+      seed: isMiddleIn ? middle : seed,
+      settings: { ...settings, dynamicRangeDb },
+      isFaint: contrast < LEAST_CONTRAST,
+    },
+    range,
+  };
+}
+
+/** Undefined if the point itself is out of range. */
+export function regionIn({ image, seed, grid, isFaint }: Search, range: GreyRange): Region | undefined {
+  const region = connectedRegion(image, seed, range);
+  const mask = refineRegion(region, image, range, grid);
+  return mask && { mask, doubts: [...doubtsAbout(region, image, range), ...(isFaint ? ['faint' as const] : [])] };
+}
