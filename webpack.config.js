@@ -78,6 +78,7 @@ export default [
       alignment: './bench/alignment/main.ts',
       speed: './bench/speed/main.ts',
       inNode: './bench/speed/inNode.ts',
+      measure: './bench/measure/main.ts',
       quality: './bench/quality/main.ts',
       sweeps: './bench/sweeps/main.ts',
     },

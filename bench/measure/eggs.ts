@@ -26,7 +26,11 @@ export interface ScannedEgg {
 const MARGIN_MM = 6;
 
 /** Odd seeds give a dark egg (6 to 26 dB below the gel), even ones a bright egg (6 to 11 dB above). */
-export async function scanEgg(seed: number, { display, spacingMm }: Conditions, job: Job): Promise<ScannedEgg> {
+export async function scanEgg(
+  seed: number,
+  { display, spacingMm }: Conditions,
+  job: Job,
+): Promise<ScannedEgg> {
   const random = seededRandom(seed);
   const direction = (): Vec3 => normalize(perAxis(() => normal(random)));
   const [volumeMl, slimness] = [between(random, 1.5, 7), between(random, 1.2, 1.5)];
@@ -58,5 +62,9 @@ export async function scanEgg(seed: number, { display, spacingMm }: Conditions, 
     job,
   );
   const { volume } = await reconstruct([sweep], { spacingMm }, job);
-  return { egg, volume, clickMm: add(egg.centreMm, scale(direction(), between(random, 0, waistMm / 2))) };
+  return {
+    egg,
+    volume,
+    clickMm: add(egg.centreMm, scale(direction(), between(random, 0, waistMm / 2))),
+  };
 }

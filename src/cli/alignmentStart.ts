@@ -1,7 +1,8 @@
 import { InputError } from '../common/errors';
+import { decodeText } from '../formats/bytes';
 import { isDicom, parseDicom } from '../formats/dicom/parse';
 import { readRegistration } from '../formats/dicom/readRegistration';
-import type { RegisteredPair } from '../formats/dicom/registration';
+import type { RegisteredPair, StoredAlignment } from '../formats/dicom/registration';
 import { namingFile } from '../formats/inputFile';
 import { readLandmarkTable, type LandmarkPair } from '../formats/tables/landmarkTable';
 import { readRigidMatrix } from '../formats/tables/matrixText';
@@ -21,12 +22,18 @@ async function readOne<Result>(path: string, read: (bytes: Uint8Array) => Result
   return namingFile(path, () => read(file.bytes));
 }
 
-function readInitial(bytes: Uint8Array, images: RegisteredPair): Affine {
-  if (!isDicom(bytes)) return readRigidMatrix(bytes);
+function readStored(bytes: Uint8Array, images: RegisteredPair): StoredAlignment {
+  if (!isDicom(bytes)) {
+    return { usToCt: readRigidMatrix(bytes), untrusted: decodeText(bytes).includes('NOT TRUSTED') };
+  }
   const stored = readRegistration(parseDicom(bytes), images);
-  if (stored) return stored.usToCt;
+  if (stored) return stored;
   throw new InputError('It registers other images than this sweep and this CT. Give their own.');
 }
+
+/** From a DICOM registration, or a matrix as text. */
+export const readAlignmentFile = (path: string, images: RegisteredPair): Promise<StoredAlignment> =>
+  readOne(path, (bytes) => readStored(bytes, images));
 
 /** Where `register` begins: at the landmarks' fit, a given matrix, or the coordinates as they are. */
 export async function readStart(
@@ -41,8 +48,7 @@ export async function readStart(
       return { usToCt: fit.usToCt, pairs, fit };
     });
   }
-  if (initial !== undefined)
-    return { usToCt: await readOne(initial, (bytes) => readInitial(bytes, images)) };
+  if (initial !== undefined) return { usToCt: (await readAlignmentFile(initial, images)).usToCt };
   const { frameOfReferenceUid } = images.ct;
   if (!frameOfReferenceUid || frameOfReferenceUid !== images.ultrasound.frameOfReferenceUid) {
     warnings.push(

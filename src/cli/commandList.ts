@@ -3,6 +3,7 @@ import { evaluate } from './commands/evaluate';
 import { info } from './commands/info';
 import { install } from './commands/install';
 import { lag } from './commands/lag';
+import { measure } from './commands/measure';
 import { reconstruct } from './commands/reconstruct';
 import { register } from './commands/register';
 import { reslice } from './commands/reslice';
@@ -23,6 +24,7 @@ export const commandList = [
   register,
   trackerCheck,
   trackerTrain,
+  measure,
   simulate,
   install,
 ];

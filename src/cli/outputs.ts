@@ -1,8 +1,20 @@
-import { statSync, type Stats } from 'node:fs';
+import { readdirSync, statSync, type Stats } from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../common/errors';
 
 const statsOf = (file: string): Stats | undefined => statSync(file, { throwIfNoEntry: false });
+
+export const namesFolder = (name: string): boolean => name.endsWith('/') || name.endsWith(path.sep);
+
+/** Slices left from another volume would be read as part of the new one. */
+function checkFolder(output: string): void {
+  const existing = statsOf(path.resolve(output));
+  if (existing && !(existing.isDirectory() && readdirSync(output).length === 0)) {
+    throw new InputError(
+      `${output} exists and is not an empty folder. Remove it, or name another.`,
+    );
+  }
+}
 
 /** Call before the work, so that a slip of the hand costs neither time nor a recording. */
 export function checkOutputs(outputs: readonly string[], inputs: readonly string[]): void {
@@ -10,6 +22,10 @@ export function checkOutputs(outputs: readonly string[], inputs: readonly string
     throw new InputError('Two outputs have the same name. Give each its own.');
   }
   for (const output of outputs) {
+    if (namesFolder(output)) {
+      checkFolder(output);
+      continue;
+    }
     const existing = statsOf(output);
     if (existing?.isDirectory()) throw new InputError(`${output} is a folder. Name a file.`);
     const isSame = (input?: Stats): boolean =>

@@ -5,7 +5,7 @@ import { sweepDicomParts, type SweepOptions } from './dicom/writeSweep';
 import type { Recording } from './recording';
 
 /** An ID of its own keeps an archive from filing all nameless recordings under one patient. */
-const unidentified = (seed: string, description: string): Identity => ({
+export const unidentified = (seed: string, description: string): Identity => ({
   PatientName: 'Unidentified^Recording',
   PatientID: `US-${uidFrom(seed).slice(-12)}`,
   StudyDescription: description,

@@ -1,5 +1,5 @@
 import { InputError } from '../common/errors';
-import { column, fromColumns, type Affine } from './affine';
+import { column, compose, fromColumns, type Affine } from './affine';
 import { cross, dot, length, perAxis, type Vec3 } from './vector';
 
 /** A lattice of voxel centres. A plane is a grid one voxel thick. */
@@ -17,6 +17,14 @@ export interface Volume<Voxels = Uint8Array> {
 
 export function axisAlignedGrid(size: Vec3, originMm: Vec3, [x, y, z]: Vec3): Grid {
   return { size, indexToWorld: fromColumns([x, 0, 0], [0, y, 0], [0, 0, z], originMm) };
+}
+
+/** The same voxels in another place. */
+export function moveVolume<Voxels>(
+  { grid, voxels }: Volume<Voxels>,
+  motion: Affine,
+): Volume<Voxels> {
+  return { grid: { ...grid, indexToWorld: compose(motion, grid.indexToWorld) }, voxels };
 }
 
 export function spacingMmOf(grid: Grid): Vec3 {

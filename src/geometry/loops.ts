@@ -1,6 +1,7 @@
 import type { Loop, Point2 } from './surface';
 
-const sidesOf = (loop: Loop): [Point2, Point2][] => loop.map((point, n) => [point, loop[(n + 1) % loop.length]]);
+const sidesOf = (loop: Loop): [Point2, Point2][] =>
+  loop.map((point, n) => [point, loop[(n + 1) % loop.length]]);
 
 export const areaOf = (loop: Loop): number =>
   sidesOf(loop).reduce((sum, [a, b]) => sum + a[0] * b[1] - b[0] * a[1], 0) / 2;
@@ -9,7 +10,8 @@ export function centroidOf(loops: readonly Loop[]): Point2 {
   const sides = loops.flatMap(sidesOf);
   const area = loops.reduce((sum, loop) => sum + areaOf(loop), 0);
   const along = (axis: number): number =>
-    sides.reduce((sum, [a, b]) => sum + (a[axis] + b[axis]) * (a[0] * b[1] - b[0] * a[1]), 0) / (6 * area);
+    sides.reduce((sum, [a, b]) => sum + (a[axis] + b[axis]) * (a[0] * b[1] - b[0] * a[1]), 0) /
+    (6 * area);
   return [along(0), along(1)];
 }
 
@@ -35,7 +37,9 @@ export function withKeyholes(loops: readonly Loop[]): Loop[] {
   const outers = loops.filter((loop) => areaOf(loop) > 0).sort((a, b) => areaOf(a) - areaOf(b));
   const joined = [...outers];
   for (const hole of loops.filter((loop) => areaOf(loop) < 0)) {
-    const owner = outers.findIndex((outer) => areaOf(outer) > -areaOf(hole) && contains(outer, hole[0]));
+    const owner = outers.findIndex(
+      (outer) => areaOf(outer) > -areaOf(hole) && contains(outer, hole[0]),
+    );
     if (owner < 0) continue;
     const outer = joined[owner];
     let [least, from, to] = [Infinity, 0, 0];
@@ -45,7 +49,12 @@ export function withKeyholes(loops: readonly Loop[]): Loop[] {
         if (gap < least) [least, from, to] = [gap, i, j];
       }),
     );
-    joined[owner] = [...outer.slice(0, from + 1), ...hole.slice(to), ...hole.slice(0, to + 1), ...outer.slice(from)];
+    joined[owner] = [
+      ...outer.slice(0, from + 1),
+      ...hole.slice(to),
+      ...hole.slice(0, to + 1),
+      ...outer.slice(from),
+    ];
   }
   return joined;
 }

@@ -1,7 +1,12 @@
 import type { Volume } from './grid';
 
 /** Trilinear, over the neighbours that are not empty. 0 if all are, or outside the grid. */
-export function sampleCovered({ grid, voxels }: Volume<ArrayLike<number>>, x: number, y: number, z: number): number {
+export function sampleCovered(
+  { grid, voxels }: Volume<ArrayLike<number>>,
+  x: number,
+  y: number,
+  z: number,
+): number {
   const [width, height, depth] = grid.size;
   const [x0, y0, z0] = [Math.floor(x), Math.floor(y), Math.floor(z)];
   let sum = 0;

@@ -9,11 +9,16 @@ export interface Surface {
   readonly triangles: Uint32Array;
 }
 
-export const vertexOf = ({ points }: Surface, n: number): Vec3 => [points[3 * n], points[3 * n + 1], points[3 * n + 2]];
+export const vertexOf = ({ points }: Surface, n: number): Vec3 => [
+  points[3 * n],
+  points[3 * n + 1],
+  points[3 * n + 2],
+];
 
 export function moveSurface(surface: Surface, motion: Affine): Surface {
   const points = new Float64Array(surface.points.length);
-  for (let n = 0; 3 * n < points.length; n++) points.set(transformPoint(motion, vertexOf(surface, n)), 3 * n);
+  for (let n = 0; 3 * n < points.length; n++)
+    points.set(transformPoint(motion, vertexOf(surface, n)), 3 * n);
   return { ...surface, points };
 }
 
@@ -40,7 +45,10 @@ export function sectionAt({ points, triangles }: Surface, z: number): Loop[] {
   function crossing(edge: number): Point2 {
     const [a, b] = [3 * Math.floor(edge / vertexCount), 3 * (edge % vertexCount)];
     const t = (z - points[a + 2]) / (points[b + 2] - points[a + 2]);
-    return [points[a] + t * (points[b] - points[a]), points[a + 1] + t * (points[b + 1] - points[a + 1])];
+    return [
+      points[a] + t * (points[b] - points[a]),
+      points[a + 1] + t * (points[b + 1] - points[a + 1]),
+    ];
   }
   const loops: Loop[] = [];
   for (const [start, waiting] of onward) {

@@ -18,8 +18,10 @@ export function depthsMm({ grid, voxels }: Volume, reachMm: number): Float32Arra
       for (let n = 0; n < count; n++) {
         let best = before[n];
         for (let k = 1, square = stepMm ** 2; square < best; square = (++k * stepMm) ** 2) {
-          if (n - k >= 0) best = Math.min(best, square + (kinds[n - k] === kinds[n] ? before[n - k] : 0));
-          if (n + k < count) best = Math.min(best, square + (kinds[n + k] === kinds[n] ? before[n + k] : 0));
+          if (n - k >= 0)
+            best = Math.min(best, square + (kinds[n - k] === kinds[n] ? before[n - k] : 0));
+          if (n + k < count)
+            best = Math.min(best, square + (kinds[n + k] === kinds[n] ? before[n + k] : 0));
         }
         squares[first + n * step] = best;
       }

@@ -2,7 +2,10 @@ import type { Volume } from '../geometry/grid';
 import { forEachLine } from './lines';
 
 /** The median of the grey levels in a cube around each voxel. Empty voxels (0) stay out of it. */
-export function medianCovered({ grid, voxels }: Volume<Float32Array>, radius: number): Volume<Float32Array> {
+export function medianCovered(
+  { grid, voxels }: Volume<Float32Array>,
+  radius: number,
+): Volume<Float32Array> {
   const [width, height, depth] = grid.size;
   const greys = new Uint8ClampedArray(voxels);
   const medians = new Float32Array(voxels.length);

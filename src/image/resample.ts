@@ -9,7 +9,10 @@ import { crop, trim, widen } from './crop';
 export function boxAround(grid: Grid, target: Grid): Box {
   const toTarget = compose(invert(target.indexToWorld), grid.indexToWorld);
   const corners = Array.from({ length: 8 }, (_, corner) =>
-    transformPoint(toTarget, perAxis((axis) => ((corner >> axis) & 1) * grid.size[axis] - 0.5)),
+    transformPoint(
+      toTarget,
+      perAxis((axis) => ((corner >> axis) & 1) * grid.size[axis] - 0.5),
+    ),
   );
   const first = perAxis((axis) => Math.ceil(Math.min(...corners.map((at) => at[axis]))));
   const last = perAxis((axis) => Math.floor(Math.max(...corners.map((at) => at[axis]))));
@@ -47,7 +50,8 @@ export function resample(
         const v = Math.round(y);
         const w = Math.round(z);
         if (u < 0 || v < 0 || w < 0 || u >= width || v >= height || w >= depth) continue;
-        if (source.voxels[u + width * (v + height * w)]) voxels[at] = toVoxel(sampleCovered(source, x, y, z));
+        if (source.voxels[u + width * (v + height * w)])
+          voxels[at] = toVoxel(sampleCovered(source, x, y, z));
       }
     }
   }

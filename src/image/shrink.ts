@@ -13,7 +13,10 @@ export function shrink(
   const middle = perAxis((axis) => (factors[axis] - 1) / 2);
   const small = {
     size: perAxis((axis) => Math.ceil(grid.size[axis] / factors[axis])),
-    indexToWorld: compose(grid.indexToWorld, fromColumns([fx, 0, 0], [0, fy, 0], [0, 0, fz], middle)),
+    indexToWorld: compose(
+      grid.indexToWorld,
+      fromColumns([fx, 0, 0], [0, fy, 0], [0, 0, fz], middle),
+    ),
   };
   const values = Float32Array.from({ length: 256 }, (_, grey) => valueOf(grey));
   const blockAt = Int32Array.from({ length: width }, (_, x) => Math.floor(x / fx));

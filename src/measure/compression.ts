@@ -1,13 +1,11 @@
 import type { Volume } from '../geometry/grid';
-import type { Vec3 } from '../geometry/vector';
-import { shrink } from '../image/shrink';
 
 /** Scanners are commonly set between 40 and 60 dB. */
 export const USUAL_DYNAMIC_RANGE_DB = 45;
 /** Interpolation blurs edges too, but in grey, which shifts nothing. This share is the scanner's. */
 const SCANNERS_SHARE = 0.84;
-/** Less spread in grey is no speckle. */
-const LEAST_SPECKLE = 3;
+/** Smaller steps in grey from voxel to voxel are no speckle. */
+const LEAST_GRAIN = 1;
 /** Darker tissue is clipped at black, which hides its speckle. */
 const DARKEST_UNCLIPPED = 8;
 
@@ -17,22 +15,27 @@ export function powerOfGrey(dynamicRangeDb: number): (grey: number) => number {
   return (grey) => (dynamicRangeDb ? Math.exp(nepersPerGrey * grey) : grey);
 }
 
+/** The mean grey of some voxels, and their mean step to the next voxel, which only speckle makes large. */
+function textureOf({ grid, voxels }: Volume, offsets: readonly number[]): { mean: number; grain: number } {
+  let [greys, steps, count] = [0, 0, 0];
+  for (const step of [1, grid.size[0], grid.size[0] * grid.size[1]]) {
+    for (const at of offsets) {
+      if (!voxels[at] || !voxels[at + step]) continue;
+      greys += voxels[at];
+      steps += Math.abs(voxels[at + step] - voxels[at]);
+      count++;
+    }
+  }
+  return { mean: greys / count, grain: steps / count };
+}
+
 /**
- * Whether speckle on the two sides of an edge looks compressed. Without compression it grows in
- * proportion to the brightness. `sides` are offsets into the volume shrunk by `factors`.
+ * Whether the speckle on the two sides of an edge, given as offsets, looks compressed. Without
+ * compression it grows in proportion to the brightness.
  */
-export function looksCompressed(volume: Volume, factors: Vec3, sides: readonly number[][]): boolean {
-  const [greys, squares] = [1, 2].map((power) => shrink(volume, factors, (grey) => grey ** power).voxels);
-  const [dark, bright] = sides
-    .map((side) => {
-      const covered = side.filter((at) => greys[at] > 0);
-      const meanOf = (values: Float32Array): number =>
-        covered.reduce((sum, at) => sum + values[at], 0) / covered.length;
-      const mean = meanOf(greys);
-      return { mean, spread: Math.sqrt(Math.max(0, meanOf(squares) - mean ** 2)) };
-    })
-    .sort((a, b) => a.mean - b.mean);
-  if (!(bright.spread > LEAST_SPECKLE)) return false;
-  const growth = Math.log(bright.spread / dark.spread) / Math.log(bright.mean / dark.mean);
+export function looksCompressed(volume: Volume, sides: readonly number[][]): boolean {
+  const [dark, bright] = sides.map((side) => textureOf(volume, side)).sort((a, b) => a.mean - b.mean);
+  if (!(bright.grain > LEAST_GRAIN)) return false;
+  const growth = Math.log(bright.grain / dark.grain) / Math.log(bright.mean / dark.mean);
   return dark.mean < DARKEST_UNCLIPPED || growth < 0.7 || growth > 1.4;
 }

@@ -1,14 +1,9 @@
+import type { Contour } from '../formats/dicom/writeStructureSet';
 import { column, invert, transformPoint } from '../geometry/affine';
 import { signedVoxelMm3, type Grid } from '../geometry/grid';
 import { areaOf, withKeyholes } from '../geometry/loops';
 import { moveSurface, sectionAt, type Surface } from '../geometry/surface';
-import { cross, length, type Vec3 } from '../geometry/vector';
-
-export interface Contour {
-  /** The number of its slice, from 0. */
-  readonly slice: number;
-  readonly pointsMm: readonly Vec3[];
-}
+import { cross, length } from '../geometry/vector';
 
 /** Smaller loops are where a slice grazes the surface, and some planning systems refuse them. */
 const SMALLEST_MM2 = 0.1;
@@ -27,8 +22,14 @@ export function contoursOn(surface: Surface, grid: Grid): { contours: Contour[];
       .filter((loop) => Math.abs(areaOf(loop)) * pixelMm2 >= SMALLEST_MM2)
       .map((loop) => (isMirrored ? [...loop].reverse() : loop));
     for (const loop of withKeyholes(loops)) {
-      contours.push({ slice, pointsMm: loop.map(([x, y]) => transformPoint(indexToWorld, [x, y, slice])) });
+      contours.push({
+        slice,
+        pointsMm: loop.map(([x, y]) => transformPoint(indexToWorld, [x, y, slice])),
+      });
     }
   }
-  return { contours, isCut: inVoxels.points.some((index, at) => index < -1 || index > size[at % 3]) };
+  return {
+    contours,
+    isCut: inVoxels.points.some((index, at) => index < -1 || index > size[at % 3]),
+  };
 }

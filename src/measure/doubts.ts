@@ -11,7 +11,8 @@ import { takeParts } from './region';
 export const DOUBTS = {
   leak: 'The region seems to leak into its surroundings, so the volume may be too large. Narrow the threshold, or erase the excess.',
   edge: 'The region touches the edge of the swept volume, so part of the structure may be missing.',
-  faint: 'The structure hardly stands out from its surroundings, so its outline is uncertain. Check it in all three planes.',
+  faint:
+    'The structure hardly stands out from its surroundings, so its outline is uncertain. Check it in all three planes.',
 } as const;
 
 export type Doubt = keyof typeof DOUBTS;
@@ -27,7 +28,10 @@ const [NECK_SHARE, LOBE_SHARE] = [0.35, 0.03];
 const BODY_REACH_MM = 8;
 
 /** The faces between a mask and other tissue, and those toward empty voxels. It needs a margin. */
-function countFaces({ grid, voxels }: Volume, greys: ArrayLike<number>): { closed: number; open: number } {
+function countFaces(
+  { grid, voxels }: Volume,
+  greys: ArrayLike<number>,
+): { closed: number; open: number } {
   const steps = [1, grid.size[0], grid.size[0] * grid.size[1]].flatMap((step) => [step, -step]);
   const faces = { closed: 0, open: 0 };
   for (let at = 0; at < voxels.length; at++) {
@@ -49,12 +53,23 @@ function hasNeck(region: Volume): boolean {
 }
 
 /** Whether a slightly narrower range would cut much of the region off. */
-function hangsOnThreshold({ grid, voxels }: Volume, greys: Float32Array, range: GreyRange): boolean {
+function hangsOnThreshold(
+  { grid, voxels }: Volume,
+  greys: Float32Array,
+  range: GreyRange,
+): boolean {
   const inside = greys.filter((_, at) => voxels[at]);
   const typical = median(inside);
-  const [lowest, highest] = range.map((end) => (end <= 1 || end >= 255 ? end : end + NARROWING * (typical - end)));
-  const narrower = voxels.map((voxel, at) => Number(voxel && greys[at] >= lowest && greys[at] <= highest));
-  const largest = takeParts({ grid, voxels: narrower }).reduce((most, part) => Math.max(most, part.length), 0);
+  const [lowest, highest] = range.map((end) =>
+    end <= 1 || end >= 255 ? end : end + NARROWING * (typical - end),
+  );
+  const narrower = voxels.map((voxel, at) =>
+    Number(voxel && greys[at] >= lowest && greys[at] <= highest),
+  );
+  const largest = takeParts({ grid, voxels: narrower }).reduce(
+    (most, part) => Math.max(most, part.length),
+    0,
+  );
   return largest < (1 - MOST_LOSS) * inside.length;
 }
 

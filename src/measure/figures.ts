@@ -31,7 +31,10 @@ const MOST_POINTS = 100_000;
 function widthsMm2(section: readonly Loop[]): number {
   const centroid = centroidOf(section);
   const [a, b] = ([0, 1] as const).map((axis) =>
-    crossingsOf(section, axis, centroid[1 - axis]).reduce((sum, at, n) => sum + (n % 2 ? at : -at), 0),
+    crossingsOf(section, axis, centroid[1 - axis]).reduce(
+      (sum, at, n) => sum + (n % 2 ? at : -at),
+      0,
+    ),
   );
   return a * b;
 }
@@ -52,18 +55,23 @@ export function shapeOf(mask: Volume): Shape {
   const every = Math.ceil(count / MOST_POINTS);
   const points: Vec3[] = [];
   for (let at = 0, seen = 0; at < voxels.length; at++) {
-    if (voxels[at] && seen++ % every === 0) points.push(transformPoint(grid.indexToWorld, indexAt(at, grid.size)));
+    if (voxels[at] && seen++ % every === 0)
+      points.push(transformPoint(grid.indexToWorld, indexAt(at, grid.size)));
   }
   const { centre, axes } = principalAxes(points);
   const surface = surfaceOf(mask);
   // With the long axis as z.
   const upright = moveSurface(surface, invert(fromColumns(axes[1], axes[2], axes[0], centre)));
   const endAlong = (axis: number, pick: typeof Math.min): number =>
-    upright.points.reduce((end, value, at) => (at % 3 === axis ? pick(end, value) : end), upright.points[axis] ?? 0);
+    upright.points.reduce(
+      (end, value, at) => (at % 3 === axis ? pick(end, value) : end),
+      upright.points[axis] ?? 0,
+    );
   const extentsMm = perAxis((axis) => endAlong(axis, Math.max) - endAlong(axis, Math.min));
   const [startMm, discMm] = [endAlong(2, Math.min), extentsMm[2] / DISCS];
   let sumMm2 = 0;
-  for (let disc = 0; disc < DISCS; disc++) sumMm2 += widthsMm2(sectionAt(upright, startMm + (disc + 0.5) * discMm));
+  for (let disc = 0; disc < DISCS; disc++)
+    sumMm2 += widthsMm2(sectionAt(upright, startMm + (disc + 0.5) * discMm));
   const descending = [...extentsMm].sort((a, b) => b - a);
   return {
     surface,

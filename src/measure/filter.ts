@@ -1,4 +1,4 @@
-import { spacingMmOf, voxelMm3, type Grid, type Volume } from '../geometry/grid';
+import { spacingMmOf, voxelCount, voxelMm3, type Grid, type Volume } from '../geometry/grid';
 import { perAxis, type Vec3 } from '../geometry/vector';
 import { fillGaps } from '../image/fillGaps';
 import { medianCovered } from '../image/median';
@@ -10,13 +10,18 @@ import type { SegmentSettings } from './options';
 const WIDEST_GAP_MM = 2;
 /** A filtered image needs no voxels much finer than its filter. */
 const VOXEL_PER_FILTER = 0.8;
+/** More than this would keep the user waiting. */
+const MANY_VOXELS = 4e6;
 
 export type Filtered = Volume<Float32Array>;
 
 export function shrinkFactors(grid: Grid, { filter, filterMm }: SegmentSettings): Vec3 {
   const spacingMm = spacingMmOf(grid);
   const wantedMm = filter === 'none' ? 0 : VOXEL_PER_FILTER * filterMm;
-  return perAxis((axis) => Math.max(1, Math.round(wantedMm / spacingMm[axis] - 1e-6)));
+  const [near, coarse] = [Math.round, Math.ceil].map((round) =>
+    perAxis((axis) => Math.max(1, round(wantedMm / spacingMm[axis] - 1e-6))),
+  );
+  return voxelCount(grid) / (near[0] * near[1] * near[2]) > MANY_VOXELS ? coarse : near;
 }
 
 export function gaussian(image: Filtered, sigmaMm: number): Filtered {

@@ -9,7 +9,9 @@ const numberFrom = (name: string, lowest: number, highest: number, unit: string)
 };
 
 export const segmentOptionsSchema = z.object({
-  filter: z.literal(FILTERS, `The filter must be one of ${FILTERS.join(', ')}.`).default('gaussian'),
+  filter: z
+    .literal(FILTERS, `The filter must be one of ${FILTERS.join(', ')}.`)
+    .default('gaussian'),
   /** The Gaussian's standard deviation. The median takes a cube of the same spread. */
   filterMm: numberFrom('filter size', 0.1, 5, 'mm').default(DEFAULT_FILTER_MM),
   /** The scanner's span from black to white. 0 is for an image with no compression. */

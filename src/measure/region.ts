@@ -18,7 +18,11 @@ export function takeParts({ grid, voxels }: Volume): number[][] {
 }
 
 /** The voxels in range that are joined to the seed, as a mask on the image's grid. */
-export function connectedRegion({ grid, voxels }: Filtered, seed: number, [lowest, highest]: GreyRange): Volume {
+export function connectedRegion(
+  { grid, voxels }: Filtered,
+  seed: number,
+  [lowest, highest]: GreyRange,
+): Volume {
   const mask = new Uint8Array(voxels.length);
   for (let at = 0; at < mask.length; at++) {
     if (voxels[at] > 0 && voxels[at] >= lowest && voxels[at] <= highest) mask[at] = 1;
@@ -33,7 +37,12 @@ export function connectedRegion({ grid, voxels }: Filtered, seed: number, [lowes
  * A region of the filtered image, on the finer lattice of the volume that it came from, cropped.
  * The boundary falls where the interpolated image leaves the range.
  */
-export function refineRegion(region: Volume, image: Filtered, range: GreyRange, grid: Grid): Volume | undefined {
+export function refineRegion(
+  region: Volume,
+  image: Filtered,
+  range: GreyRange,
+  grid: Grid,
+): Volume | undefined {
   const bounds = boundsOf(region);
   if (!bounds) return undefined;
   const box = widen(bounds, [2, 2, 2]);
@@ -52,5 +61,7 @@ export function refineRegion(region: Volume, image: Filtered, range: GreyRange, 
   }
   const fine = gridAround(greys.grid, grid);
   // Interpolation may round a value at the very end of the range out of it.
-  return trim(resample(greys, fine, (grey) => Number(grey > lowest - 1e-4 && grey < highest + 1e-4)));
+  return trim(
+    resample(greys, fine, (grey) => Number(grey > lowest - 1e-4 && grey < highest + 1e-4)),
+  );
 }

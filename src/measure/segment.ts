@@ -7,7 +7,12 @@ import type { Vec3 } from '../geometry/vector';
 import { doubtsAbout, type Doubt } from './doubts';
 import { filterVolume, type Filtered } from './filter';
 import { bestStage } from './flood';
-import { segmentOptionsSchema, type GreyRange, type SegmentOptions, type SegmentSettings } from './options';
+import {
+  segmentOptionsSchema,
+  type GreyRange,
+  type SegmentOptions,
+  type SegmentSettings,
+} from './options';
 import { connectedRegion, refineRegion } from './region';
 import { findEdge } from './threshold';
 
@@ -31,7 +36,8 @@ export interface Region {
 /** A weaker step, in deviations of the filtered speckle, could be speckle itself. */
 const LEAST_CONTRAST = 3;
 
-const offsetOf = ([x, y, z]: readonly number[], { size }: Grid): number => x + size[0] * (y + size[1] * z);
+const offsetOf = ([x, y, z]: readonly number[], { size }: Grid): number =>
+  x + size[0] * (y + size[1] * z);
 
 export function startSearch(volume: Volume, seedMm: Vec3, options: SegmentOptions): Search {
   const settings = checkOptions(segmentOptionsSchema, options);
@@ -39,7 +45,9 @@ export function startSearch(volume: Volume, seedMm: Vec3, options: SegmentOption
   const index = transformPoint(invert(image.grid.indexToWorld), seedMm).map(Math.round);
   const seed = offsetOf(index, image.grid);
   if (!index.every((at, axis) => at >= 0 && at < image.grid.size[axis]) || !image.voxels[seed]) {
-    throw new InputError('The point lies outside the swept region. Choose one inside the structure.');
+    throw new InputError(
+      'The point lies outside the swept region. Choose one inside the structure.',
+    );
   }
   return { image, seed, grid: volume.grid, settings };
 }
@@ -48,8 +56,11 @@ export function startSearch(volume: Volume, seedMm: Vec3, options: SegmentOption
 export function findRange(volume: Volume, search: Search): { search: Search; range: GreyRange } {
   const { image, seed, settings } = search;
   const stage = bestStage(image, seed);
-  const rangeTo = (threshold: number): GreyRange => (stage?.isDark ? [1, threshold] : [threshold, 255]);
-  const edge = stage && findEdge(volume, image, connectedRegion(image, seed, rangeTo(stage.threshold)), settings);
+  const rangeTo = (threshold: number): GreyRange =>
+    stage?.isDark ? [1, threshold] : [threshold, 255];
+  const edge =
+    stage &&
+    findEdge(volume, image, connectedRegion(image, seed, rangeTo(stage.threshold)), settings);
   if (!edge || !Number.isFinite(edge.threshold)) {
     throw new InputError(
       'No dark or bright structure closes around this point. Choose one nearer its middle, or outline it yourself.',
@@ -72,8 +83,16 @@ export function findRange(volume: Volume, search: Search): { search: Search; ran
 }
 
 /** Undefined if the point itself is out of range. */
-export function regionIn({ image, seed, grid, isFaint }: Search, range: GreyRange): Region | undefined {
+export function regionIn(
+  { image, seed, grid, isFaint }: Search,
+  range: GreyRange,
+): Region | undefined {
   const region = connectedRegion(image, seed, range);
   const mask = refineRegion(region, image, range, grid);
-  return mask && { mask, doubts: [...doubtsAbout(region, image, range), ...(isFaint ? ['faint' as const] : [])] };
+  return (
+    mask && {
+      mask,
+      doubts: [...doubtsAbout(region, image, range), ...(isFaint ? ['faint' as const] : [])],
+    }
+  );
 }

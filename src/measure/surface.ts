@@ -14,6 +14,12 @@ const [FEWEST_CELLS, MOST_CELLS] = [24, 160];
 /** Smoothing may flatten a voxel's step, but never takes the voxel across the surface. */
 const LEAST_HEIGHT = 0.02;
 
+/**
+ * Smoothing and flat facets both draw a curved surface inward. Giving back this many times what a
+ * second smoothing would take cancels both, for a ball of any size.
+ */
+const GIVE_BACK = 3.5;
+
 /** Above 0 inside the mask and below 0 outside, with the voxels' steps smoothed away. */
 function heightsOf(mask: Volume): Volume<Float32Array> {
   const spacingMm = spacingMmOf(mask.grid);
@@ -22,15 +28,24 @@ function heightsOf(mask: Volume): Volume<Float32Array> {
     const usual = Math.min(Math.round(CELL_MM / spacingMm[axis]), Math.floor(count / FEWEST_CELLS));
     return Math.max(1, usual, Math.ceil(count / MOST_CELLS));
   });
-  const padded = crop(mask, widen({ first: [0, 0, 0], size: mask.grid.size }, perAxis((axis) => 4 * factors[axis])));
+  const padded = crop(
+    mask,
+    widen(
+      { first: [0, 0, 0], size: mask.grid.size },
+      perAxis((axis) => 4 * factors[axis]),
+    ),
+  );
   // Raised by 1, since 0 would count as empty and not as outside.
   const shares = shrink({ ...padded, voxels: padded.voxels.map((voxel) => voxel + 1) }, factors);
   const once = smoothCovered(shares, 2);
   const twice = smoothCovered(once, 2).voxels;
   const voxels = shares.voxels.map((share, at) => {
-    // What a second smoothing takes from a curved surface is given back to the first.
-    const height = 2 * once.voxels[at] - twice[at] - 1.5;
-    return share === 2 ? Math.max(height, LEAST_HEIGHT) : share === 1 ? Math.min(height, -LEAST_HEIGHT) : height;
+    const height = once.voxels[at] + GIVE_BACK * (once.voxels[at] - twice[at]) - 1.5;
+    return share === 2
+      ? Math.max(height, LEAST_HEIGHT)
+      : share === 1
+        ? Math.min(height, -LEAST_HEIGHT)
+        : height;
   });
   return { grid: shares.grid, voxels };
 }
@@ -63,7 +78,13 @@ export function surfaceOf(mask: Volume): Surface {
   }
   const points = new Float64Array(3 * cells.size);
   for (const { vertex, sum, count } of cells.values()) {
-    points.set(transformPoint(grid.indexToWorld, perAxis((axis) => sum[axis] / count)), 3 * vertex);
+    points.set(
+      transformPoint(
+        grid.indexToWorld,
+        perAxis((axis) => sum[axis] / count),
+      ),
+      3 * vertex,
+    );
   }
   return { points, triangles: Uint32Array.from(triangles) };
 }

@@ -29,6 +29,8 @@ const QUARTILE_SPAN = 1.349;
 /** Nearer to either side's grey than this share of the step, speckle would cross the threshold. */
 const LEAST_SHARE = 0.25;
 
+const LEVELS = [0.3, 0.4, 0.5, 0.6, 0.7];
+
 const spreadOf = (values: ArrayLike<number>): number =>
   (quantile(values, 0.75) - quantile(values, 0.25)) / QUARTILE_SPAN;
 
@@ -36,27 +38,38 @@ const spreadOf = (values: ArrayLike<number>): number =>
 function countWithin(shares: Float32Array, coreCount: number): number {
   const radiusAt = (level: number): number =>
     Math.cbrt(shares.reduce((count, share) => count + Number(share > level), coreCount));
-  const radius = radiusAt(0.5);
+  // One level alone would stick to the voxels of a sharp edge.
+  const radius = LEVELS.reduce((sum, level) => sum + radiusAt(level), 0) / LEVELS.length;
   const blur = (radiusAt(0.25) - radiusAt(0.75)) / QUARTILE_SPAN;
   // Blur draws a curved surface inward, by its variance over the radius.
   return (radius + blur ** 2 / radius) ** 3;
 }
 
 /** `rough` is a first outline on the grid of `image`. Undefined if it has no surroundings. */
-export function findEdge(volume: Volume, image: Filtered, rough: Volume, settings: SegmentSettings): Edge | undefined {
+export function findEdge(
+  volume: Volume,
+  image: Filtered,
+  rough: Volume,
+  settings: SegmentSettings,
+): Edge | undefined {
   const spacingMm = spacingMmOf(image.grid);
   const unitMm = Math.max(settings.filterMm, Math.cbrt(voxelMm3(image.grid)));
   const [edgeMm, sideMm] = [EDGE_REACH * unitMm, SIDE_REACH * unitMm];
   const bounds = boundsOf(rough);
   if (!bounds) return undefined;
-  const box = widen(bounds, perAxis((axis) => Math.ceil(sideMm / spacingMm[axis])));
+  const box = widen(
+    bounds,
+    perAxis((axis) => Math.ceil(sideMm / spacingMm[axis])),
+  );
   const greys = crop(image, box).voxels;
   const depths = depthsMm(crop(rough, box), sideMm + unitMm);
   const deepestMm = depths.reduce((a, b) => Math.max(a, b));
   const coreMm = Math.min(edgeMm, 0.6 * deepestMm);
 
   const factors = shrinkFactors(volume.grid, settings);
-  const [first, size] = [box.first, box.size].map((of) => perAxis((axis) => of[axis] * factors[axis]));
+  const [first, size] = [box.first, box.size].map((of) =>
+    perAxis((axis) => of[axis] * factors[axis]),
+  );
   const raw = crop(volume, { first, size });
   const [outer, band, inner]: number[][] = [[], [], []];
   let coreCount = 0;
@@ -72,18 +85,26 @@ export function findEdge(volume: Volume, image: Filtered, rough: Volume, setting
   const [insideGrey, outsideGrey] = [median(inside), median(outside)];
   const step = insideGrey - outsideGrey;
 
+  const toRaw = (at: number): number => {
+    const [x, y, z] = indexAt(at, box.size);
+    return x * factors[0] + size[0] * (y * factors[1] + size[1] * z * factors[2]);
+  };
   const dynamicRangeDb =
-    settings.dynamicRangeDb ?? (looksCompressed(raw, factors, [inner, outer]) ? USUAL_DYNAMIC_RANGE_DB : 0);
+    settings.dynamicRangeDb ??
+    (looksCompressed(raw, [inner.map(toRaw), outer.map(toRaw)]) ? USUAL_DYNAMIC_RANGE_DB : 0);
   const toPower = powerOfGrey(dynamicRangeDb);
   const powers = gaussian(shrink(raw, factors, toPower), POWER_FILTER_MM).voxels;
   // Filled gaps have no power of their own.
   powers.forEach((power, at) => (powers[at] = power || toPower(greys[at])));
   const [insidePower, outsidePower] = [inner, outer].map((side) => median(pick(side, powers)));
-  const shares = pick(band, powers).map((power) => (power - outsidePower) / (insidePower - outsidePower));
+  const shares = pick(band, powers).map(
+    (power) => (power - outsidePower) / (insidePower - outsidePower),
+  );
   const bandShare = clamp((countWithin(shares, coreCount) - coreCount) / band.length, 0, 1);
   const matched = quantile(pick(band, greys), step > 0 ? 1 - bandShare : bandShare);
   return {
-    threshold: outsideGrey + step * clamp((matched - outsideGrey) / step, LEAST_SHARE, 1 - LEAST_SHARE),
+    threshold:
+      outsideGrey + step * clamp((matched - outsideGrey) / step, LEAST_SHARE, 1 - LEAST_SHARE),
     contrast: Math.abs(step) / Math.hypot(spreadOf(inside), spreadOf(outside)),
     dynamicRangeDb,
     deepest: add(box.first, indexAt(depths.indexOf(deepestMm), box.size)),

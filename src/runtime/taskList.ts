@@ -1,5 +1,6 @@
 import { alignmentFileTasks } from '../formats/alignmentTasks';
 import { convertBlobsTask, readBlobsTask } from '../formats/blobTasks';
+import { measureTasks } from '../measure/tasks';
 import { reconstructTasks } from '../reconstruct/tasks';
 import { ctAlignmentTasks } from '../register/ct/tasks';
 import { sweepAlignmentTasks } from '../register/sweeps/tasks';
@@ -19,4 +20,5 @@ export const taskList: readonly Task<never, unknown>[] = [
   ...ctAlignmentTasks,
   ...sweepAlignmentTasks,
   testPlanesTask,
+  ...measureTasks,
 ];

@@ -1,6 +1,5 @@
 import { Command, Option } from 'commander';
 import { readVolume } from '../../formats/volume/readVolume';
-import { VOLUME_ENDINGS, volumeWriterFor } from '../../formats/volume/writeVolume';
 import { column } from '../../geometry/affine';
 import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { METHODS } from '../../reconstruct/options';
@@ -15,6 +14,7 @@ import { alignedSweeps, withSweepFlags, type SweepFlags } from '../sweepOptions'
 import { checkOutputs } from '../outputs';
 import { startStopwatch } from '../stopwatch';
 import { brief, describeFrames, summarizeFrames } from '../summary';
+import { reconstructionOf, VOLUME_OUTPUTS, volumeOutputFor } from '../volumeOutput';
 
 interface Options extends MethodFlags, SweepFlags {
   readonly output: string;
@@ -37,7 +37,7 @@ async function gridLike(path: string, context: Context): Promise<Grid> {
 const command = new Command('reconstruct')
   .description('make a volume from tracked frames')
   .argument('<sweep...>', SWEEPS_HELP)
-  .requiredOption('-o, --output <volume>', `the file to write: ${VOLUME_ENDINGS.join(', ')}`)
+  .requiredOption('-o, --output <volume>', VOLUME_OUTPUTS)
   .option('--spacing <mm>', "voxel size (default: the config's, or from the data)", decimal)
   .addOption(new Option('--like <volume>', "use this volume's grid").conflicts('spacing'))
   .option('--coverage <volume>', 'also write a volume that is 1 where data fell');
@@ -48,12 +48,13 @@ export const reconstruct = defineCommand<Options>(
     const { output, coverage, like } = flags;
     const options = methodOptions(flags);
     const outputs = coverage === undefined ? [output] : [output, coverage];
-    const writers = outputs.map(volumeWriterFor);
+    const writers = outputs.map((name) => volumeOutputFor(name));
     checkOutputs(outputs, like ? [...paths, like] : paths);
 
     const { seconds, lap } = startStopwatch();
     const grid = like === undefined ? undefined : await gridLike(like, context);
     const recordings = await loadRecordings(paths, context);
+    const derivationOf = reconstructionOf(recordings, outputs, context.warnings);
     lap('read');
     const aligned = await alignedSweeps(recordings, flags, context);
     const { volume, settings, maxDistanceMm, model, warnings } = await reconstructSweeps(
@@ -66,14 +67,18 @@ export const reconstruct = defineCommand<Options>(
       context.warnings.push(`No frame reaches the grid of ${like}, so the volume is empty.`);
     }
     lap('compute');
-    const files = [{ path: output, parts: await writers[0](volume) }];
-    if (coverage) files.push({ path: coverage, parts: await writers[1](coverageOf(volume)) });
+    const frames = summarizeFrames(recordings);
+    const made = { settings, maxDistanceMm, ...frames };
+    const files = await writers[0](volume, derivationOf(made, 'Derived ultrasound volume'));
+    if (coverage) {
+      const derivation = { ...derivationOf(made, 'Derived ultrasound coverage'), white: 1 };
+      files.push(...(await writers[1](coverageOf(volume), derivation)));
+    }
     await writeWhole(files, context.signal);
     lap('write');
 
     const { size, indexToWorld } = volume.grid;
     const [spacingMm, originMm] = [spacingMmOf(volume.grid), column(indexToWorld, 3)];
-    const frames = summarizeFrames(recordings);
     const { method, compound } = settings;
     return {
       json: {

@@ -3,7 +3,6 @@ import { InputError } from '../../common/errors';
 import type { RegisteredPair, StoredAlignment } from '../../formats/dicom/registration';
 import { writeRegistration } from '../../formats/dicom/writeRegistration';
 import { writeMatrixText } from '../../formats/tables/matrixText';
-import { readVolume, type LoadedVolume } from '../../formats/volume/readVolume';
 import { toRows } from '../../geometry/affine';
 import { usableSweeps } from '../../reconstruct/usableSweeps';
 import { alignToCt, type CtAlignment } from '../../register/ct/alignToCt';
@@ -11,8 +10,9 @@ import { residualsMmOf } from '../../register/landmarks';
 import { writeWhole } from '../../runtime/writeWhole';
 import { readStart } from '../alignmentStart';
 import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';
-import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
+import { loadRecordings, SWEEPS_HELP } from '../inputs';
 import { checkOutputs } from '../outputs';
+import { readCt } from '../readCt';
 import { startStopwatch } from '../stopwatch';
 import { sweepsOf } from '../summary';
 
@@ -41,15 +41,6 @@ function checkUsage(
     );
   }
   checkOutputs([output], [...paths, ct, initial ?? [], landmarks ?? []].flat());
-}
-
-async function readCt(path: string, context: Context): Promise<LoadedVolume> {
-  const ct = await readVolume(await readFiles([path]));
-  if (ct.modality && ct.modality !== 'CT') {
-    throw new InputError(`${path} holds ${ct.modality} images. Give --ct a CT.`);
-  }
-  context.warnings.push(...ct.warnings);
-  return ct;
 }
 
 function checkPair(

@@ -1,10 +1,9 @@
 import { Command } from 'commander';
 import { InputError } from '../../common/errors';
-import { volumeWriterFor } from '../../formats/volume/writeVolume';
 import { fromColumns } from '../../geometry/affine';
 import type { Grid } from '../../geometry/grid';
 import { cross, dot, length, normalize, scale, type Vec3 } from '../../geometry/vector';
-import { METHODS } from '../../reconstruct/options';
+import { METHODS, reconstructOptionsSchema } from '../../reconstruct/options';
 import { reslice as resliceSweeps } from '../../reconstruct/reslice';
 import { writeWhole } from '../../runtime/writeWhole';
 import { decimal, listOf, wholeNumber } from '../arguments';
@@ -15,6 +14,7 @@ import { checkOutputs } from '../outputs';
 import { writePng } from '../png';
 import { startStopwatch } from '../stopwatch';
 import { describeFrames, summarizeFrames, sweepsOf } from '../summary';
+import { reconstructionOf, volumeOutputFor } from '../volumeOutput';
 
 interface Options extends MethodFlags {
   readonly output: string;
@@ -59,20 +59,25 @@ export const reslice = defineCommand<Options>(
     const { output, size } = flags;
     const options = { ...methodOptions(flags), spacingMm: undefined };
     const plane = planeOf(flags);
-    const write = /\.png$/i.test(output) ? writePng : volumeWriterFor(output);
+    const write = /\.png$/i.test(output) ? undefined : volumeOutputFor(output, ['.png']);
     checkOutputs([output], paths);
 
     const { seconds, lap } = startStopwatch();
     const recordings = await loadRecordings(paths, context);
+    const derivationOf = reconstructionOf(recordings, [output], context.warnings);
     lap('read');
     const sweeps = sweepsOf(recordings);
     const slice = await resliceSweeps(sweeps, plane, options, context.job('Reslicing'));
     if (!slice.voxels.some(Boolean)) context.warnings.push('The plane misses the swept region.');
     lap('compute');
-    await writeWhole([{ path: output, parts: await write(slice) }], context.signal);
+    const frames = summarizeFrames(recordings);
+    const made = { settings: reconstructOptionsSchema.parse(options), ...frames };
+    const files = write
+      ? await write(slice, derivationOf(made, 'Derived ultrasound reslice'))
+      : [{ path: output, parts: writePng(slice) }];
+    await writeWhole(files, context.signal);
     lap('write');
 
-    const frames = summarizeFrames(recordings);
     return {
       json: { output, size, ...frames, seconds },
       lines: [`Wrote ${output}: ${size.join(' x ')} pixels; ${describeFrames(frames)}`],

@@ -1,4 +1,4 @@
-import { text, type Dataset } from './dataset';
+import { number, text, type Dataset } from './dataset';
 
 /** Attributes that every object must have, if only empty. */
 export const REQUIRED_IDENTITY = [
@@ -27,7 +27,16 @@ export type Identity = { readonly [Keyword in (typeof IDENTITY_KEYWORDS)[number]
 export interface SourceSeries {
   readonly seriesInstanceUid: string;
   readonly description?: string;
+  /** Its lossy compression, if it declares any. A ratio that it does not state is 1. */
+  readonly loss?: { readonly ratio: number; readonly method: string };
   readonly instances: readonly { readonly sopClassUid: string; readonly sopInstanceUid: string }[];
+}
+
+/** One slice of a volume: an instance, or a frame of one, from 1. */
+export interface SliceImage {
+  readonly sopClassUid: string;
+  readonly sopInstanceUid: string;
+  readonly frameNumber?: number;
 }
 
 export function identityOf(dataset: Dataset): Identity {
@@ -35,10 +44,17 @@ export function identityOf(dataset: Dataset): Identity {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
+function lossOf(dataset: Dataset): SourceSeries['loss'] {
+  if (text(dataset, 'LossyImageCompression') !== '01') return undefined;
+  const method = text(dataset, 'LossyImageCompressionMethod') ?? 'UNKNOWN';
+  return { ratio: number(dataset, 'LossyImageCompressionRatio') || 1, method };
+}
+
 export function sourceSeriesOf(datasets: readonly Dataset[]): SourceSeries {
   return {
     seriesInstanceUid: text(datasets[0], 'SeriesInstanceUID') ?? '',
     description: text(datasets[0], 'SeriesDescription'),
+    loss: lossOf(datasets[0]),
     instances: datasets.map((dataset) => ({
       sopClassUid: text(dataset, 'SOPClassUID') ?? '',
       sopInstanceUid: text(dataset, 'SOPInstanceUID') ?? '',

@@ -24,6 +24,16 @@ export interface NewSeries {
   instance(instanceNumber: number): Dataset;
 }
 
+export function newStudy(date: Date, StudyInstanceUID = newUid()): Identity {
+  const stamp = formatDateTime(date);
+  return {
+    StudyInstanceUID,
+    StudyDate: stamp.slice(0, 8),
+    StudyTime: stamp.slice(8, 14),
+    StudyID: '1',
+  };
+}
+
 export function startSeries(
   sopClassUid: string,
   modality: string,
@@ -33,10 +43,9 @@ export function startSeries(
   const uid = (purpose: string): string => uidFrom(`${purpose} ${uidSeed}`);
   const stamp = formatDateTime(date);
   const [day, time] = [stamp.slice(0, 8), stamp.slice(8, 14)];
-  const newStudy = { StudyInstanceUID: uid('study'), StudyDate: day, StudyTime: time, StudyID: 1 };
   const common = {
     ...attributes(Object.fromEntries(REQUIRED_IDENTITY.map((keyword) => [keyword, '']))),
-    ...attributes(options.StudyInstanceUID ? {} : newStudy),
+    ...attributes(options.StudyInstanceUID ? {} : newStudy(date, uid('study'))),
     ...attributes(Object.fromEntries(IDENTITY_KEYWORDS.map((key) => [key, options[key]]))),
     ...attributes({
       SOPClassUID: sopClassUid,

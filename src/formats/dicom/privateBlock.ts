@@ -20,6 +20,8 @@ const FIELDS = {
   spacingMm: ['12', 'FD'],
   // In each Matrix Sequence item of a registration.
   exactMatrix: ['20', 'FD'],
+  // At the top of a saved volume, segmentation or structure set.
+  record: ['30', 'UT'],
 } as const;
 
 type Field = keyof typeof FIELDS;

@@ -13,10 +13,13 @@ import { identityOf, sourceSeriesOf } from './identity';
 import { parseDicom } from './parse';
 import { decodeFrames } from './decodeFrames';
 import { hasPixels, imageSizeOf } from './pixels';
+import { readRecord } from './record';
 
 interface Slice extends Scaled {
   readonly dataset: Dataset;
   readonly pose: Affine;
+  /** From 1, in an instance of several frames. */
+  readonly frameNumber?: number;
   readonly frameOfReferenceUid?: string;
 }
 
@@ -32,7 +35,8 @@ async function slicesOf(dataset: Dataset, warnings: Set<string>): Promise<Slice[
     const slope = number(rescale, 'RescaleSlope') ?? 1;
     const intercept = number(rescale, 'RescaleIntercept') ?? 0;
     const { frameOfReferenceUid } = planes;
-    return { dataset, pose, values, slope, intercept, frameOfReferenceUid };
+    const frameNumber = number(dataset, 'NumberOfFrames') ? frame + 1 : undefined;
+    return { dataset, frameNumber, pose, values, slope, intercept, frameOfReferenceUid };
   });
 }
 
@@ -69,10 +73,17 @@ function gridThrough(slices: Slice[]): Grid {
   const [{ pose, dataset }] = slices;
   const [width, height] = imageSizeOf(dataset);
   const extent = subtract(column(slices[slices.length - 1].pose, 3), column(pose, 3));
-  if (dot(extent, column(pose, 2)) < 1e-6) {
+  // A reslice that we wrote is one plane by design.
+  const ownStepMm =
+    slices.length === 1 &&
+    readRecord(dataset) &&
+    number(frameGroup(dataset, 0, 'PixelMeasuresSequence') ?? dataset, 'SliceThickness');
+  if (!ownStepMm && dot(extent, column(pose, 2)) < 1e-6) {
     throw new InputError('Its images all lie in one plane. Give the whole series.');
   }
-  const step = scale(extent, 1 / (slices.length - 1));
+  const step = ownStepMm
+    ? scale(column(pose, 2), ownStepMm)
+    : scale(extent, 1 / (slices.length - 1));
   const indexToWorld = fromColumns(column(pose, 0), column(pose, 1), step, column(pose, 3));
   const grid: Grid = { size: [width, height, slices.length], indexToWorld };
   const toleranceMm = LATTICE_TOLERANCE * Math.min(...spacingMmOf(grid));
@@ -117,7 +128,13 @@ export async function readDicomVolume(files: readonly InputFile[]): Promise<Load
     warnings: [...warnings],
     identity: identityOf(dataset),
     source: sourceSeriesOf([...new Set(slices.map((slice) => slice.dataset))]),
+    slices: slices.map(({ dataset, frameNumber }) => ({
+      ...sourceSeriesOf([dataset]).instances[0],
+      frameNumber,
+    })),
+    record: readRecord(dataset),
     frameOfReferenceUid,
+    patientPosition: text(dataset, 'PatientPosition'),
     modality: text(dataset, 'Modality'),
   };
 }

@@ -1,12 +1,17 @@
 import { attributes, type Dataset } from './dataset';
-import type { Identity, SourceSeries } from './identity';
+import type { Identity, SliceImage, SourceSeries } from './identity';
 
-export const instanceReferences = (instances: SourceSeries['instances']): Dataset[] =>
-  instances.map(({ sopClassUid, sopInstanceUid }) =>
-    attributes({ ReferencedSOPClassUID: sopClassUid, ReferencedSOPInstanceUID: sopInstanceUid }),
+export const instanceReferences = (instances: readonly SliceImage[]): Dataset[] =>
+  instances.map(({ sopClassUid, sopInstanceUid, frameNumber }) =>
+    attributes({
+      ReferencedSOPClassUID: sopClassUid,
+      ReferencedSOPInstanceUID: sopInstanceUid,
+      ReferencedFrameNumber: frameNumber,
+    }),
   );
 
-const unlessEmpty = (list: Dataset[]): Dataset[] | undefined => (list.length ? list : undefined);
+export const unlessEmpty = (list: Dataset[]): Dataset[] | undefined =>
+  list.length ? list : undefined;
 
 /** The Common Instance Reference module of an object in the study `ownStudyUid`. */
 export function commonReferenceModule(
@@ -22,7 +27,9 @@ export function commonReferenceModule(
           })
         : [],
     );
-  const studies = new Set(referenced.flatMap(({ identity }) => identity.StudyInstanceUID ?? []));
+  const studies = new Set(
+    referenced.flatMap(({ identity, source }) => (source && identity.StudyInstanceUID) ?? []),
+  );
   const others = [...studies]
     .filter((uid) => uid !== ownStudyUid)
     .map((uid) => attributes({ StudyInstanceUID: uid, ReferencedSeriesSequence: seriesOf(uid) }));

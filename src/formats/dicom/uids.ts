@@ -5,8 +5,12 @@ const storage = (tail: string): string => `1.2.840.10008.5.1.4.1.1.${tail}`;
 export const SOP_CLASS = {
   ct: storage('2'),
   ultrasoundMultiframe: storage('3.1'),
+  mr: storage('4'),
+  enhancedUsVolume: storage('6.2'),
   secondaryCapture: storage('7'),
   spatialRegistration: storage('66.1'),
+  segmentation: storage('66.4'),
+  structureSet: storage('481.3'),
 };
 
 export const TRANSFER_SYNTAX = {

@@ -1,9 +1,10 @@
 import { InputError } from '../../common/errors';
 import type { Volume } from '../../geometry/grid';
 import { gunzip, isGzip } from '../compression';
-import type { Identity, SourceSeries } from '../dicom/identity';
+import type { Identity, SliceImage, SourceSeries } from '../dicom/identity';
 import { isDicom } from '../dicom/parse';
 import { readDicomVolume } from '../dicom/readSlices';
+import type { SavedRecord } from '../dicom/record';
 import { namingFile, type InputFile } from '../inputFile';
 import { isMetaImage } from '../raster/metaImage';
 import { isNrrd } from '../raster/nrrd';
@@ -20,7 +21,11 @@ export interface LoadedVolume extends Volume<Scalars> {
   readonly identity: Identity;
   /** Single-frame instances are listed in the order of the slices. */
   readonly source?: SourceSeries;
+  readonly slices?: readonly SliceImage[];
+  /** How it was made, if we made it. */
+  readonly record?: SavedRecord;
   readonly frameOfReferenceUid?: string;
+  readonly patientPosition?: string;
   readonly modality?: string;
 }
 

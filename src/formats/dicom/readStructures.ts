@@ -1,0 +1,173 @@
+import { InputError } from '../../common/errors';
+import {
+  column,
+  compose,
+  fromColumns,
+  invert,
+  transformPoint,
+  translation,
+} from '../../geometry/affine';
+import { allocateVoxels, axisAlignedGrid, type Volume } from '../../geometry/grid';
+import { crossingsOf } from '../../geometry/loops';
+import type { Loop } from '../../geometry/surface';
+import { perAxis, scale, type Vec3 } from '../../geometry/vector';
+import { trim } from '../../image/crop';
+import { colourOf, readDescription, type Structure } from '../structure';
+import { element, frameGroup, items, number, numbers, text, type Dataset } from './dataset';
+import { readFramePlanes } from './framePlanes';
+import { imageSizeOf } from './pixels';
+import { SOP_CLASS } from './uids';
+
+/** Where the frames of a Segmentation are only this share of a slice off one lattice, they are on it. */
+const LATTICE_TOLERANCE = 0.1;
+
+function segmentMask(dataset: Dataset, segment: number | undefined): Volume | undefined {
+  const [width, height] = imageSizeOf(dataset);
+  const { parts, frameOffsets } = element(dataset, 'PixelData') ?? {};
+  const poses = readFramePlanes(dataset, new Set())?.poses ?? [];
+  const measures = frameGroup(dataset, 0, 'PixelMeasuresSequence');
+  const stepMm = number(measures, 'SpacingBetweenSlices') ?? number(measures, 'SliceThickness');
+  const [pose, bits] = [poses[0], parts?.[0]];
+  const isPlain = number(dataset, 'BitsAllocated') === 1 && !frameOffsets;
+  if (!pose || !stepMm || !isPlain || !bits || 8 * bits.length < poses.length * width * height) {
+    throw new InputError('Only a binary, uncompressed segmentation with positions can be opened.');
+  }
+  const lattice = fromColumns(
+    column(pose, 0),
+    column(pose, 1),
+    scale(column(pose, 2), stepMm),
+    column(pose, 3),
+  );
+  const frames = poses.flatMap((own, frame) => {
+    const identification = frameGroup(dataset, frame, 'SegmentIdentificationSequence');
+    if (!own || number(identification, 'ReferencedSegmentNumber') !== segment) return [];
+    const [x, y, z] = transformPoint(invert(lattice), column(own, 3));
+    if (Math.hypot(x, y, z - Math.round(z)) < LATTICE_TOLERANCE)
+      return { frame, slice: Math.round(z) };
+    throw new InputError(
+      "The segmentation's slices are not evenly spaced, so it cannot be opened.",
+    );
+  });
+  if (frames.length === 0) return undefined;
+  const slices = frames.map(({ slice }) => slice);
+  const lowest = Math.min(...slices);
+  const size = [width, height, Math.max(...slices) - lowest + 1] as const;
+  const grid = { size, indexToWorld: compose(lattice, translation([0, 0, lowest])) };
+  const voxels = allocateVoxels(grid);
+  const plane = width * height;
+  for (const { frame, slice } of frames) {
+    for (let at = 0, bit = frame * plane; at < plane; at++, bit++) {
+      voxels[(slice - lowest) * plane + at] = (bits[Math.floor(bit / 8)] >> (bit % 8)) & 1;
+    }
+  }
+  return trim({ grid, voxels });
+}
+
+const CONTOUR_PIXEL_MM = 0.25;
+
+/** Fills closed axial contours. Each stands for a slab as thick as the usual step between them. */
+function contourMask(contours: readonly Dataset[]): Volume | undefined {
+  const closed = contours.filter((contour) =>
+    text(contour, 'ContourGeometricType')?.startsWith('CLOSED'),
+  );
+  const loops = closed
+    .map((contour) => {
+      const data = numbers(contour, 'ContourData');
+      return Array.from({ length: data.length / 3 }, (_, n): Vec3 =>
+        perAxis((axis) => data[3 * n + axis]),
+      );
+    })
+    .filter((loop) => loop.length >= 3);
+  if (loops.length === 0) return undefined;
+  if (
+    !loops.every((loop) =>
+      loop.every(([x, y, z]) => Number.isFinite(x + y) && Math.abs(z - loop[0][2]) < 0.01),
+    )
+  ) {
+    throw new InputError(
+      'Only contours on axial slices can be opened. Open the segmentation instead.',
+    );
+  }
+  const heights = [...new Set(loops.map((loop) => Number(loop[0][2].toFixed(2))))].sort(
+    (a, b) => a - b,
+  );
+  const leastMm = Math.min(...heights.slice(1).map((z, n) => z - heights[n]));
+  const spanMm = heights[heights.length - 1] - heights[0];
+  const spacingMm: Vec3 = [
+    CONTOUR_PIXEL_MM,
+    CONTOUR_PIXEL_MM,
+    spanMm ? spanMm / Math.round(spanMm / leastMm) : 1,
+  ];
+  const [low, high] = [Math.min, Math.max].map((pick) =>
+    perAxis((axis) =>
+      loops.flat().reduce((end, point) => pick(end, point[axis]), loops[0][0][axis]),
+    ),
+  );
+  const size = perAxis((axis) => Math.round((high[axis] - low[axis]) / spacingMm[axis]) + 1);
+  const grid = axisAlignedGrid(size, low, spacingMm);
+  const toIndex = invert(grid.indexToWorld);
+  const slices = Array.from({ length: size[2] }, (): Loop[] => []);
+  for (const loop of loops) {
+    const points = loop.map((point) => transformPoint(toIndex, point));
+    slices[Math.round(points[0][2])].push(points.map(([x, y]) => [x, y]));
+  }
+  const voxels = allocateVoxels(grid);
+  slices.forEach((section, z) => {
+    for (let y = 0; y < size[1]; y++) {
+      const row = voxels.subarray(size[0] * (y + size[1] * z), size[0] * (y + 1 + size[1] * z));
+      const ends = crossingsOf(section, 0, y).map((x) => Math.max(0, Math.ceil(x)));
+      for (let n = 0; n + 1 < ends.length; n += 2) row.fill(1, ends[n], ends[n + 1]);
+    }
+  });
+  return trim({ grid, voxels });
+}
+
+function regionMask(dataset: Dataset, region: number | undefined): Volume | undefined {
+  const own = items(dataset, 'ROIContourSequence').find(
+    (item) => number(item, 'ReferencedROINumber') === region,
+  );
+  return contourMask(items(own, 'ContourSequence'));
+}
+
+const KINDS = {
+  [SOP_CLASS.segmentation]: {
+    keywords: [
+      'SegmentSequence',
+      'SegmentNumber',
+      'SegmentLabel',
+      'SegmentDescription',
+      'SegmentAlgorithmType',
+    ],
+    maskOf: segmentMask,
+  },
+  [SOP_CLASS.structureSet]: {
+    keywords: [
+      'StructureSetROISequence',
+      'ROINumber',
+      'ROIName',
+      'ROIDescription',
+      'ROIGenerationAlgorithm',
+    ],
+    maskOf: regionMask,
+  },
+};
+
+export const holdsStructures = (dataset: Dataset): boolean =>
+  (text(dataset, 'SOPClassUID') ?? '') in KINDS;
+
+/** The structures of a Segmentation or an RT Structure Set, in its frame of reference. */
+export function readStructures(dataset: Dataset): Structure[] {
+  const { keywords, maskOf } = KINDS[text(dataset, 'SOPClassUID') ?? ''];
+  const [list, id, name, description, algorithm] = keywords;
+  return items(dataset, list).flatMap((item, index) => {
+    const mask = maskOf(dataset, number(item, id));
+    if (!mask) return [];
+    return {
+      name: text(item, name) ?? `Structure ${index + 1}`,
+      mask,
+      colour: colourOf(index),
+      isByHand: text(item, algorithm) === 'MANUAL',
+      ...readDescription(text(item, description)),
+    };
+  });
+}

@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { InputError } from '../../common/errors';
+import type { Dataset } from './dataset';
+import { checkFormatVersion, FORMAT_VERSION, privateBlock, privateValues } from './privateBlock';
+
+const recordSchema = z.object({
+  /** The tracker's frame of reference, and the matrix from it to the object's own, row by row. */
+  trackerFrameUid: z.string().optional(),
+  trackerToFrame: z.array(z.number()).length(16).optional(),
+  /** The object lies in a CT's frame by an alignment whose verdict was against it. */
+  untrusted: z.boolean().optional(),
+  /** The method, its settings and its counts. */
+  reconstruction: z.record(z.string(), z.unknown()).optional(),
+});
+
+/** What a saved object says about its making, for a program. The standard attributes say it in words. */
+export type SavedRecord = z.infer<typeof recordSchema>;
+
+export const recordModule = (record: SavedRecord): Dataset =>
+  privateBlock({ formatVersion: [FORMAT_VERSION], record: [JSON.stringify(record)] });
+
+/** Undefined for an object of another program, or one that has lost its private attributes. */
+export function readRecord(dataset: Dataset): SavedRecord | undefined {
+  const [json] = privateValues(dataset, 'record');
+  if (json === undefined) return undefined;
+  checkFormatVersion(dataset);
+  try {
+    return recordSchema.parse(JSON.parse(String(json)));
+  } catch {
+    throw new InputError('Its record of how it was made is damaged. Save it again.');
+  }
+}

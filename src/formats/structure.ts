@@ -1,0 +1,45 @@
+import type { Affine } from '../geometry/affine';
+import { moveVolume, type Volume } from '../geometry/grid';
+import type { Vec3 } from '../geometry/vector';
+
+/** An outlined part of a volume, as files hold it. */
+export interface Structure {
+  readonly name: string;
+  /** 1 inside. Its grid need only be large enough to hold the structure. */
+  readonly mask: Volume;
+  /** Red, green and blue from 0 to 255. */
+  readonly colour: Vec3;
+  /** How it was outlined, in words. */
+  readonly method: string;
+  readonly isByHand: boolean;
+  /** Reasons to doubt its volume. */
+  readonly warnings: readonly string[];
+}
+
+export const moveStructure = (structure: Structure, motion: Affine): Structure => ({
+  ...structure,
+  mask: moveVolume(structure.mask, motion),
+});
+
+const STRUCTURE_COLOURS: readonly Vec3[] = [
+  [64, 208, 255],
+  [255, 128, 224],
+  [255, 168, 56],
+  [168, 240, 96],
+  [176, 152, 255],
+  [255, 112, 112],
+];
+
+export const colourOf = (index: number): Vec3 =>
+  STRUCTURE_COLOURS[index % STRUCTURE_COLOURS.length];
+
+const WARNING = ' Warning: ';
+
+/** The method and the warnings as one text, for a description in DICOM. */
+export const describeStructure = ({ method, warnings }: Structure): string =>
+  [method, ...warnings].join(WARNING);
+
+export function readDescription(description = ''): Pick<Structure, 'method' | 'warnings'> {
+  const [method, ...warnings] = description.split(WARNING);
+  return { method, warnings };
+}

@@ -1,0 +1,136 @@
+import { scanEgg } from '../../../bench/measure/eggs';
+import { seededRandom } from '../../../src/common/random';
+import { axisAlignedGrid, voxelMm3 } from '../../../src/geometry/grid';
+import { distance, length } from '../../../src/geometry/vector';
+import { indexAt } from '../../../src/image/connected';
+import { depthsMm } from '../../../src/image/depth';
+import { medianCovered } from '../../../src/image/median';
+import { regionTask, searchTask } from '../../../src/measure/tasks';
+import { inclusionVolumeMl } from '../../../src/simulate/phantoms/inclusions';
+import { runInWorker } from '../../../src/workers/job';
+import { figure } from '../../support/figure';
+import { useJob } from '../../support/pool';
+import { ball, ballMl, blobOf, cubeGrid, draw, noises } from '../../support/shapes';
+
+const job = useJob();
+const GRID = cubeGrid(32, 0.5);
+const CENTRE = [1, -2, 0.5];
+const inBall = ball(CENTRE, 8);
+
+async function segment(volume, seedMm, options = {}, range) {
+  const found = await runInWorker(searchTask, { volume, seedMm, options, range }, job);
+  const { mask, doubts } = await runInWorker(regionTask, found, job);
+  const { count, centreMm } = blobOf(mask);
+  return { ml: (count * voxelMm3(mask.grid)) / 1000, centreMm, doubts, range: found.range };
+}
+
+const errorOf = ({ ml }, trueMl) => Math.abs(ml / trueMl - 1);
+
+test('speckled eggs, dark and bright, are measured to 1.1% on average', async () => {
+  const errors = [];
+  for (const seed of [101, 102, 103, 104]) {
+    const { egg, volume, clickMm } = await scanEgg(seed, { spacingMm: 0.4 }, job);
+    const found = await segment(volume, clickMm);
+    expect(found.doubts).toEqual([]);
+    expect(distance(found.centreMm, egg.centreMm)).toBeLessThan(0.8);
+    errors.push(figure(`egg ${seed}, %`, 100 * errorOf(found, inclusionVolumeMl(egg))));
+  }
+  expect(errors.reduce((a, b) => a + b) / errors.length).toBeLessThan(1.1);
+});
+
+test.each([
+  ['dark, with no noise', 30, 120, undefined, {}],
+  ['bright, with no noise', 200, 60, undefined, {}],
+  ['dark, in uncompressed speckle', 20, 80, 'rayleigh', {}],
+  ['bright, in uncompressed speckle', 100, 40, 'rayleigh', {}],
+  ['with most voxels empty', 30, 120, 'holed', {}],
+  ['by the median filter', 200, 60, undefined, { filter: 'median' }],
+  ['with no filter', 200, 60, undefined, { filter: 'none' }],
+])('a ball is found: %s', async (name, inside, outside, noise, options) => {
+  const spoil = noises(5)[noise] ?? ((grey) => grey);
+  const share = (point) => 1 / (1 + Math.exp((distance(point, CENTRE) - 8) / 0.15));
+  const volume = draw(GRID, (point) => spoil(outside + (inside - outside) * share(point)));
+  const found = await segment(volume, [5, -2, 3], options);
+  expect(figure(name, 100 * errorOf(found, ballMl(8)))).toBeLessThan(1.1);
+  expect(distance(found.centreMm, CENTRE)).toBeLessThan(0.1);
+  expect(found.doubts).toEqual([]);
+});
+
+test('a given range keeps exactly the connected voxels in it', async () => {
+  const other = ball([-11, 11, 11], 3);
+  const volume = draw(GRID, (point) => (inBall(point) || other(point) ? 200 : 60));
+  const { ml } = await segment(volume, CENTRE, { filter: 'none' }, [200, 200]);
+  expect(ml).toBeCloseTo((blobOf(draw(GRID, inBall)).count * voxelMm3(GRID)) / 1000, 9);
+});
+
+test('the result does not depend on where in the structure the click fell', async () => {
+  const { added } = noises(2);
+  const volume = draw(GRID, (point) => added(inBall(point) ? 40 : 110));
+  const [middle, rim] = [await segment(volume, CENTRE), await segment(volume, [8, -2, 0.5])];
+  expect(rim).toEqual(middle);
+});
+
+describe('doubts', () => {
+  const scene = (isDark, isSwept = () => true) => {
+    const { added } = noises(3);
+    return draw(GRID, (point) => (isSwept(point) ? added(isDark(point) ? 40 : 110) : 0));
+  };
+
+  test('a structure cut by the end of the sweep touches the edge, and unswept voxels are no fluid', async () => {
+    const found = await segment(scene(inBall, ([x]) => x < 5), CENTRE);
+    expect(found.doubts).toEqual(['edge']);
+    expect(errorOf(found, ballMl(8) * (27 / 32))).toBeLessThan(0.04);
+  });
+
+  test('a bridge to a neighbour is a leak', async () => {
+    const [left, right] = [ball([-7, 0, 0], 6), ball([9, 0, 0], 4.5)];
+    const isBridge = ([x, y, z]) => Math.abs(x) < 7 && Math.hypot(y, z) < 1.4;
+    const volume = scene((point) => left(point) || right(point) || isBridge(point));
+    expect((await segment(volume, [-7, 0, 0], {}, [1, 75])).doubts).toEqual(['leak']);
+  });
+
+  test.each([109, 125])('a threshold of %d runs into the surroundings', async (threshold) => {
+    expect((await segment(scene(inBall), CENTRE, {}, [1, threshold])).doubts).toContain('leak');
+  });
+
+  test('a click in even tissue is refused or doubted', async () => {
+    for (const seedMm of [[0, 0, 0], [5, 5, -3], [-6, 2, 7]]) {
+      const outcome = await segment(scene(() => false), seedMm).then(({ doubts }) => doubts.join(), String);
+      expect(outcome).toMatch(/faint|leak|No dark or bright structure/);
+    }
+  });
+
+  test('a click outside the swept region is refused', async () => {
+    for (const seedMm of [[12, 0, 0], [0, 40, 0]]) {
+      await expect(segment(scene(inBall, ([x]) => x < 5), seedMm)).rejects.toThrow('outside the swept region');
+    }
+  });
+});
+
+describe('against their definitions', () => {
+  const grid = axisAlignedGrid([9, 7, 6], [0, 0, 0], [0.5, 0.7, 1.1]);
+  const random = seededRandom(7);
+  const offsetsFrom = (at, voxels) =>
+    Array.from(voxels, (value, other) => ({
+      value,
+      steps: indexAt(other, grid.size).map((index, axis) => index - indexAt(at, grid.size)[axis]),
+    }));
+
+  test('the median filter', () => {
+    const voxels = new Float32Array(draw(grid, () => (random() < 0.2 ? 0 : 255 * random())).voxels);
+    const expected = voxels.map((own, at) => {
+      const near = offsetsFrom(at, voxels).filter(({ value, steps }) => value && steps.every((step) => Math.abs(step) <= 2));
+      return own && near.map(({ value }) => value).sort((a, b) => a - b)[(near.length - 1) >> 1];
+    });
+    expect(medianCovered({ grid, voxels }, 2).voxels).toEqual(expected);
+  });
+
+  test('the depth in a mask', () => {
+    const mask = draw(grid, (point) => Number(distance(point, [2, 2, 3]) < 2 !== random() < 0.02));
+    depthsMm(mask, 1.8).forEach((depthMm, at) => {
+      const others = offsetsFrom(at, mask.voxels).filter(({ value }) => value !== mask.voxels[at]);
+      const gaps = others.map(({ steps: [x, y, z] }) => length([0.5 * x, 0.7 * y, 1.1 * z]));
+      expect(depthMm).toBeCloseTo((mask.voxels[at] ? 1 : -1) * Math.min(1.8, ...gaps), 5);
+    });
+  });
+});
