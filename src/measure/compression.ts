@@ -16,7 +16,10 @@ export function powerOfGrey(dynamicRangeDb: number): (grey: number) => number {
 }
 
 /** The mean grey of some voxels, and their mean step to the next voxel, which only speckle makes large. */
-function textureOf({ grid, voxels }: Volume, offsets: readonly number[]): { mean: number; grain: number } {
+function textureOf(
+  { grid, voxels }: Volume,
+  offsets: readonly number[],
+): { mean: number; grain: number } {
   let [greys, steps, count] = [0, 0, 0];
   for (const step of [1, grid.size[0], grid.size[0] * grid.size[1]]) {
     for (const at of offsets) {
@@ -34,7 +37,9 @@ function textureOf({ grid, voxels }: Volume, offsets: readonly number[]): { mean
  * compression it grows in proportion to the brightness.
  */
 export function looksCompressed(volume: Volume, sides: readonly number[][]): boolean {
-  const [dark, bright] = sides.map((side) => textureOf(volume, side)).sort((a, b) => a.mean - b.mean);
+  const [dark, bright] = sides
+    .map((side) => textureOf(volume, side))
+    .sort((a, b) => a.mean - b.mean);
   if (!(bright.grain > LEAST_GRAIN)) return false;
   const growth = Math.log(bright.grain / dark.grain) / Math.log(bright.mean / dark.mean);
   return dark.mean < DARKEST_UNCLIPPED || growth < 0.7 || growth > 1.4;

@@ -23,7 +23,11 @@ const PATIENT = { PatientName: 'Müller^Zoë=山田^太郎', PatientID: 'BALL-1'
 const NAME = '=Knötchen 結節';
 const CENTRE = transformPoint(phantomToReference, BALL.centreMm);
 const CT_CENTRE = [12.3, -40.6, -101.4];
-const usToCt = compose(translation(CT_CENTRE), rotation([3, 1, -2], 40), invert(phantomToReference));
+const usToCt = compose(
+  translation(CT_CENTRE),
+  rotation([3, 1, -2], 40),
+  invert(phantomToReference),
+);
 const SEED = `--seed=${CENTRE}`;
 const TRUE_ML = ballMl(BALL.diameterMm / 2);
 
@@ -31,7 +35,17 @@ const load = (name) => readVolume(inputFiles(at(name)));
 const datasetOf = (name) => parseDicom(inputFiles(at(name))[0].bytes);
 const outputs = (...names) => names.flatMap((name) => ['-o', at(name)]);
 const onCt = (registration) => ['--ct', at('ct'), '--registration', at(registration)];
-const DICOM = ['volume.dcm', 'slices/00001.dcm', 'slices/00050.dcm', 'ball.seg.dcm', 'slices.seg.dcm', 'ball.dcm', 'own.dcm', 'mask/00001.dcm', 'plane.dcm'];
+const DICOM = [
+  'volume.dcm',
+  'slices/00001.dcm',
+  'slices/00050.dcm',
+  'ball.seg.dcm',
+  'slices.seg.dcm',
+  'ball.dcm',
+  'own.dcm',
+  'mask/00001.dcm',
+  'plane.dcm',
+];
 let measured;
 
 beforeAll(async () => {
@@ -39,8 +53,11 @@ beforeAll(async () => {
   const grid = axisAlignedGrid([60, 56, 24], [-10, -62, -120], [0.8, 0.8, 1.5]);
   const ctOptions = { ...PATIENT, StudyInstanceUID: '2.25.2', description: 'CT' };
   mkdirSync(at('ct'));
-  writeCtSeries({ grid, voxels: new Int16Array(voxelCount(grid)) }, ctOptions).forEach((bytes, n) => writeFileSync(at('ct', `${n}.dcm`), bytes));
-  const reconstruct = (...more) => cliJson('reconstruct', at('sweep.dcm'), '--spacing', 0.6, ...more);
+  writeCtSeries({ grid, voxels: new Int16Array(voxelCount(grid)) }, ctOptions).forEach((bytes, n) =>
+    writeFileSync(at('ct', `${n}.dcm`), bytes),
+  );
+  const reconstruct = (...more) =>
+    cliJson('reconstruct', at('sweep.dcm'), '--spacing', 0.6, ...more);
   reconstruct('-o', at('volume.dcm'), '--coverage', at('coverage.dcm'));
   reconstruct('-o', at('slices/'));
   reconstruct('-o', at('volume.mha'));
@@ -49,26 +66,51 @@ beforeAll(async () => {
 
   const [ct, { frameOfReferenceUid }] = [await load('ct'), await load('volume.dcm')];
   const images = { ct: { ...ct, series: [ct] }, ultrasound: { frameOfReferenceUid, series: [] } };
-  for (const [name, untrusted] of [['reg.dcm', false], ['doubtful.dcm', true]]) {
+  for (const [name, untrusted] of [
+    ['reg.dcm', false],
+    ['doubtful.dcm', true],
+  ]) {
     writeFileSync(at(name), writeRegistration({ usToCt, method: 'manual', untrusted }, images));
   }
-  const names = ['ball.dcm', 'ball.seg.dcm', 'ball.stl', 'ball.csv', 'ball.nii.gz', 'ball.nrrd', 'ball.mha'];
-  measured = cliJson('measure', at('volume.dcm'), SEED, '--name', NAME, ...outputs(...names), ...onCt('reg.dcm'));
+  const names = [
+    'ball.dcm',
+    'ball.seg.dcm',
+    'ball.stl',
+    'ball.csv',
+    'ball.nii.gz',
+    'ball.nrrd',
+    'ball.mha',
+  ];
+  measured = cliJson(
+    'measure',
+    at('volume.dcm'),
+    SEED,
+    '--name',
+    NAME,
+    ...outputs(...names),
+    ...onCt('reg.dcm'),
+  );
   cliJson('measure', at('slices'), SEED, ...outputs('own.dcm', 'slices.seg.dcm', 'mask/'));
 });
 
 test('measures a ball of known size', () => {
   expect(measured.warnings).toEqual([]);
-  for (const ml of [measured.volumeMl, measured.discVolumeMl]) expect(Math.abs(ml / TRUE_ML - 1)).toBeLessThan(0.01);
+  for (const ml of [measured.volumeMl, measured.discVolumeMl])
+    expect(Math.abs(ml / TRUE_ML - 1)).toBeLessThan(0.01);
   for (const mm of measured.diametersMm) expect(Math.abs(mm - BALL.diameterMm)).toBeLessThan(0.3);
   expect(distance(measured.centreMm, CENTRE)).toBeLessThan(0.1);
 });
 
-test.each(['volume.dcm', 'slices'])('%s holds the voxels and grid of the MetaImage', async (name) => {
-  const [plain, dicom] = [await load('volume.mha'), await load(name)];
-  expect(Buffer.compare(new Uint8Array(dicom.voxels), plain.voxels)).toBe(0);
-  dicom.grid.indexToWorld.forEach((value, n) => expect(value).toBeCloseTo(plain.grid.indexToWorld[n], 6));
-});
+test.each(['volume.dcm', 'slices'])(
+  '%s holds the voxels and grid of the MetaImage',
+  async (name) => {
+    const [plain, dicom] = [await load('volume.mha'), await load(name)];
+    expect(Buffer.compare(new Uint8Array(dicom.voxels), plain.voxels)).toBe(0);
+    dicom.grid.indexToWorld.forEach((value, n) =>
+      expect(value).toBeCloseTo(plain.grid.indexToWorld[n], 6),
+    );
+  },
+);
 
 test('a reslice as DICOM is a volume of one slice', async () => {
   const { grid, voxels } = await load('plane.dcm');
@@ -86,7 +128,10 @@ test('the surface lies on the ball', () => {
   const bytes = readFileSync(at('ball.stl'));
   expect(bytes.length).toBe(84 + 50 * bytes.readUint32LE(80));
   const radii = Array.from({ length: bytes.readUint32LE(80) }, (_, n) =>
-    distance([0, 4, 8].map((offset) => bytes.readFloatLE(96 + 50 * n + offset)), CENTRE),
+    distance(
+      [0, 4, 8].map((offset) => bytes.readFloatLE(96 + 50 * n + offset)),
+      CENTRE,
+    ),
   );
   expect(Math.max(...radii.map((mm) => Math.abs(mm - 8)))).toBeLessThan(0.3);
 });
@@ -99,15 +144,27 @@ test('the table holds the figures, and a name stays text', () => {
 });
 
 test('each object names its patient, study, frame, source and method', () => {
-  const [sweep, ct, volume, seg, set] = ['sweep.dcm', 'ct', 'volume.dcm', 'ball.seg.dcm', 'ball.dcm'].map(datasetOf);
-  const filing = (dataset) => ['PatientName', 'PatientID', 'StudyInstanceUID', 'FrameOfReferenceUID'].map((key) => text(dataset, key));
-  const sourceOf = (dataset) => text(items(dataset, 'ReferencedSeriesSequence')[0], 'SeriesInstanceUID');
+  const [sweep, ct, volume, seg, set] = [
+    'sweep.dcm',
+    'ct',
+    'volume.dcm',
+    'ball.seg.dcm',
+    'ball.dcm',
+  ].map(datasetOf);
+  const filing = (dataset) =>
+    ['PatientName', 'PatientID', 'StudyInstanceUID', 'FrameOfReferenceUID'].map((key) =>
+      text(dataset, key),
+    );
+  const sourceOf = (dataset) =>
+    text(items(dataset, 'ReferencedSeriesSequence')[0], 'SeriesInstanceUID');
   for (const dataset of [volume, datasetOf('slices')]) {
     expect(filing(dataset)).toEqual(filing(sweep));
     expect(sourceOf(dataset)).toBe(text(sweep, 'SeriesInstanceUID'));
     expect(text(dataset, 'ImageType')).toBe('DERIVED');
     expect(text(dataset, 'SeriesDescription')).toMatch(/Derived ultrasound/);
-    expect(text(dataset, 'DerivationDescription')).toMatch(/77 tracked frames \(4 skipped\). Method: Linear/);
+    expect(text(dataset, 'DerivationDescription')).toMatch(
+      /77 tracked frames \(4 skipped\). Method: Linear/,
+    );
   }
   expect(filing(seg)).toEqual(filing(sweep));
   expect(sourceOf(seg)).toBe(text(volume, 'SeriesInstanceUID'));
@@ -115,9 +172,16 @@ test('each object names its patient, study, frame, source and method', () => {
 });
 
 test('a structure set needs a registration, and a trusted one unless forced', () => {
-  const run = (...more) => runCli('measure', at('volume.dcm'), SEED, '-o', at('forced.dcm'), ...more);
-  expect(run('--ct', at('ct'))).toMatchObject({ status: 2, stderr: expect.stringContaining('Give --registration') });
-  expect(run(...onCt('doubtful.dcm'))).toMatchObject({ status: 2, stderr: expect.stringContaining('not trusted') });
+  const run = (...more) =>
+    runCli('measure', at('volume.dcm'), SEED, '-o', at('forced.dcm'), ...more);
+  expect(run('--ct', at('ct'))).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('Give --registration'),
+  });
+  expect(run(...onCt('doubtful.dcm'))).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('not trusted'),
+  });
   expect(existsSync(at('forced.dcm'))).toBe(false);
   expect(run(...onCt('doubtful.dcm'), '--force').status).toBe(0);
   expect(text(datasetOf('forced.dcm'), 'SeriesDescription')).toMatch(/^NOT TRUSTED/);
@@ -130,13 +194,26 @@ test.each([
   [[SEED, '-o', at('ball.txt')], 'End the name'],
   [[SEED, '-o', at('slices/')], 'not an empty folder'],
 ])('refuses %j', (flags, message) => {
-  expect(runCli('measure', at('volume.mha'), ...flags)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  expect(runCli('measure', at('volume.mha'), ...flags)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(message),
+  });
 });
 
 test("another program's volume is measured in its own units, with 0 as data", () => {
   const { grid, voxels } = draw(cubeGrid(24, 0.5), ball([0, 0, 0], 7));
-  writeFileSync(at('float.nrrd'), Buffer.concat(writeNrrd({ grid, voxels: Float32Array.from(voxels, (inside) => (inside ? 0 : 0.8)) })));
-  const { volumeMl, range } = cliJson('measure', at('float.nrrd'), '--seed=-3,1,2', '--zero-is-black');
+  writeFileSync(
+    at('float.nrrd'),
+    Buffer.concat(
+      writeNrrd({ grid, voxels: Float32Array.from(voxels, (inside) => (inside ? 0 : 0.8)) }),
+    ),
+  );
+  const { volumeMl, range } = cliJson(
+    'measure',
+    at('float.nrrd'),
+    '--seed=-3,1,2',
+    '--zero-is-black',
+  );
   expect(Math.abs(volumeMl / ballMl(7) - 1)).toBeLessThan(0.01);
   expect(range[1]).toBeCloseTo(0.4, 1);
 });
@@ -147,31 +224,55 @@ describeIf(hasProgram('dciodvfy'))('dciodvfy', () => {
   });
 
   test('nor in what is made from files other than DICOM', () => {
-    const plus = ballPlusFiles().map(({ name, bytes }) => (writeFileSync(at(name), bytes), at(name)));
-    const { warnings } = cliJson('reconstruct', ...plus, '--spacing=2', '-o', at('plus.dcm'), '--coverage', at('plus/'));
+    const plus = ballPlusFiles().map(
+      ({ name, bytes }) => (writeFileSync(at(name), bytes), at(name)),
+    );
+    const { warnings } = cliJson(
+      'reconstruct',
+      ...plus,
+      '--spacing=2',
+      '-o',
+      at('plus.dcm'),
+      '--coverage',
+      at('plus/'),
+    );
     expect(warnings.join()).toMatch(/unidentified patient/);
     cliJson('measure', at('volume.mha'), SEED, ...outputs('bare.dcm', 'bare.seg.dcm'));
-    for (const name of ['plus.dcm', 'plus/00001.dcm', 'bare.dcm', 'bare.seg.dcm']) expect(validatorErrors(at(name))).toEqual([]);
+    for (const name of ['plus.dcm', 'plus/00001.dcm', 'bare.dcm', 'bare.seg.dcm'])
+      expect(validatorErrors(at(name))).toEqual([]);
   });
 });
 
 describeIf(hasProgram('plastimatch'))('plastimatch', () => {
-  const convert = (...flags) => execFileSync('plastimatch', ['convert', ...flags], { stdio: 'pipe' });
+  const convert = (...flags) =>
+    execFileSync('plastimatch', ['convert', ...flags], { stdio: 'pipe' });
 
   test('finds the ball in the slices', async () => {
     convert('--input', at('slices'), '--output-img', at('theirs.mha'));
     const volume = await load('theirs.mha');
     const near = draw(volume.grid, ball(CENTRE, 11)).voxels;
-    const { centreMm } = blobOf({ ...volume, voxels: volume.voxels.map((grey, n) => grey * near[n]) }, 130);
+    const { centreMm } = blobOf(
+      { ...volume, voxels: volume.voxels.map((grey, n) => grey * near[n]) },
+      130,
+    );
     expect(figure('slices, mm', distance(centreMm, CENTRE))).toBeLessThan(0.3);
   });
 
   test('finds the ball on the CT by the structure set', async () => {
-    convert('--input', at('ball.dcm'), '--referenced-ct', at('ct'), '--output-labelmap', at('labels.mha'));
+    convert(
+      '--input',
+      at('ball.dcm'),
+      '--referenced-ct',
+      at('ct'),
+      '--output-labelmap',
+      at('labels.mha'),
+    );
     const labels = await load('labels.mha');
     const { centreMm, count } = blobOf(labels);
     expect(figure('structure set, mm', distance(centreMm, CT_CENTRE))).toBeLessThan(0.3);
-    expect(Math.abs(figure('its volume', (count * voxelMm3(labels.grid)) / 1000 / TRUE_ML) - 1)).toBeLessThan(0.02);
+    expect(
+      Math.abs(figure('its volume', (count * voxelMm3(labels.grid)) / 1000 / TRUE_ML) - 1),
+    ).toBeLessThan(0.02);
   });
 });
 
@@ -190,7 +291,9 @@ describeIf(hasOrthanc)('Orthanc', () => {
         expect(files.some((file) => file.equals(bytes))).toBe(true);
         const tags = await (await get(`/instances/${id}/tags?simplify`)).json();
         expect(tags.PatientName).toBe(PATIENT.PatientName);
-        names.push(tags.SegmentSequence?.[0].SegmentLabel ?? tags.StructureSetROISequence?.[0].ROIName);
+        names.push(
+          tags.SegmentSequence?.[0].SegmentLabel ?? tags.StructureSetROISequence?.[0].ROIName,
+        );
       }
       expect(names.filter((name) => name === NAME)).toHaveLength(2);
     } finally {

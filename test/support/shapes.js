@@ -40,5 +40,11 @@ export function blobOf({ grid, voxels }, level = 0) {
     indexAt(at, grid.size).forEach((index, axis) => (sum[axis] += index));
     count++;
   });
-  return { count, centreMm: transformPoint(grid.indexToWorld, sum.map((total) => total / count)) };
+  return {
+    count,
+    centreMm: transformPoint(
+      grid.indexToWorld,
+      sum.map((total) => total / count),
+    ),
+  };
 }

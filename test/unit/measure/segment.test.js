@@ -77,7 +77,10 @@ describe('doubts', () => {
   };
 
   test('a structure cut by the end of the sweep touches the edge, and unswept voxels are no fluid', async () => {
-    const found = await segment(scene(inBall, ([x]) => x < 5), CENTRE);
+    const found = await segment(
+      scene(inBall, ([x]) => x < 5),
+      CENTRE,
+    );
     expect(found.doubts).toEqual(['edge']);
     expect(errorOf(found, ballMl(8) * (27 / 32))).toBeLessThan(0.04);
   });
@@ -94,15 +97,30 @@ describe('doubts', () => {
   });
 
   test('a click in even tissue is refused or doubted', async () => {
-    for (const seedMm of [[0, 0, 0], [5, 5, -3], [-6, 2, 7]]) {
-      const outcome = await segment(scene(() => false), seedMm).then(({ doubts }) => doubts.join(), String);
+    for (const seedMm of [
+      [0, 0, 0],
+      [5, 5, -3],
+      [-6, 2, 7],
+    ]) {
+      const outcome = await segment(
+        scene(() => false),
+        seedMm,
+      ).then(({ doubts }) => doubts.join(), String);
       expect(outcome).toMatch(/faint|leak|No dark or bright structure/);
     }
   });
 
   test('a click outside the swept region is refused', async () => {
-    for (const seedMm of [[12, 0, 0], [0, 40, 0]]) {
-      await expect(segment(scene(inBall, ([x]) => x < 5), seedMm)).rejects.toThrow('outside the swept region');
+    for (const seedMm of [
+      [12, 0, 0],
+      [0, 40, 0],
+    ]) {
+      await expect(
+        segment(
+          scene(inBall, ([x]) => x < 5),
+          seedMm,
+        ),
+      ).rejects.toThrow('outside the swept region');
     }
   });
 });
@@ -119,7 +137,9 @@ describe('against their definitions', () => {
   test('the median filter', () => {
     const voxels = new Float32Array(draw(grid, () => (random() < 0.2 ? 0 : 255 * random())).voxels);
     const expected = voxels.map((own, at) => {
-      const near = offsetsFrom(at, voxels).filter(({ value, steps }) => value && steps.every((step) => Math.abs(step) <= 2));
+      const near = offsetsFrom(at, voxels).filter(
+        ({ value, steps }) => value && steps.every((step) => Math.abs(step) <= 2),
+      );
       return own && near.map(({ value }) => value).sort((a, b) => a - b)[(near.length - 1) >> 1];
     });
     expect(medianCovered({ grid, voxels }, 2).voxels).toEqual(expected);

@@ -16,9 +16,13 @@ import { ball, ballMl, blobOf, cubeGrid, draw } from '../../support/shapes';
 const GRID = cubeGrid(26, 0.5);
 const MIRRORED = {
   size: [50, 40, 32],
-  indexToWorld: compose(rotation([1, 1, 0], 20), fromColumns([0.5, 0, 0], [0, 0.65, 0], [0, 0, -0.8], [-12.3, -12.7, 12.5])),
+  indexToWorld: compose(
+    rotation([1, 1, 0], 20),
+    fromColumns([0.5, 0, 0], [0, 0.65, 0], [0, 0, -0.8], [-12.3, -12.7, 12.5]),
+  ),
 };
-const facetsOf = ({ triangles }) => Array.from({ length: triangles.length / 3 }, (_, n) => [...triangles.subarray(3 * n, 3 * n + 3)]);
+const facetsOf = ({ triangles }) =>
+  Array.from({ length: triangles.length / 3 }, (_, n) => [...triangles.subarray(3 * n, 3 * n + 3)]);
 
 test.each([
   ['a plain grid', GRID],
@@ -35,7 +39,8 @@ test.each([
     const [a, b, c] = facet.map((n) => vertexOf(surface, n));
     return sum + dot(a, cross(b, c)) / 6000;
   }, 0);
-  for (const ml of [figures.volumeMl, figures.discVolumeMl, enclosedMl]) expect(Math.abs(ml / trueMl - 1)).toBeLessThan(0.01);
+  for (const ml of [figures.volumeMl, figures.discVolumeMl, enclosedMl])
+    expect(Math.abs(ml / trueMl - 1)).toBeLessThan(0.01);
   [22, 16, 12].forEach((mm, n) => expect(Math.abs(figures.diametersMm[n] - mm)).toBeLessThan(0.25));
   // Thomsen's formula, which is good to 1%.
   const trueMm2 = 4 * Math.PI * ((88 ** 1.6075 + 66 ** 1.6075 + 48 ** 1.6075) / 3) ** (1 / 1.6075);
@@ -45,7 +50,11 @@ test.each([
 test.each([0.002, 0.1, 0.5])('the surface of scattered voxels is closed (share %d)', (share) => {
   const random = seededRandom(1);
   const { figures, surface } = shapeOf(draw(cubeGrid(10, 1), () => Number(random() < share)));
-  const sides = facetsOf(surface).flatMap(([a, b, c]) => [[a, b], [b, c], [c, a]]);
+  const sides = facetsOf(surface).flatMap(([a, b, c]) => [
+    [a, b],
+    [b, c],
+    [c, a],
+  ]);
   expect(sides.length).toBeGreaterThan(0);
   expect(sides.map(String).sort()).toEqual(sides.map(([a, b]) => `${b},${a}`).sort());
   expect(Object.values(figures).flat().every(Number.isFinite)).toBe(true);
@@ -61,7 +70,9 @@ test.each([2, -2])('a hollow ball has one keyhole contour on each slice, %d mm a
   for (const { slice, pointsMm } of contours) {
     const z = stepMm * (slice - 3);
     expect(pointsMm.every((point) => Math.abs(point[2] - z) < 1e-9)).toBe(true);
-    expect(Math.abs(areaOf(pointsMm) / (Math.PI * (100 - z * z - Math.max(0, 25 - z * z))) - 1)).toBeLessThan(0.02);
+    expect(
+      Math.abs(areaOf(pointsMm) / (Math.PI * (100 - z * z - Math.max(0, 25 - z * z))) - 1),
+    ).toBeLessThan(0.02);
   }
 });
 
@@ -74,16 +85,31 @@ describe('saved structures', () => {
     isByHand: true,
     warnings: ['It is made up.'],
   });
-  const both = (grid) => [structure('Knoten groß', [-4, 0, 1], 6, grid), structure('嚢胞', [7, 3, -2], 3, grid)];
+  const both = (grid) => [
+    structure('Knoten groß', [-4, 0, 1], 6, grid),
+    structure('嚢胞', [7, 3, -2], 3, grid),
+  ];
   const derivation = { identity: {}, description: 'Two', method: 'Drawn.', record: {} };
   const reopen = ({ files }) => readStructures(parseDicom(Buffer.concat(files[0])));
 
   // With an odd number of pixels, frames start in the middle of a byte.
-  test.each([{ ...GRID, size: [51, 49, 52] }, MIRRORED])('come back from a segmentation voxel for voxel', (grid) => {
-    const read = reopen(writeSegmentation(both(grid), { grid, identity: {} }, derivation));
-    expect(read).toMatchObject(both(grid).map(({ name, method, warnings }) => ({ name, method, warnings, isByHand: true })));
-    expect(Buffer.compare(labelVolume(read, grid).voxels, labelVolume(both(grid), grid).voxels)).toBe(0);
-  });
+  test.each([{ ...GRID, size: [51, 49, 52] }, MIRRORED])(
+    'come back from a segmentation voxel for voxel',
+    (grid) => {
+      const read = reopen(writeSegmentation(both(grid), { grid, identity: {} }, derivation));
+      expect(read).toMatchObject(
+        both(grid).map(({ name, method, warnings }) => ({
+          name,
+          method,
+          warnings,
+          isByHand: true,
+        })),
+      );
+      expect(
+        Buffer.compare(labelVolume(read, grid).voxels, labelVolume(both(grid), grid).voxels),
+      ).toBe(0);
+    },
+  );
 
   test('come back from a structure set in their place', () => {
     const grid = axisAlignedGrid([64, 64, 20], [-30, -30, -12.2], [1, 1, 1.25]);
@@ -95,6 +121,8 @@ describe('saved structures', () => {
 
   test('are refused on slices that they miss', () => {
     const grid = axisAlignedGrid([64, 64, 20], [-30, -30, 50], [1, 1, 1]);
-    expect(() => structureSetOn(both(GRID), { grid, identity: {} }, derivation)).toThrow('meets none of the slices');
+    expect(() => structureSetOn(both(GRID), { grid, identity: {} }, derivation)).toThrow(
+      'meets none of the slices',
+    );
   });
 });
