@@ -18,7 +18,7 @@ function adviceOn(alignment: Alignment | undefined): string {
     return 'The tracker knows nothing of the CT. Start by marking where the probe was.';
   if (!alignment.trusted) return 'A verdict was against this. Do not rely on it without a check.';
   if (alignment.method === 'automatic') {
-    return 'Trusted. Check that edges run on from one image into the other, then save.';
+    return 'Trusted. Check that edges run on from one image into the other.';
   }
   return 'Check it by eye, or refine it automatically: that needs a start within 30 mm and 20°.';
 }

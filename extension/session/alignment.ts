@@ -18,7 +18,7 @@ export interface OpenCt extends LoadedVolume {
 export interface Alignment {
   /** From the tracker's reference to the CT's LPS. */
   readonly usToCt: Affine;
-  /** `shared` is by a common frame of reference; `unstated`, a registration that does not say. */
+  /** `shared` is by a common frame of reference; `unstated`, another program's registration. */
   readonly method: AlignmentMethod | 'shared' | 'unstated';
   /** False if a verdict was against it. Work by hand gets no verdict, and lifts none. */
   readonly trusted: boolean;

@@ -3,6 +3,7 @@ import type { BlobFile } from './blobTasks';
 import { unpack } from './blobs';
 import { items, text, type Dataset } from './dicom/dataset';
 import { isDicom, parseDicom } from './dicom/parse';
+import { privateValues } from './dicom/privateBlock';
 import { readRegistration } from './dicom/readRegistration';
 import type { RegisteredPair, StoredAlignment } from './dicom/registration';
 import { writeRegistration } from './dicom/writeRegistration';
@@ -57,8 +58,11 @@ export async function readAlignment(input: {
 }): Promise<StoredAlignment> {
   const [{ bytes }] = await unpack(input.file);
   if (!isDicom(bytes)) throw new InputError('It is not DICOM. Choose a Spatial Registration.');
-  const alignment = readRegistration(parseDicom(bytes), input.images);
-  if (alignment) return alignment;
+  const dataset = parseDicom(bytes);
+  const alignment = readRegistration(dataset, input.images);
+  // On screen, a method stands for our verdict on it, which another program's result never had.
+  const isOurs = privateValues(dataset, 'formatVersion').length > 0;
+  if (alignment) return isOurs ? alignment : { ...alignment, method: undefined };
   throw new InputError(
     'That registration does not join this sweep to this CT. Open the CT that it was made for.',
   );

@@ -1,6 +1,6 @@
 import { useState, type ReactElement } from 'react';
 import { hasPacs } from '../../host/archive';
-import { Select } from '../../panel/controls';
+import { bringIntoSight, Select } from '../../panel/controls';
 import { formatDate } from '../../panel/format';
 import { Progress } from '../../panel/Progress';
 import type { Alignment } from '../../session/alignment';
@@ -18,7 +18,7 @@ export function Offers({ restorer }: { readonly restorer: Restorer }): ReactElem
   const chosen = offers.find((offer) => offer === picked) ?? offers[0];
   if (!chosen) return null;
   return (
-    <div className="fus-prompt fus-stack">
+    <div ref={bringIntoSight} className="fus-prompt fus-stack">
       {offers.length > 1 && (
         <Select
           label="Saved"
