@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import type { Vec3 } from '../../src/geometry/vector';
 import { DEFAULT_METHOD, WARP_METHODS } from '../../src/reconstruct/options';
 import { printTable } from '../table';
 import { ALL_VARIANTS, DEFAULT_VARIANTS } from '../variants';
@@ -90,7 +91,30 @@ async function resliceRows(): Promise<string[][]> {
   return rows;
 }
 
-const tables = { methods: [] as string[][], default: [] as string[][], reslices: [] as string[][] };
+/** Ten times the frames, as a slower hand would record them and as a longer sweep would. */
+function growthRows(load: Load): string[][] {
+  const [acrossMm, downMm, lengthMm] = load.scaleMm as Vec3;
+  const frames = 10 * load.frames;
+  const cases: Record<string, Load> = {
+    'Load C': load,
+    'Ten times as dense': { ...load, frames },
+    'Ten times as long': { ...load, frames, scaleMm: [acrossMm, downMm, 10 * lengthMm] },
+  };
+  return Object.entries(cases).map(([name, each]) => {
+    writeLoad(each, file);
+    const trial: Trial = { file, threads: 2, options: { spacingMm: load.voxelMm }, work: 'volume' };
+    const { firstS, voxels, peakMb } = runInNode(trial);
+    const megabytes = [(each.frames * each.width * each.height) / 1e6, voxels / 1e6, peakMb];
+    return [
+      name,
+      show(firstS),
+      show(runCommand(trial, output)),
+      ...megabytes.map((mb) => show(mb, 0)),
+    ];
+  });
+}
+
+const tables: Record<string, string[][]> = { methods: [], default: [], reslices: [], growth: [] };
 try {
   for (const name of flags.loads) {
     const load = LOADS[name];
@@ -103,6 +127,7 @@ try {
     tables.methods.push(...(await methodRows(name, load, quality)));
     if (name === 'C') tables.reslices = await resliceRows();
   }
+  if (flags.loads.includes('C')) tables.growth = growthRows(LOADS.C);
 } finally {
   rmSync(folder, { recursive: true });
 }
@@ -146,5 +171,10 @@ if (tables.reslices.length > 0) {
     'A 512 x 512 reslice of load C, 2 workers',
     ['Method', 'Node, ms: first / later', 'Chromium, ms: first / later', 'Longest hold, ms'],
     tables.reslices,
+  );
+  printTable(
+    'Ten times the frames, 2 workers',
+    ['Load', 'Compute, s', 'File to file, s', 'Frames, MB', 'Volume, MB', 'Peak, MB'],
+    tables.growth,
   );
 }

@@ -22,7 +22,7 @@ interface AlignedSweeps {
   readonly lines: readonly string[];
 }
 
-export function withSweepFlags(command: Command): Command {
+export function withAlignFlags(command: Command): Command {
   return command
     .addOption(
       new Option('--align <method>', 'register the sweeps to each other (default: none)').choices([
@@ -34,7 +34,11 @@ export function withSweepFlags(command: Command): Command {
       '--baseline <n>',
       'the sweep that stays still, counted from 1 (default: 1)',
       wholeNumber(1, Infinity),
-    )
+    );
+}
+
+export function withCompoundFlags(command: Command): Command {
+  return command
     .addOption(
       new Option('--compound <rule>', 'combine overlapping sweeps (default: mean)').choices(
         COMPOUNDINGS,

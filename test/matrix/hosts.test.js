@@ -83,7 +83,7 @@ test('Firefox', async () => {
   const executablePath =
     process.env.FIREFOX ??
     execFileSync('sh', ['-c', 'command -v firefox || command -v firefox-esr']).toString().trim();
-  // With no screen, Firefox has no WebGL.
+  // With no screen, Firefox has no WebGL. Playwright after 1.64 cannot drive Firefox ESR 153.
   const browser = () => firefox.launch({ channel: 'moz-firefox', executablePath, headless: false });
   await run(await installed(PINNED), { browser });
 });
@@ -110,7 +110,7 @@ test("both entries bundled again by webpack, as OHIF's source build does", async
     entry: './main.js',
     output,
   });
-  expect(stats.toString('errors-warnings')).toBe('');
+  expect(stats.toString('errors-warnings')).toMatch(/compiled successfully$/);
   fs.cpSync('dist', folder, { recursive: true });
   await run(folder);
 });

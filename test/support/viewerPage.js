@@ -131,12 +131,13 @@ export class ViewerPage {
 
   /** The host spends the first click in a view on making it the active one. */
   async activate(id) {
-    if ((await this.pane(id).getAttribute('data-is-active')) === 'true') return;
-    await this.page.evaluate(
-      (to) => window.services.viewportGridService.setActiveViewportId(to),
-      id,
-    );
-    await this.pane(id).and(this.page.locator('[data-is-active="true"]')).waitFor();
+    await this.page.evaluate(async (to) => {
+      const grid = window.services.viewportGridService;
+      if (grid.getActiveViewportId() === to) return;
+      grid.setActiveViewportId(to);
+      do await new Promise(requestAnimationFrame);
+      while (grid.getActiveViewportId() !== to);
+    }, id);
   }
 
   async useTool(id, tool) {

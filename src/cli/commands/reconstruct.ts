@@ -10,7 +10,7 @@ import { defineCommand, type Context } from '../command';
 import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
 import { configuredSpacingMm, methodOptions, withMethodFlags } from '../methodOptions';
 import type { MethodFlags } from '../methodOptions';
-import { alignedSweeps, withSweepFlags, type SweepFlags } from '../sweepOptions';
+import { alignedSweeps, withAlignFlags, withCompoundFlags, type SweepFlags } from '../sweepOptions';
 import { checkOutputs } from '../outputs';
 import { startStopwatch } from '../stopwatch';
 import { brief, describeFrames, summarizeFrames } from '../summary';
@@ -43,7 +43,7 @@ const command = new Command('reconstruct')
   .option('--coverage <volume>', 'also write a volume that is 1 where data fell');
 
 export const reconstruct = defineCommand<Options>(
-  withMethodFlags(withSweepFlags(command), METHODS),
+  withMethodFlags(withCompoundFlags(withAlignFlags(command)), METHODS),
   async (paths, flags, context) => {
     const { output, coverage, like } = flags;
     const options = methodOptions(flags);

@@ -14,9 +14,9 @@ import { loadRecordings, SWEEPS_HELP } from '../inputs';
 import { checkOutputs } from '../outputs';
 import { readCt } from '../readCt';
 import { startStopwatch } from '../stopwatch';
-import { sweepsOf } from '../summary';
+import { alignedSweeps, withAlignFlags, type SweepFlags } from '../sweepOptions';
 
-interface Options {
+interface Options extends SweepFlags {
   readonly ct: string;
   readonly initial?: string;
   readonly landmarks?: string;
@@ -83,24 +83,26 @@ function describe({ usToCt, verdict }: CtAlignment, residualsMm: number[] = []):
   ];
 }
 
+const command = new Command('register')
+  .description('align sweeps to a CT; exit status 3 if the result is not to be trusted')
+  .argument('<sweep...>', SWEEPS_HELP)
+  .requiredOption('--ct <ct>', 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file')
+  .option('--initial <file>', 'start from this matrix (as text) or DICOM registration')
+  .addOption(
+    new Option('--landmarks <file.csv>', 'start from these pairs of points').conflicts('initial'),
+  )
+  .option('--landmarks-only', "keep the landmarks' fit, with no automatic alignment")
+  .option('-o, --output <file>', 'write a DICOM registration (.dcm) or a matrix (.txt)')
+  .option('--force', 'write it even if it is not trusted')
+  .option('--other-patient', 'write it even if the patient IDs differ');
+
 export const register = defineCommand<Options>(
-  new Command('register')
-    .description('align sweeps to a CT; exit status 3 if the result is not to be trusted')
-    .argument('<sweep...>', SWEEPS_HELP)
-    .requiredOption('--ct <ct>', 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file')
-    .option('--initial <file>', 'start from this matrix (as text) or DICOM registration')
-    .addOption(
-      new Option('--landmarks <file.csv>', 'start from these pairs of points').conflicts('initial'),
-    )
-    .option('--landmarks-only', "keep the landmarks' fit, with no automatic alignment")
-    .option('-o, --output <file>', 'write a DICOM registration (.dcm) or a matrix (.txt)')
-    .option('--force', 'write it even if it is not trusted')
-    .option('--other-patient', 'write it even if the patient IDs differ'),
+  withAlignFlags(command),
   async (paths, options, context) => {
     checkUsage(options, paths);
     const { seconds, lap } = startStopwatch();
     const recordings = await loadRecordings(paths, context);
-    const sweeps = usableSweeps(sweepsOf(recordings));
+    const sweeps = usableSweeps((await alignedSweeps(recordings, options, context)).sweeps);
     const ct = await readCt(options.ct, context);
     const images = {
       ultrasound: { frameOfReferenceUid: sweeps[0].frameOfReferenceUid, series: recordings },

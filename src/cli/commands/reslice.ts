@@ -13,10 +13,11 @@ import { methodOptions, withMethodFlags, type MethodFlags } from '../methodOptio
 import { checkOutputs } from '../outputs';
 import { writePng } from '../png';
 import { startStopwatch } from '../stopwatch';
-import { describeFrames, summarizeFrames, sweepsOf } from '../summary';
+import { describeFrames, summarizeFrames } from '../summary';
+import { alignedSweeps, withAlignFlags, type SweepFlags } from '../sweepOptions';
 import { reconstructionOf, volumeOutputFor } from '../volumeOutput';
 
-interface Options extends MethodFlags {
+interface Options extends MethodFlags, SweepFlags {
   readonly output: string;
   readonly origin: Vec3;
   readonly right: Vec3;
@@ -52,7 +53,7 @@ const command = new Command('reslice')
 
 export const reslice = defineCommand<Options>(
   withMethodFlags(
-    command,
+    withAlignFlags(command),
     METHODS.filter((method) => method !== 'pnn'),
   ),
   async (paths, flags, context) => {
@@ -66,7 +67,7 @@ export const reslice = defineCommand<Options>(
     const recordings = await loadRecordings(paths, context);
     const derivationOf = reconstructionOf(recordings, [output], context.warnings);
     lap('read');
-    const sweeps = sweepsOf(recordings);
+    const { sweeps, entries } = await alignedSweeps(recordings, flags, context);
     const slice = await resliceSweeps(sweeps, plane, options, context.job('Reslicing'));
     if (!slice.voxels.some(Boolean)) context.warnings.push('The plane misses the swept region.');
     lap('compute');
@@ -79,7 +80,7 @@ export const reslice = defineCommand<Options>(
     lap('write');
 
     return {
-      json: { output, size, ...frames, seconds },
+      json: { output, size, ...frames, seconds, sweeps: entries },
       lines: [`Wrote ${output}: ${size.join(' x ')} pixels; ${describeFrames(frames)}`],
     };
   },
