@@ -4,6 +4,7 @@ import type { BlobFile } from '../../src/formats/blobTasks';
 import type { Job } from '../../src/workers/job';
 import type { Host } from './host';
 import type { Instance } from './ohif';
+import { callPacs, hasPacs, refusal, storeInPacs } from './pacs';
 import type { FoundSeries } from './search';
 
 /** Any transfer syntax, or the PACS would decompress the frames before it sent them. */
@@ -14,51 +15,21 @@ const USUAL_SLICE_BYTES = 512 * 512 * 2;
 
 type Fetched = Omit<BlobFile, 'name'>;
 
-export const hasPacs = ({ dataSource }: Host): boolean =>
-  Boolean(dataSource.getConfig?.().wadoRoot);
-
-function refusal(status: number): InputError {
-  const remedy = [401, 403].includes(status) ? 'Sign in again.' : 'Ask its administrator.';
-  return new InputError(`The PACS did not send the files (HTTP status ${status}). ${remedy}`);
-}
+export { hasPacs };
 
 /** `uids` are those of a study, a series and perhaps an instance. */
-async function request(
+async function download(
   host: Host,
   uids: string[],
   guessedBytes: number,
   job: Job,
 ): Promise<Fetched> {
   const path = uids.map((uid, level) => `/${LEVELS[level]}/${encodeURIComponent(uid)}`).join('');
-  const response = await fetch(`${host.dataSource.getConfig?.().wadoRoot}${path}`, {
-    headers: {
-      ...host.services.userAuthenticationService.getAuthorizationHeader(),
-      Accept: ACCEPT,
-    },
-    signal: job.signal,
-  });
-  if (!response.ok) throw refusal(response.status);
-  const expectedBytes = Number(response.headers.get('Content-Length')) || guessedBytes;
-  let receivedBytes = 0;
-  const counter = new TransformStream<Uint8Array>({
-    transform(chunk, output) {
-      receivedBytes += chunk.length;
-      job.onProgress?.(Math.min(1, receivedBytes / expectedBytes || 0));
-      output.enqueue(chunk);
-    },
-  });
-  return {
-    blob: await new Response(response.body?.pipeThrough(counter)).blob(),
-    contentType: response.headers.get('Content-Type') ?? undefined,
-  };
+  const [task, url] = ['send the files', `${host.dataSource.getConfig?.().wadoRoot}${path}`];
+  const reply = await callPacs(host, { task, url, headers: { Accept: ACCEPT }, guessedBytes }, job);
+  if (reply.blob.size === 0) throw refusal(task, 'its reply is empty');
+  return reply;
 }
-
-const download: typeof request = (...parameters) =>
-  request(...parameters).catch((error) => {
-    // This is how `fetch` reports a network failure.
-    if (!(error instanceof TypeError)) throw error;
-    throw new InputError('The connection to the PACS failed. Check the network.');
-  });
 
 async function fetchInstance(host: Host, instance: Instance, job: Job): Promise<Fetched> {
   if (!hasPacs(host)) {
@@ -102,7 +73,13 @@ export async function fetchInstances(
 export async function fetchSeries(host: Host, series: FoundSeries, job: Job): Promise<Fetched[]> {
   const { studyUid, seriesUid, instanceCount = NaN } = series;
   if (hasPacs(host)) {
-    return [await download(host, [studyUid, seriesUid], instanceCount * USUAL_SLICE_BYTES, job)];
+    const reply = await download(
+      host,
+      [studyUid, seriesUid],
+      instanceCount * USUAL_SLICE_BYTES,
+      job,
+    );
+    return [{ ...reply, leastParts: series.instanceCount }];
   }
   const held = (): Instance[] =>
     host.services.displaySetService
@@ -115,17 +92,15 @@ export async function fetchSeries(host: Host, series: FoundSeries, job: Job): Pr
 }
 
 /** Stores a Part 10 file by STOW-RS. */
-export async function storeInstance({ dataSource }: Host, file: Blob): Promise<void> {
-  try {
-    await dataSource.store.dicom(await file.arrayBuffer());
-  } catch (error) {
-    const { status } = error as { status?: number };
-    const why = status ? `HTTP status ${status}` : 'no answer';
-    throw new InputError(`The PACS did not store it (${why}). You can download it instead.`);
-  }
+export async function storeInstance(host: Host, file: Blob): Promise<void> {
+  await storeInPacs(host, file).catch((error) => {
+    throw error instanceof InputError
+      ? new InputError(`${error.message} You can download it instead.`)
+      : error;
+  });
 }
 
-/** Makes the host read a series that has just been stored; it would not notice by itself. */
+/** Makes the host read a series that it lacks, as one just stored; it would not notice by itself. */
 export async function loadStoredSeries(
   { dataSource }: Host,
   StudyInstanceUID: string,

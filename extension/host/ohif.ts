@@ -25,13 +25,13 @@ export interface Publisher {
   subscribe(event: string, listener: (detail: never) => void): { unsubscribe(): void };
 }
 
-interface StudyRow {
+export interface StudyRow {
   readonly studyInstanceUid: string;
   readonly mrn?: string;
   readonly date?: string;
 }
 
-interface SeriesRow {
+export interface SeriesRow {
   readonly seriesInstanceUid: string;
   readonly modality?: string;
   readonly description?: string;
@@ -41,18 +41,20 @@ interface SeriesRow {
 
 export interface DataSource {
   /** Absent from the source of local files. */
-  getConfig?(): { name?: string; wadoRoot?: string };
+  getConfig?(): { name?: string; wadoRoot?: string; qidoRoot?: string };
   deleteStudyMetadataPromise(key: string): void;
   readonly query: {
     readonly studies: { search(query: object): Promise<StudyRow[]> };
     readonly series: { search(studyUid: string): Promise<SeriesRow[]> };
   };
-  readonly store: { dicom(part10: ArrayBuffer): Promise<void> };
   readonly retrieve: { readonly series: { metadata(query: object): Promise<unknown> } };
 }
 
 interface Services {
-  readonly cornerstoneViewportService: Publisher & { destroy(): void };
+  readonly cornerstoneViewportService: Publisher & {
+    destroy(): void;
+    getRenderingEngine(): { destroy(): void };
+  };
   readonly customizationService: { setCustomizations(changes: object): void };
   readonly displaySetService: Publisher & {
     getActiveDisplaySets(): DisplaySet[];

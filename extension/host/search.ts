@@ -1,5 +1,6 @@
-import { InputError } from '../../src/common/errors';
 import type { Host } from './host';
+import type { SeriesRow, StudyRow } from './ohif';
+import { hasPacs, searchPacs, valueIn } from './pacs';
 
 /** A series that the data source knows of, in any study. */
 export interface FoundSeries {
@@ -12,16 +13,33 @@ export interface FoundSeries {
   readonly instanceCount?: number;
 }
 
-function refuse(error: { status?: number }): never {
-  const why = error?.status ? `HTTP status ${error.status}` : 'no answer';
-  throw new InputError(`The PACS could not be searched (${why}).`);
+// The host's own searches take only a PACS's first page.
+async function seriesRows(host: Host, studyUid: string): Promise<SeriesRow[]> {
+  if (!hasPacs(host)) return host.dataSource.query.series.search(studyUid);
+  const path = `/studies/${encodeURIComponent(studyUid)}/series`;
+  return (await searchPacs(host, path, {}, '0020000E')).map((item) => ({
+    seriesInstanceUid: valueIn(item, '0020000E'),
+    modality: valueIn(item, '00080060'),
+    description: valueIn(item, '0008103E'),
+    seriesNumber: valueIn(item, '00200011'),
+    numSeriesInstances: Number(valueIn(item, '00201209')),
+  }));
 }
 
-export async function seriesOfStudy(
-  { dataSource }: Host,
-  studyUid: string,
-): Promise<FoundSeries[]> {
-  const rows = await Promise.resolve(dataSource.query.series.search(studyUid)).catch(refuse);
+async function studyRows(host: Host, patientId: string): Promise<StudyRow[]> {
+  if (!hasPacs(host))
+    return host.dataSource.query.studies.search({ patientId, disableWildcard: true });
+  return (await searchPacs(host, '/studies', { '00100020': patientId }, '0020000D')).map(
+    (item) => ({
+      studyInstanceUid: valueIn(item, '0020000D'),
+      mrn: valueIn(item, '00100020'),
+      date: valueIn(item, '00080020'),
+    }),
+  );
+}
+
+export async function seriesOfStudy(host: Host, studyUid: string): Promise<FoundSeries[]> {
+  const rows = await seriesRows(host, studyUid);
   return rows.map((row) => ({
     studyUid,
     seriesUid: row.seriesInstanceUid,
@@ -33,10 +51,7 @@ export async function seriesOfStudy(
 
 /** Of every study with exactly this patient ID. */
 export async function seriesOfPatient(host: Host, patientId: string): Promise<FoundSeries[]> {
-  const asked = host.dataSource.query.studies.search({ patientId, disableWildcard: true });
-  const studies = (await Promise.resolve(asked).catch(refuse)).filter(
-    ({ mrn }) => mrn === patientId,
-  );
+  const studies = (await studyRows(host, patientId)).filter(({ mrn }) => mrn === patientId);
   const lists = studies.map(async ({ studyInstanceUid, date }) =>
     (await seriesOfStudy(host, studyInstanceUid)).map((series) => ({ ...series, studyDate: date })),
   );

@@ -19,18 +19,41 @@ function hasPoses(instance: Instance): boolean {
   return Boolean(inGroups || instance.ImagePositionPatient);
 }
 
-function kindOf({ Modality, instances = [] }: DisplaySet): Series['kind'] {
+const itemsOf = (sequence: unknown): Instance[] =>
+  (sequence ? [sequence].flat() : []) as Instance[];
+
+/** The study's registrations that place single frames of these instances. */
+export function frameRegistrationsOf(
+  { services }: Host,
+  instances: readonly Instance[],
+): Instance[] {
+  const isFrame = (image: Instance): boolean =>
+    Boolean(image.ReferencedFrameNumber) &&
+    instances.some(({ SOPInstanceUID }) => SOPInstanceUID === image.ReferencedSOPInstanceUID);
+  const placesFrames = ({ RegistrationSequence }: Instance): boolean =>
+    itemsOf(RegistrationSequence).filter((item) =>
+      itemsOf(item.ReferencedImageSequence).some(isFrame),
+    ).length > 1;
+  return services.displaySetService
+    .getActiveDisplaySets()
+    .filter(({ Modality }) => Modality === 'REG')
+    .flatMap((set) => set.instances ?? [])
+    .filter(placesFrames);
+}
+
+function kindOf(host: Host, { Modality, instances = [] }: DisplaySet): Series['kind'] {
   const frameCount = instances.reduce((sum, each) => sum + Number(each.NumberOfFrames ?? 1), 0);
   if (Modality !== 'US' || frameCount < 2) return 'other';
-  if (instances.some(hasPoses)) return 'tracked';
+  if (instances.some(hasPoses) || frameRegistrationsOf(host, instances).length > 0)
+    return 'tracked';
   return frameCount > instances.length ? 'cine' : 'other';
 }
 
 const OWN_HANDLERS: readonly string[] = Object.values(HANDLERS);
 
 /** The host can also hold the patient's other studies, once the user unfolds them. */
-export function listSeries({ services }: Host, studyUid: string): Series[] {
-  return services.displaySetService
+export function listSeries(host: Host, studyUid: string): Series[] {
+  return host.services.displaySetService
     .getActiveDisplaySets()
     .filter((set) => set.StudyInstanceUID === studyUid)
     .filter((set) => !set.unsupported && !OWN_HANDLERS.includes(set.SOPClassHandlerId))
@@ -40,7 +63,7 @@ export function listSeries({ services }: Host, studyUid: string): Series[] {
       label: set.SeriesDescription || `${set.Modality} series ${set.SeriesNumber ?? ''}`.trim(),
       modality: set.Modality ?? '',
       instances: set.instances ?? [],
-      kind: kindOf(set),
+      kind: kindOf(host, set),
     }));
 }
 

@@ -129,12 +129,14 @@ interface FileButtonProps {
   readonly title: string;
   readonly primary?: boolean;
   readonly multiple?: boolean;
+  /** Gives all that a folder holds. */
+  readonly folder?: boolean;
   readonly onFile: (...files: File[]) => void;
   readonly children: ReactNode;
 }
 
 export function FileButton(props: FileButtonProps): ReactElement {
-  const { title, primary, multiple, onFile, children } = props;
+  const { title, primary, multiple, folder, onFile, children } = props;
   const picker = useRef<HTMLInputElement>(null);
   return (
     <>
@@ -149,6 +151,7 @@ export function FileButton(props: FileButtonProps): ReactElement {
         ref={picker}
         type="file"
         multiple={multiple}
+        {...(folder && { webkitdirectory: '' })}
         hidden
         onChange={({ target }) => {
           if (target.files?.length) onFile(...target.files);

@@ -1,11 +1,15 @@
-import { useRef, type ReactElement } from 'react';
+import type { ReactElement } from 'react';
+import type { Recording } from '../../src/formats/recording';
 import { countFrames, type Sweep } from '../../src/sweep/sweep';
 import { Facts, Section, Select, Warnings } from '../panel/controls';
+import { Progress } from '../panel/Progress';
 import type { Session } from '../session/session';
 import { useField, type Store } from '../session/store';
+import { Details } from './Details';
+import { describeSource, Import } from './Import';
 import type { Keeper } from './keeper';
 import { KeepImport } from './KeepImport';
-import { importFiles, openSeries, type SourceStore } from './open';
+import { openSource, type Source, type SourceStore } from './open';
 
 function describeFrames(sweeps: readonly Sweep[]): string {
   const { used, skipped } = countFrames(sweeps);
@@ -15,56 +19,74 @@ function describeFrames(sweeps: readonly Sweep[]): string {
   return `${used} used, ${skipped} skipped${skipped ? ` (${[...reasons].join(', ')})` : ''}`;
 }
 
+/** A folder can hold any number of files that are left out, each with its warning. */
+const MOST_WARNINGS = 6;
+
+function warningsOf(recordings: readonly Recording[]): string[] {
+  const all = recordings.flatMap(({ name, warnings }) =>
+    warnings.map((warning) =>
+      recordings.length > 1 && !warning.startsWith('Left out') ? `${name}: ${warning}` : warning,
+    ),
+  );
+  const rest = all.slice(MOST_WARNINGS);
+  const doubts = rest.filter((warning) => !warning.startsWith('Left out'));
+  const more = rest.length - doubts.length;
+  return [
+    ...all.slice(0, MOST_WARNINGS),
+    ...doubts,
+    ...(more ? [`${more} more files were left out.`] : []),
+  ];
+}
+
 interface Props {
   readonly session: Session;
-  readonly source: SourceStore;
+  readonly sources: SourceStore;
   readonly keeping: Store<{ readonly keeper?: Keeper }>;
 }
 
-export function RecordingSection({ session, source, keeping }: Props): ReactElement {
+export function RecordingSection({ session, sources, keeping }: Props): ReactElement {
   const { state } = session;
-  const picker = useRef<HTMLInputElement>(null);
   const [study, sweeps] = [useField(state, 'study'), useField(state, 'sweeps')];
-  const [seriesUid, files] = [useField(source, 'seriesUid'), useField(source, 'files')];
-  const keeper = useField(keeping, 'keeper');
-  const warnings = useField(state, 'recordings').flatMap((recording) => recording.warnings);
+  const [recordings, shown] = [useField(state, 'recordings'), useField(state, 'shown')];
+  const [asked, opened] = [useField(sources, 'asked'), useField(sources, 'open')];
+  const [keeper, isOpening] = [useField(keeping, 'keeper'), useField(state, 'isOpening')];
   const candidates = useField(state, 'series').filter(({ kind }) => kind !== 'other');
+  const named = opened ?? asked;
+  const isImport = Boolean(named?.files.length);
   const choices = [
     ...candidates.map(({ uid, label }) => [uid, label] as const),
-    ...(files ? [[undefined, files.map(({ name }) => name).join(', ')] as const] : []),
+    ...(named && isImport ? [['import', describeSource(named)] as const] : []),
   ];
+  const open = (source: Source): void => openSource(session, sources, source);
   const choose = (uid?: string): void => {
     const series = candidates.find((each) => each.uid === uid);
-    if (series) openSeries(session, source, series);
+    if (series) open({ series, files: [] });
   };
+  const isNeeded = !keeper && !candidates.some(({ kind }) => kind === 'tracked');
 
   return (
     <Section title="Recording">
       {choices.length > 0 && (
-        <Select label="Sweep" value={seriesUid} choices={choices} onChange={choose} />
+        <Select
+          label="Sweep"
+          value={isImport ? 'import' : named?.series?.uid}
+          choices={choices}
+          onChange={choose}
+        />
       )}
       {sweeps.length > 0 && <Facts facts={{ Frames: describeFrames(sweeps) }} />}
-      <Warnings texts={warnings} />
+      <Warnings texts={warningsOf(recordings)} />
+      {recordings.length > 0 && <Details session={session} />}
       {keeper && <KeepImport session={session} keeper={keeper} />}
-      <button
-        className={candidates.some(({ kind }) => kind === 'tracked') || keeper ? '' : 'fus-primary'}
-        disabled={!study}
-        title="Choose a PLUS .mha or .nrrd file together with its .xml config"
-        onClick={() => picker.current?.click()}
-      >
-        Import a recording…
-      </button>
-      <input
-        ref={picker}
-        type="file"
-        multiple
-        hidden
-        onChange={({ target }) => {
-          if (target.files?.length) importFiles(session, source, [...target.files]);
-          // Or choosing the same files again would go unnoticed.
-          target.value = '';
-        }}
-      />
+      {study && (
+        <Import
+          source={isOpening ? asked : opened}
+          hasOpened={!isOpening}
+          isNeeded={isNeeded}
+          onOpen={open}
+        />
+      )}
+      {shown && isOpening && <Progress of={session.loading} />}
     </Section>
   );
 }

@@ -1,35 +1,41 @@
 import type { ReactElement } from 'react';
-import { onSeriesPicked } from '../host/studySeries';
+import { onSeriesPicked, type Series } from '../host/studySeries';
+import { addStyles } from '../panel/addStyles';
 import type { Session } from '../session/session';
 import { createStore } from '../session/store';
 import { createKeeper, type Keeper } from './keeper';
-import { openSeries, type SourceStore } from './open';
+import { openSource, type SourceStore } from './open';
+import css from './recording.css';
 import { RecordingSection } from './RecordingSection';
 
 /** Opens the study's first sweep with no click, and lets the user choose or import another. */
 export function startRecording(session: Session): ReactElement {
   const { host, state, closed } = session;
-  const source: SourceStore = createStore({}, closed);
+  const sources: SourceStore = createStore({}, closed);
   const keeping = createStore<{ keeper?: Keeper }>({}, closed);
+  const openSeries = (series: Series): void => openSource(session, sources, { series, files: [] });
+  addStyles(css, closed);
 
-  state.watch(['study'], ({ series }) => {
+  state.watch(['series'], ({ series }) => {
+    const { asked, open } = sources.get();
+    const isOnlyCine = !open && asked?.series?.kind === 'cine' && asked.files.length === 0;
+    if (asked && !isOnlyCine) return;
     // A cine is tried too: its file says for certain whether it has poses, and if not, what to do.
-    const first = series.find((s) => s.kind === 'tracked') ?? series.find((s) => s.kind === 'cine');
+    const cine = asked ? undefined : series.find((s) => s.kind === 'cine');
+    const first = series.find((s) => s.kind === 'tracked') ?? cine;
     if (!first) return;
-    openSeries(session, source, first);
-    if (first.kind === 'cine') state.set({ fourthView: first });
+    openSeries(first);
+    if (first === cine) state.set({ fourthView: first });
   });
 
-  state.watch(['recordings'], ({ study, recordings }) => {
-    const { files } = source.get();
-    state.set({ storedImportUids: undefined });
-    const isNew = study && files && recordings.length > 0;
-    keeping.set({ keeper: isNew ? createKeeper(session, study, files) : undefined });
+  state.watch(['openings'], ({ study }) => {
+    const { imported } = sources.get();
+    keeping.set({ keeper: study && imported && createKeeper(session, study, imported) });
   });
 
   onSeriesPicked(host, (uid) => {
     const series = state.get().series.find((each) => each.uid === uid);
-    if (series?.kind === 'tracked') openSeries(session, source, series);
+    if (series?.kind === 'tracked') openSeries(series);
     else if (series) state.set({ fourthView: series });
     else {
       const message = 'Only images of the study that you opened can be shown here.';
@@ -37,5 +43,5 @@ export function startRecording(session: Session): ReactElement {
     }
   });
 
-  return <RecordingSection session={session} source={source} keeping={keeping} />;
+  return <RecordingSection session={session} sources={sources} keeping={keeping} />;
 }

@@ -1,4 +1,4 @@
-import { convertBlobsTask, type BlobFile, type Converted } from '../../src/formats/blobTasks';
+import { convertBlobsTask, type Converted, type Reading } from '../../src/formats/blobTasks';
 import { runInWorker, type Job } from '../../src/workers/job';
 import { loadStoredSeries, storeInstance } from '../host/archive';
 import { identityOfInstance } from '../host/identity';
@@ -16,15 +16,19 @@ export interface Keeper {
   download(): void;
 }
 
-export function createKeeper(session: Session, study: Instance, files: BlobFile[]): Keeper {
+export function createKeeper(session: Session, study: Instance, reading: Reading): Keeper {
   const { host, pool } = session;
-  const { recordings } = session.state.get();
+  const { recordings, openings } = session.state.get();
   const activity = createActivity(pool);
   const state = createStore({ isStored: false }, pool.closed);
-  // Made once, so that a second try sends the same instances and no duplicates.
+  // Made once for each mask, so that a second try sends the same instances and no duplicates.
   let converted: Converted[] | undefined;
+  let masks: Uint8Array[] = [];
   const convert = async (job: Job): Promise<Converted[]> => {
-    const input = { files, identity: identityOfInstance(study) };
+    const now = recordings.map((_, at) => session.state.get().recordings[at].sweep.mask);
+    if (now.some((mask, at) => mask !== masks[at])) converted = undefined;
+    masks = now;
+    const input = { ...reading, masks, identity: identityOfInstance(study) };
     return (converted ??= await runInWorker(convertBlobsTask, input, job));
   };
 
@@ -38,7 +42,7 @@ export function createKeeper(session: Session, study: Instance, files: BlobFile[
 
   function onStored(): void {
     state.set({ isStored: true });
-    if (session.state.get().recordings !== recordings) return;
+    if (session.state.get().openings !== openings) return;
     session.state.set({ storedImportUids: converted?.map(({ seriesUid }) => seriesUid) });
   }
 

@@ -1,4 +1,4 @@
-import { InputError } from '../../src/common/errors';
+import { InputError, isOutOfMemory } from '../../src/common/errors';
 import type { Job } from '../../src/workers/job';
 import type { Pool } from '../../src/workers/pool';
 import { createStore, type Store } from './store';
@@ -25,6 +25,8 @@ export interface Activity {
 
 export function messageOf(error: unknown): string {
   if (error instanceof InputError) return error.message;
+  if (isOutOfMemory(error))
+    return 'There is not enough memory. Close other tabs, or use the command line.';
   return `Something unexpected went wrong: ${(error as Error | undefined)?.message ?? error}`;
 }
 

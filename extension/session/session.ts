@@ -37,6 +37,10 @@ export interface SessionState {
   readonly series: readonly Series[];
   /** What was read from the files. Empty until then. */
   readonly recordings: readonly Recording[];
+  /** Rises when another recording is opened, but not for a new mask or an added series. */
+  readonly openings: number;
+  /** From asking for another recording until it is open or given up. The last one stays meanwhile. */
+  readonly isOpening?: boolean;
   /** The frames and poses in use, each with a tracked frame. A new list is reconstructed with no click. */
   readonly sweeps: readonly Sweep[];
   readonly sweepColours: readonly string[];
@@ -49,6 +53,8 @@ export interface SessionState {
   readonly fourthView: FourthView;
   /** False from a change of layout or volume until the views hold their images and cameras. */
   readonly viewsReady?: boolean;
+  /** The graphics card has dropped the views' images; they wait to be made anew. */
+  readonly graphicsLost?: boolean;
   /** How often the user has reset the views. */
   readonly viewResets: number;
   readonly crosshairsMm?: Vec3;
@@ -81,6 +87,7 @@ export function createSession(host: Host, pool: Pool): Session {
     {
       series: [],
       recordings: [],
+      openings: 0,
       sweeps: [],
       sweepColours: [],
       compounding: { compound: 'mean' },

@@ -1,3 +1,4 @@
+import { dropGraphics, onGraphicsLost } from '../host/graphics';
 import { showPanes } from '../host/layout';
 import { HANDLERS } from '../ids';
 import type { Session } from '../session/session';
@@ -12,6 +13,7 @@ export function arrangeViews(session: Session): void {
   let arranging: AbortController | undefined;
   let volumeUid: string | undefined;
   let lastLayout = state.get().layout;
+  let hadLostGraphics: boolean | undefined;
   /** Held until the views have their new images, which would reset both. */
   let sights: Sights | undefined;
   let voiRange: ReturnType<typeof saveWindow>;
@@ -20,13 +22,17 @@ export function arrangeViews(session: Session): void {
     arranging?.abort();
     arranging = new AbortController();
     const uids = ownSeries.update();
-    const { layout, fourthView } = state.get();
-    if (uids.volume !== volumeUid || layout !== lastLayout)
+    const { layout, fourthView, graphicsLost } = state.get();
+    if (uids.volume !== volumeUid || layout !== lastLayout || graphicsLost)
       sights = uids.volume ? (sights ?? saveSights(session)) : undefined;
     voiRange = uids.volume ? (voiRange ?? saveWindow(session)) : undefined;
     volumeUid = uids.volume;
     lastLayout = layout;
-    const panes = choosePanes(uids, layout, fourthView);
+    const panes = graphicsLost
+      ? choosePanes({}, layout, 'frames')
+      : choosePanes(uids, layout, fourthView);
+    if (hadLostGraphics && !graphicsLost) dropGraphics(host);
+    hadLostGraphics = graphicsLost;
     state.set({ viewsReady: false });
     await showPanes(
       host,
@@ -34,6 +40,7 @@ export function arrangeViews(session: Session): void {
       panes.length > 4 ? 3 : Math.min(2, panes.length),
       arranging.signal,
     );
+    if (graphicsLost) return;
     if (sights) restoreSights(session, sights);
     if (voiRange) restoreWindow(session, voiRange);
     sights = voiRange = undefined;
@@ -41,6 +48,7 @@ export function arrangeViews(session: Session): void {
     state.set({ viewsReady: true });
   }
 
+  onGraphicsLost(host, () => state.set({ graphicsLost: true }));
   closed.addEventListener('abort', () => arranging?.abort());
   state.watch(['study'], () => {
     if (host.services.displaySetService.getDisplaySetByUID(STATUS_UID)) return;
@@ -50,5 +58,8 @@ export function arrangeViews(session: Session): void {
       excludeFromThumbnailBrowser: true,
     });
   });
-  state.watch(['study', 'sweeps', 'shown', 'ct', 'layout', 'fourthView'], () => void arrange());
+  state.watch(
+    ['study', 'sweeps', 'shown', 'ct', 'layout', 'fourthView', 'graphicsLost'],
+    () => void arrange(),
+  );
 }

@@ -3,6 +3,7 @@ import type { Grid } from '../../src/geometry/grid';
 import { samplePlane } from '../../src/geometry/samplePlane';
 import { add, cross, dot, normalize, scale } from '../../src/geometry/vector';
 import type { Slice } from '../host/computedImages';
+import { displayLimits } from '../host/graphics';
 import type { OpenCt } from '../session/alignment';
 
 const AIR_HU = -1000;
@@ -21,12 +22,18 @@ function squared({ size, indexToWorld }: Grid): Grid {
   };
 }
 
+/** Of a CT with more slices than the graphics card takes, only every so many are shown. */
+export const ctStride = ({ grid }: OpenCt): number =>
+  Math.ceil(grid.size[2] / displayLimits().longestSide);
+
 /** The host takes slices to be square above one another, so a gantry tilt goes into the pixels. */
 export function ctSlices(ct: OpenCt): Slice[] {
   const { size, indexToWorld } = squared(ct.grid);
   const [width, height, depth] = size;
   const isSquare = `${size}` === `${ct.grid.size}`;
-  return Array.from({ length: depth }, (_, z) => {
+  const stride = ctStride(ct);
+  return Array.from({ length: Math.ceil(depth / stride) }, (_, shown) => {
+    const z = shown * stride;
     const imageToWorld = compose(indexToWorld, translation([0, 0, z]));
     function pixels(): Int16Array {
       const own = ct.voxels.subarray(z * width * height, (z + 1) * width * height);

@@ -10,7 +10,7 @@ import {
 } from '../host/volumeSeries';
 import { formatMm } from '../panel/format';
 import type { Session, SessionState } from '../session/session';
-import { ctSlices } from './ctSlices';
+import { ctSlices, ctStride } from './ctSlices';
 import { frameSlices } from './frameSlices';
 
 /** The host's ids for the volume, the recorded frames and the CT. */
@@ -54,7 +54,13 @@ export function createOwnSeries({ host, state }: Session): OwnSeries {
 
   function addCt({ study, ct }: SessionState): string | undefined {
     if (!study || !ct) return undefined;
-    const series = { study, description: ct.label, frameOfReferenceUid: newUid(), isVolume: true };
+    const thinned = ctStride(ct) > 1 ? `1 slice in ${ctStride(ct)} of ` : '';
+    const series = {
+      study,
+      description: thinned + ct.label,
+      frameOfReferenceUid: newUid(),
+      isVolume: true,
+    };
     return addComputedSeries(host, { ...series, slices: ctSlices(ct) });
   }
 

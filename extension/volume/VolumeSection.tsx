@@ -81,6 +81,7 @@ interface Props {
 export function VolumeSection(props: Props): ReactElement | null {
   const { state, loading } = props.session;
   const [sweeps, shown] = [useField(state, 'sweeps'), useField(state, 'shown')];
+  const isOpening = useField(state, 'isOpening');
   if (sweeps.length === 0) return null;
   return (
     <Section title="Volume">
@@ -97,7 +98,7 @@ export function VolumeSection(props: Props): ReactElement | null {
         <button className="fus-primary">Reconstruct</button>
       </form>
       {/* Until there is a volume, the progress stands in its place. */}
-      {shown && <Progress of={loading} />}
+      {shown && !isOpening && <Progress of={loading} />}
       {props.children}
     </Section>
   );

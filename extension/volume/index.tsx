@@ -1,9 +1,10 @@
 import type { ReactElement } from 'react';
 import type { ReconstructOptions } from '../../src/reconstruct/options';
-import { reconstruct } from '../../src/reconstruct/reconstruct';
 import type { Job } from '../../src/workers/job';
+import { displayLimits } from '../host/graphics';
 import type { Session, ShownVolume } from '../session/session';
 import { startComparison } from './Comparison';
+import { reconstructToFit } from './fitting';
 import { createForm, optionsOf } from './form';
 import { VolumeSection } from './VolumeSection';
 
@@ -23,11 +24,14 @@ export function startVolume(session: Session): ReactElement {
     job.signal?.throwIfAborted();
     const startMs = performance.now();
     const { sweeps } = state.get();
-    const result = await reconstruct(sweeps, options(), job);
+    const result = await reconstructToFit(sweeps, options(), displayLimits(), job);
     return { ...result, sweepCount: sweeps.length, seconds: (performance.now() - startMs) / 1000 };
   }
 
-  const run = (): void => loading.run('Reconstructing', compute, (shown) => state.set({ shown }));
+  function run(): void {
+    state.set({ isOpening: false });
+    loading.run('Reconstructing', compute, (shown) => state.set({ shown }));
+  }
   state.watch(['sweeps', 'compounding'], ({ sweeps }) => sweeps.length > 0 && run());
 
   return (

@@ -3,7 +3,7 @@ import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { InputError } from '../common/errors';
 import { isCalibration, kindOf } from '../formats/fileKinds';
-import { namingFile } from '../formats/inputFile';
+import { isHiddenFile, namingFile } from '../formats/inputFile';
 import { dataPathOf, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../formats/recording';
 import { readPoseTable } from '../formats/tables/poseTable';
@@ -19,9 +19,7 @@ export async function listFiles(paths: readonly string[]): Promise<string[]> {
   const names: string[][] = [];
   for (const name of paths) {
     if ((await stat(name)).isDirectory()) {
-      const entries = (await readdir(name)).filter(
-        (entry) => !/^(\.|Thumbs\.db$|desktop\.ini$)/.test(entry),
-      );
+      const entries = (await readdir(name)).filter((entry) => !isHiddenFile(entry));
       entries.sort(new Intl.Collator('en', { numeric: true }).compare);
       names.push(await listFiles(entries.map((entry) => path.join(name, entry))));
     } else names.push([name]);

@@ -6,6 +6,9 @@ export class InputError extends Error {
   override name = 'InputError';
 }
 
+/** Less of it would fit. */
+export class TooLargeError extends InputError {}
+
 /** True for the rejection that follows a cancel, which is no fault. */
 export function isCancellation(error: unknown): boolean {
   return (error as Error | undefined)?.name === 'AbortError';

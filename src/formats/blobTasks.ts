@@ -2,13 +2,26 @@
 // imported on use, so that the page, which only names these tasks, never loads them.
 import { defineTask } from '../workers/task';
 import type { Identity } from './dicom/identity';
-import type { Recording } from './recording';
+import type { ReadOptions, Recording } from './recording';
 
 export interface BlobFile {
   readonly name: string;
   readonly blob: Blob;
   /** Of the WADO-RS reply that the blob is the body of, if it is one. */
   readonly contentType?: string;
+  /** How many files that reply must hold. */
+  readonly leastParts?: number;
+}
+
+export interface Reading {
+  readonly files: readonly BlobFile[];
+  readonly options?: ReadOptions;
+}
+
+export interface Conversion extends Reading {
+  readonly identity: Identity;
+  /** One for each recording, as the user has left it. */
+  readonly masks: readonly Uint8Array[];
 }
 
 export interface Converted extends BlobFile {
@@ -17,12 +30,11 @@ export interface Converted extends BlobFile {
 
 export const readBlobsTask = defineTask(
   'readBlobs',
-  async (files: readonly BlobFile[]): Promise<Recording[]> =>
-    (await import('./blobs')).readBlobs(files),
+  async ({ files, options }: Reading): Promise<Recording[]> =>
+    (await import('./blobs')).readBlobs(files, options),
 );
 
 export const convertBlobsTask = defineTask(
   'convertBlobs',
-  async (input: { files: readonly BlobFile[]; identity: Identity }): Promise<Converted[]> =>
-    (await import('./blobs')).convertBlobs(input.files, input.identity),
+  async (input: Conversion): Promise<Converted[]> => (await import('./blobs')).convertBlobs(input),
 );

@@ -1,10 +1,10 @@
 import { InputError } from '../common/errors';
-import type { BlobFile, Converted } from './blobTasks';
+import type { BlobFile, Conversion, Converted } from './blobTasks';
 import { text } from './dicom/dataset';
-import type { Identity } from './dicom/identity';
 import { parseDicom } from './dicom/parse';
 import { newUid } from './dicom/uids';
 import { writeSweepDicom } from './dicom/writeSweep';
+import { namingFile } from './inputFile';
 import { MOST_BYTES, MOST_BYTES_IN_WORDS } from './limits';
 import { boundaryOf, splitMultipart } from './multipart';
 import { readRecordings, type InputFile, type ReadOptions, type Recording } from './recording';
@@ -12,35 +12,56 @@ import { readRecordings, type InputFile, type ReadOptions, type Recording } from
 /** The most that a Series Description holds. */
 const DESCRIPTION_LETTERS = 64;
 
-export async function unpack({ name, blob, contentType }: BlobFile): Promise<InputFile[]> {
-  if (blob.size > MOST_BYTES) {
+function checkFits(what: string, bytes: number): void {
+  if (bytes <= MOST_BYTES) return;
+  throw new InputError(
+    `${what} larger than the ${MOST_BYTES_IN_WORDS} that a browser can hold. Split the recording, or use the command line.`,
+  );
+}
+
+export async function unpack({
+  name,
+  blob,
+  contentType,
+  leastParts = 1,
+}: BlobFile): Promise<InputFile[]> {
+  checkFits(`${name} is`, blob.size);
+  const buffer = await blob.arrayBuffer().catch(() => {
     throw new InputError(
-      `${name} is larger than the ${MOST_BYTES_IN_WORDS} that a browser can hold. Split it, or use the command line.`,
+      `${name} cannot be read: it has changed since it was chosen, or memory is short. Choose it again.`,
     );
-  }
-  const body = new Uint8Array(await blob.arrayBuffer());
-  const boundary = boundaryOf(contentType);
-  return (boundary ? splitMultipart(body, boundary) : [body]).map((bytes) => ({ name, bytes }));
+  });
+  const [body, boundary] = [new Uint8Array(buffer), boundaryOf(contentType)];
+  const parts = boundary ? await namingFile(name, () => splitMultipart(body, boundary)) : [body];
+  if (parts.length >= leastParts) return parts.map((bytes) => ({ name, bytes }));
+  throw new InputError(
+    `${name}: The PACS sent ${parts.length} of ${leastParts} files. Try again, or ask its administrator.`,
+  );
 }
 
 export async function readBlobs(
   files: readonly BlobFile[],
   options?: ReadOptions,
 ): Promise<Recording[]> {
+  checkFits(
+    'These files together are',
+    files.reduce((sum, { blob }) => sum + blob.size, 0),
+  );
   return readRecordings((await Promise.all(files.map(unpack))).flat(), options);
 }
 
 /** One DICOM file for each recording. Those with no frame of reference share a new one. */
-export async function convertBlobs(
-  files: readonly BlobFile[],
-  identity: Identity,
-  options?: ReadOptions,
-): Promise<Converted[]> {
+export async function convertBlobs({
+  files,
+  options,
+  identity,
+  masks,
+}: Conversion): Promise<Converted[]> {
   const sharedUid = newUid();
-  return (await readBlobs(files, options)).map(({ name, sweep, spacingMm }) => {
-    const stem = name.replace(/(\.igs|\.seq)?\.\w+$/, '');
+  return (await readBlobs(files, options)).map(({ name, sweep, spacingMm }, at) => {
+    const stem = name.replace(/\/.*|(\.igs|\.seq)?\.\w+$/, '');
     const bytes = writeSweepDicom(
-      { ...sweep, frameOfReferenceUid: sweep.frameOfReferenceUid ?? sharedUid },
+      { ...sweep, mask: masks[at], frameOfReferenceUid: sweep.frameOfReferenceUid ?? sharedUid },
       { ...identity, spacingMm, description: stem.slice(0, DESCRIPTION_LETTERS) },
     );
     const seriesUid = text(parseDicom(bytes), 'SeriesInstanceUID') as string;

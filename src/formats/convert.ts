@@ -1,12 +1,12 @@
 import type { ByteParts } from './bytes';
-import type { Identity } from './dicom/identity';
+import { UNIDENTIFIED_NAME, type Identity } from './dicom/identity';
 import { newUid, uidFrom } from './dicom/uids';
 import { sweepDicomParts, type SweepOptions } from './dicom/writeSweep';
 import type { Recording } from './recording';
 
 /** An ID of its own keeps an archive from filing all nameless recordings under one patient. */
 export const unidentified = (seed: string, description: string): Identity => ({
-  PatientName: 'Unidentified^Recording',
+  PatientName: UNIDENTIFIED_NAME,
   PatientID: `US-${uidFrom(seed).slice(-12)}`,
   StudyDescription: description,
 });

@@ -16,3 +16,6 @@ export async function namingFile<Result>(
     throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
   }
 }
+
+/** What systems leave in folders. */
+export const isHiddenFile = (name: string): boolean => /^(\.|Thumbs\.db$|desktop\.ini$)/.test(name);

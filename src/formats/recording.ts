@@ -2,14 +2,14 @@ import { InputError } from '../common/errors';
 import { column, type Affine } from '../geometry/affine';
 import { cross, length } from '../geometry/vector';
 import { reviewGeometry } from '../sweep/doubts';
-import { findMaskShape } from '../sweep/findMask/findMask';
 import type { Lag } from '../sweep/lag';
-import { drawMask, isWhole, type MASK_SOURCES, type MaskShape } from '../sweep/mask';
+import type { MASK_SOURCES, MaskShape } from '../sweep/mask';
 import { isTracked, type Sweep } from '../sweep/sweep';
 import { attachPoses, measureLag } from './attachPoses';
 import type { Identity, SourceSeries } from './dicom/identity';
 import { namingFile, type InputFile } from './inputFile';
-import { sortInputs } from './sortInputs';
+import { sortInputs, type Inputs } from './sortInputs';
+import { withMask } from './withMask';
 
 export type { InputFile };
 
@@ -68,22 +68,6 @@ function checkPoses({ frames }: Sweep): void {
   }
 }
 
-/** The recording with another mask: a shape, or `auto` for the one that its frames show. */
-export function withMask(recording: Recording, mask: MaskShape | 'auto'): Recording {
-  const { sweep } = recording;
-  const region = recording.maskSource === 'none' ? recording.maskShape?.rectangle : undefined;
-  const found = mask === 'auto' && findMaskShape(sweep, region);
-  const isFound = found && !isWhole(found);
-  const maskShape =
-    mask !== 'auto' ? mask : isFound ? { rectangle: region, ...found } : { rectangle: region };
-  return {
-    ...recording,
-    sweep: { ...sweep, mask: drawMask(sweep.width, sweep.height, maskShape) },
-    maskShape,
-    maskSource: mask !== 'auto' ? 'user' : isFound ? 'found' : 'none',
-  };
-}
-
 function finish(read: Recording, { mask }: ReadOptions): Recording {
   checkPoses(read.sweep);
   const warnings = new Set(read.warnings);
@@ -110,7 +94,23 @@ export async function readRecordings(
   options: ReadOptions = {},
   signal?: AbortSignal,
 ): Promise<Recording[]> {
-  const { recordings: dicom, pairs, config, leftOut } = await sortInputs(files, signal);
+  const inputs = await sortInputs(files, signal);
+  try {
+    return await finishAll(inputs, options);
+  } catch (error) {
+    // What is missing may be a file that was given, but in a form that we do not know.
+    const { unknown } = inputs;
+    if (!(error instanceof InputError && error.message.includes('missing') && unknown.length > 0))
+      throw error;
+    throw new InputError(
+      `${error.message} Not understood: ${unknown.slice(0, 3).join(', ')}. A matrix is 16 plain ` +
+        'numbers, and a pose table has the header time,x,y,z,qw,qx,qy,qz.',
+    );
+  }
+}
+
+async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recording[]> {
+  const { recordings: dicom, pairs, config, leftOut } = inputs;
   const recordings = [];
   for (const read of dicom)
     recordings.push(await namingFile(read.name, () => finish(read, options)));

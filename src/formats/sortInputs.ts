@@ -20,6 +20,8 @@ export interface Inputs {
   readonly config?: PlusConfig;
   /** For each file of no use, its name and the reason. */
   readonly leftOut: string[];
+  /** The names of those among them that are of no known kind. */
+  readonly unknown: string[];
 }
 
 const UNKNOWN =
@@ -107,6 +109,7 @@ export async function sortInputs(
         ({ name }) => `${name}: It holds poses, but there are no untracked images for them.`,
       ),
     );
-  leftOut.push(...ofKind(undefined).map(({ name }) => `${name}: ${UNKNOWN}`));
-  return { recordings, pairs, config, leftOut };
+  const unknown = ofKind(undefined).map(({ name }) => name);
+  for (const name of unknown) leftOut.push(`${name}: ${UNKNOWN}`);
+  return { recordings, pairs, config, leftOut, unknown };
 }

@@ -1,4 +1,4 @@
-import { InputError } from '../common/errors';
+import { TooLargeError } from '../common/errors';
 import { column, compose, fromColumns, type Affine } from './affine';
 import { cross, dot, length, perAxis, type Vec3 } from './vector';
 
@@ -51,7 +51,7 @@ export function allocateVoxels(grid: Grid): Uint8Array {
   } catch {
     // Too little memory gets the same advice.
   }
-  throw new InputError(
+  throw new TooLargeError(
     `A volume of ${grid.size.join(' x ')} voxels is too large. Use a coarser spacing, and check that no pose lies far from the others.`,
   );
 }

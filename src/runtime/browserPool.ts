@@ -14,7 +14,12 @@ export function createBrowserPool(
     const url = scriptUrl.origin === location.origin ? scriptUrl.href : URL.createObjectURL(loader);
     const worker = new Worker(url, { type: 'module' });
     worker.addEventListener('message', (event) => onReply(event.data));
-    worker.addEventListener('error', (event) => onDeath(event.message || 'it could not load'));
+    worker.addEventListener('messageerror', () => onDeath('its result did not fit in memory'));
+    worker.addEventListener('error', (event) => {
+      // The job reports it; the host would also show it, as a fault of the whole page.
+      event.preventDefault();
+      onDeath(event.message || 'it could not load');
+    });
     return {
       post: (request, transfer) => worker.postMessage(request, transfer),
       terminate() {

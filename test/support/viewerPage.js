@@ -88,9 +88,9 @@ export class ViewerPage {
     if (message) throw new Error(message);
   }
 
-  async importFiles(files) {
+  async importFiles(files, button = 'Import a recording…') {
     const choosing = this.page.waitForEvent('filechooser');
-    await this.button('Import a recording…').click();
+    await this.button(button).click();
     const payload = ({ name, bytes }) => ({ name, mimeType: '', buffer: Buffer.from(bytes) });
     await (await choosing).setFiles(files.map(payload));
   }

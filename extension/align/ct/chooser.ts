@@ -3,7 +3,7 @@ import { readCtTask } from '../../../src/formats/alignmentTasks';
 import type { Identity } from '../../../src/formats/dicom/identity';
 import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import { fetchSeries } from '../../host/archive';
-import { identityOfInstance } from '../../host/identity';
+import { identityOfInstance, isSamePatient } from '../../host/identity';
 import type { Instance } from '../../host/ohif';
 import { seriesOfPatient, seriesOfStudy, type FoundSeries } from '../../host/search';
 import { createActivity, type Activity } from '../../session/activity';
@@ -27,19 +27,6 @@ export interface CtChooser {
 }
 
 export const isCt = ({ modality }: FoundSeries): boolean => modality === 'CT';
-
-function isSamePatient(a: Identity, b: Identity): boolean {
-  const keywords = ['PatientID', 'IssuerOfPatientID', 'PatientBirthDate', 'PatientName'] as const;
-  const plain = (text: string): string =>
-    text
-      .replace(/[\^\s]+/g, ' ')
-      .trim()
-      .toUpperCase();
-  const differs = keywords.some((key) => a[key] && b[key] && plain(a[key]) !== plain(b[key]));
-  return (
-    !differs && (a.StudyInstanceUID === b.StudyInstanceUID || Boolean(a.PatientID && b.PatientID))
-  );
-}
 
 export function createCtChooser({ host, pool, state: session, closed }: Session): CtChooser {
   const state = createStore<ChooserState>({}, closed);

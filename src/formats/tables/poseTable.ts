@@ -78,10 +78,13 @@ export function readPoseTable(bytes: Uint8Array): Partial<PoseStream> & Pick<Pos
   const { names, rows } = table;
   if (rows.length === 0) throw new InputError('The pose table has no rows. Export it again.');
   const time = TIME_NAMES.find((name) => names.includes(name));
+  const numbers = numbersIn(table, columns, true);
+  const empty = columns.find((_, at) => numbers.every((values) => Number.isNaN(values[at])));
+  if (empty) throw new InputError(`The column ${empty} holds no number. Export the table again.`);
   const statusAt = names.findIndex((name) => STATUS_NAMES.includes(name));
   return {
     timesS: time ? numbersIn(table, [time]).flat() : undefined,
-    poses: numbersIn(table, columns, true).map((values, row) => {
+    poses: numbers.map((values, row) => {
       const isValid = statusAt < 0 || IS_VALID.test(rows[row].cells[statusAt] ?? '');
       return isValid ? toPose(values, rows[row].line) : undefined;
     }),

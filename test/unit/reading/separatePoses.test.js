@@ -95,6 +95,7 @@ describe('a folder of frames', () => {
   test.each([
     [/Tracking is missing.*pose table/, frames],
     [/ImageToProbe is missing/, [...frames, table]],
+    [/missing.*Not understood: m.txt/, [...frames, table, textFile('m.txt', '1 0 0 #DIV/0!')]],
     [/11 images but 12 poses/, [...frames.slice(1), table, matrix]],
     [/13.png: Its size differs/, [...rampFolder(), pngFile('13.png', 2, new Uint8Array(4))]],
     [/Line 3 has "#REF!"/, [...frames, matrix, textFile('p', text.replace('0.1,', '#REF!,'))]],
