@@ -14,7 +14,10 @@ interface Props {
 }
 
 export function KeepImport({ session, keeper }: Props): ReactElement {
-  const isStored = useField(keeper.state, 'isStored');
+  const recordings = useField(session.state, 'recordings');
+  const isStored = useField(keeper.state, 'storedMasks')?.every(
+    (mask, at) => mask === recordings[at]?.sweep.mask,
+  );
   const isBusy = useField(keeper.activity.state, 'status').is === 'running';
   const patient = formatPatient(identityOfInstance(useField(session.state, 'study') as Instance));
   return (

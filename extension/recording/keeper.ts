@@ -11,7 +11,10 @@ import { createStore, type Store } from '../session/store';
 /** Turns imported files into DICOM of the open study. */
 export interface Keeper {
   readonly activity: Activity;
-  readonly state: Store<{ readonly isStored: boolean }>;
+  readonly state: Store<{
+    /** As they were when it was last stored. */
+    readonly storedMasks?: readonly Uint8Array[];
+  }>;
   store(): void;
   download(): void;
 }
@@ -20,7 +23,7 @@ export function createKeeper(session: Session, study: Instance, reading: Reading
   const { host, pool } = session;
   const { recordings, openings } = session.state.get();
   const activity = createActivity(pool);
-  const state = createStore({ isStored: false }, pool.closed);
+  const state: Keeper['state'] = createStore({}, pool.closed);
   // Made once for each mask, so that a second try sends the same instances and no duplicates.
   let converted: Converted[] | undefined;
   let masks: Uint8Array[] = [];
@@ -41,7 +44,7 @@ export function createKeeper(session: Session, study: Instance, reading: Reading
   }
 
   function onStored(): void {
-    state.set({ isStored: true });
+    state.set({ storedMasks: masks });
     if (session.state.get().openings !== openings) return;
     session.state.set({ storedImportUids: converted?.map(({ seriesUid }) => seriesUid) });
   }

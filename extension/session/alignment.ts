@@ -39,12 +39,12 @@ export function describeAlignment(alignment: Alignment | undefined): string {
   return `Aligned ${HOW[alignment.method]}${alignment.trusted ? '' : ', NOT TRUSTED'}`;
 }
 
-/** Files with no frame of reference share coordinates only with themselves. */
+/** Files with no frame of reference share coordinates only with themselves, whatever their mask. */
 const shareReference = (a: readonly Recording[], b: readonly Recording[]): boolean =>
   a.some(({ sweep: one }) =>
     b.some(
       ({ sweep: other }) =>
-        one === other ||
+        one.frames === other.frames ||
         (one.frameOfReferenceUid && one.frameOfReferenceUid === other.frameOfReferenceUid),
     ),
   );

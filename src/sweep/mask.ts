@@ -76,6 +76,9 @@ export function previewMask({ width, frames, mask }: Sweep): Uint8Array {
   for (const { pixels } of frames.filter((_, at) => at % stride === 0)) {
     for (let at = 0; at < picture.length; at++) picture[at] = Math.max(picture[at], pixels[at]);
   }
-  const isHatch = (at: number): boolean => ((at % width) + Math.floor(at / width)) % 8 < 2;
-  return picture.map((grey, at) => (mask[at] ? grey : isHatch(at) ? 140 : 40 + grey / 2));
+  // Wide enough to survive being shown small.
+  const period = Math.max(8, Math.round(width / 30));
+  const isHatch = (at: number): boolean =>
+    ((at % width) + Math.floor(at / width)) % period < period / 5;
+  return picture.map((grey, at) => (mask[at] ? grey : isHatch(at) ? 110 : grey / 3));
 }

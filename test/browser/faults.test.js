@@ -1,12 +1,15 @@
 // One visit to the viewer, behind a PACS that can be made to fail. The tests follow on from each other.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { text } from '../../src/formats/dicom/dataset';
+import { parseDicom } from '../../src/formats/dicom/parse';
 import { writeSweepDicom } from '../../src/formats/dicom/writeSweep';
 import { readRecordings } from '../../src/formats/recording';
+import { describeIf, hasSharedData, sharedPath } from '../support/available';
 import { ballDicom, squareCt, untrackedCine } from '../support/ballStudy';
 import { startView } from '../support/cli';
 import { answer, passOn, startFaultyPacs } from '../support/faultyPacs';
 import { inputFiles, useScratch } from '../support/files';
-import { calibration, poseTable, rampFolder } from '../support/frameFolder';
+import { calibration, jpegFolder, poseTable, rampFolder } from '../support/frameFolder';
 import { isInFan, screenCapture } from '../support/screen';
 import { frameAt, range, sweepOf } from '../support/sweeps';
 import { ViewerPage } from '../support/viewerPage';
@@ -31,6 +34,10 @@ const longSweep = () =>
 beforeAll(async () => {
   mkdirSync(scratch('pacs'));
   const files = [...squareCt(BALL), ballDicom(BALL), longSweep(), untrackedCine(CINE)];
+  const samples = hasSharedData ? ['usmf_untracked', 'reg_per_frame'] : [];
+  files.push(
+    ...samples.map((name) => readFileSync(sharedPath(`data/dicom-samples/in/${name}.dcm`))),
+  );
   files.forEach((bytes, n) => writeFileSync(scratch(`pacs/${n}.dcm`), bytes));
   const sound = await startView([scratch('pacs'), '--store', scratch('store')]);
   cleanUps.push(sound.stop);
@@ -43,10 +50,6 @@ beforeAll(async () => {
 });
 
 afterEach(async () => {
-  if (process.env.SHOTS)
-    await viewer.page.screenshot({
-      path: `${process.env.SHOTS}/${expect.getState().currentTestName.replace(/\W+/g, '-').slice(0, 70)}.png`,
-    });
   pacs.faults.clear();
   expect(viewer.errors.splice(0)).toEqual([]);
 });
@@ -260,5 +263,21 @@ describe('importing', () => {
     pacs.faults.clear();
     await retry();
     await viewer.panel.getByText('Stored in this study.').waitFor();
+  });
+});
+
+describeIf(hasSharedData)("other people's files", () => {
+  test('JPEG frames are imported', async () => {
+    await viewer.importFiles(jpegFolder());
+    await viewer.volumeShown();
+    expect(await viewer.fact('Frames')).toBe('30 used, 0 skipped');
+  });
+
+  test("a study's cine is placed by its per-frame registration", async () => {
+    const cine = parseDicom(readFileSync(sharedPath('data/dicom-samples/in/usmf_untracked.dcm')));
+    await viewer.openStudy(text(cine, 'StudyInstanceUID'));
+    await viewer.volumeShown();
+    await viewer.unfold('Poses and mask');
+    expect(await viewer.fact('Poses')).toBe('Spatial Registration, frame by frame');
   });
 });

@@ -1,4 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { encode } from 'fast-png';
+import { parseDicom } from '../../src/formats/dicom/parse';
+import { storedFrames } from '../../src/formats/dicom/pixels';
+import { sharedPath } from './available';
 import { range } from './sweeps';
 
 export const textFile = (name, text, encoding) => ({ name, bytes: Buffer.from(text, encoding) });
@@ -31,4 +35,19 @@ export const rampFolder = () => [
   ),
   poseTable(range(12, (z) => (z === 11 ? '1.1,,,,,,,' : [z / 10, -5, -4, z, 1, 0, 0, 0]))),
   calibration(0.5),
+];
+
+export const jpegCine = () => ({
+  name: 'cine.dcm',
+  bytes: readFileSync(sharedPath('data/pydicom/examples_ybr_color.dcm')),
+});
+
+/** A made-up pose table and calibration, then that cine's frames as JPEG files. */
+export const jpegFolder = () => [
+  poseTable(range(30, (z) => [z / 30, 0, 0, z, 1, 0, 0, 0])),
+  calibration(0.5),
+  ...storedFrames(parseDicom(jpegCine().bytes)).map((parts, n) => ({
+    name: `${n}.jpg`,
+    bytes: Buffer.concat(parts),
+  })),
 ];

@@ -4,7 +4,15 @@ import { column, fromRows, transformPoint } from '../../../src/geometry/affine';
 import { distance } from '../../../src/geometry/vector';
 import { describeIf, hasSharedData, sharedPath } from '../../support/available';
 import { inputFiles } from '../../support/files';
-import { calibration, pngFile, poseTable, rampFolder, textFile } from '../../support/frameFolder';
+import {
+  calibration,
+  jpegCine,
+  jpegFolder,
+  pngFile,
+  poseTable,
+  rampFolder,
+  textFile,
+} from '../../support/frameFolder';
 import { rampSequence, sequenceFile, shiftRows } from '../../support/plus';
 import { range } from '../../support/sweeps';
 
@@ -205,6 +213,15 @@ describeIf(hasSharedData)("other people's files", () => {
       sharedPath(`data/pluslibdata/WaterTankBottomTranslation${part}.igs.mha`),
     );
     expect(Math.abs((await readLag(inputFiles(...paths))).lagMs + 65)).toBeLessThanOrEqual(5);
+  });
+
+  test('JPEG frames equal the cine that they were taken from', async () => {
+    const [table, matrix] = jpegFolder();
+    const pixelsOf = async (files) =>
+      Buffer.concat((await read(files)).sweep.frames.map(({ pixels }) => pixels));
+    expect(
+      (await pixelsOf(jpegFolder().reverse())).equals(await pixelsOf([table, matrix, jpegCine()])),
+    ).toBe(true);
   });
 
   test.each(['registration', 'table'])('an untracked cine is placed by its %s', async (kind) => {
