@@ -124,8 +124,12 @@ test('leaving the slip out restores the true pose', async () => {
 });
 
 test('the automatic search can be cancelled, and ends trusted within a millimetre', async () => {
-  await viewer.button('Align automatically').click();
-  await viewer.section('Align to CT').getByRole('button', { name: 'Cancel' }).click();
+  // From within the page, or a fast computer would finish before the mouse got there.
+  await viewer.button('Align automatically').evaluate(async (button) => {
+    button.click();
+    await new Promise((resolve) => setTimeout(resolve));
+    button.parentElement.querySelector('.fus-progress button').click();
+  });
   await viewer.stands('Aligned by landmarks');
   await viewer.section('Align to CT').getByRole('button', { name: 'Try again' }).click();
   await viewer.stands('Aligned automatically');
