@@ -24,7 +24,7 @@ const MIDDLE_MM: Vec3 = [-6, FRONT_MM + 22, 0];
 
 export const DEMO_SWEEPS: readonly DemoSweep[] = [
   {
-    description: 'Synthetic thyroid sweep',
+    description: 'Synthetic sweep up the front of the neck',
     stroke: {
       fromMm: [-6, FACE_MM, -32],
       toMm: [-6, FACE_MM, 32],

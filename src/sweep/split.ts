@@ -23,7 +23,7 @@ export interface FrameRange {
 const STRIDE_MM = 4;
 /** A frame is off the skin if the probe has been lifted and this little of the echo is left. */
 const AIR_BRIGHTNESS = 0.35;
-const BRIGHTNESS_SAMPLES = 500;
+const [BRIGHTNESS_RUNS, RUN_PIXELS] = [64, 8];
 
 const overlapOf = (a: readonly number[], b: readonly number[]): number =>
   a.reduce((sum, value, at) => sum + value * b[at], 0);
@@ -56,10 +56,13 @@ function unbrokenRuns(sweep: Sweep): PlacedFrame[][] {
 }
 
 function brightnessOf({ pixels }: PlacedFrame, { mask }: Sweep): number {
-  // An odd stride does not keep to the same columns.
-  const stride = Math.ceil(mask.length / BRIGHTNESS_SAMPLES) | 1;
   let sum = 0;
-  for (let at = 0; at < mask.length; at += stride) sum += mask[at] * pixels[at];
+  // Short runs of pixels are far cheaper to fetch than single ones. The golden ratio spreads them.
+  for (let run = 0; run < BRIGHTNESS_RUNS; run++) {
+    const first = Math.floor(((run * 0.618034 + 0.3) % 1) * mask.length);
+    const end = Math.min(mask.length, first + RUN_PIXELS);
+    for (let at = first; at < end; at++) sum += mask[at] * pixels[at];
+  }
   return sum;
 }
 
