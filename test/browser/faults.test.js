@@ -170,17 +170,7 @@ test('lost graphics are explained, and come back as they were', async () => {
   await viewer.drag('us-across', [100, 100], [200, 100]);
   const label = () => viewer.view('us-across').locator('svg text', { hasText: /mm/ }).textContent();
   const [[before], length] = [await viewer.blobs('us-across'), await label()];
-  await viewer.page.evaluate(() => {
-    const [engine] = window.cornerstone.getRenderingEngines();
-    const canvas = engine
-      .getOffscreenMultiRenderWindow('us-across')
-      .getOpenGLRenderWindow()
-      .getCanvas();
-    canvas.getContext('webgl2').getExtension('WEBGL_lose_context').loseContext();
-  });
-  await alert(/graphics card dropped the images/);
-  await viewer.page.getByRole('button', { name: 'Restore the views' }).click();
-  await viewer.volumeShown();
+  await viewer.loseAndRestoreGraphics('us-across');
   const [after] = await viewer.blobs('us-across');
   expect(after.diameter).toBeCloseTo(before.diameter, 0);
   expect(await label()).toBe(length);

@@ -102,6 +102,12 @@ test.each(CT_VIEWS)('%s draws both balls in one place, despite the gantry tilt',
   expectOffset(await usBall(id), await ctBall(id));
 });
 
+test('lost graphics come back fused', async () => {
+  await viewer.loseAndRestoreGraphics('ct-axial');
+  await viewer.stands('Aligned by shared frame of reference');
+  expectOffset(await usBall('ct-axial'), await ctBall('ct-axial'));
+});
+
 test('opacity is true, and empty voxels are transparent', async () => {
   await setOpacity(20);
   const { grey: alpha } = await viewer.fusion('ct-axial', 3);

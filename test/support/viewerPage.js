@@ -95,6 +95,23 @@ export class ViewerPage {
     await (await choosing).setFiles(files.map(payload));
   }
 
+  /** Takes a view's WebGL context away, and follows the viewer's advice. */
+  async loseAndRestoreGraphics(id) {
+    await this.page.evaluate((viewId) => {
+      const [engine] = window.cornerstone.getRenderingEngines();
+      const canvas = engine
+        .getOffscreenMultiRenderWindow(viewId)
+        .getOpenGLRenderWindow()
+        .getCanvas();
+      canvas.getContext('webgl2').getExtension('WEBGL_lose_context').loseContext();
+    }, id);
+    const alert = this.page
+      .getByRole('alert')
+      .filter({ hasText: 'graphics card dropped the images' });
+    await alert.getByRole('button', { name: 'Restore the views' }).click();
+    await this.volumeShown();
+  }
+
   /** The grey levels on screen, once the view has been drawn in full. */
   async picture(id) {
     if (id === 'us-reslice') await this.view(id).locator('[data-quality="fine"]').waitFor();
