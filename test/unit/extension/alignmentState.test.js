@@ -2,7 +2,7 @@ import { createHistory } from '../../../extension/align/history';
 import { createStore } from '../../../extension/session/store';
 import { IDENTITY, translation } from '../../../src/geometry/affine';
 
-const recordingIn = (frameOfReferenceUid) => ({ sweep: { frameOfReferenceUid } });
+const recordingIn = (frameOfReferenceUid) => ({ sweep: { frameOfReferenceUid, frames: [] } });
 const BY_HAND = { usToCt: translation([1, 2, 3]), method: 'manual', trusted: true };
 
 /** A session that has been aligned by hand. */
@@ -21,6 +21,13 @@ test('an alignment holds for another recording in the same frame of reference', 
   const { state, open } = alignedIn([recordingIn('2.25.1')]);
   open([recordingIn('2.25.1')]);
   expect(state.get()).toMatchObject({ alignment: BY_HAND, layout: 'fused' });
+});
+
+test('it holds for a new mask, also with no frame of reference', () => {
+  const { sweep } = recordingIn(undefined);
+  const { state } = alignedIn([{ sweep }]);
+  state.set({ recordings: [{ sweep: { ...sweep, mask: Uint8Array.of(1) } }] });
+  expect(state.get().alignment).toEqual(BY_HAND);
 });
 
 test.each([
