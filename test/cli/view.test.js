@@ -67,7 +67,7 @@ describe('with files', () => {
     const page = async (address) => (await fetch(view.url + address)).text();
     expect(view.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
     expect(await page('freehand-us/dicomlocal?StudyInstanceUIDs=1.2')).toBe('the viewer');
-    expect(await page('app-config.js')).toContain('/freehand-us/extension.js');
+    expect(await page('app-config.js')).toMatch(/"\/freehand-us\/"[^]*extension\.js/);
     expect((await fetch(`${view.url}absent.js`)).status).toBe(404);
   });
 
