@@ -13,7 +13,7 @@ const shape = {
     .literal(METHODS, `freehandUs.method must be one of ${METHODS.join(', ')}.`)
     .default(DEFAULT_METHOD),
   workers: wholeNumber('workers', 1, 64),
-  memoryLimitMb: wholeNumber('memoryLimitMb', 64, 65_536),
+  memoryLimitMb: wholeNumber('memoryLimitMb', 1, 65_536),
   allowSaving: z.boolean('freehandUs.allowSaving must be true or false.').default(true),
 } satisfies Record<keyof SiteOptions, z.ZodType>;
 

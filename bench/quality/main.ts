@@ -1,5 +1,6 @@
 // Usage: SWEEP,CONFIG ... Each argument is one recording's files, joined by commas.
 import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { readRecordings, type Recording } from '../../src/formats/recording';
 import { evaluate } from '../../src/reconstruct/evaluate';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
@@ -12,7 +13,7 @@ import { ballPlane, ballSweep, edgeWidthMm } from './edgeWidth';
 const SPACING_MM = 0.5;
 const GAP_MM = 0.8;
 const job = { pool: createNodePool('./dist/node/worker.js') };
-const [straight, sliding] = [0, GAP_MM].map((slideMm) => ballSweep(GAP_MM, slideMm));
+const [straight, ...sliding] = [0, GAP_MM, -GAP_MM].map((slideMm) => ballSweep(GAP_MM, slideMm));
 
 async function errorCell({ sweep }: Recording, { options }: Variant): Promise<string> {
   const scores = [];
@@ -29,13 +30,16 @@ async function errorCell({ sweep }: Recording, { options }: Variant): Promise<st
 }
 
 async function edgeCells({ options }: Variant): Promise<string[]> {
-  const volumes = [];
-  for (const sweep of [straight, sliding]) {
-    volumes.push((await reconstruct([sweep], { ...options, spacingMm: SPACING_MM }, job)).volume);
+  const widthsMm = [];
+  for (const sweep of [straight, ...sliding]) {
+    const { volume } = await reconstruct([sweep], { ...options, spacingMm: SPACING_MM }, job);
+    widthsMm.push(edgeWidthMm(volume));
   }
   const direct =
     options.method === 'pnn' ? undefined : await reslice([straight], ballPlane(), options, job);
-  return [...volumes, direct].map((volume) => (volume ? edgeWidthMm(volume).toFixed(2) : '-'));
+  // Blur along the slide shows only where the measured plane holds that direction: so the worse counts.
+  const cells = [widthsMm[0], Math.max(...widthsMm.slice(1)), direct && edgeWidthMm(direct)];
+  return cells.map((mm) => mm?.toFixed(2) ?? '-');
 }
 
 const recordings: Recording[] = [];
@@ -54,7 +58,7 @@ printTable(
   `At ${SPACING_MM} mm. Errors are RMS grey levels with half / one frame left out (and coverage, where short).`,
   [
     'Method',
-    ...recordings.map(({ name }) => name),
+    ...recordings.map(({ name }) => path.basename(name)),
     'Edge, mm',
     'Edge, probe sliding',
     'Edge, direct reslice',

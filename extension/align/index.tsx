@@ -73,7 +73,7 @@ export function startAlign(session: Session): ReactElement {
               <hr />
               <LookControls session={session} look={look} />
               <hr />
-              <Save session={session} saver={saver} />
+              {session.host.site.allowSaving && <Save session={session} saver={saver} />}
               <Folded title="Other registrations and CTs">
                 {isAligned && <Offers restorer={restorer} />}
                 <FileButton title="A DICOM Spatial Registration" onFile={restorer.openFile}>

@@ -17,16 +17,20 @@ const SHARE_OF_MEMORY = 1 / 16;
 
 let limits: DisplayLimits | undefined;
 
-export function displayLimits(): DisplayLimits {
-  if (limits) return limits;
+export function displayLimits(memoryLimitMb?: number): DisplayLimits {
+  limits ??= askBrowser();
+  return memoryLimitMb ? { ...limits, mostBytes: 1e6 * memoryLimitMb } : limits;
+}
+
+function askBrowser(): DisplayLimits {
   const gl = document.createElement('canvas').getContext('webgl2');
   const longestSide = gl?.getParameter(gl.MAX_3D_TEXTURE_SIZE) ?? USUAL_SIDE;
   gl?.getExtension('WEBGL_lose_context')?.loseContext();
   const { deviceMemory = USUAL_MEMORY_GIB } = navigator as { deviceMemory?: number };
-  return (limits = {
+  return {
     longestSide,
     mostBytes: SHARE_OF_MEMORY * Math.min(deviceMemory, MOST_MEMORY_GIB) * 2 ** 30,
-  });
+  };
 }
 
 /** As after a driver's reset. The views would turn black, or keep an old picture, and say nothing. */

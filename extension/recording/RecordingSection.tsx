@@ -77,7 +77,7 @@ export function RecordingSection({ session, sources, keeping }: Props): ReactEle
       {sweeps.length > 0 && <Facts facts={{ Frames: describeFrames(sweeps) }} />}
       <Warnings texts={warningsOf(recordings)} />
       {recordings.length > 0 && <Details session={session} />}
-      {keeper && <KeepImport session={session} keeper={keeper} />}
+      {keeper && session.host.site.allowSaving && <KeepImport session={session} keeper={keeper} />}
       {study && (
         <Import
           source={isOpening ? asked : opened}

@@ -24,7 +24,12 @@ export function startVolume(session: Session): ReactElement {
     job.signal?.throwIfAborted();
     const startMs = performance.now();
     const { sweeps } = state.get();
-    const result = await reconstructToFit(sweeps, options(), displayLimits(), job);
+    const result = await reconstructToFit(
+      sweeps,
+      options(),
+      displayLimits(session.host.site.memoryLimitMb),
+      job,
+    );
     return { ...result, sweepCount: sweeps.length, seconds: (performance.now() - startMs) / 1000 };
   }
 

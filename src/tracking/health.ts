@@ -63,7 +63,8 @@ export function checkHealth(recording: Sweep, spacingMm: number): Finding[] {
       firstFrame: steps[first].from.index,
       lastFrame: steps[last].to.index,
     }));
-  const widestMm = Math.max(THINNEST_BEAM_MM, WIDEST_GAP_VOXELS * spacingMm);
+  // The margin keeps rounding from deciding about a motor's even steps.
+  const widestMm = 1.01 * Math.max(THINNEST_BEAM_MM, WIDEST_GAP_VOXELS * spacingMm);
   const found: Record<Fault, FrameRange[]> = {
     'drop-out': runsOf(recording.frames, (frame) => frame.skipReason === 'tracking lost').map(
       ([firstFrame, lastFrame]) => ({ firstFrame, lastFrame }),

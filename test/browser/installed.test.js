@@ -26,7 +26,8 @@ beforeAll(async () => {
   viewer = await ViewerPage.launch(site.url);
   await viewer.page.addInitScript(() => {
     localStorage.shownTours = '["basicViewerTour"]';
-    localStorage.options ??= '{ "method": "nearest", "workers": 1, "allowSaving": false }';
+    localStorage.options ??=
+      '{ "method": "nearest", "workers": 1, "memoryLimitMb": 1, "allowSaving": false }';
   });
 });
 
@@ -75,6 +76,9 @@ test("a command opens our mode, which keeps to the site's options", async () => 
   await viewer.volumeShown();
   expect(await viewer.fact('Shown')).toMatch(/^Nearest sample/);
   expect(await viewer.withSession(({ pool }) => pool.workers.length)).toBe(1);
+  expect(await viewer.section('Volume').innerText()).toMatch(/too large for memory/);
+  expect(await viewer.section('Save').innerText()).toMatch(/switched off/);
+  expect(await viewer.panel.getByRole('button', { name: /Store|Download/ }).count()).toBe(0);
 });
 
 test('a misspelt option stops the mode, and is explained', async () => {

@@ -42,4 +42,5 @@ test('haste depends on the spacing', () => {
   const hurried = (at) => 0.5 * at + 1.5 * Math.min(10, Math.max(0, at - 40));
   expect(healthOf(hurried)).toEqual(only('too-fast', 40, 50));
   expect(healthOf(hurried, { spacingMm: 1 })).toEqual([]);
+  expect(healthOf((at) => 0.1 + at, { spacingMm: 0.1 })).toEqual([]);
 });
