@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react';
 import { startAlign } from './align';
+import { startMeasure } from './measure';
 import { startPath } from './path';
 import { startRecording } from './recording';
 import { startReslice } from './reslice';
+import { startSave } from './save';
 import type { Session } from './session/session';
 import { startSweeps } from './sweeps';
 import { startTracker } from './tracker';
@@ -23,6 +25,8 @@ export const features: readonly Feature[] = [
   startViews,
   startReslice,
   startAlign,
+  startMeasure,
+  startSave,
   startPath,
   startTracker,
 ];

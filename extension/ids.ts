@@ -8,6 +8,7 @@ export const STATUS_VIEWPORT_ID = `${EXTENSION_ID}.viewportModule.status`;
 /** OHIF picks a view's component by the handler id of its display set. */
 export const HANDLERS = {
   computed: `${EXTENSION_ID}.sopClassHandlerModule.computed`,
+  results: `${EXTENSION_ID}.sopClassHandlerModule.results`,
   status: `${EXTENSION_ID}.sopClassHandlerModule.status`,
 } as const;
 

@@ -1,7 +1,9 @@
 // What the viewer loads at start-up. The rest arrives on entering the mode.
 import type { Commands } from '../types/extension';
 import type * as AppModule from './app';
+import { listenAheadOfRouter } from './host/leaving';
 import type { Managers } from './host/ohif';
+import { resultHandler } from './host/resultHandler';
 import { createSlot } from './host/slot';
 import { COMMANDS, EXTENSION_ID, PROTOCOL_ID, ROUTE, VIEWS } from './ids';
 
@@ -85,7 +87,9 @@ const publicCommands = (managers: Managers): Commands => ({
 
 export default {
   id: EXTENSION_ID,
+  preRegistration: listenAheadOfRouter,
   getHangingProtocolModule: () => [{ name: PROTOCOL_ID, protocol: emptyProtocol }],
+  getSopClassHandlerModule: () => [resultHandler],
   getViewportModule: () => [{ name: 'status', component: status.component }],
   getPanelModule: () => [
     {

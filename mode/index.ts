@@ -41,7 +41,7 @@ function createMode(): object {
     // Our own extension must not be listed: the host would import it again, as a bare name.
     extensions: { '@ohif/extension-default': '^3.0.0', '@ohif/extension-cornerstone': '^3.0.0' },
     hangingProtocol: PROTOCOL_ID,
-    sopClassHandlers: [STACK_HANDLER],
+    sopClassHandlers: [STACK_HANDLER, HANDLERS.results],
     routes: [{ path: ROUTE, layoutTemplate }],
 
     isValidMode: ({ modalities = '' }: { modalities?: string }) => ({

@@ -5,7 +5,7 @@ import { onCornerstoneEvent } from '../host/host';
 import { watchCoordinates, type Alignment } from '../session/alignment';
 import type { Session } from '../session/session';
 import { createStore, type Store } from '../session/store';
-import type { View } from './fusion/scenes';
+import type { View } from '../views/scenes';
 
 export type Side = 'us' | 'ct';
 export type Point = readonly [number, number];

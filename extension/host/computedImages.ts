@@ -149,6 +149,8 @@ export function serveComputedImages({ core, closed }: Host): void {
 export const imageIdOf = (seriesUid: string, index: number): string =>
   `${SCHEME}:${seriesUid}/${index}`;
 
+export const isComputedImage = (imageId: string): boolean => imageId.startsWith(`${SCHEME}:`);
+
 export function addImage(imageId: string, slice: Slice, instance: Instance): void {
   entries.set(imageId, { slice, instance });
 }

@@ -62,3 +62,12 @@ export function onCornerstoneEvent(
   core.eventTarget.addEventListener(event, handle);
   closed.addEventListener('abort', () => core.eventTarget.removeEventListener(event, handle));
 }
+
+/** Listens for any annotation being made, changed or removed. */
+export function onAnnotations(host: Host, listener: () => void): void {
+  const { ANNOTATION_COMPLETED, ANNOTATION_MODIFIED, ANNOTATION_REMOVED } = host.tools.Enums.Events;
+  for (const event of [ANNOTATION_COMPLETED, ANNOTATION_MODIFIED, ANNOTATION_REMOVED]) {
+    // The host announces a removal before it has happened.
+    onCornerstoneEvent(host, event, () => queueMicrotask(listener));
+  }
+}

@@ -64,10 +64,17 @@ interface Services {
   };
   readonly hangingProtocolService: { getState(): { activeStudyUID?: string } | undefined };
   readonly measurementService: { clearMeasurements(): void };
-  readonly segmentationService: { destroy(): void };
+  readonly segmentationService: {
+    createLabelmapForDisplaySet(displaySet: DisplaySet, options: object): Promise<string>;
+    addSegmentationRepresentation(viewId: string, options: object): Promise<void>;
+    setSegmentColor(viewId: string, segmentationId: string, index: number, rgba: number[]): void;
+    remove(segmentationId: string): void;
+    destroy(): void;
+  };
   readonly syncGroupService: { destroy(): void };
   readonly toolbarService: {
     register(buttons: object[]): void;
+    refreshToolbarState(props: object): void;
     updateSection(section: string, buttonIds: string[]): void;
   };
   readonly toolGroupService: {
@@ -85,6 +92,7 @@ interface Services {
       activeViewportId?: string;
       viewports: Map<string, { displaySetInstanceUIDs?: string[] }>;
     };
+    setActiveViewportId(viewId: string): void;
     setLayout(layout: object): Promise<void>;
   };
 }

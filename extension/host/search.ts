@@ -1,3 +1,4 @@
+import { describesSavedVolume } from '../../src/formats/dicom/derivedNames';
 import type { Host } from './host';
 import type { SeriesRow, StudyRow } from './ohif';
 import { hasPacs, searchPacs, valueIn } from './pacs';
@@ -8,9 +9,28 @@ export interface FoundSeries {
   readonly seriesUid: string;
   readonly modality: string;
   readonly description: string;
+  readonly seriesNumber?: number;
   /** As in DICOM. Only a search by patient gives it. */
   readonly studyDate?: string;
   readonly instanceCount?: number;
+}
+
+/** A saved volume, segmentation or structure set. */
+export const isResult = ({ modality, description }: FoundSeries): boolean =>
+  modality === 'SEG' || modality === 'RTSTRUCT' || describesSavedVolume(description);
+
+/** The series of one of the host's display sets. */
+export function seriesOfDisplaySet({ services }: Host, uid: string): FoundSeries | undefined {
+  const set = services.displaySetService.getDisplaySetByUID(uid);
+  const [instance] = set?.instances ?? [];
+  return (
+    instance && {
+      studyUid: instance.StudyInstanceUID,
+      seriesUid: instance.SeriesInstanceUID,
+      modality: set?.Modality ?? '',
+      description: set?.SeriesDescription ?? '',
+    }
+  );
 }
 
 // The host's own searches take only a PACS's first page.
@@ -45,6 +65,7 @@ export async function seriesOfStudy(host: Host, studyUid: string): Promise<Found
     seriesUid: row.seriesInstanceUid,
     modality: row.modality ?? '',
     description: row.description || `${row.modality} series ${row.seriesNumber ?? ''}`.trim(),
+    seriesNumber: Number(row.seriesNumber) || undefined,
     instanceCount: row.numSeriesInstances || undefined,
   }));
 }

@@ -1,3 +1,4 @@
+import { describesSavedVolume } from '../../src/formats/dicom/derivedNames';
 import { HANDLERS } from '../ids';
 import type { Host } from './host';
 import type { DisplaySet, Instance } from './ohif';
@@ -53,7 +54,7 @@ const OWN_HANDLERS: readonly string[] = Object.values(HANDLERS);
 
 /** The host can also hold the patient's other studies, once the user unfolds them. */
 export function listSeries(host: Host, studyUid: string): Series[] {
-  return host.services.displaySetService
+  const all = host.services.displaySetService
     .getActiveDisplaySets()
     .filter((set) => set.StudyInstanceUID === studyUid)
     .filter((set) => !set.unsupported && !OWN_HANDLERS.includes(set.SOPClassHandlerId))
@@ -65,6 +66,10 @@ export function listSeries(host: Host, studyUid: string): Series[] {
       instances: set.instances ?? [],
       kind: kindOf(host, set),
     }));
+  // The planes of a volume that we saved have poses too, but stand in for a sweep only where there is none.
+  const isSaved = ({ label }: Series): boolean => describesSavedVolume(label);
+  const hasSweep = all.some((series) => series.kind === 'tracked' && !isSaved(series));
+  return all.map((series) => (hasSweep && isSaved(series) ? { ...series, kind: 'other' } : series));
 }
 
 /** Any instance of the study that the user opened, for its patient and study attributes. */

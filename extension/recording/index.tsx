@@ -1,4 +1,5 @@
 import type { ReactElement } from 'react';
+import { isResult, seriesOfDisplaySet } from '../host/search';
 import { onSeriesPicked, type Series } from '../host/studySeries';
 import { addStyles } from '../panel/addStyles';
 import type { Session } from '../session/session';
@@ -30,12 +31,16 @@ export function startRecording(session: Session): ReactElement {
 
   state.watch(['openings'], ({ study }) => {
     const { imported } = sources.get();
-    keeping.set({ keeper: study && imported && createKeeper(session, study, imported) });
+    const keeper = study && imported && createKeeper(session, study, imported);
+    keeping.set({ keeper });
+    state.set({ storeImport: keeper?.storeFirst });
   });
 
   onSeriesPicked(host, (uid) => {
     const series = state.get().series.find((each) => each.uid === uid);
+    const found = seriesOfDisplaySet(host, uid);
     if (series?.kind === 'tracked') openSeries(series);
+    else if (found && isResult(found) && state.get().shown) state.set({ pickedResult: found });
     else if (series) state.set({ fourthView: series });
     else {
       const message = 'Only images of the study that you opened can be shown here.';

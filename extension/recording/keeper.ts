@@ -16,6 +16,8 @@ export interface Keeper {
     readonly storedMasks?: readonly Uint8Array[];
   }>;
   store(): void;
+  /** For work that refers to it. Does nothing if the PACS has it with today's masks. */
+  storeFirst(job: Job): Promise<void>;
   download(): void;
 }
 
@@ -53,6 +55,13 @@ export function createKeeper(session: Session, study: Instance, reading: Reading
     activity,
     state,
     store: () => activity.run('Storing', store, onStored),
+    async storeFirst(job) {
+      const { storedMasks } = state.get();
+      const now = session.state.get().recordings;
+      if (storedMasks?.every((mask, at) => mask === now[at].sweep.mask)) return;
+      await store(job);
+      onStored();
+    },
     download: () =>
       activity.run('Converting', convert, (all) => {
         for (const { blob, name } of all) download(blob, name);

@@ -12,6 +12,7 @@ import type { Series } from '../host/studySeries';
 import { fetchFiles, readSeries } from '../session/readSeries';
 import type { Session } from '../session/session';
 import type { Store } from '../session/store';
+import { mayDiscard } from '../session/structures';
 
 /** Where a recording comes from: a series of the study, chosen files, or a cine with files for its poses. */
 export interface Source {
@@ -66,6 +67,7 @@ async function read(
 /** What is open stays, with all work on it, until the new recording has been read. */
 export function openSource(session: Session, sources: SourceStore, asked: Source): void {
   const { state, loading } = session;
+  if (!mayDiscard(state.get())) return;
   function show({ recordings, imported }: Read): void {
     checkOneFrameOfReference(recordings);
     const { fourthView, openings } = state.get();

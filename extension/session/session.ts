@@ -1,4 +1,5 @@
 import type { Recording } from '../../src/formats/recording';
+import type { Measurement } from '../../src/formats/tables/measurementTable';
 import { IDENTITY, type Affine } from '../../src/geometry/affine';
 import type { Volume } from '../../src/geometry/grid';
 import type { Vec3 } from '../../src/geometry/vector';
@@ -6,15 +7,19 @@ import type { ReconstructOptions } from '../../src/reconstruct/options';
 import type { Reconstruction } from '../../src/reconstruct/reconstruct';
 import type { Plane } from '../../src/sweep/planes';
 import type { Sweep } from '../../src/sweep/sweep';
+import type { Job } from '../../src/workers/job';
 import type { Pool } from '../../src/workers/pool';
 import type { Host } from '../host/host';
 import type { Instance } from '../host/ohif';
+import type { FoundSeries } from '../host/search';
 import type { Series } from '../host/studySeries';
 import { createActivity, type Activity } from './activity';
 import type { Alignment, OpenCt } from './alignment';
+import type { Measured } from './structures';
 import { createStore, type Store } from './store';
 
 export interface ShownVolume extends Reconstruction {
+  /** 0 for a saved volume that was reopened. */
   readonly seconds: number;
   readonly sweepCount: number;
 }
@@ -64,9 +69,20 @@ export interface SessionState {
   readonly reslicePicture?: Volume;
   /** The Series Instance UIDs that an imported recording has been stored under. */
   readonly storedImportUids?: readonly string[];
+  /** Stores the open import, unless the PACS has it as it is. */
+  readonly storeImport?: (job: Job) => Promise<void>;
   readonly ct?: OpenCt;
   /** Of the sweeps, and of any volume made from them, to `ct`. Undefined while they are not aligned. */
   readonly alignment?: Alignment;
+  readonly structures: readonly Measured[];
+  /** Those of the host's length tool. */
+  readonly lengths: readonly Measurement[];
+  /** A structure on screen is newer than its figures. */
+  readonly isMeasuring?: boolean;
+  /** The saved result whose thumbnail was last picked. */
+  readonly pickedResult?: FoundSeries;
+  /** What closing the recording would lose, in words. */
+  readonly unsaved: readonly string[];
 }
 
 /** One visit to the mode, with one study. */
@@ -95,6 +111,9 @@ export function createSession(host: Host, pool: Pool): Session {
       layout: 'ultrasound',
       fourthView: 'frames',
       viewResets: 0,
+      structures: [],
+      lengths: [],
+      unsaved: [],
     },
     closed,
   );

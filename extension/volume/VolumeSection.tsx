@@ -31,7 +31,7 @@ function factsOf({
   sweepCount,
 }: ShownVolume): Record<string, string> {
   return {
-    Shown: `${describeMethod(settings)}, in ${seconds.toFixed(seconds < 1 ? 2 : 1)} s`,
+    Shown: `${describeMethod(settings)}, ${seconds ? `in ${seconds.toFixed(seconds < 1 ? 2 : 1)} s` : 'as saved'}`,
     ...(sweepCount > 1 && {
       Combined: `${COMPOUNDING_NOTES[settings.compound].label} of ${sweepCount} sweeps`,
     }),

@@ -18,7 +18,7 @@ export interface SweepFlags {
 interface AlignedSweeps {
   readonly sweeps: readonly Sweep[];
   /** For the JSON, and the same for a person to read. */
-  readonly entries: readonly object[];
+  readonly entries: readonly { readonly correction: number[] }[];
   readonly lines: readonly string[];
 }
 

@@ -13,7 +13,7 @@ import {
 import type { Recording } from '../formats/recording';
 import { VOLUME_ENDINGS, volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Volume } from '../geometry/grid';
-import { describeReconstruction, recordOfReconstruction, type Made } from '../reconstruct/describe';
+import { describeReconstruction, madeSchema, type Made } from '../reconstruct/describe';
 import type { OutputFile } from '../runtime/writeWhole';
 import { namesFolder } from './outputs';
 
@@ -82,6 +82,6 @@ export function reconstructionOf(
     ...filing,
     description,
     method: describeReconstruction(made),
-    record: { reconstruction: recordOfReconstruction(made) },
+    record: { reconstruction: madeSchema.parse(made) },
   });
 }

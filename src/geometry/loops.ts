@@ -58,3 +58,12 @@ export function withKeyholes(loops: readonly Loop[]): Loop[] {
   }
   return joined;
 }
+
+/** Sets the pixels whose centres lie inside an odd number of the loops. */
+export function fillLoops(pixels: Uint8Array, width: number, loops: readonly Loop[]): void {
+  for (let y = 0; y * width < pixels.length; y++) {
+    const row = pixels.subarray(y * width, (y + 1) * width);
+    const ends = crossingsOf(loops, 0, y).map((x) => Math.max(0, Math.ceil(x)));
+    for (let n = 0; n + 1 < ends.length; n += 2) row.fill(1, ends[n], ends[n + 1]);
+  }
+}

@@ -26,11 +26,14 @@ function clip({ first, size }: Box, grid: Grid): Box {
   return { first: start, size: perAxis((axis) => Math.max(0, end[axis] - start[axis])) };
 }
 
+export const gridOfBox = ({ indexToWorld }: Grid, { first, size }: Box): Grid => ({
+  size,
+  indexToWorld: compose(indexToWorld, translation(first)),
+});
+
 /** The part of `target` that holds `grid`. */
-export function gridAround(grid: Grid, target: Grid): Grid {
-  const { first, size } = clip(boxAround(grid, target), target);
-  return { size, indexToWorld: compose(target.indexToWorld, translation(first)) };
-}
+export const gridAround = (grid: Grid, target: Grid): Grid =>
+  gridOfBox(target, clip(boxAround(grid, target), target));
 
 /** Interpolates onto another grid, and stores `toVoxel` of each value. Empty (0) stays empty. */
 export function resample(

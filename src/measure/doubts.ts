@@ -73,8 +73,8 @@ function hangsOnThreshold(
   return largest < (1 - MOST_LOSS) * inside.length;
 }
 
-/** `whole` is a mask on the grid of `image`. */
-export function doubtsAbout(whole: Volume, image: Filtered, range: GreyRange): Doubt[] {
+/** `whole` is a mask on the grid of `image`. One that was drawn or edited has no range. */
+export function doubtsAbout(whole: Volume, image: Filtered, range?: GreyRange): Doubt[] {
   const bounds = boundsOf(whole);
   if (!bounds) return [];
   const box = widen(bounds, [1, 1, 1]);
@@ -84,7 +84,7 @@ export function doubtsAbout(whole: Volume, image: Filtered, range: GreyRange): D
   const leaks =
     open > MOST_OPEN_SHARE * (closed + open) ||
     roundnessOf(count, closed + open) < LEAST_ROUNDNESS ||
-    hangsOnThreshold(region, greys, range) ||
+    (range && hangsOnThreshold(region, greys, range)) ||
     hasNeck(region);
   return [...(leaks ? ['leak' as const] : []), ...(open > 0 ? ['edge' as const] : [])];
 }

@@ -27,15 +27,13 @@ const DISCS = 20;
 /** Enough to find the axes by. */
 const MOST_POINTS = 100_000;
 
-/** The product of a section's two widths through its centroid. */
+/** The product of a section's two widths, from outside to outside through its centroid. */
 function widthsMm2(section: readonly Loop[]): number {
   const centroid = centroidOf(section);
-  const [a, b] = ([0, 1] as const).map((axis) =>
-    crossingsOf(section, axis, centroid[1 - axis]).reduce(
-      (sum, at, n) => sum + (n % 2 ? at : -at),
-      0,
-    ),
-  );
+  const [a, b] = ([0, 1] as const).map((axis) => {
+    const crossings = crossingsOf(section, axis, centroid[1 - axis]);
+    return crossings.length > 0 ? crossings[crossings.length - 1] - crossings[0] : 0;
+  });
   return a * b;
 }
 

@@ -4,6 +4,8 @@ import { checkOptions } from '../common/options';
 import { invert, transformPoint } from '../geometry/affine';
 import type { Grid, Volume } from '../geometry/grid';
 import type { Vec3 } from '../geometry/vector';
+import { crop } from '../image/crop';
+import { boxAround } from '../image/resample';
 import { doubtsAbout, type Doubt } from './doubts';
 import { filterVolume, type Filtered } from './filter';
 import { bestStage } from './flood';
@@ -80,6 +82,12 @@ export function findRange(volume: Volume, search: Search): { search: Search; ran
     },
     range,
   };
+}
+
+/** For a mask that was drawn or edited. `around` is the same box of the volume, widened on each side. */
+export function doubtsAboutDrawn(mask: Volume, around: Volume): Doubt[] {
+  const image = filterVolume(around, segmentOptionsSchema.parse({ filter: 'none' }));
+  return doubtsAbout(crop(mask, boxAround(around.grid, mask.grid)), image);
 }
 
 /** Undefined if the point itself is out of range. */

@@ -4,7 +4,8 @@ import { resampleMask } from '../image/resample';
 import { defineTask } from '../workers/task';
 import { shapeOf } from './figures';
 import type { GreyRange, SegmentOptions } from './options';
-import { findRange, regionIn, startSearch, type Search } from './segment';
+import { doubtsAboutDrawn, findRange, regionIn, startSearch, type Search } from './segment';
+import { maskFromContours } from './trace';
 
 interface SearchInput {
   readonly volume: Volume;
@@ -34,4 +35,22 @@ export const resampleMaskTask = defineTask(
   ({ mask, grid }: { mask: Volume; grid: Grid }) => resampleMask(mask, grid),
 );
 
-export const measureTasks = [searchTask, regionTask, shapeTask, resampleMaskTask];
+export const traceTask = defineTask(
+  'traceContours',
+  ({ contoursMm, grid }: { contoursMm: readonly Vec3[][]; grid: Grid }) =>
+    maskFromContours(contoursMm, grid),
+);
+
+export const doubtsTask = defineTask(
+  'doubtDrawn',
+  ({ mask, around }: { mask: Volume; around: Volume }) => doubtsAboutDrawn(mask, around),
+);
+
+export const measureTasks = [
+  searchTask,
+  regionTask,
+  shapeTask,
+  resampleMaskTask,
+  traceTask,
+  doubtsTask,
+];

@@ -1,5 +1,6 @@
 import { alignmentFileTasks } from '../formats/alignmentTasks';
 import { convertBlobsTask, readBlobsTask } from '../formats/blobTasks';
+import { resultTasks } from '../measure/resultTasks';
 import { measureTasks } from '../measure/tasks';
 import { reconstructTasks } from '../reconstruct/tasks';
 import { ctAlignmentTasks } from '../register/ct/tasks';
@@ -21,4 +22,5 @@ export const taskList: readonly Task<never, unknown>[] = [
   ...sweepAlignmentTasks,
   testPlanesTask,
   ...measureTasks,
+  ...resultTasks,
 ];

@@ -3,15 +3,14 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import Papa from 'papaparse';
 import { items, text } from '../../src/formats/dicom/dataset';
 import { parseDicom } from '../../src/formats/dicom/parse';
-import { writeCtSeries } from '../../src/formats/dicom/writeCt';
-import { writeRegistration } from '../../src/formats/dicom/writeRegistration';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import { writeNrrd } from '../../src/formats/volume/nrrdVolume';
-import { compose, invert, rotation, transformPoint, translation } from '../../src/geometry/affine';
-import { axisAlignedGrid, voxelCount, voxelMm3 } from '../../src/geometry/grid';
+import { transformPoint } from '../../src/geometry/affine';
+import { voxelMm3 } from '../../src/geometry/grid';
 import { distance } from '../../src/geometry/vector';
 import { describeIf, hasProgram } from '../support/available';
-import { BALL, ballDicom, ballPlusFiles, phantomToReference } from '../support/ballStudy';
+import { BALL_ML, ballOnCt, CT_CENTRE, PATIENT, US_CENTRE } from '../support/ballOnCt';
+import { BALL, ballPlusFiles } from '../support/ballStudy';
 import { cliJson, runCli } from '../support/cli';
 import { figure } from '../support/figure';
 import { inputFiles, useScratch, validatorErrors } from '../support/files';
@@ -19,17 +18,8 @@ import { hasOrthanc, startOrthanc } from '../support/orthanc';
 import { ball, ballMl, blobOf, cubeGrid, draw } from '../support/shapes';
 
 const at = useScratch();
-const PATIENT = { PatientName: 'Müller^Zoë=山田^太郎', PatientID: 'BALL-1' };
 const NAME = '=Knötchen 結節';
-const CENTRE = transformPoint(phantomToReference, BALL.centreMm);
-const CT_CENTRE = [12.3, -40.6, -101.4];
-const usToCt = compose(
-  translation(CT_CENTRE),
-  rotation([3, 1, -2], 40),
-  invert(phantomToReference),
-);
-const SEED = `--seed=${CENTRE}`;
-const TRUE_ML = ballMl(BALL.diameterMm / 2);
+const SEED = `--seed=${US_CENTRE}`;
 
 const load = (name) => readVolume(inputFiles(at(name)));
 const datasetOf = (name) => parseDicom(inputFiles(at(name))[0].bytes);
@@ -49,29 +39,20 @@ const DICOM = [
 let measured;
 
 beforeAll(async () => {
-  writeFileSync(at('sweep.dcm'), ballDicom({ ...PATIENT, StudyInstanceUID: '2.25.1' }));
-  const grid = axisAlignedGrid([60, 56, 24], [-10, -62, -120], [0.8, 0.8, 1.5]);
-  const ctOptions = { ...PATIENT, StudyInstanceUID: '2.25.2', description: 'CT' };
+  const { sweep, slices, registration } = await ballOnCt();
+  writeFileSync(at('sweep.dcm'), sweep);
   mkdirSync(at('ct'));
-  writeCtSeries({ grid, voxels: new Int16Array(voxelCount(grid)) }, ctOptions).forEach((bytes, n) =>
-    writeFileSync(at('ct', `${n}.dcm`), bytes),
-  );
+  slices.forEach((bytes, n) => writeFileSync(at('ct', `${n}.dcm`), bytes));
+  writeFileSync(at('reg.dcm'), registration(false));
+  writeFileSync(at('doubtful.dcm'), registration(true));
   const reconstruct = (...more) =>
     cliJson('reconstruct', at('sweep.dcm'), '--spacing', 0.6, ...more);
   reconstruct('-o', at('volume.dcm'), '--coverage', at('coverage.dcm'));
   reconstruct('-o', at('slices/'));
   reconstruct('-o', at('volume.mha'));
   const plane = ['--right=1,0,0', '--down=0,1,1', '--size=21,15', '--spacing=0.5'];
-  cliJson('reslice', at('sweep.dcm'), `--origin=${CENTRE}`, ...plane, '-o', at('plane.dcm'));
+  cliJson('reslice', at('sweep.dcm'), `--origin=${US_CENTRE}`, ...plane, '-o', at('plane.dcm'));
 
-  const [ct, { frameOfReferenceUid }] = [await load('ct'), await load('volume.dcm')];
-  const images = { ct: { ...ct, series: [ct] }, ultrasound: { frameOfReferenceUid, series: [] } };
-  for (const [name, untrusted] of [
-    ['reg.dcm', false],
-    ['doubtful.dcm', true],
-  ]) {
-    writeFileSync(at(name), writeRegistration({ usToCt, method: 'manual', untrusted }, images));
-  }
   const names = [
     'ball.dcm',
     'ball.seg.dcm',
@@ -96,9 +77,9 @@ beforeAll(async () => {
 test('measures a ball of known size', () => {
   expect(measured.warnings).toEqual([]);
   for (const ml of [measured.volumeMl, measured.discVolumeMl])
-    expect(Math.abs(ml / TRUE_ML - 1)).toBeLessThan(0.01);
+    expect(Math.abs(ml / BALL_ML - 1)).toBeLessThan(0.01);
   for (const mm of measured.diametersMm) expect(Math.abs(mm - BALL.diameterMm)).toBeLessThan(0.3);
-  expect(distance(measured.centreMm, CENTRE)).toBeLessThan(0.1);
+  expect(distance(measured.centreMm, US_CENTRE)).toBeLessThan(0.1);
 });
 
 test.each(['volume.dcm', 'slices'])(
@@ -115,7 +96,7 @@ test.each(['volume.dcm', 'slices'])(
 test('a reslice as DICOM is a volume of one slice', async () => {
   const { grid, voxels } = await load('plane.dcm');
   expect([grid.size, voxels[0]]).toEqual([[21, 15, 1], 200]);
-  expect(distance(transformPoint(grid.indexToWorld, [0, 0, 0]), CENTRE)).toBeLessThan(1e-6);
+  expect(distance(transformPoint(grid.indexToWorld, [0, 0, 0]), US_CENTRE)).toBeLessThan(1e-6);
 });
 
 test.each(['ball.nii.gz', 'ball.nrrd', 'ball.mha'])('%s is the measured mask', async (name) => {
@@ -130,7 +111,7 @@ test('the surface lies on the ball', () => {
   const radii = Array.from({ length: bytes.readUint32LE(80) }, (_, n) =>
     distance(
       [0, 4, 8].map((offset) => bytes.readFloatLE(96 + 50 * n + offset)),
-      CENTRE,
+      US_CENTRE,
     ),
   );
   expect(Math.max(...radii.map((mm) => Math.abs(mm - 8)))).toBeLessThan(0.3);
@@ -250,12 +231,12 @@ describeIf(hasProgram('plastimatch'))('plastimatch', () => {
   test('finds the ball in the slices', async () => {
     convert('--input', at('slices'), '--output-img', at('theirs.mha'));
     const volume = await load('theirs.mha');
-    const near = draw(volume.grid, ball(CENTRE, 11)).voxels;
+    const near = draw(volume.grid, ball(US_CENTRE, 11)).voxels;
     const { centreMm } = blobOf(
       { ...volume, voxels: volume.voxels.map((grey, n) => grey * near[n]) },
       130,
     );
-    expect(figure('slices, mm', distance(centreMm, CENTRE))).toBeLessThan(0.3);
+    expect(figure('slices, mm', distance(centreMm, US_CENTRE))).toBeLessThan(0.3);
   });
 
   test('finds the ball on the CT by the structure set', async () => {
@@ -271,7 +252,7 @@ describeIf(hasProgram('plastimatch'))('plastimatch', () => {
     const { centreMm, count } = blobOf(labels);
     expect(figure('structure set, mm', distance(centreMm, CT_CENTRE))).toBeLessThan(0.3);
     expect(
-      Math.abs(figure('its volume', (count * voxelMm3(labels.grid)) / 1000 / TRUE_ML) - 1),
+      Math.abs(figure('its volume', (count * voxelMm3(labels.grid)) / 1000 / BALL_ML) - 1),
     ).toBeLessThan(0.02);
   });
 });

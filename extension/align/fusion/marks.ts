@@ -5,8 +5,8 @@ import { BESIDE_VIEWS, CT_VIEWS, PLANE_VIEWS, VIEWS } from '../../ids';
 import { describeAlignment } from '../../session/alignment';
 import type { Session } from '../../session/session';
 import { toneOf, type Desk, type Side } from '../desk';
-import { addLayer, pointerIn } from './layer';
-import { ridesOnUltrasound, screenToWorld, type View } from './scenes';
+import { addLayer, pointerIn } from '../../views/layer';
+import { ridesOnUltrasound, screenToWorld, type View } from '../../views/scenes';
 
 const MARK_COLOUR = '#5ae0ff';
 /** A mark farther than this from the plane is drawn faintly. */

@@ -6,9 +6,9 @@ import { BESIDE_VIEWS, CT_VIEWS, VIEWS } from '../../ids';
 import type { Session } from '../../session/session';
 import type { Store } from '../../session/store';
 import { blend } from './blend';
-import { addLayer, pointerIn } from './layer';
+import { addLayer, pointerIn } from '../../views/layer';
 import type { Look } from './look';
-import { ridesOnUltrasound, sceneOf, type View } from './scenes';
+import { ridesOnUltrasound, sceneOf, type View } from '../../views/scenes';
 
 /** Keeps the painting of one view to a few milliseconds on any screen. */
 const MOST_PIXELS = 400_000;

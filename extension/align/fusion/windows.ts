@@ -3,7 +3,7 @@ import { CT_VIEWS, PLANE_VIEWS, VIEWS } from '../../ids';
 import type { Session } from '../../session/session';
 import type { Store } from '../../session/store';
 import { DEFAULT_WINDOWS, type Look } from './look';
-import type { View } from './scenes';
+import type { View } from '../../views/scenes';
 
 function share(
   { host, state }: Session,

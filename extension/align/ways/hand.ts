@@ -16,7 +16,7 @@ import { BESIDE_VIEWS, CT_VIEWS } from '../../ids';
 import type { Alignment } from '../../session/alignment';
 import type { Mouse, Point } from '../desk';
 import { RING_RADIUS } from '../fusion/marks';
-import { ridesOnUltrasound, sceneOf, type View } from '../fusion/scenes';
+import { ridesOnUltrasound, sceneOf, type View } from '../../views/scenes';
 import type { Workbench } from '../workbench';
 
 const PROMPT =

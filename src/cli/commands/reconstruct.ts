@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import { VOLUME_DESCRIPTIONS } from '../../formats/dicom/derivedNames';
 import { readVolume } from '../../formats/volume/readVolume';
 import { column } from '../../geometry/affine';
 import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
@@ -11,7 +12,7 @@ import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
 import { configuredSpacingMm, methodOptions, withMethodFlags } from '../methodOptions';
 import type { MethodFlags } from '../methodOptions';
 import { alignedSweeps, withAlignFlags, withCompoundFlags, type SweepFlags } from '../sweepOptions';
-import { checkOutputs } from '../outputs';
+import { checkOutputs, namesFolder } from '../outputs';
 import { startStopwatch } from '../stopwatch';
 import { brief, describeFrames, summarizeFrames } from '../summary';
 import { reconstructionOf, VOLUME_OUTPUTS, volumeOutputFor } from '../volumeOutput';
@@ -68,8 +69,16 @@ export const reconstruct = defineCommand<Options>(
     }
     lap('compute');
     const frames = summarizeFrames(recordings);
-    const made = { settings, maxDistanceMm, ...frames };
-    const files = await writers[0](volume, derivationOf(made, 'Derived ultrasound volume'));
+    const made = {
+      settings,
+      maxDistanceMm,
+      ...frames,
+      corrections: aligned.entries.map(({ correction }) => correction),
+    };
+    const files = await writers[0](
+      volume,
+      derivationOf(made, VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume']),
+    );
     if (coverage) {
       const derivation = { ...derivationOf(made, 'Derived ultrasound coverage'), white: 1 };
       files.push(...(await writers[1](coverageOf(volume), derivation)));

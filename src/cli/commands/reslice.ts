@@ -72,7 +72,11 @@ export const reslice = defineCommand<Options>(
     if (!slice.voxels.some(Boolean)) context.warnings.push('The plane misses the swept region.');
     lap('compute');
     const frames = summarizeFrames(recordings);
-    const made = { settings: reconstructOptionsSchema.parse(options), ...frames };
+    const made = {
+      settings: reconstructOptionsSchema.parse(options),
+      ...frames,
+      corrections: entries.map(({ correction }) => correction),
+    };
     const files = write
       ? await write(slice, derivationOf(made, 'Derived ultrasound reslice'))
       : [{ path: output, parts: writePng(slice) }];

@@ -2,6 +2,7 @@
 import type { Grid } from '../../geometry/grid';
 import type { ByteParts } from '../bytes';
 import { attributes, type Dataset } from './dataset';
+import { FIRST_SERIES_NUMBER, UNTRUSTED_PREFIX } from './derivedNames';
 import { encodeDicom } from './encode';
 import { sourceSeriesOf, type Identity, type SliceImage, type SourceSeries } from './identity';
 import { frameOfReferenceModule, startSeries, type NewSeries, type SeriesOptions } from './modules';
@@ -36,9 +37,6 @@ export interface WrittenSeries {
   readonly source: SourceSeries;
 }
 
-/** Viewers list series by number, and these belong after what was acquired. */
-export const FIRST_SERIES_NUMBER = 1001;
-
 export const code = (
   CodeValue: string,
   CodingSchemeDesignator: string,
@@ -55,7 +53,7 @@ export function startDerivedSeries(
   derivation: Derivation,
 ): DerivedSeries {
   const { identity, record, description } = derivation;
-  const caution = record.untrusted ? 'NOT TRUSTED: ' : '';
+  const caution = record.untrusted ? UNTRUSTED_PREFIX : '';
   const series = startSeries(sopClassUid, modality, {
     ...identity,
     seriesNumber: FIRST_SERIES_NUMBER,

@@ -8,7 +8,7 @@ import {
   translation,
 } from '../../geometry/affine';
 import { allocateVoxels, axisAlignedGrid, type Volume } from '../../geometry/grid';
-import { crossingsOf } from '../../geometry/loops';
+import { fillLoops } from '../../geometry/loops';
 import type { Loop } from '../../geometry/surface';
 import { perAxis, scale, type Vec3 } from '../../geometry/vector';
 import { trim } from '../../image/crop';
@@ -112,13 +112,10 @@ function contourMask(contours: readonly Dataset[]): Volume | undefined {
     slices[Math.round(points[0][2])].push(points.map(([x, y]) => [x, y]));
   }
   const voxels = allocateVoxels(grid);
-  slices.forEach((section, z) => {
-    for (let y = 0; y < size[1]; y++) {
-      const row = voxels.subarray(size[0] * (y + size[1] * z), size[0] * (y + 1 + size[1] * z));
-      const ends = crossingsOf(section, 0, y).map((x) => Math.max(0, Math.ceil(x)));
-      for (let n = 0; n + 1 < ends.length; n += 2) row.fill(1, ends[n], ends[n + 1]);
-    }
-  });
+  const plane = size[0] * size[1];
+  slices.forEach((section, z) =>
+    fillLoops(voxels.subarray(z * plane, (z + 1) * plane), size[0], section),
+  );
   return trim({ grid, voxels });
 }
 

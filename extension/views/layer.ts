@@ -1,4 +1,4 @@
-import type { Host } from '../../host/host';
+import type { Host } from '../host/host';
 import type { View } from './scenes';
 
 export interface Layer {

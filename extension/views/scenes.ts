@@ -5,13 +5,13 @@ import {
   invert,
   withUnitNormal,
   type Affine,
-} from '../../../src/geometry/affine';
-import type { Volume } from '../../../src/geometry/grid';
-import { subtract } from '../../../src/geometry/vector';
-import type { StackView, VolumeView } from '../../host/viewports';
-import { VIEWS } from '../../ids';
-import type { SessionState } from '../../session/session';
-import { flatToReference, frameAt } from '../../views/frameSlices';
+} from '../../src/geometry/affine';
+import type { Volume } from '../../src/geometry/grid';
+import { subtract } from '../../src/geometry/vector';
+import type { StackView, VolumeView } from '../host/viewports';
+import { VIEWS } from '../ids';
+import type { SessionState } from '../session/session';
+import { flatToReference, frameAt } from './frameSlices';
 
 export type View = VolumeView | StackView;
 
