@@ -14,6 +14,8 @@ import type { Job } from '../../src/workers/job';
 export interface Conditions {
   readonly display?: Partial<Display>;
   readonly spacingMm?: number;
+  /** In place of a random one. */
+  readonly echogenicity?: number;
 }
 
 export interface ScannedEgg {
@@ -28,7 +30,7 @@ const MARGIN_MM = 6;
 /** Odd seeds give a dark egg (6 to 26 dB below the gel), even ones a bright egg (6 to 11 dB above). */
 export async function scanEgg(
   seed: number,
-  { display, spacingMm }: Conditions,
+  { display, spacingMm, echogenicity }: Conditions,
   job: Job,
 ): Promise<ScannedEgg> {
   const random = seededRandom(seed);
@@ -41,7 +43,7 @@ export async function scanEgg(
     radiiMm: [waistMm, waistMm, waistMm * slimness],
     turn: rotation(direction(), between(random, 0, 180)),
     taper: between(random, 0.1, 0.3),
-    echogenicity: seed % 2 ? between(random, 0.05, 0.5) : between(random, 2, 3.5),
+    echogenicity: echogenicity ?? (seed % 2 ? between(random, 0.05, 0.5) : between(random, 2, 3.5)),
   };
   const probeToTissue = handPath({
     fromMm: [0, 0, -reachMm],

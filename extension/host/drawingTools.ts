@@ -68,8 +68,12 @@ export function addDrawingTools(
   if (!group) return;
   group.addToolInstance(DRAWING_TOOLS.brush, 'Brush', { activeStrategy: 'FILL_INSIDE_SPHERE' });
   group.addToolInstance(DRAWING_TOOLS.eraser, 'Brush', { activeStrategy: 'ERASE_INSIDE_SPHERE' });
-  for (const name of [DRAWING_TOOLS.brush, DRAWING_TOOLS.eraser])
-    paintWholeBall(host, group.getToolInstance(name));
+  for (const name of [DRAWING_TOOLS.brush, DRAWING_TOOLS.eraser]) {
+    const brush = group.getToolInstance(name);
+    paintWholeBall(host, brush);
+    // Its keys fill in between slices of the voxels, which are not the planes on screen.
+    brush.configuration.actions = {};
+  }
   group.addTool(DRAWING_TOOLS.trace, { calculateStats: false, getTextLines: () => [] });
   // The live-wire refuses a plane that is oblique to the voxels, as ours nearly always are.
   const livewire = group.getToolInstance(DRAWING_TOOLS.trace);

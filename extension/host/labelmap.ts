@@ -6,9 +6,9 @@ import type { Vec3 } from '../../src/geometry/vector';
 import { trim } from '../../src/image/crop';
 import { boxAround, gridOfBox } from '../../src/image/resample';
 import { PLANE_VIEWS } from '../ids';
-import type { Host } from './host';
+import { subscribe, type Host } from './host';
 import { standIn, withStandIns } from './standIns';
-import { findView, type VolumeView } from './viewports';
+import { findView, onViewMade, type VolumeView } from './viewports';
 
 export interface Labelmap {
   /** The mask must be a box of the volume's lattice. */
@@ -17,13 +17,33 @@ export interface Labelmap {
 }
 
 /** Adding an actor resets a view's camera for a moment, and the host then resets all three for good. */
-function holdCamera(view: VolumeView, until: AbortSignal): void {
-  const addActors = view.addActors.bind(view);
+function holdCamera(view: VolumeView, gone: AbortSignal): void {
+  const add = view.addActors.bind(view);
   const stay = (): void => undefined;
   const still = { resetCamera: stay, setViewReference: stay, setViewPresentation: stay };
-  const addInPlace: typeof addActors = (...given) =>
-    withStandIns(view, still, () => addActors(...given));
-  until.addEventListener('abort', standIn(view, { addActors: addInPlace }));
+  const addActors: typeof add = (actors, options) =>
+    view.getActors().length > 0
+      ? withStandIns(view, still, () => add(actors, options))
+      : add(actors, options);
+  gone.addEventListener('abort', standIn(view, { addActors }));
+}
+
+/** Call once a visit. `onRemade` hears of a plane that has lost its labelmap, as on enlarging another. */
+export function prepareLabelmaps(host: Host, onRemade: () => void): void {
+  for (const id of PLANE_VIEWS) onViewMade(host, id, holdCamera);
+  const onImages = ({ viewportId }: { viewportId: string }): void => {
+    if (PLANE_VIEWS.some((id) => id === viewportId)) setTimeout(onRemade);
+  };
+  subscribe(
+    host.services.cornerstoneViewportService,
+    'VIEWPORT_DATA_CHANGED',
+    onImages,
+    host.closed,
+  );
+  // The host would copy the whole volume after each stroke, for statistics that no panel here shows.
+  host.services.customizationService.setCustomizations({
+    'panelSegmentation.disableUpdateSegmentationStats': { $set: true },
+  });
 }
 
 const countOf = (mask: Volume | undefined): number =>
@@ -38,8 +58,10 @@ export async function addLabelmap(
 ): Promise<Labelmap | undefined> {
   const { core, tools, services } = host;
   const { segmentationService, viewportGridService, displaySetService } = services;
+  const shownIds = (): string[] =>
+    PLANE_VIEWS.filter((id) => findView(host, id)?.getActors().length);
   const [uid = ''] =
-    viewportGridService.getState().viewports.get(PLANE_VIEWS[0])?.displaySetInstanceUIDs ?? [];
+    viewportGridService.getState().viewports.get(shownIds()[0])?.displaySetInstanceUIDs ?? [];
   const displaySet = displaySetService.getDisplaySetByUID(uid);
   if (!displaySet) return undefined;
   const segmentationId = await segmentationService.createLabelmapForDisplaySet(displaySet, {
@@ -85,9 +107,7 @@ export async function addLabelmap(
   if (until.aborted) return void remove();
   until.addEventListener('abort', remove);
   core.eventTarget.addEventListener(SEGMENTATION_DATA_MODIFIED, onModified);
-  for (const viewId of PLANE_VIEWS) {
-    const view = findView(host, viewId);
-    if (view) holdCamera(view, until);
+  for (const viewId of shownIds()) {
     await segmentationService.addSegmentationRepresentation(viewId, { segmentationId });
     if (until.aborted) return undefined;
   }
@@ -115,7 +135,7 @@ export async function addLabelmap(
           changed.add(first[2] + z);
         }
       }
-      for (const id of PLANE_VIEWS)
+      for (const id of shownIds())
         segmentationService.setSegmentColor(id, segmentationId, 1, [...colour, 255]);
       isWriting = true;
       tools.segmentation.triggerSegmentationEvents.triggerSegmentationDataModified(segmentationId, [

@@ -15,6 +15,7 @@ interface Props {
   readonly structure: Measured;
 }
 
+const FROM_BEFORE = 'It was outlined on an earlier volume. Check that it still fits.';
 /** What DICOM holds of a name. */
 const MOST_LETTERS = 64;
 
@@ -115,6 +116,7 @@ export function Selected({
     (canvas: HTMLCanvasElement, screen: Plane) => drawSurface(canvas, structure, screen),
     [structure],
   );
+  const isFromBefore = props.workshop.isFromBefore(structure);
   const facts = {
     'By voxels': formatMl(volumeMl),
     'By 20 discs': formatMl(discVolumeMl),
@@ -130,7 +132,7 @@ export function Selected({
       <div aria-busy={useField(session.state, 'isMeasuring')}>
         <Facts facts={facts} />
       </div>
-      <Warnings texts={structure.warnings} />
+      <Warnings texts={[...structure.warnings, ...(isFromBefore ? [FROM_BEFORE] : [])]} />
       <Turntable
         label={`${structure.name} in 3D`}
         uprightToReference={uprightToReference}

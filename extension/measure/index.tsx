@@ -12,10 +12,6 @@ import { createWorkshop } from './workshop';
 export function startMeasure(session: Session): ReactElement {
   const workshop = createWorkshop(session);
   const mirroring = mirrorSelected(session, workshop);
-  // The host would copy the whole volume after each stroke, for statistics that no panel here shows.
-  session.host.services.customizationService.setCustomizations({
-    'panelSegmentation.disableUpdateSegmentationStats': { $set: true },
-  });
   addStyles(css, session.closed);
   connectTools(session, workshop);
   showOutlines(session, workshop);

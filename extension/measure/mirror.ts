@@ -1,7 +1,7 @@
 import type { Volume } from '../../src/geometry/grid';
 import { resampleMaskTask } from '../../src/measure/tasks';
 import { runInWorker } from '../../src/workers/job';
-import { addLabelmap, type Labelmap } from '../host/labelmap';
+import { addLabelmap, prepareLabelmaps, type Labelmap } from '../host/labelmap';
 import { createActivity, type Activity } from '../session/activity';
 import type { Session } from '../session/session';
 import type { Measured } from '../session/structures';
@@ -79,6 +79,10 @@ export function mirrorSelected(
     );
   }
 
+  prepareLabelmaps(host, () => {
+    drop();
+    show();
+  });
   state.watch(['shown'], drop);
   state.watch(['structures', 'viewsReady'], show);
   workshop.desk.watch(['selectedId'], show);

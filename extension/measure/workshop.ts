@@ -45,6 +45,8 @@ export interface Workshop {
   readonly activity: Activity;
   selected(): Measured | undefined;
   foundFor(structure: Measured): Found | undefined;
+  /** Whether the volume has been replaced since it was outlined. */
+  isFromBefore(structure: Measured): boolean;
   /** A new structure, or one in place of `old`. */
   outline(seedMm: Vec3, old?: Measured): void;
   setRange(old: Measured, range: GreyRange): void;
@@ -70,6 +72,7 @@ export function createWorkshop({ state, pool, closed }: Session): Workshop {
   );
   const activity = createActivity(pool);
   let found = new WeakMap<Volume, Found>();
+  const fromBefore = new WeakSet<Volume>();
 
   const current = (id: number | undefined): Measured | undefined =>
     state.get().structures.find((each) => each.id === id);
@@ -133,6 +136,8 @@ export function createWorkshop({ state, pool, closed }: Session): Workshop {
   state.watch(['shown'], ({ shown }) => {
     activity.reset();
     found = new WeakMap();
+    for (const { mask } of [state.get().structures, ...desk.get().past].flat())
+      fromBefore.add(mask);
     desk.set({ tool: undefined, ...(!shown && { past: [] }) });
     if (!shown) state.set({ structures: [] });
   });
@@ -159,6 +164,7 @@ export function createWorkshop({ state, pool, closed }: Session): Workshop {
     remove,
     selected: () => current(desk.get().selectedId),
     foundFor: ({ mask }) => found.get(mask),
+    isFromBefore: ({ mask }) => fromBefore.has(mask),
     outline(seedMm, old) {
       desk.set({ tool: undefined, wanted: undefined });
       async function find(job: Job): Promise<Made> {

@@ -77,6 +77,10 @@ export function createOpener(
     const warnings = [
       'This is a saved volume, which may come from other sweeps or settings than those below.',
     ];
+    if (!result.instance)
+      warnings.push('Its slices were resampled for planning, and may be coarser than it was.');
+    if (result.record?.untrusted)
+      warnings.push('It was saved by an alignment that is NOT TRUSTED.');
     const shown = {
       maxDistanceMm: 0,
       ...made,

@@ -7,7 +7,9 @@ const SCANNERS_SHARE = 0.84;
 /** Smaller steps in grey from voxel to voxel are no speckle. */
 const LEAST_GRAIN = 1;
 /** Darker tissue is clipped at black, which hides its speckle. */
-const DARKEST_UNCLIPPED = 8;
+const DARKEST_UNCLIPPED = 10;
+/** Of the brightness. Compression leaves less, so coarser speckle needs less proof that it had none. */
+const COARSE_GRAIN = 0.2;
 
 /** From a grey level to the power of its echo, up to a factor. With 0 dB the grey is kept. */
 export function powerOfGrey(dynamicRangeDb: number): (grey: number) => number {
@@ -42,5 +44,6 @@ export function looksCompressed(volume: Volume, sides: readonly number[][]): boo
     .sort((a, b) => a.mean - b.mean);
   if (!(bright.grain > LEAST_GRAIN)) return false;
   const growth = Math.log(bright.grain / dark.grain) / Math.log(bright.mean / dark.mean);
-  return dark.mean < DARKEST_UNCLIPPED || growth < 0.7 || growth > 1.4;
+  const tolerance = bright.grain > COARSE_GRAIN * bright.mean ? 0.3 : 0.12;
+  return dark.mean < DARKEST_UNCLIPPED || !(Math.abs(growth - 1) < tolerance);
 }

@@ -6,7 +6,7 @@ import { depthsMm } from '../image/depth';
 import type { Filtered } from './filter';
 import { roundnessOf } from './flood';
 import type { GreyRange } from './options';
-import { takeParts } from './region';
+import { largestPart, takeParts } from './region';
 
 export const DOUBTS = {
   leak: 'The region seems to leak into its surroundings, so the volume may be too large. Narrow the threshold, or erase the excess.',
@@ -66,11 +66,7 @@ function hangsOnThreshold(
   const narrower = voxels.map((voxel, at) =>
     Number(voxel && greys[at] >= lowest && greys[at] <= highest),
   );
-  const largest = takeParts({ grid, voxels: narrower }).reduce(
-    (most, part) => Math.max(most, part.length),
-    0,
-  );
-  return largest < (1 - MOST_LOSS) * inside.length;
+  return largestPart({ grid, voxels: narrower }).length < (1 - MOST_LOSS) * inside.length;
 }
 
 /** `whole` is a mask on the grid of `image`. One that was drawn or edited has no range. */

@@ -7,6 +7,7 @@ interface Stage {
   readonly isDark: boolean;
   /** The last grey level that the region has taken in. */
   readonly threshold: number;
+  readonly count: number;
   /** The mean step in grey across its boundary, less for a region that is ragged, open or tiny. */
   readonly score: number;
 }
@@ -15,6 +16,8 @@ interface Stage {
 const SMALLEST_MM3 = 8;
 /** A ball of n voxels has this many times n^(2/3) faces. */
 const BALL_FACES = 7.25;
+/** No edge is so soft that a region grows by this factor in one grey level. */
+const BURST = 1.2;
 const [UNSEEN, QUEUED, TAKEN] = [0, 1, 2];
 
 /** 1 for a ball of `count` voxels, and less for a shape with more faces. */
@@ -69,16 +72,23 @@ function flood({ grid, voxels }: Filtered, seed: number, isDark: boolean): Stage
     if (volumeMm3 < SMALLEST_MM3) continue;
     // Past this it is the surroundings of something, and no structure.
     if (openFaces > faces) break;
-    stages.push({ isDark, threshold: isDark ? level : 255 - level, score });
+    stages.push({ isDark, threshold: isDark ? level : 255 - level, count, score });
   }
   return stages;
 }
 
-/** Undefined if no dark or bright region closes around the seed, an offset into the voxels. */
-export function bestStage(image: Filtered, seed: number): Stage | undefined {
+/**
+ * Undefined if no dark or bright region closes around the seed, an offset into the voxels. `limit` is
+ * the last threshold before the region bursts into its surroundings.
+ */
+export function bestStage(image: Filtered, seed: number): (Stage & { limit: number }) | undefined {
   const stages = [...flood(image, seed, true), ...flood(image, seed, false)];
-  const best = Math.max(...stages.map(({ score }) => score));
-  const tied = stages.filter(({ score }) => score === best);
+  const most = Math.max(...stages.map(({ score }) => score));
+  const tied = stages.filter(({ score }) => score === most);
   // An image with no noise has the same region at many levels.
-  return tied[tied.length >> 1];
+  const best = tied.at(tied.length >> 1);
+  if (!best) return undefined;
+  const later = stages.slice(stages.indexOf(best)).filter(({ isDark }) => isDark === best.isDark);
+  const last = later.find(({ count }, at) => !(later[at + 1]?.count <= BURST * count)) ?? best;
+  return { ...best, limit: last.threshold };
 }

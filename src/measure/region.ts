@@ -8,6 +8,9 @@ import type { GreyRange } from './options';
 /** Holes up to this size are speckle, and are filled. */
 const SPECKLE_HOLE_MM3 = 20;
 
+/** Margins count from here, so that 0 can still mean empty. */
+const ON_EDGE = 512;
+
 /** The connected parts of a mask, as offsets. It clears the mask. */
 export function takeParts({ grid, voxels }: Volume): number[][] {
   const parts = [];
@@ -16,6 +19,10 @@ export function takeParts({ grid, voxels }: Volume): number[][] {
   }
   return parts;
 }
+
+/** It clears the mask too. */
+export const largestPart = (mask: Volume): number[] =>
+  takeParts(mask).reduce((most, part) => (part.length > most.length ? part : most), []);
 
 /** The voxels in range that are joined to the seed, as a mask on the image's grid. */
 export function connectedRegion(
@@ -47,21 +54,31 @@ export function refineRegion(
   if (!bounds) return undefined;
   const box = widen(bounds, [2, 2, 2]);
   const [inside, greys] = [crop(region, box).voxels, crop(image, box)];
-  const [lowest, highest] = range;
-  const isInRange = (grey: number): boolean => grey >= lowest && grey <= highest;
+  const [lowest, highest] = [
+    range[0] > 1 ? range[0] : -ON_EDGE,
+    range[1] < 255 ? range[1] : ON_EDGE,
+  ];
+  // Greys themselves would pass through the range on the way from too dark to too bright.
+  const margins = greys.voxels.map(
+    (grey) => grey && ON_EDGE + Math.min(grey - lowest, highest - grey),
+  );
   const outside = { grid: greys.grid, voxels: inside.map((voxel) => 1 - voxel) };
   // The first part holds the box's corner, and so is no hole.
   for (const [n, part] of takeParts(outside).entries()) {
     const isSpeckle = n > 0 && part.length * voxelMm3(image.grid) < SPECKLE_HOLE_MM3;
     for (const at of part) {
-      if (isSpeckle) greys.voxels[at] = (Math.max(1, lowest) + Math.min(255, highest)) / 2;
+      if (isSpeckle) margins[at] = ON_EDGE + 1;
       // Other regions in range are no part of this one.
-      else if (isInRange(greys.voxels[at])) greys.voxels[at] = 0;
+      else if (margins[at] >= ON_EDGE) margins[at] = 0;
     }
   }
-  const fine = gridAround(greys.grid, grid);
   // Interpolation may round a value at the very end of the range out of it.
-  return trim(
-    resample(greys, fine, (grey) => Number(grey > lowest - 1e-4 && grey < highest + 1e-4)),
+  const fine = resample(
+    { grid: greys.grid, voxels: margins },
+    gridAround(greys.grid, grid),
+    (margin) => Number(margin > ON_EDGE - 1e-4),
   );
+  // One stray voxel would spoil a diameter.
+  for (const at of largestPart(fine)) fine.voxels[at] = 1;
+  return trim(fine);
 }

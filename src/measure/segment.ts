@@ -63,13 +63,15 @@ export function findRange(volume: Volume, search: Search): { search: Search; ran
   const edge =
     stage &&
     findEdge(volume, image, connectedRegion(image, seed, rangeTo(stage.threshold)), settings);
-  if (!edge || !Number.isFinite(edge.threshold)) {
+  if (!stage || !edge || !Number.isFinite(edge.threshold)) {
     throw new InputError(
       'No dark or bright structure closes around this point. Choose one nearer its middle, or outline it yourself.',
     );
   }
   const { threshold, contrast, dynamicRangeDb, deepest } = edge;
-  const range = rangeTo(Math.round(10 * threshold) / 10);
+  const range = rangeTo(
+    (stage.isDark ? Math.min : Math.max)(stage.limit, Math.round(10 * threshold) / 10),
+  );
   // A point near the edge may fall outside the final range.
   const middle = offsetOf(deepest, image.grid);
   const isMiddleIn = image.voxels[middle] >= range[0] && image.voxels[middle] <= range[1];

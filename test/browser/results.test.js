@@ -16,7 +16,7 @@ import {
   US_CENTRE,
   US_STUDY,
 } from '../support/ballOnCt';
-import { phantomToReference } from '../support/ballStudy';
+import { ballPlusFiles, phantomToReference } from '../support/ballStudy';
 import { startView } from '../support/cli';
 import { figure } from '../support/figure';
 import { inputFiles, useScratch, validatorErrors } from '../support/files';
@@ -338,9 +338,25 @@ describeIf(
     await viewer.hostHolds(saved.volumeMl);
   });
 
+  test('from an import takes that recording along, and refers to it', async () => {
+    const before = (await archived()).map(({ SeriesInstanceUID }) => SeriesInstanceUID);
+    await viewer.changed(() => viewer.importFiles(ballPlusFiles()));
+    await viewer.volumeShown();
+    await viewer.button('Store in the PACS').click();
+    await viewer.section('Save').getByText('stored', { exact: true }).waitFor();
+    const added = (await archived()).filter(
+      ({ SeriesInstanceUID }) => !before.includes(SeriesInstanceUID),
+    );
+    const [sweep, volume] = added.sort((a, b) => a.SeriesNumber - b.SeriesNumber);
+    const tags = await ask(`/instances/${volume.Instances[0]}/tags?simplify`);
+    expect(added).toHaveLength(2);
+    expect(tags.ReferencedSeriesSequence[0].SeriesInstanceUID).toBe(sweep.SeriesInstanceUID);
+  });
+
   test("is where it should be in the host's own viewer mode", async () => {
     const ours = (await archived()).filter(
-      ({ SeriesNumber, Modality }) => SeriesNumber > 1000 && ['US', 'SEG'].includes(Modality),
+      ({ SeriesDescription, Modality }) =>
+        SeriesDescription.startsWith('NOT') && ['US', 'SEG'].includes(Modality),
     );
     const { page } = viewer;
     await page.goto(

@@ -38,6 +38,15 @@ test('speckled eggs, dark and bright, are measured to 1.1% on average', async ()
   expect(errors.reduce((a, b) => a + b) / errors.length).toBeLessThan(1.1);
 });
 
+test.each([0, 0.02])(
+  'speckle around fluid of echogenicity %d is seen to be compressed',
+  async (echogenicity) => {
+    const { volume, clickMm } = await scanEgg(3, { spacingMm: 0.5, echogenicity }, job);
+    const { search } = await runInWorker(searchTask, { volume, seedMm: clickMm, options: {} }, job);
+    expect(search.settings.dynamicRangeDb).toBe(45);
+  },
+);
+
 test.each([
   ['dark, with no noise', 30, 120, undefined, {}],
   ['bright, with no noise', 200, 60, undefined, {}],
@@ -61,6 +70,15 @@ test('a given range keeps exactly the connected voxels in it', async () => {
   const volume = draw(GRID, (point) => (inBall(point) || other(point) ? 200 : 60));
   const { ml } = await segment(volume, CENTRE, { filter: 'none' }, [200, 200]);
   expect(ml).toBeCloseTo((blobOf(draw(GRID, inBall)).count * voxelMm3(GRID)) / 1000, 9);
+});
+
+test('a range of middle greys takes in no edge between dark and bright beside it', async () => {
+  const volume = draw(cubeGrid(24, 0.25), (point) =>
+    inBall(point) ? 120 : point[0] < 1 ? 20 : 220,
+  );
+  const { centreMm, ml } = await segment(volume, CENTRE, { filter: 'median' }, [100, 140]);
+  expect(distance(centreMm, CENTRE)).toBeLessThan(0.3);
+  expect(ml).toBeLessThan(1.02 * ballMl(8));
 });
 
 test('the result does not depend on where in the structure the click fell', async () => {
@@ -90,6 +108,17 @@ describe('doubts', () => {
     const isBridge = ([x, y, z]) => Math.abs(x) < 7 && Math.hypot(y, z) < 1.4;
     const volume = scene((point) => left(point) || right(point) || isBridge(point));
     expect((await segment(volume, [-7, 0, 0], {}, [1, 75])).doubts).toEqual(['leak']);
+  });
+
+  test('the automatic threshold stops short of a thin wall', async () => {
+    const { added } = noises(3);
+    const isWindow = ([x, y, z]) => x > 0 && Math.hypot(y + 2, z) < 3;
+    const greyAt = (point) => (inBall(point) || point[0] > 10.5 ? 40 : isWindow(point) ? 110 : 180);
+    const found = await segment(
+      draw(GRID, (point) => added(greyAt(point))),
+      CENTRE,
+    );
+    expect(errorOf(found, ballMl(8))).toBeLessThan(0.1);
   });
 
   test.each([109, 125])('a threshold of %d runs into the surroundings', async (threshold) => {
