@@ -13,7 +13,7 @@ const PARTS = [...Object.keys(KINDS), 'reslices'];
 const command = new Command('bench:alignment')
   .addOption(new Option('--parts <name...>', 'what to run').choices(PARTS).default(PARTS))
   .option('--seeds <n>', 'sweeps at each site', wholeNumber(1, 1000), 5)
-  .option('--first-seed <n>', 'those below 300 were used for tuning', wholeNumber(0, 1e5), 300)
+  .option('--first-seed <n>', 'those below 400 were used for tuning', wholeNumber(0, 1e5), 400)
   .option('--threads <n>', 'worker threads', wholeNumber(1, 256), 2)
   .option('--data <folder>', 'the public CTs', '../shared/data')
   .parse();

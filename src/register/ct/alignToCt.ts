@@ -38,7 +38,8 @@ export interface CtAlignment {
 
 const RANGE: SearchRange = { shiftMm: 38, turnDeg: 23 };
 const STARTS = 6000;
-/** A first round that ends in doubt is followed by a more thorough one. */
+/** A first round that ends in doubt, or below this score, is followed by a more thorough one. */
+const CLEAR_SCORE = 0.36;
 const ROUNDS = [
   { effort: 1, from: 0.05, to: 0.7 },
   { effort: 3, from: 0.7, to: 1 },
@@ -105,7 +106,7 @@ export async function alignToCt(
       ...(await searchPoses(starts, searchStages(levels, effort), points, partOf(job, from, to))),
     );
     result = await conclude(peaks, levels, points, partOf(job, to, to));
-    if (result.verdict.trusted) break;
+    if (result.verdict.trusted && (result.evidence?.score ?? 0) >= CLEAR_SCORE) break;
   }
   job.onProgress?.(1);
   return result;

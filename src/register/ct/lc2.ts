@@ -11,6 +11,8 @@ type Call = (...numbers: number[]) => number;
 /** Variation in the CT below these levels is taken for noise, and explains nothing. */
 const INTENSITY_NOISE = windowed(6);
 const REFLECTION_NOISE = 1.5;
+/** What lies outside the CT counts neither for nor against a pose, while this much is inside. */
+const FULL_COVER = 0.7;
 const GAS = windowed(-500);
 
 /** How the CT is seen at one level of the search. */
@@ -90,7 +92,12 @@ export function createLc2({ ct, detail, patches }: Level): Lc2 {
 
   const { weights, half } = patches;
   return {
-    score: (usToCt) => scoreRun(usToCt, 0, patchCount),
+    score(usToCt) {
+      const sum = scoreRun(usToCt, 0, patchCount);
+      let cover = 0;
+      for (let n = 0; n < patchCount; n++) cover += weights[n] * results[2 * n];
+      return sum / Math.max(FULL_COVER, cover);
+    },
     scoreHalf: (usToCt, second) =>
       second
         ? scoreRun(usToCt, half.offset, patchCount - half.patch)

@@ -5,6 +5,8 @@ import { beamAt } from './views';
 
 /** A beam is spent where nothing beyond is brighter than this share of the images' range. */
 const SPENT = 0.25;
+/** The beam's width smears a shadow's edge over this many pixels to each side. */
+const PENUMBRA_PX = 2;
 
 /** For each pixel, the brightest grey from there to the end of its beam. */
 function brightestBeyond({
@@ -41,6 +43,16 @@ export function withoutShadows(images: readonly Image[]): Image[] {
   const limit = black + SPENT * (bright - black);
   return images.map((image) => {
     const beyond = brightestBeyond(image);
-    return { ...image, greys: image.greys.map((grey, at) => (beyond[at] < limit ? NaN : grey)) };
+    const greys = image.greys.slice();
+    image.greys.forEach((grey, at) => {
+      if (!(beyond[at] < limit && grey >= 0)) return;
+      const row = at - (at % image.width);
+      greys.fill(
+        NaN,
+        Math.max(row, at - PENUMBRA_PX),
+        Math.min(row + image.width, at + PENUMBRA_PX + 1),
+      );
+    });
+    return { ...image, greys };
   });
 }

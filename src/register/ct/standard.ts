@@ -3,7 +3,7 @@ import type { Standard } from '../verdict';
 /** Set on simulated sweeps other than those that docs/alignment.md reports. */
 export const CT_STANDARD: Standard = {
   leastOverlap: 0.6,
-  leastScore: 0.23,
+  leastScore: 0.28,
   leastLead: 0.06,
   mostRival: 0.86,
   mostNearby: 0.94,
