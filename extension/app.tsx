@@ -35,6 +35,7 @@ const mountOf =
 function connect(managers: Managers): { host: Host; pool: Pool } {
   const site = checkSiteOptions(managers.appConfig?.freehandUs);
   const pool = createBrowserPool(new URL('./worker.js', import.meta.url), site.workers);
+  pool.wake();
   return { host: connectHost(managers, site, pool.closed), pool };
 }
 

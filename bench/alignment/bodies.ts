@@ -13,7 +13,7 @@ export interface Body {
 
 export type Bodies = Record<Site['ct'], Body>;
 
-export async function readBody(folder: string, which: Site['ct']): Promise<Body> {
+async function readBody(folder: string, which: Site['ct']): Promise<Body> {
   const name = CT_FILES[which];
   const ct = await readVolume([{ name, bytes: readFileSync(path.join(folder, name)) }]);
   return { ct, tissue: denoised(ct) };

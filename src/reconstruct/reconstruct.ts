@@ -1,3 +1,4 @@
+import { createBreather } from '../common/breathe';
 import { checkOptions } from '../common/options';
 import { finestSpacingMm, type Grid, type Volume } from '../geometry/grid';
 import { countFrames, type Sweep } from '../sweep/sweep';
@@ -42,7 +43,9 @@ async function reconstructOne(
   const voxelMm = finestSpacingMm(grid);
   const preparation = usesEveryPixel(settings) ? AS_RECORDED : preparationFor(sweep, voxelMm);
   const layout = layOutFrames(sweep, preparation);
+  const breathe = createBreather(job.signal);
   const plan = planMethod({ sweep, layout, settings, voxelMm });
+  await breathe();
   try {
     return { volume: await render(plan, layout, grid, job), plan };
   } finally {
@@ -67,10 +70,13 @@ export async function reconstruct(
   const settings = checkOptions(reconstructOptionsSchema, options);
   const { compound, sliceThicknessMm } = settings;
   const usable = usableSweeps(sweeps);
+  job.pool.wake();
+  const breathe = createBreather(job.signal);
   const grid = settings.grid ?? fitGrid(usable, settings.spacingMm);
   const share = compound === 'wiener' ? 1 - WIENER_SHARE : 1;
   const parts = [];
   for (const [at, sweep] of usable.entries()) {
+    await breathe();
     const part = partOf(job, (share * at) / usable.length, (share * (at + 1)) / usable.length);
     parts.push({ sweep, ...(await reconstructOne(sweep, grid, settings, part)) });
   }

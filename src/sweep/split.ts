@@ -23,6 +23,7 @@ export interface FrameRange {
 const STRIDE_MM = 4;
 /** A frame is off the skin if the probe has been lifted and this little of the echo is left. */
 const AIR_BRIGHTNESS = 0.35;
+const LIFTED_MM = 2;
 const [BRIGHTNESS_RUNS, RUN_PIXELS] = [64, 8];
 
 const overlapOf = (a: readonly number[], b: readonly number[]): number =>
@@ -68,15 +69,17 @@ function brightnessOf({ pixels }: PlacedFrame, { mask }: Sweep): number {
 
 /** Cuts out the frames taken in the air. A dark frame alone may just show fluid, so it stays. */
 function onSkin(run: PlacedFrame[], sweep: Sweep): PlacedFrame[][] {
+  let heightMm = 0;
+  const heightsMm = run.map((to, at) => (heightMm += at && liftMm({ from: run[at - 1], to })));
+  // Looking at the pixels is the costly part.
+  if (heightsMm.every((mm) => Math.abs(mm) < LIFTED_MM / 2)) return [run];
   const brightness = run.map((frame) => brightnessOf(frame, sweep));
   const parts = [[run[0]]];
   for (let last = 0, at = 1; at < run.length; last = at++) {
     const dark = at;
     while (at < run.length && brightness[at] < AIR_BRIGHTNESS * brightness[last]) at++;
     const darkFrames = run.slice(dark, at);
-    const lifted = darkFrames.some(
-      (frame) => liftMm(measureMove(run[last], frame)) > STRIDE_MM / 2,
-    );
+    const lifted = darkFrames.some((frame) => liftMm({ from: run[last], to: frame }) > LIFTED_MM);
     if (lifted) parts.push([]);
     else parts[parts.length - 1].push(...darkFrames);
     if (at < run.length) parts[parts.length - 1].push(run[at]);

@@ -46,7 +46,7 @@ export function measureMove(from: PlacedFrame, to: PlacedFrame): Move {
 }
 
 /** How far the probe's face rose against its beam; negative where it sank. */
-export function liftMm({ from, to }: Move): number {
+export function liftMm({ from, to }: Pick<Move, 'from' | 'to'>): number {
   const beam = normalize(column(from.imageToReference, 1));
   const face = ({ cornersMm }: PlacedFrame): Vec3 => lerp(cornersMm[0], cornersMm[1], 0.5);
   return dot(subtract(face(from), face(to)), beam);

@@ -4,6 +4,8 @@ export interface Pool {
   readonly workers: readonly PoolWorker[];
   /** Aborts when the pool closes. */
   readonly closed: AbortSignal;
+  /** Starts the threads now, so that they are ready when the data is. */
+  wake(): void;
   /** Cancels all work and ends the threads. */
   close(): void;
 }
@@ -14,6 +16,9 @@ export function createPool(startThread: StartThread, size: number): Pool {
   return {
     workers,
     closed: closing.signal,
+    wake() {
+      if (!closing.signal.aborted) for (const worker of workers) worker.wake();
+    },
     close() {
       closing.abort();
       for (const worker of workers) worker.end(closing.signal.reason);

@@ -32,6 +32,10 @@ export class PoolWorker {
 
   constructor(private readonly startThread: StartThread) {}
 
+  wake(): Thread {
+    return (this.thread ??= this.start());
+  }
+
   /** Tasks start in the order given. `transfer` lists input buffers to move instead of copy. */
   run<Input, Output>(
     task: Task<Input, Output>,
@@ -41,7 +45,7 @@ export class PoolWorker {
   ): Promise<Output> {
     return new Promise((resolve, reject) => {
       const id = this.nextId++;
-      (this.thread ??= this.start()).post({ id, task: task.name, input }, transfer);
+      this.wake().post({ id, task: task.name, input }, transfer);
       this.pending.set(id, { signal, resolve, reject });
     });
   }

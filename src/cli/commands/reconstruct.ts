@@ -53,6 +53,8 @@ export const reconstruct = defineCommand<Options>(
     checkOutputs(outputs, like ? [...paths, like] : paths);
 
     const { seconds, lap } = startStopwatch();
+    const job = context.job('Reconstructing');
+    job.pool.wake();
     const grid = like === undefined ? undefined : await gridLike(like, context);
     const recordings = await loadRecordings(paths, context);
     const derivationOf = reconstructionOf(recordings, outputs, context.warnings);
@@ -61,7 +63,7 @@ export const reconstruct = defineCommand<Options>(
     const { volume, settings, maxDistanceMm, model, warnings } = await reconstructSweeps(
       aligned.sweeps,
       { ...options, grid, spacingMm: options.spacingMm ?? configuredSpacingMm(recordings) },
-      context.job('Reconstructing'),
+      job,
     );
     context.warnings.push(...warnings);
     if (grid && !volume.voxels.some(Boolean)) {

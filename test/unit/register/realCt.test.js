@@ -1,4 +1,4 @@
-import { readBody } from '../../../bench/alignment/bodies';
+import { readBodies } from '../../../bench/alignment/bodies';
 import { probePathAt } from '../../../bench/alignment/cases';
 import { SITES } from '../../../bench/alignment/sites';
 import { runTrial } from '../../../bench/alignment/trial';
@@ -15,12 +15,23 @@ const siteNamed = (name) => SITES.find((site) => site.name === name);
 
 describeIf(hasSharedData)('against real CTs', () => {
   let bodies;
-  beforeAll(async () => (bodies = { abdomen: await readBody(sharedPath('data'), 'abdomen') }));
+  beforeAll(async () => (bodies = await readBodies(sharedPath('data'))));
 
   test.each(['Pelvis', 'Lumbar spine'])('%s aligns from 30 mm and 20 degrees off', async (name) => {
     const { verdict, errorMm } = await runTrial('near', siteNamed(name), 7, bodies, job);
     expect(verdict).toEqual({ trusted: true, reasons: [] });
     expect(errorMm.rms).toBeLessThan(2);
+  });
+
+  test.each([10106, 30406])('ribs that repeat do not lead sweep %i astray', async (seed) => {
+    const { errorMm } = await runTrial(
+      'near',
+      siteNamed('Left flank, over ribs'),
+      seed,
+      bodies,
+      job,
+    );
+    expect(errorMm.rms).toBeLessThan(5);
   });
 
   test("a real liver sweep, placed on another person's pelvis, is not trusted", async () => {
