@@ -18,7 +18,7 @@ export interface Conditions {
   readonly echogenicity?: number;
 }
 
-export interface ScannedEgg {
+interface ScannedEgg {
   readonly egg: Inclusion;
   readonly volume: Volume;
   /** Somewhere in its inner half. */

@@ -14,7 +14,7 @@ import type { Sweep } from '../../src/sweep/sweep';
 /** The grey level at a point. */
 export type Scene = (x: number, y: number, z: number) => number;
 
-export interface Slicing {
+interface Slicing {
   /** From each frame's plane, with its middle at the origin, to the scene. */
   readonly planes: readonly Affine[];
   readonly sideMm: number;

@@ -4,7 +4,7 @@ import { addImage, imageIdOf, removeImages, type Slice } from './computedImages'
 import type { Host } from './host';
 import type { Instance } from './ohif';
 
-export interface ComputedSeries {
+interface ComputedSeries {
   /** An instance of the study, for its patient and study attributes. */
   readonly study: Instance;
   readonly description: string;

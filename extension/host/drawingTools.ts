@@ -8,7 +8,7 @@ import { withStandIns } from './standIns';
 import { findView, type VolumeView } from './viewports';
 import { paintWholeBall } from './wholeBall';
 
-export const DRAWING_TOOLS = {
+const DRAWING_TOOLS = {
   brush: 'SphereBrush',
   eraser: 'SphereEraser',
   trace: 'LivewireContour',

@@ -20,7 +20,7 @@ interface Call {
 }
 
 /** An item in the DICOM JSON model. */
-export type JsonItem = Partial<Record<string, { readonly Value?: readonly unknown[] }>>;
+type JsonItem = Partial<Record<string, { readonly Value?: readonly unknown[] }>>;
 
 const SLOW_AFTER_MS = 8000;
 /** A PACS may first have to fetch the study from a slower archive. */

@@ -8,7 +8,7 @@ const createHostElement: typeof createElement =
 /** Fills an element, and gives the function that empties it. */
 export type Mount = (element: HTMLElement) => () => void;
 
-export interface Slot {
+interface Slot {
   readonly component: () => ReactElement;
   fill(mount: Mount | undefined): void;
 }

@@ -3,7 +3,7 @@ import type { Volume } from '../../src/geometry/grid';
 import type { Quality } from './latestOnly';
 
 /** Our picture, over the view's own and under its measurements. */
-export interface Overlay {
+interface Overlay {
   show(slice: Volume, quality: Quality): void;
   /** Draws the same slice again, as after a change of window. */
   repaint(): void;

@@ -10,7 +10,8 @@ import { useField } from '../session/store';
 import { isStored, KINDS, type Kind, type Work } from './objects';
 import type { Opener } from './opener';
 import { Saved } from './Saved';
-import type { FileKind, Saver } from './saver';
+import type { FileKind } from './fileRequest';
+import type { Saver } from './saver';
 
 interface Props {
   readonly saver: Saver;

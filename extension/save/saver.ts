@@ -1,21 +1,15 @@
 import { InputError } from '../../src/common/errors';
 import type { BlobFile } from '../../src/formats/blobTasks';
-import { moveStructure } from '../../src/formats/structure';
-import { moveVolume } from '../../src/geometry/grid';
-import { moveSurface } from '../../src/geometry/surface';
-import type { FileRequest } from '../../src/measure/resultFiles';
 import { writeFileTask } from '../../src/measure/resultTasks';
 import type { Made } from '../../src/reconstruct/describe';
 import { partOf, runInWorker, type Job } from '../../src/workers/job';
 import { loadStoredSeries, storeInstance } from '../host/archive';
-import { identityOfInstance } from '../host/identity';
-import type { Instance } from '../host/ohif';
 import { download } from '../panel/download';
 import { createActivity, messageOf, type Activity } from '../session/activity';
 import { storedUltrasound, type Alignment } from '../session/alignment';
 import type { Session, ShownVolume } from '../session/session';
 import { createStore, type Store } from '../session/store';
-import { bare } from '../session/structures';
+import { fileName, fileRequest, type FileKind } from './fileRequest';
 import {
   createObjects,
   isStored,
@@ -27,8 +21,6 @@ import {
 } from './objects';
 import { placementOf } from './placement';
 import type { Ledger } from './unsaved';
-
-export type FileKind = Exclude<FileRequest['kind'], 'zip'>;
 
 interface Choices {
   readonly wanted: Readonly<Record<Kind, boolean>>;
@@ -55,42 +47,6 @@ export interface Saver {
   store(): void;
   download(): void;
   downloadFile(kind: FileKind): void;
-}
-
-function fileRequest(
-  kind: FileKind,
-  { state, shown, placement: { toFrame } }: Work,
-  ending: string,
-): FileRequest {
-  const volume = moveVolume(shown.volume, toFrame);
-  const { structures, lengths, study } = state;
-  switch (kind) {
-    case 'volume':
-      return { kind, ending, volume };
-    case 'mask':
-      return {
-        kind,
-        ending,
-        grid: volume.grid,
-        structures: structures.map((each) => moveStructure(bare(each), toFrame)),
-      };
-    case 'surface':
-      return { kind, surfaces: structures.map(({ surface }) => moveSurface(surface, toFrame)) };
-    case 'table':
-      return {
-        kind,
-        structures: structures.map((each) => ({ ...bare(each), figures: each.figures })),
-        lengths,
-        identity: identityOfInstance(study as Instance),
-      };
-  }
-}
-
-/** These formats have no place to say their coordinates, so the name does. It names no patient. */
-function fileName(kind: FileKind, { placement: { isCt, record } }: Work, ending: string): string {
-  if (kind === 'table') return 'measurements.csv';
-  const frame = `${isCt ? 'ct' : 'tracker'}-coordinates${record.untrusted ? '-NOT-TRUSTED' : ''}`;
-  return `ultrasound-${kind}-${frame}${kind === 'surface' ? '.stl' : ending}`;
 }
 
 export function createSaver(

@@ -87,11 +87,13 @@ function AlignSettings({ editor: { edits, change } }: Pick<Props, 'editor'>): Re
   );
 }
 
-/** An alignment to CT is of the sweeps that were in use when it was made. */
+/** An alignment to CT, or an outline, is of the sweeps that were in use when it was made. */
 function useWarnings({ state }: Session): string[] {
   const [recordings, sweeps] = [useField(state, 'recordings'), useField(state, 'sweeps')];
   const usToCt = useField(state, 'alignment')?.usToCt;
   const aligned = useMemo(() => state.get().sweeps, [state, usToCt]);
+  const hasOutlines = useField(state, 'structures').length > 0;
+  const outlined = useMemo(() => state.get().sweeps, [state, hasOutlines]);
   const warnings = [];
   if (recordings.length > 1 && recordings.some(({ sweep }) => !sweep.frameOfReferenceUid)) {
     warnings.push(
@@ -100,6 +102,9 @@ function useWarnings({ state }: Session): string[] {
   }
   if (usToCt && aligned !== sweeps) {
     warnings.push('The sweeps have changed since the alignment to CT. Check it again.');
+  }
+  if (hasOutlines && outlined !== sweeps) {
+    warnings.push('The sweeps have changed since the first outline. Check each, or draw it again.');
   }
   return warnings;
 }
@@ -115,7 +120,11 @@ export function SweepsSection({ session, editor }: Props): ReactElement | null {
   const hasSeveral = entries.filter(isUsed).length > 1;
   return (
     <Section title="Sweeps">
-      {entries.length > 1 && <SweepList editor={editor} />}
+      {entries.length > 1 ? (
+        <SweepList editor={editor} />
+      ) : (
+        <p className="fus-note">This recording is one sweep.</p>
+      )}
       <Warnings texts={warnings} />
       <MoreSeries session={session} editor={editor} />
       {hasSeveral && <Aligning editor={editor} />}

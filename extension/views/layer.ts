@@ -1,7 +1,7 @@
 import type { Host } from '../host/host';
 import type { View } from './scenes';
 
-export interface Layer {
+interface Layer {
   readonly canvas: HTMLCanvasElement;
   /** Paints soon, in a task of its own, however often it is called until then. */
   readonly repaint: () => void;

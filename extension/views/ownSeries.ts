@@ -20,7 +20,7 @@ export interface OwnUids {
   readonly ct?: string;
 }
 
-export interface OwnSeries {
+interface OwnSeries {
   /** Brings the host's series in step with the session. */
   update(): OwnUids;
   /** Frees what `update` replaced. Call once the views have let go of it. */

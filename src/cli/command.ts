@@ -14,7 +14,7 @@ export interface Context {
   job(label: string): Job;
 }
 
-export interface Report {
+interface Report {
   readonly json: object;
   /** The same for a person to read. */
   readonly lines: readonly string[];
@@ -47,6 +47,7 @@ function print({ json, lines }: Report, warnings: string[], asJson?: boolean): v
 export function defineCommand<Options>(command: Command, run: Run<Options>): Command {
   if (/^(sweep|files)$/.test(command.registeredArguments[0]?.name())) addReadFlags(command);
   return command
+    .optionsGroup('In every command:')
     .option('--config <file.xml>', 'PLUS config: calibration, mask and spacing; or a 4 x 4 matrix')
     .option('--threads <n>', 'worker threads (default: one a core)', wholeNumber(1, MOST_THREADS))
     .option('--json', 'print the result as one JSON object')

@@ -45,6 +45,10 @@ function exitStatusFor(error: Error): number {
 const program = new Command('freehand-us')
   .description('Freehand 3D ultrasound: tracked frames to volumes, here and in the OHIF viewer.')
   .version(manifest.version)
+  .addHelpText(
+    'after',
+    '\nTry "freehand-us view" for a simulated study. This is not a certified medical device.',
+  )
   .exitOverride();
 for (const command of commandList) program.addCommand(command.exitOverride());
 program.parseAsync().catch((error) => (process.exitCode = exitStatusFor(error)));

@@ -29,7 +29,8 @@ export function withMethodFlags(
 ): Command {
   const notes = methods.map((method) => `  ${method.padEnd(18)}${METHOD_NOTES[method].goodFor}`);
   command
-    .addOption(new Option('--method <name>', `default: ${byDefault}`).choices(methods))
+    .optionsGroup('Method:')
+    .addOption(new Option('--method <name>', `see below; by default ${byDefault}`).choices(methods))
     .addOption(
       new Option('--sampling <kind>', 'samples a frame, when weighting').choices(SAMPLINGS),
     )

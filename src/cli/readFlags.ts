@@ -14,6 +14,7 @@ export interface ReadFlags {
 /** For the commands that read recordings. */
 export function addReadFlags(command: Command): void {
   command
+    .optionsGroup('Reading the recording:')
     .option('--poses <table>', 'poses for untracked images: a table, or a PLUS tracker stream')
     .option(
       '--lag <ms>',

@@ -2,7 +2,7 @@ import type { Recording } from '../formats/recording';
 import { countLiftedFrames, findSweeps, splitRecording, type FrameRange } from '../sweep/split';
 import { countFrames, type SkipReason, type Sweep } from '../sweep/sweep';
 
-export interface FrameSummary {
+interface FrameSummary {
   readonly frames: number;
   readonly framesUsed: number;
   readonly framesSkipped: number;
@@ -33,7 +33,7 @@ export function describeFrames({ framesUsed, framesSkipped, skipReasons }: Frame
 }
 
 /** An entry of `sweeps` in a command's JSON. Frames count from 0 within their recording. */
-export interface SweepEntry extends FrameRange {
+interface SweepEntry extends FrameRange {
   readonly file: string;
 }
 

@@ -24,8 +24,9 @@ interface AlignedSweeps {
 
 export function withAlignFlags(command: Command): Command {
   return command
+    .optionsGroup('Several sweeps:')
     .addOption(
-      new Option('--align <method>', 'register the sweeps to each other (default: none)').choices([
+      new Option('--align <method>', 'register them to each other; by default none').choices([
         'none',
         ...SWEEP_ALIGNMENTS,
       ]),
@@ -40,7 +41,7 @@ export function withAlignFlags(command: Command): Command {
 export function withCompoundFlags(command: Command): Command {
   return command
     .addOption(
-      new Option('--compound <rule>', 'combine overlapping sweeps (default: mean)').choices(
+      new Option('--compound <rule>', 'combine them where they overlap; by default mean').choices(
         COMPOUNDINGS,
       ),
     )

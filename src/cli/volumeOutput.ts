@@ -19,7 +19,7 @@ import { namesFolder } from './outputs';
 
 export const VOLUME_OUTPUTS = `${VOLUME_ENDINGS.join(', ')}, .dcm, or / for a folder of DICOM slices`;
 
-export const namesDicom = (name: string): boolean => namesFolder(name) || /\.dcm$/i.test(name);
+const namesDicom = (name: string): boolean => namesFolder(name) || /\.dcm$/i.test(name);
 
 /** One file, or the numbered files of a folder. */
 export function seriesFiles(name: string, { files }: WrittenSeries): OutputFile[] {

@@ -12,7 +12,7 @@ const HOME = 'ohif-freehand-us';
 /** Each build has a folder of its own, so that no browser cache mixes two. */
 const BUILD_NAME = /^\d+\.\d+\.\d+.*-[0-9a-f]{8}$/;
 
-export interface InstallOptions {
+interface InstallOptions {
   /** The built plugin. */
   readonly pluginFolder: string;
   /** Where the site serves a copy of that folder itself. Nothing is copied then. */

@@ -1,7 +1,7 @@
 import type { Volume } from '../geometry/grid';
 import type { Scalars } from '../formats/raster/scalars';
 
-export interface GreyVolume {
+interface GreyVolume {
   readonly volume: Volume;
   toGrey(value: number): number;
   toValue(grey: number): number;

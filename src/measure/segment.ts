@@ -29,7 +29,7 @@ export interface Search {
   readonly isFaint?: boolean;
 }
 
-export interface Region {
+interface Region {
   /** 1 inside, on a box of the volume's lattice. */
   readonly mask: Volume;
   readonly doubts: readonly Doubt[];

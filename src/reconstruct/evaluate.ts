@@ -21,7 +21,7 @@ const evaluateOptionsSchema = reconstructOptionsSchema.omit({ grid: true }).exte
   method: reconstructOptionsSchema.shape.method.unwrap().optional(),
 });
 
-export type EvaluateOptions = z.input<typeof evaluateOptionsSchema>;
+type EvaluateOptions = z.input<typeof evaluateOptionsSchema>;
 
 export interface MethodScore {
   readonly method: Method;

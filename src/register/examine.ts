@@ -70,7 +70,7 @@ export interface Similarity {
   overlap(pose: Affine): number;
 }
 
-export interface Examination {
+interface Examination {
   /** The result, taken to the very top of its peak. */
   readonly pose: Affine;
   readonly score: number;

@@ -43,7 +43,7 @@ export function scatter(pose: Affine, centreMm: Vec3, range: SearchRange, count:
 }
 
 /** Climbs from every start. No climb depends on another, so the workers' number changes nothing. */
-export async function climbAll(
+async function climbAll(
   starts: readonly Affine[],
   { climber, stepMm, toleranceMm, mostEvaluations }: Omit<Stage, 'keep' | 'mergeMm'>,
   points: readonly Vec3[],

@@ -1,9 +1,9 @@
-export interface Vertex {
+interface Vertex {
   readonly at: readonly number[];
   readonly score: number;
 }
 
-export interface SimplexSettings {
+interface SimplexSettings {
   readonly dimensions: number;
   /** The size of the first simplex, which stands at the origin. */
   readonly step: number;

@@ -68,7 +68,7 @@ export function demoUsToCt(seed: number): Affine {
   return compose(translation(shiftMm), rotation(axis, between(random, 60, 150)));
 }
 
-export interface DemoScene {
+interface DemoScene {
   readonly ct: Volume<Int16Array>;
   /** One for each of `DEMO_SWEEPS`. */
   readonly sweeps: readonly Sweep[];

@@ -19,7 +19,7 @@ export interface TrackedFrame extends FrameData {
 }
 
 /** Keeps its place in the sweep, so that frame numbers hold and nothing bridges the gap. */
-export interface SkippedFrame extends FrameData {
+interface SkippedFrame extends FrameData {
   readonly imageToReference?: undefined;
   readonly skipReason: SkipReason;
 }

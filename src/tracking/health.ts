@@ -4,10 +4,10 @@ import type { FrameRange } from '../sweep/split';
 import { isJump, stepsOf, type Step } from '../sweep/steps';
 import type { Sweep } from '../sweep/sweep';
 
-export const FAULTS = ['drop-out', 'jump', 'frozen', 'too-fast'] as const;
+const FAULTS = ['drop-out', 'jump', 'frozen', 'too-fast'] as const;
 export type Fault = (typeof FAULTS)[number];
 
-export interface Finding extends FrameRange {
+interface Finding extends FrameRange {
   readonly fault: Fault;
 }
 

@@ -2,7 +2,7 @@ import { InputError } from '../common/errors';
 import type { Reply, Request, Task } from './task';
 
 /** What the pool needs of a Web Worker or a Node worker thread. */
-export interface Thread {
+interface Thread {
   post(request: Request, transfer: ArrayBuffer[]): void;
   terminate(): void;
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { createNodePool } from '../../src/runtime/nodePool';
 
-export const createTestPool = (size) => createNodePool(path.resolve('dist/node/worker.js'), size);
+const createTestPool = (size) => createNodePool(path.resolve('dist/node/worker.js'), size);
 
 /** A job on real worker threads, closed after the file's tests. */
 export function useJob(size = 2) {

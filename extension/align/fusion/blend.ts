@@ -2,7 +2,7 @@ import { clamp } from '../../../src/common/statistics';
 import { COLOUR_MAPS, type Look, type Window } from './look';
 
 /** Values row by row, NaN where an image has none. With no `ct`, that shows through from below. */
-export interface Layers {
+interface Layers {
   readonly width: number;
   readonly height: number;
   readonly us: Float32Array;
@@ -11,7 +11,7 @@ export interface Layers {
 
 const SQUARES_DOWN = 9;
 /** Of the view's height. */
-export const SPYGLASS_RADIUS = 0.18;
+const SPYGLASS_RADIUS = 0.18;
 
 const shareOf = (value: number, { windowCenter, windowWidth }: Window): number =>
   clamp((value - windowCenter) / windowWidth + 0.5, 0, 1);

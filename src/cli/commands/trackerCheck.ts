@@ -22,7 +22,10 @@ export const trackerCheck = defineCommand<{ profile?: string; report?: string }>
       '<table...>',
       'pose tables of a sensor slid over a plane, one for each of three planes',
     )
-    .option('--profile <file.json>', 'the limit from tracker-train (default: a published one)')
+    .option(
+      '--profile <file.json>',
+      'the limit from tracker-train (default: from published errors)',
+    )
     .option('--report <out.html>', 'write histograms and maps of the errors'),
   async (paths, { profile, report }, { signal, warnings }) => {
     checkOutputs(report ? [report] : [], profile ? [...paths, profile] : paths);

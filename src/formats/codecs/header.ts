@@ -1,7 +1,7 @@
 import { viewOf } from '../bytes';
 import type { Codec } from './decode';
 
-export interface CodestreamHeader {
+interface CodestreamHeader {
   readonly codec: Codec;
   readonly width: number;
   readonly height: number;

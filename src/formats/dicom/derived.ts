@@ -43,7 +43,7 @@ export const code = (
   CodeMeaning: string,
 ): Dataset => attributes({ CodeValue, CodingSchemeDesignator, CodeMeaning });
 
-export interface DerivedSeries extends NewSeries {
+interface DerivedSeries extends NewSeries {
   readonly frameOfReferenceUid: string;
 }
 

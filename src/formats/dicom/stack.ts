@@ -10,7 +10,7 @@ import { nearestPlane, type Plane } from './plane';
 const RIGHT_ANGLE_TOLERANCE = 1e-4;
 const MOST_PIXELS_A_SIDE = 0xffff;
 
-export function slicePlane({ size, indexToWorld }: Grid, slice: number): Plane {
+function slicePlane({ size, indexToWorld }: Grid, slice: number): Plane {
   return nearestPlane(compose(indexToWorld, translation([0, 0, slice])), size[0], size[1]);
 }
 

@@ -6,7 +6,7 @@ import { frameOfReferenceModule, pixelModule, startSeries, type SeriesOptions } 
 import { imagePlaneModule } from './stack';
 import { SOP_CLASS } from './uids';
 
-export interface CtOptions extends SeriesOptions {
+interface CtOptions extends SeriesOptions {
   readonly frameOfReferenceUid?: string;
 }
 

@@ -17,7 +17,7 @@ export interface Contour {
   readonly pointsMm: readonly Vec3[];
 }
 
-export interface Contoured extends Structure {
+interface Contoured extends Structure {
   readonly contours: readonly Contour[];
   readonly volumeMl: number;
 }

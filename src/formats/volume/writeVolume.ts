@@ -8,7 +8,7 @@ import { writeNifti } from './nifti';
 import { writeNrrd } from './nrrdVolume';
 
 /** Gives a header and a view of the voxels, which are not copied. */
-export type VolumeWriter = (volume: Volume<Scalars>) => ByteParts | Promise<ByteParts>;
+type VolumeWriter = (volume: Volume<Scalars>) => ByteParts | Promise<ByteParts>;
 
 const WRITERS: Record<string, VolumeWriter> = {
   '.mha': writeMetaImage,

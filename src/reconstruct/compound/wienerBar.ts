@@ -7,7 +7,7 @@ import type { ImageModel } from './model';
 import { fadeIn, type Tiling } from './tiling';
 
 /** One row of cubes along x. */
-export interface Bar {
+interface Bar {
   readonly tiling: Tiling;
   /** Along x; a multiple of 16. */
   readonly length: number;

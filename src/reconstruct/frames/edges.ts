@@ -1,6 +1,6 @@
 import type { FrameLayout, PixelPair } from './layout';
 
-export interface ExtendedMask {
+interface ExtendedMask {
   /** 255 inside, 0 outside, laid out as the prepared frames. */
   readonly mask: Uint8Array;
   /** For each added pixel, its offset and that of the pixel it copies, in a workable order. */

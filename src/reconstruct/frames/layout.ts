@@ -5,7 +5,7 @@ import type { Sweep } from '../../sweep/sweep';
 /** Along a row, then down a column. */
 export type PixelPair = readonly [number, number];
 
-export interface Preparation {
+interface Preparation {
   /** How far the edge of the mask is continued outward. */
   readonly marginPx: PixelPair;
   /** The Gaussian low-pass; 0 for none. */

@@ -26,7 +26,7 @@ export interface Supplied {
   slotOf(pixels: Uint8Array): number;
 }
 
-export interface FrameRequest {
+interface FrameRequest {
   readonly layout: FrameLayout;
   readonly frames: readonly Uint8Array[];
   /** How many frames a worker may keep. */

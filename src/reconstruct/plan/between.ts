@@ -11,7 +11,7 @@ const LEAST_HEADWAY = 0.3;
 /** Finite, since the kernel multiplies it. */
 const ANY_GAP_MM = 1e9;
 
-export function widestGapMm({ settings }: PlanRequest): number {
+function widestGapMm({ settings }: PlanRequest): number {
   return settings.maxDistanceMm ? 2 * settings.maxDistanceMm : ANY_GAP_MM;
 }
 
@@ -73,7 +73,7 @@ export function capPieces(
     .map((frame) => platePiece(frame, request.layout, [capMm, capMm]));
 }
 
-export function capThicknessMm({ settings, voxelMm }: PlanRequest): number {
+function capThicknessMm({ settings, voxelMm }: PlanRequest): number {
   return settings.maxDistanceMm ?? voxelMm;
 }
 

@@ -19,7 +19,7 @@ import { restOnSkin } from './starts';
 import { examineTask } from './tasks';
 import { chooseFrames } from './views';
 
-export interface CtAlignmentOptions {
+interface CtAlignmentOptions {
   /** `usToCt` to begin from, within about 30 mm and 20 degrees of the truth. */
   readonly start: Affine;
   /** How many recorded frames to compare. */

@@ -24,7 +24,7 @@ export interface Detail {
   readonly interpolate: boolean;
 }
 
-export interface Lc2 {
+interface Lc2 {
   /** From 0 to 1: how much of the ultrasound's local variation the CT explains. */
   score(usToCt: Affine): number;
   /** The part of the score that the first or second half of the sweep gives. */

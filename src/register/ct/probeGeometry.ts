@@ -3,7 +3,7 @@ import type { Vec3 } from '../../geometry/vector';
 import type { Sweep } from '../../sweep/sweep';
 
 /** Where the probe is in the image, in pixels. It is taken to lie at the top. */
-export interface ProbeGeometry {
+interface ProbeGeometry {
   /** The middle of the probe's face. */
   readonly face: Vec3;
   /** The middle of the data. */

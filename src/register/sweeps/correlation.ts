@@ -11,7 +11,7 @@ export interface Pair {
 }
 
 /** A small overlap can correlate well by chance, so below this share the score fades. */
-export const AMPLE_OVERLAP = 0.3;
+const AMPLE_OVERLAP = 0.3;
 
 /** Runs in a worker. Making another voids this one, since they share the kernel's memory. */
 export function createCorrelation({ fixed, moving }: Pair): Similarity {
