@@ -23,9 +23,9 @@ runNode('node_modules/eslint/bin/eslint.js', ['.', '--max-warnings', '0']);
 runNode('node_modules/prettier/bin/prettier.cjs', ['--check', '.', '--log-level', 'warn']);
 runNode('node_modules/typescript/bin/tsc');
 // Software rendering takes all the cores, so browser tests run one at a time.
-const tests = [...runJest('node', []), ...runJest('browser', ['--runInBand'])];
+const tests = [...runJest('node', ['--maxWorkers=2']), ...runJest('browser', ['--runInBand'])];
 
 const skipped = tests.filter(({ status }) => status !== 'passed');
-console.log(`\n${tests.length - skipped.length} tests passed, ${skipped.length} skipped.`);
+console.log(`\n${tests.length - skipped.length} passed, ${skipped.length} skipped`);
 if (extra.length === 0) for (const { fullName } of skipped) console.log(`  skipped: ${fullName}`);
 if (tests.length === 0 || (process.env.FAIL_ON_SKIP && skipped.length > 0)) process.exit(1);
