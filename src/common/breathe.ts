@@ -1,4 +1,4 @@
-const LONGEST_HOLD_MS = 15;
+const LONGEST_HOLD_MS = 10;
 
 /** For long loops on the main thread: await the result often, and the page stays alive. */
 export function createBreather(signal?: AbortSignal): () => Promise<void> {

@@ -1,6 +1,7 @@
 import { createBreather } from '../common/breathe';
 import { checkOptions } from '../common/options';
 import { finestSpacingMm, type Grid, type Volume } from '../geometry/grid';
+import { stepsOf } from '../sweep/steps';
 import { countFrames, type Sweep } from '../sweep/sweep';
 import { partOf, type Job } from '../workers/job';
 import { blendVolumes } from './compound/blend';
@@ -44,6 +45,9 @@ async function reconstructOne(
   const preparation = usesEveryPixel(settings) ? AS_RECORDED : preparationFor(sweep, voxelMm);
   const layout = layOutFrames(sweep, preparation);
   const breathe = createBreather(job.signal);
+  // The steps are remembered, so this splits the planning in two.
+  stepsOf(sweep);
+  await breathe();
   const plan = planMethod({ sweep, layout, settings, voxelMm });
   await breathe();
   try {

@@ -5,8 +5,8 @@ import type { Pool } from '../../workers/pool';
 import { sourceRange, type FrameLayout } from './layout';
 import { closeStore, openStore, storeFrames } from './store';
 
-/** Copying this much holds the main thread for a few milliseconds. */
-const PARCEL_BYTES = 2 ** 22;
+/** Small, since a job's first parcels are all filled in one turn of the main thread. */
+const PARCEL_BYTES = 2 ** 20;
 const PARCELS_IN_FLIGHT = 2;
 
 interface Holding {

@@ -1,3 +1,4 @@
+import { createBreather } from '../../common/breathe';
 import { pasteBox } from '../../geometry/box';
 import { allocateVoxels, type Grid, type Volume } from '../../geometry/grid';
 import { mapInWorkers, type Job } from '../../workers/job';
@@ -26,6 +27,7 @@ export async function render(
   job: Job,
   keeping?: Keeping,
 ): Promise<Volume> {
+  const breathe = createBreather(job.signal);
   const voxels = allocateVoxels(grid);
   const steepness = steepnessOf(grid, pieces);
   const pass =
@@ -33,6 +35,7 @@ export async function render(
       ? backwardPass(kind.fold, grid, steepness, layout)
       : forwardPass(kind, grid, steepness, layout);
   const blocks = cutIntoBlocks(grid, pass.blockSize, pass.margin, pieces);
+  await breathe();
   const outputs: Uint8Array[] = [];
   const outputBytes = pass.blockSize.reduce((product, side) => product * side);
 
