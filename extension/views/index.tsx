@@ -1,5 +1,6 @@
 import type { ReactElement } from 'react';
 import { serveComputedImages } from '../host/computedImages';
+import { enlargeOnDoubleClick } from '../host/enlarge';
 import {
   CAPTIONS_IN_CORNERS,
   NO_ORIENTATION_LETTERS,
@@ -75,6 +76,10 @@ export function startViews(session: Session): ReactElement {
     onViewMade(session.host, id, (view, gone) => turnSlabWithCamera(session.host, view, gone));
   }
   arrangeViews(session);
+  session.state.watch(
+    ['layout', 'fourthView', 'recordings', 'graphicsLost'],
+    enlargeOnDoubleClick(session.host),
+  );
   trackCrosshairs(session);
   linkFrames(session);
   addActionButton(session.host, {

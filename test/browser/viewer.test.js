@@ -91,6 +91,16 @@ describe('a tracked sweep', () => {
     expectMiddleFrame(await viewer.blobs('us-frames'));
   });
 
+  test('keeps its plane when a double click enlarges a view, and another ends that', async () => {
+    const before = await viewer.blobs('us-across');
+    const { width } = await viewer.picture('us-across');
+    const { enlarged, restored } = await viewer.enlargeAndRestore('us-across');
+    expect(enlarged.width / width).toBeCloseTo(2, 1);
+    expectMiddleFrame(enlarged.blobs);
+    expectMiddleFrame(restored.blobs);
+    expect(restored.blobs[0].diameter).toBeCloseTo(before[0].diameter, -0.5);
+  });
+
   test('has the same voxels as in Node', async () => {
     const [{ sweep }] = await readRecordings(inputFiles(scratch('0.dcm')));
     const { volume } = await reconstruct([sweep], {}, job);

@@ -162,6 +162,22 @@ export class ViewerPage {
     await this.page.locator(`[data-cy="${tool}"]`).first().click();
   }
 
+  /** Double-clicks a view twice, and gives its width and blobs after each. */
+  async enlargeAndRestore(id) {
+    const toggle = async () => {
+      const { width } = await this.picture(id);
+      await this.useTool(id, 'Pan');
+      await this.view(id).dblclick({ position: { x: 30, y: 150 } });
+      await this.page.waitForFunction(
+        ([to, old]) =>
+          window.cornerstone.getEnabledElementByViewportId(to).viewport.getCanvas().width !== old,
+        [id, width],
+      );
+      return { width: (await this.picture(id)).width, blobs: await this.blobs(id) };
+    };
+    return { enlarged: await toggle(), restored: await toggle() };
+  }
+
   async drag(id, from, to) {
     await this.activate(id);
     await this.moveTo(id, from);
