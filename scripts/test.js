@@ -25,7 +25,10 @@ runNode('node_modules/typescript/bin/tsc');
 // Software rendering takes all the cores, so browser tests run one at a time.
 const tests = [...runJest('node', ['--maxWorkers=2']), ...runJest('browser', ['--runInBand'])];
 
-const skipped = tests.filter(({ status }) => status !== 'passed');
-console.log(`\n${tests.length - skipped.length} passed, ${skipped.length} skipped`);
-if (extra.length === 0) for (const { fullName } of skipped) console.log(`  skipped: ${fullName}`);
+const [passed, failed] = ['passed', 'failed'].map((kind) =>
+  tests.filter(({ status }) => status === kind),
+);
+const skipped = tests.filter((test) => !passed.includes(test) && !failed.includes(test));
+if (extra.length === 0) for (const { fullName } of skipped) console.log(`Skipped: ${fullName}`);
+console.log(`\n${passed.length} passed, ${failed.length} failed, ${skipped.length} skipped`);
 if (tests.length === 0 || (process.env.FAIL_ON_SKIP && skipped.length > 0)) process.exit(1);

@@ -5,12 +5,12 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { firefox } from 'playwright-core';
 import webpack from 'webpack';
-import { ballDicom, squareCt } from '../support/ballStudy';
+import { ballOnCt } from '../support/ballOnCt';
 import { cliJson, startView } from '../support/cli';
 import { useScratch } from '../support/files';
+import { MeasurePage } from '../support/measurePage';
 import { copyOhif, serveSite } from '../support/site';
-import { ViewerPage } from '../support/viewerPage';
-import { doMainJob, STUDY } from './mainJob';
+import { doMainJob } from './mainJob';
 
 const PINNED = '3.13.2';
 const scratch = useScratch();
@@ -22,7 +22,8 @@ jest.setTimeout(400_000);
 beforeEach(async () => {
   const folder = scratch(`study${++count}`);
   fs.mkdirSync(folder);
-  [ballDicom(STUDY), ...squareCt(STUDY)].forEach((bytes, n) =>
+  const { sweep, slices, registration } = await ballOnCt();
+  [sweep, ...slices, registration(false)].forEach((bytes, n) =>
     fs.writeFileSync(path.join(folder, `${n}.dcm`), bytes),
   );
   // Compressed, so that a codec has to load too.
@@ -44,7 +45,7 @@ async function installed(version, ...flags) {
 async function run(folder, { browser, otherOrigin, ...settings } = {}) {
   const site = await serveSite(folder, { pacs: pacs.url, ...settings });
   cleanUps.push(site.stop);
-  const viewer = await ViewerPage.launch(site.url, browser);
+  const viewer = await MeasurePage.launch(site.url, browser);
   cleanUps.push(viewer.close);
   await doMainJob(viewer, settings.token ? `&token=${settings.token}` : '');
   const origins = viewer.requests.filter((url) => /^http/.test(url)).map((u) => new URL(u).origin);
