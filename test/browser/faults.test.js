@@ -177,9 +177,13 @@ test('lost graphics are explained, and come back as they were', async () => {
 });
 
 test("a change of study in mid-job shows nothing of the first patient's", async () => {
+  const questions = [];
+  viewer.page.on('dialog', (dialog) => (questions.push(dialog.message()), dialog.accept()));
   const { release, asked } = holdInstances();
   await viewer.choose('Sweep', 'Long');
   await asked;
+  // The length that was drawn above.
+  expect(questions).toEqual([expect.stringMatching(/^Not saved yet/)]);
   pacs.faults.clear();
   // As by the browser's history, which keeps the mode on screen.
   await viewer.page.evaluate((uid) => {
