@@ -1,11 +1,20 @@
-const LONGEST_HOLD_MS = 10;
+const LONGEST_HOLD_MS = 6;
+
+/** Not by a timer, which a browser slows to one a second in a hidden tab. */
+function nextTurn(): Promise<void> {
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = (): void => resolve(port1.close());
+    port2.postMessage(undefined);
+  });
+}
 
 /** For long loops on the main thread: await the result often, and the page stays alive. */
 export function createBreather(signal?: AbortSignal): () => Promise<void> {
   let lastMs = performance.now();
   return async () => {
     if (performance.now() - lastMs > LONGEST_HOLD_MS) {
-      await new Promise((resolve) => setTimeout(resolve));
+      await nextTurn();
       lastMs = performance.now();
     }
     signal?.throwIfAborted();

@@ -41,10 +41,10 @@ async function reconstructOne(
   settings: ReconstructSettings,
   job: Job,
 ): Promise<{ volume: Volume; plan: Plan }> {
+  const breathe = createBreather(job.signal);
   const voxelMm = finestSpacingMm(grid);
   const preparation = usesEveryPixel(settings) ? AS_RECORDED : preparationFor(sweep, voxelMm);
   const layout = layOutFrames(sweep, preparation);
-  const breathe = createBreather(job.signal);
   // The steps are remembered, so this splits the planning in two.
   stepsOf(sweep);
   await breathe();
@@ -74,8 +74,9 @@ export async function reconstruct(
   const settings = checkOptions(reconstructOptionsSchema, options);
   const { compound, sliceThicknessMm } = settings;
   const usable = usableSweeps(sweeps);
-  job.pool.wake();
   const breathe = createBreather(job.signal);
+  job.pool.wake();
+  await breathe();
   const grid = settings.grid ?? fitGrid(usable, settings.spacingMm);
   const share = compound === 'wiener' ? 1 - WIENER_SHARE : 1;
   const parts = [];

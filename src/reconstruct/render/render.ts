@@ -1,5 +1,5 @@
 import { createBreather } from '../../common/breathe';
-import { pasteBox } from '../../geometry/box';
+import { pasteBox, type Box } from '../../geometry/box';
 import { allocateVoxels, type Grid, type Volume } from '../../geometry/grid';
 import { mapInWorkers, type Job } from '../../workers/job';
 import type { FrameLayout } from '../frames/layout';
@@ -19,6 +19,20 @@ export interface Keeping {
   readonly framesPerWorker: number;
 }
 
+/** The first write to new memory can be slow, so the page gets its turns. */
+async function pasteBySlices(
+  { grid, voxels }: Volume,
+  { first, size }: Box,
+  output: Uint8Array,
+): Promise<void> {
+  const breathe = createBreather();
+  for (let z = 0; z < size[2]; z++) {
+    const slice: Box = { first: [first[0], first[1], first[2] + z], size: [size[0], size[1], 1] };
+    pasteBox(voxels, grid.size, slice, output.subarray(z * size[0] * size[1]));
+    await breathe();
+  }
+}
+
 /** Computes a plan on a grid, block by block in the workers. */
 export async function render(
   { pieces, pass: kind }: Plan,
@@ -34,6 +48,7 @@ export async function render(
     'fold' in kind
       ? backwardPass(kind.fold, grid, steepness, layout)
       : forwardPass(kind, grid, steepness, layout);
+  await breathe();
   const blocks = cutIntoBlocks(grid, pass.blockSize, pass.margin, pieces);
   await breathe();
   const outputs: Uint8Array[] = [];
@@ -48,7 +63,7 @@ export async function render(
       const output = await withFrames(lane, { layout, frames: [...frames], capacity }, (supplied) =>
         pass.send(block, supplied, outputs.pop() ?? new Uint8Array(outputBytes), lane),
       );
-      pasteBox(voxels, grid.size, block, output);
+      await pasteBySlices({ grid, voxels }, block, output);
       outputs.push(output);
     },
     job,
