@@ -167,7 +167,10 @@ export class ViewerPage {
     const toggle = async () => {
       const { width } = await this.picture(id);
       await this.useTool(id, 'Pan');
-      await this.view(id).dblclick({ position: { x: 30, y: 150 } });
+      // Firefox's driver makes two single clicks of a double click.
+      if (this.browser.browserType().name() === 'firefox')
+        await this.view(id).dispatchEvent('dblclick', { clientX: 300, clientY: 300 });
+      else await this.view(id).dblclick({ position: { x: 30, y: 150 } });
       await this.page.waitForFunction(
         ([to, old]) =>
           window.cornerstone.getEnabledElementByViewportId(to).viewport.getCanvas().width !== old,
