@@ -1,5 +1,7 @@
-import { useState, type ReactElement } from 'react';
-import { FileButton, NumberField, parseNumber } from '../panel/controls';
+import type { ReactElement } from 'react';
+import type { Pool } from '../../src/workers/pool';
+import { FileButton } from '../panel/controls';
+import { Lag } from './Lag';
 import { withFiles, type Source } from './open';
 
 const NAMES_SHOWN = 3;
@@ -14,6 +16,7 @@ export function describeSource({ series, files }: Source): string {
 }
 
 interface Props {
+  readonly pool: Pool;
   /** What further files would join. */
   readonly source?: Source;
   readonly hasOpened: boolean;
@@ -21,36 +24,14 @@ interface Props {
   readonly onOpen: (source: Source) => void;
 }
 
-function Lag({
-  source,
-  onOpen,
-}: Pick<Props, 'onOpen'> & { readonly source: Source }): ReactElement {
-  const [text, setText] = useState(`${source.lagMs ?? ''}`);
-  const lagMs = parseNumber(text);
-  return (
-    <form
-      className="fus-stack"
-      onSubmit={(event) => {
-        event.preventDefault();
-        onOpen({ ...source, lagMs });
-      }}
-    >
-      <NumberField label="Tracker lag" unit="ms" placeholder="0" value={text} onChange={setText} />
-      {lagMs !== source.lagMs && (
-        <button disabled={!Number.isFinite(lagMs ?? 0)}>Read again with this lag</button>
-      )}
-    </form>
-  );
-}
-
 /** Frames, poses and calibration often lie in different places, so they can be given in turn. */
-export function Import({ source, hasOpened, isNeeded, onOpen }: Props): ReactElement {
+export function Import({ pool, source, hasOpened, isNeeded, onOpen }: Props): ReactElement {
   const start = (...chosen: File[]): void => onOpen(withFiles({ files: [] }, chosen));
   const hasFiles = Boolean(source?.files.length);
   const canAdd = source && (hasFiles || (!hasOpened && source.series?.kind === 'cine'));
   return (
     <>
-      {hasFiles && source && <Lag key={source.lagMs} source={source} onOpen={onOpen} />}
+      {hasFiles && source && <Lag key={source.lagMs} pool={pool} source={source} onOpen={onOpen} />}
       {canAdd && (
         <FileButton
           multiple

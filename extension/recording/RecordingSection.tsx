@@ -80,6 +80,7 @@ export function RecordingSection({ session, sources, keeping }: Props): ReactEle
       {keeper && session.host.site.allowSaving && <KeepImport session={session} keeper={keeper} />}
       {study && (
         <Import
+          pool={session.pool}
           source={isOpening ? asked : opened}
           hasOpened={!isOpening}
           isNeeded={isNeeded}

@@ -1,5 +1,6 @@
 // Reading and converting for a page, whose own thread must not touch the bytes. The readers are
 // imported on use, so that the page, which only names these tasks, never loads them.
+import type { Lag } from '../sweep/lag';
 import { defineTask } from '../workers/task';
 import type { Identity } from './dicom/identity';
 import type { ReadOptions, Recording } from './recording';
@@ -32,6 +33,10 @@ export const readBlobsTask = defineTask(
   'readBlobs',
   async ({ files, options }: Reading): Promise<Recording[]> =>
     (await import('./blobs')).readBlobs(files, options),
+);
+
+export const readLagTask = defineTask('readLag', async (files: readonly BlobFile[]): Promise<Lag> =>
+  (await import('./blobs')).readLagOfBlobs(files),
 );
 
 export const convertBlobsTask = defineTask(

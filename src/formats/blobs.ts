@@ -1,4 +1,5 @@
 import { InputError } from '../common/errors';
+import type { Lag } from '../sweep/lag';
 import type { BlobFile, Conversion, Converted } from './blobTasks';
 import { text } from './dicom/dataset';
 import { parseDicom } from './dicom/parse';
@@ -7,7 +8,13 @@ import { writeSweepDicom } from './dicom/writeSweep';
 import { namingFile } from './inputFile';
 import { MOST_BYTES, MOST_BYTES_IN_WORDS } from './limits';
 import { boundaryOf, splitMultipart } from './multipart';
-import { readRecordings, type InputFile, type ReadOptions, type Recording } from './recording';
+import {
+  readLag,
+  readRecordings,
+  type InputFile,
+  type ReadOptions,
+  type Recording,
+} from './recording';
 
 /** The most that a Series Description holds. */
 const DESCRIPTION_LETTERS = 64;
@@ -39,15 +46,23 @@ export async function unpack({
   );
 }
 
-export async function readBlobs(
-  files: readonly BlobFile[],
-  options?: ReadOptions,
-): Promise<Recording[]> {
+async function unpackAll(files: readonly BlobFile[]): Promise<InputFile[]> {
   checkFits(
     'These files together are',
     files.reduce((sum, { blob }) => sum + blob.size, 0),
   );
-  return readRecordings((await Promise.all(files.map(unpack))).flat(), options);
+  return (await Promise.all(files.map(unpack))).flat();
+}
+
+export async function readBlobs(
+  files: readonly BlobFile[],
+  options?: ReadOptions,
+): Promise<Recording[]> {
+  return readRecordings(await unpackAll(files), options);
+}
+
+export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {
+  return readLag(await unpackAll(files));
 }
 
 /** One DICOM file for each recording. Those with no frame of reference share a new one. */

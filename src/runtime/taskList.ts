@@ -1,5 +1,5 @@
 import { alignmentFileTasks } from '../formats/alignmentTasks';
-import { convertBlobsTask, readBlobsTask } from '../formats/blobTasks';
+import { convertBlobsTask, readBlobsTask, readLagTask } from '../formats/blobTasks';
 import { resultTasks } from '../measure/resultTasks';
 import { measureTasks } from '../measure/tasks';
 import { reconstructTasks } from '../reconstruct/tasks';
@@ -13,6 +13,7 @@ import type { Task } from '../workers/task';
 /** Everything that a worker can be asked to do. */
 export const taskList: readonly Task<never, unknown>[] = [
   readBlobsTask,
+  readLagTask,
   convertBlobsTask,
   ...alignmentFileTasks,
   ...reconstructTasks,

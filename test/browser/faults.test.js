@@ -267,6 +267,16 @@ describeIf(hasSharedData)("other people's files", () => {
     expect(await viewer.fact('Frames')).toBe('30 used, 0 skipped');
   });
 
+  test('a water-tank recording gives the lag, and another file the reason why not', async () => {
+    const measure = (files) => viewer.importFiles(files, 'Measure it in a water tank…');
+    await measure([calibration(1)]);
+    await viewer.section('Recording').getByRole('alert').waitFor();
+    const tank = (part) => sharedPath(`data/pluslibdata/WaterTankBottomTranslation${part}.igs.mha`);
+    await measure(inputFiles(tank('VideoBuffer'), tank('TrackerBuffer-trimmed')));
+    await viewer.button('Read again with this lag').waitFor();
+    expect(Number(await viewer.panel.getByLabel('Tracker lag').inputValue())).toBeCloseTo(-65, -1);
+  });
+
   test("a study's cine is placed by its per-frame registration", async () => {
     const cine = parseDicom(readFileSync(sharedPath('data/dicom-samples/in/usmf_untracked.dcm')));
     await viewer.openStudy(text(cine, 'StudyInstanceUID'));
