@@ -391,6 +391,11 @@ describeIf(
       }
       return found;
     });
+    await page.close();
+    // In its own mode, the host may scroll a view that it has just replaced with the segmentation's.
+    viewer.errors = viewer.errors.filter(
+      (error) => !/stack viewport has been destroyed/.test(error),
+    );
     expect(label).toBe(NAME);
     expect(
       figure('volume, mm', distance(centroid(bright.filter(ball(CT_CENTRE, 11))), CT_CENTRE)),

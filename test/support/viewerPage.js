@@ -86,6 +86,19 @@ export class ViewerPage {
       }
     });
     if (message) throw new Error(message);
+    await this.viewsSized();
+  }
+
+  /** The host resizes a view's canvas some time after its pane. */
+  viewsSized() {
+    return this.page.waitForFunction(() =>
+      [...document.querySelectorAll('[data-viewportid] canvas.cornerstone-canvas')].every(
+        (canvas) =>
+          Math.abs(canvas.width - canvas.clientWidth) +
+            Math.abs(canvas.height - canvas.clientHeight) <=
+          2,
+      ),
+    );
   }
 
   async importFiles(files, button = 'Import a recording…') {
@@ -114,6 +127,7 @@ export class ViewerPage {
 
   /** The grey levels on screen, once the view has been drawn in full. */
   async picture(id) {
+    await this.viewsSized();
     if (id === 'us-reslice') await this.view(id).locator('[data-quality="fine"]').waitFor();
     const { base64, ...size } = await this.view(id).evaluate(async (element) => {
       const { getEnabledElement, Enums } = window.cornerstone;
