@@ -41,7 +41,7 @@ const ours = () => viewer.requests.filter((url) => url.includes('/ohif-freehand-
 
 test('another mode loads only our two small files, and can ask for a volume', async () => {
   await viewer.page.goto(`/viewer?StudyInstanceUIDs=${STUDY.StudyInstanceUID}`);
-  await viewer.page.locator('.cornerstone-canvas').waitFor();
+  await viewer.page.locator('[data-viewportid] .cornerstone-canvas').waitFor();
   const names = ours().map((url) => path.basename(url));
   expect(names.sort()).toEqual(['extension.js', 'mode.js']);
   const sizes = names.map((name) => fs.statSync(path.join(pluginFolder, name)).size);
