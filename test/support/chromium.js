@@ -8,14 +8,12 @@ const FLAGS = ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'];
 
 const outputOf = (program, ...args) => execFileSync(program, args, { encoding: 'utf8' }).trim();
 
-/** By the CHROMIUM setting, on the PATH, or else unpacked from an npm package (Linux only). */
+/** By the CHROMIUM setting, or else on the PATH. */
 function findChromium() {
   if (process.env.CHROMIUM) return process.env.CHROMIUM;
   const name = NAMES.find(hasProgram);
   if (name) return outputOf('sh', '-c', 'command -v "$1"', 'sh', name);
-  if (process.platform !== 'linux') throw new Error('Set CHROMIUM to the path of Chrome.');
-  const unpack = `import c from '@sparticuz/chromium'; console.log(await c.executablePath());`;
-  return outputOf(process.execPath, '--input-type=module', '--eval', unpack);
+  throw new Error('No Chromium was found. Install it, or set CHROMIUM to its path.');
 }
 
 export const launchChromium = () =>
