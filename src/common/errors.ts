@@ -4,10 +4,33 @@
  */
 export class InputError extends Error {
   override name = 'InputError';
+  /** Names the kind of fault, such as `MISSING_CALIBRATION`. Logic reads this, never the message. */
+  readonly code: string;
+  /** Plain data that lets a caller offer the remedy, such as the tools to choose from. */
+  readonly details?: unknown;
+
+  constructor(message: string, { code = 'BAD_INPUT', details, cause }: ErrorFacts = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.details = details;
+  }
 }
 
-/** Less of it would fit. */
-export class TooLargeError extends InputError {}
+export interface ErrorFacts {
+  readonly code?: string;
+  readonly details?: unknown;
+  readonly cause?: unknown;
+}
+
+/** The input exceeds a limit, and a smaller part of it would fit. */
+export class TooLargeError extends InputError {
+  constructor(message: string, facts: ErrorFacts = {}) {
+    super(message, { code: 'TOO_LARGE', ...facts });
+  }
+}
+
+export const codeOf = (error: unknown): string | undefined =>
+  error instanceof InputError ? error.code : undefined;
 
 /** True for the rejection that follows a cancel, which is no fault. */
 export function isCancellation(error: unknown): boolean {

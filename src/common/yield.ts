@@ -10,7 +10,7 @@ function nextTurn(): Promise<void> {
 }
 
 /** For long loops on the main thread: await the result often, and the page stays alive. */
-export function createBreather(signal?: AbortSignal): () => Promise<void> {
+export function createYielder(signal?: AbortSignal): () => Promise<void> {
   let lastMs = performance.now();
   return async () => {
     if (performance.now() - lastMs > LONGEST_HOLD_MS) {

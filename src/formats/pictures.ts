@@ -1,5 +1,5 @@
 // A folder of PNG or JPEG frames.
-import { createBreather } from '../common/breathe';
+import { createYielder } from '../common/yield';
 import { InputError } from '../common/errors';
 import { joinBytes, lettersAt, viewOf } from './bytes';
 import { decodeImage, undecodable } from './codecs/decode';
@@ -87,7 +87,7 @@ export async function readPictures(
   const [first] = files;
   const [width, height] = await namingFile(first.name, () => sizeOf(first.bytes));
   await namingFile(first.name, () => checkSize(files.length, width * height));
-  const [warnings, breathe] = [new Set<string>(), createBreather(signal)];
+  const [warnings, yieldIfDue] = [new Set<string>(), createYielder(signal)];
   const greys = [];
   for (const { name, bytes } of files) {
     const read = (): Promise<Scalars> => {
@@ -98,7 +98,7 @@ export async function readPictures(
       );
     };
     greys.push(await namingFile(name, read));
-    await breathe();
+    await yieldIfDue();
   }
   const frames = toEightBits(greys, warnings).map((pixels, at) => ({
     pixels,

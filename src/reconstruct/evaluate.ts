@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { createBreather } from '../common/breathe';
+import { createYielder } from '../common/yield';
 import { InputError } from '../common/errors';
 import { checkOptions } from '../common/options';
 import { column, compose, invert, transformPoint, translation } from '../geometry/affine';
@@ -147,7 +147,7 @@ export async function evaluate(
     );
   }
   const methods = only ? [only] : METHODS;
-  const breathe = createBreather(job.signal);
+  const yieldIfDue = createYielder(job.signal);
   const scores: MethodScore[] = [];
   const total = methods.length * trials.length;
   let done = 0;
@@ -158,7 +158,7 @@ export async function evaluate(
       const { volume } = await reconstruct([rest], { ...settings, method, grid }, part);
       for (const frame of leftOut) {
         scoreFrame(sweep, frame, volume, tally);
-        await breathe();
+        await yieldIfDue();
       }
     }
     const { pixels, covered, squares, absolutes } = tally;

@@ -1,4 +1,4 @@
-import { createBreather } from '../common/breathe';
+import { createYielder } from '../common/yield';
 import { checkOptions } from '../common/options';
 import { finestSpacingMm, type Grid, type Volume } from '../geometry/grid';
 import { stepsOf } from '../sweep/steps';
@@ -41,15 +41,15 @@ async function reconstructOne(
   settings: ReconstructSettings,
   job: Job,
 ): Promise<{ volume: Volume; plan: Plan }> {
-  const breathe = createBreather(job.signal);
+  const yieldIfDue = createYielder(job.signal);
   const voxelMm = finestSpacingMm(grid);
   const preparation = usesEveryPixel(settings) ? AS_RECORDED : preparationFor(sweep, voxelMm);
   const layout = layOutFrames(sweep, preparation);
   // The steps are remembered, so this splits the planning in two.
   stepsOf(sweep);
-  await breathe();
+  await yieldIfDue();
   const plan = planMethod({ sweep, layout, settings, voxelMm });
-  await breathe();
+  await yieldIfDue();
   try {
     return { volume: await render(plan, layout, grid, job), plan };
   } finally {
@@ -74,14 +74,14 @@ export async function reconstruct(
   const settings = checkOptions(reconstructOptionsSchema, options);
   const { compound, sliceThicknessMm } = settings;
   const usable = usableSweeps(sweeps);
-  const breathe = createBreather(job.signal);
+  const yieldIfDue = createYielder(job.signal);
   job.pool.wake();
-  await breathe();
+  await yieldIfDue();
   const grid = settings.grid ?? fitGrid(usable, settings.spacingMm);
   const share = compound === 'wiener' ? 1 - WIENER_SHARE : 1;
   const parts = [];
   for (const [at, sweep] of usable.entries()) {
-    await breathe();
+    await yieldIfDue();
     const part = partOf(job, (share * at) / usable.length, (share * (at + 1)) / usable.length);
     parts.push({ sweep, ...(await reconstructOne(sweep, grid, settings, part)) });
   }

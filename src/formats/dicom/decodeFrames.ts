@@ -1,4 +1,4 @@
-import { createBreather } from '../../common/breathe';
+import { createYielder } from '../../common/yield';
 import { InputError } from '../../common/errors';
 import { joinBytes, type ByteParts } from '../bytes';
 import { decodeImage, undecodable, type Decoded } from '../codecs/decode';
@@ -130,12 +130,12 @@ export async function decodeFrames(
     return ybrToGrey(samples.bytes, isShared ? undefined : steps, pixels, warnings);
   }
 
-  const breathe = createBreather(signal);
+  const yieldIfDue = createYielder(signal);
   const frames = [];
   for (const parts of stored) {
     const plain = { bytes: parts[0], planar, photometric };
     frames.push(toGrey(compression ? await decompress(parts, layout, compression) : plain));
-    await breathe();
+    await yieldIfDue();
   }
   return frames;
 }

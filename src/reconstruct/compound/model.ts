@@ -1,6 +1,6 @@
 // Estimates from the data what Wiener compounding needs. Along a line that lies in the frames of two
 // sweeps, each blurred by the other's slice shows the same thing, but for noise.
-import { createBreather } from '../../common/breathe';
+import { createYielder } from '../../common/yield';
 import { seededRandom, type Random } from '../../common/random';
 import { median, quantile } from '../../common/statistics';
 import { invert, transformVector } from '../../geometry/affine';
@@ -155,11 +155,11 @@ export async function estimateModel(
   signal?: AbortSignal,
 ): Promise<ImageModel> {
   const random = seededRandom(1);
-  const breathe = createBreather(signal);
+  const yieldIfDue = createYielder(signal);
   const { grid } = looks[0].volume;
   const [even, bell, alone]: Powers[][] = [[], [], []];
   for (let attempt = 0; attempt < MOST_TRIES && even.length < LINES; attempt++) {
-    await breathe();
+    await yieldIfDue();
     const voxel = perAxis((axis) => Math.floor(random() * grid.size[axis]));
     const [a, b] = looks.filter(({ volume }) => sampleCovered(volume, ...voxel) > 0);
     if (!a || (!b && alone.length >= LINES)) continue;

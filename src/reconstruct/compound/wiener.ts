@@ -1,5 +1,5 @@
 // Frequency-domain compounding after Huang et al., for sweeps that turn and overlap in part.
-import { createBreather } from '../../common/breathe';
+import { createYielder } from '../../common/yield';
 import { finestSpacingMm, spacingMmOf, type Volume } from '../../geometry/grid';
 import { perAxis, type Vec3 } from '../../geometry/vector';
 import { mapInWorkers, type Job } from '../../workers/job';
@@ -69,12 +69,12 @@ export async function wienerVolume(
     job,
   );
 
-  const breathe = createBreather(job.signal);
+  const yieldIfDue = createYielder(job.signal);
   const { voxels } = volume;
   for (let first = 0; first < totals.length; first += ROUNDED_AT_ONCE) {
     const end = Math.min(totals.length, first + ROUNDED_AT_ONCE);
     for (let at = first; at < end; at++) voxels[at] = (totals[at] + 128) >> 8;
-    await breathe();
+    await yieldIfDue();
   }
   return { volume, model };
 }

@@ -1,4 +1,4 @@
-import { createBreather } from '../../common/breathe';
+import { createYielder } from '../../common/yield';
 import { pasteBox, type Box } from '../../geometry/box';
 import { allocateVoxels, type Grid, type Volume } from '../../geometry/grid';
 import { mapInWorkers, type Job } from '../../workers/job';
@@ -25,11 +25,11 @@ async function pasteBySlices(
   { first, size }: Box,
   output: Uint8Array,
 ): Promise<void> {
-  const breathe = createBreather();
+  const yieldIfDue = createYielder();
   for (let z = 0; z < size[2]; z++) {
     const slice: Box = { first: [first[0], first[1], first[2] + z], size: [size[0], size[1], 1] };
     pasteBox(voxels, grid.size, slice, output.subarray(z * size[0] * size[1]));
-    await breathe();
+    await yieldIfDue();
   }
 }
 
@@ -41,16 +41,16 @@ export async function render(
   job: Job,
   keeping?: Keeping,
 ): Promise<Volume> {
-  const breathe = createBreather(job.signal);
+  const yieldIfDue = createYielder(job.signal);
   const voxels = allocateVoxels(grid);
   const steepness = steepnessOf(grid, pieces);
   const pass =
     'fold' in kind
       ? backwardPass(kind.fold, grid, steepness, layout)
       : forwardPass(kind, grid, steepness, layout);
-  await breathe();
+  await yieldIfDue();
   const blocks = cutIntoBlocks(grid, pass.blockSize, pass.margin, pieces);
-  await breathe();
+  await yieldIfDue();
   const outputs: Uint8Array[] = [];
   const outputBytes = pass.blockSize.reduce((product, side) => product * side);
 
