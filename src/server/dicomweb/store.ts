@@ -99,7 +99,8 @@ export class Store {
   async keep(instance: Instance): Promise<void> {
     const bytes = await instance.read();
     const earlier = this.instances.get(instance.uids[2]);
-    if (earlier && Buffer.compare(await earlier.read(), bytes) !== 0) throw new DuplicateError();
+    if (earlier && Buffer.compare(await earlier.read(), bytes) !== 0)
+      throw new DuplicateError('Another instance is already stored under this UID.');
     const file = path.join(this.folder, `${instance.uids[2]}.dcm`);
     await writeWhole([{ path: file, parts: [bytes], durable: true }]);
     this.add({ ...instance, read: fromDisk(file) });
