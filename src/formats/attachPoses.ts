@@ -1,12 +1,12 @@
 import { InputError } from '../common/errors';
 import type { Affine } from '../geometry/affine';
-import { settlePixelSize } from '../sweep/doubts';
+import { settlePixelSize } from '../sweep/poseChecks';
 import { maskBounds } from '../sweep/footprint';
 import { estimateLag, type Lag } from '../sweep/lag';
 import { drawMask, type MaskShape } from '../sweep/mask';
 import { posesAt } from '../sweep/poseStream';
 import type { Frame } from '../sweep/sweep';
-import type { Footage, Tracking } from './footage';
+import type { ImageSeries, Tracking } from './imageSeries';
 import type { PlusConfig } from './plus/config';
 import { chooseRoute, CROPPED } from './plus/route';
 import { describeStep, posesAlong } from './plus/transformGraph';
@@ -19,7 +19,7 @@ type Poses = readonly (Affine | undefined)[];
 
 /** A config's shapes describe the whole image, unless it names the cropped one or fits in it. */
 function configuredShape(
-  { crop, width, height }: Footage,
+  { crop, width, height }: ImageSeries,
   config?: PlusConfig,
 ): MaskShape | undefined {
   const { rectangle, fan } = config?.shape ?? {};
@@ -39,14 +39,14 @@ function configuredShape(
 }
 
 /** Images with no times of their own take those of the poses, if there is one for each. */
-function timed(footage: Footage, { count, timesS }: Tracking): Footage {
-  const { frames } = footage;
-  if (count !== frames.length || frames.some(({ timeS }) => timeS !== undefined)) return footage;
-  return { ...footage, frames: frames.map((frame, at) => ({ ...frame, timeS: timesS?.[at] })) };
+function timed(series: ImageSeries, { count, timesS }: Tracking): ImageSeries {
+  const { frames } = series;
+  if (count !== frames.length || frames.some(({ timeS }) => timeS !== undefined)) return series;
+  return { ...series, frames: frames.map((frame, at) => ({ ...frame, timeS: timesS?.[at] })) };
 }
 
 function clocksOf(
-  { frames }: Footage,
+  { frames }: ImageSeries,
   { timesS }: Tracking,
 ): [number[], readonly number[]] | undefined {
   const frameTimesS = frames.map(({ timeS }) => timeS ?? NaN);
@@ -56,22 +56,22 @@ function clocksOf(
 const NO_CLOCKS = 'A lag needs a time for every image and pose, and some have none. Leave it out.';
 
 /** Needs no calibration, since the probe's own marker moves up and down with it. */
-export function measureLag(images: Footage, tracking: Tracking, config?: PlusConfig): Lag {
-  const footage = timed(images, tracking);
-  const [, timesS] = clocksOf(footage, tracking) ?? [];
+export function measureLag(images: ImageSeries, tracking: Tracking, config?: PlusConfig): Lag {
+  const series = timed(images, tracking);
+  const [, timesS] = clocksOf(series, tracking) ?? [];
   if (!timesS) throw new InputError(NO_CLOCKS);
   const hasProbe = tracking.links.some(({ from }) => from === 'Probe');
   const fromProbe = hasProbe
     ? { transforms: [], shape: {}, ...config, imageFrame: 'Probe' }
     : config;
   const poses = posesAlong(chooseRoute(tracking.links, fromProbe, new Set()), tracking.count);
-  const { width, height } = footage;
+  const { width, height } = series;
   const mask = drawMask(
     width,
     height,
-    configuredShape(footage, config) ?? { rectangle: footage.region },
+    configuredShape(series, config) ?? { rectangle: series.region },
   );
-  const frames = footage.frames.filter(({ isBlank }) => !isBlank);
+  const frames = series.frames.filter(({ isBlank }) => !isBlank);
   return estimateLag({ width, frames }, maskBounds({ width, height, mask, frames: [] }), {
     timesS,
     poses,
@@ -82,11 +82,11 @@ const spanOf = (timesS: readonly number[]): string =>
   `${timesS[0].toFixed(2)} to ${timesS[timesS.length - 1].toFixed(2)} s`;
 
 /** One pose for each frame: by time where both have a clock to share, else row by row. */
-function matchPoses(footage: Footage, tracking: Tracking, poses: Poses, lagMs?: number): Poses {
-  const { frames, width, height, warnings } = footage;
-  const clocks = clocksOf(lagMs ? timed(footage, tracking) : footage, tracking);
+function matchPoses(series: ImageSeries, tracking: Tracking, poses: Poses, lagMs?: number): Poses {
+  const { frames, width, height, warnings } = series;
+  const clocks = clocksOf(lagMs ? timed(series, tracking) : series, tracking);
   if (!clocks && lagMs) throw new InputError(NO_CLOCKS);
-  const isRowByRow = !clocks || (!lagMs && (footage.source || tracking === footage.tracking));
+  const isRowByRow = !clocks || (!lagMs && (series.source || tracking === series.tracking));
   if (isRowByRow && poses.length === frames.length) return poses;
   if (!clocks) {
     throw new InputError(
@@ -110,32 +110,32 @@ function matchPoses(footage: Footage, tracking: Tracking, poses: Poses, lagMs?: 
         'For milliseconds, name the column "time (ms)".',
     );
   }
-  if (footage.source && lagMs === undefined) {
+  if (series.source && lagMs === undefined) {
     warnings.add("The first frame is taken to be at the tracker's time 0. If not, give the lag.");
   }
   return matched;
 }
 
 export function attachPoses(
-  footage: Footage,
+  series: ImageSeries,
   tracking: Tracking,
   config: PlusConfig | undefined,
   options: ReadOptions,
 ): Recording {
-  const { name, width, height, warnings, crop, identity = {}, source } = footage;
+  const { name, width, height, warnings, crop, identity = {}, source } = series;
   const cropLink = crop ? [{ from: 'Image', to: CROPPED, matrix: crop }] : [];
   const route = chooseRoute([...tracking.links, ...cropLink], config, warnings);
   const lagMs =
-    options.lagMs === 'auto' ? measureLag(footage, tracking, config).lagMs : options.lagMs;
-  const matched = matchPoses(footage, tracking, posesAlong(route, tracking.count, warnings), lagMs);
-  const poses = settlePixelSize(matched, footage.statedPixelMm, warnings);
-  const frames = timed(footage, tracking).frames.map(({ pixels, isBlank, timeS }, at): Frame => {
+    options.lagMs === 'auto' ? measureLag(series, tracking, config).lagMs : options.lagMs;
+  const matched = matchPoses(series, tracking, posesAlong(route, tracking.count, warnings), lagMs);
+  const poses = settlePixelSize(matched, series.statedPixelMm, warnings);
+  const frames = timed(series, tracking).frames.map(({ pixels, isBlank, timeS }, at): Frame => {
     const imageToReference = poses[at];
     if (imageToReference && !isBlank) return { pixels, timeS, imageToReference };
     return { pixels, timeS, skipReason: isBlank ? 'no image' : 'tracking lost' };
   });
-  const configured = configuredShape(footage, config);
-  const maskShape = configured ?? { rectangle: footage.region };
+  const configured = configuredShape(series, config);
+  const maskShape = configured ?? { rectangle: series.region };
   return {
     name,
     sweep: { width, height, frames, mask: drawMask(width, height, maskShape) },

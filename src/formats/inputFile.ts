@@ -13,7 +13,9 @@ export async function namingFile<Result>(
   try {
     return await read();
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
+    if (!(error instanceof InputError)) throw error;
+    error.message = `${name}: ${error.message}`;
+    throw error;
   }
 }
 

@@ -5,7 +5,7 @@ import { joinBytes, lettersAt, viewOf } from './bytes';
 import { decodeImage, undecodable } from './codecs/decode';
 import { readCodestreamHeader } from './codecs/header';
 import { unpackedLength } from './compression';
-import type { Footage } from './footage';
+import type { ImageSeries } from './imageSeries';
 import { namingFile, type InputFile } from './inputFile';
 import { checkSize } from './limits';
 import { rgbToGrey, toEightBits } from './raster/grey';
@@ -82,7 +82,7 @@ function timeIn(name: string): number | undefined {
 export async function readPictures(
   given: readonly InputFile[],
   signal?: AbortSignal,
-): Promise<Footage> {
+): Promise<ImageSeries> {
   const files = inOrder(given);
   const [first] = files;
   const [width, height] = await namingFile(first.name, () => sizeOf(first.bytes));

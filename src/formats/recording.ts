@@ -1,17 +1,18 @@
 import { InputError } from '../common/errors';
 import { column, type Affine } from '../geometry/affine';
 import { cross, length } from '../geometry/vector';
-import { reviewGeometry } from '../sweep/doubts';
+import { reviewGeometry } from '../sweep/poseChecks';
 import type { Lag } from '../sweep/lag';
 import type { MASK_SOURCES, MaskShape } from '../sweep/mask';
 import { isTracked, type Sweep } from '../sweep/sweep';
 import { attachPoses, measureLag } from './attachPoses';
 import type { Identity, SourceSeries } from './dicom/identity';
 import { namingFile, type InputFile } from './inputFile';
+import type { ReadOptions } from './readOptions';
 import { sortInputs, type Inputs } from './sortInputs';
 import { withMask } from './withMask';
 
-export type { InputFile };
+export type { InputFile, ReadOptions };
 
 /** A sweep with what its files say about it. Plain data, which survives structured cloning. */
 export interface Recording {
@@ -33,13 +34,8 @@ export interface Recording {
   readonly maskShape?: MaskShape;
   /** With `none`, nothing was given or found: the whole frame or DICOM's tissue region counts. */
   readonly maskSource: keyof typeof MASK_SOURCES;
-}
-
-export interface ReadOptions {
-  /** An image stamped `t` gets the pose stamped `t` plus this. `auto` needs a water tank's floor. */
-  readonly lagMs?: number | 'auto';
-  /** In place of the files' own mask: a shape (`{}` keeps everything), or `auto` to find one. */
-  readonly mask?: MaskShape | 'auto';
+  /** DICOM whose frames are the slices of a finished volume, which `readVolume` reads as it is. */
+  readonly isVolume?: boolean;
 }
 
 /** Wide enough for any mistake of unit, which gets a doubt of its own. */
@@ -114,9 +110,9 @@ async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recordin
   const recordings = [];
   for (const read of dicom)
     recordings.push(await namingFile(read.name, () => finish(read, options)));
-  for (const { footage, tracking } of pairs) {
-    const read = (): Recording => finish(attachPoses(footage, tracking, config, options), options);
-    recordings.push(await namingFile(footage.name, read));
+  for (const { series, tracking } of pairs) {
+    const read = (): Recording => finish(attachPoses(series, tracking, config, options), options);
+    recordings.push(await namingFile(series.name, read));
   }
   if (recordings.length === 0) throw nothingIn(leftOut);
   const { warnings } = recordings[0];
@@ -136,6 +132,6 @@ export async function readLag(files: readonly InputFile[], signal?: AbortSignal)
       'Give one water-tank recording: a PLUS sequence, or images and a stream of poses.',
     );
   }
-  const [{ footage, tracking }] = pairs;
-  return namingFile(footage.name, () => measureLag(footage, tracking, config));
+  const [{ series, tracking }] = pairs;
+  return namingFile(series.name, () => measureLag(series, tracking, config));
 }

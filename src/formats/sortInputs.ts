@@ -2,11 +2,11 @@ import { InputError } from '../common/errors';
 import { isRigid } from '../geometry/rigid';
 import { readDicomRecordings } from './dicom/readSweeps';
 import { isCalibration, kindOf, type FileKind } from './fileKinds';
-import { UNTRACKED, type Footage, type Tracking } from './footage';
+import { UNTRACKED, type ImageSeries, type Tracking } from './imageSeries';
 import { namingFile, type InputFile } from './inputFile';
 import { readPictures } from './pictures';
 import type { PlusConfig } from './plus/config';
-import { openSequence, readFootage, type Sequence } from './plus/readSequence';
+import { openSequence, readImageSeries, type Sequence } from './plus/readSequence';
 import { openRaster } from './raster/openRaster';
 import type { Recording } from './recording';
 import { readMatrix } from './tables/matrixText';
@@ -16,7 +16,7 @@ import { readPoseTable } from './tables/poseTable';
 export interface Inputs {
   /** Tracked DICOM, which needs nothing more. */
   readonly recordings: Recording[];
-  readonly pairs: { readonly footage: Footage; readonly tracking: Tracking }[];
+  readonly pairs: { readonly series: ImageSeries; readonly tracking: Tracking }[];
   readonly config?: PlusConfig;
   /** For each file of no use, its name and the reason. */
   readonly leftOut: string[];
@@ -96,13 +96,14 @@ export async function sortInputs(
   const pairs: Inputs['pairs'] = [];
   for (const sequence of sequences.filter(hasImages)) {
     const { tracking } = sequence;
-    const read = (): Promise<Footage> => namingFile(tracking.name, () => readFootage(sequence));
-    if (tracking.links.length > 0) pairs.push({ footage: await read(), tracking });
+    const read = (): Promise<ImageSeries> =>
+      namingFile(tracking.name, () => readImageSeries(sequence));
+    if (tracking.links.length > 0) pairs.push({ series: await read(), tracking });
     else if (hasStream) untracked.push(await read());
     else leftOut.push(`${tracking.name}: ${UNTRACKED}`);
   }
   const stream = untracked.length > 0 && atMostOne(streams, 'pose tables or tracker streams');
-  if (stream) pairs.push(...untracked.map((footage) => ({ footage, tracking: stream })));
+  if (stream) pairs.push(...untracked.map((series) => ({ series, tracking: stream })));
   else
     leftOut.push(
       ...streams.map(

@@ -40,6 +40,8 @@ export interface SliceImage {
   readonly sopClassUid: string;
   readonly sopInstanceUid: string;
   readonly frameNumber?: number;
+  /** The z index of the grid at which it lies. Set only where uneven slices were resampled. */
+  readonly gridZ?: number;
 }
 
 export function identityOf(dataset: Dataset): Identity {

@@ -3,7 +3,7 @@ import { fromRows, type Affine } from '../../geometry/affine';
 import { distance } from '../../geometry/vector';
 import { drawMask } from '../../sweep/mask';
 import type { Frame } from '../../sweep/sweep';
-import { UNTRACKED, type Footage } from '../footage';
+import { UNTRACKED, type ImageSeries } from '../imageSeries';
 import { namingFile, type InputFile } from '../inputFile';
 import { checkSize } from '../limits';
 import { toEightBits } from '../raster/grey';
@@ -82,7 +82,7 @@ function inRecordedOrder(group: Instance[]): Instance[] {
     .map(({ instance }) => instance);
 }
 
-async function readFootage(group: Instance[], signal?: AbortSignal): Promise<Footage> {
+async function readImageSeries(group: Instance[], signal?: AbortSignal): Promise<ImageSeries> {
   const datasets = group.map(({ dataset }) => dataset);
   const [first] = datasets;
   const [width, height] = imageSizeOf(first);
@@ -112,15 +112,15 @@ async function readFootage(group: Instance[], signal?: AbortSignal): Promise<Foo
   };
 }
 
-async function toCine(group: Instance[], signal?: AbortSignal): Promise<Footage> {
-  const footage = await readFootage(group, signal);
-  const spacings = group.map(({ dataset }) => pixelSpacingOf(dataset, 0, footage.warnings));
+async function toCine(group: Instance[], signal?: AbortSignal): Promise<ImageSeries> {
+  const series = await readImageSeries(group, signal);
+  const spacings = group.map(({ dataset }) => pixelSpacingOf(dataset, 0, series.warnings));
   if (new Set(spacings.map(String)).size > 1) {
     throw new InputError(
       'The zoom changes within its series, so no one calibration fits. Give one zoom at a time.',
     );
   }
-  return { ...footage, statedPixelMm: spacings[0]?.toReversed() };
+  return { ...series, statedPixelMm: spacings[0]?.toReversed() };
 }
 
 async function toRecording(
@@ -134,12 +134,12 @@ async function toRecording(
       'The images of its series differ in frame of reference. Give one sweep at a time.',
     );
   }
-  const footage = await readFootage(group, signal);
-  const { name, width, height, region, source } = footage;
-  const greys = footage.frames.map(({ pixels }) => pixels);
+  const series = await readImageSeries(group, signal);
+  const { name, width, height, region, source } = series;
+  const greys = series.frames.map(({ pixels }) => pixels);
   const frames = group
     .flatMap((instance, at) => placeFrames(instance, group.length > 1 ? [greys[at]] : greys))
-    .map((frame, at) => ({ ...frame, timeS: footage.frames[at].timeS }));
+    .map((frame, at) => ({ ...frame, timeS: series.frames[at].timeS }));
   const [{ dataset }] = group;
   const stored = storedMask(dataset, width * height);
   const maskShape = stored ? undefined : { rectangle: region };
@@ -152,7 +152,7 @@ async function toRecording(
       mask: stored ?? drawMask(width, height, maskShape),
       frameOfReferenceUid,
     },
-    warnings: [...new Set([footage, ...group].flatMap(({ warnings }) => [...warnings]))],
+    warnings: [...new Set([series, ...group].flatMap(({ warnings }) => [...warnings]))],
     identity: identityOf(dataset),
     source,
     spacingMm: privateValues(dataset, 'spacingMm').map(Number)[0],
@@ -198,10 +198,10 @@ export async function readDicomRecordings(
   files: readonly InputFile[],
   hasPoses: boolean,
   signal?: AbortSignal,
-): Promise<{ recordings: Recording[]; cines: Footage[]; leftOut: string[] }> {
+): Promise<{ recordings: Recording[]; cines: ImageSeries[]; leftOut: string[] }> {
   const all = await groupInstances(files);
   const hasOriginal = all.flat().some((instance) => instance.planes && !isDerived(instance));
-  const [recordings, cines, leftOut]: [Recording[], Footage[], string[]] = [[], [], []];
+  const [recordings, cines, leftOut]: [Recording[], ImageSeries[], string[]] = [[], [], []];
   for (const group of all) {
     const { name } = group[0];
     const planes = group.find((instance) => instance.planes)?.planes;

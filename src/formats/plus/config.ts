@@ -15,7 +15,7 @@ export interface PlusConfig {
 }
 
 type Attributes = Partial<Record<string, string>>;
-type XmlNode = { [name: string]: XmlNode[] } & { $?: Attributes };
+export type XmlNode = { [name: string]: XmlNode[] } & { $?: Attributes };
 
 const DEFAULT_FAN_DEPTH = '500';
 
@@ -27,7 +27,7 @@ const ATTRIBUTES = `From To Matrix ImageCoordinateFrame ReferenceCoordinateFrame
 const respell = (name: string): string =>
   ATTRIBUTES.find((known) => known.toLowerCase() === name.toLowerCase()) ?? name;
 
-function descendants(node: XmlNode, name: string): XmlNode[] {
+export function descendants(node: XmlNode, name: string): XmlNode[] {
   return Object.entries(node).flatMap(([key, children]) => {
     if (!Array.isArray(children)) return [];
     return key.toLowerCase() === name.toLowerCase()
@@ -68,7 +68,7 @@ function readTransform({ $: { From, To, Matrix } = {} }: XmlNode): PlusConfig['t
   return { from: capital(From), to: capital(To), matrix: fromRows(numbers) };
 }
 
-function parseXml(text: string): XmlNode {
+export function parseXml(text: string): XmlNode {
   const verdict = XMLValidator.validate(text);
   if (verdict !== true) {
     throw new InputError(`The XML is broken at line ${verdict.err.line}: ${verdict.err.msg}`);

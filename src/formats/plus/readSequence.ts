@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors';
 import { fromRows, type Affine } from '../../geometry/affine';
 import { findNumbers, parseNumbers } from '../bytes';
-import type { Footage, Tracking } from '../footage';
+import type { ImageSeries, Tracking } from '../imageSeries';
 import { checkSize } from '../limits';
 import { rgbToGrey, toEightBits } from '../raster/grey';
 import { readScalars, type Raster } from '../raster/raster';
@@ -125,7 +125,7 @@ async function readGreyFrames(
   });
 }
 
-export async function readFootage(sequence: Sequence): Promise<Footage> {
+export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> {
   const { raster, tracking, crop } = sequence;
   const [width, height] = raster.sizes;
   const type =

@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors';
 import { compose, invert, type Affine } from '../../geometry/affine';
-import { doubtTrackerPoses } from '../../sweep/doubts';
+import { trackerPoseWarnings } from '../../sweep/poseChecks';
 
 /** A transform of the config, which has a matrix, or of the frames, which each have their own. */
 export interface Link {
@@ -78,7 +78,7 @@ export function posesAlong(
     const recorded = Array.from({ length: count }, (_, sample) => link.matrix ?? link.at?.(sample));
     if (link.at && !/Image|Pixel/.test(nameOf(link))) {
       const valid = recorded.filter((matrix) => matrix !== undefined);
-      for (const doubt of doubtTrackerPoses(nameOf(link), valid)) warnings?.add(doubt);
+      for (const warning of trackerPoseWarnings(nameOf(link), valid)) warnings?.add(warning);
     }
     return recorded.map((matrix, sample) => matrix && checked(step, matrix, sample));
   });

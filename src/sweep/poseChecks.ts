@@ -19,7 +19,7 @@ const inWords = (sizeMm: readonly number[]): string =>
 const isSameSize = (a: readonly number[], b: readonly number[]): boolean =>
   a.every((mm, at) => Math.abs(mm / b[at] - 1) <= SIZE_TOLERANCE);
 
-function doubtMetres(name: string, poses: readonly Affine[]): string[] {
+function metresWarnings(name: string, poses: readonly Affine[]): string[] {
   const places = poses.map((pose) => column(pose, 3));
   const travel = places.reduce((most, place) => Math.max(most, distance(place, places[0])), 0);
   const isTiny = travel > 1e-4 && travel < 0.6 && places.every((at) => length(at) < 4);
@@ -31,21 +31,21 @@ function doubtMetres(name: string, poses: readonly Affine[]): string[] {
 }
 
 /** For the poses of a tracked marker, which must be rigid and in millimetres. */
-export function doubtTrackerPoses(name: string, poses: readonly Affine[]): string[] {
-  const doubts = [];
+export function trackerPoseWarnings(name: string, poses: readonly Affine[]): string[] {
+  const warnings = [];
   const volumes = poses.map((pose) =>
     dot(cross(column(pose, 0), column(pose, 1)), column(pose, 2)),
   );
   if (volumes.some((volume) => volume < 0)) {
-    doubts.push(
+    warnings.push(
       `${name} is mirrored, which no tracker reports. One axis was probably negated on export, ` +
         'and the volume may be a mirror image.',
     );
   }
   if (Math.abs(median(volumes.map(Math.abs)) - 1) > 0.05) {
-    doubts.push(`${name} is not rigid. It may hold the pixel size, which is then applied twice.`);
+    warnings.push(`${name} is not rigid. It may hold the pixel size, which is then applied twice.`);
   }
-  return [...doubts, ...doubtMetres(name, poses)];
+  return [...warnings, ...metresWarnings(name, poses)];
 }
 
 /** Applies the pixel size once: the calibration's if it has one, else the one the images state. */
@@ -136,7 +136,7 @@ export function reviewGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
   }
   if (![...warnings].some((warning) => warning.includes('in metres'))) {
     const poses = sweep.frames.filter(isTracked).map((frame) => frame.imageToReference);
-    for (const doubt of doubtMetres('The image', poses)) warnings.add(doubt);
+    for (const warning of metresWarnings('The image', poses)) warnings.add(warning);
   }
   const back = findStepBack(sweep.frames.map(({ timeS }) => timeS));
   if (back >= 0) {

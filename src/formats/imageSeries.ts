@@ -12,7 +12,7 @@ export interface Tracking {
 }
 
 /** Images of one size that have yet to be given their poses. */
-export interface Footage {
+export interface ImageSeries {
   readonly name: string;
   readonly width: number;
   readonly height: number;
