@@ -3,8 +3,10 @@ import { InputError } from '../common/errors';
 import type { Recording } from '../formats/recording';
 import { IDENTITY, toRows } from '../geometry/affine';
 import { COMPOUNDINGS, DEFAULT_SLICE_THICKNESS_MM } from '../reconstruct/options';
+import type { CorrectedRange } from '../register/corrections';
 import { alignSweeps, SWEEP_ALIGNMENTS } from '../register/sweeps/alignSweeps';
 import type { SweepAlignmentOptions, SweepCorrection } from '../register/sweeps/alignSweeps';
+import { findSweeps } from '../sweep/split';
 import { moveSweep, type Sweep } from '../sweep/sweep';
 import { decimal, wholeNumber } from './arguments';
 import { EXIT_UNTRUSTED, type Context } from './command';
@@ -17,6 +19,8 @@ export interface SweepFlags {
 
 interface AlignedSweeps {
   readonly sweeps: readonly Sweep[];
+  /** Where each comes from, and how it was moved. */
+  readonly ranges: readonly CorrectedRange[];
   /** For the JSON, and the same for a person to read. */
   readonly entries: readonly { readonly correction: number[] }[];
   readonly lines: readonly string[];
@@ -68,6 +72,9 @@ export async function alignedSweeps(
   context: Context,
 ): Promise<AlignedSweeps> {
   const [sweeps, entries] = [sweepsOf(recordings), recordings.flatMap(sweepEntries)];
+  const ranges = recordings
+    .flatMap(({ sweep }, recording) => findSweeps(sweep).map((range) => ({ ...range, recording })))
+    .map((range, at) => ({ ...range, isBaseline: at + 1 === baseline, correction: IDENTITY }));
   if (baseline > sweeps.length) {
     throw new InputError(
       `There is no sweep ${baseline}. Give a --baseline from 1 to ${sweeps.length}.`,
@@ -81,6 +88,7 @@ export async function alignedSweeps(
     }));
     return {
       sweeps,
+      ranges,
       entries: unmoved,
       lines: sweeps.length > 1 ? [`${sweeps.length} sweeps, as tracked`] : [],
     };
@@ -100,6 +108,7 @@ export async function alignedSweeps(
   };
   return {
     sweeps: sweeps.map((sweep, at) => moveSweep(sweep, found[at].correction)),
+    ranges: ranges.map((range, at) => ({ ...range, correction: found[at].correction })),
     entries: found.map(({ correction, verdict, ...rest }, at) => ({
       ...entries[at],
       correction: toRows(correction),

@@ -1,26 +1,23 @@
 import { InputError } from '../common/errors';
 import type { BlobFile } from './blobTasks';
 import { unpack } from './blobs';
+import { decodeText } from './bytes';
 import { items, text, type Dataset } from './dicom/dataset';
 import { isDicom, parseDicom } from './dicom/parse';
-import { privateValues } from './dicom/privateBlock';
 import { readRegistration } from './dicom/readRegistration';
-import type { RegisteredPair, StoredAlignment } from './dicom/registration';
-import { writeRegistration } from './dicom/writeRegistration';
+import { STATUS_PREFIXES, type RegisteredPair } from './dicom/registration';
+import type { StoredRegistration } from './dicom/registration';
+import { writeRegistration, type RegistrationToWrite } from './dicom/writeRegistration';
 import { namingFile } from './inputFile';
 import { readLandmarkTable, type LandmarkPair } from './tables/landmarkTable';
-import { readVolume, type LoadedVolume } from './volume/readVolume';
+import { readRigidMatrix } from './tables/matrixText';
 
-/** What can be told of a registration before its CT has been read. */
+/** What can be told of a registration before its fixed image has been read. */
 export interface ListedRegistration extends BlobFile {
   /** Date and time as in DICOM, run together. */
   readonly madeAt: string;
   /** Of every frame of reference, series and instance that it names. */
   readonly uids: readonly string[];
-}
-
-export async function readCt(files: readonly BlobFile[]): Promise<LoadedVolume> {
-  return readVolume((await Promise.all(files.map(unpack))).flat());
 }
 
 export async function readLandmarks(file: BlobFile): Promise<LandmarkPair[]> {
@@ -52,27 +49,34 @@ export async function listRegistrations(files: readonly BlobFile[]): Promise<Lis
   });
 }
 
-export async function readAlignment(input: {
-  file: BlobFile;
-  images: RegisteredPair;
-}): Promise<StoredAlignment> {
-  const [{ bytes }] = await unpack(input.file);
-  if (!isDicom(bytes)) throw new InputError('It is not DICOM. Choose a Spatial Registration.');
-  const dataset = parseDicom(bytes);
-  const alignment = readRegistration(dataset, input.images);
-  // On screen, a method stands for our verdict on it, which another program's result never had.
-  const isOurs = privateValues(dataset, 'formatVersion').length > 0;
-  if (alignment) return isOurs ? alignment : { ...alignment, method: undefined };
+/** A DICOM Spatial Registration of these images, a matrix as text, or an ITK transform. */
+export async function decodeRegistration(
+  bytes: Uint8Array,
+  sources: RegisteredPair,
+): Promise<StoredRegistration> {
+  if (!isDicom(bytes)) {
+    // A bare matrix does not say which images it is for, so no verdict in its favour can count.
+    const isMarked = decodeText(bytes.subarray(0, 1000)).includes(STATUS_PREFIXES.untrusted);
+    const status = isMarked ? 'untrusted' : 'unchecked';
+    return { usToFixed: readRigidMatrix(bytes), method: 'imported', status };
+  }
+  const stored = readRegistration(parseDicom(bytes), sources);
+  if (stored) return stored;
   throw new InputError(
-    'That registration does not join this sweep to this CT. Open the CT that it was made for.',
+    'It registers other images than these. Give the images that it was made for.',
+    {
+      code: 'OTHER_IMAGES',
+    },
   );
 }
 
-export function writeAlignment(input: {
-  alignment: Required<StoredAlignment>;
-  images: RegisteredPair;
-}): Blob {
-  return new Blob([writeRegistration(input.alignment, input.images)], {
-    type: 'application/dicom',
-  });
+export async function readRegistrationBlob(input: {
+  file: BlobFile;
+  sources: RegisteredPair;
+}): Promise<StoredRegistration> {
+  const [{ bytes }] = await unpack(input.file);
+  return decodeRegistration(bytes, input.sources);
 }
+
+export const writeRegistrationBlob = (input: RegistrationToWrite): Blob =>
+  new Blob([writeRegistration(input)], { type: 'application/dicom' });

@@ -4,7 +4,7 @@ import { centroid } from '../geometry/rigid';
 import { add, cross, dot, length, normalize, scale, subtract, type Vec3 } from '../geometry/vector';
 import { usableSweeps } from '../reconstruct/usableSweeps';
 import type { Sweep } from '../sweep/sweep';
-import type { Ct } from './ct/searchVolume';
+import type { FixedImage } from './images';
 import { skinOf } from './ct/skin';
 import { frameViewsOf, type FrameView } from './ct/views';
 
@@ -46,12 +46,12 @@ function strokeToTracker(frames: readonly FrameView[]): Affine {
   return axesAt(frames[0].faceMm, beam, way);
 }
 
-function strokeToCt(ct: Ct, touchMm: Vec3, towardMm: Vec3): Affine {
-  const skin = skinOf(ct);
+function strokeToFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine {
+  const skin = skinOf(fixed);
   const inward = skin.inwardAt(touchMm);
   if (!inward) {
     throw new InputError(
-      'That point is not on the skin of the CT. Mark where the probe first touched the skin.',
+      'That point is not on the skin. Mark where the probe first touched the skin.',
     );
   }
   const beam = normalize(add(inward, skin.inwardAt(towardMm) ?? inward));
@@ -66,11 +66,11 @@ function strokeToCt(ct: Ct, touchMm: Vec3, towardMm: Vec3): Affine {
 }
 
 /**
- * A rough `usToCt` from two points in the CT: where the middle of the probe first touched the skin,
+ * A rough `usToFixed` from two points in the fixed image: where the middle of the probe first touched the skin,
  * and any point that it then moved toward (or that its beam swung toward, if it was only rocked).
  * The probe is taken to point straight into the body.
  */
-export function placeSweep(sweep: Sweep, ct: Ct, touchMm: Vec3, towardMm: Vec3): Affine {
+export function placeSweep(sweep: Sweep, fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine {
   const frames = usableSweeps([sweep]).flatMap(frameViewsOf);
-  return compose(strokeToCt(ct, touchMm, towardMm), invert(strokeToTracker(frames)));
+  return compose(strokeToFixed(fixed, touchMm, towardMm), invert(strokeToTracker(frames)));
 }

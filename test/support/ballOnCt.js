@@ -33,11 +33,19 @@ export async function ballOnCt() {
   );
   const named = (files) => files.map((bytes) => ({ name: '', bytes }));
   const [ct, series] = [await readVolume(named(slices)), await readRecordings(named([sweep]))];
-  const images = {
-    ct: { frameOfReferenceUid: ct.frameOfReferenceUid, series: [ct] },
-    ultrasound: { frameOfReferenceUid: series[0].sweep.frameOfReferenceUid, series },
+  const sources = {
+    fixed: { frameOfReferenceUid: ct.frameOfReferenceUid, series: [ct] },
+    moving: { frameOfReferenceUid: series[0].sweep.frameOfReferenceUid, series },
   };
   const registration = (untrusted) =>
-    writeRegistration({ usToCt, method: 'landmarks', untrusted }, images);
+    writeRegistration({
+      registration: {
+        usToFixed: usToCt,
+        method: 'landmarks',
+        status: untrusted ? 'untrusted' : 'trusted',
+      },
+      sources,
+      modality: 'CT',
+    });
   return { sweep, slices, registration };
 }

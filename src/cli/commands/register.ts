@@ -1,58 +1,70 @@
 import { Command, Option } from 'commander';
+import path from 'node:path';
 import { InputError } from '../../common/errors';
-import type { RegisteredPair, StoredAlignment } from '../../formats/dicom/registration';
-import { writeRegistration } from '../../formats/dicom/writeRegistration';
+import { utf8 } from '../../formats/bytes';
+import type { Corrections, RegisteredPair } from '../../formats/dicom/registration';
+import { writeRegistration, type RegistrationToWrite } from '../../formats/dicom/writeRegistration';
 import { writeMatrixText } from '../../formats/tables/matrixText';
-import { toRows } from '../../geometry/affine';
-import { usableSweeps } from '../../reconstruct/usableSweeps';
-import { alignToCt, type CtAlignment } from '../../register/ct/alignToCt';
-import { residualsMmOf } from '../../register/landmarks';
+import { fromRows, IDENTITY, toRows } from '../../geometry/affine';
+import { describeDisplacement, displacementOf } from '../../register/displacement';
+import { centreOf } from '../../register/extent';
+import { FIXED_NAMES, sourcesOfVolume, type ImagePair } from '../../register/images';
+import { fitLandmarks, residualsMmOf, type LandmarkFit } from '../../register/landmarks';
+import { areOnePatient } from '../../register/patient';
+import { registerImages, SEARCHES, type RegistrationResult } from '../../register/registerImages';
+import { marked, sharedRegistration, toStored } from '../../register/registration';
+import { registrationReport } from '../../register/report/report';
+import type { OutputFile } from '../../runtime/writeWhole';
 import { writeWhole } from '../../runtime/writeWhole';
-import { readStart } from '../alignmentStart';
 import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';
-import { loadRecordings, SWEEPS_HELP } from '../inputs';
+import { SWEEPS_HELP } from '../inputs';
 import { checkOutputs } from '../outputs';
-import { readCt } from '../readCt';
+import { fixedChoiceOf, loadFixed, loadLandmarks, loadMoving } from '../imagePair';
+import type { ImageFlags } from '../imagePair';
+import { readRegistrationFile } from '../registrationInputs';
 import { startStopwatch } from '../stopwatch';
-import { alignedSweeps, withAlignFlags, type SweepFlags } from '../sweepOptions';
+import { withAlignFlags } from '../sweepOptions';
 
-interface Options extends SweepFlags {
-  readonly ct: string;
+interface Options extends ImageFlags {
+  readonly search?: (typeof SEARCHES)[number];
   readonly initial?: string;
-  readonly landmarks?: string;
   readonly landmarksOnly?: boolean;
   readonly output?: string;
+  readonly report?: string;
   readonly force?: boolean;
   readonly otherPatient?: boolean;
 }
 
+type Outcome = Pick<RegistrationResult, 'registration'> & Partial<RegistrationResult>;
+
 const isDicomName = (name = ''): boolean => /\.dcm$/i.test(name);
 
-function checkUsage(
-  { ct, initial, landmarks, landmarksOnly, output }: Options,
-  paths: string[],
-): void {
+function checkUsage(options: Options, paths: string[]): void {
+  const { initial, landmarks, ctLandmarks, landmarksOnly, output, report } = options;
   if (landmarksOnly && landmarks === undefined)
     throw new InputError('--landmarks-only needs --landmarks.');
-  if (output === undefined) return;
-  if (!/\.(dcm|txt)$/i.test(output)) {
+  if (ctLandmarks !== undefined && landmarks === undefined)
+    throw new InputError("--ct-landmarks needs the ultrasound's points in --landmarks.");
+  if (output !== undefined && !/\.(dcm|txt)$/i.test(output)) {
     throw new InputError(
       `Name the output .dcm for a DICOM registration or .txt for a matrix, not ${output}.`,
     );
   }
-  checkOutputs([output], [...paths, ct, initial ?? [], landmarks ?? []].flat());
+  if (report !== undefined && !/\.html?$/i.test(report))
+    throw new InputError(`Name the report .html, not ${report}.`);
+  const inputs = [...paths, fixedChoiceOf(options).path, initial, landmarks, ctLandmarks];
+  const isGiven = (name?: string): name is string => name !== undefined;
+  checkOutputs([output, report].filter(isGiven), inputs.filter(isGiven));
 }
 
-function checkPair(
-  { ultrasound, ct }: RegisteredPair,
-  options: Options,
-  { warnings }: Context,
-): void {
-  const series = [...ultrasound.series, ...ct.series];
-  if (new Set(series.flatMap(({ identity }) => identity.PatientID ?? [])).size > 1) {
-    const message = 'The sweep and the CT have different patient IDs.';
+function checkPatients(sources: RegisteredPair, options: Options, { warnings }: Context): void {
+  const series = [...sources.moving.series, ...sources.fixed.series];
+  if (!areOnePatient(series)) {
+    const message = 'The images have different patient IDs, names or birth dates.';
     if (isDicomName(options.output) && !options.otherPatient) {
-      throw new InputError(`${message} If they are one person, confirm it with --other-patient.`);
+      throw new InputError(`${message} If they are one person, confirm it with --other-patient.`, {
+        code: 'OTHER_PATIENT',
+      });
     }
     warnings.push(message);
   }
@@ -63,78 +75,169 @@ function checkPair(
   }
 }
 
-function encode(
-  output: string,
-  alignment: Required<StoredAlignment>,
-  images: RegisteredPair,
-): Uint8Array {
-  if (isDicomName(output)) return writeRegistration(alignment, images);
-  const caution = alignment.untrusted ? 'NOT TRUSTED: ' : '';
-  return writeMatrixText(alignment.usToCt, `${caution}ultrasound to CT, millimetres, row by row`);
+const movesSweeps = (corrections?: Corrections): boolean =>
+  corrections?.sweeps.some(({ correction }) => `${fromRows(correction)}` !== `${IDENTITY}`) ??
+  false;
+
+function encode(output: string, toWrite: RegistrationToWrite, warnings: string[]): Uint8Array {
+  if (isDicomName(output)) return writeRegistration(toWrite);
+  const { usToFixed, status, corrections } = toWrite.registration;
+  if (movesSweeps(corrections))
+    warnings.push(
+      'A matrix file leaves out the corrections between sweeps. Write .dcm to keep them.',
+    );
+  const comment = `ultrasound to ${FIXED_NAMES[toWrite.modality]}, millimetres, row by row`;
+  return writeMatrixText(usToFixed, marked(status, comment));
 }
 
-function describe({ usToCt, verdict }: CtAlignment, residualsMm: number[] = []): string[] {
-  const cells = toRows(usToCt).map((value) => value.toFixed(6).padStart(13));
+function describe(
+  outcome: Outcome,
+  { moving, fixed }: ImagePair,
+  residualsMm: number[] = [],
+): string[] {
+  const { registration, start, alternatives = [] } = outcome;
+  const { usToFixed, check } = registration;
+  const cells = toRows(usToFixed).map((value) => value.toFixed(6).padStart(13));
+  const from = (origin: typeof usToFixed, to: typeof usToFixed): string => {
+    const moved = displacementOf(origin, to, centreOf(moving));
+    const { shift, turn } = describeDisplacement(moved, fixed.modality !== 'US');
+    return `${shift}; ${turn}`;
+  };
   return [
-    `${verdict.trusted ? 'Trusted' : 'NOT TRUSTED'}. Ultrasound to CT:`,
+    `${check.trusted ? 'Trusted' : 'NOT TRUSTED'}. Ultrasound to ${FIXED_NAMES[fixed.modality]}:`,
     ...[0, 4, 8, 12].map((first) => cells.slice(first, first + 4).join('')),
+    ...(check.trusted ? [`Uncertainty: ${check.uncertaintyMm?.toFixed(1)} mm`] : []),
+    ...(start ? [`From the start: ${from(start, usToFixed)}`] : []),
     ...residualsMm.map((mm, n) => `Pair ${n + 1}: ${mm.toFixed(2)} mm apart`),
-    ...verdict.reasons.map(({ message, whatToTry }) => `${message} ${whatToTry}`),
+    ...check.reasons.map(({ message, whatToTry }) => `${message} ${whatToTry}`),
+    ...alternatives.map(
+      (other) => `Also fits, from this result: ${from(usToFixed, other.usToFixed)}`,
+    ),
   ];
 }
 
+function toJson(outcome: Outcome, { moving, fixed }: ImagePair): object {
+  const { registration, search, start, evidence, alternatives = [] } = outcome;
+  const { usToFixed, method, check } = registration;
+  return {
+    usToFixed: toRows(usToFixed),
+    usToCt: fixed.modality === 'CT' ? toRows(usToFixed) : undefined,
+    trusted: check.trusted,
+    reasons: check.reasons,
+    uncertaintyMm: check.uncertaintyMm ?? null,
+    method,
+    search,
+    ...(start && displacementOf(start, usToFixed, centreOf(moving))),
+    alternatives: alternatives.map((other) => ({ usToFixed: toRows(other.usToFixed) })),
+    evidence,
+  };
+}
+
+/** Landmarks outside an image are no start either. */
+const endsAtLandmarks = ({ registration }: LandmarkFit, options: Options): boolean =>
+  options.landmarksOnly === true ||
+  registration.check.reasons.some(({ doubt }) => doubt === 'overlap');
+
+const VOLUME_HELP = 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file';
+
 const command = new Command('register')
-  .description('align sweeps to a CT; exit status 3 if the result is not to be trusted')
-  .argument('<sweep...>', SWEEPS_HELP)
-  .requiredOption('--ct <ct>', 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file')
-  .option('--initial <file>', 'start from this matrix (as text) or DICOM registration')
-  .addOption(
-    new Option('--landmarks <file.csv>', 'start from these pairs of points').conflicts('initial'),
+  .description(
+    'align ultrasound to a CT, an MR or an earlier ultrasound; exit status 3 if the result is not to be trusted',
   )
-  .option('--landmarks-only', "keep the landmarks' fit, with no automatic alignment")
+  .argument('<sweep...>', `${SWEEPS_HELP}; or one ultrasound volume`)
+  .option('--ct <volume>', `the fixed image is this CT: ${VOLUME_HELP}`)
+  .option('--mr <volume>', 'or this MR')
+  .option('--prior <volume|sweep>', 'or this earlier ultrasound')
+  .addOption(
+    new Option(
+      '--search <where>',
+      'by default near if there is a start or the images overlap, else everywhere',
+    ).choices(SEARCHES),
+  )
+  .option(
+    '--initial <file>',
+    'start from this matrix (as text), ITK transform or DICOM registration',
+  )
+  .addOption(
+    new Option('--landmarks <file>', 'start from these pairs of points').conflicts('initial'),
+  )
+  .option(
+    '--ct-landmarks <file>',
+    "the fixed image's points, if --landmarks has only the ultrasound's",
+  )
+  .addOption(
+    new Option(
+      '--landmarks-only',
+      "keep the landmarks' fit, with no automatic alignment",
+    ).conflicts('search'),
+  )
   .option('-o, --output <file>', 'write a DICOM registration (.dcm) or a matrix (.txt)')
-  .option('--force', 'write it even if it is not trusted')
-  .option('--other-patient', 'write it even if the patient IDs differ');
+  .option('--report <file.html>', 'write a one-page report, whatever the verdict')
+  .option('--force', 'write the output even if it is not trusted')
+  .option('--other-patient', 'write it even if the images name different patients');
 
 export const register = defineCommand<Options>(
   withAlignFlags(command),
   async (paths, options, context) => {
     checkUsage(options, paths);
     const { seconds, lap } = startStopwatch();
-    const recordings = await loadRecordings(paths, context);
-    const sweeps = usableSweeps((await alignedSweeps(recordings, options, context)).sweeps);
-    const ct = await readCt(options.ct, context);
-    const images = {
-      ultrasound: { frameOfReferenceUid: sweeps[0].frameOfReferenceUid, series: recordings },
-      ct: { frameOfReferenceUid: ct.frameOfReferenceUid, series: [ct] },
-    };
-    checkPair(images, options, context);
-    const start = await readStart(options, images, context.warnings);
+    const { warnings } = context;
+    const fixed = await loadFixed(options, context);
+    const loaded = await loadMoving(paths, options, context);
+    const sources = { moving: loaded.sources, fixed: sourcesOfVolume(fixed) };
+    checkPatients(sources, options, context);
+    const initial =
+      options.initial === undefined
+        ? undefined
+        : await readRegistrationFile(options.initial, sources);
+    const { moving, corrections } = await loaded.correct(initial?.corrections);
+    const images = { moving, fixed };
+    const landmarks = await loadLandmarks(options);
+    const fit = landmarks && fitLandmarks(landmarks, images);
+    const start = (fit?.registration ?? initial ?? sharedRegistration(sources))?.usToFixed;
     lap('read');
 
-    const method = options.landmarksOnly ? 'landmarks' : 'automatic';
-    const result: CtAlignment =
-      start.fit && options.landmarksOnly
-        ? start.fit
-        : await alignToCt(sweeps, ct, { start: start.usToCt }, context.job('Aligning'));
-    const { usToCt, verdict, evidence } = result;
-    const residualsMm = start.pairs && residualsMmOf(start.pairs, usToCt);
+    const outcome: Outcome =
+      fit && endsAtLandmarks(fit, options)
+        ? { registration: fit.registration }
+        : await registerImages(
+            { ...images, start, search: options.search },
+            context.job('Aligning'),
+          );
+    const { registration } = outcome;
+    const { trusted } = registration.check;
+    const residualsMm = landmarks && residualsMmOf(landmarks, registration.usToFixed);
     lap('compute');
 
-    const output = verdict.trusted || options.force ? options.output : undefined;
+    const files: OutputFile[] = [];
+    const output = trusted || options.force ? options.output : undefined;
     if (output !== undefined) {
-      const bytes = encode(output, { usToCt, method, untrusted: !verdict.trusted }, images);
-      await writeWhole([{ path: output, parts: [bytes] }], context.signal);
+      const stored = toStored(registration, images, corrections);
+      const toWrite = { registration: stored, sources, modality: fixed.modality };
+      files.push({ path: output, parts: [encode(output, toWrite, warnings)] });
     } else if (options.output !== undefined) {
-      context.warnings.push(
+      warnings.push(
         `${options.output} was not written, as the alignment is not trusted. See --force.`,
       );
     }
+    if (options.report !== undefined) {
+      const labels = {
+        moving: paths.map((each) => path.basename(each)).join(', '),
+        fixed: path.basename(fixedChoiceOf(options).path),
+      };
+      const request = { ...outcome, ...images, movingSources: sources.moving, labels, landmarks };
+      const html = await registrationReport(request, context.job('Reporting'));
+      files.push({ path: options.report, parts: [utf8(html)] });
+    }
+    await writeWhole(files, context.signal);
     lap('write');
-    if (!verdict.trusted) process.exitCode = EXIT_UNTRUSTED;
+    if (!trusted) process.exitCode = EXIT_UNTRUSTED;
     return {
-      json: { usToCt: toRows(usToCt), ...verdict, method, evidence, residualsMm, output, seconds },
-      lines: [...describe(result, residualsMm), ...(output ? [`Wrote ${output}`] : [])],
+      json: { ...toJson(outcome, images), residualsMm, output, report: options.report, seconds },
+      lines: [
+        ...describe(outcome, images, residualsMm),
+        ...files.map((file) => `Wrote ${file.path}`),
+      ],
     };
   },
 );

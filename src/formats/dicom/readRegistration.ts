@@ -2,40 +2,49 @@ import { InputError } from '../../common/errors';
 import { compose, fromRows, IDENTITY, invert, type Affine } from '../../geometry/affine';
 import { isRigid } from '../../geometry/rigid';
 import { items, numbers, text, type Dataset } from './dataset';
-import { checkFormatVersion, privateValues } from './privateBlock';
-import { instancesOf, REGISTRATION_TYPES, UNTRUSTED_LABEL } from './registration';
-import type {
-  AlignmentMethod,
-  RegisteredImages,
-  RegisteredPair,
-  StoredAlignment,
+import { privateValues } from './privateBlock';
+import {
+  instancesOf,
+  REGISTRATION_TYPES,
+  REGISTRATION_VERSION,
+  registrationRecordSchema,
+  STATUS_LABELS,
+  type RegisteredImages,
+  type RegisteredPair,
+  type StoredRegistration,
 } from './registration';
 import { SOP_CLASS } from './uids';
 
-const METHODS: readonly AlignmentMethod[] = ['manual', 'landmarks', 'automatic'];
+const METHODS = ['manual', 'landmarks', 'automatic'] as const;
 /** Beyond this, another program has changed the standard matrix and left ours behind. */
 const ROUNDING = 1e-8;
+
+function exactRowsOf(item: Dataset): number[] | undefined {
+  const exact = privateValues(item, 'exactMatrix').map(Number);
+  const rounded = numbers(item, 'FrameOfReferenceTransformationMatrix');
+  return rounded.every((value, at) => Math.abs(value - exact[at]) < ROUNDING) ? exact : undefined;
+}
 
 function matrixOf(item: Dataset): Affine {
   const rounded = numbers(item, 'FrameOfReferenceTransformationMatrix');
   if (rounded.length !== 16 || !isRigid(fromRows(rounded))) {
     throw new InputError('The registration is not rigid. Export a rigid one, or align again here.');
   }
-  const exact = privateValues(item, 'exactMatrix').map(Number);
-  return fromRows(
-    rounded.every((value, at) => Math.abs(value - exact[at]) < ROUNDING) ? exact : rounded,
-  );
+  return fromRows(exactRowsOf(item) ?? rounded);
 }
+
+const matricesOf = (item: Dataset): Dataset[] =>
+  items(items(item, 'MatrixRegistrationSequence')[0], 'MatrixSequence');
 
 /** From an item's frame to the object's own. Of several matrices, the first is applied first. */
 function toOwnFrame(item: Dataset): Affine {
-  const matrices = items(items(item, 'MatrixRegistrationSequence')[0], 'MatrixSequence');
+  const matrices = matricesOf(item);
   if (matrices.length === 0)
     throw new InputError('The registration lacks a matrix. Export it again.');
   return compose(...matrices.map(matrixOf).reverse());
 }
 
-function methodOf(item: Dataset | undefined): AlignmentMethod | undefined {
+function methodOf(item: Dataset | undefined): (typeof METHODS)[number] | undefined {
   const [type] = items(
     items(item, 'MatrixRegistrationSequence')[0],
     'RegistrationTypeCodeSequence',
@@ -58,35 +67,71 @@ function itemFor(all: Dataset[], images: RegisteredImages): Dataset | undefined 
   );
 }
 
+type Provenance = Omit<StoredRegistration, 'usToFixed'>;
+
+function recordOf(dataset: Dataset): Partial<Provenance> {
+  const [json = '{}'] = privateValues(dataset, 'record');
+  try {
+    return registrationRecordSchema.parse(JSON.parse(String(json)));
+  } catch (cause) {
+    throw new InputError('Its record of how it was made is damaged. Align again.', { cause });
+  }
+}
+
+/** Only a matrix that we wrote, and that nothing has changed since, can carry our verdict. */
+function provenanceOf(dataset: Dataset, movingItem: Dataset | undefined): Provenance {
+  const label = text(dataset, 'ContentLabel');
+  const isOurs = privateValues(dataset, 'formatVersion').length > 0;
+  const isUnchanged = isOurs && !!movingItem && matricesOf(movingItem).every(exactRowsOf);
+  const record = isOurs ? recordOf(dataset) : {};
+  const method = (isUnchanged && (record.method ?? methodOf(movingItem))) || 'imported';
+  if (label === STATUS_LABELS.untrusted) return { ...record, method, status: 'untrusted' };
+  const hasVerdict = label !== STATUS_LABELS.unchecked && !['manual', 'imported'].includes(method);
+  return { ...record, method, status: hasVerdict ? 'trusted' : 'unchecked' };
+}
+
+function checkVersion(dataset: Dataset): void {
+  const [version] = privateValues(dataset, 'formatVersion');
+  if (!(Number(version) > REGISTRATION_VERSION)) return;
+  throw new InputError(
+    `It was written in format ${version} by a newer release. Update ohif-freehand-us to open it.`,
+    { code: 'NEWER_FORMAT' },
+  );
+}
+
 /**
  * The alignment that a Spatial Registration holds for these images, whatever the order of its items
- * and whichever frame is its own. Undefined if it joins other images. A CT with no frame of reference
- * is taken to be in the object's own, and an ultrasound with none to be its only other item.
+ * and whichever frame is its own. Undefined if it joins other images. A fixed image with no frame of
+ * reference is taken to be in the object's own, and an ultrasound with none to be its only other item.
  */
 export function readRegistration(
   dataset: Dataset,
-  { ultrasound, ct }: RegisteredPair,
-): StoredAlignment | undefined {
+  { moving, fixed }: RegisteredPair,
+): StoredRegistration | undefined {
   if (text(dataset, 'SOPClassUID') !== SOP_CLASS.spatialRegistration) {
     throw new InputError('It is not a rigid Spatial Registration. Give one, or a matrix as text.');
   }
-  checkFormatVersion(dataset);
+  checkVersion(dataset);
   const all = items(dataset, 'RegistrationSequence');
   const ownFrame = text(dataset, 'FrameOfReferenceUID');
-  const ctFrame = ct.frameOfReferenceUid ?? ownFrame;
-  const ctItem = itemFor(all, { ...ct, frameOfReferenceUid: ctFrame });
-  const others = all.filter((item) => item !== ctItem);
-  const onlyOther = others.length === 1 && !ultrasound.frameOfReferenceUid ? others[0] : undefined;
-  const usItem = itemFor(others, ultrasound) ?? onlyOther;
+  const fixedFrame = fixed.frameOfReferenceUid ?? ownFrame;
+  const fixedItem = itemFor(all, { ...fixed, frameOfReferenceUid: fixedFrame });
+  const others = all.filter((item) => item !== fixedItem);
+  const onlyOther = others.length === 1 && !moving.frameOfReferenceUid ? others[0] : undefined;
+  const movingItem = itemFor(others, moving) ?? onlyOther;
 
   // The object's own frame needs no item.
-  const usIsOwn = ownFrame !== undefined && ultrasound.frameOfReferenceUid === ownFrame;
-  if (!(usItem || (usIsOwn && ctFrame !== ownFrame)) || !(ctItem || ctFrame === ownFrame))
+  const movingIsOwn = ownFrame !== undefined && moving.frameOfReferenceUid === ownFrame;
+  if (
+    !(movingItem || (movingIsOwn && fixedFrame !== ownFrame)) ||
+    !(fixedItem || fixedFrame === ownFrame)
+  )
     return undefined;
-  const [usToOwn, ctToOwn] = [usItem, ctItem].map((item) => (item ? toOwnFrame(item) : IDENTITY));
+  const [usToOwn, fixedToOwn] = [movingItem, fixedItem].map((item) =>
+    item ? toOwnFrame(item) : IDENTITY,
+  );
   return {
-    usToCt: compose(invert(ctToOwn), usToOwn),
-    method: methodOf(usItem) ?? methodOf(ctItem),
-    untrusted: text(dataset, 'ContentLabel') === UNTRUSTED_LABEL,
+    ...provenanceOf(dataset, movingItem),
+    usToFixed: compose(invert(fixedToOwn), usToOwn),
   };
 }

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Affine } from '../../geometry/affine';
 import type { Identity, SourceSeries } from './identity';
 
@@ -8,17 +9,66 @@ export const REGISTRATION_TYPES = {
   manual: ['125025', 'Visual Alignment'],
 } as const;
 
-export type AlignmentMethod = Exclude<keyof typeof REGISTRATION_TYPES, 'identity'>;
+export type FixedModality = 'CT' | 'MR' | 'US';
 
-/** The Content Label of an alignment that was saved against its verdict. */
-export const UNTRUSTED_LABEL = 'UNTRUSTED';
+/** `shared` is by a common frame of reference; `imported` is another program's matrix. */
+export type RegistrationMethod = 'shared' | 'manual' | 'landmarks' | 'automatic' | 'imported';
 
-export interface StoredAlignment {
-  readonly usToCt: Affine;
-  /** Other programs may not say. */
-  readonly method?: AlignmentMethod;
-  /** It was saved although its verdict was against it. */
-  readonly untrusted: boolean;
+/** `unchecked` has no verdict on its present inputs; `untrusted` has failed a check. */
+export type RegistrationStatus = 'trusted' | 'unchecked' | 'untrusted';
+
+/** The Content Labels of registrations that were saved with no verdict, or against one. */
+export const STATUS_LABELS = { unchecked: 'UNCHECKED', untrusted: 'UNTRUSTED' } as const;
+
+/** What goes before the description of anything that is saved by way of a registration. */
+export const STATUS_PREFIXES: Record<RegistrationStatus, string> = {
+  trusted: '',
+  unchecked: 'NOT CHECKED: ',
+  untrusted: 'NOT TRUSTED: ',
+};
+
+/** Version 2 adds corrections between sweeps, which a reader of version 1 would leave out. */
+export const REGISTRATION_VERSION = 2;
+
+const digestsSchema = z.object({ moving: z.string(), fixed: z.string() });
+
+const correctionsSchema = z.object({
+  /** Whether the recordings were steadied before they were split. */
+  steady: z.boolean(),
+  /** The sweeps that are used, in order. */
+  sweeps: z
+    .array(
+      z.object({
+        /** The recording's place among those given, from 0, and its first instance if it is DICOM. */
+        recording: z.int().nonnegative(),
+        sopInstanceUid: z.string().optional(),
+        firstFrame: z.int().nonnegative(),
+        lastFrame: z.int().nonnegative(),
+        isBaseline: z.boolean().optional(),
+        /** Applied on the left of the sweep's poses; row by row. */
+        correction: z.array(z.number()).length(16),
+      }),
+    )
+    .min(1),
+});
+
+/** What we keep beside the standard attributes of a Spatial Registration. */
+export const registrationRecordSchema = z.object({
+  method: z.enum(['shared', 'manual', 'landmarks', 'automatic', 'imported']).optional(),
+  judged: digestsSchema.optional(),
+  uncertaintyMm: z.number().optional(),
+  corrections: correctionsSchema.optional(),
+});
+
+export type InputDigests = z.infer<typeof digestsSchema>;
+export type Corrections = z.infer<typeof correctionsSchema>;
+
+/** A registration as a file holds it. */
+export interface StoredRegistration extends z.infer<typeof registrationRecordSchema> {
+  readonly usToFixed: Affine;
+  readonly method: RegistrationMethod;
+  /** When it was saved. */
+  readonly status: RegistrationStatus;
 }
 
 /** The images on one side of a registration. Files other than DICOM have no frame and no source. */
@@ -28,8 +78,8 @@ export interface RegisteredImages {
 }
 
 export interface RegisteredPair {
-  readonly ultrasound: RegisteredImages;
-  readonly ct: RegisteredImages;
+  readonly moving: RegisteredImages;
+  readonly fixed: RegisteredImages;
 }
 
 export const instancesOf = ({ series }: RegisteredImages): SourceSeries['instances'] =>

@@ -2,83 +2,104 @@ import { IDENTITY, toRows, type Affine } from '../../geometry/affine';
 import { attributes, type Dataset } from './dataset';
 import { encodeDicom } from './encode';
 import { frameOfReferenceModule, startSeries, type SeriesOptions } from './modules';
-import { FORMAT_VERSION, privateBlock } from './privateBlock';
+import { privateBlock } from './privateBlock';
 import { commonReferenceModule, instanceReferences } from './references';
-import { instancesOf, REGISTRATION_TYPES, UNTRUSTED_LABEL } from './registration';
-import type {
-  AlignmentMethod,
-  RegisteredImages,
-  RegisteredPair,
-  StoredAlignment,
+import {
+  instancesOf,
+  REGISTRATION_TYPES,
+  REGISTRATION_VERSION,
+  STATUS_LABELS,
+  STATUS_PREFIXES,
+  type Corrections,
+  type FixedModality,
+  type RegisteredImages,
+  type RegisteredPair,
+  type RegistrationMethod,
+  type StoredRegistration,
 } from './registration';
 import { SOP_CLASS } from './uids';
 
-const HOW: Record<AlignmentMethod, string> = {
-  manual: 'by hand',
-  landmarks: 'by landmarks',
-  automatic: 'automatic',
+/** Each method's words and code. DICOM has no code for an unknown method, and allows none. */
+const METHODS: Record<RegistrationMethod, [string, (keyof typeof REGISTRATION_TYPES)?]> = {
+  shared: ['one frame of reference', 'identity'],
+  manual: ['by hand', 'manual'],
+  landmarks: ['by landmarks', 'landmarks'],
+  automatic: ['automatic', 'automatic'],
+  imported: ['imported'],
 };
 
 function registrationItem(
   images: RegisteredImages,
   frameUid: string,
-  toCt: Affine,
-  type: keyof typeof REGISTRATION_TYPES,
+  toFixed: Affine,
+  type?: keyof typeof REGISTRATION_TYPES,
 ): Dataset {
-  const [CodeValue, CodeMeaning] = REGISTRATION_TYPES[type];
+  const [CodeValue, CodeMeaning] = type ? REGISTRATION_TYPES[type] : [];
   const references = instanceReferences(instancesOf(images));
   const matrix = attributes({
     FrameOfReferenceTransformationMatrixType: 'RIGID',
-    FrameOfReferenceTransformationMatrix: toRows(toCt),
+    FrameOfReferenceTransformationMatrix: toRows(toFixed),
   });
   return attributes({
     FrameOfReferenceUID: frameUid,
     ReferencedImageSequence: references.length > 0 ? references : undefined,
     MatrixRegistrationSequence: attributes({
       // Decimal strings round the matrix, so its doubles go beside them.
-      MatrixSequence: { ...matrix, ...privateBlock({ exactMatrix: toRows(toCt) }) },
-      RegistrationTypeCodeSequence: attributes({
-        CodeValue,
-        CodingSchemeDesignator: 'DCM',
-        CodeMeaning,
-      }),
+      MatrixSequence: { ...matrix, ...privateBlock({ exactMatrix: toRows(toFixed) }) },
+      RegistrationTypeCodeSequence: type
+        ? attributes({ CodeValue, CodingSchemeDesignator: 'DCM', CodeMeaning })
+        : [],
     }),
   });
 }
 
+const changesFrames = ({ steady, sweeps }: Corrections): boolean =>
+  steady || sweeps.some(({ correction }) => correction.some((value, at) => value !== IDENTITY[at]));
+
+export interface RegistrationToWrite {
+  readonly registration: StoredRegistration;
+  readonly sources: RegisteredPair;
+  readonly modality: FixedModality;
+}
+
 /**
- * A Spatial Registration in the CT's study and frame of reference: first the CT with the identity,
- * then the ultrasound with `usToCt`. Images that have no frame of reference are given a new one.
+ * A Spatial Registration in the fixed image's study and frame of reference: first that image with the
+ * identity, then the ultrasound with `usToFixed`. Images with no frame of reference get a new one.
  */
 export function writeRegistration(
-  { usToCt, method, untrusted }: Required<StoredAlignment>,
-  { ultrasound, ct }: RegisteredPair,
+  { registration, sources: { moving, fixed }, modality }: RegistrationToWrite,
   options: Pick<SeriesOptions, 'date' | 'uidSeed' | 'seriesNumber'> = {},
 ): Uint8Array<ArrayBuffer> {
-  const referenced = [...ct.series, ...ultrasound.series];
+  const { usToFixed, status, ...record } = registration;
+  const [how, type] = METHODS[record.method];
+  const referenced = [...fixed.series, ...moving.series];
   const identity = referenced.find(({ source }) => source)?.identity ?? {};
-  const description = `${untrusted ? 'NOT TRUSTED: ' : ''}Ultrasound to CT, ${HOW[method]}`;
+  const target = modality === 'US' ? 'earlier US' : modality;
+  const description = `${STATUS_PREFIXES[status]}Ultrasound to ${target}, ${how}`;
   const series = startSeries(SOP_CLASS.spatialRegistration, 'REG', {
     ...identity,
     ...options,
     description,
   });
-  const ctFrame = ct.frameOfReferenceUid ?? series.uid('CT frame');
-  const usFrame = ultrasound.frameOfReferenceUid ?? series.uid('tracker frame');
+  const fixedFrame = fixed.frameOfReferenceUid ?? series.uid('CT frame');
+  const movingFrame = moving.frameOfReferenceUid ?? series.uid('tracker frame');
+  // The first release reads all else correctly, so only corrections shut it out.
+  const version =
+    record.corrections && changesFrames(record.corrections) ? REGISTRATION_VERSION : 1;
   return encodeDicom({
     ...series.instance(1),
-    ...frameOfReferenceModule(ctFrame),
+    ...frameOfReferenceModule(fixedFrame),
     ...commonReferenceModule(referenced, identity.StudyInstanceUID),
     ...attributes({
       Laterality: '',
-      ContentLabel: untrusted ? UNTRUSTED_LABEL : 'US_TO_CT',
+      ContentLabel: status === 'trusted' ? `US_TO_${modality}` : STATUS_LABELS[status],
       ContentDescription: description,
       ContentCreatorName: '',
       RegistrationSequence: [
-        registrationItem(ct, ctFrame, IDENTITY, 'identity'),
-        registrationItem(ultrasound, usFrame, usToCt, method),
+        registrationItem(fixed, fixedFrame, IDENTITY, 'identity'),
+        registrationItem(moving, movingFrame, usToFixed, type),
       ],
     }),
-    ...privateBlock({ formatVersion: [FORMAT_VERSION] }),
+    ...privateBlock({ formatVersion: [version], record: [JSON.stringify(record)] }),
   });
 }

@@ -4,6 +4,7 @@ import type { Vec3 } from '../../geometry/vector';
 import { defineTask } from '../../workers/task';
 import { climb, type Climb } from '../climb';
 import { examine } from '../examine';
+import { readFixedImageTask, readUltrasoundVolumeTask } from '../imageTasks';
 import { createLc2, type Level } from './lc2';
 import { cutPatches } from './patches';
 import { coarsen, toImages } from './images';
@@ -42,4 +43,11 @@ export const examineTask = defineTask(
     examine(createLc2(input.level), input.pose, input.points),
 );
 
-export const ctAlignmentTasks = [searchVolumeTask, patchesTask, climbLc2Task, examineTask];
+export const ctAlignmentTasks = [
+  readFixedImageTask,
+  readUltrasoundVolumeTask,
+  searchVolumeTask,
+  patchesTask,
+  climbLc2Task,
+  examineTask,
+];

@@ -1,0 +1,25 @@
+// Reading the two images for a page. Only the worker loads the readers.
+import type { BlobFile } from '../formats/blobTasks';
+import type { FixedModality } from '../formats/dicom/registration';
+import type { LoadedVolume } from '../formats/volume/readVolume';
+import { defineTask } from '../workers/task';
+import { toFixedImage, toUltrasoundVolume } from './images';
+
+async function readBlobVolume(files: readonly BlobFile[]): Promise<LoadedVolume> {
+  const [{ unpack }, { readVolume }] = await Promise.all([
+    import('../formats/blobs'),
+    import('../formats/volume/readVolume'),
+  ]);
+  return readVolume((await Promise.all(files.map(unpack))).flat());
+}
+
+export const readFixedImageTask = defineTask(
+  'readFixedImage',
+  async ({ files, modality }: { files: readonly BlobFile[]; modality?: FixedModality }) =>
+    toFixedImage(await readBlobVolume(files), modality),
+);
+
+export const readUltrasoundVolumeTask = defineTask(
+  'readUltrasoundVolume',
+  async (files: readonly BlobFile[]) => toUltrasoundVolume(await readBlobVolume(files)),
+);

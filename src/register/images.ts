@@ -1,0 +1,140 @@
+// The two sides of a registration.
+import { InputError } from '../common/errors';
+import { quantile } from '../common/statistics';
+import type { FixedModality, RegisteredImages } from '../formats/dicom/registration';
+import type { Recording } from '../formats/recording';
+import type { LoadedVolume } from '../formats/volume/readVolume';
+import { voxelCount, type Volume } from '../geometry/grid';
+import type { Sweep } from '../sweep/sweep';
+
+/** The image that stays still. For `US`, the voxels are grey levels with 0 for unswept. */
+export interface FixedImage extends LoadedVolume {
+  readonly modality: FixedModality;
+}
+
+/** Grey levels from 1 to 255, with 0 for unswept. */
+export interface UltrasoundVolume extends FixedImage {
+  readonly modality: 'US';
+  readonly voxels: Uint8Array;
+}
+
+/** The ultrasound that is moved: sweeps, with their corrections applied, or one volume. */
+export type MovingImage =
+  | { readonly sweeps: readonly Sweep[]; readonly volume?: undefined }
+  | { readonly volume: Volume; readonly sweeps?: undefined };
+
+export interface ImagePair {
+  readonly moving: MovingImage;
+  readonly fixed: FixedImage;
+}
+
+export const FIXED_NAMES: Record<FixedModality, string> = {
+  CT: 'CT',
+  MR: 'MR',
+  US: 'earlier ultrasound',
+};
+
+const SAMPLED_VOXELS = 50_000;
+const GOLDEN_RATIO = 0.6180339887498949;
+
+/** Golden-ratio steps form no pattern with the rows and slices. */
+export function sampleValues(values: ArrayLike<number>, count = SAMPLED_VOXELS): Float64Array {
+  if (values.length <= count) return Float64Array.from(values);
+  return new Float64Array(count).map(
+    (_, n) => values[Math.floor(((n * GOLDEN_RATIO) % 1) * values.length)],
+  );
+}
+
+function checkNotEmpty({ grid, voxels }: LoadedVolume, name: string): void {
+  const first = voxels.find((value) => Number.isFinite(value));
+  if (!voxels.some((value) => value !== first && Number.isFinite(value))) {
+    throw new InputError(`The ${name} is empty: all its voxels have one value. Export it again.`, {
+      code: 'EMPTY_VOLUME',
+    });
+  }
+  if (voxelCount(grid) === Math.max(...grid.size) || Math.min(...grid.size) < 2) {
+    throw new InputError(`The ${name} is one slice. Give the whole volume.`, { code: 'ONE_SLICE' });
+  }
+}
+
+function wrongModality(message: string, found: string): InputError {
+  return new InputError(message, { code: 'WRONG_MODALITY', details: { found } });
+}
+
+/** Our own volumes are also saved as MR slices, for planning systems that refuse ultrasound. */
+const statedModality = ({ modality, record }: LoadedVolume): string | undefined =>
+  record?.reconstruction ? 'US' : modality;
+
+/** Files other than DICOM state no modality, but only Hounsfield units go far below zero. */
+function hasAir(volume: LoadedVolume): boolean {
+  return quantile(sampleValues(volume.voxels).filter(Number.isFinite), 0.002) < -500;
+}
+
+function checkModality(volume: LoadedVolume, wanted: FixedModality): void {
+  const stated = statedModality(volume);
+  const name = wanted === 'US' ? 'ultrasound' : wanted;
+  if (stated !== undefined && stated !== wanted) {
+    throw wrongModality(`It holds ${stated} images, not ${name}. Open it as what it is.`, stated);
+  }
+  if (stated === undefined && wanted !== 'CT' && hasAir(volume)) {
+    throw wrongModality(
+      `Its values go below -500, so it is a CT and not ${name}. Open it as a CT.`,
+      'CT',
+    );
+  }
+}
+
+/** Any scalar volume as ultrasound. 0 and NaN are unswept; values that fit 8 bits are kept. */
+export function toUltrasoundVolume(volume: LoadedVolume): UltrasoundVolume {
+  checkModality(volume, 'US');
+  checkNotEmpty(volume, 'ultrasound volume');
+  const values = volume.voxels;
+  if (values instanceof Uint8Array) return { ...volume, modality: 'US', voxels: values };
+  let [lowest, highest] = [0, -Infinity];
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] < lowest && values[at] > -Infinity) lowest = values[at];
+    if (values[at] > highest && values[at] < Infinity) highest = values[at];
+  }
+  const fits = lowest === 0 && highest >= 32 && highest <= 255;
+  const slope = fits ? 1 : 255 / (highest - lowest);
+  const voxels = new Uint8Array(values.length);
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] === 0 || !Number.isFinite(values[at])) continue;
+    voxels[at] = Math.max(1, Math.round(slope * (values[at] - lowest)));
+  }
+  return { ...volume, modality: 'US', voxels };
+}
+
+/** What the files say, or else what the values suggest. Undefined where only the user can tell. */
+export function guessModality(volume: LoadedVolume): FixedModality | undefined {
+  const stated = statedModality(volume);
+  if (stated === undefined) return hasAir(volume) ? 'CT' : undefined;
+  if (stated === 'CT' || stated === 'MR' || stated === 'US') return stated;
+  throw wrongModality(`It holds ${stated} images. Give a CT, an MR or an ultrasound.`, stated);
+}
+
+/** Checks that a volume can serve as the fixed image. */
+export function toFixedImage(volume: LoadedVolume, modality = guessModality(volume)): FixedImage {
+  if (modality === undefined) {
+    throw new InputError('The file does not say what it shows. Choose CT, MR or ultrasound.', {
+      code: 'UNKNOWN_MODALITY',
+    });
+  }
+  if (modality === 'US') return toUltrasoundVolume(volume);
+  checkModality(volume, modality);
+  checkNotEmpty(volume, modality);
+  return { ...volume, modality };
+}
+
+/** What a saved registration refers to on the side of a volume. */
+export const sourcesOfVolume = (
+  volume: Pick<LoadedVolume, 'frameOfReferenceUid' | 'identity' | 'source'>,
+): RegisteredImages => ({
+  frameOfReferenceUid: volume.frameOfReferenceUid,
+  series: [{ identity: volume.identity, source: volume.source }],
+});
+
+export const sourcesOfRecordings = (recordings: readonly Recording[]): RegisteredImages => ({
+  frameOfReferenceUid: recordings[0]?.sweep.frameOfReferenceUid,
+  series: recordings.map(({ identity, source }) => ({ identity, source })),
+});
