@@ -93,7 +93,7 @@ async function resliceNow(
 export async function reslice(
   sweeps: readonly Sweep[],
   plane: Grid,
-  options: Omit<ReconstructOptions, 'grid' | 'spacingMm'>,
+  options: Omit<ReconstructOptions, 'grid' | 'spacingMm' | 'axes'>,
   job: Job,
 ): Promise<Volume> {
   const settings = checkOptions(reconstructOptionsSchema, options);
@@ -104,7 +104,9 @@ export async function reslice(
   }
   const usable = usableSweeps(sweeps);
   const residency = residencyOf(job.pool);
-  const slice = residency.turn.then(() => resliceNow(usable, plane, settings, job));
+  const slice = residency.turn.then(() =>
+    resliceNow(usable, plane, settings, { priority: 'interactive', ...job }),
+  );
   residency.turn = slice.catch(() => undefined);
   return slice;
 }

@@ -1,12 +1,16 @@
-import { dealItems } from './deal';
 import type { Pool } from './pool';
 import { ThreadEnded, type PoolWorker } from './poolWorker';
 import type { Task } from './task';
+import { createWorkQueue } from './workQueue';
+
+const PRIORITIES = ['background', 'normal', 'interactive'] as const;
 
 /** The last argument of every long engine function. */
 export interface Job {
   readonly pool: Pool;
   readonly signal?: AbortSignal;
+  /** A worker starts the items of a higher priority first. By default `normal`. */
+  readonly priority?: (typeof PRIORITIES)[number];
   /** Called with the share done, from 0 to 1. */
   readonly onProgress?: (share: number) => void;
 }
@@ -49,13 +53,14 @@ function laneOn(worker: PoolWorker, signal: AbortSignal): Lane {
 
 /**
  * Calls `work` for every item, across the pool, and gives the results in the items' order. `work` is
- * called again for an item whose thread was ended under it. See `dealItems` for `placeOf`.
+ * called again for an item whose thread was ended under it. See `createWorkQueue` for
+ * `affinityOf`.
  */
 export async function mapInWorkers<Item, Result>(
   items: readonly Item[],
   work: (item: Item, lane: Lane) => Promise<Result>,
   job: Job,
-  placeOf?: (item: Item) => number,
+  affinityOf?: (item: Item) => number,
 ): Promise<Result[]> {
   const { workers, closed } = job.pool;
   const stop = new AbortController();
@@ -65,7 +70,8 @@ export async function mapInWorkers<Item, Result>(
   const onCancel = (event: Event): void => stop.abort((event.target as AbortSignal).reason);
   for (const cancel of cancels) cancel.addEventListener('abort', onCancel);
 
-  const take = dealItems(items, workers.length, placeOf);
+  const queue = createWorkQueue(items, workers.length, affinityOf);
+  const priority = PRIORITIES.indexOf(job.priority ?? 'normal');
   const results = new Array<Result>(items.length);
   let done = 0;
 
@@ -80,27 +86,42 @@ export async function mapInWorkers<Item, Result>(
     }
   }
 
-  async function drain(index: number): Promise<void> {
-    for (let at = take(index); at !== undefined; at = take(index)) {
-      results[at] = await complete(items[at], workers[index]);
-      if (!signal.aborted) job.onProgress?.(++done / items.length);
-    }
+  // An item is taken only when its worker is free, so that none waits behind another job's long task.
+  function scheduleNext(index: number, onAllDone: () => void): void {
+    if (signal.aborted || !queue.hasWork(index)) return;
+    workers[index].schedule(signal, priority, async () => {
+      const at = queue.take(index);
+      if (at === undefined) return;
+      try {
+        results[at] = await complete(items[at], workers[index]);
+        if (signal.aborted) return;
+        done++;
+        job.onProgress?.(done / items.length);
+        if (done === items.length) onAllDone();
+        else scheduleNext(index, onAllDone);
+      } catch (error) {
+        stop.abort(error);
+      }
+    });
   }
 
-  const stopped = new Promise<never>((_, reject) => {
-    signal.addEventListener('abort', () => reject(signal.reason));
-  });
   // With few items, a second one in flight would wait behind the first while a worker stood idle.
   const inFlight = items.length > 2 * TASKS_IN_FLIGHT * workers.length ? TASKS_IN_FLIGHT : 1;
-  const lanes = Array.from({ length: inFlight * workers.length }, (_, n) => n % workers.length);
+  const leastLoadedFirst = [...workers.keys()].sort((a, b) => workers[a].load - workers[b].load);
   try {
-    await Promise.race([stopped, Promise.all(lanes.map(drain))]);
+    await new Promise<void>((resolve, reject) => {
+      signal.addEventListener('abort', () => reject(signal.reason));
+      if (items.length === 0) resolve();
+      for (let round = 0; round < inFlight; round++) {
+        for (const index of leastLoadedFirst) scheduleNext(index, resolve);
+      }
+    });
     return results;
   } catch (error) {
-    stop.abort(error);
     setTimeout(() => workers.forEach((worker) => worker.stopCancelledWork()), CANCEL_GRACE_MS);
     throw error;
   } finally {
+    for (const worker of workers) worker.unschedule(signal);
     for (const cancel of cancels) cancel.removeEventListener('abort', onCancel);
   }
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../common/errors';
+import { deserializeError } from './errorTransfer';
 import type { Reply, Request, Task } from './task';
 
 /** What the pool needs of a Web Worker or a Node worker thread. */
@@ -15,6 +16,17 @@ export type StartThread = (
 /** A task was lost because another job's cancel ended its thread. It can be run again. */
 export class ThreadEnded extends Error {}
 
+/** A job's request to start one item on a worker. */
+interface Ticket {
+  /** Identifies the job. */
+  readonly signal: AbortSignal;
+  readonly priority: number;
+  /** Other jobs' tasks with a lower id must finish first. */
+  readonly afterId: number;
+  /** Starts the item, if one is left, and resolves when it is done. */
+  start(): Promise<unknown>;
+}
+
 interface Pending {
   readonly signal: AbortSignal;
   resolve(output: never): void;
@@ -26,6 +38,9 @@ export class PoolWorker {
   private thread?: Thread;
   private readonly pending = new Map<number, Pending>();
   private readonly locals = new Map<() => unknown, unknown>();
+  /** By priority, then by arrival. */
+  private waiting: Ticket[] = [];
+  private readonly started = new Set<Ticket>();
   private nextId = 0;
   /** How many threads have ended. What `local` recorded holds only while this stays the same. */
   generation = 0;
@@ -34,6 +49,44 @@ export class PoolWorker {
 
   wake(): Thread {
     return (this.thread ??= this.start());
+  }
+
+  /** The items that are running on this worker or waiting for it. */
+  get load(): number {
+    return this.started.size + this.waiting.length;
+  }
+
+  /**
+   * Calls `start` when it is this job's turn: after the tasks that other jobs have already sent, and
+   * after all items of a higher priority. Jobs of equal priority alternate.
+   */
+  schedule(signal: AbortSignal, priority: number, start: Ticket['start']): void {
+    this.waiting.push({ signal, priority, afterId: this.nextId, start });
+    this.waiting.sort((a, b) => b.priority - a.priority);
+    this.startWaiting();
+  }
+
+  /** Forgets a job that has ended. */
+  unschedule(signal: AbortSignal): void {
+    this.waiting = this.waiting.filter((ticket) => ticket.signal !== signal);
+    this.startWaiting();
+  }
+
+  private mayStart({ signal, priority, afterId }: Ticket): boolean {
+    for (const other of this.started) if (other.priority > priority) return false;
+    for (const [id, task] of this.pending) if (id < afterId && task.signal !== signal) return false;
+    return true;
+  }
+
+  private startWaiting(): void {
+    while (this.waiting.length > 0 && this.mayStart(this.waiting[0])) {
+      const ticket = this.waiting.shift() as Ticket;
+      this.started.add(ticket);
+      void ticket.start().finally(() => {
+        this.started.delete(ticket);
+        this.startWaiting();
+      });
+    }
   }
 
   /** Tasks start in the order given. `transfer` lists input buffers to move instead of copy. */
@@ -56,7 +109,7 @@ export class PoolWorker {
     return this.locals.get(create) as State;
   }
 
-  /** Without shared memory, ending the thread is the only way to stop a running task. */
+  /** A running kernel cannot be interrupted, so its thread is ended. */
   stopCancelledWork(): void {
     if ([...this.pending.values()].some(({ signal }) => signal.aborted)) {
       this.end(new ThreadEnded());
@@ -70,6 +123,7 @@ export class PoolWorker {
     this.locals.clear();
     for (const { reject } of this.pending.values()) reject(reason);
     this.pending.clear();
+    this.startWaiting();
   }
 
   private start(): Thread {
@@ -77,7 +131,8 @@ export class PoolWorker {
       (reply) => this.settle(reply),
       (why) => {
         if (this.thread !== thread) return;
-        this.end(new InputError(`A worker stopped (${why}). Free some memory and try again.`));
+        const message = `A worker stopped (${why}). Free some memory and try again.`;
+        this.end(new InputError(message, { code: 'WORKER_STOPPED' }));
       },
     );
     return thread;
@@ -87,9 +142,11 @@ export class PoolWorker {
     const pending = this.pending.get(reply.id);
     if (!pending) return;
     this.pending.delete(reply.id);
-    if (!reply.error) return pending.resolve(reply.output as never);
-    const { name, message } = reply.error;
-    pending.reject(name === 'InputError' ? new InputError(message) : new Error(message));
+    if (!reply.error) {
+      pending.resolve(reply.output as never);
+      return this.startWaiting();
+    }
+    pending.reject(deserializeError(reply.error));
     // A task that failed may have left the thread's state short of what `local` records.
     this.end(new ThreadEnded());
   }

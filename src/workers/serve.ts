@@ -1,8 +1,11 @@
+import { isShared } from '../common/sharedMemory';
+import { serializeError } from './errorTransfer';
 import type { Reply, Request, Task } from './task';
 
 function collectBuffers(value: unknown, found: Set<ArrayBuffer>): Set<ArrayBuffer> {
-  if (ArrayBuffer.isView(value)) found.add(value.buffer as ArrayBuffer);
-  else if (typeof value === 'object' && value !== null) {
+  if (ArrayBuffer.isView(value)) {
+    if (!isShared(value)) found.add(value.buffer as ArrayBuffer);
+  } else if (typeof value === 'object' && value !== null) {
     for (const part of Object.values(value)) collectBuffers(part, found);
   }
   return found;
@@ -20,7 +23,7 @@ export function serveTasks(
       const output = await task.perform(input as never);
       post({ id, output }, [...collectBuffers(output, new Set())]);
     } catch (error) {
-      post({ id, error: { name: (error as Error).name, message: (error as Error).message } }, []);
+      post({ id, error: serializeError(error) }, []);
     }
   };
 }

@@ -1,3 +1,5 @@
+import type { SerializedError } from './errorTransfer';
+
 /**
  * A plain function that runs in a worker, with its types declared once for both sides. List each
  * in `runtime/taskList.ts`. Buffers in the output are moved, not copied, so return fresh ones.
@@ -22,4 +24,4 @@ export interface Request {
 
 export type Reply =
   | { readonly id: number; readonly output: unknown; readonly error?: undefined }
-  | { readonly id: number; readonly error: { readonly name: string; readonly message: string } };
+  | { readonly id: number; readonly error: SerializedError };
