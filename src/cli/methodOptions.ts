@@ -15,7 +15,7 @@ import { decimal } from './arguments';
 
 export interface MethodFlags extends Pick<
   ReconstructOptions,
-  'method' | 'sampling' | 'order' | 'fill' | 'compound'
+  'method' | 'sampling' | 'order' | 'fill' | 'compound' | 'axes'
 > {
   readonly maxDistance?: number;
   readonly spacing?: number;
@@ -44,7 +44,7 @@ export function withMethodFlags(
 /** The engine's options, checked before any file is read. */
 export function methodOptions(flags: MethodFlags): ReconstructOptions {
   const { method, sampling, order, fill, maxDistance: maxDistanceMm, spacing: spacingMm } = flags;
-  const { compound, sliceThickness: sliceThicknessMm } = flags;
+  const { axes, compound, sliceThickness: sliceThicknessMm } = flags;
   const options = {
     method,
     sampling,
@@ -52,6 +52,7 @@ export function methodOptions(flags: MethodFlags): ReconstructOptions {
     fill,
     maxDistanceMm,
     spacingMm,
+    axes,
     compound,
     sliceThicknessMm,
   };

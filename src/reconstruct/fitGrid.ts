@@ -3,6 +3,8 @@ import { axisAlignedGrid, type Grid } from '../geometry/grid';
 import { perAxis, subtract, type Vec3 } from '../geometry/vector';
 import { pixelSizeMm, placedFrames } from '../sweep/footprint';
 import type { Sweep } from '../sweep/sweep';
+import type { ReconstructSettings } from './options';
+import { sweepAxes } from './sweepAxes';
 
 /** What any reader's graphics card shows at once. */
 const USUAL_VOXELS = 24e6;
@@ -19,12 +21,14 @@ function chooseSpacingMm(sweeps: readonly Sweep[], extentMm: Vec3): number {
   return Number((Math.ceil(spacingMm / unit - 1e-3) * unit).toPrecision(2));
 }
 
-/** A grid that holds every tracked frame's data, on the reference frame's axes or on turned ones. */
+/** A grid that holds every tracked frame's data. `axes` names its directions, or is their rotation. */
 export function fitGrid(
   sweeps: readonly Sweep[],
   spacingMm?: number,
-  axesToReference?: Affine,
+  axes: Affine | ReconstructSettings['axes'] = 'tracker',
 ): Grid {
+  const axesToReference =
+    axes === 'tracker' ? undefined : axes === 'sweep' ? sweepAxes(sweeps) : axes;
   const placed = sweeps.flatMap(placedFrames).flatMap((frame) => frame.cornersMm);
   const toAxes = axesToReference && invert(axesToReference);
   const corners = toAxes ? placed.map((corner) => transformPoint(toAxes, corner)) : placed;

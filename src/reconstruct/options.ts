@@ -10,6 +10,7 @@ export const WARP_METHODS = [
   'weighted-median',
 ] as const;
 export const METHODS = [...WARP_METHODS, 'dfi', 'pnn'] as const;
+export const GRID_AXES = ['tracker', 'sweep'] as const;
 export const SAMPLINGS = ['single', 'multiple'] as const;
 export const DFI_ORDERS = [1, 2, 4, 6] as const;
 export const PNN_FILLS = [0, 2, 6, 26] as const;
@@ -89,6 +90,8 @@ export const reconstructOptionsSchema = z.object({
   sliceThicknessMm: lengthMm('slice thickness').default(DEFAULT_SLICE_THICKNESS_MM),
   /** By default chosen from the pixel size and the extent. */
   spacingMm: lengthMm('spacing'),
+  /** The grid lies on the tracker's axes, or along the sweep, where it needs the fewest voxels. */
+  axes: oneOf('axes', GRID_AXES).default('tracker'),
   /** Use this grid, in place of one fitted around the frames. */
   grid: z.custom<Grid>().optional(),
 });

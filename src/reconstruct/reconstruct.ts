@@ -77,7 +77,7 @@ export async function reconstruct(
   const yieldIfDue = createYielder(job.signal);
   job.pool.wake();
   await yieldIfDue();
-  const grid = settings.grid ?? fitGrid(usable, settings.spacingMm);
+  const grid = settings.grid ?? fitGrid(usable, settings.spacingMm, settings.axes);
   const share = compound === 'wiener' ? 1 - WIENER_SHARE : 1;
   const parts = [];
   for (const [at, sweep] of usable.entries()) {

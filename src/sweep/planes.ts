@@ -108,7 +108,7 @@ function inward(sweep: Sweep, right: Vec3, beam: Vec3): Vec3 {
 }
 
 /** The first sweep's typical frame, stood upright on the skin, through the middle of all frames. */
-function acrossPlane(sweeps: readonly Sweep[]): Plane {
+export function acrossPlane(sweeps: readonly Sweep[]): Plane {
   const planesOf = (sweep: Sweep): Plane[] => placedFrames(sweep).map(framePlane);
   const mean = (vectors: Vec3[]): Vec3 => scale(vectors.reduce(add), 1 / vectors.length);
   const planes = planesOf(sweeps[0]);

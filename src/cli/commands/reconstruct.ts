@@ -1,9 +1,9 @@
 import { Command, Option } from 'commander';
 import { VOLUME_DESCRIPTIONS } from '../../formats/dicom/derivedNames';
 import { readVolume } from '../../formats/volume/readVolume';
-import { column } from '../../geometry/affine';
+import { column, toRows } from '../../geometry/affine';
 import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
-import { METHODS } from '../../reconstruct/options';
+import { GRID_AXES, METHODS } from '../../reconstruct/options';
 import { reconstruct as reconstructSweeps } from '../../reconstruct/reconstruct';
 import { writeWhole } from '../../runtime/writeWhole';
 import { decimal } from '../arguments';
@@ -40,7 +40,10 @@ const command = new Command('reconstruct')
   .argument('<sweep...>', SWEEPS_HELP)
   .requiredOption('-o, --output <volume>', VOLUME_OUTPUTS)
   .option('--spacing <mm>', "voxel size (default: the config's, or from the data)", decimal)
-  .addOption(new Option('--like <volume>', "use this volume's grid").conflicts('spacing'))
+  .addOption(
+    new Option('--axes <kind>', "the grid's directions (default: tracker)").choices(GRID_AXES),
+  )
+  .addOption(new Option('--like <volume>', "use this volume's grid").conflicts(['spacing', 'axes']))
   .option('--coverage <volume>', 'also write a volume that is 1 where data fell');
 
 export const reconstruct = defineCommand<Options>(
@@ -98,6 +101,7 @@ export const reconstruct = defineCommand<Options>(
         size,
         spacingMm,
         originMm,
+        indexToWorld: toRows(indexToWorld),
         maxDistanceMm,
         ...frames,
         seconds,
