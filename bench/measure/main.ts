@@ -1,7 +1,6 @@
 // Seeds 1 to 8 chose the method's constants, so the figures come from others.
-import { shapeOf } from '../../src/measure/figures';
-import type { SegmentOptions } from '../../src/measure/options';
-import { findRange, regionIn, startSearch } from '../../src/measure/segment';
+import { outlineAround } from '../../src/measure/outline';
+import type { ClickOptions } from '../../src/segment/click/options';
 import { createNodePool } from '../../src/runtime/nodePool';
 import { inclusionVolumeMl } from '../../src/simulate/phantoms/inclusions';
 import { printTable } from '../table';
@@ -11,7 +10,7 @@ const FIRST_SEED = 1001;
 const EGGS = Number(process.argv[2] ?? 20);
 
 /** Each way of scanning, with the ways of measuring that are tried on it. */
-const TRIALS: readonly (readonly [Conditions, Record<string, SegmentOptions>])[] = [
+const TRIALS: readonly (readonly [Conditions, Record<string, ClickOptions>])[] = [
   [
     {},
     {
@@ -42,15 +41,13 @@ for (const [conditions, ways] of TRIALS) {
     const { egg, volume, clickMm } = await scanEgg(seed, conditions, job);
     for (const [name, options] of Object.entries(ways)) {
       const startMs = performance.now();
-      const { search, range } = findRange(volume, startSearch(volume, clickMm, options));
-      const region = regionIn(search, range);
-      if (!region) throw new Error(`Egg ${seed} was not found.`);
-      const { volumeMl, discVolumeMl } = shapeOf(region.mask).figures;
+      const { metrics, warnings } = await outlineAround(volume, clickMm, options, job);
+      const { volumeMl, discVolumeMl } = metrics;
       const outcome = {
         isDark: egg.echogenicity < 1,
         countShare: volumeMl / inclusionVolumeMl(egg) - 1,
         discShare: discVolumeMl / inclusionVolumeMl(egg) - 1,
-        isWarned: region.doubts.length > 0,
+        isWarned: warnings.length > 0,
         seconds: (performance.now() - startMs) / 1000,
       };
       outcomes.set(name, [...(outcomes.get(name) ?? []), outcome]);

@@ -1,23 +1,30 @@
 // The files that `measure` can write.
 import { InputError } from '../common/errors';
-import type { Derivation, VolumeImages } from '../formats/dicom/derived';
+import { statusOfRecord, type Derivation, type VolumeImages } from '../formats/dicom/derived';
+import type { RegistrationStatus } from '../formats/dicom/registration';
 import { writeSegmentation } from '../formats/dicom/writeSegmentation';
 import { writeStl } from '../formats/stl';
 import { moveStructure, type Structure } from '../formats/structure';
 import { writeMeasurementTable } from '../formats/tables/measurementTable';
 import type { LoadedVolume } from '../formats/volume/readVolume';
 import { IDENTITY, toRows, type Affine } from '../geometry/affine';
-import type { Shape } from '../measure/figures';
-import { labelVolume, measurementsOf, structureSetOn } from '../measure/results';
+import type { Shape } from '../measure/metrics';
+import { measurementReport } from '../measure/report';
+import { labelVolume, rowsOf, structureSetOn } from '../measure/results';
+import { sourcesOfVolume } from '../register/images';
+import { areOnePatient } from '../register/patient';
+import { describeRegistration, fromStored, statusOfDerived } from '../register/registration';
 import type { OutputFile } from '../runtime/writeWhole';
-import { readAlignmentFile } from './alignmentStart';
+import { asGreys } from '../segment/greyVolume';
 import type { Context } from './command';
-import { readCt } from './readCt';
+import { readFixedImage, readRegistrationFile } from './registrationInputs';
 import { filingOf, seriesFiles, volumeOutputFor } from './volumeOutput';
 
 export interface OutputFlags {
   readonly output?: readonly string[];
+  readonly report?: string;
   readonly ct?: string;
+  readonly mr?: string;
   readonly registration?: string;
   readonly force?: boolean;
   readonly otherPatient?: boolean;
@@ -35,53 +42,76 @@ const ENDINGS: readonly (readonly [string, Kind])[] = [
 const kindOf = (name: string): Kind =>
   ENDINGS.find(([ending]) => name.toLowerCase().endsWith(ending))?.[1] ?? 'mask';
 
-export function checkOutputFlags({ output = [], ct, registration }: OutputFlags): void {
+export function checkOutputFlags({ output = [], report, ct, mr, registration }: OutputFlags): void {
+  if (report !== undefined && !/\.dcm$/i.test(report))
+    throw new InputError('End the name of --report in .dcm.');
   for (const name of output)
     if (kindOf(name) === 'mask') volumeOutputFor(name, ['.stl', '.csv', '.seg.dcm']);
-  if (registration !== undefined && ct === undefined)
-    throw new InputError('--registration needs --ct.');
-  if (ct !== undefined && !output.some((name) => kindOf(name) === 'structure set')) {
-    throw new InputError('--ct is for a structure set. Name one with -o, ending in .dcm.');
+  if (registration !== undefined && (ct ?? mr) === undefined)
+    throw new InputError('--registration needs --ct or --mr.');
+  if ((ct ?? mr) !== undefined && !output.some((name) => kindOf(name) === 'structure set')) {
+    throw new InputError(
+      `--${mr ? 'mr' : 'ct'} is for a structure set. Name one with -o, ending in .dcm.`,
+    );
   }
 }
 
-/** The slices that a structure set is drawn on, and the way to them from the volume. */
+/** The slices that a structure set is drawn on, and the registration to them from the volume. */
 interface Target {
   readonly images: VolumeImages;
-  readonly toImages: Affine;
-  readonly untrusted?: boolean;
+  readonly volumeToImages: Affine;
+  readonly status: RegistrationStatus;
+  /** How it was aligned, in words. */
+  readonly alignment?: string;
 }
 
-async function ctTarget(
+async function readTarget(
   volume: LoadedVolume,
-  path: string,
   flags: OutputFlags,
   context: Context,
 ): Promise<Target> {
-  const ct = await readCt(path, context);
-  if (
-    ct.source &&
-    volume.source &&
-    ct.identity.PatientID !== volume.identity.PatientID &&
-    !flags.otherPatient
-  ) {
+  const [path, modality] = [flags.ct ?? flags.mr, flags.mr ? ('MR' as const) : ('CT' as const)];
+  const inPlace = { volumeToImages: IDENTITY, status: statusOfRecord(volume.record) };
+  if (path === undefined) return { ...inPlace, images: volume };
+  const fixed = await readFixedImage(path, modality, context);
+  if (!areOnePatient([volume, fixed]) && !flags.otherPatient) {
     throw new InputError(
-      'The volume and the CT have different patient IDs. If they are one person, confirm it with --other-patient.',
+      `The volume and the ${modality} have different patient IDs or names. If they are one person, confirm it with --other-patient.`,
     );
   }
-  const isShared = ct.frameOfReferenceUid === volume.frameOfReferenceUid;
   if (flags.registration === undefined) {
-    if (isShared) return { images: ct, toImages: IDENTITY, untrusted: volume.record?.untrusted };
-    throw new InputError("The volume is not in the CT's frame of reference. Give --registration.");
+    const frameUid = fixed.frameOfReferenceUid;
+    if (frameUid === volume.frameOfReferenceUid) return { ...inPlace, images: fixed };
+    throw new InputError(
+      `The volume is not in the ${modality}'s frame of reference. Give --registration.`,
+    );
   }
   if (volume.record?.trackerToFrame) {
-    throw new InputError('The volume was saved already aligned to a CT. Leave out --registration.');
+    throw new InputError('The volume was saved already aligned. Leave out --registration.');
   }
-  const { usToCt, untrusted } = await readAlignmentFile(flags.registration, {
-    ultrasound: { frameOfReferenceUid: volume.frameOfReferenceUid, series: [volume] },
-    ct: { frameOfReferenceUid: ct.frameOfReferenceUid, series: [ct] },
-  });
-  return { images: ct, toImages: usToCt, untrusted };
+  const registration = fromStored(
+    await readRegistrationFile(flags.registration, {
+      moving: sourcesOfVolume(volume),
+      fixed: sourcesOfVolume(fixed),
+    }),
+  );
+  const moving = { volume: asGreys(volume, true).volume };
+  const status = statusOfDerived(registration, { moving, fixed }, volume.record?.sweepsDigest);
+  const alignment = `${describeRegistration(registration, status)}.`;
+  return { images: fixed, volumeToImages: registration.usToFixed, status, alignment };
+}
+
+function checkTrust({ status }: Target, force: boolean | undefined, context: Context): void {
+  if (status === 'untrusted' && !force) {
+    throw new InputError(
+      'The alignment is not trusted, so no structure set is written. See --force.',
+    );
+  }
+  if (status === 'unchecked') {
+    context.warnings.push(
+      'No check covers the alignment of these images, so the structure set is marked NOT CHECKED.',
+    );
+  }
 }
 
 type WriteStructure = (structure: Structure, shape: Shape) => Promise<OutputFile[]>;
@@ -92,23 +122,20 @@ export async function prepareOutputs(
   flags: OutputFlags,
   context: Context,
 ): Promise<WriteStructure> {
-  const { output = [], ct } = flags;
-  const { untrusted } = volume.record ?? {};
-  const target: Target =
-    ct === undefined
-      ? { images: volume, toImages: IDENTITY, untrusted }
-      : await ctTarget(volume, ct, flags, context);
-  if (target.untrusted && !flags.force && output.some((name) => kindOf(name) === 'structure set')) {
-    throw new InputError(
-      'The alignment to the CT is not trusted, so no structure set is written. See --force.',
-    );
-  }
+  const { output = [], report } = flags;
+  const target = await readTarget(volume, flags, context);
+  if (output.some((name) => kindOf(name) === 'structure set'))
+    checkTrust(target, flags.force, context);
   const onVolume = output.filter(
     (name) => kindOf(name) !== 'structure set' || !target.images.source,
   );
-  const filing = filingOf({ ...volume, series: [volume] }, onVolume, context.warnings);
+  const filing = filingOf(
+    { ...volume, series: [volume] },
+    onVolume.concat(report ?? []),
+    context.warnings,
+  );
 
-  return async (structure, { surface, figures }) => {
+  return async (structure, { surface, metrics }) => {
     const record = { ...volume.record, reconstruction: undefined };
     const derivation: Derivation = {
       ...filing,
@@ -116,26 +143,31 @@ export async function prepareOutputs(
       method: structure.method,
       record,
     };
+    const segmentation = output.some((name) => kindOf(name) === 'segmentation')
+      ? writeSegmentation([structure], volume, derivation)
+      : undefined;
     async function write(name: string): Promise<OutputFile[]> {
       switch (kindOf(name)) {
         case 'segmentation':
-          return seriesFiles(name, writeSegmentation([structure], volume, derivation));
+          return segmentation ? seriesFiles(name, segmentation) : [];
         case 'structure set': {
-          const { images, toImages } = target;
+          const { images, volumeToImages, status, alignment } = target;
           const own = images.source && {
             identity: images.identity,
             frameOfReferenceUid: images.frameOfReferenceUid,
           };
-          const written = structureSetOn([moveStructure(structure, toImages)], images, {
+          const written = structureSetOn([moveStructure(structure, volumeToImages)], images, {
             ...derivation,
             ...(own ?? (images !== volume && { frameOfReferenceUid: undefined })),
+            method: [derivation.method, alignment ?? []].flat().join(' '),
             record:
-              toImages === IDENTITY
+              volumeToImages === IDENTITY
                 ? record
                 : {
                     trackerFrameUid: volume.frameOfReferenceUid,
-                    trackerToFrame: toRows(toImages),
-                    untrusted: target.untrusted,
+                    trackerToFrame: toRows(volumeToImages),
+                    untrusted: status === 'untrusted' || undefined,
+                    unchecked: status === 'unchecked' || undefined,
                   },
           });
           context.warnings.push(...written.warnings);
@@ -147,7 +179,7 @@ export async function prepareOutputs(
           return [
             {
               path: name,
-              parts: [writeMeasurementTable(measurementsOf(structure, figures), volume.identity)],
+              parts: [writeMeasurementTable(rowsOf(structure, metrics), volume.identity)],
             },
           ];
         case 'mask':
@@ -158,6 +190,12 @@ export async function prepareOutputs(
           });
       }
     }
-    return (await Promise.all(output.map(write))).flat();
+    const files = (await Promise.all(output.map(write))).flat();
+    if (report === undefined) return files;
+    const written = measurementReport(
+      { structures: [structure], calipers: [], images: volume, segmentation: segmentation?.source },
+      { ...derivation, description: 'Ultrasound measurements', method: '' },
+    );
+    return [...files, ...seriesFiles(report, written)];
   };
 }

@@ -14,6 +14,12 @@ export interface Structure {
   readonly isByHand: boolean;
   /** Reasons to doubt its volume. */
   readonly warnings: readonly string[];
+  /** The same for one lesion in every object and at every visit. */
+  readonly trackingUid?: string;
+  /** The least and the most that the image allows. */
+  readonly volumeRangeMl?: readonly [number, number];
+  /** Of the border's area, the share where the image shows no edge. */
+  readonly guessedShare?: number;
 }
 
 export const moveStructure = (structure: Structure, motion: Affine): Structure => ({

@@ -31,9 +31,12 @@ export const gridOfBox = ({ indexToWorld }: Grid, { first, size }: Box): Grid =>
   indexToWorld: compose(indexToWorld, translation(first)),
 });
 
+/** The box of `target` that holds as much of `grid` as it can. It may be empty. */
+export const boxWithin = (grid: Grid, target: Grid): Box => clip(boxAround(grid, target), target);
+
 /** The part of `target` that holds `grid`. */
 export const gridAround = (grid: Grid, target: Grid): Grid =>
-  gridOfBox(target, clip(boxAround(grid, target), target));
+  gridOfBox(target, boxWithin(grid, target));
 
 /** Interpolates onto another grid, and stores `toVoxel` of each value. Empty (0) stays empty. */
 export function resample(

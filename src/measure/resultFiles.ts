@@ -8,24 +8,28 @@ import { items, text } from '../formats/dicom/dataset';
 import type { Derivation, VolumeImages, WrittenSeries } from '../formats/dicom/derived';
 import { sourceSeriesOf, type Identity, type SourceSeries } from '../formats/dicom/identity';
 import { isDicom, parseDicom } from '../formats/dicom/parse';
+import { isReport, readReport, type Report } from '../formats/dicom/readReport';
 import { holdsStructures, readStructures } from '../formats/dicom/readStructures';
 import { readRecord, type SavedRecord } from '../formats/dicom/record';
+import { writeKeyImages } from '../formats/dicom/writeKeyImages';
 import { writeSegmentation } from '../formats/dicom/writeSegmentation';
 import {
   writeEnhancedVolume,
   writeVolumeSlices,
   type VolumeDerivation,
 } from '../formats/dicom/writeUsVolume';
+import type { Caliper, KeyImage } from '../formats/report';
 import { writeStl } from '../formats/stl';
 import type { Structure } from '../formats/structure';
-import { writeMeasurementTable, type Measurement } from '../formats/tables/measurementTable';
+import { writeMeasurementTable } from '../formats/tables/measurementTable';
 import { readVolume } from '../formats/volume/readVolume';
 import { volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Grid, Volume } from '../geometry/grid';
 import type { Surface } from '../geometry/surface';
 import { axialVolume } from './axial';
-import type { Figures } from './figures';
-import { labelVolume, measurementsOf, structureSetOn } from './results';
+import type { Metrics } from './metrics';
+import { measurementReport, type ReportRequest } from './report';
+import { caliperRows, labelVolume, rowsOf, structureSetOn } from './results';
 
 export type SeriesRequest =
   | {
@@ -37,6 +41,12 @@ export type SeriesRequest =
       readonly kind: 'segmentation' | 'structureSet';
       readonly structures: readonly Structure[];
       readonly images: VolumeImages;
+      readonly derivation: Derivation;
+    }
+  | ({ readonly kind: 'report'; readonly derivation: Derivation } & ReportRequest)
+  | {
+      readonly kind: 'keyImages';
+      readonly images: readonly KeyImage[];
       readonly derivation: Derivation;
     };
 
@@ -61,6 +71,10 @@ function write(request: SeriesRequest): WrittenSeries & { warnings?: string[] } 
       return writeSegmentation(request.structures, request.images, request.derivation);
     case 'structureSet':
       return structureSetOn(request.structures, request.images, request.derivation);
+    case 'report':
+      return measurementReport(request, request.derivation);
+    case 'keyImages':
+      return writeKeyImages(request.images, request.derivation);
   }
 }
 
@@ -80,8 +94,8 @@ export type FileRequest =
   | { readonly kind: 'surface'; readonly surfaces: readonly Surface[] }
   | {
       readonly kind: 'table';
-      readonly structures: readonly (Structure & { readonly figures: Figures })[];
-      readonly lengths: readonly Measurement[];
+      readonly structures: readonly (Structure & { readonly metrics: Metrics })[];
+      readonly calipers: readonly Caliper[];
       readonly identity: Identity;
     }
   | { readonly kind: 'zip'; readonly files: readonly BlobFile[] };
@@ -95,10 +109,13 @@ async function partsOf(request: FileRequest): Promise<ByteParts> {
     case 'surface':
       return [writeStl(request.surfaces)];
     case 'table': {
-      const rows = request.structures.flatMap((structure) =>
-        measurementsOf(structure, structure.figures),
-      );
-      return [writeMeasurementTable([...rows, ...request.lengths], request.identity)];
+      const rows = request.structures.flatMap((structure) => rowsOf(structure, structure.metrics));
+      return [
+        writeMeasurementTable(
+          [...rows, ...request.calipers.flatMap(caliperRows)],
+          request.identity,
+        ),
+      ];
     }
     case 'zip': {
       const files = (await Promise.all(request.files.map(unpack))).flat();
@@ -112,7 +129,7 @@ async function partsOf(request: FileRequest): Promise<ByteParts> {
 export const writeFile = async (request: FileRequest): Promise<Blob> =>
   blobOf(await partsOf(request));
 
-/** A saved volume, or saved structures, in the object's own frame of reference. */
+/** A saved volume, structures or report, in the object's own frame of reference. */
 export interface Reopened {
   readonly frameOfReferenceUid?: string;
   readonly record?: SavedRecord;
@@ -120,6 +137,9 @@ export interface Reopened {
   readonly instance?: SeriesBlobs;
   readonly volume?: Volume;
   readonly structures: readonly Structure[];
+  readonly calipers?: readonly Caliper[];
+  /** For a measurement report. */
+  readonly report?: Pick<Report, 'segmentationSeriesUid' | 'keyImageSeriesUid' | 'skipped'>;
   /** The series that a segmentation was made on. */
   readonly volumeSeriesUid?: string;
 }
@@ -127,13 +147,20 @@ export interface Reopened {
 export async function readResult(blobs: readonly BlobFile[]): Promise<Reopened> {
   const files = (await Promise.all(blobs.map(unpack))).flat();
   if (files.length === 0 || !files.every(({ bytes }) => isDicom(bytes))) {
-    throw new InputError('It is not DICOM. Choose a saved volume, segmentation or structure set.');
+    throw new InputError(
+      'It is not DICOM. Choose a saved volume, segmentation, structure set or report.',
+    );
   }
   const first = parseDicom(files[0].bytes);
   const instance =
     files.length === 1
       ? { blobs: [blobOf([files[0].bytes], DICOM)], source: sourceSeriesOf([first]), warnings: [] }
       : undefined;
+  if (isReport(first)) {
+    const { frameOfReferenceUid, structures, calipers, ...report } = readReport(first);
+    const record = readRecord(first);
+    return { frameOfReferenceUid, record, instance, structures, calipers, report };
+  }
   if (holdsStructures(first)) {
     const structures = readStructures(first);
     if (structures.length === 0) throw new InputError('It holds no structure with a volume.');

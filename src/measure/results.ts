@@ -2,12 +2,15 @@
 import { InputError } from '../common/errors';
 import type { Derivation, VolumeImages, WrittenSeries } from '../formats/dicom/derived';
 import { writeStructureSet } from '../formats/dicom/writeStructureSet';
+import type { Caliper } from '../formats/report';
 import type { Structure } from '../formats/structure';
-import type { Measurement } from '../formats/tables/measurementTable';
+import type { MeasurementRow } from '../formats/tables/measurementTable';
 import { allocateVoxels, type Grid, type Volume } from '../geometry/grid';
 import { boxAround, resampleMask } from '../image/resample';
+import { valuesOf } from './calipers';
 import { contoursOn } from './contours';
-import { shapeOf, type Figures } from './figures';
+import { shapeOf, type Metrics } from './metrics';
+import { caliperName } from './reportText';
 
 /** A volume in which each structure's voxels hold its number, from 1. */
 export function labelVolume(structures: readonly Structure[], grid: Grid): Volume {
@@ -28,21 +31,29 @@ function paintMask({ grid, voxels }: Volume, mask: Volume | undefined, label: nu
   }
 }
 
-export function measurementsOf(
-  { name, method, warnings }: Structure,
-  figures: Figures,
-): Measurement[] {
-  const [long, middle, short] = figures.diametersMm;
+export function rowsOf(
+  { name, method, warnings, volumeRangeMl }: Structure,
+  metrics: Metrics,
+): MeasurementRow[] {
+  const [long, middle, short] = metrics.diametersMm;
   const rows = [
-    ['volume by voxel count', figures.volumeMl, 'ml'],
-    ['volume by 20 discs', figures.discVolumeMl, 'ml'],
+    ['volume by voxel count', metrics.volumeMl, 'ml'],
+    ['volume by 20 discs', metrics.discVolumeMl, 'ml'],
     ['longest diameter', long, 'mm'],
     ['middle diameter', middle, 'mm'],
     ['shortest diameter', short, 'mm'],
-    ['surface area', figures.surfaceMm2, 'mm2'],
+    ['surface area', metrics.surfaceMm2, 'mm2'],
+    ['longest diameter in any direction', metrics.longestMm, 'mm'],
+    ['volume, lower end of range', volumeRangeMl?.[0], 'ml'],
+    ['volume, upper end of range', volumeRangeMl?.[1], 'ml'],
   ] as const;
-  return rows.map(([quantity, value, unit]) => ({ name, quantity, value, unit, method, warnings }));
+  return rows.flatMap(([quantity, value, unit]) =>
+    value === undefined ? [] : { name, quantity, value, unit, method, warnings },
+  );
 }
+
+export const caliperRows = (caliper: Caliper): MeasurementRow[] =>
+  valuesOf(caliper).map((value) => ({ ...value, name: caliperName(caliper), method: 'Caliper' }));
 
 /** The structures must lie in the coordinates of `images`. */
 export function structureSetOn(
@@ -52,8 +63,12 @@ export function structureSetOn(
 ): WrittenSeries & { warnings: string[] } {
   const warnings: string[] = [];
   const contoured = structures.map((structure) => {
-    const { surface, figures } = shapeOf(structure.mask);
-    const { contours, isCut } = contoursOn(surface, images.grid);
+    const { surface, metrics } = shapeOf(structure.mask);
+    const { contours, isCut } = contoursOn(
+      surface,
+      images.grid,
+      images.slices?.map(({ gridZ }, z) => gridZ ?? z),
+    );
     if (contours.length === 0) {
       throw new InputError(
         `${structure.name} meets none of the slices, so it has no contour. Check the alignment.`,
@@ -67,7 +82,7 @@ export function structureSetOn(
       ...structure,
       warnings: [...structure.warnings, ...cut],
       contours,
-      volumeMl: figures.volumeMl,
+      volumeMl: metrics.volumeMl,
     };
   });
   return { ...writeStructureSet(contoured, images, derivation), warnings };

@@ -1,38 +1,77 @@
+import type { Structure } from '../formats/structure';
 import type { Grid, Volume } from '../geometry/grid';
 import type { Vec3 } from '../geometry/vector';
 import { resampleMask } from '../image/resample';
+import { checkDrawn } from '../segment/click/search';
+import { regionAround, type ClickRequest, type ClickResult } from '../segment/click/click';
+import type { BorderFit, Stroke } from '../segment/stroke/fit';
+import * as lesion from '../segment/stroke/lesion';
+import { maskFromContours } from '../segment/trace';
+import { WARNING_TEXTS, type WarningCode } from '../segment/warnings';
 import { defineTask } from '../workers/task';
-import { shapeOf } from './figures';
-import type { GreyRange, SegmentOptions } from './options';
-import { doubtsAboutDrawn, findRange, regionIn, startSearch, type Search } from './segment';
-import { maskFromContours } from './trace';
+import { shapeOf, type Shape } from './metrics';
 
-interface SearchInput {
-  readonly volume: Volume;
-  readonly seedMm: Vec3;
-  readonly options: SegmentOptions;
-  /** By default it is found. */
-  readonly range?: GreyRange;
+/** A measured outline. With a name and a colour it is a `Structure`. */
+export interface Outline extends Shape, Omit<Structure, 'name' | 'colour'> {
+  readonly warningCodes: readonly WarningCode[];
+  /** The rim of the mask where the image shows no edge. */
+  readonly guessed?: Volume;
+  /** What a correction starts from. Editing the mask ends it. */
+  readonly fit?: BorderFit;
 }
 
-export const searchTask = defineTask(
-  'searchStructure',
-  ({ volume, seedMm, options, range }: SearchInput) => {
-    const search = startSearch(volume, seedMm, options);
-    return range ? { search, range } : findRange(volume, search);
+const measured = <Found extends Pick<Outline, 'mask' | 'warningCodes'>>(
+  found: Found,
+  method: string,
+  isByHand = false,
+): Found & Outline => ({
+  ...found,
+  ...shapeOf(found.mask),
+  method,
+  isByHand,
+  warnings: found.warningCodes.map((code) => WARNING_TEXTS[code]),
+});
+
+const measuredLesion = (found: lesion.Lesion): Outline =>
+  measured(found, lesion.describeFit(found.fit));
+
+export const strokeTask = defineTask(
+  'outlineAcross',
+  ({ volume, stroke }: { volume: Volume; stroke: Stroke }) =>
+    measuredLesion(lesion.lesionAcross(volume, stroke)),
+);
+
+export const correctionTask = defineTask(
+  'correctOutline',
+  ({ volume, from, pointMm }: { volume: Volume; from: BorderFit | Volume; pointMm: Vec3 }) => {
+    const fit = 'voxels' in from ? lesion.fitOfMask(volume, from) : from;
+    return measuredLesion(lesion.lesionThrough(volume, fit, pointMm));
   },
 );
 
-export const regionTask = defineTask(
-  'findRegion',
-  ({ search, range }: { search: Search; range: GreyRange }) => regionIn(search, range),
+export const carryTask = defineTask(
+  'carryOutline',
+  ({ volume, earlier }: { volume: Volume; earlier: Volume }) =>
+    measuredLesion(lesion.lesionFromEarlier(volume, earlier)),
 );
 
-export const shapeTask = defineTask('measureShape', shapeOf);
+export const clickTask = defineTask(
+  'outlineAround',
+  (request: ClickRequest): Outline & ClickResult => {
+    const found = regionAround(request);
+    return measured(found, found.method);
+  },
+);
 
-export const resampleMaskTask = defineTask(
-  'resampleMask',
-  ({ mask, grid }: { mask: Volume; grid: Grid }) => resampleMask(mask, grid),
+/** `around` is the volume's box around the mask, for the checks. */
+export const maskTask = defineTask(
+  'outlineOfMask',
+  ({ mask, around }: { mask: Volume; around?: Volume }): Outline =>
+    measured(
+      { mask, warningCodes: around ? checkDrawn(mask, around) : [] },
+      'Drawn by hand.',
+      true,
+    ),
 );
 
 export const traceTask = defineTask(
@@ -41,16 +80,17 @@ export const traceTask = defineTask(
     maskFromContours(contoursMm, grid),
 );
 
-export const doubtsTask = defineTask(
-  'doubtDrawn',
-  ({ mask, around }: { mask: Volume; around: Volume }) => doubtsAboutDrawn(mask, around),
+export const resampleMaskTask = defineTask(
+  'resampleMask',
+  ({ mask, grid }: { mask: Volume; grid: Grid }) => resampleMask(mask, grid),
 );
 
 export const measureTasks = [
-  searchTask,
-  regionTask,
-  shapeTask,
-  resampleMaskTask,
+  strokeTask,
+  correctionTask,
+  carryTask,
+  clickTask,
+  maskTask,
   traceTask,
-  doubtsTask,
+  resampleMaskTask,
 ];

@@ -1,22 +1,23 @@
 import { Command, Option } from 'commander';
-import { InputError } from '../../common/errors';
+import { codeOf, InputError } from '../../common/errors';
 import { checkOptions } from '../../common/options';
+import { newUid } from '../../formats/dicom/uids';
 import { colourOf } from '../../formats/structure';
 import { readVolume } from '../../formats/volume/readVolume';
-import type { Vec3 } from '../../geometry/vector';
-import { describeSearch } from '../../measure/describe';
-import { DOUBTS } from '../../measure/doubts';
-import { asGreys } from '../../measure/greyVolume';
-import {
-  DEFAULT_FILTER_MM,
-  FILTERS,
-  segmentOptionsSchema,
-  type GreyRange,
-  type SegmentOptions,
-} from '../../measure/options';
-import { regionTask, searchTask, shapeTask } from '../../measure/tasks';
+import { perAxis, type Vec3 } from '../../geometry/vector';
+import { correctOutline, outlineAcross, outlineAround, type Outline } from '../../measure/outline';
 import { writeWhole } from '../../runtime/writeWhole';
-import { partOf, runInWorker } from '../../workers/job';
+import { describeClick } from '../../segment/click/describe';
+import {
+  clickOptionsSchema,
+  DEFAULT_FILTER_MM,
+  DEFAULT_MAX_VOLUME_ML,
+  FILTERS,
+  type ClickOptions,
+  type GreyRange,
+} from '../../segment/click/options';
+import { asGreys, type GreyVolume } from '../../segment/greyVolume';
+import type { Job } from '../../workers/job';
 import { decimal, listOf } from '../arguments';
 import { defineCommand } from '../command';
 import { readFiles } from '../inputs';
@@ -25,19 +26,45 @@ import { startStopwatch } from '../stopwatch';
 import { checkOutputFlags, prepareOutputs, type OutputFlags } from '../structureOutput';
 import { brief } from '../summary';
 
-interface Options extends OutputFlags, Pick<SegmentOptions, 'filter'> {
-  readonly seed: Vec3;
+interface Flags extends OutputFlags, Pick<ClickOptions, 'filter' | 'echo'> {
+  readonly across?: readonly number[];
+  readonly border?: readonly Vec3[];
+  readonly seed?: Vec3;
   readonly range?: GreyRange;
+  readonly maxVolume?: number;
   readonly filterSize?: number;
   readonly dynamicRange?: number;
   readonly zeroIsBlack?: boolean;
   readonly name: string;
 }
 
+const CLICK_FLAGS = ['seed', 'range', 'echo', 'maxVolume', 'filter', 'filterSize', 'dynamicRange'];
+
 const command = new Command('measure')
-  .description('outline the dark or bright structure around a point, and give its volume')
+  .description('outline a lesion from a stroke across it or a point in it, and give its volume')
   .argument('<volume>', 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file')
-  .requiredOption('--seed <x,y,z>', 'a point inside the structure, in mm', listOf(3))
+  .addOption(
+    new Option('--across <x1,y1,z1,x2,y2,z2>', 'a stroke across the lesion, edge to edge, in mm')
+      .argParser(listOf(6))
+      .conflicts(CLICK_FLAGS),
+  )
+  .option(
+    '--border <x,y,z>',
+    'a point that the border must pass through; may be repeated',
+    (text: string, points: number[][] = []) => [...points, listOf(3)(text)],
+  )
+  .option('--seed <x,y,z>', 'in place of a stroke: a point inside the structure, in mm', listOf(3))
+  .addOption(
+    new Option('--echo <kind>', 'of the structure around --seed (default: automatic)').choices([
+      'dark',
+      'bright',
+    ]),
+  )
+  .option(
+    '--max-volume <ml>',
+    `the most that it may hold (default: ${DEFAULT_MAX_VOLUME_ML})`,
+    decimal,
+  )
   .option(
     '--range <lo,hi>',
     'the filtered values that belong to it (default: automatic)',
@@ -57,79 +84,112 @@ const command = new Command('measure')
     'a mask (volume file), .stl, .csv, a structure set (.dcm) or a segmentation (.seg.dcm); may be repeated',
     (name: string, names: string[] = []) => [...names, name],
   )
+  .option('--report <file.dcm>', 'write a DICOM measurement report')
   .option('--ct <ct>', "draw the structure set on this CT's slices")
-  .option('--registration <file>', 'from the volume to that CT: DICOM, or a matrix as text')
+  .addOption(new Option('--mr <mr>', "or on this MR's").conflicts('ct'))
+  .option('--registration <file>', 'from the volume to that image: DICOM, or a matrix as text')
   .option('--force', 'write the structure set even if the alignment is not trusted')
   .option('--other-patient', 'write it even if the patient IDs differ');
 
-export const measure = defineCommand<Options>(command, async (paths, flags, context) => {
-  const {
-    output = [],
-    range: given,
-    filter,
-    filterSize: filterMm,
-    dynamicRange: dynamicRangeDb,
-  } = flags;
-  const options = checkOptions(segmentOptionsSchema, { filter, filterMm, dynamicRangeDb });
-  if (given && given[0] > given[1]) throw new InputError('Give --range the lower value first.');
+const clickOptionsOf = (flags: Flags): ClickOptions => ({
+  filter: flags.filter,
+  filterMm: flags.filterSize,
+  dynamicRangeDb: flags.dynamicRange,
+  echo: flags.echo,
+  maxVolumeMl: flags.maxVolume,
+});
+
+interface Found {
+  readonly outline: Outline;
+  /** The JSON keys of this way to outline. */
+  readonly json: object;
+}
+
+/** The engine works in grey levels, but the user gives and reads the volume's own values. */
+async function byClick(greys: GreyVolume, seedMm: Vec3, flags: Flags, job: Job): Promise<Found> {
+  const { volume, toGrey, toValue } = greys;
+  const given = flags.range;
+  const range = given && ([toGrey(given[0]), Math.max(1, toGrey(given[1]))] as const);
+  const outline = await outlineAround(
+    volume,
+    seedMm,
+    { ...clickOptionsOf(flags), range },
+    job,
+  ).catch((error: InputError) => {
+    if (codeOf(error) !== 'SEED_OUT_OF_RANGE') throw error;
+    const value = toValue((error.details as { grey: number }).grey);
+    throw new InputError(
+      `The filtered value at the seed is ${brief(value)}, which is out of range. Move the seed, or widen --range.`,
+      { code: error.code, cause: error },
+    );
+  });
+  const [lowest, highest] =
+    given ?? outline.range.map((grey) => Number(toValue(grey).toPrecision(6)));
+  return {
+    outline: { ...outline, method: describeClick(outline.settings, [lowest, highest]) },
+    json: { ...outline.settings, range: [lowest, highest] },
+  };
+}
+
+async function findOutline(greys: GreyVolume, flags: Flags, job: Job): Promise<Found> {
+  const { seed, across = [], border = [] } = flags;
+  const end = (first: number): Vec3 => perAxis((axis) => across[first + axis]);
+  const found = seed
+    ? await byClick(greys, seed, flags, job)
+    : { outline: await outlineAcross(greys.volume, [end(0), end(3)], job), json: {} };
+  let { outline } = found;
+  for (const pointMm of border) outline = await correctOutline(greys.volume, outline, pointMm, job);
+  return { ...found, outline };
+}
+
+function checkFlags(paths: readonly string[], flags: Flags): void {
+  const { output = [], range, report, ct, mr, registration } = flags;
+  if (!flags.across && !flags.seed)
+    throw new InputError('Give a stroke with --across, or a point with --seed.');
+  checkOptions(clickOptionsSchema, clickOptionsOf(flags));
+  if (range && range[0] > range[1]) throw new InputError('Give --range the lower value first.');
   if (!flags.name.trim()) throw new InputError('Give --name some text.');
   checkOutputFlags(flags);
-  checkOutputs(output, [...paths, flags.ct ?? [], flags.registration ?? []].flat());
+  checkOutputs(output.concat(report ?? []), [...paths, ct ?? mr ?? [], registration ?? []].flat());
+}
 
+export const measure = defineCommand<Flags>(command, async (paths, flags, context) => {
+  checkFlags(paths, flags);
   const { seconds, lap } = startStopwatch();
   const loaded = await readVolume(await readFiles(paths));
   context.warnings.push(...loaded.warnings);
   const filesOf = await prepareOutputs(loaded, flags, context);
-  const { volume, toGrey, toValue } = asGreys(loaded, !flags.zeroIsBlack);
+  const greys = asGreys(loaded, !flags.zeroIsBlack);
   lap('read');
 
-  const job = context.job('Measuring');
-  const asked = given && ([toGrey(given[0]), Math.max(1, toGrey(given[1]))] as const);
-  const found = await runInWorker(
-    searchTask,
-    { volume, seedMm: flags.seed, options, range: asked },
-    partOf(job, 0, 0.6),
-  );
-  const { image, seed, settings } = found.search;
-  const region = await runInWorker(regionTask, found, partOf(job, 0.6, 0.8));
-  if (!region) {
-    throw new InputError(
-      `The filtered value at the seed is ${brief(toValue(image.voxels[seed]))}, which is out of range. Move the seed, or widen --range.`,
-    );
-  }
-  const shape = await runInWorker(shapeTask, region.mask, partOf(job, 0.8, 1));
-  const [lowest, highest] =
-    given ?? found.range.map((grey) => Number(toValue(grey).toPrecision(6)));
-  const method = describeSearch(settings, [lowest, highest], !given);
-  const warnings = region.doubts.map((doubt) => DOUBTS[doubt]);
-  context.warnings.push(...warnings);
+  const { outline, json } = await findOutline(greys, flags, context.job('Measuring'));
+  context.warnings.push(...outline.warnings);
   lap('compute');
 
-  const structure = {
-    name: flags.name,
-    mask: region.mask,
-    colour: colourOf(0),
-    method,
-    isByHand: false,
-    warnings,
-  };
-  await writeWhole(await filesOf(structure, shape), context.signal);
+  const structure = { ...outline, name: flags.name, colour: colourOf(0), trackingUid: newUid() };
+  await writeWhole(await filesOf(structure, outline), context.signal);
   lap('write');
 
-  const { volumeMl, discVolumeMl, diametersMm } = shape.figures;
+  const { metrics, volumeRangeMl, guessedShare, fit } = outline;
+  const outputs = (flags.output ?? []).concat(flags.report ?? []);
   return {
     json: {
-      ...shape.figures,
-      range: [lowest, highest],
-      ...settings,
-      doubts: region.doubts,
-      outputs: output,
+      ...metrics,
+      ...json,
+      ...(fit && { echo: fit.appearance.echo, volumeRangeMl, guessedShare }),
+      doubts: outline.warningCodes,
+      outputs,
       seconds,
     },
     lines: [
-      `${brief(volumeMl)} ml by voxel count, ${brief(discVolumeMl)} ml by 20 discs; ${diametersMm.map(brief).join(' x ')} mm`,
-      method,
-      ...output.map((name) => `Wrote ${name}`),
+      `${brief(metrics.volumeMl)} ml by voxel count, ${brief(metrics.discVolumeMl)} ml by 20 discs; ${metrics.diametersMm.map(brief).join(' x ')} mm`,
+      ...(volumeRangeMl
+        ? [
+            `Between ${volumeRangeMl.map(brief).join(' and ')} ml; ${Math.round(100 * (guessedShare ?? 0))}% of the border was guessed`,
+          ]
+        : []),
+      outline.method,
+      ...outputs.map((name) => `Wrote ${name}`),
     ],
   };
 });

@@ -2,12 +2,13 @@
 import type { Grid } from '../../geometry/grid';
 import type { ByteParts } from '../bytes';
 import { attributes, type Dataset } from './dataset';
-import { FIRST_SERIES_NUMBER, UNTRUSTED_PREFIX } from './derivedNames';
+import { FIRST_SERIES_NUMBER } from './derivedNames';
 import { encodeDicom } from './encode';
 import { sourceSeriesOf, type Identity, type SliceImage, type SourceSeries } from './identity';
 import { frameOfReferenceModule, startSeries, type NewSeries, type SeriesOptions } from './modules';
 import { recordModule, type SavedRecord } from './record';
 import { instanceReferences, unlessEmpty } from './references';
+import { STATUS_PREFIXES, type RegistrationStatus } from './registration';
 
 export interface Derivation extends Pick<
   SeriesOptions,
@@ -47,19 +48,32 @@ interface DerivedSeries extends NewSeries {
   readonly frameOfReferenceUid: string;
 }
 
+/** Of the registration by which an object was saved. */
+export const statusOfRecord = (record?: SavedRecord): RegistrationStatus =>
+  record?.untrusted ? 'untrusted' : record?.unchecked ? 'unchecked' : 'trusted';
+
+/** For an object with no Frame of Reference module. */
+export function startNamedSeries(
+  sopClassUid: string,
+  modality: string,
+  derivation: Derivation,
+): NewSeries {
+  const { identity, record, description } = derivation;
+  return startSeries(sopClassUid, modality, {
+    ...identity,
+    seriesNumber: FIRST_SERIES_NUMBER,
+    ...derivation,
+    description: STATUS_PREFIXES[statusOfRecord(record)] + description,
+  });
+}
+
 export function startDerivedSeries(
   sopClassUid: string,
   modality: string,
   derivation: Derivation,
 ): DerivedSeries {
-  const { identity, record, description } = derivation;
-  const caution = record.untrusted ? UNTRUSTED_PREFIX : '';
-  const series = startSeries(sopClassUid, modality, {
-    ...identity,
-    seriesNumber: FIRST_SERIES_NUMBER,
-    ...derivation,
-    description: caution + description,
-  });
+  const { record } = derivation;
+  const series = startNamedSeries(sopClassUid, modality, derivation);
   const frameOfReferenceUid = derivation.frameOfReferenceUid ?? series.uid('frame of reference');
   const common = { ...frameOfReferenceModule(frameOfReferenceUid), ...recordModule(record) };
   return {

@@ -6,8 +6,6 @@ export const VOLUME_DESCRIPTIONS = {
   slices: 'Derived ultrasound, as MR slices',
 };
 
-export const UNTRUSTED_PREFIX = 'NOT TRUSTED: ';
-
 /** A search of the PACS tells little more of a series than its description. */
 export const describesSavedVolume = (description: string): boolean =>
-  Object.values(VOLUME_DESCRIPTIONS).includes(description.replace(UNTRUSTED_PREFIX, ''));
+  Object.values(VOLUME_DESCRIPTIONS).some((own) => description.endsWith(own));

@@ -7,12 +7,11 @@ import {
   transformPoint,
   translation,
 } from '../../geometry/affine';
-import { allocateVoxels, axisAlignedGrid, type Volume } from '../../geometry/grid';
-import { fillLoops } from '../../geometry/loops';
-import type { Loop } from '../../geometry/surface';
-import { perAxis, scale, type Vec3 } from '../../geometry/vector';
+import { allocateVoxels, type Volume } from '../../geometry/grid';
+import { scale } from '../../geometry/vector';
 import { trim } from '../../image/crop';
 import { colourOf, readDescription, type Structure } from '../structure';
+import { maskOfAxialContours, pointsOf } from './contourMask';
 import { element, frameGroup, items, number, numbers, text, type Dataset } from './dataset';
 import { readFramePlanes } from './framePlanes';
 import { imageSizeOf } from './pixels';
@@ -63,67 +62,14 @@ function segmentMask(dataset: Dataset, segment: number | undefined): Volume | un
   return trim({ grid, voxels });
 }
 
-const CONTOUR_PIXEL_MM = 0.25;
-
-/** Fills closed axial contours. Each stands for a slab as thick as the usual step between them. */
-function contourMask(contours: readonly Dataset[]): Volume | undefined {
-  const closed = contours.filter((contour) =>
-    text(contour, 'ContourGeometricType')?.startsWith('CLOSED'),
-  );
-  const loops = closed
-    .map((contour) => {
-      const data = numbers(contour, 'ContourData');
-      return Array.from({ length: data.length / 3 }, (_, n): Vec3 =>
-        perAxis((axis) => data[3 * n + axis]),
-      );
-    })
-    .filter((loop) => loop.length >= 3);
-  if (loops.length === 0) return undefined;
-  if (
-    !loops.every((loop) =>
-      loop.every(([x, y, z]) => Number.isFinite(x + y) && Math.abs(z - loop[0][2]) < 0.01),
-    )
-  ) {
-    throw new InputError(
-      'Only contours on axial slices can be opened. Open the segmentation instead.',
-    );
-  }
-  const heights = [...new Set(loops.map((loop) => Number(loop[0][2].toFixed(2))))].sort(
-    (a, b) => a - b,
-  );
-  const leastMm = Math.min(...heights.slice(1).map((z, n) => z - heights[n]));
-  const spanMm = heights[heights.length - 1] - heights[0];
-  const spacingMm: Vec3 = [
-    CONTOUR_PIXEL_MM,
-    CONTOUR_PIXEL_MM,
-    spanMm ? spanMm / Math.round(spanMm / leastMm) : 1,
-  ];
-  const [low, high] = [Math.min, Math.max].map((pick) =>
-    perAxis((axis) =>
-      loops.flat().reduce((end, point) => pick(end, point[axis]), loops[0][0][axis]),
-    ),
-  );
-  const size = perAxis((axis) => Math.round((high[axis] - low[axis]) / spacingMm[axis]) + 1);
-  const grid = axisAlignedGrid(size, low, spacingMm);
-  const toIndex = invert(grid.indexToWorld);
-  const slices = Array.from({ length: size[2] }, (): Loop[] => []);
-  for (const loop of loops) {
-    const points = loop.map((point) => transformPoint(toIndex, point));
-    slices[Math.round(points[0][2])].push(points.map(([x, y]) => [x, y]));
-  }
-  const voxels = allocateVoxels(grid);
-  const plane = size[0] * size[1];
-  slices.forEach((section, z) =>
-    fillLoops(voxels.subarray(z * plane, (z + 1) * plane), size[0], section),
-  );
-  return trim({ grid, voxels });
-}
-
 function regionMask(dataset: Dataset, region: number | undefined): Volume | undefined {
   const own = items(dataset, 'ROIContourSequence').find(
     (item) => number(item, 'ReferencedROINumber') === region,
   );
-  return contourMask(items(own, 'ContourSequence'));
+  const closed = items(own, 'ContourSequence').filter((contour) =>
+    text(contour, 'ContourGeometricType')?.startsWith('CLOSED'),
+  );
+  return maskOfAxialContours(closed.map((contour) => pointsOf(numbers(contour, 'ContourData'))));
 }
 
 const KINDS = {
@@ -165,6 +111,7 @@ export function readStructures(dataset: Dataset): Structure[] {
       colour: colourOf(index),
       isByHand: text(item, algorithm) === 'MANUAL',
       ...readDescription(text(item, description)),
+      trackingUid: text(item, 'TrackingUID'),
     };
   });
 }

@@ -42,6 +42,8 @@ function segmentItem(structure: Structure, index: number): Dataset {
   return attributes({
     SegmentNumber: index + 1,
     SegmentLabel: structure.name,
+    TrackingID: structure.trackingUid && structure.name,
+    TrackingUID: structure.trackingUid,
     SegmentDescription: describeStructure(structure),
     SegmentAlgorithmType: structure.isByHand ? 'MANUAL' : 'SEMIAUTOMATIC',
     SegmentAlgorithmName: structure.isByHand ? undefined : manifest.name,
@@ -106,7 +108,10 @@ export function writeSegmentation(
       SharedFunctionalGroupsSequence: sharedPlaneGroups(grid),
       PerFrameFunctionalGroupsSequence: frames.map(({ segment, slice }) => ({
         ...positionGroup(grid, slice),
-        ...derivationGroup(slices ? [slices[slice]] : [], code('113076', 'DCM', 'Segmentation')),
+        ...derivationGroup(
+          slices?.filter(({ gridZ }, z) => Math.abs((gridZ ?? z) - slice) < 0.5) ?? [],
+          code('113076', 'DCM', 'Segmentation'),
+        ),
         ...attributes({
           FrameContentSequence: attributes({ DimensionIndexValues: [segment, slice - lowest + 1] }),
           SegmentIdentificationSequence: attributes({ ReferencedSegmentNumber: segment }),

@@ -4,6 +4,7 @@ import { attributes, text, type Dataset } from './dataset';
 import {
   encodeSeries,
   startDerivedSeries,
+  statusOfRecord,
   type Derivation,
   type VolumeImages,
   type WrittenSeries,
@@ -22,6 +23,8 @@ interface Contoured extends Structure {
   readonly volumeMl: number;
 }
 
+/** Planning systems list structure sets by label, so it must carry the caution. */
+const LABELS = { trusted: 'ULTRASOUND', unchecked: 'US NOT CHECKED', untrusted: 'US NOT TRUSTED' };
 const STUDY_CLASS = '1.2.840.10008.3.1.2.3.1';
 /** At up to 30 letters each, what Contour Data can hold in Explicit VR. */
 const MOST_POINTS = 2100;
@@ -63,7 +66,7 @@ export function writeStructureSet(
     ...instance,
     ...attributes({
       OperatorsName: '',
-      StructureSetLabel: derivation.record.untrusted ? 'US NOT TRUSTED' : 'ULTRASOUND',
+      StructureSetLabel: LABELS[statusOfRecord(derivation.record)],
       StructureSetName: text(instance, 'SeriesDescription'),
       StructureSetDescription: derivation.method,
       StructureSetDate: text(instance, 'SeriesDate'),

@@ -2,7 +2,7 @@ import Papa from 'papaparse';
 import { utf8 } from '../bytes';
 import type { Identity } from '../dicom/identity';
 
-export interface Measurement {
+export interface MeasurementRow {
   /** Of the structure or line. */
   readonly name: string;
   readonly quantity: string;
@@ -27,7 +27,7 @@ const COLUMNS = [
 
 /** CSV with one row a figure. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function writeMeasurementTable(
-  measurements: readonly Measurement[],
+  measurements: readonly MeasurementRow[],
   { PatientID, StudyInstanceUID }: Identity,
 ): Uint8Array {
   const data = measurements.map(({ name, quantity, value, unit, method, warnings = [] }) => [

@@ -5,9 +5,8 @@ import { distance, length } from '../../../src/geometry/vector';
 import { indexAt } from '../../../src/image/connected';
 import { depthsMm } from '../../../src/image/depth';
 import { medianCovered } from '../../../src/image/median';
-import { regionTask, searchTask } from '../../../src/measure/tasks';
+import { outlineAround } from '../../../src/measure/outline';
 import { inclusionVolumeMl } from '../../../src/simulate/phantoms/inclusions';
-import { runInWorker } from '../../../src/workers/job';
 import { figure } from '../../support/figure';
 import { useJob } from '../../support/pool';
 import { ball, ballMl, blobOf, cubeGrid, draw, noises } from '../../support/shapes';
@@ -18,10 +17,10 @@ const CENTRE = [1, -2, 0.5];
 const inBall = ball(CENTRE, 8);
 
 async function segment(volume, seedMm, options = {}, range) {
-  const found = await runInWorker(searchTask, { volume, seedMm, options, range }, job);
-  const { mask, doubts } = await runInWorker(regionTask, found, job);
+  const found = await outlineAround(volume, seedMm, { ...options, range }, job);
+  const { mask, warningCodes } = found;
   const { count, centreMm } = blobOf(mask);
-  return { ml: (count * voxelMm3(mask.grid)) / 1000, centreMm, doubts, range: found.range };
+  return { ml: (count * voxelMm3(mask.grid)) / 1000, centreMm, warningCodes, range: found.range };
 }
 
 const errorOf = ({ ml }, trueMl) => Math.abs(ml / trueMl - 1);
@@ -31,7 +30,7 @@ test('speckled eggs, dark and bright, are measured to 1.1% on average', async ()
   for (const seed of [101, 102, 103, 104]) {
     const { egg, volume, clickMm } = await scanEgg(seed, { spacingMm: 0.4 }, job);
     const found = await segment(volume, clickMm);
-    expect(found.doubts).toEqual([]);
+    expect(found.warningCodes).toEqual([]);
     expect(distance(found.centreMm, egg.centreMm)).toBeLessThan(0.8);
     errors.push(figure(`egg ${seed}, %`, 100 * errorOf(found, inclusionVolumeMl(egg))));
   }
@@ -42,8 +41,8 @@ test.each([0, 0.02])(
   'speckle around fluid of echogenicity %d is seen to be compressed',
   async (echogenicity) => {
     const { volume, clickMm } = await scanEgg(3, { spacingMm: 0.5, echogenicity }, job);
-    const { search } = await runInWorker(searchTask, { volume, seedMm: clickMm, options: {} }, job);
-    expect(search.settings.dynamicRangeDb).toBe(45);
+    const { settings } = await outlineAround(volume, clickMm, {}, job);
+    expect(settings.dynamicRangeDb).toBe(45);
   },
 );
 
@@ -62,7 +61,7 @@ test.each([
   const found = await segment(volume, [5, -2, 3], options);
   expect(figure(name, 100 * errorOf(found, ballMl(8)))).toBeLessThan(1.1);
   expect(distance(found.centreMm, CENTRE)).toBeLessThan(0.1);
-  expect(found.doubts).toEqual([]);
+  expect(found.warningCodes).toEqual([]);
 });
 
 test('a given range keeps exactly the connected voxels in it', async () => {
@@ -88,7 +87,7 @@ test('the result does not depend on where in the structure the click fell', asyn
   expect(rim).toEqual(middle);
 });
 
-describe('doubts', () => {
+describe('warnings', () => {
   const scene = (isDark, isSwept = () => true) => {
     const { added } = noises(3);
     return draw(GRID, (point) => (isSwept(point) ? added(isDark(point) ? 40 : 110) : 0));
@@ -99,7 +98,7 @@ describe('doubts', () => {
       scene(inBall, ([x]) => x < 5),
       CENTRE,
     );
-    expect(found.doubts).toEqual(['edge']);
+    expect(found.warningCodes).toEqual(['edge']);
     expect(errorOf(found, ballMl(8) * (27 / 32))).toBeLessThan(0.04);
   });
 
@@ -107,7 +106,7 @@ describe('doubts', () => {
     const [left, right] = [ball([-7, 0, 0], 6), ball([9, 0, 0], 4.5)];
     const isBridge = ([x, y, z]) => Math.abs(x) < 7 && Math.hypot(y, z) < 1.4;
     const volume = scene((point) => left(point) || right(point) || isBridge(point));
-    expect((await segment(volume, [-7, 0, 0], {}, [1, 75])).doubts).toEqual(['leak']);
+    expect((await segment(volume, [-7, 0, 0], {}, [1, 75])).warningCodes).toEqual(['leak']);
   });
 
   test('the automatic threshold stops short of a thin wall', async () => {
@@ -122,7 +121,9 @@ describe('doubts', () => {
   });
 
   test.each([109, 125])('a threshold of %d runs into the surroundings', async (threshold) => {
-    expect((await segment(scene(inBall), CENTRE, {}, [1, threshold])).doubts).toContain('leak');
+    expect((await segment(scene(inBall), CENTRE, {}, [1, threshold])).warningCodes).toContain(
+      'leak',
+    );
   });
 
   test('a click in even tissue is refused or doubted', async () => {
@@ -134,7 +135,7 @@ describe('doubts', () => {
       const outcome = await segment(
         scene(() => false),
         seedMm,
-      ).then(({ doubts }) => doubts.join(), String);
+      ).then(({ warningCodes }) => warningCodes.join(), String);
       expect(outcome).toMatch(/faint|leak|No dark or bright structure/);
     }
   });

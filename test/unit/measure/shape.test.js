@@ -9,7 +9,7 @@ import { vertexOf } from '../../../src/geometry/surface';
 import { cross, distance, dot } from '../../../src/geometry/vector';
 import { trim } from '../../../src/image/crop';
 import { contoursOn } from '../../../src/measure/contours';
-import { shapeOf } from '../../../src/measure/figures';
+import { shapeOf } from '../../../src/measure/metrics';
 import { labelVolume, structureSetOn } from '../../../src/measure/results';
 import { ball, ballMl, blobOf, cubeGrid, draw } from '../../support/shapes';
 
@@ -27,29 +27,29 @@ const facetsOf = ({ triangles }) =>
 test.each([
   ['a plain grid', GRID],
   ['a turned, mirrored grid of uneven spacing', MIRRORED],
-])('a tilted ellipsoid has its true figures on %s', (_, grid) => {
+])('a tilted ellipsoid has its true metrics on %s', (_, grid) => {
   const turn = rotation([1, 2, 3], 50);
   const mask = draw(grid, (point) => {
     const [x, y, z] = transformPoint(turn, point);
     return Number(Math.hypot(x / 11, y / 8, z / 6) < 1);
   });
-  const { figures, surface } = shapeOf(trim(mask));
+  const { metrics, surface } = shapeOf(trim(mask));
   const trueMl = ballMl(1) * 11 * 8 * 6;
   const enclosedMl = facetsOf(surface).reduce((sum, facet) => {
     const [a, b, c] = facet.map((n) => vertexOf(surface, n));
     return sum + dot(a, cross(b, c)) / 6000;
   }, 0);
-  for (const ml of [figures.volumeMl, figures.discVolumeMl, enclosedMl])
+  for (const ml of [metrics.volumeMl, metrics.discVolumeMl, enclosedMl])
     expect(Math.abs(ml / trueMl - 1)).toBeLessThan(0.01);
-  [22, 16, 12].forEach((mm, n) => expect(Math.abs(figures.diametersMm[n] - mm)).toBeLessThan(0.25));
+  [22, 16, 12].forEach((mm, n) => expect(Math.abs(metrics.diametersMm[n] - mm)).toBeLessThan(0.25));
   // Thomsen's formula, which is good to 1%.
   const trueMm2 = 4 * Math.PI * ((88 ** 1.6075 + 66 ** 1.6075 + 48 ** 1.6075) / 3) ** (1 / 1.6075);
-  expect(Math.abs(figures.surfaceMm2 / trueMm2 - 1)).toBeLessThan(0.015);
+  expect(Math.abs(metrics.surfaceMm2 / trueMm2 - 1)).toBeLessThan(0.015);
 });
 
 test.each([0.002, 0.1, 0.5])('the surface of scattered voxels is closed (share %d)', (share) => {
   const random = seededRandom(1);
-  const { figures, surface } = shapeOf(draw(cubeGrid(10, 1), () => Number(random() < share)));
+  const { metrics, surface } = shapeOf(draw(cubeGrid(10, 1), () => Number(random() < share)));
   const sides = facetsOf(surface).flatMap(([a, b, c]) => [
     [a, b],
     [b, c],
@@ -57,7 +57,7 @@ test.each([0.002, 0.1, 0.5])('the surface of scattered voxels is closed (share %
   ]);
   expect(sides.length).toBeGreaterThan(0);
   expect(sides.map(String).sort()).toEqual(sides.map(([a, b]) => `${b},${a}`).sort());
-  expect(Object.values(figures).flat().every(Number.isFinite)).toBe(true);
+  expect(Object.values(metrics).flat().every(Number.isFinite)).toBe(true);
 });
 
 test.each([2, -2])('a hollow ball has one keyhole contour on each slice, %d mm apart', (stepMm) => {

@@ -1,10 +1,10 @@
-import { spacingMmOf, voxelCount, voxelMm3, type Grid, type Volume } from '../geometry/grid';
-import { perAxis, type Vec3 } from '../geometry/vector';
-import { fillGaps } from '../image/fillGaps';
-import { medianCovered } from '../image/median';
-import { shrink } from '../image/shrink';
-import { smoothCovered } from '../image/smooth';
-import type { SegmentSettings } from './options';
+import { spacingMmOf, voxelCount, voxelMm3, type Grid, type Volume } from '../../geometry/grid';
+import { perAxis, type Vec3 } from '../../geometry/vector';
+import { fillGaps } from '../../image/fillGaps';
+import { medianCovered } from '../../image/median';
+import { shrink } from '../../image/shrink';
+import { smoothCovered } from '../../image/smooth';
+import type { ClickSettings } from './options';
 
 /** Wider gaps hide too much, and count as the edge of the swept region. */
 const WIDEST_GAP_MM = 2;
@@ -15,7 +15,7 @@ const MANY_VOXELS = 4e6;
 
 export type Filtered = Volume<Float32Array>;
 
-export function shrinkFactors(grid: Grid, { filter, filterMm }: SegmentSettings): Vec3 {
+export function shrinkFactors(grid: Grid, { filter, filterMm }: ClickSettings): Vec3 {
   const spacingMm = spacingMmOf(grid);
   const wantedMm = filter === 'none' ? 0 : VOXEL_PER_FILTER * filterMm;
   const [near, coarse] = [Math.round, Math.ceil].map((round) =>
@@ -30,7 +30,7 @@ export function gaussian(image: Filtered, sigmaMm: number): Filtered {
 }
 
 /** Fills gaps and filters, on a grid that may be coarser than the volume's. */
-export function filterVolume(volume: Volume, settings: SegmentSettings): Filtered {
+export function filterVolume(volume: Volume, settings: ClickSettings): Filtered {
   const { filter, filterMm } = settings;
   const image = shrink(volume, shrinkFactors(volume.grid, settings));
   fillGaps(image, WIDEST_GAP_MM);

@@ -1,20 +1,15 @@
 // Rohling's segmentation: fill gaps, filter, threshold, and keep what is joined to a point.
-import { InputError } from '../common/errors';
-import { checkOptions } from '../common/options';
-import { invert, transformPoint } from '../geometry/affine';
-import type { Grid, Volume } from '../geometry/grid';
-import type { Vec3 } from '../geometry/vector';
-import { crop } from '../image/crop';
-import { boxAround } from '../image/resample';
-import { doubtsAbout, type Doubt } from './doubts';
+import { InputError } from '../../common/errors';
+import { invert, transformPoint } from '../../geometry/affine';
+import type { Grid, Volume } from '../../geometry/grid';
+import type { Vec3 } from '../../geometry/vector';
+import { crop } from '../../image/crop';
+import { boxAround } from '../../image/resample';
+import type { WarningCode } from '../warnings';
+import { checkRegion } from './checks';
 import { filterVolume, type Filtered } from './filter';
-import { bestStage } from './flood';
-import {
-  segmentOptionsSchema,
-  type GreyRange,
-  type SegmentOptions,
-  type SegmentSettings,
-} from './options';
+import { bestStage } from './grow';
+import { clickOptionsSchema, type GreyRange, type ClickSettings } from './options';
 import { connectedRegion, refineRegion } from './region';
 import { findEdge } from './threshold';
 
@@ -25,14 +20,15 @@ export interface Search {
   readonly seed: number;
   /** Of the volume. */
   readonly grid: Grid;
-  readonly settings: SegmentSettings;
-  readonly isFaint?: boolean;
+  readonly settings: ClickSettings;
+  /** From finding the range. */
+  readonly warningCodes?: readonly WarningCode[];
 }
 
 interface Region {
   /** 1 inside, on a box of the volume's lattice. */
   readonly mask: Volume;
-  readonly doubts: readonly Doubt[];
+  readonly warningCodes: readonly WarningCode[];
 }
 
 /** A weaker step, in deviations of the filtered speckle, could be speckle itself. */
@@ -41,14 +37,14 @@ const LEAST_CONTRAST = 3;
 const offsetOf = ([x, y, z]: readonly number[], { size }: Grid): number =>
   x + size[0] * (y + size[1] * z);
 
-export function startSearch(volume: Volume, seedMm: Vec3, options: SegmentOptions): Search {
-  const settings = checkOptions(segmentOptionsSchema, options);
+export function startSearch(volume: Volume, seedMm: Vec3, settings: ClickSettings): Search {
   const image = filterVolume(volume, settings);
   const index = transformPoint(invert(image.grid.indexToWorld), seedMm).map(Math.round);
   const seed = offsetOf(index, image.grid);
   if (!index.every((at, axis) => at >= 0 && at < image.grid.size[axis]) || !image.voxels[seed]) {
     throw new InputError(
       'The point lies outside the swept region. Choose one inside the structure.',
+      { code: 'OUTSIDE_SWEEP' },
     );
   }
   return { image, seed, grid: volume.grid, settings };
@@ -57,7 +53,7 @@ export function startSearch(volume: Volume, seedMm: Vec3, options: SegmentOption
 /** Finds whether the structure is dark or bright, and the threshold at its edge. */
 export function findRange(volume: Volume, search: Search): { search: Search; range: GreyRange } {
   const { image, seed, settings } = search;
-  const stage = bestStage(image, seed);
+  const stage = bestStage(image, seed, settings);
   const rangeTo = (threshold: number): GreyRange =>
     stage?.isDark ? [1, threshold] : [threshold, 255];
   const edge =
@@ -65,12 +61,13 @@ export function findRange(volume: Volume, search: Search): { search: Search; ran
     findEdge(volume, image, connectedRegion(image, seed, rangeTo(stage.threshold)), settings);
   if (!stage || !edge || !Number.isFinite(edge.threshold)) {
     throw new InputError(
-      'No dark or bright structure closes around this point. Choose one nearer its middle, or outline it yourself.',
+      'No dark or bright structure closes around this point within the size limit. Choose a point nearer its middle, raise the limit, or draw a stroke across it.',
+      { code: 'NO_REGION' },
     );
   }
   const { threshold, contrast, dynamicRangeDb, deepest } = edge;
   const range = rangeTo(
-    (stage.isDark ? Math.min : Math.max)(stage.limit, Math.round(10 * threshold) / 10),
+    (stage.isDark ? Math.min : Math.max)(stage.lastThreshold, Math.round(10 * threshold) / 10),
   );
   // A point near the edge may fall outside the final range.
   const middle = offsetOf(deepest, image.grid);
@@ -80,21 +77,24 @@ export function findRange(volume: Volume, search: Search): { search: Search; ran
       ...search,
       seed: isMiddleIn ? middle : seed,
       settings: { ...settings, dynamicRangeDb },
-      isFaint: contrast < LEAST_CONTRAST,
+      warningCodes: [
+        ...(contrast < LEAST_CONTRAST ? ['faint' as const] : []),
+        ...(stage.isLimited ? ['limit' as const] : []),
+      ],
     },
     range,
   };
 }
 
 /** For a mask that was drawn or edited. `around` is the same box of the volume, widened on each side. */
-export function doubtsAboutDrawn(mask: Volume, around: Volume): Doubt[] {
-  const image = filterVolume(around, segmentOptionsSchema.parse({ filter: 'none' }));
-  return doubtsAbout(crop(mask, boxAround(around.grid, mask.grid)), image);
+export function checkDrawn(mask: Volume, around: Volume): WarningCode[] {
+  const image = filterVolume(around, clickOptionsSchema.parse({ filter: 'none' }));
+  return checkRegion(crop(mask, boxAround(around.grid, mask.grid)), image);
 }
 
 /** Undefined if the point itself is out of range. */
 export function regionIn(
-  { image, seed, grid, isFaint }: Search,
+  { image, seed, grid, warningCodes = [] }: Search,
   range: GreyRange,
 ): Region | undefined {
   const region = connectedRegion(image, seed, range);
@@ -102,7 +102,7 @@ export function regionIn(
   return (
     mask && {
       mask,
-      doubts: [...doubtsAbout(region, image, range), ...(isFaint ? ['faint' as const] : [])],
+      warningCodes: [...checkRegion(region, image, range), ...warningCodes],
     }
   );
 }

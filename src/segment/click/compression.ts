@@ -1,4 +1,4 @@
-import type { Volume } from '../geometry/grid';
+import type { Volume } from '../../geometry/grid';
 
 /** Scanners are commonly set between 40 and 60 dB. */
 export const USUAL_DYNAMIC_RANGE_DB = 45;

@@ -1,7 +1,7 @@
 import type { Volume } from '../geometry/grid';
 import type { Scalars } from '../formats/raster/scalars';
 
-interface GreyVolume {
+export interface GreyVolume {
   readonly volume: Volume;
   toGrey(value: number): number;
   toValue(grey: number): number;

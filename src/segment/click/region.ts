@@ -1,7 +1,7 @@
-import { voxelMm3, type Grid, type Volume } from '../geometry/grid';
-import { takeConnected } from '../image/connected';
-import { boundsOf, crop, trim, widen } from '../image/crop';
-import { gridAround, resample } from '../image/resample';
+import { voxelMm3, type Grid, type Volume } from '../../geometry/grid';
+import { takeConnected } from '../../image/connected';
+import { boundsOf, crop, trim, widen } from '../../image/crop';
+import { gridAround, resample } from '../../image/resample';
 import type { Filtered } from './filter';
 import type { GreyRange } from './options';
 

@@ -1,15 +1,15 @@
 // Where the edge truly lies. A scanner blurs the power of the echoes and only then compresses it to
 // grey, so halfway in grey is too far into the dark side. Halfway in power is right.
-import { clamp, median, quantile } from '../common/statistics';
-import { spacingMmOf, voxelMm3, type Volume } from '../geometry/grid';
-import { add, perAxis, type Vec3 } from '../geometry/vector';
-import { indexAt } from '../image/connected';
-import { boundsOf, crop, widen } from '../image/crop';
-import { depthsMm } from '../image/depth';
-import { shrink } from '../image/shrink';
+import { clamp, median, quantile } from '../../common/statistics';
+import { spacingMmOf, voxelMm3, type Volume } from '../../geometry/grid';
+import { add, perAxis, type Vec3 } from '../../geometry/vector';
+import { indexAt } from '../../image/connected';
+import { boundsOf, crop, widen } from '../../image/crop';
+import { depthsMm } from '../../image/depth';
+import { shrink } from '../../image/shrink';
 import { looksCompressed, powerOfGrey, USUAL_DYNAMIC_RANGE_DB } from './compression';
 import { gaussian, shrinkFactors, type Filtered } from './filter';
-import type { SegmentSettings } from './options';
+import type { ClickSettings } from './options';
 
 export interface Edge {
   readonly threshold: number;
@@ -50,7 +50,7 @@ export function findEdge(
   volume: Volume,
   image: Filtered,
   rough: Volume,
-  settings: SegmentSettings,
+  settings: ClickSettings,
 ): Edge | undefined {
   const spacingMm = spacingMmOf(image.grid);
   const unitMm = Math.max(settings.filterMm, Math.cbrt(voxelMm3(image.grid)));

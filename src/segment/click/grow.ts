@@ -1,7 +1,8 @@
-// Finds the structure around a point with no threshold given: lets a region rise from the point,
-// grey level by grey level, and keeps the stage at which it was best outlined.
-import { voxelCount, voxelMm3 } from '../geometry/grid';
+// Finds the structure around a point with no threshold given: grows a region from the point,
+// one grey level at a time, and keeps the stage at which it was best outlined.
+import { voxelCount, voxelMm3 } from '../../geometry/grid';
 import type { Filtered } from './filter';
+import { DEFAULT_MAX_VOLUME_ML, type ClickSettings } from './options';
 
 interface Stage {
   readonly isDark: boolean;
@@ -17,14 +18,14 @@ const SMALLEST_MM3 = 8;
 /** A ball of n voxels has this many times n^(2/3) faces. */
 const BALL_FACES = 7.25;
 /** No edge is so soft that a region grows by this factor in one grey level. */
-const BURST = 1.2;
+const LEAK_GROWTH = 1.2;
 const [UNSEEN, QUEUED, TAKEN] = [0, 1, 2];
 
 /** 1 for a ball of `count` voxels, and less for a shape with more faces. */
 export const roundnessOf = (count: number, faces: number): number =>
   Math.min(1, (BALL_FACES * count ** (2 / 3)) / faces);
 
-function flood({ grid, voxels }: Filtered, seed: number, isDark: boolean): Stage[] {
+function growStages({ grid, voxels }: Filtered, seed: number, isDark: boolean): Stage[] {
   const [width, height, depth] = grid.size;
   const plane = width * height;
   const sign = isDark ? 1 : -1;
@@ -77,18 +78,34 @@ function flood({ grid, voxels }: Filtered, seed: number, isDark: boolean): Stage
   return stages;
 }
 
-/**
- * Undefined if no dark or bright region closes around the seed, an offset into the voxels. `limit` is
- * the last threshold before the region bursts into its surroundings.
- */
-export function bestStage(image: Filtered, seed: number): (Stage & { limit: number }) | undefined {
-  const stages = [...flood(image, seed, true), ...flood(image, seed, false)];
+interface BestStage extends Stage {
+  /** The last threshold before the region leaks into its surroundings or passes the size limit. */
+  readonly lastThreshold: number;
+  /** A stage beyond the size limit has a better outline. */
+  readonly isLimited: boolean;
+}
+
+/** Undefined if no dark or bright region closes around the seed, an offset into the voxels. */
+export function bestStage(
+  image: Filtered,
+  seed: number,
+  { echo, maxVolumeMl = DEFAULT_MAX_VOLUME_ML }: ClickSettings,
+): BestStage | undefined {
+  const all = [true, false]
+    .filter((isDark) => !echo || isDark === (echo === 'dark'))
+    .flatMap((isDark) => growStages(image, seed, isDark));
+  const stages = all.filter(({ count }) => count * voxelMm3(image.grid) <= 1000 * maxVolumeMl);
   const most = Math.max(...stages.map(({ score }) => score));
   const tied = stages.filter(({ score }) => score === most);
   // An image with no noise has the same region at many levels.
   const best = tied.at(tied.length >> 1);
   if (!best) return undefined;
   const later = stages.slice(stages.indexOf(best)).filter(({ isDark }) => isDark === best.isDark);
-  const last = later.find(({ count }, at) => !(later[at + 1]?.count <= BURST * count)) ?? best;
-  return { ...best, limit: last.threshold };
+  const last =
+    later.find(({ count }, at) => !(later[at + 1]?.count <= LEAK_GROWTH * count)) ?? best;
+  return {
+    ...best,
+    lastThreshold: last.threshold,
+    isLimited: all.some(({ score }) => score > most),
+  };
 }

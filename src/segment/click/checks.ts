@@ -1,21 +1,13 @@
 // Signs that a region is not the whole of one structure.
-import { median } from '../common/statistics';
-import { spacingMmOf, type Volume } from '../geometry/grid';
-import { boundsOf, crop, widen } from '../image/crop';
-import { depthsMm } from '../image/depth';
+import { median } from '../../common/statistics';
+import { spacingMmOf, type Volume } from '../../geometry/grid';
+import { boundsOf, crop, widen } from '../../image/crop';
+import { depthsMm } from '../../image/depth';
+import type { WarningCode } from '../warnings';
 import type { Filtered } from './filter';
-import { roundnessOf } from './flood';
+import { roundnessOf } from './grow';
 import type { GreyRange } from './options';
 import { largestPart, takeParts } from './region';
-
-export const DOUBTS = {
-  leak: 'The region seems to leak into its surroundings, so the volume may be too large. Narrow the threshold, or erase the excess.',
-  edge: 'The region touches the edge of the swept volume, so part of the structure may be missing.',
-  faint:
-    'The structure hardly stands out from its surroundings, so its outline is uncertain. Check it in all three planes.',
-} as const;
-
-export type Doubt = keyof typeof DOUBTS;
 
 /** A tube ten times as long as wide is still rounder. */
 const LEAST_ROUNDNESS = 0.4;
@@ -53,7 +45,7 @@ function hasNeck(region: Volume): boolean {
 }
 
 /** Whether a slightly narrower range would cut much of the region off. */
-function hangsOnThreshold(
+function isSensitiveToRange(
   { grid, voxels }: Volume,
   greys: Float32Array,
   range: GreyRange,
@@ -70,7 +62,7 @@ function hangsOnThreshold(
 }
 
 /** `whole` is a mask on the grid of `image`. One that was drawn or edited has no range. */
-export function doubtsAbout(whole: Volume, image: Filtered, range?: GreyRange): Doubt[] {
+export function checkRegion(whole: Volume, image: Filtered, range?: GreyRange): WarningCode[] {
   const bounds = boundsOf(whole);
   if (!bounds) return [];
   const box = widen(bounds, [1, 1, 1]);
@@ -80,7 +72,7 @@ export function doubtsAbout(whole: Volume, image: Filtered, range?: GreyRange): 
   const leaks =
     open > MOST_OPEN_SHARE * (closed + open) ||
     roundnessOf(count, closed + open) < LEAST_ROUNDNESS ||
-    (range && hangsOnThreshold(region, greys, range)) ||
+    (range && isSensitiveToRange(region, greys, range)) ||
     hasNeck(region);
   return [...(leaks ? ['leak' as const] : []), ...(open > 0 ? ['edge' as const] : [])];
 }

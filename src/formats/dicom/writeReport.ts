@@ -1,0 +1,212 @@
+// A measurement report by TID 1500, as a Comprehensive 3D SR.
+import manifest from '../../../package.json';
+import { distance, type Vec3 } from '../../geometry/vector';
+import type { Caliper, CaliperValue } from '../report';
+import { describeStructure, type Structure } from '../structure';
+import { attributes, type Dataset } from './dataset';
+import {
+  encodeSeries,
+  startNamedSeries,
+  type Derivation,
+  type VolumeImages,
+  type WrittenSeries,
+} from './derived';
+import type { SourceSeries } from './identity';
+import { recordModule } from './record';
+import { instanceReferences, unlessEmpty } from './references';
+import * as sr from './srContent';
+import { uidFrom } from './uids';
+
+export interface ReportedStructure extends Structure {
+  readonly volumeMl: number;
+  readonly longestMm: number;
+  readonly diametersMm: Vec3;
+  readonly surfaceMm2: number;
+  readonly change?: { readonly volumeShare: number; readonly longestMm: number };
+  /** Closed and axial. They stand for the structure where no segmentation does. */
+  readonly contoursMm: readonly (readonly Vec3[])[];
+}
+
+export interface ReportContent {
+  readonly structures: readonly ReportedStructure[];
+  readonly calipers: readonly (Caliper & { readonly values: readonly CaliperValue[] })[];
+  /** What was measured. */
+  readonly images: Pick<VolumeImages, 'identity' | 'source'>;
+  /** Of the same structures, in the same order, and in the report's study. */
+  readonly segmentation?: SourceSeries;
+  readonly keyImages?: SourceSeries;
+}
+
+const tracking = (identifier: string, uid: string): Dataset[] => [
+  sr.textItem('HAS OBS CONTEXT', 'trackingId', identifier),
+  sr.uidItem('HAS OBS CONTEXT', 'trackingUid', uid),
+];
+
+const comment = (words: string): Dataset[] =>
+  words.trim() ? [sr.textItem('CONTAINS', 'comment', words)] : [];
+
+/** At 12 bytes each, well within what Graphic Data can hold. */
+const MOST_POINTS = 1000;
+
+function regionItems(
+  { contoursMm }: ReportedStructure,
+  index: number,
+  { images, segmentation }: ReportContent,
+  frameUid: string,
+): Dataset[] {
+  const region = segmentation
+    ? sr.contentItem('CONTAINS', 'IMAGE', 'segment', {
+        ReferencedSOPSequence: {
+          ...instanceReferences(segmentation.instances)[0],
+          ...attributes({ ReferencedSegmentNumber: index + 1 }),
+        },
+      })
+    : contoursMm.map((contour) => {
+        const every = Math.ceil(contour.length / MOST_POINTS);
+        const closed = [...contour.filter((_, n) => n % every === 0), contour[0]];
+        return sr.pointsItem('CONTAINS', 'volumeSurface', 'POLYGON', closed, frameUid);
+      });
+  const source = images.source?.seriesInstanceUid;
+  const sources = source ? [sr.uidItem('CONTAINS', 'sourceSeries', source)] : [];
+  return [...(Array.isArray(region) ? region : [region]), ...sources];
+}
+
+function structureNumbers(structure: ReportedStructure): Dataset[] {
+  const { volumeRangeMl, guessedShare, diametersMm, change } = structure;
+  const numbers: [sr.Concept, number | undefined, sr.Concept][] = [
+    ['volume', structure.volumeMl, 'ml'],
+    ['leastVolume', volumeRangeMl?.[0], 'ml'],
+    ['mostVolume', volumeRangeMl?.[1], 'ml'],
+    ['longestDiameter', structure.longestMm, 'mm'],
+    ['long axis', diametersMm[0], 'mm'],
+    ['perpendicularAxis', diametersMm[1], 'mm'],
+    ['short axis', diametersMm[2], 'mm'],
+    ['surfaceArea', structure.surfaceMm2, 'mm2'],
+    ['guessedShare', guessedShare && 100 * guessedShare, 'percent'],
+    ['volumeChange', change && 100 * change.volumeShare, 'percent'],
+    ['diameterChange', change?.longestMm, 'mm'],
+  ];
+  return numbers.flatMap<Dataset>(([concept, value, unit]) =>
+    value === undefined ? [] : sr.numberItem(concept, value, unit),
+  );
+}
+
+/** In the layouts that Cornerstone's adapters read. */
+function caliperItems(caliper: ReportContent['calipers'][number], frameUid: string): Dataset[] {
+  const { tool, pointsMm: points, values } = caliper;
+  if (tool === 'ArrowAnnotate')
+    return [sr.pointsItem('CONTAINS', 'source', 'POLYLINE', points, frameUid)];
+  const [a, b, c, d] = points;
+  // DICOM wants an ellipse's major axis first.
+  const axes = d && distance(c, d) > distance(a, b) ? [c, d, a, b] : points;
+  const shapes = {
+    Length: [points],
+    Bidirectional: [axes.slice(0, 2), axes.slice(2)],
+    Angle: [[a, b, b, c]],
+    EllipticalROI: [axes],
+  }[tool];
+  const type = tool === 'EllipticalROI' ? 'ELLIPSE' : 'POLYLINE';
+  return values.map(({ quantity, value, unit }, n) => {
+    const shape = shapes[n] && sr.pointsItem('INFERRED FROM', 'source', type, shapes[n], frameUid);
+    return sr.numberItem(quantity, value, unit, shape);
+  });
+}
+
+function evidenceOf(
+  { images, segmentation, keyImages }: ReportContent,
+  ownUid?: string,
+): Dataset[] {
+  const all = [
+    { studyUid: images.identity.StudyInstanceUID, source: images.source },
+    ...[segmentation, keyImages].map((source) => ({ studyUid: ownUid, source })),
+  ];
+  const studyUids = new Set(all.flatMap(({ studyUid, source }) => (source && studyUid) ?? []));
+  return [...studyUids].map((StudyInstanceUID) =>
+    attributes({
+      StudyInstanceUID,
+      ReferencedSeriesSequence: all.flatMap<Dataset>(({ studyUid, source }) =>
+        source && studyUid === StudyInstanceUID
+          ? attributes({
+              SeriesInstanceUID: source.seriesInstanceUid,
+              ReferencedSOPSequence: instanceReferences(source.instances),
+            })
+          : [],
+      ),
+    }),
+  );
+}
+
+function imageLibrary({ images, keyImages }: ReportContent): Dataset {
+  const groups = [images.source, keyImages].flatMap<Dataset>((source) => {
+    const entries = instanceReferences(source?.instances ?? []).map((ReferencedSOPSequence) =>
+      sr.contentItem('CONTAINS', 'IMAGE', undefined, { ReferencedSOPSequence }),
+    );
+    return source ? sr.container('imageGroup', entries) : [];
+  });
+  return sr.container('imageLibrary', groups);
+}
+
+/** All points must be in the derivation's frame of reference. */
+export function writeReport(content: ReportContent, derivation: Derivation): WrittenSeries {
+  const { structures, calipers } = content;
+  const { identity, record } = derivation;
+  const series = startNamedSeries(sr.REPORT_SOP_CLASS, 'SR', derivation);
+  const frameUid = derivation.frameOfReferenceUid ?? series.uid('frame of reference');
+  const groups = [
+    ...structures.map((structure, n) => [
+      ...tracking(
+        structure.name.trim() || `Structure ${n + 1}`,
+        structure.trackingUid ?? series.uid(`structure ${n}`),
+      ),
+      ...regionItems(structure, n, content, frameUid),
+      ...structureNumbers(structure),
+      ...comment(describeStructure(structure)),
+    ]),
+    ...calipers.map((caliper, n) => [
+      ...tracking(sr.TOOL_PREFIX + caliper.tool, caliper.trackingUid ?? series.uid(`caliper ${n}`)),
+      ...caliperItems(caliper, frameUid),
+      ...comment(caliper.name),
+    ]),
+  ];
+  const notes = comment(derivation.method);
+  const ownRecord = {
+    ...record,
+    frameOfReferenceUid: frameUid,
+    caliperViews: calipers.map(({ viewPlaneNormal, viewUp }) => ({ viewPlaneNormal, viewUp })),
+  };
+  const dataset = {
+    ...series.instance(1),
+    ...recordModule(ownRecord),
+    ...sr.contentItem(undefined, 'CONTAINER', 'report', {
+      ContinuityOfContent: 'SEPARATE',
+      ContentTemplateSequence: attributes({ MappingResource: 'DCMR', TemplateIdentifier: '1500' }),
+      ContentSequence: [
+        sr.codeItem('HAS CONCEPT MOD', 'language', 'english'),
+        sr.codeItem('HAS OBS CONTEXT', 'observerType', 'device'),
+        sr.uidItem('HAS OBS CONTEXT', 'deviceUid', uidFrom(manifest.name)),
+        sr.textItem('HAS OBS CONTEXT', 'deviceName', manifest.name),
+        sr.codeItem('HAS CONCEPT MOD', 'procedure', 'ultrasonography'),
+        imageLibrary(content),
+        sr.container(
+          'measurements',
+          groups.map((children) => sr.container('group', children)),
+        ),
+        ...(notes.length > 0 ? [sr.container('evaluations', notes)] : []),
+      ],
+    }),
+    ...attributes({
+      CompletionFlag: 'COMPLETE',
+      VerificationFlag: 'UNVERIFIED',
+      ReferencedPerformedProcedureStepSequence: [],
+      PerformedProcedureCodeSequence: [],
+      CodingSchemeIdentificationSequence: attributes({
+        CodingSchemeDesignator: sr.PRIVATE_SCHEME,
+        CodingSchemeName: manifest.name,
+      }),
+      CurrentRequestedProcedureEvidenceSequence: unlessEmpty(
+        evidenceOf(content, identity.StudyInstanceUID),
+      ),
+    }),
+  };
+  return encodeSeries([dataset]);
+}

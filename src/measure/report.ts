@@ -1,0 +1,49 @@
+import { InputError } from '../common/errors';
+import type { Derivation, WrittenSeries } from '../formats/dicom/derived';
+import { writeReport, type ReportContent } from '../formats/dicom/writeReport';
+import { CALIPER_POINTS, type Caliper } from '../formats/report';
+import type { Structure } from '../formats/structure';
+import { sectionAt, type Surface } from '../geometry/surface';
+import { withKeyholes } from '../geometry/loops';
+import type { Vec3 } from '../geometry/vector';
+import { valuesOf } from './calipers';
+import { shapeOf } from './metrics';
+import { changeOf, type Earlier } from './reportText';
+
+export interface ReportRequest extends Omit<ReportContent, 'structures' | 'calipers'> {
+  readonly structures: readonly (Structure & { readonly earlier?: Earlier })[];
+  readonly calipers: readonly Caliper[];
+}
+
+/** This many give the volume back to within a percent. */
+const SECTIONS = 32;
+
+function axialContours(surface: Surface): Vec3[][] {
+  const heights = surface.points.filter((_, at) => at % 3 === 2).sort();
+  // In whole hundredths, so that the steps stay even when they are read back.
+  const stepMm = Math.ceil((100 * (heights[heights.length - 1] - heights[0])) / SECTIONS) / 100;
+  const firstMm = Number((heights[0] + stepMm / 2).toFixed(2));
+  return Array.from({ length: SECTIONS }, (_, n) => firstMm + n * stepMm).flatMap((z) =>
+    withKeyholes(sectionAt(surface, z)).map((loop) => loop.map(([x, y]): Vec3 => [x, y, z])),
+  );
+}
+
+/** Measures everything again from its mask or points, and writes the DICOM report. */
+export function measurementReport(request: ReportRequest, derivation: Derivation): WrittenSeries {
+  const structures = request.structures.map((structure) => {
+    const { surface, metrics } = shapeOf(structure.mask);
+    return {
+      ...structure,
+      ...metrics,
+      change: structure.earlier && changeOf({ metrics }, structure.earlier),
+      contoursMm: request.segmentation ? [] : axialContours(surface),
+    };
+  });
+  const calipers = request.calipers.map((caliper) => {
+    const { tool, pointsMm } = caliper;
+    if (pointsMm.length !== CALIPER_POINTS[tool] || !pointsMm.flat().every(Number.isFinite))
+      throw new InputError('A measurement is unfinished. Finish or delete it, and save again.');
+    return { ...caliper, values: valuesOf(caliper) };
+  });
+  return writeReport({ ...request, structures, calipers }, derivation);
+}
