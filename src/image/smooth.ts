@@ -24,6 +24,23 @@ function blur(values: Float32Array, size: Vec3, passes: number): Float32Array {
   return source;
 }
 
+/** Two passes in one, [1 4 6 4 1] / 16, along each axis. The grid needs a margin of two zeros. */
+export function blurPadded(values: Float32Array, size: Vec3): Float32Array {
+  const [first, second] = [new Float32Array(values.length), new Float32Array(values.length)];
+  const along = (source: Float32Array, target: Float32Array, step: number): void => {
+    for (let at = 2 * step, end = source.length - 2 * step; at < end; at++) {
+      target[at] =
+        0.375 * source[at] +
+        0.25 * (source[at - step] + source[at + step]) +
+        0.0625 * (source[at - 2 * step] + source[at + 2 * step]);
+    }
+  };
+  along(values, first, 1);
+  along(first, second, size[0]);
+  along(second, first.fill(0), size[0] * size[1]);
+  return first;
+}
+
 /**
  * A binomial blur with a variance of half a voxel squared for each pass. Empty voxels (0) stay empty
  * and do not darken their neighbours.

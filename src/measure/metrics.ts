@@ -27,6 +27,8 @@ export interface Shape {
 }
 
 const DISCS = 20;
+/** Enough to tell roughly where the longest diameter lies. */
+const SAMPLED_VERTICES = 4000;
 
 /** For each disc, the triangles that cross its middle, so that no section visits them all. */
 function slabsOf({ points, triangles }: Surface, discMm: number): Surface[] {
@@ -69,29 +71,41 @@ function areaMm2({ points, triangles }: Surface): number {
 }
 
 /** The vertices that reach farthest each way along a unit vector, and how far apart along it. */
-function extentAlong({ points }: Surface, [x, y, z]: Vec3): { ends: number[]; spanMm: number } {
-  let [low, high, first, last] = [Infinity, -Infinity, 0, 0];
-  for (let at = 0; at < points.length; at += 3) {
+function extentAlong(
+  { points }: Surface,
+  [x, y, z]: Vec3,
+  every = 1,
+): { ends: number[]; spanMm: number } {
+  let low = Infinity;
+  let high = -Infinity;
+  const ends = [0, 0];
+  for (let at = 0; at < points.length; at += 3 * every) {
     const along = x * points[at] + y * points[at + 1] + z * points[at + 2];
-    if (along < low) first = at;
-    if (along > high) last = at;
-    low = Math.min(low, along);
-    high = Math.max(high, along);
+    if (along < low) {
+      low = along;
+      ends[0] = at / 3;
+    }
+    if (along > high) {
+      high = along;
+      ends[1] = at / 3;
+    }
   }
-  return { ends: [first / 3, last / 3], spanMm: high - low };
+  return { ends, spanMm: high - low };
 }
 
 /** The widest of many directions, each then turned toward its own two ends. */
 function longestChord(surface: Surface): [Vec3, Vec3] {
-  const chordAlong = (direction: Vec3): [Vec3, Vec3] => {
-    const [from, to] = extentAlong(surface, direction).ends;
+  const chordAlong = (direction: Vec3, every?: number): [Vec3, Vec3] => {
+    const [from, to] = extentAlong(surface, direction, every).ends;
     return [vertexOf(surface, from), vertexOf(surface, to)];
   };
   const longestFirst = (a: [Vec3, Vec3], b: [Vec3, Vec3]): number =>
     distance(...b) - distance(...a);
   let chords = coarseRays()
     .directions.filter(([, , z]) => z > 0)
-    .map(chordAlong);
+    .map((direction) =>
+      chordAlong(direction, Math.ceil(surface.points.length / 3 / SAMPLED_VERTICES)),
+    );
   for (const kept of [8, 4, 2])
     chords = chords
       .sort(longestFirst)

@@ -1,12 +1,10 @@
 // The surface of a mask, by Gibson's surface nets: one vertex in each cell that the surface crosses.
-import { transformPoint } from '../geometry/affine';
 import { signedVoxelMm3, spacingMmOf, type Volume } from '../geometry/grid';
 import type { Surface } from '../geometry/surface';
-import { perAxis } from '../geometry/vector';
-import { indexAt } from '../image/connected';
+import { perAxis, type Vec3 } from '../geometry/vector';
 import { crop, widen } from '../image/crop';
 import { shrink } from '../image/shrink';
-import { smoothCovered } from '../image/smooth';
+import { blurPadded } from '../image/smooth';
 
 /** Cells are about this large, unless the voxels are larger or the structure is small. */
 const CELL_MM = 0.4;
@@ -19,6 +17,16 @@ const LEAST_HEIGHT = 0.02;
  * second smoothing would take cancels both, for a ball of any size.
  */
 const GIVE_BACK = 3.5;
+
+/** The share of each block of voxels that lies inside. */
+function sharesOf(mask: Volume, factors: Vec3): Volume<Float32Array> {
+  if (factors.every((factor) => factor === 1))
+    return { ...mask, voxels: new Float32Array(mask.voxels) };
+  // Raised by 1, since 0 would count as empty and not as outside.
+  const raised = new Uint8Array(mask.voxels.length);
+  for (let at = 0; at < raised.length; at++) raised[at] = mask.voxels[at] + 1;
+  return shrink({ ...mask, voxels: raised }, factors, (grey) => grey - 1);
+}
 
 /** Above 0 inside the mask and below 0 outside, with the voxels' steps smoothed away. */
 function heightsOf(mask: Volume): Volume<Float32Array> {
@@ -35,19 +43,15 @@ function heightsOf(mask: Volume): Volume<Float32Array> {
       perAxis((axis) => 4 * factors[axis]),
     ),
   );
-  // Raised by 1, since 0 would count as empty and not as outside.
-  const shares = shrink({ ...padded, voxels: padded.voxels.map((voxel) => voxel + 1) }, factors);
-  const once = smoothCovered(shares, 2);
-  const twice = smoothCovered(once, 2).voxels;
-  const voxels = shares.voxels.map((share, at) => {
-    const height = once.voxels[at] + GIVE_BACK * (once.voxels[at] - twice[at]) - 1.5;
-    return share === 2
-      ? Math.max(height, LEAST_HEIGHT)
-      : share === 1
-        ? Math.min(height, -LEAST_HEIGHT)
-        : height;
-  });
-  return { grid: shares.grid, voxels };
+  const { grid, voxels: shares } = sharesOf(padded, factors);
+  const once = blurPadded(shares, grid.size);
+  const twice = blurPadded(once, grid.size);
+  for (let at = 0; at < shares.length; at++) {
+    const height = once[at] + GIVE_BACK * (once[at] - twice[at]) - 0.5;
+    if (shares[at] === 1) once[at] = Math.max(height, LEAST_HEIGHT);
+    else once[at] = shares[at] === 0 ? Math.min(height, -LEAST_HEIGHT) : height;
+  }
+  return { grid, voxels: once };
 }
 
 export function surfaceOf(mask: Volume): Surface {
@@ -55,36 +59,48 @@ export function surfaceOf(mask: Volume): Surface {
   const steps = [1, grid.size[0], grid.size[0] * grid.size[1]];
   const isMirrored = signedVoxelMm3(grid) < 0;
   // A cell is named by its first corner. It sums the points where the surface crosses its edges.
-  const cells = new Map<number, { vertex: number; sum: number[]; count: number }>();
+  const vertexOfCell = new Int32Array(heights.length).fill(-1);
+  const sums: number[] = [];
   const triangles: number[] = [];
-  for (let at = 0; at < heights.length - steps[2]; at++) {
-    for (let axis = 0; axis < 3; axis++) {
-      const here = heights[at];
-      const next = heights[at + steps[axis]];
-      if (here > 0 === next > 0) continue;
-      const point = [...indexAt(at, grid.size)];
-      point[axis] += here / (here - next);
-      const [u, v] = [steps[(axis + 1) % 3], steps[(axis + 2) % 3]];
-      const quad = [at - u - v, at - v, at, at - u].map((name) => {
-        const cell = cells.get(name) ?? { vertex: cells.size, sum: [0, 0, 0], count: 0 };
-        point.forEach((value, n) => (cell.sum[n] += value));
-        cell.count++;
-        cells.set(name, cell);
-        return cell.vertex;
-      });
-      if (here > 0 === isMirrored) quad.reverse();
-      triangles.push(quad[0], quad[1], quad[2], quad[0], quad[2], quad[3]);
-    }
+  function addCrossing(at: number, axis: number): void {
+    const [here, next] = [heights[at], heights[at + steps[axis]]];
+    const along = here / (here - next);
+    const x = (at % steps[1]) + (axis === 0 ? along : 0);
+    const y = (((at / steps[1]) | 0) % grid.size[1]) + (axis === 1 ? along : 0);
+    const z = ((at / steps[2]) | 0) + (axis === 2 ? along : 0);
+    const vertexAt = (cell: number): number => {
+      if (vertexOfCell[cell] < 0) vertexOfCell[cell] = sums.push(0, 0, 0, 0) / 4 - 1;
+      const first = 4 * vertexOfCell[cell];
+      sums[first] += x;
+      sums[first + 1] += y;
+      sums[first + 2] += z;
+      sums[first + 3]++;
+      return vertexOfCell[cell];
+    };
+    const u = steps[(axis + 1) % 3];
+    const v = steps[(axis + 2) % 3];
+    const a = vertexAt(at - u - v);
+    const b = vertexAt(at - v);
+    const c = vertexAt(at);
+    const d = vertexAt(at - u);
+    if (here > 0 === isMirrored) triangles.push(d, c, b, d, b, a);
+    else triangles.push(a, b, c, a, c, d);
   }
-  const points = new Float64Array(3 * cells.size);
-  for (const { vertex, sum, count } of cells.values()) {
-    points.set(
-      transformPoint(
-        grid.indexToWorld,
-        perAxis((axis) => sum[axis] / count),
-      ),
-      3 * vertex,
-    );
+  const [, row, plane] = steps;
+  for (let at = 0; at < heights.length - plane; at++) {
+    const isInside = heights[at] > 0;
+    if (isInside !== heights[at + 1] > 0) addCrossing(at, 0);
+    if (isInside !== heights[at + row] > 0) addCrossing(at, 1);
+    if (isInside !== heights[at + plane] > 0) addCrossing(at, 2);
+  }
+  const m = grid.indexToWorld;
+  const points = new Float64Array((3 * sums.length) / 4);
+  for (let from = 0, to = 0; from < sums.length; from += 4) {
+    for (let axis = 0; axis < 3; axis++) {
+      const sum =
+        m[axis] * sums[from] + m[4 + axis] * sums[from + 1] + m[8 + axis] * sums[from + 2];
+      points[to++] = m[12 + axis] + sum / sums[from + 3];
+    }
   }
   return { points, triangles: Uint32Array.from(triangles) };
 }

@@ -11,6 +11,9 @@ const DARKEST_UNCLIPPED = 10;
 /** Of the brightness. Compression leaves less, so coarser speckle needs less proof that it had none. */
 const COARSE_GRAIN = 0.2;
 
+/** Speckle with this share of its voxels near white is clipped, and grows less than it would. */
+const [NEAR_WHITE, CLIPPED_SHARE] = [245, 0.02];
+
 /** From a grey level to the power of its echo, up to a factor. With 0 dB the grey is kept. */
 export function powerOfGrey(dynamicRangeDb: number): (grey: number) => number {
   const nepersPerGrey = (SCANNERS_SHARE * dynamicRangeDb * Math.LN10) / 10 / 255;
@@ -21,17 +24,18 @@ export function powerOfGrey(dynamicRangeDb: number): (grey: number) => number {
 function textureOf(
   { grid, voxels }: Volume,
   offsets: readonly number[],
-): { mean: number; grain: number } {
-  let [greys, steps, count] = [0, 0, 0];
+): { mean: number; grain: number; whiteShare: number } {
+  let [greys, steps, whites, count] = [0, 0, 0, 0];
   for (const step of [1, grid.size[0], grid.size[0] * grid.size[1]]) {
     for (const at of offsets) {
       if (!voxels[at] || !voxels[at + step]) continue;
       greys += voxels[at];
       steps += Math.abs(voxels[at + step] - voxels[at]);
+      whites += Number(voxels[at] >= NEAR_WHITE);
       count++;
     }
   }
-  return { mean: greys / count, grain: steps / count };
+  return { mean: greys / count, grain: steps / count, whiteShare: whites / count };
 }
 
 /**
@@ -45,5 +49,6 @@ export function looksCompressed(volume: Volume, sides: readonly number[][]): boo
   if (!(bright.grain > LEAST_GRAIN)) return false;
   const growth = Math.log(bright.grain / dark.grain) / Math.log(bright.mean / dark.mean);
   const tolerance = bright.grain > COARSE_GRAIN * bright.mean ? 0.3 : 0.12;
+  if (bright.whiteShare > CLIPPED_SHARE && dark.mean >= DARKEST_UNCLIPPED) return growth < 0.4;
   return dark.mean < DARKEST_UNCLIPPED || !(Math.abs(growth - 1) < tolerance);
 }

@@ -3,7 +3,7 @@
 import { clamp, median, quantile } from '../../common/statistics';
 import { spacingMmOf, voxelMm3, type Volume } from '../../geometry/grid';
 import { add, perAxis, type Vec3 } from '../../geometry/vector';
-import { indexAt } from '../../image/connected';
+import { indexAt, takeConnected } from '../../image/connected';
 import { boundsOf, crop, widen } from '../../image/crop';
 import { depthsMm } from '../../image/depth';
 import { shrink } from '../../image/shrink';
@@ -29,20 +29,38 @@ const QUARTILE_SPAN = 1.349;
 /** Nearer to either side's grey than this share of the step, speckle would cross the threshold. */
 const LEAST_SHARE = 0.25;
 
-const LEVELS = [0.3, 0.4, 0.5, 0.6, 0.7];
+/** Beyond this many deviations from its side's middle, a value is a wall or a neighbour, not speckle. */
+const SPECKLE_REACH = 4;
 
 const spreadOf = (values: ArrayLike<number>): number =>
   (quantile(values, 0.75) - quantile(values, 0.25)) / QUARTILE_SPAN;
 
-/** The number of voxels within the half-power surface. `shares` run from 0 outside to 1 inside. */
-function countWithin(shares: Float32Array, coreCount: number): number {
-  const radiusAt = (level: number): number =>
-    Math.cbrt(shares.reduce((count, share) => count + Number(share > level), coreCount));
-  // One level alone would stick to the voxels of a sharp edge.
-  const radius = LEVELS.reduce((sum, level) => sum + radiusAt(level), 0) / LEVELS.length;
-  const blur = (radiusAt(0.25) - radiusAt(0.75)) / QUARTILE_SPAN;
-  // Blur draws a curved surface inward, by its variance over the radius.
-  return (radius + blur ** 2 / radius) ** 3;
+/**
+ * How many of the band's voxels are inside, from the sum of their powers. Blur keeps that sum and
+ * speckle averages out of it. A count of voxels past a level would not do: speckle is stronger on the
+ * bright side, and so crosses the level more often from there.
+ */
+function countInside(band: Float32Array, inner: Float32Array, outer: Float32Array): number {
+  const ends = [inner, outer].flatMap((side) =>
+    [-1, 1].map((sign) => median(side) + sign * SPECKLE_REACH * spreadOf(side)),
+  );
+  const [lowest, highest] = [Math.min(...ends), Math.max(...ends)];
+  const [mixed, inside, outside] = [band, inner, outer].map(
+    (powers) =>
+      powers.reduce((sum, power) => sum + clamp(power, lowest, highest), 0) / powers.length,
+  );
+  return band.length * clamp((mixed - outside) / (inside - outside), 0, 1);
+}
+
+/** The share of the way from outside to inside at which a falling count reaches `wanted`. */
+function findShare(countAt: (share: number) => number, wanted: number): number {
+  let [low, high] = [LEAST_SHARE, 1 - LEAST_SHARE];
+  for (let halving = 0; halving < 8; halving++) {
+    const middle = (low + high) / 2;
+    if (countAt(middle) > wanted) low = middle;
+    else high = middle;
+  }
+  return (low + high) / 2;
 }
 
 /** `rough` is a first outline on the grid of `image`. Undefined if it has no surroundings. */
@@ -96,17 +114,20 @@ export function findEdge(
   const powers = gaussian(shrink(raw, factors, toPower), POWER_FILTER_MM).voxels;
   // Filled gaps have no power of their own.
   powers.forEach((power, at) => (powers[at] = power || toPower(greys[at])));
-  const [insidePower, outsidePower] = [inner, outer].map((side) => median(pick(side, powers)));
-  const shares = pick(band, powers).map(
-    (power) => (power - outsidePower) / (insidePower - outsidePower),
-  );
-  const bandShare = clamp((countWithin(shares, coreCount) - coreCount) / band.length, 0, 1);
-  const matched = quantile(pick(band, greys), step > 0 ? 1 - bandShare : bandShare);
+  const wanted =
+    coreCount + countInside(pick(band, powers), pick(inner, powers), pick(outer, powers));
+  const deepest = depths.indexOf(deepestMm);
+  // Only what is joined to the middle will be kept, with its holes filled, so only that is counted.
+  const countAt = (share: number): number => {
+    const isIn = new Uint8Array(greys.length);
+    for (const at of band) isIn[at] = Number((greys[at] - outsideGrey) / step > share);
+    for (let at = 0; at < isIn.length; at++) if (greys[at] && depths[at] >= coreMm) isIn[at] = 1;
+    return takeConnected(isIn, box.size, deepest).length;
+  };
   return {
-    threshold:
-      outsideGrey + step * clamp((matched - outsideGrey) / step, LEAST_SHARE, 1 - LEAST_SHARE),
+    threshold: outsideGrey + step * findShare(countAt, wanted),
     contrast: Math.abs(step) / Math.hypot(spreadOf(inside), spreadOf(outside)),
     dynamicRangeDb,
-    deepest: add(box.first, indexAt(depths.indexOf(deepestMm), box.size)),
+    deepest: add(box.first, indexAt(deepest, box.size)),
   };
 }

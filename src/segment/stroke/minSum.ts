@@ -1,6 +1,6 @@
 import type { Rays } from './rays';
 
-const SWEEPS = 6;
+const SWEEPS = 4;
 /** Adjoining rays differ by at most this many labels. */
 const WIDEST_STEP = 4;
 
