@@ -1,0 +1,140 @@
+// A visit as a DICOM Key Object Selection, whose standard part lists the objects for other programs.
+import { unzipSync } from 'fflate';
+import { InputError } from '../../common/errors';
+import type { BlobFile } from '../blobTasks';
+import { unpack } from '../blobs';
+import { attributes, text, type Dataset } from '../dicom/dataset';
+import { code } from '../dicom/derived';
+import { encodeDicom } from '../dicom/encode';
+import { sourceSeriesOf, type Identity, type SourceSeries } from '../dicom/identity';
+import { startSeries } from '../dicom/modules';
+import { isDicom, parseDicom } from '../dicom/parse';
+import { privateBlock, privateValues } from '../dicom/privateBlock';
+import { instanceReferences } from '../dicom/references';
+import type { InputFile } from '../inputFile';
+import { MOST_BYTES, MOST_BYTES_IN_WORDS } from '../limits';
+import { VISIT_VERSION, visitSchema, type Visit, type VisitSeries } from './visit';
+
+const KEY_OBJECT_SELECTION = '1.2.840.10008.5.1.4.1.1.88.59';
+/** Registrations, structure sets and reports. */
+const NOT_AN_IMAGE = /\.(66\.1|481\.3|88\.\d+)$/;
+
+export interface ManifestRequest {
+  readonly visit: Visit;
+  readonly identity: Identity;
+  readonly seriesNumber: number;
+}
+
+/** DICOM files, each with what tells it from the others. */
+export interface ListedFile extends BlobFile {
+  readonly seriesUid: string;
+  readonly modality: string;
+  /** Date and time as in DICOM, run together. */
+  readonly savedAt: string;
+  readonly seriesNumber: number;
+  /** If it is a manifest of ours. */
+  readonly visit?: Visit;
+}
+
+const evidenceOf = (series: readonly VisitSeries[]): Dataset[] =>
+  series.map(({ seriesInstanceUid, instances }) =>
+    attributes({
+      SeriesInstanceUID: seriesInstanceUid,
+      ReferencedSOPSequence: instanceReferences(instances),
+    }),
+  );
+
+export function writeManifest({ visit, identity, seriesNumber }: ManifestRequest): {
+  blob: Blob;
+  source: SourceSeries;
+} {
+  // A selection that names objects of several studies must be stored in each, so it names its own.
+  const listed = Object.values(visit.series)
+    .flat()
+    .filter(({ studyUid }) => studyUid === identity.StudyInstanceUID);
+  const options = { ...identity, seriesNumber, description: 'Freehand ultrasound: saved work' };
+  const dataset = {
+    ...startSeries(KEY_OBJECT_SELECTION, 'KO', options).instance(1),
+    ...attributes({
+      ReferencedPerformedProcedureStepSequence: [],
+      ValueType: 'CONTAINER',
+      ConceptNameCodeSequence: code('113030', 'DCM', 'Manifest'),
+      ContinuityOfContent: 'SEPARATE',
+      ContentTemplateSequence: attributes({ MappingResource: 'DCMR', TemplateIdentifier: '2010' }),
+      CurrentRequestedProcedureEvidenceSequence: attributes({
+        StudyInstanceUID: identity.StudyInstanceUID,
+        ReferencedSeriesSequence: evidenceOf(listed),
+      }),
+      ContentSequence: listed
+        .flatMap(({ instances }) => instances)
+        .map((instance) =>
+          attributes({
+            RelationshipType: 'CONTAINS',
+            ValueType: NOT_AN_IMAGE.test(instance.sopClassUid) ? 'COMPOSITE' : 'IMAGE',
+            ReferencedSOPSequence: instanceReferences([instance]),
+          }),
+        ),
+    }),
+    ...privateBlock({ formatVersion: [1], record: [JSON.stringify({ visit })] }),
+  };
+  const blob = new Blob([encodeDicom(dataset)], { type: 'application/dicom' });
+  return { blob, source: sourceSeriesOf([dataset]) };
+}
+
+function visitOf(dataset: Dataset): Visit | undefined {
+  const [json] = privateValues(dataset, 'record');
+  if (text(dataset, 'SOPClassUID') !== KEY_OBJECT_SELECTION || json === undefined) return undefined;
+  let version: unknown;
+  try {
+    const { visit } = JSON.parse(String(json));
+    version = visit.version;
+    return visitSchema.parse(visit);
+  } catch (cause) {
+    throw new InputError(
+      Number(version) > VISIT_VERSION
+        ? 'The work was saved by a newer release. Update ohif-freehand-us to restore it.'
+        : 'The list of the saved work is damaged. Open its parts one by one, under Save.',
+      { cause },
+    );
+  }
+}
+
+function unzipped(file: InputFile): InputFile[] {
+  if (file.bytes[0] !== 0x50 || file.bytes[1] !== 0x4b || isDicom(file.bytes)) return [file];
+  let totalBytes = 0;
+  try {
+    const entries = unzipSync(file.bytes, {
+      filter: ({ originalSize }) => (totalBytes += originalSize) <= MOST_BYTES,
+    });
+    if (totalBytes <= MOST_BYTES)
+      return Object.entries(entries).map(([name, bytes]) => ({ name, bytes }));
+  } catch (cause) {
+    throw new InputError(`${file.name} is a damaged ZIP file. Download it again.`, { cause });
+  }
+  throw new InputError(`${file.name} holds more than ${MOST_BYTES_IN_WORDS}. Unpack it first.`);
+}
+
+/** The DICOM among these files, and in ZIP files among them. */
+export async function listDicomFiles(blobs: readonly BlobFile[]): Promise<ListedFile[]> {
+  const files = (await Promise.all(blobs.map(unpack))).flat().flatMap(unzipped);
+  return files
+    .filter(({ bytes }) => isDicom(bytes))
+    .map(({ name, bytes }) => {
+      const dataset = parseDicom(bytes);
+      const field = (keyword: string): string => text(dataset, keyword) ?? '';
+      return {
+        name,
+        blob: new Blob([bytes.slice()]),
+        seriesUid: field('SeriesInstanceUID'),
+        modality: field('Modality'),
+        savedAt: field('ContentDate') + field('ContentTime'),
+        seriesNumber: Number(field('SeriesNumber')),
+        visit: visitOf(dataset),
+      };
+    });
+}
+
+/** What is needed to refer to a file that has just been written. */
+export async function describeWritten(blob: Blob): Promise<SourceSeries> {
+  return sourceSeriesOf([parseDicom(new Uint8Array(await blob.arrayBuffer()))]);
+}
