@@ -6,13 +6,13 @@ import { isCalibration, kindOf } from '../formats/fileKinds';
 import { isHiddenFile, namingFile } from '../formats/inputFile';
 import { dataPathOf, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../formats/recording';
-import { readPoseTable } from '../formats/tables/poseTable';
+import { describeUnusable } from '../formats/unusableFiles';
 import { readWhole } from '../runtime/readWhole';
 import type { Context } from './command';
 import { readOptionsOf } from './readFlags';
 
 export const SWEEPS_HELP =
-  'tracked DICOM, a PLUS sequence, or images with --poses; files or folders';
+  'tracked DICOM, a sequence, or images or a video with --poses; files or folders';
 
 /** The named files, and all that the named folders hold, but for hidden ones. Each comes once. */
 export async function listFiles(paths: readonly string[]): Promise<string[]> {
@@ -28,6 +28,8 @@ export async function listFiles(paths: readonly string[]): Promise<string[]> {
 }
 
 async function detachedDataOf(file: InputFile): Promise<string | undefined> {
+  const image = file.name.replace(/\.hdr(\.gz)?$/, '.img$1');
+  if (image !== file.name && existsSync(image)) return image;
   if (!/\.(mhd|nhdr)$/i.test(file.name) || kindOf(file) !== 'raster') return undefined;
   const { dataFile } = await namingFile(file.name, () => parseRaster(file.bytes));
   const name = dataFile && dataPathOf(file.name, dataFile);
@@ -63,16 +65,17 @@ export async function withNamedInputs(
     const config = await readOne(readFlags.config);
     if (!isCalibration(config)) {
       throw new InputError(
-        `${config.name} is not an XML file or a matrix. Give --config a PLUS config, or 16 numbers.`,
+        `${config.name} is not an XML file with a PlusConfiguration, or a matrix. ` +
+          (describeUnusable(config) ??
+            'Give --config a PLUS config, an ITK transform, or 16 numbers.'),
       );
     }
     files = [...files.filter((file) => !isCalibration(file)), config];
   }
   if (readFlags.poses !== undefined) {
     const poses = await readOne(readFlags.poses);
-    // The table's reader says what is wrong with it.
-    if (!/^(raster|poses)$/.test(kindOf(poses) ?? ''))
-      await namingFile(poses.name, () => readPoseTable(poses.bytes));
+    const reason = !kindOf(poses) && describeUnusable(poses);
+    if (reason) throw new InputError(`${poses.name}: ${reason}`);
     const isSame = ({ name }: InputFile): boolean =>
       path.resolve(name) === path.resolve(poses.name);
     files = [...files.filter((file) => kindOf(file) !== 'poses' && !isSame(file)), poses];

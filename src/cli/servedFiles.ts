@@ -19,7 +19,9 @@ async function addConverted(store: Store, files: InputFile[], context: Context):
     for (let at = 0; at < bytes.length; at += 2 ** 30) sum.update(bytes.subarray(at, at + 2 ** 30));
     return sum;
   }, createHash('sha256'));
-  const seed = hash.update(JSON.stringify(readOptionsOf(context.readFlags))).digest('hex');
+  // A file's name is no part of what it holds.
+  const options = { ...readOptionsOf(context.readFlags), posesFile: undefined };
+  const seed = hash.update(JSON.stringify(options)).digest('hex');
   for (const [at, recording] of recordings.entries()) {
     const { mtime } = await stat(recording.name);
     const parts = convertRecording(recording, { uidSeed: `${seed} ${at}`, date: mtime });
@@ -29,10 +31,10 @@ async function addConverted(store: Store, files: InputFile[], context: Context):
 
 /** Not so a detached header, or poses with no images. */
 function standsAlone(file: InputFile): boolean {
-  if (kindOf(file) !== 'raster') return kindOf(file) !== 'poses';
+  if (kindOf(file) !== 'raster') return !/^(poses|numbers|video|picture)$/.test(kindOf(file) ?? '');
   try {
     const { sizes, dataFile } = parseRaster(file.bytes);
-    return !dataFile && !sizes.includes(0);
+    return !dataFile && sizes[0] * sizes[1] > 1 && sizes[2] > 1;
   } catch {
     return true;
   }

@@ -1,21 +1,33 @@
 import { InputError } from '../common/errors';
 import type { Affine } from '../geometry/affine';
-import { settlePixelSize } from '../sweep/poseChecks';
 import { maskBounds } from '../sweep/footprint';
 import { estimateLag, type Lag } from '../sweep/lag';
 import { drawMask, type MaskShape } from '../sweep/mask';
-import { posesAt } from '../sweep/poseStream';
+import { applyOwnAxes, settlePixelSize } from '../sweep/poseChecks';
 import type { Frame } from '../sweep/sweep';
 import type { ImageSeries, Tracking } from './imageSeries';
+import { frameTimesOf, matchPoses, NO_CLOCKS, rowsOf } from './matchPoses';
 import type { PlusConfig } from './plus/config';
 import { chooseRoute, CROPPED } from './plus/route';
-import { describeStep, posesAlong } from './plus/transformGraph';
-import type { ReadOptions, Recording } from './recording';
+import { describeStep, posesAlong, type Link, type Step } from './plus/transformGraph';
+import type { ReadOptions } from './readOptions';
+import type { Recording } from './recordingType';
 
-/** No tracker is this slow. */
-const LONGEST_INTERVAL_S = 0.9;
-
-type Poses = readonly (Affine | undefined)[];
+/** What calibrating a probe starts from. */
+export interface UncalibratedRecording extends Pick<
+  ImageSeries,
+  'name' | 'width' | 'height' | 'statedPixelMm' | 'crop'
+> {
+  readonly frames: readonly {
+    readonly pixels: Uint8Array;
+    readonly timeS?: number;
+    /** Absent where tracking was lost or there is no image. */
+    readonly probeToReference?: Affine;
+  }[];
+  readonly mask: Uint8Array;
+  readonly config?: PlusConfig;
+  readonly warnings: string[];
+}
 
 /** A config's shapes describe the whole image, unless it names the cropped one or fits in it. */
 function configuredShape(
@@ -38,82 +50,92 @@ function configuredShape(
   };
 }
 
-/** Images with no times of their own take those of the poses, if there is one for each. */
-function timed(series: ImageSeries, { count, timesS }: Tracking): ImageSeries {
-  const { frames } = series;
-  if (count !== frames.length || frames.some(({ timeS }) => timeS !== undefined)) return series;
-  return { ...series, frames: frames.map((frame, at) => ({ ...frame, timeS: timesS?.[at] })) };
-}
-
-function clocksOf(
-  { frames }: ImageSeries,
-  { timesS }: Tracking,
-): [number[], readonly number[]] | undefined {
-  const frameTimesS = frames.map(({ timeS }) => timeS ?? NaN);
-  return timesS && frameTimesS.every(Number.isFinite) ? [frameTimesS, timesS] : undefined;
-}
-
-const NO_CLOCKS = 'A lag needs a time for every image and pose, and some have none. Leave it out.';
-
-/** Needs no calibration, since the probe's own marker moves up and down with it. */
-export function measureLag(images: ImageSeries, tracking: Tracking, config?: PlusConfig): Lag {
-  const series = timed(images, tracking);
-  const [, timesS] = clocksOf(series, tracking) ?? [];
-  if (!timesS) throw new InputError(NO_CLOCKS);
-  const hasProbe = tracking.links.some(({ from }) => from === 'Probe');
-  const fromProbe = hasProbe
-    ? { transforms: [], shape: {}, ...config, imageFrame: 'Probe' }
-    : config;
-  const poses = posesAlong(chooseRoute(tracking.links, fromProbe, new Set()), tracking.count);
-  const { width, height } = series;
-  const mask = drawMask(
-    width,
-    height,
+const maskOf = (series: ImageSeries, config?: PlusConfig): Uint8Array =>
+  drawMask(
+    series.width,
+    series.height,
     configuredShape(series, config) ?? { rectangle: series.region },
   );
-  const frames = series.frames.filter(({ isBlank }) => !isBlank);
-  return estimateLag({ width, frames }, maskBounds({ width, height, mask, frames: [] }), {
+
+/** The chain from the probe's marker, which needs no calibration. */
+function probeRoute(
+  tracking: Tracking,
+  config: PlusConfig | undefined,
+  options: ReadOptions,
+  warnings: Set<string>,
+  referenceFrame = config?.referenceFrame,
+): Step[] {
+  const fromProbe = { transforms: [], shape: {}, ...config, imageFrame: 'Probe', referenceFrame };
+  return chooseRoute(tracking, { ...fromProbe, isBareMatrix: false }, options, warnings);
+}
+
+/** The probe's own marker moves up and down with the image, so it serves where there is one. */
+export function measureLag(
+  series: ImageSeries,
+  tracking: Tracking,
+  config: PlusConfig | undefined,
+  options: ReadOptions,
+): Lag {
+  const [{ timesS, links }, { width, height }] = [tracking, series];
+  const frameTimesS = frameTimesOf(series, tracking, rowsOf(series, tracking));
+  if (!timesS || frameTimesS.includes(undefined)) throw new InputError(NO_CLOCKS);
+  const hasProbe =
+    links.some(({ from }) => from === 'Probe') || !links.some(({ from }) => from === 'Image');
+  const route = (hasProbe ? probeRoute : chooseRoute)(tracking, config, options, new Set());
+  const frames = series.frames
+    .map((frame, at) => ({ ...frame, timeS: frameTimesS[at] }))
+    .filter(({ isBlank }) => !isBlank);
+  const bounds = maskBounds({ width, height, mask: maskOf(series, config), frames: [] });
+  return estimateLag({ width, frames }, bounds, {
     timesS,
-    poses,
+    poses: posesAlong(route, tracking.count),
   });
 }
 
-const spanOf = (timesS: readonly number[]): string =>
-  `${timesS[0].toFixed(2)} to ${timesS[timesS.length - 1].toFixed(2)} s`;
+export function attachProbePoses(
+  series: ImageSeries,
+  tracking: Tracking,
+  config: PlusConfig | undefined,
+  options: ReadOptions,
+  to?: string,
+): UncalibratedRecording {
+  const { name, width, height, statedPixelMm, crop, warnings } = series;
+  const route = probeRoute(tracking, config, options, warnings, to);
+  const lagMs =
+    options.lagMs === 'auto' ? measureLag(series, tracking, config, options).lagMs : options.lagMs;
+  const { poses, timesS } = matchPoses(
+    series,
+    tracking,
+    posesAlong(route, tracking.count, warnings),
+    lagMs,
+  );
+  const frames = series.frames.map(({ pixels, isBlank }, at) => ({
+    pixels,
+    timeS: timesS[at],
+    probeToReference: isBlank ? undefined : poses[at],
+  }));
+  const mask =
+    typeof options.mask === 'object'
+      ? drawMask(width, height, options.mask)
+      : maskOf(series, config);
+  const all = [...warnings, ...(tracking.warnings ?? [])];
+  return { name, width, height, frames, mask, statedPixelMm, crop, config, warnings: all };
+}
 
-/** One pose for each frame: by time where both have a clock to share, else row by row. */
-function matchPoses(series: ImageSeries, tracking: Tracking, poses: Poses, lagMs?: number): Poses {
-  const { frames, width, height, warnings } = series;
-  const clocks = clocksOf(lagMs ? timed(series, tracking) : series, tracking);
-  if (!clocks && lagMs) throw new InputError(NO_CLOCKS);
-  const isRowByRow = !clocks || (!lagMs && (series.source || tracking === series.tracking));
-  if (isRowByRow && poses.length === frames.length) return poses;
-  if (!clocks) {
-    throw new InputError(
-      `There are ${frames.length} images but ${poses.length} poses, and no times to match them by. ` +
-        'Give one pose for each image, or time stamps for both.',
-    );
-  }
-  const [frameTimesS, timesS] = clocks;
-  const wantedS = frameTimesS.map((timeS) => timeS + (lagMs ?? 0) / 1000);
-  const matched = posesAt({ timesS, poses }, wantedS, [(width - 1) / 2, (height - 1) / 2, 0]);
-  if (!matched.some(Boolean) && poses.some(Boolean)) {
-    throw new InputError(
-      `Its ${frames.length} images run from ${spanOf(frameTimesS)}, and the ${poses.length} poses ` +
-        `from ${spanOf(timesS)}. Give times in seconds, and the difference of the clocks as the lag.`,
-    );
-  }
-  const intervalS = (timesS[timesS.length - 1] - timesS[0]) / (timesS.length - 1);
-  if (intervalS >= LONGEST_INTERVAL_S) {
-    warnings.add(
-      `The poses lie ${Number(intervalS.toPrecision(3))} s apart, so their times are probably not in seconds. ` +
-        'For milliseconds, name the column "time (ms)".',
-    );
-  }
-  if (series.source && lagMs === undefined) {
-    warnings.add("The first frame is taken to be at the tracker's time 0. If not, give the lag.");
-  }
-  return matched;
+/** What the images' file says about them holds even where its poses are replaced. */
+function imageLinks(series: ImageSeries, tracking: Tracking, config?: PlusConfig): Link[] {
+  const { crop, tracking: own } = series;
+  const isCalibration = ({ from, to }: Omit<Link, 'at'>): boolean =>
+    from === 'Image' && to === 'Probe';
+  const stored =
+    own !== tracking && !config?.transforms.some(isCalibration) && own?.links.find(isCalibration);
+  const matrix =
+    stored &&
+    series.frames.reduce<Affine | undefined>((found, _, at) => found ?? stored.at?.(at), undefined);
+  return [
+    ...(crop ? [{ from: 'Image', to: CROPPED, matrix: crop }] : []),
+    ...(matrix ? [{ from: 'Image', to: 'Probe', matrix }] : []),
+  ];
 }
 
 export function attachPoses(
@@ -122,30 +144,36 @@ export function attachPoses(
   config: PlusConfig | undefined,
   options: ReadOptions,
 ): Recording {
-  const { name, width, height, warnings, crop, identity = {}, source } = series;
-  const cropLink = crop ? [{ from: 'Image', to: CROPPED, matrix: crop }] : [];
-  const route = chooseRoute([...tracking.links, ...cropLink], config, warnings);
+  const { name, width, height, warnings, ownAxes, identity = {}, source } = series;
+  for (const warning of tracking.warnings ?? []) warnings.add(warning);
+  const links = [...tracking.links, ...imageLinks(series, tracking, config)];
+  const route = chooseRoute({ ...tracking, links }, config, options, warnings);
   const lagMs =
-    options.lagMs === 'auto' ? measureLag(series, tracking, config).lagMs : options.lagMs;
+    options.lagMs === 'auto' ? measureLag(series, tracking, config, options).lagMs : options.lagMs;
   const matched = matchPoses(series, tracking, posesAlong(route, tracking.count, warnings), lagMs);
-  const poses = settlePixelSize(matched, series.statedPixelMm, warnings);
-  const frames = timed(series, tracking).frames.map(({ pixels, isBlank, timeS }, at): Frame => {
-    const imageToReference = poses[at];
-    if (imageToReference && !isBlank) return { pixels, timeS, imageToReference };
-    return { pixels, timeS, skipReason: isBlank ? 'no image' : 'tracking lost' };
+  const poses =
+    (ownAxes && applyOwnAxes(matched.poses, ownAxes.pixelToMm, ownAxes.isFromSlicer, warnings)) ??
+    settlePixelSize(matched.poses, series.statedPixelMm, warnings);
+  const frames = series.frames.map(({ pixels, flow, isBlank }, at): Frame => {
+    const [imageToReference, frame] = [
+      poses[at],
+      { pixels, ...(flow && { flow }), timeS: matched.timesS[at] },
+    ];
+    if (imageToReference && !isBlank) return { ...frame, imageToReference };
+    return { ...frame, skipReason: isBlank ? 'no image' : 'tracking lost' };
   });
   const configured = configuredShape(series, config);
-  const maskShape = configured ?? { rectangle: series.region };
+  const stored = configured ? undefined : series.mask;
   return {
     name,
-    sweep: { width, height, frames, mask: drawMask(width, height, maskShape) },
+    sweep: { width, height, frames, mask: stored ?? maskOf(series, config) },
     warnings: [...warnings],
     identity,
     source,
     spacingMm: config?.spacingMm,
     transformChain: route.map(describeStep),
     lagMs,
-    maskShape,
-    maskSource: configured ? 'config' : 'none',
+    maskShape: stored ? undefined : (configured ?? { rectangle: series.region }),
+    maskSource: configured ? 'config' : stored ? 'stored' : 'none',
   };
 }

@@ -1,6 +1,6 @@
-import { Inflate } from 'fflate/browser';
+import { Gunzip, Inflate } from 'fflate/browser';
 import { InputError, isOutOfMemory } from '../common/errors';
-import { bytesOf, lettersAt, viewOf, type ByteParts } from './bytes';
+import { bytesOf, joinBytes, lettersAt, viewOf, type ByteParts } from './bytes';
 import { MOST_BYTES } from './limits';
 
 /** No deflate stream expands further, so a larger promise is refused before allocating. */
@@ -31,8 +31,7 @@ async function inflateInBrowser(packed: Uint8Array, length: number): Promise<Uin
   return output.subarray(0, filled);
 }
 
-/** Unpacks one zlib or gzip stream that must give exactly `length` bytes. */
-export async function inflate(packed: Uint8Array, length: number): Promise<Uint8Array> {
+async function inflateOne(packed: Uint8Array, length: number): Promise<Uint8Array> {
   const damaged = new InputError(
     `The compressed data does not unpack to the ${length} bytes that the header promises. ` +
       'The file is cut short or damaged: copy or export it again.',
@@ -54,11 +53,68 @@ export async function inflate(packed: Uint8Array, length: number): Promise<Uint8
   throw damaged;
 }
 
-/** Unpacks a gzip file, whose last four bytes give its length. */
-export const gunzip = (packed: Uint8Array): Promise<Uint8Array> =>
-  inflate(packed, packed.length < 4 ? 0 : viewOf(packed).getUint32(packed.length - 4, true));
-
 const PIECE_BYTES = 2 ** 14;
+
+/** Of one gzip member, from its last four bytes. */
+const statedLength = (member: Uint8Array): number =>
+  member.length < 4 ? 0 : viewOf(member).getUint32(member.length - 4, true);
+
+/** Programs such as bgzip pack a file as many gzip members. Finding them takes no memory. */
+function splitMembers(packed: Uint8Array, most: number): Uint8Array[] {
+  const starts = [0];
+  let length = 0;
+  const stream = new Gunzip((piece) => (length += piece.length));
+  stream.onmember = (offset) => starts.push(offset);
+  try {
+    for (let at = 0; at < packed.length && length <= most; at += PIECE_BYTES)
+      stream.push(packed.subarray(at, at + PIECE_BYTES));
+  } catch {
+    return [];
+  }
+  return starts.map((start, at) => packed.subarray(start, starts[at + 1]));
+}
+
+async function inflateMembers(
+  packed: Uint8Array,
+  most: number,
+  failure: unknown,
+): Promise<Uint8Array> {
+  const members = failure instanceof InputError && isGzip(packed) ? splitMembers(packed, most) : [];
+  const length = members.reduce((sum, member) => sum + statedLength(member), 0);
+  if (members.length < 2 || length > Math.min(most, LARGEST_RATIO * packed.length)) throw failure;
+  const whole = new Uint8Array(length);
+  let filled = 0;
+  for (const member of members.filter(statedLength)) {
+    whole.set(await inflateOne(member, statedLength(member)), filled);
+    filled += statedLength(member);
+  }
+  return whole;
+}
+
+/** Unpacks zlib or gzip data that must give exactly `length` bytes. */
+export const inflate = (packed: Uint8Array, length: number): Promise<Uint8Array> =>
+  inflateOne(packed, length).catch(async (failure) => {
+    const whole = await inflateMembers(packed, length, failure);
+    if (whole.length === length) return whole;
+    throw failure;
+  });
+
+export const gunzip = (packed: Uint8Array): Promise<Uint8Array> =>
+  inflateOne(packed, statedLength(packed)).catch((failure) =>
+    inflateMembers(packed, MOST_BYTES, failure),
+  );
+
+/** The first bytes of a gzip file, to recognise it by. */
+export function gunzipStart(packed: Uint8Array): Uint8Array {
+  const pieces: Uint8Array[] = [];
+  try {
+    new Gunzip((piece) => pieces.push(piece)).push(packed.subarray(0, 2 ** 12));
+  } catch {
+    // Reading it whole reports the damage.
+  }
+  return joinBytes(pieces);
+}
+
 const MOST_UNANNOUNCED_BYTES = 2 ** 29;
 
 /** Of a bare deflate stream, which states none. With no `output`, it only counts, and takes no memory. */

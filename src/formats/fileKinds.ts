@@ -1,23 +1,57 @@
 import { memoize } from '../common/memo';
 import { decodeText, lettersAt } from './bytes';
+import { isBmp } from './bmp';
+import { gunzipStart, isGzip } from './compression';
 import { isDicom } from './dicom/parse';
+import { isHdf5 } from './hdf5';
 import type { InputFile } from './inputFile';
+import { isNpy, npyShapeOf } from './npy';
 import { isMetaImage } from './raster/metaImage';
 import { isNrrd } from './raster/nrrd';
-import { findMatrix } from './tables/matrixText';
+import { hasPoseRows } from './tables/bareTable';
 import { isPoseTable } from './tables/poseTable';
+import { isTransformFile } from './transformFile';
+import { containerOf } from './video/containers';
+import { isNifti } from './volume/nifti';
 
-export type FileKind = 'dicom' | 'raster' | 'picture' | 'config' | 'matrix' | 'poses';
+/** `numbers` is a table that may hold poses, though no header says so. */
+export type FileKind =
+  | 'dicom'
+  | 'raster'
+  | 'nifti'
+  | 'picture'
+  | 'video'
+  | 'arrays'
+  | 'config'
+  | 'matrix'
+  | 'poses'
+  | 'numbers';
+
+const SNIFFED_BYTES = 2 ** 16;
+
+function kindOfText(bytes: Uint8Array): FileKind | undefined {
+  const start = bytes.subarray(0, SNIFFED_BYTES);
+  const text = decodeText(start);
+  if (text.includes('\0\0')) return undefined;
+  if (/^\s*<[?!A-Za-z][ -~]{2}/.test(text))
+    return /PlusConfiguration|CoordinateDefinitions/i.test(text) ? 'config' : undefined;
+  if (isPoseTable(start)) return 'poses';
+  return hasPoseRows(start) ? 'numbers' : undefined;
+}
 
 /** Goes by content, since names are unreliable. */
 export const kindOf = memoize(({ bytes }: InputFile): FileKind | undefined => {
   if (isDicom(bytes)) return 'dicom';
   if (isNrrd(bytes) || isMetaImage(bytes)) return 'raster';
-  if (['\x89PN', '\xff\xd8\xff'].includes(lettersAt(bytes, 0, 3))) return 'picture';
-  if (/^\s*<[?!A-Za-z][ -~]{2}/.test(decodeText(bytes.subarray(0, 256)))) return 'config';
-  if (isPoseTable(bytes)) return 'poses';
-  return findMatrix(bytes) && 'matrix';
+  if (isNifti(isGzip(bytes) ? gunzipStart(bytes) : bytes)) return 'nifti';
+  if (['\x89PN', '\xff\xd8\xff'].includes(lettersAt(bytes, 0, 3)) || isBmp(bytes)) return 'picture';
+  if (containerOf(bytes)) return 'video';
+  const kind = kindOfText(bytes);
+  if (kind === 'config' || kind === 'poses') return kind;
+  if (isTransformFile(bytes)) return 'matrix';
+  if (isNpy(bytes)) return /^\d+,(\d+|[34],4)$/.test(`${npyShapeOf(bytes)}`) ? 'poses' : 'arrays';
+  return isHdf5(bytes) ? 'arrays' : kind;
 });
 
 export const isCalibration = (file: InputFile): boolean =>
-  /^(config|matrix)$/.test(kindOf(file) ?? '');
+  kindOf(file) === 'config' || kindOf(file) === 'matrix';

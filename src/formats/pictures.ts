@@ -1,6 +1,7 @@
-// A folder of PNG or JPEG frames.
+// A folder of PNG, JPEG or BMP frames.
 import { createYielder } from '../common/yield';
 import { InputError } from '../common/errors';
+import { bitmapSizeOf, bmpInfoOf, decodeBmp, isBmp } from './bmp';
 import { joinBytes, lettersAt, viewOf } from './bytes';
 import { decodeImage, undecodable } from './codecs/decode';
 import { readCodestreamHeader } from './codecs/header';
@@ -10,6 +11,7 @@ import { namingFile, type InputFile } from './inputFile';
 import { checkSize } from './limits';
 import { rgbToGrey, toEightBits } from './raster/grey';
 import type { Scalars } from './raster/scalars';
+import { epochFactor } from './tables/units';
 
 /** Four channels of 16 bits, and room for each row's filter. */
 const MOST_PNG_BYTES_A_PIXEL = 10;
@@ -18,6 +20,7 @@ const ZLIB_HEADER_BYTES = 2;
 const isPng = (bytes: Uint8Array): boolean => lettersAt(bytes, 0, 4) === '\x89PNG';
 
 function sizeOf(bytes: Uint8Array): [number, number] {
+  if (isBmp(bytes)) return bitmapSizeOf(bmpInfoOf(bytes));
   if (isPng(bytes) && bytes.length > 24)
     return [viewOf(bytes).getUint32(16), viewOf(bytes).getUint32(20)];
   const header = !isPng(bytes) && readCodestreamHeader(bytes);
@@ -57,7 +60,9 @@ async function decodeGrey(
 ): Promise<Scalars> {
   const samples = isPng(bytes)
     ? await decodePng(bytes, pixels)
-    : (await decodeImage('JPEG', bytes)).bytes;
+    : isBmp(bytes)
+      ? decodeBmp(bytes)
+      : (await decodeImage('JPEG', bytes)).bytes;
   const channels = samples.length / pixels;
   if (channels === 1) return samples;
   if (![2, 3, 4].includes(channels))
@@ -73,10 +78,12 @@ function inOrder(files: readonly InputFile[]): InputFile[] {
   return [...files].sort((a, b) => compare(keyOf(a.name), keyOf(b.name)));
 }
 
-/** A name whose only number has decimals, such as frame_12.040.png, gives a time in seconds. */
+/** A name gives a time if it ends in decimals (frame_12.040.png), or in milliseconds or less since 1970. */
 function timeIn(name: string): number | undefined {
-  const [, seconds] = /(?:^|[\\/])[^\d\\/]*(\d+\.\d+)\.[a-z]+$/i.exec(name) ?? [];
-  return seconds ? Number(seconds) : undefined;
+  const [, seconds, count] =
+    /(?:^|[^\d.:-]|\D-)(?:(\d+\.\d+)|(1\d{12}(?:\d{3}){0,2}))\.[a-z]+$/i.exec(name) ?? [];
+  if (seconds) return Number(seconds);
+  return count ? Number(count) * epochFactor(Number(count)) : undefined;
 }
 
 export async function readPictures(
@@ -103,6 +110,7 @@ export async function readPictures(
   const frames = toEightBits(greys, warnings).map((pixels, at) => ({
     pixels,
     timeS: timeIn(files[at].name),
+    fileName: files[at].name,
   }));
   return { name: first.name, width, height, frames, warnings };
 }

@@ -1,8 +1,8 @@
 import { InputError } from '../common/errors';
 import type { MaskShape } from '../sweep/mask';
 
-/** `zyx` means that the rotation is Rz · Ry · Rx. */
-export const EULER_ORDERS = ['zyx', 'xyz', 'zxy', 'yxz', 'yzx', 'xzy'] as const;
+/** `zyx` means the rotation Rz · Ry · Rx; `vector`, an axis whose length is the angle. */
+export const EULER_ORDERS = ['zyx', 'xyz', 'zxy', 'yxz', 'yzx', 'xzy', 'vector'] as const;
 export type EulerOrder = (typeof EULER_ORDERS)[number];
 
 /** As `referenceTool`: keep the tracker's own coordinates. */
@@ -19,13 +19,13 @@ export interface ReadOptions {
   readonly euler?: EulerOrder;
   /** The header that a pose table lacks, or one to replace its own. */
   readonly columns?: readonly string[];
-  /** The name of the file whose poses replace any that are stored with the images. */
+  /** The file whose poses replace any stored with the images, or `''` to keep the stored ones. */
   readonly posesFile?: string;
 }
 
 /** The `details` of an InputError with the code `NEEDS_OPTION`. */
 export interface OptionRequest {
-  readonly option: 'probeTool' | 'euler' | 'columns';
+  readonly option: 'probeTool' | 'euler' | 'columns' | 'posesFile';
   readonly question: string;
   /** Each answer with the options to add before reading again. The commonest comes first. */
   readonly choices: readonly { readonly label: string; readonly options: ReadOptions }[];

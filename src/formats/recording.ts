@@ -1,44 +1,25 @@
-import { InputError } from '../common/errors';
+import { codeOf, InputError } from '../common/errors';
 import { column, type Affine } from '../geometry/affine';
 import { cross, length } from '../geometry/vector';
 import { reviewGeometry } from '../sweep/poseChecks';
 import type { Lag } from '../sweep/lag';
-import type { MASK_SOURCES, MaskShape } from '../sweep/mask';
-import { isTracked, type Sweep } from '../sweep/sweep';
-import { attachPoses, measureLag } from './attachPoses';
-import type { Identity, SourceSeries } from './dicom/identity';
+import { isTracked } from '../sweep/sweep';
+import {
+  attachPoses,
+  attachProbePoses,
+  measureLag,
+  type UncalibratedRecording,
+} from './attachPoses';
+import type { LeftOut } from './imageSeries';
 import { namingFile, type InputFile } from './inputFile';
 import type { ReadOptions } from './readOptions';
+import type { Recording } from './recordingType';
 import { sortInputs, type Inputs } from './sortInputs';
 import { withMask } from './withMask';
 
-export type { InputFile, ReadOptions };
+export type { InputFile, ReadOptions, Recording };
 
-/** A sweep with what its files say about it. Plain data, which survives structured cloning. */
-export interface Recording {
-  /** The name of its (first) file. */
-  readonly name: string;
-  readonly sweep: Sweep;
-  readonly warnings: string[];
-  /** Patient and study. Empty for files other than DICOM. */
-  readonly identity: Identity;
-  /** The DICOM instances that hold it. */
-  readonly source?: SourceSeries;
-  /** The voxel size that the PLUS config asks for; conversion to DICOM keeps it. */
-  readonly spacingMm?: number;
-  /** Where the poses come from: the transforms in the order applied, or the DICOM attributes. */
-  readonly transformChain: readonly string[];
-  /** The lag that was given or estimated. */
-  readonly lagMs?: number;
-  /** What the sweep's mask was drawn from. A `stored` mask is only a bitmap. */
-  readonly maskShape?: MaskShape;
-  /** With `none`, nothing was given or found: the whole frame or DICOM's tissue region counts. */
-  readonly maskSource: keyof typeof MASK_SOURCES;
-  /** DICOM whose frames are the slices of a finished volume, which `readVolume` reads as it is. */
-  readonly isVolume?: boolean;
-}
-
-/** Wide enough for any mistake of unit, which gets a doubt of its own. */
+/** Wide enough for any mistake of unit, which gets a warning of its own. */
 function givesPixelsASize(pose: Affine): boolean {
   const [across, down] = [column(pose, 0), column(pose, 1)];
   const area = length(cross(across, down));
@@ -49,11 +30,11 @@ function givesPixelsASize(pose: Affine): boolean {
   );
 }
 
-function checkPoses({ frames }: Sweep): void {
+function checkPoses({ sweep: { frames }, warnings }: Recording): void {
   if (!frames.some(isTracked)) {
     throw new InputError(
       `None of its ${frames.length} frames has both an image and valid tracking. ` +
-        'Record again with the markers in view of the tracker.',
+        ['Record again with the markers in view of the tracker.', ...warnings].join(' '),
     );
   }
   const flat = frames.findIndex(({ imageToReference: pose }) => pose && !givesPixelsASize(pose));
@@ -65,7 +46,7 @@ function checkPoses({ frames }: Sweep): void {
 }
 
 function finish(read: Recording, { mask }: ReadOptions): Recording {
-  checkPoses(read.sweep);
+  checkPoses(read);
   const warnings = new Set(read.warnings);
   const sweep = reviewGeometry(read.sweep, warnings);
   const reviewed = { ...read, sweep, warnings: [...warnings] };
@@ -75,34 +56,41 @@ function finish(read: Recording, { mask }: ReadOptions): Recording {
   throw new InputError('The clip rectangle, fan or region keeps no pixel. Correct the mask.');
 }
 
-const nothingIn = (leftOut: readonly string[]): InputError =>
-  new InputError(
-    leftOut[0] ?? 'There is no ultrasound here. Give tracked DICOM or a PLUS sequence.',
+function nothingIn(leftOut: readonly LeftOut[]): InputError {
+  // Poses with no images are no fault in themselves, so what became of the images is told first.
+  const first = leftOut.find(({ code }) => code) ?? leftOut[0];
+  if (!first)
+    return new InputError('There is no ultrasound here. Give tracked DICOM or a PLUS sequence.');
+  return new InputError(`${first.name}: ${first.reason}`, { code: first.code });
+}
+
+/** What is missing may be a file that was given, but in a form that we do not know. */
+function withUnknownFiles(error: unknown, { leftOut }: Inputs): unknown {
+  const unknown = leftOut.filter(({ code }) => code === 'UNKNOWN_FILE').slice(0, 3);
+  const code = codeOf(error) ?? '';
+  if (!['MISSING_POSES', 'MISSING_CALIBRATION'].includes(code) || unknown.length === 0)
+    return error;
+  return new InputError(
+    `${(error as Error).message} Not understood: ${unknown.map(({ name }) => name).join(', ')}. ` +
+      `${unknown[0].reason} A matrix is 16 plain numbers, and a pose table has the header time,x,y,z,qw,qx,qy,qz.`,
+    { code, cause: error },
   );
+}
 
 /**
- * Reads any mix of DICOM, PLUS sequences, PNG or JPEG frames and pose tables, with at most one
- * calibration among them. Gives at least one recording. Frames are views into the files' bytes
- * wherever they can be.
+ * Reads any mix of DICOM, sequences, videos, frames and pose tables, with at most one calibration
+ * among them. Gives at least one recording. Frames are views into the files' bytes wherever they
+ * can be.
  */
 export async function readRecordings(
   files: readonly InputFile[],
   options: ReadOptions = {},
   signal?: AbortSignal,
 ): Promise<Recording[]> {
-  const inputs = await sortInputs(files, signal);
-  try {
-    return await finishAll(inputs, options);
-  } catch (error) {
-    // What is missing may be a file that was given, but in a form that we do not know.
-    const { unknown } = inputs;
-    if (!(error instanceof InputError && error.message.includes('missing') && unknown.length > 0))
-      throw error;
-    throw new InputError(
-      `${error.message} Not understood: ${unknown.slice(0, 3).join(', ')}. A matrix is 16 plain ` +
-        'numbers, and a pose table has the header time,x,y,z,qw,qx,qy,qz.',
-    );
-  }
+  const inputs = await sortInputs(files, options, signal);
+  return finishAll(inputs, options).catch((error) => {
+    throw withUnknownFiles(error, inputs);
+  });
 }
 
 async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recording[]> {
@@ -116,7 +104,7 @@ async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recordin
   }
   if (recordings.length === 0) throw nothingIn(leftOut);
   const { warnings } = recordings[0];
-  for (const reason of leftOut) warnings.push(`Left out ${reason}`);
+  for (const { name, reason } of leftOut) warnings.push(`Left out ${name}: ${reason}`);
   if (config && pairs.length === 0)
     warnings.push('The PLUS config is not used: DICOM holds its own calibration.');
   if (options.lagMs && dicom.length > 0) warnings.push('The lag is not applied to tracked DICOM.');
@@ -124,8 +112,12 @@ async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recordin
 }
 
 /** The lag of a water-tank recording. Unlike reading it with `lagMs: 'auto'`, this needs no calibration. */
-export async function readLag(files: readonly InputFile[], signal?: AbortSignal): Promise<Lag> {
-  const { recordings, pairs, config, leftOut } = await sortInputs(files, signal);
+export async function readLag(
+  files: readonly InputFile[],
+  signal?: AbortSignal,
+  options: ReadOptions = {},
+): Promise<Lag> {
+  const { recordings, pairs, config, leftOut } = await sortInputs(files, options, signal);
   if (pairs.length + recordings.length === 0) throw nothingIn(leftOut);
   if (pairs.length !== 1) {
     throw new InputError(
@@ -133,5 +125,27 @@ export async function readLag(files: readonly InputFile[], signal?: AbortSignal)
     );
   }
   const [{ series, tracking }] = pairs;
-  return namingFile(series.name, () => measureLag(series, tracking, config));
+  return namingFile(series.name, () => measureLag(series, tracking, config, options));
+}
+
+/** Frames with the poses of the probe's marker, in the reference or else in the frame named `to`. */
+export async function readUncalibrated(
+  files: readonly InputFile[],
+  options: ReadOptions = {},
+  to?: string,
+  signal?: AbortSignal,
+): Promise<UncalibratedRecording[]> {
+  const { recordings, pairs, config, leftOut } = await sortInputs(files, options, signal);
+  if (recordings.length > 0) {
+    throw new InputError(
+      "Tracked DICOM holds the image's poses, not the probe's. Give the recording as it was made.",
+      { code: 'ALREADY_CALIBRATED' },
+    );
+  }
+  if (pairs.length === 0) throw nothingIn(leftOut);
+  return Promise.all(
+    pairs.map(({ series, tracking }) =>
+      namingFile(series.name, () => attachProbePoses(series, tracking, config, options, to)),
+    ),
+  );
 }

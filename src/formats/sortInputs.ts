@@ -1,31 +1,63 @@
+// Tells a heap of files apart, and pairs images with their poses.
 import { InputError } from '../common/errors';
-import { isRigid } from '../geometry/rigid';
+import { npyAsTable, readArrays } from './arrays';
 import { readDicomRecordings } from './dicom/readSweeps';
 import { isCalibration, kindOf, type FileKind } from './fileKinds';
-import { UNTRACKED, type ImageSeries, type Tracking } from './imageSeries';
+import { findFrameFiles, isSideFile, readFrameFiles } from './frameFiles';
+import { untracked, type ImageSeries, type LeftOut, type Tracking } from './imageSeries';
 import { namingFile, type InputFile } from './inputFile';
+import { isNpy } from './npy';
 import { readPictures } from './pictures';
 import type { PlusConfig } from './plus/config';
 import { openSequence, readImageSeries, type Sequence } from './plus/readSequence';
 import { openRaster } from './raster/openRaster';
-import type { Recording } from './recording';
-import { readMatrix } from './tables/matrixText';
-import { readPoseTable } from './tables/poseTable';
+import { isVolumeRaster } from './raster/raster';
+import { needsOption, type ReadOptions } from './readOptions';
+import type { Recording } from './recordingType';
+import { joinTrackings, tableTracking } from './trackings';
+import { readCalibrationMatrix } from './transformFile';
+import { describeUnusable } from './unusableFiles';
+import { readVideo } from './video/readVideo';
 
-/** What a heap of files holds. */
 export interface Inputs {
   /** Tracked DICOM, which needs nothing more. */
   readonly recordings: Recording[];
   readonly pairs: { readonly series: ImageSeries; readonly tracking: Tracking }[];
   readonly config?: PlusConfig;
-  /** For each file of no use, its name and the reason. */
-  readonly leftOut: string[];
-  /** The names of those among them that are of no known kind. */
-  readonly unknown: string[];
+  readonly leftOut: LeftOut[];
+}
+
+/** Decoding is put off until it is known that the images have poses. */
+interface Images {
+  readonly name: string;
+  readonly tracking?: Tracking;
+  /** It could as well be a finished volume. */
+  readonly isVolume?: boolean;
+  read(): ImageSeries | Promise<ImageSeries>;
+}
+
+interface Poses {
+  readonly name: string;
+  /** Only a table of numbers, with nothing to say that they are poses. */
+  readonly isUnlabelled?: boolean;
+  read(): Tracking | Promise<Tracking>;
+}
+
+interface Found {
+  readonly images: Images[];
+  readonly poses: Poses[];
 }
 
 const UNKNOWN =
-  'It is neither DICOM nor a PLUS sequence, and no PNG or JPEG frame, pose table or calibration.';
+  'It is neither DICOM nor a PLUS sequence, and no frame, video, pose table or calibration.';
+
+const asVolume = (name: string): LeftOut => ({
+  name,
+  code: 'IS_VOLUME',
+  reason:
+    'It is a finished volume, which can be measured or aligned as it is. If it holds frames, ' +
+    'tracking is missing: give a pose table and a calibration with it.',
+});
 
 function atMostOne<Named extends { name: string }>(all: Named[], what: string): Named | undefined {
   if (all.length <= 1) return all[0];
@@ -37,80 +69,164 @@ function atMostOne<Named extends { name: string }>(all: Named[], what: string): 
 async function readCalibration(file: InputFile): Promise<PlusConfig> {
   // The XML parser is slow to load, and most recordings come without a config.
   if (kindOf(file) === 'config') return (await import('./plus/config')).readPlusConfig(file.bytes);
-  return {
-    transforms: [{ from: 'Image', to: 'Probe', matrix: readMatrix(file.bytes) }],
-    shape: {},
-  };
+  const matrix = await readCalibrationMatrix(file.bytes);
+  return { transforms: [{ from: 'Image', to: 'Probe', matrix }], shape: {}, isBareMatrix: true };
 }
 
-/** A table's poses are the probe's, unless they hold a pixel size: then they are the image's. */
-function tableTracking({ name, bytes }: InputFile, config?: PlusConfig): Tracking {
-  const { poses, timesS } = readPoseTable(bytes);
-  const first = poses.find(Boolean);
-  const hasScale =
-    first && !isRigid(first) && Math.abs(Math.hypot(...first.slice(0, 3)) - 1) > 0.02;
-  const to = config?.referenceFrame === 'Tracker' ? 'Tracker' : 'Reference';
-  const link = { from: hasScale ? 'Image' : 'Probe', to, at: (row: number) => poses[row] };
-  return { name, links: [link], count: poses.length, timesS };
-}
-
-async function openSequences(
-  files: readonly InputFile[],
-): Promise<{ sequences: Sequence[]; others: InputFile[] }> {
-  const sequences = [];
+/** What the MetaImage and NRRD files hold, and the files that are not theirs. */
+async function sortRasters(files: readonly InputFile[]): Promise<Found & { others: InputFile[] }> {
+  const all: Sequence[] = [];
   const used = new Set<InputFile | undefined>();
   for (const file of files.filter((each) => kindOf(each) === 'raster')) {
     const raster = await namingFile(file.name, () => openRaster(file, files));
-    sequences.push(await namingFile(file.name, () => openSequence(file.name, raster)));
+    all.push(await namingFile(file.name, () => openSequence(file.name, raster)));
     used.add(file).add(raster.companion);
   }
-  return { sequences, others: files.filter((file) => !used.has(file)) };
+  const [sets, images, poses]: [ReturnType<typeof findFrameFiles>, Images[], Poses[]] = [
+    findFrameFiles(all),
+    [],
+    [],
+  ];
+  for (const set of sets) {
+    const series = await readFrameFiles(set, files, all);
+    images.push({ name: series.name, tracking: series.tracking, read: () => series });
+  }
+  const inSets = new Set(sets.flatMap(({ frames }) => frames));
+  const isLoose = (file: { name: string }): boolean => !sets.some((set) => isSideFile(set, file));
+  for (const sequence of all.filter((each) => !inSets.has(each) && isLoose(each))) {
+    const { name, raster, tracking } = sequence;
+    const read = (): Promise<ImageSeries> => namingFile(name, () => readImageSeries(sequence));
+    // Where PLUS records a tracker alone, it writes images of no pixels, or of one.
+    if (raster.sizes.includes(0) || raster.sizes[0] * raster.sizes[1] === 1)
+      poses.push({ name, read: () => tracking });
+    else images.push({ name, tracking, isVolume: isVolumeRaster(raster), read });
+  }
+  return { images, poses, others: files.filter((file) => !used.has(file) && isLoose(file)) };
+}
+
+async function sortOthers(
+  files: readonly InputFile[],
+  options: ReadOptions,
+  config?: PlusConfig,
+  signal?: AbortSignal,
+): Promise<Found> {
+  const [images, poses]: [Images[], Poses[]] = [[], []];
+  for (const file of files) {
+    const [{ name, bytes }, kind] = [file, kindOf(file)];
+    const track = (table: Uint8Array | Promise<Uint8Array>): Promise<Tracking> =>
+      namingFile(name, async () => tableTracking(name, await table, options, config));
+    if (kind === 'video')
+      images.push({ name, read: () => namingFile(name, () => readVideo(file, signal)) });
+    else if (kind === 'arrays') {
+      const { series, table } = await namingFile(name, () => readArrays(file));
+      const tracking = series && table && (await track(table));
+      if (series) images.push({ name, tracking, read: () => ({ ...series, tracking }) });
+      else if (table) poses.push({ name, read: () => track(table) });
+    } else if (kind === 'poses' || kind === 'numbers' || name === options.posesFile) {
+      const isUnlabelled = kind !== 'poses';
+      poses.push({
+        name,
+        isUnlabelled,
+        read: () => track(isNpy(bytes) ? npyAsTable(bytes) : bytes),
+      });
+    }
+  }
+  const pictures = files.filter((file) => kindOf(file) === 'picture');
+  if (pictures.length > 0)
+    images.push({ name: pictures[0].name, read: () => readPictures(pictures, signal) });
+  return { images, poses };
+}
+
+const isTracked = ({ tracking }: Images): boolean => !!tracking?.links.length;
+
+/** The named file's, else those that are certainly poses, else any table of numbers. */
+function posesToUse({ images, poses }: Found, { posesFile }: ReadOptions): Poses[] {
+  if (posesFile) {
+    const named = poses.filter(({ name }) => name === posesFile);
+    const lent = images.filter((each) => each.name === posesFile && isTracked(each));
+    const all = [
+      ...named,
+      ...lent.map(({ name, tracking }) => ({ name, read: () => tracking as Tracking })),
+    ];
+    if (all.length > 0) return all;
+    throw new InputError(`${posesFile} holds no poses. Give a pose table or a tracker's stream.`);
+  }
+  const labelled = poses.filter(({ isUnlabelled }) => !isUnlabelled);
+  if (
+    posesFile === undefined &&
+    labelled.length === 1 &&
+    images.length === 1 &&
+    isTracked(images[0])
+  ) {
+    const [{ name }] = labelled;
+    throw needsOption(`${images[0].name} holds poses, and so does ${name}. Say which to use.`, {
+      option: 'posesFile',
+      question: 'Which poses are to be used?',
+      choices: [
+        { label: `Those in ${name}`, options: { posesFile: name } },
+        { label: 'Those stored with the images', options: { posesFile: '' } },
+      ],
+      firstRows: [],
+    });
+  }
+  return labelled.length > 0 ? labelled : poses;
 }
 
 export async function sortInputs(
   files: readonly InputFile[],
+  options: ReadOptions,
   signal?: AbortSignal,
 ): Promise<Inputs> {
-  const { sequences, others } = await openSequences(files);
+  const { others, ...rasters } = await sortRasters(files);
   const ofKind = (kind?: FileKind): InputFile[] => others.filter((file) => kindOf(file) === kind);
   const calibration = atMostOne(others.filter(isCalibration), 'configs or calibrations');
   const config =
     calibration && (await namingFile(calibration.name, () => readCalibration(calibration)));
-  const hasImages = ({ raster }: Sequence): boolean => !raster.sizes.includes(0);
-  const streams = sequences.filter((each) => !hasImages(each)).map(({ tracking }) => tracking);
-  for (const file of ofKind('poses'))
-    streams.push(await namingFile(file.name, () => tableTracking(file, config)));
-
-  const hasStream = streams.length > 0;
-  const {
-    recordings,
-    cines: untracked,
-    leftOut,
-  } = await readDicomRecordings(ofKind('dicom'), hasStream, signal);
-  const pictures = ofKind('picture');
-  if (pictures.length > 0 && hasStream) untracked.push(await readPictures(pictures, signal));
-  else if (pictures.length > 0) leftOut.push(`${pictures[0].name}: ${UNTRACKED}`);
-  // Images with no clock of the tracker's cannot be told which part of the stream is theirs.
-  atMostOne(untracked, 'sets of untracked images');
-
+  const rest = await sortOthers(others, options, config, signal);
+  const found = {
+    images: [...rasters.images, ...rest.images],
+    poses: [...rasters.poses, ...rest.poses],
+  };
+  const streams = posesToUse(found, options);
+  const isReplacing = !!options.posesFile;
+  const { recordings, cines, leftOut } = await readDicomRecordings(
+    ofKind('dicom'),
+    streams.length === 0 ? 'none' : isReplacing ? 'replacing' : 'offered',
+    signal,
+  );
+  const waiting: Images[] = cines.map((series) => ({ name: series.name, read: () => series }));
   const pairs: Inputs['pairs'] = [];
-  for (const sequence of sequences.filter(hasImages)) {
-    const { tracking } = sequence;
-    const read = (): Promise<ImageSeries> =>
-      namingFile(tracking.name, () => readImageSeries(sequence));
-    if (tracking.links.length > 0) pairs.push({ series: await read(), tracking });
-    else if (hasStream) untracked.push(await read());
-    else leftOut.push(`${tracking.name}: ${UNTRACKED}`);
+  const images = found.images.filter(
+    ({ name }) => found.images.length === 1 || name !== options.posesFile,
+  );
+  // The named poses are for the images that have none, if there are any such.
+  const keepsOwn = !isReplacing || cines.length > 0 || !images.every(isTracked);
+  for (const each of images) {
+    if (each.tracking && isTracked(each) && keepsOwn)
+      pairs.push({ series: await each.read(), tracking: each.tracking });
+    else if (streams.length > 0) waiting.push(each);
+    else leftOut.push((each.isVolume ? asVolume : untracked)(each.name));
   }
-  const stream = untracked.length > 0 && atMostOne(streams, 'pose tables or tracker streams');
-  if (stream) pairs.push(...untracked.map((series) => ({ series, tracking: stream })));
-  else
-    leftOut.push(
-      ...streams.map(
-        ({ name }) => `${name}: It holds poses, but there are no untracked images for them.`,
-      ),
+  if (waiting.length > 0) {
+    const tracking = joinTrackings(await Promise.all(streams.map((stream) => stream.read())));
+    const all: ImageSeries[] = [];
+    for (const each of waiting) all.push(await each.read());
+    // Images with no clock of the tracker's cannot be told which part of the stream is theirs.
+    const unclocked = all.filter(
+      ({ hasOwnClock, frames }) => hasOwnClock || frames[0]?.timeS === undefined,
     );
-  const unknown = ofKind(undefined).map(({ name }) => name);
-  for (const name of unknown) leftOut.push(`${name}: ${UNKNOWN}`);
-  return { recordings, pairs, config, leftOut, unknown };
+    atMostOne(unclocked, 'sets of untracked images');
+    pairs.push(...all.map((series) => ({ series, tracking })));
+  }
+  const spare = found.poses.filter((each) => waiting.length === 0 || !streams.includes(each));
+  for (const { name } of spare)
+    leftOut.push({ name, reason: 'It holds poses, but there are no untracked images for them.' });
+  leftOut.push(...ofKind('nifti').map(({ name }) => asVolume(name)));
+  for (const file of ofKind(undefined).filter(({ name }) => name !== options.posesFile))
+    leftOut.push({
+      name: file.name,
+      reason: describeUnusable(file) ?? UNKNOWN,
+      code: 'UNKNOWN_FILE',
+    });
+  return { recordings, pairs, config, leftOut };
 }

@@ -1,6 +1,6 @@
 import { findMaskShape } from '../sweep/findMask/findMask';
 import { drawMask, isWhole, type MaskShape } from '../sweep/mask';
-import type { Recording } from './recording';
+import type { Recording } from './recordingType';
 
 /** The recording with another mask: a shape, or `auto` for the one that its frames show. */
 export function withMask(recording: Recording, mask: MaskShape | 'auto'): Recording {

@@ -36,7 +36,7 @@ function checkSpread(points: readonly Vec3[], image: string): void {
 }
 
 export function residualsMmOf(pairs: readonly LandmarkPair[], usToFixed: Affine): number[] {
-  return pairs.map(({ usMm, ctMm }) => distance(transformPoint(usToFixed, usMm), ctMm));
+  return pairs.map(({ usMm, fixedMm }) => distance(transformPoint(usToFixed, usMm), fixedMm));
 }
 
 function residualReasons(residualsMm: readonly number[]): Reason[] {
@@ -55,7 +55,7 @@ function outsideReasons(used: readonly LandmarkPair[], { moving, fixed }: ImageP
   const outside = (name: string): Reason[] => [
     { doubt: 'overlap', message: `Landmarks lie outside the ${name}.`, whatToTry },
   ];
-  const fixedPoints = used.map((pair) => pair.ctMm);
+  const fixedPoints = used.map((pair) => pair.fixedMm);
   if (shareInside(fixedPoints, IDENTITY, fixed.grid, OUTSIDE_MM) < 1)
     return outside(FIXED_NAMES[fixed.modality]);
   // Skin markers touched with a stylus lie beside the sweep, so only a far miss counts here.
@@ -88,7 +88,7 @@ export function fitLandmarks(pairs: readonly LandmarkPair[], images: ImagePair):
       { code: 'TOO_FEW_LANDMARKS' },
     );
   }
-  const [usPoints, fixedPoints] = [used.map((pair) => pair.usMm), used.map((pair) => pair.ctMm)];
+  const [usPoints, fixedPoints] = [used.map((pair) => pair.usMm), used.map((pair) => pair.fixedMm)];
   checkSpread(usPoints, 'ultrasound');
   checkSpread(fixedPoints, FIXED_NAMES[images.fixed.modality]);
   const usToFixed = fitRigid(usPoints, fixedPoints);

@@ -78,6 +78,32 @@ export function settlePixelSize(
   return poses.map((pose) => pose && compose(pose, toMm));
 }
 
+/**
+ * An image may state axes and an origin of its own. 3D Slicer's transforms act on the millimetres
+ * that those give; PLUS's act on pixels. Gives nothing if the poses are of the second kind.
+ */
+export function applyOwnAxes(
+  poses: readonly (Affine | undefined)[],
+  pixelToMm: Affine,
+  isFromSlicer: boolean,
+  warnings: Set<string>,
+): (Affine | undefined)[] | undefined {
+  const first = poses.find(Boolean);
+  if (!first) return undefined;
+  // A calibration fitted with a free scale is near 1, though not exactly.
+  const actsOnMm = pixelSizeOf(first).every((mm) => Math.abs(mm - 1) < 0.15);
+  const statesSize = !isSameSize(pixelSizeOf(pixelToMm), [1, 1]);
+  const fields = 'own axes or origin (TransformMatrix and Offset, or their NRRD equals)';
+  if (isFromSlicer ? statesSize && !actsOnMm : !actsOnMm) {
+    warnings.add(`The images' ${fields} are not used, since the calibration acts on pixels.`);
+    return undefined;
+  }
+  if (!isFromSlicer)
+    warnings.add(`The images' ${fields} are applied before the poses. PLUS would ignore them.`);
+  const placed = poses.map((pose) => pose && compose(pose, pixelToMm));
+  return [...settlePixelSize(placed, undefined, warnings)];
+}
+
 /** The numbers of the tracked frames, cut wherever the image jumps, and the length of each jump. */
 function cutAtJumps({ frames, width, height }: Sweep): { numbers: number[]; jumpMm: number }[] {
   const tracked = frames.flatMap(({ imageToReference: pose }, number) =>
@@ -108,7 +134,7 @@ function skipWildPoses(sweep: Sweep, warnings: Set<string>): Sweep {
       'The tracker probably mistook a marker, or met metal.',
   );
   const frames = sweep.frames.map((frame, at): Frame =>
-    wild.has(at) ? { pixels: frame.pixels, timeS: frame.timeS, skipReason: 'wild pose' } : frame,
+    wild.has(at) ? { ...frame, imageToReference: undefined, skipReason: 'wild pose' } : frame,
   );
   return { ...sweep, frames };
 }
@@ -134,7 +160,7 @@ export function reviewGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
       `Pixels are ${inWords(sizeMm)}. The calibration is probably inverted, or not in millimetres.`,
     );
   }
-  if (![...warnings].some((warning) => warning.includes('in metres'))) {
+  if (!sizeMm.some((mm) => mm < PIXEL_RANGE_MM[0])) {
     const poses = sweep.frames.filter(isTracked).map((frame) => frame.imageToReference);
     for (const warning of metresWarnings('The image', poses)) warnings.add(warning);
   }

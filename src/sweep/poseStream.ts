@@ -62,3 +62,20 @@ export function posesAt(
     return a === b ? a : interpolatePose(a, b, found[2], centre);
   });
 }
+
+/**
+ * A tool's poses at another tool's times. Tools are read out in turn, so a time within one interval
+ * of either end takes the pose at that end.
+ */
+export function resampleStream(
+  stream: PoseStream,
+  timesS: readonly number[],
+): (Affine | undefined)[] {
+  const [firstS, lastS] = [stream.timesS[0], stream.timesS[stream.timesS.length - 1]];
+  const intervalS = (lastS - firstS) / (stream.timesS.length - 1);
+  const withinS = timesS.map((timeS) => {
+    const nearestS = Math.min(lastS, Math.max(firstS, timeS));
+    return Math.abs(nearestS - timeS) > intervalS ? timeS : nearestS;
+  });
+  return posesAt(stream, withinS, [0, 0, 0]);
+}

@@ -35,7 +35,7 @@ export function decodeValues(bytes: Uint8Array, vr: string, decode = decoderFor(
     const digits = numbers.map((half) => half.toString(16).padStart(4, '0').toUpperCase());
     return digits.join('').match(/.{8}/g) ?? [];
   }
-  const content = decode(bytes).replaceAll('\0', '').trimEnd();
+  const content = decode(bytes, vr).replaceAll('\0', '').trimEnd();
   if (content === '') return [];
   return FREE_TEXT_VRS.includes(vr) ? [content] : content.split('\\').map((part) => part.trim());
 }

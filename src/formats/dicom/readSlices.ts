@@ -1,13 +1,15 @@
 import { InputError } from '../../common/errors';
-import { quantile } from '../../common/statistics';
 import { column, compose, fromColumns, transformPoint, translation } from '../../geometry/affine';
 import type { Affine } from '../../geometry/affine';
-import { spacingMmOf, type Grid } from '../../geometry/grid';
+import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { distance, dot, length, scale, subtract, type Vec3 } from '../../geometry/vector';
 import { namingFile, type InputFile } from '../inputFile';
-import type { LoadedVolume } from '../volume/readVolume';
+import type { Scalars } from '../raster/scalars';
+import type { LoadedVolume } from '../volume/loadedVolume';
 import { joinRescaled, type Scaled } from '../volume/rescale';
-import { frameGroup, number, text, texts, type Dataset } from './dataset';
+import { planEvenSlices, resampleSlices } from '../volume/unevenSlices';
+import { tissueFrames } from './dataTypes';
+import { element, frameGroup, number, text, texts, type Dataset } from './dataset';
 import { readFramePlanes } from './framePlanes';
 import { identityOf, sourceSeriesOf } from './identity';
 import { parseDicom } from './parse';
@@ -28,14 +30,18 @@ const LATTICE_TOLERANCE = 0.1;
 
 async function slicesOf(dataset: Dataset, warnings: Set<string>): Promise<Slice[]> {
   const planes = readFramePlanes(dataset, warnings);
-  return (await decodeFrames(dataset, warnings)).map((values, frame) => {
+  const frames = await decodeFrames(dataset, warnings);
+  // Some scanners give single-frame images a Number of Frames of 1, which their class does not have.
+  const isMultiframe = frames.length > 1 || !!element(dataset, 'PerFrameFunctionalGroupsSequence');
+  return tissueFrames(dataset, warnings).map(({ frame }) => {
+    const values = frames[frame];
     const pose = planes?.poses[frame];
     if (!pose) throw new InputError('An image has no position, so it is no slice of a volume.');
     const rescale = frameGroup(dataset, frame, 'PixelValueTransformationSequence') ?? dataset;
     const slope = number(rescale, 'RescaleSlope') ?? 1;
     const intercept = number(rescale, 'RescaleIntercept') ?? 0;
     const { frameOfReferenceUid } = planes;
-    const frameNumber = number(dataset, 'NumberOfFrames') ? frame + 1 : undefined;
+    const frameNumber = isMultiframe ? frame + 1 : undefined;
     return { dataset, frameNumber, pose, values, slope, intercept, frameOfReferenceUid };
   });
 }
@@ -54,24 +60,9 @@ function checkAlike(slices: Slice[]): void {
   );
 }
 
-function whyNoLattice(slices: Slice[]): string {
-  const gapsMm = slices
-    .slice(1)
-    .map(({ pose }, at) =>
-      dot(subtract(column(pose, 3), column(slices[at].pose, 3)), column(pose, 2)),
-    );
-  const [leastMm, mostMm] = [0, 1].map((share) => Number(quantile(gapsMm, share).toFixed(2)));
-  if (leastMm === 0)
-    return 'Several slices lie in one place, as in a scan of several phases. Give one phase.';
-  if (leastMm === mostMm)
-    return 'The slices are shifted or turned against each other. Export the series again.';
-  return `The slices are not evenly spaced: they lie ${leastMm} to ${mostMm} mm apart, so some may be missing. Give the whole of one evenly spaced series.`;
-}
-
 /** The step from slice to slice need not be the normal, so a gantry tilt is kept as shear. */
-function gridThrough(slices: Slice[]): Grid {
+function gridThrough(slices: Slice[], depth = slices.length): Grid {
   const [{ pose, dataset }] = slices;
-  const [width, height] = imageSizeOf(dataset);
   const extent = subtract(column(slices[slices.length - 1].pose, 3), column(pose, 3));
   // A reslice that we wrote is one plane by design.
   const ownStepMm =
@@ -81,25 +72,46 @@ function gridThrough(slices: Slice[]): Grid {
   if (!ownStepMm && dot(extent, column(pose, 2)) < 1e-6) {
     throw new InputError('Its images all lie in one plane. Give the whole series.');
   }
-  const step = ownStepMm
-    ? scale(column(pose, 2), ownStepMm)
-    : scale(extent, 1 / (slices.length - 1));
+  const step = ownStepMm ? scale(column(pose, 2), ownStepMm) : scale(extent, 1 / (depth - 1));
   const indexToWorld = fromColumns(column(pose, 0), column(pose, 1), step, column(pose, 3));
-  const grid: Grid = { size: [width, height, slices.length], indexToWorld };
+  return { size: [...imageSizeOf(dataset), depth], indexToWorld };
+}
+
+/** True if each slice lies in the grid at the given z index. */
+function liesAt(slices: Slice[], grid: Grid, indexOf: (slice: number) => number): boolean {
   const toleranceMm = LATTICE_TOLERANCE * Math.min(...spacingMmOf(grid));
   const corners: Vec3[] = [
     [0, 0, 0],
-    [width, 0, 0],
-    [0, height, 0],
+    [grid.size[0], 0, 0],
+    [0, grid.size[1], 0],
   ];
-  const fits = (slice: Slice, index: number): boolean => {
-    const expected = compose(indexToWorld, translation([0, 0, index]));
-    const isPlaced = (corner: Vec3): boolean =>
-      distance(transformPoint(expected, corner), transformPoint(slice.pose, corner)) <= toleranceMm;
-    return corners.every(isPlaced);
-  };
-  if (slices.every(fits)) return grid;
-  throw new InputError(whyNoLattice(slices));
+  return slices.every(({ pose }, at) => {
+    const expected = compose(grid.indexToWorld, translation([0, 0, indexOf(at)]));
+    return corners.every(
+      (corner) =>
+        distance(transformPoint(expected, corner), transformPoint(pose, corner)) <= toleranceMm,
+    );
+  });
+}
+
+/** Unevenly spaced slices are resampled, and `gridZs` then says where each lies. */
+function stackSlices(
+  slices: Slice[],
+  warnings: Set<string>,
+): Volume<Scalars> & { gridZs?: number[] } {
+  const even = gridThrough(slices);
+  if (liesAt(slices, even, (at) => at)) return { grid: even, voxels: joinRescaled(slices) };
+  const [{ pose: first }] = slices;
+  const heightsMm = slices.map(({ pose }) =>
+    dot(subtract(column(pose, 3), column(first, 3)), column(first, 2)),
+  );
+  const gridZs = planEvenSlices(heightsMm, even.size[0] * even.size[1], warnings);
+  const grid = gridThrough(slices, gridZs[gridZs.length - 1] + 1);
+  if (!liesAt(slices, grid, (at) => gridZs[at]))
+    throw new InputError(
+      'The slices are shifted or turned against each other. Export the series again.',
+    );
+  return { grid, voxels: resampleSlices(joinRescaled(slices), gridZs), gridZs };
 }
 
 export async function readDicomVolume(files: readonly InputFile[]): Promise<LoadedVolume> {
@@ -122,15 +134,17 @@ export async function readDicomVolume(files: readonly InputFile[]): Promise<Load
   const normal = column(slices[0].pose, 2);
   slices.sort((a, b) => dot(subtract(column(a.pose, 3), column(b.pose, 3)), normal));
   const [{ dataset, frameOfReferenceUid }] = slices;
+  const { grid, voxels, gridZs } = stackSlices(slices, warnings);
   return {
-    grid: gridThrough(slices),
-    voxels: joinRescaled(slices),
+    grid,
+    voxels,
     warnings: [...warnings],
     identity: identityOf(dataset),
     source: sourceSeriesOf([...new Set(slices.map((slice) => slice.dataset))]),
-    slices: slices.map(({ dataset, frameNumber }) => ({
+    slices: slices.map(({ dataset, frameNumber }, at) => ({
       ...sourceSeriesOf([dataset]).instances[0],
       frameNumber,
+      ...(gridZs && { gridZ: gridZs[at] }),
     })),
     record: readRecord(dataset),
     frameOfReferenceUid,

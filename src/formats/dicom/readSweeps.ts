@@ -1,13 +1,15 @@
 import { InputError } from '../../common/errors';
-import { fromRows, type Affine } from '../../geometry/affine';
-import { distance } from '../../geometry/vector';
+import { column, fromRows, type Affine } from '../../geometry/affine';
+import { distance, length, subtract } from '../../geometry/vector';
 import { drawMask } from '../../sweep/mask';
 import type { Frame } from '../../sweep/sweep';
-import { UNTRACKED, type ImageSeries } from '../imageSeries';
+import { untracked, type ImageSeries, type LeftOut, type SeriesFrame } from '../imageSeries';
 import { namingFile, type InputFile } from '../inputFile';
 import { checkSize } from '../limits';
 import { toEightBits } from '../raster/grey';
-import type { Recording } from '../recording';
+import type { Recording } from '../recordingType';
+import { decodeCineVideo, videoCodecOf } from './cineVideo';
+import { flowStrength, tissueFrames } from './dataTypes';
 import { frameGroup, number, text, texts, type Dataset } from './dataset';
 import { pixelSpacingOf, readFramePlanes, tissueRectangle, type FramePlanes } from './framePlanes';
 import { readFrameTimesS } from './frameTimes';
@@ -52,18 +54,18 @@ function exactPose({ dataset, warnings }: Instance, frame: number, standard: Aff
   return standard;
 }
 
-function placeFrames(instance: Instance, greys: Uint8Array[]): Frame[] {
+function placeFrames(instance: Instance, images: readonly SeriesFrame[]): Frame[] {
   const { dataset, planes } = instance;
-  return greys.map((pixels, frame): Frame => {
+  return tissueFrames(dataset, new Set()).map(({ frame }, at): Frame => {
     const content = frameGroup(dataset, frame, 'FrameContentSequence');
     const [image, tracking] = (['imageStatus', 'trackingStatus'] as const).map(
       (field) => privateValues(content, field)[0] ?? 'OK',
     );
     const standard = planes?.poses[frame];
-    if (image !== 'OK') return { pixels, skipReason: 'no image' };
-    if (tracking !== 'OK' || !standard) return { pixels, skipReason: 'tracking lost' };
+    if (image !== 'OK') return { ...images[at], skipReason: 'no image' };
+    if (tracking !== 'OK' || !standard) return { ...images[at], skipReason: 'tracking lost' };
     return {
-      pixels,
+      ...images[at],
       imageToReference: planes.isExact ? standard : exactPose(instance, frame, standard),
     };
   });
@@ -82,6 +84,36 @@ function inRecordedOrder(group: Instance[]): Instance[] {
     .map(({ instance }) => instance);
 }
 
+async function decodeAll(
+  datasets: Dataset[],
+  warnings: Set<string>,
+  signal?: AbortSignal,
+): Promise<readonly SeriesFrame[]> {
+  const [first] = datasets;
+  if (datasets.length === 1 && videoCodecOf(first)) return decodeCineVideo(first, warnings, signal);
+  const stored = [];
+  for (const dataset of datasets) stored.push(await decodeFrames(dataset, warnings, signal));
+  const isInverted = text(first, 'PhotometricInterpretation') === 'MONOCHROME1';
+  return toEightBits(stored.flat(), warnings).map((pixels) => ({
+    pixels: isInverted ? pixels.map((grey) => 255 - grey) : pixels,
+  }));
+}
+
+/** An Enhanced US Volume may as well be a sweep. In a finished volume, the planes are parallel and evenly spaced. */
+export function isVolumeInstance(dataset: Dataset): boolean {
+  if (text(dataset, 'SOPClassUID') !== SOP_CLASS.enhancedUsVolume) return false;
+  const planes = readFramePlanes(dataset, new Set());
+  const poses = tissueFrames(dataset, new Set()).map(({ frame }) => planes?.poses[frame]);
+  if (poses.length < 2 || !poses.every((pose) => pose !== undefined)) return false;
+  const stepTo = (at: number): ReturnType<typeof subtract> =>
+    subtract(column(poses[at], 3), column(poses[at - 1], 3));
+  return poses.every(
+    (pose, at) =>
+      [0, 1].every((axis) => distance(column(pose, axis), column(poses[0], axis)) < 1e-4) &&
+      (at === 0 || distance(stepTo(at), stepTo(1)) < 0.01 * length(stepTo(1))),
+  );
+}
+
 async function readImageSeries(group: Instance[], signal?: AbortSignal): Promise<ImageSeries> {
   const datasets = group.map(({ dataset }) => dataset);
   const [first] = datasets;
@@ -91,13 +123,18 @@ async function readImageSeries(group: Instance[], signal?: AbortSignal): Promise
   }
   checkSize(datasets.length, width * height);
   const warnings = new Set<string>();
-  const stored = [];
-  for (const dataset of datasets) stored.push(await decodeFrames(dataset, warnings, signal));
-  const isInverted = text(first, 'PhotometricInterpretation') === 'MONOCHROME1';
+  const decoded = await decodeAll(datasets, warnings, signal);
   const timesS = readFrameTimesS(datasets);
-  const frames = toEightBits(stored.flat(), warnings).map((pixels, at) => ({
-    pixels: isInverted ? pixels.map((grey) => 255 - grey) : pixels,
-    timeS: timesS?.[at],
+  const kept =
+    datasets.length > 1
+      ? decoded.map((_, frame) => ({ frame, flowFrame: undefined }))
+      : tissueFrames(first, warnings);
+  const frames = kept.map(({ frame, flowFrame }) => ({
+    ...decoded[frame],
+    ...(flowFrame !== undefined && {
+      flow: flowStrength(first, flowFrame, decoded[flowFrame].pixels),
+    }),
+    timeS: timesS?.[frame] ?? decoded[frame].timeS,
   }));
   const [identity, source] = [identityOf(first), sourceSeriesOf(datasets)];
   return {
@@ -109,6 +146,7 @@ async function readImageSeries(group: Instance[], signal?: AbortSignal): Promise
     region: tissueRectangle(first),
     identity,
     source,
+    hasOwnClock: true,
   };
 }
 
@@ -136,10 +174,9 @@ async function toRecording(
   }
   const series = await readImageSeries(group, signal);
   const { name, width, height, region, source } = series;
-  const greys = series.frames.map(({ pixels }) => pixels);
-  const frames = group
-    .flatMap((instance, at) => placeFrames(instance, group.length > 1 ? [greys[at]] : greys))
-    .map((frame, at) => ({ ...frame, timeS: series.frames[at].timeS }));
+  const frames = group.flatMap((instance, at) =>
+    placeFrames(instance, group.length > 1 ? [series.frames[at]] : series.frames),
+  );
   const [{ dataset }] = group;
   const stored = storedMask(dataset, width * height);
   const maskShape = stored ? undefined : { rectangle: region };
@@ -159,6 +196,7 @@ async function toRecording(
     transformChain: [planes.source],
     maskShape,
     maskSource: stored ? 'stored' : 'none',
+    ...(group.length === 1 && isVolumeInstance(dataset) && { isVolume: true }),
   };
 }
 
@@ -193,21 +231,24 @@ async function groupInstances(files: readonly InputFile[]): Promise<Instance[][]
   return [...groups.values()].map((group) => inRecordedOrder([...group.values()]));
 }
 
-/** Untracked ultrasound is decoded only if `hasPoses` says that another file can place it. */
+/** `poses` says whether another file has any. Untracked ultrasound is decoded only if so. */
 export async function readDicomRecordings(
   files: readonly InputFile[],
-  hasPoses: boolean,
+  poses: 'none' | 'offered' | 'replacing',
   signal?: AbortSignal,
-): Promise<{ recordings: Recording[]; cines: ImageSeries[]; leftOut: string[] }> {
+): Promise<{ recordings: Recording[]; cines: ImageSeries[]; leftOut: LeftOut[] }> {
   const all = await groupInstances(files);
   const hasOriginal = all.flat().some((instance) => instance.planes && !isDerived(instance));
-  const [recordings, cines, leftOut]: [Recording[], ImageSeries[], string[]] = [[], [], []];
+  const isReplaced = poses === 'replacing' && all.length === 1;
+  const [recordings, cines, leftOut]: [Recording[], ImageSeries[], LeftOut[]] = [[], [], []];
   for (const group of all) {
     const { name } = group[0];
-    const planes = group.find((instance) => instance.planes)?.planes;
-    if (!planes && hasPoses) cines.push(await namingFile(name, () => toCine(group, signal)));
-    else if (!planes) leftOut.push(`${name}: ${UNTRACKED}`);
-    else if (hasOriginal && isDerived(group[0])) leftOut.push(`${name}: It is a derived image.`);
+    const planes = isReplaced ? undefined : group.find((instance) => instance.planes)?.planes;
+    if (!planes && poses !== 'none')
+      cines.push(await namingFile(name, () => toCine(group, signal)));
+    else if (!planes) leftOut.push(untracked(name));
+    else if (hasOriginal && isDerived(group[0]))
+      leftOut.push({ name, reason: 'It is a derived image.' });
     else recordings.push(await namingFile(name, () => toRecording(group, planes, signal)));
   }
   return { recordings, cines, leftOut };

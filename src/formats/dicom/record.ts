@@ -9,6 +9,10 @@ const recordSchema = z.object({
   trackerToFrame: z.array(z.number()).length(16).optional(),
   /** The object lies in a CT's frame by an alignment whose verdict was against it. */
   untrusted: z.boolean().optional(),
+  /** The object lies in the fixed image's frame by an alignment that has no verdict. */
+  unchecked: z.boolean().optional(),
+  /** A digest of the sweeps that it was made from. */
+  sweepsDigest: z.string().optional(),
   /** The method, its settings and its counts. */
   reconstruction: z.record(z.string(), z.unknown()).optional(),
 });

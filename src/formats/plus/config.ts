@@ -12,6 +12,8 @@ export interface PlusConfig {
   readonly referenceFrame?: string;
   readonly shape: MaskShape;
   readonly spacingMm?: number;
+  /** Made from a file that holds only the calibration's matrix. */
+  readonly isBareMatrix?: boolean;
 }
 
 type Attributes = Partial<Record<string, string>>;

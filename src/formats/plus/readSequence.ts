@@ -1,11 +1,16 @@
 import { InputError } from '../../common/errors';
-import { fromRows, type Affine } from '../../geometry/affine';
-import { findNumbers, parseNumbers } from '../bytes';
+import { column, compose, fromRows, type Affine } from '../../geometry/affine';
+import { length } from '../../geometry/vector';
+import { parseNumbers } from '../bytes';
 import type { ImageSeries, Tracking } from '../imageSeries';
 import { checkSize } from '../limits';
 import { rgbToGrey, toEightBits } from '../raster/grey';
 import { readScalars, type Raster } from '../raster/raster';
-import { SCALAR_ARRAYS, type Scalars } from '../raster/scalars';
+import { bytesPerValue, type Scalars } from '../raster/scalars';
+import { unitFactor } from '../tables/units';
+import { metaImagePlacement } from '../volume/metaImageVolume';
+import { nrrdPlacement } from '../volume/nrrdVolume';
+import { flipToLps } from '../volume/space';
 import { flipsOf, mirror } from './orientation';
 import { CROPPED } from './route';
 import type { Link } from './transformGraph';
@@ -15,6 +20,7 @@ type FrameFields = ReadonlyMap<string, string>;
 
 /** A sequence file whose pixels have not been touched yet. */
 export interface Sequence {
+  readonly name: string;
   readonly raster: Raster;
   readonly frames: readonly FrameFields[];
   /** Without the crop, which is no tracking. */
@@ -39,6 +45,34 @@ function frameCountOf(raster: Raster): number {
   return count;
 }
 
+const slicerAxisOf = (fields: Raster['fields']): number | undefined =>
+  [0, 3].find((axis) => fields.has(`axis ${axis} index values`));
+
+/** 3D Slicer's index is a time only if it is labelled so, or not at all. */
+function slicerTimes(fields: Raster['fields']): string[] | undefined {
+  const axis = slicerAxisOf(fields);
+  if (axis === undefined) return undefined;
+  const [label, unit] = ['labels', 'units'].map(
+    (key) =>
+      fields
+        .get(key)
+        ?.match(/"[^"]*"/g)
+        ?.[axis]?.slice(1, -1) ?? '',
+  );
+  const factor = unit ? unitFactor('time', unit) : 1;
+  if (!/^$|time/i.test(label) || !factor) return undefined;
+  const values = fields.get(`axis ${axis} index values`)?.split(/\s+/);
+  return factor === 1 ? values : values?.map((value) => String(Number(value) * factor));
+}
+
+/** 3D Slicer names a transform after its node, as in ProbeToReference-Sequence. */
+function endsOf(key: string): string[] | undefined {
+  const name = /^(.+)Transform$/
+    .exec(key)?.[1]
+    .replace(/^Sequence[-_ ]|[-_ ]?Sequence([-_ ]\d+)?$|_\d+$/g, '');
+  return name?.split(/To(?![a-z])/);
+}
+
 function groupFrameFields({ fields }: Raster, count: number): FrameFields[] {
   const frames = Array.from({ length: count }, () => new Map<string, string>());
   let described = 0;
@@ -53,16 +87,17 @@ function groupFrameFields({ fields }: Raster, count: number): FrameFields[] {
       `It has ${count} images but describes ${described}. Export it again, or give the poses as a file of their own.`,
     );
   }
-  const times = fields.get('axis 0 index values') ?? fields.get('axis 3 index values');
-  times?.split(/\s+/).forEach((time, at) => frames[at]?.set('Timestamp', time));
+  slicerTimes(fields)?.forEach((time, at) => frames[at]?.set('Timestamp', time));
   return frames;
 }
 
 function recordedLinks(frames: readonly FrameFields[]): Link[] {
   const keys = new Set<string>();
   for (const fields of frames) for (const key of fields.keys()) keys.add(key);
+  const hasEnds = [...keys].some((key) => endsOf(key)?.length === 2);
   return [...keys].flatMap((key) => {
-    const ends = /^(.+)Transform$/.exec(key)?.[1].split(/To(?![a-z])/);
+    // A lone name is a tool's.
+    const ends = endsOf(key)?.concat(hasEnds ? [] : 'Tracker');
     if (ends?.length !== 2 || !ends.every(Boolean)) return [];
     const at = (index: number): Affine | undefined =>
       frames[index].has(key) && isOk(frames[index].get(`${key}Status`))
@@ -89,20 +124,56 @@ export function openSequence(name: string, raster: Raster): Sequence {
     undefined,
   );
   const isTracked = links.some((link) => link !== cropLink);
-  return { raster, frames, crop, tracking: { name, links: isTracked ? links : [], count, timesS } };
+  return {
+    name,
+    raster,
+    frames,
+    crop,
+    tracking: { name, links: isTracked ? links : [], count, timesS },
+  };
 }
 
-/** PLUS writes a spacing of 1 whatever the truth, so that states nothing. */
-function statedPixelMm({ fields }: Raster): number[] | undefined {
-  const steps = fields.get('space directions')?.match(/\([^()]*\)/g);
-  const sizes =
-    steps?.map((step) => Math.hypot(...(findNumbers(step.slice(1, -1), 3) ?? []))) ??
-    fields.get('ElementSpacing')?.split(/\s+/).map(Number);
-  const [x, y] = sizes ?? [];
-  return x > 0 && y > 0 && (x !== 1 || y !== 1) ? [x, y] : undefined;
+/** From pixels to millimetres, as the header says. 3D Slicer's transforms act in RAS. */
+function placementOf(raster: Raster, isFromSlicer: boolean): Affine | undefined {
+  if (raster.fields.has('DimSize')) return metaImagePlacement(raster);
+  const fields = new Map(raster.fields);
+  // The axis of frames has no direction or spacing, and PLUS gives it none.
+  if (!isFromSlicer && raster.sizes.length === 3) {
+    for (const [key, last] of [
+      ['space directions', '(0,0,1)'],
+      ['spacings', '1'],
+    ])
+      if (fields.has(key)) fields.set(key, `${fields.get(key)}`.replace(/(none|nan)$/i, last));
+  }
+  const toLps = nrrdPlacement({ ...raster, fields });
+  return toLps && isFromSlicer && fields.has('space') ? compose(flipToLps('RAS'), toLps) : toLps;
 }
 
-async function readGreyFrames(
+function statedGeometry(
+  raster: Raster,
+  isFromSlicer: boolean,
+  warnings: Set<string>,
+): Pick<ImageSeries, 'statedPixelMm' | 'ownAxes'> {
+  let pixelToMm;
+  try {
+    pixelToMm = placementOf(raster, isFromSlicer);
+  } catch (error) {
+    if (isFromSlicer || !(error instanceof InputError)) throw error;
+    warnings.add(`The images' own spacing, axes and origin are not used. ${error.message}`);
+  }
+  if (!pixelToMm) return {};
+  const [across, down, origin] = [0, 1, 3].map((axis) => column(pixelToMm, axis));
+  const [x, y] = [across, down].map(length);
+  const isPlain = across[0] > 0.9999 * x && down[1] > 0.9999 * y && length(origin) < 1e-6;
+  if (!(x > 0 && y > 0)) return {};
+  return {
+    // PLUS writes a spacing of 1 whatever the truth, so that states nothing.
+    statedPixelMm: x !== 1 || y !== 1 ? [x, y] : undefined,
+    ownAxes: isPlain ? undefined : { pixelToMm, isFromSlicer },
+  };
+}
+
+export async function readGreyFrames(
   { raster, frames }: Sequence,
   warnings: Set<string>,
 ): Promise<Scalars[]> {
@@ -111,11 +182,7 @@ async function readGreyFrames(
   if (![1, 3, 4].includes(channels)) {
     throw new InputError(`Its pixels have ${channels} channels. Save it as grey or RGB.`);
   }
-  checkSize(
-    frames.length,
-    pixels,
-    channels * SCALAR_ARRAYS[raster.type ?? 'uint8'].BYTES_PER_ELEMENT,
-  );
+  checkSize(frames.length, pixels, channels * bytesPerValue(raster.type ?? 'uint8'));
   const values = await readScalars(raster);
   return frames.map((_, index) => {
     const stored = values.subarray(index * pixels * channels, (index + 1) * pixels * channels);
@@ -134,7 +201,8 @@ export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> 
     throw new InputError(`It holds raw echoes (${type}), not images. Convert it to B-mode first.`);
   }
   const warnings = new Set<string>();
-  const flips = flipsOf(raster, warnings);
+  const isFromSlicer = slicerAxisOf(raster.fields) !== undefined;
+  const flips = flipsOf(raster, isFromSlicer ? new Set() : warnings);
   const greys = toEightBits(await readGreyFrames(sequence, warnings), warnings);
   const frames = sequence.frames.map((fields, at) => ({
     pixels: mirror(greys[at], width, flips),
@@ -149,6 +217,6 @@ export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> 
     warnings,
     tracking,
     crop,
-    statedPixelMm: statedPixelMm(raster),
+    ...statedGeometry(raster, isFromSlicer, warnings),
   };
 }

@@ -1,4 +1,8 @@
 import { InputError } from '../../common/errors';
+import { IDENTITY } from '../../geometry/affine';
+import type { Tracking } from '../imageSeries';
+import { NO_REFERENCE, type ReadOptions } from '../readOptions';
+import { chooseTools } from '../tools';
 import type { PlusConfig } from './config';
 import { describeStep, findRoute, routesFrom, type Link, type Step } from './transformGraph';
 
@@ -14,23 +18,72 @@ function withConfig(recorded: readonly Link[], config?: PlusConfig): Link[] {
   return [...byEnds.values()];
 }
 
+/** Ties the name Probe to the tool that is the probe, and finds the reference's name. */
+function withTools(
+  tracking: Tracking,
+  links: Link[],
+  start: string,
+  options: ReadOptions,
+  warnings: Set<string>,
+): { links: Link[]; reference?: string } {
+  const tracked = tracking.links.filter(({ from, at }) => at && !/Image/.test(from));
+  const tools = [...new Set(tracked.map(({ from }) => from))];
+  const reached = routesFrom(start, links);
+  const [joined] = tracked
+    .flatMap(({ from, to }) => [from, to])
+    .filter((name) => reached.has(name));
+  if (tracking.hasChosenTools || tools.length === 0) return { links };
+  const { probeTool, referenceTool } = options;
+  if (joined && !probeTool && !referenceTool) return { links };
+  if (!joined && !reached.has('Probe')) return { links };
+  const given = {
+    referenceTool,
+    probeTool: probeTool ?? (tools.includes('Probe') ? 'Probe' : undefined),
+  };
+  const { probe, reference } = chooseTools(tools, given, warnings);
+  const end =
+    referenceTool === NO_REFERENCE ? tracked.find(({ from }) => from === probe)?.to : reference;
+  if (probe === 'Probe') return { links, reference: end };
+  const others = links.filter((link) => !(tracked.includes(link) && link.from === 'Probe'));
+  return { links: [...others, { from: 'Probe', to: probe, matrix: IDENTITY }], reference: end };
+}
+
 /** The chain from the image to the reference. */
 export function chooseRoute(
-  recorded: readonly Link[],
+  tracking: Tracking,
   config: PlusConfig | undefined,
+  options: ReadOptions,
   warnings: Set<string>,
 ): Step[] {
-  const links = withConfig(recorded, config);
-  const has = (name: string): boolean => links.some(({ from, to }) => [from, to].includes(name));
+  const all = withConfig(tracking.links, config);
+  const has = (name: string): boolean => all.some(({ from, to }) => [from, to].includes(name));
   const named = config?.imageFrame ?? 'Image';
   const start = named === 'Image' && has(CROPPED) ? CROPPED : named;
-  const unreferenced = !config?.referenceFrame && !has('Reference') && has('Tracker');
-  if (unreferenced) warnings.add('There is no reference marker, so patient motion is not undone.');
-  const end = config?.referenceFrame ?? (unreferenced ? 'Tracker' : 'Reference');
+  const { links, reference } = withTools(tracking, all, start, options, warnings);
+  const stated = options.referenceTool
+    ? (reference ?? config?.referenceFrame)
+    : (config?.referenceFrame ?? reference);
+  const ends = new Set(
+    tracking.links.filter(({ from, at }) => at && !/Image/.test(from)).map(({ to }) => to),
+  );
+  const root = has('Tracker') ? 'Tracker' : ends.size === 1 ? [...ends][0] : undefined;
+  const end = stated ?? (has('Reference') ? 'Reference' : (root ?? 'Reference'));
+  if (!stated && end === 'Tracker') {
+    const others = tracking.links
+      .map(({ from }) => from)
+      .filter((from) => !/Image|Probe|Stylus/.test(from));
+    const hint =
+      others.length > 0 && has('Probe') && links === all
+        ? ` If ${others.join(' or ')} is one, name it with --reference-tool.`
+        : '';
+    warnings.add(`There is no reference marker, so patient motion is not undone.${hint}`);
+  }
   const route = findRoute(start, end, links);
   if (route.every(({ link }) => link.matrix)) {
     throw new InputError(`No tracked transform lies between ${start} and ${end}. Fix the config.`);
   }
+  if (config?.isBareMatrix && !route.some(({ link }) => link === config.transforms[0]))
+    warnings.add('The calibration matrix is not used: the recording holds its own.');
   const without = ({ link }: Step): Link[] => links.filter((other) => other !== link);
   if (route.some((step) => routesFrom(start, without(step)).has(end))) {
     warnings.add(

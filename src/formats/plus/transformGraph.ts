@@ -40,13 +40,18 @@ export function findRoute(start: string, end: string, links: readonly Link[]): S
   const route = reached.get(end);
   if (route) return route;
   const beyond = routesFrom(end, links);
-  const missing = reached.has('Probe')
+  const isCalibrated = reached.has('Probe');
+  const missing = isCalibrated
     ? `${reached.has('Tracker') ? end : 'Probe'}ToTracker`
-    : `ImageTo${beyond.has('Probe') ? 'Probe' : end}`;
+    : `ImageTo${beyond.has('Probe') || beyond.size > 1 ? 'Probe' : end}`;
   throw new InputError(
     `No chain of transforms leads from ${start} to ${end}: ${missing} is missing. ` +
       `Known are ${links.map(nameOf).join(', ')}. ` +
-      'Give the calibration along with the recording: a PLUS config (.xml), or a matrix as text.',
+      (isCalibrated
+        ? 'Give the poses of that tool, or a PLUS config (.xml) that names the frames to use.'
+        : 'Give the calibration along with the recording: a PLUS config (.xml), or a matrix. ' +
+          'If you have none, make one from a recording of a wire phantom with "freehand-us calibrate".'),
+    { code: isCalibrated ? 'MISSING_POSES' : 'MISSING_CALIBRATION' },
   );
 }
 

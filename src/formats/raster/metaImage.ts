@@ -1,15 +1,17 @@
 import { InputError } from '../../common/errors';
 import { decodeText } from '../bytes';
 import { parseSizes, plainHeader, readHeaderLines, type Raster } from './raster';
-import { findScalarType, type ScalarType } from './scalars';
+import { findStoredType, type StoredType } from './scalars';
 
-export const METAIMAGE_TYPES: Record<ScalarType, string> = {
+export const METAIMAGE_TYPES: Record<StoredType, string> = {
   uint8: 'MET_UCHAR',
   int8: 'MET_CHAR',
   uint16: 'MET_USHORT',
   int16: 'MET_SHORT',
   uint32: 'MET_UINT',
   int32: 'MET_INT',
+  uint64: 'MET_ULONG_LONG',
+  int64: 'MET_LONG_LONG',
   float32: 'MET_FLOAT',
   float64: 'MET_DOUBLE',
 };
@@ -36,16 +38,18 @@ export function parseMetaImage(bytes: Uint8Array): Raster {
   }
   const dataFile = fields.get('ElementDataFile');
   const isLocal = dataFile?.toUpperCase() === 'LOCAL';
-  if (Number(fields.get('HeaderSize') ?? 0) !== 0) {
-    throw new InputError(
-      'MetaImage files that skip bytes (HeaderSize) are not supported. Save it again.',
-    );
-  }
+  // A long is 4 bytes here, whatever the system.
+  const typeName = fields
+    .get('ElementType')
+    ?.toUpperCase()
+    .replace(/_ARRAY$/, '')
+    .replace(/^(MET_U?)LONG$/, '$1INT');
   return {
     fields,
     sizes: parseSizes(fields.get('DimSize'), 'DimSize'),
     channels: Number(fields.get('ElementNumberOfChannels') ?? 1),
-    type: findScalarType((type) => METAIMAGE_TYPES[type] === fields.get('ElementType')),
+    type: findStoredType((type) => METAIMAGE_TYPES[type] === typeName),
+    skip: Number(fields.get('HeaderSize') ?? 0),
     bigEndian: isSet('BinaryDataByteOrderMSB') || isSet('ElementByteOrderMSB'),
     compressed: isSet('CompressedData'),
     ...(isLocal ? { data: rest } : { dataFile }),

@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors';
 import { decodeText, lettersAt, utf16Of, utf8 } from '../bytes';
 import { inflate } from '../compression';
 import { MOST_BYTES, MOST_BYTES_IN_WORDS } from '../limits';
-import { SCALAR_ARRAYS, toScalars, type Scalars, type ScalarType } from './scalars';
+import { bytesPerValue, fromStored, type Scalars, type StoredType } from './scalars';
 
 /** What MetaImage and NRRD have in common: a text header, then an array of numbers. */
 export interface Raster {
@@ -10,12 +10,14 @@ export interface Raster {
   /** The fastest axis first, without the axis of channels. */
   readonly sizes: readonly number[];
   readonly channels: number;
-  readonly type?: ScalarType;
+  readonly type?: StoredType;
   readonly bigEndian: boolean;
   readonly compressed: boolean;
   /** Absent where the header names another file for it. */
   readonly data?: Uint8Array;
   readonly dataFile?: string;
+  /** Bytes before raw pixels. With -1, the pixels are the end of the file. */
+  readonly skip?: number;
 }
 
 const NEWLINE = 10;
@@ -55,7 +57,14 @@ export function readHeaderLines(bytes: Uint8Array, take: (line: string) => boole
 
 /** Old volumes label their last axis as a list too, so only the fields of frames tell. */
 export const isSequence = ({ fields }: Raster): boolean =>
-  [...fields.keys()].some((key) => key.startsWith('Seq_Frame'));
+  [...fields.keys()].some((key) => /^(Seq_Frame|axis \d index values)/.test(key));
+
+/** Three dimensions, and nothing that tells of frames. */
+export const isVolumeRaster = (raster: Raster): boolean =>
+  !isSequence(raster) &&
+  raster.channels === 1 &&
+  raster.sizes.length >= 3 &&
+  raster.sizes.every((size, axis) => (axis < 3 ? size > 1 : size === 1));
 
 export function parseSizes(text: string | undefined, key: string): number[] {
   if (text && /^\d+(\s+\d+)+$/.test(text)) return text.split(/\s+/).map(Number);
@@ -63,15 +72,22 @@ export function parseSizes(text: string | undefined, key: string): number[] {
 }
 
 export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scalars> {
-  const { data, type } = raster;
-  if (!data) {
+  const { type, skip = 0 } = raster;
+  if (!raster.data) {
     throw new InputError('Its pixels are in another file. Save it as one .mha or .nrrd file.');
   }
   if (!type) {
-    throw new InputError('Its pixel type is not supported. Save it with 8 to 32 bits a pixel.');
+    throw new InputError('Its pixel type is not supported. Save it with 8 to 64 bits a pixel.');
+  }
+  if (!Number.isInteger(raster.channels) || raster.channels < 1) {
+    throw new InputError('Its number of channels is not valid. Export it again.');
   }
   const count = raster.sizes.reduce((product, size) => product * size, raster.channels);
-  const length = count * SCALAR_ARRAYS[type].BYTES_PER_ELEMENT;
+  const length = count * bytesPerValue(type);
+  if (skip !== 0 && (raster.compressed || !Number.isInteger(skip))) {
+    throw new InputError('It skips bytes in a way that is not supported. Save it again.');
+  }
+  const data = raster.data.subarray(skip < 0 ? -length : skip);
   if (!raster.compressed && data.length < length) {
     throw new InputError(
       `The header promises ${length} bytes of pixels, but the file holds ${data.length}. ` +
@@ -95,5 +111,5 @@ export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scala
     );
   }
   const bytes = raster.compressed ? await inflate(data, length) : data.subarray(0, length);
-  return toScalars(bytes, type, raster.bigEndian);
+  return fromStored(bytes, type, raster.bigEndian);
 }

@@ -25,6 +25,21 @@ const SCALAR_TYPES = Object.keys(SCALAR_ARRAYS) as ScalarType[];
 export const findScalarType = (test: (type: ScalarType) => boolean): ScalarType | undefined =>
   SCALAR_TYPES.find(test);
 
+/** Files may also hold 64-bit integers, which are read as floats. */
+export type StoredType = ScalarType | 'int64' | 'uint64';
+
+export const findStoredType = (test: (type: StoredType) => boolean): StoredType | undefined =>
+  [...SCALAR_TYPES, 'int64' as const, 'uint64' as const].find(test);
+
+export const bytesPerValue = (type: StoredType): number => Number(type.replace(/\D/g, '')) / 8;
+
+export function fromStored(bytes: Uint8Array, type: StoredType, bigEndian: boolean): Scalars {
+  if (type !== 'int64' && type !== 'uint64') return toScalars(bytes, type, bigEndian);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const read = (type === 'int64' ? view.getBigInt64 : view.getBigUint64).bind(view);
+  return new Float64Array(bytes.length / 8).map((_, at) => Number(read(8 * at, !bigEndian)));
+}
+
 export const scalarTypeOf = (values: Scalars): ScalarType =>
   findScalarType((type) => values instanceof SCALAR_ARRAYS[type]) ?? 'uint8';
 

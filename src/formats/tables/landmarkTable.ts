@@ -1,19 +1,37 @@
+import { InputError } from '../../common/errors';
 import type { Vec3 } from '../../geometry/vector';
-import { readNumberTable } from './numberTable';
+import { findLengths } from './numberTable';
 
-/** One place, in the tracker's reference and in the CT's LPS. */
+/** One place, in the tracker's reference and in the fixed image's LPS. */
 export interface LandmarkPair {
   readonly usMm: Vec3;
-  readonly ctMm: Vec3;
+  readonly fixedMm: Vec3;
   /** Keeps the pair, and its residual, out of the fit. */
   readonly leftOut?: boolean;
 }
 
-const COLUMNS = ['us_x', 'us_y', 'us_z', 'ct_x', 'ct_y', 'ct_z'];
+const COLUMNS = ['us|ultrasound|moving', 'ct|mri?|fixed|prior'].flatMap((side) =>
+  [...'xyz'].map((axis) => new RegExp(`^((${side})${axis}|${axis}(${side}))$`)),
+);
 
 export function readLandmarkTable(bytes: Uint8Array): LandmarkPair[] {
-  return readNumberTable(bytes, COLUMNS).map(([x, y, z, ...ct]) => ({
-    usMm: [x, y, z],
-    ctMm: [ct[0], ct[1], ct[2]],
-  }));
+  const rows = findLengths(bytes, COLUMNS);
+  if (!rows) {
+    throw new InputError(
+      'The table needs a header line with the columns us_x,us_y,us_z,ct_x,ct_y,ct_z. ' +
+        "For a list of the ultrasound's points alone, give the other list too (--ct-landmarks).",
+      { code: 'NO_LANDMARK_PAIRS' },
+    );
+  }
+  return rows.map(([x, y, z, ...ct]) => ({ usMm: [x, y, z], fixedMm: [ct[0], ct[1], ct[2]] }));
+}
+
+/** Two lists of points, paired in order. */
+export function pairLandmarks(usMm: readonly Vec3[], fixedMm: readonly Vec3[]): LandmarkPair[] {
+  if (usMm.length === fixedMm.length)
+    return usMm.map((us, at) => ({ usMm: us, fixedMm: fixedMm[at] }));
+  throw new InputError(
+    `The ultrasound has ${usMm.length} landmarks and the other image ${fixedMm.length}. ` +
+      'Give the same points in the same order.',
+  );
 }

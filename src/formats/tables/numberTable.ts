@@ -1,96 +1,189 @@
 import Papa from 'papaparse';
 import { InputError } from '../../common/errors';
 import { decodeText, parseDecimal } from '../bytes';
+import { isUnit, unitFactor, type Quantity } from './units';
+
+export interface Column {
+  readonly at: number;
+  readonly title: string;
+  /** The title's words in lower case, without the unit. */
+  readonly words: readonly string[];
+  /** Those words run together. */
+  readonly name: string;
+  readonly unit?: string;
+}
+
+export interface Row {
+  readonly cells: readonly string[];
+  readonly line: number;
+}
 
 export interface Table {
-  /** In lower case, without spaces, underscores, hyphens and units. */
-  readonly names: readonly string[];
-  readonly header: readonly string[];
-  /** Without empty rows and comments. */
-  readonly rows: readonly { readonly cells: readonly string[]; readonly line: number }[];
+  readonly columns: readonly Column[];
+  /** Without empty rows, comments and repeats of the header. */
+  readonly rows: readonly Row[];
 }
 
 const DELIMITERS = [',', ';', '\t', '|', ' '];
 /** But not a spreadsheet's error value, such as #REF!, whose row must not vanish. */
-const COMMENT = /^#(?![A-Z])/;
-const UNIT = /[([]([^()[\]]*)[)\]]\s*$|_(mm|cm|m|ms|s)\s*$/i;
-/** To millimetres and seconds. */
-const UNIT_FACTORS = new Map(
-  Object.entries({ '': 1, mm: 1, cm: 10, m: 1e3, s: 1, sec: 1, ms: 1e-3 }),
-);
-const NO_VALUE = /^\s*(nan|#?n\/?a|null)?\s*$/i;
+const COMMENT = /^\s*(#(?![A-Z]+[/!?]|#{3})|\/\/|%)/;
+const BRACKETED_UNIT = /[([]([^()[\]]*)[)\]]\s*$/;
+const TRAILING_UNIT = /(?<=\S)(?:[\s_/]+in)?[\s_/]+([^\s_/]+)\s*$/;
+const NO_VALUE = /^\s*([+-]?nan(\(ind\))?|#?n\/?a|null|none|missing|-+)?\s*$/i;
 /** A title may stand above the header, but not a book. */
 const MOST_LINES_ABOVE = 200;
+const LONGEST_TITLE = 200;
+const MOST_COLUMNS = 2000;
 
-const nameOf = (cell: string): string =>
-  cell
-    .replace(UNIT, '')
-    .toLowerCase()
-    .replace(/[\s_#-]/g, '');
-
-function splitRows(text: string, delimiter: string, preview = 0): string[][] {
-  const tidy = delimiter === ' ' ? text.replace(/ +/g, ' ').replace(/^ | $/gm, '') : text;
-  return Papa.parse<string[]>(tidy, { delimiter, newline: '\n', preview }).data;
+function toColumn(cell: string, at: number): Column {
+  const title = cell.trim().slice(0, LONGEST_TITLE);
+  const [bracketed, trailing] = [BRACKETED_UNIT.exec(title), TRAILING_UNIT.exec(title)];
+  // An index, as in m[0][3] or M(1,4), belongs to the name.
+  const isIndex = bracketed && /^[\d\s,]+$/.test(bracketed[1]);
+  const found = bracketed && !isIndex ? bracketed : trailing && isUnit(trailing[1]) && trailing;
+  const words =
+    (found ? title.slice(0, found.index) : title)
+      .replace(/([a-z])([A-Z])/g, '$1 $2')
+      .toLowerCase()
+      .match(/[\p{L}\d]+/gu) ?? [];
+  return { at, title, words, name: words.join(''), unit: found ? found[1].trim() : undefined };
 }
 
-/** A table as spreadsheets save it, from the first line whose names `isHeader` accepts. */
+export const toColumns = (header: readonly string[]): Column[] =>
+  header.slice(0, MOST_COLUMNS).map(toColumn);
+
+function splitRows(text: string, delimiter: string, preview = 0): Row[] {
+  const tidy =
+    delimiter === ' '
+      ? text
+          .replace(/[ \t\u00a0]+/g, ' ')
+          .replace(/^(?:# (?=\p{L}+ \p{L}))? ?| $/gmu, (start) => start.trim())
+          .replace(/ (?=[([]\p{L}+[)\]])/gu, '')
+      : text.replace(/(?<=[,;]) +(?=")/g, '');
+  return Papa.parse<string[]>(tidy, { delimiter, newline: '\n', preview }).data.map(
+    (cells, at) => ({
+      cells,
+      line: at + 1,
+    }),
+  );
+}
+
+/** Without the end-of-file mark of DOS and the invisible letters that web pages leave. */
+const plainText = (bytes: Uint8Array): string =>
+  decodeText(bytes)
+    .replace(/\r+\n?/g, '\n')
+    // eslint-disable-next-line no-control-regex
+    .replace(/[\x1a\u200b\ufeff]/g, '');
+
+const hasContent = ({ cells }: Row): boolean =>
+  cells.some((cell) => cell.trim()) && !COMMENT.test(cells[0]);
+
+/** Some programs put the units in a row of their own, under the names. */
+function withUnitRow({ columns, rows }: Table): Table {
+  const units = rows[0]?.cells.map((cell) => cell.replace(/[()[\]\s-]/g, '')) ?? [];
+  const isUnitRow = units.some(isUnit) && units.every((unit) => !/\d/.test(unit));
+  if (!isUnitRow) return { columns, rows };
+  return {
+    columns: columns.map((column) => ({ ...column, unit: units[column.at] || column.unit })),
+    rows: rows.slice(1),
+  };
+}
+
+/** A table as spreadsheets save it, from the first line whose columns `isHeader` accepts. */
 export function findTable(
   bytes: Uint8Array,
-  isHeader: (names: string[]) => boolean,
+  isHeader: (columns: Column[]) => boolean,
 ): Table | undefined {
-  const text = decodeText(bytes).replace(/\r\n?/g, '\n');
+  const text = plainText(bytes);
+  const top = text.split('\n', MOST_LINES_ABOVE).join('\n');
   for (const delimiter of DELIMITERS) {
-    const top = splitRows(text, delimiter, MOST_LINES_ABOVE);
-    const headerAt = top.findIndex((cells) => isHeader(cells.map(nameOf)));
-    if (headerAt < 0) continue;
+    const header = splitRows(top, delimiter).find(({ cells }) => isHeader(toColumns(cells)));
+    if (!header) continue;
+    const isRepeat = ({ cells }: Row): boolean => cells.every((c, at) => c === header.cells[at]);
     const rows = splitRows(text, delimiter)
-      .map((cells, at) => ({ cells, line: at + 1 }))
-      .slice(headerAt + 1)
-      .filter(({ cells }) => cells.some((cell) => cell.trim()) && !COMMENT.test(cells[0]));
-    return { names: top[headerAt].map(nameOf), header: top[headerAt], rows };
+      .slice(header.line)
+      .filter((row) => hasContent(row) && !isRepeat(row));
+    return withUnitRow({ columns: toColumns(header.cells), rows });
   }
   return undefined;
 }
 
-function findColumn({ names, header }: Table, column: string): { at: number; factor: number } {
-  const at = names.indexOf(nameOf(column));
-  if (names.lastIndexOf(nameOf(column)) !== at) {
-    throw new InputError(`There are two columns named ${column}. Remove one.`);
-  }
-  const [, bracketed, joined] = UNIT.exec(header[at]) ?? [];
-  const factor = UNIT_FACTORS.get((bracketed ?? joined ?? '').trim().toLowerCase());
-  if (factor) return { at, factor };
-  throw new InputError(`The unit of "${header[at]}" is not known. Use mm, cm, m, s or ms.`);
+const countNumbers = ({ cells }: Row): number =>
+  cells.filter((cell) => !Number.isNaN(parseDecimal(cell, ','))).length;
+
+/**
+ * The rows of a table whose header is absent or not understood, from the first that has `least`
+ * numbers. `header` is the line above that.
+ */
+export function findBareRows(
+  bytes: Uint8Array,
+  least: number,
+): { rows: Row[]; header?: Row } | undefined {
+  const text = plainText(bytes).replace(/[[\]]/g, ' ');
+  const top = text.split('\n', MOST_LINES_ABOVE).join('\n');
+  // The comma comes last, since it may be the decimal mark.
+  const delimiter = [';', '\t', '|', ' ', ','].find((candidate) =>
+    splitRows(top, candidate).some((row) => countNumbers(row) >= least && !/,$/.test(row.cells[0])),
+  );
+  if (!delimiter) return undefined;
+  const all = splitRows(text, delimiter).filter(hasContent);
+  const first = all.findIndex((row) => countNumbers(row) >= least);
+  if (first < 0) return undefined;
+  const width = all.reduce((most, { cells }) => {
+    return Math.max(most, cells.findLastIndex((cell) => cell.trim()) + 1);
+  }, 0);
+  const rows = all.slice(first).map(({ cells, line }) => ({ cells: cells.slice(0, width), line }));
+  return { rows, header: all[first - 1] };
 }
 
-/** The named columns, row by row. With `allowGaps`, an empty cell or "NaN" gives NaN. */
-export function numbersIn(table: Table, columns: readonly string[], allowGaps = false): number[][] {
-  const places = columns.map((column) => findColumn(table, column));
+/** The factor that takes a column to millimetres, seconds or radians, if it states its unit. */
+export function factorOf({ title, unit }: Column, quantity: Quantity): number | undefined {
+  if (!unit) return undefined;
+  const factor = unitFactor(quantity, unit);
+  if (factor) return factor;
+  const known = { length: 'mm, cm or m', time: 's, ms or ns', angle: 'deg or rad' }[quantity];
+  throw new InputError(`The unit of "${title}" is not known. Use ${known}.`);
+}
+
+/** The columns' numbers as written, row by row. With `allowGaps`, an empty cell or "NaN" gives NaN. */
+export function numbersIn(table: Table, columns: readonly Column[], allowGaps = false): number[][] {
   // Where any number has a point, a comma could be a thousands separator, so it is refused.
   const hasPoint = table.rows.some(({ cells }) =>
-    places.some(({ at }) => cells[at]?.includes('.')),
+    columns.some(({ at }) => cells[at]?.includes('.')),
   );
   return table.rows.map(({ cells, line }) => {
-    if (cells.slice(table.names.length).some((cell) => cell.trim())) {
+    if (cells.slice(table.columns.length).some((cell) => cell.trim())) {
       throw new InputError(
         `Line ${line} has more values than the header. Use a point for decimals.`,
       );
     }
-    return places.map(({ at, factor }, n) => {
+    return columns.map(({ at, title }) => {
       const value = parseDecimal(cells[at] ?? '', hasPoint ? '.' : ',');
       const isGap = allowGaps && at < cells.length && NO_VALUE.test(cells[at]);
-      if (!Number.isNaN(value) || isGap) return value * factor;
+      if (!Number.isNaN(value) || isGap) return value;
       const found = (cells[at] ?? '').slice(0, 30);
-      throw new InputError(
-        `Line ${line} has "${found}" for ${columns[n]}. Put a plain number there.`,
-      );
+      throw new InputError(`Line ${line} has "${found}" for ${title}. Put a plain number there.`);
     });
   });
 }
 
-/** The named columns of a table, row by row. Other columns are ignored. */
-export function readNumberTable(bytes: Uint8Array, columns: readonly string[]): number[][] {
-  const table = findTable(bytes, (names) => columns.every((name) => names.includes(nameOf(name))));
-  if (table) return numbersIn(table, columns);
-  throw new InputError(`The table needs a header line with the columns ${columns.join(',')}.`);
+/** The one column whose name matches. */
+export function columnNamed(columns: readonly Column[], pattern: RegExp): Column | undefined {
+  const [column, other] = columns.filter(({ name }) => pattern.test(name));
+  if (!other) return column;
+  throw new InputError(`The columns "${column.title}" and "${other.title}" clash. Remove one.`);
+}
+
+/** Lengths in millimetres, row by row, if a table has a column for each pattern. */
+export function findLengths(
+  bytes: Uint8Array,
+  patterns: readonly RegExp[],
+): number[][] | undefined {
+  const table = findTable(bytes, (columns) =>
+    patterns.every((pattern) => columns.some(({ name }) => pattern.test(name))),
+  );
+  if (!table) return undefined;
+  const columns = patterns.flatMap((pattern) => columnNamed(table.columns, pattern) ?? []);
+  const factors = columns.map((column) => factorOf(column, 'length') ?? 1);
+  return numbersIn(table, columns).map((row) => row.map((value, at) => value * factors[at]));
 }

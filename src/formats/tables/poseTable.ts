@@ -1,92 +1,170 @@
-import { mat4 } from 'gl-matrix';
 import { InputError } from '../../common/errors';
-import { fromRows, type Affine } from '../../geometry/affine';
-import type { PoseStream } from '../../sweep/poseStream';
-import { findTable, numbersIn, type Table } from './numberTable';
+import type { Affine } from '../../geometry/affine';
+import { resampleStream } from '../../sweep/poseStream';
+import { parseDecimal } from '../bytes';
+import { EULER_ORDERS, needsOption, type ReadOptions } from '../readOptions';
+import { chooseTools } from '../tools';
+import { previewOf, readBareTable } from './bareTable';
+import { findTable, type Column, type Table } from './numberTable';
+import { checkNoRepeats, findPoseColumns, means, type PoseColumns } from './poseColumns';
+import { readPoses, readTimes } from './poseValues';
 
-const TIME_NAMES = ['time', 'timestamp', 't'];
-const STATUS_NAMES = ['status', 'valid'];
-/** Ours, and as NDI's programs name them. */
-const QUATERNION_COLUMNS = [
-  'x y z qx qy qz qw',
-  'tx ty tz qx qy qz q0',
-  'tx ty tz qx qy qz qw',
-].map((names) => names.split(' '));
-const IS_VALID = /^\s*(ok|1([.,]0*)?|true|yes|valid)\s*$/i;
-const UNIT_TOLERANCE = 0.01;
-const SNIFFED_BYTES = 2 ** 14;
-
-/** Names such as m00 to m33 or m1 to m16 give the order; any others are taken as they stand. */
-function matrixColumns(names: readonly string[]): string[] {
-  const numbered = names.filter((name) => /^[a-z]+\d\d?$/.test(name));
-  const numberOf = (name: string): number => Number(name.replace(/\D/g, ''));
-  if (new Set(numbered.map(numberOf)).size === 16) {
-    return numbered.sort((a, b) => numberOf(a) - numberOf(b));
-  }
-  if (!names.some((name) => TIME_NAMES.includes(name))) return [];
-  return names.filter((name) => name && ![...TIME_NAMES, ...STATUS_NAMES, 'frame'].includes(name));
+/** The probe's poses in the order of its rows, with whatever else the rows say. */
+export interface PoseTable {
+  readonly poses: readonly (Affine | undefined)[];
+  /** The reference marker's pose at each row, if one was tracked. */
+  readonly referencePoses?: readonly (Affine | undefined)[];
+  readonly timesS?: readonly number[];
+  /** The image that each row belongs to. */
+  readonly fileNames?: readonly string[];
+  readonly frameNumbers?: readonly number[];
+  readonly warnings: Set<string>;
 }
 
-function poseColumns(names: readonly string[]): string[] | undefined {
-  const named = QUATERNION_COLUMNS.find((all) => all.every((name) => names.includes(name)));
-  if (named) return named;
-  const columns = matrixColumns(names);
-  return columns.length === 16 ? columns : undefined;
+/** The rows and columns of one tool. */
+interface Tool {
+  readonly name: string;
+  readonly table: Table;
+  readonly columns: PoseColumns;
 }
+
+const SNIFFED_BYTES = 2 ** 16;
+const MOST_TOOLS = 16;
+const PICTURE_NAME = /\.(png|jpe?g|bmp|tiff?|dcm|mh[ad])\s*$/i;
+const FILE_COLUMN = /^(image|img|frame|picture|us)?(file(name|path)?|path|name)$/;
 
 const findPoseTable = (bytes: Uint8Array): Table | undefined =>
-  findTable(bytes, (names) => poseColumns(names) !== undefined);
+  findTable(bytes, (columns) => findPoseColumns(columns).length > 0);
 
 export const isPoseTable = (bytes: Uint8Array): boolean =>
   findPoseTable(bytes.subarray(0, SNIFFED_BYTES)) !== undefined;
 
-function toPose(values: number[], line: number): Affine | undefined {
-  const turn = values.slice(values.length === 16 ? 0 : 3);
-  if (values.some(Number.isNaN) || turn.every((value) => value === 0)) return undefined;
-  if (values.length === 16) {
-    if ([0, 0, 0, 1].every((value, at) => Math.abs(values[12 + at] - value) < 1e-6))
-      return fromRows(values);
-    throw new InputError(
-      `The matrix on line ${line} does not end in 0 0 0 1, so it is probably transposed. Write it row by row.`,
-    );
-  }
-  const size = Math.hypot(...turn);
-  if (Math.abs(size - 1) > UNIT_TOLERANCE) {
-    throw new InputError(
-      `The quaternion on line ${line} has length ${size.toPrecision(3)}, not 1. Check the columns.`,
-    );
-  }
-  return mat4.fromRotationTranslation(
-    [],
-    turn.map((part) => part / size),
-    values,
-  ) as number[];
+const cellsOf = ({ rows }: Table, { at }: Column): string[] =>
+  rows.map(({ cells }) => cells[at]?.trim() ?? '');
+
+/** Named for tools, or else with a few values that take turns from row to row. */
+function isToolColumn(table: Table, column: Column): boolean {
+  const cells = cellsOf(table, column);
+  const count = new Set(cells).size;
+  if (count > MOST_TOOLS || count > Math.max(1, cells.length / 2)) return false;
+  if (means('tool', column)) return true;
+  const others = ['valid', 'lost', 'time', 'frame', 'harmless'] as const;
+  if (others.some((meaning) => means(meaning, column)) || cells.length < 8) return false;
+  const repeats = cells.filter((cell, row) => cell === cells[row - count]).length;
+  return count > 1 && repeats > 0.8 * (cells.length - count);
 }
 
-/**
- * Poses in the order of the rows, with their times if there is such a column. A row with a gap, only
- * zeros, or a status other than OK has no pose.
- */
-export function readPoseTable(bytes: Uint8Array): Partial<PoseStream> & Pick<PoseStream, 'poses'> {
-  const table = findPoseTable(bytes);
-  const columns = table && poseColumns(table.names);
-  if (!table || !columns) {
+function toolsOf(table: Table, all: readonly PoseColumns[]): Tool[] {
+  if (all.length > 1) return all.map((columns) => ({ name: columns.tool, table, columns }));
+  const [{ tool, others }] = all;
+  const naming = others.filter((column) => isToolColumn(table, column));
+  const varying = naming.filter((column) => new Set(cellsOf(table, column)).size > 1);
+  const columns = { ...all[0], others: others.filter((column) => !naming.includes(column)) };
+  if (varying.length === 0) return [{ name: tool, table, columns }];
+  const names = table.rows.map(({ cells }) => varying.map(({ at }) => cells[at]?.trim()).join(' '));
+  return [...new Set(names)].map((name) => {
+    const rows = table.rows.filter((_, row) => names[row] === name);
+    return { name, table: { ...table, rows }, columns };
+  });
+}
+
+function askForOrder(firstRows: string[][]): InputError {
+  const labelOf = (order: string): string =>
+    order === 'vector' ? 'A rotation vector' : [...order].map((axis) => `R${axis}`).join(' · ');
+  return needsOption(
+    'The table gives angles, but not the order of the rotations. Give it with --euler: ' +
+      'zyx for Rz · Ry · Rx (yaw, pitch and roll; NDI, Polhemus, Ascension), another order, or vector.',
+    {
+      option: 'euler',
+      question: 'In which order do the angles apply?',
+      choices: EULER_ORDERS.map((euler) => ({ label: labelOf(euler), options: { euler } })),
+      firstRows,
+    },
+  );
+}
+
+function readTool(
+  { table, columns }: Tool,
+  options: ReadOptions,
+  warnings: Set<string>,
+): PoseTable {
+  checkNoRepeats(columns);
+  const { timesS, used } = readTimes(table, columns.others);
+  const others = columns.others.filter((column) => !used.includes(column));
+  const file = others.find((column) => {
+    const cells = cellsOf(table, column);
+    return (
+      cells.some((cell) => PICTURE_NAME.test(cell)) ||
+      (FILE_COLUMN.test(column.name) && column.name !== 'name')
+    );
+  });
+  const numbersOf = (column: Column): number[] =>
+    cellsOf(table, column).map((cell) => parseDecimal(cell, ','));
+  const frame = others.find(
+    (column) => means('frame', column) && numbersOf(column).every(Number.isInteger),
+  );
+  const known = ['valid', 'lost', 'unit', 'harmless'] as const;
+  const unused = others.filter(
+    (column) => column !== file && column !== frame && !known.some((each) => means(each, column)),
+  );
+  if (unused.length > 0) {
+    const titles = unused.slice(0, 8).map(({ title }) => title);
+    warnings.add(`These columns of the pose table are not used: ${titles.join(', ')}.`);
+  }
+  return {
+    poses: readPoses(table, columns, options.euler ?? 'zyx', warnings),
+    timesS,
+    fileNames: file && cellsOf(table, file),
+    frameNumbers: frame && numbersOf(frame),
+    warnings,
+  };
+}
+
+/** The reference's poses at the probe's rows. */
+function alongside(probe: PoseTable, reference: PoseTable): PoseTable['poses'] {
+  const [own, other] = [probe, reference].map((each) => each.fileNames ?? each.frameNumbers);
+  const isInStep = probe.poses.length === reference.poses.length;
+  if (
+    probe.timesS &&
+    reference.timesS &&
+    !(isInStep && `${probe.timesS}` === `${reference.timesS}`)
+  )
+    return resampleStream({ timesS: reference.timesS, poses: reference.poses }, probe.timesS);
+  const byKey = new Map(other?.map((key, row) => [key, reference.poses[row]]));
+  if (own?.some((key) => byKey.has(key))) return own.map((key) => byKey.get(key));
+  if (isInStep) return reference.poses;
+  throw new InputError(
+    `The probe has ${probe.poses.length} rows and the reference ${reference.poses.length}, ` +
+      'with no times to match them by. Add a column of times.',
+  );
+}
+
+/** Throws an `OptionRequest` where the table leaves the tool, the angles' order or the columns open. */
+export function readPoseTable(bytes: Uint8Array, options: ReadOptions = {}): PoseTable {
+  const table = (!options.columns && findPoseTable(bytes)) || readBareTable(bytes, options.columns);
+  const all = findPoseColumns(table.columns);
+  if (all.length === 0) {
     throw new InputError(
-      'A pose table needs a header line: time,x,y,z,qw,qx,qy,qz, or time and the 16 numbers of a matrix (m00 to m33).',
+      'The named columns hold no whole pose. Name x, y, z with qw, qx, qy, qz or rx, ry, rz; or m00 to m33.',
     );
   }
-  const { names, rows } = table;
-  if (rows.length === 0) throw new InputError('The pose table has no rows. Export it again.');
-  const time = TIME_NAMES.find((name) => names.includes(name));
-  const numbers = numbersIn(table, columns, true);
-  const empty = columns.find((_, at) => numbers.every((values) => Number.isNaN(values[at])));
-  if (empty) throw new InputError(`The column ${empty} holds no number. Export the table again.`);
-  const statusAt = names.findIndex((name) => STATUS_NAMES.includes(name));
-  return {
-    timesS: time ? numbersIn(table, [time]).flat() : undefined,
-    poses: numbers.map((values, row) => {
-      const isValid = statusAt < 0 || IS_VALID.test(rows[row].cells[statusAt] ?? '');
-      return isValid ? toPose(values, rows[row].line) : undefined;
-    }),
-  };
+  if (table.rows.length === 0) throw new InputError('The pose table has no rows. Export it again.');
+  const firstRows = previewOf(
+    table.columns.map(({ title }) => title),
+    table.rows,
+  );
+  if (all.some(({ form }) => form === 'angles') && !options.euler) throw askForOrder(firstRows);
+  const [tools, warnings] = [toolsOf(table, all), new Set<string>()];
+  const read = (name: string): PoseTable =>
+    readTool(tools.find((tool) => tool.name === name) as Tool, options, warnings);
+  if (tools.length === 1) return read(tools[0].name);
+  const choice = chooseTools(
+    tools.map(({ name }) => name),
+    options,
+    warnings,
+    firstRows,
+  );
+  const probe = read(choice.probe);
+  if (choice.reference === undefined) return probe;
+  return { ...probe, referencePoses: alongside(probe, read(choice.reference)) };
 }

@@ -1,12 +1,20 @@
 import { mat4, quat } from 'gl-matrix';
 import { InputError } from '../../common/errors';
-import { column, compose, fromColumns, fromRows, toRows, type Affine } from '../../geometry/affine';
-import { spacingMmOf, voxelCount, type Volume } from '../../geometry/grid';
-import { cross, dot, normalize, scale, type Vec3 } from '../../geometry/vector';
+import {
+  column,
+  compose,
+  fromColumns,
+  fromRows,
+  toRows,
+  transformPoint,
+  type Affine,
+} from '../../geometry/affine';
+import { spacingMmOf, voxelCount, type Grid, type Volume } from '../../geometry/grid';
+import { cross, distance, dot, normalize, perAxis, scale, type Vec3 } from '../../geometry/vector';
 import { bytesOf, lettersAt, utf8, viewOf, type ByteParts } from '../bytes';
 import { readScalars } from '../raster/raster';
-import { findScalarType, scalarTypeOf, toScalars } from '../raster/scalars';
-import type { Scalars, ScalarType } from '../raster/scalars';
+import { bytesPerValue, findStoredType, fromStored, scalarTypeOf } from '../raster/scalars';
+import type { Scalars, StoredType } from '../raster/scalars';
 import { joinRescaled } from './rescale';
 import { checkedGrid, flipToLps } from './space';
 
@@ -27,7 +35,7 @@ const AT = {
   srow: 280,
   magic: 344,
 };
-const TYPE_CODES: Record<ScalarType, number> = {
+const TYPE_CODES: Record<StoredType, number> = {
   uint8: 2,
   int16: 4,
   int32: 8,
@@ -36,50 +44,111 @@ const TYPE_CODES: Record<ScalarType, number> = {
   int8: 256,
   uint16: 512,
   uint32: 768,
+  int64: 1024,
+  uint64: 1280,
 };
 const MILLIMETRES = 2;
 /** By unit code: unknown, metres, millimetres, micrometres. */
 const MM_PER_UNIT = [1, 1000, 1, 0.001];
 
-type Read = (offset: number, count: number) => number[];
+type Field = Exclude<keyof typeof AT, 'magic'>;
+type Read = (field: Field, count: number) => number[];
 
-export const isNifti = (bytes: Uint8Array): boolean =>
-  lettersAt(bytes, AT.magic, HEADER_BYTES) === MAGIC;
+const NIFTI_2_HEADER_BYTES = 540;
+/** Each field's type in NIfTI-1, then its offset and type in NIfTI-2. */
+const LAYOUT: Record<Field, readonly [StoredType, number, StoredType]> = {
+  dim: ['int16', 16, 'int64'],
+  datatype: ['int16', 12, 'int16'],
+  pixdim: ['float32', 104, 'float64'],
+  voxOffset: ['float32', 168, 'int64'],
+  scale: ['float32', 176, 'float64'],
+  units: ['uint8', 500, 'int32'],
+  formCodes: ['int16', 344, 'int32'],
+  quaternion: ['float32', 352, 'float64'],
+  srow: ['float32', 400, 'float64'],
+};
+/** Of the finest voxel side: beyond what single precision does to a quaternion. */
+const FORM_TOLERANCE = 0.5;
 
-function indexToRas(shorts: Read, floats: Read): Affine {
-  const [qformCode, sformCode] = shorts(AT.formCodes, 2);
-  if (sformCode > 0) return fromRows([...floats(AT.srow, 12), 0, 0, 0, 1]);
-  if (qformCode <= 0) {
-    throw new InputError('It states no orientation (qform or sform). Export it with one.');
-  }
-  const [handedness, dx, dy, dz] = floats(AT.pixdim, 4);
-  const [b, c, d, ...origin] = floats(AT.quaternion, 6);
+/** `n+1` and `n+2` hold their voxels; `ni1` and `ni2` have them in an .img file. */
+const magicOf = (bytes: Uint8Array): string | undefined =>
+  /^n[+i]1(?=\0)/.exec(lettersAt(bytes, AT.magic, HEADER_BYTES))?.[0] ??
+  (bytes.length < NIFTI_2_HEADER_BYTES
+    ? undefined
+    : /^n[+i]2(?=\0)/.exec(lettersAt(bytes, 4, 8))?.[0]);
+
+export const isNifti = (bytes: Uint8Array): boolean => magicOf(bytes) !== undefined;
+
+function readQform(read: Read): Affine {
+  const [handedness, dx, dy, dz] = read('pixdim', 4);
+  const [b, c, d, ...origin] = read('quaternion', 6);
   const a = Math.sqrt(Math.max(0, 1 - b * b - c * c - d * d));
   const steps = [dx, dy, handedness < 0 ? -dz : dz];
   return mat4.fromRotationTranslationScale([], [b, c, d, a], origin, steps) as number[];
 }
 
-export async function readNifti(bytes: Uint8Array): Promise<Volume<Scalars>> {
-  const bigEndian = viewOf(bytes).getInt32(0) === HEADER_BYTES;
-  const reader = (type: ScalarType, size: number): Read => {
-    return (at, count) => [...toScalars(bytes.subarray(at, at + size * count), type, bigEndian)];
+function readGrid(read: Read, warnings: Set<string>): Grid {
+  const [rank, ...sizes] = read('dim', 8);
+  const mm = MM_PER_UNIT[read('units', 1)[0] & 3];
+  const toLps = compose(
+    flipToLps('RAS'),
+    fromColumns([mm, 0, 0], [0, mm, 0], [0, 0, mm], [0, 0, 0]),
+  );
+  const [qformCode, sformCode] = read('formCodes', 2);
+  if (qformCode <= 0 && sformCode <= 0) {
+    throw new InputError('It states no orientation (qform or sform). Export it with one.');
+  }
+  const qform = compose(toLps, readQform(read));
+  const sform = compose(toLps, fromRows([...read('srow', 12), 0, 0, 0, 1]));
+  const grid = checkedGrid(sizes.slice(0, rank), sformCode > 0 ? sform : qform);
+  const corners = [0, 1, 2, 4, 7].map((bits) =>
+    perAxis((axis) => ((bits >> axis) & 1) * sizes[axis]),
+  );
+  const apartMm = Math.max(
+    ...corners.map((at) =>
+      distance(transformPoint(qform, at), transformPoint(grid.indexToWorld, at)),
+    ),
+  );
+  if (qformCode > 0 && apartMm > FORM_TOLERANCE * Math.min(...spacingMmOf(grid))) {
+    warnings.add(
+      `Its qform and sform place it up to ${apartMm.toFixed(1)} mm apart. The sform is used; other programs may use the qform.`,
+    );
+  }
+  return grid;
+}
+
+/** `image` is the .img file of a pair. */
+export async function readNifti(
+  bytes: Uint8Array,
+  warnings: Set<string>,
+  image?: Uint8Array,
+): Promise<Volume<Scalars>> {
+  const [, storage, version] = magicOf(bytes) ?? '';
+  const headerBytes = version === '2' ? NIFTI_2_HEADER_BYTES : HEADER_BYTES;
+  const bigEndian = viewOf(bytes).getInt32(0) === headerBytes;
+  const read: Read = (field, count) => {
+    const [first, ...second] = LAYOUT[field];
+    const [at, type] = version === '2' ? second : [AT[field], first];
+    return [...fromStored(bytes.subarray(at, at + count * bytesPerValue(type)), type, bigEndian)];
   };
-  const [shorts, floats] = [reader('int16', 2), reader('float32', 4)];
-  const [rank, ...sizes] = shorts(AT.dim, 8);
-  const mm = MM_PER_UNIT[bytes[AT.units] & 3];
-  const toMm = fromColumns([mm, 0, 0], [0, mm, 0], [0, 0, mm], [0, 0, 0]);
-  const indexToLps = compose(flipToLps('RAS'), toMm, indexToRas(shorts, floats));
-  const grid = checkedGrid(sizes.slice(0, rank), indexToLps);
+  if (storage === 'i' && !image)
+    throw new InputError('Its voxels are in an .img file. Give that file along with it.');
+  const grid = readGrid(read, warnings);
+  const offset = read('voxOffset', 1)[0] || 0;
   const values = await readScalars({
     sizes: [voxelCount(grid)],
     channels: 1,
-    type: findScalarType((type) => TYPE_CODES[type] === shorts(AT.datatype, 1)[0]),
+    type: findStoredType((type) => TYPE_CODES[type] === read('datatype', 1)[0]),
     bigEndian,
     compressed: false,
-    data: bytes.subarray(Math.max(DATA_START, floats(AT.voxOffset, 1)[0] || 0)),
+    data:
+      storage === 'i' ? image?.subarray(offset) : bytes.subarray(Math.max(headerBytes + 4, offset)),
   });
-  const [slope, intercept] = floats(AT.scale, 2);
-  return { grid, voxels: slope ? joinRescaled([{ values, slope, intercept }]) : values };
+  const [slope, intercept] = read('scale', 2);
+  return {
+    grid,
+    voxels: slope ? joinRescaled([{ values, slope, intercept: intercept || 0 }]) : values,
+  };
 }
 
 /** The qform holds a rotation and a mirror, so it is left out for a sheared grid. */

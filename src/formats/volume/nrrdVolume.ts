@@ -5,25 +5,48 @@ import { perAxis } from '../../geometry/vector';
 import { bytesOf, parseNumbers, utf8, type ByteParts } from '../bytes';
 import type { Raster } from '../raster/raster';
 import { scalarTypeOf, type Scalars } from '../raster/scalars';
-import { flipToLps, rasterVolume } from './space';
+import { flipToLps, lengthFactor, rasterVolume } from './space';
 
-function placementOf({ fields }: Raster): Affine {
-  const numbers = (key: string, count: number): number[] | undefined =>
-    fields.has(key) ? parseNumbers(fields.get(key)?.replace(/[(),]/g, ' '), count, key) : undefined;
-  const spacingMm = numbers('spacings', 3);
+/** The sides toward which the coordinates grow. A space that names no patient is taken as LPS. */
+function sidesOf({ fields }: Raster): string {
+  const initials = (fields.get('space') ?? '')
+    .replace(/(\w)\w{4,}-?|(l)eft-?/gi, '$1$2')
+    .toUpperCase();
+  return /^[LR][AP][SI]/.exec(initials)?.[0] ?? 'LPS';
+}
+
+/** From index to LPS millimetres, if the header states a voxel size. */
+export function nrrdPlacement(raster: Raster): Affine | undefined {
+  const { fields } = raster;
+  const numbers = (key: string, count: number): number[] | undefined => {
+    const text = fields.get(key)?.replace(/[(),]|none|nan/gi, ' ');
+    return text === undefined ? undefined : parseNumbers(text, count, key);
+  };
+  const factorsOf = (key: string): number[] => {
+    const units = fields.get(key)?.match(/"[^"]*"|[^\s"]+/g) ?? [];
+    const names = units.map((unit) => unit.replaceAll('"', ''));
+    return [0, 1, 2].map((axis) => (names[axis] ? lengthFactor(names[axis]) : 1));
+  };
+  const directions = numbers('space directions', 9);
   const steps =
-    numbers('space directions', 9) ??
-    spacingMm?.flatMap((mm, axis) => perAxis((at) => (at === axis ? mm : 0)));
-  if (!steps) throw new InputError('It states no voxel size. Export it with its geometry.');
-  const columns = [...steps, ...(numbers('space origin', 3) ?? [0, 0, 0])];
-  const [x, y, z, origin] = [0, 3, 6, 9].map((start) => perAxis((at) => columns[start + at]));
-  const initials = (fields.get('space') ?? '').replace(/(\w)\w{3,}-?/g, '$1').toUpperCase();
-  const sides = /^[LR][AP]S$/.test(initials) ? initials : 'LPS';
-  return compose(flipToLps(sides), fromColumns(x, y, z, origin));
+    directions ??
+    numbers('spacings', 3)?.flatMap((step, axis) => perAxis((at) => (at === axis ? step : 0)));
+  if (!steps) return undefined;
+  const factors = factorsOf(directions || fields.has('space units') ? 'space units' : 'units');
+  const start = numbers('space origin', 3) ?? (directions ? undefined : numbers('axis mins', 3));
+  const columns = [...steps, ...(start ?? [0, 0, 0])];
+  const [x, y, z, origin] = [0, 3, 6, 9].map((first) =>
+    perAxis((at) => factors[at] * columns[first + at]),
+  );
+  return compose(flipToLps(sidesOf(raster)), fromColumns(x, y, z, origin));
 }
 
 export function readNrrdVolume(raster: Raster): Promise<Volume<Scalars>> {
-  return rasterVolume(raster, () => placementOf(raster));
+  return rasterVolume(raster, () => {
+    const placement = nrrdPlacement(raster);
+    if (placement) return placement;
+    throw new InputError('It states no voxel size. Export it with its geometry.');
+  });
 }
 
 export function writeNrrd({ grid, voxels }: Volume<Scalars>): ByteParts {

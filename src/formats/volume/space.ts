@@ -4,11 +4,18 @@ import type { Grid, Volume } from '../../geometry/grid';
 import { cross, dot } from '../../geometry/vector';
 import { isSequence, readScalars, type Raster } from '../raster/raster';
 import type { Scalars } from '../raster/scalars';
+import { unitFactor } from '../tables/units';
 
 /** Takes coordinates that grow toward three sides of the patient, such as `RAS`, to LPS and back. */
 export function flipToLps(sides: string): Affine {
   const [x, y, z] = [...'LPS'].map((side, axis) => (sides[axis] === side ? 1 : -1));
   return fromRows([x, 0, 0, 0, 0, y, 0, 0, 0, 0, z, 0, 0, 0, 0, 1]);
+}
+
+export function lengthFactor(unit: string): number {
+  const factor = unitFactor('length', unit);
+  if (factor) return factor;
+  throw new InputError(`Its unit of length, "${unit.slice(0, 20)}", is not known. Save it in mm.`);
 }
 
 export function checkedGrid(sizes: readonly number[], indexToWorld: Affine): Grid {
@@ -28,9 +35,11 @@ export async function rasterVolume(
   placement: () => Affine,
 ): Promise<Volume<Scalars>> {
   if (isSequence(raster)) {
-    throw new InputError('This is a sequence of frames, not a volume. Reconstruct it first.');
+    throw new InputError('This is a sequence of frames, not a volume. Reconstruct it first.', {
+      code: 'IS_SWEEP',
+    });
   }
-  if (raster.channels !== 1 || raster.sizes.length !== 3) {
+  if (raster.channels !== 1 || raster.sizes.length < 3) {
     throw new InputError('Give a volume of three dimensions, with one value a voxel.');
   }
   return { grid: checkedGrid(raster.sizes, placement()), voxels: await readScalars(raster) };

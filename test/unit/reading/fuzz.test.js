@@ -123,7 +123,9 @@ test.each([
     'landmarks',
     [textFile('l', 'us_x,us_y,us_z,ct_x,ct_y,ct_z\n1,2,3,4.5,5,6\n')],
     ([{ bytes }]) =>
-      readLandmarkTable(bytes).every((pair) => [...pair.usMm, ...pair.ctMm].every(Number.isFinite)),
+      readLandmarkTable(bytes).every((pair) =>
+        [...pair.usMm, ...pair.fixedMm].every(Number.isFinite),
+      ),
   ],
   [
     'multipart',

@@ -21,7 +21,7 @@ const POINTS = [
 ];
 const usToCt = compose(translation([10, 20, 30]), rotation([1, 2, 3], 30));
 const pairsOf = (points, matrix = usToCt) =>
-  points.map((usMm) => ({ usMm, ctMm: transformPoint(matrix, usMm) }));
+  points.map((usMm) => ({ usMm, fixedMm: transformPoint(matrix, usMm) }));
 
 test('recovers any rigid motion, also from three pairs', () => {
   const vector = fc.tuple(...Array(3).fill(fc.integer({ min: -180, max: 180 })));
@@ -41,7 +41,7 @@ test('recovers any rigid motion, also from three pairs', () => {
 
 test('a misplaced pair has the largest residual, and leaving it out restores the pose', () => {
   const pairs = pairsOf(POINTS);
-  pairs[3].ctMm[1] += 10;
+  pairs[3].fixedMm[1] += 10;
   const spoiled = fitLandmarks(pairs);
   expect(spoiled.residualsMm.indexOf(Math.max(...spoiled.residualsMm))).toBe(3);
   expect(spoiled.verdict.reasons[0].message).toMatch(/^Pair 4 /);
@@ -64,7 +64,7 @@ test('refuses too few pairs and pairs on a line', () => {
 });
 
 test('mirrored points give a large error and no reflection', () => {
-  const fit = fitLandmarks(POINTS.map(([x, y, z]) => ({ usMm: [x, y, z], ctMm: [-x, y, z] })));
+  const fit = fitLandmarks(POINTS.map(([x, y, z]) => ({ usMm: [x, y, z], fixedMm: [-x, y, z] })));
   expect(isRigid(fit.usToCt)).toBe(true);
   expect(fit.rmsMm).toBeGreaterThan(10);
   expect(fit.verdict.trusted).toBe(false);
@@ -84,7 +84,7 @@ describe('landmark tables', () => {
     ],
   ])('reads %s', (name, text) => {
     expect(read(text, name === 'UTF-16' ? 'utf16le' : 'utf8')).toEqual([
-      { usMm: [1.5, -2, 3], ctMm: [4, 5, 60] },
+      { usMm: [1.5, -2, 3], fixedMm: [4, 5, 60] },
     ]);
   });
 

@@ -1,0 +1,54 @@
+// An Enhanced US Volume may hold each plane several times: as tissue, as flow, as elasticity.
+import { InputError } from '../../common/errors';
+import { frameGroup, number, numbers, text, type Dataset } from './dataset';
+import { frameCountOf } from './pixels';
+
+export interface TissueFrame {
+  readonly frame: number;
+  /** The frame that holds the same plane's flow: its power, or else its velocity. */
+  readonly flowFrame?: number;
+}
+
+const TISSUE = 'TISSUE_INTENSITY';
+const FLOWS = ['FLOW_POWER', 'FLOW_INTENSITY', 'FLOW_VELOCITY'];
+
+const dataTypeOf = (dataset: Dataset, frame: number): string =>
+  text(frameGroup(dataset, frame, 'ImageDataTypeSequence'), 'DataType') ?? TISSUE;
+
+/** The frames that show echo. Any others are named in a warning. */
+export function tissueFrames(dataset: Dataset, warnings: Set<string>): TissueFrame[] {
+  const frames = Array.from({ length: frameCountOf(dataset) }, (_, frame) => frame);
+  const types = frames.map((frame) => dataTypeOf(dataset, frame));
+  const others = [...new Set(types)].filter((type) => type !== TISSUE);
+  if (others.length === 0) return frames.map((frame) => ({ frame }));
+  if (!types.includes(TISSUE)) {
+    throw new InputError(
+      `It holds ${others.join(' and ')}, but no echo. Export it with its B-mode frames.`,
+    );
+  }
+  warnings.add(`Its frames of ${others.join(' and ')} are kept out of the grey volume.`);
+  const placeOf = (frame: number): string =>
+    [
+      numbers(frameGroup(dataset, frame, 'PlanePositionVolumeSequence'), 'ImagePositionVolume'),
+      numbers(frameGroup(dataset, frame, 'PlanePositionSequence'), 'ImagePositionPatient'),
+      numbers(frameGroup(dataset, frame, 'TemporalPositionSequence'), 'TemporalPositionTimeOffset'),
+    ].join(' ');
+  const flow = FLOWS.find((type) => types.includes(type));
+  const flowAt = new Map(frames.filter((at) => types[at] === flow).map((at) => [placeOf(at), at]));
+  return frames
+    .filter((frame) => types[frame] === TISSUE)
+    .map((frame) => ({ frame, flowFrame: flowAt.get(placeOf(frame)) }));
+}
+
+/** From a flow frame's 8-bit values to its strength, where 0 is none. A velocity counts either way. */
+export function flowStrength(dataset: Dataset, frame: number, values: Uint8Array): Uint8Array {
+  if (dataTypeOf(dataset, frame) !== 'FLOW_VELOCITY') return values;
+  const range = 2 ** (number(dataset, 'BitsStored') ?? 8);
+  const stated = number(
+    frameGroup(dataset, frame, 'ImageDataTypeSequence'),
+    'ZeroVelocityPixelValue',
+  );
+  const zero = Math.floor((256 * (stated ?? range / 2)) / range);
+  const gain = 255 / Math.max(zero, 255 - zero);
+  return values.map((value) => Math.round(gain * Math.abs(value - zero)));
+}

@@ -1,0 +1,30 @@
+import { lettersAt } from '../bytes';
+
+/** As ffmpeg names them. */
+export type Container =
+  'mov' | 'matroska' | 'avi' | 'mpegts' | 'mpeg' | 'mpegvideo' | 'asf' | 'h264' | 'hevc';
+
+const TS_PACKET_BYTES = 188;
+
+export function containerOf(bytes: Uint8Array): Container | undefined {
+  const start = lettersAt(bytes, 0, 12);
+  if (/^[^]{4}(ftyp(?!hei|mif1|avif)|moov|mdat|wide)/.test(start) && bytes[0] < 0x20) return 'mov';
+  if (start.startsWith('\x1aE\xdf\xa3')) return 'matroska';
+  if (/^RIFF[^]{4}AVI /.test(start)) return 'avi';
+  if (start.startsWith('0&\xb2u')) return 'asf';
+  if (start.startsWith('\0\0\x01\xba')) return 'mpeg';
+  if (start.startsWith('\0\0\x01\xb3')) return 'mpegvideo';
+  const isTs = [0, 1, 2, 3].every((packet) => bytes[packet * TS_PACKET_BYTES] === 0x47);
+  return isTs && bytes.subarray(0, TS_PACKET_BYTES).includes(0) ? 'mpegts' : undefined;
+}
+
+/** One decoded frame. A decoder hands them over in the order shown. */
+export interface VideoPicture {
+  readonly width: number;
+  readonly height: number;
+  /** Grey, or red, green and blue, for each pixel. */
+  readonly samples: Uint8Array;
+  readonly timeS: number;
+}
+
+export const CONVERT_VIDEO = 'ffmpeg -i IN -fps_mode passthrough -c:v libvpx-vp9 -crf 10 OUT.webm';

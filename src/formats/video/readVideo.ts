@@ -1,0 +1,61 @@
+import { InputError } from '../../common/errors';
+import { createYielder } from '../../common/yield';
+import type { ImageSeries, SeriesFrame } from '../imageSeries';
+import type { InputFile } from '../inputFile';
+import { checkSize } from '../limits';
+import { rgbToGrey } from '../raster/grey';
+import { decodeAvi, findPlainAviStream } from './avi';
+import { containerOf, type Container, type VideoPicture } from './containers';
+import { decodeWithFfmpeg } from './ffmpeg';
+
+/** `bareCodec` names the codec of a stream that may have no container. */
+export async function readVideo(
+  { name, bytes }: InputFile,
+  signal?: AbortSignal,
+  bareCodec?: Container,
+): Promise<ImageSeries> {
+  const container = containerOf(bytes) ?? bareCodec;
+  if (!container) throw new InputError('It is no video that can be read. Save it as MP4.');
+  const [frames, warnings]: [SeriesFrame[], Set<string>] = [[], new Set()];
+  let size: [number, number] | undefined;
+  function take({ width, height, samples }: Omit<VideoPicture, 'timeS'>): void {
+    size ??= [width, height];
+    const count = width * height;
+    if (`${size}` !== `${width},${height}` || ![count, 3 * count].includes(samples.length))
+      throw new InputError('The size of its frames changes. Give one sweep at a time.');
+    checkSize(frames.length + 1, count);
+    const isGrey = samples.length === count;
+    frames.push({
+      pixels: isGrey ? samples : (rgbToGrey(samples, [3, 1], count, warnings) as Uint8Array),
+    });
+  }
+  async function takeAll(pictures: AsyncIterable<VideoPicture>): Promise<number[]> {
+    const [timesS, yieldIfDue]: [number[], () => unknown] = [[], createYielder(signal)];
+    for await (const picture of pictures) {
+      take(picture);
+      timesS.push(picture.timeS);
+      await yieldIfDue();
+    }
+    return timesS;
+  }
+
+  const avi = container === 'avi' && findPlainAviStream(bytes);
+  const timesS = avi
+    ? await takeAll(decodeAvi(avi))
+    : globalThis.process?.versions?.node
+      ? await decodeWithFfmpeg(bytes, container, take, signal)
+      : await takeAll((await import('./webCodecs')).decodeWithWebCodecs(bytes));
+  if (!size) throw new InputError('The video has no frames. Export it again.');
+  const isTimed = timesS.length === frames.length && timesS.every(Number.isFinite);
+  return {
+    name,
+    width: size[0],
+    height: size[1],
+    frames: frames.map((frame, at) => ({
+      ...frame,
+      timeS: isTimed ? timesS[at] - timesS[0] : undefined,
+    })),
+    warnings,
+    hasOwnClock: true,
+  };
+}
