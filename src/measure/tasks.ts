@@ -8,6 +8,7 @@ import type { BorderFit, Stroke } from '../segment/stroke/fit';
 import * as lesion from '../segment/stroke/lesion';
 import { maskFromContours } from '../segment/trace';
 import { WARNING_TEXTS, type WarningCode } from '../segment/warnings';
+import { matchFramesTask } from '../steady/match';
 import { defineTask } from '../workers/task';
 import { shapeOf, type Shape } from './metrics';
 
@@ -93,4 +94,5 @@ export const measureTasks = [
   maskTask,
   traceTask,
   resampleMaskTask,
+  matchFramesTask,
 ];

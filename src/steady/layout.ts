@@ -1,0 +1,76 @@
+import { maskBounds } from '../sweep/footprint';
+import type { Sweep } from '../sweep/sweep';
+import type { Block } from './match';
+import { boxMean, MEAN_REACH, shrinkFrame, type TextureLayout } from './texture';
+
+/** A finer cell than this shows no more of the speckle. */
+const FINEST_CELL_MM = 0.17;
+const MOST_CELLS = 40_000;
+const [BLOCK_ROWS, BLOCK_COLUMNS] = [6, 2];
+/** A block with fewer usable cells matches anywhere. */
+const FEWEST_CELLS = 200;
+
+export function layoutFor(sweep: Sweep, pixelMm: readonly number[]): TextureLayout {
+  const { left, top, right, bottom } = maskBounds(sweep);
+  const [columns, rows] = [right - left + 1, bottom - top + 1];
+  const cellMm = Math.max(
+    FINEST_CELL_MM,
+    Math.sqrt((columns * pixelMm[0] * rows * pixelMm[1]) / MOST_CELLS),
+  );
+  const [across, down] = pixelMm.map((mm) =>
+    Math.min(64, Math.max(1, Math.round(cellMm / mm + 0.2))),
+  );
+  const [width, height] = [Math.floor(columns / across), Math.floor(rows / down)];
+  const layout = {
+    frameWidth: sweep.width,
+    left,
+    top,
+    factors: [across, down] as const,
+    width,
+    height,
+  };
+  const shares = boxMean(shrinkFrame(sweep.mask, layout), width, MEAN_REACH);
+  const usable = Uint8Array.from(shares, (share, at) => {
+    const x = at % width;
+    return Number(x >= MEAN_REACH && x < width - MEAN_REACH && share > 0.999 * across * down);
+  });
+  return { ...layout, usable };
+}
+
+export interface PlacedBlock extends Block {
+  /** The middle of its usable cells, in pixels of the frame. */
+  readonly centre: readonly [number, number];
+}
+
+/** From the top down. */
+export function blocksOf({
+  left,
+  top,
+  factors,
+  width,
+  height,
+  usable,
+}: TextureLayout): PlacedBlock[] {
+  return Array.from({ length: BLOCK_ROWS * BLOCK_COLUMNS }, (_, n) => n).flatMap((n) => {
+    const [column, row] = [n % BLOCK_COLUMNS, Math.floor(n / BLOCK_COLUMNS)];
+    const block = {
+      left: Math.floor((column * width) / BLOCK_COLUMNS),
+      right: Math.floor(((column + 1) * width) / BLOCK_COLUMNS),
+      top: Math.floor((row * height) / BLOCK_ROWS),
+      bottom: Math.floor(((row + 1) * height) / BLOCK_ROWS),
+    };
+    let [count, sumX, sumY] = [0, 0, 0];
+    for (let y = block.top; y < block.bottom; y++) {
+      for (let x = block.left; x < block.right; x++) {
+        if (!usable[y * width + x]) continue;
+        count++;
+        sumX += x + 0.5;
+        sumY += y + 0.5;
+      }
+    }
+    if (count < FEWEST_CELLS) return [];
+    const x = left + (factors[0] * sumX) / count - 0.5;
+    const y = top + (factors[1] * sumY) / count - 0.5;
+    return { ...block, centre: [x, y] as const };
+  });
+}

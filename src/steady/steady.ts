@@ -1,0 +1,233 @@
+// Removes tracker jitter and changes of probe pressure, after Treece, Prager, Gee and Berman: the
+// images correct what is fast, and the tracker keeps what is slow.
+import { clamp, median } from '../common/statistics';
+import { createYielder } from '../common/yield';
+import { column, compose, fromColumns, transformPoint } from '../geometry/affine';
+import { length } from '../geometry/vector';
+import { centreOf, maskBounds } from '../sweep/footprint';
+import { stepsOf, type Step } from '../sweep/steps';
+import { isTracked, type Frame, type Sweep, type TrackedFrame } from '../sweep/sweep';
+import { mapInWorkers, partOf, type Job } from '../workers/job';
+import { fastPart } from './fastPart';
+import { blocksOf, layoutFor, type PlacedBlock } from './layout';
+import { matchFramesTask, type BlockMatch, type Shift } from './match';
+import { AFFINE_TERMS, dotTerms, fitMotion, termsAt } from './motion';
+import type { Motion, MotionFit, Place } from './motion';
+import type { SteadyReport } from './report';
+import { maskSpans, shiftRows } from './shiftRows';
+import type { TextureLayout } from './texture';
+
+/** Frames farther apart share no speckle, and matching their anatomy would straighten it. */
+const WIDEST_GAP_MM = 2;
+/** How far the images may disagree with the tracker from one frame to the next. */
+const SEARCH_MM = 1.7;
+/** Unrelated speckle stays below this, in most blocks. */
+const LEAST_CORRELATION = 0.15;
+/** Fewer frames do not tell fast from slow. */
+const SHORTEST_RUN = 6;
+/** Motion slower than about six times this is left to the tracker. A pulse is faster. */
+const SLOW_S = 0.7;
+const [FEWEST_SLOW_FRAMES, USUAL_SLOW_FRAMES, MOST_SLOW_FRAMES] = [15, 18, 40];
+const STEPS_PER_TASK = 25;
+
+/** The image's geometry, which all frames of a sweep share. */
+interface Screen {
+  readonly pixelMm: readonly number[];
+  readonly layout: TextureLayout;
+  readonly blocks: readonly PlacedBlock[];
+  placeOf(column: number, row: number): Place;
+}
+
+function screenOf(sweep: Sweep, { from }: Step): Screen {
+  const pixelMm = [0, 1].map((axis) => length(column(from.imageToReference, axis)));
+  const bounds = maskBounds(sweep);
+  const [x, y] = centreOf(bounds);
+  const unitMm = ((bounds.bottom - bounds.top + 1) * pixelMm[1]) / 2;
+  const layout = layoutFor(sweep, pixelMm);
+  return {
+    pixelMm,
+    layout,
+    blocks: blocksOf(layout),
+    placeOf: (column, row) => [
+      ((column - x) * pixelMm[0]) / unitMm,
+      ((row - y) * pixelMm[1]) / unitMm,
+    ],
+  };
+}
+
+/** How far the tracker says that a pixel's tissue moves in the image, in pixels. */
+function trackedShift({ from, to }: Step, [x, y]: readonly number[]): Shift {
+  const moved = transformPoint(
+    to.referenceToImage,
+    transformPoint(from.imageToReference, [x, y, 0]),
+  );
+  return [moved[0] - x, moved[1] - y];
+}
+
+const middleGapMm = ({ aheadMm }: Step): number =>
+  Math.abs(aheadMm.reduce((a, b) => a + b)) / aheadMm.length;
+
+async function matchSteps(
+  sweep: Sweep,
+  screen: Screen,
+  job: Job,
+): Promise<(BlockMatch | undefined)[][]> {
+  const { layout, blocks, pixelMm } = screen;
+  const steps = stepsOf(sweep);
+  const inCells = ([x, y]: Shift): Shift => [x / layout.factors[0], y / layout.factors[1]];
+  const reach = inCells([SEARCH_MM / pixelMm[0], SEARCH_MM / pixelMm[1]]);
+  const centre = centreOf(maskBounds(sweep));
+  const batches = Array.from({ length: Math.ceil(steps.length / STEPS_PER_TASK) }, (_, n) =>
+    steps.slice(n * STEPS_PER_TASK, (n + 1) * STEPS_PER_TASK),
+  );
+  const matches = await mapInWorkers(
+    batches,
+    (batch, lane) => {
+      // Sending a view would copy the whole file that it lies in, unless that is shared.
+      const frames = [batch[0].from, ...batch.map(({ to }) => to)].map(({ pixels }) =>
+        pixels.buffer instanceof ArrayBuffer ? new Uint8Array(pixels) : pixels,
+      );
+      const expected = batch.map((step) =>
+        step.interrupted || middleGapMm(step) > WIDEST_GAP_MM
+          ? undefined
+          : inCells(trackedShift(step, centre)),
+      );
+      const copies = frames.flatMap(({ buffer }) => (buffer instanceof ArrayBuffer ? buffer : []));
+      return lane.run(matchFramesTask, { layout, blocks, frames, expected, reach }, copies);
+    },
+    job,
+  );
+  return matches.flat();
+}
+
+/** The change in correction that would make the tracker agree with the images, if they match. */
+function fitStep(
+  step: Step,
+  matches: readonly (BlockMatch | undefined)[],
+  screen: Screen,
+): MotionFit | undefined {
+  const { blocks, layout, pixelMm } = screen;
+  const observations = matches.flatMap((match, n) => {
+    if (!match || match.correlation < LEAST_CORRELATION) return [];
+    const tracked = trackedShift(step, blocks[n].centre);
+    return termsAt(screen.placeOf(...blocks[n].centre)).map((terms, axis) => ({
+      terms,
+      mm: (tracked[axis] - match.shift[axis] * layout.factors[axis]) * pixelMm[axis],
+      weight: match.weights[axis] / (layout.factors[axis] * pixelMm[axis]) ** 2,
+    }));
+  });
+  const matched = observations.length / 2;
+  return matched >= Math.max(4, blocks.length / 2) ? fitMotion(observations) : undefined;
+}
+
+function slowFramesOf({ frames }: Sweep): number {
+  const frameS = median(
+    frames.slice(1).map(({ timeS = NaN }, n) => timeS - (frames[n].timeS ?? NaN)),
+  );
+  return frameS > 0
+    ? clamp(SLOW_S / frameS, FEWEST_SLOW_FRAMES, MOST_SLOW_FRAMES)
+    : USUAL_SLOW_FRAMES;
+}
+
+/** By frame number. */
+function correctionsOf(
+  sweep: Sweep,
+  fits: readonly (MotionFit | undefined)[],
+): Map<number, Motion> {
+  const steps = stepsOf(sweep);
+  const sigma = slowFramesOf(sweep);
+  const corrections = new Map<number, Motion>();
+  let run: MotionFit[] = [];
+  [...fits, undefined].forEach((fit, at) => {
+    if (fit) return run.push(fit);
+    if (run.length + 1 >= SHORTEST_RUN) {
+      const first = steps[at - run.length].from.index;
+      fastPart(run, sigma).forEach((motion, n) => corrections.set(first + n, motion));
+    }
+    run = [];
+  });
+  return corrections;
+}
+
+/** The pose takes all that a matrix can say. */
+function correctPose(
+  frame: TrackedFrame,
+  motion: Motion,
+  { pixelMm, placeOf }: Screen,
+): TrackedFrame {
+  const [origin, right, below] = [
+    [0, 0],
+    [1, 0],
+    [0, 1],
+  ].map(([x, y]) => {
+    const [across, down] = termsAt(placeOf(x, y)).map((terms) =>
+      dotTerms(terms.slice(0, AFFINE_TERMS), motion),
+    );
+    return [x + across / pixelMm[0], y + down / pixelMm[1]];
+  });
+  const correction = fromColumns(
+    [right[0] - origin[0], right[1] - origin[1], 0],
+    [below[0] - origin[0], below[1] - origin[1], 0],
+    [0, 0, 1],
+    [origin[0], origin[1], 0],
+  );
+  return { ...frame, imageToReference: compose(frame.imageToReference, correction) };
+}
+
+function reportOf(sweep: Sweep, corrections: Map<number, Motion>, screen?: Screen): SteadyReport {
+  const places = screen?.blocks.map(({ centre }) => termsAt(screen.placeOf(...centre))) ?? [];
+  const movesMm = [...corrections.values()].flatMap((motion) =>
+    places.map(([across, down]) => Math.hypot(dotTerms(across, motion), dotTerms(down, motion))),
+  );
+  const rounded = (mm: number): number => Number(mm.toFixed(3));
+  return {
+    framesMoved: corrections.size,
+    framesLeft: sweep.frames.filter(isTracked).length - corrections.size,
+    movedRmsMm: rounded(Math.sqrt(dotTerms(movesMm, movesMm) / movesMm.length) || 0),
+    movedMostMm: rounded(movesMm.reduce((a, b) => Math.max(a, b), 0)),
+  };
+}
+
+/** The frames keep their number and order. The result is the same for any number of workers. */
+export async function steadySweep(
+  sweep: Sweep,
+  job: Job,
+): Promise<{ sweep: Sweep; report: SteadyReport }> {
+  const steps = stepsOf(sweep);
+  const screen = steps.length + 1 >= SHORTEST_RUN ? screenOf(sweep, steps[0]) : undefined;
+  if (!screen?.blocks.length) return { sweep, report: reportOf(sweep, new Map()) };
+  const matches = await matchSteps(sweep, screen, partOf(job, 0, 0.9));
+  const pause = createYielder(job.signal);
+  const fits = [];
+  for (const [at, step] of steps.entries()) {
+    fits.push(fitStep(step, matches[at], screen));
+    await pause();
+  }
+  const corrections = correctionsOf(sweep, fits);
+
+  const spans = maskSpans(sweep);
+  const curvedTerms = spans.map((_, row) =>
+    termsAt(screen.placeOf(0, row))[1].fill(0, 0, AFFINE_TERMS),
+  );
+  const frames: Frame[] = [];
+  for (const [index, frame] of sweep.frames.entries()) {
+    const motion = corrections.get(index);
+    if (!motion || !isTracked(frame)) {
+      frames.push(frame);
+      continue;
+    }
+    const moved = correctPose(frame, motion, screen);
+    const rowsDown = curvedTerms.map((terms, row) =>
+      spans[row].length > 0 ? Math.round(dotTerms(terms, motion) / screen.pixelMm[1]) : 0,
+    );
+    const shift = (pixels: Uint8Array): Uint8Array => shiftRows(pixels, spans, rowsDown);
+    frames.push(
+      rowsDown.some(Boolean)
+        ? { ...moved, pixels: shift(moved.pixels), ...(moved.flow && { flow: shift(moved.flow) }) }
+        : moved,
+    );
+    await pause();
+  }
+  job.onProgress?.(1);
+  return { sweep: { ...sweep, frames }, report: reportOf(sweep, corrections, screen) };
+}
