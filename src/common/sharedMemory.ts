@@ -5,3 +5,11 @@ export const canShareMemory = (): boolean =>
 /** By its tag, since `SharedArrayBuffer` may be undefined or belong to another realm. */
 export const isShared = (view: ArrayBufferView): boolean =>
   view.buffer[Symbol.toStringTag] === 'SharedArrayBuffer';
+
+/** Zeros that every worker can read and write, where that is possible. */
+export const allocateShared = (length: number): Uint8Array =>
+  new Uint8Array(canShareMemory() ? new SharedArrayBuffer(length) : new ArrayBuffer(length));
+
+/** Posting a view copies its whole buffer, unless that is shared. This gives one that is cheap to post. */
+export const postable = (bytes: Uint8Array): Uint8Array =>
+  isShared(bytes) ? bytes : new Uint8Array(bytes);

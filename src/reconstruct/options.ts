@@ -92,6 +92,8 @@ export const reconstructOptionsSchema = z.object({
   spacingMm: lengthMm('spacing'),
   /** The grid lies on the tracker's axes, or along the sweep, where it needs the fewest voxels. */
   axes: oneOf('axes', GRID_AXES).default('tracker'),
+  /** Also reconstruct Doppler flow, if the sweeps have any. */
+  flow: z.boolean().optional(),
   /** Use this grid, in place of one fitted around the frames. */
   grid: z.custom<Grid>().optional(),
 });

@@ -1,27 +1,26 @@
 import { createYielder } from '../common/yield';
 import { checkOptions } from '../common/options';
-import { finestSpacingMm, type Grid, type Volume } from '../geometry/grid';
-import { stepsOf } from '../sweep/steps';
+import { finestSpacingMm, type Volume } from '../geometry/grid';
+import { hasFlow } from '../sweep/flow';
 import { countFrames, type Sweep } from '../sweep/sweep';
 import { partOf, type Job } from '../workers/job';
 import { blendVolumes } from './compound/blend';
 import type { ImageModel } from './compound/model';
 import { wienerVolume } from './compound/wiener';
 import { fitGrid } from './fitGrid';
-import { AS_RECORDED, layOutFrames, preparationFor } from './frames/layout';
-import { releaseFrames } from './frames/supply';
+import { reconstructFlow } from './flow';
 import {
   reconstructOptionsSchema,
   type ReconstructOptions,
   type ReconstructSettings,
 } from './options';
-import { planMethod, usesEveryPixel } from './plan/methods';
-import type { Plan } from './plan/plan';
-import { render } from './render/render';
+import { reconstructSweep } from './reconstructSweep';
 import { usableSweeps } from './usableSweeps';
 
 export interface Reconstruction {
   readonly volume: Volume;
+  /** The strength of Doppler flow on the same grid, 0 for none: if it was asked for, and recorded. */
+  readonly flow?: Volume;
   /** The options, with their defaults filled in. */
   readonly settings: ReconstructSettings;
   /** The volume's finest spacing. */
@@ -35,45 +34,26 @@ export interface Reconstruction {
   readonly warnings: readonly string[];
 }
 
-async function reconstructOne(
-  sweep: Sweep,
-  grid: Grid,
-  settings: ReconstructSettings,
-  job: Job,
-): Promise<{ volume: Volume; plan: Plan }> {
-  const yieldIfDue = createYielder(job.signal);
-  const voxelMm = finestSpacingMm(grid);
-  const preparation = usesEveryPixel(settings) ? AS_RECORDED : preparationFor(sweep, voxelMm);
-  const layout = layOutFrames(sweep, preparation);
-  // The steps are remembered, so this splits the planning in two.
-  stepsOf(sweep);
-  await yieldIfDue();
-  const plan = planMethod({ sweep, layout, settings, voxelMm });
-  await yieldIfDue();
-  try {
-    return { volume: await render(plan, layout, grid, job), plan };
-  } finally {
-    releaseFrames(job.pool, [layout]);
-  }
-}
-
 function describeGaps(count: number): string[] {
   const gaps = count === 1 ? '1 gap between frames is' : `${count} gaps between frames are`;
   return count > 0 ? [`${gaps} left empty, since no frame shows the tissue there.`] : [];
 }
 
-/** The share of the progress bar that Wiener compounding takes. */
+/** Shares of the progress bar. */
+const FLOW_SHARE = 0.3;
 const WIENER_SHARE = 0.8;
 
 /** Turns each sweep into a volume and compounds them. Their order changes nothing. */
 export async function reconstruct(
   sweeps: readonly Sweep[],
   options: ReconstructOptions,
-  job: Job,
+  whole: Job,
 ): Promise<Reconstruction> {
   const settings = checkOptions(reconstructOptionsSchema, options);
   const { compound, sliceThicknessMm } = settings;
   const usable = usableSweeps(sweeps);
+  const withFlow = settings.flow ? usable.filter(hasFlow) : [];
+  const job = partOf(whole, 0, withFlow.length > 0 ? 1 - FLOW_SHARE : 1);
   const yieldIfDue = createYielder(job.signal);
   job.pool.wake();
   await yieldIfDue();
@@ -83,7 +63,7 @@ export async function reconstruct(
   for (const [at, sweep] of usable.entries()) {
     await yieldIfDue();
     const part = partOf(job, (share * at) / usable.length, (share * (at + 1)) / usable.length);
-    parts.push({ sweep, ...(await reconstructOne(sweep, grid, settings, part)) });
+    parts.push({ sweep, ...(await reconstructSweep(sweep, grid, settings, part)) });
   }
   const rest = partOf(job, share, 1);
   const compounded =
@@ -96,9 +76,19 @@ export async function reconstruct(
             rest,
           ),
         };
+  const flow =
+    withFlow.length > 0
+      ? await reconstructFlow(
+          withFlow,
+          compounded.volume,
+          settings,
+          partOf(whole, 1 - FLOW_SHARE, 1),
+        )
+      : undefined;
   const { used, skipped } = countFrames(sweeps);
   return {
     ...compounded,
+    flow,
     settings,
     spacingMm: finestSpacingMm(grid),
     maxDistanceMm: Math.max(...parts.map(({ plan }) => plan.reachMm)),

@@ -1,5 +1,5 @@
 import { serveTasks } from '../workers/serve';
-import { taskList } from './taskList';
+import { findTask } from './findTask';
 
-const handle = serveTasks(taskList, (reply, transfer) => self.postMessage(reply, { transfer }));
+const handle = serveTasks(findTask, (reply, transfer) => self.postMessage(reply, { transfer }));
 self.addEventListener('message', (event) => void handle(event.data));

@@ -1,8 +1,8 @@
 import { parentPort } from 'node:worker_threads';
 import { serveTasks } from '../workers/serve';
-import { taskList } from './taskList';
+import { findTask } from './findTask';
 
 parentPort?.on(
   'message',
-  serveTasks(taskList, (reply, transfer) => parentPort?.postMessage(reply, transfer)),
+  serveTasks(findTask, (reply, transfer) => parentPort?.postMessage(reply, transfer)),
 );

@@ -3,15 +3,17 @@ import { uidFrom } from '../formats/dicom/uids';
 import { writeCtSeries } from '../formats/dicom/writeCt';
 import { writeSweepDicom } from '../formats/dicom/writeSweep';
 import type { InputFile } from '../formats/inputFile';
-import type { Job } from '../workers/job';
-import { createDemoScene, DEMO_SWEEPS } from './demoScene';
+import { partOf, type Job } from '../workers/job';
+import { createDemoScene, DEMO_SWEEPS, demoUsToCt } from './demoScene';
+import { createDopplerSweep } from './demoDoppler';
 
 /**
  * The DICOM files of a synthetic study: a neck CT and tracked sweeps in a frame of reference of
  * their own. `demoUsToCt` gives the true alignment. A seed always gives the same bytes.
  */
 export async function createDemoStudy(seed: number, job: Job): Promise<InputFile[]> {
-  const { ct, sweeps } = await createDemoScene(seed, job);
+  const { ct, sweeps } = await createDemoScene(seed, partOf(job, 0, 0.85));
+  const doppler = await createDopplerSweep(seed, demoUsToCt(seed), partOf(job, 0.85, 1));
   const uidSeed = (purpose: string): string => `demo ${manifest.version} ${seed} ${purpose}`;
   const study = {
     PatientName: 'SYNTHETIC^NECK PHANTOM',
@@ -25,13 +27,14 @@ export async function createDemoStudy(seed: number, job: Job): Promise<InputFile
     date: new Date(2026, 0, 1, 12),
   };
   const frameOfReferenceUid = uidFrom(uidSeed('tracker'));
-  const sweepFiles = sweeps.map((sweep, n) => ({
-    name: `sweep-${n + 1}.dcm`,
+  const sweepFiles = [...sweeps, doppler].map((sweep, n) => ({
+    name: sweep === doppler ? 'doppler.dcm' : `sweep-${n + 1}.dcm`,
     bytes: writeSweepDicom(
       { ...sweep, frameOfReferenceUid },
       {
         ...study,
-        description: DEMO_SWEEPS[n].description,
+        description:
+          DEMO_SWEEPS[n]?.description ?? 'Synthetic colour Doppler of the right carotid fork',
         seriesNumber: n + 2,
         uidSeed: uidSeed(`sweep ${n}`),
       },

@@ -1,9 +1,18 @@
-import type { Pool } from './pool';
 import { ThreadEnded, type PoolWorker } from './poolWorker';
 import type { Task } from './task';
 import { createWorkQueue } from './workQueue';
 
 const PRIORITIES = ['background', 'normal', 'interactive'] as const;
+
+export interface Pool {
+  readonly workers: readonly PoolWorker[];
+  /** Aborts when the pool closes. */
+  readonly closed: AbortSignal;
+  /** Starts the threads now, so that they are ready when the data is. */
+  wake(): void;
+  /** Cancels all work and ends the threads. */
+  close(): void;
+}
 
 /** The last argument of every long engine function. */
 export interface Job {

@@ -1,19 +1,23 @@
+import { runInWorker, type Pool } from './job';
 import { PoolWorker, type StartThread } from './poolWorker';
+import type { Request, Task } from './task';
 
-export interface Pool {
-  readonly workers: readonly PoolWorker[];
-  /** Aborts when the pool closes. */
-  readonly closed: AbortSignal;
-  /** Starts the threads now, so that they are ready when the data is. */
-  wake(): void;
-  /** Cancels all work and ends the threads. */
-  close(): void;
-}
+export type { Pool };
 
 export function createPool(startThread: StartThread, size: number): Pool {
-  const workers = Array.from({ length: size }, () => new PoolWorker(startThread));
+  // Only its name is sent, so the main thread need not load a subtask's code.
+  const runSubtask = ({ task: name, input }: Request, signal: AbortSignal): Promise<unknown> =>
+    runInWorker({ name } as Task<unknown, unknown>, input, {
+      pool,
+      signal,
+      priority: 'interactive',
+    });
+  const workers = Array.from(
+    { length: size },
+    () => new PoolWorker(startThread, { count: size, runSubtask }),
+  );
   const closing = new AbortController();
-  return {
+  const pool: Pool = {
     workers,
     closed: closing.signal,
     wake() {
@@ -24,4 +28,5 @@ export function createPool(startThread: StartThread, size: number): Pool {
       for (const worker of workers) worker.end(closing.signal.reason);
     },
   };
+  return pool;
 }

@@ -1,17 +1,24 @@
 import { InputError } from '../common/errors';
-import { deserializeError } from './errorTransfer';
-import type { Reply, Request, Task } from './task';
+import { deserializeError, serializeError } from './errorTransfer';
+import type { FromWorker, Reply, Request, Task, ToWorker } from './task';
+import { transferablesOf } from './transferables';
 
 /** What the pool needs of a Web Worker or a Node worker thread. */
 interface Thread {
-  post(request: Request, transfer: ArrayBuffer[]): void;
+  post(message: ToWorker, transfer: ArrayBuffer[]): void;
   terminate(): void;
 }
 
 export type StartThread = (
-  onReply: (reply: Reply) => void,
+  onMessage: (message: FromWorker) => void,
   onDeath: (why: string) => void,
 ) => Thread;
+
+/** What a worker needs of its pool. */
+interface Siblings {
+  readonly count: number;
+  runSubtask(request: Request, signal: AbortSignal): Promise<unknown>;
+}
 
 /** A task was lost because another job's cancel ended its thread. It can be run again. */
 export class ThreadEnded extends Error {}
@@ -29,6 +36,8 @@ interface Ticket {
 
 interface Pending {
   readonly signal: AbortSignal;
+  /** While any of its subtasks is under way, a task leaves the thread to others. */
+  subtasks: number;
   resolve(output: never): void;
   reject(error: unknown): void;
 }
@@ -45,7 +54,10 @@ export class PoolWorker {
   /** How many threads have ended. What `local` recorded holds only while this stays the same. */
   generation = 0;
 
-  constructor(private readonly startThread: StartThread) {}
+  constructor(
+    private readonly startThread: StartThread,
+    private readonly siblings: Siblings,
+  ) {}
 
   wake(): Thread {
     return (this.thread ??= this.start());
@@ -74,7 +86,9 @@ export class PoolWorker {
 
   private mayStart({ signal, priority, afterId }: Ticket): boolean {
     for (const other of this.started) if (other.priority > priority) return false;
-    for (const [id, task] of this.pending) if (id < afterId && task.signal !== signal) return false;
+    for (const [id, task] of this.pending) {
+      if (id < afterId && task.signal !== signal && task.subtasks === 0) return false;
+    }
     return true;
   }
 
@@ -98,8 +112,8 @@ export class PoolWorker {
   ): Promise<Output> {
     return new Promise((resolve, reject) => {
       const id = this.nextId++;
-      this.wake().post({ id, task: task.name, input }, transfer);
-      this.pending.set(id, { signal, resolve, reject });
+      this.wake().post({ id, task: task.name, input, workerCount: this.siblings.count }, transfer);
+      this.pending.set(id, { signal, subtasks: 0, resolve, reject });
     });
   }
 
@@ -128,7 +142,7 @@ export class PoolWorker {
 
   private start(): Thread {
     const thread = this.startThread(
-      (reply) => this.settle(reply),
+      (message) => ('task' in message ? void this.delegate(message, thread) : this.settle(message)),
       (why) => {
         if (this.thread !== thread) return;
         const message = `A worker stopped (${why}). Free some memory and try again.`;
@@ -136,6 +150,19 @@ export class PoolWorker {
       },
     );
     return thread;
+  }
+
+  private async delegate(request: Request & { parentId: number }, thread: Thread): Promise<void> {
+    const parent = this.pending.get(request.parentId);
+    if (!parent) return;
+    parent.subtasks++;
+    this.startWaiting();
+    const reply = await this.siblings.runSubtask(request, parent.signal).then(
+      (output): Reply => ({ id: request.id, output }),
+      (error): Reply => ({ id: request.id, error: serializeError(error) }),
+    );
+    parent.subtasks--;
+    if (this.thread === thread) thread.post(reply, transferablesOf(reply));
   }
 
   private settle(reply: Reply): void {
@@ -147,7 +174,9 @@ export class PoolWorker {
       return this.startWaiting();
     }
     pending.reject(deserializeError(reply.error));
-    // A task that failed may have left the thread's state short of what `local` records.
-    this.end(new ThreadEnded());
+    // A failed task may have left the thread's state short of what `local` records. A task that
+    // waits for subtasks must hear of their failure, or it would be run again without end.
+    if ([...this.pending.values()].some((task) => task.subtasks > 0)) this.startWaiting();
+    else this.end(new ThreadEnded());
   }
 }

@@ -1,27 +1,44 @@
-import { isShared } from '../common/sharedMemory';
-import { serializeError } from './errorTransfer';
-import type { Reply, Request, Task } from './task';
+import { deserializeError, serializeError } from './errorTransfer';
+import type { FromWorker, Helpers, Reply, Task, ToWorker } from './task';
+import { transferablesOf } from './transferables';
 
-function collectBuffers(value: unknown, found: Set<ArrayBuffer>): Set<ArrayBuffer> {
-  if (ArrayBuffer.isView(value)) {
-    if (!isShared(value)) found.add(value.buffer as ArrayBuffer);
-  } else if (typeof value === 'object' && value !== null) {
-    for (const part of Object.values(value)) collectBuffers(part, found);
-  }
-  return found;
-}
+type AnyTask = Task<never, unknown>;
 
-/** The worker's side: gives the handler for its incoming messages. */
+/** The worker's side: gives the handler for its incoming messages. Tasks start in the order sent. */
 export function serveTasks(
-  tasks: readonly Task<never, unknown>[],
-  post: (reply: Reply, transfer: ArrayBuffer[]) => void,
-): (request: Request) => Promise<void> {
-  return async ({ id, task: name, input }) => {
+  findTask: (name: string) => AnyTask | Promise<AnyTask>,
+  post: (message: FromWorker, transfer: ArrayBuffer[]) => void,
+): (message: ToWorker) => Promise<void> {
+  const subtasks = new Map<number, (reply: Reply) => void>();
+  let nextId = 0;
+  let lastFound: Promise<unknown> = Promise.resolve();
+
+  const helpersOf = (parentId: number, count: number): Helpers => ({
+    count,
+    run: (task, input) =>
+      new Promise((resolve, reject) => {
+        const id = nextId++;
+        subtasks.set(id, (reply) =>
+          reply.error ? reject(deserializeError(reply.error)) : resolve(reply.output as never),
+        );
+        post({ id, parentId, task: task.name, input }, []);
+      }),
+  });
+
+  return async (message) => {
+    const { id } = message;
+    if (!('task' in message)) {
+      subtasks.get(id)?.(message);
+      subtasks.delete(id);
+      return;
+    }
+    // A task whose code is already loaded must not overtake one whose code is still loading.
+    const found = lastFound.then(() => findTask(message.task));
+    lastFound = found.catch(() => undefined);
     try {
-      const task = tasks.find((candidate) => candidate.name === name);
-      if (!task) throw new Error(`The task "${name}" is missing from the workers' task list.`);
-      const output = await task.perform(input as never);
-      post({ id, output }, [...collectBuffers(output, new Set())]);
+      const task = await found;
+      const output = await task.perform(message.input as never, helpersOf(id, message.workerCount));
+      post({ id, output }, transferablesOf(output));
     } catch (error) {
       post({ id, error: serializeError(error) }, []);
     }

@@ -6,12 +6,18 @@ import type { SerializedError } from './errorTransfer';
  */
 export interface Task<Input, Output> {
   readonly name: string;
-  readonly perform: (input: Input) => Output | Promise<Output>;
+  readonly perform: (input: Input, helpers?: Helpers) => Output | Promise<Output>;
+}
+
+/** Lets a task, or code on the main thread, hand parts of its work to any free worker. */
+export interface Helpers {
+  readonly count: number;
+  run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output>;
 }
 
 export function defineTask<Input, Output>(
   name: string,
-  perform: (input: Input) => Output | Promise<Output>,
+  perform: Task<Input, Output>['perform'],
 ): Task<Input, Output> {
   return { name, perform };
 }
@@ -25,3 +31,8 @@ export interface Request {
 export type Reply =
   | { readonly id: number; readonly output: unknown; readonly error?: undefined }
   | { readonly id: number; readonly error: SerializedError };
+
+/** The reply is to a subtask that the worker asked for. */
+export type ToWorker = (Request & { readonly workerCount: number }) | Reply;
+/** The request is for a subtask of the task `parentId`. */
+export type FromWorker = Reply | (Request & { readonly parentId: number });

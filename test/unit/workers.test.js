@@ -59,7 +59,10 @@ test('a higher priority goes first, and equal ones alternate', async () => {
 function failureOf(thrown) {
   const failing = defineTask('fail', () => Promise.reject(thrown));
   const pool = createPool((onReply) => {
-    const post = serveTasks([failing], (reply) => onReply(structuredClone(reply)));
+    const post = serveTasks(
+      () => failing,
+      (reply) => onReply(structuredClone(reply)),
+    );
     return { post, terminate() {} };
   }, 1);
   return runInWorker(failing, undefined, { pool }).catch((error) => error);

@@ -2,10 +2,11 @@ import { Command, Option } from 'commander';
 import { VOLUME_DESCRIPTIONS } from '../../formats/dicom/derivedNames';
 import { readVolume } from '../../formats/volume/readVolume';
 import { column, toRows } from '../../geometry/affine';
-import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
+import { allocateVoxels, spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { GRID_AXES, METHODS } from '../../reconstruct/options';
 import { reconstruct as reconstructSweeps } from '../../reconstruct/reconstruct';
 import { writeWhole } from '../../runtime/writeWhole';
+import { hasFlow } from '../../sweep/flow';
 import { decimal } from '../arguments';
 import { defineCommand, type Context } from '../command';
 import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
@@ -21,7 +22,10 @@ interface Options extends MethodFlags, SweepFlags {
   readonly output: string;
   readonly like?: string;
   readonly coverage?: string;
+  readonly flow?: string;
 }
+
+const FLOW_DESCRIPTION = 'Derived ultrasound flow';
 
 function coverageOf({ grid, voxels }: Volume): Volume {
   const covered = new Uint8Array(voxels.length);
@@ -44,15 +48,16 @@ const command = new Command('reconstruct')
     new Option('--axes <kind>', "the grid's directions (default: tracker)").choices(GRID_AXES),
   )
   .addOption(new Option('--like <volume>', "use this volume's grid").conflicts(['spacing', 'axes']))
-  .option('--coverage <volume>', 'also write a volume that is 1 where data fell');
+  .option('--coverage <volume>', 'also write a volume that is 1 where data fell')
+  .option('--flow <volume>', "also write colour Doppler's strength on the same grid; 0 is none");
 
 export const reconstruct = defineCommand<Options>(
   withMethodFlags(withCompoundFlags(withAlignFlags(command)), METHODS),
   async (paths, flags, context) => {
     const { output, coverage, like } = flags;
     const options = methodOptions(flags);
-    const outputs = coverage === undefined ? [output] : [output, coverage];
-    const writers = outputs.map((name) => volumeOutputFor(name));
+    const outputs = [output, coverage ?? [], flags.flow ?? []].flat();
+    for (const name of outputs) volumeOutputFor(name);
     checkOutputs(outputs, like ? [...paths, like] : paths);
 
     const { seconds, lap } = startStopwatch();
@@ -63,9 +68,14 @@ export const reconstruct = defineCommand<Options>(
     const derivationOf = reconstructionOf(recordings, outputs, context.warnings);
     lap('read');
     const aligned = await alignedSweeps(recordings, flags, context);
-    const { volume, settings, maxDistanceMm, model, warnings } = await reconstructSweeps(
+    const { volume, flow, settings, maxDistanceMm, model, warnings } = await reconstructSweeps(
       aligned.sweeps,
-      { ...options, grid, spacingMm: options.spacingMm ?? configuredSpacingMm(recordings) },
+      {
+        ...options,
+        grid,
+        flow: flags.flow !== undefined,
+        spacingMm: options.spacingMm ?? configuredSpacingMm(recordings),
+      },
       job,
     );
     context.warnings.push(...warnings);
@@ -80,13 +90,22 @@ export const reconstruct = defineCommand<Options>(
       ...frames,
       corrections: aligned.entries.map(({ correction }) => correction),
     };
-    const files = await writers[0](
+    const files = await volumeOutputFor(output)(
       volume,
       derivationOf(made, VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume']),
     );
     if (coverage) {
       const derivation = { ...derivationOf(made, 'Derived ultrasound coverage'), white: 1 };
-      files.push(...(await writers[1](coverageOf(volume), derivation)));
+      files.push(...(await volumeOutputFor(coverage)(coverageOf(volume), derivation)));
+    }
+    if (flags.flow) {
+      const derivation = { ...derivationOf(made, FLOW_DESCRIPTION), isFlow: true };
+      const strengths = flow ?? { grid: volume.grid, voxels: allocateVoxels(volume.grid) };
+      files.push(...(await volumeOutputFor(flags.flow)(strengths, derivation)));
+      if (!flow)
+        context.warnings.push(`The frames show no Doppler flow, so ${flags.flow} is empty.`);
+    } else if (aligned.sweeps.some(hasFlow)) {
+      context.warnings.push('Doppler flow is left out of this volume. Write it with --flow.');
     }
     await writeWhole(files, context.signal);
     lap('write');
@@ -97,6 +116,7 @@ export const reconstruct = defineCommand<Options>(
     return {
       json: {
         output,
+        flow: flags.flow,
         method,
         size,
         spacingMm,

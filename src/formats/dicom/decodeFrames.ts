@@ -1,15 +1,28 @@
-import { createYielder } from '../../common/yield';
 import { InputError } from '../../common/errors';
-import { joinBytes, type ByteParts } from '../bytes';
-import { decodeImage, undecodable, type Decoded } from '../codecs/decode';
-import { readCodestreamHeader } from '../codecs/header';
-import { decodeRle } from '../codecs/rle';
+import { postable } from '../../common/sharedMemory';
+import { createYielder } from '../../common/yield';
+import { mapTask, type Runner } from '../../workers/runner';
+import { undecodable } from '../codecs/decode';
+import { decodeTask, type DecodedFrame } from '../codecs/decodeTask';
+import {
+  decodeRgb,
+  decodeValues,
+  isColour,
+  type PixelFormat,
+  type StoredFrame,
+} from '../codecs/frame';
+import { findScreenModel } from '../doppler/screenModel';
+import type { FrameImage } from '../doppler/separate';
 import { checkSize } from '../limits';
-import { rgbToGrey, type Steps } from '../raster/grey';
-import { findScalarType, toScalars, type Scalars } from '../raster/scalars';
-import { paletteToGrey, ybrToGrey } from './colour';
+import { toEightBits } from '../raster/grey';
+import type { Scalars } from '../raster/scalars';
 import { element, number, text, type Dataset } from './dataset';
+import { readPalette } from './palette';
 import { frameCountOf, imageSizeOf, storedFrames } from './pixels';
+import { PAINTED_FLOW_VERSION, privateValues } from './privateBlock';
+
+/** Large enough to outweigh a message, and small enough that the workers finish together. */
+const PIXELS_A_TASK = 2 ** 21;
 
 /** By the end of the transfer syntax's UID. */
 const COMPRESSIONS: [RegExp, string, 'refused'?][] = [
@@ -23,20 +36,6 @@ const COMPRESSIONS: [RegExp, string, 'refused'?][] = [
   [/\.4\.11[0-2]$/, 'JPEG XL', 'refused'],
 ];
 
-interface Layout {
-  readonly width: number;
-  readonly height: number;
-  readonly channels: number;
-  readonly bits: number;
-  readonly photometric: string;
-  readonly compression?: string;
-}
-
-/** A frame's samples. Decoding may have changed their colour space. */
-interface Samples extends Decoded {
-  readonly photometric: string;
-}
-
 function compressionOf(dataset: Dataset): string | undefined {
   if (!element(dataset, 'PixelData')?.frameOffsets) return undefined;
   const syntax = text(dataset, 'TransferSyntaxUID') ?? '';
@@ -47,7 +46,7 @@ function compressionOf(dataset: Dataset): string | undefined {
   );
 }
 
-function layoutOf(dataset: Dataset): Layout {
+function formatOf(dataset: Dataset): PixelFormat {
   const compression = compressionOf(dataset);
   const [width, height] = imageSizeOf(dataset);
   const photometric = text(dataset, 'PhotometricInterpretation') ?? '';
@@ -57,85 +56,109 @@ function layoutOf(dataset: Dataset): Layout {
     channels === 1
       ? /^(MONOCHROME[12]|PALETTE COLOR)$/.test(photometric) && [8, 16, 32].includes(bits)
       : /^(RGB|YBR_(FULL|FULL_422|RCT|ICT))$/.test(photometric) && channels === 3 && bits === 8;
-  if (isKnown) return { width, height, channels, bits, photometric, compression };
+  if (isKnown) {
+    return {
+      width,
+      height,
+      channels,
+      bits,
+      photometric,
+      compression,
+      bitsStored: number(dataset, 'BitsStored'),
+      isSigned: number(dataset, 'PixelRepresentation') === 1,
+      planar: number(dataset, 'PlanarConfiguration') === 1,
+      palette: photometric === 'PALETTE COLOR' ? readPalette(dataset) : undefined,
+    };
+  }
   throw new InputError(
     `Its pixels (${photometric}, ${channels} x ${bits} bits) are not supported. Export it as grey or RGB.`,
   );
 }
 
-async function decompress(parts: ByteParts, layout: Layout, name: string): Promise<Samples> {
-  const { width, height, channels, bits, photometric } = layout;
-  const packed = parts.length === 1 ? parts[0] : joinBytes(parts);
-  // Only pixels that were never compressed are stored with their colour shared.
-  const unshared = photometric.replace('_422', '');
-  if (name === 'RLE') {
-    return { ...decodeRle(packed, width * height, channels, bits / 8), photometric: unshared };
+function framesOf(dataset: Dataset): StoredFrame[] {
+  const format = formatOf(dataset);
+  const [count, pixels] = [frameCountOf(dataset), format.width * format.height];
+  checkSize(count, pixels, format.bits / 8);
+  const stored = storedFrames(dataset);
+  if (format.compression && (stored.length !== count || pixels === 0)) {
+    throw undecodable(format.compression);
   }
-  const header = readCodestreamHeader(packed);
-  if (header?.width !== width || header.height !== height || header.channels !== channels) {
-    throw undecodable(name);
-  }
-  if (header.bits > (header.codec === 'JPEG' ? 8 : 16)) {
-    throw new InputError(`${header.bits}-bit ${name} is not supported. Export it uncompressed.`);
-  }
-  const decoded = await decodeImage(header.codec, packed);
-  if (decoded.bytes.length !== width * height * channels * Math.ceil(header.bits / 8)) {
-    throw undecodable(name);
-  }
-  // Lossy JPEG names its own colour space, which is right more often than DICOM's label for it.
-  const isRgb = channels === 3 && (header.codec === 'JPEG' || /CT$/.test(photometric));
-  return { ...decoded, photometric: isRgb ? 'RGB' : unshared };
+  return stored.map((parts) => ({ parts, format }));
 }
 
-/** Bits above Bits Stored may hold anything, and the sign is then not in the top one. */
-function storedValues(bytes: Uint8Array, pixels: number, dataset: Dataset): Scalars {
-  const allocated = (8 * bytes.length) / pixels;
-  const isSigned = number(dataset, 'PixelRepresentation') === 1;
-  const name = `${isSigned ? '' : 'u'}int${allocated}`;
-  const values = toScalars(bytes, findScalarType((type) => type === name) ?? 'uint8');
-  const bits = number(dataset, 'BitsStored');
-  if (!bits || bits >= allocated) return values;
-  const spare = 32 - bits;
-  const kept = values.slice();
-  for (let at = 0; at < kept.length; at++) {
-    kept[at] = isSigned ? (kept[at] << spare) >> spare : (kept[at] << spare) >>> spare;
+async function valuesOf(frames: readonly StoredFrame[], signal?: AbortSignal): Promise<Scalars[]> {
+  const yieldIfDue = createYielder(signal);
+  const values = [];
+  for (const frame of frames) {
+    values.push(await decodeValues(frame));
+    await yieldIfDue();
   }
-  return kept;
+  return values;
 }
 
 /** Each frame's stored values, or its brightness if it is in colour. Plain grey is not copied. */
 export async function decodeFrames(
   dataset: Dataset,
-  warnings = new Set<string>(),
+  warnings?: Set<string>,
   signal?: AbortSignal,
 ): Promise<Scalars[]> {
-  const layout = layoutOf(dataset);
-  const { compression, channels, photometric } = layout;
-  const [count, pixels] = [frameCountOf(dataset), layout.width * layout.height];
-  checkSize(count, pixels, layout.bits / 8);
-  const stored = storedFrames(dataset);
-  if (compression && (stored.length !== count || pixels === 0)) throw undecodable(compression);
-  const fromPalette = photometric === 'PALETTE COLOR' && paletteToGrey(dataset, warnings);
-  const planar = number(dataset, 'PlanarConfiguration') === 1;
+  const frames = framesOf(dataset);
+  if (isColour(frames[0].format)) warnings?.add('Its colours are turned to grey.');
+  return valuesOf(frames, signal);
+}
 
-  function toGrey(samples: Samples): Scalars {
-    if (channels === 1) {
-      const values = storedValues(samples.bytes, pixels, dataset);
-      return fromPalette ? fromPalette(values) : values;
-    }
-    const steps: Steps = samples.planar ? [1, pixels] : [3, 1];
-    if (!/^YBR_FULL/.test(samples.photometric))
-      return rgbToGrey(samples.bytes, steps, pixels, warnings);
-    const isShared = samples.photometric.endsWith('_422');
-    return ybrToGrey(samples.bytes, isShared ? undefined : steps, pixels, warnings);
-  }
+/** An archive may since have compressed our colours with loss, and then they are like any scanner's. */
+const hasPaintedFlow = (dataset: Dataset): boolean =>
+  Number(privateValues(dataset, 'formatVersion')[0]) === PAINTED_FLOW_VERSION &&
+  text(dataset, 'LossyImageCompression') !== '01' &&
+  !/\.4\.(5[01]|81|91|203)$/.test(text(dataset, 'TransferSyntaxUID') ?? '');
 
-  const yieldIfDue = createYielder(signal);
-  const frames = [];
-  for (const parts of stored) {
-    const plain = { bytes: parts[0], planar, photometric };
-    frames.push(toGrey(compression ? await decompress(parts, layout, compression) : plain));
-    await yieldIfDue();
+async function decodeAll(
+  datasets: readonly Dataset[],
+  frames: readonly StoredFrame[],
+  runner: Runner,
+): Promise<DecodedFrame[]> {
+  const coloured = frames.filter(({ format }) => isColour(format));
+  if (coloured.length === 0 && !frames.some(({ format }) => format.compression)) {
+    return (await valuesOf(frames, runner.signal)).map((pixels) => ({ pixels }));
   }
-  return frames;
+  const { width, height } = frames[0].format;
+  const colours = datasets.every(hasPaintedFlow)
+    ? ('painted' as const)
+    : await findScreenModel(coloured.length, width, (at) => decodeRgb(coloured[at]));
+  const perTask = Math.ceil(PIXELS_A_TASK / (width * height));
+  const batches = Array.from({ length: Math.ceil(frames.length / perTask) }, (_, at) =>
+    frames.slice(at * perTask, (at + 1) * perTask),
+  );
+  const toPost = ({ parts, format }: StoredFrame): StoredFrame => ({
+    parts: parts.map(postable),
+    format,
+  });
+  return (
+    await mapTask(decodeTask, batches, (batch) => ({ frames: batch.map(toPost), colours }), runner)
+  ).flat();
+}
+
+/**
+ * The frames of a recording's instances, which must be of one size, as 8-bit grey with any Doppler
+ * flow set apart. `keep` chooses frames of an instance, by their index from 0.
+ */
+export async function decodeSweepFrames(
+  datasets: readonly Dataset[],
+  warnings: Set<string>,
+  runner: Runner = {},
+  keep: (dataset: Dataset, frame: number) => boolean = () => true,
+): Promise<FrameImage[]> {
+  const frames = datasets.flatMap((dataset) =>
+    framesOf(dataset).filter((_, at) => keep(dataset, at)),
+  );
+  const decoded = await decodeAll(datasets, frames, runner);
+  const isInverted = frames[0].format.photometric === 'MONOCHROME1';
+  return toEightBits(
+    decoded.map(({ pixels }) => pixels),
+    warnings,
+  ).map((pixels, at) => ({
+    ...decoded[at],
+    pixels: isInverted ? pixels.map((grey) => 255 - grey) : pixels,
+  }));
 }

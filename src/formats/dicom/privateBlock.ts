@@ -9,6 +9,8 @@ const CREATOR = 'TRACKED US POSE 1';
 
 /** Raise it only for a change that an older reader would misread. */
 export const FORMAT_VERSION = 1;
+/** A sweep in RGB, with flow in the colours of `paintFlow`. All else is still written as version 1. */
+export const PAINTED_FLOW_VERSION = 2;
 
 /** Element offset and VR. The first three lie in each Frame Content item, the rest at the top. */
 const FIELDS = {
@@ -54,7 +56,7 @@ export function privateValues(dataset: Dataset | undefined, field: Field): reado
 
 export function checkFormatVersion(dataset: Dataset): void {
   const [version] = privateValues(dataset, 'formatVersion');
-  if (Number(version) > FORMAT_VERSION) {
+  if (Number(version) > PAINTED_FLOW_VERSION) {
     throw new InputError(
       `It was written in format ${version} by a newer release. Update ohif-freehand-us to open it.`,
     );

@@ -1,13 +1,15 @@
 import { toRows } from '../../geometry/affine';
+import { hasFlow } from '../../sweep/flow';
 import { isTracked, type Frame, type Sweep } from '../../sweep/sweep';
 import { joinBytes, type ByteParts } from '../bytes';
+import { paintFlow } from '../doppler/flowColours';
 import { attributes, type Dataset } from './dataset';
 import { formatDateTime } from './dateTime';
 import { tagOf } from './dictionary';
 import { encodeDicomParts } from './encode';
 import { frameOfReferenceModule, pixelModule, startSeries, type SeriesOptions } from './modules';
 import { nearestPlane, type Plane } from './plane';
-import { encodeMask, FORMAT_VERSION, privateBlock } from './privateBlock';
+import { encodeMask, FORMAT_VERSION, PAINTED_FLOW_VERSION, privateBlock } from './privateBlock';
 import { SOP_CLASS } from './uids';
 
 export interface SweepOptions extends SeriesOptions {
@@ -22,6 +24,14 @@ const MOST_VECTOR_LETTERS = 65534;
 
 const pixelMeasures = ({ spacingMm }: Plane): Dataset =>
   attributes({ PixelMeasuresSequence: attributes({ PixelSpacing: spacingMm }) });
+
+const rgbModule = (): Dataset =>
+  attributes({
+    SamplesPerPixel: 3,
+    PhotometricInterpretation: 'RGB',
+    PlanarConfiguration: 0,
+    UltrasoundColorDataPresent: 1,
+  });
 
 function tissueRegion({ width, height }: Sweep, { spacingMm }: Plane): Dataset {
   return attributes({
@@ -92,11 +102,13 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
       ...(zoomChanges && pixelMeasures(plane ?? first)),
     };
   });
-  const pixels = frames.map((frame) => frame.pixels);
+  const inColour = hasFlow(sweep);
+  const pixels = frames.map((frame) => (inColour ? paintFlow(frame) : frame.pixels));
   return encodeDicomParts({
     ...series.instance(1),
     ...frameOfReferenceModule(sweep.frameOfReferenceUid ?? series.uid('frame of reference')),
     ...pixelModule([width, height], 'uint8', pixels),
+    ...(inColour && rgbModule()),
     ...cineModule(timesS),
     ...attributes({
       // 0401 marks 2D imaging with spatially related frames.
@@ -110,7 +122,7 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
       PerFrameFunctionalGroupsSequence: perFrame,
     }),
     ...privateBlock({
-      formatVersion: [FORMAT_VERSION],
+      formatVersion: [inColour ? PAINTED_FLOW_VERSION : FORMAT_VERSION],
       maskRuns: encodeMask(sweep.mask),
       spacingMm: options.spacingMm ? [options.spacingMm] : undefined,
     }),

@@ -32,6 +32,8 @@ export interface VolumeDerivation extends Derivation {
   readonly sources: RegisteredImages['series'];
   /** The brightest value, for a mask. By default 255. */
   readonly white?: number;
+  /** The volume holds the strength of Doppler flow, not echo. */
+  readonly isFlow?: boolean;
   /** For slices in a CT's frame: how the patient lay in it. By default head first and supine. */
   readonly patientPosition?: string;
 }
@@ -103,7 +105,10 @@ export function writeEnhancedVolume(given: Volume, derivation: VolumeDerivation)
       PlaneOrientationVolumeSequence: attributes({ ImageOrientationVolume: [1, 0, 0, 0, 1, 0] }),
       FrameVOILUTSequence: windowOf(derivation),
       TemporalPositionSequence: attributes({ TemporalPositionTimeOffset: 0 }),
-      ImageDataTypeSequence: attributes({ DataType: 'TISSUE_INTENSITY', AliasedDataType: 'NO' }),
+      ImageDataTypeSequence: attributes({
+        DataType: derivation.isFlow ? 'FLOW_POWER' : 'TISSUE_INTENSITY',
+        AliasedDataType: 'NO',
+      }),
       USImageDescriptionSequence: attributes({
         FrameType: imageType,
         VolumetricProperties: 'VOLUME',

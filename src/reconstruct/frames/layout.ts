@@ -10,6 +10,8 @@ interface Preparation {
   readonly marginPx: PixelPair;
   /** The Gaussian low-pass; 0 for none. */
   readonly sigmaPx: PixelPair;
+  /** Every pixel that is not 0 becomes 255. */
+  readonly isBinary?: boolean;
 }
 
 /** How a sweep's frames lie in a worker: cut to the mask, prepared, and inside a border of zeros. */

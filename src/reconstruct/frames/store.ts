@@ -62,6 +62,7 @@ function createStore(layout: FrameLayout): FrameStore {
       recordedMask + inset,
       columns,
       rows,
+      layout.isBinary ? 255 : 0,
     );
     extendEdges(image, copyList, copies.length / 2);
     if (filters) blur(image, target, keptMask, width, height, line, tapsX, radiusX, tapsY, radiusY);

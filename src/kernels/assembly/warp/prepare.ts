@@ -1,6 +1,9 @@
 // Turns a recorded frame into one ready for sampling. Loops may run up to 15 bytes past a row.
 
-/** Copies a rectangle, lifting black to 1 and clearing what `mask` (laid out as `target`) hides. */
+/**
+ * Copies a rectangle, lifting black to 1, setting `setBits` in every other pixel, and clearing what
+ * `mask` (laid out as `target`) hides.
+ */
 export function copyMasked(
   source: usize,
   sourceStride: usize,
@@ -9,14 +12,15 @@ export function copyMasked(
   mask: usize,
   columns: usize,
   rows: i32,
+  setBits: u8,
 ): void {
+  const bits = i8x16.splat(setBits);
   const one = i8x16.splat(1);
   for (let row = 0; row < rows; row++, source += sourceStride, target += stride, mask += stride) {
     for (let x: usize = 0; x < columns; x += 16) {
-      v128.store(
-        target + x,
-        v128.and(i8x16.max_u(v128.load(source + x), one), v128.load(mask + x)),
-      );
+      const greys = v128.load(source + x);
+      const lifted = v128.bitselect(one, v128.or(greys, bits), i8x16.eq(greys, i8x16.splat(0)));
+      v128.store(target + x, v128.and(lifted, v128.load(mask + x)));
     }
   }
 }

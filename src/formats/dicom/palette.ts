@@ -1,30 +1,7 @@
 import { InputError } from '../../common/errors';
-import { clamp } from '../../common/statistics';
-import { COLOUR_NOTICE, LEAST_CHROMA, luma, type Steps } from '../raster/grey';
+import type { Palette } from '../codecs/frame';
 import { toScalars, type Scalars } from '../raster/scalars';
 import { element, numbers, type Dataset } from './dataset';
-
-const NO_CHROMA = 128;
-
-/** The Y channel. With no `steps`, pairs of pixels share their colour: Y Y Cb Cr. */
-export function ybrToGrey(
-  samples: Scalars,
-  steps: Steps | undefined,
-  count: number,
-  warnings: Set<string>,
-): Uint8Array {
-  const grey = new Uint8Array(count);
-  const [pixelStep, channelStep] = steps ?? [0, 1];
-  let chroma = 0;
-  for (let at = 0; at < count; at++) {
-    const start = steps ? at * pixelStep : 2 * (at & ~1) + 1;
-    grey[at] = samples[steps ? start : start - 1 + (at & 1)];
-    const blue = Math.abs(samples[start + channelStep] - NO_CHROMA);
-    chroma = Math.max(chroma, blue, Math.abs(samples[start + 2 * channelStep] - NO_CHROMA));
-  }
-  if (chroma > LEAST_CHROMA) warnings.add(COLOUR_NOTICE);
-  return grey;
-}
 
 const badPalette = (): InputError =>
   new InputError('Its colour palette is missing or damaged. Export it as grey or RGB.');
@@ -64,26 +41,9 @@ function paletteChannel(dataset: Dataset, colour: string): Uint8Array {
   return Uint8Array.from(table.slice(0, entries), (value) => value >> shift);
 }
 
-/** Gives the function that turns a frame of palette indices to grey. */
-export function paletteToGrey(
-  dataset: Dataset,
-  warnings: Set<string>,
-): (indices: Scalars) => Uint8Array {
-  const [red, green, blue] = ['Red', 'Green', 'Blue'].map((name) => paletteChannel(dataset, name));
+export function readPalette(dataset: Dataset): Palette {
+  const channels = ['Red', 'Green', 'Blue'].map((name) => paletteChannel(dataset, name));
   const [, first = 0] = numbers(dataset, 'RedPaletteColorLookupTableDescriptor');
-  const greys = red.map((_, at) => luma(red[at], green[at], blue[at]) + 0.5);
-  const isColour = greys.map((grey, at) =>
-    Number(Math.max(Math.abs(red[at] - grey), Math.abs(blue[at] - grey)) > 2 * LEAST_CHROMA),
-  );
-  return (indices) => {
-    const grey = new Uint8Array(indices.length);
-    let hasColour = 0;
-    for (let at = 0; at < grey.length; at++) {
-      const entry = clamp(indices[at] - first, 0, greys.length - 1);
-      grey[at] = greys[entry];
-      hasColour |= isColour[entry];
-    }
-    if (hasColour) warnings.add(COLOUR_NOTICE);
-    return grey;
-  };
+  const colours = new Uint8Array(3 * channels[0].length);
+  return { first, colours: colours.map((_, at) => channels[at % 3][Math.floor(at / 3)]) };
 }

@@ -1,0 +1,39 @@
+import { allocateShared, canShareMemory } from '../../common/sharedMemory';
+import { defineTask } from '../../workers/task';
+import { readPaintedFlow } from '../doppler/flowColours';
+import type { ScreenModel } from '../doppler/screenModel';
+import { separateFlow } from '../doppler/separate';
+import type { Scalars } from '../raster/scalars';
+import { decodeRgb, decodeValues, isColour, type StoredFrame } from './frame';
+
+export interface DecodedFrame {
+  readonly pixels: Scalars;
+  readonly flow?: Uint8Array;
+}
+
+interface DecodeInput {
+  readonly frames: readonly StoredFrame[];
+  /** How to tell flow from tissue: by a scanner's screen, or by our own exact colours. */
+  readonly colours?: ScreenModel | 'painted';
+}
+
+async function decode(frame: StoredFrame, colours: DecodeInput['colours']): Promise<DecodedFrame> {
+  if (colours && isColour(frame.format)) {
+    const rgb = await decodeRgb(frame);
+    return colours === 'painted' ? readPaintedFlow(rgb) : separateFlow(rgb, colours);
+  }
+  const values = await decodeValues(frame);
+  if (!(values instanceof Uint8Array && canShareMemory())) return { pixels: values };
+  const pixels = allocateShared(values.length);
+  pixels.set(values);
+  return { pixels };
+}
+
+export const decodeTask = defineTask(
+  'decodeFrames',
+  async ({ frames, colours }: DecodeInput): Promise<DecodedFrame[]> => {
+    const decoded = [];
+    for (const frame of frames) decoded.push(await decode(frame, colours));
+    return decoded;
+  },
+);

@@ -1,0 +1,35 @@
+import { createYielder } from '../common/yield';
+import { finestSpacingMm, type Grid, type Volume } from '../geometry/grid';
+import { stepsOf } from '../sweep/steps';
+import type { Sweep } from '../sweep/sweep';
+import type { Job } from '../workers/job';
+import { AS_RECORDED, layOutFrames, preparationFor } from './frames/layout';
+import { releaseFrames } from './frames/supply';
+import type { ReconstructSettings } from './options';
+import { planMethod, usesEveryPixel } from './plan/methods';
+import type { Plan } from './plan/plan';
+import { render } from './render/render';
+
+/** One sweep on a grid. With `isBinary`, every pixel that is not 0 counts as 255. */
+export async function reconstructSweep(
+  sweep: Sweep,
+  grid: Grid,
+  settings: ReconstructSettings,
+  job: Job,
+  { isBinary = false } = {},
+): Promise<{ volume: Volume; plan: Plan }> {
+  const yieldIfDue = createYielder(job.signal);
+  const voxelMm = finestSpacingMm(grid);
+  const preparation = usesEveryPixel(settings) ? AS_RECORDED : preparationFor(sweep, voxelMm);
+  const layout = layOutFrames(sweep, { ...preparation, isBinary });
+  // `stepsOf` is memoized; calling it here halves the longest hold of the main thread.
+  stepsOf(sweep);
+  await yieldIfDue();
+  const plan = planMethod({ sweep, layout, settings, voxelMm });
+  await yieldIfDue();
+  try {
+    return { volume: await render(plan, layout, grid, job), plan };
+  } finally {
+    releaseFrames(job.pool, [layout]);
+  }
+}
