@@ -14,7 +14,10 @@ import type { Recording } from '../formats/recording';
 import { VOLUME_ENDINGS, volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Volume } from '../geometry/grid';
 import { describeReconstruction, madeSchema, type Made } from '../reconstruct/describe';
+import { movingDigest } from '../register/digest';
+import { areOnePatient } from '../register/patient';
 import type { OutputFile } from '../runtime/writeWhole';
+import type { Sweep } from '../sweep/sweep';
 import { namesFolder } from './outputs';
 
 export const VOLUME_OUTPUTS = `${VOLUME_ENDINGS.join(', ')}, .dcm, or / for a folder of DICOM slices`;
@@ -53,9 +56,9 @@ export function filingOf(
 ): Pick<VolumeDerivation, 'identity' | 'frameOfReferenceUid' | 'sources'> {
   const known = series.filter(({ source }) => source).map(({ identity }) => identity);
   const isDicom = outputs.some(namesDicom);
-  if (isDicom && new Set(known.map(({ PatientID }) => PatientID)).size > 1) {
+  if (isDicom && !areOnePatient(series)) {
     throw new InputError(
-      'The inputs have different patient IDs, so no DICOM is written from them. Give those of one patient.',
+      'The inputs are of different patients, so no DICOM is written from them. Give those of one patient.',
     );
   }
   if (isDicom && known.length === 0) {
@@ -75,13 +78,16 @@ export function reconstructionOf(
   recordings: readonly Recording[],
   outputs: readonly string[],
   warnings: string[],
-): (made: Made, description: string) => VolumeDerivation {
+): (made: Made, description: string, sweeps: readonly Sweep[]) => VolumeDerivation {
   const frameOfReferenceUid = recordings[0].sweep.frameOfReferenceUid;
   const filing = filingOf({ series: recordings, frameOfReferenceUid }, outputs, warnings);
-  return (made, description) => ({
+  return (made, description, sweeps) => ({
     ...filing,
     description,
     method: describeReconstruction(made),
-    record: { reconstruction: madeSchema.parse(made) },
+    record: {
+      reconstruction: madeSchema.parse(made),
+      sweepsDigest: outputs.some(namesDicom) ? movingDigest({ sweeps }) : undefined,
+    },
   });
 }

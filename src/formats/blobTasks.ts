@@ -21,6 +21,8 @@ export interface Reading {
 
 export interface Conversion extends Reading {
   readonly identity: Identity;
+  /** For the recordings that have none. */
+  readonly frameOfReferenceUid: string;
   /** One for each recording, as the user has left it. */
   readonly masks: readonly Uint8Array[];
 }

@@ -3,7 +3,6 @@ import type { Lag } from '../sweep/lag';
 import type { BlobFile, Conversion, Converted } from './blobTasks';
 import { text } from './dicom/dataset';
 import { parseDicom } from './dicom/parse';
-import { newUid } from './dicom/uids';
 import { writeSweepDicom } from './dicom/writeSweep';
 import { namingFile } from './inputFile';
 import { MOST_BYTES, MOST_BYTES_IN_WORDS } from './limits';
@@ -65,14 +64,14 @@ export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {
   return readLag(await unpackAll(files));
 }
 
-/** One DICOM file for each recording. Those with no frame of reference share a new one. */
+/** One DICOM file for each recording. */
 export async function convertBlobs({
   files,
   options,
   identity,
   masks,
+  frameOfReferenceUid: sharedUid,
 }: Conversion): Promise<Converted[]> {
-  const sharedUid = newUid();
   return (await readBlobs(files, options)).map(({ name, sweep, spacingMm }, at) => {
     const stem = name.replace(/\/.*|(\.igs|\.seq)?\.\w+$/, '');
     const bytes = writeSweepDicom(

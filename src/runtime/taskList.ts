@@ -1,5 +1,6 @@
 import { alignmentFileTasks } from '../formats/alignmentTasks';
 import { convertBlobsTask, readBlobsTask, readLagTask } from '../formats/blobTasks';
+import { visitTasks } from '../formats/visit/tasks';
 import { resultTasks } from '../measure/resultTasks';
 import { measureTasks } from '../measure/tasks';
 import { reconstructTasks } from '../reconstruct/tasks';
@@ -10,12 +11,13 @@ import { scanTask } from '../simulate/scanner/scanTask';
 import { testPlanesTask } from '../tracking/tasks';
 import type { Task } from '../workers/task';
 
-/** Everything that a worker can be asked to do. */
+/** What a worker can be asked to do, besides the tasks that `findTask` loads first. */
 export const taskList: readonly Task<never, unknown>[] = [
   readBlobsTask,
   readLagTask,
   convertBlobsTask,
   ...alignmentFileTasks,
+  ...visitTasks,
   ...reconstructTasks,
   scanTask,
   neckCtTask,

@@ -103,15 +103,15 @@ test.each([
   expect(recording.warnings).toEqual([]);
 });
 
-test('a red patch is turned to grey with a notice', async () => {
+test('a red patch is flow, and no echo', async () => {
   const recording = await read(
     colour(
       'RGB',
       greys.flatMap((g, at) => (at < 9 ? [255, 0, 0] : [g, g, g])),
     ),
   );
-  expect(greysOf(recording).slice(8, 10)).toEqual([76, greys[9]]);
-  expect(recording.warnings).toEqual([expect.stringMatching(/Colour.*turned to grey/)]);
+  expect(greysOf(recording).slice(8, 10)).toEqual([0, greys[9]]);
+  expect([...recording.sweep.frames[0].flow.subarray(8, 10)]).toEqual([127, 0]);
 });
 
 const LOSSLESS = [

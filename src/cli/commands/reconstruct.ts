@@ -92,14 +92,21 @@ export const reconstruct = defineCommand<Options>(
     };
     const files = await volumeOutputFor(output)(
       volume,
-      derivationOf(made, VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume']),
+      derivationOf(
+        made,
+        VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume'],
+        aligned.sweeps,
+      ),
     );
     if (coverage) {
-      const derivation = { ...derivationOf(made, 'Derived ultrasound coverage'), white: 1 };
+      const derivation = {
+        ...derivationOf(made, 'Derived ultrasound coverage', aligned.sweeps),
+        white: 1,
+      };
       files.push(...(await volumeOutputFor(coverage)(coverageOf(volume), derivation)));
     }
     if (flags.flow) {
-      const derivation = { ...derivationOf(made, FLOW_DESCRIPTION), isFlow: true };
+      const derivation = { ...derivationOf(made, FLOW_DESCRIPTION, aligned.sweeps), isFlow: true };
       const strengths = flow ?? { grid: volume.grid, voxels: allocateVoxels(volume.grid) };
       files.push(...(await volumeOutputFor(flags.flow)(strengths, derivation)));
       if (!flow)

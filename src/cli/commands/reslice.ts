@@ -3,6 +3,7 @@ import { InputError } from '../../common/errors';
 import { fromColumns } from '../../geometry/affine';
 import type { Grid } from '../../geometry/grid';
 import { cross, dot, length, normalize, scale, type Vec3 } from '../../geometry/vector';
+import { writePng } from '../../formats/writePng';
 import { METHODS, reconstructOptionsSchema } from '../../reconstruct/options';
 import { reslice as resliceSweeps } from '../../reconstruct/reslice';
 import { writeWhole } from '../../runtime/writeWhole';
@@ -11,7 +12,6 @@ import { defineCommand } from '../command';
 import { loadRecordings, SWEEPS_HELP } from '../inputs';
 import { methodOptions, withMethodFlags, type MethodFlags } from '../methodOptions';
 import { checkOutputs } from '../outputs';
-import { writePng } from '../png';
 import { startStopwatch } from '../stopwatch';
 import { describeFrames, summarizeFrames } from '../summary';
 import { alignedSweeps, withAlignFlags, type SweepFlags } from '../sweepOptions';
@@ -78,7 +78,7 @@ export const reslice = defineCommand<Options>(
       corrections: entries.map(({ correction }) => correction),
     };
     const files = write
-      ? await write(slice, derivationOf(made, 'Derived ultrasound reslice'))
+      ? await write(slice, derivationOf(made, 'Derived ultrasound reslice', sweeps))
       : [{ path: output, parts: writePng(slice) }];
     await writeWhole(files, context.signal);
     lap('write');

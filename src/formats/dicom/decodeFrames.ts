@@ -141,17 +141,14 @@ async function decodeAll(
 
 /**
  * The frames of a recording's instances, which must be of one size, as 8-bit grey with any Doppler
- * flow set apart. `keep` chooses frames of an instance, by their index from 0.
+ * flow set apart.
  */
 export async function decodeSweepFrames(
   datasets: readonly Dataset[],
   warnings: Set<string>,
   runner: Runner = {},
-  keep: (dataset: Dataset, frame: number) => boolean = () => true,
 ): Promise<FrameImage[]> {
-  const frames = datasets.flatMap((dataset) =>
-    framesOf(dataset).filter((_, at) => keep(dataset, at)),
-  );
+  const frames = datasets.flatMap(framesOf);
   const decoded = await decodeAll(datasets, frames, runner);
   const isInverted = frames[0].format.photometric === 'MONOCHROME1';
   return toEightBits(

@@ -1,13 +1,11 @@
 // Separates colour and power Doppler from the B-mode image that the scanner drew it on.
 import { allocateShared } from '../../common/sharedMemory';
-import { createYielder } from '../../common/yield';
 import { splitColour, type ColourPlanes } from '../../kernels/colour';
 import { encodeFlow } from '../../sweep/flow';
 import type { Frame } from '../../sweep/sweep';
 import {
   cellOf,
   cellsAcross,
-  findScreenModel,
   HAS_GRAPHIC,
   IN_TISSUE,
   shareOf,
@@ -140,21 +138,4 @@ export function separateFlow(rgb: Uint8Array, model: ScreenModel): FrameImage {
   if (!flow) return { pixels };
   fillGraphics(flow, graphics, Math.min);
   return { pixels, flow };
-}
-
-/** A recording's frames, each of which `rgbAt` gives as interleaved RGB, and may be asked for twice. */
-export async function separateFrames(
-  frameCount: number,
-  width: number,
-  rgbAt: (frame: number) => Uint8Array | Promise<Uint8Array>,
-  signal?: AbortSignal,
-): Promise<FrameImage[]> {
-  const model = await findScreenModel(frameCount, width, rgbAt);
-  const yieldIfDue = createYielder(signal);
-  const images = [];
-  for (let frame = 0; frame < frameCount; frame++) {
-    images.push(separateFlow(await rgbAt(frame), model));
-    await yieldIfDue();
-  }
-  return images;
 }

@@ -1,0 +1,92 @@
+import { createYielder } from '../../common/yield';
+import { splitColour } from '../../kernels/colour';
+import { rgbToGrey, toEightBits } from '../raster/grey';
+import type { Scalars } from '../raster/scalars';
+import { findScreenModel } from './screenModel';
+import { separateFlow, type FrameImage } from './separate';
+import { NO_TINT } from './tint';
+
+/** A frame with fewer coloured pixels than this waits as grey, with a list of them. */
+const SPARSE_SHARE = 0.1;
+
+/** A frame that waits for the others: grey, or a way to get its RGB. */
+type Waiting = { readonly grey: Scalars } | { readonly grey?: undefined; rgb(): Uint8Array };
+
+export interface FrameCollector {
+  /** A frame's interleaved samples: grey or RGB, with or without alpha. They are kept, not copied. */
+  add(samples: Scalars, pixelCount: number): void;
+  finish(width: number, signal?: AbortSignal): Promise<FrameImage[]>;
+}
+
+function withoutAlpha(rgba: Uint8Array): Uint8Array {
+  const rgb = new Uint8Array(0.75 * rgba.length);
+  for (let at = 0; at < rgb.length; at++) rgb[at] = rgba[at + ((at / 3) | 0)];
+  return rgb;
+}
+
+function greyAsRgb(grey: Uint8Array): Uint8Array {
+  const rgb = new Uint8Array(3 * grey.length);
+  for (let at = 0; at < grey.length; at++)
+    rgb[3 * at] = rgb[3 * at + 1] = rgb[3 * at + 2] = grey[at];
+  return rgb;
+}
+
+function sparseRgb(grey: Uint8Array, offsets: Int32Array, colours: Int32Array): () => Uint8Array {
+  return () => {
+    const rgb = greyAsRgb(grey);
+    offsets.forEach((at, n) => {
+      rgb[3 * at] = colours[n] >> 16;
+      rgb[3 * at + 1] = colours[n] >> 8;
+      rgb[3 * at + 2] = colours[n];
+    });
+    return rgb;
+  };
+}
+
+const denseRgb = (rgb: Uint8Array) => (): Uint8Array => rgb;
+
+function compact(rgb: Uint8Array): Waiting {
+  const { luma, coloured } = splitColour(rgb, NO_TINT);
+  if (coloured.length === 0) return { grey: luma.slice() };
+  if (coloured.length > SPARSE_SHARE * luma.length) return { rgb: denseRgb(rgb) };
+  const colours = coloured.map(
+    (at) => (rgb[3 * at] << 16) | (rgb[3 * at + 1] << 8) | rgb[3 * at + 2],
+  );
+  return { rgb: sparseRgb(luma.slice(), coloured.slice(), colours) };
+}
+
+/** Takes a recording's frames as they are decoded, and gives them as 8-bit grey with any flow set apart. */
+export function createFrameCollector(warnings: Set<string>): FrameCollector {
+  const waiting: (Waiting | undefined)[] = [];
+  return {
+    add(samples, pixelCount) {
+      const channels = samples.length / pixelCount;
+      if (channels === 1) waiting.push({ grey: samples });
+      else if (channels > 2 && samples instanceof Uint8Array) {
+        waiting.push(compact(channels === 3 ? samples : withoutAlpha(samples)));
+      } else {
+        waiting.push({
+          grey: rgbToGrey(samples, [channels, channels === 2 ? 0 : 1], pixelCount, warnings),
+        });
+      }
+    },
+    async finish(width, signal) {
+      const coloured = waiting.flatMap((frame) => (frame && !frame.grey ? frame : []));
+      const model = await findScreenModel(coloured.length, width, (at) => coloured[at].rgb());
+      coloured.length = 0;
+      const yieldIfDue = createYielder(signal);
+      const images: { pixels: Scalars; flow?: Uint8Array }[] = [];
+      for (const at of waiting.keys()) {
+        const frame = waiting[at] as Waiting;
+        waiting[at] = undefined;
+        images.push(frame.grey ? { pixels: frame.grey } : separateFlow(frame.rgb(), model));
+        await yieldIfDue();
+      }
+      const greys = toEightBits(
+        images.map(({ pixels }) => pixels),
+        warnings,
+      );
+      return images.map((image, at) => ({ ...image, pixels: greys[at] }));
+    },
+  };
+}
