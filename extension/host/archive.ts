@@ -1,112 +1,116 @@
 // The study's files: from and to the PACS, or from the files that the user dropped on the viewer.
 import { InputError } from '../../src/common/errors';
 import type { BlobFile } from '../../src/formats/blobTasks';
-import type { Job } from '../../src/workers/job';
+import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import type { Instance } from './ohif';
-import { callPacs, hasPacs, refusal, storeInPacs } from './pacs';
-import type { FoundSeries } from './search';
-
-/** Any transfer syntax, or the PACS would decompress the frames before it sent them. */
-const ACCEPT = 'multipart/related; type="application/dicom"; transfer-syntax=*';
-const PARALLEL_REQUESTS = 4;
-const LEVELS = ['studies', 'series', 'instances'];
-const USUAL_SLICE_BYTES = 512 * 512 * 2;
+import { hasPacs, type Control } from './pacs';
+import { retrieveInstances, retrieveSeries, type Wanted } from './pacsRetrieve';
+import { storeInPacs } from './pacsStore';
+import { heldInstances, type FoundSeries } from './search';
 
 type Fetched = Omit<BlobFile, 'name'>;
 
 export { hasPacs };
 
-/** `uids` are those of a study, a series and perhaps an instance. */
-async function download(
-  host: Host,
-  uids: string[],
-  guessedBytes: number,
-  job: Job,
-): Promise<Fetched> {
-  const path = uids.map((uid, level) => `/${LEVELS[level]}/${encodeURIComponent(uid)}`).join('');
-  const [task, url] = ['send the files', `${host.dataSource.getConfig?.().wadoRoot}${path}`];
-  const reply = await callPacs(host, { task, url, headers: { Accept: ACCEPT }, guessedBytes }, job);
-  if (reply.blob.size === 0) throw refusal(task, 'its reply is empty');
-  return reply;
+/** Of several merged sources, the one with this root. */
+const archiveAt = (archives: readonly Archive[], wadoRoot: unknown): Archive =>
+  archives.find((archive) => archive.wadoRoot === wadoRoot) ?? archives[0];
+
+function wantedOf(archives: readonly Archive[], instance: Instance): Wanted {
+  const [frames, ...sizes] = [
+    'NumberOfFrames',
+    'Rows',
+    'Columns',
+    'SamplesPerPixel',
+    'BitsAllocated',
+  ].map((keyword) => Number(instance[keyword]) || 1);
+  return {
+    archive: archiveAt(archives, instance.wadoRoot),
+    uids: [instance.StudyInstanceUID, instance.SeriesInstanceUID, instance.SOPInstanceUID],
+    frames,
+    plainBytes: sizes.reduce((a, b) => a * b, frames) / 8,
+  };
 }
 
-async function fetchInstance(host: Host, instance: Instance, job: Job): Promise<Fetched> {
-  if (!hasPacs(host)) {
-    const { userAuthenticationService } = host.services;
-    const headers = userAuthenticationService.getAuthorizationHeader();
-    const dataset = { ...instance, instance };
-    return {
-      blob: new Blob([await host.dicomLoader.findDicomDataPromise(dataset, null, headers)]),
-    };
-  }
-  const { StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID } = instance;
-  const bytes =
-    Number(instance.Rows) * Number(instance.Columns) * Number(instance.NumberOfFrames ?? 1);
-  return download(host, [StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID], bytes, job);
-}
-
-/** Whole instances, one request each: a PACS can take as long for a frame as for all of them. */
-export async function fetchInstances(
+/** Local files, and those that a `dicomjson` source lists by address. */
+async function fetchByHost(
   host: Host,
   instances: readonly Instance[],
-  job: Job,
+  job: Control,
 ): Promise<Fetched[]> {
+  const headers = host.services.userAuthenticationService.getAuthorizationHeader();
+  // Such a source may list an instance once for each of its frames.
+  const distinct = [...new Map(instances.map((each) => [each.SOPInstanceUID, each])).values()];
   const files: Fetched[] = [];
-  const shares = instances.map(() => 0);
-  const queue = instances.entries();
-  async function drain(): Promise<void> {
-    for (const [index, instance] of queue) {
-      job.signal?.throwIfAborted();
-      const onProgress = (share: number): void => {
-        shares[index] = share;
-        job.onProgress?.(shares.reduce((a, b) => a + b) / shares.length);
-      };
-      files[index] = await fetchInstance(host, instance, { ...job, onProgress });
-    }
+  for (const instance of distinct) {
+    job.signal?.throwIfAborted();
+    const load = async (): Promise<ArrayBuffer> =>
+      host.dicomLoader.findDicomDataPromise({ ...instance, instance }, null, headers);
+    const bytes = await load().catch((cause) => {
+      throw new InputError(
+        'A file of the study could not be fetched. Check the network, and try again.',
+        { cause },
+      );
+    });
+    files.push({ blob: new Blob([bytes]) });
+    job.onProgress?.(files.length / distinct.length);
   }
-  await Promise.all(Array.from({ length: PARALLEL_REQUESTS }, drain));
   return files;
 }
 
-/** A series of any study, in one request. */
-export async function fetchSeries(host: Host, series: FoundSeries, job: Job): Promise<Fetched[]> {
-  const { studyUid, seriesUid, instanceCount = NaN } = series;
-  if (hasPacs(host)) {
-    const reply = await download(
-      host,
-      [studyUid, seriesUid],
-      instanceCount * USUAL_SLICE_BYTES,
-      job,
-    );
-    return [{ ...reply, leastParts: series.instanceCount }];
-  }
+export function fetchInstances(
+  host: Host,
+  instances: readonly Instance[],
+  job: Control,
+): Promise<Fetched[]> {
+  const archives = archivesOf(host);
+  if (archives.length === 0) return fetchByHost(host, instances, job);
+  return retrieveInstances(
+    host,
+    instances.map((each) => wantedOf(archives, each)),
+    job,
+  );
+}
+
+/** A series of any study. */
+export async function fetchSeries(
+  host: Host,
+  series: FoundSeries,
+  job: Control,
+): Promise<Fetched[]> {
+  const archives = archivesOf(host);
+  if (archives.length > 0)
+    return retrieveSeries(host, archiveAt(archives, series.wadoRoot), series, job);
   const held = (): Instance[] =>
-    host.services.displaySetService
-      .getActiveDisplaySets()
-      .flatMap(({ instances = [] }) => instances)
-      .filter(({ SeriesInstanceUID }) => SeriesInstanceUID === seriesUid);
+    heldInstances(host).filter(({ SeriesInstanceUID }) => SeriesInstanceUID === series.seriesUid);
   if (held().length === 0)
-    await host.dataSource.retrieve.series.metadata({ StudyInstanceUID: studyUid });
-  return fetchInstances(host, held(), job);
+    await host.dataSource.retrieve.series.metadata({
+      StudyInstanceUID: series.studyUid,
+      filters: {},
+    });
+  return fetchByHost(host, held(), job);
 }
 
 /** Stores a Part 10 file by STOW-RS. */
-export async function storeInstance(host: Host, file: Blob): Promise<void> {
-  await storeInPacs(host, file).catch((error) => {
-    throw error instanceof InputError
-      ? new InputError(`${error.message} You can download it instead.`)
-      : error;
+export async function storeInstance(host: Host, file: Blob, job: Control = {}): Promise<void> {
+  const [archive] = archivesOf(host);
+  if (!archive) throw new InputError('This data source cannot store. You can download it instead.');
+  await storeInPacs(host, archive, file, job).catch((error) => {
+    if (error instanceof InputError) error.message += ' You can download it instead.';
+    throw error;
   });
 }
 
 /** Makes the host read a series that it lacks, as one just stored; it would not notice by itself. */
 export async function loadStoredSeries(
-  { dataSource }: Host,
+  host: Host,
   StudyInstanceUID: string,
   seriesUid: string,
 ): Promise<void> {
-  dataSource.deleteStudyMetadataPromise(`${dataSource.getConfig?.().name}:${StudyInstanceUID}`);
+  const archives = archivesOf(host);
+  for (const { source, name } of archives)
+    source.deleteStudyMetadataPromise(`${name}:${StudyInstanceUID}`);
   const filters = { seriesInstanceUID: [seriesUid] };
-  await dataSource.retrieve.series.metadata({ StudyInstanceUID, filters });
+  await host.dataSource.retrieve.series.metadata({ StudyInstanceUID, filters });
 }

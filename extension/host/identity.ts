@@ -15,16 +15,3 @@ export function identityOfInstance(instance: Instance): Identity {
   const entries = IDENTITY_KEYWORDS.map((keyword) => [keyword, textOf(instance[keyword])]);
   return Object.fromEntries(entries.filter(([, text]) => text));
 }
-
-export function isSamePatient(a: Identity, b: Identity): boolean {
-  const keywords = ['PatientID', 'IssuerOfPatientID', 'PatientBirthDate', 'PatientName'] as const;
-  const plain = (text: string): string =>
-    text
-      .replace(/[\^\s]+/g, ' ')
-      .trim()
-      .toUpperCase();
-  const differs = keywords.some((key) => a[key] && b[key] && plain(a[key]) !== plain(b[key]));
-  return (
-    !differs && (a.StudyInstanceUID === b.StudyInstanceUID || Boolean(a.PatientID && b.PatientID))
-  );
-}

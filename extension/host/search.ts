@@ -1,7 +1,7 @@
-import { describesSavedVolume } from '../../src/formats/dicom/derivedNames';
+import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
-import type { SeriesRow, StudyRow } from './ohif';
-import { hasPacs, searchPacs, valueIn } from './pacs';
+import type { Instance, SeriesRow, StudyRow } from './ohif';
+import { searchPacs, statusOf, valueIn, type JsonItem } from './pacs';
 
 /** A series that the data source knows of, in any study. */
 export interface FoundSeries {
@@ -13,31 +13,40 @@ export interface FoundSeries {
   /** As in DICOM. Only a search by patient gives it. */
   readonly studyDate?: string;
   readonly instanceCount?: number;
+  /** Of the PACS that has it. */
+  readonly wadoRoot?: string;
 }
 
-/** A saved volume, segmentation or structure set. */
-export const isResult = ({ modality, description }: FoundSeries): boolean =>
-  modality === 'SEG' || modality === 'RTSTRUCT' || describesSavedVolume(description);
+/** Description, number and count of instances, which Azure gives only when asked. */
+const SERIES_FIELDS = '0008103E,00200011,00201209';
 
-/** The series of one of the host's display sets. */
-export function seriesOfDisplaySet({ services }: Host, uid: string): FoundSeries | undefined {
-  const set = services.displaySetService.getDisplaySetByUID(uid);
-  const [instance] = set?.instances ?? [];
-  return (
-    instance && {
-      studyUid: instance.StudyInstanceUID,
-      seriesUid: instance.SeriesInstanceUID,
-      modality: set?.Modality ?? '',
-      description: set?.SeriesDescription ?? '',
-    }
+export const heldInstances = ({ services }: Host): Instance[] =>
+  services.displaySetService.getActiveDisplaySets().flatMap(({ instances = [] }) => instances);
+
+/** A `dicomjson` source cannot search for series, but has loaded all of the open study. */
+function heldSeriesRows(host: Host, studyUid: string): SeriesRow[] {
+  const ofStudy = heldInstances(host).filter(
+    ({ StudyInstanceUID }) => StudyInstanceUID === studyUid,
+  );
+  return [...new Map(ofStudy.map((each) => [each.SeriesInstanceUID, each])).values()].map(
+    (instance) => ({
+      seriesInstanceUid: instance.SeriesInstanceUID,
+      modality: String(instance.Modality ?? ''),
+      description: String(instance.SeriesDescription ?? ''),
+      seriesNumber: String(instance.SeriesNumber ?? ''),
+    }),
   );
 }
 
 // The host's own searches take only a PACS's first page.
-async function seriesRows(host: Host, studyUid: string): Promise<SeriesRow[]> {
-  if (!hasPacs(host)) return host.dataSource.query.series.search(studyUid);
-  const path = `/studies/${encodeURIComponent(studyUid)}/series`;
-  return (await searchPacs(host, path, {}, '0020000E')).map((item) => ({
+async function searchSeries(host: Host, archive: Archive, studyUid: string): Promise<SeriesRow[]> {
+  const search = (query: Record<string, string>): Promise<JsonItem[]> =>
+    searchPacs(host, archive, `/studies/${encodeURIComponent(studyUid)}/series`, query, '0020000E');
+  const items = await search({ includefield: SERIES_FIELDS }).catch((error) => {
+    if (statusOf(error) === 400) return search({});
+    throw error;
+  });
+  return items.map((item) => ({
     seriesInstanceUid: valueIn(item, '0020000E'),
     modality: valueIn(item, '00080060'),
     description: valueIn(item, '0008103E'),
@@ -46,28 +55,58 @@ async function seriesRows(host: Host, studyUid: string): Promise<SeriesRow[]> {
   }));
 }
 
-async function studyRows(host: Host, patientId: string): Promise<StudyRow[]> {
-  if (!hasPacs(host))
-    return host.dataSource.query.studies.search({ patientId, disableWildcard: true });
-  return (await searchPacs(host, '/studies', { '00100020': patientId }, '0020000D')).map(
-    (item) => ({
-      studyInstanceUid: valueIn(item, '0020000D'),
-      mrn: valueIn(item, '00100020'),
-      date: valueIn(item, '00080020'),
+/** Asks each archive. Of several, one may answer 404 for a study that it lacks. The first answer for a key holds. */
+async function fromEach<Row>(
+  archives: readonly Archive[],
+  ask: (archive: Archive) => Promise<Row[]>,
+  keyOf: (row: Row) => string,
+): Promise<Row[]> {
+  const lists = archives.map((archive) =>
+    ask(archive).catch((error) => {
+      if (archives.length > 1 && statusOf(error) === 404) return [];
+      throw error;
     }),
   );
+  const rows = new Map<string, Row>();
+  for (const row of (await Promise.all(lists)).flat())
+    if (!rows.has(keyOf(row))) rows.set(keyOf(row), row);
+  return [...rows.values()];
 }
 
 export async function seriesOfStudy(host: Host, studyUid: string): Promise<FoundSeries[]> {
-  const rows = await seriesRows(host, studyUid);
-  return rows.map((row) => ({
-    studyUid,
-    seriesUid: row.seriesInstanceUid,
-    modality: row.modality ?? '',
-    description: row.description || `${row.modality} series ${row.seriesNumber ?? ''}`.trim(),
-    seriesNumber: Number(row.seriesNumber) || undefined,
-    instanceCount: row.numSeriesInstances || undefined,
-  }));
+  const toFound = (rows: SeriesRow[], wadoRoot?: string): FoundSeries[] =>
+    rows.map((row) => ({
+      studyUid,
+      seriesUid: row.seriesInstanceUid,
+      modality: row.modality ?? '',
+      description: row.description || `${row.modality} series ${row.seriesNumber ?? ''}`.trim(),
+      seriesNumber: Number(row.seriesNumber) || undefined,
+      instanceCount: row.numSeriesInstances || undefined,
+      wadoRoot,
+    }));
+  const archives = archivesOf(host);
+  if (archives.length === 0)
+    return toFound(
+      (await host.dataSource.query.series.search(studyUid)) ?? heldSeriesRows(host, studyUid),
+    );
+  const ask = async (archive: Archive): Promise<FoundSeries[]> =>
+    toFound(await searchSeries(host, archive, studyUid), archive.wadoRoot);
+  return fromEach(archives, ask, ({ seriesUid }) => seriesUid);
+}
+
+async function studyRows(host: Host, patientId: string): Promise<StudyRow[]> {
+  const archives = archivesOf(host);
+  if (archives.length === 0)
+    return (await host.dataSource.query.studies.search({ patientId, disableWildcard: true })) ?? [];
+  const ask = async (archive: Archive): Promise<StudyRow[]> =>
+    (await searchPacs(host, archive, '/studies', { '00100020': patientId }, '0020000D')).map(
+      (item) => ({
+        studyInstanceUid: valueIn(item, '0020000D'),
+        mrn: valueIn(item, '00100020'),
+        date: valueIn(item, '00080020'),
+      }),
+    );
+  return fromEach(archives, ask, ({ studyInstanceUid }) => studyInstanceUid);
 }
 
 /** Of every study with exactly this patient ID. */

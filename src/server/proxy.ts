@@ -6,8 +6,18 @@ import { DICOMWEB_ROOT } from './appConfig';
 import { HttpError, send, type Exchange, type Handler } from './http';
 
 const BODY_HEADERS = ['content-type', 'content-length'];
-const REQUEST_HEADERS = [...BODY_HEADERS, 'accept', 'authorization'];
-const REPLY_HEADERS = [...BODY_HEADERS, 'content-encoding', 'www-authenticate', 'warning'];
+const REQUEST_HEADERS = [...BODY_HEADERS, 'accept', 'authorization', 'range', 'if-range'];
+const REPLY_HEADERS = [
+  ...BODY_HEADERS,
+  'content-encoding',
+  'www-authenticate',
+  'warning',
+  'retry-after',
+  'accept-ranges',
+  'content-range',
+  'etag',
+];
+const LINK_HEADERS = ['location', 'content-location'];
 
 const pick = (headers: IncomingHttpHeaders, names: string[]): IncomingHttpHeaders =>
   Object.fromEntries(Object.entries(headers).filter(([name]) => names.includes(name)));
@@ -43,20 +53,33 @@ export function proxyTo(pacs: URL): Handler {
     const target = new URL(pacs);
     // Encoded again, or a URL would take "%2e%2e" for a step up.
     target.pathname = [root, ...segments.map(encodeURI)].join('/');
-    target.search = url.search;
+    target.search = [pacs.search, url.search]
+      .map((query) => query.slice(1))
+      .filter(Boolean)
+      .join('&');
+    // Links must lead back through here. The base URL's query may hold a key, and is added here anyway.
+    const linkBack = (link: string): string => {
+      const there = new URL(link, target);
+      if (!there.pathname.startsWith(`${root}/`)) return link;
+      for (const name of pacs.searchParams.keys()) there.searchParams.delete(name);
+      return url.origin + DICOMWEB_ROOT + there.pathname.slice(root.length) + there.search;
+    };
     const reply = await forward(exchange, target);
+    for (const [name, value] of Object.entries(pick(reply.headers, LINK_HEADERS))) {
+      const link = URL.canParse(`${value}`, target.href) && new URL(`${value}`, target);
+      // A redirect to another host, such as a bucket's signed address, is the browser's to follow.
+      if (link)
+        response.setHeader(name, link.origin === pacs.origin ? linkBack(link.href) : link.href);
+    }
     const { 'content-type': type = '', 'content-encoding': encoding } = reply.headers;
     if (!/^application\/(dicom\+)?json/.test(type) || encoding || reply.statusCode !== 200) {
       response.writeHead(reply.statusCode ?? 502, pick(reply.headers, REPLY_HEADERS));
       return pipeline(reply, response);
     }
-    // Links to bulk data must lead back through here.
-    const relink = (key: string, value: unknown): unknown => {
-      if (key !== 'BulkDataURI' || !/^(https?:|\/)/.test(String(value))) return value;
-      const { pathname, search } = new URL(String(value), pacs);
-      if (!pathname.startsWith(`${root}/`)) return value;
-      return url.origin + DICOMWEB_ROOT + pathname.slice(root.length) + search;
-    };
+    const relink = (key: string, value: unknown): unknown =>
+      key === 'BulkDataURI' && /^(https?:|\/)/.test(String(value))
+        ? linkBack(String(value))
+        : value;
     const body = await text(reply).catch(() => Promise.reject(garbled()));
     if (reply.headers.warning) response.setHeader('Warning', reply.headers.warning);
     send(response, type, body && JSON.stringify(parseReply(body), relink));

@@ -71,13 +71,16 @@ function encodeDataset(dataset: Dataset): ByteParts {
 }
 
 /** A Part 10 file in Explicit VR Little Endian. Text is UTF-8, declared only where it matters. */
-export function encodeDicomParts(dataset: Dataset): ByteParts {
+export function encodeDicomParts(
+  dataset: Dataset,
+  transferSyntax = TRANSFER_SYNTAX.explicit,
+): ByteParts {
   const meta = encodeDataset({
     '00020001': { vr: 'OB', values: [], parts: [Uint8Array.of(0, 1)] },
     ...attributes({
       MediaStorageSOPClassUID: text(dataset, 'SOPClassUID'),
       MediaStorageSOPInstanceUID: text(dataset, 'SOPInstanceUID'),
-      TransferSyntaxUID: TRANSFER_SYNTAX.explicit,
+      TransferSyntaxUID: transferSyntax,
       ImplementationClassUID: uidFrom('ohif-freehand-us'),
     }),
   });

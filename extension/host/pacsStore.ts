@@ -1,0 +1,98 @@
+// STOW-RS. Nothing counts as stored unless the PACS says that it is.
+import type { Archive } from './dataSources';
+import type { Host } from './host';
+import { checkStatus, connectionFailure, DICOM_JSON, refusal, valueIn, withPacs } from './pacs';
+import type { Attempt, Control, JsonItem } from './pacs';
+
+interface Answer {
+  readonly status: number;
+  readonly contentType?: string;
+  readonly text: string;
+}
+
+const TASK = 'store it';
+const CONFLICT = 409;
+/** Azure's reason for an instance that it has. Our UIDs are new, so an earlier attempt got through. */
+const ALREADY_STORED = 45070;
+const [STORED, REASON, FAILED] = ['00081199', '00081197', ['00081198', '0008119A']];
+
+/** `fetch` reports no progress of an upload. */
+function post(
+  url: string,
+  file: Blob,
+  { authorization, signal, heard }: Attempt,
+  control: Control,
+): Promise<Answer> {
+  const boundary = `fus${crypto.getRandomValues(new Uint32Array(4)).join('')}`;
+  const headers = {
+    ...authorization,
+    Accept: DICOM_JSON,
+    'Content-Type': `multipart/related; type="application/dicom"; boundary=${boundary}`,
+  };
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.open('POST', url);
+    for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);
+    request.upload.onprogress = ({ loaded, total }) => {
+      heard();
+      control.onProgress?.(loaded / total || 0);
+    };
+    request.onload = () => {
+      const contentType = request.getResponseHeader('Content-Type') ?? undefined;
+      resolve({ status: request.status, contentType, text: request.responseText });
+    };
+    request.onerror = request.onabort = () => reject(connectionFailure(TASK));
+    signal.addEventListener('abort', () => request.abort());
+    request.send(
+      new Blob([
+        `--${boundary}\r\nContent-Type: application/dicom\r\n\r\n`,
+        file,
+        `\r\n--${boundary}--`,
+      ]),
+    );
+  });
+}
+
+/** Some servers answer in XML whatever they are asked for. A failure with no reason has 0. */
+function readOutcome(text: string): { isListed: boolean; reasons: number[] } {
+  if (text.trimStart().startsWith('<')) {
+    const hasItems = (tag: string): boolean =>
+      new RegExp(`tag=["']${tag}["'][^>]*(?<!/)>\\s*<(\\w+:)?Item`, 'i').test(text);
+    const reason = new RegExp(`tag=["']${REASON}["'][^>]*>\\s*<[^>]*>\\s*(\\d+)`).exec(text)?.[1];
+    return {
+      isListed: hasItems(STORED),
+      reasons: FAILED.some(hasItems) ? [Number(reason ?? 0)] : [],
+    };
+  }
+  try {
+    const [outcome] = [JSON.parse(text)].flat() as JsonItem[];
+    const failures = FAILED.flatMap((tag) => outcome[tag]?.Value ?? []) as JsonItem[];
+    const reasons = failures.map((failure) => Number(valueIn(failure, REASON)));
+    return { isListed: !!outcome[STORED]?.Value?.length, reasons };
+  } catch {
+    return { isListed: false, reasons: [] };
+  }
+}
+
+function checkStored({ status, contentType, text }: Answer): void {
+  const { isListed, reasons } = readOutcome(text);
+  const mayExplain = status === CONFLICT || status < 300;
+  if (mayExplain && reasons.length > 0) {
+    if (reasons.every((reason) => reason === ALREADY_STORED)) return;
+    throw refusal(TASK, `failure reason ${reasons[0].toString(16).toUpperCase()}`);
+  }
+  checkStatus(TASK, status, contentType);
+  // By the standard, 200 alone means that all was stored; 202 does not.
+  if (!isListed && !(status === 200 && /^\s*(\{\s*\})?\s*$/.test(text)))
+    throw refusal(TASK, `HTTP status ${status}, with no word that it was stored`);
+}
+
+export const storeInPacs = (
+  host: Host,
+  archive: Archive,
+  file: Blob,
+  control: Control,
+): Promise<void> =>
+  withPacs(host, TASK, control, async (attempt) =>
+    checkStored(await post(`${archive.wadoRoot}/studies`, file, attempt, control)),
+  );
