@@ -8,6 +8,7 @@ import { dataPathOf, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../formats/recording';
 import { describeUnusable } from '../formats/unusableFiles';
 import { readWhole } from '../runtime/readWhole';
+import { runnerOf } from '../workers/runner';
 import type { Context } from './command';
 import { readOptionsOf } from './readFlags';
 
@@ -89,7 +90,12 @@ export const readInputs = async (
 ): Promise<InputFile[]> => withNamedInputs(await readFiles(paths, context.signal), context);
 
 export async function openRecordings(files: InputFile[], context: Context): Promise<Recording[]> {
-  const recordings = await readRecordings(files, readOptionsOf(context.readFlags), context.signal);
+  const recordings = await readRecordings(
+    files,
+    readOptionsOf(context.readFlags),
+    context.signal,
+    runnerOf(context.job('Reading')).helpers,
+  );
   for (const { name, warnings } of recordings) {
     for (const warning of warnings) {
       // A warning about a file that was left out names that file itself.

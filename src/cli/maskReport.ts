@@ -4,7 +4,7 @@ import { axisAlignedGrid } from '../geometry/grid';
 import { writeWhole } from '../runtime/writeWhole';
 import { MASK_SOURCES, previewMask } from '../sweep/mask';
 import { checkOutputs } from './outputs';
-import { writePng } from './png';
+import { writePng } from '../formats/writePng';
 
 /** With the flags that draw it, for the user to correct. */
 export function describeMask({ maskSource, maskShape = {} }: Recording): string {

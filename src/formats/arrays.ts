@@ -2,11 +2,11 @@
 import { InputError } from '../common/errors';
 import { utf8 } from './bytes';
 import { isHdf5, readHdf5, type Hdf5File } from './hdf5';
+import { createFrameCollector } from './doppler/collectFrames';
 import type { ImageSeries } from './imageSeries';
 import type { InputFile } from './inputFile';
 import { checkSize } from './limits';
 import { readNpy } from './npy';
-import { rgbToGrey, toEightBits } from './raster/grey';
 import type { Scalars } from './raster/scalars';
 
 const FRAMES = /^(frames|images|imgs|us)$/i;
@@ -34,11 +34,11 @@ export async function npyAsTable(bytes: Uint8Array): Promise<Uint8Array> {
   return toTable(shape, values);
 }
 
-function toSeries(
+async function toSeries(
   name: string,
   shape: readonly number[],
   frameAt: (at: number) => Scalars,
-): ImageSeries {
+): Promise<ImageSeries> {
   const [count, height, width, channels = 1] = shape;
   if (![3, 4].includes(shape.length) || ![1, 3, 4].includes(channels) || shape.includes(0))
     throw new InputError(
@@ -46,12 +46,13 @@ function toSeries(
     );
   checkSize(count, width * height);
   const warnings = new Set<string>();
-  const greys = Array.from({ length: count }, (_, at) => {
+  const collector = createFrameCollector(warnings);
+  for (let at = 0; at < count; at++) {
     const values = frameAt(at);
     checkSize(count, width * height, values.BYTES_PER_ELEMENT);
-    return channels === 1 ? values : rgbToGrey(values, [channels, 1], width * height, warnings);
-  });
-  const frames = toEightBits(greys, warnings).map((pixels) => ({ pixels }));
+    collector.add(values, width * height);
+  }
+  const frames = await collector.finish(width);
   return { name, width, height, frames, warnings };
 }
 
@@ -61,7 +62,7 @@ export interface Arrays {
   readonly table?: Uint8Array;
 }
 
-function readDatasets(name: string, file: Hdf5File): Arrays {
+async function readDatasets(name: string, file: Hdf5File): Promise<Arrays> {
   const names = file.list('/');
   const [frames, poses, times] = [FRAMES, POSES, TIMES].map((pattern) =>
     names.find((each) => pattern.test(each) && file.shapeOf(each)),
@@ -75,7 +76,7 @@ function readDatasets(name: string, file: Hdf5File): Arrays {
   const shapeOf = (path: string): number[] => file.shapeOf(path) ?? [];
   const timesS = times ? file.numbers(times, MOST_POSES) : undefined;
   const series = frames
-    ? toSeries(name, shapeOf(frames), (at) => file.slab(frames, at))
+    ? await toSeries(name, shapeOf(frames), (at) => file.slab(frames, at))
     : undefined;
   const unused = names.filter((each) => ![frames, poses, times].includes(each));
   if (unused.length > 0) series?.warnings.add(`Its ${unused.slice(0, 8).join(', ')} is not used.`);
@@ -91,5 +92,7 @@ export async function readArrays({ name, bytes }: InputFile): Promise<Arrays> {
   if (isHdf5(bytes)) return readHdf5(bytes, (file) => readDatasets(name, file));
   const { shape, values } = await readNpy(bytes);
   const length = values.length / shape[0];
-  return { series: toSeries(name, shape, (at) => values.subarray(at * length, (at + 1) * length)) };
+  return {
+    series: await toSeries(name, shape, (at) => values.subarray(at * length, (at + 1) * length)),
+  };
 }

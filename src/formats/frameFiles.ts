@@ -3,11 +3,11 @@ import { InputError } from '../common/errors';
 import { column, compose, fromColumns, IDENTITY, type Affine } from '../geometry/affine';
 import { length } from '../geometry/vector';
 import { decodeText, parseDecimal } from './bytes';
+import { createFrameCollector } from './doppler/collectFrames';
 import type { ImageSeries } from './imageSeries';
 import { namingFile, type InputFile } from './inputFile';
 import { checkSize } from './limits';
-import { readGreyFrames, type Sequence } from './plus/readSequence';
-import { toEightBits } from './raster/grey';
+import { readFrameSamples, type Sequence } from './plus/readSequence';
 import { isSequence } from './raster/raster';
 import { readPoseTable } from './tables/poseTable';
 import { metaImagePlacement } from './volume/metaImageVolume';
@@ -64,9 +64,10 @@ export async function readFrameFiles(
   if (!sequences.every(fits))
     throw new InputError(`${name}: The frames differ in size. Give one sweep at a time.`);
   checkSize(sequences.length, width * height);
-  const greys = [];
+  const collector = createFrameCollector(warnings);
   for (const each of sequences)
-    greys.push(...(await namingFile(each.name, () => readGreyFrames(each, warnings))));
+    for (const samples of await namingFile(each.name, () => readFrameSamples(each)))
+      collector.add(samples, width * height);
 
   const [posesFile, timesFile] = ['.fp', '.fts'].map((end) =>
     files.find((file) => file.name === stem + end),
@@ -92,16 +93,14 @@ export async function readFrameFiles(
   const links = moves ? [{ from: 'Image', to: 'Reference', at: (row: number) => poses[row] }] : [];
 
   const maskFile = others.find((each) => each.name === `${stem}.mask.mhd` && fits(each));
-  const [mask] = maskFile
-    ? await namingFile(maskFile.name, () => readGreyFrames(maskFile, warnings))
-    : [];
+  const [mask] = maskFile ? await namingFile(maskFile.name, () => readFrameSamples(maskFile)) : [];
   const statedPixelMm = [0, 1].map((axis) => length(column(poses.find(Boolean) ?? IDENTITY, axis)));
   return {
     name,
     width,
     height,
-    frames: toEightBits(greys, warnings).map((pixels, at) => ({
-      pixels,
+    frames: (await collector.finish(width)).map((image, at) => ({
+      ...image,
       timeS: isTimed ? timesS[at] : undefined,
       fileName: sequences[at].name,
     })),

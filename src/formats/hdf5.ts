@@ -34,7 +34,7 @@ let opened = 0;
 /** The library is 4 MB, so it is loaded only here. It sees no file but this one, in memory. */
 export async function readHdf5<Result>(
   bytes: Uint8Array,
-  read: (file: Hdf5File) => Result,
+  read: (file: Hdf5File) => Result | Promise<Result>,
 ): Promise<Result> {
   const { ready, File, Dataset, Group } = await import('h5wasm');
   const library = await ready;
@@ -50,7 +50,7 @@ export async function readHdf5<Result>(
   const sizeOf = (shape?: number[] | null): number => shape?.reduce((a, b) => a * b, 1) ?? Infinity;
   try {
     file = new File(name, 'r');
-    return read({
+    return await read({
       list(path) {
         const group = file?.get(path);
         return group instanceof Group ? group.keys() : [];

@@ -6,10 +6,10 @@ import { joinBytes, lettersAt, viewOf } from './bytes';
 import { decodeImage, undecodable } from './codecs/decode';
 import { readCodestreamHeader } from './codecs/header';
 import { unpackedLength } from './compression';
+import { createFrameCollector } from './doppler/collectFrames';
 import type { ImageSeries } from './imageSeries';
 import { namingFile, type InputFile } from './inputFile';
 import { checkSize } from './limits';
-import { rgbToGrey, toEightBits } from './raster/grey';
 import type { Scalars } from './raster/scalars';
 import { epochFactor } from './tables/units';
 
@@ -53,21 +53,16 @@ async function decodePng(bytes: Uint8Array, pixels: number): Promise<Scalars> {
   throw undecodable('PNG');
 }
 
-async function decodeGrey(
-  bytes: Uint8Array,
-  pixels: number,
-  warnings: Set<string>,
-): Promise<Scalars> {
+async function decodeSamples(bytes: Uint8Array, pixels: number): Promise<Scalars> {
   const samples = isPng(bytes)
     ? await decodePng(bytes, pixels)
     : isBmp(bytes)
       ? decodeBmp(bytes)
       : (await decodeImage('JPEG', bytes)).bytes;
   const channels = samples.length / pixels;
-  if (channels === 1) return samples;
-  if (![2, 3, 4].includes(channels))
+  if (![1, 2, 3, 4].includes(channels))
     throw new InputError('It is neither grey nor RGB of 8 or 16 bits. Save it so.');
-  return rgbToGrey(samples, [channels, channels === 2 ? 0 : 1], pixels, warnings);
+  return samples;
 }
 
 /** In the order of the numbers in their names: 2.png comes before 10.png, and 0.25.png before 0.5.png. */
@@ -95,20 +90,19 @@ export async function readPictures(
   const [width, height] = await namingFile(first.name, () => sizeOf(first.bytes));
   await namingFile(first.name, () => checkSize(files.length, width * height));
   const [warnings, yieldIfDue] = [new Set<string>(), createYielder(signal)];
-  const greys = [];
+  const collector = createFrameCollector(warnings);
   for (const { name, bytes } of files) {
     const read = (): Promise<Scalars> => {
-      if (`${sizeOf(bytes)}` === `${width},${height}`)
-        return decodeGrey(bytes, width * height, warnings);
+      if (`${sizeOf(bytes)}` === `${width},${height}`) return decodeSamples(bytes, width * height);
       throw new InputError(
         `Its size differs from that of ${first.name}. Give the frames of one sweep only.`,
       );
     };
-    greys.push(await namingFile(name, read));
+    collector.add(await namingFile(name, read), width * height);
     await yieldIfDue();
   }
-  const frames = toEightBits(greys, warnings).map((pixels, at) => ({
-    pixels,
+  const frames = (await collector.finish(width, signal)).map((image, at) => ({
+    ...image,
     timeS: timeIn(files[at].name),
     fileName: files[at].name,
   }));

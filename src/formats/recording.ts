@@ -4,6 +4,7 @@ import { cross, length } from '../geometry/vector';
 import { reviewGeometry } from '../sweep/poseChecks';
 import type { Lag } from '../sweep/lag';
 import { isTracked } from '../sweep/sweep';
+import type { Helpers } from '../workers/task';
 import {
   attachPoses,
   attachProbePoses,
@@ -86,8 +87,9 @@ export async function readRecordings(
   files: readonly InputFile[],
   options: ReadOptions = {},
   signal?: AbortSignal,
+  helpers?: Helpers,
 ): Promise<Recording[]> {
-  const inputs = await sortInputs(files, options, signal);
+  const inputs = await sortInputs(files, options, signal, helpers);
   return finishAll(inputs, options).catch((error) => {
     throw withUnknownFiles(error, inputs);
   });

@@ -1,5 +1,6 @@
 // Tells a heap of files apart, and pairs images with their poses.
 import { InputError } from '../common/errors';
+import type { Helpers } from '../workers/task';
 import { npyAsTable, readArrays } from './arrays';
 import { readDicomRecordings } from './dicom/readSweeps';
 import { isCalibration, kindOf, type FileKind } from './fileKinds';
@@ -176,6 +177,7 @@ export async function sortInputs(
   files: readonly InputFile[],
   options: ReadOptions,
   signal?: AbortSignal,
+  helpers?: Helpers,
 ): Promise<Inputs> {
   const { others, ...rasters } = await sortRasters(files);
   const ofKind = (kind?: FileKind): InputFile[] => others.filter((file) => kindOf(file) === kind);
@@ -192,7 +194,7 @@ export async function sortInputs(
   const { recordings, cines, leftOut } = await readDicomRecordings(
     ofKind('dicom'),
     streams.length === 0 ? 'none' : isReplacing ? 'replacing' : 'offered',
-    signal,
+    { signal, helpers },
   );
   const waiting: Images[] = cines.map((series) => ({ name: series.name, read: () => series }));
   const pairs: Inputs['pairs'] = [];

@@ -1,5 +1,6 @@
 // An Enhanced US Volume may hold each plane several times: as tissue, as flow, as elasticity.
 import { InputError } from '../../common/errors';
+import { encodeFlow } from '../../sweep/flow';
 import { frameGroup, number, numbers, text, type Dataset } from './dataset';
 import { frameCountOf } from './pixels';
 
@@ -14,6 +15,12 @@ const FLOWS = ['FLOW_POWER', 'FLOW_INTENSITY', 'FLOW_VELOCITY'];
 
 const dataTypeOf = (dataset: Dataset, frame: number): string =>
   text(frameGroup(dataset, frame, 'ImageDataTypeSequence'), 'DataType') ?? TISSUE;
+
+/** A volume of flow alone, such as we save beside the grey one. */
+export const holdsOnlyFlow = (dataset: Dataset): boolean =>
+  Array.from({ length: frameCountOf(dataset) }).every(
+    (_, at) => dataTypeOf(dataset, at) === FLOWS[0],
+  );
 
 /** The frames that show echo. Any others are named in a warning. */
 export function tissueFrames(dataset: Dataset, warnings: Set<string>): TissueFrame[] {
@@ -42,7 +49,8 @@ export function tissueFrames(dataset: Dataset, warnings: Set<string>): TissueFra
 
 /** From a flow frame's 8-bit values to its strength, where 0 is none. A velocity counts either way. */
 export function flowStrength(dataset: Dataset, frame: number, values: Uint8Array): Uint8Array {
-  if (dataTypeOf(dataset, frame) !== 'FLOW_VELOCITY') return values;
+  if (dataTypeOf(dataset, frame) !== 'FLOW_VELOCITY')
+    return values.map((value) => value && encodeFlow(value, false));
   const range = 2 ** (number(dataset, 'BitsStored') ?? 8);
   const stated = number(
     frameGroup(dataset, frame, 'ImageDataTypeSequence'),
@@ -50,5 +58,7 @@ export function flowStrength(dataset: Dataset, frame: number, values: Uint8Array
   );
   const zero = Math.floor((256 * (stated ?? range / 2)) / range);
   const gain = 255 / Math.max(zero, 255 - zero);
-  return values.map((value) => Math.round(gain * Math.abs(value - zero)));
+  return values.map((value) =>
+    value === zero ? 0 : encodeFlow(Math.round(gain * Math.abs(value - zero)), value < zero),
+  );
 }

@@ -8,7 +8,7 @@ import type { Scalars } from '../raster/scalars';
 import type { LoadedVolume } from '../volume/loadedVolume';
 import { joinRescaled, type Scaled } from '../volume/rescale';
 import { planEvenSlices, resampleSlices } from '../volume/unevenSlices';
-import { tissueFrames } from './dataTypes';
+import { holdsOnlyFlow, tissueFrames } from './dataTypes';
 import { element, frameGroup, number, text, texts, type Dataset } from './dataset';
 import { readFramePlanes } from './framePlanes';
 import { identityOf, sourceSeriesOf } from './identity';
@@ -33,7 +33,10 @@ async function slicesOf(dataset: Dataset, warnings: Set<string>): Promise<Slice[
   const frames = await decodeFrames(dataset, warnings);
   // Some scanners give single-frame images a Number of Frames of 1, which their class does not have.
   const isMultiframe = frames.length > 1 || !!element(dataset, 'PerFrameFunctionalGroupsSequence');
-  return tissueFrames(dataset, warnings).map(({ frame }) => {
+  const kept = holdsOnlyFlow(dataset)
+    ? [...frames.keys()]
+    : tissueFrames(dataset, warnings).map(({ frame }) => frame);
+  return kept.map((frame) => {
     const values = frames[frame];
     const pose = planes?.poses[frame];
     if (!pose) throw new InputError('An image has no position, so it is no slice of a volume.');
@@ -149,6 +152,7 @@ export async function readDicomVolume(files: readonly InputFile[]): Promise<Load
     record: readRecord(dataset),
     frameOfReferenceUid,
     patientPosition: text(dataset, 'PatientPosition'),
+    isFlow: holdsOnlyFlow(dataset),
     modality: text(dataset, 'Modality'),
   };
 }

@@ -3,19 +3,19 @@ import { column, fromRows, type Affine } from '../../geometry/affine';
 import { distance, length, subtract } from '../../geometry/vector';
 import { drawMask } from '../../sweep/mask';
 import type { Frame } from '../../sweep/sweep';
+import type { Runner } from '../../workers/runner';
 import { untracked, type ImageSeries, type LeftOut, type SeriesFrame } from '../imageSeries';
 import { namingFile, type InputFile } from '../inputFile';
 import { checkSize } from '../limits';
-import { toEightBits } from '../raster/grey';
 import type { Recording } from '../recordingType';
 import { decodeCineVideo, videoCodecOf } from './cineVideo';
-import { flowStrength, tissueFrames } from './dataTypes';
+import { flowStrength, holdsOnlyFlow, tissueFrames } from './dataTypes';
 import { frameGroup, number, text, texts, type Dataset } from './dataset';
 import { pixelSpacingOf, readFramePlanes, tissueRectangle, type FramePlanes } from './framePlanes';
 import { readFrameTimesS } from './frameTimes';
 import { identityOf, sourceSeriesOf } from './identity';
 import { parseDicom } from './parse';
-import { decodeFrames } from './decodeFrames';
+import { decodeSweepFrames } from './decodeFrames';
 import { frameCountOf, hasPixels, imageSizeOf } from './pixels';
 import { imageCentre } from './plane';
 import { checkFormatVersion, privateValues, storedMask } from './privateBlock';
@@ -87,23 +87,21 @@ function inRecordedOrder(group: Instance[]): Instance[] {
 async function decodeAll(
   datasets: Dataset[],
   warnings: Set<string>,
-  signal?: AbortSignal,
+  runner: Runner,
 ): Promise<readonly SeriesFrame[]> {
   const [first] = datasets;
-  if (datasets.length === 1 && videoCodecOf(first)) return decodeCineVideo(first, warnings, signal);
-  const stored = [];
-  for (const dataset of datasets) stored.push(await decodeFrames(dataset, warnings, signal));
-  const isInverted = text(first, 'PhotometricInterpretation') === 'MONOCHROME1';
-  return toEightBits(stored.flat(), warnings).map((pixels) => ({
-    pixels: isInverted ? pixels.map((grey) => 255 - grey) : pixels,
-  }));
+  if (datasets.length === 1 && videoCodecOf(first))
+    return decodeCineVideo(first, warnings, runner.signal);
+  return decodeSweepFrames(datasets, warnings, runner);
 }
 
 /** An Enhanced US Volume may as well be a sweep. In a finished volume, the planes are parallel and evenly spaced. */
 export function isVolumeInstance(dataset: Dataset): boolean {
   if (text(dataset, 'SOPClassUID') !== SOP_CLASS.enhancedUsVolume) return false;
   const planes = readFramePlanes(dataset, new Set());
-  const poses = tissueFrames(dataset, new Set()).map(({ frame }) => planes?.poses[frame]);
+  const poses = holdsOnlyFlow(dataset)
+    ? (planes?.poses ?? [])
+    : tissueFrames(dataset, new Set()).map(({ frame }) => planes?.poses[frame]);
   if (poses.length < 2 || !poses.every((pose) => pose !== undefined)) return false;
   const stepTo = (at: number): ReturnType<typeof subtract> =>
     subtract(column(poses[at], 3), column(poses[at - 1], 3));
@@ -114,7 +112,7 @@ export function isVolumeInstance(dataset: Dataset): boolean {
   );
 }
 
-async function readImageSeries(group: Instance[], signal?: AbortSignal): Promise<ImageSeries> {
+async function readImageSeries(group: Instance[], runner: Runner): Promise<ImageSeries> {
   const datasets = group.map(({ dataset }) => dataset);
   const [first] = datasets;
   const [width, height] = imageSizeOf(first);
@@ -123,7 +121,7 @@ async function readImageSeries(group: Instance[], signal?: AbortSignal): Promise
   }
   checkSize(datasets.length, width * height);
   const warnings = new Set<string>();
-  const decoded = await decodeAll(datasets, warnings, signal);
+  const decoded = await decodeAll(datasets, warnings, runner);
   const timesS = readFrameTimesS(datasets);
   const kept =
     datasets.length > 1
@@ -150,8 +148,8 @@ async function readImageSeries(group: Instance[], signal?: AbortSignal): Promise
   };
 }
 
-async function toCine(group: Instance[], signal?: AbortSignal): Promise<ImageSeries> {
-  const series = await readImageSeries(group, signal);
+async function toCine(group: Instance[], runner: Runner): Promise<ImageSeries> {
+  const series = await readImageSeries(group, runner);
   const spacings = group.map(({ dataset }) => pixelSpacingOf(dataset, 0, series.warnings));
   if (new Set(spacings.map(String)).size > 1) {
     throw new InputError(
@@ -164,7 +162,7 @@ async function toCine(group: Instance[], signal?: AbortSignal): Promise<ImageSer
 async function toRecording(
   group: Instance[],
   planes: FramePlanes,
-  signal?: AbortSignal,
+  runner: Runner,
 ): Promise<Recording> {
   const { frameOfReferenceUid } = planes;
   if (group.some((each) => (each.planes ?? planes).frameOfReferenceUid !== frameOfReferenceUid)) {
@@ -172,7 +170,7 @@ async function toRecording(
       'The images of its series differ in frame of reference. Give one sweep at a time.',
     );
   }
-  const series = await readImageSeries(group, signal);
+  const series = await readImageSeries(group, runner);
   const { name, width, height, region, source } = series;
   const frames = group.flatMap((instance, at) =>
     placeFrames(instance, group.length > 1 ? [series.frames[at]] : series.frames),
@@ -235,7 +233,7 @@ async function groupInstances(files: readonly InputFile[]): Promise<Instance[][]
 export async function readDicomRecordings(
   files: readonly InputFile[],
   poses: 'none' | 'offered' | 'replacing',
-  signal?: AbortSignal,
+  runner: Runner,
 ): Promise<{ recordings: Recording[]; cines: ImageSeries[]; leftOut: LeftOut[] }> {
   const all = await groupInstances(files);
   const hasOriginal = all.flat().some((instance) => instance.planes && !isDerived(instance));
@@ -244,12 +242,18 @@ export async function readDicomRecordings(
   for (const group of all) {
     const { name } = group[0];
     const planes = isReplaced ? undefined : group.find((instance) => instance.planes)?.planes;
-    if (!planes && poses !== 'none')
-      cines.push(await namingFile(name, () => toCine(group, signal)));
+    if (holdsOnlyFlow(group[0].dataset))
+      leftOut.push({
+        name,
+        code: 'IS_VOLUME',
+        reason: 'It is a volume of Doppler flow, with no echo.',
+      });
+    else if (!planes && poses !== 'none')
+      cines.push(await namingFile(name, () => toCine(group, runner)));
     else if (!planes) leftOut.push(untracked(name));
     else if (hasOriginal && isDerived(group[0]))
       leftOut.push({ name, reason: 'It is a derived image.' });
-    else recordings.push(await namingFile(name, () => toRecording(group, planes, signal)));
+    else recordings.push(await namingFile(name, () => toRecording(group, planes, runner)));
   }
   return { recordings, cines, leftOut };
 }

@@ -2,9 +2,9 @@ import { InputError } from '../../common/errors';
 import { column, compose, fromRows, type Affine } from '../../geometry/affine';
 import { length } from '../../geometry/vector';
 import { parseNumbers } from '../bytes';
+import { createFrameCollector } from '../doppler/collectFrames';
 import type { ImageSeries, Tracking } from '../imageSeries';
 import { checkSize } from '../limits';
-import { rgbToGrey, toEightBits } from '../raster/grey';
 import { readScalars, type Raster } from '../raster/raster';
 import { bytesPerValue, type Scalars } from '../raster/scalars';
 import { unitFactor } from '../tables/units';
@@ -173,10 +173,8 @@ function statedGeometry(
   };
 }
 
-export async function readGreyFrames(
-  { raster, frames }: Sequence,
-  warnings: Set<string>,
-): Promise<Scalars[]> {
+/** Each frame's samples, with any colour channels interleaved. */
+export async function readFrameSamples({ raster, frames }: Sequence): Promise<Scalars[]> {
   const pixels = raster.sizes[0] * raster.sizes[1];
   const channels = isInterleaved(raster) ? 1 : raster.channels;
   if (![1, 3, 4].includes(channels)) {
@@ -188,7 +186,7 @@ export async function readGreyFrames(
     const stored = values.subarray(index * pixels * channels, (index + 1) * pixels * channels);
     if (isInterleaved(raster))
       return stored.map((_value, at) => values[at * frames.length + index]);
-    return channels === 1 ? stored : rgbToGrey(stored, [channels, 1], pixels, warnings);
+    return stored;
   });
 }
 
@@ -203,9 +201,12 @@ export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> 
   const warnings = new Set<string>();
   const isFromSlicer = slicerAxisOf(raster.fields) !== undefined;
   const flips = flipsOf(raster, isFromSlicer ? new Set() : warnings);
-  const greys = toEightBits(await readGreyFrames(sequence, warnings), warnings);
+  const collector = createFrameCollector(warnings);
+  for (const samples of await readFrameSamples(sequence)) collector.add(samples, width * height);
+  const images = await collector.finish(width);
   const frames = sequence.frames.map((fields, at) => ({
-    pixels: mirror(greys[at], width, flips),
+    pixels: mirror(images[at].pixels, width, flips),
+    ...(images[at].flow && { flow: mirror(images[at].flow, width, flips) }),
     timeS: timeOf(fields, at),
     isBlank: !isOk(fields.get('ImageStatus') ?? fields.get('Status')),
   }));

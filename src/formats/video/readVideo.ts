@@ -1,9 +1,9 @@
 import { InputError } from '../../common/errors';
 import { createYielder } from '../../common/yield';
-import type { ImageSeries, SeriesFrame } from '../imageSeries';
+import { createFrameCollector } from '../doppler/collectFrames';
+import type { ImageSeries } from '../imageSeries';
 import type { InputFile } from '../inputFile';
 import { checkSize } from '../limits';
-import { rgbToGrey } from '../raster/grey';
 import { decodeAvi, findPlainAviStream } from './avi';
 import { containerOf, type Container, type VideoPicture } from './containers';
 import { decodeWithFfmpeg } from './ffmpeg';
@@ -16,18 +16,17 @@ export async function readVideo(
 ): Promise<ImageSeries> {
   const container = containerOf(bytes) ?? bareCodec;
   if (!container) throw new InputError('It is no video that can be read. Save it as MP4.');
-  const [frames, warnings]: [SeriesFrame[], Set<string>] = [[], new Set()];
+  const warnings = new Set<string>();
+  const collector = createFrameCollector(warnings);
+  let frameCount = 0;
   let size: [number, number] | undefined;
   function take({ width, height, samples }: Omit<VideoPicture, 'timeS'>): void {
     size ??= [width, height];
     const count = width * height;
     if (`${size}` !== `${width},${height}` || ![count, 3 * count].includes(samples.length))
       throw new InputError('The size of its frames changes. Give one sweep at a time.');
-    checkSize(frames.length + 1, count);
-    const isGrey = samples.length === count;
-    frames.push({
-      pixels: isGrey ? samples : (rgbToGrey(samples, [3, 1], count, warnings) as Uint8Array),
-    });
+    checkSize(++frameCount, count);
+    collector.add(samples, count);
   }
   async function takeAll(pictures: AsyncIterable<VideoPicture>): Promise<number[]> {
     const [timesS, yieldIfDue]: [number[], () => unknown] = [[], createYielder(signal)];
@@ -46,6 +45,7 @@ export async function readVideo(
       ? await decodeWithFfmpeg(bytes, container, take, signal)
       : await takeAll((await import('./webCodecs')).decodeWithWebCodecs(bytes));
   if (!size) throw new InputError('The video has no frames. Export it again.');
+  const frames = await collector.finish(size[0], signal);
   const isTimed = timesS.length === frames.length && timesS.every(Number.isFinite);
   return {
     name,

@@ -17,4 +17,6 @@ export interface LoadedVolume extends Volume<Scalars> {
   readonly frameOfReferenceUid?: string;
   readonly patientPosition?: string;
   readonly modality?: string;
+  /** It holds the strength of Doppler flow, in which 0 is none rather than unswept. */
+  readonly isFlow?: boolean;
 }
