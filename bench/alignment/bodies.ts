@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { readVolume, type LoadedVolume } from '../../src/formats/volume/readVolume';
+import { readVolume } from '../../src/formats/volume/readVolume';
 import type { Volume } from '../../src/geometry/grid';
+import { toFixedImage, type FixedImage } from '../../src/register/images';
 import { denoised } from '../../src/simulate/phantoms/ctTissue';
 import { CT_FILES, type Site } from './sites';
 
 /** A CT as it was recorded, for the alignment, and as the simulated scanner meets it. */
 export interface Body {
-  readonly ct: LoadedVolume;
+  readonly ct: FixedImage;
   readonly tissue: Volume<Int16Array>;
 }
 
@@ -16,7 +17,7 @@ export type Bodies = Record<Site['ct'], Body>;
 async function readBody(folder: string, which: Site['ct']): Promise<Body> {
   const name = CT_FILES[which];
   const ct = await readVolume([{ name, bytes: readFileSync(path.join(folder, name)) }]);
-  return { ct, tissue: denoised(ct) };
+  return { ct: toFixedImage(ct, 'CT'), tissue: denoised(ct) };
 }
 
 export async function readBodies(folder: string): Promise<Bodies> {

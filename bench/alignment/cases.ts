@@ -1,11 +1,10 @@
 import { between, normal, seededRandom, type Random } from '../../src/common/random';
 import { column, compose, invert, transformPoint, type Affine } from '../../src/geometry/affine';
 import type { Volume } from '../../src/geometry/grid';
-import { centroid, rigidMotion, separationMm } from '../../src/geometry/rigid';
+import { centroid, fitRigid, rigidMotion } from '../../src/geometry/rigid';
 import {
   add,
   cross,
-  distance,
   normalize,
   perAxis,
   scale,
@@ -13,7 +12,7 @@ import {
   type Vec3,
 } from '../../src/geometry/vector';
 import { handPath } from '../../src/simulate/hand';
-import { interpolator } from '../../src/simulate/phantoms/ctTissue';
+import { deformation, interpolator } from '../../src/simulate/phantoms/ctTissue';
 import { scan } from '../../src/simulate/scan';
 import { isTracked, type Sweep } from '../../src/sweep/sweep';
 import type { Job } from '../../src/workers/job';
@@ -22,7 +21,8 @@ import type { Site } from './sites';
 /** A simulated sweep and the truth about it. */
 export interface Case {
   readonly sweep: Sweep;
-  readonly usToCt: Affine;
+  /** Where the tissue is deformed, the rigid transform that comes nearest to it. */
+  readonly usToFixed: Affine;
   /** Spread over all that was imaged, in the tracker's frame. */
   readonly targets: readonly Vec3[];
 }
@@ -94,14 +94,24 @@ export function withTrackerNoise(sweep: Sweep, random: Random): Sweep {
   return { ...sweep, frames };
 }
 
-/** `ct` comes from `denoised`. The seed sets the place, the hand, the tissue and the tracker. */
+/** `rough` adds thick bone echoes, noise in shadows and a drifting gain; `deformed` moves the tissue too. */
+export type Realism = 'clean' | 'rough' | 'deformed';
+
+const DEFORMATION_MM = 3;
+/** A bone's echo ends where it has faded by this much. */
+const BONE_ECHO_DB = 25;
+
+/** `ct` comes from `denoised`. The seed sets the place, the hand and the tissue; with `visit`, the gain, the speckle and the tracker. */
 export async function simulateCase(
   site: Site,
   ct: Volume<Int16Array>,
   seed: number,
   job: Job,
+  realism: Realism = 'clean',
+  visit = 0,
 ): Promise<Case> {
-  const random = seededRandom(-seed);
+  const scanSeed = seed + 0x100000 * visit;
+  const random = seededRandom(-scanSeed);
   const usToCt = rigidMotion(
     scale(direction(random), 300),
     scale(direction(random), 120),
@@ -109,30 +119,45 @@ export async function simulateCase(
   );
   const probeToTissue = probePathAt(site, ct, seed);
   const tissueToReference = invert(usToCt);
-  const phantom = { kind: 'ct', ct, seed } as const;
   const display = { gainDb: between(random, -3, 5), dynamicRangeDb: between(random, 40, 60) };
+  const isRough = realism !== 'clean';
+  const boneEchoCm = 0.2 + 0.2 * seededRandom(seed + 1)();
+  const phantom = {
+    kind: 'ct',
+    ct,
+    seed,
+    deformationMm: realism === 'deformed' ? DEFORMATION_MM : 0,
+    boneAttenuation: isRough
+      ? BONE_ECHO_DB / (2 * site.probe.frequencyMhz * boneEchoCm)
+      : undefined,
+  } as const;
+  const artefacts = isRough ? { noiseDb: -14, gainDriftDb: 4, seed: scanSeed } : undefined;
   const exact = await scan(
-    { phantom, probe: site.probe, probeToTissue, speckleSeed: seed, display, tissueToReference },
+    {
+      phantom,
+      artefacts,
+      probe: site.probe,
+      probeToTissue,
+      speckleSeed: scanSeed,
+      display,
+      tissueToReference,
+    },
     job,
   );
-  return { sweep: withTrackerNoise(exact, random), usToCt, targets: targetsOf(exact) };
+  const [targets, sourceOf] = [targetsOf(exact), deformation(phantom)];
+  const inCt = targets.map((target) => sourceOf(...transformPoint(usToCt, target)));
+  return { sweep: withTrackerNoise(exact, random), usToFixed: fitRigid(targets, inCt), targets };
 }
 
 /** The true alignment, shifted and turned about the sweep's middle by exactly these amounts. */
 export function displaced(
-  { usToCt, targets }: Case,
+  { usToFixed, targets }: Pick<Case, 'usToFixed' | 'targets'>,
   mm: number,
   deg: number,
   random: Random,
 ): Affine {
   return compose(
-    usToCt,
+    usToFixed,
     rigidMotion(scale(direction(random), mm), scale(direction(random), deg), centroid(targets)),
   );
-}
-
-/** The root mean square and the largest of the errors at the targets. */
-export function errorsMm({ usToCt, targets }: Case, found: Affine): { rms: number; worst: number } {
-  const each = targets.map((at) => distance(transformPoint(usToCt, at), transformPoint(found, at)));
-  return { rms: separationMm(usToCt, found, targets), worst: Math.max(...each) };
 }

@@ -4,66 +4,125 @@ import path from 'node:path';
 import { wholeNumber } from '../../src/cli/arguments';
 import { median } from '../../src/common/statistics';
 import { createNodePool } from '../../src/runtime/nodePool';
-import { readBodies } from './bodies';
+import { readBodies, type Bodies } from './bodies';
+import { BRAIN_CASES, brainTrial, brainWithNoStart, onOtherPatient, readBrain } from './brains';
+import { measureMemory } from './memory';
 import { compareReslices } from './reslices';
-import { CT_FILES, LUNG, SITES } from './sites';
-import { KINDS, runTrial, type Outcome } from './trial';
+import { KINDS, priorTrial, simulatedTrial } from './simulated';
+import { BONE_SITES, CT_FILES, LUNG, SITES, type Site } from './sites';
+import { runTrial, type Outcome, type Trial } from './trial';
 
-const PARTS = [...Object.keys(KINDS), 'reslices'];
+const BRAIN_PARTS = ['brain', 'brain-everywhere', 'other-patient'];
+const PARTS = [...BRAIN_PARTS, ...Object.keys(KINDS), 'prior', 'memory', 'reslices'];
 const command = new Command('bench:alignment')
   .addOption(new Option('--parts <name...>', 'what to run').choices(PARTS).default(PARTS))
-  .option('--seeds <n>', 'sweeps at each site', wholeNumber(1, 1000), 5)
+  .option('--seeds <n>', 'sweeps at each site, or starts for each brain', wholeNumber(1, 1000), 2)
   .option('--first-seed <n>', 'those below 400 were used for tuning', wholeNumber(0, 1e5), 400)
   .option('--threads <n>', 'worker threads', wholeNumber(1, 256), 2)
-  .option('--data <folder>', 'the public CTs', '../shared/data')
+  .option('--data <folder>', 'the public CTs and brains', '../shared/data')
   .parse();
-const { parts, seeds, firstSeed, threads, data } = command.opts();
+const { parts, seeds: seedCount, firstSeed, threads, data } = command.opts();
+const seeds = Array.from({ length: seedCount }, (_, n) => firstSeed + n);
+const job = {
+  pool: createNodePool(new URL('../../dist/node/worker.js', import.meta.url), threads),
+};
 
 function summary(outcomes: readonly Outcome[]): object {
-  const trusted = outcomes.filter(({ verdict }) => verdict.trusted);
-  const errors = trusted.map(({ errorMm }) => errorMm);
+  const trusted = outcomes.filter((outcome) => outcome.trusted);
+  const count = (holds: (outcome: Outcome) => boolean): number => trusted.filter(holds).length;
+  const uncertaintyOf = ({ registration }: Outcome): number =>
+    registration.check.uncertaintyMm ?? 0;
   return {
     runs: outcomes.length,
     trusted: trusted.length,
-    'and within 2 mm': errors.filter(({ rms }) => rms <= 2).length,
-    'and over 5 mm': errors.filter(({ rms }) => rms > 5).length,
-    'worst trusted point mm': Math.max(0, ...errors.map(({ worst }) => worst)).toFixed(2),
-    'median mm': median(outcomes.map(({ errorMm }) => Math.min(errorMm.rms, 999))).toFixed(2),
-    'median s': median(outcomes.map(({ seconds }) => seconds)).toFixed(1),
-    'median CPU s': median(outcomes.map(({ cpuSeconds }) => cpuSeconds)).toFixed(1),
+    'within 2 mm': count(({ errorMm }) => errorMm <= 2),
+    'over 5 mm': count(({ errorMm }) => errorMm > 5),
+    'within uncertainty': count((outcome) => outcome.errorMm <= uncertaintyOf(outcome)),
+    'median mm': median(outcomes.map(({ errorMm }) => Math.min(errorMm, 999))).toFixed(2),
+    'worst trusted mm': Math.max(0, ...trusted.map(({ errorMm }) => errorMm)).toFixed(2),
+    'uncertainty mm': median(trusted.map(uncertaintyOf)).toFixed(1),
+    s: median(outcomes.map(({ seconds }) => seconds)).toFixed(1),
+    'CPU s': median(outcomes.map(({ cpuSeconds }) => cpuSeconds)).toFixed(1),
   };
 }
 
-function logLine({ site, verdict, errorMm, evidence }: Outcome): string {
-  const figures = Object.entries({ ...errorMm, ...evidence }).map(
-    ([name, value]) => `${name} ${+value.toFixed(2)}`,
-  );
-  return `${site}: ${verdict.trusted ? 'trusted' : 'untrusted'}, ${figures.join(', ')}`;
+function logLine({
+  name,
+  trusted,
+  errorMm,
+  registration,
+  alternatives,
+  evidence,
+  seconds,
+}: Outcome): string {
+  const { uncertaintyMm } = registration.check;
+  const figures = Object.entries({
+    errorMm,
+    uncertaintyMm,
+    alternatives: alternatives.length,
+    ...evidence,
+    seconds,
+  });
+  const listed = figures.map(([key, value]) => `${key} ${+Number(value).toPrecision(3)}`);
+  return `${name}: ${trusted ? 'trusted' : 'untrusted'}, ${listed.join(', ')}`;
 }
 
-const pool = createNodePool(new URL('../../dist/node/worker.js', import.meta.url), threads);
-const kinds = (Object.keys(KINDS) as (keyof typeof KINDS)[]).filter((kind) => parts.includes(kind));
-if (kinds.length > 0) {
-  const missing = Object.values(CT_FILES).find((file) => !existsSync(path.join(data, file)));
+function requireFiles(files: readonly string[]): void {
+  const missing = files.find((file) => !existsSync(path.join(data, file)));
   if (missing) command.error(`${data} lacks ${missing}. See docs/alignment.md, and give --data.`);
-  const bodies = await readBodies(data);
-  for (const kind of kinds) {
-    const sites = kind === 'near' ? SITES : [...SITES, LUNG];
-    const outcomes: Outcome[] = [];
-    for (let seed = firstSeed; seed < firstSeed + seeds; seed++) {
-      for (const [n, site] of sites.entries()) {
-        const outcome = await runTrial(kind, site, 100 * seed + n, bodies, { pool });
-        console.error(`${kind} ${seed} ${logLine(outcome)}`);
-        outcomes.push(outcome);
-      }
+}
+
+async function* brainTrials(part: string): AsyncGenerator<Trial> {
+  requireFiles(BRAIN_CASES.map((name) => `resect/${name}`));
+  const brains = await Promise.all(BRAIN_CASES.map((name) => readBrain(data, name)));
+  for (const brain of brains) {
+    if (part === 'brain') yield* [undefined, ...seeds].map((seed) => brainTrial(brain, seed));
+    else if (part === 'brain-everywhere') yield brainWithNoStart(brain);
+    else {
+      const others = brains.filter((other) => other !== brain);
+      yield* others.flatMap((other) => seeds.map((seed) => onOtherPatient(brain, other, seed)));
     }
-    const bySite = sites.map(({ name }) => [
-      name,
-      summary(outcomes.filter(({ site }) => site === name)),
-    ]);
-    console.table({ ...Object.fromEntries(bySite), [`All ${kind}`]: summary(outcomes) });
   }
 }
-if (parts.includes('reslices'))
-  console.table(await compareReslices(firstSeed, 2 * seeds, { pool }));
-pool.close();
+
+let read: Promise<Bodies> | undefined;
+function bodies(): Promise<Bodies> {
+  requireFiles(Object.values(CT_FILES));
+  return (read ??= readBodies(data));
+}
+
+function sitesFor(part: string): readonly Site[] {
+  if (part.startsWith('bone')) return BONE_SITES;
+  return ['far', 'other-body'].includes(part) ? [...SITES, LUNG] : SITES;
+}
+
+async function* simulatedTrials(part: keyof typeof KINDS | 'prior'): AsyncGenerator<Trial> {
+  for (const seed of seeds) {
+    for (const [n, site] of sitesFor(part).entries()) {
+      const where = [site, 100 * seed + n, await bodies(), job] as const;
+      yield part === 'prior' ? priorTrial(...where) : simulatedTrial(part, ...where);
+    }
+  }
+}
+
+async function tableOf(part: string): Promise<object> {
+  if (part === 'reslices') return compareReslices(firstSeed, 2 * seedCount, job);
+  if (part === 'memory') {
+    const trial = await simulatedTrial('everywhere', BONE_SITES[0], firstSeed, await bodies(), job);
+    return [await measureMemory(trial, job)];
+  }
+  const outcomes: Outcome[] = [];
+  const trials = BRAIN_PARTS.includes(part)
+    ? brainTrials(part)
+    : simulatedTrials(part as keyof typeof KINDS);
+  for await (const trial of trials) {
+    outcomes.push(await runTrial(trial, job));
+    console.error(`${part} ${logLine(outcomes[outcomes.length - 1])}`);
+  }
+  const names = [...new Set(outcomes.map(({ name }) => name))];
+  const rows = names.map((name) => [name, summary(outcomes.filter((each) => each.name === name))]);
+  return { ...Object.fromEntries(rows), [`All ${part}`]: summary(outcomes) };
+}
+
+for (const part of parts) console.table(await tableOf(part));
+job.pool.close();

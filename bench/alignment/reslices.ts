@@ -4,7 +4,7 @@ import { seededRandom } from '../../src/common/random';
 import { invert, transformPoint } from '../../src/geometry/affine';
 import { centroid } from '../../src/geometry/rigid';
 import { distance, type Vec3 } from '../../src/geometry/vector';
-import { alignToCt } from '../../src/register/ct/alignToCt';
+import { registerImages } from '../../src/register/registerImages';
 import { createDemoScene, demoUsToCt } from '../../src/simulate/demoScene';
 import { FRONT_MM } from '../../src/simulate/phantoms/neckAnatomy';
 import type { Job } from '../../src/workers/job';
@@ -17,16 +17,18 @@ const rms = (values: number[]): number => Math.hypot(...values) / Math.sqrt(valu
 export async function compareReslices(seed: number, runs: number, job: Job): Promise<object[]> {
   const { ct, sweeps } = await createDemoScene(seed, job);
   const sweep = withTrackerNoise(sweeps[0], seededRandom(seed));
-  const truth = { sweep, usToCt: demoUsToCt(seed), targets: targetsOf(sweep) };
-  const nodeUsMm = transformPoint(invert(truth.usToCt), NODE_MM);
+  const truth = { sweep, usToFixed: demoUsToCt(seed), targets: targetsOf(sweep) };
+  const nodeUsMm = transformPoint(invert(truth.usToFixed), NODE_MM);
+  const fixed = { ...ct, modality: 'CT' as const, identity: {}, warnings: [] };
   const rows = [];
   for (const reslices of [false, true]) {
     const random = seededRandom(seed);
     const found: Vec3[] = [];
     for (let run = 0; run < runs; run++) {
       const start = displaced(truth, 30, 20, random);
-      const { usToCt } = await alignToCt([sweep], ct, { start, frames: 5, reslices }, job);
-      found.push(transformPoint(usToCt, nodeUsMm));
+      const request = { moving: { sweeps: [sweep] }, fixed, start, frames: 5, reslices };
+      const { registration } = await registerImages(request, job);
+      found.push(transformPoint(registration.usToFixed, nodeUsMm));
     }
     rows.push({
       views: reslices ? '5 frames and 2 reslices' : '5 frames',

@@ -79,3 +79,8 @@ export const SITES: readonly Site[] = [
   { name: 'Chest wall', ct: 'chest', aroundDeg: -35, level: 0.5, travel: 'sideways', ...LINEAR },
   { name: 'Thoracic spine', ct: 'chest', aroundDeg: 175, level: 0.5, travel: 'up', ...LINEAR },
 ];
+
+/** Over the spine, along it and across it, where bone gives the strongest echoes. */
+export const BONE_SITES: readonly Site[] = SITES.filter(({ name }) =>
+  name.endsWith('spine'),
+).flatMap((site) => [site, { ...site, name: `${site.name}, sideways`, travel: 'sideways' }]);

@@ -6,6 +6,8 @@ import { COMPOUNDINGS, DEFAULT_SLICE_THICKNESS_MM } from '../reconstruct/options
 import type { CorrectedRange } from '../register/corrections';
 import { alignSweeps, SWEEP_ALIGNMENTS } from '../register/sweeps/alignSweeps';
 import type { SweepAlignmentOptions, SweepCorrection } from '../register/sweeps/alignSweeps';
+import { describeSteadying, type SteadyReport } from '../steady/report';
+import { steadySweep } from '../steady/steady';
 import { findSweeps } from '../sweep/split';
 import { moveSweep, type Sweep } from '../sweep/sweep';
 import { decimal, wholeNumber } from './arguments';
@@ -15,6 +17,7 @@ import { sweepEntries, sweepsOf } from './summary';
 export interface SweepFlags {
   readonly align?: 'none' | SweepAlignmentOptions['method'];
   readonly baseline?: number;
+  readonly steady?: boolean;
 }
 
 interface AlignedSweeps {
@@ -24,10 +27,13 @@ interface AlignedSweeps {
   /** For the JSON, and the same for a person to read. */
   readonly entries: readonly { readonly correction: number[] }[];
   readonly lines: readonly string[];
+  /** With `--steady`, one for each recording. */
+  readonly steadying?: readonly SteadyReport[];
 }
 
 export function withAlignFlags(command: Command): Command {
   return command
+    .option('--steady', 'remove jitter and changes of probe pressure first')
     .optionsGroup('Several sweeps:')
     .addOption(
       new Option('--align <method>', 'register them to each other; by default none').choices([
@@ -65,8 +71,39 @@ function warningsOf({ verdict, notes }: SweepCorrection, number: number): string
       ];
 }
 
-/** Splits the recordings into sweeps and, if asked, corrects those whose alignment is trusted. */
+export async function steadied(
+  recordings: readonly Recording[],
+  steady: boolean | undefined,
+  context: Context,
+): Promise<{ recordings: readonly Recording[]; steadying?: SteadyReport[] }> {
+  if (!steady) return { recordings };
+  const done = [];
+  for (const recording of recordings) {
+    const { sweep, report } = await steadySweep(recording.sweep, context.job('Steadying'));
+    done.push({ recording: { ...recording, sweep }, report });
+  }
+  return {
+    recordings: done.map(({ recording }) => recording),
+    steadying: done.map(({ report }) => report),
+  };
+}
+
+/** Steadies the recordings if asked, splits them into sweeps, and corrects those whose alignment is trusted. */
 export async function alignedSweeps(
+  recorded: readonly Recording[],
+  flags: SweepFlags,
+  context: Context,
+): Promise<AlignedSweeps> {
+  const { recordings, steadying } = await steadied(recorded, flags.steady, context);
+  const aligned = await splitAndAlign(recordings, flags, context);
+  return {
+    ...aligned,
+    steadying,
+    lines: [...(steadying ?? []).map(describeSteadying), ...aligned.lines],
+  };
+}
+
+async function splitAndAlign(
   recordings: readonly Recording[],
   { align = 'none', baseline = 1 }: SweepFlags,
   context: Context,

@@ -10,7 +10,7 @@ import type { StoredRegistration } from './dicom/registration';
 import { writeRegistration, type RegistrationToWrite } from './dicom/writeRegistration';
 import { namingFile } from './inputFile';
 import { readLandmarkTable, type LandmarkPair } from './tables/landmarkTable';
-import { readRigidMatrix } from './tables/matrixText';
+import { readRigidTransform } from './transformFile';
 
 /** What can be told of a registration before its fixed image has been read. */
 export interface ListedRegistration extends BlobFile {
@@ -58,7 +58,7 @@ export async function decodeRegistration(
     // A bare matrix does not say which images it is for, so no verdict in its favour can count.
     const isMarked = decodeText(bytes.subarray(0, 1000)).includes(STATUS_PREFIXES.untrusted);
     const status = isMarked ? 'untrusted' : 'unchecked';
-    return { usToFixed: readRigidMatrix(bytes), method: 'imported', status };
+    return { usToFixed: await readRigidTransform(bytes), method: 'imported', status };
   }
   const stored = readRegistration(parseDicom(bytes), sources);
   if (stored) return stored;

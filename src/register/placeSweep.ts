@@ -5,8 +5,8 @@ import { add, cross, dot, length, normalize, scale, subtract, type Vec3 } from '
 import { usableSweeps } from '../reconstruct/usableSweeps';
 import type { Sweep } from '../sweep/sweep';
 import type { FixedImage } from './images';
-import { skinOf } from './ct/skin';
-import { frameViewsOf, type FrameView } from './ct/views';
+import { skinOf } from './skin';
+import { framesOf, type ProbeFrame } from './frames';
 
 /** A face that moved less than this was rocked on the spot. */
 const LEAST_SLIDE_MM = 10;
@@ -27,7 +27,7 @@ function axesAt(originMm: Vec3, beam: Vec3, way: Vec3): Affine {
   return fromColumns(cross(beam, forward), beam, forward, originMm);
 }
 
-function strokeToTracker(frames: readonly FrameView[]): Affine {
+function strokeToTracker(frames: readonly ProbeFrame[]): Affine {
   const beam = normalize(centroid(frames.map((frame) => frame.beam)));
   const slide = wayOf(
     frames.map((frame) => frame.faceMm),
@@ -71,6 +71,6 @@ function strokeToFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine
  * The probe is taken to point straight into the body.
  */
 export function placeSweep(sweep: Sweep, fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine {
-  const frames = usableSweeps([sweep]).flatMap(frameViewsOf);
+  const frames = usableSweeps([sweep]).flatMap(framesOf);
   return compose(strokeToFixed(fixed, touchMm, towardMm), invert(strokeToTracker(frames)));
 }

@@ -3,14 +3,14 @@ import { compose, type Affine } from '../geometry/affine';
 import { rigidMotion, separationMm } from '../geometry/rigid';
 import { length, perAxis, scale, type Vec3 } from '../geometry/vector';
 import { mapInWorkers, partOf, type Job, type Lane } from '../workers/job';
-import { bodyOf, type Candidate, type Climb } from './climb';
+import { poseScaleOf, type Candidate, type Optimisation } from './optimise';
 
-/** Runs `climb` in a worker, on the similarity at one level of detail. */
-export type Climber = (settings: Climb, lane: Lane) => Promise<Candidate[]>;
+/** Runs `optimise` in a worker, on the similarity at one level of detail. */
+export type Optimiser = (settings: Optimisation, lane: Lane) => Promise<Candidate[]>;
 
 /** One round of a coarse-to-fine search. */
-export interface Stage extends Omit<Climb, 'starts' | 'body'> {
-  readonly climber: Climber;
+export interface Stage extends Omit<Optimisation, 'starts' | 'poseScale'> {
+  readonly optimiser: Optimiser;
   /** How many of the best peaks go on. */
   readonly keep: number;
   /** Peaks closer than this count as one. */
@@ -42,21 +42,21 @@ export function scatter(pose: Affine, centreMm: Vec3, range: SearchRange, count:
   return Array.from({ length: count }, (_, n) => (n ? compose(pose, motion()) : pose));
 }
 
-/** Climbs from every start. No climb depends on another, so the workers' number changes nothing. */
-async function climbAll(
+/** Optimises from every start. No run depends on another, so the workers' number changes nothing. */
+async function optimiseAll(
   starts: readonly Affine[],
-  { climber, stepMm, toleranceMm, mostEvaluations }: Omit<Stage, 'keep' | 'mergeMm'>,
+  { optimiser, stepMm, toleranceMm, mostEvaluations }: Omit<Stage, 'keep' | 'mergeMm'>,
   points: readonly Vec3[],
   job: Job,
 ): Promise<Candidate[]> {
-  const settings = { body: bodyOf(points), stepMm, toleranceMm, mostEvaluations };
+  const settings = { poseScale: poseScaleOf(points), stepMm, toleranceMm, mostEvaluations };
   const count = Math.min(starts.length, job.pool.workers.length);
   const shares = Array.from({ length: count }, (_, share) =>
     starts.filter((_, n) => n % count === share),
   );
   const ends = await mapInWorkers(
     shares,
-    (starts, lane) => climber({ ...settings, starts }, lane),
+    (starts, lane) => optimiser({ ...settings, starts }, lane),
     job,
   );
   return starts.map((_, n) => ends[n % count][Math.floor(n / count)]);
@@ -87,7 +87,7 @@ export async function searchPoses(
   let peaks = starts.map((pose): Peak => ({ pose, score: 0, votes: 1 }));
   for (const [n, stage] of stages.entries()) {
     const part = partOf(job, n / stages.length, (n + 1) / stages.length);
-    const ends = await climbAll(
+    const ends = await optimiseAll(
       peaks.map(({ pose }) => pose),
       stage,
       points,

@@ -30,7 +30,7 @@ export interface Evidence {
 }
 
 /** What one similarity measure needs for trust, and its advice on each doubt. */
-export interface Standard {
+export interface Criteria {
   readonly leastOverlap: number;
   readonly leastScore: number;
   /** By how much the score must exceed the rival's. */
@@ -43,7 +43,11 @@ export interface Standard {
   readonly advice: Record<Doubt, string>;
 }
 
-export function distrust(doubt: Doubt, message: string, { advice }: Standard): Verdict {
+export function distrust(
+  doubt: Doubt,
+  message: string,
+  { advice }: Pick<Criteria, 'advice'>,
+): Verdict {
   return { trusted: false, reasons: [{ doubt, message, whatToTry: advice[doubt] }] };
 }
 
@@ -52,10 +56,21 @@ const clearDrop = (score: number): number => Math.max(0.01, 5 * (1 - score));
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
-/** Each check states what must hold, so that a NaN fails it. One with no evidence does not apply. */
+/** Each test states what must hold, so that a NaN fails it. */
+export function verdictOf(
+  advice: Criteria['advice'],
+  tests: readonly [Doubt, boolean, string][],
+): Verdict {
+  const reasons = tests
+    .filter(([, holds]) => !holds)
+    .map(([doubt, , message]) => ({ doubt, message, whatToTry: advice[doubt] }));
+  return { trusted: reasons.length === 0, reasons };
+}
+
+/** For the alignment of sweeps to each other. A test with no evidence does not apply. */
 export function judge(
   evidence: Partial<Evidence> & Pick<Evidence, 'overlap' | 'score'>,
-  standard: Standard,
+  criteria: Criteria,
 ): Verdict {
   const {
     overlap,
@@ -65,40 +80,36 @@ export function judge(
     votes = Infinity,
     driftMm = 0,
   } = evidence;
-  const checks: [Doubt, boolean, string][] = [
+  return verdictOf(criteria.advice, [
     [
       'overlap',
-      overlap >= standard.leastOverlap,
+      overlap >= criteria.leastOverlap,
       `The images overlap by only ${percent(overlap)}.`,
     ],
     [
       'similarity',
-      score >= standard.leastScore,
+      score >= criteria.leastScore,
       'The images match poorly, even at the best position found.',
     ],
     [
       'distinctness',
-      rivalScore <= Math.min(score - standard.leastLead, standard.mostRival * score),
+      rivalScore <= Math.min(score - criteria.leastLead, criteria.mostRival * score),
       'Another position matches almost as well.',
     ],
     [
       'structure',
-      score - nearbyScore >= Math.min((1 - standard.mostNearby) * score, clearDrop(score)),
+      score - nearbyScore >= Math.min((1 - criteria.mostNearby) * score, clearDrop(score)),
       'The images can slide or turn against each other and match almost as well.',
     ],
     [
       'agreement',
-      votes >= standard.leastVotes,
+      votes >= criteria.leastVotes,
       'Searches from other starts did not find this position again.',
     ],
     [
       'agreement',
-      driftMm <= standard.mostDriftMm,
+      driftMm <= criteria.mostDriftMm,
       `Parts of the sweep fit best up to ${driftMm.toFixed(1)} mm from this position.`,
     ],
-  ];
-  const reasons = checks
-    .filter(([, holds]) => !holds)
-    .map(([doubt, , message]) => ({ doubt, message, whatToTry: standard.advice[doubt] }));
-  return { trusted: reasons.length === 0, reasons };
+  ]);
 }

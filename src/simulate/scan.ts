@@ -3,6 +3,7 @@ import { compose, IDENTITY, invert, type Affine } from '../geometry/affine';
 import type { Frame, Sweep } from '../sweep/sweep';
 import { mapInWorkers, type Job } from '../workers/job';
 import type { Phantom } from './phantoms/phantom';
+import type { Artefacts } from './scanner/artefacts';
 import { DEFAULT_DISPLAY, type Display } from './scanner/display';
 import { screenOf, type Probe } from './scanner/probe';
 import { scanTask } from './scanner/scanTask';
@@ -15,6 +16,7 @@ export interface Scan {
   /** Scans with different seeds are independent looks. Without one there is no speckle. */
   readonly speckleSeed?: number;
   readonly display?: Partial<Display>;
+  readonly artefacts?: Artefacts;
   /** The tracker's coordinates; by default the tissue's own. */
   readonly tissueToReference?: Affine;
   /** Applied on the left of every recorded pose, so its inverse is the true correction. */
@@ -28,18 +30,21 @@ const FRAMES_PER_TASK = 10;
 
 /** Records a sweep of a phantom. The pixels are the same for any number of workers. */
 export async function scan(settings: Scan, job: Job): Promise<Sweep> {
-  const { phantom, probe, probeToTissue, speckleSeed, lostFrames = [] } = settings;
+  const { phantom, probe, probeToTissue, speckleSeed, artefacts, lostFrames = [] } = settings;
   const display = { ...DEFAULT_DISPLAY, ...settings.display };
   const tissueToLattice = invert(probeToTissue[probeToTissue.length >> 1]);
   const speckle =
     speckleSeed === undefined ? undefined : { seed: hash(speckleSeed + 1), tissueToLattice };
   const batches = Array.from(
     { length: Math.ceil(probeToTissue.length / FRAMES_PER_TASK) },
-    (_, n) => probeToTissue.slice(n * FRAMES_PER_TASK, (n + 1) * FRAMES_PER_TASK),
+    (_, n) => ({
+      firstFrame: n * FRAMES_PER_TASK,
+      probeToTissue: probeToTissue.slice(n * FRAMES_PER_TASK, (n + 1) * FRAMES_PER_TASK),
+    }),
   );
   const images = await mapInWorkers(
     batches,
-    (poses, lane) => lane.run(scanTask, { phantom, probe, display, speckle, probeToTissue: poses }),
+    (batch, lane) => lane.run(scanTask, { phantom, probe, display, speckle, artefacts, ...batch }),
     job,
   );
 

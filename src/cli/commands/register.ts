@@ -190,7 +190,7 @@ export const register = defineCommand<Options>(
       options.initial === undefined
         ? undefined
         : await readRegistrationFile(options.initial, sources);
-    const { moving, corrections } = await loaded.correct(initial?.corrections);
+    const { moving, corrections, steadying } = await loaded.correct(initial?.corrections);
     const images = { moving, fixed };
     const landmarks = await loadLandmarks(options);
     const fit = landmarks && fitLandmarks(landmarks, images);
@@ -233,7 +233,14 @@ export const register = defineCommand<Options>(
     lap('write');
     if (!trusted) process.exitCode = EXIT_UNTRUSTED;
     return {
-      json: { ...toJson(outcome, images), residualsMm, output, report: options.report, seconds },
+      json: {
+        ...toJson(outcome, images),
+        residualsMm,
+        steady: steadying,
+        output,
+        report: options.report,
+        seconds,
+      },
       lines: [
         ...describe(outcome, images, residualsMm),
         ...files.map((file) => `Wrote ${file.path}`),

@@ -34,7 +34,7 @@ const STYLE = `
 @page { size: auto; margin: 12mm }
 body { font: 9.5pt/1.3 system-ui, sans-serif; color: #000; background: #fff; max-width: 186mm; margin: auto }
 h1 { font-size: 15pt; margin: 2mm 0 } h2 { font-size: 11pt; margin: 3mm 0 1mm }
-th { text-align: left; vertical-align: top; width: 32mm } td { overflow-wrap: anywhere; white-space: pre-wrap }
+th { text-align: left; vertical-align: top; width: 42mm } td { overflow-wrap: anywhere; white-space: pre-wrap }
 .verdict { border: 2px solid; padding: 1.5mm 3mm; font-size: 12pt; font-weight: bold; margin: 0 }
 .unchecked, .untrusted { color: #a00000 }
 .planes { display: flex; gap: 2mm } figure { flex: 1; margin: 0 } img { width: 100% }`;

@@ -10,7 +10,7 @@ import { fitByAxes } from './byAxes';
 import { fitByGradient } from './byGradient';
 import type { Fit } from './fit';
 import { prepareSweeps, type PreparedSweep } from './prepare';
-import { SWEEP_STANDARD } from './standard';
+import { SWEEP_CRITERIA } from './criteria';
 
 export const SWEEP_ALIGNMENTS = ['gradient', 'principal-axes'] as const;
 
@@ -71,7 +71,7 @@ export async function alignSweeps(
   const fitPair = async (moving: number, fixed: number, part: Job): Promise<Fit> => {
     const [from, to] = [moving, fixed].map((at) => ready[order.indexOf(at)]);
     if (isThin(from) || isThin(to)) {
-      return unmoved(distrust('overlap', 'A sweep is too thin to be aligned.', SWEEP_STANDARD));
+      return unmoved(distrust('overlap', 'A sweep is too thin to be aligned.', SWEEP_CRITERIA));
     }
     return (method === 'gradient' ? fitByGradient : fitByAxes)(from, to, part);
   };

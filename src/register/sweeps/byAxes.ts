@@ -1,12 +1,12 @@
 import { IDENTITY } from '../../geometry/affine';
 import { separationMm, turnDegOf } from '../../geometry/rigid';
 import { mapInWorkers, partOf, runInWorker, type Job } from '../../workers/job';
-import { RIVAL_MM } from '../examine';
-import { distrust, judge, type Standard } from '../verdict';
+import { RIVAL_MM } from '../peakShape';
+import { distrust, judge, type Criteria } from '../verdict';
 import { axesFits, type AxesFit } from './axes';
 import type { Fit } from './fit';
 import { pairAt, type PreparedSweep } from './prepare';
-import { SWEEP_STANDARD } from './standard';
+import { SWEEP_CRITERIA } from './criteria';
 import { findObjectsTask, scoreCorrelationTask } from './tasks';
 
 /** Fits that match within this share of the best cannot be told apart. */
@@ -26,12 +26,12 @@ const NOTES = {
 const TIE_NOTE =
   "The object looks the same turned half round, so the way nearest to the tracker's is taken.";
 
-const STANDARD: Standard = {
-  ...SWEEP_STANDARD,
+const CRITERIA: Criteria = {
+  ...SWEEP_CRITERIA,
   // Nothing is optimised here, so only a close match shows that the objects were the same.
   leastScore: 0.6,
   advice: {
-    ...SWEEP_STANDARD.advice,
+    ...SWEEP_CRITERIA.advice,
     structure:
       'Sweep over the whole of one dark or bright object both times, or align by gradient.',
     similarity: 'Align by gradient, which does not rest on one outline.',
@@ -60,7 +60,7 @@ export async function fitByAxes(
   const fits = await fitsByAxes(moving, fixed, partOf(job, 0, 0.9));
   if (fits.length === 0) {
     const message = 'No object lies wholly inside both sweeps.';
-    return { pose: IDENTITY, verdict: distrust('structure', message, STANDARD), notes: [] };
+    return { pose: IDENTITY, verdict: distrust('structure', message, CRITERIA), notes: [] };
   }
   const input = { ...pairAt(0, moving, fixed), poses: fits.map(({ pose }) => pose) };
   const scores = await runInWorker(scoreCorrelationTask, input, partOf(job, 0.9, 1));
@@ -73,7 +73,7 @@ export async function fitByAxes(
   const rivals = tied.filter((other) => separationMm(other.pose, pose, moving.pointsMm) > RIVAL_MM);
   const undecided = rivals.length > 0 && turnDegOf(pose) > MOST_TRACKER_TURN_DEG;
   const evidence = { score, overlap, rivalScore: undecided ? score : 0 };
-  const verdict = judge(evidence, STANDARD);
+  const verdict = judge(evidence, CRITERIA);
   return {
     pose,
     evidence,

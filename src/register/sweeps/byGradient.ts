@@ -3,11 +3,11 @@ import { IDENTITY, transformPoint, type Affine } from '../../geometry/affine';
 import { centroid } from '../../geometry/rigid';
 import { distance } from '../../geometry/vector';
 import { partOf, runInWorker, type Job } from '../../workers/job';
-import { evidenceFor } from '../examine';
+import { evidenceFor } from '../peakShape';
 import {
   scatter,
   searchPoses,
-  type Climber,
+  type Optimiser,
   type Peak,
   type SearchRange,
   type Stage,
@@ -16,8 +16,8 @@ import { judge } from '../verdict';
 import { fitsByAxes } from './byAxes';
 import type { Fit } from './fit';
 import { pairAt, type PreparedSweep } from './prepare';
-import { SWEEP_STANDARD } from './standard';
-import { climbCorrelationTask, examineCorrelationTask } from './tasks';
+import { SWEEP_CRITERIA } from './criteria';
+import { optimiseCorrelationTask, measureCorrelationPeakTask } from './tasks';
 
 /** Well beyond the tracking errors that Rohling et al. met. */
 const RANGE: SearchRange = { shiftMm: 26, turnDeg: 16 };
@@ -30,18 +30,18 @@ const FARTHEST_SEED_MM = 60;
 
 function stagesFor(moving: PreparedSweep, fixed: PreparedSweep, effort: number): Stage[] {
   const [fine, middle, coarse] = [0, 1, 2].map(
-    (level): Climber =>
+    (level): Optimiser =>
       (settings, lane) =>
-        lane.run(climbCorrelationTask, { ...settings, ...pairAt(level, moving, fixed) }),
+        lane.run(optimiseCorrelationTask, { ...settings, ...pairAt(level, moving, fixed) }),
   );
   const mm = fixed.spacingMm;
-  const rough = { climber: coarse, stepMm: 4 * mm, toleranceMm: mm, mergeMm: 0 };
+  const rough = { optimiser: coarse, stepMm: 4 * mm, toleranceMm: mm, mergeMm: 0 };
   return [
     { ...rough, mostEvaluations: 0, keep: 200 * effort },
     { ...rough, mostEvaluations: 40, keep: 50 * effort },
     { ...rough, mostEvaluations: 80, keep: 12 * effort, mergeMm: 3 * mm },
     {
-      climber: middle,
+      optimiser: middle,
       stepMm: 3 * mm,
       toleranceMm: 0.3 * mm,
       mostEvaluations: 150,
@@ -49,7 +49,7 @@ function stagesFor(moving: PreparedSweep, fixed: PreparedSweep, effort: number):
       mergeMm: 4 * mm,
     },
     {
-      climber: fine,
+      optimiser: fine,
       stepMm: mm,
       toleranceMm: 0.2 * mm,
       mostEvaluations: 80,
@@ -74,9 +74,9 @@ export async function fitByGradient(
     peaks.push(...(await searchPoses(starts, stagesFor(moving, fixed, effort), points, part)));
     const best = peaks.reduce((a, b) => (b.score > a.score ? b : a));
     const input = { ...pairAt(0, moving, fixed), pose: best.pose, points };
-    const found = await runInWorker(examineCorrelationTask, input, partOf(part, 1, 1));
+    const found = await runInWorker(measureCorrelationPeakTask, input, partOf(part, 1, 1));
     const evidence = evidenceFor(found, peaks, points);
-    return { pose: found.pose, evidence, verdict: judge(evidence, SWEEP_STANDARD), notes: [] };
+    return { pose: found.pose, evidence, verdict: judge(evidence, SWEEP_CRITERIA), notes: [] };
   }
 
   const first = await search(around(IDENTITY, RANGE, STARTS), 1, partOf(job, 0, 0.5));

@@ -1,7 +1,7 @@
 import { compose, invert, type Affine } from '../../geometry/affine';
 import { correlationKernel } from '../../kernels/correlation';
 import { createArena } from '../../kernels/instantiate';
-import type { Similarity } from '../examine';
+import type { Similarity } from '../peakShape';
 import type { Gradients } from './gradients';
 
 /** Two sweeps at one level of detail. */

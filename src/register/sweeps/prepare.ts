@@ -1,11 +1,11 @@
-import { column, fromColumns, type Affine } from '../../geometry/affine';
 import { voxelCount, type Volume } from '../../geometry/grid';
-import { cross, normalize, perAxis, type Vec3 } from '../../geometry/vector';
+import { perAxis, type Vec3 } from '../../geometry/vector';
 import { fitGrid } from '../../reconstruct/fitGrid';
 import { reconstruct } from '../../reconstruct/reconstruct';
-import { pixelSizeMm, placedFrames } from '../../sweep/footprint';
+import { pixelSizeMm } from '../../sweep/footprint';
 import type { Sweep } from '../../sweep/sweep';
 import { mapInWorkers, partOf, type Job } from '../../workers/job';
+import { axesOf } from '../moving';
 import type { Pair } from './correlation';
 import type { Gradients } from './gradients';
 import { gradientLevelsTask } from './tasks';
@@ -23,14 +23,6 @@ export interface PreparedSweep {
 /** Enough to resolve anatomy in a sweep of any size, and too few to resolve speckle. */
 const WANTED_VOXELS = 350_000;
 const SPREAD_POINTS = 60;
-
-/** On its own axes a sweep fills its grid. */
-function axesOf(sweep: Sweep): Affine {
-  const frames = placedFrames(sweep);
-  const { imageToReference } = frames[frames.length >> 1];
-  const [right, normal] = [normalize(column(imageToReference, 0)), column(imageToReference, 2)];
-  return fromColumns(right, cross(normal, right), normal, [0, 0, 0]);
-}
 
 function spreadPoints({ points }: Gradients): Vec3[] {
   const groups = points.length / 16;

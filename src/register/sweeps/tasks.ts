@@ -1,8 +1,8 @@
 import type { Affine } from '../../geometry/affine';
 import type { Vec3 } from '../../geometry/vector';
 import { defineTask } from '../../workers/task';
-import { climb, type Climb } from '../climb';
-import { examine } from '../examine';
+import { optimise, type Optimisation } from '../optimise';
+import { measurePeak } from '../peakShape';
 import { createCorrelation, type Pair } from './correlation';
 import { gradientLevels } from './gradients';
 import { findObjects } from './object';
@@ -10,14 +10,15 @@ import { findObjects } from './object';
 export const gradientLevelsTask = defineTask('gradientLevels', gradientLevels);
 export const findObjectsTask = defineTask('findObjects', findObjects);
 
-export const climbCorrelationTask = defineTask('climbCorrelation', (input: Pair & Climb) =>
-  climb(createCorrelation(input).score, input),
+export const optimiseCorrelationTask = defineTask(
+  'optimiseCorrelation',
+  (input: Pair & Optimisation) => optimise(createCorrelation(input).score, input),
 );
 
-export const examineCorrelationTask = defineTask(
-  'examineCorrelation',
+export const measureCorrelationPeakTask = defineTask(
+  'measureCorrelationPeak',
   (input: Pair & { pose: Affine; points: readonly Vec3[] }) =>
-    examine(createCorrelation(input), input.pose, input.points),
+    measurePeak(createCorrelation(input), input.pose, input.points),
 );
 
 export const scoreCorrelationTask = defineTask(
@@ -31,7 +32,7 @@ export const scoreCorrelationTask = defineTask(
 export const sweepAlignmentTasks = [
   gradientLevelsTask,
   findObjectsTask,
-  climbCorrelationTask,
-  examineCorrelationTask,
+  optimiseCorrelationTask,
+  measureCorrelationPeakTask,
   scoreCorrelationTask,
 ];

@@ -5,6 +5,7 @@ import { between, seededRandom } from '../../common/random';
 import { clamp } from '../../common/statistics';
 import { invert } from '../../geometry/affine';
 import { spacingMmOf, type Volume } from '../../geometry/grid';
+import type { Vec3 } from '../../geometry/vector';
 import { smoothNoise } from '../noise';
 import type { Tissue, TissueModel } from '../tissue';
 
@@ -13,6 +14,24 @@ export interface CtPhantom {
   /** From `denoised`. */
   readonly ct: Volume<Int16Array>;
   readonly seed: number;
+  /** The tissue has moved since the CT by a smooth field, up to this far along each axis. */
+  readonly deformationMm?: number;
+  /** In dB/cm/MHz. The lower it is, the thicker the echo of a bone's surface. */
+  readonly boneAttenuation?: number;
+}
+
+const DEFORMATION_WIDTH_MM = 70;
+
+/** Where in the CT the tissue at a point came from. */
+export function deformation({
+  seed,
+  deformationMm = 0,
+}: CtPhantom): (x: number, y: number, z: number) => Vec3 {
+  if (deformationMm === 0) return (x, y, z) => [x, y, z];
+  const per = 1 / DEFORMATION_WIDTH_MM;
+  const along = (axis: number, x: number, y: number, z: number): number =>
+    deformationMm * smoothNoise(16 * seed + 8 + axis, x * per, y * per, z * per);
+  return (x, y, z) => [x + along(0, x, y, z), y + along(1, x, y, z), z + along(2, x, y, z)];
 }
 
 /** Upper limit in Hounsfield units, range of echogenicity, attenuation, impedance, streaks. */
@@ -65,17 +84,20 @@ export function interpolator({
   };
 }
 
-export function ctTissue({ ct, seed }: CtPhantom): TissueModel {
-  const hounsfieldAt = interpolator(ct);
+export function ctTissue(phantom: CtPhantom): TissueModel {
+  const { ct, seed, boneAttenuation } = phantom;
+  const [hounsfieldAt, sourceOf] = [interpolator(ct), deformation(phantom)];
   const random = seededRandom(seed);
   const kinds = KINDS.map(([limit, darkest, brightest, attenuation, impedance, streaks], n) => {
     const echogenicity = darkest * (brightest / darkest) ** between(random, 0, 1);
     return { limit, echogenicity, attenuation, impedance, streaks, field: 16 * seed + n };
   });
+  if (boneAttenuation !== undefined) kinds[kinds.length - 1].attenuation = boneAttenuation;
   const tissue: Tissue = { echogenicity: 0.5, attenuation: 0.5, impedance: 1.5 };
   return (x, y, z) => {
     const grain = smoothNoise(16 * seed + 7, x / 4, y / 2.5, z / 7);
-    const measured = hounsfieldAt(x, y, z);
+    const source = sourceOf(x, y, z);
+    const measured = hounsfieldAt(source[0], source[1], source[2]);
     let n = 0;
     while (measured + 15 * grain > kinds[n].limit) n++;
     const kind = kinds[n];

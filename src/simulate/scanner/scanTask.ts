@@ -1,6 +1,7 @@
 import { compose, type Affine } from '../../geometry/affine';
 import { defineTask } from '../../workers/task';
 import { tissueModelOf, type Phantom } from '../phantoms/phantom';
+import { addArtefacts, type Artefacts } from './artefacts';
 import { toPixels, type Display } from './display';
 import { echoesOf } from './echoes';
 import { beamsOf, screenOf, type Probe } from './probe';
@@ -11,17 +12,20 @@ interface ScanInput {
   readonly probe: Probe;
   readonly display: Display;
   readonly probeToTissue: readonly Affine[];
+  readonly firstFrame: number;
+  readonly artefacts?: Artefacts;
   readonly speckle?: { readonly seed: number; readonly tissueToLattice: Affine };
 }
 
 export const scanTask = defineTask('scan', (input: ScanInput): Uint8Array[] => {
   const { probe, speckle } = input;
   const [model, beams, screen] = [tissueModelOf(input.phantom), beamsOf(probe), screenOf(probe)];
-  return input.probeToTissue.map((pose) => {
+  return input.probeToTissue.map((pose, n) => {
     const echoes = echoesOf(model, probe, beams, pose);
     const power = speckle
       ? speckledPower(echoes, probe, beams, compose(speckle.tissueToLattice, pose), speckle.seed)
       : smoothPower(echoes, beams);
+    if (input.artefacts) addArtefacts(power, beams, input.firstFrame + n, input.artefacts);
     return toPixels(power, beams, screen, input.display);
   });
 });

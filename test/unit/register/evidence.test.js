@@ -1,5 +1,5 @@
 import { IDENTITY, translation } from '../../../src/geometry/affine';
-import { evidenceFor } from '../../../src/register/examine';
+import { evidenceFor } from '../../../src/register/peakShape';
 
 const found = { pose: IDENTITY, score: 1, overlap: 1, nearbyScore: 0.5, driftMm: 0 };
 const peaks = [

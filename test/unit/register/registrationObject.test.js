@@ -21,7 +21,7 @@ import { inputFiles, useScratch, validatorErrors } from '../../support/files';
 
 const scratch = useScratch();
 const usToCt = compose(translation([10, 20, 30]), rotation([1, 2, 3], 30));
-const alignment = { usToCt, method: 'landmarks', untrusted: false };
+const alignment = { usToFixed: usToCt, method: 'landmarks', status: 'trusted' };
 const BALL_US_MM = [5, -3, 8];
 
 const side = (uid, StudyInstanceUID) => ({
@@ -36,8 +36,10 @@ const side = (uid, StudyInstanceUID) => ({
     },
   ],
 });
-const images = { ultrasound: side('2.25.1', '2.25.8'), ct: side('2.25.2', '2.25.9') };
-const written = (what = alignment, pair = images) => parseDicom(writeRegistration(what, pair));
+const images = { moving: side('2.25.1', '2.25.8'), fixed: side('2.25.2', '2.25.9') };
+const encode = (registration, sources) =>
+  writeRegistration({ registration, sources, modality: 'CT' });
+const written = (what = alignment, pair = images) => parseDicom(encode(what, pair));
 const expectNear = (found, truth, digits = 9) =>
   expect(found).toEqual(truth.map((value) => expect.closeTo(value, digits)));
 
@@ -50,10 +52,13 @@ test("restores the alignment exactly, from the CT's study and frame", () => {
   expect(text(other, 'StudyInstanceUID')).toBe('2.25.8');
 });
 
-test('an untrusted alignment stays marked', () => {
-  const dataset = written({ ...alignment, untrusted: true });
-  expect(readRegistration(dataset, images).untrusted).toBe(true);
-  expect(text(dataset, 'SeriesDescription')).toMatch(/NOT TRUSTED/);
+test.each([
+  ['untrusted', /^NOT TRUSTED/],
+  ['unchecked', /^NOT CHECKED/],
+])('an %s alignment stays marked', (status, mark) => {
+  const dataset = written({ ...alignment, status });
+  expect(readRegistration(dataset, images).status).toBe(status);
+  expect(text(dataset, 'SeriesDescription')).toMatch(mark);
 });
 
 test.each([
@@ -69,20 +74,20 @@ test.each([
 });
 
 test("reads one whose own frame is the ultrasound's", () => {
-  const swapped = { ultrasound: images.ct, ct: images.ultrasound };
-  const dataset = written({ ...alignment, usToCt: invert(usToCt) }, swapped);
-  expectNear(readRegistration(dataset, images).usToCt, usToCt);
+  const swapped = { moving: images.fixed, fixed: images.moving };
+  const dataset = written({ ...alignment, usToFixed: invert(usToCt) }, swapped);
+  expectNear(readRegistration(dataset, images).usToFixed, usToCt);
 });
 
 test('tells apart two items in one frame of reference', () => {
-  const pair = { ...images, ultrasound: { ...images.ultrasound, frameOfReferenceUid: '2.25.2.1' } };
+  const pair = { ...images, moving: { ...images.moving, frameOfReferenceUid: '2.25.2.1' } };
   expect(readRegistration(written(alignment, pair), pair)).toEqual(alignment);
 });
 
 test('offers nothing for other images, and refuses a scaling or a newer format', () => {
-  expect(readRegistration(written(), { ...images, ct: side('2.25.3') })).toBeUndefined();
-  expect(readRegistration(written(), { ...images, ultrasound: side('2.25.3') })).toBeUndefined();
-  const scaling = written({ ...alignment, usToCt: usToCt.with(0, 2) });
+  expect(readRegistration(written(), { ...images, fixed: side('2.25.3') })).toBeUndefined();
+  expect(readRegistration(written(), { ...images, moving: side('2.25.3') })).toBeUndefined();
+  const scaling = written({ ...alignment, usToFixed: usToCt.with(0, 2) });
   expect(() => readRegistration(scaling, images)).toThrow(/not rigid/);
   const newer = { ...written(), ...privateBlock({ formatVersion: [99] }) };
   expect(() => readRegistration(newer, images)).toThrow(/newer release/);
@@ -93,22 +98,23 @@ describeIf(hasSharedData)("another program's file", () => {
     const sample = (name) => readFileSync(sharedPath('data/dicom-samples', name));
     const truth = JSON.parse(sample('truth.json'));
     const pair = {
-      ultrasound: { frameOfReferenceUid: truth.usFrameOfReferenceUID, series: [] },
-      ct: { frameOfReferenceUid: truth.ctFrameOfReferenceUID, series: [] },
+      moving: { frameOfReferenceUid: truth.usFrameOfReferenceUID, series: [] },
+      fixed: { frameOfReferenceUid: truth.ctFrameOfReferenceUID, series: [] },
     };
     const found = readRegistration(parseDicom(sample('out/reg_enhanced.dcm')), pair);
-    expectNear(toRows(found.usToCt), truth.usToCt, 7);
+    expectNear(toRows(found.usToFixed), truth.usToCt, 7);
   });
 });
 
 describeIf(hasProgram('dciodvfy'))('dciodvfy', () => {
   const file = { series: [{ identity: {} }] };
   test.each([
-    ['two studies', images],
-    ['one study', { ...images, ultrasound: side('2.25.1', '2.25.9') }],
-    ['files that are not DICOM', { ultrasound: file, ct: file }],
-  ])('finds no error for %s', (_, pair) => {
-    writeFileSync(scratch('reg.dcm'), writeRegistration(alignment, pair));
+    ['two studies', images, 'automatic'],
+    ['one study', { ...images, moving: side('2.25.1', '2.25.9') }, 'manual'],
+    ['files that are not DICOM', { moving: file, fixed: file }, 'landmarks'],
+    ['an imported matrix', images, 'imported'],
+  ])('finds no error for %s', (_, pair, method) => {
+    writeFileSync(scratch('reg.dcm'), encode({ ...alignment, method }, pair));
     expect(validatorErrors(scratch('reg.dcm'))).toEqual([]);
   });
 });
@@ -135,8 +141,8 @@ describeIf(hasProgram('plastimatch'))('plastimatch', () => {
   test('stores the matrix that we store, for a transform that brings the ball onto the CT', async () => {
     const ballCtMm = transformPoint(usToCt, BALL_US_MM);
     const pair = {
-      ultrasound: await ballSeries('us', BALL_US_MM, [-20, -20, -20]),
-      ct: await ballSeries('ct', ballCtMm, [0, 0, 15]),
+      moving: await ballSeries('us', BALL_US_MM, [-20, -20, -20]),
+      fixed: await ballSeries('ct', ballCtMm, [0, 0, 15]),
     };
     const rows = toRows(invert(usToCt));
     const parameters = [0, 1, 2, 4, 5, 6, 8, 9, 10, 3, 7, 11].map((at) => rows[at]).join(' ');
@@ -167,6 +173,6 @@ describeIf(hasProgram('plastimatch'))('plastimatch', () => {
       expect(contentOf(theirs)[n][0]).toBe(frame);
       expectNear(contentOf(theirs)[n][1], matrix, 3);
     });
-    expectNear(readRegistration(theirs, pair).usToCt, usToCt, 3);
+    expectNear(readRegistration(theirs, pair).usToFixed, usToCt, 3);
   });
 });

@@ -9,12 +9,12 @@ import {
 } from '../../../src/geometry/affine';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
 import { separationMm } from '../../../src/geometry/rigid';
-import { bodyOf, climb } from '../../../src/register/climb';
+import { poseScaleOf, optimise } from '../../../src/register/optimise';
 import { createLc2 } from '../../../src/register/ct/lc2';
 import { cutPatches } from '../../../src/register/ct/patches';
 import { probeGeometryOf } from '../../../src/register/ct/probeGeometry';
-import { CT_STANDARD } from '../../../src/register/ct/standard';
-import { bestScoreNearby } from '../../../src/register/examine';
+import { CT_CRITERIA } from '../../../src/register/ct/criteria';
+import { bestScoreNearby } from '../../../src/register/peakShape';
 import { judge } from '../../../src/register/verdict';
 import { smoothNoise } from '../../../src/simulate/noise';
 import { CURVED_PROBE, LINEAR_PROBE, screenOf } from '../../../src/simulate/scanner/probe';
@@ -104,8 +104,13 @@ describe('on an analytic peak', () => {
   const peak = (pose) => Math.exp(-((separationMm(pose, truth, points) / 5) ** 2));
 
   test('the climb ends at the top', () => {
-    const settings = { body: bodyOf(points), stepMm: 3, toleranceMm: 0.01, mostEvaluations: 999 };
-    const [{ pose }] = climb(peak, { ...settings, starts: [translation([0, 0, 0])] });
+    const settings = {
+      body: poseScaleOf(points),
+      stepMm: 3,
+      toleranceMm: 0.01,
+      mostEvaluations: 999,
+    };
+    const [{ pose }] = optimise(peak, { ...settings, starts: [translation([0, 0, 0])] });
     expect(separationMm(pose, truth, points)).toBeLessThan(0.05);
   });
 
@@ -132,7 +137,7 @@ test.each([
   [{ driftMm: NaN }, ['agreement']],
 ])('the verdict on %j doubts %j', (change, doubts) => {
   const good = { overlap: 1, score: 0.5, rivalScore: 0.2, nearbyScore: 0.3, votes: 50, driftMm: 1 };
-  const { trusted, reasons } = judge({ ...good, ...change }, CT_STANDARD);
+  const { trusted, reasons } = judge({ ...good, ...change }, CT_CRITERIA);
   expect([trusted, reasons.map(({ doubt }) => doubt)]).toEqual([doubts.length === 0, doubts]);
 });
 

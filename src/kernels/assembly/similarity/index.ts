@@ -1,2 +1,2 @@
-export { describe, smooth } from './features';
+export { describe } from './features';
 export { lc2 } from './lc2';

@@ -1,4 +1,4 @@
-// The layout of patches is described in register/ct/patches.ts.
+// The layout of patches is described in register/lc2/patches.ts.
 const HEADER_BYTES: usize = 32;
 const GROUP_BYTES: usize = 64;
 /** Keeps the square root's slope finite where nothing reflects. */
@@ -43,11 +43,6 @@ function sample(lane: usize, row: usize, slice: usize, beam: v128): v128 {
   return mix(near, far, v128.load32_splat(SCRATCH + lane, 48));
 }
 
-// @inline
-function nearest(lane: usize, beam: v128): v128 {
-  return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(v128.load(load<u32>(SCRATCH + lane)), beam));
-}
-
 /** One coordinate of four points, from a row of the column-major matrix. */
 // @inline
 function coordinate(matrixRow: usize, group: usize): v128 {
@@ -73,15 +68,18 @@ function turned(matrixRow: usize, patch: usize): f32 {
   );
 }
 
-/** The factors that make b' T b of a feature voxel, for the patch's beam b. */
+/** The factors that make b' T b of a feature voxel, for the patch's beam b; with no beam, the trace of T. */
 // @inline
 function beamFactors(matrix: usize, patch: usize): v128 {
   const x = turned(matrix, patch);
   const y = turned(matrix + 4, patch);
   const z = turned(matrix + 8, patch);
-  const k = BEAM_SCALE / (x * x + y * y + z * z);
+  const squared = x * x + y * y + z * z;
+  const one = <i16>BEAM_SCALE;
+  if (squared === 0) return i16x8(one, 0, one, one, one, 0, 0, 0);
+  const k = BEAM_SCALE / squared;
   return i16x8(
-    <i16>BEAM_SCALE,
+    one,
     0,
     <i16>(k * x * x),
     <i16>(k * y * y),
@@ -94,9 +92,8 @@ function beamFactors(matrix: usize, patch: usize): v128 {
 
 /**
  * The weighted sum, over patches, of the share of the ultrasound's variance that a linear
- * combination of CT intensity and reflection explains. `matrix` takes the patches' points to
- * feature voxels. `results` receives two numbers a patch: the share of its samples
- * inside the CT, and its mean intensity.
+ * combination of the fixed intensity and reflection explains. `matrix` takes the patches' points to
+ * feature voxels. `covers` receives the share of each patch's samples that lie inside them.
  */
 export function lc2(
   features: usize,
@@ -108,8 +105,7 @@ export function lc2(
   matrix: usize,
   intensityNoise: f32,
   reflectionNoise: f32,
-  results: usize,
-  interpolate: bool,
+  covers: usize,
 ): f32 {
   const row = <usize>width * 16;
   const slice = row * height;
@@ -122,7 +118,7 @@ export function lc2(
   const lastY = f32x4.splat(<f32>height - 1.001);
   const lastZ = f32x4.splat(<f32>depth - 1.001);
   let score: f32 = 0;
-  for (let n = 0; n < patchCount; n++, results += 8) {
+  for (let n = 0; n < patchCount; n++, covers += 4) {
     const beam = beamFactors(matrix, patch);
     const weight = load<f32>(patch, 12);
     const groups = <i32>load<f32>(patch, 16);
@@ -146,27 +142,19 @@ export function lc2(
         inside,
         v128.and(f32x4.eq(x, freeX), v128.and(f32x4.eq(y, freeY), f32x4.eq(z, freeZ))),
       );
-      const i = interpolate ? f32x4.floor(x) : f32x4.nearest(x);
-      const j = interpolate ? f32x4.floor(y) : f32x4.nearest(y);
-      const k = interpolate ? f32x4.floor(z) : f32x4.nearest(z);
+      const i = f32x4.floor(x);
+      const j = f32x4.floor(y);
+      const k = f32x4.floor(z);
       const line = f32x4.add(f32x4.mul(k, rowsInSlice), j);
       const voxel = toInteger(f32x4.add(f32x4.mul(line, voxelsInRow), i));
       v128.store(SCRATCH, i32x4.add(i32x4.shl(voxel, 4), firstVoxel));
-      let a: v128, b: v128, c: v128, d: v128;
-      if (interpolate) {
-        v128.store(SCRATCH, toInteger(f32x4.mul(f32x4.sub(x, i), f32x4.splat(32767))), 16);
-        v128.store(SCRATCH, f32x4.sub(y, j), 32);
-        v128.store(SCRATCH, f32x4.sub(z, k), 48);
-        a = sample(0, row, slice, beam);
-        b = sample(4, row, slice, beam);
-        c = sample(8, row, slice, beam);
-        d = sample(12, row, slice, beam);
-      } else {
-        a = nearest(0, beam);
-        b = nearest(4, beam);
-        c = nearest(8, beam);
-        d = nearest(12, beam);
-      }
+      v128.store(SCRATCH, toInteger(f32x4.mul(f32x4.sub(x, i), f32x4.splat(32767))), 16);
+      v128.store(SCRATCH, f32x4.sub(y, j), 32);
+      v128.store(SCRATCH, f32x4.sub(z, k), 48);
+      const a = sample(0, row, slice, beam);
+      const b = sample(4, row, slice, beam);
+      const c = sample(8, row, slice, beam);
+      const d = sample(12, row, slice, beam);
       const frontAB = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
       const frontCD = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
       const backAB = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
@@ -201,8 +189,7 @@ export function lc2(
     const added = max<f32>(0, total(sumUR) * per - (ui * ir) / ii);
     const covered = total(f32x4.convert_i32x4_s(inside)) * per;
     const explained = covered * ((ui * ui) / ii + (added * added) / (rr - (ir * ir) / ii));
-    store<f32>(results, covered);
-    store<f32>(results, meanI, 4);
+    store<f32>(covers, covered);
     score += weight * explained;
   }
   return score;

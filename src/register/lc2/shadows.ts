@@ -1,10 +1,8 @@
-import { quantile } from '../../common/statistics';
 import { invert, transformPoint, transformVector, withUnitNormal } from '../../geometry/affine';
-import type { Image } from './images';
-import { beamAt } from './views';
+import type { Slice } from './slices';
+import { beamAt } from '../frames';
+import { spentBelow } from '../shadows';
 
-/** A beam is spent where nothing beyond is brighter than this share of the images' range. */
-const SPENT = 0.25;
 /** The beam's width smears a shadow's edge over this many pixels to each side. */
 const PENUMBRA_PX = 2;
 
@@ -15,7 +13,7 @@ function brightestBeyond({
   greys,
   imageToReference,
   insonations,
-}: Image): Float32Array {
+}: Slice): Float32Array {
   const referenceToImage = invert(withUnitNormal(imageToReference));
   const beyond = greys.map((grey) => grey || 0);
   for (let y = height - 2; y >= 0; y--) {
@@ -37,10 +35,11 @@ function brightestBeyond({
  * Blanks what lies behind bone and gas. A shadow's edges are the strongest in the image, and the CT
  * has nothing there to match them. Fluid is dark too, but has echoes beyond it, so it stays.
  */
-export function withoutShadows(images: readonly Image[]): Image[] {
-  const all = images.flatMap(({ greys }) => [...greys.filter((grey) => grey >= 0)]);
-  const [black, bright] = [quantile(all, 0.01), quantile(all, 0.95)];
-  const limit = black + SPENT * (bright - black);
+export function withoutShadows(images: readonly Slice[]): Slice[] {
+  const all = images.flatMap(({ greys }) => [
+    ...greys.filter((grey, at) => at % 7 === 0 && grey >= 0),
+  ]);
+  const limit = spentBelow(all);
   return images.map((image) => {
     const beyond = brightestBeyond(image);
     const greys = image.greys.slice();

@@ -1,5 +1,5 @@
-import { median } from '../../common/statistics';
-import { column, transformPoint, type Affine } from '../../geometry/affine';
+import { median } from '../common/statistics';
+import { column, transformPoint, type Affine } from '../geometry/affine';
 import {
   add,
   cross,
@@ -9,8 +9,8 @@ import {
   normalize,
   subtract,
   type Vec3,
-} from '../../geometry/vector';
-import { isTracked, type Sweep } from '../../sweep/sweep';
+} from '../geometry/vector';
+import { isTracked, type Sweep } from '../sweep/sweep';
 import { probeGeometryOf } from './probeGeometry';
 
 /** A recorded frame's plane and beams. */
@@ -31,7 +31,7 @@ export function beamAt(pointMm: Vec3, insonations: readonly Insonation[]): Vec3 
 }
 
 /** An ultrasound image to compare with the CT: a recorded frame or a reslice. */
-export interface View {
+export interface PlaneImage {
   readonly width: number;
   readonly height: number;
   readonly pixels: Uint8Array;
@@ -42,7 +42,7 @@ export interface View {
   readonly insonations: readonly Insonation[];
 }
 
-export interface FrameView extends View {
+export interface ProbeFrame extends PlaneImage {
   /** Four points whose mean and spread are about those of the frame's data. */
   readonly pointsMm: readonly Vec3[];
   /** The middle of the probe's face, and the direction of the beam from there. */
@@ -52,7 +52,7 @@ export interface FrameView extends View {
   readonly sizeMm: number;
 }
 
-export function frameViewsOf(sweep: Sweep): FrameView[] {
+export function framesOf(sweep: Sweep): ProbeFrame[] {
   const { width, height, mask } = sweep;
   const { face, centre, apex, pixelCount } = probeGeometryOf(sweep);
   // A uniform square's deviation is its side over the root of 12.
@@ -81,7 +81,7 @@ export function frameViewsOf(sweep: Sweep): FrameView[] {
 }
 
 /** The standard deviation of a thin sample of the data. */
-function contrastOf({ pixels, mask }: View): number {
+function contrastOf({ pixels, mask }: PlaneImage): number {
   let [count, sum, squares] = [0, 0, 0];
   for (let n = 0; n < 1000; n++) {
     // Golden-ratio steps fall in no pattern with the rows.
@@ -94,7 +94,7 @@ function contrastOf({ pixels, mask }: View): number {
   return Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2)) || 0;
 }
 
-const gapMm = (a: FrameView, b: FrameView): number =>
+const gapMm = (a: ProbeFrame, b: ProbeFrame): number =>
   Math.max(...a.pointsMm.map((point, n) => distance(point, b.pointsMm[n])));
 
 /** Frames closer than this show the same thing, and would count it twice. */
@@ -104,13 +104,13 @@ const LEAST_GAP_MM = 1;
  * Up to `count` frames, as far from each other as they can be, however the hand paused or turned
  * back. Frames of low contrast, as when the probe has left the skin, are passed over.
  */
-export function chooseFrames(sweeps: readonly Sweep[], count: number): FrameView[] {
-  const all = sweeps.flatMap(frameViewsOf);
+export function chooseFrames(sweeps: readonly Sweep[], count: number): ProbeFrame[] {
+  const all = sweeps.flatMap(framesOf);
   const contrasts = all.map(contrastOf);
   const least = 0.6 * median(contrasts);
   const usable = all.filter((_, n) => contrasts[n] >= least);
   const gapsMm = usable.map(() => Infinity);
-  const chosen: FrameView[] = [];
+  const chosen: ProbeFrame[] = [];
   for (let next = usable.length >> 1; chosen.length < count && gapsMm[next] > LEAST_GAP_MM;) {
     const view = usable[next];
     // A copy, or the worker would be sent the whole file that the pixels lie in.

@@ -2,10 +2,10 @@ import { column, compose, type Affine } from '../../geometry/affine';
 import { axisAlignedGrid } from '../../geometry/grid';
 import { length } from '../../geometry/vector';
 import { withoutShadows } from './shadows';
-import type { Insonation, View } from './views';
+import type { Insonation, PlaneImage } from '../frames';
 
-/** A view at the search's resolution. Its greys are NaN where there is nothing to compare. */
-export interface Image {
+/** An image at the search's resolution. Its greys are NaN where there is nothing to compare. */
+export interface Slice {
   readonly width: number;
   readonly height: number;
   readonly greys: Float32Array;
@@ -40,7 +40,7 @@ function shrinkRows(source: Float32Array, from: number, to: number, step: number
 }
 
 /** The image with pixels that are so many times wider and higher. */
-export function coarsen(image: Image, stepX: number, stepY = stepX): Image {
+export function coarsen(image: Slice, stepX: number, stepY = stepX): Slice {
   if (stepX === 1 && stepY === 1) return image;
   const [width, height] = [Math.floor(image.width / stepX), Math.floor(image.height / stepY)];
   const shrink = (values: Float32Array): Float32Array =>
@@ -68,7 +68,7 @@ export function coarsen(image: Image, stepX: number, stepY = stepX): Image {
   };
 }
 
-function toImage({ pixels, mask, ...view }: View, spacingMm: number): Image {
+function toSlice({ pixels, mask, ...view }: PlaneImage, spacingMm: number): Slice {
   const greys = new Float32Array(pixels);
   for (let at = 0; at < greys.length; at++) if (!mask[at]) greys[at] = NaN;
   const [stepX, stepY] = [0, 1].map(
@@ -77,6 +77,6 @@ function toImage({ pixels, mask, ...view }: View, spacingMm: number): Image {
   return coarsen({ ...view, greys }, stepX, stepY);
 }
 
-export function toImages(views: readonly View[], spacingMm: number): Image[] {
-  return withoutShadows(views.map((view) => toImage(view, spacingMm)));
+export function toSlices(images: readonly PlaneImage[], spacingMm: number): Slice[] {
+  return withoutShadows(images.map((view) => toSlice(view, spacingMm)));
 }

@@ -1,8 +1,7 @@
-import { invert, transformPoint, transformVector } from '../../geometry/affine';
-import { add, length, normalize, scale, type Vec3 } from '../../geometry/vector';
-import type { Ct } from './searchVolume';
+import { invert, transformPoint, transformVector } from '../geometry/affine';
+import { add, length, normalize, scale, type Vec3 } from '../geometry/vector';
+import { airLimitOf, type Source } from './field';
 
-const AIR_BELOW_HU = -400;
 /** Anything thinner, such as a couch top or an immobilisation mask, is not the body. */
 const THINNEST_BODY_MM = 8;
 const NORMAL_RADIUS_MM = 15;
@@ -14,7 +13,9 @@ export interface Skin {
   inwardAt(pointMm: Vec3): Vec3 | undefined;
 }
 
-export function skinOf({ grid, voxels }: Ct): Skin {
+export function skinOf(image: Source): Skin {
+  const { grid, voxels } = image;
+  const airLimit = airLimitOf(image);
   const worldToIndex = invert(grid.indexToWorld);
   const [width, height, depth] = grid.size;
 
@@ -24,11 +25,7 @@ export function skinOf({ grid, voxels }: Ct): Skin {
     const j = Math.round(y);
     const k = Math.min(depth - 1, Math.max(0, Math.round(z)));
     return (
-      i >= 0 &&
-      i < width &&
-      j >= 0 &&
-      j < height &&
-      voxels[(k * height + j) * width + i] > AIR_BELOW_HU
+      i >= 0 && i < width && j >= 0 && j < height && voxels[(k * height + j) * width + i] > airLimit
     );
   }
 

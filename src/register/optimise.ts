@@ -10,13 +10,13 @@ export interface Candidate {
 }
 
 /** The moving image's data, reduced to what sets the scale of a turn. */
-export interface Body {
+export interface PoseScale {
   readonly centreMm: Vec3;
   /** The angle that moves the data by about a millimetre. */
   readonly degreesPerMm: number;
 }
 
-export function bodyOf(points: readonly Vec3[]): Body {
+export function poseScaleOf(points: readonly Vec3[]): PoseScale {
   const centreMm = centroid(points);
   const squares = points.reduce((sum, point) => sum + distance(point, centreMm) ** 2, 0);
   // Two thirds of a point's squared distance from the centre lie off an average axis.
@@ -25,28 +25,28 @@ export function bodyOf(points: readonly Vec3[]): Body {
 }
 
 /** Moves a pose by three shifts and three turns, all in millimetres that the data travels. */
-export function nudge(pose: Affine, by: readonly number[], body: Body): Affine {
-  const k = body.degreesPerMm;
+export function perturb(pose: Affine, by: readonly number[], poseScale: PoseScale): Affine {
+  const k = poseScale.degreesPerMm;
   const turnDeg: Vec3 = [k * by[3], k * by[4], k * by[5]];
-  return compose(pose, rigidMotion([by[0], by[1], by[2]], turnDeg, body.centreMm));
+  return compose(pose, rigidMotion([by[0], by[1], by[2]], turnDeg, poseScale.centreMm));
 }
 
 /** One worker's share of a search. With no evaluations allowed, the starts are only scored. */
-export interface Climb {
+export interface Optimisation {
   readonly starts: readonly Affine[];
-  readonly body: Body;
+  readonly poseScale: PoseScale;
   readonly stepMm: number;
   readonly toleranceMm: number;
   readonly mostEvaluations: number;
 }
 
 /** Takes each start to the nearest peak of `score`. Runs in a worker. */
-export function climb(score: (pose: Affine) => number, settings: Climb): Candidate[] {
-  const { starts, body, stepMm: step, toleranceMm: tolerance, mostEvaluations } = settings;
+export function optimise(score: (pose: Affine) => number, settings: Optimisation): Candidate[] {
+  const { starts, poseScale, stepMm: step, toleranceMm: tolerance, mostEvaluations } = settings;
   return starts.map((start) => {
     if (mostEvaluations === 0) return { pose: start, score: score(start) };
     const simplex = { dimensions: 6, step, tolerance, mostEvaluations };
-    const peak = maximise((by) => score(nudge(start, by, body)), simplex);
-    return { pose: nudge(start, peak.at, body), score: peak.score };
+    const peak = maximise((by) => score(perturb(start, by, poseScale)), simplex);
+    return { pose: perturb(start, peak.at, poseScale), score: peak.score };
   });
 }

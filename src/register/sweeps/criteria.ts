@@ -1,7 +1,7 @@
-import type { Standard } from '../verdict';
+import type { Criteria } from '../verdict';
 
 /** Set on simulated sweeps other than those that docs/sweeps.md reports. */
-export const SWEEP_STANDARD: Standard = {
+export const SWEEP_CRITERIA: Criteria = {
   leastOverlap: 0.25,
   leastScore: 0.4,
   leastLead: 0,

@@ -2,7 +2,7 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { Affine } from '../geometry/affine';
 import { separationMm } from '../geometry/rigid';
 import type { Vec3 } from '../geometry/vector';
-import { bodyOf, climb, nudge } from './climb';
+import { poseScaleOf, optimise, perturb } from './optimise';
 import type { Peak } from './search';
 import type { Evidence } from './verdict';
 
@@ -18,18 +18,18 @@ export function bestScoreNearby(
   peak: Affine,
   points: readonly Vec3[],
 ): number {
-  const body = bodyOf(points);
+  const poseScale = poseScaleOf(points);
   const axes = [0, 1, 2, 3, 4, 5];
   const top = score(peak);
   const stepMm = RIVAL_MM / 3;
   const fall = (by: number[]): number =>
     2 * top -
-    score(nudge(peak, by, body)) -
+    score(perturb(peak, by, poseScale)) -
     score(
-      nudge(
+      perturb(
         peak,
         by.map((mm) => -mm),
-        body,
+        poseScale,
       ),
     );
   const along = (i: number, j: number, sign: number): number =>
@@ -48,13 +48,13 @@ export function bestScoreNearby(
     .eigenvectorMatrix;
   const scores = axes.flatMap((index) => {
     const direction = directions.getColumn(index);
-    const reach = RIVAL_MM / separationMm(nudge(peak, direction, body), peak, points);
+    const reach = RIVAL_MM / separationMm(perturb(peak, direction, poseScale), peak, points);
     return [-reach, reach].map((by) =>
       score(
-        nudge(
+        perturb(
           peak,
           direction.map((mm) => by * mm),
-          body,
+          poseScale,
         ),
       ),
     );
@@ -70,7 +70,7 @@ export interface Similarity {
   overlap(pose: Affine): number;
 }
 
-interface Examination {
+export interface PeakShape {
   /** The result, taken to the very top of its peak. */
   readonly pose: Affine;
   readonly score: number;
@@ -80,23 +80,28 @@ interface Examination {
 }
 
 /** Polishes the best pose and tests how firmly the images hold it. Runs in a worker. */
-export function examine(
+export function measurePeak(
   similarity: Similarity,
   start: Affine,
   points: readonly Vec3[],
-): Examination {
-  const settings = { body: bodyOf(points), stepMm: 0.7, toleranceMm: 0.05, mostEvaluations: 100 };
+): PeakShape {
+  const settings = {
+    poseScale: poseScaleOf(points),
+    stepMm: 0.7,
+    toleranceMm: 0.05,
+    mostEvaluations: 100,
+  };
   // A simplex can collapse on a ridge short of the top, so it gets a fresh start.
-  const [near] = climb(similarity.score, {
+  const [near] = optimise(similarity.score, {
     ...settings,
     starts: [start],
     stepMm: 2,
     toleranceMm: 0.2,
   });
-  const [{ pose, score }] = climb(similarity.score, { ...settings, starts: [near.pose] });
+  const [{ pose, score }] = optimise(similarity.score, { ...settings, starts: [near.pose] });
   const drifts = [0, 1].map((half) => {
     const scoreHalf = (at: Affine): number => similarity.scoreHalf(at, half);
-    const [end] = climb(scoreHalf, { ...settings, starts: [pose], stepMm: 2, toleranceMm: 0.2 });
+    const [end] = optimise(scoreHalf, { ...settings, starts: [pose], stepMm: 2, toleranceMm: 0.2 });
     return separationMm(end.pose, pose, points);
   });
   return {
@@ -109,11 +114,11 @@ export function examine(
 }
 
 /**
- * Adds what the search's other peaks say about the examined one. A climb that ends beyond
+ * Adds what the search's other peaks say about the best one. A run that ends beyond
  * `RIVAL_MM` but within `flankMm` is taken to have stalled on the flank of the same peak.
  */
 export function evidenceFor(
-  { pose, ...found }: Examination,
+  { pose, ...found }: PeakShape,
   peaks: readonly Peak[],
   points: readonly Vec3[],
   flankMm = RIVAL_MM,

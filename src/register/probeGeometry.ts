@@ -1,6 +1,6 @@
-import { median } from '../../common/statistics';
-import type { Vec3 } from '../../geometry/vector';
-import type { Sweep } from '../../sweep/sweep';
+import { median } from '../common/statistics';
+import type { Vec3 } from '../geometry/vector';
+import type { Sweep } from '../sweep/sweep';
 
 /** Where the probe is in the image, in pixels. It is taken to lie at the top. */
 interface ProbeGeometry {

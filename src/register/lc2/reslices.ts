@@ -11,7 +11,7 @@ import { add, dot, scale, subtract, type Vec3 } from '../../geometry/vector';
 import { reslice } from '../../reconstruct/reslice';
 import type { Sweep } from '../../sweep/sweep';
 import type { Job } from '../../workers/job';
-import type { FrameView, View } from './views';
+import type { ProbeFrame, PlaneImage } from '../frames';
 
 /** The reslices cross on the middle frame's central beam, this far to each side of the sweep's way. */
 const OBLIQUE_DEG = [-25, 25];
@@ -20,7 +20,7 @@ const OVERSAMPLING = 3;
 
 /** The rectangle in a plane that the frames' images project onto. */
 function planeAround(
-  frames: readonly FrameView[],
+  frames: readonly ProbeFrame[],
   originMm: Vec3,
   right: Vec3,
   down: Vec3,
@@ -42,20 +42,20 @@ function planeAround(
 /** Planes across the frames, which show what changes along the sweep. The first frame is its middle. */
 export async function obliqueReslices(
   sweeps: readonly Sweep[],
-  frames: readonly FrameView[],
+  frames: readonly ProbeFrame[],
   spacingMm: number,
   job: Job,
-): Promise<View[]> {
+): Promise<PlaneImage[]> {
   const [{ faceMm, beam, imageToReference }] = frames;
   const normal = column(withUnitNormal(imageToReference), 2);
   const insonations = frames.flatMap((frame) => frame.insonations);
-  const views: View[] = [];
+  const images: PlaneImage[] = [];
   for (const angleDeg of OBLIQUE_DEG) {
     const right = transformVector(rotation(beam, angleDeg), normal);
     const plane = planeAround(frames, faceMm, right, beam, spacingMm / OVERSAMPLING);
     const { voxels } = await reslice(sweeps, plane, {}, job);
     const [width, height] = plane.size;
-    views.push({
+    images.push({
       width,
       height,
       pixels: voxels,
@@ -64,5 +64,5 @@ export async function obliqueReslices(
       insonations,
     });
   }
-  return views;
+  return images;
 }

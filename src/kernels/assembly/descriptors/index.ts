@@ -1,0 +1,3 @@
+export { divideKnown, gradient, pack, scaleBySpread, splitKnown, subtractMean } from './describe';
+export { blur, resample } from './filters';
+export { correlate, mixChannels, scan } from './match';

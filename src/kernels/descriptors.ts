@@ -1,0 +1,15 @@
+import compiled from './compiled/descriptors';
+import { instantiate, type Kernel } from './instantiate';
+
+type Step = 'splitKnown' | 'divideKnown' | 'gradient' | 'subtractMean' | 'scaleBySpread' | 'pack';
+type Name = Step | 'blur' | 'resample' | 'mixChannels' | 'scan' | 'correlate';
+export type DescriptorKernel = Kernel<Record<Name, (...numbers: number[]) => void>>;
+
+let first: DescriptorKernel | undefined;
+
+/** A new instance, so that its memory is zeroed and is given back when the caller is done. */
+export function descriptorKernel(): DescriptorKernel {
+  // While one instance lives, the engine keeps the optimised code for all the others.
+  first ??= instantiate(compiled);
+  return instantiate(compiled);
+}

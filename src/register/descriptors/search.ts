@@ -1,0 +1,222 @@
+// Finds the poses at which the two images' descriptors correlate best, from coarse to fine.
+import { column, compose, fromColumns, transformPoint, type Affine } from '../../geometry/affine';
+import type { Box } from '../../geometry/box';
+import { voxelMm3 } from '../../geometry/grid';
+import { separationMm } from '../../geometry/rigid';
+import { distance, perAxis } from '../../geometry/vector';
+import { mapInWorkers, partOf, runInWorker, type Job } from '../../workers/job';
+import { AIR_BELOW, boxAround, cropField, type FixedPiece } from '../field';
+import type { FixedImage } from '../images';
+import type { Extent } from '../moving';
+import type { Candidate } from '../optimise';
+import type { Peak } from '../search';
+import type { Weights } from './match';
+import { rotationsWithin } from './rotations';
+import type { Places, ProbePlacement } from './scan';
+import { ascendTask, describeFixedTask, scanRotationsTask, type Ascents } from './tasks';
+
+/** The ultrasound at one level of detail. */
+export interface Level {
+  readonly spacingMm: number;
+  readonly points: Float32Array;
+}
+
+/** Poses here take the ultrasound's coordinates about its middle to the fixed image's. */
+export interface Problem {
+  readonly fixed: FixedImage;
+  readonly extent: Extent;
+  readonly weights: Weights;
+  readonly coarse: Level;
+  readonly middle: Level;
+  readonly fine: Level;
+  readonly probes: readonly ProbePlacement[];
+}
+
+export const NEAR = { shiftMm: 38, turnDeg: 26 };
+/** How many peaks go on from the scan, the coarse level and the middle one. */
+const NEAR_EFFORT = { mostPlaces: 60_000, keep: 10, scanned: 300, coarse: 32, chunks: 1 };
+const EVERYWHERE_EFFORT = { mostPlaces: 7000, keep: 3, scanned: 4000, coarse: 48, chunks: 24 };
+/** With more places than this, the probe is taken to lie on the skin. */
+const MOST_FREE_PLACES = 60_000;
+/** A probe pushes the skin in. With an MR it may also lie on the brain, under the scalp and skull. */
+const DEPTH_UNDER_SKIN_MM = { CT: 12, MR: 22, US: 0 };
+const MOST_PIECE_VOXELS = 2.5e6;
+/** Each worker holds a copy of the coarse level, so not all of a large pool take part. */
+const MOST_WORKERS = 6;
+
+/** Merges candidates that are closer than `mergeMm`, and gives the best `keep`. */
+export function distinctPeaks(
+  found: readonly (Candidate | Peak)[],
+  { pointsMm }: Extent,
+  mergeMm: number,
+  keep: number,
+): Peak[] {
+  const few = pointsMm.filter((_, n) => n % 6 === 0);
+  const kept: Peak[] = [];
+  for (const candidate of found.toSorted((a, b) => b.score - a.score)) {
+    const votes = 'votes' in candidate ? candidate.votes : 1;
+    const middle = column(candidate.pose, 3);
+    const twin = kept.findIndex(
+      ({ pose }) =>
+        distance(column(pose, 3), middle) < mergeMm &&
+        separationMm(pose, candidate.pose, few) < mergeMm,
+    );
+    if (twin >= 0) kept[twin] = { ...kept[twin], votes: kept[twin].votes + votes };
+    else if (kept.length < keep) kept.push({ ...candidate, votes });
+  }
+  return kept;
+}
+
+function inChunks<Item>(items: readonly Item[], count: number): Item[][] {
+  const size = Math.ceil(items.length / count);
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, n) =>
+    items.slice(n * size, (n + 1) * size),
+  );
+}
+
+export async function pieceOf(
+  fixed: FixedImage,
+  box: Box,
+  spacingMm: number,
+  job: Job,
+): Promise<FixedPiece> {
+  const field = await cropField(fixed, box, spacingMm, job.signal);
+  return { field, spacingMm, airBelow: AIR_BELOW[fixed.modality] };
+}
+
+/** The part of the fixed image that the ultrasound covers at these poses, with room to move. */
+export function boxUnder(
+  { fixed, extent }: Pick<Problem, 'fixed' | 'extent'>,
+  poses: readonly Affine[],
+  marginMm: number,
+): Box {
+  const points = poses.flatMap((pose) =>
+    extent.pointsMm.map((point) => transformPoint(pose, point)),
+  );
+  // The few points do not reach the ultrasound's corners.
+  return boxAround(fixed.grid, points, marginMm + 0.1 * extent.sizeMm);
+}
+
+function union(a: Box, b: Box): Box {
+  const first = perAxis((axis) => Math.min(a.first[axis], b.first[axis]));
+  const end = perAxis((axis) =>
+    Math.max(a.first[axis] + a.size[axis], b.first[axis] + b.size[axis]),
+  );
+  return { first, size: perAxis((axis) => end[axis] - first[axis]) };
+}
+
+export const ascentAt = (
+  { extent, weights }: Problem,
+  { points, spacingMm }: Level,
+): Omit<Ascents, 'fixed' | 'starts'> => ({
+  points,
+  weights,
+  radiusMm: extent.radiusMm,
+  stepMm: spacingMm,
+  toleranceMm: 0.04 * spacingMm,
+  mostEvaluations: 24,
+});
+
+/** Takes each peak to its top at a finer level. Neighbours share one piece of the fixed image. */
+export async function refine(
+  problem: Problem,
+  level: Level,
+  peaks: readonly Peak[],
+  job: Job,
+): Promise<Peak[]> {
+  const voxelsIn = ({ size }: Box): number =>
+    (size[0] * size[1] * size[2] * voxelMm3(problem.fixed.grid)) / level.spacingMm ** 3;
+  const groups: { box: Box; members: Peak[] }[] = [];
+  for (const peak of peaks) {
+    const box = boxUnder(problem, [peak.pose], 3 * level.spacingMm);
+    if (Math.min(...box.size) < 2) continue;
+    const group = groups.find(
+      (other) =>
+        voxelsIn(union(other.box, box)) <=
+        Math.min(MOST_PIECE_VOXELS, voxelsIn(other.box) + voxelsIn(box)),
+    );
+    if (group)
+      Object.assign(group, { box: union(group.box, box), members: [...group.members, peak] });
+    else groups.push({ box, members: [peak] });
+  }
+  const ends = await mapInWorkers(
+    groups,
+    async ({ box, members }, lane) => {
+      const fixed = await pieceOf(problem.fixed, box, level.spacingMm, job);
+      const input = { ...ascentAt(problem, level), fixed, starts: members.map(({ pose }) => pose) };
+      const found = await lane.run(ascendTask, input, [fixed.field.voxels.buffer as ArrayBuffer]);
+      return found.map((end, n) => ({ ...end, votes: members[n].votes }));
+    },
+    job,
+  );
+  return ends.flat();
+}
+
+/** The distinct peaks at the middle level, best first: within `NEAR` of `start`, or anywhere. */
+export async function findPeaks(
+  problem: Problem,
+  start: Affine | undefined,
+  job: Job,
+): Promise<Peak[]> {
+  const { fixed, extent, coarse, middle, weights, probes } = problem;
+  const effort = start ? NEAR_EFFORT : EVERYWHERE_EFFORT;
+  const box = start
+    ? boxUnder(problem, [start], NEAR.shiftMm + 0.15 * extent.sizeMm)
+    : { first: perAxis(() => 0), size: fixed.grid.size };
+  const ball = start && { centreMm: column(start, 3), reachMm: NEAR.shiftMm };
+  const piece = await pieceOf(fixed, box, coarse.spacingMm, job);
+  const { descriptors, tissue, skin } = await runInWorker(
+    describeFixedTask,
+    { ...piece, ball },
+    partOf(job, 0, 0.05),
+  );
+  const isOnSkin =
+    skin &&
+    fixed.modality !== 'US' &&
+    skin.indices.length > 0 &&
+    tissue.length > 3 * MOST_FREE_PLACES;
+  const places: Places = isOnSkin
+    ? {
+        indices: skin.indices,
+        skin: { normals: skin.normals, probes, depthMm: DEPTH_UNDER_SKIN_MM[fixed.modality] },
+      }
+    : { indices: tissue };
+
+  const startTurn =
+    start && fromColumns(column(start, 0), column(start, 1), column(start, 2), [0, 0, 0]);
+  const rotations = startTurn
+    ? rotationsWithin(NEAR.turnDeg).map((turn) => compose(turn, startTurn))
+    : rotationsWithin(180);
+  const few = { ...job, pool: { ...job.pool, workers: job.pool.workers.slice(0, MOST_WORKERS) } };
+  const chunks = Math.max(effort.chunks, few.pool.workers.length);
+  const match = { fixed: descriptors, points: coarse.points, weights };
+  const scanned = await mapInWorkers(
+    inChunks(rotations, chunks),
+    (some, lane) => lane.run(scanRotationsTask, { ...match, ...effort, places, rotations: some }),
+    partOf(few, 0.05, 0.7),
+  );
+  const best = scanned
+    .flat()
+    .sort((a, b) => b.score - a.score)
+    .slice(0, effort.scanned);
+  const ascended = await mapInWorkers(
+    inChunks(
+      best.map(({ pose }) => pose),
+      few.pool.workers.length,
+    ),
+    (starts, lane) =>
+      lane.run(ascendTask, {
+        ...ascentAt(problem, coarse),
+        ...match,
+        starts,
+        toleranceMm: 0.1 * coarse.spacingMm,
+        mostEvaluations: 14,
+      }),
+    partOf(few, 0.7, 0.8),
+  );
+  const peaks = distinctPeaks(ascended.flat(), extent, 1.5 * coarse.spacingMm, effort.coarse);
+  // A good start may sit on a peak that is too narrow for the coarse level.
+  if (start) peaks.push({ pose: start, score: 0, votes: 0 });
+  const refined = await refine(problem, middle, peaks, partOf(few, 0.8, 1));
+  return distinctPeaks(refined, extent, 2 * middle.spacingMm, Infinity);
+}

@@ -1,0 +1,76 @@
+import type { Affine } from '../../geometry/affine';
+import type { Vec3 } from '../../geometry/vector';
+import { defineTask } from '../../workers/task';
+import { resampleField, type FixedPiece } from '../field';
+import { beamAt } from '../frames';
+import type { Part } from '../moving';
+import type { Candidate } from '../optimise';
+import { withoutShadows } from '../shadows';
+import { ascend, type AscentSettings } from './ascend';
+import { describeField, type Descriptors } from './describe';
+import { createCorrelation, type Match } from './match';
+import { measureDescriptorPeak, type PeakInput } from './peak';
+import { skinPlaces, tissuePlaces } from './places';
+import { choosePoints } from './points';
+import { scanRotations } from './scan';
+
+export const describePiece = ({ field, spacingMm, airBelow }: FixedPiece): Descriptors =>
+  describeField(resampleField(field, spacingMm), airBelow);
+
+interface MovingInput {
+  readonly parts: readonly Part[];
+  readonly centreMm: Vec3;
+  readonly levels: readonly { readonly spacingMm: number; readonly points: number }[];
+  readonly facing: number;
+  readonly blanksShadows: boolean;
+}
+
+export const describeMovingTask = defineTask('describeMoving', (input: MovingInput) => {
+  const parts = input.parts.map(({ field, insonations }) => {
+    const beam = insonations && ((pointMm: Vec3): Vec3 => beamAt(pointMm, insonations));
+    return { field: beam && input.blanksShadows ? withoutShadows(field, beam) : field, beam };
+  });
+  return input.levels.map(({ spacingMm, points }) => {
+    const described = parts.map(({ field, beam }) => ({
+      descriptors: describePiece({ field, spacingMm, airBelow: -Infinity }),
+      beamAt: beam,
+    }));
+    return choosePoints(described, input.centreMm, points, input.facing);
+  });
+});
+
+export const describeFixedTask = defineTask(
+  'describeFixed',
+  (input: FixedPiece & { ball?: Parameters<typeof tissuePlaces>[1] }) => {
+    const descriptors = describePiece(input);
+    const tissue = tissuePlaces(descriptors, input.ball);
+    return { descriptors, tissue, skin: input.ball ? undefined : skinPlaces(descriptors) };
+  },
+);
+
+export const scanRotationsTask = defineTask('scanRotations', scanRotations);
+
+export interface Ascents extends Omit<Match, 'fixed'>, AscentSettings {
+  readonly fixed: Descriptors | FixedPiece;
+  readonly starts: readonly Affine[];
+}
+
+export const ascendTask = defineTask('ascend', (input: Ascents): Candidate[] => {
+  const fixed = 'field' in input.fixed ? describePiece(input.fixed) : input.fixed;
+  const { around } = createCorrelation({ ...input, fixed });
+  return input.starts.map((start) => ascend(around(start), start, input));
+});
+
+export const measurePeakTask = defineTask(
+  'measureDescriptorPeak',
+  (input: Omit<PeakInput, 'fixed'> & { fixed: FixedPiece }) =>
+    measureDescriptorPeak({ ...input, fixed: describePiece(input.fixed) }),
+);
+
+export const descriptorTasks = [
+  describeMovingTask,
+  describeFixedTask,
+  scanRotationsTask,
+  ascendTask,
+  measurePeakTask,
+];

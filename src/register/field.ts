@@ -1,0 +1,141 @@
+// Either image as the measures see it: floats on cubic voxels, with NaN where nothing is known.
+import { clamp, quantile } from '../common/statistics';
+import { memoize } from '../common/memo';
+import { createYielder } from '../common/yield';
+import { compose, invert, transformPoint } from '../geometry/affine';
+import type { Box } from '../geometry/box';
+import { axisAlignedGrid, spacingMmOf, voxelCount, type Grid, type Volume } from '../geometry/grid';
+import { perAxis, type Vec3 } from '../geometry/vector';
+import { descriptorKernel } from '../kernels/descriptors';
+import { createArena } from '../kernels/instantiate';
+import { sampleValues, type FixedImage } from './images';
+
+export type Field = Volume<Float32Array>;
+
+/** A piece of the fixed image for a worker, and the detail at which to look at it. */
+export interface FixedPiece {
+  readonly field: Field;
+  readonly spacingMm: number;
+  readonly airBelow: number;
+}
+
+/** The part of an image that a field is made from. */
+export type Source = Pick<FixedImage, 'grid' | 'voxels' | 'modality'>;
+
+const SOFT_TISSUE_HU = [-120, 160];
+/** Beyond soft tissue, gas and bone count for this little, or their edges would drown the rest. */
+const OUTER_SLOPE = 0.15;
+/** MR and ultrasound have no unit, so their usual range is scaled to that of soft tissue in a CT. */
+const USUAL_RANGE = SOFT_TISSUE_HU[1] - SOFT_TISSUE_HU[0];
+const MOST_CROPPED_VOXELS = 12e6;
+
+function windowed(hounsfield: number): number {
+  const soft = clamp(hounsfield, SOFT_TISSUE_HU[0], SOFT_TISSUE_HU[1]);
+  return soft + OUTER_SLOPE * (clamp(hounsfield, -1000, 1000) - soft);
+}
+
+/** The value that is scaled to `USUAL_RANGE`. */
+const brightOf = memoize((voxels: Source['voxels']): number =>
+  quantile(
+    sampleValues(voxels).filter((value) => value > 0),
+    0.98,
+  ),
+);
+
+const AIR_BELOW_HU = -400;
+const MR_AIR_SHARE = 0.1;
+
+/** Air in a field lies below this. An ultrasound shows none. */
+export const AIR_BELOW = {
+  CT: windowed(AIR_BELOW_HU),
+  MR: MR_AIR_SHARE * USUAL_RANGE,
+  US: -Infinity,
+};
+
+/** The same in the image's own values. An ultrasound's body ends where its data does. */
+export const airLimitOf = ({ modality, voxels }: Source): number =>
+  ({ CT: AIR_BELOW_HU, US: 0, MR: undefined })[modality] ?? MR_AIR_SHARE * brightOf(voxels);
+
+/** The grid's voxels within `marginMm` of the points. Its size may be 0. */
+export function boxAround(grid: Grid, points: readonly Vec3[], marginMm: number): Box {
+  const [worldToIndex, spacingMm] = [invert(grid.indexToWorld), spacingMmOf(grid)];
+  const indices = points.map((point) => transformPoint(worldToIndex, point));
+  const bound = (pick: (a: number, b: number) => number, side: number): Vec3 =>
+    perAxis((axis) => {
+      const index = indices.reduce((most, at) => pick(most, at[axis]), -side * Infinity);
+      return clamp(Math.round(index + side * (marginMm / spacingMm[axis] + 1)), 0, grid.size[axis]);
+    });
+  const [first, end] = [bound(Math.min, -1), bound(Math.max, 1)];
+  return { first, size: perAxis((axis) => end[axis] - first[axis]) };
+}
+
+/**
+ * Copies a box for a worker, scaled and with no more voxels than a field of `spacingMm` needs. Outside
+ * the data, MR and ultrasound hold 0.
+ */
+export async function cropField(
+  { grid, voxels, modality }: Source,
+  box: Box,
+  spacingMm: number,
+  signal?: AbortSignal,
+): Promise<Field> {
+  const sourceMm = spacingMmOf(grid);
+  const stepsFor = (mm: number): Vec3 =>
+    perAxis((axis) => Math.max(1, Math.floor(mm / sourceMm[axis])));
+  const sizeFor = (steps: Vec3): Vec3 => perAxis((axis) => Math.ceil(box.size[axis] / steps[axis]));
+  let keptMm = spacingMm / 2;
+  while (sizeFor(stepsFor(keptMm)).reduce((a, b) => a * b) > MOST_CROPPED_VOXELS) keptMm *= 1.1;
+  const steps = stepsFor(keptMm);
+  const size = sizeFor(steps);
+  const values = new Float32Array(size[0] * size[1] * size[2]);
+  const gain = modality === 'CT' ? 0 : USUAL_RANGE / brightOf(voxels);
+  const yieldIfDue = createYielder(signal);
+  for (let k = 0; k < size[2]; k++) {
+    for (let j = 0; j < size[1]; j++) {
+      const line = (box.first[2] + k * steps[2]) * grid.size[1] + box.first[1] + j * steps[1];
+      const row = values.subarray((k * size[1] + j) * size[0], (k * size[1] + j + 1) * size[0]);
+      copyRow(voxels, line * grid.size[0] + box.first[0], steps[0], gain, row);
+    }
+    await yieldIfDue();
+  }
+  const { indexToWorld } = axisAlignedGrid(size, box.first, steps);
+  return { grid: { size, indexToWorld: compose(grid.indexToWorld, indexToWorld) }, voxels: values };
+}
+
+/** With no `gain`, the values are Hounsfield units. */
+function copyRow(
+  source: ArrayLike<number>,
+  from: number,
+  step: number,
+  gain: number,
+  row: Float32Array,
+): void {
+  for (let i = 0, at = from; i < row.length; i++, at += step) {
+    row[i] = gain ? Math.min(gain * source[at], 2 * USUAL_RANGE) || NaN : windowed(source[at]);
+  }
+}
+
+/** The same field on cubic voxels along its own axes. Runs in a worker. */
+export function resampleField({ grid, voxels }: Field, spacingMm: number): Field {
+  const steps = perAxis((axis) => spacingMm / spacingMmOf(grid)[axis]);
+  const size = perAxis((axis) => Math.floor((grid.size[axis] - 1) / steps[axis] + 1e-6) + 1);
+  const kernel = descriptorKernel();
+  const { reserve, copyIn } = createArena(kernel);
+  let source = copyIn(voxels);
+  const now = [...grid.size];
+  // The rows come last, when there is least left, since only the other axes fill whole vectors.
+  for (const axis of [2, 1, 0]) {
+    const [inner, outer] = [now.slice(0, axis), now.slice(axis + 1)].map((part) =>
+      part.reduce((a, b) => a * b, 1),
+    );
+    const target = reserve(4 * inner * size[axis] * outer);
+    kernel.exports.resample(source, target, outer, now[axis], size[axis], inner, steps[axis]);
+    [source, now[axis]] = [target, size[axis]];
+  }
+  const { indexToWorld } = axisAlignedGrid(size, [0, 0, 0], steps);
+  const cubic = { size, indexToWorld: compose(grid.indexToWorld, indexToWorld) };
+  return {
+    grid: cubic,
+    voxels: new Float32Array(kernel.memoryUpTo(0), source, voxelCount(cubic)).slice(),
+  };
+}

@@ -1,0 +1,84 @@
+// A second opinion on a result, from a measure that had no part in the search.
+import { normal, seededRandom } from '../../common/random';
+import { compose, invert, transformPoint, translation, type Affine } from '../../geometry/affine';
+import { scale, type Vec3 } from '../../geometry/vector';
+import { movedBy } from '../descriptors/ascend';
+import { resampleField, type Field, type FixedPiece } from '../field';
+import type { PlaneImage } from '../frames';
+import type { Extent, Part } from '../moving';
+import { maximise } from '../simplex';
+import { createLc2 } from './lc2';
+import { cubesOf, packPatches, squaresOf, type Patch } from './patches';
+import { toSlices } from './slices';
+
+export interface Lc2Input {
+  readonly fixed: FixedPiece;
+  /** Recorded frames and reslices where the beams matter most, which is against a CT; else volumes. */
+  readonly moving: { readonly planes: readonly PlaneImage[] } | { readonly parts: readonly Part[] };
+  readonly sampleMm: number;
+  readonly extent: Extent;
+  readonly pose: Affine;
+}
+
+export interface Lc2Opinion {
+  /** The nearest maximum. */
+  readonly pose: Affine;
+  readonly score: number;
+  /** By how many standard deviations it exceeds the scores of wrong poses around it. */
+  readonly prominence: number;
+}
+
+const MOST_SQUARES = 450;
+const MOST_CUBES = 2500;
+const FEWEST_PATCHES = 12;
+const WRONG_POSES = 32;
+/** As shares of the ultrasound's size. */
+const WRONG_BY = [0.12, 0.22];
+
+function isKnownAt({ grid, voxels }: Field, toIndex: Affine, pointMm: Vec3): boolean {
+  const [x, y, z] = transformPoint(toIndex, pointMm).map(Math.round);
+  const [width, height, depth] = grid.size;
+  if (x < 0 || y < 0 || z < 0 || x >= width || y >= height || z >= depth) return false;
+  return !Number.isNaN(voxels[x + width * (y + height * z)]);
+}
+
+function patchesOf({ moving, sampleMm }: Lc2Input): Patch[] {
+  if ('planes' in moving) return toSlices(moving.planes, sampleMm).flatMap(squaresOf);
+  return moving.parts.flatMap(({ field }) => cubesOf(resampleField(field, sampleMm)));
+}
+
+/** Undefined if too little of the ultrasound lies on the fixed image. Runs in a worker. */
+export function lc2Opinion(input: Lc2Input): Lc2Opinion | undefined {
+  const { fixed, moving, extent } = input;
+  const field = resampleField(fixed.field, fixed.spacingMm);
+  const toCentre = translation(scale(extent.centreMm, -1));
+  const toIndex = compose(invert(field.grid.indexToWorld), input.pose, toCentre);
+  const usable = patchesOf(input).filter(({ middleMm }) => isKnownAt(field, toIndex, middleMm));
+  if (usable.length < FEWEST_PATCHES) return undefined;
+  const lc2 = createLc2(field, packPatches(usable, 'planes' in moving ? MOST_SQUARES : MOST_CUBES));
+  const scoreAt = (pose: Affine, by: readonly number[]): number =>
+    lc2(compose(movedBy(pose, by, extent.radiusMm), toCentre));
+
+  let { pose } = input;
+  let score = 0;
+  // A simplex can collapse on a ridge short of the top, so it gets a fresh start.
+  for (const step of [1.2 * fixed.spacingMm, -0.6 * fixed.spacingMm]) {
+    const start = pose;
+    const settings = { dimensions: 6, step, tolerance: Math.abs(step) / 10, mostEvaluations: 110 };
+    const peak = maximise((by) => scoreAt(start, by), settings);
+    [pose, score] = [movedBy(start, peak.at, extent.radiusMm), peak.score];
+  }
+
+  const random = seededRandom(1);
+  const wrong = Array.from({ length: WRONG_POSES }, (_, n) => {
+    const direction = Array.from({ length: 6 }, () => normal(random));
+    const mm = extent.sizeMm * (WRONG_BY[0] + ((WRONG_BY[1] - WRONG_BY[0]) * n) / WRONG_POSES);
+    return scoreAt(
+      pose,
+      direction.map((part) => (part * mm) / Math.hypot(...direction)),
+    );
+  });
+  const mean = wrong.reduce((a, b) => a + b) / WRONG_POSES;
+  const deviation = Math.hypot(...wrong.map((each) => each - mean)) / Math.sqrt(WRONG_POSES - 1);
+  return { pose, score, prominence: (score - mean) / deviation };
+}

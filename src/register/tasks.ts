@@ -1,0 +1,12 @@
+import { descriptorTasks } from './descriptors/tasks';
+import { readFixedImageTask, readUltrasoundVolumeTask } from './imageTasks';
+import { lc2OpinionTask } from './lc2/tasks';
+import { sweepAlignmentTasks } from './sweeps/tasks';
+
+export const registrationTasks = [
+  readFixedImageTask,
+  readUltrasoundVolumeTask,
+  ...descriptorTasks,
+  lc2OpinionTask,
+  ...sweepAlignmentTasks,
+];
