@@ -1,3 +1,4 @@
+import { calibrateTasks } from '../calibrate/tasks';
 import type { Structure } from '../formats/structure';
 import type { Grid, Volume } from '../geometry/grid';
 import type { Vec3 } from '../geometry/vector';
@@ -95,4 +96,5 @@ export const measureTasks = [
   traceTask,
   resampleMaskTask,
   matchFramesTask,
+  ...calibrateTasks,
 ];

@@ -125,7 +125,8 @@ export const matchFramesTask = defineTask(
     function texturesOf(frame: number): { full: Texture; half: Texture } {
       if (last?.frame === frame) return last;
       const full = textureOf(frames[frame], layout);
-      return (last = { frame, full, half: halveTexture(full) });
+      last = { frame, full, half: halveTexture(full) };
+      return last;
     }
     return expected.map((shift, frame) => {
       if (!shift) return [];

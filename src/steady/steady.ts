@@ -14,6 +14,7 @@ import { matchFramesTask, type BlockMatch, type Shift } from './match';
 import { AFFINE_TERMS, dotTerms, fitMotion, termsAt } from './motion';
 import type { Motion, MotionFit, Place } from './motion';
 import type { SteadyReport } from './report';
+import { sendable } from './sendable';
 import { maskSpans, shiftRows } from './shiftRows';
 import type { TextureLayout } from './texture';
 
@@ -83,17 +84,13 @@ async function matchSteps(
   const matches = await mapInWorkers(
     batches,
     (batch, lane) => {
-      // Sending a view would copy the whole file that it lies in, unless that is shared.
-      const frames = [batch[0].from, ...batch.map(({ to }) => to)].map(({ pixels }) =>
-        pixels.buffer instanceof ArrayBuffer ? new Uint8Array(pixels) : pixels,
-      );
+      const frames = [batch[0].from, ...batch.map(({ to }) => to)].map(({ pixels }) => pixels);
       const expected = batch.map((step) =>
         step.interrupted || middleGapMm(step) > WIDEST_GAP_MM
           ? undefined
           : inCells(trackedShift(step, centre)),
       );
-      const copies = frames.flatMap(({ buffer }) => (buffer instanceof ArrayBuffer ? buffer : []));
-      return lane.run(matchFramesTask, { layout, blocks, frames, expected, reach }, copies);
+      return lane.run(matchFramesTask, ...sendable({ layout, blocks, frames, expected, reach }));
     },
     job,
   );

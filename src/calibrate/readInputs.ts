@@ -1,0 +1,77 @@
+// Reads what a calibration needs from files. Only a worker or the command line loads this.
+import { codeOf, InputError } from '../common/errors';
+import type { UncalibratedRecording } from '../formats/attachPoses';
+import { isCalibration, kindOf } from '../formats/fileKinds';
+import { namingFile, type InputFile } from '../formats/inputFile';
+import { readWirePhantom } from '../formats/plus/phantom';
+import { readRecordings, readUncalibrated, type ReadOptions } from '../formats/recording';
+import { compose, invert } from '../geometry/affine';
+import type { RefineInputs } from './refine/refine';
+import type { WireInputs } from './wires/calibrate';
+
+/** `files` hold the recordings and the PLUS config; `checkFiles` a second recording. */
+export async function readWireInputs(
+  files: readonly InputFile[],
+  checkFiles: readonly InputFile[],
+  options: ReadOptions,
+  signal?: AbortSignal,
+): Promise<WireInputs> {
+  const config = files.find((file) => kindOf(file) === 'config');
+  if (!config) {
+    throw new InputError(
+      'The wire phantom is not described. Give a PLUS config with its PhantomDefinition.',
+      { code: 'MISSING_PHANTOM' },
+    );
+  }
+  const { nWires, phantomToReference } = await namingFile(config.name, () =>
+    readWirePhantom(config.bytes),
+  );
+  const second = [...checkFiles.filter((file) => !isCalibration(file)), config];
+  async function readIn(to?: string): Promise<Pick<WireInputs, 'recordings' | 'checks'>> {
+    const read = async (given: readonly InputFile[]): Promise<UncalibratedRecording[]> =>
+      (await readUncalibrated(given, options, to, signal)).map((recording) => {
+        if (!phantomToReference) return recording;
+        const toPhantom = invert(phantomToReference);
+        const frames = recording.frames.map(({ probeToReference: pose, ...frame }) => ({
+          ...frame,
+          probeToReference: pose && compose(toPhantom, pose),
+        }));
+        return { ...recording, frames };
+      });
+    return {
+      recordings: await read(files),
+      checks: checkFiles.length > 0 ? await read(second) : [],
+    };
+  }
+  if (phantomToReference) return { nWires, isPoseGiven: true, ...(await readIn()) };
+  try {
+    return { nWires, isPoseGiven: true, ...(await readIn('Phantom')) };
+  } catch (error) {
+    if (!codeOf(error)?.startsWith('MISSING_')) throw error;
+    return { nWires, isPoseGiven: false, ...(await readIn()) };
+  }
+}
+
+/** `files` hold the sweeps and their rough calibration. */
+export async function readRefineInputs(
+  files: readonly InputFile[],
+  options: ReadOptions,
+  signal?: AbortSignal,
+): Promise<RefineInputs> {
+  // The calibration may be a chain of transforms, so it is taken from what that chain does to a frame.
+  const [{ frames, crop }] = await readUncalibrated(files, options, undefined, signal);
+  const recordings = await readRecordings(files, options, signal);
+  const [imageToProbe] = recordings[0].sweep.frames.flatMap(({ imageToReference }, n) => {
+    const { probeToReference } = frames[n];
+    return imageToReference && probeToReference
+      ? [compose(invert(probeToReference), imageToReference)]
+      : [];
+  });
+  return {
+    recordings: recordings.map(({ sweep }) => sweep),
+    imageToProbe,
+    crop,
+    lagMs: recordings[0].lagMs ?? 0,
+    warnings: [...new Set(recordings.flatMap(({ warnings }) => warnings))],
+  };
+}

@@ -1,0 +1,127 @@
+// A sweep whose poses can be worked out again for any calibration and lag.
+import { clamp } from '../../common/statistics';
+import {
+  compose,
+  fromColumns,
+  invert,
+  transformPoint,
+  transformVector,
+  withUnitNormal,
+  type Affine,
+} from '../../geometry/affine';
+import { cross, perAxis, scale, subtract, type Vec3 } from '../../geometry/vector';
+import { shrinkFrame } from '../../steady/texture';
+import { maskBounds } from '../../sweep/footprint';
+import { posesAt } from '../../sweep/poseStream';
+import { isTracked, type Sweep } from '../../sweep/sweep';
+import { pixelMmOf } from '../result';
+import type { SmallSweep } from './volume';
+
+export interface Estimate {
+  /** With a unit normal. */
+  readonly imageToProbe: Affine;
+  /** Beyond the lag that the sweeps were read with. */
+  readonly lagS: number;
+}
+
+/** How a point moves in the reference with each unknown: a shift and a turn of the image on the probe, then the lag. */
+export type Sensitivity = readonly Vec3[];
+
+export interface PlacedSweep extends SmallSweep {
+  readonly probeToReference: readonly Affine[];
+  sensitivityAt(placeMm: Vec3): Sensitivity;
+}
+
+const AXES: readonly Vec3[] = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
+/** The probe's speed is taken over this time each way, which evens out the tracker's jitter. */
+const SPEED_S = 0.1;
+
+/** For a point of the probe's frame, in that frame. Turns are in radians about `pivotMm`. */
+export const rigidSensitivity = (pointMm: Vec3, pivotMm: Vec3): Vec3[] => [
+  ...AXES,
+  ...AXES.map((axis) => cross(axis, subtract(pointMm, pivotMm))),
+];
+
+/** `given` is the calibration that the sweep was read with. */
+export function modelSweep(
+  sweep: Sweep,
+  given: Affine,
+  cellMm: number,
+  pivotMm: Vec3,
+): (estimate: Estimate) => PlacedSweep {
+  const { left, top, right, bottom } = maskBounds(sweep);
+  const [across, down] = pixelMmOf(given).map((mm) => clamp(Math.round(cellMm / mm), 1, 64));
+  const [width, height] = [
+    Math.floor((right - left + 1) / across),
+    Math.floor((bottom - top + 1) / down),
+  ];
+  const layout = {
+    frameWidth: sweep.width,
+    left,
+    top,
+    factors: [across, down] as const,
+    width,
+    height,
+  };
+  const cellToImage = fromColumns(
+    [across, 0, 0],
+    [0, down, 0],
+    [0, 0, 1],
+    [left + (across - 1) / 2, top + (down - 1) / 2, 0],
+  );
+  const kept = shrinkFrame(sweep.mask, layout);
+  const tracked = sweep.frames.filter(isTracked);
+  const cells = tracked.map(({ pixels }) => {
+    const sums = shrinkFrame(pixels, layout);
+    const greys = new Uint8Array(sums.length);
+    for (let at = 0; at < sums.length; at++)
+      if (kept[at] === across * down) greys[at] = Math.max(1, Math.round(sums[at] / kept[at]));
+    return greys;
+  });
+  const poses = tracked.map(({ imageToReference }) =>
+    compose(withUnitNormal(imageToReference), invert(given)),
+  );
+  const timesS = tracked.map(({ timeS = NaN }) => timeS);
+  const hasClock = timesS.every((timeS, n) => n === 0 || timeS > timesS[n - 1]);
+  const posesAfter = (lagS: number): Affine[] =>
+    hasClock
+      ? posesAt(
+          { timesS, poses },
+          timesS.map((timeS) => clamp(timeS + lagS, timesS[0], timesS[timesS.length - 1])),
+          pivotMm,
+        ).map((pose, n) => pose ?? poses[n])
+      : poses;
+
+  return ({ imageToProbe, lagS }) => {
+    const [probeToReference, before, after] = [lagS, lagS - SPEED_S, lagS + SPEED_S].map(
+      posesAfter,
+    );
+    const frames = cells.map((own, n) => ({
+      cells: own,
+      cellToReference: compose(probeToReference[n], imageToProbe, cellToImage),
+    }));
+    const toCells = frames.map(({ cellToReference }) => invert(cellToReference));
+    function sensitivityAt(placeMm: Vec3): Sensitivity {
+      const heights = toCells.map((m) =>
+        Math.abs(m[2] * placeMm[0] + m[6] * placeMm[1] + m[10] * placeMm[2] + m[14]),
+      );
+      const n = heights.indexOf(Math.min(...heights));
+      const pointMm = transformPoint(invert(probeToReference[n]), placeMm);
+      const [from, to] = [transformPoint(before[n], pointMm), transformPoint(after[n], pointMm)];
+      return [
+        ...rigidSensitivity(pointMm, pivotMm).map((move) =>
+          transformVector(probeToReference[n], move),
+        ),
+        scale(
+          perAxis((axis) => to[axis] - from[axis]),
+          1 / (2 * SPEED_S),
+        ),
+      ];
+    }
+    return { width, height, frames, probeToReference, sensitivityAt };
+  };
+}

@@ -1,0 +1,21 @@
+import { column, transformVector, type Affine } from '../geometry/affine';
+import { centroid } from '../geometry/rigid';
+import { cross, length, normalize } from '../geometry/vector';
+
+const ADVICE = [
+  'Rock the probe from side to side within the image plane, and twist it about the beam, by 20 degrees or more each way.',
+  'Tilt the probe forward and back, and rock it from side to side, by 20 degrees or more each way.',
+  'Tilt the probe forward and back, and twist it about the beam, by 20 degrees or more each way.',
+];
+
+/**
+ * How to move the probe. An offset along an axis of the image shows only when that axis turns, so the
+ * advice is to turn the one that turned least.
+ */
+export function adviseTurning(probeToReference: readonly Affine[], imageToProbe: Affine): string {
+  const [right, down] = [column(imageToProbe, 0), column(imageToProbe, 1)];
+  const steadiness = [right, down, cross(right, down)].map((axis) =>
+    length(centroid(probeToReference.map((pose) => transformVector(pose, normalize(axis))))),
+  );
+  return ADVICE[steadiness.indexOf(Math.max(...steadiness))];
+}
