@@ -40,12 +40,31 @@ const forNode = {
   optimization: { minimize: false },
 };
 
+function markAsCommonJs({ hooks }) {
+  hooks.thisCompilation.tap('commonJs', (compilation) => {
+    compilation.hooks.additionalAssets.tap('commonJs', () => {
+      const text = JSON.stringify({ type: 'commonjs' });
+      compilation.emitAsset('package.json', new webpack.sources.RawSource(text));
+    });
+  });
+}
+
 export default [
   bundle('node', {
     ...forNode,
     entry: { cli: './src/cli/main.ts', worker: './src/runtime/nodeWorker.ts' },
-    output: { path: path.join(root, 'dist/node') },
+    // CommonJS starts faster than modules do, in each worker too, and V8 can cache its bytecode.
+    experiments: {},
+    node: { __dirname: false, __filename: false },
+    output: {
+      path: path.join(root, 'dist/node'),
+      module: false,
+      // V8 checks only the length of a source against its cached bytecode.
+      chunkFilename: '[contenthash:12].chunk.js',
+    },
     plugins: [
+      markAsCommonJs,
+      new webpack.DefinePlugin({ 'import.meta.url': '("file://" + __filename)' }),
       new webpack.BannerPlugin({ banner: '#!/usr/bin/env node', raw: true, test: /^cli/ }),
       listLicences,
     ],

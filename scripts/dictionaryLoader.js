@@ -1,5 +1,5 @@
-// Bundles only what we read of dcmjs's dictionary: each standard attribute's keyword and VR. The
-// whole is five times as large, and would be parsed at every start.
+// Bundles only what we read of dcmjs's dictionary: each standard attribute's keyword and VR. It is
+// parsed on first use, so a command that meets no DICOM never pays for it.
 import { dictionary } from 'dcmjs/dictionary';
 
 export default function dictionaryLoader() {
@@ -7,5 +7,13 @@ export default function dictionaryLoader() {
     .filter(([key]) => /^\(\w{3}[02468ACE],\w{4}\)$/.test(key))
     .map(([key, { name, vr }]) => [key, { name, vr }]);
   const json = JSON.stringify(Object.fromEntries(standard));
-  return `export const dictionary = JSON.parse(${JSON.stringify(json)});`;
+  return `
+    let parsed;
+    const entries = () => (parsed ??= JSON.parse(${JSON.stringify(json)}));
+    export const dictionary = new Proxy({}, {
+      get: (_, key) => entries()[key],
+      has: (_, key) => key in entries(),
+      ownKeys: () => Object.keys(entries()),
+      getOwnPropertyDescriptor: (_, key) => Object.getOwnPropertyDescriptor(entries(), key),
+    });`;
 }

@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url';
 import { Command } from 'commander';
 import { createNodePool } from '../runtime/nodePool';
 import type { Job } from '../workers/job';
@@ -32,7 +33,7 @@ export const EXIT_UNTRUSTED = 3;
 const MOST_THREADS = 256;
 
 /** A file of the build, from `dist/node`. */
-export const builtFile = (relative: string): URL => new URL(relative, import.meta.url);
+export const builtFile = (relative: string): URL => new URL(relative, pathToFileURL(__filename));
 
 /** File names and text from files must not steer the terminal. */
 export const printable = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, ' ');

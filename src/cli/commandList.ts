@@ -1,30 +1,18 @@
-import { convert } from './commands/convert';
-import { evaluate } from './commands/evaluate';
-import { info } from './commands/info';
-import { install } from './commands/install';
-import { lag } from './commands/lag';
-import { measure } from './commands/measure';
-import { reconstruct } from './commands/reconstruct';
-import { register } from './commands/register';
-import { reslice } from './commands/reslice';
-import { simulate } from './commands/simulate';
-import { trackerCheck } from './commands/trackerCheck';
-import { trackerTrain } from './commands/trackerTrain';
-import { view } from './commands/view';
+import type { Command } from 'commander';
 
-/** In the order of the help. */
-export const commandList = [
-  view,
-  info,
-  lag,
-  convert,
-  reconstruct,
-  reslice,
-  evaluate,
-  register,
-  trackerCheck,
-  trackerTrain,
-  measure,
-  simulate,
-  install,
-];
+/** By name, in the order of the help. Each is loaded only when it is run or listed. */
+export const commandList: Record<string, () => Promise<Command>> = {
+  'view': async () => (await import('./commands/view')).view,
+  'info': async () => (await import('./commands/info')).info,
+  'lag': async () => (await import('./commands/lag')).lag,
+  'convert': async () => (await import('./commands/convert')).convert,
+  'reconstruct': async () => (await import('./commands/reconstruct')).reconstruct,
+  'reslice': async () => (await import('./commands/reslice')).reslice,
+  'evaluate': async () => (await import('./commands/evaluate')).evaluate,
+  'register': async () => (await import('./commands/register')).register,
+  'tracker-check': async () => (await import('./commands/trackerCheck')).trackerCheck,
+  'tracker-train': async () => (await import('./commands/trackerTrain')).trackerTrain,
+  'measure': async () => (await import('./commands/measure')).measure,
+  'simulate': async () => (await import('./commands/simulate')).simulate,
+  'install': async () => (await import('./commands/install')).install,
+};
