@@ -13,6 +13,8 @@ export interface Context {
   readonly readFlags: ReadFlags;
   /** A job on the worker pool, whose progress is shown under this label. */
   job(label: string): Job;
+  /** Has something cleaned up when the command ends, however it ends. */
+  onEnd(cleanUp: () => Promise<void>): void;
 }
 
 interface Report {
@@ -58,15 +60,18 @@ export function defineCommand<Options>(command: Command, run: Run<Options>): Com
       for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => cancel.abort());
       const { signal } = cancel;
       const pool = createNodePool(builtFile('worker.js'), options.threads);
+      const cleanUps: (() => Promise<void>)[] = [];
       const context: Context = {
+        onEnd: (cleanUp) => void cleanUps.push(cleanUp),
         signal,
         warnings: [],
         readFlags: options,
         job: (label) => ({ pool, signal, onProgress: showProgress(label) }),
       };
-      const report = await run(command.args, options as Options, context).finally(() => {
+      const report = await run(command.args, options as Options, context).finally(async () => {
         pool.close();
         clearProgress();
+        for (const cleanUp of cleanUps) await cleanUp();
       });
       print(report, context.warnings, options.json);
     });

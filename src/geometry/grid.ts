@@ -1,4 +1,5 @@
 import { TooLargeError } from '../common/errors';
+import { allocateShared } from '../common/sharedMemory';
 import { column, compose, fromColumns, type Affine } from './affine';
 import { cross, dot, length, perAxis, type Vec3 } from './vector';
 
@@ -45,9 +46,10 @@ export const voxelMm3 = (grid: Grid): number => Math.abs(signedVoxelMm3(grid));
 const MOST_VOXELS = 2 ** 31 - 1;
 
 /** An empty volume's voxels, or a refusal that says how to make it fit. */
-export function allocateVoxels(grid: Grid): Uint8Array {
+export function allocateVoxels(grid: Grid, inSharedMemory = false): Uint8Array {
   try {
-    if (voxelCount(grid) <= MOST_VOXELS) return new Uint8Array(voxelCount(grid));
+    const count = voxelCount(grid);
+if (count <= MOST_VOXELS) return inSharedMemory ? allocateShared(count) : new Uint8Array(count);
   } catch {
     // Too little memory gets the same advice.
   }

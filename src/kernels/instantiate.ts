@@ -6,14 +6,26 @@ const PAGE_BYTES = 65536;
 export interface Kernel<Exports> {
   readonly exports: Exports;
   readonly heapStart: number;
-  /** The memory, grown to reach `end`. Growing voids earlier views, so ask again after each call. */
+  /** The memory, grown to reach `end`. Growing detaches earlier views, so ask again after each call. */
   memoryUpTo(end: number): ArrayBuffer;
+}
+
+const modules = new Map<string, WebAssembly.Module>();
+
+/** Kept, since a module that is collected takes its optimized code with it. */
+function compile(base64: string): WebAssembly.Module {
+  if (!modules.has(base64)) {
+    const letters = atob(base64);
+    const bytes = new Uint8Array(letters.length);
+    for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
+    modules.set(base64, new WebAssembly.Module(bytes));
+  }
+  return modules.get(base64) as WebAssembly.Module;
 }
 
 /** Call in a worker: browsers refuse to compile large modules at once on the main thread. */
 export function instantiate<Exports>(base64: string): Kernel<Exports> {
-  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
+  const { exports } = new WebAssembly.Instance(compile(base64));
   const memory = exports.memory as WebAssembly.Memory;
   return {
     exports: exports as Exports,
@@ -30,7 +42,7 @@ export function instantiate<Exports>(base64: string): Kernel<Exports> {
   };
 }
 
-/** The next address at which vectors lie well. */
+/** The next multiple of 64, a cache line. */
 export const aligned = (address: number): number => Math.ceil(address / 64) * 64;
 
 /** Hands out a kernel's memory from its start. Each part is followed by room for a vector's overrun. */

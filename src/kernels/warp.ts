@@ -1,11 +1,11 @@
 import compiled from './compiled/warp';
 import { instantiate, type Kernel } from './instantiate';
 
-type Procedure = (...numbers: number[]) => void;
+type Procedure = (...numbers: number[]) => number;
 
 /** Their arguments are described in `assembly/warp`. */
 type WarpExports = Record<
-  'blur' | 'copyMasked' | 'extendEdges' | 'fillBlock' | 'scatterBlock' | 'warpBlock',
+  'blur' | 'copyMasked' | 'extendEdges' | 'fillBlock' | 'growMask' | 'scatterBlock' | 'warpBlock',
   Procedure
 >;
 

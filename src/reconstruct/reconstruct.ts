@@ -15,6 +15,7 @@ import {
   type ReconstructSettings,
 } from './options';
 import { reconstructSweep } from './reconstructSweep';
+import type { VolumeDelivery } from './render/render';
 import { usableSweeps } from './usableSweeps';
 
 export interface Reconstruction {
@@ -48,6 +49,7 @@ export async function reconstruct(
   sweeps: readonly Sweep[],
   options: ReconstructOptions,
   whole: Job,
+  delivery: VolumeDelivery = {},
 ): Promise<Reconstruction> {
   const settings = checkOptions(reconstructOptionsSchema, options);
   const { compound, sliceThicknessMm } = settings;
@@ -59,11 +61,12 @@ export async function reconstruct(
   await yieldIfDue();
   const grid = settings.grid ?? fitGrid(usable, settings.spacingMm, settings.axes);
   const share = compound === 'wiener' ? 1 - WIENER_SHARE : 1;
+  const isFinal = usable.length === 1 && compound !== 'wiener';
   const parts = [];
   for (const [at, sweep] of usable.entries()) {
     await yieldIfDue();
     const part = partOf(job, (share * at) / usable.length, (share * (at + 1)) / usable.length);
-    parts.push({ sweep, ...(await reconstructSweep(sweep, grid, settings, part)) });
+    parts.push({ sweep, ...(await reconstructSweep(sweep, grid, settings, part, isFinal ? delivery : {})) });
   }
   const rest = partOf(job, share, 1);
   const compounded =
@@ -76,6 +79,7 @@ export async function reconstruct(
             rest,
           ),
         };
+  if (!isFinal) delivery.onSlices?.(compounded.volume, 0, grid.size[2]);
   const flow =
     withFlow.length > 0
       ? await reconstructFlow(

@@ -4,11 +4,11 @@ import { stepsOf } from '../sweep/steps';
 import type { Sweep } from '../sweep/sweep';
 import type { Job } from '../workers/job';
 import { AS_RECORDED, layOutFrames, preparationFor } from './frames/layout';
-import { releaseFrames } from './frames/supply';
+import { openStores, releaseFrames } from './frames/supply';
 import type { ReconstructSettings } from './options';
 import { planMethod, usesEveryPixel } from './plan/methods';
 import type { Plan } from './plan/plan';
-import { render } from './render/render';
+import { render, type VolumeDelivery } from './render/render';
 
 /** One sweep on a grid. With `isBinary`, every pixel that is not 0 counts as 255. */
 export async function reconstructSweep(
@@ -16,19 +16,20 @@ export async function reconstructSweep(
   grid: Grid,
   settings: ReconstructSettings,
   job: Job,
-  { isBinary = false } = {},
+  { isBinary, ...delivery }: VolumeDelivery & { readonly isBinary?: boolean } = {},
 ): Promise<{ volume: Volume; plan: Plan }> {
   const yieldIfDue = createYielder(job.signal);
   const voxelMm = finestSpacingMm(grid);
   const preparation = usesEveryPixel(settings) ? AS_RECORDED : preparationFor(sweep, voxelMm);
   const layout = layOutFrames(sweep, { ...preparation, isBinary });
+  try {
+  openStores(job.pool, layout);
   // `stepsOf` is memoized; calling it here halves the longest hold of the main thread.
   stepsOf(sweep);
   await yieldIfDue();
   const plan = planMethod({ sweep, layout, settings, voxelMm });
   await yieldIfDue();
-  try {
-    return { volume: await render(plan, layout, grid, job), plan };
+    return { volume: await render(plan, layout, grid, job, delivery), plan };
   } finally {
     releaseFrames(job.pool, [layout]);
   }

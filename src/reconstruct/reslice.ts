@@ -78,9 +78,9 @@ async function resliceNow(
     const sharing = sweeps.filter(({ mask }) => mask === sweep.mask);
     const frameCount = sharing.reduce((sum, { frames }) => sum + frames.length, 0);
     const framesPerWorker = (KEPT_SHARE * frameCount) / job.pool.workers.length;
-    const keeping = { frameCount: sweep.frames.length, framesPerWorker };
+    const resident = { frameCount: sweep.frames.length, framesPerWorker };
     const plan = planFor(sweep, layouts[at], settings);
-    slices.push(await render(plan, layouts[at], plane, job, keeping));
+    slices.push(await render(plan, layouts[at], plane, job, { resident }));
   }
   // Wiener compounding needs the tissue on both sides of a plane, so a plane takes the mean.
   return blendVolumes(slices, settings.compound === 'max' ? 'max' : 'mean', job);

@@ -1,5 +1,4 @@
-import { randomUUID } from 'node:crypto';
-import { mkdir, open, rename, rm } from 'node:fs/promises';
+import { mkdir, open, rename, rm, type FileHandle } from 'node:fs/promises';
 import path from 'node:path';
 import type { ByteParts } from '../formats/bytes';
 
@@ -10,44 +9,89 @@ export interface OutputFile {
   readonly durable?: boolean;
 }
 
-async function writeParts(
-  target: string,
-  { parts, durable }: OutputFile,
-  signal?: AbortSignal,
-): Promise<void> {
-  await mkdir(path.dirname(target), { recursive: true });
-  const file = await open(target, 'wx');
-  try {
-    for (const part of parts) {
-      for (let done = 0; done < part.length;) {
-        signal?.throwIfAborted();
-        done += (await file.write(part, done, Math.min(part.length - done, 2 ** 28))).bytesWritten;
+const MOST_BYTES_A_WRITE = 2 ** 28;
+
+/** A hidden file beside its target, written in any order, which `writeWhole` puts in place. */
+export class Draft {
+  private readonly hidden: string;
+  private file?: FileHandle;
+  private writing: Promise<void> = Promise.resolve();
+
+  constructor(
+    readonly path: string,
+    private readonly signal?: AbortSignal,
+  ) {
+    this.hidden = hiddenNameBeside(path);
+  }
+
+  /** Returns at once; `close` reports any failure. The bytes must not change until then. */
+  write(bytes: Uint8Array, position: number): void {
+    this.writing = this.writing.then(async () => {
+      const file = await this.open();
+      for (let done = 0; done < bytes.length;) {
+        this.signal?.throwIfAborted();
+        const length = Math.min(bytes.length - done, MOST_BYTES_A_WRITE);
+        done += (await file.write(bytes, done, length, position + done)).bytesWritten;
       }
-    }
-    if (durable) await file.datasync();
-  } finally {
-    await file.close();
+    });
+    this.writing.catch(() => undefined);
+  }
+
+  async close(durable?: boolean): Promise<void> {
+    await this.naming(async () => {
+      await this.writing;
+      const file = await this.open();
+      if (durable) await file.datasync();
+      await file.close();
+    });
+  }
+
+  publish(): Promise<void> {
+    return this.naming(() => rename(this.hidden, this.path));
+  }
+
+  /** Leaves nothing behind, unless the file has been published. */
+  async discard(): Promise<void> {
+    await this.writing.catch(() => undefined);
+    await this.file?.close().catch(() => undefined);
+    await rm(this.hidden).catch(() => undefined);
+  }
+
+  private async open(): Promise<FileHandle> {
+    if (!this.file) await mkdir(path.dirname(this.hidden), { recursive: true });
+    return (this.file ??= await open(this.hidden, 'wx'));
+  }
+
+  /** The user knows the file by its own name. */
+  private async naming(work: () => Promise<void>): Promise<void> {
+    await work().catch((error: NodeJS.ErrnoException) => {
+      if (error.path === this.hidden) error.path = this.path;
+      throw error;
+    });
   }
 }
 
+/** It is opened only if it does not exist, so the name need not be unguessable. */
+const hiddenNameBeside = (target: string): string =>
+  path.join(path.dirname(target), `.${process.pid}-${Math.random().toString(36).slice(2)}.part`);
+
 /** The files appear only when all have been written: a fault or a cancel leaves nothing. */
-export async function writeWhole(
-  files: readonly OutputFile[],
-  signal?: AbortSignal,
-): Promise<void> {
-  const drafts = files.map((file) => path.join(path.dirname(file.path), `.${randomUUID()}.part`));
+export async function writeWhole(files: readonly (OutputFile | Draft)[], signal?: AbortSignal): Promise<void> {
+  const drafts = files.map((file) => (file instanceof Draft ? file : new Draft(file.path, signal)));
   try {
     for (const [at, file] of files.entries()) {
-      await writeParts(drafts[at], file, signal);
+      const { parts, durable }: Partial<OutputFile> = file;
+      let position = 0;
+      for (const part of parts ?? []) {
+        drafts[at].write(part, position);
+        position += part.length;
+      }
+      await drafts[at].close(durable);
       signal?.throwIfAborted();
     }
-    for (const [at, file] of files.entries()) await rename(drafts[at], file.path);
+    for (const draft of drafts) await draft.publish();
   } catch (error) {
-    await Promise.allSettled(drafts.map((draft) => rm(draft)));
-    // The user knows the file by its own name.
-    const fault = error as NodeJS.ErrnoException;
-    const at = drafts.indexOf(fault.path ?? '');
-    if (at >= 0) fault.path = files[at].path;
+    await Promise.all(drafts.map((draft) => draft.discard()));
     throw error;
   }
 }

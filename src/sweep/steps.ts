@@ -1,6 +1,6 @@
 import { memoize } from '../common/memo';
 import { median } from '../common/statistics';
-import { column, transformPoint } from '../geometry/affine';
+import { column } from '../geometry/affine';
 import { distance, dot, lerp, normalize, subtract, type Vec3 } from '../geometry/vector';
 import { placedFrames, type PlacedFrame } from './footprint';
 import type { Sweep } from './sweep';
@@ -36,12 +36,20 @@ const JUMP_RATIO = 3.5;
 const PAUSE_RATIO = 5;
 const SHORTEST_PAUSE_S = 0.5;
 
+const heightMm = ({ referenceToImage: m }: PlacedFrame, point: Vec3): number =>
+  m[2] * point[0] + m[6] * point[1] + m[10] * point[2] + m[14];
+
 export function measureMove(from: PlacedFrame, to: PlacedFrame): Move {
-  const heights = (plane: PlacedFrame, other: PlacedFrame): number[] =>
-    other.cornersMm.map((corner) => transformPoint(plane.referenceToImage, corner)[2]);
-  const [aheadMm, behindMm] = [heights(from, to), heights(to, from)];
-  const travelMm = from.cornersMm.map((corner, at) => distance(corner, to.cornersMm[at]));
-  const gapMm = Math.max(...aheadMm.map(Math.abs), ...behindMm.map(Math.abs));
+  const aheadMm = [0, 0, 0, 0];
+  const behindMm = [0, 0, 0, 0];
+  const travelMm = [0, 0, 0, 0];
+  let gapMm = 0;
+  for (let at = 0; at < 4; at++) {
+    aheadMm[at] = heightMm(from, to.cornersMm[at]);
+    behindMm[at] = heightMm(to, from.cornersMm[at]);
+    travelMm[at] = distance(from.cornersMm[at], to.cornersMm[at]);
+    gapMm = Math.max(gapMm, Math.abs(aheadMm[at]), Math.abs(behindMm[at]));
+  }
   return { from, to, aheadMm, behindMm, travelMm, gapMm };
 }
 
@@ -86,10 +94,10 @@ export const stepsOf = memoize((sweep: Sweep): readonly Step[] => {
     ({ from, to }) => (timeS(to) - timeS(from)) / (to.index - from.index),
   );
   const pauseS = Math.max(SHORTEST_PAUSE_S, PAUSE_RATIO * median(frameTimesS));
-  return moves.map((move, at) => {
+  return moves.map(({ from, to, aheadMm, behindMm, travelMm, gapMm }, at) => {
     const paused = frameTimesS[at] > pauseS;
-    const interrupted = paused || move.to.index > move.from.index + 1;
-    const tooWide = isTooLong(moves, at, ({ gapMm }) => gapMm);
-    return { ...move, interrupted, paused, tooWide };
+    const interrupted = paused || to.index > from.index + 1;
+    const tooWide = isTooLong(moves, at, (move) => move.gapMm);
+    return { from, to, aheadMm, behindMm, travelMm, gapMm, interrupted, paused, tooWide };
   });
 });

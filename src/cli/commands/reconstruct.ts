@@ -5,7 +5,7 @@ import { column, toRows } from '../../geometry/affine';
 import { allocateVoxels, spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { GRID_AXES, METHODS } from '../../reconstruct/options';
 import { reconstruct as reconstructSweeps } from '../../reconstruct/reconstruct';
-import { writeWhole } from '../../runtime/writeWhole';
+import { writeWhole, type Draft, type OutputFile } from '../../runtime/writeWhole';
 import { hasFlow } from '../../sweep/flow';
 import { decimal } from '../arguments';
 import { defineCommand, type Context } from '../command';
@@ -14,6 +14,7 @@ import { configuredSpacingMm, methodOptions, withMethodFlags } from '../methodOp
 import type { MethodFlags } from '../methodOptions';
 import { alignedSweeps, withAlignFlags, withCompoundFlags, type SweepFlags } from '../sweepOptions';
 import { checkOutputs, namesFolder } from '../outputs';
+import { sliceWriterFor } from '../sliceWriter';
 import { startStopwatch } from '../stopwatch';
 import { brief, describeFrames, summarizeFrames } from '../summary';
 import { reconstructionOf, VOLUME_OUTPUTS, volumeOutputFor } from '../volumeOutput';
@@ -63,6 +64,8 @@ export const reconstruct = defineCommand<Options>(
     const { seconds, lap } = startStopwatch();
     const job = context.job('Reconstructing');
     job.pool.wake();
+    const early = sliceWriterFor(output, context.signal);
+    if (early) context.onEnd(() => early.draft.discard());
     const grid = like === undefined ? undefined : await gridLike(like, context);
     const recordings = await loadRecordings(paths, context);
     const derivationOf = reconstructionOf(recordings, outputs, context.warnings);
@@ -77,6 +80,7 @@ export const reconstruct = defineCommand<Options>(
         spacingMm: options.spacingMm ?? configuredSpacingMm(recordings),
       },
       job,
+      { inSharedMemory: true, onSlices: early?.onSlices },
     );
     context.warnings.push(...warnings);
     if (grid && !volume.voxels.some(Boolean)) {
@@ -90,7 +94,7 @@ export const reconstruct = defineCommand<Options>(
       ...frames,
       corrections: aligned.entries.map(({ correction }) => correction),
     };
-    const files = await volumeOutputFor(output)(
+    const files: (OutputFile | Draft)[] = early ? [early.draft] : await volumeOutputFor(output)(
       volume,
       derivationOf(
         made,

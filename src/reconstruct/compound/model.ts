@@ -7,7 +7,7 @@ import { invert, transformVector } from '../../geometry/affine';
 import { finestSpacingMm } from '../../geometry/grid';
 import { sampleCovered } from '../../geometry/sample';
 import { add, cross, length, normalize, perAxis, scale, type Vec3 } from '../../geometry/vector';
-import type { Look } from './looks';
+import type { BlurredVolume } from './sweepBlur';
 
 export interface ImageModel {
   /** The slice's profile: even across its thickness, or a bell of that width at half its height. */
@@ -56,7 +56,7 @@ const WAVES = Array.from({ length: POINTS / 2 }, (_, k) =>
 
 /** The grey levels along a line, each a mean along `across`. Nothing if any lies outside the sweep. */
 function greysAlong(
-  { volume }: Look,
+  { volume }: BlurredVolume,
   line: Line,
   across: Vec3,
   taps: readonly number[],
@@ -127,8 +127,8 @@ function noisePeriod({ shared, apart }: Powers): number {
   return median(periods) || 0;
 }
 
-function randomLine(random: Random, look: Look, middle: Vec3, acrossA: Vec3, acrossB?: Vec3): Line {
-  const { grid } = look.volume;
+function randomLine(random: Random, input: BlurredVolume, middle: Vec3, acrossA: Vec3, acrossB?: Vec3): Line {
+  const { grid } = input.volume;
   const [a, b] = [acrossA, acrossB ?? acrossA].map((v) =>
     normalize(transformVector(grid.indexToWorld, v)),
   );
@@ -150,18 +150,18 @@ function randomLine(random: Random, look: Look, middle: Vec3, acrossA: Vec3, acr
 }
 
 export async function estimateModel(
-  looks: readonly Look[],
+  inputs: readonly BlurredVolume[],
   thicknessMm: number,
   signal?: AbortSignal,
 ): Promise<ImageModel> {
   const random = seededRandom(1);
   const yieldIfDue = createYielder(signal);
-  const { grid } = looks[0].volume;
+  const { grid } = inputs[0].volume;
   const [even, bell, alone]: Powers[][] = [[], [], []];
   for (let attempt = 0; attempt < MOST_TRIES && even.length < LINES; attempt++) {
     await yieldIfDue();
     const voxel = perAxis((axis) => Math.floor(random() * grid.size[axis]));
-    const [a, b] = looks.filter(({ volume }) => sampleCovered(volume, ...voxel) > 0);
+    const [a, b] = inputs.filter(({ volume }) => sampleCovered(volume, ...voxel) > 0);
     if (!a || (!b && alone.length >= LINES)) continue;
     const [acrossA, acrossB] = [a.blurAt(voxel).across, b?.blurAt(voxel).across];
     const line = randomLine(random, a, voxel, acrossA, acrossB);

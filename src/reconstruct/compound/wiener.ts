@@ -3,7 +3,7 @@ import { createYielder } from '../../common/yield';
 import { finestSpacingMm, spacingMmOf, type Volume } from '../../geometry/grid';
 import { perAxis, type Vec3 } from '../../geometry/vector';
 import { mapInWorkers, type Job } from '../../workers/job';
-import { inOwnOrder, lookOf, type SweptVolume } from './looks';
+import { inCanonicalOrder, withBlur, type SweptVolume } from './sweepBlur';
 import { estimateModel, type ImageModel } from './model';
 import { cubeStarts, tilingFor } from './tiling';
 import { wienerBar } from './wienerBar';
@@ -33,12 +33,12 @@ export async function wienerVolume(
   thicknessMm: number,
   job: Job,
 ): Promise<{ volume: Volume; model: ImageModel }> {
-  const looks = inOwnOrder(parts).map((part) => lookOf(part, thicknessMm));
-  const [{ volume }] = looks;
+  const inputs = inCanonicalOrder(parts).map((part) => withBlur(part, thicknessMm));
+  const [{ volume }] = inputs;
   const { size } = volume.grid;
   const tiling = tilingFor(thicknessMm, finestSpacingMm(volume.grid));
   const { side, margin, stride } = tiling;
-  const model = await estimateModel(looks, thicknessMm, job.signal);
+  const model = await estimateModel(inputs, thicknessMm, job.signal);
   const noisePeriod = perAxis((axis) => model.noisePeriodMm / spacingMmOf(volume.grid)[axis]);
   const [xs, ys, zs] = size.map((voxels) => cubeStarts(tiling, voxels));
   const length = Math.ceil(((xs.length - 1) * stride + side) / 16) * 16;
@@ -48,15 +48,15 @@ export async function wienerVolume(
   await mapInWorkers(
     zs.flatMap((z) => ys.map((y): Vec3 => [xs[0], y, z])),
     async (first, lane) => {
-      const greys = new Uint8Array(looks.length * length * side * side);
-      looks.forEach(({ volume: { voxels } }, at) => {
+      const greys = new Uint8Array(inputs.length * length * side * side);
+      inputs.forEach(({ volume: { voxels } }, at) => {
         const own = greys.subarray(at * length * side * side);
         forEachRow(size, first, [length, side, 0], (from, to) =>
           own.set(voxels.subarray(from, from + size[0]), to),
         );
       });
       const middle = (x: number): Vec3 => [x + side / 2, first[1] + side / 2, first[2] + side / 2];
-      const blurs = xs.map((x) => looks.map((look) => look.blurAt(middle(x))));
+      const blurs = xs.map((x) => inputs.map((input) => input.blurAt(middle(x))));
       const shares = await lane.run(
         wienerBar,
         { tiling, length, greys, blurs, profile: model.profile, noisePeriod },

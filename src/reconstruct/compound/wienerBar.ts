@@ -2,7 +2,7 @@ import type { Vec3 } from '../../geometry/vector';
 import { compoundKernel } from '../../kernels/compound';
 import { createArena } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
-import type { Blur } from './looks';
+import type { Blur } from './sweepBlur';
 import type { ImageModel } from './model';
 import { fadeIn, type Tiling } from './tiling';
 
@@ -53,7 +53,7 @@ export const wienerBar = defineTask('wienerBar', (bar: Bar): Uint16Array => {
   const taper = copyIn(fadeIn(side, margin / 4, margin));
   const window = copyIn(fadeIn(side, margin, margin + fade));
   // One spare, as the partner of an odd sweep.
-  const looks = copyIn(new Uint8Array(LOOK_BYTES * (count + 1)));
+  const inputs = copyIn(new Uint8Array(LOOK_BYTES * (count + 1)));
   const noisePeriod = copyIn(Float32Array.from(bar.noisePeriod));
   const [limits, scratch, output] = [
     2 * voxels,
@@ -70,16 +70,16 @@ export const wienerBar = defineTask('wienerBar', (bar: Bar): Uint16Array => {
     let present = 0;
     blursHere.forEach((blur, sweep) => {
       if (!reaches(bar.greys.subarray(sweep * voxels), bar, cube * stride)) return;
-      new Float32Array(memory, looks + LOOK_BYTES * present).set([
+      new Float32Array(memory, inputs + LOOK_BYTES * present).set([
         ...blur.across,
         ...partsOf(blur, profile),
       ]);
-      new Uint32Array(memory, looks + LOOK_BYTES * present++)[5] = sweep * voxels;
+      new Uint32Array(memory, inputs + LOOK_BYTES * present++)[5] = sweep * voxels;
     });
     if (present > 0)
       kernel.exports.wienerBlock(
         cube * stride,
-        looks,
+        inputs,
         present,
         DAMPING,
         noisePeriod,

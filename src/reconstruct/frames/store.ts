@@ -1,8 +1,8 @@
 import { createArena } from '../../kernels/instantiate';
 import { createWarpKernel, type WarpKernel } from '../../kernels/warp';
 import { defineTask } from '../../workers/task';
-import { extendMask, placeMask } from './edges';
 import { filterRadiusPx, sourceRange, type FrameLayout } from './layout';
+import { placeMask } from './placeMask';
 
 /** A worker's prepared frames of one layout. Each store has its own memory, freed when it closes. */
 export interface FrameStore {
@@ -34,12 +34,16 @@ function createStore(layout: FrameLayout): FrameStore {
   const [radiusX, radiusY] = sigmaPx.map(filterRadiusPx);
   const filters = radiusX + radiusY > 0;
   const placed = placeMask(layout);
-  const { copies } = extendMask(placed, width, [marginPx[0] + radiusX, marginPx[1] + radiusY]);
-  const [recordedMask, copyList] = [copyIn(placed), copyIn(Int32Array.from(copies))];
-  const keptMask = filters ? copyIn(extendMask(placed, width, marginPx).mask) : 0;
+  const [recordedMask, keptMask, wideMask] = [copyIn(placed), reserve(slotBytes), reserve(slotBytes)];
+  const [copyList, rim] = [reserve(8 * slotBytes), reserve(4 * slotBytes)];
+  const growMask = (target: number, acrossPx: number, downPx: number): number =>
+    kernel.exports.growMask(recordedMask, target, width, slotBytes, acrossPx, downPx, rim, copyList);
+  if (filters) growMask(keptMask, marginPx[0], marginPx[1]);
+  // The filter reads a radius beyond the pixels that are kept.
+  const copyCount = growMask(wideMask, marginPx[0] + radiusX, marginPx[1] + radiusY);
   const [tapsX, tapsY] = sigmaPx.map((sigma) => copyIn(gaussianTaps(sigma)));
   const [sourceStart, sourceEnd] = sourceRange(layout);
-  const source = reserve(sourceEnd - sourceStart);
+  const staging = reserve(sourceEnd - sourceStart + 8);
   const unfiltered = reserve(filters ? slotBytes : 0);
   const line = reserve(2 * (width + 2 * radiusX)) + 2 * radiusX;
   const inset = (bounds.top - originPx[1]) * width + bounds.left - originPx[0];
@@ -50,6 +54,8 @@ function createStore(layout: FrameLayout): FrameStore {
   function prepare(recorded: Uint8Array, slot: number): void {
     const { copyMasked, extendEdges, blur } = kernel.exports;
     const target = slotAddress(slot);
+    // V8 copies from shared memory byte by byte, unless both ends are equally aligned.
+    const source = staging + (recorded.byteOffset % 8);
     new Uint8Array(kernel.memoryUpTo(target + slotBytes))
       .fill(0, target, target + slotBytes)
       .set(recorded, source);
@@ -64,7 +70,7 @@ function createStore(layout: FrameLayout): FrameStore {
       rows,
       layout.isBinary ? 255 : 0,
     );
-    extendEdges(image, copyList, copies.length / 2);
+    extendEdges(image, copyList, copyCount);
     if (filters) blur(image, target, keptMask, width, height, line, tapsX, radiusX, tapsY, radiusY);
   }
 
@@ -88,20 +94,19 @@ export const closeStore = defineTask('closeStore', (storeId: number): void => {
   stores.delete(storeId);
 });
 
-interface Delivery {
+interface StoreInput {
   readonly storeId: number;
   readonly slots: readonly number[];
-  /** The frames, end to end. Sent back for the next delivery. */
-  readonly parcel: Uint8Array;
-  readonly frameBytes: number;
+  /** The `sourceRange` of each. */
+  readonly frames: readonly Uint8Array[];
+  /** What the frames were copied into, if they were. It is sent back for reuse. */
+  readonly buffer?: Uint8Array;
 }
 
 export const storeFrames = defineTask(
   'storeFrames',
-  ({ storeId, slots, parcel, frameBytes }: Delivery): Uint8Array => {
-    slots.forEach((slot, at) => {
-      frameStore(storeId).prepare(parcel.subarray(at * frameBytes, (at + 1) * frameBytes), slot);
-    });
-    return parcel;
+  ({ storeId, slots, frames, buffer }: StoreInput): Uint8Array | undefined => {
+    slots.forEach((slot, at) => frameStore(storeId).prepare(frames[at], slot));
+    return buffer;
   },
 );

@@ -1,22 +1,24 @@
-// The main thread's side of the workers' frame stores: it knows what each worker holds, and sends
-// only what a task lacks.
+// The main thread's side of the workers' frame stores: it knows which frames each worker holds, and
+// sends only those that a task lacks. Frames in shared memory are sent by reference; others are copied.
+import { isShared } from '../../common/sharedMemory';
 import type { Lane } from '../../workers/job';
 import type { Pool } from '../../workers/pool';
 import { sourceRange, type FrameLayout } from './layout';
 import { closeStore, openStore, storeFrames } from './store';
 
-/** Small, since a job's first parcels are all filled in one turn of the main thread. */
-const PARCEL_BYTES = 2 ** 20;
-const PARCELS_IN_FLIGHT = 2;
+/** Small, since a job's first batches are all copied in one turn of the main thread. */
+const BATCH_BYTES = 2 ** 20;
+const BATCHES_IN_FLIGHT = 2;
 
-interface Holding {
+/** What one worker's store holds. */
+interface StoreIndex {
   readonly storeId: number;
   /** The least recently used frame comes first. */
   readonly slots: Map<Uint8Array, number>;
-  /** Parcels that came back. Reusing them spares the allocator and keeps memory flat. */
-  readonly parcels: Uint8Array[];
+  /** Batch buffers that the worker sent back. Reusing them keeps memory flat. */
+  readonly spareBuffers: Uint8Array[];
   /** Resolves when the task before has been sent, so that its frames cannot be evicted first. */
-  turn: Promise<unknown>;
+  previousSend: Promise<unknown>;
 }
 
 /** Where a task finds its frames. */
@@ -33,24 +35,25 @@ interface FrameRequest {
   readonly capacity: number;
 }
 
-const createHoldings = (): Map<FrameLayout, Holding> => new Map();
+const createIndexes = (): Map<FrameLayout, StoreIndex> => new Map();
 let nextStoreId = 0;
 
 // A failure here ends the thread, which also fails the task that follows.
 const unawaited = (sent: Promise<unknown>): Promise<unknown> => sent.catch(() => undefined);
 
-function holdingFor(lane: Lane, layout: FrameLayout): Holding {
-  const holdings = lane.local(createHoldings);
-  let holding = holdings.get(layout);
-  if (!holding) {
-    holding = { storeId: nextStoreId++, slots: new Map(), parcels: [], turn: Promise.resolve() };
-    holdings.set(layout, holding);
-    void unawaited(lane.run(openStore, { storeId: holding.storeId, layout }));
+function indexFor(lane: Pick<Lane, 'local' | 'run'>, layout: FrameLayout): StoreIndex {
+  const indexes = lane.local(createIndexes);
+  let index = indexes.get(layout);
+  if (!index) {
+    const storeId = nextStoreId++;
+    index = { storeId, slots: new Map(), spareBuffers: [], previousSend: Promise.resolve() };
+    indexes.set(layout, index);
+    void unawaited(lane.run(openStore, { storeId, layout }));
   }
-  return holding;
+  return index;
 }
 
-function assignSlot({ slots }: Holding, pixels: Uint8Array, capacity: number): number {
+function assignSlot({ slots }: StoreIndex, pixels: Uint8Array, capacity: number): number {
   let slot = slots.size;
   if (slots.size >= capacity) {
     const [[evicted, freed]] = slots;
@@ -61,30 +64,42 @@ function assignSlot({ slots }: Holding, pixels: Uint8Array, capacity: number): n
   return slot;
 }
 
-async function deliver(lane: Lane, holding: Holding, request: FrameRequest): Promise<void> {
+async function sendMissing(lane: Lane, index: StoreIndex, request: FrameRequest): Promise<void> {
+  const { storeId } = index;
   const missing = request.frames.filter((pixels) => {
-    const slot = holding.slots.get(pixels);
+    const slot = index.slots.get(pixels);
     if (slot === undefined) return true;
-    holding.slots.delete(pixels);
-    holding.slots.set(pixels, slot);
+    index.slots.delete(pixels);
+    index.slots.set(pixels, slot);
     return false;
   });
   const [start, end] = sourceRange(request.layout);
-  const frameBytes = end - start;
-  const perParcel = Math.ceil(PARCEL_BYTES / frameBytes);
   const capacity = Math.max(request.capacity, request.frames.length);
+  const slotsFor = (frames: Uint8Array[]): number[] =>
+    frames.map((pixels) => assignSlot(index, pixels, capacity));
+
+  const shared = missing.filter(isShared);
+  if (shared.length > 0) {
+    const frames = shared.map((pixels) => pixels.subarray(start, end));
+    void unawaited(lane.run(storeFrames, { storeId, slots: slotsFor(shared), frames }));
+  }
+
+  const toCopy = missing.filter((pixels) => !isShared(pixels));
+  const frameBytes = end - start;
+  const perBatch = Math.ceil(BATCH_BYTES / frameBytes);
   const inFlight: Promise<unknown>[] = [];
-  for (let first = 0; first < missing.length; first += perParcel) {
-    if (inFlight.length === PARCELS_IN_FLIGHT) await inFlight.shift();
+  for (let first = 0; first < toCopy.length; first += perBatch) {
+    if (inFlight.length === BATCHES_IN_FLIGHT) await inFlight.shift();
     lane.signal.throwIfAborted();
-    const parcel = holding.parcels.pop() ?? new Uint8Array(perParcel * frameBytes);
-    const slots = missing.slice(first, first + perParcel).map((pixels, at) => {
-      parcel.set(pixels.subarray(start, end), at * frameBytes);
-      return assignSlot(holding, pixels, capacity);
+    const batch = toCopy.slice(first, first + perBatch);
+    const buffer = index.spareBuffers.pop() ?? new Uint8Array(perBatch * frameBytes);
+    const frames = batch.map((pixels, at) => {
+      buffer.set(pixels.subarray(start, end), at * frameBytes);
+      return buffer.subarray(at * frameBytes, (at + 1) * frameBytes);
     });
-    const delivery = { storeId: holding.storeId, slots, parcel, frameBytes };
-    const sent = lane.run(storeFrames, delivery, [parcel.buffer as ArrayBuffer]);
-    inFlight.push(unawaited(sent.then((emptied) => holding.parcels.push(emptied))));
+    const input = { storeId, slots: slotsFor(batch), frames, buffer };
+    const sent = lane.run(storeFrames, input, [buffer.buffer as ArrayBuffer]);
+    inFlight.push(unawaited(sent.then((emptied) => emptied && index.spareBuffers.push(emptied))));
   }
 }
 
@@ -94,26 +109,34 @@ export async function withFrames<Result>(
   request: FrameRequest,
   send: (supplied: Supplied) => Promise<Result>,
 ): Promise<Result> {
-  const holding = holdingFor(lane, request.layout);
-  const { storeId, slots } = holding;
-  const sending = holding.turn.then(async () => {
-    await deliver(lane, holding, request);
+  const index = indexFor(lane, request.layout);
+  const { storeId, slots } = index;
+  const sending = index.previousSend.then(async () => {
+    await sendMissing(lane, index, request);
     lane.signal.throwIfAborted();
     const slotOf = (pixels: Uint8Array): number => slots.get(pixels) as number;
     return { result: send({ storeId, slotCount: slots.size, slotOf }) };
   });
-  holding.turn = unawaited(sending);
+  index.previousSend = unawaited(sending);
   return (await sending).result;
+}
+
+/** Has the idle workers set up their stores now, while the main thread plans. */
+export function openStores(pool: Pool, layout: FrameLayout): void {
+  for (const worker of pool.workers.filter(({ load }) => load === 0 && !pool.closed.aborted)) {
+    const run: Lane['run'] = (task, input) => worker.run(task, input, [], pool.closed);
+    indexFor({ local: (create) => worker.local(create), run }, layout);
+  }
 }
 
 /** Frees the workers' copies of the frames in these layouts. No running job may still need them. */
 export function releaseFrames(pool: Pool, layouts: readonly FrameLayout[]): void {
   for (const worker of pool.workers) {
-    const holdings = worker.local(createHoldings);
+    const indexes = worker.local(createIndexes);
     for (const layout of layouts) {
-      const holding = holdings.get(layout);
-      holdings.delete(layout);
-      if (holding) void unawaited(worker.run(closeStore, holding.storeId, [], pool.closed));
+      const index = indexes.get(layout);
+      indexes.delete(layout);
+      if (index) void unawaited(worker.run(closeStore, index.storeId, [], pool.closed));
     }
   }
 }

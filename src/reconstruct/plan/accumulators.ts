@@ -37,7 +37,7 @@ function ballPiece(frame: PlacedFrame, layout: FrameLayout, reach: ReachMm): Pie
 }
 
 /** Backward warping as Wein et al. define it: each voxel folds the samples within reach. */
-export function planAccumulator(fold: number, request: PlanRequest): Plan {
+export function planAccumulator(accumulator: number, request: PlanRequest): Plan {
   const { sweep, layout, settings } = request;
   const reaches = reachesMm(request);
   const toPiece = settings.sampling === 'multiple' ? ballPiece : platePiece;
@@ -47,7 +47,7 @@ export function planAccumulator(fold: number, request: PlanRequest): Plan {
   );
   return {
     pieces: placedFrames(sweep).map((frame, at) => toPiece(frame, layout, reaches[at])),
-    pass: { fold },
+    pass: { accumulator },
     reachMm,
     gapsLeft: open.length,
   };

@@ -1,5 +1,5 @@
 import { interpolatePose, turnBetweenDeg } from '../../geometry/interpolatePose';
-import { FOLD_LINEAR, KIND_PATH } from '../../kernels/assembly/warp/layout';
+import { ACCUMULATE_LINEAR, KIND_PATH } from '../../kernels/assembly/warp/layout';
 import { centreOf, maskBounds, placeFrame, type PlacedFrame } from '../../sweep/footprint';
 import { measureMove, type Move } from '../../sweep/steps';
 import { capPieces, wedgePieces, wedgeReachMm } from './between';
@@ -75,7 +75,7 @@ export function planDfi(request: PlanRequest): Plan {
   const paths = runMoves.flatMap((moves) => moves.flatMap((_, at) => pathPieces(moves, at, along)));
   return {
     pieces: [...paths, ...capPieces(runs.flat(), runMoves.flat(), along)],
-    pass: { fold: FOLD_LINEAR },
+    pass: { accumulator: ACCUMULATE_LINEAR },
     reachMm: wedgeReachMm(runMoves.flat(), along),
     gapsLeft: runs.length - 1,
   };

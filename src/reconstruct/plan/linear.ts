@@ -1,4 +1,4 @@
-import { FOLD_LINEAR, KIND_SLAB } from '../../kernels/assembly/warp/layout';
+import { ACCUMULATE_LINEAR, KIND_SLAB } from '../../kernels/assembly/warp/layout';
 import { placedFrames } from '../../sweep/footprint';
 import { stepsOf } from '../../sweep/steps';
 import { capPieces, wedgePieces, wedgeReachMm } from './between';
@@ -17,7 +17,7 @@ export function planLinear(request: PlanRequest): Plan {
   const reachMm = wedgeReachMm(bridged, request);
   return {
     pieces: [...slabs, ...capPieces(placedFrames(request.sweep), bridged, request)],
-    pass: { fold: FOLD_LINEAR },
+    pass: { accumulator: ACCUMULATE_LINEAR },
     reachMm,
     gapsLeft: steps.length - bridged.filter((step) => step.gapMm <= 2 * reachMm).length,
   };

@@ -1,8 +1,8 @@
 import {
-  FOLD_GAUSSIAN,
-  FOLD_INVERSE_DISTANCE,
-  FOLD_MEDIAN,
-  FOLD_NEAREST,
+  ACCUMULATE_GAUSSIAN,
+  ACCUMULATE_INVERSE_DISTANCE,
+  ACCUMULATE_MEDIAN,
+  ACCUMULATE_NEAREST,
 } from '../../kernels/assembly/warp/layout';
 import type { Method, ReconstructSettings } from '../options';
 import { planAccumulator } from './accumulators';
@@ -13,10 +13,10 @@ import { planPnn } from './pnn';
 
 const PLANNERS: Record<Method, (request: PlanRequest) => Plan> = {
   linear: planLinear,
-  gaussian: (request) => planAccumulator(FOLD_GAUSSIAN, request),
-  'inverse-distance': (request) => planAccumulator(FOLD_INVERSE_DISTANCE, request),
-  nearest: (request) => planAccumulator(FOLD_NEAREST, request),
-  'weighted-median': (request) => planAccumulator(FOLD_MEDIAN, request),
+  gaussian: (request) => planAccumulator(ACCUMULATE_GAUSSIAN, request),
+  'inverse-distance': (request) => planAccumulator(ACCUMULATE_INVERSE_DISTANCE, request),
+  nearest: (request) => planAccumulator(ACCUMULATE_NEAREST, request),
+  'weighted-median': (request) => planAccumulator(ACCUMULATE_MEDIAN, request),
   dfi: planDfi,
   pnn: planPnn,
 };

@@ -21,7 +21,7 @@ export interface Filling {
 export interface Plan {
   readonly pieces: readonly Piece[];
   /** The kernel's accumulator, or the filling that follows a forward pass. */
-  readonly pass: { readonly fold: number } | Filling;
+  readonly pass: { readonly accumulator: number } | Filling;
   /** The farthest that a voxel takes data from. */
   readonly reachMm: number;
   /** Gaps between frames that the method leaves empty. */

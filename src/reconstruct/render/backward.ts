@@ -1,24 +1,25 @@
 import { column, fromColumns, transformPoint } from '../../geometry/affine';
 import type { Grid } from '../../geometry/grid';
 import type { Vec3 } from '../../geometry/vector';
-import { FOLD_MEDIAN, KIND_MULTIPLE } from '../../kernels/assembly/warp/layout';
+import { ACCUMULATE_MEDIAN, KIND_MULTIPLE } from '../../kernels/assembly/warp/layout';
 import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
 import type { FrameLayout } from '../frames/layout';
 import { frameStore } from '../frames/store';
 import type { Piece } from '../plan/piece';
 import { axisOrderFor, blockSizeFor } from './blocks';
+import { transferOf, writeBlock } from './output';
 import type { BlockInput, Pass } from './pass';
 import { encodePieces, loadPieces } from './records';
 
 interface WarpInput extends BlockInput {
-  readonly fold: number;
+  readonly accumulator: number;
   readonly axes: Vec3;
   /** The most samples that a voxel may have to list. */
   readonly listLength: number;
 }
 
-export const warpBlock = defineTask('warpBlock', (input: WarpInput): Uint8Array => {
+export const warpBlock = defineTask('warpBlock', (input: WarpInput): Uint8Array | undefined => {
   const { size, axes, records, output } = input;
   const store = frameStore(input.storeId);
   const voxelCount = size[0] * size[1] * size[2];
@@ -28,12 +29,11 @@ export const warpBlock = defineTask('warpBlock', (input: WarpInput): Uint8Array 
   const scratch = aligned(pieces + records.byteLength);
   const listBytes = input.listLength * 4 * (size[axes[0]] + 3);
   const memory = store.kernel.memoryUpTo(scratch + 100 * count + 512 + listBytes);
-  const result = new Uint8Array(memory, voxels, voxelCount).fill(0);
+  new Uint8Array(memory, voxels, voxelCount).fill(0);
   const sides = axes.map((axis) => size[axis]);
   const strides = axes.map((axis) => [1, size[0], size[0] * size[1]][axis]);
-  store.kernel.exports.warpBlock(input.fold, pieces, count, ...sides, voxels, ...strides, scratch);
-  output.set(result);
-  return output;
+  store.kernel.exports.warpBlock(input.accumulator, pieces, count, ...sides, voxels, ...strides, scratch);
+  return writeBlock(store.kernel, voxels, input, output);
 });
 
 function mostSamples({ kind, reach, numbers = [] }: Piece): number {
@@ -44,7 +44,7 @@ function mostSamples({ kind, reach, numbers = [] }: Piece): number {
 }
 
 /** Each voxel gathers from the pieces that it lies in. */
-export function backwardPass(fold: number, grid: Grid, steepness: Vec3, layout: FrameLayout): Pass {
+export function backwardPass(accumulator: number, grid: Grid, steepness: Vec3, layout: FrameLayout): Pass {
   const blockSize = blockSizeFor(grid, steepness, 1);
   const axes = axisOrderFor(blockSize, steepness);
   const [x, y, z] = axes.map((axis) => column(grid.indexToWorld, axis));
@@ -55,10 +55,10 @@ export function backwardPass(fold: number, grid: Grid, steepness: Vec3, layout: 
       const blockToReference = fromColumns(x, y, z, transformPoint(grid.indexToWorld, first));
       const records = encodePieces(pieces, blockToReference, layout, supplied);
       const listLength =
-        fold === FOLD_MEDIAN ? pieces.reduce((sum, p) => sum + mostSamples(p), 0) : 0;
+        accumulator === ACCUMULATE_MEDIAN ? pieces.reduce((sum, p) => sum + mostSamples(p), 0) : 0;
       const { storeId, slotCount } = supplied;
-      const input = { storeId, slotCount, records, size, output, fold, axes, listLength };
-      return lane.run(warpBlock, input, [output.buffer as ArrayBuffer]);
+      const input = { storeId, slotCount, records, first, size, output, accumulator, axes, listLength };
+      return lane.run(warpBlock, input, transferOf(output));
     },
   };
 }

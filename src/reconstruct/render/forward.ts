@@ -7,6 +7,7 @@ import type { FrameLayout } from '../frames/layout';
 import { frameStore } from '../frames/store';
 import type { Filling } from '../plan/plan';
 import { blockSizeFor } from './blocks';
+import { transferOf, writeBlock } from './output';
 import type { BlockInput, Pass } from './pass';
 import { encodePieces, loadPieces } from './records';
 
@@ -14,13 +15,12 @@ import { encodePieces, loadPieces } from './records';
 const LONGEST_REACH_VOXELS = 40;
 
 interface ScatterInput extends BlockInput {
-  readonly first: Vec3;
   /** Each is searched both ways for the nearest filled voxel. */
   readonly lines: readonly { readonly step: Vec3; readonly stepMm: number }[];
   readonly reach: number;
 }
 
-export const scatterBlock = defineTask('scatterBlock', (input: ScatterInput): Uint8Array => {
+export const scatterBlock = defineTask('scatterBlock', (input: ScatterInput): Uint8Array | undefined => {
   const { size, reach, lines, records, output } = input;
   const store = frameStore(input.storeId);
   const { kernel } = store;
@@ -39,7 +39,7 @@ export const scatterBlock = defineTask('scatterBlock', (input: ScatterInput): Ui
   );
   const wideFirst = input.first.map((index) => index - reach);
   kernel.exports.scatterBlock(pieces, count, ...wideFirst, ...wide, sums, means);
-  // The sums are spent, so the result takes their place.
+  // The sums are no longer needed, so the result overwrites them.
   const inner = means + offsetOf([reach, reach, reach]);
   kernel.exports.fillBlock(
     inner,
@@ -51,8 +51,7 @@ export const scatterBlock = defineTask('scatterBlock', (input: ScatterInput): Ui
     reach,
     sums,
   );
-  output.set(new Uint8Array(memory, sums, size[0] * size[1] * size[2]));
-  return output;
+  return writeBlock(kernel, sums, input, output);
 });
 
 /** One of each pair of opposite neighbours. The two lie along the axis nearest the probe's path. */
@@ -91,7 +90,7 @@ export function forwardPass(
       const records = encodePieces(forward, IDENTITY, layout, supplied);
       const { storeId, slotCount } = supplied;
       const input = { storeId, slotCount, records, size, output, first, lines, reach };
-      return lane.run(scatterBlock, input, [output.buffer as ArrayBuffer]);
+      return lane.run(scatterBlock, input, transferOf(output));
     },
   };
 }

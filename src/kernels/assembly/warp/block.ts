@@ -1,11 +1,11 @@
 // Backward warping of one block of voxels, row by row. Inner loops test at the bottom, since V8
 // hoists their invariants only out of a body that is sure to run.
 import {
-  FOLD_GAUSSIAN,
-  FOLD_INVERSE_DISTANCE,
-  FOLD_LINEAR,
-  FOLD_MEDIAN,
-  FOLD_NEAREST,
+  ACCUMULATE_GAUSSIAN,
+  ACCUMULATE_INVERSE_DISTANCE,
+  ACCUMULATE_LINEAR,
+  ACCUMULATE_MEDIAN,
+  ACCUMULATE_NEAREST,
   KIND_MULTIPLE,
   KIND_PATH,
   KIND_SLAB,
@@ -23,29 +23,29 @@ import { spanMultiple, spanSingle } from './spanFrame';
 const STRIP_ROWS = 16;
 
 // @inline
-function spanAs(fold: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+function spanAs(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
   const kind = load<i32>(piece, PIECE_KIND);
-  if (fold === FOLD_LINEAR && kind === KIND_SLAB) spanSlab(piece, y, z, from, to);
-  else if (fold === FOLD_LINEAR && kind === KIND_PATH) spanPath(piece, y, z, from, to);
-  else if (fold !== FOLD_LINEAR && kind === KIND_MULTIPLE)
-    spanMultiple(fold, piece, y, z, from, to);
-  else spanSingle(fold, piece, y, z, from, to);
+  if (accumulator === ACCUMULATE_LINEAR && kind === KIND_SLAB) spanSlab(piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_LINEAR && kind === KIND_PATH) spanPath(piece, y, z, from, to);
+  else if (accumulator !== ACCUMULATE_LINEAR && kind === KIND_MULTIPLE)
+    spanMultiple(accumulator, piece, y, z, from, to);
+  else spanSingle(accumulator, piece, y, z, from, to);
 }
 
 /** Each branch is compiled for its one accumulator, so that no inner loop has to ask. */
-function span(fold: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
-  if (fold === FOLD_LINEAR) spanAs(FOLD_LINEAR, piece, y, z, from, to);
-  else if (fold === FOLD_GAUSSIAN) spanAs(FOLD_GAUSSIAN, piece, y, z, from, to);
-  else if (fold === FOLD_INVERSE_DISTANCE) spanAs(FOLD_INVERSE_DISTANCE, piece, y, z, from, to);
-  else if (fold === FOLD_NEAREST) spanAs(FOLD_NEAREST, piece, y, z, from, to);
-  else spanAs(FOLD_MEDIAN, piece, y, z, from, to);
+function span(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  if (accumulator === ACCUMULATE_LINEAR) spanAs(ACCUMULATE_LINEAR, piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_GAUSSIAN) spanAs(ACCUMULATE_GAUSSIAN, piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_INVERSE_DISTANCE) spanAs(ACCUMULATE_INVERSE_DISTANCE, piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_NEAREST) spanAs(ACCUMULATE_NEAREST, piece, y, z, from, to);
+  else spanAs(ACCUMULATE_MEDIAN, piece, y, z, from, to);
 }
 
-function writeRow(fold: i32, from: i32, to: i32, output: usize, strideX: usize): void {
+function writeRow(accumulator: i32, from: i32, to: i32, output: usize, strideX: usize): void {
   let greys: usize;
-  if (fold === FOLD_MEDIAN) greys = finishRow(FOLD_MEDIAN, from, to);
-  else if (fold === FOLD_NEAREST) greys = finishRow(FOLD_NEAREST, from, to);
-  else greys = finishRow(FOLD_LINEAR, from, to);
+  if (accumulator === ACCUMULATE_MEDIAN) greys = finishRow(ACCUMULATE_MEDIAN, from, to);
+  else if (accumulator === ACCUMULATE_NEAREST) greys = finishRow(ACCUMULATE_NEAREST, from, to);
+  else greys = finishRow(ACCUMULATE_LINEAR, from, to);
   if (strideX === 1) memory.copy(output + from, greys + from, to - from);
   else
     for (let x = <usize>from; x < <usize>to; x++)
@@ -53,7 +53,7 @@ function writeRow(fold: i32, from: i32, to: i32, output: usize, strideX: usize):
 }
 
 function warpRow(
-  fold: i32,
+  accumulator: i32,
   pieces: usize,
   table: usize,
   quads: usize,
@@ -72,12 +72,12 @@ function warpRow(
       const lane = ctz(hits);
       const from = (<i32>load<f32>(RUNS + (lane << 2))) & ~3;
       const to = <i32>load<f32>(RUNS + (lane << 2), 16) + 1;
-      span(fold, pieces + <usize>(4 * quad + lane) * PIECE_BYTES, y, z, from, to);
+      span(accumulator, pieces + <usize>(4 * quad + lane) * PIECE_BYTES, y, z, from, to);
       rowFrom = min(rowFrom, from);
       rowTo = max(rowTo, to);
     }
   }
-  if (rowFrom < rowTo) writeRow(fold, rowFrom, rowTo, output, strideX);
+  if (rowFrom < rowTo) writeRow(accumulator, rowFrom, rowTo, output, strideX);
 }
 
 /**
@@ -85,7 +85,7 @@ function warpRow(
  * cleared. `scratch` needs 100 bytes a piece plus 512, and after that room for the median's lists.
  */
 export function warpBlock(
-  fold: i32,
+  accumulator: i32,
   pieces: usize,
   count: i32,
   sizeX: i32,
@@ -117,7 +117,7 @@ export function warpBlock(
       for (let y = stripY; y < stripY + rows && quadsEnd > quads; y++) {
         const row = output + <usize>y * strideY + <usize>z * strideZ;
         warpRow(
-          fold,
+          accumulator,
           pieces,
           scratch,
           quads,

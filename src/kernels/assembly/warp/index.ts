@@ -2,3 +2,4 @@ export { warpBlock } from './block';
 export { fillBlock } from './fill';
 export { blur, copyMasked, extendEdges } from './prepare';
 export { scatterBlock } from './scatter';
+export { growMask } from './growMask';

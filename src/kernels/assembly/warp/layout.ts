@@ -5,11 +5,11 @@ export const BORDER_PX = 4;
 /** The most voxels along a row of a block. */
 export const LONGEST_ROW = 1024;
 
-export const FOLD_LINEAR = 0;
-export const FOLD_GAUSSIAN = 1;
-export const FOLD_INVERSE_DISTANCE = 2;
-export const FOLD_NEAREST = 3;
-export const FOLD_MEDIAN = 4;
+export const ACCUMULATE_LINEAR = 0;
+export const ACCUMULATE_GAUSSIAN = 1;
+export const ACCUMULATE_INVERSE_DISTANCE = 2;
+export const ACCUMULATE_NEAREST = 3;
+export const ACCUMULATE_MEDIAN = 4;
 
 /** One frame, sampled at the foot of the perpendicular. */
 export const KIND_SINGLE = 0;

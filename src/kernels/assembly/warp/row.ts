@@ -1,5 +1,5 @@
 // The row of voxels being gathered: for each group of four, a vector of sums and one of weights.
-import { FOLD_MEDIAN, FOLD_NEAREST, LONGEST_ROW } from './layout';
+import { ACCUMULATE_MEDIAN, ACCUMULATE_NEAREST, LONGEST_ROW } from './layout';
 import { medianOfGroup } from './median';
 import { GREY_ONE, roundSmall } from '../shared/sample';
 
@@ -19,7 +19,7 @@ export function addToGroup(group: usize, sum: v128, weight: v128): void {
 
 /** Turns the groups from `from` to `to` into grey levels, 0 where nothing fell, and clears them. */
 // @inline
-export function finishRow(fold: i32, from: i32, to: i32): usize {
+export function finishRow(accumulator: i32, from: i32, to: i32): usize {
   const zero = f32x4.splat(0);
   const greyOne = f32x4.splat(GREY_ONE);
   let x = from;
@@ -28,10 +28,10 @@ export function finishRow(fold: i32, from: i32, to: i32): usize {
     const sum = v128.load(group);
     const weight = v128.load(group, 16);
     let grey: v128;
-    if (fold === FOLD_MEDIAN) grey = medianOfGroup(x, i32x4.extract_lane(sum, 0), weight);
+    if (accumulator === ACCUMULATE_MEDIAN) grey = medianOfGroup(x, i32x4.extract_lane(sum, 0), weight);
     else
       grey = roundSmall(
-        f32x4.div(sum, fold === FOLD_NEAREST ? greyOne : f32x4.mul(weight, greyOne)),
+        f32x4.div(sum, accumulator === ACCUMULATE_NEAREST ? greyOne : f32x4.mul(weight, greyOne)),
       );
     grey = v128.and(grey, f32x4.gt(weight, zero));
     grey = i16x8.narrow_i32x4_s(grey, grey);

@@ -1,5 +1,5 @@
 // One frame's contribution to a run of voxels.
-import { foldSample, wantsSample } from './fold';
+import { accumulateSample, wantsSample } from './accumulate';
 import { PIECE_FRAMES, PIECE_NUMBERS, PIECE_REACH } from './layout';
 import {
   along,
@@ -33,7 +33,7 @@ function reachAt(piece: usize, height: v128): v128 {
 
 /** One sample a voxel, at the foot of its perpendicular. */
 // @inline
-export function spanSingle(fold: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+export function spanSingle(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
   const frame = load<usize>(piece, PIECE_FRAMES);
   const stride = strideOf(piece);
   const limits = limitsOf(piece);
@@ -45,13 +45,13 @@ export function spanSingle(fold: i32, piece: usize, y: v128, z: v128, from: i32,
   let row = firstGroup(piece, 0, ROW, fixed);
   let x = from;
   do {
-    if (wantsSample(fold, x)) {
+    if (wantsSample(accumulator, x)) {
       const height = along(start, step, HEIGHT, xs);
       const share = f32x4.div(height, reachAt(piece, height));
       const corners = gatherCorners(frame, stride, offsetsOf(pixelAt(column, row), limits, stride));
       const value = interpolate(corners, column, row);
-      foldSample(
-        fold,
+      accumulateSample(
+        accumulator,
         x,
         value,
         f32x4.mul(height, height),
@@ -73,7 +73,7 @@ function largestLane(vector: v128): f32 {
 
 /** Every pixel within reach of each voxel. */
 // @inline
-export function spanMultiple(fold: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+export function spanMultiple(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
   const frame = load<usize>(piece, PIECE_FRAMES);
   const stride = strideOf(piece);
   const limits = limitsOf(piece);
@@ -123,7 +123,7 @@ export function spanMultiple(fold: i32, piece: usize, y: v128, z: v128, from: i3
         const mmSquared = f32x4.add(offRowSquared, f32x4.mul(acrossMm, acrossMm));
         const value = f32x4.mul(f32x4.convert_i32x4_s(grey), f32x4.splat(GREY_ONE));
         const inMask = i32x4.gt_s(grey, i32x4.splat(0));
-        foldSample(fold, x, value, mmSquared, f32x4.mul(mmSquared, perReachSquared), inMask);
+        accumulateSample(accumulator, x, value, mmSquared, f32x4.mul(mmSquared, perReachSquared), inMask);
         runs = i32x4.shr_u(runs, 8);
         acrossMm = f32x4.add(acrossMm, p);
       } while (++i < 2 * columns);

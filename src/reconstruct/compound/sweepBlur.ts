@@ -19,7 +19,7 @@ export interface Blur {
   readonly gap: number;
 }
 
-export interface Look {
+export interface BlurredVolume {
   readonly volume: Volume;
   blurAt(voxel: Vec3): Blur;
 }
@@ -27,7 +27,7 @@ export interface Look {
 /** So many frames tell the direction well enough, and bound the search. */
 const MOST_FRAMES = 64;
 
-export function lookOf({ sweep, volume }: SweptVolume, thicknessMm: number): Look {
+export function withBlur({ sweep, volume }: SweptVolume, thicknessMm: number): BlurredVolume {
   const frames = placedFrames(sweep);
   const stride = Math.ceil(frames.length / MOST_FRAMES);
   const { left, top, right, bottom } = maskBounds(sweep);
@@ -60,7 +60,7 @@ export function lookOf({ sweep, volume }: SweptVolume, thicknessMm: number): Loo
 }
 
 /** An order that depends on the sweeps alone, so that rounding does not depend on how they were given. */
-export function inOwnOrder(parts: readonly SweptVolume[]): SweptVolume[] {
+export function inCanonicalOrder(parts: readonly SweptVolume[]): SweptVolume[] {
   const keyOf = ({ sweep }: SweptVolume): string => {
     const [{ imageToReference, pixels }] = placedFrames(sweep);
     return `${imageToReference} ${sweep.frames.length} ${pixels.reduce((sum, grey) => (31 * sum + grey) | 0, 0)}`;

@@ -1,5 +1,5 @@
 // How a sample joins its voxel, for each accumulator.
-import { FOLD_GAUSSIAN, FOLD_INVERSE_DISTANCE, FOLD_LINEAR, FOLD_NEAREST } from './layout';
+import { ACCUMULATE_GAUSSIAN, ACCUMULATE_INVERSE_DISTANCE, ACCUMULATE_LINEAR, ACCUMULATE_NEAREST } from './layout';
 import { listSample } from './median';
 import { addToGroup, groupAt } from './row';
 import { GREY_ONE, roundSmall } from '../shared/sample';
@@ -23,16 +23,16 @@ function gaussian(x: v128): v128 {
 
 /** Caps come after the slabs, and need not sample what those have covered. */
 // @inline
-export function wantsSample(fold: i32, x: i32): bool {
+export function wantsSample(accumulator: i32, x: i32): bool {
   return (
-    fold !== FOLD_LINEAR || v128.any_true(f32x4.lt(v128.load(groupAt(x), 16), f32x4.splat(0.5)))
+    accumulator !== ACCUMULATE_LINEAR || v128.any_true(f32x4.lt(v128.load(groupAt(x), 16), f32x4.splat(0.5)))
   );
 }
 
 /** `share` is the distance as a share of the reach; `counts` marks the lanes that hold a sample. */
 // @inline
-export function foldSample(
-  fold: i32,
+export function accumulateSample(
+  accumulator: i32,
   x: i32,
   value: v128,
   mmSquared: v128,
@@ -42,15 +42,15 @@ export function foldSample(
   const group = groupAt(x);
   const one = f32x4.splat(1);
   let weight: v128;
-  if (fold === FOLD_GAUSSIAN) weight = gaussian(shareSquared);
-  else if (fold === FOLD_INVERSE_DISTANCE || fold === FOLD_NEAREST) {
+  if (accumulator === ACCUMULATE_GAUSSIAN) weight = gaussian(shareSquared);
+  else if (accumulator === ACCUMULATE_INVERSE_DISTANCE || accumulator === ACCUMULATE_NEAREST) {
     weight = f32x4.div(one, f32x4.add(mmSquared, f32x4.splat(NEAREST_MM_SQUARED)));
   } else weight = f32x4.sub(one, f32x4.sqrt(shareSquared));
-  if (fold === FOLD_LINEAR) weight = f32x4.mul(weight, f32x4.splat(CAP_WEIGHT));
+  if (accumulator === ACCUMULATE_LINEAR) weight = f32x4.mul(weight, f32x4.splat(CAP_WEIGHT));
   weight = v128.and(weight, v128.and(counts, f32x4.lt(shareSquared, one)));
 
-  if (fold <= FOLD_INVERSE_DISTANCE) addToGroup(group, f32x4.mul(value, weight), weight);
-  else if (fold === FOLD_NEAREST) {
+  if (accumulator <= ACCUMULATE_INVERSE_DISTANCE) addToGroup(group, f32x4.mul(value, weight), weight);
+  else if (accumulator === ACCUMULATE_NEAREST) {
     const best = v128.load(group, 16);
     v128.store(group, v128.bitselect(value, v128.load(group), f32x4.gt(weight, best)));
     v128.store(group, f32x4.pmax(best, weight), 16);
