@@ -13,7 +13,11 @@ import {
 import type { Recording } from '../formats/recording';
 import { VOLUME_ENDINGS, volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Volume } from '../geometry/grid';
-import { describeReconstruction, madeSchema, type Made } from '../reconstruct/describe';
+import {
+  describeReconstruction,
+  reconstructionRecordSchema,
+  type ReconstructionRecord,
+} from '../reconstruct/describe';
 import { movingDigest } from '../register/digest';
 import { areOnePatient } from '../register/patient';
 import type { OutputFile } from '../runtime/writeWhole';
@@ -78,15 +82,19 @@ export function reconstructionOf(
   recordings: readonly Recording[],
   outputs: readonly string[],
   warnings: string[],
-): (made: Made, description: string, sweeps: readonly Sweep[]) => VolumeDerivation {
+): (
+  record: ReconstructionRecord,
+  description: string,
+  sweeps: readonly Sweep[],
+) => VolumeDerivation {
   const frameOfReferenceUid = recordings[0].sweep.frameOfReferenceUid;
   const filing = filingOf({ series: recordings, frameOfReferenceUid }, outputs, warnings);
-  return (made, description, sweeps) => ({
+  return (record, description, sweeps) => ({
     ...filing,
     description,
-    method: describeReconstruction(made),
+    method: describeReconstruction(record),
     record: {
-      reconstruction: madeSchema.parse(made),
+      reconstruction: reconstructionRecordSchema.parse(record),
       sweepsDigest: outputs.some(namesDicom) ? movingDigest({ sweeps }) : undefined,
     },
   });

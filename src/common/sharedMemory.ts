@@ -13,3 +13,7 @@ export const allocateShared = (length: number): Uint8Array =>
 /** Posting a view copies its whole buffer, unless that is shared. This gives one that is cheap to post. */
 export const postable = (bytes: Uint8Array): Uint8Array =>
   isShared(bytes) ? bytes : new Uint8Array(bytes);
+
+/** For the browser's decoders and streams, which refuse shared memory. */
+export const unshared = (bytes: Uint8Array): Uint8Array<ArrayBuffer> =>
+  (isShared(bytes) ? bytes.slice() : bytes) as Uint8Array<ArrayBuffer>;

@@ -33,8 +33,8 @@ export interface Converted extends BlobFile {
 
 export const readBlobsTask = defineTask(
   'readBlobs',
-  async ({ files, options }: Reading): Promise<Recording[]> =>
-    (await import('./blobs')).readBlobs(files, options),
+  async ({ files, options }: Reading, helpers): Promise<Recording[]> =>
+    (await import('./blobs')).readBlobs(files, options, helpers),
 );
 
 export const readLagTask = defineTask('readLag', async (files: readonly BlobFile[]): Promise<Lag> =>
@@ -43,5 +43,6 @@ export const readLagTask = defineTask('readLag', async (files: readonly BlobFile
 
 export const convertBlobsTask = defineTask(
   'convertBlobs',
-  async (input: Conversion): Promise<Converted[]> => (await import('./blobs')).convertBlobs(input),
+  async (input: Conversion, helpers): Promise<Converted[]> =>
+    (await import('./blobs')).convertBlobs(input, helpers),
 );

@@ -1,5 +1,6 @@
 import { InputError } from '../common/errors';
 import type { Lag } from '../sweep/lag';
+import type { Helpers } from '../workers/task';
 import type { BlobFile, Conversion, Converted } from './blobTasks';
 import { text } from './dicom/dataset';
 import { parseDicom } from './dicom/parse';
@@ -56,8 +57,9 @@ async function unpackAll(files: readonly BlobFile[]): Promise<InputFile[]> {
 export async function readBlobs(
   files: readonly BlobFile[],
   options?: ReadOptions,
+  helpers?: Helpers,
 ): Promise<Recording[]> {
-  return readRecordings(await unpackAll(files), options);
+  return readRecordings(await unpackAll(files), options, undefined, helpers);
 }
 
 export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {
@@ -65,14 +67,11 @@ export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {
 }
 
 /** One DICOM file for each recording. */
-export async function convertBlobs({
-  files,
-  options,
-  identity,
-  masks,
-  frameOfReferenceUid: sharedUid,
-}: Conversion): Promise<Converted[]> {
-  return (await readBlobs(files, options)).map(({ name, sweep, spacingMm }, at) => {
+export async function convertBlobs(
+  { files, options, identity, masks, frameOfReferenceUid: sharedUid }: Conversion,
+  helpers?: Helpers,
+): Promise<Converted[]> {
+  return (await readBlobs(files, options, helpers)).map(({ name, sweep, spacingMm }, at) => {
     const stem = name.replace(/\/.*|(\.igs|\.seq)?\.\w+$/, '');
     const bytes = writeSweepDicom(
       { ...sweep, mask: masks[at], frameOfReferenceUid: sweep.frameOfReferenceUid ?? sharedUid },

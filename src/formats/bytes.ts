@@ -1,4 +1,5 @@
 import { InputError } from '../common/errors';
+import { unshared } from '../common/sharedMemory';
 
 /** A file as pieces to be joined in order, so that large pixel data need not be copied. */
 export type ByteParts = readonly Uint8Array[];
@@ -41,7 +42,7 @@ const MOST_TEXT_BYTES = 2 ** 28;
 /** Text as editors save it. We read only ASCII from it, which every other code page shares with UTF-8. */
 export function decodeText(bytes: Uint8Array): string {
   if (bytes.length > MOST_TEXT_BYTES) throw new InputError('It is over 256 MiB of text. Split it.');
-  return new TextDecoder(utf16Of(bytes)).decode(bytes);
+  return new TextDecoder(utf16Of(bytes)).decode(unshared(bytes));
 }
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;

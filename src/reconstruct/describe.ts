@@ -3,22 +3,34 @@ import { IDENTITY } from '../geometry/affine';
 import { METHOD_NOTES, reconstructOptionsSchema } from './options';
 
 /** What a saved volume records of its reconstruction. Parsing drops all else. */
-export const madeSchema = z.object({
+export const reconstructionRecordSchema = z.object({
   settings: reconstructOptionsSchema.omit({ grid: true }),
   maxDistanceMm: z.number().optional(),
   framesUsed: z.number(),
   framesSkipped: z.number(),
   /** For each sweep, the matrix applied on the left of its poses, row by row. */
   corrections: z.array(z.array(z.number())).default([]),
+  /** For each recording that was steadied. */
+  steadying: z
+    .array(
+      z.object({
+        framesMoved: z.number(),
+        framesLeft: z.number(),
+        movedRmsMm: z.number(),
+        movedMostMm: z.number(),
+      }),
+    )
+    .readonly()
+    .optional(),
 });
 
-export type Made = z.output<typeof madeSchema>;
+export type ReconstructionRecord = z.output<typeof reconstructionRecordSchema>;
 
 const isMoved = (correction: number[]): boolean =>
   correction.some((value, at) => Math.abs(value - IDENTITY[at]) > 1e-6);
 
-export function describeReconstruction(made: Made): string {
-  const { settings, maxDistanceMm, framesUsed, framesSkipped, corrections } = made;
+export function describeReconstruction(record: ReconstructionRecord): string {
+  const { settings, maxDistanceMm, framesUsed, framesSkipped, corrections, steadying } = record;
   const { method, sampling, order, fill, compound, sliceThicknessMm } = settings;
   const own: Partial<Record<typeof method, string>> = {
     linear: '',
@@ -33,5 +45,9 @@ export function describeReconstruction(made: Made): string {
     `Freehand 3D ultrasound from ${framesUsed} tracked frames (${framesSkipped} skipped).`,
     `Method: ${METHOD_NOTES[method].label}${own[method] ?? ` with ${sampling} sampling`}${reach}.`,
     ...(corrections.length > 1 ? [`Compounding: ${compounding}; ${sweeps}.`] : []),
+    ...(steadying ?? []).map(
+      ({ framesMoved, movedRmsMm }) =>
+        `Steadied: ${framesMoved} frames moved by ${movedRmsMm.toFixed(2)} mm RMS.`,
+    ),
   ].join(' ');
 }

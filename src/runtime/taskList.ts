@@ -1,13 +1,14 @@
+import { calibrateTasks } from '../calibrate/tasks';
 import { alignmentFileTasks } from '../formats/alignmentTasks';
 import { convertBlobsTask, readBlobsTask, readLagTask } from '../formats/blobTasks';
 import { visitTasks } from '../formats/visit/tasks';
 import { resultTasks } from '../measure/resultTasks';
 import { measureTasks } from '../measure/tasks';
 import { reconstructTasks } from '../reconstruct/tasks';
-import { ctAlignmentTasks } from '../register/ct/tasks';
-import { sweepAlignmentTasks } from '../register/sweeps/tasks';
+import { registrationTasks } from '../register/tasks';
 import { neckCtTask } from '../simulate/phantoms/neckCt';
 import { scanTask } from '../simulate/scanner/scanTask';
+import { matchFramesTask } from '../steady/match';
 import { testPlanesTask } from '../tracking/tasks';
 import type { Task } from '../workers/task';
 
@@ -21,8 +22,9 @@ export const taskList: readonly Task<never, unknown>[] = [
   ...reconstructTasks,
   scanTask,
   neckCtTask,
-  ...ctAlignmentTasks,
-  ...sweepAlignmentTasks,
+  ...registrationTasks,
+  matchFramesTask,
+  ...calibrateTasks,
   testPlanesTask,
   ...measureTasks,
   ...resultTasks,

@@ -67,7 +67,10 @@ test('a worker that dies fails its job with a message, and the next job is right
   const [{ sweep }] = await readRecordings([{ name: 'ramp', bytes: rampSequence() }]);
   const voxels = async () => Buffer.from((await reconstruct([sweep], {}, job)).volume.voxels);
   const expected = await voxels();
-  jest.spyOn(Worker.prototype, 'postMessage').mockImplementationOnce(function () {
+  const { postMessage } = Worker.prototype;
+  const spy = jest.spyOn(Worker.prototype, 'postMessage').mockImplementation(function (...args) {
+    if (args[0].task !== 'warpBlock') return postMessage.apply(this, args);
+    spy.mockRestore();
     void this.terminate();
   });
   await expect(voxels()).rejects.toThrow(/A worker stopped.*try again/);

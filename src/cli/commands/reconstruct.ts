@@ -88,29 +88,35 @@ export const reconstruct = defineCommand<Options>(
     }
     lap('compute');
     const frames = summarizeFrames(recordings);
-    const made = {
+    const record = {
+      steadying: aligned.steadying,
       settings,
       maxDistanceMm,
       ...frames,
       corrections: aligned.entries.map(({ correction }) => correction),
     };
-    const files: (OutputFile | Draft)[] = early ? [early.draft] : await volumeOutputFor(output)(
-      volume,
-      derivationOf(
-        made,
-        VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume'],
-        aligned.sweeps,
-      ),
-    );
+    const files: (OutputFile | Draft)[] = early
+      ? [early.draft]
+      : await volumeOutputFor(output)(
+          volume,
+          derivationOf(
+            record,
+            VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume'],
+            aligned.sweeps,
+          ),
+        );
     if (coverage) {
       const derivation = {
-        ...derivationOf(made, 'Derived ultrasound coverage', aligned.sweeps),
+        ...derivationOf(record, 'Derived ultrasound coverage', aligned.sweeps),
         white: 1,
       };
       files.push(...(await volumeOutputFor(coverage)(coverageOf(volume), derivation)));
     }
     if (flags.flow) {
-      const derivation = { ...derivationOf(made, FLOW_DESCRIPTION, aligned.sweeps), isFlow: true };
+      const derivation = {
+        ...derivationOf(record, FLOW_DESCRIPTION, aligned.sweeps),
+        isFlow: true,
+      };
       const strengths = flow ?? { grid: volume.grid, voxels: allocateVoxels(volume.grid) };
       files.push(...(await volumeOutputFor(flags.flow)(strengths, derivation)));
       if (!flow)
@@ -137,6 +143,7 @@ export const reconstruct = defineCommand<Options>(
         ...frames,
         seconds,
         sweeps: aligned.entries,
+        steady: aligned.steadying,
         compound,
         wiener: model && { sliceThicknessMm: settings.sliceThicknessMm, ...model },
       },

@@ -67,25 +67,26 @@ export const reslice = defineCommand<Options>(
     const recordings = await loadRecordings(paths, context);
     const derivationOf = reconstructionOf(recordings, [output], context.warnings);
     lap('read');
-    const { sweeps, entries } = await alignedSweeps(recordings, flags, context);
+    const { sweeps, entries, steadying, lines } = await alignedSweeps(recordings, flags, context);
     const slice = await resliceSweeps(sweeps, plane, options, context.job('Reslicing'));
     if (!slice.voxels.some(Boolean)) context.warnings.push('The plane misses the swept region.');
     lap('compute');
     const frames = summarizeFrames(recordings);
-    const made = {
+    const record = {
+      steadying,
       settings: reconstructOptionsSchema.parse(options),
       ...frames,
       corrections: entries.map(({ correction }) => correction),
     };
     const files = write
-      ? await write(slice, derivationOf(made, 'Derived ultrasound reslice', sweeps))
+      ? await write(slice, derivationOf(record, 'Derived ultrasound reslice', sweeps))
       : [{ path: output, parts: writePng(slice) }];
     await writeWhole(files, context.signal);
     lap('write');
 
     return {
-      json: { output, size, ...frames, seconds, sweeps: entries },
-      lines: [`Wrote ${output}: ${size.join(' x ')} pixels; ${describeFrames(frames)}`],
+      json: { output, size, ...frames, seconds, sweeps: entries, steady: steadying },
+      lines: [`Wrote ${output}: ${size.join(' x ')} pixels; ${describeFrames(frames)}`, ...lines],
     };
   },
 );

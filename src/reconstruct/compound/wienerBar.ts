@@ -20,7 +20,7 @@ interface Bar {
   readonly noisePeriod: Vec3;
 }
 
-const LOOK_BYTES = 24;
+const INPUT_BYTES = 24;
 /** Bounds the gain where no sweep resolves a frequency, and with it the ringing. */
 const DAMPING = 0.01;
 
@@ -53,7 +53,7 @@ export const wienerBar = defineTask('wienerBar', (bar: Bar): Uint16Array => {
   const taper = copyIn(fadeIn(side, margin / 4, margin));
   const window = copyIn(fadeIn(side, margin, margin + fade));
   // One spare, as the partner of an odd sweep.
-  const inputs = copyIn(new Uint8Array(LOOK_BYTES * (count + 1)));
+  const inputs = copyIn(new Uint8Array(INPUT_BYTES * (count + 1)));
   const noisePeriod = copyIn(Float32Array.from(bar.noisePeriod));
   const [limits, scratch, output] = [
     2 * voxels,
@@ -70,11 +70,11 @@ export const wienerBar = defineTask('wienerBar', (bar: Bar): Uint16Array => {
     let present = 0;
     blursHere.forEach((blur, sweep) => {
       if (!reaches(bar.greys.subarray(sweep * voxels), bar, cube * stride)) return;
-      new Float32Array(memory, inputs + LOOK_BYTES * present).set([
+      new Float32Array(memory, inputs + INPUT_BYTES * present).set([
         ...blur.across,
         ...partsOf(blur, profile),
       ]);
-      new Uint32Array(memory, inputs + LOOK_BYTES * present++)[5] = sweep * voxels;
+      new Uint32Array(memory, inputs + INPUT_BYTES * present++)[5] = sweep * voxels;
     });
     if (present > 0)
       kernel.exports.wienerBlock(

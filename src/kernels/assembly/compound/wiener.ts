@@ -8,10 +8,10 @@ import { fourBytes } from './prepare';
 /** Floats: each index's frequency, in cycles a voxel. */
 const FREQUENCIES = memory.data(128 * 4, 16);
 /** Per sweep, as floats: its blur along x, y and z in voxels, and that blur's two parts. Then its bar's offset. */
-const LOOK_BYTES: usize = 24;
-const LOOK_BOX: usize = 12;
-const LOOK_SMOOTH: usize = 16;
-const LOOK_BAR: usize = 20;
+const INPUT_BYTES: usize = 24;
+const INPUT_BOX: usize = 12;
+const INPUT_SMOOTH: usize = 16;
+const INPUT_BAR: usize = 20;
 
 let greys: usize = 0;
 let depths: usize = 0;
@@ -21,8 +21,8 @@ let barLength: usize = 0;
 let spectrum: usize = 0;
 let work: usize = 0;
 let sum: usize = 0;
-let looks: usize = 0;
-let looksEnd: usize = 0;
+let inputs: usize = 0;
+let inputsEnd: usize = 0;
 
 /** The bars are as `prepareBar` and `findLimits` left them; `cubes` has room for three transforms. */
 export function setUp(
@@ -52,12 +52,12 @@ export function setUp(
   }
 }
 
-/** A look's phase across its slice, at the start of a row of the spectrum, whose x and y are swapped. */
+/** An input's phase across its slice, at the start of a row of the spectrum, whose x and y are swapped. */
 // @inline
-function rowPhase(look: usize, y: usize, z: usize): v128 {
+function rowPhase(input: usize, y: usize, z: usize): v128 {
   return f32x4.splat(
-    load<f32>(look) * load<f32>(FREQUENCIES + 4 * y) +
-      load<f32>(look, 8) * load<f32>(FREQUENCIES + 4 * z),
+    load<f32>(input) * load<f32>(FREQUENCIES + 4 * y) +
+      load<f32>(input, 8) * load<f32>(FREQUENCIES + 4 * z),
   );
 }
 
@@ -74,34 +74,34 @@ function sinc(x: v128): v128 {
 
 /** A moving average's response, times a bell with no side lobes. */
 // @inline
-function response(look: usize, phase: v128, x: usize): v128 {
+function response(input: usize, phase: v128, x: usize): v128 {
   const turns = f32x4.abs(
-    f32x4.add(phase, f32x4.mul(v128.load32_splat(look, 4), v128.load(FREQUENCIES + 4 * x))),
+    f32x4.add(phase, f32x4.mul(v128.load32_splat(input, 4), v128.load(FREQUENCIES + 4 * x))),
   );
   const one = f32x4.splat(1);
-  const share = f32x4.pmin(f32x4.mul(turns, v128.load32_splat(look, LOOK_SMOOTH)), one);
+  const share = f32x4.pmin(f32x4.mul(turns, v128.load32_splat(input, INPUT_SMOOTH)), one);
   const bell = f32x4.sub(one, f32x4.mul(share, share));
   const box = sinc(
-    f32x4.add(f32x4.mul(turns, v128.load32_splat(look, LOOK_BOX)), f32x4.splat(1e-6)),
+    f32x4.add(f32x4.mul(turns, v128.load32_splat(input, INPUT_BOX)), f32x4.splat(1e-6)),
   );
   return f32x4.mul(f32x4.mul(bell, bell), f32x4.mul(bell, box));
 }
 
-/** Sets `target` to `source` times (H of this look + i H of the next), or adds it times the conjugate. */
+/** Sets `target` to `source` times (H of this input + i H of the next), or adds it times the conjugate. */
 // @inline
-function filterPair(adjoint: bool, look: usize, source: usize, target: usize): void {
+function filterPair(adjoint: bool, input: usize, source: usize, target: usize): void {
   const scale = f32x4.splat(<f32>1 / <f32>(side * side * side));
   const scaleB =
-    look + LOOK_BYTES >= looksEnd ? f32x4.splat(0) : adjoint ? f32x4.neg(scale) : scale;
+    input + INPUT_BYTES >= inputsEnd ? f32x4.splat(0) : adjoint ? f32x4.neg(scale) : scale;
   for (let z: usize = 0; z < side; z++) {
     for (let y: usize = 0; y < side; y++) {
-      const phaseA = rowPhase(look, y, z);
-      const phaseB = rowPhase(look + LOOK_BYTES, y, z);
+      const phaseA = rowPhase(input, y, z);
+      const phaseB = rowPhase(input + INPUT_BYTES, y, z);
       let x: usize = 0;
       do {
         const at = z * planeBytes + y * rowBytes + 8 * x;
-        const a = f32x4.mul(response(look, phaseA, x), scale);
-        const b = f32x4.mul(response(look + LOOK_BYTES, phaseB, x), scaleB);
+        const a = f32x4.mul(response(input, phaseA, x), scale);
+        const b = f32x4.mul(response(input + INPUT_BYTES, phaseB, x), scaleB);
         const re = f32x4.sub(
           f32x4.mul(v128.load(source + at), a),
           f32x4.mul(v128.load(source + at, 16), b),
@@ -130,16 +130,19 @@ function estimateAt(voxel: usize): v128 {
 // @inline
 function deepestAt(voxel: usize): v128 {
   let deepest = i8x16.splat(1);
-  for (let look = looks; look < looksEnd; look += LOOK_BYTES) {
-    deepest = i8x16.max_u(deepest, v128.load32_zero(depths + load<usize>(look, LOOK_BAR) + voxel));
+  for (let input = inputs; input < inputsEnd; input += INPUT_BYTES) {
+    deepest = i8x16.max_u(
+      deepest,
+      v128.load32_zero(depths + load<usize>(input, INPUT_BAR) + voxel),
+    );
   }
   return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(deepest)));
 }
 
 // @inline
-function residual(look: usize, voxel: usize, predicted: v128, scale: v128): v128 {
-  if (look >= looksEnd) return f32x4.splat(0);
-  const own = load<usize>(look, LOOK_BAR) + voxel;
+function residual(input: usize, voxel: usize, predicted: v128, scale: v128): v128 {
+  if (input >= inputsEnd) return f32x4.splat(0);
+  const own = load<usize>(input, INPUT_BAR) + voxel;
   return f32x4.mul(
     f32x4.sub(fourBytes(greys + own), predicted),
     f32x4.mul(fourBytes(depths + own), scale),
@@ -147,7 +150,7 @@ function residual(look: usize, voxel: usize, predicted: v128, scale: v128): v128
 }
 
 /** `work` holds what two sweeps should have seen, and gets what they saw beyond that. */
-function takeResiduals(look: usize, firstX: usize, taper: usize): void {
+function takeResiduals(input: usize, firstX: usize, taper: usize): void {
   for (let z: usize = 0; z < side; z++) {
     for (let y: usize = 0; y < side; y++) {
       const rowTaper = f32x4.splat(load<f32>(taper + 4 * y) * load<f32>(taper + 4 * z));
@@ -155,8 +158,8 @@ function takeResiduals(look: usize, firstX: usize, taper: usize): void {
         const at = work + z * planeBytes + y * rowBytes + 8 * x;
         const voxel = barOffset(firstX + x, y, z);
         const scale = f32x4.div(f32x4.mul(rowTaper, v128.load(taper + 4 * x)), deepestAt(voxel));
-        v128.store(at, residual(look, voxel, v128.load(at), scale));
-        v128.store(at, residual(look + LOOK_BYTES, voxel, v128.load(at, 16), scale), 16);
+        v128.store(at, residual(input, voxel, v128.load(at), scale));
+        v128.store(at, residual(input + INPUT_BYTES, voxel, v128.load(at, 16), scale), 16);
       }
     }
   }
@@ -169,11 +172,11 @@ function solve(damping: f32, perCutoff: usize): void {
     for (let y: usize = 0; y < side; y++) {
       // The first row of `work` is free by now.
       for (let x: usize = 0; x < side; x += 4) v128.store(work + 4 * x, f32x4.splat(damping));
-      for (let look = looks; look < looksEnd; look += LOOK_BYTES) {
-        const phase = rowPhase(look, y, z);
+      for (let input = inputs; input < inputsEnd; input += INPUT_BYTES) {
+        const phase = rowPhase(input, y, z);
         let x: usize = 0;
         do {
-          const h = response(look, phase, x);
+          const h = response(input, phase, x);
           v128.store(work + 4 * x, f32x4.add(v128.load(work + 4 * x), f32x4.mul(h, h)));
         } while ((x += 4) < side);
       }
@@ -237,7 +240,7 @@ function addResult(firstX: usize, window: usize, output: usize): void {
  */
 export function wienerBlock(
   firstX: usize,
-  lookTable: usize,
+  inputTable: usize,
   count: usize,
   damping: f32,
   perCutoff: usize,
@@ -245,17 +248,17 @@ export function wienerBlock(
   window: usize,
   output: usize,
 ): void {
-  looks = lookTable;
-  looksEnd = looks + count * LOOK_BYTES;
+  inputs = inputTable;
+  inputsEnd = inputs + count * INPUT_BYTES;
   loadEstimate(firstX);
   transform(false, spectrum);
   memory.fill(sum, 0, side * planeBytes);
-  for (let look = looks; look < looksEnd; look += 2 * LOOK_BYTES) {
-    filterPair(false, look, spectrum, work);
+  for (let input = inputs; input < inputsEnd; input += 2 * INPUT_BYTES) {
+    filterPair(false, input, spectrum, work);
     transform(true, work);
-    takeResiduals(look, firstX, taper);
+    takeResiduals(input, firstX, taper);
     transform(false, work);
-    filterPair(true, look, work, sum);
+    filterPair(true, input, work, sum);
   }
   solve(damping, perCutoff);
   transform(true, sum);
