@@ -24,6 +24,9 @@ const STRIDE_MM = 4;
 /** A frame is off the skin if the probe has been lifted and this little of the echo is left. */
 const AIR_BRIGHTNESS = 0.35;
 const LIFTED_MM = 2;
+/** Tissue fills the image with echoes. Wires in water light a few pixels, and there is no skin to leave. */
+const LEAST_TISSUE_SHARE = 0.2;
+const LEAST_ECHO_GREY = 12;
 const [BRIGHTNESS_RUNS, RUN_PIXELS] = [64, 8];
 
 const overlapOf = (a: readonly number[], b: readonly number[]): number =>
@@ -56,15 +59,20 @@ function unbrokenRuns(sweep: Sweep): PlacedFrame[][] {
   return runs;
 }
 
-function brightnessOf({ pixels }: PlacedFrame, { mask }: Sweep): number {
-  let sum = 0;
+/** The sum of some of the frame's pixels, and the share of them that show an echo. */
+function brightnessOf({ pixels }: PlacedFrame, { mask }: Sweep): { sum: number; litShare: number } {
+  let [sum, lit, count] = [0, 0, 0];
   // Short runs of pixels are far cheaper to fetch than single ones. The golden ratio spreads them.
   for (let run = 0; run < BRIGHTNESS_RUNS; run++) {
     const first = Math.floor(((run * 0.618034 + 0.3) % 1) * mask.length);
     const end = Math.min(mask.length, first + RUN_PIXELS);
-    for (let at = first; at < end; at++) sum += mask[at] * pixels[at];
+    for (let at = first; at < end; at++) {
+      sum += mask[at] * pixels[at];
+      count += mask[at];
+      if (mask[at] && pixels[at] >= LEAST_ECHO_GREY) lit++;
+    }
   }
-  return sum;
+  return { sum, litShare: lit / count };
 }
 
 /** Cuts out the frames taken in the air. A dark frame alone may just show fluid, so it stays. */
@@ -77,7 +85,9 @@ function onSkin(run: PlacedFrame[], sweep: Sweep): PlacedFrame[][] {
   const parts = [[run[0]]];
   for (let last = 0, at = 1; at < run.length; last = at++) {
     const dark = at;
-    while (at < run.length && brightness[at] < AIR_BRIGHTNESS * brightness[last]) at++;
+    const { sum, litShare } = brightness[last];
+    const airSum = litShare >= LEAST_TISSUE_SHARE ? AIR_BRIGHTNESS * sum : 0;
+    while (at < run.length && brightness[at].sum < airSum) at++;
     const darkFrames = run.slice(dark, at);
     const lifted = darkFrames.some((frame) => liftMm({ from: run[last], to: frame }) > LIFTED_MM);
     if (lifted) parts.push([]);

@@ -133,17 +133,20 @@ export function openSequence(name: string, raster: Raster): Sequence {
   };
 }
 
+const THIRD_AXIS: Record<string, string> = {
+  'space directions': '(0,0,1)',
+  spacings: '1',
+  'space origin': '',
+};
+
 /** From pixels to millimetres, as the header says. 3D Slicer's transforms act in RAS. */
 function placementOf(raster: Raster, isFromSlicer: boolean): Affine | undefined {
   if (raster.fields.has('DimSize')) return metaImagePlacement(raster);
   const fields = new Map(raster.fields);
-  // The axis of frames has no direction or spacing, and PLUS gives it none.
-  if (!isFromSlicer && raster.sizes.length === 3) {
-    for (const [key, last] of [
-      ['space directions', '(0,0,1)'],
-      ['spacings', '1'],
-    ])
-      if (fields.has(key)) fields.set(key, `${fields.get(key)}`.replace(/(none|nan)$/i, last));
+  // PLUS gives the axis of frames no direction or spacing, and its space two dimensions.
+  for (const key of isFromSlicer || raster.sizes.length > 3 ? [] : Object.keys(THIRD_AXIS)) {
+    const text = fields.get(key)?.replace(/(none|nan)$/i, THIRD_AXIS[key]);
+    if (text) fields.set(key, text.replace(/(\([^,()]+,[^,()]+)\)/g, '$1,0)'));
   }
   const toLps = nrrdPlacement({ ...raster, fields });
   return toLps && isFromSlicer && fields.has('space') ? compose(flipToLps('RAS'), toLps) : toLps;

@@ -1,17 +1,17 @@
 import type { PixelBounds } from '../footprint';
 import { isInside, type Fan, type MaskShape } from '../mask';
 import type { Sweep } from '../sweep';
-import { fitFan, outlineOf, straightSides } from './outline';
+import { fitFan, outlineOf, radiusToFrameEdge, straightSides } from './outline';
 import { findPatches, survey, type Patch, type Survey } from './patches';
+import { findText, isGlyphs } from './text';
 
 /** Video puts black at 16, and a frame grabber adds noise. */
 const BRIGHTEST_BLACK = 32;
 const BLACK_NOISE = 3;
 const LEAST_SURROUND_SHARE = 0.03;
 const LEAST_IMAGE_SHARE = 0.08;
-/** Of the frame: a patch that changes and is larger than this is echo, and no clock or counter. */
-const LARGEST_TEXT_SHARE = 0.004;
-const LEAST_TEXT_GREY = 60;
+/** Of the frame: a patch that changes and is larger than this is echo, unless it looks written. */
+const LEAST_ECHO_SHARE = 0.004;
 
 /** The level up to which a cell counts as black, if the frames have any black to speak of. */
 function blackOf({ brightest }: Survey): number | undefined {
@@ -48,10 +48,10 @@ function shareOutside({ cells }: Patch, shape: MaskShape, width: number): number
   return outside / cells.length;
 }
 
-function fitShape([image, ...others]: Patch[], { width, height }: Survey): MaskShape | undefined {
+function fitShape([image, ...others]: Patch[], surveyed: Survey): MaskShape | undefined {
+  const { width, height } = surveyed;
   const outline = outlineOf(image, width);
-  const openRadius = 4 * (width + height);
-  const fan = fitFan(outline, openRadius);
+  const fan = fitFan(outline, width, height);
   const sides = straightSides(outline, fan ? 0.25 : 0.4);
   // A plain block with nothing around it is a phantom; a screen has speckle or text.
   const isScreen = image.liveShare > 0.5 || others.some(({ liveShare }) => liveShare === 0);
@@ -60,35 +60,18 @@ function fitShape([image, ...others]: Patch[], { width, height }: Survey): MaskS
   const { left = 0, top = 0, right = width - 1, bottom = height - 1 } = sides;
   const closed = { fan, rectangle: { left, top, right, bottom } };
   const open: MaskShape = {
-    fan: fan && { ...fan, radii: [fan.radii[0], openRadius] },
+    fan: fan && { ...fan, radii: [fan.radii[0], radiusToFrameEdge(fan, width, height)] },
     rectangle: { ...closed.rectangle, bottom: height - 1 },
   };
   const echoes = others.filter(
-    ({ cells, liveShare }) => liveShare > 0.5 && cells.length > LARGEST_TEXT_SHARE * width * height,
+    (patch) =>
+      patch.liveShare > 0.5 &&
+      patch.cells.length > LEAST_ECHO_SHARE * width * height &&
+      !isGlyphs(patch, surveyed),
   );
   return [closed, open].find((shape) =>
     [image, ...echoes].every((patch) => shareOutside(patch, shape, width) < 0.03),
   );
-}
-
-/** Bright marks that never change. With no shape to go by, only strokes near the frame's edge count. */
-function findText(
-  patches: Patch[],
-  { width, height, darkest }: Survey,
-  shape?: MaskShape,
-): PixelBounds[] {
-  return patches.filter(({ cells, liveShare, left, top, right, bottom }) => {
-    if (liveShare > 0.2 || cells.length > 0.03 * width * height) return false;
-    if (!cells.some((cell) => darkest[cell] >= LEAST_TEXT_GREY)) return false;
-    const isMarginal =
-      right < width / 5 || left > 0.8 * width || bottom < height / 8 || top > 0.875 * height;
-    const isStroke =
-      cells.length >= 8 && cells.length < 0.6 * (right - left + 1) * (bottom - top + 1);
-    const [image] = patches;
-    if (!shape) return isMarginal && isStroke;
-    const isInShape = cells.some((cell) => isInside(shape, cell % width, Math.floor(cell / width)));
-    return isInShape && image.liveShare > 0.5;
-  });
 }
 
 /** From cells to pixels. The edge between two cells is not known, so what lies there is left out. */

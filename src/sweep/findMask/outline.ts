@@ -97,8 +97,21 @@ function slantedSide(side: readonly Point[], sign: number): Line | undefined {
   return best.length >= Math.max(LEAST_EDGE_CELLS, 0.25 * side.length) ? fitLine(best) : undefined;
 }
 
-/** A fan that opens downward. An arc that is not seen has the radius 0, or `openRadius`. */
-export function fitFan(outline: Outline, openRadius: number): Fan | undefined {
+/** The least radius that cuts nothing off the fan's part of the frame. */
+export function radiusToFrameEdge(
+  { apex: [x, y], anglesDeg }: Omit<Fan, 'radii'>,
+  width: number,
+  height: number,
+): number {
+  const depth = height - y;
+  const reaches = anglesDeg.map((angle, side) =>
+    Math.min(depth * Math.tan((Math.abs(angle) * Math.PI) / 180), side === 0 ? x : width - x),
+  );
+  return Math.hypot(depth, Math.max(...reaches));
+}
+
+/** A fan that opens downward. Where an arc is not seen, it starts at the apex, or ends with the frame. */
+export function fitFan(outline: Outline, width: number, height: number): Fan | undefined {
   const [left, right] = [slantedSide(outline.left, -1), slantedSide(outline.right, 1)];
   if (!left || !right) return undefined;
   const [first, last] = [left, right].map(({ slope }) => (Math.atan(slope) * 180) / Math.PI);
@@ -111,10 +124,13 @@ export function fitFan(outline: Outline, openRadius: number): Fan | undefined {
     ([at]) => at > outline.left[0][0] && at < outline.right[0][0],
   );
   const near = sharpEnd(radiiOf(underFace), -1, 0.5, 2 * TOLERANCE_CELLS);
-  const far = sharpEnd(radiiOf(outline.bottom), 1, 0.25, 2 * TOLERANCE_CELLS);
+  // Where the frame cuts the arc off, only its two ends show.
+  const shown = outline.bottom.filter(([, row]) => row < height - 1);
+  const arc = sharpEnd(radiiOf(shown), 1, 0.25, 2 * TOLERANCE_CELLS) ?? 0;
+  const far = shown.length === outline.bottom.length || arc >= height - 2 - y ? arc : 0;
+  const sector = { apex: [x, y], anglesDeg: [first, last] } as const;
   return {
-    apex: [x, y],
-    anglesDeg: [first, last],
-    radii: [near ? near + 1 : 0, far ? far - 1 : openRadius],
+    ...sector,
+    radii: [near ? near + 1 : 0, far ? far - 1 : radiusToFrameEdge(sector, width, height)],
   };
 }
