@@ -41,11 +41,12 @@ async function detachedDataOf(file: InputFile): Promise<string | undefined> {
 export async function readFiles(
   paths: readonly string[],
   signal?: AbortSignal,
+  shared = false,
 ): Promise<InputFile[]> {
   const files: InputFile[] = [];
   const names = new Set(await listFiles(paths));
   for (const name of names) {
-    const file = { name, bytes: await readWhole(name, signal) };
+    const file = { name, bytes: await readWhole(name, signal, Infinity, shared) };
     files.push(file);
     names.add((await detachedDataOf(file)) ?? name);
   }
@@ -106,5 +107,9 @@ export async function openRecordings(files: InputFile[], context: Context): Prom
   return recordings;
 }
 
+/** Read into shared memory, so that the workers need no copy of the frames. */
 export const loadRecordings = async (paths: string[], context: Context): Promise<Recording[]> =>
-  openRecordings(await readInputs(paths, context), context);
+  openRecordings(
+    await withNamedInputs(await readFiles(paths, context.signal, true), context),
+    context,
+  );

@@ -7,6 +7,7 @@ import { applyOwnAxes, settlePixelSize } from '../sweep/poseChecks';
 import type { Frame } from '../sweep/sweep';
 import type { ImageSeries, Tracking } from './imageSeries';
 import { frameTimesOf, matchPoses, NO_CLOCKS, rowsOf } from './matchPoses';
+import { calibrationWarnings } from './calibrationFile';
 import type { PlusConfig } from './plus/config';
 import { chooseRoute, CROPPED } from './plus/route';
 import { describeStep, posesAlong, type Link, type Step } from './plus/transformGraph';
@@ -148,8 +149,13 @@ export function attachPoses(
   for (const warning of tracking.warnings ?? []) warnings.add(warning);
   const links = [...tracking.links, ...imageLinks(series, tracking, config)];
   const route = chooseRoute({ ...tracking, links }, config, options, warnings);
+  const named = config?.named;
+  const facts = { width, height, pixelMm: series.statedPixelMm?.[1] };
+  for (const warning of named ? calibrationWarnings(named, facts) : []) warnings.add(warning);
   const lagMs =
-    options.lagMs === 'auto' ? measureLag(series, tracking, config, options).lagMs : options.lagMs;
+    options.lagMs === 'auto'
+      ? measureLag(series, tracking, config, options).lagMs
+      : (options.lagMs ?? (tracking.timesS && named?.lagMs));
   const matched = matchPoses(series, tracking, posesAlong(route, tracking.count, warnings), lagMs);
   const poses =
     (ownAxes && applyOwnAxes(matched.poses, ownAxes.pixelToMm, ownAxes.isFromSlicer, warnings)) ??

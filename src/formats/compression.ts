@@ -1,5 +1,6 @@
 import { Gunzip, Inflate } from 'fflate/browser';
 import { InputError, isOutOfMemory } from '../common/errors';
+import { unshared } from '../common/sharedMemory';
 import { bytesOf, joinBytes, lettersAt, viewOf, type ByteParts } from './bytes';
 import { MOST_BYTES } from './limits';
 
@@ -14,7 +15,7 @@ async function pump(
   take: (piece: Uint8Array) => void,
 ): Promise<void> {
   const writer = writable.getWriter();
-  const writes = parts.map((part) => writer.write(part as Uint8Array<ArrayBuffer>));
+  const writes = parts.map((part) => writer.write(unshared(part)));
   // A fault in the stream also reaches the reader below.
   Promise.all([...writes, writer.close()]).catch(() => {});
   const reader = readable.getReader();

@@ -26,7 +26,7 @@ const isMatlab = (bytes: Uint8Array): boolean =>
 
 export const isItkTransform = (bytes: Uint8Array): boolean =>
   isHdf5(bytes)
-    ? new TextDecoder('latin1').decode(bytes.subarray(0, 2 ** 16)).includes('TransformGroup')
+    ? new TextDecoder('latin1').decode(bytes.slice(0, 2 ** 16)).includes('TransformGroup')
     : bytes.length <= MOST_BYTES && (isText(bytes) || isMatlab(bytes));
 
 function storedAsText(bytes: Uint8Array): Stored[] {

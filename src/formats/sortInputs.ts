@@ -9,6 +9,7 @@ import { untracked, type ImageSeries, type LeftOut, type Tracking } from './imag
 import { namingFile, type InputFile } from './inputFile';
 import { isNpy } from './npy';
 import { readPictures } from './pictures';
+import { readNamedCalibration } from './calibrationFile';
 import type { PlusConfig } from './plus/config';
 import { openSequence, readImageSeries, type Sequence } from './plus/readSequence';
 import { openRaster } from './raster/openRaster';
@@ -68,10 +69,17 @@ function atMostOne<Named extends { name: string }>(all: Named[], what: string): 
 }
 
 async function readCalibration(file: InputFile): Promise<PlusConfig> {
+  const named = readNamedCalibration(file.bytes);
   // The XML parser is slow to load, and most recordings come without a config.
-  if (kindOf(file) === 'config') return (await import('./plus/config')).readPlusConfig(file.bytes);
+  if (kindOf(file) === 'config')
+    return { ...(await import('./plus/config')).readPlusConfig(file.bytes), named };
   const matrix = await readCalibrationMatrix(file.bytes);
-  return { transforms: [{ from: 'Image', to: 'Probe', matrix }], shape: {}, isBareMatrix: true };
+  return {
+    transforms: [{ from: 'Image', to: 'Probe', matrix }],
+    shape: {},
+    isBareMatrix: true,
+    named,
+  };
 }
 
 /** What the MetaImage and NRRD files hold, and the files that are not theirs. */

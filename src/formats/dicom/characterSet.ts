@@ -1,4 +1,5 @@
 // Specific Character Set, with the code extensions of ISO 2022 (PS3.5 6.1, PS3.3 C.12.1.1.2).
+import { unshared } from '../../common/sharedMemory';
 
 /** Decodes a run of bytes that all belong to one set. */
 type CharacterSet = (bytes: Uint8Array) => string;
@@ -12,7 +13,7 @@ const using =
   (bytes) => {
     const decoder = decoders.get(encoding) ?? new TextDecoder(encoding);
     decoders.set(encoding, decoder);
-    return decoder.decode(bytes);
+    return decoder.decode(unshared(bytes));
   };
 
 /** EUC-JP holds both sets of kanji with their high bits set, the rarer one after the byte 0x8F. */

@@ -4,6 +4,7 @@ import { fromRows, type Affine } from '../../geometry/affine';
 import type { PixelBounds } from '../../sweep/footprint';
 import type { Fan, MaskShape } from '../../sweep/mask';
 import { decodeText, parseNumbers } from '../bytes';
+import type { NamedCalibration } from '../calibrationFile';
 
 /** The parts of a PLUS configuration that describe the recording. Its method is not used. */
 export interface PlusConfig {
@@ -14,6 +15,8 @@ export interface PlusConfig {
   readonly spacingMm?: number;
   /** Made from a file that holds only the calibration's matrix. */
   readonly isBareMatrix?: boolean;
+  /** What a calibration of our own says it was made for. */
+  readonly named?: NamedCalibration;
 }
 
 type Attributes = Partial<Record<string, string>>;

@@ -1,3 +1,4 @@
+import { unshared } from '../../common/sharedMemory';
 import { InputError } from '../../common/errors';
 import { decodeText, lettersAt, utf16Of, utf8 } from '../bytes';
 import { inflate } from '../compression';
@@ -48,7 +49,7 @@ export function readHeaderLines(bytes: Uint8Array, take: (line: string) => boole
     const found = bytes.indexOf(NEWLINE, start);
     const end = found < 0 ? bytes.length : found;
     if (end - start > LONGEST_LINE) break;
-    const more = take(decoder.decode(bytes.subarray(start, end)).trim());
+    const more = take(decoder.decode(unshared(bytes.subarray(start, end))).trim());
     start = end + 1;
     if (!more) return bytes.subarray(start);
   }
