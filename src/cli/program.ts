@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json';
 import { InputError, isCancellation, isOutOfMemory } from '../common/errors';
+import { readAhead } from '../runtime/readWhole';
 import { printable } from './command';
 import { commandList } from './commandList';
 
@@ -51,7 +52,9 @@ export async function runProgram(): Promise<void> {
       '\nTry "freehand-us view" for a simulated study. This is not a certified medical device.',
     )
     .exitOverride();
-  const [, , asked] = process.argv;
+  const [, , asked, firstInput] = process.argv;
+  // Loading a command takes about as long as reading a recording, so they are done side by side.
+  if (/^(reconstruct|reslice|convert)$/.test(asked) && firstInput) readAhead(firstInput);
   for (const name of Object.hasOwn(commandList, asked) ? [asked] : Object.keys(commandList)) {
     program.addCommand((await commandList[name]()).exitOverride());
   }

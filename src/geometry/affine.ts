@@ -10,10 +10,12 @@ export type Affine = readonly number[];
 export const IDENTITY: Affine = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
 
 // gl-matrix's own matrices are single precision; plain arrays keep doubles.
-const blank = (): number[] => IDENTITY.slice();
+// The fraction makes V8 store doubles from the start, and spares it converting every new matrix.
+const DOUBLES = IDENTITY.map(() => 0.5);
+const blank = (): number[] => DOUBLES.slice();
 
 export function fromRows(numbers: ArrayLike<number>): Affine {
-  return mat4.transpose(blank(), Array.from(numbers)) as number[];
+  return mat4.transpose(blank(), numbers as number[]) as number[];
 }
 
 export function toRows(matrix: Affine): number[] {

@@ -32,8 +32,17 @@ export function fitGrid(
   const placed = sweeps.flatMap(placedFrames).flatMap((frame) => frame.cornersMm);
   const toAxes = axesToReference && invert(axesToReference);
   const corners = toAxes ? placed.map((corner) => transformPoint(toAxes, corner)) : placed;
-  const lowest = perAxis((axis) => corners.reduce((mm, at) => Math.min(mm, at[axis]), Infinity));
-  const highest = perAxis((axis) => corners.reduce((mm, at) => Math.max(mm, at[axis]), -Infinity));
+  const [low, high] = [
+    [Infinity, Infinity, Infinity],
+    [-Infinity, -Infinity, -Infinity],
+  ];
+  for (const corner of corners) {
+    for (let axis = 0; axis < 3; axis++) {
+      if (corner[axis] < low[axis]) low[axis] = corner[axis];
+      if (corner[axis] > high[axis]) high[axis] = corner[axis];
+    }
+  }
+  const [lowest, highest] = [low, high].map((end) => perAxis((axis) => end[axis]));
   const extentMm = subtract(highest, lowest);
   const stepMm = spacingMm ?? chooseSpacingMm(sweeps, extentMm);
   const size = perAxis((axis) => Math.ceil(extentMm[axis] / stepMm - 1e-4) + 1);

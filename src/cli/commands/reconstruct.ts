@@ -5,6 +5,7 @@ import { column, toRows } from '../../geometry/affine';
 import { allocateVoxels, spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { GRID_AXES, METHODS } from '../../reconstruct/options';
 import { reconstruct as reconstructSweeps } from '../../reconstruct/reconstruct';
+import { warmUp } from '../../reconstruct/warmUp';
 import { writeWhole, type Draft, type OutputFile } from '../../runtime/writeWhole';
 import { hasFlow } from '../../sweep/flow';
 import { decimal } from '../arguments';
@@ -63,7 +64,7 @@ export const reconstruct = defineCommand<Options>(
 
     const { seconds, lap } = startStopwatch();
     const job = context.job('Reconstructing');
-    job.pool.wake();
+    warmUp(job, options.method);
     const early = sliceWriterFor(output, context.signal);
     if (early) context.onEnd(() => early.draft.discard());
     const grid = like === undefined ? undefined : await gridLike(like, context);

@@ -6,6 +6,7 @@ import { cross, dot, length, normalize, scale, type Vec3 } from '../../geometry/
 import { writePng } from '../../formats/writePng';
 import { METHODS, reconstructOptionsSchema } from '../../reconstruct/options';
 import { reslice as resliceSweeps } from '../../reconstruct/reslice';
+import { warmUp } from '../../reconstruct/warmUp';
 import { writeWhole } from '../../runtime/writeWhole';
 import { decimal, listOf, wholeNumber } from '../arguments';
 import { defineCommand } from '../command';
@@ -64,11 +65,13 @@ export const reslice = defineCommand<Options>(
     checkOutputs([output], paths);
 
     const { seconds, lap } = startStopwatch();
+    const job = context.job('Reslicing');
+    warmUp(job, options.method);
     const recordings = await loadRecordings(paths, context);
     const derivationOf = reconstructionOf(recordings, [output], context.warnings);
     lap('read');
     const { sweeps, entries, steadying, lines } = await alignedSweeps(recordings, flags, context);
-    const slice = await resliceSweeps(sweeps, plane, options, context.job('Reslicing'));
+    const slice = await resliceSweeps(sweeps, plane, options, job);
     if (!slice.voxels.some(Boolean)) context.warnings.push('The plane misses the swept region.');
     lap('compute');
     const frames = summarizeFrames(recordings);

@@ -11,18 +11,21 @@ import { planLinear } from './linear';
 import type { Plan, PlanRequest } from './plan';
 import { planPnn } from './pnn';
 
-const PLANNERS: Record<Method, (request: PlanRequest) => Plan> = {
-  linear: planLinear,
-  gaussian: (request) => planAccumulator(ACCUMULATE_GAUSSIAN, request),
-  'inverse-distance': (request) => planAccumulator(ACCUMULATE_INVERSE_DISTANCE, request),
-  nearest: (request) => planAccumulator(ACCUMULATE_NEAREST, request),
-  'weighted-median': (request) => planAccumulator(ACCUMULATE_MEDIAN, request),
-  dfi: planDfi,
-  pnn: planPnn,
+/** For the methods that differ only in how they weigh their samples. */
+export const ACCUMULATORS: Partial<Record<Method, number>> = {
+  gaussian: ACCUMULATE_GAUSSIAN,
+  'inverse-distance': ACCUMULATE_INVERSE_DISTANCE,
+  nearest: ACCUMULATE_NEAREST,
+  'weighted-median': ACCUMULATE_MEDIAN,
 };
 
 export function planMethod(request: PlanRequest): Plan {
-  return PLANNERS[request.settings.method](request);
+  const { method } = request.settings;
+  const accumulator = ACCUMULATORS[method];
+  if (accumulator !== undefined) return planAccumulator(accumulator, request);
+  return method === 'linear'
+    ? planLinear(request)
+    : (method === 'dfi' ? planDfi : planPnn)(request);
 }
 
 /** True where every pixel counts by itself, so that frames need no filter and no margin. */

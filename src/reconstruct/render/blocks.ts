@@ -3,7 +3,7 @@
 import { column, transformVector } from '../../geometry/affine';
 import type { Box } from '../../geometry/box';
 import { voxelCount, type Grid } from '../../geometry/grid';
-import { add, dot, normalize, perAxis, scale, type Vec3 } from '../../geometry/vector';
+import { add, normalize, perAxis, scale, type Vec3 } from '../../geometry/vector';
 import { LONGEST_ROW } from '../../kernels/assembly/warp/layout';
 import type { Piece } from '../plan/piece';
 
@@ -20,15 +20,15 @@ const SLACK = 0.01;
 
 /** How steeply each grid axis crosses the frames, on average: from 0 (along them) to 1. */
 export function steepnessOf(grid: Grid, pieces: readonly Piece[]): Vec3 {
-  let total: Vec3 = [0, 0, 0];
-  for (const { frames } of pieces) {
-    const normal = column(frames[0].imageToReference, 2);
-    total = add(
-      total,
-      perAxis((axis) => Math.abs(dot(normal, column(grid.indexToWorld, axis)))),
-    );
-  }
-  return normalize(total);
+  return normalize(
+    perAxis((axis) => {
+      const [x, y, z] = column(grid.indexToWorld, axis);
+      return pieces.reduce((sum, { frames }) => {
+        const m = frames[0].imageToReference;
+        return sum + Math.abs(m[8] * x + m[9] * y + m[10] * z);
+      }, 0);
+    }),
+  );
 }
 
 /** Thin across the frames, so that a block needs few of them; long in x, so that it copies fast. */
@@ -65,14 +65,22 @@ function piecesIn(box: Box, margin: number, grid: Grid, pieces: readonly Piece[]
     transformVector(indexToWorld, add(box.first, half)),
     column(indexToWorld, 3),
   );
-  const [a, b, c] = [0, 1, 2].map((axis) => scale(column(indexToWorld, axis), half[axis] + margin));
+  const [[ax, ay, az], [bx, by, bz], [cx, cy, cz]] = [0, 1, 2].map((axis) =>
+    scale(column(indexToWorld, axis), half[axis] + margin),
+  );
   return pieces.filter(({ bounds }) => {
-    for (const form of bounds) {
+    for (let at = 0; at < bounds.length; at++) {
+      const form = bounds[at];
+      const p = form[0];
+      const q = form[1];
+      const r = form[2];
+      const atCentre = p * x + q * y + r * z + form[3];
+      if (atCentre >= 0) continue;
       const spread =
-        Math.abs(form[0] * a[0] + form[1] * a[1] + form[2] * a[2]) +
-        Math.abs(form[0] * b[0] + form[1] * b[1] + form[2] * b[2]) +
-        Math.abs(form[0] * c[0] + form[1] * c[1] + form[2] * c[2]);
-      if (form[0] * x + form[1] * y + form[2] * z + form[3] + spread < -SLACK) return false;
+        Math.abs(p * ax + q * ay + r * az) +
+        Math.abs(p * bx + q * by + r * bz) +
+        Math.abs(p * cx + q * cy + r * cz);
+      if (atCentre + spread < -SLACK) return false;
     }
     return true;
   });

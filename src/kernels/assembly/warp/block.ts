@@ -22,26 +22,72 @@ import { spanMultiple, spanSingle } from './spanFrame';
 /** Pieces are culled once for this many rows, then for each row. */
 const STRIP_ROWS = 16;
 
+// Each inner loop is a function of its own, so that V8 optimizes only those that a method uses. They
+// are exported because the compiler would otherwise merge them into their one caller.
+export function spanBetween(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  spanSlab(piece, y, z, from, to);
+}
+
+export function spanAlongPath(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  spanPath(piece, y, z, from, to);
+}
+
+export function spanCap(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  spanSingle(ACCUMULATE_LINEAR, piece, y, z, from, to);
+}
+
+export function spanGaussian(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  spanSingle(ACCUMULATE_GAUSSIAN, piece, y, z, from, to);
+}
+
+export function spanInverseDistance(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  spanSingle(ACCUMULATE_INVERSE_DISTANCE, piece, y, z, from, to);
+}
+
+export function spanNearest(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  spanSingle(ACCUMULATE_NEAREST, piece, y, z, from, to);
+}
+
+export function spanMedian(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+  spanSingle(ACCUMULATE_MEDIAN, piece, y, z, from, to);
+}
+
+export function spanEveryPixel(
+  accumulator: i32,
+  piece: usize,
+  y: v128,
+  z: v128,
+  from: i32,
+  to: i32,
+): void {
+  if (accumulator === ACCUMULATE_GAUSSIAN) spanMultiple(ACCUMULATE_GAUSSIAN, piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_INVERSE_DISTANCE)
+    spanMultiple(ACCUMULATE_INVERSE_DISTANCE, piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_NEAREST)
+    spanMultiple(ACCUMULATE_NEAREST, piece, y, z, from, to);
+  else spanMultiple(ACCUMULATE_MEDIAN, piece, y, z, from, to);
+}
+
 // @inline
-function spanAs(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
-  const kind = load<i32>(piece, PIECE_KIND);
-  if (accumulator === ACCUMULATE_LINEAR && kind === KIND_SLAB) spanSlab(piece, y, z, from, to);
-  else if (accumulator === ACCUMULATE_LINEAR && kind === KIND_PATH) spanPath(piece, y, z, from, to);
-  else if (accumulator !== ACCUMULATE_LINEAR && kind === KIND_MULTIPLE)
-    spanMultiple(accumulator, piece, y, z, from, to);
-  else spanSingle(accumulator, piece, y, z, from, to);
-}
-
-/** Each branch is compiled for its one accumulator, so that no inner loop has to ask. */
 function span(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
-  if (accumulator === ACCUMULATE_LINEAR) spanAs(ACCUMULATE_LINEAR, piece, y, z, from, to);
-  else if (accumulator === ACCUMULATE_GAUSSIAN) spanAs(ACCUMULATE_GAUSSIAN, piece, y, z, from, to);
-  else if (accumulator === ACCUMULATE_INVERSE_DISTANCE) spanAs(ACCUMULATE_INVERSE_DISTANCE, piece, y, z, from, to);
-  else if (accumulator === ACCUMULATE_NEAREST) spanAs(ACCUMULATE_NEAREST, piece, y, z, from, to);
-  else spanAs(ACCUMULATE_MEDIAN, piece, y, z, from, to);
+  const kind = load<i32>(piece, PIECE_KIND);
+  if (kind === KIND_SLAB) spanBetween(piece, y, z, from, to);
+  else if (kind === KIND_PATH) spanAlongPath(piece, y, z, from, to);
+  else if (kind === KIND_MULTIPLE) spanEveryPixel(accumulator, piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_LINEAR) spanCap(piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_GAUSSIAN) spanGaussian(piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_INVERSE_DISTANCE) spanInverseDistance(piece, y, z, from, to);
+  else if (accumulator === ACCUMULATE_NEAREST) spanNearest(piece, y, z, from, to);
+  else spanMedian(piece, y, z, from, to);
 }
 
-function writeRow(accumulator: i32, from: i32, to: i32, output: usize, strideX: usize): void {
+export function writeRow(
+  accumulator: i32,
+  from: i32,
+  to: i32,
+  output: usize,
+  strideX: usize,
+): void {
   let greys: usize;
   if (accumulator === ACCUMULATE_MEDIAN) greys = finishRow(ACCUMULATE_MEDIAN, from, to);
   else if (accumulator === ACCUMULATE_NEAREST) greys = finishRow(ACCUMULATE_NEAREST, from, to);
@@ -52,7 +98,7 @@ function writeRow(accumulator: i32, from: i32, to: i32, output: usize, strideX: 
       store<u8>(output + x * strideX, load<u8>(greys + x));
 }
 
-function warpRow(
+export function warpRow(
   accumulator: i32,
   pieces: usize,
   table: usize,

@@ -1,4 +1,4 @@
-export { warpBlock } from './block';
+export * from './block';
 export { fillBlock } from './fill';
 export { blur, copyMasked, extendEdges } from './prepare';
 export { scatterBlock } from './scatter';
