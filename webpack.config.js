@@ -105,7 +105,7 @@ export default [
   }),
   bundle('benchPage', {
     target: ['web', 'es2022'],
-    entry: { inPage: './bench/speed/inPage.ts' },
+    entry: { inPage: './bench/speed/inPage.ts', worker: './src/runtime/browserWorker.ts' },
     output: { path: path.join(root, 'build/benchPage'), library: { type: 'module' } },
     optimization: { minimize: false },
   }),

@@ -11,12 +11,6 @@ export interface Variant {
   readonly options: ReconstructOptions;
 }
 
-/** Each method with its default settings. */
-export const DEFAULT_VARIANTS: Variant[] = METHODS.map((method) => ({
-  name: method,
-  options: { method },
-}));
-
 /** Each method with each of its settings. */
 export const ALL_VARIANTS: Variant[] = METHODS.flatMap((method): Variant[] => {
   if (method === 'linear') return [{ name: method, options: { method } }];

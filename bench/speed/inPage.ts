@@ -1,18 +1,17 @@
+import { readBlobsTask } from '../../src/formats/blobTasks';
+import { warmUp } from '../../src/reconstruct/warmUp';
 import { createBrowserPool } from '../../src/runtime/browserPool';
+import { runInWorker } from '../../src/workers/job';
 import { measure, type Measurement, type Trial } from './measure';
 
+/** As in the viewer: the workers start while the file arrives, and one of them reads it. */
 export async function run(trial: Trial): Promise<Measurement> {
-  const response = await fetch('/load');
-  // Filled as it arrives: `arrayBuffer()` holds the file twice for a moment, which would be the peak.
-  const bytes = new Uint8Array(Number(response.headers.get('content-length')));
-  const reader = (response.body as ReadableStream<Uint8Array>).getReader();
-  for (let at = 0, part = await reader.read(); !part.done; part = await reader.read()) {
-    bytes.set(part.value, at);
-    at += part.value.length;
-  }
-  return measure(
-    trial,
-    bytes,
-    createBrowserPool(new URL('/worker.js', location.href), trial.threads),
-  );
+  if (crossOriginIsolated !== trial.shared) throw new Error('The page is not isolated as asked.');
+  const pool = createBrowserPool(new URL('/worker.js', location.href), trial.threads);
+  warmUp({ pool }, trial.options.method);
+  const files = [{ name: trial.file, blob: await (await fetch('/load')).blob() }];
+  const startMs = performance.now();
+  const [{ sweep }] = await runInWorker(readBlobsTask, { files }, { pool });
+  const readS = (performance.now() - startMs) / 1000;
+  return { ...(await measure(trial, sweep, pool)), readS };
 }

@@ -1,7 +1,9 @@
 // The five workloads: steady sweeps along z with a mild wobble, written as PLUS sequences.
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { between, hash, seededRandom } from '../../src/common/random';
+import { paintFlow } from '../../src/formats/doppler/flowColours';
 import {
+  column,
   compose,
   fromColumns,
   IDENTITY,
@@ -12,6 +14,7 @@ import {
   type Affine,
 } from '../../src/geometry/affine';
 import { perAxis, type Vec3 } from '../../src/geometry/vector';
+import { encodeFlow } from '../../src/sweep/flow';
 
 export interface Load {
   readonly frames: number;
@@ -109,7 +112,19 @@ function drawFrame(pixels: Uint8Array, width: number, m: Affine): void {
   }
 }
 
-export function writeLoad(load: Load, file: string): void {
+/** Colours a vessel 8 mm wide that runs along the sweep and forks halfway. */
+function withVessel(pixels: Uint8Array, width: number, pose: Affine): Uint8Array {
+  const [[x0, y0, z0], [dx]] = [column(pose, 3), pose];
+  const apartMm = 0.3 * Math.max(0, z0 - 50);
+  const flow = pixels.map((_, at) => {
+    const [x, y] = [x0 + dx * (at % width), y0 + pose[5] * Math.floor(at / width)];
+    const radii = ((Math.abs(x) - apartMm) ** 2 + (y - 30) ** 2) / 16;
+    return radii < 1 ? encodeFlow(180 - 120 * radii, x < 0) : 0;
+  });
+  return paintFlow({ pixels, flow });
+}
+
+export function writeLoad(load: Load, file: string, inColour = false): void {
   const poses = posesOf(load);
   const header = [
     'ObjectType = Image',
@@ -119,6 +134,7 @@ export function writeLoad(load: Load, file: string): void {
     `DimSize = ${load.width} ${load.height} ${load.frames}`,
     'Kinds = domain domain list',
     'ElementType = MET_UCHAR',
+    `ElementNumberOfChannels = ${inColour ? 3 : 1}`,
     'UltrasoundImageOrientation = MF',
     ...poses.flatMap((pose, frame) =>
       [
@@ -136,7 +152,7 @@ export function writeLoad(load: Load, file: string): void {
   const pixels = new Uint8Array(load.width * load.height);
   for (const pose of poses) {
     drawFrame(pixels, load.width, pose);
-    writeSync(descriptor, pixels);
+    writeSync(descriptor, inColour ? withVessel(pixels, load.width, pose) : pixels);
   }
   closeSync(descriptor);
 }

@@ -1,120 +1,243 @@
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { median } from '../../src/common/statistics';
 import type { Vec3 } from '../../src/geometry/vector';
-import { DEFAULT_METHOD, WARP_METHODS } from '../../src/reconstruct/options';
+import { METHODS } from '../../src/reconstruct/options';
 import { printTable } from '../table';
-import { ALL_VARIANTS, DEFAULT_VARIANTS } from '../variants';
 import { LOADS, writeLoad, type Load } from './loads';
 import type { Measurement, Trial } from './measure';
-import { RECORDED_COMPUTE_S, runPeer, type PeerMode, type PeerTimes } from './peer';
-import { runCommand, runInChromium, runInNode } from './runners';
+import { peerCommand } from './peer';
+import { peakMbOf, runInChromium, runInNode, timeCommand } from './runners';
 
+const PARTS = ['command', 'scaling', 'compressed', 'reslice', 'browser', 'growth'];
 const { values: flags } = parseArgs({
   options: {
     peer: { type: 'string' },
+    recording: { type: 'string' },
     loads: { type: 'string', default: 'ABCDE' },
-    methods: { type: 'string' },
-    'all-settings': { type: 'boolean' },
+    methods: { type: 'string', default: METHODS.join() },
+    only: { type: 'string', default: PARTS.join() },
+    runs: { type: 'string', default: '5' },
   },
 });
-const variants = (flags['all-settings'] ? ALL_VARIANTS : DEFAULT_VARIANTS).filter(
-  ({ options }) => flags.methods?.split(',').includes(String(options.method)) ?? true,
-);
+const [parts, methods, runs] = [
+  flags.only.split(','),
+  flags.methods.split(','),
+  Number(flags.runs),
+];
 const folder = mkdtempSync(path.join(tmpdir(), 'freehand-us-bench-'));
-const [file, output] = ['load.igs.mha', 'volume.mha'].map((name) => path.join(folder, name));
-const THREADS = [1, 2];
+const inFolder = (name: string): string => path.join(folder, name);
+const [file, output] = [inFolder('load.igs.mha'), inFolder('volume.mha')];
+const THREADS = 2;
+const PREDICTED_CORES = 8;
 
-const show = (value: number | undefined, digits = 2): string =>
-  value === undefined || Number.isNaN(value) ? '-' : value.toFixed(digits);
-const both = (cell: (at: number) => string): string => THREADS.map((_, at) => cell(at)).join(' / ');
+const show = (value = NaN, digits = 2): string =>
+  Number.isNaN(value) ? '-' : value.toFixed(digits);
+const spread = (values: number[], digits = 2): string =>
+  values.length === 0
+    ? '-'
+    : `${show(median(values), digits)} (${show(Math.min(...values), digits)}-${show(Math.max(...values), digits)})`;
 
-/** One entry for each number of threads. */
-async function peerTimes(name: string, mode: PeerMode): Promise<PeerTimes[]> {
-  const times = [];
-  for (const threads of THREADS) {
-    const trial = { mode, file, output, spacingMm: LOADS[name].voxelMm, threads };
-    const recorded = { computeS: RECORDED_COMPUTE_S[name][mode] / threads, fileToFileS: NaN };
-    times.push(flags.peer ? await runPeer({ ...trial, program: flags.peer }) : recorded);
+/** Takes the trials in turns, so that a change in the machine's load meets all of them alike. */
+async function inTurns<Result>(
+  trials: readonly (() => Result | Promise<Result>)[],
+): Promise<Result[][]> {
+  const results = trials.map((): Result[] => []);
+  for (let run = 0; run < runs; run++) {
+    for (const [at, trial] of trials.entries()) results[at].push(await trial());
   }
-  return times;
+  return results;
 }
 
-async function methodRows(name: string, load: Load, quality: PeerTimes[]): Promise<string[][]> {
-  const rows = [];
-  for (const variant of variants) {
-    const options = { ...variant.options, spacingMm: load.voxelMm };
-    const node = THREADS.map((threads) => runInNode({ file, threads, options, work: 'volume' }));
-    const browser = await runInChromium({ file, threads: 2, options, work: 'volume' });
-    const limitMb = (2 * load.frames * load.width * load.height + node[0].voxels) / 1e6 + 150;
-    rows.push([
-      name,
-      variant.name,
-      both((at) => show(node[at].firstS)),
-      both((at) => show(quality[at].computeS / node[at].firstS, 1)),
-      show(browser.firstS),
-      show(browser.longestHoldMs, 0),
-      [node[1].peakMb, browser.peakMb, limitMb].map((mb) => show(mb, 0)).join(' / '),
-    ]);
-  }
-  return rows;
+const ours = (...args: string[]): string[] => [process.execPath, 'dist/node/cli.js', ...args];
+const reconstructCommand = (input: string, ...args: string[]): string[] =>
+  ours('reconstruct', input, '-o', output, `--threads=${THREADS}`, ...args);
+const timed = (command: string[]) => (): number => timeCommand(command, output);
+
+const tables = new Map<string, { header: string[]; rows: string[][] }>();
+function addRow(title: string, cells: Record<string, string>): void {
+  const table = tables.get(title) ?? { header: Object.keys(cells), rows: [] };
+  tables.set(title, table);
+  table.rows.push(Object.values(cells));
 }
 
-function defaultRow(name: string, load: Load, quality: PeerTimes[], fast: PeerTimes[]): string[] {
-  const options = { method: DEFAULT_METHOD, spacingMm: load.voxelMm } as const;
-  const trials = THREADS.map((threads): Trial => ({ file, threads, options, work: 'volumes' }));
-  const node: Measurement[] = trials.map(runInNode);
-  const commandS = trials.map((trial) => runCommand(trial, output));
-  return [
-    name,
-    both((at) => show(quality[at].computeS)),
-    both((at) => show(fast[at].computeS)),
-    both((at) => show(fast[at].computeS / node[at].firstS, 1)),
-    both((at) => show(commandS[at])),
-    both((at) => show(quality[at].fileToFileS / commandS[at], 1)),
-    both((at) => show(node[at].laterS)),
-    `${show(node[0].firstS / node[1].firstS)} / ${show(node[0].laterS / node[1].laterS)}`,
-  ];
-}
-
-async function resliceRows(): Promise<string[][]> {
-  const rows = [];
-  for (const method of WARP_METHODS) {
-    const trial: Trial = { file, threads: 2, options: { method }, work: 'reslices' };
-    const runs = [runInNode(trial), await runInChromium(trial)];
-    const times = runs.map(
-      (run) => `${show(1000 * run.firstS, 0)} / ${show(1000 * run.laterS, 0)}`,
-    );
-    rows.push([method, ...times, show(runs[1].longestHoldMs, 0)]);
-  }
-  return rows;
-}
-
-/** Ten times the frames, as a slower hand would record them and as a longer sweep would. */
-function growthRows(load: Load): string[][] {
-  const [acrossMm, downMm, lengthMm] = load.scaleMm as Vec3;
-  const frames = 10 * load.frames;
-  const cases: Record<string, Load> = {
-    'Load C': load,
-    'Ten times as dense': { ...load, frames },
-    'Ten times as long': { ...load, frames, scaleMm: [acrossMm, downMm, 10 * lengthMm] },
-  };
-  return Object.entries(cases).map(([name, each]) => {
-    writeLoad(each, file);
-    const trial: Trial = { file, threads: 2, options: { spacingMm: load.voxelMm }, work: 'volume' };
-    const { firstS, voxels, peakMb } = runInNode(trial);
-    const megabytes = [(each.frames * each.width * each.height) / 1e6, voxels / 1e6, peakMb];
-    return [
-      name,
-      show(firstS),
-      show(runCommand(trial, output)),
-      ...megabytes.map((mb) => show(mb, 0)),
-    ];
+async function timeCommands(name: string, input: string, spacingMm: number): Promise<void> {
+  const commands = methods.map((method) =>
+    reconstructCommand(input, `--spacing=${spacingMm}`, `--method=${method}`),
+  );
+  const { peer: program } = flags;
+  const peers = (['quality', 'fast'] as const).flatMap((mode) =>
+    program
+      ? [peerCommand({ program, mode, file: input, output, spacingMm, threads: THREADS })]
+      : [],
+  );
+  const seconds = await inTurns([...commands, ...peers].map(timed));
+  const [quality = [], fast = []] = seconds.slice(commands.length);
+  addRow(`File to file with ${methods[0]}, seconds`, {
+    Load: name,
+    'PLUS quality': spread(quality),
+    'PLUS fast': spread(fast),
+    Ours: spread(seconds[0]),
+    'Times PLUS quality': show(median(quality) / median(seconds[0]), 1),
+    'Times PLUS fast': show(median(fast) / median(seconds[0]), 1),
+    'Peak, MB': show(peakMbOf(commands[0]), 0),
+  });
+  const cellOf = (at: number): string =>
+    `${show(median(seconds[at]))} / ${show(median(quality) / median(seconds[at]), 1)}`;
+  addRow('File to file by method: seconds / times PLUS quality', {
+    Load: name,
+    ...Object.fromEntries(methods.map((method, at) => [method, cellOf(at)])),
   });
 }
 
-const tables: Record<string, string[][]> = { methods: [], default: [], reslices: [], growth: [] };
+async function timeScaling(name: string, { voxelMm }: Load): Promise<void> {
+  const trial = (threads: number): Trial => ({
+    file,
+    threads,
+    options: { spacingMm: voxelMm },
+    work: 'volumes',
+    shared: true,
+  });
+  // On one core the main thread's clock would also count the worker's turns, so it is timed on two.
+  const [one, two, free] = await inTurns([
+    () => runInNode(trial(1), 1),
+    () => runInNode(trial(2), 2),
+    () => runInNode(trial(1), 2),
+  ]);
+  const laterS = (all: Measurement[]): number[] => all.map((each) => each.laterS);
+  const serial = median(free.map((each) => each.mainThreadS)) / median(laterS(one));
+  addRow('Computing a volume, seconds', {
+    Load: name,
+    '1 worker on 1 core': spread(laterS(one)),
+    '2 workers on 2 cores': spread(laterS(two)),
+    Gain: show(median(laterS(one)) / median(laterS(two))),
+    "Main thread's share": `${show(100 * serial, 0)}%`,
+    [`Predicted gain on ${PREDICTED_CORES} cores`]: show(
+      1 / (serial + (1 - serial) / PREDICTED_CORES),
+      1,
+    ),
+  });
+}
+
+/** Load C as a PACS sends it, by DCMTK's compressors. */
+async function timeCompressed(): Promise<void> {
+  if (spawnSync('dcmcjpeg', ['--version']).error) return console.error('DCMTK is not installed.');
+  const convert = (name: string, inColour: boolean): string => {
+    writeLoad(LOADS.C, inFolder('plain.mha'), inColour);
+    timeCommand(
+      ours('convert', inFolder('plain.mha'), '--mask=whole', '-o', inFolder(name)),
+      inFolder(name),
+    );
+    return inFolder(name);
+  };
+  const compress = (name: string, plain: string, program: string, ...args: string[]): string => {
+    execFileSync(program, [...args, plain, inFolder(name)], { stdio: 'ignore' });
+    return inFolder(name);
+  };
+  const [grey, colour] = [convert('grey.dcm', false), convert('colour.dcm', true)];
+  const forms = Object.entries({
+    'Uncompressed DICOM': [grey],
+    JPEG: [compress('jpeg.dcm', grey, 'dcmcjpeg', '+eb')],
+    'JPEG-LS': [compress('ls.dcm', grey, 'dcmcjpls')],
+    'JPEG with Doppler, --flow': [
+      compress('flow.dcm', colour, 'dcmcjpeg', '+eb'),
+      `--flow=${inFolder('flow.mha')}`,
+    ],
+  });
+  for (const [form, [input, ...args]] of forms) {
+    const command = reconstructCommand(input, `--spacing=${LOADS.C.voxelMm}`, ...args);
+    const [one, two] = await inTurns([[...command, '--threads=1'], command].map(timed));
+    addRow('Load C as DICOM, file to file, seconds', {
+      Form: form,
+      '1 worker': spread(one),
+      '2 workers': spread(two),
+      'Peak, MB': show(peakMbOf(command), 0),
+    });
+  }
+}
+
+async function timeReslices(): Promise<void> {
+  for (const [place, run] of [
+    ['Node', runInNode],
+    ['Chromium', runInChromium],
+  ] as const) {
+    for (const shared of [true, false]) {
+      const [all] = await inTurns([
+        () => run({ file, threads: THREADS, options: {}, work: 'reslices', shared }),
+      ]);
+      addRow('A 512 x 512 reslice of load C, milliseconds', {
+        Where: `${place}, ${shared ? 'with' : 'without'} shared memory`,
+        First: spread(
+          all.map(({ firstS }) => 1000 * firstS),
+          0,
+        ),
+        Later: spread(
+          all.map(({ laterS }) => 1000 * laterS),
+          1,
+        ),
+      });
+    }
+  }
+}
+
+async function timeBrowser(name: string, input: string, spacingMm?: number): Promise<void> {
+  for (const shared of [true, false]) {
+    const trial: Trial = {
+      file: input,
+      threads: THREADS,
+      options: { spacingMm, axes: 'sweep' },
+      work: 'volume',
+      shared,
+    };
+    const [all] = await inTurns([() => runInChromium(trial)]);
+    addRow('In Chromium, from the last byte, seconds', {
+      Load: name,
+      Isolated: shared ? 'yes' : 'no',
+      'First slices': spread(all.map(({ readS = NaN, firstSlicesS }) => readS + firstSlicesS)),
+      'Whole volume': spread(all.map(({ readS = NaN, firstS }) => readS + firstS)),
+      'Longest hold, ms': spread(
+        all.map(({ longestHoldMs }) => longestHoldMs),
+        0,
+      ),
+      'Peak, MB': show(median(all.map(({ peakMb = NaN }) => peakMb)), 0),
+    });
+  }
+}
+
+/** Ten times the frames, as a slower hand would record them and as a longer sweep would. */
+function timeGrowth(load: Load): void {
+  const [acrossMm, downMm, lengthMm] = load.scaleMm as Vec3;
+  const frames = 10 * load.frames;
+  const cases: Record<string, Load> = {
+    'Ten times as dense': { ...load, frames },
+    'Ten times as long': { ...load, frames, scaleMm: [acrossMm, downMm, 10 * lengthMm] },
+  };
+  for (const [name, each] of Object.entries(cases)) {
+    writeLoad(each, file);
+    const options = { spacingMm: load.voxelMm };
+    const { voxels, peakMb = NaN } = runInNode({
+      file,
+      threads: THREADS,
+      options,
+      work: 'volume',
+      shared: true,
+    });
+    const dataMb = (each.frames * each.width * each.height + voxels) / 1e6;
+    addRow('Load C with ten times the frames', {
+      Load: name,
+      'Frames and volume, MB': show(dataMb, 0),
+      'Peak, MB': show(peakMb, 0),
+      Ratio: show(peakMb / dataMb),
+    });
+  }
+}
+
+/** The real recording's voxel size. */
+const RECORDING_MM = 0.5;
+
 try {
   for (const name of flags.loads) {
     const load = LOADS[name];
@@ -122,59 +245,24 @@ try {
       throw new Error(`There is no load ${name}. Choose from ${Object.keys(LOADS).join('')}.`);
     console.error(`Load ${name}...`);
     writeLoad(load, file);
-    const [quality, fast] = [await peerTimes(name, 'quality'), await peerTimes(name, 'fast')];
-    tables.default.push(defaultRow(name, load, quality, fast));
-    tables.methods.push(...(await methodRows(name, load, quality)));
-    if (name === 'C') tables.reslices = await resliceRows();
+    if (parts.includes('command')) await timeCommands(name, file, load.voxelMm);
+    if (parts.includes('scaling')) await timeScaling(name, load);
+    if (name !== 'C') continue;
+    if (parts.includes('reslice')) await timeReslices();
+    if (parts.includes('browser')) await timeBrowser(name, file, load.voxelMm);
+    if (parts.includes('compressed')) await timeCompressed();
+    if (parts.includes('growth')) timeGrowth(load);
   }
-  if (flags.loads.includes('C')) tables.growth = growthRows(LOADS.C);
+  if (flags.recording) {
+    const name = path.basename(flags.recording);
+    if (parts.includes('command')) await timeCommands(name, flags.recording, RECORDING_MM);
+    if (parts.includes('browser')) await timeBrowser(name, flags.recording);
+  }
 } finally {
   rmSync(folder, { recursive: true });
 }
 
 console.log(
-  `${cpus().length} cores, ${cpus()[0].model}, Node ${process.version}. Pairs are 1 / 2 threads.`,
+  `${cpus().length} cores, ${cpus()[0].model}, Node ${process.version}. Medians of ${runs} (least-most).`,
 );
-if (!flags.peer)
-  console.log(
-    "PLUS's times come from another run on another machine: pass --peer for true ratios.",
-  );
-printTable(
-  'The default method',
-  [
-    'Load',
-    'PLUS quality, s',
-    'PLUS fast, s',
-    'Speed against PLUS fast',
-    'File to file, s',
-    'Speed against PLUS quality, file to file',
-    'Repeat run, s',
-    'Gain from a second worker, first / repeat run',
-  ],
-  tables.default,
-);
-printTable(
-  'Each method, first run',
-  [
-    'Load',
-    'Method',
-    'Node, s',
-    'Speed against PLUS quality',
-    'Chromium, 2 workers, s',
-    'Longest hold, ms',
-    'Peak MB: Node / Chromium / limit',
-  ],
-  tables.methods,
-);
-if (tables.reslices.length > 0) {
-  printTable(
-    'A 512 x 512 reslice of load C, 2 workers',
-    ['Method', 'Node, ms: first / later', 'Chromium, ms: first / later', 'Longest hold, ms'],
-    tables.reslices,
-  );
-  printTable(
-    'Ten times the frames, 2 workers',
-    ['Load', 'Compute, s', 'File to file, s', 'Frames, MB', 'Volume, MB', 'Peak, MB'],
-    tables.growth,
-  );
-}
+for (const [title, { header, rows }] of tables) printTable(title, header, rows);

@@ -1,6 +1,5 @@
 // What is timed, the same in Node and in the browser.
 import { median } from '../../src/common/statistics';
-import { readRecordings } from '../../src/formats/recording';
 import {
   compose,
   fromColumns,
@@ -20,6 +19,8 @@ export interface Trial {
   readonly file: string;
   readonly threads: number;
   readonly options: ReconstructOptions;
+  /** Whether the frames lie in shared memory; in a browser, whether the page is isolated. */
+  readonly shared: boolean;
   /** One volume, several in a row, or a drag of the direct reslice. */
   readonly work: 'volume' | 'volumes' | 'reslices';
 }
@@ -30,6 +31,12 @@ export interface Measurement {
   /** The median of those that follow. */
   readonly laterS: number;
   readonly voxels: number;
+  /** From the start of the first volume to its first finished slices. */
+  readonly firstSlicesS: number;
+  /** How long the main thread was busy in each of the later ones, where the system tells it. */
+  readonly mainThreadS: number;
+  /** From the bytes to the frames. */
+  readonly readS?: number;
   /** The longest that the main thread went without running a timer. */
   readonly longestHoldMs: number;
   readonly peakMb?: number;
@@ -60,25 +67,39 @@ function draggedPlane(sweep: Sweep, step: number): Grid {
   };
 }
 
-export async function measure(trial: Trial, bytes: Uint8Array, pool: Pool): Promise<Measurement> {
-  const [{ sweep }] = await readRecordings([{ name: trial.file, bytes }]);
+type Timer = () => number;
+
+/** `busyMs` gives the time for which the main thread has been busy so far. */
+export async function measure(
+  trial: Trial,
+  sweep: Sweep,
+  pool: Pool,
+  busyMs: Timer = () => NaN,
+): Promise<Measurement> {
   let [tickMs, longestHoldMs] = [performance.now(), 0];
   const ticker = setInterval(() => {
     longestHoldMs = Math.max(longestHoldMs, performance.now() - tickMs);
     tickMs = performance.now();
   }, 4);
-  const seconds: number[] = [];
-  let voxels = 0;
+  const [seconds, busyS]: number[][] = [[], []];
+  let [voxels, firstSlicesS] = [0, Infinity];
   for (let step = 0; step < REPEATS[trial.work]; step++) {
-    const startMs = performance.now();
+    const [startMs, busyBeforeMs] = [performance.now(), busyMs()];
+    const elapsedS = (): number => (performance.now() - startMs) / 1000;
+    const onSlices = (): void =>
+      void (firstSlicesS = step > 0 ? firstSlicesS : Math.min(firstSlicesS, elapsedS()));
+    const delivery = { inSharedMemory: trial.shared, onSlices };
+    // A copy of the sweep, so that nothing of the planning is remembered.
     const { grid } =
       trial.work === 'reslices'
         ? await reslice([sweep], draggedPlane(sweep, step), trial.options, { pool })
-        : (await reconstruct([sweep], trial.options, { pool })).volume;
-    seconds.push((performance.now() - startMs) / 1000);
+        : (await reconstruct([{ ...sweep }], trial.options, { pool }, delivery)).volume;
+    seconds.push(elapsedS());
+    busyS.push((busyMs() - busyBeforeMs) / 1000);
     voxels = voxelCount(grid);
   }
   clearInterval(ticker);
   pool.close();
-  return { firstS: seconds[0], laterS: median(seconds.slice(1)), voxels, longestHoldMs };
+  const [laterS, mainThreadS] = [seconds, busyS].map((all) => median(all.slice(1)));
+  return { firstS: seconds[0], laterS, mainThreadS, firstSlicesS, voxels, longestHoldMs };
 }

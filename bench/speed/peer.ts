@@ -1,24 +1,7 @@
-// Times a program that takes the flags of PLUS's VolumeReconstructor.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+// Sets up a program that takes the flags of PLUS's VolumeReconstructor.
 import { writeFileSync } from 'node:fs';
-import { createInterface } from 'node:readline';
 
 export type PeerMode = 'quality' | 'fast';
-
-export interface PeerTimes {
-  readonly computeS: number;
-  readonly fileToFileS: number;
-}
-
-/** CPU seconds on one thread of another machine, for when there is no peer to run. */
-export const RECORDED_COMPUTE_S: Record<string, Record<PeerMode, number>> = {
-  A: { quality: 4.4, fast: 0.48 },
-  B: { quality: 17.5, fast: 2.3 },
-  C: { quality: 7.8, fast: 0.86 },
-  D: { quality: 16.2, fast: 1.3 },
-  E: { quality: 33.2, fast: 1.6 },
-};
 
 const SETTINGS: Record<PeerMode, string> = {
   quality: 'Interpolation="LINEAR" FillHoles="ON"',
@@ -45,33 +28,23 @@ interface PeerTrial {
   readonly threads: number;
 }
 
-/** Its log tells when computing starts and ends; if it prints no such lines, that time is NaN. */
-export async function runPeer({
+/** Writes the config, and gives the command that uses it. */
+export function peerCommand({
   program,
   mode,
   file,
   output,
   spacingMm,
   threads,
-}: PeerTrial): Promise<PeerTimes> {
-  const config = `${output}.xml`;
+}: PeerTrial): string[] {
+  const config = `${output}.${mode}.xml`;
   writeFileSync(config, configFor(mode, spacingMm, threads).trim());
-  const args = [
+  return [
+    program,
     `--config-file=${config}`,
     `--source-seq-file=${file}`,
     `--output-volume-file=${output}`,
     '--image-to-reference-transform=ImageToReference',
     '--disable-compression',
-    '--verbose=3',
   ];
-  const startMs = performance.now();
-  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'inherit'] });
-  let [fromMs, toMs] = [NaN, NaN];
-  createInterface(child.stdout).on('line', (line) => {
-    if (line.includes('Set volume output extent')) fromMs = performance.now();
-    if (/Number of frames added|Hole Filling has finished/.test(line)) toMs = performance.now();
-  });
-  const [status] = await once(child, 'close');
-  if (status !== 0) throw new Error(`The peer ended with status ${status}.`);
-  return { computeS: (toMs - fromMs) / 1000, fileToFileS: (performance.now() - startMs) / 1000 };
 }

@@ -1,46 +1,61 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { createReadStream, existsSync, readFileSync, statSync } from 'node:fs';
+import { createReadStream, existsSync, readFileSync, rmSync } from 'node:fs';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import path from 'node:path';
 import type { Browser } from 'playwright-core';
 import { launchChromium } from '../../test/support/chromium';
 import type { Measurement, Trial } from './measure';
 
-export function runInNode(trial: Trial): Measurement {
-  const args = ['build/bench/inNode.js', JSON.stringify(trial)];
-  return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+/** Node parses any extra certificates before it runs a line, which is no cost of ours. */
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
+/** With `cores`, the process is held to that many, which needs Linux's `taskset`. */
+export function runInNode(trial: Trial, cores?: number): Measurement {
+  const held = cores ? ['taskset', '-c', `0-${cores - 1}`] : [];
+  const [program, ...args] = [
+    ...held,
+    process.execPath,
+    'build/bench/inNode.js',
+    JSON.stringify(trial),
+  ];
+  return JSON.parse(execFileSync(program, args, { encoding: 'utf8', env }));
 }
 
-/** Seconds for the whole command, from its start to its exit. */
-export function runCommand({ file, threads, options }: Trial, output: string): number {
-  const args = [
-    'reconstruct',
-    file,
-    '-o',
-    output,
-    `--spacing=${options.spacingMm}`,
-    `--threads=${threads}`,
-  ];
+/** Seconds from a command's start to its exit. Replacing an old output would be timed too, so it goes first. */
+export function timeCommand([program, ...args]: readonly string[], output: string): number {
+  rmSync(output, { force: true });
   const startMs = performance.now();
-  execFileSync(process.execPath, ['dist/node/cli.js', ...args], { stdio: 'ignore' });
+  execFileSync(program, args, { stdio: 'ignore', env });
   return (performance.now() - startMs) / 1000;
 }
 
-async function serve(load: string): Promise<Server> {
-  const server = createServer(({ url }, response) => {
-    const scripts = {
-      '/inPage.js': 'build/benchPage/inPage.js',
-      '/worker.js': 'dist/plugin/worker.js',
-    };
-    const file = url === '/load' ? load : scripts[url as keyof typeof scripts];
-    if (!file) return void response.setHeader('content-type', 'text/html').end();
+const REPORT_PEAK = 'process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
+
+/** The peak memory of one of our commands, in MB. */
+export function peakMbOf([node, ...args]: readonly string[]): number {
+  const preload = `--import=data:text/javascript,${REPORT_PEAK}`;
+  const printed = execFileSync(node, [preload, ...args], { encoding: 'utf8', env, stdio: 'pipe' });
+  return (1024 * Number(printed.trim().split('\n').at(-1))) / 1e6;
+}
+
+const ISOLATION = {
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-embedder-policy': 'require-corp',
+};
+
+async function serve({ file: load, shared }: Trial): Promise<Server> {
+  const server = createServer(({ url = '' }, response) => {
+    const script = path.join('build/benchPage', path.basename(url));
+    const file = url === '/load' ? load : url.endsWith('.js') && existsSync(script) && script;
     response.writeHead(200, {
-      'content-type': 'text/javascript',
-      'content-length': statSync(file).size,
+      ...(shared && ISOLATION),
+      'content-type': file ? 'text/javascript' : 'text/html',
       'cache-control': 'no-store',
     });
-    createReadStream(file).pipe(response);
+    if (file) createReadStream(file).pipe(response);
+    else response.end();
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return server;
@@ -58,7 +73,7 @@ async function rendererMb(browser: Browser, field: 'VmRSS' | 'VmHWM'): Promise<n
 
 /** In a new browser each time. Its peak memory is counted above that of the empty page. */
 export async function runInChromium(trial: Trial): Promise<Measurement> {
-  const server = await serve(trial.file);
+  const server = await serve(trial);
   const browser: Browser = await launchChromium();
   try {
     const page = await browser.newPage();

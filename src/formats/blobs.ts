@@ -1,13 +1,16 @@
 import { InputError } from '../common/errors';
+import { allocateShared, canShareMemory } from '../common/sharedMemory';
 import type { Lag } from '../sweep/lag';
 import type { Helpers } from '../workers/task';
 import type { BlobFile, Conversion, Converted } from './blobTasks';
 import { text } from './dicom/dataset';
-import { parseDicom } from './dicom/parse';
+import { isDicom, parseDicom } from './dicom/parse';
 import { writeSweepDicom } from './dicom/writeSweep';
 import { namingFile } from './inputFile';
 import { MOST_BYTES, MOST_BYTES_IN_WORDS } from './limits';
 import { boundaryOf, splitMultipart } from './multipart';
+import { isMetaImage } from './raster/metaImage';
+import { isNrrd } from './raster/nrrd';
 import {
   readLag,
   readRecordings,
@@ -18,6 +21,7 @@ import {
 
 /** The most that a Series Description holds. */
 const DESCRIPTION_LETTERS = 64;
+const PIECE_BYTES = 2 ** 22;
 
 function checkFits(what: string, bytes: number): void {
   if (bytes <= MOST_BYTES) return;
@@ -26,19 +30,32 @@ function checkFits(what: string, bytes: number): void {
   );
 }
 
-export async function unpack({
-  name,
-  blob,
-  contentType,
-  leastParts = 1,
-}: BlobFile): Promise<InputFile[]> {
+/** DICOM, MetaImage and NRRD hold frames as they are used. The other readers may not accept shared memory. */
+async function mayHoldFrames({ blob, contentType }: BlobFile): Promise<boolean> {
+  const start = new Uint8Array(await blob.slice(0, 256).arrayBuffer());
+  return !!boundaryOf(contentType) || isDicom(start) || isMetaImage(start) || isNrrd(start);
+}
+
+async function bytesIn(file: BlobFile, share: boolean): Promise<Uint8Array> {
+  const { blob } = file;
+  if (!share || !(await mayHoldFrames(file))) return new Uint8Array(await blob.arrayBuffer());
+  const bytes = allocateShared(blob.size);
+  for (let at = 0; at < blob.size; at += PIECE_BYTES) {
+    bytes.set(new Uint8Array(await blob.slice(at, at + PIECE_BYTES).arrayBuffer()), at);
+  }
+  return bytes;
+}
+
+async function unpackInto(file: BlobFile, share: boolean): Promise<InputFile[]> {
+  const { name, blob, contentType, leastParts = 1 } = file;
   checkFits(`${name} is`, blob.size);
-  const buffer = await blob.arrayBuffer().catch(() => {
+  const body = await bytesIn(file, share).catch((cause) => {
     throw new InputError(
       `${name} cannot be read: it has changed since it was chosen, or memory is short. Choose it again.`,
+      { cause },
     );
   });
-  const [body, boundary] = [new Uint8Array(buffer), boundaryOf(contentType)];
+  const boundary = boundaryOf(contentType);
   const parts = boundary ? await namingFile(name, () => splitMultipart(body, boundary)) : [body];
   if (parts.length >= leastParts) return parts.map((bytes) => ({ name, bytes }));
   throw new InputError(
@@ -46,12 +63,15 @@ export async function unpack({
   );
 }
 
+export const unpack = (file: BlobFile): Promise<InputFile[]> => unpackInto(file, false);
+
+/** Recordings are read into shared memory if possible, so that workers need no copy of their frames. */
 async function unpackAll(files: readonly BlobFile[]): Promise<InputFile[]> {
   checkFits(
     'These files together are',
     files.reduce((sum, { blob }) => sum + blob.size, 0),
   );
-  return (await Promise.all(files.map(unpack))).flat();
+  return (await Promise.all(files.map((file) => unpackInto(file, canShareMemory())))).flat();
 }
 
 export async function readBlobs(
