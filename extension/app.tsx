@@ -3,34 +3,54 @@ import { createRoot } from 'react-dom/client';
 import { createBrowserPool } from '../src/runtime/browserPool';
 import type { Pool } from '../src/workers/pool';
 import type { ReconstructedVolume } from '../types/extension';
-import { features } from './features';
-import { connectHost, type Host } from './host/host';
+import { addStyles } from './host/addStyles';
+import type { NamedFile } from './host/droppedFiles';
+import { connectHost } from './host/connectHost';
+import type { Host } from './host/host';
 import type { Managers } from './host/ohif';
 import type { Mount } from './host/slot';
-import { addStyles } from './panel/addStyles';
-import panelCss from './panel/panel.css';
-import { StatusView } from './panel/StatusView';
+import { connectTranslation } from './host/translation';
+import type { ActionName } from './ids';
+import { AppContext } from './panel/appContext';
+import { Panel } from './panel/Panel';
+import css from './panel/panel.css';
+import { StartPage } from './panel/StartPage';
 import { reconstructForHost, type ReconstructRequest } from './reconstructForHost';
-import { createSession, type Session } from './session/session';
-import { watchStudy } from './session/watchStudy';
 import { checkSiteOptions } from './siteOptions';
+import { chooseTool, resetViews, showTab, togglePlaying } from './state/actions/display';
+import { save } from './state/actions/save';
+import { openFiles } from './state/actions/savedResults';
+import { openStudy } from './state/actions/study';
+import { startEffects } from './state/effects';
+import { createSession, type Session } from './state/session';
+import { startViewports } from './viewports';
+import type { Context } from './viewports/context';
+import { downloadSnapshot } from './viewports/snapshots';
 
 /** One visit to the mode. */
 export interface App {
   readonly session: Session;
-  /** Call once the host has the study's series. */
-  readonly openStudy: () => void;
   readonly panel: Mount;
   readonly status: Mount;
+  /** Call once the host has the study's series, with any files that brought the user here. */
+  openStudy(files: readonly NamedFile[]): void;
+  run(action: ActionName): void;
 }
 
-const mountOf =
-  (content: ReactNode): Mount =>
-  (element) => {
-    const root = createRoot(element);
-    root.render(content);
-    return () => root.unmount();
-  };
+const ACTIONS: Record<ActionName, (context: Context) => unknown> = {
+  viewTab: (context) => showTab(context, 'View'),
+  alignTab: (context) => showTab(context, 'Align'),
+  measureTab: (context) => showTab(context, 'Measure'),
+  saveTab: (context) => showTab(context, 'Save'),
+  outline(context) {
+    showTab(context, 'Measure');
+    chooseTool(context, { name: 'stroke' });
+  },
+  save,
+  cine: togglePlaying,
+  snapshot: downloadSnapshot,
+  resetViews,
+};
 
 function connect(managers: Managers): { host: Host; pool: Pool } {
   const site = checkSiteOptions(managers.appConfig?.freehandUs);
@@ -50,13 +70,25 @@ export function reconstructOnce(
 export function startApp(managers: Managers): App {
   const { host, pool } = connect(managers);
   const session = createSession(host, pool);
-  addStyles(panelCss, session.closed);
-  const sections = features.map((start) => start(session));
-  const panel = sections.map((section, index) => <div key={index}>{section}</div>);
+  const context = startViewports(session);
+  addStyles(css, session.closed);
+  startEffects(session);
+  const mountOf =
+    (content: ReactNode): Mount =>
+    (element) => {
+      connectTranslation(host, element);
+      const root = createRoot(element);
+      root.render(<AppContext.Provider value={context}>{content}</AppContext.Provider>);
+      return () => root.unmount();
+    };
   return {
     session,
-    openStudy: () => watchStudy(session),
-    panel: mountOf(<div className="fus fus-panel">{panel}</div>),
-    status: mountOf(<StatusView session={session} />),
+    panel: mountOf(<Panel />),
+    status: mountOf(<StartPage />),
+    openStudy(files) {
+      openStudy(session);
+      openFiles(session, files);
+    },
+    run: (action) => void (session.store.getState().ultrasound && ACTIONS[action](context)),
   };
 }

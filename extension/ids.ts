@@ -5,7 +5,7 @@ export const ROUTE = 'freehand-us';
 export const PANEL_ID = `${EXTENSION_ID}.panelModule.panel`;
 export const STATUS_VIEWPORT_ID = `${EXTENSION_ID}.viewportModule.status`;
 
-/** OHIF picks a view's component by the handler id of its display set. */
+/** OHIF picks a viewport's component by the handler id of its display set. */
 export const HANDLERS = {
   computed: `${EXTENSION_ID}.sopClassHandlerModule.computed`,
   results: `${EXTENSION_ID}.sopClassHandlerModule.results`,
@@ -18,42 +18,61 @@ export const COMMANDS = {
   openStudy: 'openFreehandUsStudy',
   leave: 'leaveFreehandUs',
   getSession: 'getFreehandUsSession',
+  action: 'runFreehandUsAction',
 } as const;
+
+/** What a toolbar button or a hotkey can ask for. */
+export type ActionName =
+  | 'viewTab'
+  | 'alignTab'
+  | 'measureTab'
+  | 'saveTab'
+  | 'outline'
+  | 'save'
+  | 'cine'
+  | 'snapshot'
+  | 'resetViews';
 
 /** OHIF's own parts expect a group named `default`. */
 export const TOOL_GROUPS = {
   planes: 'mpr',
   reslice: 'reslice',
   single: 'default',
-  ct: 'ct',
+  fixed: 'fixed',
   beside: 'beside',
+  rendering: 'volume3d',
 } as const;
 
-/** Views whose id starts with `us-` show the ultrasound, in axes that are not the patient's. */
+export const CALIPER_TOOLS = [
+  'Length',
+  'Bidirectional',
+  'Angle',
+  'ArrowAnnotate',
+  'EllipticalROI',
+] as const;
+
+/** Viewports whose id starts with `us-` show the ultrasound, in axes that are not the patient's. */
 export const VIEWS = {
   across: 'us-across',
   along: 'us-along',
   skin: 'us-skin',
   frames: 'us-frames',
   reslice: 'us-reslice',
+  rendering: 'us-3d',
   series: 'other-series',
   status: 'status',
 } as const;
 
-export const PLANE_VIEWS = [VIEWS.across, VIEWS.along, VIEWS.skin] as const;
+export const PLANE_VIEWS: readonly string[] = [VIEWS.across, VIEWS.along, VIEWS.skin];
+export const ORIENTATIONS = ['axial', 'sagittal', 'coronal'] as const;
+/** These hold the fixed image, in its own coordinates. The aligned ultrasound is drawn over it. */
+export const FIXED_VIEWS: readonly string[] = ORIENTATIONS.map((name) => `fixed-${name}`);
+/** The same planes, where the ultrasound hides the fixed image. */
+export const BESIDE_VIEWS: readonly string[] = ORIENTATIONS.map((name) => `beside-${name}`);
 
-/** These hold the CT, in its own coordinates. The ultrasound is drawn over it. */
-export const CT_VIEWS = ['ct-axial', 'ct-sagittal', 'ct-coronal'] as const;
-/** The same planes, where the ultrasound hides the CT. */
-export const BESIDE_VIEWS = ['beside-axial', 'beside-sagittal', 'beside-coronal'] as const;
-export const CT_ORIENTATIONS = ['axial', 'sagittal', 'coronal'] as const;
+const COLOURS = ['#ff8a80', '#ffd95a', '#7fe08a'];
 
 /** The colour of each plane's name, and of its line in the other planes. */
-export const PLANE_COLOURS: Readonly<Record<string, string>> = {
-  [VIEWS.across]: '#ff8a80',
-  [VIEWS.along]: '#ffd95a',
-  [VIEWS.skin]: '#7fe08a',
-  [CT_VIEWS[0]]: '#ff8a80',
-  [CT_VIEWS[1]]: '#ffd95a',
-  [CT_VIEWS[2]]: '#7fe08a',
-};
+export const PLANE_COLOURS: Readonly<Record<string, string>> = Object.fromEntries(
+  [PLANE_VIEWS, FIXED_VIEWS, BESIDE_VIEWS].flatMap((ids) => ids.map((id, n) => [id, COLOURS[n]])),
+);

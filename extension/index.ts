@@ -1,11 +1,14 @@
 // What the viewer loads at start-up. The rest arrives on entering the mode.
 import type { Commands } from '../types/extension';
 import type * as AppModule from './app';
+import { forwardRecordings, takeHandedOverFiles } from './host/droppedFiles';
+import { openMode, reportFailure, shareSignInOf } from './host/entering';
+import { filesSourceModule } from './host/filesSource';
 import { listenAheadOfRouter } from './host/leaving';
 import type { Managers } from './host/ohif';
 import { resultHandler } from './host/resultHandler';
 import { createSlot } from './host/slot';
-import { COMMANDS, EXTENSION_ID, PROTOCOL_ID, ROUTE, VIEWS } from './ids';
+import { COMMANDS, EXTENSION_ID, PROTOCOL_ID, VIEWS, type ActionName } from './ids';
 
 type App = AppModule.App;
 
@@ -19,19 +22,6 @@ function loadApp(): Promise<typeof AppModule> {
   const isOwnFile = /^https?:.*\/extension\.js(\?|$)/.test(import.meta.url);
   const folder = isOwnFile ? import.meta.url : new URL(`${PUBLIC_URL}plugin/`, location.href);
   return import(/* webpackIgnore: true */ new URL('app.js', folder).href);
-}
-
-function reportFailure({ servicesManager }: Managers, error: Error): undefined {
-  console.error(error);
-  servicesManager.services.uiNotificationService.show({
-    title: 'Freehand 3D Ultrasound did not start',
-    message:
-      error.name === 'InputError'
-        ? `Ask the administrator to correct the viewer's config. ${error.message}`
-        : 'Reload the page. If that does not help, the plugin may be installed in part only.',
-    type: 'error',
-    autoClose: false,
-  });
 }
 
 function enter(managers: Managers): void {
@@ -50,7 +40,7 @@ function enter(managers: Managers): void {
 function leave(): void {
   panel.fill(undefined);
   status.fill(undefined);
-  void app?.then((started) => started?.session.close());
+  void app?.then((started) => started?.session.pool.close());
   app = undefined;
 }
 
@@ -72,22 +62,18 @@ const emptyProtocol = {
 };
 
 const publicCommands = (managers: Managers): Commands => ({
-  openFreehandUs({ StudyInstanceUID } = {}) {
-    const { servicesManager, extensionManager, commandsManager } = managers;
-    const uid =
-      StudyInstanceUID ??
-      servicesManager.services.hangingProtocolService.getState()?.activeStudyUID;
-    if (!uid) throw new Error('No study is open. Give openFreehandUs a StudyInstanceUID.');
-    const source = encodeURIComponent(extensionManager.activeDataSourceName);
-    const to = `/${ROUTE}/${source}?StudyInstanceUIDs=${encodeURIComponent(uid)}`;
-    commandsManager.runCommand('navigateHistory', { to });
-  },
+  openFreehandUs: (options) => openMode(managers, options?.StudyInstanceUID),
   reconstructFreehandUs: async (request) => (await loadApp()).reconstructOnce(managers, request),
 });
 
 export default {
   id: EXTENSION_ID,
-  preRegistration: listenAheadOfRouter,
+  preRegistration(managers: Managers) {
+    listenAheadOfRouter();
+    forwardRecordings(managers);
+    shareSignInOf(managers);
+  },
+  getDataSourcesModule: () => [filesSourceModule],
   getHangingProtocolModule: () => [{ name: PROTOCOL_ID, protocol: emptyProtocol }],
   getSopClassHandlerModule: () => [resultHandler],
   getViewportModule: () => [{ name: 'status', component: status.component }],
@@ -105,7 +91,9 @@ export default {
     definitions: {
       ...publicCommands(managers),
       [COMMANDS.enter]: () => enter(managers),
-      [COMMANDS.openStudy]: () => app?.then((started) => started?.openStudy()),
+      [COMMANDS.openStudy]: () => app?.then((started) => started?.openStudy(takeHandedOverFiles())),
+      [COMMANDS.action]: ({ action }: { action: ActionName }) =>
+        app?.then((started) => started?.run(action)),
       [COMMANDS.leave]: leave,
       [COMMANDS.getSession]: () => app?.then((started) => started?.session),
     },

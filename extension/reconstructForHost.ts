@@ -7,8 +7,8 @@ import { partOf } from '../src/workers/job';
 import type { Pool } from '../src/workers/pool';
 import type { Commands, ReconstructedVolume } from '../types/extension';
 import type { Host } from './host/host';
-import { listSeries } from './host/studySeries';
-import { readSeries } from './session/readSeries';
+import { findSeries } from './host/studySeries';
+import { readRecordings } from './state/readSeries';
 
 export type ReconstructRequest = Parameters<Commands['reconstructFreehandUs']>[0];
 
@@ -17,11 +17,10 @@ export async function reconstructForHost(
   pool: Pool,
   { displaySetInstanceUID: uid, method, spacingMm, signal, onProgress }: ReconstructRequest,
 ): Promise<ReconstructedVolume> {
-  const studyUid = uid && host.services.displaySetService.getDisplaySetByUID(uid)?.StudyInstanceUID;
-  const series = studyUid && listSeries(host, studyUid).find((each) => each.uid === uid);
+  const series = uid && findSeries(host, uid);
   if (!series) throw new InputError('Give the displaySetInstanceUID of a loaded series.');
   const job = { pool, signal, onProgress };
-  const recordings = await readSeries(host, series, partOf(job, 0, 0.5));
+  const recordings = await readRecordings(host, series, partOf(job, 0, 0.5));
   const { volume, framesUsed, framesSkipped, warnings } = await reconstruct(
     recordings.flatMap(({ sweep }) => splitRecording(sweep)),
     { method: method ?? host.site.method, spacingMm: spacingMm ?? recordings[0].spacingMm },

@@ -15,6 +15,13 @@ const shape = {
   workers: wholeNumber('workers', 1, 64),
   memoryLimitMb: wholeNumber('memoryLimitMb', 1, 65_536),
   allowSaving: z.boolean('freehandUs.allowSaving must be true or false.').default(true),
+  translations: z
+    .record(
+      z.string(),
+      z.record(z.string(), z.string()),
+      'freehandUs.translations must hold, for each language, English texts and their translations.',
+    )
+    .optional(),
 } satisfies Record<keyof SiteOptions, z.ZodType>;
 
 /** An unknown name is refused: a misspelt `allowSaving` must not leave saving on. */

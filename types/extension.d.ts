@@ -9,6 +9,8 @@ export interface SiteOptions {
   readonly workers?: number;
   readonly memoryLimitMb?: number;
   readonly allowSaving?: boolean;
+  /** By language and English text, as in `{ de: { Save: 'Speichern' } }`. */
+  readonly translations?: Readonly<Record<string, Readonly<Record<string, string>>>>;
 }
 
 export interface ReconstructedVolume {

@@ -9,27 +9,23 @@ import type { Instance } from './ohif';
 export interface Slice {
   readonly width: number;
   readonly height: number;
-  readonly comment?: string;
-  /** Signed 16-bit Hounsfield units, not 8-bit grey levels. */
-  readonly isCt?: boolean;
-  pixels(): Uint8Array | Int16Array;
-  /** From column and row to the world, with no shear. Asked anew each time, so it may move. */
-  imageToWorld(): Affine;
+  /** Of what `pixels` gives. By default 8-bit grey levels. */
+  readonly dataType?: keyof typeof FORMATS;
+  pixels(): Uint8Array | Int16Array | Float32Array;
+  /** From column and row to the world, with no shear. */
+  readonly imageToWorld: Affine;
 }
 
 const SCHEME = 'freehand-us';
-/** Grey levels as the scanner showed them. */
-export const US_WINDOW = { windowCenter: 128, windowWidth: 256 };
-/** Soft tissue. */
-export const CT_WINDOW = { windowCenter: 40, windowWidth: 400 };
-const US_FORMAT = { ...US_WINDOW, dataType: 'Uint8Array', minPixelValue: 0, maxPixelValue: 255 };
-const CT_FORMAT = {
-  ...CT_WINDOW,
-  dataType: 'Int16Array',
-  minPixelValue: -1024,
-  maxPixelValue: 3071,
+/** The viewports get their windows from the state; these only spare the host a search. */
+const WINDOW = { windowCenter: 128, windowWidth: 256 };
+const FORMATS = {
+  Uint8Array: { bits: 8, minPixelValue: 0, maxPixelValue: 255 },
+  Int16Array: { bits: 16, minPixelValue: -1024, maxPixelValue: 3071 },
+  Float32Array: { bits: 32, minPixelValue: 0, maxPixelValue: 4095 },
 };
-const formatOf = ({ isCt }: Slice): typeof US_FORMAT => (isCt ? CT_FORMAT : US_FORMAT);
+const formatOf = ({ dataType = 'Uint8Array' }: Slice): typeof FORMATS.Uint8Array =>
+  FORMATS[dataType];
 /** Above the host's own providers, which would invent answers for our images. */
 const PROVIDER_PRIORITY = 10_000;
 
@@ -42,7 +38,7 @@ interface Entry {
 const entries = new Map<string, Entry>();
 
 function planeModule({ slice, instance }: Entry): Record<string, unknown> {
-  const imageToWorld = slice.imageToWorld();
+  const { imageToWorld } = slice;
   const [right, down, across, origin] = [0, 1, 2, 3].map((n) => column(imageToWorld, n));
   return {
     frameOfReferenceUID: instance.FrameOfReferenceUID,
@@ -67,10 +63,10 @@ const MODULES: Record<string, (entry: Entry) => object> = {
     columns: slice.width,
     samplesPerPixel: 1,
     photometricInterpretation: 'MONOCHROME2',
-    bitsAllocated: slice.isCt ? 16 : 8,
-    bitsStored: slice.isCt ? 16 : 8,
-    highBit: slice.isCt ? 15 : 7,
-    pixelRepresentation: slice.isCt ? 1 : 0,
+    bitsAllocated: formatOf(slice).bits,
+    bitsStored: formatOf(slice).bits,
+    highBit: formatOf(slice).bits - 1,
+    pixelRepresentation: slice.dataType === 'Int16Array' ? 1 : 0,
   }),
   generalSeriesModule: ({ instance }) => ({
     modality: instance.Modality,
@@ -85,9 +81,9 @@ const MODULES: Record<string, (entry: Entry) => object> = {
     sopClassUID: instance.SOPClassUID,
     sopInstanceUID: instance.SOPInstanceUID,
   }),
-  voiLutModule: ({ slice }) => ({
-    windowCenter: [formatOf(slice).windowCenter],
-    windowWidth: [formatOf(slice).windowWidth],
+  voiLutModule: () => ({
+    windowCenter: [WINDOW.windowCenter],
+    windowWidth: [WINDOW.windowWidth],
   }),
   modalityLutModule: () => ({ rescaleSlope: 1, rescaleIntercept: 0 }),
 };
@@ -106,7 +102,9 @@ async function loadImage(core: Host['core'], imageId: string): Promise<Types.IIm
   const layout = { width, height, numberOfComponents: 1 };
   return {
     ...layout,
+    ...WINDOW,
     ...formatOf(entry.slice),
+    dataType: entry.slice.dataType ?? 'Uint8Array',
     imageId,
     rows: height,
     columns: width,
@@ -120,7 +118,7 @@ async function loadImage(core: Host['core'], imageId: string): Promise<Types.IIm
     imageFrame: { pixelData: scalarData },
     voxelManager: core.utilities.VoxelManager.createImageVoxelManager({ ...layout, scalarData }),
     imageQualityStatus: core.Enums.ImageQualityStatus.FULL_RESOLUTION,
-  } as Types.IImage;
+  } as unknown as Types.IImage;
 }
 
 // Outside `serveComputedImages`, so that the loader closes over nothing of the visit.
@@ -149,7 +147,11 @@ export function serveComputedImages({ core, closed }: Host): void {
 export const imageIdOf = (seriesUid: string, index: number): string =>
   `${SCHEME}:${seriesUid}/${index}`;
 
-export const isComputedImage = (imageId: string): boolean => imageId.startsWith(`${SCHEME}:`);
+/** Undefined for an image of the host's own. */
+export function locateImage(imageId: string): { seriesUid: string; index: number } | undefined {
+  const [scheme, seriesUid, index] = imageId.split(/[:/]/);
+  return scheme === SCHEME ? { seriesUid, index: Number(index) } : undefined;
+}
 
 export function addImage(imageId: string, slice: Slice, instance: Instance): void {
   entries.set(imageId, { slice, instance });

@@ -1,12 +1,12 @@
+import type { Identity } from '../../src/formats/dicom/identity';
 import { newUid, uidFrom } from '../../src/formats/dicom/uids';
 import { HANDLERS } from '../ids';
 import { addImage, imageIdOf, removeImages, type Slice } from './computedImages';
 import type { Host } from './host';
-import type { Instance } from './ohif';
 
 interface ComputedSeries {
-  /** An instance of the study, for its patient and study attributes. */
-  readonly study: Instance;
+  readonly identity: Identity;
+  readonly modality: string;
   readonly description: string;
   readonly frameOfReferenceUid: string;
   readonly slices: readonly Slice[];
@@ -21,19 +21,15 @@ export const volumeIdOf = (displaySetUid: string): string =>
 
 /** Adds slices to the host as an ordinary series, and gives the id of its display set. */
 export function addComputedSeries({ services }: Host, series: ComputedSeries): string {
-  const { study, slices } = series;
+  const { slices } = series;
   const uid = newUid();
   const common = {
-    PatientID: study.PatientID,
-    PatientName: study.PatientName,
-    PatientSex: study.PatientSex,
-    PatientBirthDate: study.PatientBirthDate,
-    StudyInstanceUID: study.StudyInstanceUID,
-    StudyDate: study.StudyDate,
+    ...series.identity,
+    StudyInstanceUID: series.identity.StudyInstanceUID ?? '',
     SeriesInstanceUID: uid,
     SeriesNumber: 0,
     SeriesDescription: series.description,
-    Modality: slices[0].isCt ? 'CT' : 'US',
+    Modality: series.modality,
     SOPClassUID: SECONDARY_CAPTURE,
     FrameOfReferenceUID: series.frameOfReferenceUid,
   };
@@ -45,7 +41,6 @@ export function addComputedSeries({ services }: Host, series: ComputedSeries): s
       InstanceNumber: index + 1,
       Rows: slice.height,
       Columns: slice.width,
-      ImageComments: slice.comment,
       // Data sources look for an image's id under either name.
       imageId,
       url: imageId,

@@ -14,10 +14,13 @@ interface CommonUtilities {
 export interface Host {
   readonly services: Managers['servicesManager']['services'];
   readonly dataSource: DataSource;
+  /** Those behind a merged data source. */
+  readonly mergedSources?: DataSource[];
   readonly core: typeof Core;
   readonly tools: typeof Tools;
   readonly dicomLoader: CommonUtilities['dicomLoaderService'];
   readonly site: SiteSettings;
+  runCommand(name: string, options?: object): unknown;
   /** Aborts on leaving the mode. */
   readonly closed: AbortSignal;
 }
@@ -25,20 +28,6 @@ export interface Host {
 export function commonUtilities({ extensionManager }: Managers): CommonUtilities {
   return extensionManager.getModuleEntry('@ohif/extension-cornerstone.utilityModule.common')
     .exports as CommonUtilities;
-}
-
-export function connectHost(managers: Managers, site: SiteSettings, closed: AbortSignal): Host {
-  const utilities = commonUtilities(managers);
-  const { cornerstone, cornerstoneTools } = utilities.getCornerstoneLibraries();
-  return {
-    services: managers.servicesManager.services,
-    dataSource: managers.extensionManager.getActiveDataSource()[0],
-    core: cornerstone,
-    tools: cornerstoneTools,
-    dicomLoader: utilities.dicomLoaderService,
-    site,
-    closed,
-  };
 }
 
 /** Listens to one of an OHIF service's events until `until` aborts. */
@@ -63,11 +52,19 @@ export function onCornerstoneEvent(
   closed.addEventListener('abort', () => core.eventTarget.removeEventListener(event, handle));
 }
 
-/** Listens for any annotation being made, changed or removed. */
-export function onAnnotations(host: Host, listener: () => void): void {
-  const { ANNOTATION_COMPLETED, ANNOTATION_MODIFIED, ANNOTATION_REMOVED } = host.tools.Enums.Events;
-  for (const event of [ANNOTATION_COMPLETED, ANNOTATION_MODIFIED, ANNOTATION_REMOVED]) {
-    // The host announces a removal before it has happened.
-    onCornerstoneEvent(host, event, () => queueMicrotask(listener));
-  }
+export function notify(
+  { services, closed }: Host,
+  type: 'info' | 'warning',
+  title: string,
+  message: string,
+): void {
+  if (!closed.aborted) services.uiNotificationService.show({ id: message, title, message, type });
+}
+
+/** For a diagnosis. */
+export function hostVersions({ core, services }: Host): string {
+  const about = services.customizationService.getCustomization('ohif.aboutModal');
+  // OHIF states its version nowhere but in the text of this component.
+  const ohif = /["'](\d+\.\d+\.\d+[\w.-]*)(\\n)?["']/.exec(String(about))?.[1];
+  return `OHIF ${ohif ?? 'unknown'}, Cornerstone ${core.version ?? 'unknown'}`;
 }

@@ -1,16 +1,14 @@
 import { subscribe, type Host } from './host';
 
 export interface Pane {
-  readonly viewId: string;
+  readonly viewportId: string;
   readonly displaySetUids: readonly string[];
   /** OHIF's viewport options. A pane without them is drawn by a component of ours. */
   readonly options?: {
-    readonly viewportType: 'volume' | 'stack';
+    readonly viewportType: 'volume' | 'volume3d' | 'stack';
     readonly toolGroupId: string;
     readonly [option: string]: unknown;
   };
-  /** OHIF's options for each display set, such as its colour map. */
-  readonly displaySetOptions?: readonly object[];
 }
 
 /**
@@ -25,11 +23,14 @@ export function showPanes(
 ): Promise<void> {
   const { viewportGridService, cornerstoneViewportService } = services;
   const { viewports, activeViewportId } = viewportGridService.getState();
-  const isNew = ({ viewId, displaySetUids }: Pane): boolean =>
-    viewports.get(viewId)?.displaySetInstanceUIDs?.join() !== displaySetUids.join();
-  const awaited = new Set(panes.filter((pane) => pane.options && isNew(pane)).map((p) => p.viewId));
+  const isNew = ({ viewportId, displaySetUids }: Pane): boolean =>
+    viewports.get(viewportId)?.displaySetInstanceUIDs?.join() !== displaySetUids.join();
+  const awaited = new Set(
+    panes.filter((pane) => pane.options && isNew(pane)).map((p) => p.viewportId),
+  );
   // The toolbar serves the active view: the first that the user has not seen yet, if any.
-  const active = panes.find(({ viewId }) => !viewports.has(viewId))?.viewId ?? activeViewportId;
+  const active =
+    panes.find(({ viewportId }) => !viewports.has(viewportId))?.viewportId ?? activeViewportId;
 
   return new Promise((resolve) => {
     // The host sets a view's window one timer tick after it announces the images.
@@ -46,11 +47,11 @@ export function showPanes(
       activeViewportId: active,
       isHangingProtocolLayout: false,
       findOrCreateViewport(position: number) {
-        const { viewId, displaySetUids, options, displaySetOptions } = panes[position];
+        const { viewportId, displaySetUids, options } = panes[position];
         return {
           displaySetInstanceUIDs: [...displaySetUids],
-          displaySetOptions: displaySetUids.map((_, index) => displaySetOptions?.[index] ?? {}),
-          viewportOptions: { ...options, viewportId: viewId },
+          displaySetOptions: displaySetUids.map(() => ({})),
+          viewportOptions: { ...options, viewportId },
         };
       },
     });

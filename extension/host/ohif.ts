@@ -50,12 +50,20 @@ export interface DataSource {
   readonly retrieve: { readonly series: { metadata(query: object): Promise<unknown> } };
 }
 
+interface Measurement {
+  readonly label?: string;
+  readonly displayText?: { readonly primary?: readonly string[] };
+}
+
 interface Services {
   readonly cornerstoneViewportService: Publisher & {
     destroy(): void;
     getRenderingEngine(): { destroy(): void };
   };
-  readonly customizationService: { setCustomizations(changes: object): void };
+  readonly customizationService: {
+    setCustomizations(changes: object): void;
+    getCustomization(id: string): unknown;
+  };
   readonly displaySetService: Publisher & {
     getActiveDisplaySets(): DisplaySet[];
     getDisplaySetByUID(uid: string): DisplaySet | undefined;
@@ -63,14 +71,12 @@ interface Services {
     deleteDisplaySet(uid: string): void;
   };
   readonly hangingProtocolService: { getState(): { activeStudyUID?: string } | undefined };
-  readonly measurementService: { clearMeasurements(): void };
-  readonly segmentationService: {
-    createLabelmapForDisplaySet(displaySet: DisplaySet, options: object): Promise<string>;
-    addSegmentationRepresentation(viewId: string, options: object): Promise<void>;
-    setSegmentColor(viewId: string, segmentationId: string, index: number, rgba: number[]): void;
-    remove(segmentationId: string): void;
-    destroy(): void;
+  readonly measurementService: Publisher & {
+    clearMeasurements(): void;
+    getMeasurement(uid: string): Measurement | undefined;
+    update(uid: string, measurement: Measurement, notYetAtSource: boolean): void;
   };
+  readonly segmentationService: { destroy(): void };
   readonly syncGroupService: { destroy(): void };
   readonly toolbarService: {
     register(buttons: object[]): void;
@@ -105,5 +111,7 @@ export interface Managers {
     readonly activeDataSourceName: string;
     getModuleEntry(id: string): { exports: unknown };
     getActiveDataSource(): DataSource[];
+    addDataSource(definition: object): void;
+    setActiveDataSource(name: string): void;
   };
 }

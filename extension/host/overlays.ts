@@ -1,14 +1,7 @@
+// The text in the corners of the host's viewports.
 import type { Host } from './host';
 import type { Instance } from './ohif';
-import type { VolumeView } from './viewports';
-
-export interface Caption {
-  readonly viewId: string;
-  readonly text: string;
-  readonly colour?: string;
-  /** Whether the series' description belongs under it. */
-  readonly describesSeries: boolean;
-}
+import type { Viewport } from './viewport';
 
 interface OverlayProps {
   readonly viewportId: string;
@@ -16,47 +9,39 @@ interface OverlayProps {
   readonly referenceInstance?: Instance;
 }
 
-/** Names each view in its top left corner. Views with no caption show their series. */
-export function setCaptions({ services }: Host, captions: readonly Caption[]): void {
-  const captionOf = ({ viewportId }: OverlayProps): Caption | undefined =>
-    captions.find(({ viewId }) => viewId === viewportId);
-  const items = [
-    ...captions.map((caption) => ({
-      color: caption.colour,
-      condition: (props: OverlayProps) => captionOf(props) === caption,
-      contentF: () => caption.text,
-    })),
-    {
-      condition: (props: OverlayProps) => captionOf(props)?.describesSeries ?? true,
-      contentF: (props: OverlayProps) => props.referenceInstance?.SeriesDescription,
-    },
-    { condition: captionOf, contentF: (props: OverlayProps) => props.instance?.ImageComments },
-  ].map((item) => ({ ...item, inheritsFrom: 'ohif.overlayItem' }));
-  services.customizationService.setCustomizations({ 'viewportOverlay.topLeft': { $set: items } });
+/** Our viewports are named by a layer of ours, which follows the state. Others show their series. */
+export function clearCaptions({ services }: Host, ownIds: readonly string[]): void {
+  const item = {
+    inheritsFrom: 'ohif.overlayItem',
+    condition: ({ viewportId }: OverlayProps) => !ownIds.includes(viewportId),
+    contentF: ({ referenceInstance }: OverlayProps) => referenceInstance?.SeriesDescription,
+  };
+  services.customizationService.setCustomizations({ 'viewportOverlay.topLeft': { $set: [item] } });
 }
 
-/** The host keeps the corners free for menus, which this mode does without. Echoes are bright. */
-export const CAPTIONS_IN_CORNERS = `
+/**
+ * The host keeps the corners free for menus, which this mode does without. Its letters for left, head
+ * and so on would be false in the ultrasound's own axes, and so would the hidden fixed image's window.
+ */
+export const OVERLAY_STYLES = `
   .viewport-overlay.overlay-top { top: 6px; }
   .viewport-overlay.overlay-bottom { bottom: 6px; }
   .viewport-overlay .overlay-item {
     background: rgb(0 0 0 / 0.65); border-radius: 3px; padding: 0 4px; width: fit-content;
   }
+  [data-viewportid^='us-'] ~ * .ViewportOrientationMarkers,
+  [data-viewportid='us-3d'] ~ * .viewport-overlay,
+  [data-viewportid^='beside-'] ~ * .overlay-bottom.left-viewport { display: none; }
 `;
 
 const LETTERS_POLL_MS = 200;
 
 /** The host writes the letters only at a camera's first move after it has begun to listen. */
-export function wakeOrientationLetters(view: VolumeView, gone: AbortSignal): void {
+export function showOrientationLetters(viewport: Viewport): void {
   const timer = setInterval(() => {
-    const letters = view.element.parentElement?.querySelector('.ViewportOrientationMarkers');
+    const letters = viewport.element.parentElement?.querySelector('.ViewportOrientationMarkers');
     if (letters?.hasChildNodes()) clearInterval(timer);
-    else if (letters && view.getActors().length > 0) view.setCamera(view.getCamera());
+    else if (letters && viewport.hasImage) viewport.setCamera(viewport.camera());
   }, LETTERS_POLL_MS);
-  gone.addEventListener('abort', () => clearInterval(timer));
+  viewport.gone.addEventListener('abort', () => clearInterval(timer));
 }
-
-/** Hides the letters for left, head and so on in our views, where they would be false. */
-export const NO_ORIENTATION_LETTERS = `
-  [data-viewportid^='us-'] ~ * .ViewportOrientationMarkers { display: none; }
-`;

@@ -1,8 +1,10 @@
 import { HANDLERS } from '../ids';
 import type { DisplaySet, Instance } from './ohif';
 
-/** Segmentation and RT Structure Set. */
-const SOP_CLASSES = ['1.2.840.10008.5.1.4.1.1.66.4', '1.2.840.10008.5.1.4.1.1.481.3'];
+/** Segmentation, RT Structure Set, Comprehensive 3D SR and Key Object Selection. */
+const SOP_CLASSES = ['66.4', '481.3', '88.34', '88.59'].map(
+  (end) => `1.2.840.10008.5.1.4.1.1.${end}`,
+);
 const SERIES_KEYWORDS = [
   'StudyInstanceUID',
   'SeriesInstanceUID',
@@ -12,7 +14,7 @@ const SERIES_KEYWORDS = [
   'Modality',
 ];
 
-/** Lists saved structures among the study's series, where the host would mark them as unsupported. */
+/** Lists saved results among the study's series, where the host would mark them as unsupported. */
 export const resultHandler = {
   name: 'results',
   sopClassUids: SOP_CLASSES,

@@ -1,6 +1,5 @@
-import { describesSavedVolume } from '../../src/formats/dicom/derivedNames';
 import { HANDLERS } from '../ids';
-import type { Host } from './host';
+import { subscribe, type Host } from './host';
 import type { DisplaySet, Instance } from './ohif';
 
 /** A set of images in the open study. */
@@ -11,7 +10,7 @@ export interface Series {
   readonly modality: string;
   readonly instances: readonly Instance[];
   /** A guess from the metadata. Only reading the files tells whether their poses are usable. */
-  readonly kind: 'tracked' | 'cine' | 'other';
+  readonly kind: 'tracked' | 'volume' | 'cine' | 'other';
 }
 
 function hasPoses(instance: Instance): boolean {
@@ -19,6 +18,13 @@ function hasPoses(instance: Instance): boolean {
   const inGroups = groups?.some((g) => g.PlanePositionSequence ?? g.PlanePositionVolumeSequence);
   return Boolean(inGroups || instance.ImagePositionPatient);
 }
+
+const ENHANCED_US_VOLUME = '1.2.840.10008.5.1.4.1.1.6.2';
+
+/** The planes of a finished volume have poses too. One that is not derived may still be a sweep. */
+const isVolume = ({ SOPClassUID, ImageType, DimensionOrganizationType }: Instance): boolean =>
+  SOPClassUID === ENHANCED_US_VOLUME &&
+  (`${ImageType}`.startsWith('DERIVED') || DimensionOrganizationType === '3D');
 
 const itemsOf = (sequence: unknown): Instance[] =>
   (sequence ? [sequence].flat() : []) as Instance[];
@@ -45,6 +51,7 @@ export function frameRegistrationsOf(
 function kindOf(host: Host, { Modality, instances = [] }: DisplaySet): Series['kind'] {
   const frameCount = instances.reduce((sum, each) => sum + Number(each.NumberOfFrames ?? 1), 0);
   if (Modality !== 'US' || frameCount < 2) return 'other';
+  if (instances.every(isVolume)) return 'volume';
   if (instances.some(hasPoses) || frameRegistrationsOf(host, instances).length > 0)
     return 'tracked';
   return frameCount > instances.length ? 'cine' : 'other';
@@ -54,7 +61,7 @@ const OWN_HANDLERS: readonly string[] = Object.values(HANDLERS);
 
 /** The host can also hold the patient's other studies, once the user unfolds them. */
 export function listSeries(host: Host, studyUid: string): Series[] {
-  const all = host.services.displaySetService
+  return host.services.displaySetService
     .getActiveDisplaySets()
     .filter((set) => set.StudyInstanceUID === studyUid)
     .filter((set) => !set.unsupported && !OWN_HANDLERS.includes(set.SOPClassHandlerId))
@@ -66,10 +73,10 @@ export function listSeries(host: Host, studyUid: string): Series[] {
       instances: set.instances ?? [],
       kind: kindOf(host, set),
     }));
-  // The planes of a volume that we saved have poses too, but stand in for a sweep only where there is none.
-  const isSaved = ({ label }: Series): boolean => describesSavedVolume(label);
-  const hasSweep = all.some((series) => series.kind === 'tracked' && !isSaved(series));
-  return all.map((series) => (hasSweep && isSaved(series) ? { ...series, kind: 'other' } : series));
+}
+
+export function onSeriesAdded(host: Host, listener: () => void): void {
+  subscribe(host.services.displaySetService, 'DISPLAY_SETS_ADDED', listener, host.closed);
 }
 
 /** Any instance of the study that the user opened, for its patient and study attributes. */
@@ -92,3 +99,18 @@ export function onSeriesPicked({ services }: Host, pick: (uid: string) => void):
     'studyBrowser.thumbnailDoubleClickCallback': { $set: { callbacks: [() => pick] } },
   });
 }
+
+/** The Series Instance UID of one of the host's display sets. */
+export const seriesUidOf = ({ services }: Host, displaySetUid: string): string | undefined =>
+  services.displaySetService.getDisplaySetByUID(displaySetUid)?.instances?.[0]?.SeriesInstanceUID;
+
+/** A series that the host has loaded, in any study and mode. */
+export function findSeries(host: Host, uid: string): Series | undefined {
+  const studyUid = host.services.displaySetService.getDisplaySetByUID(uid)?.StudyInstanceUID;
+  return studyUid ? listSeries(host, studyUid).find((each) => each.uid === uid) : undefined;
+}
+
+export const holdsSeries = ({ services }: Host, seriesUid: string): boolean =>
+  services.displaySetService
+    .getActiveDisplaySets()
+    .some((set) => set.SeriesInstanceUID === seriesUid);

@@ -1,29 +1,77 @@
-import type { ReactElement } from 'react';
-import type { Activity } from '../session/activity';
-import { useField } from '../session/store';
+import { useState, type ReactElement } from 'react';
+import { t } from '../host/translation';
+import { cancel } from '../state/actions/activity';
+import { diagnosisOf } from '../state/diagnosis';
+import type { ActivityName } from '../state/state';
+import { useApp } from './appContext';
+import { Alert, Button } from './controls';
+
+interface CopyProps {
+  readonly text: () => string;
+  readonly link?: boolean;
+  readonly title: string;
+  readonly children: string;
+}
+
+/** Browsers keep the clipboard from a page that is not on https, so there the text is shown to be copied. */
+export function CopyButton({ text, children, ...button }: CopyProps): ReactElement {
+  const [outcome, setOutcome] = useState<'copied' | 'refused'>();
+  async function copy(): Promise<void> {
+    try {
+      await navigator.clipboard.writeText(text());
+      setOutcome('copied');
+    } catch {
+      setOutcome('refused');
+      prompt(t('Copy this text:'), text().replaceAll('\n', ' '));
+    }
+  }
+  return (
+    <Button {...button} onClick={copy} onBlur={() => setOutcome(undefined)}>
+      {outcome === 'copied' ? 'Copied' : children}
+    </Button>
+  );
+}
 
 /** An activity's progress with a way to cancel, or why it stopped with a way to try again. */
-export function Progress({ of: activity }: { readonly of: Activity }): ReactElement | null {
-  const status = useField(activity.state, 'status');
-  if (status.is === 'idle') return null;
-  if (status.is === 'running') {
+export function Progress({ of: name }: { readonly of: ActivityName }): ReactElement | null {
+  const [session, { activities }] = useApp();
+  const activity = activities[name];
+  if (!activity) return null;
+  if (activity.is === 'running') {
     return (
       <div className="fus-progress">
-        <span role="status">{status.label}…</span>
-        <button type="button" className="fus-link" onClick={activity.cancel}>
+        <span role="status">{t(activity.label)}…</span>
+        <Button link onClick={() => cancel(session, name)}>
           Cancel
-        </button>
-        <progress aria-label={status.label} value={status.share} />
+        </Button>
+        <progress aria-label={t(activity.label)} value={activity.share} />
       </div>
     );
   }
-  const failed = status.is === 'failed';
+  const retry = (
+    <Button link onClick={activity.retry}>
+      Try again
+    </Button>
+  );
+  if (activity.is === 'cancelled')
+    return (
+      <p className="fus-note" role="status">
+        {t(activity.message)} {retry}
+      </p>
+    );
   return (
-    <p className={failed ? 'fus-error' : 'fus-note'} role={failed ? 'alert' : 'status'}>
-      {status.message}{' '}
-      <button type="button" className="fus-link" onClick={status.retry}>
-        Try again
-      </button>
-    </p>
+    <Alert>
+      <p>{t(activity.message)}</p>
+      <p className="fus-row">
+        {retry}
+        <CopyButton
+          link
+          title="Versions and the place of the fault, with no patient data"
+          text={() => diagnosisOf(session.host, name, activity.error)}
+        >
+          Copy diagnosis
+        </CopyButton>
+      </p>
+    </Alert>
   );
 }

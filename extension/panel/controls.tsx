@@ -1,30 +1,61 @@
-import { useId, useRef, type ReactElement, type ReactNode } from 'react';
+// The panel's controls. Each passes its texts through the host's translation service.
+import { useId, useRef, type ButtonHTMLAttributes, type ReactElement, type ReactNode } from 'react';
+import { nameFiles, type NamedFile } from '../host/droppedFiles';
+import { t } from '../host/translation';
 
-interface Titled {
-  readonly title: string;
-  readonly children: ReactNode;
+interface HasChildren {
+  readonly children?: ReactNode;
 }
 
-export function Section({
-  title,
-  children,
-  folded,
-}: Titled & { readonly folded?: boolean }): ReactElement {
+const translated = (children: ReactNode): ReactNode =>
+  typeof children === 'string' ? t(children) : children;
+
+type ButtonProps = ButtonHTMLAttributes<HTMLButtonElement> & {
+  readonly primary?: boolean;
+  /** Drawn as text. */
+  readonly link?: boolean;
+};
+
+export function Button({ primary, link, title, children, ...rest }: ButtonProps): ReactElement {
+  const className = primary ? 'fus-primary' : link ? 'fus-link' : undefined;
   return (
-    <details className="fus-section" open={!folded}>
-      <summary>{title}</summary>
-      <section className="fus-stack" aria-label={title}>
-        {children}
-      </section>
-    </details>
+    <button type="button" className={className} title={title && t(title)} {...rest}>
+      {translated(children)}
+    </button>
   );
 }
 
+export const Note = ({ children }: HasChildren): ReactElement => (
+  <p className="fus-note">{translated(children)}</p>
+);
+
+export const Alert = ({ children }: HasChildren): ReactElement => (
+  <div className="fus-error fus-stack" role="alert">
+    {translated(children)}
+  </div>
+);
+
+/** What the user should do now. */
+export const Prompt = ({
+  text,
+  children,
+}: HasChildren & { readonly text: string }): ReactElement => (
+  <div className="fus-prompt fus-stack">
+    <p role="status">{t(text)}</p>
+    {children}
+  </div>
+);
+
+export const Heading = ({ children }: HasChildren): ReactElement => <h3>{translated(children)}</h3>;
+
 /** For what most readers never need. */
-export function Folded({ title, children }: Titled): ReactElement {
+export function Folded({
+  title,
+  children,
+}: HasChildren & { readonly title: string }): ReactElement {
   return (
     <details className="fus-folded">
-      <summary>{title}</summary>
+      <summary>{t(title)}</summary>
       <div className="fus-stack">{children}</div>
     </details>
   );
@@ -43,17 +74,17 @@ export function Select<Value>(props: SelectProps<Value>): ReactElement {
   const selected = choices.findIndex(([choice]) => choice === value);
   return (
     <div className="fus-field">
-      <label htmlFor={id}>{label}</label>
+      <label htmlFor={id}>{t(label)}</label>
       <select
         id={id}
         value={selected}
         title={choices[selected]?.[1]}
         onChange={(event) => onChange(choices[Number(event.target.value)][0])}
       >
-        {selected < 0 && <option value={-1} label="Choose…" disabled />}
+        {selected < 0 && <option value={-1} label={t('Choose…')} disabled />}
         {choices.map(([, text], index) => (
           <option key={index} value={index}>
-            {text}
+            {t(text)}
           </option>
         ))}
       </select>
@@ -74,7 +105,7 @@ export function NumberField({ label, unit, onChange, ...input }: NumberFieldProp
   const id = useId();
   return (
     <div className="fus-field">
-      <label htmlFor={id}>{label}</label>
+      <label htmlFor={id}>{t(label)}</label>
       <span className="fus-with-unit">
         <input
           id={id}
@@ -83,6 +114,7 @@ export function NumberField({ label, unit, onChange, ...input }: NumberFieldProp
           aria-describedby={`${id}unit`}
           onChange={(event) => onChange(event.target.value)}
           {...input}
+          placeholder={t(input.placeholder ?? '')}
         />
         <span id={`${id}unit`}>{unit}</span>
       </span>
@@ -101,18 +133,28 @@ interface SliderProps {
   readonly min: number;
   readonly max: number;
   readonly unit?: string;
+  /** Called when the thumb is let go. */
+  readonly onRelease?: () => void;
   readonly onChange: (value: number) => void;
 }
 
-export function Slider({ label, unit = '', onChange, ...input }: SliderProps): ReactElement {
+export function Slider({
+  label,
+  unit = '',
+  onChange,
+  onRelease,
+  ...input
+}: SliderProps): ReactElement {
   const id = useId();
   return (
     <div className="fus-field">
-      <label htmlFor={id}>{label}</label>
+      <label htmlFor={id}>{t(label)}</label>
       <span className="fus-with-unit">
         <input
           id={id}
           type="range"
+          onPointerUp={onRelease}
+          onKeyUp={onRelease}
           onChange={({ target }) => onChange(Number(target.value))}
           {...input}
         />
@@ -125,36 +167,63 @@ export function Slider({ label, unit = '', onChange, ...input }: SliderProps): R
   );
 }
 
-interface FileButtonProps {
-  readonly title: string;
-  readonly primary?: boolean;
-  readonly multiple?: boolean;
-  /** Gives all that a folder holds. */
-  readonly folder?: boolean;
-  readonly onFile: (...files: File[]) => void;
-  readonly children: ReactNode;
+/** A few choices, all in sight. */
+export function Choices<Value>({
+  label,
+  value,
+  choices,
+  onChange,
+}: SelectProps<Value>): ReactElement {
+  return (
+    <div className="fus-field" role="group" aria-label={t(label)}>
+      <span aria-hidden>{t(label)}</span>
+      <span className="fus-choices">
+        {choices.map(([choice, text]) => (
+          <Button key={text} aria-pressed={choice === value} onClick={() => onChange(choice)}>
+            {text}
+          </Button>
+        ))}
+      </span>
+    </div>
+  );
 }
 
-export function FileButton(props: FileButtonProps): ReactElement {
-  const { title, primary, multiple, folder, onFile, children } = props;
+interface CheckboxProps {
+  readonly label: string;
+  readonly checked: boolean;
+  readonly title?: string;
+  readonly disabled?: boolean;
+  readonly onChange: (checked: boolean) => void;
+}
+
+export function Checkbox({ label, title, onChange, ...input }: CheckboxProps): ReactElement {
+  return (
+    <label className="fus-row" title={title && t(title)}>
+      <input type="checkbox" onChange={({ target }) => onChange(target.checked)} {...input} />
+      {t(label)}
+    </label>
+  );
+}
+
+type FileButtonProps = ButtonProps & {
+  /** Gives all that a folder holds. */
+  readonly folder?: boolean;
+  readonly onFiles: (files: NamedFile[]) => void;
+};
+
+export function FileButton({ folder, onFiles, ...button }: FileButtonProps): ReactElement {
   const picker = useRef<HTMLInputElement>(null);
   return (
     <>
-      <button
-        className={primary ? 'fus-primary' : undefined}
-        title={title}
-        onClick={() => picker.current?.click()}
-      >
-        {children}
-      </button>
+      <Button {...button} onClick={() => picker.current?.click()} />
       <input
         ref={picker}
         type="file"
-        multiple={multiple}
+        multiple
         {...(folder && { webkitdirectory: '' })}
         hidden
         onChange={({ target }) => {
-          if (target.files?.length) onFile(...target.files);
+          if (target.files?.length) onFiles(nameFiles(target.files));
           target.value = '';
         }}
       />
@@ -162,27 +231,40 @@ export function FileButton(props: FileButtonProps): ReactElement {
   );
 }
 
-/** A `ref` for a message that may appear below the panel's edge. */
-export const bringIntoSight = (element: HTMLElement | null): void =>
-  element?.scrollIntoView({ block: 'nearest' });
-
-export function Facts({ facts }: { readonly facts: Record<string, string> }): ReactElement {
+export function Facts({
+  facts,
+}: {
+  readonly facts: Record<string, string | undefined>;
+}): ReactElement {
   return (
     <dl className="fus-facts">
-      {Object.entries(facts).map(([name, value]) => (
-        <div key={name}>
-          <dt>{name}</dt>
-          <dd>{value}</dd>
-        </div>
-      ))}
+      {Object.entries(facts).map(
+        ([name, value]) =>
+          value && (
+            <div key={name}>
+              <dt>{t(name)}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
     </dl>
   );
 }
 
-export function Warnings({ texts }: { readonly texts: readonly string[] }): ReactNode {
-  return texts.map((text, index) => (
+/** So that a tab keeps its height, the rest are folded away. */
+const WARNINGS_IN_SIGHT = 2;
+
+export function Warnings({ texts }: { readonly texts: readonly string[] }): ReactElement {
+  const all = texts.map((text, index) => (
     <p key={index} className="fus-warning">
-      {text}
+      {t(text)}
     </p>
   ));
+  const rest = all.slice(WARNINGS_IN_SIGHT);
+  return (
+    <>
+      {all.slice(0, WARNINGS_IN_SIGHT)}
+      {rest.length > 0 && <Folded title={`${t('More warnings')} (${rest.length})`}>{rest}</Folded>}
+    </>
+  );
 }

@@ -1,0 +1,39 @@
+// Entering the mode from another. This file loads at the viewer's start-up.
+import { ROUTE } from '../ids';
+import type { Managers } from './ohif';
+import { shareSignIn } from './signIn';
+
+/** These choose among the series, frames or layouts of the mode that is being left. */
+const OTHER_MODES_KEYS =
+  /^((study|series|initialSeries|initialSop)InstanceUIDs?|hangingProtocolId|stageId|datasources)$/i;
+
+export function openMode(managers: Managers, studyUid?: string): void {
+  const { servicesManager, extensionManager, commandsManager } = managers;
+  const uid =
+    studyUid ?? servicesManager.services.hangingProtocolService.getState()?.activeStudyUID;
+  if (!uid) throw new Error('No study is open. Give openFreehandUs a StudyInstanceUID.');
+  // The proxy and JSON data sources find their servers by the rest of the query.
+  const kept = [...new URLSearchParams(location.search)].filter(
+    ([key]) => !OTHER_MODES_KEYS.test(key),
+  );
+  const query = new URLSearchParams(kept);
+  query.set(query.has('url') ? 'studyInstanceUIDs' : 'StudyInstanceUIDs', uid);
+  const source = encodeURIComponent(extensionManager.activeDataSourceName);
+  commandsManager.runCommand('navigateHistory', { to: `/${ROUTE}/${source}?${query}` });
+}
+
+export function reportFailure({ servicesManager }: Managers, error: Error): undefined {
+  console.error(error);
+  servicesManager.services.uiNotificationService.show({
+    title: 'Freehand 3D Ultrasound did not start',
+    message:
+      error.name === 'InputError'
+        ? `Ask the administrator to correct the viewer's config. ${error.message}`
+        : 'Reload the page. If that does not help, the plugin may be installed in part only.',
+    type: 'error',
+    autoClose: false,
+  });
+}
+
+export const shareSignInOf = ({ servicesManager }: Managers): void =>
+  void shareSignIn(servicesManager.services.userAuthenticationService);

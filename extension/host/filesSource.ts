@@ -1,0 +1,80 @@
+// OHIF shows a mode only for a study that its data source knows. For the start page we supply a data
+// source with one empty placeholder study. This file loads at the viewer's start-up.
+import { EXTENSION_ID, HANDLERS, ROUTE } from '../ids';
+import type { DisplaySet, Managers } from './ohif';
+
+const SOURCE_NAME = 'freehand-us-files';
+const PLACEHOLDER_STUDY_UID = '2.25.0';
+export const STATUS_UID = 'freehand-us-status';
+
+const nothing = async (): Promise<never[]> => [];
+
+export const filesSourceModule = {
+  name: 'files',
+  type: 'placeholder',
+  createDataSource: (): object => ({
+    initialize: () => undefined,
+    getConfig: () => ({}),
+    getStudyInstanceUIDs: () => [PLACEHOLDER_STUDY_UID],
+    deleteStudyMetadataPromise: () => undefined,
+    getImageIdsForDisplaySet: ({ imageIds }: DisplaySet) => imageIds ?? [],
+    getImageIdsForInstance: ({ instance }: { instance: { imageId?: string } }) => instance.imageId,
+    query: {
+      studies: { search: async () => [{ studyInstanceUid: PLACEHOLDER_STUDY_UID }] },
+      series: { search: nothing },
+    },
+    retrieve: { series: { metadata: nothing } },
+  }),
+};
+
+export const usesFilesSource = ({ extensionManager }: Managers): boolean =>
+  extensionManager.activeDataSourceName === SOURCE_NAME;
+
+let sourceBefore: string | undefined;
+
+/** The host calls this at each render of the route, before it asks the data source for studies. */
+export function switchToFilesSourceIfNoStudy(
+  managers: Managers & { query?: URLSearchParams },
+): void {
+  const { extensionManager, commandsManager } = managers;
+  // The JSON and proxy data sources name their studies by `url`.
+  const namesStudy = [...new URLSearchParams(location.search)].some(
+    ([key, value]) => value && /^(studyinstanceuids?|url)$/i.test(key),
+  );
+  if (namesStudy || usesFilesSource(managers)) return;
+  if (!location.pathname.replace(/\/$/, '').endsWith(`/${ROUTE}`)) {
+    // A data source in the address would override ours.
+    setTimeout(() => commandsManager.runCommand('navigateHistory', { to: `/${ROUTE}` }));
+    return;
+  }
+  sourceBefore = extensionManager.activeDataSourceName;
+  const namespace = `${EXTENSION_ID}.dataSourcesModule.${filesSourceModule.name}`;
+  extensionManager.addDataSource({ namespace, sourceName: SOURCE_NAME, configuration: {} });
+  extensionManager.setActiveDataSource(SOURCE_NAME);
+}
+
+export function leaveFilesSource(managers: Managers): void {
+  const isAtStartPage = location.pathname.endsWith(`/${ROUTE}`) && !location.search;
+  if (usesFilesSource(managers) && sourceBefore && !isAtStartPage)
+    managers.extensionManager.setActiveDataSource(sourceBefore);
+}
+
+/** The display set of the viewport that shows progress and the start page. */
+export function addStatusDisplaySet(
+  { displaySetService }: Managers['servicesManager']['services'],
+  StudyInstanceUID?: string,
+): void {
+  if (displaySetService.getDisplaySetByUID(STATUS_UID)) return;
+  displaySetService.addDisplaySets({
+    displaySetInstanceUID: STATUS_UID,
+    SOPClassHandlerId: HANDLERS.status,
+    StudyInstanceUID,
+    excludeFromThumbnailBrowser: true,
+  });
+}
+
+/** The host hangs no protocol, and so keeps its loading screen up, until a display set exists. */
+export function addPlaceholderStudy(managers: Managers): void {
+  if (usesFilesSource(managers))
+    addStatusDisplaySet(managers.servicesManager.services, PLACEHOLDER_STUDY_UID);
+}

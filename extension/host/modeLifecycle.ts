@@ -1,0 +1,42 @@
+import { COMMANDS } from '../ids';
+import { addPlaceholderStudy, leaveFilesSource, switchToFilesSourceIfNoStudy } from './filesSource';
+import { setHotkeys, type Hotkey } from './hotkeys';
+import type { Managers } from './ohif';
+import { addTools, type ToolbarButton } from './tools';
+
+/** The hooks by which OHIF starts and ends the mode. */
+export function modeLifecycle(
+  toolbar: readonly ToolbarButton[],
+  hotkeys: readonly Hotkey[],
+): object {
+  // The host leaves the commands manager out of what it hands to `onModeExit`.
+  let entered: Managers | undefined;
+  return {
+    onModeInit: switchToFilesSourceIfNoStudy,
+
+    onModeEnter(managers: Managers) {
+      const { measurementService, customizationService } = managers.servicesManager.services;
+      measurementService.clearMeasurements();
+      // The host opens a cine player over every ultrasound viewport.
+      customizationService.setCustomizations({ autoCineModalities: { $set: [] } });
+      addTools(managers, toolbar);
+      setHotkeys(managers, hotkeys);
+      addPlaceholderStudy(managers);
+      entered = managers;
+      managers.commandsManager.runCommand(COMMANDS.enter);
+    },
+
+    onSetupRouteComplete: () => void entered?.commandsManager.runCommand(COMMANDS.openStudy),
+
+    onModeExit({ servicesManager: { services } }: Pick<Managers, 'servicesManager'>) {
+      entered?.commandsManager.runCommand(COMMANDS.leave);
+      services.uiDialogService.hideAll();
+      services.uiModalService.hide();
+      services.toolGroupService.destroy();
+      services.syncGroupService.destroy();
+      services.segmentationService.destroy();
+      services.cornerstoneViewportService.destroy();
+      if (entered) leaveFilesSource(entered);
+    },
+  };
+}

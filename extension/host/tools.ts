@@ -1,0 +1,86 @@
+// The host's own tools and toolbar. This file loads at the viewer's start-up.
+import { CALIPER_TOOLS, COMMANDS, PLANE_COLOURS, TOOL_GROUPS, type ActionName } from '../ids';
+import { commonUtilities } from './host';
+import type { Managers } from './ohif';
+
+export type ToolbarButton = {
+  readonly label: string;
+  readonly tooltip: string;
+  /** One of the host's icons. */
+  readonly icon: string;
+} & ({ readonly tool: string } | { readonly action: ActionName });
+
+/** One choice of tool holds in every viewport that has the tool. */
+export const toolCommand = (toolName: string): { commandName: string; commandOptions: object } => ({
+  commandName: 'setToolActiveToolbar',
+  commandOptions: { toolName, toolGroupIds: Object.values(TOOL_GROUPS) },
+});
+
+function addToolGroups(managers: Managers): void {
+  const { cornerstoneTools } = commonUtilities(managers).getCornerstoneLibraries();
+  const { Primary, Secondary, Auxiliary, Wheel } = cornerstoneTools.Enums.MouseBindings;
+  const bound = (toolName: string, mouseButton: number, configuration?: object): object => ({
+    toolName,
+    bindings: [{ mouseButton }],
+    configuration,
+  });
+  const askForText = (callback: unknown, data?: unknown): unknown =>
+    managers.commandsManager.runCommand('arrowTextCallback', { callback, data });
+  const arrow = {
+    getTextCallback: (callback: unknown) => askForText(callback),
+    changeTextCallback: (data: unknown, _event: unknown, callback: unknown) =>
+      askForText(callback, data),
+  };
+  const calipers = CALIPER_TOOLS.map((toolName) => ({
+    toolName,
+    configuration: toolName === 'ArrowAnnotate' ? arrow : undefined,
+  }));
+  const addGroup = (id: string, active: object[], passive: object[]): void =>
+    managers.servicesManager.services.toolGroupService.createToolGroupAndAddTools(id, {
+      active: [...active, bound('Zoom', Secondary), bound('Pan', Auxiliary)],
+      passive,
+    });
+  const scroll = bound('StackScroll', Wheel);
+  const usual = [{ toolName: 'WindowLevel' }, ...calipers];
+
+  for (const id of [TOOL_GROUPS.planes, TOOL_GROUPS.fixed]) {
+    const crosshairs = bound('Crosshairs', Primary, {
+      getReferenceLineColor: (viewportId: string) => PLANE_COLOURS[viewportId],
+      getReferenceLineSlabThicknessControlsOn: () => false,
+      // Passive crosshairs would take a drag that starts on one of their lines.
+      disableOnPassive: true,
+    });
+    addGroup(id, [crosshairs, scroll], usual);
+  }
+  // An ellipse here would report the grey levels of the hidden fixed image.
+  const geometric = calipers.filter(({ toolName }) => toolName !== 'EllipticalROI');
+  addGroup(TOOL_GROUPS.beside, [scroll], geometric);
+  addGroup(TOOL_GROUPS.single, [bound('WindowLevel', Primary), scroll], calipers);
+  addGroup(TOOL_GROUPS.reslice, [], usual);
+  addGroup(TOOL_GROUPS.rendering, [bound('TrackballRotate', Primary)], []);
+}
+
+export function addTools(managers: Managers, buttons: readonly ToolbarButton[]): void {
+  addToolGroups(managers);
+  const { toolbarService } = managers.servicesManager.services;
+  const entries = buttons.map(({ label, tooltip, icon, ...what }) => ({
+    id: 'tool' in what ? what.tool : what.action,
+    uiType: 'ohif.toolButton',
+    props: {
+      label,
+      tooltip,
+      icon,
+      ...('tool' in what
+        ? { evaluate: 'evaluate.cornerstoneTool', commands: toolCommand(what.tool) }
+        : {
+            evaluate: 'evaluate.action',
+            commands: { commandName: COMMANDS.action, commandOptions: what },
+          }),
+    },
+  }));
+  toolbarService.register(entries);
+  toolbarService.updateSection(
+    'primary',
+    entries.map(({ id }) => id),
+  );
+}

@@ -1,0 +1,217 @@
+import type { Types } from '@cornerstonejs/core';
+import { fromColumns, withUnitNormal, type Affine } from '../../src/geometry/affine';
+import { add, cross, scale, subtract, type Vec3 } from '../../src/geometry/vector';
+import { normalOf, type Plane } from '../../src/sweep/planes';
+import { FIXED_VIEWS, PLANE_VIEWS } from '../ids';
+import { onCornerstoneEvent, type Host } from './host';
+import { turnClippingWithCamera } from './patches';
+
+/** What a viewport shows, in world coordinates. */
+export interface Camera {
+  readonly plane: Plane;
+  readonly heightMm: number;
+}
+
+/** The values that are drawn black and white. */
+export interface GreyWindow {
+  readonly lower: number;
+  readonly upper: number;
+}
+
+export interface Slab {
+  readonly projection: 'maximum' | 'minimum' | 'mean';
+  readonly thicknessMm: number;
+}
+
+/** Cornerstone's viewports of all kinds, as far as each has these members. */
+type Inner = Types.IVolumeViewport & Pick<Types.IStackViewport, 'getCurrentImageIdIndex'>;
+
+/** In a parallel projection any distance does, so long as the camera is outside the body. */
+const CAMERA_DISTANCE_MM = 1000;
+/** The host works in single precision, so a pixel's size is measured over this many. */
+const BASE_PIXELS = 1000;
+
+const EVENTS = {
+  camera: ['CAMERA_MODIFIED', 'CAMERA_RESET'],
+  window: ['VOI_MODIFIED'],
+  rendered: ['IMAGE_RENDERED'],
+  frame: ['STACK_NEW_IMAGE'],
+} as const;
+
+/** One of the host's viewports. It makes them anew after a change of layout or images. */
+export class Viewport {
+  constructor(
+    private readonly host: Host,
+    private readonly inner: Inner,
+    /** Aborts when the host has removed it. */
+    readonly gone: AbortSignal,
+  ) {}
+
+  get id(): string {
+    return this.inner.id;
+  }
+
+  get element(): HTMLDivElement {
+    return this.inner.element;
+  }
+
+  get hasImage(): boolean {
+    return this.inner.getActors().length > 0;
+  }
+
+  on(kind: keyof typeof EVENTS, listener: () => void): void {
+    for (const name of EVENTS[kind]) {
+      const event = this.host.core.Enums.Events[name];
+      this.element.addEventListener(event, listener, { signal: this.gone });
+    }
+  }
+
+  camera(): Camera {
+    const { focalPoint, viewUp, viewPlaneNormal, parallelScale } =
+      this.inner.getCamera() as Required<Types.ICamera>;
+    const right = cross(viewUp, viewPlaneNormal);
+    return {
+      plane: { centreMm: [...focalPoint], right, down: cross(right, viewPlaneNormal) },
+      heightMm: 2 * parallelScale,
+    };
+  }
+
+  setCamera({ plane, heightMm }: Camera): void {
+    const toViewer = scale(normalOf(plane), -1);
+    this.inner.setCamera({
+      focalPoint: [...plane.centreMm],
+      position: [...add(plane.centreMm, scale(toViewer, CAMERA_DISTANCE_MM))],
+      viewPlaneNormal: [...toViewer],
+      viewUp: [...scale(plane.down, -1)],
+      parallelScale: heightMm / 2,
+    });
+    this.inner.render();
+  }
+
+  resetCamera(): void {
+    this.inner.resetCamera();
+    this.inner.render();
+  }
+
+  /** From CSS pixels within the viewport, and millimetres off its plane. */
+  screenToWorld(): Affine {
+    const at = (x: number, y: number): Vec3 => [...this.inner.canvasToWorld([x, y])] as const;
+    const origin = at(0, 0);
+    const [right, down] = [at(BASE_PIXELS, 0), at(0, BASE_PIXELS)].map((point) =>
+      scale(subtract(point, origin), 1 / BASE_PIXELS),
+    );
+    return withUnitNormal(fromColumns(right, down, [0, 0, 0], origin));
+  }
+
+  window(): GreyWindow | undefined {
+    return this.inner.getProperties()?.voiRange;
+  }
+
+  setWindow(voiRange: GreyWindow): void {
+    this.inner.setProperties({ voiRange: { ...voiRange } });
+    this.inner.render();
+  }
+
+  setSlab(slab: Slab | undefined): void {
+    const { BlendModes } = this.host.core.Enums;
+    const modes = {
+      maximum: BlendModes.MAXIMUM_INTENSITY_BLEND,
+      minimum: BlendModes.MINIMUM_INTENSITY_BLEND,
+      mean: BlendModes.AVERAGE_INTENSITY_BLEND,
+    };
+    this.inner.setBlendMode(slab ? modes[slab.projection] : BlendModes.COMPOSITE);
+    // Cornerstone goes this far to either side of the plane.
+    this.inner.setSlabThickness((slab?.thicknessMm ?? 0) / 2);
+    this.inner.render();
+  }
+
+  /** For a volume rendering: one preset for each of its volumes, in their order. */
+  setPresets(presets: readonly Types.ViewportPreset[]): void {
+    this.inner.getActors().forEach(({ actor }, n) => {
+      if (presets[n]) this.host.core.utilities.applyPreset(actor as Types.VolumeActor, presets[n]);
+    });
+    this.inner.render();
+  }
+
+  frameIndex(): number {
+    return this.inner.getCurrentImageIdIndex();
+  }
+
+  showFrame(imageIndex: number): void {
+    void this.host.core.utilities.jumpToSlice(this.element, { imageIndex });
+  }
+
+  /** With no rate, it stops. */
+  play(framesPerSecond: number | undefined): void {
+    const { playClip, stopClip } = this.host.tools.utilities.cine;
+    if (framesPerSecond) playClip(this.element, { framesPerSecond, loop: true });
+    else stopClip(this.element);
+  }
+
+  activate(): void {
+    this.host.services.viewportGridService.setActiveViewportId(this.id);
+  }
+
+  /** A canvas over the host's picture and our earlier layers, and under its tools' drawings. */
+  addLayer(className: string): HTMLCanvasElement {
+    const canvas = Object.assign(document.createElement('canvas'), { className, hidden: true });
+    const { parentElement } = this.inner.canvas;
+    parentElement?.insertBefore(canvas, parentElement.querySelector('svg'));
+    this.gone.addEventListener('abort', () => canvas.remove());
+    return canvas;
+  }
+}
+
+export type RenderingPreset = Types.ViewportPreset;
+
+/** The viewports on screen. */
+export interface Viewports {
+  get(id: string): Viewport | undefined;
+  /** Those of the ids that are on screen, in that order. */
+  list(ids: readonly string[]): Viewport[];
+  active(): Viewport | undefined;
+  /** Calls `attach` for each of these viewports that the host makes from now on. */
+  onMade(ids: readonly string[], attach: (viewport: Viewport) => void): void;
+}
+
+function lockRotation({ tools }: Host, viewportId: string): void {
+  const crosshairs = tools.ToolGroupManager.getToolGroupForViewport(viewportId);
+  crosshairs?.setToolConfiguration('Crosshairs', {
+    getReferenceLineDraggableRotatable: () => false,
+  });
+}
+
+export function watchViewports(host: Host): Viewports {
+  const { core, services, closed } = host;
+  const live = new Map<string, { viewport: Viewport; life: AbortController }>();
+  const listeners: [readonly string[], (viewport: Viewport) => void][] = [];
+
+  function remove({ viewportId }: { viewportId: string }): void {
+    live.get(viewportId)?.life.abort();
+    live.delete(viewportId);
+  }
+  function add({ viewportId }: { viewportId: string }): void {
+    const inner = core.getEnabledElementByViewportId(viewportId)?.viewport as Inner | undefined;
+    if (!inner) return;
+    remove({ viewportId });
+    const life = new AbortController();
+    const viewport = new Viewport(host, inner, life.signal);
+    live.set(viewportId, { viewport, life });
+    if ([...PLANE_VIEWS, ...FIXED_VIEWS].includes(viewportId)) {
+      const onMissing = (): unknown => setTimeout(() => lockRotation(host, viewportId));
+      turnClippingWithCamera(host, inner, onMissing, life.signal);
+    }
+    for (const [ids, attach] of listeners) if (ids.includes(viewportId)) attach(viewport);
+  }
+  onCornerstoneEvent(host, core.Enums.Events.ELEMENT_ENABLED, add);
+  onCornerstoneEvent(host, core.Enums.Events.ELEMENT_DISABLED, remove);
+  closed.addEventListener('abort', () => live.forEach((_, viewportId) => remove({ viewportId })));
+
+  const get = (id: string): Viewport | undefined => live.get(id)?.viewport;
+  return {
+    get,
+    list: (ids) => ids.flatMap((id) => get(id) ?? []),
+    active: () => get(services.viewportGridService.getState().activeViewportId ?? ''),
+    onMade: (ids, attach) => void listeners.push([ids, attach]),
+  };
+}

@@ -1,0 +1,90 @@
+import { useCallback, type ReactElement } from 'react';
+import type { Volume } from '../../src/geometry/grid';
+import { t } from '../host/translation';
+import { changeDisplay } from '../state/actions/display';
+import { windowOfData } from '../state/derived';
+import { blend, GREY_ALONE } from '../viewports/blend';
+import { useApp } from './appContext';
+import { Button, Note } from './controls';
+import { Progress } from './Progress';
+import { useDrop } from './useDrop';
+import { AddFiles, OpenFiles } from './view/OpenFiles';
+
+function GraphicsLost(): ReactElement {
+  const [session] = useApp();
+  return (
+    <div className="fus fus-status fus-stack" role="alert">
+      <h2>{t('The graphics card dropped the images')}</h2>
+      <Note>
+        Your work is kept. If it happens again, close other tabs or use a coarser spacing.
+      </Note>
+      <Button primary onClick={() => changeDisplay(session, { graphicsLost: false })}>
+        Restore the views
+      </Button>
+    </div>
+  );
+}
+
+function FirstPlane({ plane }: { readonly plane: Volume }): ReactElement {
+  const [width, height] = plane.grid.size;
+  const paint = useCallback(
+    (canvas: HTMLCanvasElement | null) => {
+      const window = windowOfData(plane);
+      const grey = { ...GREY_ALONE, usWindow: window, fixedWindow: window, spyglass: [] };
+      canvas
+        ?.getContext('2d')
+        ?.putImageData(blend({ width, height, us: plane.voxels }, grey), 0, 0);
+    },
+    [plane, width, height],
+  );
+  return (
+    <canvas
+      ref={paint}
+      className="fus-first-plane"
+      role="img"
+      aria-label={t('The first plane')}
+      {...{ width, height }}
+    />
+  );
+}
+
+/** Stands where the three planes will be, while there is no volume. */
+export function StartPage(): ReactElement {
+  const [, { display, activities, study, isReady, firstPlane, ultrasound }] = useApp();
+  const drop = useDrop();
+  const names = ['open', 'reconstruct', 'restore'] as const;
+  const isBusy =
+    !isReady ||
+    ultrasound !== undefined ||
+    names.some((name) => activities[name]?.is === 'running');
+  const hasStopped = names.some((name) => activities[name]);
+  if (display.graphicsLost) return <GraphicsLost />;
+  const title = hasStopped
+    ? 'No volume to show'
+    : study
+      ? 'This study has no tracked sweep'
+      : 'Freehand 3D Ultrasound';
+  return (
+    // The host would spend the first press on making this pane the active one.
+    <div className="fus-start" onPointerDown={(event) => event.stopPropagation()} {...drop}>
+      <div className="fus fus-status fus-stack">
+        {firstPlane && !(hasStopped && !isBusy) && <FirstPlane plane={firstPlane} />}
+        {!isBusy && <h2>{t(title)}</h2>}
+        {names.map((name) => (
+          <Progress key={name} of={name} />
+        ))}
+        {!isBusy && <AddFiles />}
+        {!isBusy && (
+          <div className="fus-drop fus-stack">
+            <p>{t('Drop a recording or its folder here.')}</p>
+            <Note>
+              Tracked DICOM; a PLUS or Slicer sequence with its calibration; images or a video with
+              a table of poses; or an ultrasound volume. The files stay on this computer.
+            </Note>
+            <OpenFiles primary />
+          </div>
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,219 @@
+import type { ReactElement, ReactNode } from 'react';
+import { invert } from '../../../src/geometry/affine';
+import type { Vec3 } from '../../../src/geometry/vector';
+import { moveCaliper, strokeOf } from '../../../src/measure/calipers';
+import {
+  caliperName,
+  describeCaliper,
+  describeChange,
+  describeOutline,
+} from '../../../src/measure/reportText';
+import { t } from '../../host/translation';
+import { goToCaliper, nameCaliper, removeCaliper } from '../../state/actions/calipers';
+import { changeDisplay } from '../../state/actions/display';
+import {
+  carryOver,
+  deleteOutline,
+  goToOutline,
+  outlineByStroke,
+  renameOutline,
+} from '../../state/actions/outline';
+import { earlierOf } from '../../state/derivations';
+import {
+  fixedNameOf,
+  ownOutlines,
+  registrationOf,
+  selectedOutline,
+  usToFixedOf,
+} from '../../state/derived';
+import type { NamedCaliper, NamedOutline, State } from '../../state/state';
+import { useApp } from '../appContext';
+import { Button, Folded, Note, Warnings } from '../controls';
+
+/** What DICOM holds of a name. */
+const MOST_LETTERS = 64;
+const FROM_BEFORE = 'The sweeps have changed since this was outlined. Check that it still fits.';
+
+interface ItemProps {
+  readonly name: string;
+  readonly colour?: readonly number[];
+  readonly isSelected?: boolean;
+  readonly onRename: (name: string) => void;
+  readonly onShow: () => void;
+  readonly onDelete: () => void;
+  readonly onFocus?: () => void;
+  readonly children: ReactNode;
+}
+
+function Item({
+  name,
+  colour,
+  isSelected,
+  onRename,
+  onShow,
+  onDelete,
+  onFocus,
+  children,
+}: ItemProps): ReactElement {
+  function rename(input: HTMLInputElement): void {
+    input.value = input.value.trim() || name;
+    if (input.value !== name) onRename(input.value);
+  }
+  return (
+    <li
+      className="fus-item"
+      aria-current={isSelected}
+      style={{ borderColor: colour && `rgb(${colour.join()})` }}
+      onFocus={onFocus}
+      onClick={onFocus}
+    >
+      <div className="fus-row">
+        <input
+          key={name}
+          aria-label={t('Name')}
+          defaultValue={name}
+          maxLength={MOST_LETTERS}
+          autoComplete="off"
+          onBlur={({ target }) => rename(target)}
+          onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.blur()}
+        />
+        <Button link aria-label={`${t('Show')} ${name}`} onClick={onShow}>
+          Show
+        </Button>
+        <Button link aria-label={`${t('Delete')} ${name}`} onClick={onDelete}>
+          Delete
+        </Button>
+      </div>
+      {children}
+    </li>
+  );
+}
+
+function OutlineItem({ outline }: { readonly outline: NamedOutline }): ReactElement {
+  const [session, state] = useApp();
+  const [earlier, isSelected] = [earlierOf(outline), outline === selectedOutline(state)];
+  const isFromBefore = outline.sweeps !== state.ultrasound?.sweeps;
+  return (
+    <Item
+      name={outline.name}
+      colour={outline.colour}
+      isSelected={isSelected}
+      onRename={(name) => renameOutline(session, outline, name)}
+      onShow={() => goToOutline(session, outline)}
+      onDelete={() => deleteOutline(session, outline)}
+      onFocus={() => changeDisplay(session, { selectedOutlineId: outline.id })}
+    >
+      <p title={outline.method}>{describeOutline(outline)}</p>
+      {earlier && <Note>{describeChange(outline, earlier)}</Note>}
+      <Warnings
+        texts={[...(isSelected ? outline.warnings : []), ...(isFromBefore ? [FROM_BEFORE] : [])]}
+      />
+    </Item>
+  );
+}
+
+function FixedOutlines(): ReactElement | null {
+  const [session, state] = useApp();
+  const outlines = state.outlines.filter(({ image }) => image === 'fixed');
+  const canCarry = state.fixed?.modality === 'US' && registrationOf(state);
+  if (outlines.length === 0) return null;
+  const list = (
+    <ul className="fus-stack">
+      {outlines.map((outline) => (
+        <li
+          key={outline.id}
+          className="fus-item fus-row"
+          style={{ borderColor: `rgb(${outline.colour.join()})` }}
+        >
+          <p>{outline.name}</p>
+          <Button link onClick={() => goToOutline(session, outline)}>
+            Show
+          </Button>
+          {canCarry && (
+            <Button
+              link
+              title="Fit it to this visit, and compare"
+              onClick={() => carryOver(session, outline)}
+            >
+              Carry over
+            </Button>
+          )}
+        </li>
+      ))}
+    </ul>
+  );
+  const title = `${t('On the')} ${t(fixedNameOf(state))}`;
+  return canCarry ? (
+    <>
+      <Note>{title}</Note>
+      {list}
+    </>
+  ) : (
+    <Folded title={`${title} (${outlines.length})`}>{list}</Folded>
+  );
+}
+
+export function OutlineList(): ReactElement {
+  const [, state] = useApp();
+  const outlines = ownOutlines(state);
+  return (
+    <>
+      {outlines.length > 0 && (
+        <ul className="fus-stack" aria-label={t('Outlines')}>
+          {outlines.map((outline) => (
+            <OutlineItem key={outline.id} outline={outline} />
+          ))}
+        </ul>
+      )}
+      <FixedOutlines />
+    </>
+  );
+}
+
+/** A caliper in a fused view lies on the fixed image, and reaches the ultrasound through the alignment. */
+function ultrasoundStrokeOf(
+  state: State,
+  caliper: NamedCaliper,
+): readonly [Vec3, Vec3] | undefined {
+  const usToFixed = usToFixedOf(state);
+  if (caliper.image === 'ultrasound') return strokeOf(caliper);
+  return caliper.image && usToFixed && strokeOf(moveCaliper(caliper, invert(usToFixed)));
+}
+
+export function CaliperList(): ReactElement {
+  const [session, state] = useApp();
+  if (state.calipers.length === 0)
+    return <Note>Lengths, angles, arrows and ellipses are in the toolbar.</Note>;
+  const places = {
+    ultrasound: '',
+    fixed: ` ${t('on the')} ${t(fixedNameOf(state))}`,
+    other: ` ${t('on another series; not saved')}`,
+  };
+  return (
+    <ul className="fus-stack" aria-label={t('Measurements')}>
+      {state.calipers.map((caliper) => {
+        const { uid, image, tool, hostText } = caliper;
+        const strokeMm =
+          ['Length', 'Bidirectional'].includes(tool) && ultrasoundStrokeOf(state, caliper);
+        return (
+          <Item
+            key={uid}
+            name={caliperName(caliper)}
+            onRename={(name) => nameCaliper(session, caliper, name)}
+            onShow={() => goToCaliper(session, caliper)}
+            onDelete={() => removeCaliper(session, caliper)}
+          >
+            <div className="fus-row">
+              <p>{(hostText ?? describeCaliper(caliper)) + places[image ?? 'other']}</p>
+              {strokeMm && (
+                <Button link onClick={() => outlineByStroke(session, strokeMm)}>
+                  Make an outline
+                </Button>
+              )}
+            </div>
+          </Item>
+        );
+      })}
+    </ul>
+  );
+}

@@ -1,0 +1,32 @@
+import type { DOMAttributes, DragEvent } from 'react';
+import { droppedFiles } from '../host/droppedFiles';
+import { notify } from '../host/host';
+import { openFiles } from '../state/actions/savedResults';
+import { useApp } from './appContext';
+
+/** The handlers by which an element takes files or a folder. */
+export function useDrop(): Pick<DOMAttributes<HTMLElement>, 'onDragOver' | 'onDrop'> {
+  const [session] = useApp();
+  function takes(event: DragEvent): boolean {
+    if (!event.dataTransfer.types.includes('Files')) return false;
+    event.preventDefault();
+    event.stopPropagation();
+    return true;
+  }
+  return {
+    onDragOver: takes,
+    onDrop(event) {
+      if (!takes(event)) return;
+      droppedFiles(event.dataTransfer).then(
+        (files) => openFiles(session, files),
+        () =>
+          notify(
+            session.host,
+            'warning',
+            'Not opened',
+            'The folder cannot be read. Use Open a folder.',
+          ),
+      );
+    },
+  };
+}

@@ -1,0 +1,129 @@
+import { useEffect, useState, type ReactElement } from 'react';
+import { readBlobsTask } from '../../../src/formats/blobTasks';
+import {
+  optionRequestOf,
+  type OptionRequest,
+  type ReadOptions,
+} from '../../../src/formats/readOptions';
+import { placedFrames } from '../../../src/sweep/footprint';
+import { faceMm } from '../../../src/sweep/planes';
+import type { Sweep } from '../../../src/sweep/sweep';
+import { distance } from '../../../src/geometry/vector';
+import { runInWorker, type Job } from '../../../src/workers/job';
+import { t } from '../../host/translation';
+import { run, stop } from '../../state/actions/activity';
+import { dismissOptionRequest, openSource } from '../../state/actions/open';
+import { formatMm } from '../../state/format';
+import { fetchFiles } from '../../state/readSeries';
+import type { Source } from '../../state/state';
+import { sweepColour } from '../../state/sweepList';
+import { useApp } from '../appContext';
+import { Button, Note, Select } from '../controls';
+import { Dialog } from '../Dialog';
+import { Progress } from '../Progress';
+import { PathPicture } from './PathPicture';
+
+function describePath([sweep]: readonly Sweep[]): string {
+  const faces = placedFrames(sweep).map(faceMm);
+  const pathMm = faces.slice(1).reduce((sum, face, n) => sum + distance(face, faces[n]), 0);
+  return `With this answer, the probe travels ${formatMm(pathMm)} in ${faces.length} frames.`;
+}
+
+function Answer({
+  request,
+  source,
+}: {
+  readonly request: OptionRequest;
+  readonly source: Source;
+}): ReactElement {
+  const [session] = useApp();
+  const { question, choices, firstRows, option } = request;
+  const [answer, setAnswer] = useState<ReadOptions | undefined>(choices[0]?.options);
+  /** An empty list where the answer leads to a further question. */
+  const [preview, setPreview] = useState<readonly Sweep[]>();
+
+  useEffect(() => {
+    async function read(job: Job): Promise<Sweep[]> {
+      const cine = source.series ? await fetchFiles(session.host, source.series, job) : [];
+      const reading = {
+        files: [...cine, ...source.files],
+        options: { ...source.options, ...answer },
+      };
+      return runInWorker(readBlobsTask, reading, job).then(
+        (recordings) => recordings.map(({ sweep }) => sweep),
+        (error) => (optionRequestOf(error) ? [] : Promise.reject(error)),
+      );
+    }
+    setPreview(undefined);
+    if (answer) run(session, 'dialog', 'Reading', read, setPreview);
+    return () => stop(session, 'dialog');
+  }, [session, source, answer]);
+
+  const typeColumns = (text: string): unknown =>
+    text.trim() && setAnswer({ columns: text.split(',').map((name) => name.trim()) });
+  return (
+    <>
+      <p>{t(question)}</p>
+      <div className="fus-rows" tabIndex={0} role="region" aria-label={t('The first rows')}>
+        <table>
+          <tbody>
+            {firstRows.map((row, n) => (
+              <tr key={n}>
+                {row.map((cell, at) => (
+                  <td key={at}>{cell}</td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+      {choices.length > 0 && (
+        <Select<ReadOptions | undefined>
+          label="Answer"
+          value={answer}
+          choices={choices.map(({ label, options }) => [options, label] as const)}
+          onChange={setAnswer}
+        />
+      )}
+      {option === 'columns' && (
+        <input
+          aria-label={t('Columns')}
+          placeholder={t('Or name them: time,x,y,z,qx,qy,qz,qw')}
+          onBlur={({ target }) => typeColumns(target.value)}
+          onKeyDown={({ key, currentTarget }) =>
+            key === 'Enter' && typeColumns(currentTarget.value)
+          }
+        />
+      )}
+      <Progress of="dialog" />
+      {preview?.[0] && (
+        <PathPicture sweeps={preview} colours={preview.map((_, n) => sweepColour(n))} />
+      )}
+      {preview && <Note>{preview[0] ? describePath(preview) : 'One more question follows.'}</Note>}
+      <Button
+        primary
+        disabled={!preview}
+        onClick={() =>
+          void openSource(session, { ...source, options: { ...source.options, ...answer } })
+        }
+      >
+        Open
+      </Button>
+    </>
+  );
+}
+
+/** Asks what the command line takes as an option, and shows the path that each answer gives. */
+export function OptionDialog(): ReactElement | null {
+  const [session, { optionRequest, requested }] = useApp();
+  if (!optionRequest || !requested) return null;
+  return (
+    <Dialog
+      centred
+      title="How are the poses to be read?"
+      onClose={() => dismissOptionRequest(session)}
+    >
+      <Answer key={optionRequest.question} request={optionRequest} source={requested} />
+    </Dialog>
+  );
+}

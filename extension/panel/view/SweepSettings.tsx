@@ -1,0 +1,161 @@
+import { useState, type FormEvent, type ReactElement } from 'react';
+import { finestSpacingMm } from '../../../src/geometry/grid';
+import type { SweepAlignmentOptions } from '../../../src/register/sweeps/alignSweeps';
+import { t } from '../../host/translation';
+import { messageOf } from '../../state/actions/activity';
+import { alignTheSweeps, setSweepList } from '../../state/actions/sweeps';
+import { otherSweeps } from '../../state/derived';
+import {
+  canJoin,
+  isUsed,
+  joinNext,
+  splitAt,
+  sweepColour,
+  usedColours,
+} from '../../state/sweepList';
+import { withBaseline, withUse, type SweepEntry, type SweepList } from '../../state/sweepList';
+import { useApp } from '../appContext';
+import {
+  Alert,
+  Button,
+  Checkbox,
+  Folded,
+  Note,
+  NumberField,
+  parseNumber,
+  Select,
+  Warnings,
+} from '../controls';
+import { Progress } from '../Progress';
+import { PathPicture } from './PathPicture';
+import { TrackingTimeline } from './TrackingTimeline';
+
+const METHODS = [
+  ['gradient', 'Edges'],
+  ['principal-axes', "An object's axes"],
+] as const;
+
+const namesOf = (list: SweepList): (readonly [number, string])[] =>
+  list.map((_, at) => [at, `${t('Sweep')} ${at + 1}`]);
+
+function Correction({ role, fit, correction }: SweepEntry): ReactElement {
+  if (role === 'baseline') return <Note>Stays still</Note>;
+  if (role === 'left out') return <Note>Left out</Note>;
+  if (!fit) return <Note>{correction ? 'Moved, as saved' : 'As tracked'}</Note>;
+  const [reason] = fit.verdict.reasons;
+  if (reason)
+    return (
+      <Alert>{`${t('Not trusted, so not applied.')} ${reason.message} ${reason.whatToTry}`}</Alert>
+    );
+  return (
+    <>
+      <Note>{`Moved ${fit.shiftMm.toFixed(1)} mm, ${fit.turnDeg.toFixed(1)}°, trusted`}</Note>
+      <Warnings texts={fit.notes} />
+    </>
+  );
+}
+
+function Splitting(): ReactElement {
+  const [session, { sweepList, recordings }] = useApp();
+  const [chosen, choose] = useState(0);
+  const [frame, setFrame] = useState('');
+  const [problem, setProblem] = useState<string>();
+  const at = Math.min(chosen, sweepList.length - 1);
+  function split(event: FormEvent): void {
+    event.preventDefault();
+    try {
+      setSweepList(session, splitAt(sweepList, at, (parseNumber(frame) ?? NaN) - 1, recordings));
+      setProblem(undefined);
+    } catch (error) {
+      setProblem(messageOf(error));
+    }
+  }
+  return (
+    <Folded title="Split or join">
+      <form className="fus-stack" onSubmit={split}>
+        <Select label="In" value={at} choices={namesOf(sweepList)} onChange={choose} />
+        <NumberField label="Split before" unit="frame" value={frame} onChange={setFrame} />
+        <div className="fus-row">
+          <Button type="submit">Split</Button>
+          <Button
+            disabled={!canJoin(sweepList, at)}
+            onClick={() => setSweepList(session, joinNext(sweepList, at))}
+          >
+            Join with next
+          </Button>
+        </div>
+        {problem && <Alert>{problem}</Alert>}
+      </form>
+    </Folded>
+  );
+}
+
+function Aligning(): ReactElement {
+  const [session, { sweepList }] = useApp();
+  const [method, setMethod] = useState<SweepAlignmentOptions['method']>('gradient');
+  return (
+    <>
+      <Select
+        label="Keep still"
+        value={sweepList.findIndex(({ role }) => role === 'baseline')}
+        choices={namesOf(sweepList)}
+        onChange={(at) => setSweepList(session, withBaseline(sweepList, at))}
+      />
+      <Select<typeof method>
+        label="Align by"
+        value={method}
+        choices={METHODS}
+        onChange={setMethod}
+      />
+      <Button primary onClick={() => alignTheSweeps(session, method)}>
+        Align the sweeps
+      </Button>
+      <Progress of="sweeps" />
+    </>
+  );
+}
+
+export function SweepSettings(): ReactElement {
+  const [session, state] = useApp();
+  const { sweepList, recordings, ultrasound } = state;
+  const usedCount = sweepList.filter(isUsed).length;
+  const { unrelated } = otherSweeps(state);
+  return (
+    <>
+      {ultrasound && (
+        <PathPicture
+          sweeps={ultrasound.sweeps}
+          colours={usedColours(ultrasound.recipe.sweepList)}
+        />
+      )}
+      <ul className="fus-stack" aria-label={t('Sweeps')}>
+        {sweepList.map((entry, at) => (
+          <li key={at} className="fus-item" style={{ borderColor: sweepColour(at) }}>
+            <Checkbox
+              label={`${t('Sweep')} ${at + 1}, ${t('frames')} ${entry.firstFrame + 1}-${entry.lastFrame + 1}`}
+              checked={isUsed(entry)}
+              disabled={usedCount === 1 && isUsed(entry)}
+              onChange={(use) => setSweepList(session, withUse(sweepList, at, use))}
+            />
+            <Correction {...entry} />
+          </li>
+        ))}
+      </ul>
+      {usedCount > 1 && <Aligning />}
+      {unrelated.length > 0 && (
+        <Note>{`${unrelated.length} other series in this study cannot be added: the tracker's coordinates differ.`}</Note>
+      )}
+      {ultrasound &&
+        recordings.map((recording, at) => (
+          <TrackingTimeline
+            key={at}
+            recording={recording}
+            index={at}
+            entries={sweepList}
+            spacingMm={finestSpacingMm(ultrasound.volume.grid)}
+          />
+        ))}
+      <Splitting />
+    </>
+  );
+}

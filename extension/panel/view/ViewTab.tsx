@@ -1,0 +1,161 @@
+import type { ReactElement } from 'react';
+import type { Recording } from '../../../src/formats/recording';
+import { finestSpacingMm } from '../../../src/geometry/grid';
+import { COMPOUNDING_NOTES, METHOD_NOTES } from '../../../src/reconstruct/options';
+import { describeSteadying } from '../../../src/steady/report';
+import { countFrames } from '../../../src/sweep/sweep';
+import { t } from '../../host/translation';
+import { changeDisplay, togglePlaying } from '../../state/actions/display';
+import { openSeries } from '../../state/actions/open';
+import { addRelatedSweeps, setSteady } from '../../state/actions/sweeps';
+import { hasCorrections, otherSweeps } from '../../state/derived';
+import { formatMm } from '../../state/format';
+import type { State, Ultrasound } from '../../state/state';
+import { useApp } from '../appContext';
+import { Button, Checkbox, Facts, Heading, Note, Select, Warnings } from '../controls';
+import { DialogButton } from '../Dialog';
+import { Progress } from '../Progress';
+import { MethodSettings } from './MethodSettings';
+import { AddFiles, describeSource, OpenFiles } from './OpenFiles';
+import { RecordingDetails } from './RecordingDetails';
+import { SweepSettings } from './SweepSettings';
+import { TrackerCheck } from './TrackerCheck';
+import { ViewControls } from './ViewControls';
+
+function factsOf({
+  sweeps,
+  volume,
+  reconstruction,
+}: Ultrasound): Record<string, string | undefined> {
+  const { used, skipped } = countFrames(sweeps);
+  const reasons = new Set(
+    sweeps.flatMap(({ frames }) => frames.flatMap((f) => f.skipReason ?? [])),
+  );
+  const settings = reconstruction?.settings;
+  const combined =
+    settings && sweeps.length > 1
+      ? `; ${COMPOUNDING_NOTES[settings.compound].label.toLowerCase()} of ${sweeps.length} sweeps`
+      : '';
+  return {
+    Frames:
+      settings &&
+      `${used} used, ${skipped} skipped${skipped ? ` (${[...reasons].join(', ')})` : ''}`,
+    Method: settings && t(METHOD_NOTES[settings.method].label) + combined,
+    Voxels: `${volume.grid.size.join(' × ')} at ${formatMm(finestSpacingMm(volume.grid))}`,
+  };
+}
+
+function warningsOf({ recordings, opened, ultrasound }: State): string[] {
+  const ofRecording = ({ name, warnings }: Recording): string[] =>
+    warnings.map((warning) => (recordings.length > 1 ? `${name}: ${warning}` : warning));
+  const isUnrelated =
+    recordings.length > 1 && recordings.some(({ sweep }) => !sweep.frameOfReferenceUid);
+  return [
+    ...(ultrasound?.reconstruction?.warnings ?? []),
+    ...(ultrasound?.recipe.sweepList.some(({ fit }) => fit && !fit.verdict.trusted)
+      ? ['A sweep could not be aligned to the others, and lies as tracked. See Sweeps.']
+      : []),
+    ...(isUnrelated
+      ? [
+          'These files do not say whose coordinates they use. They are combined as if the reference marker did not move between them.',
+        ]
+      : []),
+    ...recordings.flatMap(ofRecording),
+    ...(opened?.volume?.warnings ?? []),
+  ];
+}
+
+function RecordingChoice(): ReactElement | null {
+  const [session, { series, opened, requested }] = useApp();
+  const source = opened?.source ?? requested;
+  const candidates = series.filter(({ kind }) => kind !== 'other');
+  const imported = source?.files.length ? [['files', describeSource(source)] as const] : [];
+  const choices = [...candidates.map(({ uid, label }) => [uid, label] as const), ...imported];
+  function choose(uid?: string): void {
+    const chosen = candidates.find((each) => each.uid === uid);
+    if (chosen) openSeries(session, chosen);
+  }
+  const value = imported.length > 0 ? 'files' : source?.series?.uid;
+  return choices.length > 0 ? (
+    <Select label="Recording" value={value} choices={choices} onChange={choose} />
+  ) : null;
+}
+
+function Corrections(): ReactElement {
+  const [session, state] = useApp();
+  const { steady, ultrasound, display } = state;
+  return (
+    <>
+      <Checkbox
+        label="Steady the sweep"
+        title="Removes the ripple of tracker jitter and probe pressure"
+        checked={steady}
+        onChange={(checked) => setSteady(session, checked)}
+      />
+      {ultrasound?.steadying && (
+        <Note>{ultrasound.steadying.map(describeSteadying).join(' ')}</Note>
+      )}
+      {(hasCorrections(state) || display.showsUncorrected) && (
+        <Checkbox
+          label="Show as tracked, to compare"
+          checked={display.showsUncorrected}
+          onChange={(showsUncorrected) => changeDisplay(session, { showsUncorrected })}
+        />
+      )}
+    </>
+  );
+}
+
+export function ViewTab(): ReactElement {
+  const [session, state] = useApp();
+  const { ultrasound, recordings, display, requested, activities } = state;
+  const { related } = otherSweeps(state);
+  const hasFrames = recordings.length > 0;
+  const canAdd = hasFrames && related.length > 0;
+  return (
+    <>
+      <RecordingChoice />
+      {ultrasound && <Facts facts={factsOf(ultrasound)} />}
+      <Warnings texts={warningsOf(state)} />
+      {canAdd && (
+        <Button
+          primary
+          title={related.map(({ label }) => label).join('\n')}
+          disabled={activities.sweeps?.is === 'running'}
+          onClick={() => addRelatedSweeps(session)}
+        >
+          {`${t('Add the other sweeps')} (${related.length})`}
+        </Button>
+      )}
+      <Progress of="sweeps" />
+      {ultrasound && hasFrames && (
+        <Button primary={!canAdd} onClick={() => togglePlaying(session)}>
+          {display.isPlaying ? 'Pause' : 'Play the frames'}
+        </Button>
+      )}
+      {ultrasound && <ViewControls />}
+      {hasFrames && <Corrections />}
+      <Heading>More</Heading>
+      {ultrasound && <OpenFiles primary={!hasFrames} />}
+      {ultrasound && requested && <AddFiles />}
+      <div className="fus-row fus-wrap">
+        {hasFrames && (
+          <>
+            <DialogButton title="Sweeps">
+              <SweepSettings />
+            </DialogButton>
+            <DialogButton title="Method">
+              <MethodSettings />
+            </DialogButton>
+            <DialogButton title="Mask and poses">
+              <RecordingDetails />
+            </DialogButton>
+          </>
+        )}
+        <DialogButton title="Check the tracker">
+          <TrackerCheck />
+        </DialogButton>
+      </div>
+    </>
+  );
+}

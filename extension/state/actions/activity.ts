@@ -1,0 +1,83 @@
+// Long work, with its progress, its cancel and its failure.
+import { InputError, isCancellation, isOutOfMemory } from '../../../src/common/errors';
+import type { Job } from '../../../src/workers/job';
+import type { Session } from '../session';
+import type { Activity, ActivityName } from '../state';
+import { set } from './change';
+
+/** Each report redraws the progress bar. */
+const LEAST_PROGRESS_STEP = 0.01;
+
+export function messageOf(error: unknown): string {
+  if (error instanceof InputError) return error.message;
+  if (isOutOfMemory(error))
+    return 'There is not enough memory. Close other tabs, or use the command line.';
+  return `Something unexpected went wrong: ${(error as Error | undefined)?.message ?? error}`;
+}
+
+function report(session: Session, name: ActivityName, activity: Activity | undefined): void {
+  const { activities } = session.store.getState();
+  if (activities[name] !== activity)
+    set(session, { activities: { ...activities, [name]: activity } });
+}
+
+function end(session: Session, name: ActivityName, outcome?: Activity): void {
+  session.running.get(name)?.stop.abort();
+  session.running.delete(name);
+  report(session, name, outcome);
+}
+
+/** Stops the work and forgets any message, as when its input has gone. */
+export function stop(session: Session, ...names: ActivityName[]): void {
+  for (const name of names) end(session, name);
+}
+
+/** Stops the work at the user's wish, and offers to try again. */
+export const cancel = (session: Session, name: ActivityName): void =>
+  session.running.get(name)?.cancel();
+
+/**
+ * Replaces any work of this name. `apply` gets the result, unless the work was cancelled or replaced.
+ * Work that ends by `declined()` leaves no message.
+ */
+export function run<Result>(
+  session: Session,
+  name: ActivityName,
+  label: string,
+  work: (job: Job & { readonly signal: AbortSignal }) => Promise<Result>,
+  apply: (result: Result) => void = () => undefined,
+): void {
+  const retry = (): void => run(session, name, label, work, apply);
+  const controller = new AbortController();
+  const signal = AbortSignal.any([controller.signal, session.closed]);
+  const message = `${label} was cancelled.`;
+  end(session, name, { is: 'running', label });
+  session.running.set(name, {
+    stop: controller,
+    cancel: () => end(session, name, { is: 'cancelled', message, retry }),
+  });
+  let reported = -1;
+  function onProgress(share: number): void {
+    if (signal.aborted || Math.abs(share - reported) < LEAST_PROGRESS_STEP) return;
+    report(session, name, { is: 'running', label, share: (reported = share) });
+  }
+  async function perform(): Promise<void> {
+    const result = await work({ pool: session.pool, signal, onProgress });
+    if (!signal.aborted) apply(result);
+    // `apply` may have started the next step under the same name.
+    if (!signal.aborted) end(session, name);
+  }
+  perform().catch((error) => {
+    if (signal.aborted) return;
+    const failure = { is: 'failed', message: messageOf(error), error, retry } as const;
+    end(session, name, isCancellation(error) ? undefined : failure);
+  });
+}
+
+/** To throw where the user has answered a question with Cancel. */
+export const declined = (): Error => new DOMException('Declined.', 'AbortError');
+
+export const pictureIsStale = (): InputError =>
+  new InputError('The picture is not the final one. Wait for it, and turn off Show as tracked.', {
+    code: 'STALE_PICTURE',
+  });

@@ -1,0 +1,196 @@
+// Making and changing the registration.
+import { InputError } from '../../../src/common/errors';
+import { readLandmarksTask } from '../../../src/formats/alignmentTasks';
+import type { BlobFile } from '../../../src/formats/blobTasks';
+import type { LandmarkPair } from '../../../src/formats/tables/landmarkTable';
+import { compose, rotation, transformPoint, translation } from '../../../src/geometry/affine';
+import type { Affine } from '../../../src/geometry/affine';
+import { rigidMotion } from '../../../src/geometry/rigid';
+import { subtract, type Vec3 } from '../../../src/geometry/vector';
+import { centreOf } from '../../../src/register/extent';
+import type { ImagePair } from '../../../src/register/images';
+import { fitLandmarks } from '../../../src/register/landmarks';
+import { placeSweep } from '../../../src/register/placeSweep';
+import { registerImages, type RegistrationRequest } from '../../../src/register/registerImages';
+import { afterCheck, movedByHand, type Registration } from '../../../src/register/registration';
+import { runInWorker } from '../../../src/workers/job';
+import { download } from '../../host/download';
+import { imagesOf, isStale, layoutOf, movingSourcesOf, registrationOf } from '../derived';
+import type { Session } from '../session';
+import type { State } from '../state';
+import { messageOf, run, stop, pictureIsStale } from './activity';
+import { commit, set, setDisplay } from './change';
+import { chooseTool, showLayout } from './display';
+
+function currentImages(state: State): ImagePair {
+  const images = imagesOf(state);
+  if (images && !isStale(state)) return images;
+  throw pictureIsStale();
+}
+
+/** A new registration that may lie anywhere: the views fuse and go to it. */
+export function jumpToRegistration(session: Session, registration: Registration): void {
+  commit(session, { registration });
+  if (layoutOf(session.store.getState()) !== 'beside') showLayout(session, 'fused');
+  setDisplay(session, { focus: { image: 'both' }, tool: undefined });
+}
+
+/** A trusted result is applied. Any other counts against the alignment that it failed to confirm. */
+function takeResult(session: Session, lastResult: NonNullable<State['lastResult']>): void {
+  const state = session.store.getState();
+  const [found, before] = [lastResult.registration, registrationOf(state)];
+  const registration = afterCheck(before, found, currentImages(state));
+  if (registration === found) jumpToRegistration(session, found);
+  else if (registration !== before) commit(session, { registration });
+  set(session, { lastResult: { start: before?.usToFixed, ...lastResult } });
+}
+
+/** From the present alignment if there is one, unless the whole image is to be searched. */
+export function align(session: Session, search?: RegistrationRequest['search']): void {
+  chooseTool(session, undefined);
+  set(session, { lastResult: undefined });
+  run(
+    session,
+    'align',
+    'Aligning',
+    async (job) => {
+      const state = session.store.getState();
+      const start = search === 'everywhere' ? undefined : registrationOf(state)?.usToFixed;
+      const images = currentImages(state);
+      // A tracker's coordinates can overlap the fixed image by chance.
+      const isLost = !start && images.moving.sweeps;
+      const result = await registerImages(
+        { ...images, start, search: isLost ? 'everywhere' : search },
+        job,
+      );
+      // An undo may have come in between.
+      if (session.store.getState().registration === state.registration) return result;
+      throw new InputError('The alignment was changed during the search. Align again.');
+    },
+    (result) => takeResult(session, result),
+  );
+}
+
+/** Shows one of several places that fit, or a result that is not trusted. */
+export function showResult(session: Session, registration: Registration): void {
+  stop(session, 'align');
+  jumpToRegistration(session, registration);
+}
+
+export function removeRegistration(session: Session): void {
+  stop(session, 'align');
+  commit(session, { registration: undefined });
+  set(session, { lastResult: undefined });
+  setDisplay(session, { focus: { image: 'both' }, tool: undefined });
+}
+
+function placeByHand(session: Session, usToFixed: Affine): void {
+  stop(session, 'align');
+  set(session, { lastResult: undefined });
+  jumpToRegistration(session, movedByHand(usToFixed, session.store.getState().registration));
+}
+
+/** Two clicks on the skin give a start. A click that is refused can be made again. */
+export function clickToPlace(session: Session, fixedMm: Vec3): void {
+  const { ultrasound, fixed, display } = session.store.getState();
+  const touchMm = display.tool?.name === 'place' ? display.tool.touchMm : undefined;
+  if (!ultrasound || !fixed) return;
+  if (!touchMm) return chooseTool(session, { name: 'place', touchMm: fixedMm });
+  try {
+    placeByHand(session, placeSweep(ultrasound.sweeps[0], fixed, touchMm, fixedMm));
+  } catch (error) {
+    chooseTool(session, { name: 'place', refusal: messageOf(error) });
+  }
+}
+
+/** A start that needs no skin: the middle at the crosshairs, a sweep as if scanned from the front. */
+export function placeAtCrosshairs(session: Session): void {
+  const state = session.store.getState();
+  const [images, { fixedCrosshairsMm }] = [imagesOf(state), state.display];
+  if (!images || !state.ultrasound || !fixedCrosshairsMm) return;
+  // Upright, depth runs toward the feet. A volume may already be in the patient's axes.
+  const turned = images.moving.sweeps
+    ? compose(rotation([1, 0, 0], 90), state.ultrasound.referenceToWorld)
+    : translation([0, 0, 0]);
+  const shiftMm = subtract(fixedCrosshairsMm, transformPoint(turned, centreOf(images.moving)));
+  placeByHand(session, compose(translation(shiftMm), turned));
+}
+
+/** Gives the function that takes each motion since the start, in the fixed image's coordinates. */
+export function startMoving(session: Session): (motion: Affine) => void {
+  const before = registrationOf(session.store.getState());
+  let amend: ReturnType<typeof commit> | undefined;
+  return (motion) => {
+    if (!before) return;
+    const changes = { registration: movedByHand(compose(motion, before.usToFixed), before) };
+    if (amend) return amend(changes);
+    stop(session, 'align');
+    set(session, { lastResult: undefined });
+    amend = commit(session, changes);
+  };
+}
+
+/** Along and about the fixed image's axes, through the middle of the ultrasound. */
+export function moveBy(session: Session, shiftMm: Vec3, turnDeg: Vec3): void {
+  const state = session.store.getState();
+  const [images, registration] = [imagesOf(state), registrationOf(state)];
+  if (!images || !registration) return;
+  const centreMm = transformPoint(registration.usToFixed, centreOf(images.moving));
+  startMoving(session)(rigidMotion(shiftMm, turnDeg, centreMm));
+}
+
+export function setLandmarks(session: Session, landmarks: readonly LandmarkPair[]): void {
+  commit(session, { landmarks });
+}
+
+/** The first click is in the ultrasound, the second in the fixed image. */
+export function clickLandmark(session: Session, pointMm: Vec3): void {
+  const { landmarks, display } = session.store.getState();
+  const usMm = display.tool?.name === 'landmark' ? display.tool.usMm : undefined;
+  if (usMm) setLandmarks(session, [...landmarks, { usMm, fixedMm: pointMm }]);
+  chooseTool(session, { name: 'landmark', usMm: usMm ? undefined : pointMm });
+}
+
+export function readLandmarks(session: Session, files: readonly BlobFile[]): void {
+  run(
+    session,
+    'align',
+    'Reading the table',
+    (job) => runInWorker(readLandmarksTask, files, job),
+    (more) => setLandmarks(session, [...session.store.getState().landmarks, ...more]),
+  );
+}
+
+export function alignByLandmarks(session: Session): void {
+  chooseTool(session, undefined);
+  const fit = async (): Promise<ReturnType<typeof fitLandmarks>> => {
+    const state = session.store.getState();
+    return fitLandmarks(state.landmarks, currentImages(state));
+  };
+  run(session, 'align', 'Fitting', fit, ({ registration }) =>
+    takeResult(session, { registration }),
+  );
+}
+
+export function downloadAlignmentReport(session: Session): void {
+  run(session, 'align', 'Writing the report', async (job) => {
+    const state = session.store.getState();
+    const { opened, fixed, lastResult, landmarks } = state;
+    const registration = registrationOf(state);
+    if (!opened || !registration) return;
+    const { registrationReport } = await import('../../../src/register/report/report');
+    const { start, evidence } =
+      lastResult?.registration === registration ? lastResult : ({} as never);
+    const request = {
+      ...currentImages(state),
+      registration,
+      movingSources: movingSourcesOf({ ...state, opened }),
+      labels: { moving: opened.source.files[0]?.name, fixed: fixed?.label },
+      landmarks,
+      start,
+      evidence,
+    };
+    const html = await registrationReport(request, job);
+    download(new Blob([html], { type: 'text/html' }), 'alignment-report.html');
+  });
+}

@@ -1,0 +1,21 @@
+import { deleteCaliper, renameCaliper, selectCaliper } from '../../host/annotations';
+import { centroid } from '../../../src/geometry/rigid';
+import type { Session } from '../session';
+import type { NamedCaliper } from '../state';
+import { set, setDisplay } from './change';
+
+/** The host's measurement service holds the calipers; the state follows it. */
+export const takeCalipers = (session: Session, calipers: readonly NamedCaliper[]): void =>
+  set(session, { calipers });
+
+export const nameCaliper = ({ host }: Session, { uid }: NamedCaliper, name: string): void =>
+  renameCaliper(host, uid, name);
+
+export const removeCaliper = ({ host }: Session, { uid }: NamedCaliper): void =>
+  deleteCaliper(host, uid);
+
+export function goToCaliper(session: Session, caliper: NamedCaliper): void {
+  const { uid, image, pointsMm, viewPlaneNormal: normal } = caliper;
+  selectCaliper(session.host, uid);
+  if (image) setDisplay(session, { focus: { image, pointMm: centroid(pointsMm), normal } });
+}

@@ -1,0 +1,176 @@
+// Opening the study and its ultrasound.
+import { InputError } from '../../../src/common/errors';
+import type { BlobFile } from '../../../src/formats/blobTasks';
+import { UNIDENTIFIED_NAME, type Identity } from '../../../src/formats/dicom/identity';
+import { newUid } from '../../../src/formats/dicom/uids';
+import { isHiddenFile } from '../../../src/formats/inputFile';
+import { optionRequestOf } from '../../../src/formats/readOptions';
+import type { Recording } from '../../../src/formats/recording';
+import type { Volume } from '../../../src/geometry/grid';
+import { areOnePatient, isSamePatient } from '../../../src/register/patient';
+import { partOf, type Job } from '../../../src/workers/job';
+import { clearUndoHistory } from '../../host/history';
+import type { Series } from '../../host/studySeries';
+import { buildUltrasound, ultrasoundOfVolume } from '../buildUltrasound';
+import { recipeOf, savableFacts, unsavedOf } from '../derived';
+import { fetchFiles, readSeries, readUltrasound, type ReadUltrasound } from '../readSeries';
+import { NO_ULTRASOUND, type Session } from '../session';
+import type { Opened, Source, State } from '../state';
+import { listSweeps } from '../sweepList';
+import { run, stop } from './activity';
+import { mayDiscard, set } from './change';
+
+export interface Opening extends ReadUltrasound {
+  readonly opened: Opened;
+}
+
+export function checkOneFrameOfReference(recordings: readonly Recording[]): void {
+  if (new Set(recordings.map(({ sweep }) => sweep.frameOfReferenceUid)).size <= 1) return;
+  throw new InputError(
+    'These recordings were tracked in unrelated coordinates. Open one at a time.',
+  );
+}
+
+const isNameless = ({ PatientID, PatientName }: Identity): boolean =>
+  PatientName === UNIDENTIFIED_NAME || (!PatientID && !PatientName);
+
+/** Files that name nobody belong to the open study, or with none to a study of their own. */
+function identityFor({ recordings, volume }: ReadUltrasound, study?: Identity): Identity {
+  const read = volume ? [volume] : recordings;
+  const named = read.filter(({ identity }) => !isNameless(identity));
+  const isOther = ({ identity }: { identity: Identity }): boolean =>
+    study !== undefined && !isSamePatient(identity, study);
+  if (named.some(isOther) || !areOnePatient(named)) {
+    throw new InputError(
+      'A file has another patient ID, name or birth date. Open it in its own study.',
+      { code: 'OTHER_PATIENT' },
+    );
+  }
+  const own = { PatientName: UNIDENTIFIED_NAME, StudyInstanceUID: newUid() };
+  return study ?? { ...own, ...(named[0] ?? read[0]).identity };
+}
+
+export function openingOf(
+  read: ReadUltrasound,
+  source: Source,
+  study: Identity | undefined,
+  imported?: Opened['imported'],
+): Opening {
+  const { recordings } = read;
+  checkOneFrameOfReference(recordings);
+  // Nothing that is saved may refer to a file that the PACS does not hold.
+  const volume = read.volume && imported ? { ...read.volume, source: undefined } : read.volume;
+  const { frameOfReferenceUid = newUid() } = volume ?? recordings[0].sweep;
+  const identity = identityFor(read, study);
+  const opened = { source, identity, frameOfReferenceUid, volume };
+  return { recordings, volume, opened: { ...opened, imported: volume ? undefined : imported } };
+}
+
+async function readSource({ host, store }: Session, source: Source, job: Job): Promise<Opening> {
+  const { series, files, options } = source;
+  const { study } = store.getState();
+  if (series && files.length === 0)
+    return openingOf(await readSeries(host, series, job), source, study);
+  const cine = series ? await fetchFiles(host, series, partOf(job, 0, 0.9)) : [];
+  const imported = { files: [...cine, ...files], options };
+  const read = await readUltrasound(imported, partOf(job, series ? 0.9 : 0, 1));
+  return openingOf(read, source, study, imported);
+}
+
+/** Drops all work on the ultrasound before. What belongs to the fixed image stays. */
+export function replaceUltrasound(session: Session, opening: Opening, more?: Partial<State>): void {
+  const { host, store } = session;
+  const { opened, recordings, volume } = opening;
+  const { display, outlines, calipers, options } = store.getState();
+  stop(session, 'reconstruct', 'sweeps', 'align', 'outline', 'save');
+  clearUndoHistory(host);
+  const recipe = { recordings, sweepList: listSweeps(recordings), steady: false, options };
+  // An untracked cine was only there for want of anything better.
+  const wasCine = typeof display.fourthView === 'object' && display.fourthView.kind === 'cine';
+  const state: State = {
+    ...store.getState(),
+    ...NO_ULTRASOUND,
+    ...recipe,
+    opened,
+    requested: undefined,
+    ultrasound: volume && ultrasoundOfVolume(volume, recipe),
+    outlines: outlines.filter(({ image }) => image === 'fixed'),
+    calipers: calipers.filter(({ image }) => image !== 'ultrasound'),
+    display: {
+      ...display,
+      fourthView: wasCine ? 'frames' : display.fourthView,
+      focus: { image: 'both' },
+      usWindow: undefined,
+      crosshairsMm: undefined,
+      frameIndex: undefined,
+      showsUncorrected: false,
+      isPlaying: false,
+      tool: undefined,
+    },
+    ...more,
+  };
+  set(session, { ...state, savedFacts: new Set(savableFacts(state).map(([value]) => value)) });
+}
+
+/** What is open stays, with all work on it, until the new ultrasound has been read. */
+export async function openSource(session: Session, source: Source): Promise<void> {
+  const { requested, ...state } = session.store.getState();
+  // A second try at the same import has been agreed to already.
+  const isRetry = requested !== undefined && requested.files[0] === source.files[0];
+  if (!(isRetry && source.files[0]) && !(await mayDiscard(session, unsavedOf(state)))) return;
+  set(session, { requested: source, optionRequest: undefined });
+  stop(session, 'restore');
+  const label = source.files.length > 0 ? 'Reading the recording' : 'Loading the sweep';
+  const read = (job: Job): Promise<Opening> =>
+    readSource(session, source, job).catch((error) => {
+      if (!job.signal?.aborted) set(session, { optionRequest: optionRequestOf(error) });
+      throw error;
+    });
+  run(session, 'open', label, read, (opening) => replaceUltrasound(session, opening));
+}
+
+export const openSeries = (session: Session, series: Series): void =>
+  void openSource(session, { series, files: [] });
+
+/** Without what a system hides in its folders. Each replaces an earlier one of its name. */
+export function withFiles(source: Source, chosen: readonly BlobFile[]): Source {
+  const added = chosen.filter(({ name }) => !isHiddenFile(name.replace(/.*\//, '')));
+  const names = new Set(added.map(({ name }) => name));
+  return { ...source, files: [...source.files.filter(({ name }) => !names.has(name)), ...added] };
+}
+
+export function dismissOptionRequest(session: Session): void {
+  set(session, { optionRequest: undefined });
+}
+
+/** Makes the picture that the facts call for. */
+export function rebuildUltrasound(session: Session): void {
+  const { host, store } = session;
+  const [recipe, { ultrasound }] = [recipeOf(store.getState()), store.getState()];
+  const keys = ['recordings', 'sweepList', 'steady', 'options'] as const;
+  if (
+    recipe.recordings.length === 0 ||
+    keys.every((key) => ultrasound?.recipe[key] === recipe[key])
+  )
+    return stop(session, 'reconstruct');
+  run(
+    session,
+    'reconstruct',
+    'Reconstructing',
+    async (job) => {
+      // Applying the change and planning the volume would together hold the page for too long.
+      await new Promise((resolve) => setTimeout(resolve));
+      job.signal.throwIfAborted();
+      const onPlane = (firstPlane: Volume): unknown =>
+        job.signal.aborted || store.getState().firstPlane || set(session, { firstPlane });
+      return buildUltrasound(host, recipe, ultrasound, job, ultrasound ? undefined : onPlane);
+    },
+    (built) => {
+      // Work under way, and the last search, were for the sweeps as they were.
+      const isSame = built.sweeps === ultrasound?.sweeps;
+      if (ultrasound && !isSame) stop(session, 'align');
+      stop(session, 'outline');
+      set(session, { ultrasound: built, ...(!isSame && { lastResult: undefined }) });
+    },
+  );
+}

@@ -1,0 +1,74 @@
+// The mask, the sweeps and the settings of the reconstruction.
+import { checkOptions } from '../../../src/common/options';
+import type { Recording } from '../../../src/formats/recording';
+import {
+  reconstructOptionsSchema,
+  type ReconstructOptions,
+} from '../../../src/reconstruct/options';
+import { alignSweeps, type SweepAlignmentOptions } from '../../../src/register/sweeps/alignSweeps';
+import { partOf, type Job } from '../../../src/workers/job';
+import { sweepsOf } from '../buildUltrasound';
+import { otherSweeps } from '../derived';
+import { readSeries } from '../readSeries';
+import type { Session } from '../session';
+import type { Facts, Recipe } from '../state';
+import { isUsed, listSweeps, withFits, withoutCorrections, type SweepList } from '../sweepList';
+import { run, stop } from './activity';
+import { commit, setDisplay } from './change';
+import { checkOneFrameOfReference } from './open';
+
+type Method = SweepAlignmentOptions['method'];
+
+function change(session: Session, changes: Partial<Facts>): void {
+  // A search under way was for the sweeps as they were.
+  stop(session, 'sweeps');
+  commit(session, changes);
+  setDisplay(session, { showsUncorrected: false });
+}
+
+export const setSweepList = (session: Session, sweepList: SweepList): void =>
+  change(session, { sweepList });
+
+export const setSteady = (session: Session, steady: boolean): void => change(session, { steady });
+
+/** With another mask. */
+export function replaceRecording(session: Session, at: number, recording: Recording): void {
+  change(session, { recordings: session.store.getState().recordings.with(at, recording) });
+}
+
+/** Throws if a value is wrong. */
+export function setOptions(session: Session, changes: ReconstructOptions): void {
+  const options = { ...session.store.getState().options, ...changes };
+  checkOptions(reconstructOptionsSchema, options);
+  commit(session, { options });
+}
+
+async function aligned(recipe: Recipe, method: Method, job: Job): Promise<SweepList> {
+  const { sweepList } = recipe;
+  const baseline = sweepList.filter(isUsed).findIndex(({ role }) => role === 'baseline');
+  const asTracked = { ...recipe, sweepList: withoutCorrections(sweepList) };
+  const { sweeps } = await sweepsOf(asTracked, partOf(job, 0, 0.1));
+  return withFits(sweepList, await alignSweeps(sweeps, { method, baseline }, partOf(job, 0.1, 1)));
+}
+
+export function alignTheSweeps(session: Session, method: Method): void {
+  const work = (job: Job): Promise<SweepList> => aligned(session.store.getState(), method, job);
+  run(session, 'sweeps', 'Aligning the sweeps', work, (list) => setSweepList(session, list));
+}
+
+/** They may be from another day or posture, so they are added only at the user's wish. */
+export function addRelatedSweeps(session: Session): void {
+  async function work(job: Job): Promise<Partial<Facts>> {
+    const state = session.store.getState();
+    const { related } = otherSweeps(state);
+    const recordings = [...state.recordings];
+    for (const [at, series] of related.entries()) {
+      const part = partOf(job, (0.5 * at) / related.length, (0.5 * (at + 1)) / related.length);
+      recordings.push(...(await readSeries(session.host, series, part)).recordings);
+    }
+    checkOneFrameOfReference(recordings);
+    const recipe = { ...state, recordings, sweepList: listSweeps(recordings, state.sweepList) };
+    return { recordings, sweepList: await aligned(recipe, 'gradient', partOf(job, 0.5, 1)) };
+  }
+  run(session, 'sweeps', 'Adding the sweeps', work, (changes) => change(session, changes));
+}

@@ -1,0 +1,220 @@
+// What follows from the facts. Nothing here is stored.
+import { memoize } from '../../src/common/memo';
+import { quantile } from '../../src/common/statistics';
+import type { RegisteredImages, RegistrationStatus } from '../../src/formats/dicom/registration';
+import { transformPoint, type Affine } from '../../src/geometry/affine';
+import type { Grid, Volume } from '../../src/geometry/grid';
+import { perAxis, type Vec3 } from '../../src/geometry/vector';
+import { FIXED_NAMES, sampleValues, sourcesOfVolume } from '../../src/register/images';
+import type { ImagePair, MovingImage } from '../../src/register/images';
+import { describeRegistration, sharedRegistration } from '../../src/register/registration';
+import { statusOf, type Registration } from '../../src/register/registration';
+import { sweptCornersMm } from '../../src/sweep/planes';
+import type { FoundSeries } from '../host/search';
+import type { Series } from '../host/studySeries';
+import type { GreyWindow } from '../host/viewport';
+import type { FourthView, Layout } from './display';
+import { rememberLast } from './rememberLast';
+import type { NamedOutline, Opened, OpenFixed, Recipe, State, Ultrasound } from './state';
+import { withoutCorrections } from './sweepList';
+
+const recipeFrom = rememberLast(
+  (
+    recordings: Recipe['recordings'],
+    list: Recipe['sweepList'],
+    steady: boolean,
+    options: Recipe['options'],
+    isUncorrected: boolean,
+  ): Recipe => ({
+    recordings,
+    sweepList: isUncorrected ? withoutCorrections(list) : list,
+    steady: steady && !isUncorrected,
+    options,
+  }),
+);
+
+/** What the picture should be made from. */
+export const recipeOf = (state: State): Recipe =>
+  recipeFrom(
+    state.recordings,
+    state.sweepList,
+    state.steady,
+    state.options,
+    state.display.showsUncorrected,
+  );
+
+export const hasCorrections = ({ steady, sweepList }: Recipe): boolean =>
+  steady || sweepList.some(({ correction }) => correction);
+
+/** Whether the picture on screen is other than the facts call for. */
+export function isStale(state: State): boolean {
+  const { ultrasound, opened, display } = state;
+  if (opened?.volume) return false;
+  const keys = ['recordings', 'sweepList', 'steady', 'options'] as const;
+  return display.showsUncorrected || keys.some((key) => ultrasound?.recipe[key] !== state[key]);
+}
+
+export const movingOf = memoize(({ sweeps, volume }: Ultrasound): MovingImage =>
+  sweeps.length > 0 ? { sweeps } : { volume },
+);
+
+export const imagesOf = ({ ultrasound, fixed }: State): ImagePair | undefined =>
+  ultrasound && fixed && { moving: movingOf(ultrasound), fixed };
+
+/** The ultrasound as DICOM holds it. An import has no series until it has been written. */
+export function movingSourcesOf(state: State & { opened: Opened }): Required<RegisteredImages> {
+  const { opened, recordings, written } = state;
+  const { identity, frameOfReferenceUid, volume, imported } = opened;
+  const sources =
+    imported || (volume && !volume.source)
+      ? (written.recording?.sources ?? [])
+      : [volume ?? [], recordings].flat().map(({ source }) => source);
+  return { frameOfReferenceUid, series: sources.map((source) => ({ identity, source })) };
+}
+
+const sharedBy = rememberLast((opened: Opened, fixed: OpenFixed) =>
+  // A volume that we saved may lie in a frame only by way of an alignment that nobody checked.
+  opened.volume?.record?.trackerToFrame || fixed.record?.trackerToFrame
+    ? undefined
+    : sharedRegistration({
+        moving: { frameOfReferenceUid: opened.frameOfReferenceUid, series: [] },
+        fixed: sourcesOfVolume(fixed),
+      }),
+);
+
+/** Images in one frame of reference are aligned as they come. */
+export const registrationOf = ({ registration, opened, fixed }: State): Registration | undefined =>
+  fixed && opened && (registration ?? sharedBy(opened, fixed));
+
+export const usToFixedOf = (state: State): Affine | undefined => registrationOf(state)?.usToFixed;
+
+/** Of the picture on screen. */
+export function statusOfAlignment(state: State): RegistrationStatus | undefined {
+  const [registration, images] = [registrationOf(state), imagesOf(state)];
+  return registration && images && statusOf(registration, images);
+}
+
+export function describeAlignment(state: State): string {
+  const [registration, status] = [registrationOf(state), statusOfAlignment(state)];
+  return registration && status ? describeRegistration(registration, status) : 'Not aligned';
+}
+
+export const fixedNameOf = ({ fixed }: State): string => FIXED_NAMES[fixed?.modality ?? 'CT'];
+
+/** Images that are not aligned are never fused. */
+export function layoutOf(state: State): Layout {
+  const { layout } = state.display;
+  if (!state.fixed) return 'ultrasound';
+  return layout === 'ultrasound' || registrationOf(state) ? layout : 'apart';
+}
+
+export function fourthViewOf(state: State): FourthView {
+  const { fourthView } = state.display;
+  if (['apart', 'beside'].includes(layoutOf(state))) return 'none';
+  const needsFrames = fourthView === 'frames' || fourthView === 'reslice';
+  return needsFrames && state.opened?.volume ? 'rendering' : fourthView;
+}
+
+export const cornersOfGrid = ({ size, indexToWorld }: Grid): Vec3[] =>
+  Array.from({ length: 8 }, (_, n) =>
+    transformPoint(
+      indexToWorld,
+      perAxis((axis) => ((n >> axis) & 1) * (size[axis] - 1)),
+    ),
+  );
+
+/** Points around all that the ultrasound shows. */
+export const cornersOf = memoize(({ sweeps, volume }: Ultrasound): Vec3[] =>
+  sweeps.length > 0 ? sweptCornersMm(sweeps) : cornersOfGrid(volume.grid),
+);
+
+const SOFT_TISSUE_HU: GreyWindow = { lower: -160, upper: 240 };
+/** The share of the data that is left brighter than white. */
+const SATURATED_SHARE = 0.002;
+/** A narrower window would turn the noise of a nearly black picture into echoes. */
+const LEAST_WHITE = 48;
+
+export const windowOfData = memoize(({ voxels }: Volume<ArrayLike<number>>): GreyWindow => {
+  const values = sampleValues(voxels, 20_000).filter((value) => value > 0);
+  const white = values.length > 0 ? quantile(values, 1 - SATURATED_SHARE) : 255;
+  // Black stays black, as fluid is read by it.
+  return { lower: 0, upper: voxels instanceof Uint8Array ? Math.max(white, LEAST_WHITE) : white };
+});
+
+export const usWindowOf = ({ display, ultrasound }: State): GreyWindow | undefined =>
+  display.usWindow ?? (ultrasound && windowOfData(ultrasound.volume));
+
+export const defaultWindowOf = (fixed: OpenFixed): GreyWindow =>
+  fixed.modality === 'CT' ? SOFT_TISSUE_HU : windowOfData(fixed);
+
+export const fixedWindowOf = ({ display, fixed }: State): GreyWindow | undefined =>
+  display.fixedWindow ?? (fixed && defaultWindowOf(fixed));
+
+export const ownOutlines = ({ outlines }: State): NamedOutline[] =>
+  outlines.filter(({ image }) => image === 'ultrasound');
+
+export function selectedOutline(state: State): NamedOutline | undefined {
+  const own = ownOutlines(state);
+  return own.find(({ id }) => id === state.display.selectedOutlineId) ?? own.at(-1);
+}
+
+const seriesUidsOf = (state: State): (string | undefined)[] =>
+  state.opened
+    ? movingSourcesOf({ ...state, opened: state.opened }).series.map(
+        ({ source }) => source?.seriesInstanceUid,
+      )
+    : [];
+
+/** The study's other tracked series. Only those in the same frame of reference can be added. */
+export function otherSweeps(state: State): { related: Series[]; unrelated: Series[] } {
+  const open = seriesUidsOf(state);
+  const others = state.series.filter(
+    ({ kind, instances }) => kind === 'tracked' && !open.includes(instances[0].SeriesInstanceUID),
+  );
+  const uid = state.opened?.imported ? undefined : state.recordings[0]?.sweep.frameOfReferenceUid;
+  const related = others.filter(({ instances }) => uid && instances[0].FrameOfReferenceUID === uid);
+  return { related, unrelated: others.filter((each) => !related.includes(each)) };
+}
+
+/** The likeliest first: CT, MR, then ultrasound of other studies; and of each the newest. */
+export function fixedCandidates(state: State): FoundSeries[] {
+  const ownUid = state.opened?.identity.StudyInstanceUID;
+  const rank = ({ modality }: FoundSeries): number => ['CT', 'MR', 'US'].indexOf(modality);
+  // Scouts have a slice or two.
+  const isUsable = (series: FoundSeries): boolean =>
+    series.modality === 'US'
+      ? series.studyUid !== ownUid
+      : rank(series) >= 0 && (series.instanceCount !== 2 || series.modality !== 'CT');
+  const isOwn = ({ studyUid }: FoundSeries): number => Number(studyUid === ownUid);
+  return (state.found ?? [])
+    .filter(isUsable)
+    .sort(
+      (a, b) =>
+        rank(a) - rank(b) ||
+        isOwn(b) - isOwn(a) ||
+        (b.studyDate ?? '').localeCompare(a.studyDate ?? '') ||
+        (b.instanceCount ?? 0) - (a.instanceCount ?? 0),
+    );
+}
+
+/** The facts that Save keeps, each with its name for the user. */
+export function savableFacts(state: State): [value: unknown, name: string][] {
+  const { registration, calipers, keyImages, recordings, sweepList, steady } = state;
+  const entries: [unknown, string][] = [
+    [recordings, 'mask and sweeps'],
+    [sweepList, 'mask and sweeps'],
+    [steady, 'steadying'],
+    [registration, 'alignment'],
+    ...ownOutlines(state).map((each): [unknown, string] => [each, each.name]),
+    ...calipers.map((each): [unknown, string] => [each.image && each, 'measurements']),
+    ...keyImages.map((each): [unknown, string] => [each, 'key images']),
+  ];
+  return entries.filter(([value]) => value && state.opened);
+}
+
+/** What closing the ultrasound would lose, in words. */
+export const unsavedOf = (state: State): string[] => [
+  ...new Set(
+    savableFacts(state).flatMap(([value, name]) => (state.savedFacts.has(value) ? [] : name)),
+  ),
+];

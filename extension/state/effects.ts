@@ -1,0 +1,50 @@
+// What happens by itself when facts change.
+import { clearUndoHistory } from '../host/history';
+import { notify } from '../host/host';
+import { askBeforeLeaving } from '../host/leaving';
+import { onSeriesPicked, seriesUidOf } from '../host/studySeries';
+import { showFourthView } from './actions/display';
+import { openSeries, rebuildUltrasound } from './actions/open';
+import { restore, openSavedSeries, savedResultsOf, searchSaved } from './actions/savedResults';
+import { recipeOf, unsavedOf } from './derived';
+import { watch, type Session } from './session';
+
+function pickThumbnail(session: Session, displaySetUid: string): void {
+  const state = session.store.getState();
+  const series = state.series.find(({ uid }) => uid === displaySetUid);
+  const seriesUid = seriesUidOf(session.host, displaySetUid);
+  const result = savedResultsOf(state).find((each) => each.seriesUid === seriesUid);
+  const isManifest = state.found?.some((s) => s.seriesUid === seriesUid && s.modality === 'KO');
+  if (series?.kind === 'tracked' || series?.kind === 'volume') openSeries(session, series);
+  else if (result) openSavedSeries(session, result);
+  else if (isManifest) restore(session);
+  else if (series) showFourthView(session, series);
+  else
+    notify(session.host, 'info', 'Not shown', 'Only images of the open study can be shown here.');
+}
+
+export function startEffects(session: Session): void {
+  const { host, store, closed } = session;
+  watch(
+    session,
+    (state) => [recipeOf(state)],
+    () => rebuildUltrasound(session),
+  );
+  watch(
+    session,
+    ({ found, opened }) => [found, opened],
+    () => searchSaved(session),
+  );
+  onSeriesPicked(host, (uid) => pickThumbnail(session, uid));
+  // The history is the host's, and would keep our pixels.
+  clearUndoHistory(host);
+  closed.addEventListener('abort', () => clearUndoHistory(host));
+
+  // Where nothing can be saved, a question would only be in the way.
+  const unsaved = (): string[] => (host.site.allowSaving ? unsavedOf(store.getState()) : []);
+  askBeforeLeaving(
+    () => unsaved().length > 0,
+    () => unsaved().length === 0 || confirm(`Not saved yet: ${unsaved().join(', ')}. Leave?`),
+    closed,
+  );
+}

@@ -1,0 +1,88 @@
+// Reading the ultrasound and the fixed image, from the PACS or from files.
+import { codeOf, InputError } from '../../src/common/errors';
+import { readBlobsTask, type BlobFile, type Reading } from '../../src/formats/blobTasks';
+import type { Recording } from '../../src/formats/recording';
+import { fromRows, invert } from '../../src/geometry/affine';
+import { moveVolume } from '../../src/geometry/grid';
+import { isRigid } from '../../src/geometry/rigid';
+import type { UltrasoundVolume } from '../../src/register/images';
+import { readUltrasoundVolumeTask } from '../../src/register/imageTasks';
+import { partOf, runInWorker, type Job } from '../../src/workers/job';
+import { fetchInstances, fetchSeries } from '../host/archive';
+import type { Host } from '../host/host';
+import type { FoundSeries } from '../host/search';
+import { frameRegistrationsOf, type Series } from '../host/studySeries';
+
+export interface ReadUltrasound {
+  /** None for a finished volume. */
+  readonly recordings: Recording[];
+  readonly volume?: UltrasoundVolume;
+}
+
+export async function fetchFiles(host: Host, series: Series, job: Job): Promise<BlobFile[]> {
+  const instances = [...series.instances, ...frameRegistrationsOf(host, series.instances)];
+  const files = await fetchInstances(host, instances, job);
+  return files.map((file) => ({ ...file, name: series.label }));
+}
+
+export async function fetchFound(host: Host, series: FoundSeries, job: Job): Promise<BlobFile[]> {
+  const files = await fetchSeries(host, series, job);
+  return files.map((file) => ({ ...file, name: series.description }));
+}
+
+/** A volume that we saved in a fixed image's coordinates goes back to its own. */
+function inOwnFrame(volume: UltrasoundVolume): UltrasoundVolume {
+  const { trackerToFrame, trackerFrameUid, ...record } = volume.record ?? {};
+  const toFrame = trackerToFrame && fromRows(trackerToFrame);
+  if (!toFrame || !trackerFrameUid || !isRigid(toFrame)) return volume;
+  const own = { frameOfReferenceUid: trackerFrameUid, source: undefined, slices: undefined };
+  return { ...volume, ...moveVolume(volume, invert(toFrame)), ...own, record };
+}
+
+export async function readVolumeFiles(
+  files: readonly BlobFile[],
+  job: Job,
+): Promise<ReadUltrasound> {
+  const volume = await runInWorker(readUltrasoundVolumeTask, files, job);
+  return { recordings: [], volume: inOwnFrame(volume) };
+}
+
+/** Recordings, or the finished volume that the files turn out to be. */
+export async function readUltrasound(reading: Reading, job: Job): Promise<ReadUltrasound> {
+  try {
+    const recordings = await runInWorker(readBlobsTask, reading, job);
+    if (!recordings.every(({ isVolume }) => isVolume)) return { recordings };
+  } catch (error) {
+    if (codeOf(error) !== 'IS_VOLUME') throw error;
+  }
+  return readVolumeFiles(reading.files, job);
+}
+
+function checkAsAsked({ instances }: Series, { recordings, volume }: ReadUltrasound): void {
+  const read = volume ? [volume] : recordings;
+  const sent = read.flatMap(({ source }) => source?.instances ?? []);
+  const asked = new Set(instances.map(({ SOPInstanceUID }) => SOPInstanceUID));
+  const isRight =
+    sent.every(({ sopInstanceUid }) => asked.has(sopInstanceUid)) &&
+    read.every(({ identity }) => identity.StudyInstanceUID === instances[0].StudyInstanceUID);
+  const isWhole =
+    sent.length === asked.size || instances.some((each) => Number(each.NumberOfFrames) > 1);
+  if (isRight && isWhole) return;
+  throw new InputError('The PACS sent other images than were asked for. Tell its administrator.');
+}
+
+export async function readSeries(host: Host, series: Series, job: Job): Promise<ReadUltrasound> {
+  const files = await fetchFiles(host, series, partOf(job, 0, 0.9));
+  performance.mark('freehand-us:last-byte');
+  const read = await readUltrasound({ files }, partOf(job, 0.9, 1));
+  checkAsAsked(series, read);
+  return read;
+}
+
+/** The series as sweeps, even if its planes are those of a finished volume. */
+export async function readRecordings(host: Host, series: Series, job: Job): Promise<Recording[]> {
+  const files = await fetchFiles(host, series, partOf(job, 0, 0.9));
+  const recordings = await runInWorker(readBlobsTask, { files }, partOf(job, 0.9, 1));
+  checkAsAsked(series, { recordings });
+  return recordings;
+}

@@ -1,0 +1,73 @@
+import { createStore, type StoreApi } from 'zustand/vanilla';
+import type { Pool } from '../../src/workers/pool';
+import type { Host } from '../host/host';
+import { INITIAL_DISPLAY } from './display';
+import type { ActivityName, State } from './state';
+
+/** One visit to the mode. */
+export interface Session {
+  readonly host: Host;
+  readonly pool: Pool;
+  readonly store: StoreApi<State>;
+  /** What stops each running activity. */
+  readonly running: Map<ActivityName, { readonly stop: AbortController; cancel(): void }>;
+  /** Aborts on leaving the mode. Tie each listener and resource to it where it is made. */
+  readonly closed: AbortSignal;
+}
+
+/** What goes when another ultrasound is opened. */
+export const NO_ULTRASOUND = {
+  opened: undefined,
+  firstPlane: undefined,
+  ultrasound: undefined,
+  recordings: [],
+  sweepList: [],
+  steady: false,
+  registration: undefined,
+  lastResult: undefined,
+  landmarks: [],
+  keyImages: [],
+  written: {},
+  notes: [],
+} satisfies Partial<State>;
+
+const initialState = ({ site }: Host): State => ({
+  ...NO_ULTRASOUND,
+  isReady: false,
+  series: [],
+  savedVisits: [],
+  savedRegistrations: [],
+  options: { method: site.method },
+  outlines: [],
+  calipers: [],
+  savedFacts: new Set(),
+  saveOptions: { inFixedCoordinates: true, withSlices: false },
+  display: INITIAL_DISPLAY,
+  activities: {},
+});
+
+export function createSession(host: Host, pool: Pool): Session {
+  const store = createStore<State>(() => initialState(host));
+  // The host keeps some of our callbacks after we leave, and through them would keep the pixels.
+  pool.closed.addEventListener('abort', () =>
+    queueMicrotask(() => store.setState(initialState(host), true)),
+  );
+  return { host, pool, store, running: new Map(), closed: pool.closed };
+}
+
+/** Calls `listener` after any of the selected values has changed, until `until` aborts. */
+export function watch(
+  { store, closed }: Session,
+  select: (state: State) => readonly unknown[],
+  listener: (state: State) => void,
+  until: AbortSignal = closed,
+): void {
+  let seen = select(store.getState());
+  const unsubscribe = store.subscribe(() => {
+    const now = select(store.getState());
+    if (closed.aborted || now.every((value, at) => value === seen[at])) return;
+    seen = now;
+    listener(store.getState());
+  });
+  until.addEventListener('abort', unsubscribe);
+}

@@ -1,0 +1,25 @@
+import type { Recording } from '../../src/formats/recording';
+import type { SteadyReport } from '../../src/steady/report';
+import { steadySweep } from '../../src/steady/steady';
+import type { Sweep } from '../../src/sweep/sweep';
+import { partOf, type Job } from '../../src/workers/job';
+
+/** Kept for as long as the recording, so that before and after can be compared at once. */
+const known = new WeakMap<Sweep, Awaited<ReturnType<typeof steadySweep>>>();
+
+export async function steadiedRecordings(
+  recordings: readonly Recording[],
+  job: Job,
+): Promise<{ sweeps: Sweep[]; reports: SteadyReport[] }> {
+  const results = [];
+  for (const [at, { sweep }] of recordings.entries()) {
+    const part = partOf(job, at / recordings.length, (at + 1) / recordings.length);
+    const result = known.get(sweep) ?? (await steadySweep(sweep, part));
+    known.set(sweep, result);
+    results.push(result);
+  }
+  return {
+    sweeps: results.map(({ sweep }) => sweep),
+    reports: results.map(({ report }) => report),
+  };
+}

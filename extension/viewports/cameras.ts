@@ -1,0 +1,186 @@
+// The cameras of the two sets of three planes. The host resets them whenever it changes a viewport.
+import { compose, IDENTITY, invert, transformPoint } from '../../src/geometry/affine';
+import { transformVector, type Affine } from '../../src/geometry/affine';
+import { centroid } from '../../src/geometry/rigid';
+import { distance, type Vec3 } from '../../src/geometry/vector';
+import { centreOf } from '../../src/register/extent';
+import { fitPlane, middleMm, type Plane } from '../../src/sweep/planes';
+import { refreshCrosshairs } from '../host/activeTool';
+import type { Camera, Viewport } from '../host/viewport';
+import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, TOOL_GROUPS } from '../ids';
+import { changeDisplay } from '../state/actions/display';
+import { cornersOf, cornersOfGrid, layoutOf, movingOf, usToFixedOf } from '../state/derived';
+import type { Focus } from '../state/display';
+import { watch } from '../state/session';
+import type { ImageName, State, Ultrasound } from '../state/state';
+import type { Context } from './context';
+import { meetingPoint, PATIENT_PLANES, planesThrough, standAs, SWEEP_PLANES } from './orientation';
+
+/** Cameras are single precision, so a pan alone moves the planes' meeting point by this much. */
+const ROUNDING_MM = 0.01;
+
+/** What a set of planes is fitted to, in its world. */
+export interface Subject {
+  readonly cornersMm: readonly Vec3[];
+  readonly middleMm: Vec3;
+  readonly margin: number;
+}
+
+export function subjectOfUltrasound(
+  ultrasound: Ultrasound,
+  toWorld: Affine,
+  margin = 1.08,
+): Subject {
+  const { sweeps } = ultrasound;
+  const middle = sweeps.length > 0 ? middleMm(sweeps) : centreOf(movingOf(ultrasound));
+  const cornersMm = cornersOf(ultrasound).map((point) => transformPoint(toWorld, point));
+  return { cornersMm, middleMm: transformPoint(toWorld, middle), margin };
+}
+
+/** The host would fit the volume's box, which can be far larger than the swept region. */
+export function fitCamera({ element }: Viewport, endless: Plane, subject: Subject): Camera {
+  const { plane, widthMm, heightMm } = fitPlane(endless, subject.cornersMm);
+  const aspect = element.clientHeight / element.clientWidth || 1;
+  return { plane, heightMm: subject.margin * Math.max(heightMm, widthMm * aspect) };
+}
+
+interface PlaneSet {
+  readonly image: ImageName;
+  readonly ids: readonly string[];
+  readonly groupId: string;
+  subjectOf(state: State): Subject | undefined;
+  /** As they stand at first, or again after `planes` have been turned. */
+  orient(state: State, planes?: readonly Plane[]): readonly Plane[];
+  /** From an image's coordinates to this set's world. */
+  toWorld(state: State, image: ImageName): Affine | undefined;
+}
+
+const ULTRASOUND_SET: PlaneSet = {
+  image: 'ultrasound',
+  ids: PLANE_VIEWS,
+  groupId: TOOL_GROUPS.planes,
+  subjectOf: ({ ultrasound }) =>
+    ultrasound && subjectOfUltrasound(ultrasound, ultrasound.referenceToWorld),
+  // Once aligned, each stands as the patient's nearest standard plane does.
+  orient(state, planes = SWEEP_PLANES) {
+    const toWorld = state.fixed?.modality === 'US' ? undefined : this.toWorld(state, 'fixed');
+    return toWorld ? planes.map((each) => standAs(each, PATIENT_PLANES, invert(toWorld))) : planes;
+  },
+  toWorld(state, image) {
+    const [pose, usToFixed] = [state.ultrasound?.referenceToWorld, usToFixedOf(state)];
+    return image === 'ultrasound' ? pose : pose && usToFixed && compose(pose, invert(usToFixed));
+  },
+};
+
+const FIXED_SET: PlaneSet = {
+  image: 'fixed',
+  ids: FIXED_VIEWS,
+  groupId: TOOL_GROUPS.fixed,
+  subjectOf(state) {
+    const [{ ultrasound, fixed }, usToFixed] = [state, usToFixedOf(state)];
+    if (ultrasound && usToFixed && layoutOf(state) !== 'apart')
+      return subjectOfUltrasound(ultrasound, usToFixed, 1.35);
+    const cornersMm = fixed && cornersOfGrid(fixed.grid);
+    return cornersMm && { cornersMm, middleMm: centroid(cornersMm), margin: 1.1 };
+  },
+  // An earlier ultrasound has a tracker's axes, so it is cut along today's planes.
+  orient(state, planes) {
+    const toWorld = state.fixed?.modality === 'US' && ULTRASOUND_SET.toWorld(state, 'fixed');
+    if (planes || !toWorld) return planes ?? PATIENT_PLANES;
+    const turn = (vector: Vec3): Vec3 => transformVector(invert(toWorld), vector);
+    return SWEEP_PLANES.map((each) => ({
+      ...each,
+      right: turn(each.right),
+      down: turn(each.down),
+    }));
+  },
+  toWorld: (state, image) => (image === 'fixed' ? IDENTITY : usToFixedOf(state)),
+};
+
+const shapeOf = ({ element }: Viewport): string =>
+  (element.clientWidth / element.clientHeight).toFixed(1);
+
+function steer(context: Context, set: PlaneSet): void {
+  const { host, store, viewports } = context;
+  /** Undefined while the planes are due to be fitted. */
+  let cameras: readonly Camera[] | undefined;
+  let [shape, isSetting] = ['', false];
+  let goal: Focus | undefined;
+
+  function publish(): void {
+    const state = store.getState();
+    const onScreen = viewports.list(set.ids);
+    if (isSetting || !state.display.viewportsReady || onScreen.length < 3) return;
+    cameras = onScreen.map((viewport) => viewport.camera());
+    const centre = meetingPoint(cameras.map(({ plane }) => plane));
+    const leadsUltrasound = set.image === 'ultrasound' || layoutOf(state) !== 'apart';
+    const toWorld = leadsUltrasound && set.toWorld(state, 'ultrasound');
+    const hasMoved = (from: Vec3 | undefined, to: Vec3): boolean =>
+      !from || distance(from, to) > ROUNDING_MM;
+    const crosshairsMm = toWorld && transformPoint(invert(toWorld), centre);
+    if (crosshairsMm && hasMoved(state.display.crosshairsMm, crosshairsMm))
+      changeDisplay(context, { crosshairsMm });
+    if (set.image === 'fixed' && hasMoved(state.display.fixedCrosshairsMm, centre))
+      changeDisplay(context, { fixedCrosshairsMm: centre });
+  }
+
+  function apply(): void {
+    const state = store.getState();
+    const [onScreen, subject] = [viewports.list(set.ids), set.subjectOf(state)];
+    if (!state.display.viewportsReady || onScreen.length < 3 || !subject) return;
+    const kept = cameras?.map(({ plane }) => plane);
+    let planes = kept ?? planesThrough(set.orient(state), subject.middleMm);
+    const toWorld = goal && goal.image !== 'both' && set.toWorld(state, goal.image);
+    if (goal?.pointMm && toWorld) {
+      const normal = goal.normal && transformVector(toWorld, goal.normal);
+      planes = planesThrough(planes, transformPoint(toWorld, goal.pointMm), normal);
+    }
+    const heights = shape === shapeOf(onScreen[0]) ? cameras : undefined;
+    isSetting = true;
+    set.orient(state, planes).forEach((plane, n) => {
+      const camera = heights ? { ...heights[n], plane } : fitCamera(onScreen[n], plane, subject);
+      onScreen[n].setCamera(camera);
+    });
+    [goal, shape, isSetting] = [undefined, shapeOf(onScreen[0]), false];
+    refreshCrosshairs(host, set.groupId);
+    publish();
+  }
+
+  viewports.onMade(set.ids, (viewport) => viewport.on('camera', publish));
+  let focus = store.getState().display.focus;
+  watch(
+    context,
+    ({ display }) => [display.focus, display.viewportsReady],
+    ({ display }) => {
+      if (display.focus !== focus) {
+        focus = display.focus;
+        if (focus.pointMm) goal = focus;
+        else if (focus.image === 'both' || focus.image === set.image) cameras = goal = undefined;
+      }
+      apply();
+    },
+  );
+  watch(context, (state) => [usToFixedOf(state)], publish);
+}
+
+/** Side by side, each plane of the ultrasound shares its camera with the fixed image's below it. */
+function linkCameras({ store, viewports }: Context): void {
+  let isCopying = false;
+  FIXED_VIEWS.forEach((fixedId, n) =>
+    viewports.onMade([fixedId, BESIDE_VIEWS[n]], (from) =>
+      from.on('camera', () => {
+        const to = viewports.get(from.id === fixedId ? BESIDE_VIEWS[n] : fixedId);
+        if (isCopying || !to || !store.getState().display.viewportsReady) return;
+        isCopying = true;
+        to.setCamera(from.camera());
+        isCopying = false;
+      }),
+    ),
+  );
+}
+
+export function steerCameras(context: Context): void {
+  linkCameras(context);
+  steer(context, ULTRASOUND_SET);
+  steer(context, FIXED_SET);
+}

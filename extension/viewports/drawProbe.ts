@@ -1,0 +1,134 @@
+// What tells the reader how a plane lies to the probe: depth, the probe's marked side, its frames and path.
+import {
+  column,
+  invert,
+  transformPoint,
+  transformVector,
+  type Affine,
+} from '../../src/geometry/affine';
+import {
+  add,
+  cross,
+  dot,
+  lerp,
+  normalize,
+  scale,
+  subtract,
+  type Vec3,
+} from '../../src/geometry/vector';
+import { placedFrames, placeFrame, type PlacedFrame } from '../../src/sweep/footprint';
+import { faceMm } from '../../src/sweep/planes';
+import type { Sweep } from '../../src/sweep/sweep';
+import { mmPerPixel } from './drawOutlines';
+import { frameAt } from './frameSlices';
+import { drawDot, drawLine, drawText, type Pen, type Point } from './pen';
+
+const SCALE_COLOUR = '#d8dee9';
+const MARK_COLOUR = '#5acce6';
+const FRAME_COLOUR = '#5acce6';
+const STEPS_MM = [1, 2, 5, 10, 20, 50, 100];
+const LEAST_TICK_PIXELS = 34;
+/** The cosine of the most that the beam may lean from the screen's axis for a depth scale: 30 degrees. */
+const LEAST_ALIGNMENT = 0.866;
+/** Clear of the host's scroll bar. */
+const EDGE_PIXELS = 20;
+
+export function placedFrameAt(
+  sweeps: readonly Sweep[],
+  position: number | undefined,
+): PlacedFrame | undefined {
+  const at = position === undefined ? undefined : frameAt(sweeps, position);
+  return at && placeFrame(at.sweep, at.index, at.frame.imageToReference);
+}
+
+const stepMmOf = (screenToUs: Affine): number =>
+  STEPS_MM.find((mm) => mm / mmPerPixel(screenToUs) >= LEAST_TICK_PIXELS) ?? 200;
+
+function drawScaleBar(pen: Pen, [width, height]: Point, screenToUs: Affine): void {
+  const stepMm = stepMmOf(screenToUs);
+  const [x, y, reach] = [width - EDGE_PIXELS, height / 2, stepMm / mmPerPixel(screenToUs) / 2];
+  const points = [
+    [x - 5, y - reach],
+    [x, y - reach],
+    [x, y + reach],
+    [x - 5, y + reach],
+  ];
+  drawLine(pen, points, SCALE_COLOUR, 1);
+  drawText(pen, `${stepMm} mm`, [x - 7, y + 4], SCALE_COLOUR);
+}
+
+/** Depth below the probe's face in `frame`. Where the beam does not run along the screen, a plain scale. */
+export function drawScale(pen: Pen, size: Point, screenToUs: Affine, frame?: PlacedFrame): void {
+  pen.textAlign = 'right';
+  const beam = frame && normalize(column(frame.imageToReference, 1));
+  const alignment = (axis: number): number =>
+    beam ? dot(beam, normalize(column(screenToUs, axis))) : 0;
+  const axis = [1, 0].find((each) => Math.abs(alignment(each)) > LEAST_ALIGNMENT);
+  if (!frame || !beam || axis === undefined) drawScaleBar(pen, size, screenToUs);
+  else {
+    const [toScreen, stepMm] = [invert(screenToUs), stepMmOf(screenToUs)];
+    const deepestMm = dot(subtract(frame.cornersMm[2], faceMm(frame)), beam);
+    for (let depthMm = 0; depthMm <= deepestMm; depthMm += stepMm) {
+      const along = transformPoint(toScreen, add(faceMm(frame), scale(beam, depthMm)))[axis];
+      const at = (inset: number): Point =>
+        axis === 1
+          ? [size[0] - EDGE_PIXELS - inset, along]
+          : [along, size[1] - 2 * EDGE_PIXELS - inset];
+      drawLine(pen, [at(0), at(5)], SCALE_COLOUR, 1);
+      const [x, y] = at(8);
+      drawText(
+        pen,
+        depthMm ? `${depthMm}` : '0 mm',
+        axis === 1 ? [x, y + 4] : [x + 6, y],
+        SCALE_COLOUR,
+      );
+    }
+  }
+  pen.textAlign = 'left';
+}
+
+/** A dot on the side of the frames' first column, where scanners show the probe's marker. */
+export function drawProbeSide(pen: Pen, screenToUs: Affine, frame: PlacedFrame): void {
+  const toScreen = invert(screenToUs);
+  const across = normalize(column(frame.imageToReference, 0));
+  // Seen along the probe's face, it has no side.
+  if (Math.abs(transformVector(toScreen, across)[2]) > LEAST_ALIGNMENT) return;
+  const corner = transformPoint(toScreen, lerp(frame.cornersMm[0], frame.cornersMm[3], 0.15));
+  drawDot(pen, corner, 5.5, '#000');
+  drawDot(pen, corner, 4, MARK_COLOUR);
+}
+
+/** Where a recorded frame cuts the plane. */
+export function drawFrameLine(pen: Pen, screenToUs: Affine, { cornersMm }: PlacedFrame): void {
+  const toScreen = invert(screenToUs);
+  const corners = cornersMm.map((corner) => transformPoint(toScreen, corner));
+  const normal = normalize(
+    cross(subtract(cornersMm[1], cornersMm[0]), subtract(cornersMm[3], cornersMm[0])),
+  );
+  // Nearly in the plane, the line would swing about with the least jitter.
+  if (Math.abs(dot(normal, column(screenToUs, 2))) > LEAST_ALIGNMENT) return;
+  const cuts = corners.flatMap((from, n) => {
+    const to = corners[(n + 1) % corners.length];
+    return from[2] < 0 === to[2] < 0 ? [] : [lerp(from, to, from[2] / (from[2] - to[2]))];
+  });
+  pen.setLineDash([2, 4]);
+  drawLine(pen, cuts, FRAME_COLOUR, 1.25);
+  pen.setLineDash([]);
+}
+
+/** The middle of the probe's face through each sweep, with its first and last frames. */
+export function drawProbePath(
+  pen: Pen,
+  screenToUs: Affine,
+  sweeps: readonly Sweep[],
+  colours: readonly string[],
+): void {
+  const toScreen = invert(screenToUs);
+  const project = (point: Vec3): Point => transformPoint(toScreen, point);
+  sweeps.forEach((sweep, n) => {
+    const frames = placedFrames(sweep);
+    drawLine(pen, frames.map(faceMm).map(project), colours[n], 2);
+    for (const { cornersMm } of [frames[0], frames[frames.length - 1]])
+      drawLine(pen, [...cornersMm, cornersMm[0]].map(project), `${colours[n]}70`, 1);
+  });
+}

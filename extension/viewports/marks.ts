@@ -1,0 +1,114 @@
+// The layer of lines over each viewport: outlines, landmarks, the probe's marks, and a tool at work.
+import { invert, transformPoint } from '../../src/geometry/affine';
+import type { Vec3 } from '../../src/geometry/vector';
+import { nearestFrame } from '../../src/sweep/planes';
+import type { Viewport } from '../host/viewport';
+import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, VIEWS } from '../ids';
+import { layoutOf, selectedOutline, usToFixedOf } from '../state/derived';
+import { rememberLast } from '../state/rememberLast';
+import type { State } from '../state/state';
+import { usedColours } from '../state/sweepList';
+import { addPaintedLayer, type Context } from './context';
+import { holdsFixed, screenToFixed, screenToImage, screenToUltrasound } from './coordinates';
+import { drawSection, drawWireModel } from './drawOutlines';
+import { drawFrameLine, drawProbePath, drawProbeSide, drawScale, placedFrameAt } from './drawProbe';
+import { drawLine, drawText, penOf, type Pen } from './pen';
+import { handlePointer, takesPointer, TOOL_COLOUR } from './pointer';
+
+/** A landmark farther than this from the plane is drawn faintly. */
+const NEAR_MM = 2;
+
+const frameNear = rememberLast(nearestFrame);
+
+function drawCross(pen: Pen, [x, y, heightMm]: Vec3, label: string): void {
+  pen.globalAlpha = Math.abs(heightMm) < NEAR_MM ? 1 : 0.3;
+  for (const [dx, dy] of [
+    [1, 0],
+    [-1, 0],
+    [0, 1],
+    [0, -1],
+  ]) {
+    const arm = [3, 9].map((reach) => [x + reach * dx, y + reach * dy]);
+    drawLine(pen, arm, '#000', 3.5);
+    drawLine(pen, arm, TOOL_COLOUR);
+  }
+  drawText(pen, label, [x + 6, y - 6], TOOL_COLOUR);
+  pen.globalAlpha = 1;
+}
+
+/** In the coordinates of the image that the viewport holds, with their labels. */
+function crossesOf(viewport: Viewport, state: State): [Vec3 | undefined, string][] {
+  const { landmarks, display } = state;
+  const { tool } = display;
+  if (BESIDE_VIEWS.includes(viewport.id)) return [[display.fixedCrosshairsMm, '']];
+  if (layoutOf(state) !== 'apart') return [];
+  const isFixed = holdsFixed(viewport);
+  const pending: [Vec3 | undefined, string] = isFixed
+    ? [tool?.name === 'place' ? tool.touchMm : undefined, 'Start']
+    : [tool?.name === 'landmark' ? tool.usMm : undefined, `${landmarks.length + 1}`];
+  return [
+    ...landmarks.map((pair, n): [Vec3, string] => [isFixed ? pair.fixedMm : pair.usMm, `${n + 1}`]),
+    pending,
+  ];
+}
+
+function drawProbe(pen: Pen, viewport: Viewport, state: State): void {
+  const [{ ultrasound, display }, toUs] = [state, screenToUltrasound(viewport, state)];
+  if (!ultrasound || !toUs || FIXED_VIEWS.includes(viewport.id)) return;
+  const { sweeps, recipe } = ultrasound;
+  if (viewport.id === VIEWS.rendering)
+    return drawProbePath(pen, toUs, sweeps, usedColours(recipe.sweepList));
+  const onScreen = placedFrameAt(sweeps, display.frameIndex);
+  const frame =
+    viewport.id === VIEWS.frames
+      ? onScreen
+      : sweeps[0] && display.crosshairsMm && frameNear(sweeps, display.crosshairsMm).frame;
+  drawScale(pen, [viewport.element.clientWidth, viewport.element.clientHeight], toUs, frame);
+  if (frame) drawProbeSide(pen, toUs, frame);
+}
+
+function drawMarks(pen: Pen, viewport: Viewport, state: State): void {
+  const selected = selectedOutline(state);
+  for (const outline of state.outlines) {
+    const toImage = screenToImage(outline.image, viewport, state);
+    if (toImage && viewport.id !== VIEWS.rendering)
+      drawSection(pen, outline, toImage, outline === selected);
+    else if (toImage && outline.image === 'ultrasound') drawWireModel(pen, outline, toImage);
+  }
+  drawProbe(pen, viewport, state);
+  const toUs = screenToUltrasound(viewport, state);
+  const frame = placedFrameAt(state.ultrasound?.sweeps ?? [], state.display.frameIndex);
+  if (toUs && frame && viewport.id !== VIEWS.frames) drawFrameLine(pen, toUs, frame);
+  const toImage = holdsFixed(viewport) ? screenToFixed(viewport, state) : toUs;
+  for (const [pointMm, label] of crossesOf(viewport, state))
+    if (toImage && pointMm) drawCross(pen, transformPoint(invert(toImage), pointMm), label);
+}
+
+function addMarks(context: Context, viewport: Viewport): void {
+  const select = (state: State): unknown[] => {
+    const { tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm } = state.display;
+    const shown = [tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm];
+    return [state.outlines, state.landmarks, usToFixedOf(state), ...shown];
+  };
+  function paint(canvas: HTMLCanvasElement, state: State): void {
+    canvas.hidden = false;
+    canvas.dataset.tool = takesPointer(viewport, state) ? state.display.tool?.name : '';
+    const pen = penOf(canvas, viewport);
+    drawMarks(pen, viewport, state);
+    drawGesture(pen, state);
+  }
+  const { canvas, repaint } = addPaintedLayer(
+    context,
+    viewport,
+    'fus-layer fus-marks',
+    select,
+    paint,
+  );
+  const drawGesture = handlePointer(context, viewport, canvas, repaint);
+}
+
+export function showMarks(context: Context): void {
+  const fourth = [VIEWS.frames, VIEWS.reslice, VIEWS.rendering];
+  const ids = [...PLANE_VIEWS, ...FIXED_VIEWS, ...BESIDE_VIEWS, ...fourth];
+  context.viewports.onMade(ids, (viewport) => addMarks(context, viewport));
+}

@@ -1,0 +1,134 @@
+// A viewport's plane computed anew: straight from the frames, or as a slab of the covered voxels.
+import { column, compose, fromColumns, type Affine } from '../../src/geometry/affine';
+import { finestSpacingMm, type Grid, type Volume } from '../../src/geometry/grid';
+import { length } from '../../src/geometry/vector';
+import { DEFAULT_METHOD, WARP_METHODS, type Method } from '../../src/reconstruct/options';
+import { reslice } from '../../src/reconstruct/reslice';
+import { notify } from '../host/host';
+import type { Viewport } from '../host/viewport';
+import { PLANE_VIEWS, VIEWS } from '../ids';
+import { messageOf } from '../state/actions/activity';
+import { layoutOf, usToFixedOf } from '../state/derived';
+import { watch } from '../state/session';
+import type { State, Ultrasound } from '../state/state';
+import type { Context } from './context';
+import { screenToUltrasound } from './coordinates';
+import { latestOnly, type Quality } from './latestOnly';
+import { projectSlab } from './slab';
+
+/** Keeps the painting of one viewport short on any screen. */
+export const MOST_PIXELS = { fine: 600_000, coarse: 160 * 160 };
+
+/** The viewport's area in about this many pixels, and none finer than `finestMm`. */
+export function screenGrid(
+  { element: { clientWidth, clientHeight } }: Viewport,
+  screenToImage: Affine,
+  mostPixels: number,
+  finestMm = 0,
+): Grid {
+  const density = Math.min(
+    devicePixelRatio,
+    Math.sqrt(mostPixels / clientWidth / clientHeight),
+    length(column(screenToImage, 0)) / finestMm,
+  );
+  const [width, height] = [clientWidth, clientHeight].map((css) => Math.ceil(css * density));
+  const [x, y] = [clientWidth / width, clientHeight / height];
+  const pixelToScreen = fromColumns([x, 0, 0], [0, y, 0], [0, 0, 1], [x / 2, y / 2, 0]);
+  return { size: [width, height, 1], indexToWorld: compose(screenToImage, pixelToScreen) };
+}
+
+const canReslice = (method?: Method): boolean => WARP_METHODS.some((each) => each === method);
+
+/** The volume is resampled twice, so the frames win wherever the screen is finer than its voxels. */
+function isSharper({ reconstruction, volume }: Ultrasound, screenToUs: Affine): boolean {
+  const { method, compound, sampling } = reconstruction?.settings ?? {};
+  const pixelMm = length(column(screenToUs, 0)) / devicePixelRatio;
+  // The other methods make another picture, which the user has asked to see.
+  const isSameMethod = canReslice(method) && compound !== 'wiener' && sampling !== 'multiple';
+  return isSameMethod && pixelMm < finestSpacingMm(volume.grid);
+}
+
+/**
+ * Gives the function that tells the picture, where there is one. The free plane always has one, which
+ * lags during a drag; the other planes only at rest.
+ */
+export function computePlane(
+  context: Context,
+  viewport: Viewport,
+  onChange: () => void,
+): () => Volume | undefined {
+  const { host, store, pool } = context;
+  const isLive = viewport.id === VIEWS.reslice;
+  const { dataset } = viewport.element;
+  let picture: Volume | undefined;
+
+  async function compute(
+    state: State,
+    quality: Quality,
+    signal: AbortSignal,
+  ): Promise<Volume | undefined> {
+    const { ultrasound, display } = state;
+    const toUs = display.viewportsReady && screenToUltrasound(viewport, state);
+    if (!ultrasound || !toUs || viewport.element.clientHeight === 0) return undefined;
+    const { volume, sweeps, reconstruction } = ultrasound;
+    if (display.slab && PLANE_VIEWS.includes(viewport.id)) {
+      const grid = screenGrid(viewport, toUs, MOST_PIXELS.fine / 4, finestSpacingMm(volume.grid));
+      return projectSlab(volume, grid, display.slab, signal);
+    }
+    if (!isLive && !isSharper(ultrasound, toUs)) return undefined;
+    const { method, sampling, maxDistanceMm, compound } = reconstruction?.settings ?? {};
+    const options = {
+      sampling,
+      maxDistanceMm,
+      compound,
+      method: canReslice(method) ? method : DEFAULT_METHOD,
+    };
+    return reslice(sweeps, screenGrid(viewport, toUs, MOST_PIXELS[quality]), options, {
+      pool,
+      signal,
+    });
+  }
+
+  async function draw(quality: Quality, signal: AbortSignal): Promise<void> {
+    if (quality === 'coarse' && !isLive) return;
+    const state = store.getState();
+    const computed = await compute(state, quality, signal).catch((error) => {
+      if (!signal.aborted)
+        notify(host, 'warning', 'The plane is shown from the volume', messageOf(error));
+      return undefined;
+    });
+    if (signal.aborted || state.ultrasound !== store.getState().ultrasound) return;
+    picture = computed;
+    dataset.quality = quality;
+    onChange();
+  }
+
+  const schedule = latestOnly(draw, viewport.gone);
+  let drawnFor = '';
+  function refresh(): void {
+    dataset.quality = 'stale';
+    if (!isLive || !store.getState().display.viewportsReady) picture = undefined;
+    onChange();
+    schedule();
+  }
+  /** The host announces a camera for each viewport of a group, also where it has not moved. */
+  function refreshIfMoved(): void {
+    const { clientWidth, clientHeight } = viewport.element;
+    const place = viewport.hasImage
+      ? `${viewport.screenToWorld()} ${clientWidth} ${clientHeight}`
+      : '';
+    if (place !== drawnFor) refresh();
+    drawnFor = place;
+  }
+  viewport.on('camera', refreshIfMoved);
+  viewport.on('rendered', refreshIfMoved);
+  const select = (state: State): unknown[] => [
+    state.ultrasound,
+    state.display.viewportsReady,
+    state.display.slab,
+    layoutOf(state),
+    !viewport.id.startsWith('us-') && usToFixedOf(state),
+  ];
+  watch(context, select, refresh, viewport.gone);
+  return () => picture;
+}
