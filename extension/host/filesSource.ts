@@ -1,6 +1,7 @@
 // OHIF shows a mode only for a study that its data source knows. For the start page we supply a data
 // source with one empty placeholder study. This file loads at the viewer's start-up.
-import { EXTENSION_ID, HANDLERS, ROUTE } from '../ids';
+import { EXTENSION_ID, HANDLERS, PROTOCOL_ID, ROUTE } from '../ids';
+import type { Host } from './host';
 import type { DisplaySet, Managers } from './ohif';
 
 const SOURCE_NAME = 'freehand-us-files';
@@ -27,14 +28,14 @@ export const filesSourceModule = {
   }),
 };
 
-export const usesFilesSource = ({ extensionManager }: Managers): boolean =>
+const usesFilesSource = ({ extensionManager }: Managers): boolean =>
   extensionManager.activeDataSourceName === SOURCE_NAME;
 
 let sourceBefore: string | undefined;
 
 /** The host calls this at each render of the route, before it asks the data source for studies. */
 export function switchToFilesSourceIfNoStudy(
-  managers: Managers & { query?: URLSearchParams },
+  managers: Managers,
 ): void {
   const { extensionManager, commandsManager } = managers;
   // The JSON and proxy data sources name their studies by `url`.
@@ -60,21 +61,19 @@ export function leaveFilesSource(managers: Managers): void {
 }
 
 /** The display set of the viewport that shows progress and the start page. */
-export function addStatusDisplaySet(
-  { displaySetService }: Managers['servicesManager']['services'],
-  StudyInstanceUID?: string,
-): void {
+export function addStatusDisplaySet({ services: { displaySetService } }: Host): void {
   if (displaySetService.getDisplaySetByUID(STATUS_UID)) return;
   displaySetService.addDisplaySets({
     displaySetInstanceUID: STATUS_UID,
     SOPClassHandlerId: HANDLERS.status,
-    StudyInstanceUID,
     excludeFromThumbnailBrowser: true,
   });
 }
 
-/** The host hangs no protocol, and so keeps its loading screen up, until a display set exists. */
-export function addPlaceholderStudy(managers: Managers): void {
-  if (usesFilesSource(managers))
-    addStatusDisplaySet(managers.servicesManager.services, PLACEHOLDER_STUDY_UID);
+/** With no series the host hangs no protocol, and would keep its loading screen up. */
+export function hangPlaceholderStudy(managers: Managers): void {
+  if (!usesFilesSource(managers)) return;
+  const activeStudy = { StudyInstanceUID: PLACEHOLDER_STUDY_UID };
+  const { hangingProtocolService } = managers.servicesManager.services;
+  hangingProtocolService.run({ studies: [activeStudy], activeStudy, displaySets: [] }, PROTOCOL_ID);
 }

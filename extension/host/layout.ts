@@ -28,9 +28,8 @@ export function showPanes(
   const awaited = new Set(
     panes.filter((pane) => pane.options && isNew(pane)).map((p) => p.viewportId),
   );
-  // The toolbar serves the active view: the first that the user has not seen yet, if any.
-  const active =
-    panes.find(({ viewportId }) => !viewports.has(viewportId))?.viewportId ?? activeViewportId;
+  const isKept = viewports.has(panes[0].viewportId) && panes.some(({ viewportId }) => viewportId === activeViewportId);
+  const active = isKept ? activeViewportId : panes[0].viewportId;
 
   return new Promise((resolve) => {
     // The host sets a view's window one timer tick after it announces the images.

@@ -1,5 +1,5 @@
 import { COMMANDS } from '../ids';
-import { addPlaceholderStudy, leaveFilesSource, switchToFilesSourceIfNoStudy } from './filesSource';
+import { hangPlaceholderStudy, leaveFilesSource, switchToFilesSourceIfNoStudy } from './filesSource';
 import { setHotkeys, type Hotkey } from './hotkeys';
 import type { Managers } from './ohif';
 import { addTools, type ToolbarButton } from './tools';
@@ -21,12 +21,14 @@ export function modeLifecycle(
       customizationService.setCustomizations({ autoCineModalities: { $set: [] } });
       addTools(managers, toolbar);
       setHotkeys(managers, hotkeys);
-      addPlaceholderStudy(managers);
       entered = managers;
       managers.commandsManager.runCommand(COMMANDS.enter);
     },
 
-    onSetupRouteComplete: () => void entered?.commandsManager.runCommand(COMMANDS.openStudy),
+    onSetupRouteComplete(managers: Managers) {
+ hangPlaceholderStudy(managers);
+ managers.commandsManager.runCommand(COMMANDS.openStudy);
+},
 
     onModeExit({ servicesManager: { services } }: Pick<Managers, 'servicesManager'>) {
       entered?.commandsManager.runCommand(COMMANDS.leave);

@@ -70,7 +70,7 @@ interface Services {
     addDisplaySets(...displaySets: DisplaySet[]): void;
     deleteDisplaySet(uid: string): void;
   };
-  readonly hangingProtocolService: { getState(): { activeStudyUID?: string } | undefined };
+  readonly hangingProtocolService: { getState(): { activeStudyUID?: string } | undefined; run(studies: object, protocolId: string): void };
   readonly measurementService: Publisher & {
     clearMeasurements(): void;
     getMeasurement(uid: string): Measurement | undefined;

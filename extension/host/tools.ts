@@ -63,6 +63,12 @@ function addToolGroups(managers: Managers): void {
 export function addTools(managers: Managers, buttons: readonly ToolbarButton[]): void {
   addToolGroups(managers);
   const { toolbarService } = managers.servicesManager.services;
+  const { ToolGroupManager } = commonUtilities(managers).getCornerstoneLibraries().cornerstoneTools;
+  // The host would go by the active viewport, and turn off the tools that this one lacks.
+  function stateOf(toolName: string): object {
+    const planes = ToolGroupManager.getToolGroup(TOOL_GROUPS.planes);
+    return { disabled: false, isActive: planes?.getActivePrimaryMouseButtonTool() === toolName };
+  }
   const entries = buttons.map(({ label, tooltip, icon, ...what }) => ({
     id: 'tool' in what ? what.tool : what.action,
     uiType: 'ohif.toolButton',
@@ -71,7 +77,7 @@ export function addTools(managers: Managers, buttons: readonly ToolbarButton[]):
       tooltip,
       icon,
       ...('tool' in what
-        ? { evaluate: 'evaluate.cornerstoneTool', commands: toolCommand(what.tool) }
+        ? { evaluate: () => stateOf(what.tool), commands: toolCommand(what.tool) }
         : {
             evaluate: 'evaluate.action',
             commands: { commandName: COMMANDS.action, commandOptions: what },

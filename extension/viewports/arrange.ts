@@ -26,7 +26,7 @@ export function arrangePanes(context: Context, series: OwnSeries, onSeries: () =
     // One action often changes the state several times.
     await Promise.resolve();
     if (signal.aborted) return;
-    addStatusDisplaySet(host.services);
+    addStatusDisplaySet(host);
     const uids = series.update(state);
     onSeries();
     const panes = graphicsLost
