@@ -1,6 +1,7 @@
 import { InputError } from '../common/errors';
 
 const PAGE_BYTES = 65536;
+const SPARE_BYTES = 2 ** 23;
 
 /** A compiled kernel module. Its memory from `heapStart` on belongs to the caller. */
 export interface Kernel<Exports> {
@@ -23,6 +24,15 @@ function compile(base64: string): WebAssembly.Module {
   return modules.get(base64) as WebAssembly.Module;
 }
 
+function growTo(memory: WebAssembly.Memory, bytes: number): boolean {
+  try {
+    memory.grow(Math.ceil((bytes - memory.buffer.byteLength) / PAGE_BYTES));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Call in a worker: browsers refuse to compile large modules at once on the main thread. */
 export function instantiate<Exports>(base64: string): Kernel<Exports> {
   const { exports } = new WebAssembly.Instance(compile(base64));
@@ -31,11 +41,12 @@ export function instantiate<Exports>(base64: string): Kernel<Exports> {
     exports: exports as Exports,
     heapStart: memory.buffer.byteLength,
     memoryUpTo(end) {
-      const missingBytes = end - memory.buffer.byteLength;
-      try {
-        if (missingBytes > 0) memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
-      } catch {
-        throw new InputError('A worker ran out of memory. Use fewer frames or a coarser spacing.');
+      const size = memory.buffer.byteLength;
+      // Each growth may start a garbage collection, while pages that are never touched cost nothing.
+      if (end > size && !growTo(memory, end + SPARE_BYTES + size / 2) && !growTo(memory, end)) {
+        throw new InputError('A worker ran out of memory. Use fewer frames or a coarser spacing.', {
+          code: 'OUT_OF_MEMORY',
+        });
       }
       return memory.buffer;
     },

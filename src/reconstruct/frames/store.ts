@@ -34,10 +34,23 @@ function createStore(layout: FrameLayout): FrameStore {
   const [radiusX, radiusY] = sigmaPx.map(filterRadiusPx);
   const filters = radiusX + radiusY > 0;
   const placed = placeMask(layout);
-  const [recordedMask, keptMask, wideMask] = [copyIn(placed), reserve(slotBytes), reserve(slotBytes)];
+  const [recordedMask, keptMask, wideMask] = [
+    copyIn(placed),
+    reserve(slotBytes),
+    reserve(slotBytes),
+  ];
   const [copyList, rim] = [reserve(8 * slotBytes), reserve(4 * slotBytes)];
   const growMask = (target: number, acrossPx: number, downPx: number): number =>
-    kernel.exports.growMask(recordedMask, target, width, slotBytes, acrossPx, downPx, rim, copyList);
+    kernel.exports.growMask(
+      recordedMask,
+      target,
+      width,
+      slotBytes,
+      acrossPx,
+      downPx,
+      rim,
+      copyList,
+    );
   if (filters) growMask(keptMask, marginPx[0], marginPx[1]);
   // The filter reads a radius beyond the pixels that are kept.
   const copyCount = growMask(wideMask, marginPx[0] + radiusX, marginPx[1] + radiusY);
@@ -51,14 +64,18 @@ function createStore(layout: FrameLayout): FrameStore {
   const slots = reserve(0);
   const slotAddress = (slot: number): number => slots + slot * slotBytes;
 
+  let slotsUsed = 0;
+
   function prepare(recorded: Uint8Array, slot: number): void {
     const { copyMasked, extendEdges, blur } = kernel.exports;
     const target = slotAddress(slot);
     // V8 copies from shared memory byte by byte, unless both ends are equally aligned.
     const source = staging + (recorded.byteOffset % 8);
-    new Uint8Array(kernel.memoryUpTo(target + slotBytes))
-      .fill(0, target, target + slotBytes)
-      .set(recorded, source);
+    const memory = new Uint8Array(kernel.memoryUpTo(target + slotBytes));
+    memory.set(recorded, source);
+    // Every frame of a store writes the same pixels, so a slot that held one needs no clearing.
+    if (slot >= slotsUsed) memory.fill(0, slotAddress(slotsUsed), target + slotBytes);
+    slotsUsed = Math.max(slotsUsed, slot + 1);
     const image = filters ? unfiltered : target;
     copyMasked(
       source,

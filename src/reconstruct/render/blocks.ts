@@ -13,7 +13,7 @@ export interface Block extends Box {
   readonly position: number;
 }
 
-const BLOCK_VOXELS = { least: 2 ** 14, most: 2 ** 21 };
+const BLOCK_VOXELS = { least: 2 ** 15, most: 2 ** 21 };
 const WANTED_BLOCKS = 32;
 /** Allows for the kernel's single precision, in a bound's own units. */
 const SLACK = 0.01;

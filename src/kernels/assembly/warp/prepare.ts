@@ -37,25 +37,31 @@ function tap(sum: v128, pair: v128, weight: v128): v128 {
   return i16x8.add(sum, i16x8.q15mulr_sat_s(pair, weight));
 }
 
-/** From bytes to 16-bit values, 64 to a grey level. */
+/** Two rows' or columns' sum, as 16-bit values with 64 to a grey level. */
+// @inline
+function pairAt(source: usize, offset: usize): v128 {
+  return i16x8.shl(i16x8.add(v128.load8x8_u(source - offset), v128.load8x8_u(source + offset)), 6);
+}
+
+/** Radii up to 2 are by far the most common, so those taps are written out. Missing ones are 0. */
 function blurDown(source: usize, stride: usize, line: usize, taps: usize, radius: usize): void {
-  for (let x: usize = 0; x < stride; x += 16) {
-    let low = i16x8.splat(0);
-    let high = low;
-    for (let k: usize = 0; k <= radius; k++) {
-      const above = source + x - k * stride;
-      const below = source + x + k * stride;
-      const weight = v128.load(taps + (k << 4));
-      low = tap(low, i16x8.shl(i16x8.add(v128.load8x8_u(above), v128.load8x8_u(below)), 6), weight);
-      high = tap(
-        high,
-        i16x8.shl(i16x8.add(v128.load8x8_u(above, 8), v128.load8x8_u(below, 8)), 6),
-        weight,
-      );
+  const centre = v128.load(taps);
+  const first = v128.load(taps, 16);
+  const second = v128.load(taps, 32);
+  let x: usize = 0;
+  do {
+    let sum = i16x8.q15mulr_sat_s(i16x8.shl(v128.load8x8_u(source + x), 7), centre);
+    sum = tap(tap(sum, pairAt(source + x, stride), first), pairAt(source + x, 2 * stride), second);
+    for (let k: usize = 3; k <= radius; k++) {
+      sum = tap(sum, pairAt(source + x, k * stride), v128.load(taps + (k << 4)));
     }
-    v128.store(line + 2 * x, low);
-    v128.store(line + 2 * x, high, 16);
-  }
+    v128.store(line + 2 * x, sum);
+  } while ((x += 8) < stride);
+}
+
+// @inline
+function besideAt(line: usize, offset: usize): v128 {
+  return i16x8.add(v128.load(line - offset), v128.load(line + offset));
 }
 
 function blurAcross(
@@ -67,19 +73,21 @@ function blurAcross(
   radius: usize,
 ): void {
   const half = i16x8.splat(32);
-  for (let x: usize = 0; x < stride; x += 16) {
-    let low = half;
-    let high = half;
-    for (let k: usize = 0; k <= radius; k++) {
-      const left = line + 2 * (x - k);
-      const right = line + 2 * (x + k);
-      const weight = v128.load(taps + (k << 4));
-      low = tap(low, i16x8.add(v128.load(left), v128.load(right)), weight);
-      high = tap(high, i16x8.add(v128.load(left, 16), v128.load(right, 16)), weight);
+  const centre = v128.load(taps);
+  const first = v128.load(taps, 16);
+  const second = v128.load(taps, 32);
+  let x: usize = 0;
+  do {
+    const at = line + 2 * x;
+    let sum = tap(half, besideAt(at, 0), centre);
+    sum = tap(tap(sum, besideAt(at, 2), first), besideAt(at, 4), second);
+    for (let k: usize = 3; k <= radius; k++) {
+      sum = tap(sum, besideAt(at, 2 * k), v128.load(taps + (k << 4)));
     }
-    const greys = i8x16.narrow_i16x8_u(i16x8.shr_u(low, 6), i16x8.shr_u(high, 6));
-    v128.store(target + x, v128.and(greys, v128.load(mask + x)));
-  }
+    sum = i16x8.shr_u(sum, 6);
+    const greys = v128.and(i8x16.narrow_i16x8_u(sum, sum), v128.load64_zero(mask + x));
+    v128.store64_lane(target + x, greys, 0);
+  } while ((x += 8) < stride);
 }
 
 /**
