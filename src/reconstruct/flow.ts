@@ -16,21 +16,25 @@ import { reconstructSweep } from './reconstructSweep';
 /** Covers the anti-alias filter and the interpolation around the outermost flow. */
 const MARGIN_VOXELS = 3;
 
-/** The rectangle around a frame's flow, with its sides rounded outward to four pixels. */
+/** The rectangle around a frame's flow, give or take 16 pixels. Nearly all of a frame has none. */
 function boundsOf(flow: Uint8Array, width: number): PixelBounds {
   let [left, top, right, bottom] = [width, Infinity, 0, 0];
-  const words = flow.byteOffset % 4 === 0 ? flow : flow.slice();
-  const packed = new Int32Array(words.buffer, words.byteOffset, flow.length >> 2);
-  for (let word = 0; word <= packed.length; word++) {
-    if (word < packed.length ? packed[word] === 0 : !flow.subarray(4 * word).some(Boolean))
-      continue;
-    const row = Math.floor((4 * word) / width);
-    const column = 4 * word - row * width;
-    left = Math.min(left, column + 3 < width ? column : 0);
-    right = Math.max(right, column + 3);
+  const bytes = flow.byteOffset % 4 === 0 ? flow : flow.slice();
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, flow.length >> 2);
+  const include = (first: number): void => {
+    const row = Math.floor(first / width);
+    const column = first - row * width;
+    left = Math.min(left, column + 15 < width ? column : 0);
+    right = Math.max(right, column + 15);
     top = Math.min(top, row);
-    bottom = row + 1;
+    bottom = Math.floor((first + 15) / width);
+  };
+  let word = 0;
+  for (; word + 3 < words.length; word += 4) {
+    if ((words[word] | words[word + 1] | words[word + 2] | words[word + 3]) !== 0)
+      include(4 * word);
   }
+  if (flow.subarray(4 * word).some(Boolean)) include(4 * word);
   return { left, top, right, bottom };
 }
 

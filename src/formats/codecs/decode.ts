@@ -1,5 +1,5 @@
 // Each codec is imported on first use. None evaluates text, so `wasm-unsafe-eval` is enough.
-import { InputError } from '../../common/errors';
+import { InputError, isOutOfMemory } from '../../common/errors';
 import { bytesOf, joinBytes } from '../bytes';
 
 export type Codec = 'JPEG' | 'lossless JPEG' | 'JPEG-LS' | 'JPEG 2000';
@@ -47,11 +47,11 @@ const WASM_CODECS: Record<Exclude<Codec, 'lossless JPEG'>, WasmCodec> = {
   },
 };
 
-let hasComplained = false;
+let hasPrintedError = false;
 
 /** OpenJPEG reports faults only by printing them, among chatter that would spoil our output. */
 function print(line: string): void {
-  if (line.startsWith('[ERROR]')) hasComplained = true;
+  if (line.startsWith('[ERROR]')) hasPrintedError = true;
 }
 
 async function load({ glue, binary }: WasmCodec): Promise<Library> {
@@ -62,19 +62,28 @@ async function load({ glue, binary }: WasmCodec): Promise<Library> {
 export const undecodable = (name: string): InputError =>
   new InputError(`Its ${name} data is cut short or damaged. Copy or export it again.`);
 
-function decodeInWasm(decoder: WasmDecoder, packed: Uint8Array): Decoded {
-  hasComplained = false;
+/** Gives the memory for a decoded image. */
+export type Allocate = (length: number) => Uint8Array;
+
+function decodeInWasm(decoder: WasmDecoder, packed: Uint8Array, allocate: Allocate): Decoded {
+  hasPrintedError = false;
   decoder.getEncodedBuffer(packed.length).set(packed);
   decoder.decode();
-  if (hasComplained) throw new Error('The codec printed an error.');
-  const bytes = bytesOf(decoder.getDecodedBuffer()).slice();
+  if (hasPrintedError) throw new Error('The codec printed an error.');
+  const decoded = bytesOf(decoder.getDecodedBuffer());
+  const bytes = allocate(decoded.length);
+  bytes.set(decoded);
   const planar = decoder.getInterleaveMode?.() === 0;
   decoder.delete();
   return { bytes, planar };
 }
 
 /** Decodes one image. Check its size first, with `readCodestreamHeader`. */
-export async function decodeImage(name: Codec, packed: Uint8Array): Promise<Decoded> {
+export async function decodeImage(
+  name: Codec,
+  packed: Uint8Array,
+  allocate: Allocate = (length) => new Uint8Array(length),
+): Promise<Decoded> {
   if (name === 'lossless JPEG') {
     const { Decoder } = await import('jpeg-lossless-decoder-js');
     try {
@@ -96,8 +105,9 @@ export async function decodeImage(name: Codec, packed: Uint8Array): Promise<Deco
     throw new InputError(`The ${name} decoder did not load (${error.message}). Try again.`);
   });
   try {
-    return decodeInWasm(new library[codec.decoder](), packed);
-  } catch {
+    return decodeInWasm(new library[codec.decoder](), packed, allocate);
+  } catch (error) {
+    if (isOutOfMemory(error)) throw error;
     // The fault may have left the codec's memory in any state.
     codec.library = undefined;
     throw undecodable(name);

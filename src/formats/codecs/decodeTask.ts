@@ -1,9 +1,10 @@
-import { allocateShared, canShareMemory } from '../../common/sharedMemory';
+import { allocateShared, canShareMemory, isShared } from '../../common/sharedMemory';
 import { defineTask } from '../../workers/task';
 import { readPaintedFlow } from '../doppler/flowColours';
 import type { ScreenModel } from '../doppler/screenModel';
 import { separateFlow } from '../doppler/separate';
 import type { Scalars } from '../raster/scalars';
+import type { Allocate } from './decode';
 import { decodeRgb, decodeValues, isColour, type StoredFrame } from './frame';
 
 export interface DecodedFrame {
@@ -17,13 +18,18 @@ interface DecodeInput {
   readonly colours?: ScreenModel | 'painted';
 }
 
-async function decode(frame: StoredFrame, colours: DecodeInput['colours']): Promise<DecodedFrame> {
+async function decode(
+  frame: StoredFrame,
+  colours: DecodeInput['colours'],
+  scratch: Allocate,
+): Promise<DecodedFrame> {
   if (colours && isColour(frame.format)) {
-    const rgb = await decodeRgb(frame);
+    const rgb = await decodeRgb(frame, scratch);
     return colours === 'painted' ? readPaintedFlow(rgb) : separateFlow(rgb, colours);
   }
-  const values = await decodeValues(frame);
-  if (!(values instanceof Uint8Array && canShareMemory())) return { pixels: values };
+  const values = await decodeValues(frame, allocateShared);
+  if (!(values instanceof Uint8Array && canShareMemory()) || isShared(values))
+    return { pixels: values };
   const pixels = allocateShared(values.length);
   pixels.set(values);
   return { pixels };
@@ -32,8 +38,11 @@ async function decode(frame: StoredFrame, colours: DecodeInput['colours']): Prom
 export const decodeTask = defineTask(
   'decodeFrames',
   async ({ frames, colours }: DecodeInput): Promise<DecodedFrame[]> => {
+    let rgb = new Uint8Array();
+    const scratch: Allocate = (length) =>
+      rgb.length === length ? rgb : (rgb = new Uint8Array(length));
     const decoded = [];
-    for (const frame of frames) decoded.push(await decode(frame, colours));
+    for (const frame of frames) decoded.push(await decode(frame, colours, scratch));
     return decoded;
   },
 );

@@ -4,7 +4,7 @@ import { clamp } from '../../common/statistics';
 import { joinBytes, type ByteParts } from '../bytes';
 import { luma } from '../raster/grey';
 import { findScalarType, toScalars, type Scalars } from '../raster/scalars';
-import { decodeImage, undecodable, type Decoded } from './decode';
+import { decodeImage, undecodable, type Allocate, type Decoded } from './decode';
 import { readCodestreamHeader } from './header';
 import { decodeRle } from './rle';
 
@@ -39,7 +39,12 @@ interface Samples extends Decoded {
   readonly photometric: string;
 }
 
-async function decompress(parts: ByteParts, format: PixelFormat, name: string): Promise<Samples> {
+async function decompress(
+  parts: ByteParts,
+  format: PixelFormat,
+  name: string,
+  allocate?: Allocate,
+): Promise<Samples> {
   const { width, height, channels, bits, photometric } = format;
   const packed = parts.length === 1 ? parts[0] : joinBytes(parts);
   // Only pixels that were never compressed are stored with their colour shared.
@@ -54,7 +59,7 @@ async function decompress(parts: ByteParts, format: PixelFormat, name: string): 
   if (header.bits > (header.codec === 'JPEG' ? 8 : 16)) {
     throw new InputError(`${header.bits}-bit ${name} is not supported. Export it uncompressed.`);
   }
-  const decoded = await decodeImage(header.codec, packed);
+  const decoded = await decodeImage(header.codec, packed, allocate);
   if (decoded.bytes.length !== width * height * channels * Math.ceil(header.bits / 8)) {
     throw undecodable(name);
   }
@@ -78,10 +83,13 @@ function storedValues(bytes: Uint8Array, format: PixelFormat): Scalars {
   return kept;
 }
 
-function samplesOf({ parts, format }: StoredFrame): Samples | Promise<Samples> {
+function samplesOf(
+  { parts, format }: StoredFrame,
+  allocate?: Allocate,
+): Samples | Promise<Samples> {
   const { compression, planar, photometric } = format;
   return compression
-    ? decompress(parts, format, compression)
+    ? decompress(parts, format, compression, allocate)
     : { bytes: parts[0], planar, photometric };
 }
 
@@ -125,22 +133,26 @@ function lookUp(indices: Scalars, { first, colours }: Palette): Uint8Array {
 export const isColour = ({ channels, palette }: PixelFormat): boolean => channels > 1 || !!palette;
 
 /** Three samples a pixel, and whether they are Y, Cb and Cr. */
-async function decodeTriples(frame: StoredFrame): Promise<[Uint8Array, isYbr: boolean]> {
+async function decodeTriples(
+  frame: StoredFrame,
+  allocate?: Allocate,
+): Promise<[Uint8Array, isYbr: boolean]> {
   const { format } = frame;
-  const samples = await samplesOf(frame);
+  const samples = await samplesOf(frame, allocate);
   if (format.palette) return [lookUp(storedValues(samples.bytes, format), format.palette), false];
   return [interleave(samples, format.width * format.height), /^YBR_FULL/.test(samples.photometric)];
 }
 
 /** A colour frame as interleaved RGB. */
-export async function decodeRgb(frame: StoredFrame): Promise<Uint8Array> {
-  const [triples, isYbr] = await decodeTriples(frame);
+export async function decodeRgb(frame: StoredFrame, allocate?: Allocate): Promise<Uint8Array> {
+  const [triples, isYbr] = await decodeTriples(frame, allocate);
   return isYbr ? ybrToRgb(triples) : triples;
 }
 
 /** A frame's stored values, or its brightness if it is in colour. Plain grey is not copied. */
-export async function decodeValues(frame: StoredFrame): Promise<Scalars> {
-  if (!isColour(frame.format)) return storedValues((await samplesOf(frame)).bytes, frame.format);
+export async function decodeValues(frame: StoredFrame, allocate?: Allocate): Promise<Scalars> {
+  if (!isColour(frame.format))
+    return storedValues((await samplesOf(frame, allocate)).bytes, frame.format);
   const [triples, isYbr] = await decodeTriples(frame);
   const grey = new Uint8Array(triples.length / 3);
   for (let at = 0, from = 0; at < grey.length; at++, from += 3) {

@@ -17,9 +17,12 @@ export interface ScreenModel {
 
 export const [IN_TISSUE, HAS_GRAPHIC] = [1, 2];
 const CELL_PX = 8;
-export const cellsAcross = (width: number): number => Math.ceil(width / CELL_PX);
-export const cellOf = (at: number, width: number): number =>
-  ((at / width / CELL_PX) | 0) * cellsAcross(width) + (((at % width) / CELL_PX) | 0);
+export const cellsAcross = (width: number): number => ((width + CELL_PX - 1) / CELL_PX) | 0;
+
+export function cellOf(at: number, width: number): number {
+  const row = (at / width) | 0;
+  return ((row / CELL_PX) | 0) * cellsAcross(width) + (((at - row * width) / CELL_PX) | 0);
+}
 
 /** The share of a shape that lies in cells with a flag. */
 export function shareOf(

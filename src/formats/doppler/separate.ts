@@ -40,7 +40,11 @@ function peakAround(chroma: Uint8Array, at: number, width: number): number {
 }
 
 /** The offsets, in order, of the coloured pixels that are no artefact of JPEG. */
-function flowPixels({ chroma, coloured }: ColourPlanes, width: number): number[] {
+function flowPixels(
+  { chroma, coloured }: ColourPlanes,
+  width: number,
+  skipped: Uint8Array,
+): number[] {
   const across = cellsAcross(width);
   const cellPeaks = new Uint8Array(cellOf(chroma.length - 1, width) + 1);
   for (const at of coloured) {
@@ -58,9 +62,9 @@ function flowPixels({ chroma, coloured }: ColourPlanes, width: number): number[]
   };
   const found = [];
   for (const at of coloured) {
-    const cell = cellOf(at, width);
+    if (skipped[at]) continue;
     if (chroma[at] < CERTAIN_CHROMA) {
-      if (isRinging(chroma[at], cell)) continue;
+      if (isRinging(chroma[at], cellOf(at, width))) continue;
       const peak = peakAround(chroma, at, width);
       if (peak < WEAKEST_PEAK_CHROMA || 2 * chroma[at] < peak) continue;
     }
@@ -109,7 +113,8 @@ function mayBeFlow(shape: Shape, model: ScreenModel, screenHeight: number): bool
   return isSolid && !isByGraphic();
 }
 
-let unvisited = new Uint8Array();
+/** One byte a pixel, reused from frame to frame and left cleared. */
+let marks = new Uint8Array();
 
 /** One frame of interleaved RGB. Under flow the grey image is black, as blood is. */
 export function separateFlow(rgb: Uint8Array, model: ScreenModel): FrameImage {
@@ -117,12 +122,13 @@ export function separateFlow(rgb: Uint8Array, model: ScreenModel): FrameImage {
   const planes = splitColour(rgb, model.tints);
   const pixels = allocateShared(planes.luma.length);
   pixels.set(planes.luma);
-  const offsets = withWhiteCentres(flowPixels(planes, width), pixels, width);
-  if (unvisited.length !== pixels.length) unvisited = new Uint8Array(pixels.length);
-  for (const at of offsets) unvisited[at] = 1;
-  for (let n = 0; n < graphics.length; n += 3) unvisited[graphics[n]] = 0;
+  if (marks.length !== pixels.length) marks = new Uint8Array(pixels.length);
+  for (let n = 0; n < graphics.length; n += 3) marks[graphics[n]] = 1;
+  const offsets = withWhiteCentres(flowPixels(planes, width, marks), pixels, width);
+  for (const at of offsets) marks[at] = 1;
+  for (let n = 0; n < graphics.length; n += 3) marks[graphics[n]] = 0;
   let flow: Uint8Array | undefined;
-  for (const shape of takeShapes(unvisited, width, offsets)) {
+  for (const shape of takeShapes(marks, width, offsets)) {
     if (!mayBeFlow(shape, model, pixels.length / width)) continue;
     for (const at of shape.offsets) pixels[at] = 0;
     // A box that was moved, or shown for only part of the recording, is not among the graphics.
