@@ -1,7 +1,7 @@
 // Sets up a program that takes the flags of PLUS's VolumeReconstructor.
 import { writeFileSync } from 'node:fs';
 
-export type PeerMode = 'quality' | 'fast';
+type PeerMode = 'quality' | 'fast';
 
 const SETTINGS: Record<PeerMode, string> = {
   quality: 'Interpolation="LINEAR" FillHoles="ON"',

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { pathToFileURL } from 'node:url';
 import { Command } from 'commander';
 import { createNodePool } from '../runtime/nodePool';
@@ -37,7 +38,7 @@ const MOST_THREADS = 256;
 /** A file of the build, from `dist/node`. */
 export const builtFile = (relative: string): URL => new URL(relative, pathToFileURL(__filename));
 
-/** File names and text from files must not steer the terminal. */
+/** File names and text from files must not send control codes to the terminal. */
 export const printable = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, ' ');
 
 function print({ json, lines }: Report, warnings: string[], asJson?: boolean): void {
@@ -59,6 +60,7 @@ export function defineCommand<Options>(command: Command, run: Run<Options>): Com
       const cancel = new AbortController();
       for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => cancel.abort());
       const { signal } = cancel;
+      setMaxListeners(0, signal);
       const pool = createNodePool(builtFile('worker.js'), options.threads);
       const cleanUps: (() => Promise<void>)[] = [];
       const context: Context = {

@@ -16,7 +16,7 @@ function checkFolder(output: string): void {
   }
 }
 
-/** Call before the work, so that a slip of the hand costs neither time nor a recording. */
+/** Call before the work, so that a mistyped name is refused at once and never overwrites an input. */
 export function checkOutputs(outputs: readonly string[], inputs: readonly string[]): void {
   if (new Set(outputs.map((output) => path.resolve(output))).size < outputs.length) {
     throw new InputError('Two outputs have the same name. Give each its own.');

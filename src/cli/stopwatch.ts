@@ -2,7 +2,7 @@ type Seconds = Record<'read' | 'compute' | 'write', number>;
 
 interface Stopwatch {
   readonly seconds: Seconds;
-  /** Books the time since the last lap. */
+  /** Adds the time since the last lap to a stage. */
   lap(stage: keyof Seconds): void;
 }
 

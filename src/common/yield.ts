@@ -1,6 +1,6 @@
 const LONGEST_HOLD_MS = 6;
 
-/** Not by a timer, which a browser slows to one a second in a hidden tab. */
+/** Uses a message, because a browser slows timers to one a second in a hidden tab. */
 function nextTurn(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {
@@ -9,7 +9,7 @@ function nextTurn(): Promise<void> {
   });
 }
 
-/** For long loops on the main thread: await the result often, and the page stays alive. */
+/** For long loops on the main thread: await the result often, and the page stays responsive. */
 export function createYielder(signal?: AbortSignal): () => Promise<void> {
   let lastMs = performance.now();
   return async () => {

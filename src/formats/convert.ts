@@ -4,7 +4,7 @@ import { newUid, uidFrom } from './dicom/uids';
 import { sweepDicomParts, type SweepOptions } from './dicom/writeSweep';
 import type { Recording } from './recording';
 
-/** An ID of its own keeps an archive from filing all nameless recordings under one patient. */
+/** Each gets a unique ID, or an archive would file all nameless recordings under one patient. */
 export const unidentified = (seed: string, description: string): Identity => ({
   PatientName: UNIDENTIFIED_NAME,
   PatientID: `US-${uidFrom(seed).slice(-12)}`,

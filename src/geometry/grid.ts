@@ -49,9 +49,9 @@ const MOST_VOXELS = 2 ** 31 - 1;
 export function allocateVoxels(grid: Grid, inSharedMemory = false): Uint8Array {
   try {
     const count = voxelCount(grid);
-if (count <= MOST_VOXELS) return inSharedMemory ? allocateShared(count) : new Uint8Array(count);
+    if (count <= MOST_VOXELS) return inSharedMemory ? allocateShared(count) : new Uint8Array(count);
   } catch {
-    // Too little memory gets the same advice.
+    // A failed allocation gets the same error as too many voxels.
   }
   throw new TooLargeError(
     `A volume of ${grid.size.join(' x ')} voxels is too large. Use a coarser spacing, and check that no pose lies far from the others.`,

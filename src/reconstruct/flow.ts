@@ -115,8 +115,11 @@ async function addSweep(
   const frames = sweep.frames.map((frame) => ({ ...frame, pixels: frame.flow ?? noFlow }));
   const cropped = { ...sweep, mask, frames };
   const grid = { size, indexToWorld: compose(grey.grid.indexToWorld, translation(first)) };
-  const strengths = await reconstructSweep(cropped, grid, settings, partOf(job, 0, 0.5));
+  const strengths = await reconstructSweep(cropped, grid, settings, partOf(job, 0, 0.5), {
+    inSharedMemory: true,
+  });
   const shares = await reconstructSweep(cropped, grid, settings, partOf(job, 0.5, 1), {
+    inSharedMemory: true,
     isBinary: true,
   });
   const yieldIfDue = createYielder(job.signal);

@@ -44,7 +44,10 @@ function describeGaps(count: number): string[] {
 const FLOW_SHARE = 0.3;
 const WIENER_SHARE = 0.8;
 
-/** Turns each sweep into a volume and compounds them. Their order changes nothing. */
+/**
+ * Turns each sweep into a volume and compounds them. The result does not depend on their order. Slices
+ * are delivered early only for a single sweep, since compounding changes them all.
+ */
 export async function reconstruct(
   sweeps: readonly Sweep[],
   options: ReconstructOptions,
@@ -66,7 +69,16 @@ export async function reconstruct(
   for (const [at, sweep] of usable.entries()) {
     await yieldIfDue();
     const part = partOf(job, (share * at) / usable.length, (share * (at + 1)) / usable.length);
-    parts.push({ sweep, ...(await reconstructSweep(sweep, grid, settings, part, isFinal ? delivery : {})) });
+    parts.push({
+      sweep,
+      ...(await reconstructSweep(
+        sweep,
+        grid,
+        settings,
+        part,
+        isFinal ? delivery : { inSharedMemory: delivery.inSharedMemory },
+      )),
+    });
   }
   const rest = partOf(job, share, 1);
   const compounded =

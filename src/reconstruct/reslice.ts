@@ -25,11 +25,11 @@ const KEPT_SHARE = 1.5;
 interface Residency {
   /** The layouts whose frames the pool's workers keep. */
   layouts: readonly FrameLayout[];
-  /** Reslices take turns, so that none frees the frames of another. */
-  turn: Promise<unknown>;
+  /** Reslices run one at a time, so that none frees the frames of another. */
+  previous: Promise<unknown>;
 }
 
-const residencyOf = memoize<Pool, Residency>(() => ({ layouts: [], turn: Promise.resolve() }));
+const residencyOf = memoize<Pool, Residency>(() => ({ layouts: [], previous: Promise.resolve() }));
 const lastPlans = new WeakMap<Sweep, { key: string; plan: Plan }>();
 
 /** Keeps the layouts that these sweeps can use, and frees the others. */
@@ -104,9 +104,9 @@ export async function reslice(
   }
   const usable = usableSweeps(sweeps);
   const residency = residencyOf(job.pool);
-  const slice = residency.turn.then(() =>
+  const slice = residency.previous.then(() =>
     resliceNow(usable, plane, settings, { priority: 'interactive', ...job }),
   );
-  residency.turn = slice.catch(() => undefined);
+  residency.previous = slice.catch(() => undefined);
   return slice;
 }

@@ -1,6 +1,6 @@
 import { createPool, type Pool } from '../workers/pool';
 
-/** Beyond this, memory bandwidth limits the kernels and each worker only costs memory. */
+/** Beyond this, memory bandwidth limits the kernels, and more workers would only use more memory. */
 const MOST_WORKERS = 8;
 
 /** `scriptUrl` is the built `worker.js`, on any origin that allows it by CORS. */

@@ -1,10 +1,11 @@
+import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { createPool, type Pool } from '../workers/pool';
 
 /** `script` is the built `worker.js`. The process stays alive until the pool is closed. */
 export function createNodePool(script: string | URL, size: number = availableParallelism()): Pool {
-  return createPool((onReply, onDeath) => {
+  const pool = createPool((onReply, onDeath) => {
     const worker = new Worker(script);
     worker.on('message', onReply);
     worker.on('error', (error) => onDeath(error.message));
@@ -14,4 +15,7 @@ export function createNodePool(script: string | URL, size: number = availablePar
       terminate: () => void worker.terminate(),
     };
   }, size);
+  // Each running job listens for the close, and Node warns of a leak at eleven.
+  setMaxListeners(0, pool.closed);
+  return pool;
 }

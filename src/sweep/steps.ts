@@ -60,8 +60,8 @@ export function liftMm({ from, to }: Pick<Move, 'from' | 'to'>): number {
   return dot(subtract(face(from), face(to)), beam);
 }
 
-/** Judged by its neighbours, since a hand that rests and then moves has no one typical gap. */
-function standsOut<Each>(
+/** Compares a move with its neighbours, because the probe's speed varies too much for one threshold. */
+function isOutlier<Each>(
   moves: readonly Each[],
   at: number,
   lengthMm: (move: Each) => number,
@@ -72,19 +72,19 @@ function standsOut<Each>(
   return lengthMm(moves[at]) > JUMP_RATIO * usualMm;
 }
 
-/** Long beside its neighbours, or too long for any steady hand. */
+/** Much longer than the neighbouring moves, or longer than `ALWAYS_WIDE_MM`. */
 export const isTooLong = <Each>(
   moves: readonly Each[],
   at: number,
   lengthMm: (move: Each) => number,
-): boolean => lengthMm(moves[at]) > ALWAYS_WIDE_MM || standsOut(moves, at, lengthMm);
+): boolean => lengthMm(moves[at]) > ALWAYS_WIDE_MM || isOutlier(moves, at, lengthMm);
 
 export const travelPerFrameMm = ({ from, to, travelMm }: Move): number =>
   Math.max(...travelMm) / (to.index - from.index);
 
 /** The probe seems to move far faster here than just before and after. */
 export const isJump = (moves: readonly Move[], at: number): boolean =>
-  standsOut(moves, at, travelPerFrameMm);
+  isOutlier(moves, at, travelPerFrameMm);
 
 export const stepsOf = memoize((sweep: Sweep): readonly Step[] => {
   const frames = placedFrames(sweep);

@@ -49,7 +49,7 @@ export function countFrames(sweeps: readonly Sweep[]): { used: number; skipped: 
   return { used, skipped: frames.length - used };
 }
 
-/** Poses move, pixels do not: the correction is applied on the left of every pose. */
+/** Applies the correction on the left of every pose. The pixels are not resampled. */
 export function moveSweep(sweep: Sweep, correction: Affine): Sweep {
   const frames = sweep.frames.map((frame) =>
     isTracked(frame)

@@ -24,7 +24,7 @@ export interface Job {
   readonly onProgress?: (share: number) => void;
 }
 
-/** One worker, as a job sees it. */
+/** A job's handle on one worker. */
 export interface Lane {
   /** Aborts when the job is cancelled or has failed. Tasks sent after that still run. */
   readonly signal: AbortSignal;
@@ -34,7 +34,7 @@ export interface Lane {
   local<State>(create: () => State): State;
 }
 
-/** Short tasks get this long to finish after a cancel, which spares the data their thread holds. */
+/** After a cancel, running tasks get this long to finish before their thread is ended and its data lost. */
 const CANCEL_GRACE_MS = 300;
 /** A second task waits in each worker, so that it never idles while we handle a result. */
 const TASKS_IN_FLIGHT = 2;
@@ -44,7 +44,7 @@ export function partOf(job: Job, from: number, to: number): Job {
   return { ...job, onProgress: (share) => job.onProgress?.(from + share * (to - from)) };
 }
 
-/** A lane lasts as long as its thread, so no task meets a thread that lacks the data it expects. */
+/** A lane is tied to one thread: after a restart it throws, since the new thread holds no data. */
 function laneOn(worker: PoolWorker, signal: AbortSignal): Lane {
   const { generation } = worker;
   return {

@@ -15,7 +15,8 @@ import { reconstruct } from '../../src/reconstruct/reconstruct';
 import { hasFlow } from '../../src/sweep/flow';
 import { describeIf, hasProgram, hasSharedData, sharedPath } from '../support/available';
 import { cliJson } from '../support/cli';
-import { inputFiles, useScratch } from '../support/files';
+import { figure } from '../support/figure';
+import { inputFiles, useScratch, validatorErrors } from '../support/files';
 import { useJob } from '../support/pool';
 import { forEachVoxel, frameAt, range, sweepOf } from '../support/sweeps';
 
@@ -104,8 +105,9 @@ describeIf(hasProgram('dcmcjpeg'))('after JPEG', () => {
     ['colour Doppler', { map: 'colour' }],
     ['power Doppler with a white centre and box', { map: 'power', box: [255, 255, 255] }],
     ['Doppler on a tinted B-mode', { map: 'colour', tint: [1, 0.8, 0.5] }],
-  ])('%s gives the forked vessel, with a dark lumen', async (_, screen) => {
+  ])('%s gives the forked vessel, with a dark lumen', async (name, screen) => {
     const { dice, lumenGrey, astray } = await scoreOf(afterJpeg(screenFile(screen)));
+    figure(`Dice, ${name}`, dice);
     expect(dice).toBeGreaterThan(0.9);
     expect(lumenGrey).toBeLessThan(20);
     expect(astray).toBeLessThan(0.002);
@@ -165,6 +167,24 @@ test('convert keeps flow and its colours as format 2, and the flow volume is rea
     'ImageDataTypeSequence',
   );
   expect(text(dataType, 'DataType')).toBe('FLOW_POWER');
+});
+
+describeIf(hasProgram('dciodvfy'))('the validator', () => {
+  test('finds no more fault with colour and flow than with grey', () => {
+    writeFileSync(scratch('grey.dcm'), blank);
+    writeFileSync(scratch('screen.dcm'), screenFile({ map: 'power' }));
+    cliJson('convert', scratch('screen.dcm'), '-o', scratch('colour.dcm'));
+    cliJson(
+      'reconstruct',
+      scratch('colour.dcm'),
+      '-o',
+      scratch('echo.dcm'),
+      '--flow',
+      scratch('flow.dcm'),
+    );
+    expect(validatorErrors(scratch('colour.dcm'))).toEqual(validatorErrors(scratch('grey.dcm')));
+    expect(validatorErrors(scratch('flow.dcm'))).toEqual(validatorErrors(scratch('echo.dcm')));
+  });
 });
 
 describeIf(hasSharedData)("scanners' stills", () => {

@@ -1,6 +1,7 @@
 import { InputError, TooLargeError } from '../../src/common/errors';
 import { mapInWorkers, runInWorker } from '../../src/workers/job';
 import { createPool } from '../../src/workers/pool';
+import { mapTask } from '../../src/workers/runner';
 import { serveTasks } from '../../src/workers/serve';
 import { defineTask } from '../../src/workers/task';
 
@@ -56,15 +57,44 @@ test('a higher priority goes first, and equal ones alternate', async () => {
   expect(order).toEqual(['a1', 'now1', 'now2', 'b1', 'a2', 'b2', 'low']);
 });
 
+/** Workers that run in this thread. Each task is told which of them runs it. */
+function localPool(tasks, size) {
+  let started = 0;
+  return createPool((onMessage) => {
+    const worker = started++;
+    const find = (wanted) => {
+      const { name, perform } = tasks.find((task) => task.name === wanted);
+      return { name, perform: (input, helpers) => perform(input, helpers, worker) };
+    };
+    const post = serveTasks(find, (message) => setTimeout(onMessage, 0, structuredClone(message)));
+    return { post, terminate() {} };
+  }, size);
+}
+
+const square = defineTask('square', (value, _, worker) => {
+  if (value < 0) throw new InputError('Negative.', { code: 'NEGATIVE' });
+  return [value ** 2, worker];
+});
+const squareAll = defineTask('squareAll', (values, helpers) =>
+  mapTask(square, values, (value) => value, { helpers }),
+);
+
+test.each([1, 3])(
+  'a task spreads its subtasks over all %i workers, and hears of a failure',
+  async (size) => {
+    const job = { pool: localPool([square, squareAll], size) };
+    const results = await runInWorker(squareAll, [1, 2, 3, 4, 5, 6], job);
+    expect(results.map(([value]) => value)).toEqual([1, 4, 9, 16, 25, 36]);
+    expect(new Set(results.map(([, worker]) => worker)).size).toBe(size);
+    await expect(runInWorker(squareAll, [1, -2, -3, 4], job)).rejects.toMatchObject({
+      code: 'NEGATIVE',
+    });
+  },
+);
+
 function failureOf(thrown) {
   const failing = defineTask('fail', () => Promise.reject(thrown));
-  const pool = createPool((onReply) => {
-    const post = serveTasks(
-      () => failing,
-      (reply) => onReply(structuredClone(reply)),
-    );
-    return { post, terminate() {} };
-  }, 1);
+  const pool = localPool([failing], 1);
   return runInWorker(failing, undefined, { pool }).catch((error) => error);
 }
 

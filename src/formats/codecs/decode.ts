@@ -49,7 +49,7 @@ const WASM_CODECS: Record<Exclude<Codec, 'lossless JPEG'>, WasmCodec> = {
 
 let hasPrintedError = false;
 
-/** OpenJPEG reports faults only by printing them, among chatter that would spoil our output. */
+/** OpenJPEG reports errors only by printing them. Its other lines must not reach our output. */
 function print(line: string): void {
   if (line.startsWith('[ERROR]')) hasPrintedError = true;
 }
@@ -87,7 +87,7 @@ export async function decodeImage(
   if (name === 'lossless JPEG') {
     const { Decoder } = await import('jpeg-lossless-decoder-js');
     try {
-      // It reads ahead, and drops the last pixels on meeting the end marker: so move that away.
+      // The decoder reads ahead and drops the last pixels at the end marker, so padding goes before it.
       const end = packed.findLastIndex((byte, at) => byte === 0xff && packed[at + 1] === 0xd9);
       const own = joinBytes([
         packed.subarray(0, end),

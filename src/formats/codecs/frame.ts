@@ -47,7 +47,7 @@ async function decompress(
 ): Promise<Samples> {
   const { width, height, channels, bits, photometric } = format;
   const packed = parts.length === 1 ? parts[0] : joinBytes(parts);
-  // Only pixels that were never compressed are stored with their colour shared.
+  // Decoders give full-resolution colour, so 4:2:2 applies only to uncompressed pixels.
   const unshared = photometric.replace('_422', '');
   if (name === 'RLE') {
     return { ...decodeRle(packed, width * height, channels, bits / 8), photometric: unshared };

@@ -47,7 +47,7 @@ function jpeg2000Header(view: DataView): CodestreamHeader | undefined {
   return undefined;
 }
 
-/** Some decoders fill in what is missing without a word. */
+/** Checked here, because some decoders silently pad a truncated image. */
 function hasEnd(view: DataView): boolean {
   for (let at = view.byteLength - 2; at > 0; at--) {
     if (view.getUint16(at) === END_OF_IMAGE) return true;
@@ -56,8 +56,8 @@ function hasEnd(view: DataView): boolean {
 }
 
 /**
- * What a compressed image says of itself, or nothing if it is not whole. The decoders allocate
- * whatever that is, and files are often labelled with the wrong kind of JPEG.
+ * A compressed image's own header, or undefined if the image is truncated. Check it before decoding:
+ * decoders allocate whatever size it states, and files often name the wrong kind of JPEG.
  */
 export function readCodestreamHeader(packed: Uint8Array): CodestreamHeader | undefined {
   const view = viewOf(packed);

@@ -109,14 +109,14 @@ function overLines(lines: readonly Powers[]): Powers {
   };
 }
 
-/** A sweep alone is compared with nothing, and its finest detail is taken for its noise. */
+/** With only one sweep there is nothing to compare, so its highest frequencies count as noise. */
 function againstFloor(lines: readonly Powers[]): Powers {
   const { shared, apart } = overLines(lines.map(({ shared }) => ({ shared, apart: shared })));
   const floor = median(apart.slice(POINTS / 4));
   return { shared: shared.map((power) => power - floor), apart: shared.map(() => floor) };
 }
 
-/** The period, in points, at which the ratio reaches 1, as the frequencies below that tell it. */
+/** The period, in points, at which the noise-to-signal ratio reaches 1, extrapolated from lower frequencies. */
 function noisePeriod({ shared, apart }: Powers): number {
   const periods = [];
   for (let k = 1; k < POINTS / 4; k++) {
@@ -127,7 +127,13 @@ function noisePeriod({ shared, apart }: Powers): number {
   return median(periods) || 0;
 }
 
-function randomLine(random: Random, input: BlurredVolume, middle: Vec3, acrossA: Vec3, acrossB?: Vec3): Line {
+function randomLine(
+  random: Random,
+  input: BlurredVolume,
+  middle: Vec3,
+  acrossA: Vec3,
+  acrossB?: Vec3,
+): Line {
   const { grid } = input.volume;
   const [a, b] = [acrossA, acrossB ?? acrossA].map((v) =>
     normalize(transformVector(grid.indexToWorld, v)),

@@ -3,7 +3,7 @@ import { maskBounds, pixelSizeMm, type PixelBounds } from '../../sweep/footprint
 import type { Sweep } from '../../sweep/sweep';
 
 /** Along a row, then down a column. */
-export type PixelPair = readonly [number, number];
+type PixelPair = readonly [number, number];
 
 interface Preparation {
   /** How far the edge of the mask is continued outward. */

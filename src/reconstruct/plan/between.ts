@@ -6,8 +6,8 @@ import type { Move } from '../../sweep/steps';
 import { footprintBounds, formOf, platePiece, referenceToPrepared, type Piece } from './piece';
 import type { PlanRequest } from './plan';
 
-/** A corner that moves less squarely through its frame than this mostly slides within it. */
-const LEAST_HEADWAY = 0.3;
+/** The least share of a corner's travel that must be normal to its frame; below it, the frame slides. */
+const LEAST_CROSSING = 0.3;
 /** Finite, since the kernel multiplies it. */
 const ANY_GAP_MM = 1e9;
 
@@ -47,10 +47,10 @@ export function wedgePieces(
   }));
 }
 
-/** +1 or -1 if all of the frame passes squarely through space in that direction, else 0. */
-function headway(heightsMm: readonly number[], travelMm: readonly number[]): number {
+/** +1 or -1 if all four corners move clearly to that side of the frame, else 0. */
+function crossingSide(heightsMm: readonly number[], travelMm: readonly number[]): number {
   const passes = (side: number): boolean =>
-    heightsMm.every((height, at) => side * height > LEAST_HEADWAY * travelMm[at]);
+    heightsMm.every((height, at) => side * height > LEAST_CROSSING * travelMm[at]);
   return [1, -1].find(passes) ?? 0;
 }
 
@@ -65,8 +65,12 @@ export function capPieces(
   request: PlanRequest,
 ): Piece[] {
   const whole = moves.filter((move) => move.gapMm < widestGapMm(request));
-  const ahead = new Map(whole.map((move) => [move.from, headway(move.aheadMm, move.travelMm)]));
-  const behind = new Map(whole.map((move) => [move.to, headway(move.behindMm, move.travelMm)]));
+  const ahead = new Map(
+    whole.map((move) => [move.from, crossingSide(move.aheadMm, move.travelMm)]),
+  );
+  const behind = new Map(
+    whole.map((move) => [move.to, crossingSide(move.behindMm, move.travelMm)]),
+  );
   const capMm = capThicknessMm(request);
   return frames
     .filter((frame) => (ahead.get(frame) ?? 0) * (behind.get(frame) ?? 0) >= 0)

@@ -68,7 +68,7 @@ function pathPieces(moves: readonly Move[], at: number, request: PlanRequest): P
  * so can leave no hole.
  */
 export function planDfi(request: PlanRequest): Plan {
-  // The path decides what is filled here, so a search distance has no say.
+  // This method fills along the probe's path, so it ignores any search distance.
   const along = { ...request, settings: { ...request.settings, maxDistanceMm: undefined } };
   const runs = continuousRuns(request.sweep, request.voxelMm / 2);
   const runMoves = runs.map((run) => run.slice(1).map((to, at) => measureMove(run[at], to)));

@@ -28,6 +28,49 @@ test.each(METHODS)('%s gives identical voxels for any number of workers', async 
   ]);
 });
 
+const inSharedMemory = (pixels) => {
+  // At an odd offset, as a frame lies in a file.
+  const view = new Uint8Array(new SharedArrayBuffer(pixels.length + 3), 3);
+  view.set(pixels);
+  return view;
+};
+const sharedSweep = {
+  ...sweep,
+  frames: sweep.frames.map((frame) => ({ ...frame, pixels: inSharedMemory(frame.pixels) })),
+};
+
+test.each(METHODS)(
+  '%s gives identical voxels with shared memory, and copies nothing',
+  async (method) => {
+    const expected = await digestOf({ method }, one);
+    const sent = jest.spyOn(PoolWorker.prototype, 'run');
+    const { volume } = await reconstruct([sharedSweep], { method }, two, { inSharedMemory: true });
+    expect(digest(volume)).toBe(expected);
+    expect(sent.mock.calls.flatMap(([, , transferred]) => transferred)).toEqual([]);
+  },
+);
+
+test.each([true, false])(
+  'each slice is reported once, final and early (shared: %s)',
+  async (shared) => {
+    const [slices, reportedAt] = [[], []];
+    let progress = 0;
+    const onSlices = ({ grid, voxels }, firstZ, endZ) => {
+      const area = grid.size[0] * grid.size[1];
+      for (let z = firstZ; z < endZ; z++) slices.push([z, voxels.slice(z * area, (z + 1) * area)]);
+      reportedAt.push(progress);
+    };
+    const job = { ...two, onProgress: (share) => (progress = share) };
+    const { volume } = await reconstruct([sweep], { axes: 'sweep' }, job, {
+      inSharedMemory: shared,
+      onSlices,
+    });
+    const inOrder = slices.sort(([a], [b]) => a - b).map(([, voxels]) => voxels);
+    expect(digest({ voxels: Buffer.concat(inOrder) })).toBe(digest(volume));
+    expect(reportedAt.filter((share) => share < 0.5).length).toBeGreaterThan(2);
+  },
+);
+
 test('progress rises to 1 in many steps', async () => {
   const shares = [];
   await digestOf({}, { ...two, onProgress: (share) => shares.push(share) });

@@ -4,6 +4,8 @@ import { readRecordings } from '../../../src/formats/recording';
 import { compose, invert, transformPoint } from '../../../src/geometry/affine';
 import { demoUsToCt } from '../../../src/simulate/demoScene';
 import { createDemoStudy } from '../../../src/simulate/demoStudy';
+import { neckMaterialAt } from '../../../src/simulate/phantoms/neck';
+import { MATERIALS } from '../../../src/simulate/phantoms/neckMaterials';
 import { NODULE } from '../../../src/simulate/phantoms/neckAnatomy';
 import { countFrames, isTracked } from '../../../src/sweep/sweep';
 import { useJob } from '../../support/pool';
@@ -24,8 +26,22 @@ test('is one study that says it is synthetic, with the CT and the tracker unrela
   }
 });
 
+test('has a Doppler sweep, whose flow lies in the vessels', async () => {
+  const [{ sweep }] = await readRecordings(files.filter(({ name }) => name === 'doppler.dcm'));
+  const { flow, imageToReference } = sweep.frames.at(-5);
+  const imageToCt = compose(demoUsToCt(3), imageToReference);
+  const materials = [...flow.keys()]
+    .filter((at) => flow[at])
+    .map((at) =>
+      neckMaterialAt(
+        ...transformPoint(imageToCt, [at % sweep.width, Math.floor(at / sweep.width), 0]),
+      ),
+    );
+  expect(new Set(materials)).toEqual(new Set([MATERIALS.artery, MATERIALS.vein]));
+});
+
 test('shows the dark nodule in the bright gland where the true alignment puts it', async () => {
-  const [{ sweep }] = await readRecordings(files);
+  const [{ sweep }] = await readRecordings(files.slice(0, 1));
   expect(countFrames([sweep]).skipped).toBe(3);
   const greyAround = (ctPoint) => {
     const greys = sweep.frames.filter(isTracked).flatMap(({ pixels, imageToReference }) => {

@@ -149,7 +149,7 @@ function residual(input: usize, voxel: usize, predicted: v128, scale: v128): v12
   );
 }
 
-/** `work` holds what two sweeps should have seen, and gets what they saw beyond that. */
+/** `work` holds the estimate as blurred for two sweeps, and gets their weighted residuals. */
 function takeResiduals(input: usize, firstX: usize, taper: usize): void {
   for (let z: usize = 0; z < side; z++) {
     for (let y: usize = 0; y < side; y++) {

@@ -1,5 +1,10 @@
-// How a sample joins its voxel, for each accumulator.
-import { ACCUMULATE_GAUSSIAN, ACCUMULATE_INVERSE_DISTANCE, ACCUMULATE_LINEAR, ACCUMULATE_NEAREST } from './layout';
+// How a sample is added to its voxel, for each accumulator.
+import {
+  ACCUMULATE_GAUSSIAN,
+  ACCUMULATE_INVERSE_DISTANCE,
+  ACCUMULATE_LINEAR,
+  ACCUMULATE_NEAREST,
+} from './layout';
 import { listSample } from './median';
 import { addToGroup, groupAt } from './row';
 import { GREY_ONE, roundSmall } from '../shared/sample';
@@ -25,7 +30,8 @@ function gaussian(x: v128): v128 {
 // @inline
 export function wantsSample(accumulator: i32, x: i32): bool {
   return (
-    accumulator !== ACCUMULATE_LINEAR || v128.any_true(f32x4.lt(v128.load(groupAt(x), 16), f32x4.splat(0.5)))
+    accumulator !== ACCUMULATE_LINEAR ||
+    v128.any_true(f32x4.lt(v128.load(groupAt(x), 16), f32x4.splat(0.5)))
   );
 }
 
@@ -49,7 +55,8 @@ export function accumulateSample(
   if (accumulator === ACCUMULATE_LINEAR) weight = f32x4.mul(weight, f32x4.splat(CAP_WEIGHT));
   weight = v128.and(weight, v128.and(counts, f32x4.lt(shareSquared, one)));
 
-  if (accumulator <= ACCUMULATE_INVERSE_DISTANCE) addToGroup(group, f32x4.mul(value, weight), weight);
+  if (accumulator <= ACCUMULATE_INVERSE_DISTANCE)
+    addToGroup(group, f32x4.mul(value, weight), weight);
   else if (accumulator === ACCUMULATE_NEAREST) {
     const best = v128.load(group, 16);
     v128.store(group, v128.bitselect(value, v128.load(group), f32x4.gt(weight, best)));

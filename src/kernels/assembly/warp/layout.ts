@@ -1,6 +1,6 @@
 // The numbers that the kernels and their TypeScript callers must agree on; both import this file.
 
-/** Zero pixels around a prepared frame. Samples that miss the frame are steered onto them. */
+/** Zero pixels around a prepared frame. Samples that miss the frame are clamped onto them. */
 export const BORDER_PX = 4;
 /** The most voxels along a row of a block. */
 export const LONGEST_ROW = 1024;
