@@ -15,13 +15,14 @@ const HEART_HZ = 1.1;
 
 /** Colours the blood, as a scanner does: the artery warm and pulsing, the vein cool and steady. */
 function withFlow(frame: Frame, width: number, imageToTissue: Affine): Frame {
-  const pulse = 185 + 25 * Math.sin(2 * Math.PI * HEART_HZ * (frame.timeS ?? 0));
+  const pulse = 205 + 15 * Math.sin(2 * Math.PI * HEART_HZ * (frame.timeS ?? 0));
+  // The wall's echo reaches into the lumen, which makes the flow weaker toward the wall.
   const flow = frame.pixels.map((speckle, at) => {
     const material = neckMaterialAt(
       ...transformPoint(imageToTissue, [at % width, Math.floor(at / width), 0]),
     );
-    if (material === MATERIALS.artery) return encodeFlow(pulse - 60 + speckle, false);
-    return material === MATERIALS.vein ? encodeFlow(100 + speckle, true) : 0;
+    if (material === MATERIALS.artery) return encodeFlow(Math.max(50, pulse - speckle), false);
+    return material === MATERIALS.vein ? encodeFlow(Math.max(50, 160 - speckle), true) : 0;
   });
   return { ...frame, flow, pixels: frame.pixels.map((grey, at) => (flow[at] ? 0 : grey)) };
 }
