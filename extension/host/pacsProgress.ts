@@ -39,7 +39,7 @@ export function instanceMeter(frames: number, plainBytes: number): (piece: Uint8
     );
     // An icon has pixel data too, but little.
     if (length === UNDEFINED_LENGTH) form = 'compressed';
-    else if (length > plainBytes / 2) [form, plainBytes] = ['plain', length];
+    else if (length > plainBytes / 2) [form, plainBytes] = ['plain', receivedBytes + length];
   });
   const countFrames = scanFor(ITEM, 16, (bytes) => {
     const isJpeg = bytes[8] === 0xff && (bytes[9] === 0xd8 || bytes[9] === 0x4f);
@@ -47,8 +47,8 @@ export function instanceMeter(frames: number, plainBytes: number): (piece: Uint8
     if (isJpeg || isRle) startedFrames++;
   });
   return (piece) => {
-    receivedBytes += piece.length;
     if (!form) findPixels(piece);
+    receivedBytes += piece.length;
     if (form === 'compressed') countFrames(piece);
     return form === 'compressed' && startedFrames > 1
       ? (startedFrames - 1) / frames

@@ -1,6 +1,7 @@
 // The interference detector: a perceptron on a recording's two mean squared errors.
 import { z } from 'zod';
 import { InputError } from '../common/errors';
+import { parseTypedJson } from '../formats/typedText';
 import type { MeanSquares } from './planeTest';
 
 const FORMAT = 'freehand-us tracker profile';
@@ -46,12 +47,7 @@ export const profileText = (profile: TrackerProfile): string =>
   `${JSON.stringify(profile, null, 2)}\n`;
 
 export function parseProfile(text: string): TrackerProfile {
-  let json: { format?: unknown; version?: unknown } | undefined;
-  try {
-    json = JSON.parse(text);
-  } catch {
-    // It gets the same message as any other damage.
-  }
+  const json = parseTypedJson(text) as { format?: unknown; version?: unknown } | undefined;
   const result = profileSchema.safeParse(json);
   if (result.success) return result.data;
   throw new InputError(

@@ -17,13 +17,14 @@ const isText = (x, y) =>
   (x % 4 < 2 || y % 9 === 3);
 
 /** A sequence as a frame grabber takes it: speckle where `isImage` holds, text, and a dark surround. */
-export function screenCapture(isImage, black = 0) {
+export function screenCapture(isImage, black = 0, textAt = (x, y) => isText(x, y) && 255) {
   const { width, height } = SCREEN;
   const random = seededRandom(1);
   const pixels = new Uint8Array(12 * width * height).map((_, at) => {
     const [x, y] = [at % width, Math.floor(at / width) % height];
     const isBesideText = x > 92 && x < 111 && y > 116 && y < 129;
-    if (isText(x, y)) return 255;
+    const text = textAt(x, y, Math.floor(at / (width * height)));
+    if (text) return text;
     return isImage(x, y) && !isBesideText ? BRIGHTEST_ECHO - 100 * random() : black;
   });
   const frames = range(12, (z) => ({

@@ -53,11 +53,11 @@ test('NRRD in RAS is turned to LPS', async () => {
   expectGrid(grid, axisAlignedGrid([5, 4, 3], [10, -20, 30], [-0.5, -0.75, 2]));
 });
 
-test('CT slices are read in any order, and refused with one missing', async () => {
+test('CT slices are read in any order, and a missing one is told of', async () => {
   const volume = { ...oblique, grid: { ...oblique.grid, size: [5, 3, 4] } };
   const [a, b, c, d] = writeCtSeries(volume, { description: 'CT' });
   expectVolume(await readVolume(asFiles([c, a, d, b])), volume);
-  await expect(readVolume(asFiles([a, b, d]))).rejects.toThrow(/evenly spaced/);
+  expect((await readVolume(asFiles([a, b, d]))).warnings.join()).toMatch(/some may be missing/);
 });
 
 describeIf(hasProgram('plastimatch'), hasProgram('dciodvfy'))('other programs', () => {

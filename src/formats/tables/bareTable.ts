@@ -1,7 +1,7 @@
 // Pose tables whose header is absent or not understood.
 import { InputError } from '../../common/errors';
-import { parseDecimal } from '../bytes';
 import { needsOption } from '../readOptions';
+import { markShownBy, parseFormatted } from '../typedText';
 import { findBareRows, toColumns, type Row, type Table } from './numberTable';
 
 const PREVIEW_ROWS = 5;
@@ -9,7 +9,8 @@ const QUATERNION_ORDERS = ['x,y,z,qw,qx,qy,qz', 'x,y,z,qx,qy,qz,qw', 'qw,qx,qy,q
 const LAYOUTS = [...QUATERNION_ORDERS, 'qx,qy,qz,qw,x,y,z', 'x,y,z,rx,ry,rz', 'rx,ry,rz,x,y,z'];
 
 const matrixNames = (count: number): string[] => Array.from({ length: count }, (_, at) => `m${at}`);
-const valuesOf = ({ cells }: Row): number[] => cells.map((cell) => parseDecimal(cell, ','));
+const valuesOf = ({ cells }: Row): number[] =>
+  cells.map((cell) => parseFormatted(cell, markShownBy(cell) ?? ','));
 
 export const previewOf = (
   header: readonly string[] | undefined,
@@ -60,9 +61,12 @@ function askForColumns(rows: readonly Row[], header?: Row): InputError {
       names.length === width && !(parts.length > 0 && Math.abs(Math.hypot(...parts) - 1) > 0.01)
     );
   };
-  const layouts = ['', 'time,', 'frame,time,']
+  const fitting = ['', 'time,', 'frame,time,']
     .flatMap((lead) => LAYOUTS.map((layout) => (lead + layout).split(',')))
     .filter(fits);
+  // Four columns of length 1 are no accident.
+  const withQuaternion = fitting.filter((names) => names.includes('qw'));
+  const layouts = withQuaternion.length > 0 ? withQuaternion : fitting;
   return needsOption(
     `The pose table has ${width} columns and ${header ? 'a header that is not understood' : 'no header line'}. ` +
       `Name them in order, as in --columns ${layouts[0] ?? `time,${LAYOUTS[0]}`}, or put such a line at its top.`,

@@ -2,16 +2,20 @@ import { InputError } from '../../common/errors';
 import { fromRows, toRows, type Affine } from '../../geometry/affine';
 import { isRigid } from '../../geometry/rigid';
 import { decodeText, findNumbers, utf8 } from '../bytes';
+import { tidyText } from '../typedText';
 
 const MOST_BYTES = 2 ** 14;
 
-/** 16 numbers, row by row. Brackets, lines that start with a word, and comments after `#` are ignored. */
+/** 16 numbers, row by row. Brackets, titles, labels such as `M =`, and comments after `#` are ignored. */
 export function findMatrix(bytes: Uint8Array): Affine | undefined {
   if (bytes.length > MOST_BYTES) return undefined;
-  const text = decodeText(bytes)
+  const text = tidyText(decodeText(bytes))
+    .replace(/"([^",.]*),(\d[^",.]*)"/g, '$1.$2')
     .replace(/#.*|[[\]"]/g, ' ')
-    .replace(/^[ \t]*\p{L}{2}.*/gmu, '');
-  const numbers = findNumbers(text, 16);
+    .replace(/(?<=^|[\s,;])(?:\(([\d.,]+)\)|([\d.]+)-)(?=$|[\s,;])/g, '-$1$2');
+  const untitled = text.replace(/^[ \t]*\p{L}{2}.*/gmu, '');
+  const unlabelled = text.replace(/^[ \t]*\p{L}[\w. ]*[=:(](\s*[\w.]+\()?|\)\s*$/gmu, '');
+  const numbers = findNumbers(untitled, 16) ?? findNumbers(unlabelled, 16);
   return numbers && fromRows(numbers);
 }
 

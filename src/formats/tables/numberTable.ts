@@ -1,6 +1,7 @@
 import Papa from 'papaparse';
 import { InputError } from '../../common/errors';
-import { decodeText, parseDecimal } from '../bytes';
+import { decodeText } from '../bytes';
+import { markShownBy, parseFormatted, tidyText } from '../typedText';
 import { isUnit, unitFactor, type Quantity } from './units';
 
 export interface Column {
@@ -68,12 +69,7 @@ function splitRows(text: string, delimiter: string, preview = 0): Row[] {
   );
 }
 
-/** Without the end-of-file mark of DOS and the invisible letters that web pages leave. */
-const plainText = (bytes: Uint8Array): string =>
-  decodeText(bytes)
-    .replace(/\r+\n?/g, '\n')
-    // eslint-disable-next-line no-control-regex
-    .replace(/[\x1a\u200b\ufeff]/g, '');
+const plainText = (bytes: Uint8Array): string => tidyText(decodeText(bytes));
 
 const hasContent = ({ cells }: Row): boolean =>
   cells.some((cell) => cell.trim()) && !COMMENT.test(cells[0]);
@@ -81,7 +77,9 @@ const hasContent = ({ cells }: Row): boolean =>
 /** Some programs put the units in a row of their own, under the names. */
 function withUnitRow({ columns, rows }: Table): Table {
   const units = rows[0]?.cells.map((cell) => cell.replace(/[()[\]\s-]/g, '')) ?? [];
-  const isUnitRow = units.some(isUnit) && units.every((unit) => !/\d/.test(unit));
+  const isDashes =
+    units.every((unit) => !unit) && rows[0]?.cells.some((cell) => cell.includes('-'));
+  const isUnitRow = (isDashes || units.some(isUnit)) && units.every((unit) => !/\d/.test(unit));
   if (!isUnitRow) return { columns, rows };
   return {
     columns: columns.map((column) => ({ ...column, unit: units[column.at] || column.unit })),
@@ -109,7 +107,7 @@ export function findTable(
 }
 
 const countNumbers = ({ cells }: Row): number =>
-  cells.filter((cell) => !Number.isNaN(parseDecimal(cell, ','))).length;
+  cells.filter((cell) => !Number.isNaN(parseFormatted(cell, markShownBy(cell) ?? ','))).length;
 
 /**
  * The rows of a table whose header is absent or not understood, from the first that has `least`
@@ -145,20 +143,28 @@ export function factorOf({ title, unit }: Column, quantity: Quantity): number | 
   throw new InputError(`The unit of "${title}" is not known. Use ${known}.`);
 }
 
+/** A cell may repeat its column's unit. Any other would change what the number means. */
+function withoutUnit(cell: string, unit?: string): string {
+  const own = /(?<=\d) ?([\p{L}°]+)\s*$/u.exec(cell);
+  return own && (unit ? own[1] === unit : /^(mm|s)$/.test(own[1]))
+    ? cell.slice(0, own.index)
+    : cell;
+}
+
 /** The columns' numbers as written, row by row. With `allowGaps`, an empty cell or "NaN" gives NaN. */
 export function numbersIn(table: Table, columns: readonly Column[], allowGaps = false): number[][] {
-  // Where any number has a point, a comma could be a thousands separator, so it is refused.
-  const hasPoint = table.rows.some(({ cells }) =>
-    columns.some(({ at }) => cells[at]?.includes('.')),
+  const marks = new Set(
+    table.rows.flatMap(({ cells }) => columns.map(({ at }) => markShownBy(cells[at] ?? ''))),
   );
+  const mark = marks.has('.') && !marks.has(',') ? '.' : ',';
   return table.rows.map(({ cells, line }) => {
     if (cells.slice(table.columns.length).some((cell) => cell.trim())) {
       throw new InputError(
         `Line ${line} has more values than the header. Use a point for decimals.`,
       );
     }
-    return columns.map(({ at, title }) => {
-      const value = parseDecimal(cells[at] ?? '', hasPoint ? '.' : ',');
+    return columns.map(({ at, title, unit }) => {
+      const value = parseFormatted(withoutUnit(cells[at] ?? '', unit), mark);
       const isGap = allowGaps && at < cells.length && NO_VALUE.test(cells[at]);
       if (!Number.isNaN(value) || isGap) return value;
       const found = (cells[at] ?? '').slice(0, 30);
@@ -183,6 +189,7 @@ export function findLengths(
     patterns.every((pattern) => columns.some(({ name }) => pattern.test(name))),
   );
   if (!table) return undefined;
+  if (table.rows.length === 0) throw new InputError('The table has no rows. Export it again.');
   const columns = patterns.flatMap((pattern) => columnNamed(table.columns, pattern) ?? []);
   const factors = columns.map((column) => factorOf(column, 'length') ?? 1);
   return numbersIn(table, columns).map((row) => row.map((value, at) => value * factors[at]));

@@ -2,6 +2,7 @@
 import { InputError } from '../../common/errors';
 import type { Vec3 } from '../../geometry/vector';
 import { decodeText, utf8 } from '../bytes';
+import { parseTypedJson, tidyText } from '../typedText';
 import { findBareRows, findLengths, numbersIn, toColumns } from './numberTable';
 import { unitFactor } from './units';
 
@@ -52,7 +53,7 @@ function pointsOf({ coordinateSystem, coordinateUnits, controlPoints }: Markup):
 
 function readMarkups(text: string): Vec3[] {
   try {
-    return (JSON.parse(text) as { markups: Markup[] }).markups.flatMap(pointsOf);
+    return (parseTypedJson(text) as { markups: Markup[] }).markups.flatMap(pointsOf);
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
     throw new InputError('It is no whole list of markups (.mrk.json). Save it again.', { cause });
@@ -72,9 +73,9 @@ function readPlainPoints(bytes: Uint8Array): Vec3[] {
 
 /** In LPS millimetres. */
 export function readPointList(bytes: Uint8Array): Vec3[] {
-  const text = decodeText(bytes);
+  const text = tidyText(decodeText(bytes));
   const isFcsv = /^"?#\s*(Markups fiducial|CoordinateSystem\s*=|columns\s*=)/im.test(text);
-  const isJson = /^\s*\{/.test(text);
+  const isJson = /^\s*(\/\/.*\s*)*\{/.test(text);
   const points = isJson ? readMarkups(text) : isFcsv ? readFcsv(text) : readPlainPoints(bytes);
   if (points.length > 0) return points;
   throw new InputError('It holds no points. Give .fcsv, .mrk.json, or a table with columns x,y,z.');

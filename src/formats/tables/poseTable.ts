@@ -1,5 +1,7 @@
 import { InputError } from '../../common/errors';
-import type { Affine } from '../../geometry/affine';
+import { median } from '../../common/statistics';
+import { column as columnOf, type Affine } from '../../geometry/affine';
+import { distance } from '../../geometry/vector';
 import { resampleStream } from '../../sweep/poseStream';
 import { parseDecimal } from '../bytes';
 import { EULER_ORDERS, needsOption, type ReadOptions } from '../readOptions';
@@ -30,6 +32,7 @@ interface Tool {
 
 const SNIFFED_BYTES = 2 ** 16;
 const MOST_TOOLS = 16;
+const LEAST_TOOL_DISTANCE_MM = 20;
 const PICTURE_NAME = /\.(png|jpe?g|bmp|tiff?|dcm|mh[ad])\s*$/i;
 const FILE_COLUMN = /^(image|img|frame|picture|us)?(file(name|path)?|path|name)$/;
 
@@ -61,11 +64,27 @@ function toolsOf(table: Table, all: readonly PoseColumns[]): Tool[] {
   const varying = naming.filter((column) => new Set(cellsOf(table, column)).size > 1);
   const columns = { ...all[0], others: others.filter((column) => !naming.includes(column)) };
   if (varying.length === 0) return [{ name: tool, table, columns }];
-  const names = table.rows.map(({ cells }) => varying.map(({ at }) => cells[at]?.trim()).join(' '));
-  return [...new Set(names)].map((name) => {
-    const rows = table.rows.filter((_, row) => names[row] === name);
-    return { name, table: { ...table, rows }, columns };
+  const titles = table.rows.map(({ cells }) =>
+    varying.map(({ at }) => cells[at]?.trim()).join(' '),
+  );
+  const keys = titles.map((title) => title.toLowerCase().replace(/[^\p{L}\d]/gu, ''));
+  return [...new Set(keys)].map((key) => {
+    const rows = table.rows.filter((_, row) => keys[row] === key);
+    return { name: titles[keys.indexOf(key)], table: { ...table, rows }, columns };
   });
+}
+
+/** Rows that leap away and back all the time are those of several tools. */
+function checkOneTool(poses: PoseTable['poses']): void {
+  const places = poses.flatMap((pose) => (pose ? [columnOf(pose, 3)] : []));
+  const usualStepMm = (stride: number): number =>
+    median(places.slice(stride).map((place, at) => distance(place, places[at])));
+  if (places.length < 8 || usualStepMm(1) < LEAST_TOOL_DISTANCE_MM) return;
+  if (![2, 3, 4].some((stride) => 5 * usualStepMm(stride) < usualStepMm(1))) return;
+  throw new InputError(
+    `Its rows take turns between places ${Math.round(usualStepMm(1))} mm apart, so it holds several ` +
+      'tools. Add a column named tool that says which each row is.',
+  );
 }
 
 function askForOrder(firstRows: string[][]): InputError {
@@ -111,8 +130,10 @@ function readTool(
     const titles = unused.slice(0, 8).map(({ title }) => title);
     warnings.add(`These columns of the pose table are not used: ${titles.join(', ')}.`);
   }
+  const poses = readPoses(table, columns, options.euler ?? 'zyx', warnings);
+  checkOneTool(poses);
   return {
-    poses: readPoses(table, columns, options.euler ?? 'zyx', warnings),
+    poses,
     timesS,
     fileNames: file && cellsOf(table, file),
     frameNumbers: frame && numbersOf(frame),

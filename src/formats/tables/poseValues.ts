@@ -10,7 +10,9 @@ import { means, type PoseColumns } from './poseColumns';
 import { epochFactor, unitFactor } from './units';
 
 const IS_TRUE =
-  /^\s*(ok(ay)?|1([.,]0*)?|true|wahr|vrai|y(es)?|valid|visible|track(ed|ing)|enabled|good)\s*$/i;
+  /^\s*(ok(ay)?|1([.,]0*)?|true|wahr|vrai|y(es)?|valid|visible|track(ed|ing)|enabled|good)[.!]?\s*$/i;
+const IS_LOST =
+  /^\s*(0([.,]0*)?|no?|)\s*$|false|falsch|faux|miss|lost|invalid|not|out|few|disabled|occlu|bad|err|fail|off/i;
 const IS_FALSE = /^\s*(0([.,]0*)?|false|falsch|faux|no?|)\s*$/i;
 const UNIT_TOLERANCE = 0.01;
 /** NDI writes -3.697314E28 for a number that it does not have. */
@@ -21,7 +23,7 @@ const DEGREES = 180 / Math.PI;
 
 /** Every ROS message holds metres. */
 const isRos = ({ columns }: Table): boolean =>
-  columns.some(({ title }) => /^field\.|header[./_]stamp|pose[./]position[./]x$/.test(title));
+  columns.some(({ title }) => /^field\.|header[./_]stamp|pose[./]position[./]x$/i.test(title));
 
 function fromQuaternion([x, y, z, ...turn]: number[], line: number): Affine | undefined {
   const size = Math.hypot(...turn);
@@ -82,8 +84,10 @@ function validRows({ rows }: Table, others: readonly Column[], warnings: Set<str
       pattern.test(cells[column.at] ?? '') ? [] : row,
     );
     for (const row of lost) valid[row] = false;
-    if (lost.length <= rows.length / 2) continue;
-    const word = (rows[lost[0]].cells[column.at] ?? '').slice(0, 30);
+    const words = lost.map((row) => (rows[row].cells[column.at] ?? '').slice(0, 30));
+    const unknown = pattern === IS_TRUE ? words.find((each) => !IS_LOST.test(each)) : undefined;
+    const word = unknown ?? (lost.length > rows.length / 2 ? words[0] : undefined);
+    if (word === undefined) continue;
     warnings.add(
       `The column ${column.title} marks ${lost.length} of ${rows.length} rows as not tracked, ` +
         `with values such as "${word}". If that means a good pose, replace it with OK.`,
@@ -154,7 +158,7 @@ export function readTimes(
   const clockTimesS = table.rows.map(({ cells }) => parseClockTime(cells[time.at]));
   if (clockTimesS.every(Number.isFinite)) return { timesS: clockTimesS, used };
   const values = numbersIn(table, [time]).flat();
-  const isRosEcho = /^(%time|field\.)/.test(time.title) && values.every(Number.isInteger);
+  const isRosEcho = /^(%time|field\.)/i.test(time.title) && values.every(Number.isInteger);
   const factor =
     factorOf(time, 'time') ??
     unitFactor('time', time.name) ??

@@ -19,7 +19,7 @@ const UNITS: Record<Quantity, readonly (readonly [RegExp, number])[]> = {
   ],
   angle: [
     // A degree sign in a Windows code page does not survive decoding as UTF-8.
-    [/^(deg|degrees?|[°º\ufffd])$/, DEGREE],
+    [/^(deg|degrees?|[°o\ufffd])$/, DEGREE],
     [/^(rad|radians?)$/, 1],
   ],
 };

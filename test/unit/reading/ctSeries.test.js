@@ -80,7 +80,25 @@ test.each([
 });
 
 test.each([
-  [/not evenly spaced: they lie 2 to 5 mm apart/, [...stack(), slice(11)]],
+  ['of 1 and 2 mm', AXIAL, [0, 1, 2, 4, 6], [0, 1, 2, 4, 6]],
+  ['of 2 and 3 mm, tilted', [1, 0, 0, 0, 0.96, -0.28], [0, 2, 4, 7, 10], [0, 2, 4, 7, 10]],
+  ['with no common step', AXIAL, [0, 1, 2, 3.37, 5], [0, 1, 2, 3.37, 5]],
+])('a CT with gaps %s has every voxel and slice in its place', async (_, cosines, zs, gridZs) => {
+  const volume = await readVolume(zs.toReversed().map((z) => slice(z, cosines)));
+  forEachVoxel(volume, (value, pointMm) =>
+    expect(Math.abs(value - fieldAt(pointMm))).toBeLessThan(1.01),
+  );
+  expect(volume.slices.map(({ gridZ }) => +gridZ.toFixed(6))).toEqual(gridZs);
+  expect(volume.warnings.join()).toMatch(/not evenly spaced/);
+});
+
+test('single-frame slices have no frame number, even if they count their one frame', async () => {
+  const { slices } = await readVolume(stack(AXIAL, { NumberOfFrames: 1 }));
+  expect(slices.map(({ frameNumber }) => frameNumber)).toEqual(range(4, () => undefined));
+});
+
+test.each([
+  [/2 to 34 mm apart, so some are missing/, [...stack(), slice(40)]],
   [/several phases/, [...stack(), ...stack()]],
   [/may be a localiser/, [...stack(), slice(3, CORONAL)]],
   [/may be a localiser/, [slice(3, CORONAL), ...stack()]],

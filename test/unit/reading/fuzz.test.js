@@ -1,4 +1,5 @@
 // FUZZ_ROUNDS=20000 searches further.
+import { gzipSync } from 'node:zlib';
 import { InputError } from '../../../src/common/errors';
 import { seededRandom } from '../../../src/common/random';
 import { joinBytes } from '../../../src/formats/bytes';
@@ -8,13 +9,18 @@ import { writeSweepDicom } from '../../../src/formats/dicom/writeSweep';
 import { splitMultipart } from '../../../src/formats/multipart';
 import { readRecordings } from '../../../src/formats/recording';
 import { readLandmarkTable } from '../../../src/formats/tables/landmarkTable';
+import { readPointList } from '../../../src/formats/tables/pointList';
 import { readVolume } from '../../../src/formats/volume/readVolume';
 import { volumeWriterFor } from '../../../src/formats/volume/writeVolume';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
 import { placedFrames } from '../../../src/sweep/footprint';
 import { calibration, pngFile, poseTable, textFile } from '../../support/frameFolder';
+import { hdf5File } from '../../support/hdf5';
 import { configFile, sequenceFile, shiftRows } from '../../support/plus';
 import { frameAt, range, sweepOf } from '../../support/sweeps';
+import { aviFile, bmpFile, metaFile, nifti2File, npyFile, tfmFile } from '../../support/userFiles';
+
+jest.mock('h5wasm', () => jest.requireActual('../../support/hdf5').h5wasm, { virtual: true });
 
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 250);
 const WORDS = [
@@ -92,6 +98,21 @@ const rle = joinBytes([
   Uint8Array.of(1, 7, 8, 253, 9, 0),
 ]);
 
+const rows = poseTable(range(2, (n) => [n, 1, 2, n, 1, 0, 0, 0]));
+const matrices = Float64Array.from(range(2, (z) => shiftRows(1, 2, z).split(' ')).flat());
+const greys = Uint8Array.from(range(6));
+const isPointList = ([{ bytes }]) => readPointList(bytes).flat().every(Number.isFinite);
+const ndi = 'Frame,State,Q0,Qx,Qy,Qz,Tx,Ty,Tz';
+const frameFile = (n) =>
+  metaFile(
+    `a_${n}.mhd`,
+    { DimSize: [3, 2, 1], Offset: [0, 0, n], ElementSpacing: [0.5, 0.5, 1] },
+    greys,
+  );
+const members = [0, 1].map((half) =>
+  gzipSync(nifti2File().bytes.subarray(300 * half, 300 * (half + 1))),
+);
+
 // The first file of each is the one that is damaged.
 test.each([
   ['MetaImage', [sequence(), config], asRecording],
@@ -99,6 +120,64 @@ test.each([
   ['a config', [config, sequence()], asRecording],
   ['a matrix', [calibration(0.5), sequence()], asRecording],
   ['a pose table', [table, ...pictures, config], asRecording],
+  [
+    'two tools in rows',
+    [
+      poseTable(
+        range(8, (n) => [n / 4, n % 2 ? 'ref' : 'probe', 1, 2, n, 1, 0, 0, 0]),
+        'time,tool,x,y,z,qw,qx,qy,qz',
+      ),
+      ...pictures,
+      config,
+    ],
+    asRecording,
+  ],
+  [
+    "NDI's table",
+    [
+      poseTable(
+        range(2, (n) => `a,${n},OK,1,0,0,0,1,2,${n},b,${n},OK,1,0,0,0,0,0,0`),
+        `Port 1: probe,${ndi},Port 2: ref,${ndi}`,
+      ),
+      ...pictures,
+      config,
+    ],
+    asRecording,
+  ],
+  [
+    'a bare table',
+    [textFile('p', range(2, (z) => shiftRows(1, 2, z)).join('\n')), ...pictures, config],
+    asRecording,
+  ],
+  ['a NumPy array', [npyFile('p.npy', matrices, [2, 4, 4]), ...pictures, config], asRecording],
+  ['a BMP', [...range(2, (n) => bmpFile(`${n}.bmp`, 3, greys, 24)), rows, config], asRecording],
+  ['an AVI', [aviFile('a.avi', 3, [greys, greys]), rows, config], asRecording],
+  ['a frame of a folder', range(3, frameFile), asRecording],
+  [
+    'an ITK transform',
+    [tfmFile('AffineTransform', [2, 0, 0, 0, 2, 0, 0, 0, 2, 6, 0, 0]), sequence()],
+    asRecording,
+  ],
+  [
+    'HDF5',
+    hdf5File('a.h5', {
+      frames: { data: Uint8Array.from(range(12)), shape: [2, 2, 3] },
+      tforms: { data: matrices, shape: [2, 4, 4] },
+    }).then((file) => [file, config]),
+    asRecording,
+  ],
+  ['NIfTI-2', [nifti2File()], asVolume],
+  ['gzip members', [named(Buffer.concat(members))], asVolume],
+  [
+    '.fcsv',
+    [textFile('l', '# CoordinateSystem = RAS\n# columns = id,x,y,z\na,1,2,3.5\n')],
+    isPointList,
+  ],
+  [
+    '.mrk.json',
+    [textFile('l', '{"markups":[{"controlPoints":[{"position":[1,2,3.5]}]}]}')],
+    isPointList,
+  ],
   ['a PNG', [...pictures, table, config], asRecording],
   [
     'tracked DICOM',

@@ -101,3 +101,12 @@ test('frames taken in the air lie in no sweep, but dark frames on the skin stay'
     20,
   ]);
 });
+
+test('a rising probe that loses sight of a wire in water has not left any skin', () => {
+  const recording = recordingOf(range(30, (n) => at(0, -0.5 * n, n)));
+  const frames = recording.frames.map((frame, n) => ({
+    ...frame,
+    pixels: frame.pixels.map((_, pixel) => (n < 15 && pixel % 40 < 2 ? 230 : 0)),
+  }));
+  expect(countLiftedFrames({ ...recording, frames })).toBe(0);
+});

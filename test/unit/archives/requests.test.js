@@ -2,7 +2,6 @@ import { callPacs, searchPacs } from '../../../extension/host/pacs';
 
 const host = {
   closed: new AbortController().signal,
-  dataSource: { getConfig: () => ({ qidoRoot: '' }) },
   services: {
     uiNotificationService: { show() {} },
     userAuthenticationService: { getAuthorizationHeader() {} },
@@ -32,5 +31,7 @@ test.each([
       ? Response.json(items.slice(start, start + 2))
       : new Response(null, { status: 204 });
   });
-  expect(await searchPacs(host, '/studies', {}, '0020000D')).toEqual(items.slice(0, count));
+  expect(await searchPacs(host, { qidoRoot: '' }, '/studies', {}, '0020000D')).toEqual(
+    items.slice(0, count),
+  );
 });
