@@ -5,6 +5,7 @@ import { clamp } from '../../src/common/statistics';
 import { column, compose, fromColumns, type Affine } from '../../src/geometry/affine';
 import type { Vec3 } from '../../src/geometry/vector';
 import { blurPadded } from '../../src/image/smooth';
+import { handPath } from '../../src/simulate/hand';
 import { drawMask } from '../../src/sweep/mask';
 import type { Sweep } from '../../src/sweep/sweep';
 
@@ -72,7 +73,14 @@ export function speckleSweep(
 }
 
 /** A vessel of 3 mm radius that runs 25 degrees aslant of z, and a bright ball. */
-export function slantedVessel(x: number, y: number, z: number): number {
+function slantedVessel(x: number, y: number, z: number): number {
   if ((x - 0.42 * z) ** 2 + (y - 16 - 0.2 * z) ** 2 < 9) return 0.05;
   return (x - 8) ** 2 + (y - 27) ** 2 + (z - 3) ** 2 < 36 ? 2.5 : 1;
+}
+
+/** A hand's sweep along that vessel. */
+export function vesselSweep(seed: number, stepMm: number, frames: number): Sweep {
+  const halfMm = (stepMm * (frames - 1)) / 2;
+  const path = handPath({ fromMm: [0, 0, -halfMm], toMm: [0, 0, halfMm], beam: [0, 1, 0], array: [1, 0, 0], frames, seed });
+  return speckleSweep(path, { width: 200, height: 200, pixelMm: 0.19 }, slantedVessel, seed);
 }

@@ -14,6 +14,8 @@ import type { Job } from '../../src/workers/job';
 export interface Conditions {
   readonly display?: Partial<Display>;
   readonly spacingMm?: number;
+  /** By default 1.5 to 7. */
+  readonly volumesMl?: readonly [number, number];
   /** In place of a random one. */
   readonly echogenicity?: number;
 }
@@ -30,12 +32,12 @@ const MARGIN_MM = 6;
 /** Odd seeds give a dark egg (6 to 26 dB below the gel), even ones a bright egg (6 to 11 dB above). */
 export async function scanEgg(
   seed: number,
-  { display, spacingMm, echogenicity }: Conditions,
+  { display, spacingMm, echogenicity, volumesMl = [1.5, 7] }: Conditions,
   job: Job,
 ): Promise<ScannedEgg> {
   const random = seededRandom(seed);
   const direction = (): Vec3 => normalize(perAxis(() => normal(random)));
-  const [volumeMl, slimness] = [between(random, 1.5, 7), between(random, 1.2, 1.5)];
+  const [volumeMl, slimness] = [between(random, ...volumesMl), between(random, 1.2, 1.5)];
   const waistMm = Math.cbrt((750 * volumeMl) / Math.PI / slimness);
   const reachMm = waistMm * slimness + MARGIN_MM;
   const egg: Inclusion = {

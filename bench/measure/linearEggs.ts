@@ -2,7 +2,7 @@
 import { between, normal, seededRandom } from '../../src/common/random';
 import { clamp } from '../../src/common/statistics';
 import { fromColumns } from '../../src/geometry/affine';
-import { axisAlignedGrid, type Volume } from '../../src/geometry/grid';
+import type { Volume } from '../../src/geometry/grid';
 import { perAxis, type Vec3 } from '../../src/geometry/vector';
 import { blurPadded } from '../../src/image/smooth';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
@@ -26,7 +26,7 @@ export async function scanLinearEgg(
   const spacingMm: Vec3 = [PIXEL_MM, PIXEL_MM, STEP_MM];
   const size = perAxis((axis) => Math.round((2 * (radiiMm[axis] + MARGIN_MM)) / spacingMm[axis]));
   const originMm = perAxis((axis) => between(random, 0, 0.2) - radiiMm[axis] - MARGIN_MM);
-  const [width, height, count] = axisAlignedGrid(size, originMm, spacingMm).size;
+  const [width, height, count] = size;
   const [real, imaginary] = [0, 1].map(() => {
     let field: Float32Array = new Float32Array(width * height * count).map(() => normal(random));
     for (let pass = 0; pass < grain; pass++) field = blurPadded(field, size);

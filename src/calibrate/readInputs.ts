@@ -58,9 +58,10 @@ export async function readRefineInputs(
   options: ReadOptions,
   signal?: AbortSignal,
 ): Promise<RefineInputs> {
-  // The calibration may be a chain of transforms, so it is taken from what that chain does to a frame.
-  const [{ frames, crop }] = await readUncalibrated(files, options, undefined, signal);
   const recordings = await readRecordings(files, options, signal);
+  const { lagMs } = recordings[0];
+  // The calibration may be a chain of transforms, so it is taken from what that chain does to a frame.
+  const [{ frames, crop }] = await readUncalibrated(files, { ...options, lagMs }, undefined, signal);
   const [imageToProbe] = recordings[0].sweep.frames.flatMap(({ imageToReference }, n) => {
     const { probeToReference } = frames[n];
     return imageToReference && probeToReference
@@ -71,7 +72,7 @@ export async function readRefineInputs(
     recordings: recordings.map(({ sweep }) => sweep),
     imageToProbe,
     crop,
-    lagMs: recordings[0].lagMs ?? 0,
+    lagMs: lagMs ?? 0,
     warnings: [...new Set(recordings.flatMap(({ warnings }) => warnings))],
   };
 }

@@ -41,11 +41,27 @@ export const colourOf = (index: number): Vec3 =>
 
 const WARNING = ' Warning: ';
 
-/** The method and the warnings as one text, for a description in DICOM. */
-export const describeStructure = ({ method, warnings }: Structure): string =>
-  [method, ...warnings].join(WARNING);
+const SURENESS = / Volume between ([\d.e+-]+) and ([\d.e+-]+) ml; (\d+)% of the border guessed\.$/;
 
-export function readDescription(description = ''): Pick<Structure, 'method' | 'warnings'> {
-  const [method, ...warnings] = description.split(WARNING);
-  return { method, warnings };
+/** The method, how sure it is, and the warnings as one text, for a description in DICOM. */
+export function describeStructure(structure: Structure): string {
+  const { method, warnings, volumeRangeMl, guessedShare = 0 } = structure;
+  const ends = volumeRangeMl?.map((ml) => Number(ml.toPrecision(4))).join(' and ');
+  const sureness = ends
+    ? ` Volume between ${ends} ml; ${Math.round(100 * guessedShare)}% of the border guessed.`
+    : '';
+  return [method + sureness, ...warnings].join(WARNING);
+}
+
+/** A standard attribute survives anonymisers, which a private one does not. */
+export function readDescription(
+  description = '',
+): Pick<Structure, 'method' | 'warnings' | 'volumeRangeMl' | 'guessedShare'> {
+  const [first, ...warnings] = description.split(WARNING);
+  const [, least, most, guessed] = SURENESS.exec(first)?.map(Number) ?? [];
+  const sureness = least + most > 0 && {
+    volumeRangeMl: [least, most] as const,
+    guessedShare: guessed / 100,
+  };
+  return { method: first.replace(SURENESS, ''), warnings, ...sureness };
 }

@@ -1,4 +1,3 @@
-import { calibrateTasks } from '../calibrate/tasks';
 import type { Structure } from '../formats/structure';
 import type { Grid, Volume } from '../geometry/grid';
 import type { Vec3 } from '../geometry/vector';
@@ -9,7 +8,6 @@ import type { BorderFit, Stroke } from '../segment/stroke/fit';
 import * as lesion from '../segment/stroke/lesion';
 import { maskFromContours } from '../segment/trace';
 import { WARNING_TEXTS, type WarningCode } from '../segment/warnings';
-import { matchFramesTask } from '../steady/match';
 import { defineTask } from '../workers/task';
 import { shapeOf, type Shape } from './metrics';
 
@@ -95,6 +93,4 @@ export const measureTasks = [
   maskTask,
   traceTask,
   resampleMaskTask,
-  matchFramesTask,
-  ...calibrateTasks,
 ];

@@ -24,18 +24,23 @@ export type WireCalibration = CalibrationResult & WireSolution;
 
 const FRAMES_PER_TASK = 20;
 
-/** Burned-in text makes dots at exactly the same place in most frames. They go last. */
-function withTextLast(frames: readonly Dot[][]): Dot[][] {
-  const keyOf = ({ x, y, strength }: Dot): string =>
-    [x, y, strength].map((value) => value.toFixed(1)).join();
+/**
+ * Burned-in text makes dots at the same pixel in most frames. So do the side wires while the probe
+ * only slides along them, and then too few dots would be left.
+ */
+function withoutText(frames: readonly Dot[][], wireCount: number): readonly Dot[][] {
+  const keyOf = ({ x, y }: Dot): string => `${Math.round(x)} ${Math.round(y)}`;
   const counts = new Map<string, number>();
   for (const key of frames.flat().map(keyOf)) counts.set(key, (counts.get(key) ?? 0) + 1);
-  const isText = (dot: Dot): number => Number((counts.get(keyOf(dot)) ?? 0) > frames.length / 2);
-  return frames.map((dots) => [...dots].sort((a, b) => isText(a) - isText(b)));
+  const moving = frames.map((dots) =>
+    dots.filter((dot) => (counts.get(keyOf(dot)) ?? 0) < 0.4 * frames.length),
+  );
+  return moving.flat().length >= 0.8 * wireCount * frames.length ? moving : frames;
 }
 
 async function findDots(
   recordings: readonly UncalibratedRecording[],
+  wireCount: number,
   job: Job,
 ): Promise<DottedFrame[]> {
   const batches = recordings.flatMap(({ width, height, mask, frames }) =>
@@ -53,7 +58,7 @@ async function findDots(
     (batch, lane) => lane.run(findDotsTask, ...sendable(batch)),
     job,
   );
-  const dots = withTextLast(found.flat());
+  const dots = withoutText(found.flat(), wireCount);
   return recordings
     .flatMap(({ frames }) => frames)
     .map(({ probeToReference }, n) => ({ probeToReference, dots: dots[n] }));
@@ -75,8 +80,8 @@ export async function calibrateFromWires(inputs: WireInputs, job: Job): Promise<
       { code: 'SIZES_DIFFER' },
     );
   }
-  const frames = await findDots(recordings, partOf(job, 0, 0.5));
-  const checkFrames = checks.length > 0 ? await findDots(checks, partOf(job, 0.5, 0.7)) : undefined;
+  const frames = await findDots(recordings, 3 * nWires.length, partOf(job, 0, 0.5));
+  const checkFrames = checks.length > 0 ? await findDots(checks, 3 * nWires.length, partOf(job, 0.5, 0.7)) : undefined;
   const bounds = maskBounds({ ...first, frames: [] });
   const solution = await runInWorker(
     solveWiresTask,

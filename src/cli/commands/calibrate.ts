@@ -97,7 +97,7 @@ async function bySweeps(files: InputFile[], _flags: Flags, context: Context): Pr
     json: { errorBeforeMm, movedMm, lagMs },
     lines: [
       `The sweeps disagreed by ${brief(errorBeforeMm)} mm, and now by ${brief(errorMm)} mm; the image moved ${brief(movedMm)} mm`,
-      `Use it with --lag=${lagMs}`,
+      `The lag is ${lagMs} ms. The file keeps it; other programs must be told.`,
     ],
   };
 }

@@ -5,7 +5,7 @@ import type { Vec3 } from '../../geometry/vector';
 import { CALIPER_POINTS, type Caliper, type CaliperTool } from '../report';
 import { colourOf, readDescription, type Structure } from '../structure';
 import { maskOfAxialContours, pointsOf } from './contourMask';
-import { items, number, numbers, text, type Dataset } from './dataset';
+import { items, numbers, text, type Dataset } from './dataset';
 import { privateValues } from './privateBlock';
 import { readRecord } from './record';
 import { childrenNamed, TOOL_PREFIX, type Concept } from './srContent';
@@ -39,9 +39,6 @@ function ownRecordOf(dataset: Dataset): z.infer<typeof ownRecordSchema> {
 const textNamed = (group: Dataset, concept: Concept): string | undefined =>
   text(childrenNamed(group, concept)[0], 'TextValue');
 
-const numberNamed = (group: Dataset, concept: Concept): number | undefined =>
-  number(items(childrenNamed(group, concept)[0], 'MeasuredValueSequence')[0], 'NumericValue');
-
 const trackingUidOf = (group: Dataset): string | undefined =>
   text(childrenNamed(group, 'trackingUid')[0], 'UID');
 
@@ -72,9 +69,6 @@ function structureOf(group: Dataset, index: number): Structure | undefined {
   );
   const mask = maskOfAxialContours(polygons.map(graphicOf));
   if (!mask) return undefined;
-  const [least, most, guessed] = (['leastVolume', 'mostVolume', 'guessedShare'] as const).map(
-    (concept) => numberNamed(group, concept),
-  );
   return {
     name: textNamed(group, 'trackingId') ?? `Structure ${index + 1}`,
     mask,
@@ -82,8 +76,6 @@ function structureOf(group: Dataset, index: number): Structure | undefined {
     isByHand: false,
     ...readDescription(textNamed(group, 'comment')),
     trackingUid: trackingUidOf(group),
-    volumeRangeMl: least === undefined || most === undefined ? undefined : [least, most],
-    guessedShare: guessed && guessed / 100,
   };
 }
 

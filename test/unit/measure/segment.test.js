@@ -1,4 +1,5 @@
 import { scanEgg } from '../../../bench/measure/eggs';
+import { scanLinearEgg } from '../../../bench/measure/linearEggs';
 import { seededRandom } from '../../../src/common/random';
 import { axisAlignedGrid, voxelMm3 } from '../../../src/geometry/grid';
 import { distance, length } from '../../../src/geometry/vector';
@@ -85,6 +86,23 @@ test('the result does not depend on where in the structure the click fell', asyn
   const volume = draw(GRID, (point) => added(inBall(point) ? 40 : 110));
   const [middle, rim] = [await segment(volume, CENTRE), await segment(volume, [8, -2, 0.5])];
   expect(rim).toEqual(middle);
+});
+
+test('coarse linear speckle does not swell a dark egg', async () => {
+  const egg = { radiiMm: [9, 7, 6], grey: 40, grain: 3 };
+  const { volume, clickMm, trueMl } = await scanLinearEgg(1, egg, job);
+  expect(errorOf(await segment(volume, clickMm), trueMl)).toBeLessThan(0.015);
+});
+
+test('the choice of echo and the size limit each pick one of two nested structures', async () => {
+  const inCore = ball(CENTRE, 4);
+  const volume = draw(GRID, (point) => (inCore(point) ? 190 : inBall(point) ? 150 : 40));
+  expect(errorOf(await segment(volume, CENTRE), ballMl(8))).toBeLessThan(0.1);
+  const limited = await segment(volume, CENTRE, { maxVolumeMl: 1 });
+  expect(limited.ml).toBeLessThan(1);
+  expect(limited.warningCodes).toContain('limit');
+  await expect(segment(volume, CENTRE, { echo: 'dark' })).rejects.toMatchObject({ code: 'NO_REGION' });
+  await expect(segment(volume, CENTRE, { maxVolumeMl: 1 }, [100, 255])).rejects.toMatchObject({ code: 'OVER_SIZE_LIMIT' });
 });
 
 describe('warnings', () => {
