@@ -31,15 +31,24 @@ const outcomeCells = (all: readonly { result: CalibrationResult; offMm: number }
 ];
 
 async function realCalibration(): Promise<void> {
-  const inputs = await readWireInputs(filesIn(PLUS, FCAL.calibration, FCAL.phantom), filesIn(PLUS, FCAL.validation), {});
+  const inputs = await readWireInputs(
+    filesIn(PLUS, FCAL.calibration, FCAL.phantom),
+    filesIn(PLUS, FCAL.validation),
+    {},
+  );
   const [ours, seconds] = await timed(() => calibrateFromWires(inputs, job));
   const plus = plusResults(PLUS, inputs);
-  const cells = (score?: { errorMm: number; wireErrorMm: number }): string[] => [score?.errorMm, score?.wireErrorMm].map((mm) => `${mm?.toFixed(3)}`);
-  printTable(`fCal 2.0, scored on the validation recording (${seconds.toFixed(1)} s)`, ['Calibration', 'Dots', 'Error, mm', 'To the wires, mm'], [
-    ['PLUS', "PLUS's", ...cells(plus.score(plus.imageToProbe))],
-    ['Ours', "PLUS's", ...cells(plus.score(ours.imageToProbe))],
-    ['Ours', 'Ours', ...cells(ours.check)],
-  ]);
+  const cells = (score?: { errorMm: number; wireErrorMm: number }): string[] =>
+    [score?.errorMm, score?.wireErrorMm].map((mm) => `${mm?.toFixed(3)}`);
+  printTable(
+    `fCal 2.0, scored on the validation recording (${seconds.toFixed(1)} s)`,
+    ['Calibration', 'Dots', 'Error, mm', 'To the wires, mm'],
+    [
+      ['PLUS', "PLUS's", ...cells(plus.score(plus.imageToProbe))],
+      ['Ours', "PLUS's", ...cells(plus.score(ours.imageToProbe))],
+      ['Ours', 'Ours', ...cells(ours.check)],
+    ],
+  );
 }
 
 async function simulatedWires(): Promise<void> {
@@ -68,7 +77,11 @@ async function simulatedWires(): Promise<void> {
 
 async function refining(): Promise<void> {
   const rows = [];
-  for (const [tiltDeg, lagMs] of [[30, 60], [15, -40], [0, 0]]) {
+  for (const [tiltDeg, lagMs] of [
+    [30, 60],
+    [15, -40],
+    [0, 0],
+  ]) {
     const all = [];
     for (const seed of SEEDS) {
       const { inputs, truth } = crossingSweeps(seed, { tiltDeg, lagMs });
@@ -78,40 +91,71 @@ async function refining(): Promise<void> {
     const lagErrorMs = mean(all.map(({ result }) => Math.abs((result.lagMs ?? 0) - lagMs)));
     rows.push([`${tiltDeg}`, `${lagMs}`, ...outcomeCells(all), lagErrorMs.toFixed(0)]);
   }
-  printTable('Refining from 2 mm and 2 degrees off', ['Tilt, degrees', 'Lag, ms', 'Mean, mm', 'Worst, mm', 'Trusted', 'Lag error, ms'], rows);
+  printTable(
+    'Refining from 2 mm and 2 degrees off',
+    ['Tilt, degrees', 'Lag, ms', 'Mean, mm', 'Worst, mm', 'Trusted', 'Lag error, ms'],
+    rows,
+  );
 }
 
 async function steadying(): Promise<void> {
   const rows = [];
   for (const stepMm of [0.2, 0.4, 0.8, 1.2]) {
     const clean = vesselSweep(101, stepMm, 100);
-    const leftMm = async (jitterMm: number, pressureMm: number, pulseFrames: number): Promise<number[]> => {
+    const leftMm = async (
+      jitterMm: number,
+      pressureMm: number,
+      pulseFrames: number,
+    ): Promise<number[]> => {
       const shaken = shake(clean, { jitterMm, pressureMm, pulseFrames, seed: pulseFrames });
       const { sweep } = await steadySweep(shaken.sweep, job);
       return [shaken.sweep, sweep].map((own) => errorMm(clean, shaken, own));
     };
-    const [[beforeMm, fastMm], [slowBeforeMm, slowMm]] = [await leftMm(0.3, 0.8, 16), await leftMm(0.3, 0.8, 30)];
+    const [[beforeMm, fastMm], [slowBeforeMm, slowMm]] = [
+      await leftMm(0.3, 0.8, 16),
+      await leftMm(0.3, 0.8, 30),
+    ];
     const [, changeMm] = await leftMm(0, 0, 1);
-    rows.push([stepMm, beforeMm, fastMm / beforeMm, slowMm / slowBeforeMm, changeMm / beforeMm].map((value) => value.toFixed(2)));
+    rows.push(
+      [stepMm, beforeMm, fastMm / beforeMm, slowMm / slowBeforeMm, changeMm / beforeMm].map(
+        (value) => value.toFixed(2),
+      ),
+    );
   }
-  printTable('Steadying, simulated', ['Step, mm', 'Error, mm', 'Share left, pulse of 0.8 s', 'Of 1.5 s', 'A clean sweep changes by'], rows);
+  printTable(
+    'Steadying, simulated',
+    ['Step, mm', 'Error, mm', 'Share left, pulse of 0.8 s', 'Of 1.5 s', 'A clean sweep changes by'],
+    rows,
+  );
 }
 
 async function steadiedWires(): Promise<void> {
   const rows = [];
   for (const [name, config] of [
-    ['NwirePhantomFreehand.igs.mha', 'PlusDeviceSet_NwirePhantomFreehand_vtkVolumeReconstructorTest2.xml'],
+    [
+      'NwirePhantomFreehand.igs.mha',
+      'PlusDeviceSet_NwirePhantomFreehand_vtkVolumeReconstructorTest2.xml',
+    ],
     [FCAL.calibration, 'PlusDeviceSet_fCal_Sim_VolumeReconstruction.xml'],
     [FCAL.validation, 'PlusDeviceSet_fCal_Sim_VolumeReconstruction.xml'],
   ]) {
     const files = filesIn(PLUS, name, config);
     const [{ sweep }] = await readRecordings(files);
     const { nWires, phantomToReference } = readWirePhantom(files[1].bytes);
-    const pose = phantomToReference ?? readPlusConfig(files[1].bytes).transforms.find(({ from }) => from === 'Phantom')?.matrix;
+    const pose =
+      phantomToReference ??
+      readPlusConfig(files[1].bytes).transforms.find(({ from }) => from === 'Phantom')?.matrix;
     const both = [sweep, (await steadySweep(sweep, job)).sweep];
-    rows.push([name, ...both.map((own) => distanceToWiresMm(own, nWires, invert(pose as Affine)).toFixed(3))]);
+    rows.push([
+      name,
+      ...both.map((own) => distanceToWiresMm(own, nWires, invert(pose as Affine)).toFixed(3)),
+    ]);
   }
-  printTable('Real wires: mean distance of bright pixels from the drawing, mm', ['Recording', 'As tracked', 'Steadied'], rows);
+  printTable(
+    'Real wires: mean distance of bright pixels from the drawing, mm',
+    ['Recording', 'As tracked', 'Steadied'],
+    rows,
+  );
 }
 
 if (existsSync(PLUS)) {

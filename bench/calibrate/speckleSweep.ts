@@ -81,6 +81,13 @@ function slantedVessel(x: number, y: number, z: number): number {
 /** A hand's sweep along that vessel. */
 export function vesselSweep(seed: number, stepMm: number, frames: number): Sweep {
   const halfMm = (stepMm * (frames - 1)) / 2;
-  const path = handPath({ fromMm: [0, 0, -halfMm], toMm: [0, 0, halfMm], beam: [0, 1, 0], array: [1, 0, 0], frames, seed });
+  const path = handPath({
+    fromMm: [0, 0, -halfMm],
+    toMm: [0, 0, halfMm],
+    beam: [0, 1, 0],
+    array: [1, 0, 0],
+    frames,
+    seed,
+  });
   return speckleSweep(path, { width: 200, height: 200, pixelMm: 0.19 }, slantedVessel, seed);
 }

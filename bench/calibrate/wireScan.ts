@@ -2,7 +2,16 @@
 import type { WireInputs } from '../../src/calibrate/wires/calibrate';
 import { between, normal, seededRandom } from '../../src/common/random';
 import type { NWire } from '../../src/formats/plus/phantom';
-import { compose, fromColumns, IDENTITY, invert, rotation, transformPoint, translation, type Affine } from '../../src/geometry/affine';
+import {
+  compose,
+  fromColumns,
+  IDENTITY,
+  invert,
+  rotation,
+  transformPoint,
+  translation,
+  type Affine,
+} from '../../src/geometry/affine';
 import { rigidMotion } from '../../src/geometry/rigid';
 import { lerp, perAxis, type Vec3 } from '../../src/geometry/vector';
 
@@ -32,7 +41,11 @@ const nWiresOf = (count: number): NWire[] =>
   Array.from({ length: count }, (_, layer) => {
     const y = 7 * (layer - (count - 1) / 2);
     const [from, to] = layer % 2 ? [9, -9] : [-9, 9];
-    const [left, diagonal, right] = [[-13, -13], [from, to], [13, 13]].map(([front, back], n) => ({
+    const [left, diagonal, right] = [
+      [-13, -13],
+      [from, to],
+      [13, 13],
+    ].map(([front, back], n) => ({
       name: `${layer + 1}${'abc'[n]}`,
       frontMm: [front, y, -20] as const,
       backMm: [back, y, 20] as const,
@@ -50,17 +63,33 @@ function drawDot(pixels: Uint8Array, x: number, y: number, grey: number): void {
 }
 
 export function scanWires(seed: number, plan: WirePlan): { inputs: WireInputs; truth: Affine } {
-  const { count, turnDeg, isPoseGiven, isTurned, isCluttered, frames: length = 60, travel = 1 } = plan;
+  const {
+    count,
+    turnDeg,
+    isPoseGiven,
+    isTurned,
+    isCluttered,
+    frames: length = 60,
+    travel = 1,
+  } = plan;
   const random = seededRandom(seed);
   const anyMotion = (mm: number): Affine =>
-    rigidMotion(perAxis(() => between(random, -mm, mm)), perAxis(() => between(random, -90, 90)), [0, 0, 0]);
+    rigidMotion(
+      perAxis(() => between(random, -mm, mm)),
+      perAxis(() => between(random, -90, 90)),
+      [0, 0, 0],
+    );
   const faceToProbe = anyMotion(80);
   const phantomToReference = isPoseGiven ? IDENTITY : anyMotion(200);
   const nWires = nWiresOf(count);
   const frames = Array.from({ length }, (_, frame) => {
     const faceToPhantom = compose(
       translation(perAxis((axis) => travel * [5, 6, 12][axis] * between(random, -1, 1))),
-      rigidMotion([0, 0, 0], perAxis(() => between(random, -turnDeg, turnDeg)), [0, 0, 0]),
+      rigidMotion(
+        [0, 0, 0],
+        perAxis(() => between(random, -turnDeg, turnDeg)),
+        [0, 0, 0],
+      ),
       rotation([0, 1, 0], isTurned?.(frame) ? 180 : 0),
       translation([0, -23, 0]),
     );
@@ -77,11 +106,16 @@ export function scanWires(seed: number, plan: WirePlan): { inputs: WireInputs; t
     }
     for (let n = 0; isCluttered && n < 4; n++) {
       drawDot(pixels, WIDTH * random(), HEIGHT * random(), 200 * random());
-      for (const row of [6, 7, 8]) pixels.fill(255, row * WIDTH + 20 + 25 * n, row * WIDTH + 28 + 25 * n);
+      for (const row of [6, 7, 8])
+        pixels.fill(255, row * WIDTH + 20 + 25 * n, row * WIDTH + 28 + 25 * n);
     }
     const missMm = isCluttered && frame % 12 === 5 ? 5 : JITTER_MM;
     const jitter = translation(perAxis(() => missMm * normal(random)));
-    return { pixels, timeS: frame / 10, probeToReference: compose(jitter, phantomToReference, faceToPhantom, invert(faceToProbe)) };
+    return {
+      pixels,
+      timeS: frame / 10,
+      probeToReference: compose(jitter, phantomToReference, faceToPhantom, invert(faceToProbe)),
+    };
   });
   const mask = new Uint8Array(WIDTH * HEIGHT).fill(1);
   const recording = { name: 'wires', width: WIDTH, height: HEIGHT, frames, mask, warnings: [] };

@@ -14,19 +14,37 @@ const FIRST_SEED = 1001;
 
 type Scan = (seed: number, job: Job) => Promise<{ volume: Volume; clickMm: Vec3; trueMl: number }>;
 
-const compressed = (conditions: Conditions): Scan => async (seed, job) => {
-  const scanned = await scanEgg(seed, conditions, job);
-  return { ...scanned, trueMl: inclusionVolumeMl(scanned.egg) };
-};
-const linear = (egg: LinearEgg): Scan => (seed, job) => scanLinearEgg(seed, egg, job);
+const compressed =
+  (conditions: Conditions): Scan =>
+  async (seed, job) => {
+    const scanned = await scanEgg(seed, conditions, job);
+    return { ...scanned, trueMl: inclusionVolumeMl(scanned.egg) };
+  };
+const linear =
+  (egg: LinearEgg): Scan =>
+  (seed, job) =>
+    scanLinearEgg(seed, egg, job);
 
 /** Each way of scanning, with the ways of measuring that are tried on it. */
 const TRIALS: readonly (readonly [Scan, Record<string, ClickOptions>])[] = [
-  [compressed({}), { 'Defaults (scanner at 42 dB)': {}, 'Median filter': { filter: 'median' }, 'Halfway in grey': { dynamicRangeDb: 0 } }],
+  [
+    compressed({}),
+    {
+      'Defaults (scanner at 42 dB)': {},
+      'Median filter': { filter: 'median' },
+      'Halfway in grey': { dynamicRangeDb: 0 },
+    },
+  ],
   [compressed({ volumesMl: [0.3, 1.5] }), { 'Small: 0.3 to 1.5 ml': {} }],
   [compressed({ spacingMm: 0.5 }), { 'Voxels of 0.5 mm': {} }],
-  [compressed({ display: { dynamicRangeDb: 60 } }), { 'Scanner at 60 dB': {}, 'Scanner at 60 dB, and told so': { dynamicRangeDb: 60 } }],
-  [linear({ radiiMm: [9, 7, 6], grey: 40, grain: 1 }), { '9 x 7 x 6 mm radii, linear speckle': {} }],
+  [
+    compressed({ display: { dynamicRangeDb: 60 } }),
+    { 'Scanner at 60 dB': {}, 'Scanner at 60 dB, and told so': { dynamicRangeDb: 60 } },
+  ],
+  [
+    linear({ radiiMm: [9, 7, 6], grey: 40, grain: 1 }),
+    { '9 x 7 x 6 mm radii, linear speckle': {} },
+  ],
   [linear({ radiiMm: [9, 7, 6], grey: 40, grain: 3 }), { 'The same, in coarse speckle': {} }],
 ];
 
@@ -46,7 +64,10 @@ export async function benchClicks(count: number, job: Job): Promise<void> {
     ['Case', 'Mean', 'Worst', 'Bias'],
     [...errors].map(([name, all]) => {
       const sizes = all.map(Math.abs);
-      return [name, ...[mean(sizes), Math.max(...sizes), mean(all)].map((share) => percent(share, 2))];
+      return [
+        name,
+        ...[mean(sizes), Math.max(...sizes), mean(all)].map((share) => percent(share, 2)),
+      ];
     }),
   );
 }

@@ -1,8 +1,11 @@
-export const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
+export const mean = (values: readonly number[]): number =>
+  values.reduce((a, b) => a + b, 0) / values.length;
 
 export const percent = (share: number, digits = 1): string => `${(100 * share).toFixed(digits)}%`;
 
-export async function timed<Result>(work: () => Promise<Result>): Promise<[Result, seconds: number]> {
+export async function timed<Result>(
+  work: () => Promise<Result>,
+): Promise<[Result, seconds: number]> {
   const startMs = performance.now();
   const result = await work();
   return [result, (performance.now() - startMs) / 1000];

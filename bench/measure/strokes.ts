@@ -1,4 +1,4 @@
-// Lesions by one stroke. Seeds below 1000 chose the method's constants, so the figures come from others.
+// Lesions by one stroke. Seeds below 2000 chose the method's constants, so the figures come from others.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { seededRandom } from '../../src/common/random';
@@ -24,9 +24,16 @@ export const readBrain = async (data: string, name: string): Promise<Volume> =>
 
 /** Model-labelled from slices: the middle of the tumour in RESECT's case 23, and half of some strokes across it. */
 export const TUMOUR_MM: Vec3 = [-18, -20, 14];
-export const TUMOUR_STROKES = ([[16.5, 0, 0], [0, 16, 0], [0, 0, 13], [11, 11, 0], [10, -9, 6], [0, 10, 10]] as const).map(
-  (half) => [subtract(TUMOUR_MM, half), add(TUMOUR_MM, half)] as const,
-);
+export const TUMOUR_STROKES = (
+  [
+    [16.5, 0, 0],
+    [0, 16, 0],
+    [0, 0, 13],
+    [11, 11, 0],
+    [10, -9, 6],
+    [0, 10, 10],
+  ] as const
+).map((half) => [subtract(TUMOUR_MM, half), add(TUMOUR_MM, half)] as const);
 
 async function benchTumour(volume: Volume, job: Job): Promise<void> {
   const rows = [];
@@ -44,7 +51,11 @@ async function benchTumour(volume: Volume, job: Job): Promise<void> {
       ...[seconds, correctionS].map((value) => value.toFixed(2)),
     ]);
   }
-  printTable("Case 23's tumour", ['Stroke, mm', 'ml', 'Range', 'Longest, mm', 'Guessed', 'Stroke, s', 'Correction, s'], rows);
+  printTable(
+    "Case 23's tumour",
+    ['Stroke, mm', 'ml', 'Range', 'Longest, mm', 'Guessed', 'Stroke, s', 'Correction, s'],
+    rows,
+  );
 }
 
 export async function benchStrokes(data: string, job: Job): Promise<void> {
@@ -52,18 +63,24 @@ export async function benchStrokes(data: string, job: Job): Promise<void> {
   const tissues = [(await reconstruct([sweep], { spacingMm: 0.5 }, job)).volume];
   for (const name of ['case02', 'case21', 'case23']) tissues.push(await readBrain(data, name));
   const rows = [];
-  let seed = 1000;
+  let seed = 2000;
   for (const setting of SETTINGS) {
     const all = [];
     for (let n = 0; n < (setting === 'plain' ? 48 : 16); n++) {
       const planted = plantLesion(tissues[n % 4], ++seed, { setting, echo: n & 4 ? 0.5 : 1.7 });
       const { volume, truth, stroke } = planted;
       const [outline, strokeS] = await timed(() => outlineAcross(volume, stroke, job));
-      const pointMm = setting === 'cut' ? stroke[0] : planted.borderToward(randomDirection(seededRandom(seed)));
+      const pointMm =
+        setting === 'cut' ? stroke[0] : planted.borderToward(randomDirection(seededRandom(seed)));
       const [, correctionS] = await timed(() => correctOutline(volume, outline, pointMm, job));
       const score = compareMasks(outline.mask, truth);
       const [least, most] = outline.volumeRangeMl ?? [0, 0];
-      all.push({ ...score, strokeS, correctionS, isInRange: score.trueMl >= least && score.trueMl <= most });
+      all.push({
+        ...score,
+        strokeS,
+        correctionS,
+        isInRange: score.trueMl >= least && score.trueMl <= most,
+      });
     }
     const dices = all.map(({ dice }) => dice);
     rows.push([
@@ -75,6 +92,10 @@ export async function benchStrokes(data: string, job: Job): Promise<void> {
       median(all.map(({ correctionS }) => correctionS)).toFixed(2),
     ]);
   }
-  printTable('Lesions set into real ultrasound', ['Setting', 'Dice', 'Worst', 'Volume error', 'Truth in range', 'Stroke, s', 'Correction, s'], rows);
+  printTable(
+    'Lesions set into real ultrasound',
+    ['Setting', 'Dice', 'Worst', 'Volume error', 'Truth in range', 'Stroke, s', 'Correction, s'],
+    rows,
+  );
   await benchTumour(tissues[3], job);
 }

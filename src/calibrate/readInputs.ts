@@ -7,7 +7,11 @@ import { readWirePhantom } from '../formats/plus/phantom';
 import { readRecordings, readUncalibrated, type ReadOptions } from '../formats/recording';
 import { compose, invert } from '../geometry/affine';
 import type { RefineInputs } from './refine/refine';
+import type { ImportFacts } from './result';
 import type { WireInputs } from './wires/calibrate';
+
+const configIn = (files: readonly InputFile[]): InputFile | undefined =>
+  files.find((file) => kindOf(file) === 'config');
 
 /** `files` hold the recordings and the PLUS config; `checkFiles` a second recording. */
 export async function readWireInputs(
@@ -16,7 +20,7 @@ export async function readWireInputs(
   options: ReadOptions,
   signal?: AbortSignal,
 ): Promise<WireInputs> {
-  const config = files.find((file) => kindOf(file) === 'config');
+  const config = configIn(files);
   if (!config) {
     throw new InputError(
       'The wire phantom is not described. Give a PLUS config with its PhantomDefinition.',
@@ -43,12 +47,13 @@ export async function readWireInputs(
       checks: checkFiles.length > 0 ? await read(second) : [],
     };
   }
-  if (phantomToReference) return { nWires, isPoseGiven: true, ...(await readIn()) };
+  if (phantomToReference)
+    return { nWires, config: config.bytes, isPoseGiven: true, ...(await readIn()) };
   try {
-    return { nWires, isPoseGiven: true, ...(await readIn('Phantom')) };
+    return { nWires, config: config.bytes, isPoseGiven: true, ...(await readIn('Phantom')) };
   } catch (error) {
     if (!codeOf(error)?.startsWith('MISSING_')) throw error;
-    return { nWires, isPoseGiven: false, ...(await readIn()) };
+    return { nWires, config: config.bytes, isPoseGiven: false, ...(await readIn()) };
   }
 }
 
@@ -61,7 +66,12 @@ export async function readRefineInputs(
   const recordings = await readRecordings(files, options, signal);
   const { lagMs } = recordings[0];
   // The calibration may be a chain of transforms, so it is taken from what that chain does to a frame.
-  const [{ frames, crop }] = await readUncalibrated(files, { ...options, lagMs }, undefined, signal);
+  const [{ frames, crop }] = await readUncalibrated(
+    files,
+    { ...options, lagMs },
+    undefined,
+    signal,
+  );
   const [imageToProbe] = recordings[0].sweep.frames.flatMap(({ imageToReference }, n) => {
     const { probeToReference } = frames[n];
     return imageToReference && probeToReference
@@ -72,7 +82,23 @@ export async function readRefineInputs(
     recordings: recordings.map(({ sweep }) => sweep),
     imageToProbe,
     crop,
+    config: configIn(files)?.bytes,
     lagMs: lagMs ?? 0,
     warnings: [...new Set(recordings.flatMap(({ warnings }) => warnings))],
+  };
+}
+
+export async function describeImport(
+  files: readonly InputFile[],
+  options: ReadOptions,
+): Promise<ImportFacts> {
+  const [{ width, height, statedPixelMm }] = await readUncalibrated(files, options);
+  const calibrationName = files.find(isCalibration)?.name;
+  return {
+    width,
+    height,
+    pixelMm: statedPixelMm?.[1],
+    calibrationName,
+    config: configIn(files)?.bytes,
   };
 }

@@ -1,4 +1,8 @@
-import { CALIBRATION_VERSION, type NamedCalibration } from '../formats/calibrationFile';
+import {
+  CALIBRATION_VERSION,
+  type NamedCalibration,
+  type RecordingFacts,
+} from '../formats/calibrationFile';
 import { column, fromColumns, toRows, type Affine } from '../geometry/affine';
 import { cross, length, normalize, scale, type Vec3 } from '../geometry/vector';
 import type { PixelBounds } from '../sweep/footprint';
@@ -24,6 +28,13 @@ export interface CalibrationResult {
   /** Why it is not trusted. */
   readonly reasons: readonly Reason[];
   readonly warnings: readonly string[];
+}
+
+/** What is needed to choose a calibration for some files, and to give it to them. */
+export interface ImportFacts extends RecordingFacts {
+  /** The name of the calibration or config among the files, and its content if it is a PLUS config. */
+  readonly calibrationName?: string;
+  readonly config?: Uint8Array;
 }
 
 export const pixelMmOf = (imageToProbe: Affine): number[] =>

@@ -2,6 +2,7 @@ import type { BlobFile } from '../formats/blobTasks';
 import type { InputFile, ReadOptions } from '../formats/recording';
 import { defineTask } from '../workers/task';
 import { compareSweepsTask } from './refine/compare';
+import type { ImportFacts } from './result';
 import { findDotsTask } from './wires/dots';
 import { solveWiresTask } from './wires/solve';
 
@@ -35,7 +36,14 @@ export const readRefineInputsTask = defineTask(
     (await import('./readInputs')).readRefineInputs(await unpackAll(files), options),
 );
 
+export const describeImportTask = defineTask(
+  'describeImport',
+  async ({ files, options = {} }: Reading): Promise<ImportFacts> =>
+    (await import('./readInputs')).describeImport(await unpackAll(files), options),
+);
+
 export const calibrateTasks = [
+  describeImportTask,
   readWireInputsTask,
   readRefineInputsTask,
   findDotsTask,

@@ -1,13 +1,12 @@
-/**
- * A task's input with frames that are cheap to send, and the buffers to transfer. A view would take
- * with it a copy of the whole file that it lies in, unless that is shared.
- */
+import { isShared, postable } from '../common/sharedMemory';
+
+/** A task's input with frames that are cheap to post, and the buffers to transfer. */
 export function sendable<Input extends { readonly frames: readonly Uint8Array[] }>(
   input: Input,
 ): [Input, ArrayBuffer[]] {
-  const frames = input.frames.map((pixels) =>
-    pixels.buffer instanceof ArrayBuffer ? new Uint8Array(pixels) : pixels,
-  );
-  const copies = frames.flatMap(({ buffer }) => (buffer instanceof ArrayBuffer ? buffer : []));
+  const frames = input.frames.map(postable);
+  const copies = frames
+    .filter((pixels) => !isShared(pixels))
+    .map(({ buffer }) => buffer as ArrayBuffer);
   return [{ ...input, frames }, copies];
 }

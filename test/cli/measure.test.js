@@ -284,12 +284,23 @@ describeIf(hasOrthanc)('Orthanc', () => {
 });
 
 test('a stroke measures the ball, and its report refers to the volume', () => {
-  const ends = [-1, 1].flatMap((sign) => [US_CENTRE[0] + (sign * BALL.diameterMm) / 2, ...US_CENTRE.slice(1)]);
-  const result = cliJson('measure', at('volume.dcm'), `--across=${ends}`, '--report', at('report.dcm'));
+  const ends = [-1, 1].flatMap((sign) => [
+    US_CENTRE[0] + (sign * BALL.diameterMm) / 2,
+    ...US_CENTRE.slice(1),
+  ]);
+  const result = cliJson(
+    'measure',
+    at('volume.dcm'),
+    `--across=${ends}`,
+    '--report',
+    at('report.dcm'),
+  );
   expect(Math.abs(result.volumeMl / BALL_ML - 1)).toBeLessThan(0.03);
   expect(result).toMatchObject({ doubts: [], guessedShare: 0, outputs: [at('report.dcm')] });
   const [study] = items(datasetOf('report.dcm'), 'CurrentRequestedProcedureEvidenceSequence');
-  expect(text(items(study, 'ReferencedSeriesSequence')[0], 'SeriesInstanceUID')).toBe(text(datasetOf('volume.dcm'), 'SeriesInstanceUID'));
+  expect(text(items(study, 'ReferencedSeriesSequence')[0], 'SeriesInstanceUID')).toBe(
+    text(datasetOf('volume.dcm'), 'SeriesInstanceUID'),
+  );
 });
 
 test.each([
@@ -297,6 +308,16 @@ test.each([
   ['cannot be used with', [SEED, '--across=0,0,0,9,0,0']],
   ['too short', [`--across=${US_CENTRE},${US_CENTRE}`]],
 ])('a wrong stroke writes nothing: %s', (words, flags) => {
-  const { status, stderr } = runCli('measure', at('volume.dcm'), ...flags, '--report', at('none.dcm'));
-  expect([status, stderr, existsSync(at('none.dcm'))]).toEqual([2, expect.stringContaining(words), false]);
+  const { status, stderr } = runCli(
+    'measure',
+    at('volume.dcm'),
+    ...flags,
+    '--report',
+    at('none.dcm'),
+  );
+  expect([status, stderr, existsSync(at('none.dcm'))]).toEqual([
+    2,
+    expect.stringContaining(words),
+    false,
+  ]);
 });

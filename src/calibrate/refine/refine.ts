@@ -26,6 +26,8 @@ export interface RefineInputs {
   readonly lagMs: number;
   /** From the whole image to the frames, if those are cut from it. */
   readonly crop?: Affine;
+  /** The PLUS config, if there is one, which a written calibration goes into. */
+  readonly config?: Uint8Array;
   readonly warnings: readonly string[];
 }
 

@@ -15,6 +15,8 @@ export interface WireInputs {
   /** Whether the recordings' poses are in the phantom's coordinates. */
   readonly isPoseGiven: boolean;
   readonly recordings: readonly UncalibratedRecording[];
+  /** The PLUS config, which a written calibration goes into. */
+  readonly config?: Uint8Array;
   /** To score the result on. */
   readonly checks: readonly UncalibratedRecording[];
 }
@@ -81,7 +83,10 @@ export async function calibrateFromWires(inputs: WireInputs, job: Job): Promise<
     );
   }
   const frames = await findDots(recordings, 3 * nWires.length, partOf(job, 0, 0.5));
-  const checkFrames = checks.length > 0 ? await findDots(checks, 3 * nWires.length, partOf(job, 0.5, 0.7)) : undefined;
+  const checkFrames =
+    checks.length > 0
+      ? await findDots(checks, 3 * nWires.length, partOf(job, 0.5, 0.7))
+      : undefined;
   const bounds = maskBounds({ ...first, frames: [] });
   const solution = await runInWorker(
     solveWiresTask,

@@ -37,7 +37,7 @@ export interface Border extends Star {
 
 const ECHOES: readonly Echo[] = ['dark', 'bright', 'mixed'];
 /** A step of either sign counts for a mixed lesion, so noise alone would favour it. */
-const MIXED_HANDICAP = 0.2;
+const MIXED_HANDICAP = 0.35;
 /** The step in log grey that counts as a whole edge until the lesion's own is known. */
 const USUAL_CONTRAST = 0.3;
 /** A weaker step is no more than uneven tissue makes. */

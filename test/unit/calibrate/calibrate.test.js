@@ -17,7 +17,10 @@ const USUAL = { count: 3, turnDeg: 15, isPoseGiven: true, frames: 36 };
 
 const withFrames = (inputs, change) => ({
   ...inputs,
-  recordings: inputs.recordings.map((recording) => ({ ...recording, frames: recording.frames.map(change) })),
+  recordings: inputs.recordings.map((recording) => ({
+    ...recording,
+    frames: recording.frames.map(change),
+  })),
 });
 
 describe('from wires', () => {
@@ -41,7 +44,9 @@ describe('from wires', () => {
   ])('is not trusted for %s: %s', async (code, advice, plan) => {
     const result = await calibrateFromWires(scanWires(12, { ...USUAL, ...plan }).inputs, job);
     expect(result.trusted).toBe(false);
-    expect(result.reasons).toContainEqual(expect.objectContaining({ code, whatToTry: expect.stringContaining(advice) }));
+    expect(result.reasons).toContainEqual(
+      expect.objectContaining({ code, whatToTry: expect.stringContaining(advice) }),
+    );
   });
 
   test('a pose of the phantom that is out of date is solved for, with a warning', async () => {
@@ -53,17 +58,29 @@ describe('from wires', () => {
 
   test('a second recording shows that the marker has slipped', async () => {
     const { inputs } = scanWires(14, USUAL);
-    const slipped = withFrames(inputs, (frame) => ({ ...frame, probeToReference: compose(frame.probeToReference, translation([4, 0, 0])) }));
+    const slipped = withFrames(inputs, (frame) => ({
+      ...frame,
+      probeToReference: compose(frame.probeToReference, translation([4, 0, 0])),
+    }));
     const result = await calibrateFromWires({ ...inputs, checks: slipped.recordings }, job);
     expect(result).toMatchObject({ trusted: false, errorMm: expect.closeTo(4, 0) });
   });
 
   test('frames with no wires, or with the poses of others, give no trusted result', async () => {
     const { inputs } = scanWires(15, USUAL);
-    const blank = withFrames(inputs, (frame) => ({ ...frame, pixels: frame.pixels.slice().fill(0) }));
+    const blank = withFrames(inputs, (frame) => ({
+      ...frame,
+      pixels: frame.pixels.slice().fill(0),
+    }));
     await expect(calibrateFromWires(blank, job)).rejects.toMatchObject({ code: 'NO_WIRES' });
-    const mixed = withFrames(inputs, (frame, n, all) => ({ ...frame, pixels: all[(n + 7) % all.length].pixels }));
-    const outcome = await calibrateFromWires(mixed, job).then(({ trusted }) => trusted, ({ code }) => code);
+    const mixed = withFrames(inputs, (frame, n, all) => ({
+      ...frame,
+      pixels: all[(n + 7) % all.length].pixels,
+    }));
+    const outcome = await calibrateFromWires(mixed, job).then(
+      ({ trusted }) => trusted,
+      ({ code }) => code,
+    );
     expect([false, 'WIRES_DO_NOT_FIT']).toContain(outcome);
   });
 });
@@ -75,26 +92,42 @@ describe('from crossing sweeps', () => {
     expect(result.reasons).toEqual([]);
     expect(separationMm(result.imageToProbe, truth, JUDGED_PIXELS)).toBeLessThan(0.5);
     expect(Math.abs(result.lagMs - 60)).toBeLessThan(20);
-    await expect(refineCalibration({ ...inputs, recordings: inputs.recordings.slice(1) }, job)).rejects.toMatchObject({ code: 'ONE_SWEEP' });
+    await expect(
+      refineCalibration({ ...inputs, recordings: inputs.recordings.slice(1) }, job),
+    ).rejects.toMatchObject({ code: 'ONE_SWEEP' });
   });
 
   test('upright sweeps leave the depth open, and it says to tilt', async () => {
-    const { reasons } = await refineCalibration(crossingSweeps(22, { tiltDeg: 0, lagMs: 0 }).inputs, job);
-    expect(reasons).toContainEqual(expect.objectContaining({ code: 'undetermined', whatToTry: expect.stringContaining('Tilt') }));
+    const { reasons } = await refineCalibration(
+      crossingSweeps(22, { tiltDeg: 0, lagMs: 0 }).inputs,
+      job,
+    );
+    expect(reasons).toContainEqual(
+      expect.objectContaining({ code: 'undetermined', whatToTry: expect.stringContaining('Tilt') }),
+    );
   });
 });
 
 describe('a named calibration', () => {
   const imageToProbe = fromRows([0, 0.1, 0, 11, -0.1, 0, 0, 48, 0, 0, 0.1, -1e-7, 0, 0, 0, 1]);
-  const result = { method: 'wires', imageToProbe, imageSize: [640, 480], errorMm: 0.5, trusted: true };
-  const named = (facts, date = '2026-01-02') => nameCalibration(result, { name: 'L14', ...facts }, new Date(date));
+  const result = {
+    method: 'wires',
+    imageToProbe,
+    imageSize: [640, 480],
+    errorMm: 0.5,
+    trusted: true,
+  };
+  const named = (facts, date = '2026-01-02') =>
+    nameCalibration(result, { name: 'L14', ...facts }, new Date(date));
   const odd = named({ name: 'Größe --> <a> #1\n2 3', probe: '"---', depthMm: 50 });
 
   test('is read back from both kinds of file, whatever its name', () => {
     const [text, xml] = [files.writeCalibrationText(odd), files.writeCalibrationXml(odd)];
     expect([text, xml].map(files.readNamedCalibration)).toEqual([odd, odd]);
     expect(readMatrix(text)).toEqual(imageToProbe);
-    expect(readPlusConfig(xml).transforms).toEqual([{ from: 'Image', to: 'Probe', matrix: imageToProbe }]);
+    expect(readPlusConfig(xml).transforms).toEqual([
+      { from: 'Image', to: 'Probe', matrix: imageToProbe },
+    ]);
   });
 
   test("replaces a config's own, and keeps the rest", () => {
@@ -102,7 +135,10 @@ describe('a named calibration', () => {
       <Transform From="Phantom" To="Reference" Matrix="1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1"/>
       </CoordinateDefinitions><VolumeReconstruction OutputSpacing="1 1 1"/></PlusConfiguration>`);
     const twice = files.writeCalibrationXml(odd, files.writeCalibrationXml(named(), base));
-    expect(readPlusConfig(twice)).toMatchObject({ transforms: [{ from: 'Image' }, { from: 'Phantom' }], spacingMm: 1 });
+    expect(readPlusConfig(twice)).toMatchObject({
+      transforms: [{ from: 'Image' }, { from: 'Phantom' }],
+      spacingMm: 1,
+    });
     expect(files.readNamedCalibration(twice)).toEqual(odd);
   });
 
@@ -112,9 +148,19 @@ describe('a named calibration', () => {
   });
 
   test('is offered first where it matches, and with a warning where it does not', () => {
-    const saved = [named({ name: 'deep', depthMm: 90 }), named({ name: 'old', depthMm: 50 }), named({ name: 'new' }, '2026-03-01')];
+    const saved = [
+      named({ name: 'deep', depthMm: 90 }),
+      named({ name: 'old', depthMm: 50 }),
+      named({ name: 'new' }, '2026-03-01'),
+    ];
     const offered = files.matchCalibrations(saved, { width: 640, height: 480, depthMm: 50 });
-    expect(offered.map(({ calibration, warnings }) => [calibration.name, warnings.length])).toEqual([['new', 0], ['old', 0], ['deep', 1]]);
+    expect(offered.map(({ calibration, warnings }) => [calibration.name, warnings.length])).toEqual(
+      [
+        ['new', 0],
+        ['old', 0],
+        ['deep', 1],
+      ],
+    );
     expect(files.calibrationWarnings(saved[2], { width: 800, height: 600, pixelMm: 0.2 })).toEqual([
       expect.stringContaining('640 x 480'),
       expect.stringContaining('depth setting'),
@@ -124,7 +170,12 @@ describe('a named calibration', () => {
 
 test.each([
   ['describes no N-wire phantom', ''],
-  ['is no N', '<PhantomDefinition><Pattern Type="NWire"><Wire EndPointFront="0 0 0" EndPointBack="0 9 0"/></Pattern></PhantomDefinition>'],
+  [
+    'is no N',
+    '<PhantomDefinition><Pattern Type="NWire"><Wire EndPointFront="0 0 0" EndPointBack="0 9 0"/></Pattern></PhantomDefinition>',
+  ],
 ])('a config that %s is refused', (message, body) => {
-  expect(() => readWirePhantom(utf8(`<PlusConfiguration>${body}</PlusConfiguration>`))).toThrow(message);
+  expect(() => readWirePhantom(utf8(`<PlusConfiguration>${body}</PlusConfiguration>`))).toThrow(
+    message,
+  );
 });

@@ -22,9 +22,15 @@ test('under a quarter of jitter and pressure is left, with any number of workers
   const { sweep, report } = await steadySweep(shaken.sweep, job);
   const beforeMm = errorMm(clean, shaken, shaken.sweep);
   expect(errorMm(clean, shaken, sweep)).toBeLessThan(beforeMm / 4);
-  expect(report).toMatchObject({ framesMoved: 56, framesLeft: 0, movedRmsMm: expect.closeTo(beforeMm, 0.7) });
+  expect(report).toMatchObject({
+    framesMoved: 56,
+    framesLeft: 0,
+    movedRmsMm: expect.closeTo(beforeMm, 0.7),
+  });
   const other = await steadySweep(shaken.sweep, alone);
-  expect(other.sweep.frames.map(({ imageToReference }) => imageToReference)).toEqual(sweep.frames.map(({ imageToReference }) => imageToReference));
+  expect(other.sweep.frames.map(({ imageToReference }) => imageToReference)).toEqual(
+    sweep.frames.map(({ imageToReference }) => imageToReference),
+  );
 });
 
 test('a clean sweep along a slanted vessel hardly changes', async () => {
@@ -35,7 +41,10 @@ test('a clean sweep along a slanted vessel hardly changes', async () => {
 
 test.each([
   ['far apart', (frames) => frames.filter((_, n) => n % 8 === 0)],
-  ['blank', (frames) => frames.map((frame) => ({ ...frame, pixels: frame.pixels.slice().fill(0) }))],
+  [
+    'blank',
+    (frames) => frames.map((frame) => ({ ...frame, pixels: frame.pixels.slice().fill(0) })),
+  ],
   ['too few', (frames) => frames.slice(0, 1)],
 ])('frames are left alone when %s', async (_, change) => {
   const frames = change(shaken.sweep.frames);
@@ -45,7 +54,9 @@ test.each([
 });
 
 test('a frame with no pose keeps its place, and its neighbours are still steadied', async () => {
-  const frames = shaken.sweep.frames.map((frame, n) => (n === 25 ? { pixels: frame.pixels, skipReason: 'tracking lost' } : frame));
+  const frames = shaken.sweep.frames.map((frame, n) =>
+    n === 25 ? { pixels: frame.pixels, skipReason: 'tracking lost' } : frame,
+  );
   const { sweep, report } = await steadySweep({ ...shaken.sweep, frames }, job);
   expect(sweep.frames[25]).toBe(frames[25]);
   expect(report.framesMoved).toBe(55);
@@ -60,11 +71,17 @@ test('moving rows brings no text into the mask', () => {
 
 describeIf(hasSharedData)('real recordings', () => {
   test('the wires stay as close to their drawing', async () => {
-    const files = filesIn(sharedPath('data/pluslibdata'), 'NwirePhantomFreehand.igs.mha', 'PlusDeviceSet_NwirePhantomFreehand_vtkVolumeReconstructorTest2.xml');
+    const files = filesIn(
+      sharedPath('data/pluslibdata'),
+      'NwirePhantomFreehand.igs.mha',
+      'PlusDeviceSet_NwirePhantomFreehand_vtkVolumeReconstructorTest2.xml',
+    );
     const [{ sweep }] = await readRecordings(files);
     const { nWires, phantomToReference } = readWirePhantom(files[1].bytes);
     const everyThird = (own) => ({ ...own, frames: own.frames.filter((_, n) => n % 3 === 0) });
-    const [before, after] = [sweep, (await steadySweep(sweep, job)).sweep].map((own) => distanceToWiresMm(everyThird(own), nWires, invert(phantomToReference)));
+    const [before, after] = [sweep, (await steadySweep(sweep, job)).sweep].map((own) =>
+      distanceToWiresMm(everyThird(own), nWires, invert(phantomToReference)),
+    );
     expect(after).toBeLessThan(1.03 * before);
   });
 });

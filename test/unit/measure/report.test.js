@@ -13,7 +13,12 @@ import { ball, ballMl, blobOf, cubeGrid, draw } from '../../support/shapes';
 const at = useScratch();
 const GRID = cubeGrid(20, 0.5);
 const derivation = {
-  identity: { PatientName: 'Test^Ball', PatientID: '7', StudyInstanceUID: '1.2.3', StudyDate: '20260101' },
+  identity: {
+    PatientName: 'Test^Ball',
+    PatientID: '7',
+    StudyInstanceUID: '1.2.3',
+    StudyDate: '20260101',
+  },
   frameOfReferenceUid: '1.2.4',
   description: 'Measurements',
   method: 'Aligned by hand, NOT CHECKED.',
@@ -33,27 +38,87 @@ const structure = {
 };
 const view = { viewPlaneNormal: [0, 0, 1], viewUp: [0, -1, 0] };
 const CALIPERS = [
-  { tool: 'Length', name: 'Duct', pointsMm: [[0, 0, 0], [3, 4, 0]], ...view },
-  { tool: 'Bidirectional', name: '', pointsMm: [[-4, 0, 1], [4, 0, 1], [0, -2, 1], [0, 2, 1]] },
-  { tool: 'Angle', name: '', pointsMm: [[1, 0, 0], [0, 0, 0], [1, 1, 0]] },
-  { tool: 'ArrowAnnotate', name: '<b>here</b>', pointsMm: [[1, 2, 3], [4, 5, 3]] },
-  { tool: 'EllipticalROI', name: '', pointsMm: [[0, -5, 0], [0, 5, 0], [-2, 0, 0], [2, 0, 0]] },
+  {
+    tool: 'Length',
+    name: 'Duct',
+    pointsMm: [
+      [0, 0, 0],
+      [3, 4, 0],
+    ],
+    ...view,
+  },
+  {
+    tool: 'Bidirectional',
+    name: '',
+    pointsMm: [
+      [-4, 0, 1],
+      [4, 0, 1],
+      [0, -2, 1],
+      [0, 2, 1],
+    ],
+  },
+  {
+    tool: 'Angle',
+    name: '',
+    pointsMm: [
+      [1, 0, 0],
+      [0, 0, 0],
+      [1, 1, 0],
+    ],
+  },
+  {
+    tool: 'ArrowAnnotate',
+    name: '<b>here</b>',
+    pointsMm: [
+      [1, 2, 3],
+      [4, 5, 3],
+    ],
+  },
+  {
+    tool: 'EllipticalROI',
+    name: '',
+    pointsMm: [
+      [0, -5, 0],
+      [0, 5, 0],
+      [-2, 0, 0],
+      [2, 0, 0],
+    ],
+  },
 ].map((caliper, n) => ({ ...caliper, trackingUid: `1.2.6.${n}` }));
 
 function writeAll(withSegmentation) {
-  const volume = writeSeries({ kind: 'volume', volume: draw(GRID, () => 9), derivation: { ...derivation, sources: [] } });
+  const volume = writeSeries({
+    kind: 'volume',
+    volume: draw(GRID, () => 9),
+    derivation: { ...derivation, sources: [] },
+  });
   const images = { grid: GRID, identity: derivation.identity, source: volume.source };
   const common = { structures: [structure], images, derivation };
-  const segmentation = withSegmentation ? writeSeries({ kind: 'segmentation', ...common }) : undefined;
-  const picture = { name: 'Axial', width: 3, height: 1, rgba: Uint8Array.of(1, 2, 3, 255, 4, 5, 6, 255, 7, 8, 9, 255) };
+  const segmentation = withSegmentation
+    ? writeSeries({ kind: 'segmentation', ...common })
+    : undefined;
+  const picture = {
+    name: 'Axial',
+    width: 3,
+    height: 1,
+    rgba: Uint8Array.of(1, 2, 3, 255, 4, 5, 6, 255, 7, 8, 9, 255),
+  };
   const keyImages = writeSeries({ kind: 'keyImages', images: [picture], derivation });
-  const report = writeSeries({ kind: 'report', ...common, calipers: CALIPERS, segmentation: segmentation?.source, keyImages: keyImages.source });
+  const report = writeSeries({
+    kind: 'report',
+    ...common,
+    calipers: CALIPERS,
+    segmentation: segmentation?.source,
+    keyImages: keyImages.source,
+  });
   return { segmentation, keyImages, report };
 }
 
 const reopen = ({ blobs }) => readResult([{ name: 'saved', blob: blobs[0] }]);
 const naturalized = async ({ blobs }) =>
-  dcmjs.data.DicomMetaDictionary.naturalizeDataset(dcmjs.data.DicomMessage.readFile(await blobs[0].arrayBuffer()).dict);
+  dcmjs.data.DicomMetaDictionary.naturalizeDataset(
+    dcmjs.data.DicomMessage.readFile(await blobs[0].arrayBuffer()).dict,
+  );
 
 test('calipers have the values of their geometry', () => {
   const values = CALIPERS.flatMap(valuesOf).map(({ value }) => value);
@@ -70,7 +135,13 @@ test('a report with no segmentation gives back its outline and calipers', async 
     report: { keyImageSeriesUid: keyImages.source.seriesInstanceUid, skipped: 0 },
   });
   const [{ mask, ...rest }] = opened.structures;
-  expect(rest).toMatchObject({ name: 'Knötchen 結節', warnings: structure.warnings, trackingUid: '1.2.5', volumeRangeMl: [0.8, 1.1], guessedShare: 0.25 });
+  expect(rest).toMatchObject({
+    name: 'Knötchen 結節',
+    warnings: structure.warnings,
+    trackingUid: '1.2.5',
+    volumeRangeMl: [0.8, 1.1],
+    guessedShare: 0.25,
+  });
   expect(Math.abs(maskVolumeMl(mask) / ballMl(6) - 1)).toBeLessThan(0.015);
   expect(blobOf(mask).centreMm).toEqual([1, 2, -1].map((mm) => expect.closeTo(mm, 1)));
 });
@@ -81,15 +152,19 @@ test('a report points to its segmentation, which keeps how sure each outline is'
     structures: [],
     report: { segmentationSeriesUid: segmentation.source.seriesInstanceUid, skipped: 0 },
   });
-  expect((await reopen(segmentation)).structures).toMatchObject([{ trackingUid: '1.2.5', volumeRangeMl: [0.8, 1.1], guessedShare: 0.25 }]);
+  expect((await reopen(segmentation)).structures).toMatchObject([
+    { trackingUid: '1.2.5', volumeRangeMl: [0.8, 1.1], guessedShare: 0.25 },
+  ]);
 });
 
 test('dcmjs finds the numbers, the marking and the picture', async () => {
   const { report, keyImages } = writeAll(true);
   const dataset = await naturalized(report);
-  const named = (parent, meaning) => parent.ContentSequence.find((item) => item.ConceptNameCodeSequence[0].CodeMeaning === meaning);
+  const named = (parent, meaning) =>
+    parent.ContentSequence.find((item) => item.ConceptNameCodeSequence[0].CodeMeaning === meaning);
   const [outline, length] = named(dataset, 'Imaging Measurements').ContentSequence;
-  const valueIn = (group, meaning) => Number(named(group, meaning).MeasuredValueSequence[0].NumericValue);
+  const valueIn = (group, meaning) =>
+    Number(named(group, meaning).MeasuredValueSequence[0].NumericValue);
   expect(dataset.ContentTemplateSequence[0].TemplateIdentifier).toBe('1500');
   expect(dataset.SeriesDescription).toBe('NOT CHECKED: Measurements');
   expect(valueIn(outline, 'Volume')).toBeCloseTo(ballMl(6), 1);
@@ -101,25 +176,41 @@ test('dcmjs finds the numbers, the marking and the picture', async () => {
 
 test('an unfinished caliper is refused', () => {
   const calipers = [{ ...CALIPERS[2], pointsMm: CALIPERS[0].pointsMm }];
-  expect(() => writeSeries({ kind: 'report', structures: [], calipers, images: { identity: {} }, derivation })).toThrow('unfinished');
+  expect(() =>
+    writeSeries({ kind: 'report', structures: [], calipers, images: { identity: {} }, derivation }),
+  ).toThrow('unfinished');
 });
 
 describeIf(hasProgram('dciodvfy'), hasProgram('dsrdump'))('other programs', () => {
-  test.each([true, false])('accept the objects; with a segmentation: %s', async (withSegmentation) => {
-    for (const [name, series] of Object.entries(writeAll(withSegmentation))) {
-      if (!series) continue;
-      writeFileSync(at(name), Buffer.from(await series.blobs[0].arrayBuffer()));
-      expect([name, validatorErrors(at(name))]).toEqual([name, []]);
-    }
-    const { status, stdout, stderr } = spawnSync('dsrdump', [at('report')], { encoding: 'utf8' });
-    expect([status, stderr.match(/^[EF]:.*/gm)]).toEqual([0, null]);
-    expect(stdout).toContain('"Angle")="45"');
-  });
+  test.each([true, false])(
+    'accept the objects; with a segmentation: %s',
+    async (withSegmentation) => {
+      for (const [name, series] of Object.entries(writeAll(withSegmentation))) {
+        if (!series) continue;
+        writeFileSync(at(name), Buffer.from(await series.blobs[0].arrayBuffer()));
+        expect([name, validatorErrors(at(name))]).toEqual([name, []]);
+      }
+      const { status, stdout, stderr } = spawnSync('dsrdump', [at('report')], { encoding: 'utf8' });
+      expect([status, stderr.match(/^[EF]:.*/gm)]).toEqual([0, null]);
+      expect(stdout).toContain('"Angle")="45"');
+    },
+  );
 });
 
 test('the text to copy has one line for each finding', () => {
-  const metrics = { ...shapeOf(structure.mask).metrics, volumeMl: 0.9, diametersMm: [12, 11.96, 11.5], longestMm: 12.1 };
-  expect(reportText({ outlines: [{ ...structure, metrics }], calipers: CALIPERS, notes: ['Aligned.'] }).split('\n')).toEqual([
+  const metrics = {
+    ...shapeOf(structure.mask).metrics,
+    volumeMl: 0.9,
+    diametersMm: [12, 11.96, 11.5],
+    longestMm: 12.1,
+  };
+  expect(
+    reportText({
+      outlines: [{ ...structure, metrics }],
+      calipers: CALIPERS,
+      notes: ['Aligned.'],
+    }).split('\n'),
+  ).toEqual([
     'Freehand 3D ultrasound.',
     'Knötchen 結節: 0.90 ml (0.80 to 1.1), 12.0 x 12.0 x 11.5 mm, longest diameter 12.1 mm; 25% of the border guessed. ' +
       'Since 3 May: volume +72% (was 0.52 ml), longest diameter +2.1 mm (was 10.0 mm). It is faint.',

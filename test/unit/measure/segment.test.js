@@ -101,8 +101,12 @@ test('the choice of echo and the size limit each pick one of two nested structur
   const limited = await segment(volume, CENTRE, { maxVolumeMl: 1 });
   expect(limited.ml).toBeLessThan(1);
   expect(limited.warningCodes).toContain('limit');
-  await expect(segment(volume, CENTRE, { echo: 'dark' })).rejects.toMatchObject({ code: 'NO_REGION' });
-  await expect(segment(volume, CENTRE, { maxVolumeMl: 1 }, [100, 255])).rejects.toMatchObject({ code: 'OVER_SIZE_LIMIT' });
+  await expect(segment(volume, CENTRE, { echo: 'dark' })).rejects.toMatchObject({
+    code: 'NO_REGION',
+  });
+  await expect(segment(volume, CENTRE, { maxVolumeMl: 1 }, [100, 255])).rejects.toMatchObject({
+    code: 'OVER_SIZE_LIMIT',
+  });
 });
 
 describe('warnings', () => {

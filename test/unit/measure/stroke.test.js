@@ -12,7 +12,10 @@ import { ball, ballMl, blobOf, cubeGrid, draw, noises } from '../../support/shap
 
 const job = useJob(1);
 const GRID = cubeGrid(36, 0.6);
-const STROKE = [[-7.4, 0.3, 0], [6.6, 0, -0.3]];
+const STROKE = [
+  [-7.4, 0.3, 0],
+  [6.6, 0, -0.3],
+];
 const inBall = ball([0, 0, 0], 7);
 
 /** Grey 100 in speckle, times `gainAt`. A gain of 0 is unswept. */
@@ -26,7 +29,8 @@ const errorOf = ({ metrics }, trueMl = ballMl(7)) => Math.abs(metrics.volumeMl /
 
 function distanceToSurface({ surface }, point) {
   let least = Infinity;
-  for (let n = 0; 3 * n < surface.points.length; n++) least = Math.min(least, distance(vertexOf(surface, n), point));
+  for (let n = 0; 3 * n < surface.points.length; n++)
+    least = Math.min(least, distance(vertexOf(surface, n), point));
   return least;
 }
 
@@ -34,9 +38,21 @@ test.each([
   ['dark', 'alone', (point) => (inBall(point) ? 0.5 : 1)],
   ['bright', 'alone', (point) => (inBall(point) ? 1.7 : 1)],
   ['mixed', 'half and half', (point) => (inBall(point) ? (point[1] > 0 ? 1.7 : 0.5) : 1)],
-  ['dark', 'touching a vessel', ([x, y, z]) => (inBall([x, y, z]) || Math.hypot(y - 8.5, z) < 2.5 ? 0.4 : 1)],
-  ['dark', 'with enhancement', ([x, y, z]) => (inBall([x, y, z]) ? 0.1 : y > 0 && Math.hypot(x, z) < 6 ? 1.8 : 1)],
-  ['dark', 'with a shadow', ([x, y, z]) => (inBall([x, y, z]) || (y > 0 && Math.hypot(x, z) < 4) ? 0.4 : 1)],
+  [
+    'dark',
+    'touching a vessel',
+    ([x, y, z]) => (inBall([x, y, z]) || Math.hypot(y - 8.5, z) < 2.5 ? 0.4 : 1),
+  ],
+  [
+    'dark',
+    'with enhancement',
+    ([x, y, z]) => (inBall([x, y, z]) ? 0.1 : y > 0 && Math.hypot(x, z) < 6 ? 1.8 : 1),
+  ],
+  [
+    'dark',
+    'with a shadow',
+    ([x, y, z]) => (inBall([x, y, z]) || (y > 0 && Math.hypot(x, z) < 4) ? 0.4 : 1),
+  ],
 ])('a %s ball is outlined: %s', async (echo, _, gainAt) => {
   const outline = await across(scene(gainAt));
   expect(outline.fit.appearance.echo).toBe(echo);
@@ -48,8 +64,20 @@ test.each([
 });
 
 test.each([
-  ['long', [[-12, 0, 0], [12, 0, 0]]],
-  ['short', [[0, -5, 0], [0, 5, 0]]],
+  [
+    'long',
+    [
+      [-12, 0, 0],
+      [12, 0, 0],
+    ],
+  ],
+  [
+    'short',
+    [
+      [0, -5, 0],
+      [0, 5, 0],
+    ],
+  ],
 ])('a slim lesion is outlined from a stroke along its %s axis', async (_, stroke) => {
   const volume = scene(([x, y, z]) => (Math.hypot(x / 12, y / 5, z / 6) < 1 ? 0.5 : 1));
   const outline = await across(volume, stroke);
@@ -59,7 +87,9 @@ test.each([
 
 test('the border in a shadow is marked as guessed, and widens the range', async () => {
   const plain = await across(darkBall());
-  const shaded = await across(scene(([x, y, z]) => (inBall([x, y, z]) || (y > 0 && Math.hypot(x, z) < 5) ? 0.5 : 1)));
+  const shaded = await across(
+    scene(([x, y, z]) => (inBall([x, y, z]) || (y > 0 && Math.hypot(x, z) < 5) ? 0.5 : 1)),
+  );
   const width = ({ volumeRangeMl: [least, most] }) => most - least;
   expect(plain.guessedShare).toBe(0);
   expect(shaded.guessedShare).toBeGreaterThan(0.04);
@@ -86,10 +116,34 @@ test('a stroke in even tissue is said to be guessed', async () => {
 });
 
 test.each([
-  ['STROKE_TOO_SHORT', [[0, 0, 0], [0, 0, 0]]],
-  ['STROKE_TOO_SHORT', [[0, 0, 0], [1, 0, 0]]],
-  ['OUTSIDE_SWEEP', [[40, 0, 0], [50, 0, 0]]],
-  ['OUTSIDE_SWEEP', [[0, 0, 0], [1e9, 0, 0]]],
+  [
+    'STROKE_TOO_SHORT',
+    [
+      [0, 0, 0],
+      [0, 0, 0],
+    ],
+  ],
+  [
+    'STROKE_TOO_SHORT',
+    [
+      [0, 0, 0],
+      [1, 0, 0],
+    ],
+  ],
+  [
+    'OUTSIDE_SWEEP',
+    [
+      [40, 0, 0],
+      [50, 0, 0],
+    ],
+  ],
+  [
+    'OUTSIDE_SWEEP',
+    [
+      [0, 0, 0],
+      [1e9, 0, 0],
+    ],
+  ],
 ])('%s: %j', async (code, stroke) => {
   await expect(across(darkBall(), stroke)).rejects.toMatchObject({ code });
 });
@@ -98,13 +152,22 @@ describe('a border point', () => {
   const volume = darkBall();
   const correct = (outline, point) => outlines.correctOutline(volume, outline, point, job);
 
-  test.each(['stroke', 'mask'])('takes the surface through it, and leaves the far side: from a %s', async (from) => {
-    const first = await (from === 'stroke' ? across(volume) : outlines.outlineOfMask(volume, draw(GRID, inBall), job));
-    const points = [[0, 10, 0], [0, 0, 5]];
-    const corrected = await correct(await correct(first, points[0]), points[1]);
-    for (const point of [...points, [0, -7, 0], [0, 0, -7]]) expect(distanceToSurface(corrected, point)).toBeLessThan(0.5);
-    expect(corrected.method).toContain('2 border points');
-  });
+  test.each(['stroke', 'mask'])(
+    'takes the surface through it, and leaves the far side: from a %s',
+    async (from) => {
+      const first = await (from === 'stroke'
+        ? across(volume)
+        : outlines.outlineOfMask(volume, draw(GRID, inBall), job));
+      const points = [
+        [0, 10, 0],
+        [0, 0, 5],
+      ];
+      const corrected = await correct(await correct(first, points[0]), points[1]);
+      for (const point of [...points, [0, -7, 0], [0, 0, -7]])
+        expect(distanceToSurface(corrected, point)).toBeLessThan(0.5);
+      expect(corrected.method).toContain('2 border points');
+    },
+  );
 
   test('replaces an earlier one at the same place', async () => {
     const corrected = await correct(await correct(await across(volume), [0, 10, 0]), [0, 7, 0]);
@@ -113,7 +176,9 @@ describe('a border point', () => {
   });
 
   test('moves the border from one edge to the next around it', async () => {
-    const layered = scene(([x, y, z]) => (inBall([x, y, z]) ? 0.3 : ball([0, 3, 0], 7)([x, y, z]) ? 0.7 : 1));
+    const layered = scene(([x, y, z]) =>
+      inBall([x, y, z]) ? 0.3 : ball([0, 3, 0], 7)([x, y, z]) ? 0.7 : 1,
+    );
     const first = await across(layered);
     const corrected = await outlines.correctOutline(layered, first, [0, 10, 0], job);
     expect(distanceToSurface(first, [3, 9.3, 0])).toBeGreaterThan(2);
@@ -121,19 +186,31 @@ describe('a border point', () => {
   });
 
   test('is refused far from the border, and on a hollow outline', async () => {
-    await expect(correct(await across(volume), [0, 0, 0.1])).rejects.toMatchObject({ code: 'FAR_FROM_BORDER' });
+    await expect(correct(await across(volume), [0, 0, 0.1])).rejects.toMatchObject({
+      code: 'FAR_FROM_BORDER',
+    });
     const ring = draw(GRID, ([x, y, z]) => Math.hypot(Math.hypot(x, y) - 8, z) < 2);
-    await expect(correct(await outlines.outlineOfMask(undefined, ring, job), [10, 0, 0])).rejects.toMatchObject({ code: 'NOT_STAR_SHAPED' });
+    await expect(
+      correct(await outlines.outlineOfMask(undefined, ring, job), [10, 0, 0]),
+    ).rejects.toMatchObject({ code: 'NOT_STAR_SHAPED' });
   });
 });
 
 test('an earlier outline, 2 mm out of place, finds the grown lesion', async () => {
-  const earlier = await outlines.outlineOfMask(undefined, draw(cubeGrid(16, 0.4), ball([0, 0, 0], 5.5)), job);
+  const earlier = await outlines.outlineOfMask(
+    undefined,
+    draw(cubeGrid(16, 0.4), ball([0, 0, 0], 5.5)),
+    job,
+  );
   const moved = (shift) => moveVolume(earlier.mask, translation(shift));
   const now = await outlines.carryOutline(darkBall(), moved([1.2, -1.6, 0]), job);
   expect(errorOf(now)).toBeLessThan(0.03);
-  expect(describeChange(now, earlier)).toMatch(/volume \+(10|11)\d% .* diameter \+(2\.[7-9]|3\.[0-3]) mm/);
-  await expect(outlines.carryOutline(darkBall(), moved([90, 0, 0]), job)).rejects.toMatchObject({ code: 'OUTSIDE_SWEEP' });
+  expect(describeChange(now, earlier)).toMatch(
+    /volume \+(10|11)\d% .* diameter \+(2\.[7-9]|3\.[0-3]) mm/,
+  );
+  await expect(outlines.carryOutline(darkBall(), moved([90, 0, 0]), job)).rejects.toMatchObject({
+    code: 'OUTSIDE_SWEEP',
+  });
 });
 
 describeIf(hasSharedData)('in real ultrasound', () => {
@@ -144,7 +221,10 @@ describeIf(hasSharedData)('in real ultrasound', () => {
       const { metrics, mask } = await across(volume, stroke);
       expect(metrics.longestMm).toBeLessThan(44);
       // The mask is a box of the volume's own lattice.
-      for (const index of transformPoint(invert(volume.grid.indexToWorld), mask.grid.indexToWorld.slice(12)))
+      for (const index of transformPoint(
+        invert(volume.grid.indexToWorld),
+        mask.grid.indexToWorld.slice(12),
+      ))
         expect(index).toBeCloseTo(Math.round(index), 4);
       sizes.push(metrics.volumeMl);
     }

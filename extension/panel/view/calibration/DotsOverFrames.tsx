@@ -1,0 +1,59 @@
+import { useEffect, useRef, useState, type ReactElement } from 'react';
+import type { WireScore } from '../../../../src/calibrate/wires/solve';
+import type { UncalibratedRecording } from '../../../../src/formats/attachPoses';
+import { t } from '../../../host/translation';
+import { Note, Slider } from '../../controls';
+
+/** A dot that lands farther than this from its wire is ringed with dashes, in another colour. */
+const FAR_MM = 1;
+
+interface Props {
+  readonly recordings: readonly UncalibratedRecording[];
+  readonly dots: WireScore['dots'];
+}
+
+function paint(canvas: HTMLCanvasElement, pixels: Uint8Array, dots: Props['dots'][number]): void {
+  const pen = canvas.getContext('2d');
+  if (!pen) return;
+  const image = pen.createImageData(canvas.width, canvas.height);
+  const words = new Uint32Array(image.data.buffer);
+  for (let at = 0; at < words.length; at++) words[at] = 0xff000000 | (pixels[at] * 0x010101);
+  pen.putImageData(image, 0, 0);
+  const unit = canvas.width / 360;
+  Object.assign(pen, { lineWidth: unit, font: `${10 * unit}px sans-serif`, textAlign: 'center' });
+  for (const { x, y, wire, errorMm } of dots) {
+    pen.fillStyle = pen.strokeStyle = errorMm > FAR_MM ? '#ffa838' : '#40d0ff';
+    pen.setLineDash(errorMm > FAR_MM ? [2 * unit, 2 * unit] : []);
+    pen.beginPath();
+    pen.arc(x + 0.5, y + 0.5, 8 * unit, 0, 2 * Math.PI);
+    pen.stroke();
+    pen.fillText(wire, x, y - 11 * unit);
+  }
+}
+
+export function DotsOverFrames({ recordings, dots }: Props): ReactElement {
+  const [{ width, height }] = recordings;
+  const frames = recordings.flatMap((recording) => recording.frames);
+  const [index, setIndex] = useState(() => dots.findIndex((own) => own.length > 0));
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const [{ pixels }, shown] = [frames[index], dots[index]];
+  useEffect(() => void (canvas.current && paint(canvas.current, pixels, shown)), [pixels, shown]);
+  const worstMm = Math.max(...shown.map(({ errorMm }) => errorMm));
+  return (
+    <>
+      <canvas
+        ref={canvas}
+        role="img"
+        aria-label={t('The frame, with a ring around each wire that was found')}
+        style={{ width: '100%', maxHeight: 260, objectFit: 'contain', background: '#000' }}
+        {...{ width, height }}
+      />
+      <Slider label="Frame" value={index} min={0} max={frames.length - 1} onChange={setIndex} />
+      <Note>
+        {shown.length > 0
+          ? `${shown.length} ${t('dots; the farthest from its wire')}: ${worstMm.toFixed(1)} mm`
+          : 'This frame was not used.'}
+      </Note>
+    </>
+  );
+}

@@ -1,0 +1,40 @@
+import type { ImportFacts } from '../../../../src/calibrate/result';
+import { describeImportTask } from '../../../../src/calibrate/tasks';
+import {
+  writeCalibrationXml,
+  type NamedCalibration,
+} from '../../../../src/formats/calibrationFile';
+import { runInWorker, type Job } from '../../../../src/workers/job';
+import { openSource, withFiles } from '../../../state/actions/open';
+import { fetchFiles } from '../../../state/readSeries';
+import type { Session } from '../../../state/session';
+import type { Source } from '../../../state/state';
+
+export async function describeImport(
+  { host }: Session,
+  source: Source,
+  job: Job,
+): Promise<ImportFacts> {
+  const cine = source.series ? await fetchFiles(host, source.series, job) : [];
+  return runInWorker(
+    describeImportTask,
+    { files: [...cine, ...source.files], options: source.options },
+    job,
+  );
+}
+
+export const blobOf = (bytes: Uint8Array): Blob => new Blob([bytes as BlobPart]);
+
+/** Opens the files again. The calibration goes into their own config, if they have one, and takes its place. */
+export function applyCalibration(
+  session: Session,
+  source: Source,
+  { calibrationName = 'calibration.xml', config }: ImportFacts,
+  calibration: NamedCalibration,
+): void {
+  const blob = blobOf(writeCalibrationXml(calibration, config));
+  void openSource(session, withFiles(source, [{ name: calibrationName, blob }]));
+}
+
+export const labelOf = ({ name, probe, depthMm, date }: NamedCalibration): string =>
+  [name, probe, depthMm && `${depthMm} mm`, date.slice(0, 10)].filter(Boolean).join(', ');
