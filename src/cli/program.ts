@@ -54,9 +54,12 @@ export async function runProgram(): Promise<void> {
     .exitOverride();
   const [, , asked, firstInput] = process.argv;
   // Loading a command takes about as long as reading a recording, so they are done side by side.
-  if (/^(reconstruct|reslice|convert)$/.test(asked) && firstInput) readAhead(firstInput);
+  const isBatch = /^(reconstruct|reslice|convert)$/.test(asked);
+  if (isBatch && firstInput) readAhead(firstInput);
   for (const name of Object.hasOwn(commandList, asked) ? [asked] : Object.keys(commandList)) {
     program.addCommand((await commandList[name]()).exitOverride());
   }
   await program.parseAsync().catch((error) => (process.exitCode = exitStatusFor(error)));
+  // Leaving the heap to the system is quicker than Node's own teardown. The output must drain first.
+  if (isBatch) process.stderr.write('', () => process.stdout.write('', () => process.exit()));
 }

@@ -81,7 +81,7 @@ function span(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i
   else spanMedian(piece, y, z, from, to);
 }
 
-export function writeRow(
+function writeRow(
   accumulator: i32,
   from: i32,
   to: i32,
@@ -98,7 +98,7 @@ export function writeRow(
       store<u8>(output + x * strideX, load<u8>(greys + x));
 }
 
-export function warpRow(
+function warpRow(
   accumulator: i32,
   pieces: usize,
   table: usize,
