@@ -88,13 +88,14 @@ export async function cropField(
   const steps = stepsFor(keptMm);
   const size = sizeFor(steps);
   const values = new Float32Array(size[0] * size[1] * size[2]);
-  const gain = modality === 'CT' ? 0 : USUAL_RANGE / brightOf(voxels);
+  const [copyRow, gain] =
+    modality === 'CT' ? [copyHounsfield, 1] : [copyScaled, USUAL_RANGE / brightOf(voxels)];
   const yieldIfDue = createYielder(signal);
   for (let k = 0; k < size[2]; k++) {
     for (let j = 0; j < size[1]; j++) {
       const line = (box.first[2] + k * steps[2]) * grid.size[1] + box.first[1] + j * steps[1];
       const row = values.subarray((k * size[1] + j) * size[0], (k * size[1] + j + 1) * size[0]);
-      copyRow(voxels, line * grid.size[0] + box.first[0], steps[0], gain, row);
+      copyRow(voxels, line * grid.size[0] + box.first[0], steps[0], row, gain);
     }
     await yieldIfDue();
   }
@@ -102,16 +103,28 @@ export async function cropField(
   return { grid: { size, indexToWorld: compose(grid.indexToWorld, indexToWorld) }, voxels: values };
 }
 
-/** With no `gain`, the values are Hounsfield units. */
-function copyRow(
-  source: ArrayLike<number>,
+type Values = ArrayLike<number>;
+
+/** `windowed` for each whole number from -1000 to 1000, which spares the copy its branches. */
+const WINDOWED = new Float32Array(2001).map((_, n) => windowed(n - 1000));
+
+function copyHounsfield(source: Values, from: number, step: number, row: Float32Array): void {
+  for (let i = 0, at = from; i < row.length; i++, at += step) {
+    const value = source[at];
+    row[i] = WINDOWED[value > -1000 ? (value < 1000 ? (value + 1000.5) | 0 : 2000) : 0];
+  }
+}
+
+function copyScaled(
+  source: Values,
   from: number,
   step: number,
-  gain: number,
   row: Float32Array,
+  gain: number,
 ): void {
   for (let i = 0, at = from; i < row.length; i++, at += step) {
-    row[i] = gain ? Math.min(gain * source[at], 2 * USUAL_RANGE) || NaN : windowed(source[at]);
+    const value = gain * source[at];
+    row[i] = value === 0 ? NaN : value > 2 * USUAL_RANGE ? 2 * USUAL_RANGE : value;
   }
 }
 

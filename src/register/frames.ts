@@ -1,15 +1,6 @@
 import { median } from '../common/statistics';
 import { column, transformPoint, type Affine } from '../geometry/affine';
-import {
-  add,
-  cross,
-  distance,
-  dot,
-  length,
-  normalize,
-  subtract,
-  type Vec3,
-} from '../geometry/vector';
+import { add, cross, distance, length, normalize, subtract, type Vec3 } from '../geometry/vector';
 import { isTracked, type Sweep } from '../sweep/sweep';
 import { probeGeometryOf } from './probeGeometry';
 
@@ -24,9 +15,19 @@ export interface Insonation {
 
 /** The direction of the beam through a point, going by the frame nearest to it. */
 export function beamAt(pointMm: Vec3, insonations: readonly Insonation[]): Vec3 {
-  const offMm = ({ originMm, normal }: Insonation): number =>
-    Math.abs(dot(subtract(pointMm, originMm), normal));
-  const { apexMm, centralBeam } = insonations.reduce((a, b) => (offMm(b) < offMm(a) ? b : a));
+  let nearest = 0;
+  for (let n = 0, leastMm = Infinity; n < insonations.length; n++) {
+    const { originMm, normal } = insonations[n];
+    const offMm = Math.abs(
+      (pointMm[0] - originMm[0]) * normal[0] +
+        (pointMm[1] - originMm[1]) * normal[1] +
+        (pointMm[2] - originMm[2]) * normal[2],
+    );
+    if (offMm >= leastMm) continue;
+    nearest = n;
+    leastMm = offMm;
+  }
+  const { apexMm, centralBeam } = insonations[nearest];
   return apexMm ? normalize(subtract(pointMm, apexMm)) : centralBeam;
 }
 

@@ -2,7 +2,7 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { voxelCount, voxelMm3 } from '../geometry/grid';
 import { perAxis, type Vec3 } from '../geometry/vector';
-import { runInWorker, type Job } from '../workers/job';
+import { mapInWorkers, type Job } from '../workers/job';
 import type { Weights } from './descriptors/match';
 import type { Problem } from './descriptors/search';
 import { describeMovingTask } from './descriptors/tasks';
@@ -13,10 +13,10 @@ import { extentOf, partsOf, probeOfSweeps, probesOfVolume, type Part } from './m
 const LEVELS = [
   { across: 24, points: 1500 },
   { across: 38, points: 6000 },
-  { across: 64, points: 40_000 },
+  { across: 64, points: 30_000 },
 ];
-/** Bounds the coarse level of a whole image to 50 MB. */
-const MOST_COARSE_VOXELS = 6e6;
+/** Bounds the coarse level of a whole image to 24 MB. */
+const MOST_COARSE_VOXELS = 3e6;
 
 const WEIGHTS: Record<ImagePair['fixed']['modality'], Weights> = {
   CT: { edges: 0.4, echoes: 1, brightness: 0.7 },
@@ -52,17 +52,13 @@ export async function prepareProblem(
     points,
   }));
   const parts = await partsOf(moving, levels[2].spacingMm, job);
-  const described = await runInWorker(
-    describeMovingTask,
-    {
-      parts,
-      centreMm: extent.centreMm,
-      levels,
-      facing: fixed.modality === 'US' ? 0 : 0.7,
-      blanksShadows: fixed.modality === 'CT',
-    },
+  const common = { parts, centreMm: extent.centreMm, modality: fixed.modality };
+  const shares = await mapInWorkers(
+    [levels.slice(0, 2), levels.slice(2)],
+    (some, lane) => lane.run(describeMovingTask, { ...common, levels: some }),
     job,
   );
+  const described = shares.flat();
   const [coarse, middle, fine] = levels.map(({ spacingMm }, n) => ({
     spacingMm,
     points: described[n].points,

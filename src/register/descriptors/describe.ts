@@ -5,6 +5,7 @@
 import { median } from '../../common/statistics';
 import { compose, invert, translation } from '../../geometry/affine';
 import { spacingMmOf, voxelCount, type Grid, type Volume } from '../../geometry/grid';
+import type { Vec3 } from '../../geometry/vector';
 import { descriptorKernel } from '../../kernels/descriptors';
 import { createArena } from '../../kernels/instantiate';
 import type { Field } from '../field';
@@ -31,7 +32,10 @@ const LEAST_CONTRAST = 1;
 const [ROOT_2, ROOT_3] = [Math.SQRT2, Math.sqrt(3)];
 
 /** Channels 0 to 4 for a direction: a vector of length |v|² that is the same for -v. */
-export function orientationOf(x: number, y: number, z: number): number[] {
+export function orientationOf(direction: Vec3): number[] {
+  const x = direction[0];
+  const y = direction[1];
+  const z = direction[2];
   const flat = (ROOT_3 / 2) * (x * x - y * y);
   return [flat, z * z - (x * x + y * y) / 2, ROOT_3 * x * y, ROOT_3 * x * z, ROOT_3 * y * z];
 }

@@ -1,7 +1,6 @@
 // The correlation of two images' descriptors, as a function of the moving one's pose.
 import { inverse, Matrix } from 'ml-matrix';
 import { compose, invert, transformVector, type Affine } from '../../geometry/affine';
-import type { Kernel } from '../../kernels/instantiate';
 import { descriptorKernel } from '../../kernels/descriptors';
 import { createArena } from '../../kernels/instantiate';
 import {
@@ -36,15 +35,13 @@ export interface Match {
 /** The factors are 16-bit, and a few hundred products of them are summed in 32 bits. */
 export const FACTOR_ONE = 2048;
 
-const FROM_BASIS = inverse(
-  new Matrix(ORIENTATION_BASIS.map(([x, y, z]) => orientationOf(x, y, z))),
-).to2DArray();
+const FROM_BASIS = inverse(new Matrix(ORIENTATION_BASIS.map(orientationOf))).to2DArray();
 
 /** Row c holds what the moving channel c adds to the factor of each fixed channel. */
 export function mixingOf(pose: Affine, { edges, echoes, brightness }: Weights): Float32Array {
   const mixing = new Float32Array(CHANNELS * CHANNELS);
   ORIENTATION_BASIS.forEach((direction, n) => {
-    const turned = orientationOf(...transformVector(pose, direction));
+    const turned = orientationOf(transformVector(pose, direction));
     for (let from = 0; from < 5; from++) {
       for (let to = 0; to < 5; to++)
         mixing[CHANNELS * from + to] += FROM_BASIS[from][n] * turned[to];
@@ -74,7 +71,7 @@ export interface Correlation {
 /** Runs in a worker. */
 export function createCorrelation({ fixed, points: all, weights }: Match): Correlation {
   const kernel = descriptorKernel();
-  const { reserve, copyIn } = createArena(kernel as Kernel<unknown>);
+  const { reserve, copyIn } = createArena(kernel);
   const [volume, points] = [copyIn(fixed.voxels), copyIn(all)];
   let count = all.length / POINT_LENGTH;
   const [factors, mixing, matrix, sums] = [16 * count, 256, 64, 64].map(reserve);

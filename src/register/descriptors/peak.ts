@@ -6,7 +6,7 @@ import type { Vec3 } from '../../geometry/vector';
 import { bestScoreNearby, type PeakShape } from '../peakShape';
 import { ascend, type AscentSettings } from './ascend';
 import { createCorrelation, type Match } from './match';
-import { POINT_LENGTH } from './points';
+import { POINT_LENGTH, PREFIXES } from './points';
 
 export interface PeakInput extends Match, AscentSettings {
   readonly pose: Affine;
@@ -19,7 +19,7 @@ export interface DescriptorPeak extends PeakShape {
 }
 
 /** The tests of a peak need fewer points than its top does. */
-const TEST_POINTS = 12_000;
+const TEST_POINTS = PREFIXES[3];
 
 /** The points on either side of a plane through their middle. */
 function halvesAcross(points: Float32Array, [x, y, z]: Vec3): Float32Array[] {

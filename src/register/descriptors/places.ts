@@ -1,4 +1,5 @@
 // Where in the fixed image the ultrasound could lie.
+import { seededRandom } from '../../common/random';
 import { invert, toRows, transformPoint, transformVector } from '../../geometry/affine';
 import { spacingMmOf } from '../../geometry/grid';
 import { distance, length, scale, type Vec3 } from '../../geometry/vector';
@@ -7,6 +8,8 @@ import { CHANNELS, TISSUE, type Descriptors } from './describe';
 
 /** In voxels: the ball whose tissue gives the inward direction. */
 const NORMAL_RADIUS = 4;
+/** On a trunk, about 4 mm apart. */
+const MOST_SKIN_PLACES = 24_000;
 
 /** The indices of the voxels that show tissue, within `reachMm` of a point if one is given. */
 export function tissuePlaces(
@@ -66,7 +69,7 @@ export function skinPlaces(descriptors: Descriptors): {
   const indexToNormal = toRows(invert(indexToWorld));
   // The body goes on past the first and last slices, so their faces are no skin.
   const [lowest, highest] = [2, size[2] - 3];
-  const [indices, normals]: number[][] = [[], []];
+  const surface: number[] = [];
   for (let at = lowest * slice; at < (highest + 1) * slice; at++) {
     if (outside[at]) continue;
     const isEnd = at < (lowest + 1) * slice || at >= highest * slice;
@@ -76,7 +79,12 @@ export function skinPlaces(descriptors: Descriptors): {
       outside[at - row] ||
       outside[at + row] ||
       (!isEnd && (outside[at - slice] || outside[at + slice]));
-    if (!isOpen) continue;
+    if (isOpen) surface.push(at);
+  }
+  const [indices, normals]: number[][] = [[], []];
+  const random = seededRandom(1);
+  for (const at of surface) {
+    if (random() * surface.length > MOST_SKIN_PLACES) continue;
     const index = indexAt(at, size);
     const pull: [number, number, number] = [0, 0, 0];
     let inside = 0;

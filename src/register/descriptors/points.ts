@@ -1,63 +1,83 @@
 import { seededRandom } from '../../common/random';
 import { transformPoint } from '../../geometry/affine';
-import { subtract, type Vec3 } from '../../geometry/vector';
+import type { Vec3 } from '../../geometry/vector';
 import { indexAt } from '../../image/connected';
 import { BRIGHTNESS, CHANNELS, orientationOf, TISSUE, UNIT, type Descriptors } from './describe';
 
 /** For each point: its place relative to the ultrasound's middle, padding, then its channels. */
 export const POINT_LENGTH = 4 + CHANNELS;
+/** The first so many points are the best choice of that many, and are spread like the whole. */
+export const PREFIXES = [64, 192, 640, 10_000];
 
 export interface DescribedPart {
   readonly descriptors: Descriptors;
-  /** The direction of the beam, where it is known. */
+  /** The direction of the beam, where an echo is to suggest an edge that faces it. */
   readonly beamAt?: (pointMm: Vec3) => Vec3;
+}
+
+export interface MovingPoints {
+  readonly points: Float32Array;
+  /** The orientation that was taken from every point. */
+  readonly meanOrientation: readonly number[];
 }
 
 /** Of the voxels that are looked at, this share is kept. */
 const KEPT_SHARE = 0.7;
+/** How much an echo counts, beside the ultrasound's own edge, as a sign of an edge that faces the beam. */
+const FACING = 0.7;
+/** A voxel's rank, part and offset share one double, so that a typed array can sort them. */
+const [PER_PART, PER_RANK] = [2 ** 24, 2 ** 34];
 
-/**
- * Up to `most` of the ultrasound's voxels, favouring those that show something. Any first few of them
- * are spread like the whole. `facing` is how strongly an echo suggests an edge that faces the beam.
- */
-export function choosePoints(
-  parts: readonly DescribedPart[],
-  centreMm: Vec3,
-  most: number,
-  facing: number,
-): { points: Float32Array; meanOrientation: number[] } {
+function rankedVoxels(parts: readonly DescribedPart[], most: number): Float64Array {
   const random = seededRandom(1);
-  const counts = parts.map(({ descriptors: { voxels } }) => {
-    let count = 0;
-    for (let at = TISSUE; at < voxels.length; at += CHANNELS) count += voxels[at];
-    return count;
-  });
-  const share = most / KEPT_SHARE / counts.reduce((a, b) => a + b);
-  const candidates: { part: DescribedPart; at: number; rank: number }[] = [];
-  for (const part of parts) {
-    const { voxels } = part.descriptors;
+  let known = 0;
+  for (const { descriptors } of parts) {
+    for (let at = TISSUE; at < descriptors.voxels.length; at += CHANNELS)
+      known += descriptors.voxels[at];
+  }
+  const share = Math.min(1, most / KEPT_SHARE / known);
+  const keys: number[] = [];
+  parts.forEach(({ descriptors: { voxels } }, part) => {
     for (let at = 0; at < voxels.length; at += CHANNELS) {
       if (!voxels[at + TISSUE] || random() > share) continue;
       let energy = 0;
       for (let channel = 0; channel < TISSUE; channel++) energy += voxels[at + channel] ** 2;
-      if (energy > 0) candidates.push({ part, at, rank: energy * random() });
+      if (energy > 0)
+        keys.push(Math.floor(energy * random()) * PER_RANK + part * PER_PART + at / CHANNELS);
     }
-  }
-  const chosen = candidates.sort((a, b) => b.rank - a.rank).slice(0, most);
+  });
+  const best = Float64Array.from(keys)
+    .sort()
+    .reverse()
+    .slice(0, most)
+    .map((key) => key % PER_RANK);
+  // In the order of memory, neighbouring points read neighbouring voxels of the fixed image too.
+  [0, ...PREFIXES].forEach((from, n) => best.subarray(from, PREFIXES[n]).sort());
+  return best;
+}
+
+/** Up to `most` of the ultrasound's voxels, favouring those that show something. */
+export function choosePoints(
+  parts: readonly DescribedPart[],
+  centreMm: Vec3,
+  most: number,
+): MovingPoints {
+  const chosen = rankedVoxels(parts, most);
   const points = new Float32Array(POINT_LENGTH * chosen.length);
   const means = new Float64Array(TISSUE);
-  chosen.forEach(({ part: { descriptors, beamAt }, at }, n) => {
+  chosen.forEach((key, n) => {
+    const { descriptors, beamAt } = parts[Math.floor(key / PER_PART)];
     const { grid, voxels } = descriptors;
-    const pointMm = transformPoint(grid.indexToWorld, indexAt(at / CHANNELS, grid.size));
-    const echo = beamAt && facing ? orientationOf(...beamAt(pointMm)) : [];
-    points.set(subtract(pointMm, centreMm), POINT_LENGTH * n);
+    const [at, first] = [CHANNELS * (key % PER_PART), POINT_LENGTH * n];
+    const pointMm = transformPoint(grid.indexToWorld, indexAt(key % PER_PART, grid.size));
+    for (let axis = 0; axis < 3; axis++) points[first + axis] = pointMm[axis] - centreMm[axis];
+    const facing = beamAt ? orientationOf(beamAt(pointMm)) : [];
     for (let channel = 0; channel < TISSUE; channel++) {
-      const value =
-        (voxels[at + channel] + facing * voxels[at + BRIGHTNESS] * (echo[channel] ?? 0)) / UNIT;
-      points[POINT_LENGTH * n + 4 + channel] = value;
-      means[channel] += value / chosen.length;
+      const echo = channel < facing.length ? FACING * voxels[at + BRIGHTNESS] * facing[channel] : 0;
+      points[first + 4 + channel] = (voxels[at + channel] + echo) / UNIT;
+      means[channel] += points[first + 4 + channel] / chosen.length;
     }
-    points[POINT_LENGTH * n + 4 + TISSUE] = 1;
+    points[first + 4 + TISSUE] = 1;
   });
   // Ultrasound favours edges across the beam everywhere, which says nothing about where it was taken.
   for (let first = 4; first < points.length; first += POINT_LENGTH) {

@@ -16,7 +16,7 @@ import { createArena } from '../../kernels/instantiate';
 import type { Candidate } from '../optimise';
 import { CHANNELS, UNIT } from './describe';
 import { FACTOR_ONE, mixingOf, type Match } from './match';
-import { POINT_LENGTH } from './points';
+import { POINT_LENGTH, PREFIXES } from './points';
 
 /** Where the probe's face is in the points' coordinates, and where it points. */
 export interface ProbePlacement {
@@ -46,12 +46,9 @@ export interface Scan extends Match {
   readonly keep: number;
 }
 
-/** Few points reject most places; each further round looks at this share of them with more. */
-const ROUNDS = [
-  { points: 64, deviations: 0.9 },
-  { points: 192, deviations: 0.9 },
-  { points: 640, deviations: -Infinity },
-];
+/** Few points reject most places. Those this many deviations above the mean get a look with more. */
+const ROUNDS = PREFIXES.slice(0, 3);
+const PASSING_DEVIATIONS = 0.9;
 const MOST_TILT_COSINE = Math.cos((30 * Math.PI) / 180);
 /** In voxels. Closer places are flanks of one peak. */
 const DISTINCT = 2.5;
@@ -59,7 +56,7 @@ const DISTINCT = 2.5;
 /** Runs in a worker. The result of one rotation does not depend on the others. */
 export function scanRotations(input: Scan): Candidate[] {
   const { fixed, weights, places, mostPlaces, keep } = input;
-  const moving = input.points.subarray(0, POINT_LENGTH * ROUNDS[ROUNDS.length - 1].points);
+  const moving = input.points.subarray(0, POINT_LENGTH * Math.max(...ROUNDS));
   const count = moving.length / POINT_LENGTH;
   const { size, indexToWorld } = fixed.grid;
   const [worldToIndex, [spacingMm]] = [invert(indexToWorld), spacingMmOf(fixed.grid)];
@@ -125,8 +122,10 @@ export function scanRotations(input: Scan): Candidate[] {
       const [x, y, z] = beam;
       let found = 0;
       for (let at = 0; at < normals.length; at += 3) {
-        if (x * normals[at] + y * normals[at + 1] + z * normals[at + 2] > MOST_TILT_COSINE)
-          chosen[found++] = at;
+        chosen[found] = at;
+        found += Number(
+          x * normals[at] + y * normals[at + 1] + z * normals[at + 2] > MOST_TILT_COSINE,
+        );
       }
       const toMiddle = scale(transformVector(turn, probe.faceMm), -1);
       for (let mm = 0; mm <= depthMm; mm += spacingMm) {
@@ -152,15 +151,20 @@ export function scanRotations(input: Scan): Candidate[] {
     return tried;
   }
 
-  function keepAbove(left: number, deviations: number): number {
-    let [sum, squares, kept] = [0, 0, 0];
+  function keepAbove(left: number): number {
+    let sum = 0;
+    let squares = 0;
+    let kept = 0;
     for (let n = 0; n < left; n++) {
       sum += scores[n];
       squares += scores[n] * scores[n];
     }
     const least =
-      sum / left + deviations * Math.sqrt(Math.max(0, squares / left - (sum / left) ** 2));
-    for (let n = 0; n < left; n++) if (scores[n] >= least) addresses[kept++] = addresses[n];
+      sum / left + PASSING_DEVIATIONS * Math.sqrt(Math.max(0, squares / left - (sum / left) ** 2));
+    for (let n = 0; n < left; n++) {
+      addresses[kept] = addresses[n];
+      kept += Number(scores[n] >= least);
+    }
     return kept;
   }
 
@@ -200,15 +204,8 @@ export function scanRotations(input: Scan): Candidate[] {
         slice * Math.round(m[2] * x + m[6] * y + m[10] * z);
     }
     for (const round of ROUNDS) {
-      kernel.exports.scan(
-        addressesAt,
-        left,
-        offsetsAt,
-        factors,
-        Math.min(count, round.points),
-        scoresAt,
-      );
-      if (round.deviations > -Infinity && left > 8 * keep) left = keepAbove(left, round.deviations);
+      kernel.exports.scan(addressesAt, left, offsetsAt, factors, Math.min(count, round), scoresAt);
+      if (round < count && left > 8 * keep) left = keepAbove(left);
     }
     return peaksOf(turn, left);
   });

@@ -34,8 +34,8 @@ export interface Problem {
 
 export const NEAR = { shiftMm: 38, turnDeg: 26 };
 /** How many peaks go on from the scan, the coarse level and the middle one. */
-const NEAR_EFFORT = { mostPlaces: 60_000, keep: 10, scanned: 300, coarse: 32, chunks: 1 };
-const EVERYWHERE_EFFORT = { mostPlaces: 7000, keep: 3, scanned: 4000, coarse: 48, chunks: 24 };
+const NEAR_EFFORT = { mostPlaces: 24_000, keep: 10, scanned: 300, coarse: 28, chunks: 1 };
+const EVERYWHERE_EFFORT = { mostPlaces: 4500, keep: 2, scanned: 3000, coarse: 48, chunks: 16 };
 /** With more places than this, the probe is taken to lie on the skin. */
 const MOST_FREE_PLACES = 60_000;
 /** A probe pushes the skin in. With an MR it may also lie on the brain, under the scalp and skull. */

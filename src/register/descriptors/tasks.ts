@@ -1,3 +1,4 @@
+import type { FixedModality } from '../../formats/dicom/registration';
 import type { Affine } from '../../geometry/affine';
 import type { Vec3 } from '../../geometry/vector';
 import { defineTask } from '../../workers/task';
@@ -21,21 +22,21 @@ interface MovingInput {
   readonly parts: readonly Part[];
   readonly centreMm: Vec3;
   readonly levels: readonly { readonly spacingMm: number; readonly points: number }[];
-  readonly facing: number;
-  readonly blanksShadows: boolean;
+  readonly modality: FixedModality;
 }
 
 export const describeMovingTask = defineTask('describeMoving', (input: MovingInput) => {
   const parts = input.parts.map(({ field, insonations }) => {
     const beam = insonations && ((pointMm: Vec3): Vec3 => beamAt(pointMm, insonations));
-    return { field: beam && input.blanksShadows ? withoutShadows(field, beam) : field, beam };
+    return { field: beam && input.modality === 'CT' ? withoutShadows(field, beam) : field, beam };
   });
   return input.levels.map(({ spacingMm, points }) => {
     const described = parts.map(({ field, beam }) => ({
       descriptors: describePiece({ field, spacingMm, airBelow: -Infinity }),
-      beamAt: beam,
+      // Another ultrasound shows echoes itself, and not the edges that make them.
+      beamAt: input.modality === 'US' ? undefined : beam,
     }));
-    return choosePoints(described, input.centreMm, points, input.facing);
+    return choosePoints(described, input.centreMm, points);
   });
 });
 
