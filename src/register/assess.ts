@@ -4,8 +4,9 @@ import { fitRigid, separationMm } from '../geometry/rigid';
 import { lerp } from '../geometry/vector';
 import { usableSweeps } from '../reconstruct/usableSweeps';
 import { partOf, runInWorker, type Job } from '../workers/job';
-import { ascentAt, boxUnder, pieceOf, refine } from './descriptors/search';
+import { ascentAt, boxUnder, distinctPeaks, pieceOf, refine } from './descriptors/search';
 import { measurePeakTask } from './descriptors/tasks';
+import { POINT_LENGTH, PREFIXES } from './descriptors/points';
 import { chooseFrames } from './frames';
 import type { MovingImage } from './images';
 import type { RegistrationEvidence } from './judge';
@@ -27,50 +28,66 @@ export interface PlaneChoice {
 export interface Assessment {
   readonly pose: Affine;
   readonly evidence: RegistrationEvidence;
-  /** The other peaks that came close, best first, with their scores as shares of the result's. */
+  /** The other peaks, best first, with their scores as shares of the result's. */
   readonly rivals: readonly Peak[];
 }
 
 /** Peaks that reach this share of the best at the middle level are compared with it at the fine one. */
-const CLOSE_SHARE = 0.6;
+const CLOSE_SHARE = 0.65;
 const MOST_FINALISTS = 4;
-const SAMPLES_ACROSS = { planes: 58, cubes: 90 };
+/** The fine level has more points than a choice among peaks needs. */
+const FINALIST_POINTS = PREFIXES[3];
 
 export async function lc2Images(
   { sweeps }: MovingImage,
-  { fixed, extent, parts, fine }: PreparedProblem,
+  { fixed, parts, fine }: PreparedProblem,
   { frames: count = 9, reslices = true }: PlaneChoice,
   job: Job,
-): Promise<Pick<Lc2Input, 'moving' | 'sampleMm'>> {
-  if (!sweeps) return { moving: { parts }, sampleMm: extent.sizeMm / SAMPLES_ACROSS.cubes };
-  if (fixed.modality !== 'CT') return { moving: { parts }, sampleMm: fine.spacingMm };
-  const sampleMm = extent.sizeMm / SAMPLES_ACROSS.planes;
+): Promise<Lc2Input['moving']> {
+  if (!sweeps || fixed.modality !== 'CT') return { parts };
   const frames = chooseFrames(usableSweeps(sweeps), count);
-  const across = reslices ? await obliqueReslices(sweeps, frames, sampleMm, job) : [];
-  return { moving: { planes: [...frames, ...across] }, sampleMm };
+  const across = reslices ? await obliqueReslices(sweeps, frames, fine.spacingMm, job) : [];
+  return { planes: [...frames, ...across] };
+}
+
+/** The different answers among the peaks, best first, with their scores as shares of the best. */
+async function rankPlaces(
+  problem: PreparedProblem,
+  peaks: readonly Peak[],
+  job: Job,
+): Promise<Peak[]> {
+  const { extent, fine } = problem;
+  const asShares = (some: readonly Peak[]): Peak[] => {
+    const places = distinctPeaks(some, extent, RIVAL_MM, Infinity);
+    return places.map((place) => ({ ...place, score: place.score / places[0].score }));
+  };
+  const places = asShares(peaks);
+  const close = places.filter(({ score }) => score >= CLOSE_SHARE).slice(0, MOST_FINALISTS);
+  if (close.length < 2) return places;
+  const level = { ...fine, points: fine.points.slice(0, POINT_LENGTH * FINALIST_POINTS) };
+  const ends = await refine(problem, level, close, job);
+  const bestScore = Math.max(...ends.map(({ score }) => score));
+  // A chance lead at one level is seldom repeated at the other, so both count.
+  const finalists = ends.map((end, n) => ({
+    ...end,
+    score: (end.score / bestScore + close[n].score) / 2,
+  }));
+  const distinct = distinctPeaks(finalists, extent, RIVAL_MM, Infinity);
+  // Finalists that merged leave the next peak as the rival.
+  return asShares(distinct.length > 1 ? distinct : [...distinct, ...places.slice(close.length)]);
 }
 
 /** `peaks` are the distinct ones of the middle level, best first. */
 export async function assess(
   problem: PreparedProblem,
   peaks: readonly Peak[],
-  images: Pick<Lc2Input, 'moving' | 'sampleMm'>,
+  images: Lc2Input['moving'],
   job: Job,
 ): Promise<Assessment> {
   const { extent, fine } = problem;
-  const apartMm = (a: Affine, b: Affine): number => separationMm(a, b, extent.pointsMm);
-  const places = peaks.filter((peak, n) =>
-    peaks.slice(0, n).every(({ pose }) => apartMm(pose, peak.pose) > RIVAL_MM),
-  );
-  const close = places
-    .filter(({ score }) => score >= CLOSE_SHARE * places[0].score)
-    .slice(0, MOST_FINALISTS);
-  const finalists =
-    close.length > 1 ? await refine(problem, fine, close, partOf(job, 0, 0.4)) : [places[0]];
-  const [best, ...others] = finalists.sort((a, b) => b.score - a.score);
+  const [best, ...rivals] = await rankPlaces(problem, peaks, partOf(job, 0, 0.4));
 
-  // LC2 is also tried at wrong poses, which need the wider margin.
-  const box = boxUnder(problem, [best.pose], RIVAL_MM);
+  const box = boxUnder(problem, best.pose, RIVAL_MM);
   const fixed = await pieceOf(problem.fixed, box, fine.spacingMm, job);
   const { pose } = best;
   const [peak, opinion] = await Promise.all([
@@ -79,26 +96,19 @@ export async function assess(
       { ...ascentAt(problem, fine), fixed, pose, pointsMm: extent.pointsMm },
       partOf(job, 0.4, 0.4),
     ),
-    runInWorker(lc2OpinionTask, { ...images, fixed, pose, extent }, partOf(job, 0.4, 1)),
+    runInWorker(lc2OpinionTask, { moving: images, fixed, pose, extent }, partOf(job, 0.4, 1)),
   ]);
-  const rivals = others
-    .filter((other) => apartMm(other.pose, peak.pose) > RIVAL_MM)
-    .map((other) => ({ ...other, score: other.score / best.score }));
-  const rivalShare = Math.max(
-    rivals[0]?.score ?? 0,
-    ((places[close.length]?.score ?? 0) / places[0].score) * (rivals.length > 0 ? 0 : 1),
-  );
   const evidence = {
     overlap: peak.overlap,
     score: peak.score,
-    rivalScore: rivalShare * peak.score,
+    rivalScore: peak.score * (rivals[0]?.score ?? 0),
     nearbyScore: peak.nearbyScore,
     votes: best.votes,
     driftMm: peak.driftMm,
     scatterMm: peak.scatterMm,
     lc2Score: opinion?.score ?? 0,
     lc2Prominence: opinion?.prominence ?? 0,
-    lc2GapMm: opinion ? apartMm(opinion.pose, peak.pose) : 0,
+    lc2GapMm: opinion ? separationMm(opinion.pose, peak.pose, extent.pointsMm) : 0,
   };
   // The two measures err in different ways, so the pose between them is better than either.
   const between = extent.pointsMm.map((point) =>

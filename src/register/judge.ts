@@ -1,7 +1,7 @@
 // Whether a registration to a fixed image is to be trusted. No test rests on a score's own level,
 // which differs too much between tissues, scanners and modalities.
-import type { Criteria, Evidence, Verdict } from './verdict';
-import { verdictOf } from './verdict';
+import { RIVAL_MM } from './peakShape';
+import { verdictOf, type Criteria, type Evidence, type Verdict } from './verdict';
 
 export interface RegistrationEvidence extends Evidence {
   /** The root mean square of how far the six halves of the ultrasound, fitted alone, lie from the result. */
@@ -15,11 +15,13 @@ export interface RegistrationEvidence extends Evidence {
 
 const LEAST_OVERLAP = 0.4;
 /** Shares of the result's score. */
-export const MOST_RIVAL = 0.75;
-const MOST_NEARBY = 0.9;
-const LEAST_PROMINENCE = 3.5;
+export const MOST_RIVAL = 0.8;
+const MOST_NEARBY = 0.92;
+const LEAST_PROMINENCE = 3.2;
+/** The lead over the rival times LC2's prominence: where one is modest, the other must be clear. */
+const LEAST_JOINT_EVIDENCE = 0.9;
 const MOST_GAP_MM = 3;
-const MOST_UNCERTAINTY_MM = 6;
+const MOST_UNCERTAINTY_MM = 5.5;
 
 export const ADVICE: Criteria['advice'] = {
   overlap:
@@ -32,16 +34,23 @@ export const ADVICE: Criteria['advice'] = {
     'The tissue may have moved between the images. Sweep with less pressure, or use landmarks near the target.',
 };
 
-/** `spacingMm` is that of the coarser image, or of the finest level if that is coarser still. */
-export function uncertaintyMmOf(
-  { scatterMm, lc2GapMm }: RegistrationEvidence,
-  spacingMm: number,
-): number {
-  return Math.hypot(scatterMm, lc2GapMm, 0.5 * spacingMm);
+/** A change of the score by this share is within its noise. */
+const SCORE_NOISE = 0.02;
+/** All parts and both measures can err alike, so their disagreement counts for more than itself. */
+const DISAGREEMENT_FACTOR = 1.5;
+
+/** The root mean square error that is seldom exceeded. */
+export function uncertaintyMmOf(evidence: RegistrationEvidence): number {
+  const { score, nearbyScore, scatterMm, lc2GapMm } = evidence;
+  // Taking the peak for a parabola in its flattest direction.
+  const widthMm = RIVAL_MM * Math.sqrt(SCORE_NOISE / Math.max(1e-3, 1 - nearbyScore / score));
+  return Math.hypot(DISAGREEMENT_FACTOR * scatterMm, DISAGREEMENT_FACTOR * lc2GapMm, widthMm);
 }
 
 export function judgeRegistration(evidence: RegistrationEvidence, uncertaintyMm: number): Verdict {
   const { overlap, score, rivalScore, nearbyScore, lc2Prominence, lc2GapMm } = evidence;
+  const lead = 1 - rivalScore / score;
+  const isDistinct = lead >= 1 - MOST_RIVAL && lead * lc2Prominence >= LEAST_JOINT_EVIDENCE;
   return verdictOf(ADVICE, [
     [
       'overlap',
@@ -53,7 +62,7 @@ export function judgeRegistration(evidence: RegistrationEvidence, uncertaintyMm:
       lc2Prominence >= LEAST_PROMINENCE,
       'A second measure finds this position little better than those around it.',
     ],
-    ['distinctness', rivalScore <= MOST_RIVAL * score, 'Another position matches almost as well.'],
+    ['distinctness', isDistinct, 'Another position matches almost as well.'],
     [
       'structure',
       nearbyScore <= MOST_NEARBY * score,

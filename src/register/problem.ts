@@ -13,14 +13,14 @@ import { extentOf, partsOf, probeOfSweeps, probesOfVolume, type Part } from './m
 const LEVELS = [
   { across: 24, points: 1500 },
   { across: 38, points: 6000 },
-  { across: 64, points: 30_000 },
+  { across: 64, points: 50_000 },
 ];
 /** Bounds the coarse level of a whole image to 24 MB. */
 const MOST_COARSE_VOXELS = 3e6;
 
 const WEIGHTS: Record<ImagePair['fixed']['modality'], Weights> = {
   CT: { edges: 0.4, echoes: 1, brightness: 0.7 },
-  MR: { edges: 0.7, echoes: 0.7, brightness: 1 },
+  MR: { edges: 1, echoes: 0.7, brightness: 2 },
   US: { edges: 1, echoes: 0, brightness: 3 },
 };
 

@@ -1,6 +1,5 @@
 import { InputError } from '../common/errors';
 import { column, compose, IDENTITY, translation, type Affine } from '../geometry/affine';
-import { voxelMm3 } from '../geometry/grid';
 import { distance, scale } from '../geometry/vector';
 import { usableSweeps } from '../reconstruct/usableSweeps';
 import { partOf, type Job } from '../workers/job';
@@ -47,7 +46,7 @@ const OVERLAPPING_SHARE = 0.5;
 /** At the coarse level. Fewer cannot fix six degrees of freedom. */
 const FEWEST_POINTS = 100;
 /** A result whose rivals stay below this share of its score needs no second look. */
-const CLEAR_SHARE = 0.55;
+const CLEAR_SHARE = 0.6;
 
 /** Registers the ultrasound rigidly to the fixed image, and says whether to trust the result. */
 export async function registerImages(
@@ -78,7 +77,7 @@ export async function registerImages(
     return giveUp('overlap', outside);
 
   const problem = await prepareProblem(request, !start, partOf(job, 0, 0.05));
-  const { extent, coarse, middle, fine } = problem;
+  const { extent, coarse, middle } = problem;
   if (coarse.points.length < FEWEST_POINTS * POINT_LENGTH)
     return giveUp('structure', 'The ultrasound is too thin, or shows too little structure.');
   const centredStart = start && compose(start, translation(extent.centreMm));
@@ -109,10 +108,7 @@ export async function registerImages(
     partOf(job, start ? 0.8 : found, 1),
   );
   const { evidence, rivals } = assessment;
-  const uncertaintyMm = uncertaintyMmOf(
-    evidence,
-    Math.max(fine.spacingMm, Math.cbrt(voxelMm3(fixed.grid))),
-  );
+  const uncertaintyMm = uncertaintyMmOf(evidence);
   const verdict = judgeRegistration(evidence, uncertaintyMm);
   const placedAt = ({ pose }: { pose: Affine }): Registration => ({
     usToFixed: compose(pose, translation(scale(extent.centreMm, -1))),

@@ -9,7 +9,7 @@ import { AIR_BELOW, boxAround, cropField, type FixedPiece } from '../field';
 import type { FixedImage } from '../images';
 import type { Extent } from '../moving';
 import type { Candidate } from '../optimise';
-import type { Peak } from '../search';
+import { scatter, type Peak } from '../search';
 import type { Weights } from './match';
 import { rotationsWithin } from './rotations';
 import type { Places, ProbePlacement } from './scan';
@@ -33,6 +33,7 @@ export interface Problem {
 }
 
 export const NEAR = { shiftMm: 38, turnDeg: 26 };
+const [CLOSE, CLOSE_STARTS] = [{ shiftMm: 8, turnDeg: 8 }, 12];
 /** How many peaks go on from the scan, the coarse level and the middle one. */
 const NEAR_EFFORT = { mostPlaces: 24_000, keep: 10, scanned: 300, coarse: 28, chunks: 1 };
 const EVERYWHERE_EFFORT = { mostPlaces: 4500, keep: 2, scanned: 3000, coarse: 48, chunks: 16 };
@@ -84,15 +85,9 @@ export async function pieceOf(
   return { field, spacingMm, airBelow: AIR_BELOW[fixed.modality] };
 }
 
-/** The part of the fixed image that the ultrasound covers at these poses, with room to move. */
-export function boxUnder(
-  { fixed, extent }: Pick<Problem, 'fixed' | 'extent'>,
-  poses: readonly Affine[],
-  marginMm: number,
-): Box {
-  const points = poses.flatMap((pose) =>
-    extent.pointsMm.map((point) => transformPoint(pose, point)),
-  );
+/** The part of the fixed image that the ultrasound covers at a pose, with room to move. */
+export function boxUnder({ fixed, extent }: Problem, pose: Affine, marginMm: number): Box {
+  const points = extent.pointsMm.map((point) => transformPoint(pose, point));
   // The few points do not reach the ultrasound's corners.
   return boxAround(fixed.grid, points, marginMm + 0.1 * extent.sizeMm);
 }
@@ -126,9 +121,9 @@ export async function refine(
 ): Promise<Peak[]> {
   const voxelsIn = ({ size }: Box): number =>
     (size[0] * size[1] * size[2] * voxelMm3(problem.fixed.grid)) / level.spacingMm ** 3;
-  const groups: { box: Box; members: Peak[] }[] = [];
-  for (const peak of peaks) {
-    const box = boxUnder(problem, [peak.pose], 3 * level.spacingMm);
+  const groups: { box: Box; members: number[] }[] = [];
+  for (const [peak, { pose }] of peaks.entries()) {
+    const box = boxUnder(problem, pose, 3 * level.spacingMm);
     if (Math.min(...box.size) < 2) continue;
     const group = groups.find(
       (other) =>
@@ -139,17 +134,22 @@ export async function refine(
       Object.assign(group, { box: union(group.box, box), members: [...group.members, peak] });
     else groups.push({ box, members: [peak] });
   }
-  const ends = await mapInWorkers(
+  const ends = peaks.map((peak) => ({ ...peak, score: 0 }));
+  await mapInWorkers(
     groups,
     async ({ box, members }, lane) => {
       const fixed = await pieceOf(problem.fixed, box, level.spacingMm, job);
-      const input = { ...ascentAt(problem, level), fixed, starts: members.map(({ pose }) => pose) };
+      const input = {
+        ...ascentAt(problem, level),
+        fixed,
+        starts: members.map((n) => peaks[n].pose),
+      };
       const found = await lane.run(ascendTask, input, [fixed.field.voxels.buffer as ArrayBuffer]);
-      return found.map((end, n) => ({ ...end, votes: members[n].votes }));
+      found.forEach((end, n) => Object.assign(ends[members[n]], end));
     },
     job,
   );
-  return ends.flat();
+  return ends;
 }
 
 /** The distinct peaks at the middle level, best first: within `NEAR` of `start`, or anywhere. */
@@ -161,7 +161,7 @@ export async function findPeaks(
   const { fixed, extent, coarse, middle, weights, probes } = problem;
   const effort = start ? NEAR_EFFORT : EVERYWHERE_EFFORT;
   const box = start
-    ? boxUnder(problem, [start], NEAR.shiftMm + 0.15 * extent.sizeMm)
+    ? boxUnder(problem, start, NEAR.shiftMm + 0.15 * extent.sizeMm)
     : { first: perAxis(() => 0), size: fixed.grid.size };
   const ball = start && { centreMm: column(start, 3), reachMm: NEAR.shiftMm };
   const piece = await pieceOf(fixed, box, coarse.spacingMm, job);
@@ -215,8 +215,9 @@ export async function findPeaks(
     partOf(few, 0.7, 0.8),
   );
   const peaks = distinctPeaks(ascended.flat(), extent, 1.5 * coarse.spacingMm, effort.coarse);
-  // A good start may sit on a peak that is too narrow for the coarse level.
-  if (start) peaks.push({ pose: start, score: 0, votes: 0 });
+  // A good start may lie by a peak that is too narrow for the coarse level.
+  const close = start ? scatter(start, [0, 0, 0], CLOSE, CLOSE_STARTS) : [];
+  peaks.push(...close.map((pose) => ({ pose, score: 0, votes: 1 })));
   const refined = await refine(problem, middle, peaks, partOf(few, 0.8, 1));
   return distinctPeaks(refined, extent, 2 * middle.spacingMm, Infinity);
 }

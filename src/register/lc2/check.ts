@@ -15,7 +15,6 @@ export interface Lc2Input {
   readonly fixed: FixedPiece;
   /** Recorded frames and reslices where the beams matter most, which is against a CT; else volumes. */
   readonly moving: { readonly planes: readonly PlaneImage[] } | { readonly parts: readonly Part[] };
-  readonly sampleMm: number;
   readonly extent: Extent;
   readonly pose: Affine;
 }
@@ -42,9 +41,9 @@ function isKnownAt({ grid, voxels }: Field, toIndex: Affine, pointMm: Vec3): boo
   return !Number.isNaN(voxels[x + width * (y + height * z)]);
 }
 
-function patchesOf({ moving, sampleMm }: Lc2Input): Patch[] {
-  if ('planes' in moving) return toSlices(moving.planes, sampleMm).flatMap(squaresOf);
-  return moving.parts.flatMap(({ field }) => cubesOf(resampleField(field, sampleMm)));
+function patchesOf({ moving, fixed: { spacingMm } }: Lc2Input): Patch[] {
+  if ('planes' in moving) return toSlices(moving.planes, spacingMm).flatMap(squaresOf);
+  return moving.parts.flatMap(({ field }) => cubesOf(resampleField(field, spacingMm)));
 }
 
 /** Undefined if too little of the ultrasound lies on the fixed image. Runs in a worker. */

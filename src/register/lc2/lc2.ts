@@ -11,8 +11,8 @@ type Call = (...numbers: number[]) => number;
 /** The kernel's 16-bit features keep this many steps for each unit of the field. */
 const GAIN = 16;
 /** Variation in the fixed image below these levels is taken for noise, and explains nothing. */
-const INTENSITY_NOISE = 6 * GAIN;
-const REFLECTION_NOISE = 1.5;
+const INTENSITY_NOISE = 4 * GAIN;
+const REFLECTION_NOISE = 1;
 /** What lies outside the field counts neither for nor against a pose, while this much is inside. */
 const FULL_COVER = 0.7;
 
