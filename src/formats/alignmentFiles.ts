@@ -9,7 +9,8 @@ import { STATUS_PREFIXES, type RegisteredPair } from './dicom/registration';
 import type { StoredRegistration } from './dicom/registration';
 import { writeRegistration, type RegistrationToWrite } from './dicom/writeRegistration';
 import { namingFile } from './inputFile';
-import { readLandmarkTable, type LandmarkPair } from './tables/landmarkTable';
+import { pairLandmarks, readLandmarkTable, type LandmarkPair } from './tables/landmarkTable';
+import { readPointList } from './tables/pointList';
 import { readRigidTransform } from './transformFile';
 
 /** What can be told of a registration before its fixed image has been read. */
@@ -20,9 +21,26 @@ export interface ListedRegistration extends BlobFile {
   readonly uids: readonly string[];
 }
 
-export async function readLandmarks(file: BlobFile): Promise<LandmarkPair[]> {
-  const [{ bytes }] = await unpack(file);
-  return namingFile(file.name, () => readLandmarkTable(bytes));
+const ULTRASOUND_NAME = /(^|[^a-z])us([^a-z]|$)|ultra|sono/i;
+
+/** One table of pairs, or two lists of points, of which the ultrasound's says so in its name. */
+export async function readLandmarks(files: readonly BlobFile[]): Promise<LandmarkPair[]> {
+  const read = async <Result>(
+    file: BlobFile,
+    reader: (bytes: Uint8Array) => Result,
+  ): Promise<Result> => {
+    const [{ bytes }] = await unpack(file);
+    return namingFile(file.name, () => reader(bytes));
+  };
+  if (files.length === 1) return read(files[0], readLandmarkTable);
+  const others = files.filter(({ name }) => !ULTRASOUND_NAME.test(name));
+  const own = files.find((file) => !others.includes(file));
+  if (files.length !== 2 || others.length !== 1 || !own) {
+    throw new InputError(
+      'Give one table of pairs, or two lists of points with "us" in the name of only the ultrasound\'s, such as us.fcsv and ct.fcsv.',
+    );
+  }
+  return pairLandmarks(await read(own, readPointList), await read(others[0], readPointList));
 }
 
 function namedUids(dataset: Dataset): string[] {

@@ -15,7 +15,7 @@ import { obliqueReslices } from './lc2/reslices';
 import { lc2OpinionTask } from './lc2/tasks';
 import { RIVAL_MM } from './peakShape';
 import type { PreparedProblem } from './problem';
-import type { Peak } from './search';
+import { scatter, type Peak } from './search';
 
 /** Which of a sweep's images LC2 compares with a CT. */
 export interface PlaneChoice {
@@ -37,6 +37,11 @@ const CLOSE_SHARE = 0.65;
 const MOST_FINALISTS = 4;
 /** The fine level has more points than a choice among peaks needs. */
 const FINALIST_POINTS = PREFIXES[3];
+const TOP_STARTS = 8;
+/** In voxels of the fine level. */
+const TOPS_WITHIN = 4;
+/** A lesser peak this near is a shoulder of the result's own, and no other place. */
+const FLANK_MM = 9;
 
 export async function lc2Images(
   { sweeps }: MovingImage,
@@ -63,18 +68,28 @@ async function rankPlaces(
   };
   const places = asShares(peaks);
   const close = places.filter(({ score }) => score >= CLOSE_SHARE).slice(0, MOST_FINALISTS);
-  if (close.length < 2) return places;
+  // Tissue that has deformed gives a peak several tops, a few voxels apart.
+  const shiftMm = TOPS_WITHIN * fine.spacingMm;
+  const range = { shiftMm, turnDeg: ((shiftMm / extent.radiusMm) * 180) / Math.PI };
+  const tops = scatter(close[0].pose, [0, 0, 0], range, TOP_STARTS).slice(1);
+  const starts = [...close, ...tops.map((pose) => ({ pose, score: 1, votes: 0 }))];
   const level = { ...fine, points: fine.points.slice(0, POINT_LENGTH * FINALIST_POINTS) };
-  const ends = await refine(problem, level, close, job);
+  const ends = await refine(problem, level, starts, job);
   const bestScore = Math.max(...ends.map(({ score }) => score));
   // A chance lead at one level is seldom repeated at the other, so both count.
   const finalists = ends.map((end, n) => ({
     ...end,
-    score: (end.score / bestScore + close[n].score) / 2,
+    score: (end.score / bestScore + starts[n].score) / 2,
   }));
-  const distinct = distinctPeaks(finalists, extent, RIVAL_MM, Infinity);
-  // Finalists that merged leave the next peak as the rival.
-  return asShares(distinct.length > 1 ? distinct : [...distinct, ...places.slice(close.length)]);
+  const isTop = ({ pose }: Peak): boolean =>
+    separationMm(pose, ends[0].pose, extent.pointsMm) < RIVAL_MM;
+  const kept = finalists.filter((end, n) => n < close.length || isTop(end));
+  // The other peaks were not tried at the fine level, and are taken to do no better there than any that was.
+  const ceiling = Math.min(...finalists.slice(0, close.length).map(({ score }) => score));
+  const rest = places
+    .slice(close.length)
+    .map((place) => ({ ...place, score: Math.min(ceiling, place.score) }));
+  return asShares([...kept, ...rest]);
 }
 
 /** `peaks` are the distinct ones of the middle level, best first. */
@@ -85,7 +100,7 @@ export async function assess(
   job: Job,
 ): Promise<Assessment> {
   const { extent, fine } = problem;
-  const [best, ...rivals] = await rankPlaces(problem, peaks, partOf(job, 0, 0.4));
+  const [best, ...others] = await rankPlaces(problem, peaks, partOf(job, 0, 0.4));
 
   const box = boxUnder(problem, best.pose, RIVAL_MM);
   const fixed = await pieceOf(problem.fixed, box, fine.spacingMm, job);
@@ -98,11 +113,14 @@ export async function assess(
     ),
     runInWorker(lc2OpinionTask, { moving: images, fixed, pose, extent }, partOf(job, 0.4, 1)),
   ]);
+  const isFlank = (other: Peak): boolean =>
+    separationMm(other.pose, peak.pose, extent.pointsMm) < FLANK_MM;
+  const rivals = others.filter((other) => !isFlank(other));
   const evidence = {
     overlap: peak.overlap,
     score: peak.score,
     rivalScore: peak.score * (rivals[0]?.score ?? 0),
-    nearbyScore: peak.nearbyScore,
+    nearbyScore: Math.max(peak.nearbyScore, peak.score * (others.find(isFlank)?.score ?? 0)),
     votes: best.votes,
     driftMm: peak.driftMm,
     scatterMm: peak.scatterMm,

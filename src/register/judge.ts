@@ -13,13 +13,14 @@ export interface RegistrationEvidence extends Evidence {
   readonly lc2GapMm: number;
 }
 
-const LEAST_OVERLAP = 0.4;
+const LEAST_OVERLAP = 0.25;
 /** Shares of the result's score. */
-export const MOST_RIVAL = 0.8;
-const MOST_NEARBY = 0.92;
-const LEAST_PROMINENCE = 3.2;
+const MOST_RIVAL = 0.8;
+const MOST_NEARBY = 0.9;
+const LEAST_PROMINENCE = 3;
 /** The lead over the rival times LC2's prominence: where one is modest, the other must be clear. */
 const LEAST_JOINT_EVIDENCE = 0.9;
+const CLEAR_PROMINENCE = 5;
 const MOST_GAP_MM = 3;
 const MOST_UNCERTAINTY_MM = 5.5;
 
@@ -80,3 +81,7 @@ export function judgeRegistration(evidence: RegistrationEvidence, uncertaintyMm:
     ],
   ]);
 }
+
+/** The result fits well and fails only because others do too. Among poor fits there is nothing to choose. */
+export const isTie = ({ lc2Prominence }: RegistrationEvidence, { reasons }: Verdict): boolean =>
+  lc2Prominence >= CLEAR_PROMINENCE && reasons.length === 1 && reasons[0].doubt === 'distinctness';

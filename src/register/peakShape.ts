@@ -2,26 +2,28 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { Affine } from '../geometry/affine';
 import { separationMm } from '../geometry/rigid';
 import type { Vec3 } from '../geometry/vector';
-import { poseScaleOf, optimise, perturb } from './optimise';
+import { poseScaleOf, optimise, perturb, type PoseScale } from './optimise';
 import type { Peak } from './search';
 import type { Evidence } from './verdict';
 
 /** Poses this far apart are different answers. */
 export const RIVAL_MM = 5;
 
-/**
- * The best score found `RIVAL_MM` from a peak, along the directions in which the peak is flattest.
- * On a ridge, as along a straight vessel, it is almost the peak's own.
- */
-export function bestScoreNearby(
+export interface Curvature {
+  /** Six unit vectors of the distances that `perturb` takes, flattest first. */
+  readonly directions: readonly number[][];
+  /** What a step along each costs. */
+  readonly falls: readonly number[];
+}
+
+export function curvatureAt(
   score: (pose: Affine) => number,
   peak: Affine,
-  points: readonly Vec3[],
-): number {
-  const poseScale = poseScaleOf(points);
+  poseScale: PoseScale,
+  stepMm: number,
+): Curvature {
   const axes = [0, 1, 2, 3, 4, 5];
   const top = score(peak);
-  const stepMm = RIVAL_MM / 3;
   const fall = (by: number[]): number =>
     2 * top -
     score(perturb(peak, by, poseScale)) -
@@ -44,21 +46,40 @@ export function bestScoreNearby(
       curvature.set(i, j, mixed).set(j, i, mixed);
     }
   }
-  const directions = new EigenvalueDecomposition(curvature, { assumeSymmetric: true })
-    .eigenvectorMatrix;
-  const scores = axes.flatMap((index) => {
-    const direction = directions.getColumn(index);
-    const reach = RIVAL_MM / separationMm(perturb(peak, direction, poseScale), peak, points);
-    return [-reach, reach].map((by) =>
-      score(
-        perturb(
-          peak,
-          direction.map((mm) => by * mm),
-          poseScale,
-        ),
-      ),
-    );
+  // The eigenvalues of a symmetric matrix come in rising order.
+  const { eigenvectorMatrix, realEigenvalues } = new EigenvalueDecomposition(curvature, {
+    assumeSymmetric: true,
   });
+  return {
+    directions: axes.map((index) => eigenvectorMatrix.getColumn(index)),
+    falls: realEigenvalues,
+  };
+}
+
+/**
+ * The best score found `RIVAL_MM` from a peak, along the directions in which the peak is flattest.
+ * On a ridge, as along a straight vessel, it is almost the peak's own.
+ */
+export function bestScoreNearby(
+  score: (pose: Affine) => number,
+  peak: Affine,
+  points: readonly Vec3[],
+): number {
+  const poseScale = poseScaleOf(points);
+  const scores = curvatureAt(score, peak, poseScale, RIVAL_MM / 3).directions.flatMap(
+    (direction) => {
+      const reach = RIVAL_MM / separationMm(perturb(peak, direction, poseScale), peak, points);
+      return [-reach, reach].map((by) =>
+        score(
+          perturb(
+            peak,
+            direction.map((mm) => by * mm),
+            poseScale,
+          ),
+        ),
+      );
+    },
+  );
   return Math.max(...scores);
 }
 

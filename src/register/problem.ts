@@ -20,7 +20,7 @@ const MOST_COARSE_VOXELS = 3e6;
 
 const WEIGHTS: Record<ImagePair['fixed']['modality'], Weights> = {
   CT: { edges: 0.4, echoes: 1, brightness: 0.7 },
-  MR: { edges: 1, echoes: 0.7, brightness: 2 },
+  MR: { edges: 1, echoes: 0.7, brightness: 1.5 },
   US: { edges: 1, echoes: 0, brightness: 3 },
 };
 

@@ -12,7 +12,7 @@ import { FIXED_NAMES, type ImagePair } from './images';
 import {
   ADVICE,
   judgeRegistration,
-  MOST_RIVAL,
+  isTie,
   uncertaintyMmOf,
   type RegistrationEvidence,
 } from './judge';
@@ -47,6 +47,8 @@ const OVERLAPPING_SHARE = 0.5;
 const FEWEST_POINTS = 100;
 /** A result whose rivals stay below this share of its score needs no second look. */
 const CLEAR_SHARE = 0.6;
+const TIED_SHARE = 0.75;
+const MOST_ALTERNATIVES = 3;
 
 /** Registers the ultrasound rigidly to the fixed image, and says whether to trust the result. */
 export async function registerImages(
@@ -114,14 +116,11 @@ export async function registerImages(
     usToFixed: compose(pose, translation(scale(extent.centreMm, -1))),
     method: 'automatic',
   });
-  // Where even the best place is a poor fit, the others are not worth showing.
-  const isTie =
-    verdict.reasons.length > 0 && verdict.reasons.every(({ doubt }) => doubt === 'distinctness');
-  const tied = isTie ? rivals.filter(({ score }) => score > MOST_RIVAL) : [];
+  const tied = isTie(evidence, verdict) ? rivals.filter(({ score }) => score > TIED_SHARE) : [];
   job.onProgress?.(1);
   return {
     registration: { ...placedAt(assessment), check: { ...verdict, judged, uncertaintyMm } },
-    alternatives: tied.map(placedAt),
+    alternatives: tied.slice(0, MOST_ALTERNATIVES).map(placedAt),
     search,
     start,
     evidence,

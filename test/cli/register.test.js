@@ -1,10 +1,18 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { text } from '../../src/formats/dicom/dataset';
 import { parseDicom } from '../../src/formats/dicom/parse';
+import { privateValues } from '../../src/formats/dicom/privateBlock';
 import { readRecordings } from '../../src/formats/recording';
 import { readRigidMatrix } from '../../src/formats/tables/matrixText';
 import { readVolume } from '../../src/formats/volume/readVolume';
-import { fromRows, invert, toRows, transformPoint } from '../../src/geometry/affine';
+import {
+  fromRows,
+  IDENTITY,
+  invert,
+  toRows,
+  transformPoint,
+  translation,
+} from '../../src/geometry/affine';
 import { separationMm } from '../../src/geometry/rigid';
 import { placeSweep } from '../../src/register/placeSweep';
 import { demoUsToCt } from '../../src/simulate/demoScene';
@@ -12,7 +20,6 @@ import { createDemoStudy } from '../../src/simulate/demoStudy';
 import { describeIf, hasProgram } from '../support/available';
 import { cliJson, runCli } from '../support/cli';
 import { inputFiles, useScratch, validatorErrors } from '../support/files';
-import { rampSequence } from '../support/plus';
 import { useJob } from '../support/pool';
 
 const scratch = useScratch();
@@ -58,7 +65,8 @@ test('landmarks alone give their fit and residuals', () => {
 
 test('an untrusted result has status 3, and is written only by force', () => {
   const output = scratch('untrusted.dcm');
-  const refused = runCli(...demo, '-o', output, '--json');
+  const far = [...demo, '--search', 'near'];
+  const refused = runCli(...far, '-o', output, '--json');
   const { trusted, reasons, usToCt } = JSON.parse(refused.stdout);
   expect([refused.status, trusted, reasons[0].doubt, existsSync(output)]).toEqual([
     3,
@@ -66,15 +74,16 @@ test('an untrusted result has status 3, and is written only by force', () => {
     'overlap',
     false,
   ]);
-  expect(runCli(...demo, '-o', output, '--force').status).toBe(3);
+  expect(runCli(...far, '-o', output, '--force').status).toBe(3);
   expect(text(parseDicom(readFileSync(output)), 'ContentLabel')).toBe('UNTRUSTED');
   expect(JSON.parse(runCli(...demo, '--initial', output, '--json').stdout).usToCt).toEqual(usToCt);
 });
 
 test("another patient's sweep needs a confirmation", () => {
-  writeFileSync(scratch('ramp.mha'), rampSequence());
-  cliJson('convert', scratch('ramp.mha'), '-o', scratch('ramp.dcm'));
-  const other = [...demo.with(1, scratch('ramp.dcm')), ...landmarks, '-o', scratch('other.dcm')];
+  const own = text(parseDicom(readFileSync(demo[1])), 'PatientID');
+  const renamed = readFileSync(demo[1], 'latin1').replace(own, own.replace(/./g, 'X'));
+  writeFileSync(scratch('renamed.dcm'), renamed, 'latin1');
+  const other = [...demo.with(1, scratch('renamed.dcm')), ...landmarks, '-o', scratch('other.dcm')];
   expect(runCli(...other)).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/--other-patient/),
@@ -82,7 +91,45 @@ test("another patient's sweep needs a confirmation", () => {
   expect(cliJson(...other, '--other-patient').warnings.join()).toMatch(/different patient IDs/);
 });
 
+test('with no start the whole CT is searched, and the report shows the result', () => {
+  const result = cliJson(...demo, '--report', scratch('report.html'));
+  expect(result).toMatchObject({ trusted: true, search: 'everywhere', usToFixed: result.usToCt });
+  expect(errorMm(fromRows(result.usToFixed))).toBeLessThan(Math.min(1, result.uncertaintyMm));
+  expect(readFileSync(scratch('report.html'), 'utf8')).toMatch(/automatically, trusted/);
+});
+
+test('a volume aligns to an earlier sweep', () => {
+  cliJson('reconstruct', demo[1], '-o', scratch('now.nii.gz'), '--spacing', 0.6);
+  writeFileSync(scratch('off.txt'), toRows(translation([6, -8, 10])).join(' '));
+  const result = cliJson(
+    'register',
+    scratch('now.nii.gz'),
+    '--prior',
+    demo[1],
+    '--initial',
+    scratch('off.txt'),
+  );
+  expect(result).not.toHaveProperty('usToCt');
+  expect(separationMm(fromRows(result.usToFixed), IDENTITY, US_POINTS)).toBeLessThan(0.5);
+  expect(result.shiftMm).toEqual([-6, 8, -10].map((mm) => expect.closeTo(mm, 0)));
+});
+
+test('a saved registration brings back the corrections between sweeps', () => {
+  const both = demo.toSpliced(2, 0, scratch('sweep-2.dcm'));
+  cliJson(...both, ...landmarks, '--align', 'gradient', '-o', scratch('both.dcm'));
+  cliJson(...both, '--initial', scratch('both.dcm'), '-o', scratch('again.dcm'));
+  const [first, again] = ['both.dcm', 'again.dcm'].map((name) =>
+    JSON.parse(privateValues(parseDicom(readFileSync(scratch(name))), 'record')[0]),
+  );
+  expect(
+    separationMm(fromRows(first.corrections.sweeps[1].correction), IDENTITY, US_POINTS),
+  ).toBeGreaterThan(1);
+  expect(again).toMatchObject({ corrections: first.corrections, judged: first.judged });
+});
+
 test.each([
+  [['--mr', scratch('ct')], /exactly one fixed image/],
+  [['--report', scratch('report.pdf')], /Name the report/],
   [['--landmarks-only'], /needs --landmarks/],
   [['-o', scratch('reg.png')], /Name the output/],
   [['--initial', scratch('pairs.csv')], /pairs.csv: .*16 numbers/],
@@ -91,6 +138,13 @@ test.each([
   expect(runCli(...demo, ...args)).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(message),
+  });
+});
+
+test.each(['--mr', '--prior'])('a CT given to %s is refused', (flag) => {
+  expect(runCli(...demo.with(2, flag))).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/holds CT images/),
   });
 });
 

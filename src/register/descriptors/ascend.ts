@@ -1,6 +1,7 @@
 import { column, compose, type Affine } from '../../geometry/affine';
 import { rigidMotion } from '../../geometry/rigid';
-import type { Slope } from './match';
+import type { Candidate } from '../optimise';
+import type { Correlation, Slope } from './match';
 
 export interface AscentSettings {
   /** The distance from the ultrasound's middle at which a turn is weighed against a shift. */
@@ -30,7 +31,7 @@ export function ascend(
   slopeAt: (pose: Affine) => Slope,
   start: Affine,
   { radiusMm, stepMm, toleranceMm, mostEvaluations }: AscentSettings,
-): { pose: Affine; score: number } {
+): Candidate {
   const visit = (pose: Affine): Slope & { pose: Affine } => {
     const { score, gradient } = slopeAt(pose);
     return { pose, score, gradient: gradient.map((by, axis) => (axis < 3 ? by : by / radiusMm)) };
@@ -62,4 +63,14 @@ export function ascend(
     if (next.score > here.score) here = next;
   }
   return { pose: here.pose, score: here.score };
+}
+
+/** The same, with the score taken afresh at the end, so that runs from different starts compare fairly. */
+export function ascendFrom(
+  around: Correlation['around'],
+  start: Affine,
+  settings: AscentSettings,
+): Candidate {
+  const { pose } = ascend(around(start), start, settings);
+  return { pose, score: around(pose)(pose).score };
 }

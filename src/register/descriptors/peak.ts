@@ -1,10 +1,11 @@
-import type { Affine } from '../../geometry/affine';
+import { compose, invert, type Affine } from '../../geometry/affine';
 import { principalAxes } from '../../geometry/moments';
 import { separationMm } from '../../geometry/rigid';
 import { median } from '../../common/statistics';
 import type { Vec3 } from '../../geometry/vector';
 import { bestScoreNearby, type PeakShape } from '../peakShape';
-import { ascend, type AscentSettings } from './ascend';
+import { ascend, ascendFrom, type AscentSettings } from './ascend';
+import { CHANNELS, EDGE, TISSUE } from './describe';
 import { createCorrelation, type Match } from './match';
 import { POINT_LENGTH, PREFIXES } from './points';
 
@@ -21,37 +22,59 @@ export interface DescriptorPeak extends PeakShape {
 /** The tests of a peak need fewer points than its top does. */
 const TEST_POINTS = PREFIXES[3];
 
-/** The points on either side of a plane through their middle. */
-function halvesAcross(points: Float32Array, [x, y, z]: Vec3): Float32Array[] {
-  const along = new Float32Array(points.length / POINT_LENGTH).map(
-    (_, n) =>
-      x * points[POINT_LENGTH * n] +
-      y * points[POINT_LENGTH * n + 1] +
-      z * points[POINT_LENGTH * n + 2],
-  );
-  const middle = median(along);
-  const halves = [0, 1].map(() => ({ kept: new Float32Array(points.length), end: 0 }));
-  along.forEach((mm, n) => {
-    const half = halves[Number(mm > middle)];
-    half.kept.set(points.subarray(POINT_LENGTH * n, POINT_LENGTH * (n + 1)), half.end);
-    half.end += POINT_LENGTH;
+/** The points, in their order, for which `keeps` holds. */
+function filterPoints(
+  points: Float32Array,
+  keeps: (x: number, y: number, z: number) => boolean,
+): Float32Array {
+  const kept = new Float32Array(points.length);
+  let end = 0;
+  for (let at = 0; at < points.length; at += POINT_LENGTH) {
+    if (!keeps(points[at], points[at + 1], points[at + 2])) continue;
+    for (let n = 0; n < POINT_LENGTH; n++) kept[end++] = points[at + n];
+  }
+  return kept.subarray(0, end);
+}
+
+function pointsOnData({ fixed: { grid, voxels }, points, pose }: PeakInput): Float32Array {
+  const m = compose(invert(grid.indexToWorld), pose);
+  const [width, height, depth] = grid.size;
+  return filterPoints(points, (x, y, z) => {
+    const i = Math.round(m[0] * x + m[4] * y + m[8] * z + m[12]);
+    const j = Math.round(m[1] * x + m[5] * y + m[9] * z + m[13]);
+    const k = Math.round(m[2] * x + m[6] * y + m[10] * z + m[14]);
+    if (i < 0 || j < 0 || k < 0 || i >= width || j >= height || k >= depth) return false;
+    const at = CHANNELS * (i + width * (j + height * k));
+    return voxels[at + TISSUE] !== 0 || voxels[at + EDGE] !== 0;
   });
-  return halves.map(({ kept, end }) => kept.subarray(0, end));
+}
+
+/** The points on either side of a plane through their middle. */
+function halvesAcross(points: Float32Array, [a, b, c]: Vec3): Float32Array[] {
+  const along = (x: number, y: number, z: number): number => a * x + b * y + c * z;
+  const middle = median(
+    new Float32Array(points.length / POINT_LENGTH).map((_, n) =>
+      along(points[POINT_LENGTH * n], points[POINT_LENGTH * n + 1], points[POINT_LENGTH * n + 2]),
+    ),
+  );
+  return [false, true].map((side) =>
+    filterPoints(points, (x, y, z) => along(x, y, z) > middle === side),
+  );
 }
 
 /** Takes a pose to the very top of its peak, and tests how firmly the images hold it. Runs in a worker. */
 export function measureDescriptorPeak(input: PeakInput): DescriptorPeak {
   const { pointsMm } = input;
   const { around, overlap, usePoints } = createCorrelation(input);
-  const rough = ascend(around(input.pose), input.pose, input);
-  const { pose, score } = ascend(around(rough.pose), rough.pose, {
-    ...input,
-    stepMm: input.stepMm / 2,
-  });
+  const covered = overlap(input.pose);
+  // Points beside the fixed image's data would pull toward more overlap.
+  const inside = pointsOnData(input);
+  const fewer = inside.subarray(0, POINT_LENGTH * TEST_POINTS);
 
-  const fewer = input.points.subarray(0, POINT_LENGTH * TEST_POINTS);
+  usePoints(inside);
+  const { pose, score } = ascendFrom(around, input.pose, input);
+
   usePoints(fewer);
-  const covered = overlap(pose);
   const slopeAt = around(pose);
   const nearbyScore =
     (score * bestScoreNearby((at) => slopeAt(at).score, pose, pointsMm)) / slopeAt(pose).score;

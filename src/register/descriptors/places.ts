@@ -11,8 +11,8 @@ const NORMAL_RADIUS = 4;
 /** On a trunk, about 4 mm apart. */
 const MOST_SKIN_PLACES = 24_000;
 
-/** The indices of the voxels that show tissue, within `reachMm` of a point if one is given. */
-export function tissuePlaces(
+/** The indices of the voxels in a ball, or with none of all that show tissue. */
+export function freePlaces(
   { grid, voxels }: Descriptors,
   ball?: { centreMm: Vec3; reachMm: number },
 ): Int16Array {
@@ -23,7 +23,7 @@ export function tissuePlaces(
   for (let z = 0, at = TISSUE; z < depth; z++) {
     for (let y = 0; y < height; y++) {
       for (let x = 0; x < width; x++, at += CHANNELS) {
-        if (voxels[at] && (x - i) ** 2 + (y - j) ** 2 + (z - k) ** 2 <= reach * reach)
+        if ((ball || voxels[at]) && (x - i) ** 2 + (y - j) ** 2 + (z - k) ** 2 <= reach * reach)
           found.push(x, y, z);
       }
     }

@@ -7,11 +7,11 @@ import { beamAt } from '../frames';
 import type { Part } from '../moving';
 import type { Candidate } from '../optimise';
 import { withoutShadows } from '../shadows';
-import { ascend, type AscentSettings } from './ascend';
+import { ascendFrom, type AscentSettings } from './ascend';
 import { describeField, type Descriptors } from './describe';
 import { createCorrelation, type Match } from './match';
 import { measureDescriptorPeak, type PeakInput } from './peak';
-import { skinPlaces, tissuePlaces } from './places';
+import { skinPlaces, freePlaces } from './places';
 import { choosePoints } from './points';
 import { scanRotations } from './scan';
 
@@ -42,9 +42,9 @@ export const describeMovingTask = defineTask('describeMoving', (input: MovingInp
 
 export const describeFixedTask = defineTask(
   'describeFixed',
-  (input: FixedPiece & { ball?: Parameters<typeof tissuePlaces>[1] }) => {
+  (input: FixedPiece & { ball?: Parameters<typeof freePlaces>[1] }) => {
     const descriptors = describePiece(input);
-    const tissue = tissuePlaces(descriptors, input.ball);
+    const tissue = freePlaces(descriptors, input.ball);
     return { descriptors, tissue, skin: input.ball ? undefined : skinPlaces(descriptors) };
   },
 );
@@ -59,7 +59,7 @@ export interface Ascents extends Omit<Match, 'fixed'>, AscentSettings {
 export const ascendTask = defineTask('ascend', (input: Ascents): Candidate[] => {
   const fixed = 'field' in input.fixed ? describePiece(input.fixed) : input.fixed;
   const { around } = createCorrelation({ ...input, fixed });
-  return input.starts.map((start) => ascend(around(start), start, input));
+  return input.starts.map((start) => ascendFrom(around, start, input));
 });
 
 export const measurePeakTask = defineTask(

@@ -6,6 +6,7 @@ import { movedBy } from '../descriptors/ascend';
 import { resampleField, type Field, type FixedPiece } from '../field';
 import type { PlaneImage } from '../frames';
 import type { Extent, Part } from '../moving';
+import type { Candidate } from '../optimise';
 import { maximise } from '../simplex';
 import { createLc2 } from './lc2';
 import { cubesOf, packPatches, squaresOf, type Patch } from './patches';
@@ -29,6 +30,9 @@ export interface Lc2Opinion {
 
 const MOST_SQUARES = 450;
 const MOST_CUBES = 2500;
+const ROUGH_SHARE = 0.3;
+/** In voxels. */
+const FIRST_STEPS = [2.5, -2.5];
 const FEWEST_PATCHES = 12;
 const WRONG_POSES = 32;
 /** As shares of the ultrasound's size. */
@@ -54,27 +58,39 @@ export function lc2Opinion(input: Lc2Input): Lc2Opinion | undefined {
   const toIndex = compose(invert(field.grid.indexToWorld), input.pose, toCentre);
   const usable = patchesOf(input).filter(({ middleMm }) => isKnownAt(field, toIndex, middleMm));
   if (usable.length < FEWEST_PATCHES) return undefined;
-  const lc2 = createLc2(field, packPatches(usable, 'planes' in moving ? MOST_SQUARES : MOST_CUBES));
-  const scoreAt = (pose: Affine, by: readonly number[]): number =>
-    lc2(compose(movedBy(pose, by, extent.radiusMm), toCentre));
-
-  let { pose } = input;
-  let score = 0;
-  // A simplex can collapse on a ridge short of the top, so it gets a fresh start.
-  for (const step of [1.2 * fixed.spacingMm, -0.6 * fixed.spacingMm]) {
-    const start = pose;
-    const settings = { dimensions: 6, step, tolerance: Math.abs(step) / 10, mostEvaluations: 110 };
-    const peak = maximise((by) => scoreAt(start, by), settings);
-    [pose, score] = [movedBy(start, peak.at, extent.radiusMm), peak.score];
-  }
+  const most = 'planes' in moving ? MOST_SQUARES : MOST_CUBES;
+  const [rough, exact] = createLc2(
+    field,
+    [ROUGH_SHARE * most, most].map((count) => packPatches(usable, count)),
+  ).map((lc2) => (pose: Affine) => lc2(compose(pose, toCentre)));
+  const optimise = (
+    score: typeof exact,
+    start: Affine,
+    voxels: number,
+    mostEvaluations: number,
+  ): Candidate => {
+    const step = voxels * fixed.spacingMm;
+    const settings = { dimensions: 6, step, tolerance: Math.abs(step) / 8, mostEvaluations };
+    const peak = maximise((by) => score(movedBy(start, by, extent.radiusMm)), settings);
+    const pose = movedBy(start, peak.at, extent.radiusMm);
+    return { pose, score: exact(pose) };
+  };
+  // A simplex stops on the nearest top, so it sets out in several directions.
+  const highest = FIRST_STEPS.map((voxels) => optimise(rough, input.pose, voxels, 70))
+    .concat({ pose: input.pose, score: exact(input.pose) })
+    .reduce((a, b) => (b.score > a.score ? b : a));
+  const { pose, score } = optimise(exact, highest.pose, 0.7, 90);
 
   const random = seededRandom(1);
   const wrong = Array.from({ length: WRONG_POSES }, (_, n) => {
     const direction = Array.from({ length: 6 }, () => normal(random));
     const mm = extent.sizeMm * (WRONG_BY[0] + ((WRONG_BY[1] - WRONG_BY[0]) * n) / WRONG_POSES);
-    return scoreAt(
-      pose,
-      direction.map((part) => (part * mm) / Math.hypot(...direction)),
+    return exact(
+      movedBy(
+        pose,
+        direction.map((part) => (part * mm) / Math.hypot(...direction)),
+        extent.radiusMm,
+      ),
     );
   });
   const mean = wrong.reduce((a, b) => a + b) / WRONG_POSES;

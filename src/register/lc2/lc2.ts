@@ -16,34 +16,35 @@ const REFLECTION_NOISE = 1;
 /** What lies outside the field counts neither for nor against a pose, while this much is inside. */
 const FULL_COVER = 0.7;
 
-/** Gives the score, from 0 to 1, of a pose that takes the patches to the field. Runs in a worker. */
-export function createLc2(field: Field, { packed, weights }: Patches): (pose: Affine) => number {
+type Score = (pose: Affine) => number;
+
+/** For each choice of patches, the score from 0 to 1 of a pose that takes them to the field. Runs in a worker. */
+export function createLc2(field: Field, choices: readonly Patches[]): Score[] {
   const kernel = instantiate<Record<'describe' | 'lc2', Call>>(compiled);
   const { describe, lc2 } = kernel.exports;
   const { reserve, copyIn } = createArena(kernel);
   const { size, indexToWorld } = field.grid;
-  const [features, matrixAt, coverAt] = [16 * voxelCount(field.grid), 64, 4 * weights.length].map(
-    reserve,
-  );
-  const patches = copyIn(packed);
+  const most = Math.max(...choices.map(({ weights }) => weights.length));
+  const [features, matrixAt, coversAt] = [16 * voxelCount(field.grid), 64, 4 * most].map(reserve);
+  const addresses = choices.map(({ packed }) => copyIn(packed));
   describe(copyIn(field.voxels), ...size, GAIN, features);
   const matrix = new Float32Array(kernel.memoryUpTo(0), matrixAt, 16);
-  const covers = new Float32Array(kernel.memoryUpTo(0), coverAt, weights.length);
+  const covers = new Float32Array(kernel.memoryUpTo(0), coversAt, most);
   const worldToIndex = invert(indexToWorld);
-  return (pose) => {
+  const noise = [INTENSITY_NOISE, REFLECTION_NOISE];
+  return choices.map(({ weights }, choice) => (pose) => {
     matrix.set(compose(worldToIndex, pose));
     const sum = lc2(
       features,
       ...size,
-      patches,
+      addresses[choice],
       weights.length,
       matrixAt,
-      INTENSITY_NOISE,
-      REFLECTION_NOISE,
-      coverAt,
+      ...noise,
+      coversAt,
     );
     let cover = 0;
     for (let n = 0; n < weights.length; n++) cover += weights[n] * covers[n];
     return sum / Math.max(FULL_COVER, cover);
-  };
+  });
 }

@@ -17,7 +17,11 @@ import { fitsByAxes } from './byAxes';
 import type { Fit } from './fit';
 import { pairAt, type PreparedSweep } from './prepare';
 import { SWEEP_CRITERIA } from './criteria';
-import { optimiseCorrelationTask, measureCorrelationPeakTask } from './tasks';
+import {
+  optimiseCorrelationTask,
+  measureCorrelationPeakTask,
+  withoutUndeterminedTask,
+} from './tasks';
 
 /** Well beyond the tracking errors that Rohling et al. met. */
 const RANGE: SearchRange = { shiftMm: 26, turnDeg: 16 };
@@ -27,6 +31,9 @@ const SEED_RANGE: SearchRange = { shiftMm: 3, turnDeg: 10 };
 const STARTS_PER_SEED = 12;
 /** Sweeps that the tracker puts farther apart may show two like organs, and are not joined unasked. */
 const FARTHEST_SEED_MM = 60;
+const NOTED_MM = 0.5;
+const UNDETERMINED_NOTE =
+  "The images show nearly parallel lines, which do not fix the position along them, so the tracker's is kept there.";
 
 function stagesFor(moving: PreparedSweep, fixed: PreparedSweep, effort: number): Stage[] {
   const [fine, middle, coarse] = [0, 1, 2].map(
@@ -76,7 +83,14 @@ export async function fitByGradient(
     const input = { ...pairAt(0, moving, fixed), pose: best.pose, points };
     const found = await runInWorker(measureCorrelationPeakTask, input, partOf(part, 1, 1));
     const evidence = evidenceFor(found, peaks, points);
-    return { pose: found.pose, evidence, verdict: judge(evidence, SWEEP_CRITERIA), notes: [] };
+    const verdict = judge(evidence, SWEEP_CRITERIA);
+    if (!verdict.trusted) return { pose: found.pose, evidence, verdict, notes: [] };
+    const { pose, withheldMm } = await runInWorker(
+      withoutUndeterminedTask,
+      { ...input, pose: found.pose, edges: moving.levels[0].edges },
+      partOf(part, 1, 1),
+    );
+    return { pose, evidence, verdict, notes: withheldMm > NOTED_MM ? [UNDETERMINED_NOTE] : [] };
   }
 
   const first = await search(around(IDENTITY, RANGE, STARTS), 1, partOf(job, 0, 0.5));

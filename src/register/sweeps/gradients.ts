@@ -1,10 +1,16 @@
 // What sweeps are compared by: the size of the grey level's gradient, which gain does not change.
 import { seededRandom } from '../../common/random';
 import { quantile } from '../../common/statistics';
-import { transformPoint } from '../../geometry/affine';
+import { transformPoint, transformVector } from '../../geometry/affine';
 import type { Volume } from '../../geometry/grid';
+import { perAxis, type Vec3 } from '../../geometry/vector';
 import { indexAt } from '../../image/connected';
 import { halve, smoothCovered } from '../../image/smooth';
+
+export interface Edge {
+  readonly pointMm: Vec3;
+  readonly gradient: Vec3;
+}
 
 /** One sweep at one level of detail. */
 export interface Gradients {
@@ -14,6 +20,8 @@ export interface Gradients {
   readonly known: number;
   /** An even choice of those, as the correlation kernel takes them, in the reference frame. */
   readonly points: Float32Array;
+  /** A thinner choice, with the gradients' directions. */
+  readonly edges: readonly Edge[];
 }
 
 /** Fine to coarse. Each level has half the voxels of the one before along each axis. */
@@ -24,6 +32,7 @@ const LEVELS = [
 ];
 /** The strongest edges are clipped, or one bone would outvote all the soft tissue. */
 const CLIPPED_SHARE = 0.02;
+const POINTS_PER_EDGE = 8;
 
 /** By central differences, so a voxel next to an empty one has none: the coverage's edge stays out. */
 function gradientSizes({ grid, voxels }: Volume<Float32Array>): {
@@ -75,7 +84,20 @@ function toGradients(smooth: Volume<Float32Array>, mostPoints: number): Gradient
     for (let axis = 0; axis < 3; axis++) points[first + 4 * axis] = point[axis];
     points[first + 12] = voxels[offsets[pick]];
   });
-  return { volume: { grid, voxels }, known: offsets.length, points };
+  const steps = [1, grid.size[0], grid.size[0] * grid.size[1]];
+  const edges = chosen
+    .filter((_, n) => n % POINTS_PER_EDGE === 0)
+    .map((pick): Edge => {
+      const at = offsets[pick];
+      const rise = perAxis(
+        (axis) => smooth.voxels[at + steps[axis]] - smooth.voxels[at - steps[axis]],
+      );
+      return {
+        pointMm: transformPoint(grid.indexToWorld, indexAt(at, grid.size)),
+        gradient: transformVector(grid.indexToWorld, rise),
+      };
+    });
+  return { volume: { grid, voxels }, known: offsets.length, points, edges };
 }
 
 /** Fine, middle and coarse. Runs in a worker. */

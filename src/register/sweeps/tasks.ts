@@ -4,8 +4,9 @@ import { defineTask } from '../../workers/task';
 import { optimise, type Optimisation } from '../optimise';
 import { measurePeak } from '../peakShape';
 import { createCorrelation, type Pair } from './correlation';
-import { gradientLevels } from './gradients';
+import { gradientLevels, type Edge } from './gradients';
 import { findObjects } from './object';
+import { withoutUndetermined } from './undetermined';
 
 export const gradientLevelsTask = defineTask('gradientLevels', gradientLevels);
 export const findObjectsTask = defineTask('findObjects', findObjects);
@@ -21,6 +22,12 @@ export const measureCorrelationPeakTask = defineTask(
     measurePeak(createCorrelation(input), input.pose, input.points),
 );
 
+export const withoutUndeterminedTask = defineTask(
+  'withoutUndetermined',
+  (input: Pair & { pose: Affine; points: readonly Vec3[]; edges: readonly Edge[] }) =>
+    withoutUndetermined(createCorrelation(input).score, input.pose, input.points, input.edges),
+);
+
 export const scoreCorrelationTask = defineTask(
   'scoreCorrelation',
   (input: Pair & { poses: readonly Affine[] }) => {
@@ -34,5 +41,6 @@ export const sweepAlignmentTasks = [
   findObjectsTask,
   optimiseCorrelationTask,
   measureCorrelationPeakTask,
+  withoutUndeterminedTask,
   scoreCorrelationTask,
 ];

@@ -12,6 +12,6 @@ const peaks = [
 test.each([
   ['a rival', undefined, { nearbyScore: 0.5, rivalScore: 0.8 }],
   ['the flank of a wide peak', 10, { nearbyScore: 0.8, rivalScore: 0.6 }],
-])('a climb that ends 7 mm away can be %s, and never votes', (_, flankMm, scores) => {
+])('a run that ends 7 mm away can be %s, and never votes', (_, flankMm, scores) => {
   expect(evidenceFor(found, peaks, [[0, 0, 0]], flankMm)).toMatchObject({ ...scores, votes: 5 });
 });

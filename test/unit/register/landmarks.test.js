@@ -8,8 +8,11 @@ import {
   transformPoint,
   translation,
 } from '../../../src/geometry/affine';
+import { axisAlignedGrid } from '../../../src/geometry/grid';
+import { normal, seededRandom } from '../../../src/common/random';
+import { spreadPointsOf } from '../../../src/register/extent';
 import { isRigid, rigidMotion, separationMm } from '../../../src/geometry/rigid';
-import { fitLandmarks } from '../../../src/register/landmarks';
+import { fitLandmarks as fitOn } from '../../../src/register/landmarks';
 
 const POINTS = [
   [0, 0, 0],
@@ -20,6 +23,16 @@ const POINTS = [
   [22, 5, -25],
 ];
 const usToCt = compose(translation([10, 20, 30]), rotation([1, 2, 3], 30));
+const boxOf = (originMm, sideMm) => ({
+  grid: axisAlignedGrid([10, 10, 10], originMm, [sideMm / 10, sideMm / 10, sideMm / 10]),
+  voxels: new Uint8Array(1000).fill(1),
+  modality: 'CT',
+});
+const moving = { volume: boxOf([-10, -10, -30], 70) };
+const fitLandmarks = (pairs, fixed = boxOf([-400, -400, -400], 900)) => {
+  const { registration, ...fit } = fitOn(pairs, { moving, fixed });
+  return { ...fit, usToCt: registration.usToFixed, verdict: registration.check };
+};
 const pairsOf = (points, matrix = usToCt) =>
   points.map((usMm) => ({ usMm, fixedMm: transformPoint(matrix, usMm) }));
 
@@ -68,6 +81,29 @@ test('mirrored points give a large error and no reflection', () => {
   expect(isRigid(fit.usToCt)).toBe(true);
   expect(fit.rmsMm).toBeGreaterThan(10);
   expect(fit.verdict.trusted).toBe(false);
+});
+
+test('points in RAS fit perfectly, but lie outside the CT and are not trusted', () => {
+  const ct = boxOf([-10, 10, 0], 80);
+  const inRas = compose(rotation([0, 0, 1], 180), usToCt);
+  expect(fitLandmarks(pairsOf(POINTS), ct).verdict.trusted).toBe(true);
+  expect(fitLandmarks(pairsOf(POINTS, inRas), ct).verdict.reasons).toMatchObject([
+    { message: expect.stringMatching(/outside the CT/), whatToTry: expect.stringMatching(/RAS/) },
+  ]);
+});
+
+test('the uncertainty covers the error of nine in ten noisy fits, and is not idle', () => {
+  const random = seededRandom(1);
+  const shares = Array.from({ length: 200 }, () => {
+    const noisy = pairsOf(POINTS).map((pair) => ({
+      ...pair,
+      fixedMm: pair.fixedMm.map((mm) => mm + 0.7 * normal(random)),
+    }));
+    const fit = fitLandmarks(noisy);
+    return separationMm(fit.usToCt, usToCt, spreadPointsOf(moving)) / fit.verdict.uncertaintyMm;
+  });
+  expect(shares.filter((share) => share < 1).length).toBeGreaterThan(180);
+  expect(shares.filter((share) => share < 0.25).length).toBeLessThan(40);
 });
 
 describe('landmark tables', () => {

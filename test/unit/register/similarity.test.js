@@ -10,12 +10,11 @@ import {
 import { axisAlignedGrid } from '../../../src/geometry/grid';
 import { separationMm } from '../../../src/geometry/rigid';
 import { poseScaleOf, optimise } from '../../../src/register/optimise';
-import { createLc2 } from '../../../src/register/ct/lc2';
-import { cutPatches } from '../../../src/register/ct/patches';
-import { probeGeometryOf } from '../../../src/register/ct/probeGeometry';
-import { CT_CRITERIA } from '../../../src/register/ct/criteria';
+import { createLc2 } from '../../../src/register/lc2/lc2';
+import { packPatches, squaresOf } from '../../../src/register/lc2/patches';
+import { probeGeometryOf } from '../../../src/register/probeGeometry';
 import { bestScoreNearby } from '../../../src/register/peakShape';
-import { judge } from '../../../src/register/verdict';
+import { judgeRegistration, uncertaintyMmOf } from '../../../src/register/judge';
 import { smoothNoise } from '../../../src/simulate/noise';
 import { CURVED_PROBE, LINEAR_PROBE, screenOf } from '../../../src/simulate/scanner/probe';
 
@@ -44,8 +43,8 @@ function trilinear(field, point) {
 
 /** Ridge regression by Cramer's rule, with reflection dropped where it would darken. */
 function explained(greys, intensity, reflection) {
-  const ii = covariance(intensity, intensity) + 96 ** 2;
-  const rr = covariance(reflection, reflection) + 1.5 ** 2;
+  const ii = covariance(intensity, intensity) + 64 ** 2;
+  const rr = covariance(reflection, reflection) + 1;
   const [ir, ui, ur] = [
     covariance(intensity, reflection),
     covariance(greys, intensity),
@@ -55,42 +54,34 @@ function explained(greys, intensity, reflection) {
   return (b > 0 ? a * ui + b * ur : (ui * ui) / ii) / covariance(greys, greys);
 }
 
-test.each(range(12).map((seed) => [seed, seed % 2 === 0]))(
-  'the LC2 kernel equals its definition (seed %i, interpolating: %s)',
-  (seed, interpolate) => {
-    const random = seededRandom(seed);
-    const grid = axisAlignedGrid([SIDE, SIDE, SIDE], [-11, -12, -13], [1, 1, 1]);
-    const voxels = Int16Array.from(range(SIDE ** 3), (at) =>
-      intensityAt([at % SIDE, Math.floor(at / SIDE) % SIDE, Math.floor(at / SIDE ** 2)]),
-    );
-    const usToCt = rotation([random(), random(), random()], 360 * random());
-    const usToVoxel = compose(invert(grid.indexToWorld), usToCt);
-    const imageToReference = translation([-3.5, -3.5, random()]);
-    const centralBeam = [0.6, 0.8, 0];
-    const points = range(64).map((at) =>
-      transformPoint(compose(usToVoxel, imageToReference), [at % 8, at >> 3, 0]),
-    );
-    const sample = (field) =>
-      points.map((point) => (interpolate ? trilinear(field, point) : field(point.map(Math.round))));
-    const intensity = sample(intensityAt);
-    const beam = transformVector(usToCt, centralBeam);
-    const reflection = sample((voxel) => reflectionAt(voxel, beam)).map((r) => Math.sqrt(r + 100));
-    const greys = reflection.map(
-      (r, at) => (seed % 3 ? 3 : -3) * r - intensity[at] / 40 + 60 * random(),
-    );
+test.each(range(6))('the LC2 kernel equals its definition (seed %i)', (seed) => {
+  const random = seededRandom(seed);
+  const grid = axisAlignedGrid([SIDE, SIDE, SIDE], [-11, -12, -13], [1, 1, 1]);
+  const voxels = Float32Array.from(
+    range(SIDE ** 3),
+    (at) => intensityAt([at % SIDE, Math.floor(at / SIDE) % SIDE, Math.floor(at / SIDE ** 2)]) / 16,
+  );
+  const usToCt = rotation([random(), random(), random()], 360 * random());
+  const usToVoxel = compose(invert(grid.indexToWorld), usToCt);
+  const imageToReference = translation([-3.5, -3.5, random()]);
+  const centralBeam = [0.6, 0.8, 0];
+  const points = range(64).map((at) =>
+    transformPoint(compose(usToVoxel, imageToReference), [at % 8, at >> 3, 0]),
+  );
+  const sample = (field) => points.map((point) => trilinear(field, point));
+  const intensity = sample(intensityAt);
+  const beam = transformVector(usToCt, centralBeam);
+  const reflection = sample((voxel) => reflectionAt(voxel, beam)).map((r) => Math.sqrt(r + 100));
+  const greys = reflection.map(
+    (r, at) => (seed % 3 ? 3 : -3) * r - intensity[at] / 40 + 60 * random(),
+  );
 
-    const insonations = [{ originMm: [0, 0, 0], normal: [0, 0, 1], centralBeam }];
-    const patches = cutPatches([{ width: 8, height: 8, greys, imageToReference, insonations }], 1);
-    const lc2 = createLc2({
-      ct: { grid, voxels },
-      detail: { shrink: 1, blurs: 0, interpolate },
-      patches,
-    });
-    expect(lc2.score(usToCt)).toBeCloseTo(explained(greys, intensity, reflection), 2);
-    expect(lc2.overlap(translation([40, 0, 0]))).toBe(0);
-    expect(lc2.score(translation([40, 0, 0]))).toBe(0);
-  },
-);
+  const insonations = [{ originMm: [0, 0, 0], normal: [0, 0, 1], centralBeam }];
+  const squares = squaresOf({ width: 8, height: 8, greys, imageToReference, insonations });
+  const [lc2] = createLc2({ grid, voxels }, [packPatches(squares, 1)]);
+  expect(lc2(usToCt)).toBeCloseTo(explained(greys, intensity, reflection), 2);
+  expect(lc2(translation([40, 0, 0]))).toBe(0);
+});
 
 describe('on an analytic peak', () => {
   const points = [
@@ -103,7 +94,7 @@ describe('on an analytic peak', () => {
   const truth = compose(translation([3, -4, 2]), rotation([1, 2, 3], 9));
   const peak = (pose) => Math.exp(-((separationMm(pose, truth, points) / 5) ** 2));
 
-  test('the climb ends at the top', () => {
+  test('the optimiser ends at the top', () => {
     const settings = {
       body: poseScaleOf(points),
       stepMm: 3,
@@ -129,15 +120,18 @@ describe('on an analytic peak', () => {
 
 test.each([
   [{}, []],
-  [{ overlap: 0.3 }, ['overlap']],
-  [{ score: 0.1, rivalScore: 0, nearbyScore: 0 }, ['similarity']],
+  [{ score: 0.005, rivalScore: 0.002, nearbyScore: 0.003 }, []],
+  [{ overlap: 0.2 }, ['overlap']],
+  [{ lc2Prominence: 2.5 }, ['similarity']],
   [{ rivalScore: 0.45 }, ['distinctness']],
-  [{ nearbyScore: 0.49 }, ['structure']],
-  [{ votes: 1 }, ['agreement']],
-  [{ driftMm: NaN }, ['agreement']],
+  [{ rivalScore: 0.39, lc2Prominence: 3.5 }, ['distinctness']],
+  [{ nearbyScore: 0.47 }, ['structure']],
+  [{ lc2GapMm: 3.1 }, ['agreement']],
+  [{ scatterMm: NaN }, ['agreement']],
 ])('the verdict on %j doubts %j', (change, doubts) => {
-  const good = { overlap: 1, score: 0.5, rivalScore: 0.2, nearbyScore: 0.3, votes: 50, driftMm: 1 };
-  const { trusted, reasons } = judge({ ...good, ...change }, CT_CRITERIA);
+  const peak = { overlap: 1, score: 0.5, rivalScore: 0.2, nearbyScore: 0.3, scatterMm: 1 };
+  const evidence = { ...peak, lc2Prominence: 8, lc2GapMm: 0.5, ...change };
+  const { trusted, reasons } = judgeRegistration(evidence, uncertaintyMmOf(evidence));
   expect([trusted, reasons.map(({ doubt }) => doubt)]).toEqual([doubts.length === 0, doubts]);
 });
 

@@ -2,6 +2,7 @@ import { parallelPlanes, slice } from '../../../bench/sweeps/slices';
 import { speckleRatios } from '../../../bench/sweeps/speckle';
 import { lookAt, NECK, residualMm, ROHLING_ERRORS } from '../../../bench/sweeps/tracking';
 import { balls } from '../../../bench/sweeps/wiener';
+import { wireSweeps } from '../../../bench/sweeps/wires';
 import { errorsByRegistration } from '../../../bench/sweeps/yu';
 import { normal, seededRandom } from '../../../src/common/random';
 import {
@@ -107,6 +108,24 @@ describe('by gradient', () => {
     const { verdict, correction } = await alignTwo('gradient', scenes, error);
     expect([verdict.trusted, correction]).toEqual([false, IDENTITY]);
     expect(verdict.reasons.map((reason) => reason.doubt)).toContain(doubt);
+  });
+
+  test('corrects across nearly parallel wires, and keeps the tracker along them', async () => {
+    const [first, second] = wireSweeps(0.25, 1);
+    const error = translation([0, 2, 0]);
+    const moved = moveSweep(second, error);
+    const [, found] = await alignSweeps([first, moved], { method: 'gradient' }, job);
+    expect(found.notes).toEqual([expect.stringMatching(/parallel lines/)]);
+    expect(residualMm(found.correction, error, moved)).toBeLessThan(0.3);
+  });
+
+  test("corrects a small slide along the neck's vessels, since tissue has texture", async () => {
+    const error = translation([0, 0, 1.5]);
+    const sweeps = await Promise.all(
+      [IDENTITY, error].map((each, look) => lookAt(NECK, look, each, 7, job)),
+    );
+    const [, { correction }] = await alignSweeps(sweeps, { method: 'gradient' }, job);
+    expect(residualMm(correction, error, sweeps[1])).toBeLessThan(0.5);
   });
 
   test('lets the speckle ratio grow with the root of the looks, which it does not as tracked', async () => {

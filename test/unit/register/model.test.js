@@ -1,0 +1,236 @@
+import { parseDicom } from '../../../src/formats/dicom/parse';
+import { readRegistration } from '../../../src/formats/dicom/readRegistration';
+import { writeRegistration } from '../../../src/formats/dicom/writeRegistration';
+import { privateValues } from '../../../src/formats/dicom/privateBlock';
+import { compose, IDENTITY, rotation, translation } from '../../../src/geometry/affine';
+import { axisAlignedGrid } from '../../../src/geometry/grid';
+import { correctedSweeps, rangesOf, toCorrections } from '../../../src/register/corrections';
+import { digestsOf, movingDigest } from '../../../src/register/digest';
+import { describeDisplacement, displacementOf } from '../../../src/register/displacement';
+import { toFixedImage, toUltrasoundVolume } from '../../../src/register/images';
+import { areOnePatient } from '../../../src/register/patient';
+import {
+  afterCheck,
+  fromStored,
+  movedByHand,
+  needsConfirmation,
+  sharedRegistration,
+  statusOf,
+  statusOfDerived,
+  toStored,
+} from '../../../src/register/registration';
+import { registrationReport } from '../../../src/register/report/report';
+import { moveSweep } from '../../../src/sweep/sweep';
+import { useJob } from '../../support/pool';
+import { frameAt, range, sweepOf } from '../../support/sweeps';
+
+const job = useJob(1);
+const sweepWith = (greyAt) => sweepOf(range(12, frameAt), greyAt);
+const [a, b] = [sweepWith(([x]) => 20 + 9 * x), sweepWith(([, y]) => 20 + 9 * y)];
+const volumeOf = (valueAt, more) => ({
+  grid: axisAlignedGrid([20, 20, 20], [0, 0, 0], [1, 1, 1]),
+  voxels: Float32Array.from(range(8000, valueAt)),
+  identity: {},
+  warnings: [],
+  ...more,
+});
+const fixed = toFixedImage(
+  volumeOf((at) => at % 300),
+  'CT',
+);
+const pairOf = (...sweeps) => ({ moving: { sweeps }, fixed });
+const images = pairOf(a);
+const usToFixed = translation([1, 2, 3]);
+const checked = (trusted, judged = images) => ({
+  usToFixed,
+  method: 'automatic',
+  check: { trusted, reasons: [], judged: digestsOf(judged), uncertaintyMm: 1.5 },
+});
+
+const side = (uid) => ({ frameOfReferenceUid: uid, series: [{ identity: {} }] });
+const sources = { moving: side('2.25.1'), fixed: side('2.25.2') };
+const encode = (registration) =>
+  parseDicom(writeRegistration({ registration, sources, modality: 'CT' }));
+const throughFile = (stored) => readRegistration(encode(stored), sources);
+
+describe('a verdict', () => {
+  test.each([
+    ['another sweep in the same frame of reference', pairOf(b)],
+    ['a second sweep', pairOf(a, b)],
+    ['a correction of 0.1 mm', pairOf(moveSweep(a, translation([0.1, 0, 0])))],
+    ['another mask', pairOf({ ...a, mask: a.mask.with(700, 0) })],
+    ['one frame fewer', pairOf({ ...a, frames: a.frames.slice(1) })],
+    ['another fixed image', { ...images, fixed: volumeOf((at) => at % 301) }],
+  ])('does not hold for %s, also once saved', (_, changed) => {
+    const restored = fromStored(throughFile(toStored(checked(true), images)));
+    for (const registration of [checked(true), restored]) {
+      expect([images, changed].map((pair) => statusOf(registration, pair))).toEqual([
+        'trusted',
+        'unchecked',
+      ]);
+    }
+    expect(toStored(checked(true), changed)).toMatchObject({
+      status: 'unchecked',
+      uncertaintyMm: undefined,
+    });
+  });
+
+  test('holds for the same frames read again, or split in two', () => {
+    const halves = [a.frames.slice(0, 5), a.frames.slice(5)].map((frames) => ({ ...a, frames }));
+    expect(statusOf(checked(true), pairOf(structuredClone(a)))).toBe('trusted');
+    expect(statusOf(checked(true), pairOf(...halves))).toBe('trusted');
+  });
+
+  test('holds for a volume only if that was made from the judged sweeps', () => {
+    const derived = { moving: { volume: volumeOf((at) => at % 7) }, fixed };
+    const statusFrom = (sweep) =>
+      statusOfDerived(checked(true), derived, movingDigest({ sweeps: [sweep] }));
+    expect([a, b].map(statusFrom)).toEqual(['trusted', 'unchecked']);
+  });
+});
+
+describe('confirmation', () => {
+  const placed = movedByHand(rotation([0, 0, 1], 180));
+
+  test('is needed by hand, also after a trusted result, but not in one frame of reference', () => {
+    const shared = sharedRegistration({ moving: side('2.25.1'), fixed: side('2.25.1') });
+    const all = [placed, movedByHand(usToFixed, checked(true)), shared, checked(true)];
+    expect(all.map((each) => needsConfirmation(statusOf(each, images)))).toEqual([
+      true,
+      true,
+      false,
+      false,
+    ]);
+    expect(sharedRegistration(sources)).toBeUndefined();
+  });
+
+  test('a placement that a search contradicts stays put, and is untrusted until a check passes', () => {
+    const contradicted = afterCheck(placed, checked(false), images);
+    const nudged = movedByHand(IDENTITY, contradicted);
+    expect(contradicted.usToFixed).toBe(placed.usToFixed);
+    expect([contradicted, nudged].map((each) => statusOf(each, images))).toEqual([
+      'untrusted',
+      'untrusted',
+    ]);
+    expect(statusOf(fromStored(throughFile(toStored(nudged, images))), images)).toBe('untrusted');
+    expect(statusOf(afterCheck(nudged, checked(true), images), images)).toBe('trusted');
+  });
+
+  test('a failed search leaves a trusted registration as it is', () => {
+    const before = checked(true);
+    expect(afterCheck(before, checked(false), images)).toBe(before);
+  });
+});
+
+describe('the corrections between sweeps', () => {
+  const recordings = [a, b].map((sweep, n) => ({
+    sweep,
+    source: { instances: [{ sopInstanceUid: `2.25.${n}` }] },
+  }));
+  const correction = compose(translation([3, -2, 1]), rotation([1, 2, 3], 7));
+  const ranges = [
+    { recording: 0, firstFrame: 0, lastFrame: 7, isBaseline: true, correction: IDENTITY },
+    { recording: 1, firstFrame: 2, lastFrame: 11, correction },
+  ];
+  const judged = pairOf(...correctedSweeps(ranges, [a, b]));
+  const stored = toStored(checked(true, judged), judged, toCorrections(ranges, recordings, false));
+
+  test('are restored with the registration, whatever the order of the recordings', () => {
+    const read = throughFile(stored);
+    const sweeps = correctedSweeps(rangesOf(read.corrections, recordings.toReversed()), [b, a]);
+    expect(sweeps[1].frames[0].imageToReference).toEqual(
+      compose(correction, b.frames[2].imageToReference),
+    );
+    expect(statusOf(fromStored(read), pairOf(...sweeps))).toBe('trusted');
+  });
+
+  test('raise the format, so that a reader who would leave them out refuses', () => {
+    const versions = [stored, toStored(checked(true), images)].map((each) =>
+      privateValues(encode(each), 'formatVersion'),
+    );
+    expect(versions).toEqual([[2], [1]]);
+  });
+
+  test('need all of their recordings', () => {
+    expect(() => rangesOf(stored.corrections, recordings.slice(1))).toThrow(
+      expect.objectContaining({ code: 'MISSING_RECORDING' }),
+    );
+  });
+});
+
+test.each([
+  [{ PatientName: 'doe^jane^^' }, true],
+  [{ PatientName: 'Doe^Jane=ドウ' }, true],
+  [{ PatientName: undefined }, true],
+  [{ PatientID: '2' }, false],
+  [{ PatientName: 'Roe^Jane' }, false],
+  [{ IssuerOfPatientID: 'B' }, false],
+  [{ PatientID: undefined }, false],
+])('a series with %j is of the same patient: %s', (change, isSame) => {
+  const own = {
+    PatientID: '1',
+    PatientName: 'Doe^Jane',
+    IssuerOfPatientID: 'A',
+    StudyInstanceUID: '2.25.1',
+  };
+  const other = { ...own, StudyInstanceUID: '2.25.2', ...change };
+  const series = [own, other].map((identity) => ({ identity, source: {} }));
+  expect(areOnePatient([...series, { identity: {} }])).toBe(isSame);
+});
+
+describe('images', () => {
+  const ramp = (at) => at % 300;
+  test.each([
+    ['an MR as a CT', volumeOf(ramp, { modality: 'MR' }), 'CT', 'WRONG_MODALITY'],
+    ['Hounsfield units as an MR', volumeOf((at) => 5 * ramp(at) - 1000), 'MR', 'WRONG_MODALITY'],
+    ['a PET', volumeOf(ramp, { modality: 'PT' }), undefined, 'WRONG_MODALITY'],
+    ['a file that does not say what it is', volumeOf(ramp), undefined, 'UNKNOWN_MODALITY'],
+    ['an empty volume', volumeOf(() => 0), 'US', 'EMPTY_VOLUME'],
+    ['a volume of NaN', volumeOf(() => NaN), 'MR', 'EMPTY_VOLUME'],
+  ])('refuses %s', (_, volume, modality, code) => {
+    expect(() => toFixedImage(volume, modality)).toThrow(expect.objectContaining({ code }));
+  });
+
+  test('an ultrasound from 0 to 1 keeps its contrast, and its unswept voxels', () => {
+    const { voxels } = toUltrasoundVolume(volumeOf((at) => [0, NaN, 1e-4, 0.2, 1][at % 5]));
+    expect([...voxels.subarray(0, 5)]).toEqual([0, 0, 1, 51, 255]);
+  });
+});
+
+test("the shift and turn are those of the ultrasound's middle, along the patient's axes", () => {
+  const start = compose(translation([100, 0, 0]), rotation([0, 0, 1], 90));
+  const turns = [
+    [0, 0, 1, 4],
+    [0, 1, 0, -3],
+    [1, 0, 0, 2],
+  ].map(([x, y, z, deg]) => rotation([x, y, z], deg, [100, 10, 0]));
+  const moved = displacementOf(
+    start,
+    compose(translation([-1, 2, 3]), ...turns, start),
+    [10, 0, 0],
+  );
+  expect(describeDisplacement(moved, true)).toEqual({
+    shift: '1.0 mm right, 2.0 mm posterior, 3.0 mm superior',
+    turn: '2.0° pitch, -3.0° yaw, 4.0° roll',
+  });
+});
+
+test('the report states the present status and the residuals, and names in it stay text', async () => {
+  const name = '<script>alert(1)</script>"';
+  const html = await registrationReport(
+    {
+      ...pairOf(b),
+      registration: checked(true),
+      movingSources: {
+        series: [{ identity: { PatientName: name }, source: { description: name } }],
+      },
+      labels: { fixed: name },
+      landmarks: [{ usMm: [0, 0, 0], fixedMm: [1, 2, 7] }],
+    },
+    job,
+  );
+  expect(html).not.toMatch(/<script/);
+  expect(html.match(/&#60;script&#62;/g)).toHaveLength(3);
+  expect(html).toMatch(/NOT CHECKED[^]*Not known[^]*Mean 4\.0 mm/);
+  expect(html.match(/<img [^>]*src="data:image\/png;base64,iVBOR/g)).toHaveLength(3);
+});
