@@ -96,7 +96,7 @@ describe('on an analytic peak', () => {
 
   test('the optimiser ends at the top', () => {
     const settings = {
-      body: poseScaleOf(points),
+      poseScale: poseScaleOf(points),
       stepMm: 3,
       toleranceMm: 0.01,
       mostEvaluations: 999,
