@@ -96,6 +96,7 @@ export default [
     entry: {
       alignment: './bench/alignment/main.ts',
       speed: './bench/speed/main.ts',
+      calibrate: './bench/calibrate/main.ts',
       inNode: './bench/speed/inNode.ts',
       measure: './bench/measure/main.ts',
       quality: './bench/quality/main.ts',
