@@ -6,6 +6,7 @@ import { centroid } from '../../src/geometry/rigid';
 import { cross, normalize, scale } from '../../src/geometry/vector';
 import { correctedSweeps } from '../../src/register/corrections';
 import type { UltrasoundVolume } from '../../src/register/images';
+import { uprightPose } from '../../src/sweep/planes';
 import { partOf, type Job } from '../../src/workers/job';
 import { displayLimits } from '../host/graphics';
 import type { Host } from '../host/host';
@@ -75,7 +76,7 @@ export async function buildUltrasound(
     flow,
     reconstruction,
     seconds: (performance.now() - startMs) / 1000,
-    referenceToWorld: before?.referenceToWorld ?? uprightPoseOf(volume.grid),
+    referenceToWorld: before?.referenceToWorld ?? uprightPose(sweeps),
   };
 }
 

@@ -130,7 +130,7 @@ export const cornersOf = memoize(({ sweeps, volume }: Ultrasound): Vec3[] =>
 
 const SOFT_TISSUE_HU: GreyWindow = { lower: -160, upper: 240 };
 /** The share of the data that is left brighter than white. */
-const SATURATED_SHARE = 0.002;
+const SATURATED_SHARE = 0.008;
 /** A narrower window would turn the noise of a nearly black picture into echoes. */
 const LEAST_WHITE = 48;
 

@@ -16,7 +16,7 @@ import {
   subtract,
   type Vec3,
 } from '../../src/geometry/vector';
-import { placedFrames, placeFrame, type PlacedFrame } from '../../src/sweep/footprint';
+import { maskBounds, placedFrames, placeFrame, type PlacedFrame } from '../../src/sweep/footprint';
 import { faceMm } from '../../src/sweep/planes';
 import type { Sweep } from '../../src/sweep/sweep';
 import { mmPerPixel } from './drawOutlines';
@@ -88,12 +88,16 @@ export function drawScale(pen: Pen, size: Point, screenToUs: Affine, frame?: Pla
 }
 
 /** A dot on the side of the frames' first column, where scanners show the probe's marker. */
-export function drawProbeSide(pen: Pen, screenToUs: Affine, frame: PlacedFrame): void {
+export function drawProbeSide(pen: Pen, screenToUs: Affine, frame: PlacedFrame, sweep: Sweep): void {
   const toScreen = invert(screenToUs);
   const across = normalize(column(frame.imageToReference, 0));
   // Seen along the probe's face, it has no side.
   if (Math.abs(transformVector(toScreen, across)[2]) > LEAST_ALIGNMENT) return;
-  const corner = transformPoint(toScreen, lerp(frame.cornersMm[0], frame.cornersMm[3], 0.15));
+  const { top, bottom } = maskBounds(sweep);
+  // Below the caption, at the edge of the fan or rectangle.
+  const row = Math.round(top + 0.15 * (bottom - top));
+  const first = sweep.mask.indexOf(1, row * sweep.width) % sweep.width;
+  const corner = transformPoint(toScreen, transformPoint(frame.imageToReference, [first + 4, row, 0]));
   drawDot(pen, corner, 5.5, '#000');
   drawDot(pen, corner, 4, MARK_COLOUR);
 }

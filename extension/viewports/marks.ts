@@ -12,6 +12,7 @@ import { addPaintedLayer, type Context } from './context';
 import { holdsFixed, screenToFixed, screenToImage, screenToUltrasound } from './coordinates';
 import { drawSection, drawWireModel } from './drawOutlines';
 import { drawFrameLine, drawProbePath, drawProbeSide, drawScale, placedFrameAt } from './drawProbe';
+import { frameAt } from './frameSlices';
 import { drawLine, drawText, penOf, type Pen } from './pen';
 import { handlePointer, takesPointer, TOOL_COLOUR } from './pointer';
 
@@ -58,13 +59,13 @@ function drawProbe(pen: Pen, viewport: Viewport, state: State): void {
   const { sweeps, recipe } = ultrasound;
   if (viewport.id === VIEWS.rendering)
     return drawProbePath(pen, toUs, sweeps, usedColours(recipe.sweepList));
-  const onScreen = placedFrameAt(sweeps, display.frameIndex);
-  const frame =
+  const position =
     viewport.id === VIEWS.frames
-      ? onScreen
-      : sweeps[0] && display.crosshairsMm && frameNear(sweeps, display.crosshairsMm).frame;
+      ? viewport.frameIndex()
+      : sweeps[0] && display.crosshairsMm && frameNear(sweeps, display.crosshairsMm).position;
+  const [frame, sweep] = [placedFrameAt(sweeps, position), frameAt(sweeps, position ?? 0)?.sweep];
   drawScale(pen, [viewport.element.clientWidth, viewport.element.clientHeight], toUs, frame);
-  if (frame) drawProbeSide(pen, toUs, frame);
+  if (frame && sweep) drawProbeSide(pen, toUs, frame, sweep);
 }
 
 function drawMarks(pen: Pen, viewport: Viewport, state: State): void {

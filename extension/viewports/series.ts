@@ -66,7 +66,8 @@ export function createOwnSeries(host: Host): OwnSeries {
       held.delete(role);
       if (!value || !slicesOf) continue;
       const uid = addComputedSeries(host, {
-        identity: state.opened?.identity ?? {},
+        // The host's header takes a series with no ID for that of a second patient.
+        identity: { PatientID: 'No ID', ...state.opened?.identity },
         modality: role === 'fixed' ? (state.fixed?.modality ?? '') : 'US',
         description: '',
         frameOfReferenceUid: frameUids[role],
