@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
+import { warmUp } from '../src/reconstruct/warmUp';
 import { createBrowserPool } from '../src/runtime/browserPool';
 import type { Pool } from '../src/workers/pool';
 import type { ReconstructedVolume } from '../types/extension';
@@ -55,7 +56,7 @@ const ACTIONS: Record<ActionName, (context: Context) => unknown> = {
 function connect(managers: Managers): { host: Host; pool: Pool } {
   const site = checkSiteOptions(managers.appConfig?.freehandUs);
   const pool = createBrowserPool(new URL('./worker.js', import.meta.url), site.workers);
-  pool.wake();
+  warmUp({ pool });
   return { host: connectHost(managers, site, pool.closed), pool };
 }
 

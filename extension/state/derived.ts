@@ -5,6 +5,7 @@ import type { RegisteredImages, RegistrationStatus } from '../../src/formats/dic
 import { transformPoint, type Affine } from '../../src/geometry/affine';
 import type { Grid, Volume } from '../../src/geometry/grid';
 import { perAxis, type Vec3 } from '../../src/geometry/vector';
+import { spreadPointsOf } from '../../src/register/extent';
 import { FIXED_NAMES, sampleValues, sourcesOfVolume } from '../../src/register/images';
 import type { ImagePair, MovingImage } from '../../src/register/images';
 import { describeRegistration, sharedRegistration } from '../../src/register/registration';
@@ -123,9 +124,9 @@ export const cornersOfGrid = ({ size, indexToWorld }: Grid): Vec3[] =>
     ),
   );
 
-/** Points around all that the ultrasound shows. */
+/** Points around all that the ultrasound shows, or for a volume spread over it. */
 export const cornersOf = memoize(({ sweeps, volume }: Ultrasound): Vec3[] =>
-  sweeps.length > 0 ? sweptCornersMm(sweeps) : cornersOfGrid(volume.grid),
+  sweeps.length > 0 ? sweptCornersMm(sweeps) : spreadPointsOf({ volume }),
 );
 
 const SOFT_TISSUE_HU: GreyWindow = { lower: -160, upper: 240 };

@@ -19,6 +19,9 @@ import { meetingPoint, PATIENT_PLANES, planesThrough, standAs, SWEEP_PLANES } fr
 /** Cameras are single precision, so a pan alone moves the planes' meeting point by this much. */
 const ROUNDING_MM = 0.01;
 
+/** Points spread over a volume stop short of its edges. */
+const SPREAD_MARGIN = 1.15;
+
 /** What a set of planes is fitted to, in its world. */
 export interface Subject {
   readonly cornersMm: readonly Vec3[];
@@ -34,7 +37,7 @@ export function subjectOfUltrasound(
   const { sweeps } = ultrasound;
   const middle = sweeps.length > 0 ? middleMm(sweeps) : centreOf(movingOf(ultrasound));
   const cornersMm = cornersOf(ultrasound).map((point) => transformPoint(toWorld, point));
-  return { cornersMm, middleMm: transformPoint(toWorld, middle), margin };
+  return { cornersMm, middleMm: transformPoint(toWorld, middle), margin: sweeps.length > 0 ? margin : SPREAD_MARGIN * margin };
 }
 
 /** The host would fit the volume's box, which can be far larger than the swept region. */

@@ -9,7 +9,10 @@ import { flatToReference } from './frameSlices';
 export const holdsFixed = ({ id }: Viewport): boolean =>
   FIXED_VIEWS.includes(id) || BESIDE_VIEWS.includes(id);
 
-/** Undefined where the viewport does not show the ultrasound. */
+export const showsUltrasound = ({ id }: Viewport, state: State): boolean =>
+  !FIXED_VIEWS.includes(id) || layoutOf(state) === 'fused';
+
+/** Undefined where the viewport is not tied to the ultrasound. */
 export function screenToUltrasound(viewport: Viewport, state: State): Affine | undefined {
   const { ultrasound } = state;
   if (!ultrasound || !viewport.hasImage) return undefined;

@@ -10,7 +10,7 @@ import { watch } from '../state/session';
 import type { State, Ultrasound } from '../state/state';
 import { blend, GREY_ALONE } from './blend';
 import { addPaintedLayer, pointerIn, type Context } from './context';
-import { holdsFixed, screenToUltrasound } from './coordinates';
+import { holdsFixed, screenToUltrasound, showsUltrasound } from './coordinates';
 import { frameAt } from './frameSlices';
 import { computePlane, screenGrid } from './sharpPlane';
 
@@ -40,8 +40,9 @@ function addPicture(context: Context, viewport: Viewport): void {
 
   function paint(canvas: HTMLCanvasElement, state: State): void {
     const { ultrasound, fixed, display } = state;
-    const [toUs, usToFixed] = [screenToUltrasound(viewport, state), usToFixedOf(state)];
-    const isFused = layoutOf(state) === 'fused' || (holdsFixed(viewport) && !isBeside);
+    const toUs = showsUltrasound(viewport, state) ? screenToUltrasound(viewport, state) : undefined;
+    const usToFixed = usToFixedOf(state);
+    const isFused = layoutOf(state) === 'fused';
     const computed = computedPlane();
     const hasFlow = display.showsFlow && ultrasound?.flow;
     const drawsGrey = isFused || isBeside || computed;

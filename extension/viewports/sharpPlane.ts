@@ -12,7 +12,7 @@ import { layoutOf, usToFixedOf } from '../state/derived';
 import { watch } from '../state/session';
 import type { State, Ultrasound } from '../state/state';
 import type { Context } from './context';
-import { screenToUltrasound } from './coordinates';
+import { screenToUltrasound, showsUltrasound } from './coordinates';
 import { latestOnly, type Quality } from './latestOnly';
 import { projectSlab } from './slab';
 
@@ -68,7 +68,7 @@ export function computePlane(
     signal: AbortSignal,
   ): Promise<Volume | undefined> {
     const { ultrasound, display } = state;
-    const toUs = display.viewportsReady && screenToUltrasound(viewport, state);
+    const toUs = display.viewportsReady && showsUltrasound(viewport, state) && screenToUltrasound(viewport, state);
     if (!ultrasound || !toUs || viewport.element.clientHeight === 0) return undefined;
     const { volume, sweeps, reconstruction } = ultrasound;
     if (display.slab && PLANE_VIEWS.includes(viewport.id)) {

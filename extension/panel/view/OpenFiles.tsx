@@ -5,6 +5,7 @@ import { openFiles } from '../../state/actions/savedResults';
 import type { Source } from '../../state/state';
 import { useApp } from '../appContext';
 import { FileButton } from '../controls';
+import { StoredCalibrations } from './calibration/StoredCalibrations';
 
 const NAMES_SHOWN = 3;
 
@@ -42,11 +43,14 @@ export function AddFiles(): ReactElement | null {
   const source = requested ?? (opened?.imported && opened.source);
   if (!source || (source.files.length === 0 && source.series?.kind !== 'cine')) return null;
   return (
-    <FileButton
-      title={`Add to ${describeSource(source)}. A file of the same name is replaced`}
-      onFiles={(files) => void openSource(session, withFiles(source, files))}
-    >
-      Add poses or calibration…
-    </FileButton>
+    <>
+      <StoredCalibrations />
+      <FileButton
+        title={`Add to ${describeSource(source)}. A file of the same name is replaced`}
+        onFiles={(files) => void openSource(session, withFiles(source, files))}
+      >
+        Add poses or calibration…
+      </FileButton>
+    </>
   );
 }

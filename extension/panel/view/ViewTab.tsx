@@ -15,6 +15,7 @@ import { useApp } from '../appContext';
 import { Button, Checkbox, Facts, Heading, Note, Select, Warnings } from '../controls';
 import { DialogButton } from '../Dialog';
 import { Progress } from '../Progress';
+import { CalibrateProbe } from './calibration/CalibrateProbe';
 import { MethodSettings } from './MethodSettings';
 import { AddFiles, describeSource, OpenFiles } from './OpenFiles';
 import { RecordingDetails } from './RecordingDetails';
@@ -152,6 +153,9 @@ export function ViewTab(): ReactElement {
             </DialogButton>
           </>
         )}
+        <DialogButton title="Calibrate the probe">
+          <CalibrateProbe />
+        </DialogButton>
         <DialogButton title="Check the tracker">
           <TrackerCheck />
         </DialogButton>

@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../../common/errors';
+import { text } from '../../formats/dicom/dataset';
 import { DICOMWEB_ROOT } from '../../server/appConfig';
 import { serveStore } from '../../server/dicomweb/routes';
 import { Store } from '../../server/dicomweb/store';
@@ -23,16 +24,21 @@ interface Options {
   readonly store?: string;
 }
 
-function httpUrl(text: string): URL {
-  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return new URL(text);
+function httpUrl(given: string): URL {
+  if (/^https?:\/\//i.test(given) && URL.canParse(given)) return new URL(given);
   throw new InvalidArgumentError('Give an address that starts with http:// or https://.');
 }
 
-async function embeddedStore(paths: string[], folder: string, context: Context): Promise<Handler> {
+async function embeddedStore(paths: string[], folder: string, context: Context): Promise<{ dicomweb: Handler; page: string }> {
   const store = new Store(folder);
   await addFiles(store, paths.length > 0 ? paths : [await demoFolder(context)], context);
+  // Before the store adds what was saved in other runs.
+  const studyUids = new Set(
+    store.find([]).flatMap(({ uids, header }) => (text(header, 'Modality') === 'US' ? uids[0] : [])),
+  );
   context.warnings.push(...(await store.restore()));
-  return serveStore(store);
+  const page = studyUids.size === 1 ? `freehand-us?StudyInstanceUIDs=${[...studyUids]}` : '';
+  return { dicomweb: serveStore(store), page };
 }
 
 export const view = defineCommand<Options>(
@@ -47,17 +53,20 @@ export const view = defineCommand<Options>(
     const pacs = options.dicomweb;
     if (pacs && paths.length > 0) throw new InputError('Give files or --dicomweb, not both.');
     const store = pacs ? undefined : path.resolve(options.store ?? defaultStoreFolder());
+    const { dicomweb, page } = pacs ? { dicomweb: proxyTo(pacs), page: '' } : await embeddedStore(paths, store as string, context);
     const site = {
-      dicomweb: pacs ? proxyTo(pacs) : await embeddedStore(paths, store as string, context),
+      dicomweb,
       ohifFolder: await findOhifDist(context.signal),
       pluginFolder: fileURLToPath(builtFile('../plugin')),
     };
     const url = await startServer(site, options.port, context.signal);
-    if (options.open) openBrowser(url);
+    const openUrl = url + page;
+    if (options.open) openBrowser(openUrl);
     return {
-      json: { url, dicomweb: new URL(DICOMWEB_ROOT, url), store },
+      json: { url, openUrl, dicomweb: new URL(DICOMWEB_ROOT, url), store },
       lines: [
-        `The viewer is at ${url}`,
+        `The viewer is at ${openUrl}`,
+        `To open other files, go to ${url}freehand-us`,
         pacs ? `Studies come from ${pacs.origin}` : `What you save is kept in ${store}`,
         'Press Ctrl-C to stop.',
       ],
