@@ -1,7 +1,8 @@
 import { compose, IDENTITY, invert, transformPoint, type Affine } from '../geometry/affine';
 import { axisAlignedGrid, type Grid } from '../geometry/grid';
 import { perAxis, subtract, type Vec3 } from '../geometry/vector';
-import { pixelSizeMm, placedFrames } from '../sweep/footprint';
+import { pixelSizeMm } from '../sweep/footprint';
+import { sweptCornersMm } from '../sweep/planes';
 import type { Sweep } from '../sweep/sweep';
 import type { ReconstructSettings } from './options';
 import { sweepAxes } from './sweepAxes';
@@ -29,7 +30,7 @@ export function fitGrid(
 ): Grid {
   const axesToReference =
     axes === 'tracker' ? undefined : axes === 'sweep' ? sweepAxes(sweeps) : axes;
-  const placed = sweeps.flatMap(placedFrames).flatMap((frame) => frame.cornersMm);
+  const placed = sweptCornersMm(sweeps);
   const toAxes = axesToReference && invert(axesToReference);
   const corners = toAxes ? placed.map((corner) => transformPoint(toAxes, corner)) : placed;
   const [low, high] = [

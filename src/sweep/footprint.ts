@@ -60,11 +60,13 @@ export function placeFrame(sweep: Sweep, index: number, imageToReference: Affine
 }
 
 /** The sweep's tracked frames, in order. */
-export const placedFrames = memoize((sweep: Sweep): readonly PlacedFrame[] =>
-  sweep.frames.flatMap((frame, index) =>
-    isTracked(frame) ? [placeFrame(sweep, index, frame.imageToReference)] : [],
-  ),
-);
+export const placedFrames = memoize((sweep: Sweep): readonly PlacedFrame[] => {
+  const placed: PlacedFrame[] = [];
+  sweep.frames.forEach((frame, index) => {
+    if (isTracked(frame)) placed.push(placeFrame(sweep, index, frame.imageToReference));
+  });
+  return placed;
+});
 
 /** Along a row, then down a column. The sweep must have a tracked frame. */
 export const pixelSizeMm = memoize((sweep: Sweep): readonly [number, number] => {

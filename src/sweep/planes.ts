@@ -59,7 +59,10 @@ export function planeGrid(plane: Plane, width: number, height: number, spacingMm
 }
 
 export function sweptCornersMm(sweeps: readonly Sweep[]): Vec3[] {
-  return sweeps.flatMap(placedFrames).flatMap((frame) => frame.cornersMm);
+  const corners: Vec3[] = [];
+  for (const sweep of sweeps)
+    for (const { cornersMm } of placedFrames(sweep)) corners.push(...cornersMm);
+  return corners;
 }
 
 /** The smallest rectangle in the plane, along its axes, that holds the points' projections. */

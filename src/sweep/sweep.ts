@@ -44,9 +44,8 @@ export function isTracked(frame: Frame): frame is TrackedFrame {
 }
 
 export function countFrames(sweeps: readonly Sweep[]): { used: number; skipped: number } {
-  const frames = sweeps.flatMap((sweep) => sweep.frames);
-  const used = frames.filter(isTracked).length;
-  return { used, skipped: frames.length - used };
+  const used = sweeps.reduce((sum, { frames }) => sum + frames.filter(isTracked).length, 0);
+  return { used, skipped: sweeps.reduce((sum, { frames }) => sum + frames.length, 0) - used };
 }
 
 /** Applies the correction on the left of every pose. The pixels are not resampled. */

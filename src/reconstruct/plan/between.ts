@@ -15,11 +15,16 @@ function widestGapMm({ settings }: PlanRequest): number {
   return settings.maxDistanceMm ? 2 * settings.maxDistanceMm : ANY_GAP_MM;
 }
 
+const largest = (four: readonly number[]): number => Math.max(four[0], four[1], four[2], four[3]);
+const smallest = (four: readonly number[]): number => Math.min(four[0], four[1], four[2], four[3]);
+
 /** The signs that the first frame's height takes between the two: both, where their planes cross. */
 function sidesOf({ from, to, aheadMm }: Move, slackMm: number): number[] {
   const tilt = length(cross(column(from.imageToReference, 2), column(to.imageToReference, 2)));
   const riseMm = 2 * slackMm * tilt;
-  return [1, -1].filter((side) => aheadMm.some((height) => side * height + riseMm > 0));
+  const sides = largest(aheadMm) + riseMm > 0 ? [1] : [];
+  if (riseMm - smallest(aheadMm) > 0) sides.push(-1);
+  return sides;
 }
 
 /** The wedge between the two frames of a move, or two wedges where their planes cross. */
@@ -33,12 +38,19 @@ export function wedgePieces(
   const to = referenceToPrepared(move.to, layout);
   const pixelMm = pixelSizeMm(sweep);
   // The second frame's data lies at most this far outside the first's; shear may stretch it.
-  const shiftMm = 1.25 * Math.max(...move.travelMm);
-  const footprint = footprintBounds(from, layout, 1 + shiftMm / Math.min(...pixelMm));
-  const marginMm = (1 + Math.max(...layout.marginPx)) * Math.max(...pixelMm);
-  return sidesOf(move, marginMm + shiftMm).map((side) => ({
+  const shiftMm = 1.25 * largest(move.travelMm);
+  const edges = footprintBounds(from, layout, 1 + shiftMm / Math.min(pixelMm[0], pixelMm[1]));
+  const marginPx = 1 + Math.max(layout.marginPx[0], layout.marginPx[1]);
+  return sidesOf(move, marginPx * Math.max(pixelMm[0], pixelMm[1]) + shiftMm).map((side) => ({
     kind: filling.kind,
-    bounds: [formOf(from, 2, side, 0), formOf(to, 2, -side, 0)].concat(footprint),
+    bounds: [
+      formOf(from, 2, side, 0),
+      formOf(to, 2, -side, 0),
+      edges[0],
+      edges[1],
+      edges[2],
+      edges[3],
+    ],
     poses: [from, to],
     reach: [side, widestGapMm(request)],
     frames: filling.frames,
@@ -49,9 +61,11 @@ export function wedgePieces(
 
 /** +1 or -1 if all four corners move clearly to that side of the frame, else 0. */
 function crossingSide(heightsMm: readonly number[], travelMm: readonly number[]): number {
-  const passes = (side: number): boolean =>
-    heightsMm.every((height, at) => side * height > LEAST_CROSSING * travelMm[at]);
-  return [1, -1].find(passes) ?? 0;
+  const side = Math.sign(heightsMm[0]);
+  for (let at = 0; at < 4; at++) {
+    if (side * heightsMm[at] <= LEAST_CROSSING * travelMm[at]) return 0;
+  }
+  return side;
 }
 
 /**
@@ -64,13 +78,12 @@ export function capPieces(
   moves: readonly Move[],
   request: PlanRequest,
 ): Piece[] {
-  const whole = moves.filter((move) => move.gapMm < widestGapMm(request));
-  const ahead = new Map(
-    whole.map((move) => [move.from, crossingSide(move.aheadMm, move.travelMm)]),
-  );
-  const behind = new Map(
-    whole.map((move) => [move.to, crossingSide(move.behindMm, move.travelMm)]),
-  );
+  const [ahead, behind] = [new Map<PlacedFrame, number>(), new Map<PlacedFrame, number>()];
+  for (const { from, to, gapMm, aheadMm, behindMm, travelMm } of moves) {
+    if (gapMm >= widestGapMm(request)) continue;
+    ahead.set(from, crossingSide(aheadMm, travelMm));
+    behind.set(to, crossingSide(behindMm, travelMm));
+  }
   const capMm = capThicknessMm(request);
   return frames
     .filter((frame) => (ahead.get(frame) ?? 0) * (behind.get(frame) ?? 0) >= 0)

@@ -2,6 +2,7 @@ import { ACCUMULATE_LINEAR, KIND_SLAB } from '../../kernels/assembly/warp/layout
 import { placedFrames } from '../../sweep/footprint';
 import { stepsOf } from '../../sweep/steps';
 import { capPieces, wedgePieces, wedgeReachMm } from './between';
+import type { Piece } from './piece';
 import type { Plan, PlanRequest } from './plan';
 
 /**
@@ -11,9 +12,10 @@ import type { Plan, PlanRequest } from './plan';
 export function planLinear(request: PlanRequest): Plan {
   const steps = stepsOf(request.sweep);
   const bridged = request.settings.maxDistanceMm ? steps : steps.filter((step) => !step.tooWide);
-  const slabs = bridged.flatMap((step) =>
-    wedgePieces(step, request, { kind: KIND_SLAB, frames: [step.from, step.to] }),
-  );
+  const slabs: Piece[] = [];
+  for (const step of bridged) {
+    slabs.push(...wedgePieces(step, request, { kind: KIND_SLAB, frames: [step.from, step.to] }));
+  }
   const reachMm = wedgeReachMm(bridged, request);
   return {
     pieces: [...slabs, ...capPieces(placedFrames(request.sweep), bridged, request)],

@@ -94,11 +94,13 @@ export function cutIntoBlocks(
   pieces: readonly Piece[],
 ): Block[] {
   const blocks: Block[] = [];
-  function cut(box: Box, candidates: readonly Piece[]): void {
-    const inside = piecesIn(box, margin, grid, candidates);
-    if (inside.length === 0) return;
+  function cut(box: Box, candidates: readonly Piece[], isWhole = false): void {
     const counts = perAxis((axis) => Math.ceil(box.size[axis] / blockSize[axis]));
     const axis = counts.indexOf(Math.max(...counts));
+    // Testing the whole grid would cost as much as testing its halves, and reject nothing more.
+    const inside =
+      isWhole && counts[axis] > 1 ? candidates : piecesIn(box, margin, grid, candidates);
+    if (inside.length === 0) return;
     if (counts[axis] === 1) {
       const position = inside.reduce((sum, { frames }) => sum + frames[0].index, 0) / inside.length;
       blocks.push({ ...box, pieces: inside, position });
@@ -108,6 +110,6 @@ export function cutIntoBlocks(
     cut({ first: box.first, size: perAxis((at) => lower[at] || box.size[at]) }, inside);
     cut({ first: add(box.first, lower), size: add(box.size, scale(lower, -1)) }, inside);
   }
-  cut({ first: [0, 0, 0], size: grid.size }, pieces);
+  cut({ first: [0, 0, 0], size: grid.size }, pieces, true);
   return blocks.sort((a, b) => a.position - b.position);
 }
