@@ -28,7 +28,11 @@ export const KINDS = {
   near: { realism: 'clean', start: near },
   deformed: { realism: 'deformed', start: near },
   bone: { realism: 'rough', start: near },
-  'bone-only': { realism: 'rough', start: closeBy, boneOnly: true },
+  'bone-only': {
+    realism: 'rough',
+    start: (sweep, random) => displaced(sweep, 20, 10, random),
+    boneOnly: true,
+  },
   everywhere: { realism: 'clean' },
   'everywhere-deformed': { realism: 'deformed' },
   volume: { realism: 'rough', start: near, asVolume: true },

@@ -29,6 +29,7 @@ export async function readFixedImage(
   context: Context,
 ): Promise<FixedImage> {
   const volume = await readVolume(await readFiles([path], context.signal));
-  context.warnings.push(...volume.warnings);
-  return namingFile(path, () => toFixedImage(volume, modality));
+  const fixed = await namingFile(path, () => toFixedImage(volume, modality));
+  context.warnings.push(...fixed.warnings);
+  return fixed;
 }

@@ -6,13 +6,14 @@ import { usableSweeps } from '../reconstruct/usableSweeps';
 import { partOf, runInWorker, type Job } from '../workers/job';
 import { ascentAt, boxUnder, distinctPeaks, pieceOf, refine } from './descriptors/search';
 import { measurePeakTask } from './descriptors/tasks';
+import { hasClearBest } from './descriptors/near';
 import { POINT_LENGTH, PREFIXES } from './descriptors/points';
 import { chooseFrames } from './frames';
 import type { MovingImage } from './images';
 import type { RegistrationEvidence } from './judge';
 import type { Lc2Input } from './lc2/check';
 import { obliqueReslices } from './lc2/reslices';
-import { lc2OpinionTask } from './lc2/tasks';
+import { lc2OpinionTask, toSlicesTask } from './lc2/tasks';
 import { RIVAL_MM } from './peakShape';
 import type { PreparedProblem } from './problem';
 import { scatter, type Peak } from './search';
@@ -52,7 +53,8 @@ export async function lc2Images(
   if (!sweeps || fixed.modality !== 'CT') return { parts };
   const frames = chooseFrames(usableSweeps(sweeps), count);
   const across = reslices ? await obliqueReslices(sweeps, frames, fine.spacingMm, job) : [];
-  return { planes: [...frames, ...across] };
+  const planes = [...frames, ...across];
+  return { slices: await runInWorker(toSlicesTask, { planes, spacingMm: fine.spacingMm }, job) };
 }
 
 /** The different answers among the peaks, best first, with their scores as shares of the best. */
@@ -67,6 +69,7 @@ async function rankPlaces(
     return places.map((place) => ({ ...place, score: place.score / places[0].score }));
   };
   const places = asShares(peaks);
+  if (hasClearBest(peaks, problem)) return places;
   const close = places.filter(({ score }) => score >= CLOSE_SHARE).slice(0, MOST_FINALISTS);
   // Tissue that has deformed gives a peak several tops, a few voxels apart.
   const shiftMm = TOPS_WITHIN * fine.spacingMm;

@@ -113,6 +113,9 @@ export function guessModality(volume: LoadedVolume): FixedModality | undefined {
   throw wrongModality(`It holds ${stated} images. Give a CT, an MR or an ultrasound.`, stated);
 }
 
+const MAY_BE_MR =
+  'No value of this CT is below 0, as fat and air would be in Hounsfield units. If it is an MR, give it as one.';
+
 /** Checks that a volume can serve as the fixed image. */
 export function toFixedImage(volume: LoadedVolume, modality = guessModality(volume)): FixedImage {
   if (modality === undefined) {
@@ -123,7 +126,9 @@ export function toFixedImage(volume: LoadedVolume, modality = guessModality(volu
   if (modality === 'US') return toUltrasoundVolume(volume);
   checkModality(volume, modality);
   checkNotEmpty(volume, modality);
-  return { ...volume, modality };
+  const mayBeMr =
+    modality === 'CT' && !volume.modality && !volume.voxels.some((value) => value < 0);
+  return { ...volume, modality, warnings: [...volume.warnings, ...(mayBeMr ? [MAY_BE_MR] : [])] };
 }
 
 /** What a saved registration refers to on the side of a volume. */

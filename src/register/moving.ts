@@ -34,6 +34,8 @@ export interface Part {
 }
 
 const INSONATIONS = 12;
+/** The levels of detail follow the size, and finer ones would show only speckle. */
+const LEAST_SIZE_MM = 25;
 
 export function extentOf(moving: MovingImage): Extent {
   const points = spreadPointsOf(moving);
@@ -43,7 +45,7 @@ export function extentOf(moving: MovingImage): Extent {
   return {
     centreMm: centre,
     pointsMm: points.map((point) => subtract(point, centre)),
-    sizeMm: Math.cbrt(sides[0] * sides[1] * sides[2]),
+    sizeMm: Math.max(LEAST_SIZE_MM, Math.cbrt(sides[0] * sides[1] * sides[2])),
     radiusMm: Math.sqrt(2 / 3) * length(spreads),
   };
 }

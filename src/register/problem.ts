@@ -13,7 +13,7 @@ import { extentOf, partsOf, probeOfSweeps, probesOfVolume, type Part } from './m
 const LEVELS = [
   { across: 24, points: 1500 },
   { across: 38, points: 6000 },
-  { across: 64, points: 50_000 },
+  { across: 64, points: 40_000 },
 ];
 /** Bounds the coarse level of a whole image to 24 MB. */
 const MOST_COARSE_VOXELS = 3e6;

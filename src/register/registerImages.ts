@@ -1,11 +1,12 @@
 import { InputError } from '../common/errors';
-import { column, compose, IDENTITY, translation, type Affine } from '../geometry/affine';
-import { distance, scale } from '../geometry/vector';
+import { compose, IDENTITY, translation, type Affine } from '../geometry/affine';
+import { scale } from '../geometry/vector';
 import { usableSweeps } from '../reconstruct/usableSweeps';
 import { partOf, type Job } from '../workers/job';
-import { assess, lc2Images, type Assessment, type PlaneChoice } from './assess';
+import { assess, lc2Images, type PlaneChoice } from './assess';
+import { searchNear } from './descriptors/near';
 import { POINT_LENGTH } from './descriptors/points';
-import { distinctPeaks, findPeaks, NEAR } from './descriptors/search';
+import { EFFORTS, findPeaks, NEAR } from './descriptors/search';
 import { digestsOf } from './digest';
 import { shareInside, spreadPointsOf } from './extent';
 import { FIXED_NAMES, type ImagePair } from './images';
@@ -45,8 +46,6 @@ export interface RegistrationResult {
 const OVERLAPPING_SHARE = 0.5;
 /** At the coarse level. Fewer cannot fix six degrees of freedom. */
 const FEWEST_POINTS = 100;
-/** A result whose rivals stay below this share of its score needs no second look. */
-const CLEAR_SHARE = 0.6;
 const TIED_SHARE = 0.75;
 const MOST_ALTERNATIVES = 3;
 
@@ -79,13 +78,14 @@ export async function registerImages(
     return giveUp('overlap', outside);
 
   const problem = await prepareProblem(request, !start, partOf(job, 0, 0.05));
-  const { extent, coarse, middle } = problem;
+  const { extent, coarse } = problem;
   if (coarse.points.length < FEWEST_POINTS * POINT_LENGTH)
     return giveUp('structure', 'The ultrasound is too thin, or shows too little structure.');
-  const centredStart = start && compose(start, translation(extent.centreMm));
-  const found = start ? 0.5 : 0.9;
+  const searching = partOf(job, 0.05, start ? 0.7 : 0.92);
   const [peaks, images] = await Promise.all([
-    findPeaks(problem, centredStart, partOf(job, 0.05, found)),
+    start
+      ? searchNear(problem, compose(start, translation(extent.centreMm)), searching)
+      : findPeaks(problem, undefined, EFFORTS.everywhere, searching),
     lc2Images(moving, problem, request, { ...job, onProgress: undefined }),
   ]);
   if (!(peaks[0]?.score > 0))
@@ -94,21 +94,7 @@ export async function registerImages(
       `Nothing in the ${FIXED_NAMES[fixed.modality]} there matches the ultrasound.`,
     );
 
-  // A result near the edge of the range may have a better neighbour, such as the next vertebra, just beyond it.
-  const [first, second] = peaks;
-  const isNearEdge =
-    centredStart && distance(column(first.pose, 3), column(centredStart, 3)) > NEAR.shiftMm / 3;
-  const more =
-    isNearEdge && second?.score > CLEAR_SHARE * first.score
-      ? await findPeaks(problem, first.pose, partOf(job, found, 0.8))
-      : [];
-  const all = distinctPeaks([...peaks, ...more], extent, 2 * middle.spacingMm, Infinity);
-  const assessment: Assessment = await assess(
-    problem,
-    all,
-    images,
-    partOf(job, start ? 0.8 : found, 1),
-  );
+  const assessment = await assess(problem, peaks, images, partOf(job, start ? 0.7 : 0.92, 1));
   const { evidence, rivals } = assessment;
   const uncertaintyMm = uncertaintyMmOf(evidence);
   const verdict = judgeRegistration(evidence, uncertaintyMm);

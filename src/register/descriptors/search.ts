@@ -33,10 +33,27 @@ export interface Problem {
 }
 
 export const NEAR = { shiftMm: 38, turnDeg: 26 };
-const [CLOSE, CLOSE_STARTS] = [{ shiftMm: 8, turnDeg: 8 }, 12];
-/** How many peaks go on from the scan, the coarse level and the middle one. */
-const NEAR_EFFORT = { mostPlaces: 24_000, keep: 10, scanned: 300, coarse: 28, chunks: 1 };
-const EVERYWHERE_EFFORT = { mostPlaces: 4500, keep: 2, scanned: 3000, coarse: 48, chunks: 16 };
+const CLOSE = { shiftMm: 8, turnDeg: 8 };
+
+interface Effort {
+  /** For each rotation of the scan: how many places it tries, and how many peaks it gives. */
+  readonly mostPlaces: number;
+  readonly keep: number;
+  /** How many peaks go on from the scan, and from the coarse level. */
+  readonly scanned: number;
+  readonly coarse: number;
+  /** Starts at the middle level within `CLOSE` of the given one. */
+  readonly closeStarts: number;
+  /** Parts of the scan, for the progress bar. */
+  readonly chunks: number;
+}
+
+export const EFFORTS = {
+  quick: { mostPlaces: 12_000, keep: 4, scanned: 80, coarse: 12, closeStarts: 1, chunks: 1 },
+  thorough: { mostPlaces: 24_000, keep: 10, scanned: 300, coarse: 28, closeStarts: 12, chunks: 1 },
+  everywhere: { mostPlaces: 4500, keep: 2, scanned: 3000, coarse: 48, closeStarts: 0, chunks: 16 },
+} satisfies Record<string, Effort>;
+
 /** With more places than this, the probe is taken to lie on the skin. */
 const MOST_FREE_PLACES = 60_000;
 /** A probe pushes the skin in. With an MR it may also lie on the brain, under the scalp and skull. */
@@ -156,10 +173,10 @@ export async function refine(
 export async function findPeaks(
   problem: Problem,
   start: Affine | undefined,
+  effort: Effort,
   job: Job,
 ): Promise<Peak[]> {
   const { fixed, extent, coarse, middle, weights, probes } = problem;
-  const effort = start ? NEAR_EFFORT : EVERYWHERE_EFFORT;
   const box = start
     ? boxUnder(problem, start, NEAR.shiftMm + 0.15 * extent.sizeMm)
     : { first: perAxis(() => 0), size: fixed.grid.size };
@@ -216,7 +233,7 @@ export async function findPeaks(
   );
   const peaks = distinctPeaks(ascended.flat(), extent, 1.5 * coarse.spacingMm, effort.coarse);
   // A good start may lie by a peak that is too narrow for the coarse level.
-  const close = start ? scatter(start, [0, 0, 0], CLOSE, CLOSE_STARTS) : [];
+  const close = start ? scatter(start, [0, 0, 0], CLOSE, effort.closeStarts) : [];
   peaks.push(...close.map((pose) => ({ pose, score: 0, votes: 1 })));
   const refined = await refine(problem, middle, peaks, partOf(few, 0.8, 1));
   return distinctPeaks(refined, extent, 2 * middle.spacingMm, Infinity);

@@ -4,18 +4,17 @@ import { compose, invert, transformPoint, translation, type Affine } from '../..
 import { scale, type Vec3 } from '../../geometry/vector';
 import { movedBy } from '../descriptors/ascend';
 import { resampleField, type Field, type FixedPiece } from '../field';
-import type { PlaneImage } from '../frames';
 import type { Extent, Part } from '../moving';
 import type { Candidate } from '../optimise';
 import { maximise } from '../simplex';
 import { createLc2 } from './lc2';
 import { cubesOf, packPatches, squaresOf, type Patch } from './patches';
-import { toSlices } from './slices';
+import type { Slice } from './slices';
 
 export interface Lc2Input {
   readonly fixed: FixedPiece;
   /** Recorded frames and reslices where the beams matter most, which is against a CT; else volumes. */
-  readonly moving: { readonly planes: readonly PlaneImage[] } | { readonly parts: readonly Part[] };
+  readonly moving: { readonly slices: readonly Slice[] } | { readonly parts: readonly Part[] };
   readonly extent: Extent;
   readonly pose: Affine;
 }
@@ -46,7 +45,7 @@ function isKnownAt({ grid, voxels }: Field, toIndex: Affine, pointMm: Vec3): boo
 }
 
 function patchesOf({ moving, fixed: { spacingMm } }: Lc2Input): Patch[] {
-  if ('planes' in moving) return toSlices(moving.planes, spacingMm).flatMap(squaresOf);
+  if ('slices' in moving) return moving.slices.flatMap(squaresOf);
   return moving.parts.flatMap(({ field }) => cubesOf(resampleField(field, spacingMm)));
 }
 
@@ -58,7 +57,7 @@ export function lc2Opinion(input: Lc2Input): Lc2Opinion | undefined {
   const toIndex = compose(invert(field.grid.indexToWorld), input.pose, toCentre);
   const usable = patchesOf(input).filter(({ middleMm }) => isKnownAt(field, toIndex, middleMm));
   if (usable.length < FEWEST_PATCHES) return undefined;
-  const most = 'planes' in moving ? MOST_SQUARES : MOST_CUBES;
+  const most = 'slices' in moving ? MOST_SQUARES : MOST_CUBES;
   const [rough, exact] = createLc2(
     field,
     [ROUGH_SHARE * most, most].map((count) => packPatches(usable, count)),

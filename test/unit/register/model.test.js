@@ -191,6 +191,15 @@ describe('images', () => {
     expect(() => toFixedImage(volume, modality)).toThrow(expect.objectContaining({ code }));
   });
 
+  test('a CT with no negative value may be an MR, and gets a warning', () => {
+    const warningsFor = (offset) =>
+      toFixedImage(
+        volumeOf((at) => ramp(at) + offset),
+        'CT',
+      ).warnings;
+    expect([0, -100].map(warningsFor)).toEqual([[expect.stringMatching(/If it is an MR/)], []]);
+  });
+
   test('an ultrasound from 0 to 1 keeps its contrast, and its unswept voxels', () => {
     const { voxels } = toUltrasoundVolume(volumeOf((at) => [0, NaN, 1e-4, 0.2, 1][at % 5]));
     expect([...voxels.subarray(0, 5)]).toEqual([0, 0, 1, 51, 255]);

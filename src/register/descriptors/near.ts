@@ -1,0 +1,36 @@
+import { column, type Affine } from '../../geometry/affine';
+import { distance } from '../../geometry/vector';
+import { partOf, type Job } from '../../workers/job';
+import { RIVAL_MM } from '../peakShape';
+import type { Peak } from '../search';
+import { distinctPeaks, EFFORTS, findPeaks, NEAR, type Problem } from './search';
+
+/** A peak whose rivals stay below this share of its score needs no second look. */
+const CLEAR_SHARE = 0.55;
+
+/** `peaks` are best first. */
+export function hasClearBest(peaks: readonly Peak[], { extent }: Problem): boolean {
+  const [first, second] = distinctPeaks(peaks, extent, RIVAL_MM, 2);
+  return second?.score < CLEAR_SHARE * first?.score;
+}
+
+/** The distinct peaks around a start, best first, found with no more effort than they need. */
+export async function searchNear(problem: Problem, start: Affine, job: Job): Promise<Peak[]> {
+  let peaks: Peak[] = [];
+  async function look(around: Affine, effort: keyof typeof EFFORTS, part: Job): Promise<void> {
+    const more = await findPeaks(problem, around, EFFORTS[effort], part);
+    peaks = distinctPeaks(
+      [...peaks, ...more],
+      problem.extent,
+      2 * problem.middle.spacingMm,
+      Infinity,
+    );
+  }
+  await look(start, 'quick', partOf(job, 0, 0.3));
+  if (!hasClearBest(peaks, problem)) await look(start, 'thorough', partOf(job, 0.3, 0.8));
+  if (peaks.length === 0 || hasClearBest(peaks, problem)) return peaks;
+  // A peak near the edge of the range may have a better neighbour, such as the next vertebra, just beyond it.
+  const isNearEdge = distance(column(peaks[0].pose, 3), column(start, 3)) > NEAR.shiftMm / 3;
+  if (isNearEdge) await look(peaks[0].pose, 'quick', partOf(job, 0.8, 1));
+  return peaks;
+}
