@@ -8,6 +8,7 @@ import { encodeDicom } from '../../src/formats/dicom/encode';
 import { parseDicom } from '../../src/formats/dicom/parse';
 import { privateValues } from '../../src/formats/dicom/privateBlock';
 import { writeSweepDicom } from '../../src/formats/dicom/writeSweep';
+import { createFrameCollector } from '../../src/formats/doppler/collectFrames';
 import { readRecordings } from '../../src/formats/recording';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import { compose, transformPoint, translation } from '../../src/geometry/affine';
@@ -127,6 +128,20 @@ describeIf(hasProgram('dcmcjpeg'))('after JPEG', () => {
       for (const y of [25, 60]) expect(Math.abs(meanOfRow(y) - expected)).toBeLessThan(8);
     },
   );
+});
+
+test('a straight vessel seen along its length is flow, though a box shown only then is not', async () => {
+  const collector = createFrameCollector(new Set());
+  for (const frame of range(30)) {
+    const rgb = new Uint8Array(3 * WIDTH * HEIGHT).fill(60 + 2 * frame);
+    for (const x of frame === 0 ? range(120, (n) => 20 + n) : []) {
+      for (const y of range(6, (n) => 50 + n)) rgb.set([220, 0, 0], 3 * (y * WIDTH + x));
+      rgb.set([0, 255, 0], 3 * (20 * WIDTH + x));
+    }
+    collector.add(rgb, WIDTH * HEIGHT);
+  }
+  const [{ flow }] = await collector.finish(WIDTH);
+  expect(flow.filter(Boolean)).toHaveLength(6 * 120);
 });
 
 test('convert keeps flow and its colours as format 2, and the flow volume is read back', async () => {

@@ -39,8 +39,8 @@ const SAMPLED_FRAMES = 12;
 /** A graphic is coloured in this share of the frames, and its chroma varies by no more than this. */
 const STATIC_SHARE = 0.8;
 const STATIC_CHROMA_SD = 10;
-/** Grey levels: tissue is brighter than the first and varies by more than the second. */
-const [BLACK, STATIC_RANGE] = [10, 40];
+/** Grey levels: tissue is brighter than the first, and a still picture varies by less than the second. */
+const [BLACK, STATIC_RANGE] = [10, 10];
 const [WHITE_LINE, LEAST_WHITE_PIXELS] = [170, 8];
 /** How far to look for tissue beside a graphic. */
 const WIDEST_FILL_PX = 12;
@@ -128,14 +128,16 @@ function hasFlickeringEdge(
 }
 
 /** Markers and logos keep to the rim of the tissue. */
-function liesAmidTissue(shape: Shape, width: number, { darkest, brightest }: Statistics): boolean {
+function liesAmidTissue(shape: Shape, width: number, { brightest }: Statistics): boolean {
   const centre = (shape.top + (shape.height >> 1)) * width + shape.left + (shape.width >> 1);
-  const changesAlong = (step: number, halfPx: number): boolean =>
+  const hasTissueAlong = (step: number, halfPx: number): boolean =>
     Array.from({ length: 16 }, (_, n) => centre + step * (Math.ceil(halfPx) + 12 + n)).some(
-      (at) => brightest[at] - darkest[at] > BLACK,
+      (at) => brightest[at] > BLACK,
     );
   const [halfX, halfY] = [shape.width / 2, shape.height / 2];
-  return [1, -1].every((sign) => changesAlong(sign, halfX) && changesAlong(sign * width, halfY));
+  return [1, -1].every(
+    (sign) => hasTissueAlong(sign, halfX) && hasTissueAlong(sign * width, halfY),
+  );
 }
 
 function findGraphics(statistics: Statistics, width: number): Pick<Shape, 'offsets'>[] {
@@ -153,9 +155,9 @@ function findGraphics(statistics: Statistics, width: number): Pick<Shape, 'offse
   }
   const { thin, solid } = thinAndSolidShapes(isStatic, width);
   // In a still picture flow is as static as text, and only shape tells them apart.
-  if (frames < 4 || changing < 0.01 * darkest.length) {
+  if (frames < 4 || changing < 0.005 * darkest.length) {
     return [
-      ...thin.filter(isLineOrBox),
+      ...thin.filter((shape) => isLineOrBox(shape)),
       ...solid.filter(isBar),
       { offsets: findBoxSides(isStatic, width) },
     ];

@@ -23,6 +23,8 @@ const FRINGE_PX = 2;
 /** JPEG also rings, through the blocks around an edge, by up to this share of it. */
 const RINGING_SHARE = 0.3;
 const TALLEST_TEXT_PX = 20;
+/** A line without its fringe. Anything wider may be a straight vessel, seen along its length. */
+const WIDEST_BARE_LINE_PX = 4.5;
 /** The top of some colour maps is white. */
 const [PALE, WHITE] = [150, 215];
 /** Smaller patches are noise; larger ones may be too where they touch a graphic, whose fringe varies. */
@@ -132,7 +134,7 @@ export function separateFlow(rgb: Uint8Array, model: ScreenModel): FrameImage {
     if (!mayBeFlow(shape, model, pixels.length / width)) continue;
     for (const at of shape.offsets) pixels[at] = 0;
     // A box that was moved, or shown for only part of the recording, is not among the graphics.
-    if (isLineOrBox(shape)) continue;
+    if (isLineOrBox(shape, WIDEST_BARE_LINE_PX)) continue;
     flow ??= allocateShared(pixels.length);
     for (const at of shape.offsets) {
       // The sum of the channels rises along the usual maps: dark to red to yellow, and to blue to cyan.

@@ -63,15 +63,16 @@ export function takeShapes(mask: Uint8Array, width: number, seeds: Iterable<numb
 }
 
 /** A long, thin and straight line, or the outline of a box. No vessel is that regular. */
-export function isLineOrBox({ offsets, width, height, variances }: Shape): boolean {
+export function isLineOrBox(
+  { offsets, width, height, variances }: Shape,
+  widestPx = WIDEST_LINE_PX,
+): boolean {
   const [along, across] = variances;
   // Pixels spread evenly over a length L have the variance L² / 12.
   const [lengthPx, widthPx] = [Math.sqrt(12 * along), Math.sqrt(12 * across)];
-  if (lengthPx >= SHORTEST_LINE_PX && widthPx <= Math.min(WIDEST_LINE_PX, lengthPx / 16))
-    return true;
+  if (lengthPx >= SHORTEST_LINE_PX && widthPx <= Math.min(widestPx, lengthPx / 16)) return true;
   const isHollow = along + across > (1.25 * (width ** 2 + height ** 2)) / 12;
-  const isThin =
-    offsets.length < Math.min(WIDEST_LINE_PX * 2 * (width + height), 0.2 * width * height);
+  const isThin = offsets.length < Math.min(widestPx * 2 * (width + height), 0.2 * width * height);
   return Math.min(width, height) >= SHORTEST_LINE_PX && isHollow && isThin;
 }
 
