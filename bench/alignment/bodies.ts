@@ -7,7 +7,7 @@ import { denoised } from '../../src/simulate/phantoms/ctTissue';
 import { CT_FILES, type Site } from './sites';
 
 /** A CT as it was recorded, for the alignment, and as the simulated scanner meets it. */
-export interface Body {
+interface Body {
   readonly ct: FixedImage;
   readonly tissue: Volume<Int16Array>;
 }

@@ -4,7 +4,8 @@ import { hash } from '../common/random';
 import type { InputDigests } from '../formats/dicom/registration';
 import type { Volume } from '../geometry/grid';
 import { isTracked, type Sweep } from '../sweep/sweep';
-import { sampleValues, type ImagePair, type MovingImage } from './images';
+import type { ImagePair, MovingImage } from './images';
+import { sampleValues } from './sampling';
 
 const PIXELS_PER_FRAME = 64;
 

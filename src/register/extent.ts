@@ -1,21 +1,20 @@
 import { memoize } from '../common/memo';
 import { invert, transformPoint, type Affine } from '../geometry/affine';
-import type { Grid, Volume } from '../geometry/grid';
-import { spacingMmOf } from '../geometry/grid';
+import { spacingMmOf, type Grid, type Volume } from '../geometry/grid';
 import { centroid } from '../geometry/rigid';
 import type { Vec3 } from '../geometry/vector';
 import { indexAt } from '../image/connected';
 import { isTracked, type Sweep } from '../sweep/sweep';
 import type { MovingImage } from './images';
+import { spreadIndex } from './sampling';
 
 const POINTS = 96;
-const GOLDEN_RATIO = 0.6180339887498949;
 
 /** Up to `POINTS` offsets at which `data` is not 0, evenly spread. */
 function offsetsWithData(data: Uint8Array): number[] {
   const offsets: number[] = [];
   for (let n = 1; offsets.length < POINTS && n < 1e6; n++) {
-    const at = Math.floor(((n * GOLDEN_RATIO) % 1) * data.length);
+    const at = spreadIndex(n, data.length);
     if (data[at]) offsets.push(at);
   }
   return offsets;

@@ -8,7 +8,8 @@ import { axisAlignedGrid, spacingMmOf, voxelCount, type Grid, type Volume } from
 import { perAxis, type Vec3 } from '../geometry/vector';
 import { descriptorKernel } from '../kernels/descriptors';
 import { createArena } from '../kernels/instantiate';
-import { sampleValues, type FixedImage } from './images';
+import type { FixedImage } from './images';
+import { sampleValues } from './sampling';
 
 export type Field = Volume<Float32Array>;
 

@@ -1,7 +1,8 @@
 import { median } from '../common/statistics';
 import { column, transformPoint, type Affine } from '../geometry/affine';
-import { add, cross, distance, length, normalize, subtract, type Vec3 } from '../geometry/vector';
+import { add, cross, distance, normalize, subtract, type Vec3 } from '../geometry/vector';
 import { isTracked, type Sweep } from '../sweep/sweep';
+import { spreadIndex } from './sampling';
 import { probeGeometryOf } from './probeGeometry';
 
 /** A recorded frame's plane and beams. */
@@ -49,8 +50,6 @@ export interface ProbeFrame extends PlaneImage {
   /** The middle of the probe's face, and the direction of the beam from there. */
   readonly faceMm: Vec3;
   readonly beam: Vec3;
-  /** The side of a square with the area of its data. */
-  readonly sizeMm: number;
 }
 
 export function framesOf(sweep: Sweep): ProbeFrame[] {
@@ -76,7 +75,6 @@ export function framesOf(sweep: Sweep): ProbeFrame[] {
       pointsMm: corners.map((corner) => transformPoint(imageToReference, corner)),
       faceMm,
       beam,
-      sizeMm: Math.sqrt(pixelCount * length(area)),
     };
   });
 }
@@ -85,8 +83,7 @@ export function framesOf(sweep: Sweep): ProbeFrame[] {
 function contrastOf({ pixels, mask }: PlaneImage): number {
   let [count, sum, squares] = [0, 0, 0];
   for (let n = 0; n < 1000; n++) {
-    // Golden-ratio steps fall in no pattern with the rows.
-    const at = Math.floor(((n * 0.6180339887) % 1) * pixels.length);
+    const at = spreadIndex(n, pixels.length);
     if (!mask[at]) continue;
     count++;
     sum += pixels[at];
@@ -113,11 +110,11 @@ export function chooseFrames(sweeps: readonly Sweep[], count: number): ProbeFram
   const gapsMm = usable.map(() => Infinity);
   const chosen: ProbeFrame[] = [];
   for (let next = usable.length >> 1; chosen.length < count && gapsMm[next] > LEAST_GAP_MM;) {
-    const view = usable[next];
+    const frame = usable[next];
     // A copy, or the worker would be sent the whole file that the pixels lie in.
-    chosen.push({ ...view, pixels: new Uint8Array(view.pixels) });
+    chosen.push({ ...frame, pixels: new Uint8Array(frame.pixels) });
     usable.forEach((other, n) => {
-      gapsMm[n] = Math.min(gapsMm[n], gapMm(view, other));
+      gapsMm[n] = Math.min(gapsMm[n], gapMm(frame, other));
     });
     next = gapsMm.reduce((widest, gap, n) => (gap > gapsMm[widest] ? n : widest), 0);
   }

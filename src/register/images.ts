@@ -4,8 +4,9 @@ import { quantile } from '../common/statistics';
 import type { FixedModality, RegisteredImages } from '../formats/dicom/registration';
 import type { Recording } from '../formats/recording';
 import type { LoadedVolume } from '../formats/volume/readVolume';
-import { voxelCount, type Volume } from '../geometry/grid';
+import type { Volume } from '../geometry/grid';
 import type { Sweep } from '../sweep/sweep';
+import { sampleValues } from './sampling';
 
 /** The image that stays still. For `US`, the voxels are grey levels with 0 for unswept. */
 export interface FixedImage extends LoadedVolume {
@@ -34,17 +35,6 @@ export const FIXED_NAMES: Record<FixedModality, string> = {
   US: 'earlier ultrasound',
 };
 
-const SAMPLED_VOXELS = 50_000;
-const GOLDEN_RATIO = 0.6180339887498949;
-
-/** Golden-ratio steps form no pattern with the rows and slices. */
-export function sampleValues(values: ArrayLike<number>, count = SAMPLED_VOXELS): Float64Array {
-  if (values.length <= count) return Float64Array.from(values);
-  return new Float64Array(count).map(
-    (_, n) => values[Math.floor(((n * GOLDEN_RATIO) % 1) * values.length)],
-  );
-}
-
 function checkNotEmpty({ grid, voxels }: LoadedVolume, name: string): void {
   const first = voxels.find((value) => Number.isFinite(value));
   if (!voxels.some((value) => value !== first && Number.isFinite(value))) {
@@ -52,7 +42,7 @@ function checkNotEmpty({ grid, voxels }: LoadedVolume, name: string): void {
       code: 'EMPTY_VOLUME',
     });
   }
-  if (voxelCount(grid) === Math.max(...grid.size) || Math.min(...grid.size) < 2) {
+  if (Math.min(...grid.size) < 2) {
     throw new InputError(`The ${name} is one slice. Give the whole volume.`, { code: 'ONE_SLICE' });
   }
 }
@@ -106,7 +96,7 @@ export function toUltrasoundVolume(volume: LoadedVolume): UltrasoundVolume {
 }
 
 /** What the files say, or else what the values suggest. Undefined where only the user can tell. */
-export function guessModality(volume: LoadedVolume): FixedModality | undefined {
+function guessModality(volume: LoadedVolume): FixedModality | undefined {
   const stated = statedModality(volume);
   if (stated === undefined) return hasAir(volume) ? 'CT' : undefined;
   if (stated === 'CT' || stated === 'MR' || stated === 'US') return stated;

@@ -134,26 +134,16 @@ export function measurePeak(
   };
 }
 
-/**
- * Adds what the search's other peaks say about the best one. A run that ends beyond
- * `RIVAL_MM` but within `flankMm` is taken to have stalled on the flank of the same peak.
- */
+/** Adds what the search's other peaks say about the best one. */
 export function evidenceFor(
   { pose, ...found }: PeakShape,
   peaks: readonly Peak[],
   points: readonly Vec3[],
-  flankMm = RIVAL_MM,
 ): Evidence {
-  const between = (fromMm: number, toMm: number): Peak[] =>
-    peaks.filter((peak) => {
-      const apartMm = separationMm(peak.pose, pose, points);
-      return apartMm > fromMm && apartMm <= toMm;
-    });
-  const scoresOf = (some: Peak[]): number[] => some.map(({ score }) => score);
+  const rivals = peaks.filter((peak) => separationMm(peak.pose, pose, points) > RIVAL_MM);
   return {
     ...found,
-    nearbyScore: Math.max(found.nearbyScore, ...scoresOf(between(RIVAL_MM, flankMm))),
-    rivalScore: Math.max(0, ...scoresOf(between(flankMm, Infinity))),
-    votes: between(-Infinity, RIVAL_MM).reduce((sum, { votes }) => sum + votes, 0),
+    rivalScore: Math.max(0, ...rivals.map(({ score }) => score)),
+    votes: peaks.reduce((sum, peak) => sum + (rivals.includes(peak) ? 0 : peak.votes), 0),
   };
 }

@@ -10,40 +10,40 @@ import { framesOf, type ProbeFrame } from './frames';
 
 /** A face that moved less than this was rocked on the spot. */
 const LEAST_SLIDE_MM = 10;
-const LEAST_WAY_MM = 2;
+const LEAST_TRAVEL_MM = 2;
 const SNAP_MM = 15;
 
 const squareTo = (vector: Vec3, unit: Vec3): Vec3 =>
   subtract(vector, scale(unit, dot(vector, unit)));
 
 /** From the first point to the one farthest from it, seen along the beam. */
-function wayOf(points: readonly Vec3[], beam: Vec3): Vec3 {
-  const ways = points.map((point) => squareTo(subtract(point, points[0]), beam));
-  return ways.reduce((a, b) => (length(b) > length(a) ? b : a));
+function travelOf(points: readonly Vec3[], beam: Vec3): Vec3 {
+  const offsets = points.map((point) => squareTo(subtract(point, points[0]), beam));
+  return offsets.reduce((a, b) => (length(b) > length(a) ? b : a));
 }
 
-function axesAt(originMm: Vec3, beam: Vec3, way: Vec3): Affine {
-  const forward = normalize(way);
+function axesAt(originMm: Vec3, beam: Vec3, travel: Vec3): Affine {
+  const forward = normalize(travel);
   return fromColumns(cross(beam, forward), beam, forward, originMm);
 }
 
 function strokeToTracker(frames: readonly ProbeFrame[]): Affine {
   const beam = normalize(centroid(frames.map((frame) => frame.beam)));
-  const slide = wayOf(
+  const slide = travelOf(
     frames.map((frame) => frame.faceMm),
     beam,
   );
-  const swing = wayOf(
+  const swing = travelOf(
     frames.map((frame) => centroid(frame.pointsMm)),
     beam,
   );
-  const way = length(slide) >= LEAST_SLIDE_MM ? slide : swing;
-  if (!(length(way) >= LEAST_WAY_MM)) {
+  const travel = length(slide) >= LEAST_SLIDE_MM ? slide : swing;
+  if (!(length(travel) >= LEAST_TRAVEL_MM)) {
     throw new InputError(
       'The probe hardly moved, so the sweep has no direction. Use landmarks instead.',
     );
   }
-  return axesAt(frames[0].faceMm, beam, way);
+  return axesAt(frames[0].faceMm, beam, travel);
 }
 
 function strokeToFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine {
@@ -55,14 +55,14 @@ function strokeToFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine
     );
   }
   const beam = normalize(add(inward, skin.inwardAt(towardMm) ?? inward));
-  const way = squareTo(subtract(towardMm, touchMm), beam);
-  if (!(length(way) >= LEAST_WAY_MM)) {
+  const travel = squareTo(subtract(towardMm, touchMm), beam);
+  if (!(length(travel) >= LEAST_TRAVEL_MM)) {
     throw new InputError(
       'The two points give no direction along the skin. Mark the second farther along it.',
     );
   }
   const onSkinMm = add(touchMm, scale(inward, skin.distanceAlong(touchMm, inward, SNAP_MM) ?? 0));
-  return axesAt(onSkinMm, beam, way);
+  return axesAt(onSkinMm, beam, travel);
 }
 
 /**

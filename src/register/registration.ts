@@ -129,8 +129,9 @@ const SAVED_UNTRUSTED = {
   whatToTry: 'Align again, or check it with landmarks.',
 } as const;
 
-export function fromStored(stored: StoredRegistration): Registration {
-  const { usToFixed, method, status, judged, uncertaintyMm } = stored;
+/** Version 0.1 did not record what it judged, so its verdict is tied to the `images` that it is opened with. */
+export function fromStored(stored: StoredRegistration, images?: ImagePair): Registration {
+  const { usToFixed, method, status, judged = images && digestsOf(images), uncertaintyMm } = stored;
   if (status === 'untrusted') {
     return { usToFixed, method, check: { trusted: false, reasons: [SAVED_UNTRUSTED] } };
   }

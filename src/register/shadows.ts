@@ -3,7 +3,7 @@ import { invert, transformPoint, transformVector } from '../geometry/affine';
 import { spacingMmOf } from '../geometry/grid';
 import type { Vec3 } from '../geometry/vector';
 import type { Field } from './field';
-import { sampleValues } from './images';
+import { sampleValues } from './sampling';
 
 /** A beam is spent where nothing beyond is brighter than this share of the image's range. */
 const SPENT = 0.25;

@@ -33,8 +33,6 @@ export interface Evidence {
 export interface Criteria {
   readonly leastOverlap: number;
   readonly leastScore: number;
-  /** By how much the score must exceed the rival's. */
-  readonly leastLead: number;
   /** These two are shares of the result's score. */
   readonly mostRival: number;
   readonly mostNearby: number;
@@ -93,7 +91,7 @@ export function judge(
     ],
     [
       'distinctness',
-      rivalScore <= Math.min(score - criteria.leastLead, criteria.mostRival * score),
+      rivalScore <= criteria.mostRival * score,
       'Another position matches almost as well.',
     ],
     [

@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import path from 'node:path';
 import { InputError } from '../../common/errors';
+import { median } from '../../common/statistics';
 import { utf8 } from '../../formats/bytes';
 import type { Corrections, RegisteredPair } from '../../formats/dicom/registration';
 import { writeRegistration, type RegistrationToWrite } from '../../formats/dicom/writeRegistration';
@@ -14,8 +15,7 @@ import { areOnePatient } from '../../register/patient';
 import { registerImages, SEARCHES, type RegistrationResult } from '../../register/registerImages';
 import { marked, sharedRegistration, toStored } from '../../register/registration';
 import { registrationReport } from '../../register/report/report';
-import type { OutputFile } from '../../runtime/writeWhole';
-import { writeWhole } from '../../runtime/writeWhole';
+import { writeWhole, type OutputFile } from '../../runtime/writeWhole';
 import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';
 import { SWEEPS_HELP } from '../inputs';
 import { checkOutputs } from '../outputs';
@@ -138,6 +138,7 @@ const endsAtLandmarks = ({ registration }: LandmarkFit, options: Options): boole
   options.landmarksOnly === true ||
   registration.check.reasons.some(({ doubt }) => doubt === 'overlap');
 
+const FAR_FROM_LANDMARKS_MM = 5;
 const VOLUME_HELP = 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file';
 
 const command = new Command('register')
@@ -207,6 +208,15 @@ export const register = defineCommand<Options>(
     const { registration } = outcome;
     const { trusted } = registration.check;
     const residualsMm = landmarks && residualsMmOf(landmarks, registration.usToFixed);
+    if (
+      residualsMm &&
+      registration.method === 'automatic' &&
+      median(residualsMm) > FAR_FROM_LANDMARKS_MM
+    ) {
+      warnings.push(
+        `The result leaves the landmarks a median ${median(residualsMm).toFixed(1)} mm apart. Check which is right.`,
+      );
+    }
     lap('compute');
 
     const files: OutputFile[] = [];

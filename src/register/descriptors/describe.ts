@@ -9,6 +9,7 @@ import type { Vec3 } from '../../geometry/vector';
 import { descriptorKernel } from '../../kernels/descriptors';
 import { createArena } from '../../kernels/instantiate';
 import type { Field } from '../field';
+import { spreadIndex } from '../sampling';
 
 /** `CHANNELS` signed bytes a voxel. All are 0 where nothing is known. */
 export type Descriptors = Volume<Int8Array>;
@@ -50,7 +51,6 @@ export const ORIENTATION_BASIS = [
 ] as const;
 
 const SAMPLES = 4000;
-const GOLDEN_RATIO = 0.6180339887498949;
 
 /** Runs in a worker. `field` has cubic voxels. */
 export function describeField(field: Field, airBelow: number): Descriptors {
@@ -90,7 +90,7 @@ export function describeField(field: Field, airBelow: number): Descriptors {
   function typicalOf(array: number): number {
     const found: number[] = [];
     for (let n = 0; n < SAMPLES; n++) {
-      const at = Math.floor(((n * GOLDEN_RATIO) % 1) * voxelCount(grid));
+      const at = spreadIndex(n, voxelCount(grid));
       if (floats[known / 4 + at] && floats[smooth / 4 + at] > airBelow)
         found.push(floats[array / 4 + at]);
     }

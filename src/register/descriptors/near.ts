@@ -5,7 +5,7 @@ import { RIVAL_MM } from '../peakShape';
 import type { Peak } from '../search';
 import { distinctPeaks, EFFORTS, findPeaks, NEAR, type Problem } from './search';
 
-/** A peak whose rivals stay below this share of its score needs no second look. */
+/** A peak whose rivals stay below this share of its score needs no further search. */
 const CLEAR_SHARE = 0.55;
 
 /** `peaks` are best first. */
@@ -17,7 +17,7 @@ export function hasClearBest(peaks: readonly Peak[], { extent }: Problem): boole
 /** The distinct peaks around a start, best first, found with no more effort than they need. */
 export async function searchNear(problem: Problem, start: Affine, job: Job): Promise<Peak[]> {
   let peaks: Peak[] = [];
-  async function look(around: Affine, effort: keyof typeof EFFORTS, part: Job): Promise<void> {
+  async function addPeaks(around: Affine, effort: keyof typeof EFFORTS, part: Job): Promise<void> {
     const more = await findPeaks(problem, around, EFFORTS[effort], part);
     peaks = distinctPeaks(
       [...peaks, ...more],
@@ -26,11 +26,11 @@ export async function searchNear(problem: Problem, start: Affine, job: Job): Pro
       Infinity,
     );
   }
-  await look(start, 'quick', partOf(job, 0, 0.3));
-  if (!hasClearBest(peaks, problem)) await look(start, 'thorough', partOf(job, 0.3, 0.8));
+  await addPeaks(start, 'quick', partOf(job, 0, 0.3));
+  if (!hasClearBest(peaks, problem)) await addPeaks(start, 'thorough', partOf(job, 0.3, 0.8));
   if (peaks.length === 0 || hasClearBest(peaks, problem)) return peaks;
   // A peak near the edge of the range may have a better neighbour, such as the next vertebra, just beyond it.
   const isNearEdge = distance(column(peaks[0].pose, 3), column(start, 3)) > NEAR.shiftMm / 3;
-  if (isNearEdge) await look(peaks[0].pose, 'quick', partOf(job, 0.8, 1));
+  if (isNearEdge) await addPeaks(peaks[0].pose, 'quick', partOf(job, 0.8, 1));
   return peaks;
 }

@@ -15,7 +15,7 @@ import { skinPlaces, freePlaces } from './places';
 import { choosePoints } from './points';
 import { scanRotations } from './scan';
 
-export const describePiece = ({ field, spacingMm, airBelow }: FixedPiece): Descriptors =>
+const describePiece = ({ field, spacingMm, airBelow }: FixedPiece): Descriptors =>
   describeField(resampleField(field, spacingMm), airBelow);
 
 interface MovingInput {

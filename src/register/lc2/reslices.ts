@@ -13,9 +13,9 @@ import type { Sweep } from '../../sweep/sweep';
 import type { Job } from '../../workers/job';
 import type { ProbeFrame, PlaneImage } from '../frames';
 
-/** The reslices cross on the middle frame's central beam, this far to each side of the sweep's way. */
+/** The reslices cross on the middle frame's central beam, this far to each side of the sweep's direction. */
 const OBLIQUE_DEG = [-25, 25];
-/** Finer than the search looks, so that speckle is averaged and not aliased. */
+/** Finer than LC2 samples them, so that speckle is averaged and not aliased. */
 const OVERSAMPLING = 3;
 
 /** The rectangle in a plane that the frames' images project onto. */

@@ -40,7 +40,7 @@ function shrinkRows(source: Float32Array, from: number, to: number, step: number
 }
 
 /** The image with pixels that are so many times wider and higher. */
-export function coarsen(image: Slice, stepX: number, stepY = stepX): Slice {
+function coarsen(image: Slice, stepX: number, stepY: number): Slice {
   if (stepX === 1 && stepY === 1) return image;
   const [width, height] = [Math.floor(image.width / stepX), Math.floor(image.height / stepY)];
   const shrink = (values: Float32Array): Float32Array =>
@@ -68,15 +68,15 @@ export function coarsen(image: Slice, stepX: number, stepY = stepX): Slice {
   };
 }
 
-function toSlice({ pixels, mask, ...view }: PlaneImage, spacingMm: number): Slice {
+function toSlice({ pixels, mask, ...plane }: PlaneImage, spacingMm: number): Slice {
   const greys = new Float32Array(pixels);
   for (let at = 0; at < greys.length; at++) if (!mask[at]) greys[at] = NaN;
   const [stepX, stepY] = [0, 1].map(
-    (axis) => spacingMm / length(column(view.imageToReference, axis)),
+    (axis) => spacingMm / length(column(plane.imageToReference, axis)),
   );
-  return coarsen({ ...view, greys }, stepX, stepY);
+  return coarsen({ ...plane, greys }, stepX, stepY);
 }
 
 export function toSlices(images: readonly PlaneImage[], spacingMm: number): Slice[] {
-  return withoutShadows(images.map((view) => toSlice(view, spacingMm)));
+  return withoutShadows(images.map((plane) => toSlice(plane, spacingMm)));
 }

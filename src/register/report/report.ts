@@ -10,10 +10,10 @@ import type { Job } from '../../workers/job';
 import { describeDisplacement, displacementOf } from '../displacement';
 import { centreOf } from '../extent';
 import { FIXED_NAMES, sourcesOfVolume, type ImagePair } from '../images';
+import type { RegistrationEvidence } from '../judge';
 import { residualsMmOf } from '../landmarks';
 import { areOnePatient } from '../patient';
 import { describeRegistration, statusOf, type Registration } from '../registration';
-import type { Evidence } from '../verdict';
 import { checkerboards, type Checkerboard } from './checkerboard';
 
 export interface ReportRequest extends ImagePair {
@@ -24,7 +24,7 @@ export interface ReportRequest extends ImagePair {
   /** What the shift and turn are measured from. */
   readonly start?: Affine;
   readonly landmarks?: readonly LandmarkPair[];
-  readonly evidence?: Evidence;
+  readonly evidence?: RegistrationEvidence;
   readonly date?: Date;
 }
 
@@ -126,6 +126,7 @@ function checkRows(request: ReportRequest): Row[] {
     ['Uncertainty', uncertaintyMm ? `${uncertaintyMm.toFixed(1)} mm` : 'Not known'],
     ['Doubts', check?.reasons.map(({ message }) => message).join(' ')],
     ['Overlap', shown && `${Math.round(100 * shown.overlap)}% of the compared ultrasound`],
+    ['Second measure', shown && `Fits best ${shown.lc2GapMm.toFixed(1)} mm from the first`],
     ['Parts fitted alone', shown && `Within ${shown.driftMm.toFixed(1)} mm of the result`],
     ['Landmark residuals', describeResiduals(landmarks, usToFixed) ?? 'No landmarks were given'],
   ];

@@ -4,7 +4,6 @@ import type { Criteria } from '../verdict';
 export const SWEEP_CRITERIA: Criteria = {
   leastOverlap: 0.25,
   leastScore: 0.4,
-  leastLead: 0,
   mostRival: 0.8,
   mostNearby: 0.93,
   leastVotes: 2,

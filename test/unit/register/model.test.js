@@ -75,6 +75,14 @@ describe('a verdict', () => {
     });
   });
 
+  test('that the first release saved holds for the images that it is opened with', () => {
+    const restored = fromStored({ usToFixed, method: 'automatic', status: 'trusted' }, images);
+    expect([images, pairOf(b)].map((pair) => statusOf(restored, pair))).toEqual([
+      'trusted',
+      'unchecked',
+    ]);
+  });
+
   test('holds for the same frames read again, or split in two', () => {
     const halves = [a.frames.slice(0, 5), a.frames.slice(5)].map((frames) => ({ ...a, frames }));
     expect(statusOf(checked(true), pairOf(structuredClone(a)))).toBe('trusted');
