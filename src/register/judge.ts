@@ -22,7 +22,7 @@ const LEAST_PROMINENCE = 3;
 const LEAST_JOINT_EVIDENCE = 0.9;
 const CLEAR_PROMINENCE = 5;
 const MOST_GAP_MM = 3;
-const MOST_UNCERTAINTY_MM = 5.5;
+const MOST_UNCERTAINTY_MM = 6;
 
 export const ADVICE: Criteria['advice'] = {
   overlap:
@@ -36,7 +36,7 @@ export const ADVICE: Criteria['advice'] = {
 };
 
 /** A change of the score by this share is within its noise. */
-const SCORE_NOISE = 0.02;
+const SCORE_NOISE = 0.03;
 /** All parts and both measures can err alike, so their disagreement counts for more than itself. */
 const DISAGREEMENT_FACTOR = 1.5;
 
