@@ -24,7 +24,7 @@ function withoutAlpha(rgba: Uint8Array): Uint8Array {
   return rgb;
 }
 
-function greyAsRgb(grey: Uint8Array): Uint8Array {
+function greyAsRgb(grey: Scalars): Uint8Array {
   const rgb = new Uint8Array(3 * grey.length);
   for (let at = 0; at < grey.length; at++)
     rgb[3 * at] = rgb[3 * at + 1] = rgb[3 * at + 2] = grey[at];
@@ -71,9 +71,13 @@ export function createFrameCollector(warnings: Set<string>): FrameCollector {
       }
     },
     async finish(width, signal) {
-      const coloured = waiting.flatMap((frame) => (frame && !frame.grey ? frame : []));
-      const model = await findScreenModel(coloured.length, width, (at) => coloured[at].rgb());
-      coloured.length = 0;
+      // The grey frames are sampled too: among the coloured ones alone, a vessel could seem static.
+      const rgbAt = (at: number): Uint8Array => {
+        const frame = waiting[at] as Waiting;
+        return frame.grey ? greyAsRgb(frame.grey) : frame.rgb();
+      };
+      const hasColour = waiting.some((frame) => !frame?.grey);
+      const model = await findScreenModel(hasColour ? waiting.length : 0, width, rgbAt);
       const yieldIfDue = createYielder(signal);
       const images: { pixels: Scalars; flow?: Uint8Array }[] = [];
       for (const at of waiting.keys()) {
