@@ -4,7 +4,7 @@ import { trim } from '../image/crop';
 import { boxAround, gridOfBox, resample } from '../image/resample';
 import { shrink } from '../image/shrink';
 
-/** Finer slices than these only burden a planning system. */
+/** A planning system has no use for finer slices, and loads them slowly. */
 const [PIXEL_MM, STEP_MM] = [0.5, 1];
 
 /** Resampled to slices across the z axis with square pixels, and cropped to the swept region. */

@@ -13,10 +13,10 @@ const [FEWEST_CELLS, MOST_CELLS] = [24, 160];
 const LEAST_HEIGHT = 0.02;
 
 /**
- * Smoothing and flat facets both draw a curved surface inward. Giving back this many times what a
- * second smoothing would take cancels both, for a ball of any size.
+ * Smoothing and flat facets both draw a curved surface inward. Adding this many times the change of
+ * a second smoothing cancels both, for a ball of any size.
  */
-const GIVE_BACK = 3.5;
+const SHARPENING = 3.5;
 
 /** The share of each block of voxels that lies inside. */
 function sharesOf(mask: Volume, factors: Vec3): Volume<Float32Array> {
@@ -47,7 +47,7 @@ function heightsOf(mask: Volume): Volume<Float32Array> {
   const once = blurPadded(shares, grid.size);
   const twice = blurPadded(once, grid.size);
   for (let at = 0; at < shares.length; at++) {
-    const height = once[at] + GIVE_BACK * (once[at] - twice[at]) - 0.5;
+    const height = once[at] + SHARPENING * (once[at] - twice[at]) - 0.5;
     if (shares[at] === 1) once[at] = Math.max(height, LEAST_HEIGHT);
     else once[at] = shares[at] === 0 ? Math.min(height, -LEAST_HEIGHT) : height;
   }

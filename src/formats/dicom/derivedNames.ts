@@ -5,7 +5,3 @@ export const VOLUME_DESCRIPTIONS = {
   volume: 'Derived ultrasound volume',
   slices: 'Derived ultrasound, as MR slices',
 };
-
-/** A search of the PACS tells little more of a series than its description. */
-export const describesSavedVolume = (description: string): boolean =>
-  Object.values(VOLUME_DESCRIPTIONS).some((own) => description.endsWith(own));

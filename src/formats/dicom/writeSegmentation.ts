@@ -109,7 +109,9 @@ export function writeSegmentation(
       PerFrameFunctionalGroupsSequence: frames.map(({ segment, slice }) => ({
         ...positionGroup(grid, slice),
         ...derivationGroup(
-          slices?.filter(({ gridZ }, z) => Math.abs((gridZ ?? z) - slice) < 0.5) ?? [],
+          slices?.filter(({ gridZ }, z) => Math.abs((gridZ ?? z) - slice) < 0.5) ??
+            volume.source?.instances ??
+            [],
           code('113076', 'DCM', 'Segmentation'),
         ),
         ...attributes({

@@ -9,7 +9,7 @@ import { roundnessOf } from './grow';
 import type { GreyRange } from './options';
 import { largestPart, takeParts } from './region';
 
-/** A tube ten times as long as wide is still rounder. */
+/** Below that of a tube ten times as long as wide, so that vessels pass. */
 const LEAST_ROUNDNESS = 0.4;
 /** A region this open has run into the surroundings. Half a ball is a third open. */
 const MOST_OPEN_SHARE = 0.45;

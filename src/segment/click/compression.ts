@@ -2,13 +2,13 @@ import type { Volume } from '../../geometry/grid';
 
 /** Scanners are commonly set between 40 and 60 dB. */
 export const USUAL_DYNAMIC_RANGE_DB = 45;
-/** Interpolation blurs edges too, but in grey, which shifts nothing. This share is the scanner's. */
-const SCANNERS_SHARE = 0.84;
-/** Smaller steps in grey from voxel to voxel are no speckle. */
+/** The share of an edge's blur that arises before compression. Reconstruction adds the rest, which moves no edge. */
+const SCANNER_BLUR_SHARE = 0.84;
+/** With smaller steps in grey from voxel to voxel, the image has no speckle to judge by. */
 const LEAST_GRAIN = 1;
 /** Darker tissue is clipped at black, which hides its speckle. */
 const DARKEST_UNCLIPPED = 10;
-/** Of the brightness. Compression leaves less, so coarser speckle needs less proof that it had none. */
+/** Compressed speckle is seldom this strong, as a share of the brightness, so the test is laxer above it. */
 const COARSE_GRAIN = 0.2;
 
 /** Speckle with this share of its voxels near white is clipped, and grows less than it would. */
@@ -16,7 +16,7 @@ const [NEAR_WHITE, CLIPPED_SHARE] = [245, 0.02];
 
 /** From a grey level to the power of its echo, up to a factor. With 0 dB the grey is kept. */
 export function powerOfGrey(dynamicRangeDb: number): (grey: number) => number {
-  const nepersPerGrey = (SCANNERS_SHARE * dynamicRangeDb * Math.LN10) / 10 / 255;
+  const nepersPerGrey = (SCANNER_BLUR_SHARE * dynamicRangeDb * Math.LN10) / 10 / 255;
   return (grey) => (dynamicRangeDb ? Math.exp(nepersPerGrey * grey) : grey);
 }
 

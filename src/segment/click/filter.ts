@@ -10,7 +10,7 @@ import type { ClickSettings } from './options';
 const WIDEST_GAP_MM = 2;
 /** A filtered image needs no voxels much finer than its filter. */
 const VOXEL_PER_FILTER = 0.8;
-/** More than this would keep the user waiting. */
+/** Above this many voxels the image is shrunk further, for speed. */
 const MANY_VOXELS = 4e6;
 
 export type Filtered = Volume<Float32Array>;

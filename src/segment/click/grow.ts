@@ -13,7 +13,7 @@ interface Stage {
   readonly score: number;
 }
 
-/** A speckle grain is smaller. */
+/** Smaller regions may be a single grain of speckle. */
 const SMALLEST_MM3 = 8;
 /** A ball of n voxels has this many times n^(2/3) faces. */
 const BALL_FACES = 7.25;
@@ -71,7 +71,7 @@ function growStages({ grid, voxels }: Filtered, seed: number, isDark: boolean): 
     const size = volumeMm3 / (volumeMm3 + 4 * SMALLEST_MM3);
     const score = (steps / all) * (faces / all) * Math.sqrt(roundnessOf(count, all)) * size;
     if (volumeMm3 < SMALLEST_MM3) continue;
-    // Past this it is the surroundings of something, and no structure.
+    // A region that is mostly bounded by unswept space is background.
     if (openFaces > faces) break;
     stages.push({ isDark, threshold: isDark ? level : 255 - level, count, score });
   }

@@ -8,7 +8,7 @@ import type { GreyRange } from './options';
 /** Holes up to this size are speckle, and are filled. */
 const SPECKLE_HOLE_MM3 = 20;
 
-/** Margins count from here, so that 0 can still mean empty. */
+/** Added to each voxel's margin within the range, since 0 means empty. */
 const ON_EDGE = 512;
 
 /** The connected parts of a mask, as offsets. It clears the mask. */
@@ -20,7 +20,7 @@ export function takeParts({ grid, voxels }: Volume): number[][] {
   return parts;
 }
 
-/** It clears the mask too. */
+/** Clears the mask, as `takeParts` does. */
 export const largestPart = (mask: Volume): number[] =>
   takeParts(mask).reduce((most, part) => (part.length > most.length ? part : most), []);
 
@@ -58,7 +58,7 @@ export function refineRegion(
     range[0] > 1 ? range[0] : -ON_EDGE,
     range[1] < 255 ? range[1] : ON_EDGE,
   ];
-  // Greys themselves would pass through the range on the way from too dark to too bright.
+  // Interpolating the greys would put voxels in range wherever too dark meets too bright.
   const margins = greys.voxels.map(
     (grey) => grey && ON_EDGE + Math.min(grey - lowest, highest - grey),
   );

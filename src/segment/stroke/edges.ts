@@ -52,8 +52,8 @@ export interface BorderSearch {
   readonly labelCount: number;
   /** The cost of a squared difference in log radius between adjoining rays, in whole edges. */
   readonly stiffness: number;
-  /** The same for a difference from the expected radius. */
-  readonly pull: number;
+  /** The same for a difference from the expected radius, on a ray. */
+  readonly pull: (ray: number) => number;
   /** Points that the border passes within about `toleranceMm` of. */
   readonly anchors: readonly { readonly pointMm: Vec3; readonly toleranceMm: number }[];
   /** For each ray, from 0 to 1, how much the image counts. By default 1. */
@@ -115,7 +115,7 @@ export function searchBorder(
       lastMm = radiusMm;
       const edge = saturate(signed(stepAt(profiles, ray, radiusMm, windowMm), own) / contrast);
       costs[ray * labelCount + label] =
-        (imageWeights?.[ray] ?? 1) * (LEAK_COST * leak - edge) + pull * offsets[label] ** 2;
+        (imageWeights?.[ray] ?? 1) * (LEAK_COST * leak - edge) + pull(ray) * offsets[label] ** 2;
     }
   });
   for (const { pointMm, toleranceMm } of anchors) {

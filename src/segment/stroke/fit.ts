@@ -45,7 +45,11 @@ const LEAST_CONTRAST = 0.1;
 /** The profiles reach this many times the expected radius. */
 const ROUGH_REACH = 2.6;
 /** A border point moves the expected shape over this angle, so that the edges near it are found too. */
-const WIDE_BEND_RADIANS = 0.45;
+const WIDE_BEND_RADIANS = 0.6;
+/** Within that angle a weak edge near the moved shape wins over the strong one that the user rejected. */
+const BORDER_POINT_PULL = 25;
+/** Of a border that was drawn or restored, this much around a border point is fitted again. */
+const REFIT_RADIANS = 0.45;
 /** The fine search looks this far from the expected border, in log radius. */
 const FINE_SPAN = 0.4;
 
@@ -89,7 +93,7 @@ function roughBorder(
         span: [-1.2, 0.7],
         labelCount: 32,
         stiffness: 4,
-        pull: 0.7,
+        pull: () => 0.7,
         anchors: anchorsOf(strokeMm),
       },
     );
@@ -167,12 +171,13 @@ export function fitBorder(volume: Volume, fit: BorderFit): Border {
   const profiles = profilesAround(volume, expected, appearance.windowMm);
   // Around a border point the user overrules the image, or its edge would leave only a spike.
   const imageWeights = nearnessToAny(expected, borderPointsMm).map((nearness) => 1 - nearness);
+  const following = nearnessToAny(expected, borderPointsMm, WIDE_BEND_RADIANS);
   let { radiiMm } = searchBorder(rays, profiles, appearance, {
     expected,
     span: [-FINE_SPAN, FINE_SPAN],
     labelCount: 25,
     stiffness: 35,
-    pull: 1.5,
+    pull: (ray) => 1.5 + BORDER_POINT_PULL * following[ray],
     anchors: [
       ...anchorsOf(fit.strokeMm),
       ...borderPointsMm.map((pointMm) => ({ pointMm, toleranceMm: 0.1 })),
@@ -191,7 +196,7 @@ export function fitBorder(volume: Volume, fit: BorderFit): Border {
   for (let pass = 0; pass < 2; pass++)
     radiiMm = centreOnEdge(rays, profiles, radiiMm, appearance, weights);
   if (fit.origin === 'mask') {
-    const freedom = nearnessToAny(expected, borderPointsMm, WIDE_BEND_RADIANS);
+    const freedom = nearnessToAny(expected, borderPointsMm, REFIT_RADIANS);
     const kept = fit.expected.radiiMm;
     radiiMm = radiiMm.map(
       (mm, ray) => kept[ray] + Math.min(1, 2 * freedom[ray]) * (mm - kept[ray]),

@@ -78,9 +78,8 @@ describeIf(hasSharedData)('real recordings', () => {
     );
     const [{ sweep }] = await readRecordings(files);
     const { nWires, phantomToReference } = readWirePhantom(files[1].bytes);
-    const everyThird = (own) => ({ ...own, frames: own.frames.filter((_, n) => n % 3 === 0) });
     const [before, after] = [sweep, (await steadySweep(sweep, job)).sweep].map((own) =>
-      distanceToWiresMm(everyThird(own), nWires, invert(phantomToReference)),
+      distanceToWiresMm(own, nWires, invert(phantomToReference)),
     );
     expect(after).toBeLessThan(1.03 * before);
   });

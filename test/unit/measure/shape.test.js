@@ -57,7 +57,7 @@ test.each([0.002, 0.1, 0.5])('the surface of scattered voxels is closed (share %
   ]);
   expect(sides.length).toBeGreaterThan(0);
   expect(sides.map(String).sort()).toEqual(sides.map(([a, b]) => `${b},${a}`).sort());
-  expect(Object.values(metrics).flat().every(Number.isFinite)).toBe(true);
+  expect(Object.values(metrics).flat(2).every(Number.isFinite)).toBe(true);
 });
 
 test.each([2, -2])('a hollow ball has one keyhole contour on each slice, %d mm apart', (stepMm) => {

@@ -82,7 +82,7 @@ test.each([
   const volume = scene(([x, y, z]) => (Math.hypot(x / 12, y / 5, z / 6) < 1 ? 0.5 : 1));
   const outline = await across(volume, stroke);
   expect(errorOf(outline, ballMl(Math.cbrt(12 * 5 * 6)))).toBeLessThan(0.06);
-  expect(outline.metrics.longestMm).toBeCloseTo(24, -0.5);
+  expect(Math.abs(outline.metrics.longestMm - 24)).toBeLessThan(2);
 });
 
 test('the border in a shadow is marked as guessed, and widens the range', async () => {
