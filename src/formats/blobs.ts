@@ -21,7 +21,7 @@ import {
 
 /** The most that a Series Description holds. */
 const DESCRIPTION_LETTERS = 64;
-const PIECE_BYTES = 2 ** 22;
+const PIECE_BYTES = 2 ** 21;
 
 function checkFits(what: string, bytes: number): void {
   if (bytes <= MOST_BYTES) return;
@@ -39,11 +39,28 @@ async function mayHoldFrames({ blob, contentType }: BlobFile): Promise<boolean> 
 async function bytesIn(file: BlobFile, share: boolean): Promise<Uint8Array> {
   const { blob } = file;
   if (!share || !(await mayHoldFrames(file))) return new Uint8Array(await blob.arrayBuffer());
+  const reader = openReader(blob);
+  if (!reader) return new Uint8Array(await blob.arrayBuffer());
+  // A blob cannot be read into shared memory, so it passes through one small buffer.
   const bytes = allocateShared(blob.size);
-  for (let at = 0; at < blob.size; at += PIECE_BYTES) {
-    bytes.set(new Uint8Array(await blob.slice(at, at + PIECE_BYTES).arrayBuffer()), at);
+  let buffer = new ArrayBuffer(Math.min(blob.size + 8, PIECE_BYTES));
+  for (let at = 0; at < bytes.length;) {
+    // V8 copies to shared memory byte by byte, unless both ends are equally aligned.
+    const { value } = await reader.read(new Uint8Array(buffer, at % 8));
+    if (!value?.length) throw new Error('The file ended early.');
+    bytes.set(value, at);
+    [at, buffer] = [at + value.length, value.buffer];
   }
   return bytes;
+}
+
+/** Not every browser can read a blob into a given buffer. */
+function openReader(blob: Blob): ReadableStreamBYOBReader | undefined {
+  try {
+    return blob.stream().getReader({ mode: 'byob' });
+  } catch {
+    return undefined;
+  }
 }
 
 async function unpackInto(file: BlobFile, share: boolean): Promise<InputFile[]> {
