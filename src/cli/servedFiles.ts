@@ -31,7 +31,7 @@ async function addConverted(store: Store, files: InputFile[], context: Context):
 
 /** Not so a detached header, or poses with no images. */
 function standsAlone(file: InputFile): boolean {
-  if (kindOf(file) !== 'raster') return !/^(poses|numbers|video|picture)$/.test(kindOf(file) ?? '');
+  if (kindOf(file) !== 'raster') return !/^(poses|numbers)$/.test(kindOf(file) ?? '');
   try {
     const { sizes, dataFile } = parseRaster(file.bytes);
     return !dataFile && sizes[0] * sizes[1] > 1 && sizes[2] > 1;

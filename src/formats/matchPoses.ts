@@ -24,9 +24,11 @@ function rowsByKey<Key>(keys: readonly Key[], wanted: readonly Key[]): Rows | un
 
 function rowsByFile({ frames, warnings }: ImageSeries, fileNames: readonly string[]): Rows {
   const names = frames.map(({ fileName }) => fileName ?? '');
-  const named = fileNames.map((name, row) => stemOf(name) || `/${row}`);
-  const rows = rowsByKey(named, names.map(stemOf));
-  if (!rows || new Set(names.map(stemOf)).size < names.length)
+  // A spreadsheet drops the zeros before a name that is only a number.
+  const keyOf = (name: string): string => stemOf(name).replace(/^0+(?=\d+$)/, '');
+  const named = fileNames.map((name, row) => keyOf(name) || `/${row}`);
+  const rows = rowsByKey(named, names.map(keyOf));
+  if (!rows || new Set(names.map(keyOf)).size < names.length)
     throw new InputError(
       'Two rows of the pose table, or two images, have the same file name. Give one sweep at a time.',
     );

@@ -58,7 +58,7 @@ const asVolume = (name: string): LeftOut => ({
   code: 'IS_VOLUME',
   reason:
     'It is a finished volume, which can be measured or aligned as it is. If it holds frames, ' +
-    'tracking is missing: give a pose table and a calibration with it.',
+    'tracking is missing: give them as MetaImage or NRRD, with a pose table and a calibration.',
 });
 
 function atMostOne<Named extends { name: string }>(all: Named[], what: string): Named | undefined {

@@ -27,7 +27,7 @@ const KNOWN: readonly (readonly ['start' | 'name', RegExp, string])[] = [
     /\.(mrb|mrml)$/i,
     'It is a 3D Slicer scene. Save its images as .seq.nrrd and its transforms as .seq.mha.',
   ],
-  ['name', /\.imf$/i, `It is an ImFusion file. ${EXPORT}`],
+  ['start', /^ImFusion/, `It is an ImFusion file. ${EXPORT}`],
   [
     'start',
     /^(PK\x03\x04|7z\xbc\xaf|Rar!|BZh|\xfd7zXZ)|^[^]{257}ustar/,

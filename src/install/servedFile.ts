@@ -4,13 +4,13 @@ import { open, readFile } from 'node:fs/promises';
 import { brotliCompressSync, brotliDecompressSync, gunzipSync, gzipSync } from 'node:zlib';
 import { InputError } from '../common/errors';
 
-interface Form {
+interface Encoding {
   readonly ending: string;
   pack(bytes: Buffer): Buffer;
   unpack(bytes: Buffer): Buffer;
 }
 
-interface Copy extends Form {
+interface Copy extends Encoding {
   readonly name: string;
   readonly bytes: Buffer;
 }
@@ -22,7 +22,7 @@ export interface ServedFile {
   rewrite(text: string): Promise<void>;
 }
 
-const FORMS: readonly Form[] = [
+const ENCODINGS: readonly Encoding[] = [
   { ending: '', pack: (bytes) => bytes, unpack: (bytes) => bytes },
   { ending: '.gz', pack: gzipSync, unpack: gunzipSync },
   { ending: '.br', pack: brotliCompressSync, unpack: brotliDecompressSync },
@@ -50,10 +50,10 @@ function textOf({ name, bytes, unpack }: Copy): string {
 /** Undefined if there is no such file. */
 export async function readServed(plainName: string): Promise<ServedFile | undefined> {
   const copies: Copy[] = [];
-  for (const form of FORMS) {
-    const name = plainName + form.ending;
+  for (const encoding of ENCODINGS) {
+    const name = plainName + encoding.ending;
     const bytes = existsSync(name) && (await readFile(name));
-    if (bytes && bytes.length > 0) copies.push({ ...form, name, bytes });
+    if (bytes && bytes.length > 0) copies.push({ ...encoding, name, bytes });
   }
   if (copies.length === 0) return undefined;
   const [text, ...others] = copies.map(textOf);

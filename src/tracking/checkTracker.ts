@@ -16,7 +16,7 @@ export interface TrackerCheck {
   readonly warnings: readonly string[];
 }
 
-/** A bend is worth a word if it is this large, and more than the noise could mimic. */
+/** A bend is reported if it is this large, and larger than noise could make it. */
 const NOTABLE_BEND_MM = 0.15;
 const NOISE_TERMS = 25;
 /** Times the median residual: seven standard deviations of normal noise. */

@@ -20,13 +20,13 @@ export function flipsOf({ fields }: Raster, warnings: Set<string>): Flips {
   return { x: code[0] === 'U', y: code[1] === 'N' };
 }
 
-export function mirror(pixels: Uint8Array, width: number, flips: Flips): Uint8Array {
+export function flipFrame(pixels: Uint8Array, width: number, flips: Flips): Uint8Array {
   if (!flips.x && !flips.y) return pixels;
-  const mirrored = new Uint8Array(pixels.length);
+  const flipped = new Uint8Array(pixels.length);
   for (let start = 0; start < pixels.length; start += width) {
     const target = flips.y ? pixels.length - width - start : start;
-    mirrored.set(pixels.subarray(start, start + width), target);
-    if (flips.x) mirrored.subarray(target, target + width).reverse();
+    flipped.set(pixels.subarray(start, start + width), target);
+    if (flips.x) flipped.subarray(target, target + width).reverse();
   }
-  return mirrored;
+  return flipped;
 }

@@ -11,7 +11,7 @@ import { unitFactor } from '../tables/units';
 import { metaImagePlacement } from '../volume/metaImageVolume';
 import { nrrdPlacement } from '../volume/nrrdVolume';
 import { flipToLps } from '../volume/space';
-import { flipsOf, mirror } from './orientation';
+import { flipFrame, flipsOf } from './orientation';
 import { CROPPED } from './route';
 import type { Link } from './transformGraph';
 
@@ -208,8 +208,8 @@ export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> 
   for (const samples of await readFrameSamples(sequence)) collector.add(samples, width * height);
   const images = await collector.finish(width);
   const frames = sequence.frames.map((fields, at) => ({
-    pixels: mirror(images[at].pixels, width, flips),
-    ...(images[at].flow && { flow: mirror(images[at].flow, width, flips) }),
+    pixels: flipFrame(images[at].pixels, width, flips),
+    ...(images[at].flow && { flow: flipFrame(images[at].flow, width, flips) }),
     timeS: timeOf(fields, at),
     isBlank: !isOk(fields.get('ImageStatus') ?? fields.get('Status')),
   }));

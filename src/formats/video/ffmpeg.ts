@@ -10,7 +10,8 @@ type Picture = Omit<VideoPicture, 'timeS'>;
 const argumentsFor = (container: Container, path: string): string[] => [
   ...['-nostdin', '-hide_banner', '-nostats', '-loglevel', 'level+info', '-xerror'],
   ...['-protocol_whitelist', 'file', '-f', container, '-i', path, '-map', '0:v:0'],
-  ...['-vsync', 'passthrough', '-enc_time_base', '-1', '-vf', 'showinfo'],
+  // One frame a second keeps each exactly once, in options that every version of ffmpeg has.
+  ...['-vf', 'showinfo,settb=1,setpts=N', '-r', '1'],
   ...['-sws_flags', 'accurate_rnd+full_chroma_int', '-pix_fmt', 'rgb24'],
   ...['-c:v', 'ppm', '-f', 'image2pipe', '-'],
 ];
@@ -63,13 +64,16 @@ export async function decodeWithFfmpeg(
   try {
     await writeFile(`${folder}/video`, bytes);
     const child = spawn('ffmpeg', argumentsFor(container, `file:${folder}/video`), { signal });
-    let log = '';
+    let [log, count] = ['', 0];
     child.stderr.on('data', (piece) => (log += piece));
     const ended = new Promise<number | null | NodeJS.ErrnoException>((resolve) => {
       child.on('error', resolve).on('close', resolve);
     });
     try {
-      for await (const picture of splitPictures(child.stdout)) take(picture);
+      for await (const picture of splitPictures(child.stdout)) {
+        take(picture);
+        count++;
+      }
     } catch (error) {
       child.kill('SIGKILL');
       throw error;
@@ -82,13 +86,14 @@ export async function decodeWithFfmpeg(
         { code: 'NO_FFMPEG', cause: outcome },
       );
     }
-    if (outcome !== 0 || /\[(error|fatal)\]/.test(log))
+    const timesS = timesIn(log);
+    if (outcome !== 0 || timesS.length !== count || /\[(error|fatal)\]/.test(log))
       throw new InputError(
         'The video is cut short or damaged, or has no picture. Copy or export it again.',
       );
     if (new Set(log.match(/(?<= n:.* s:)\d+x\d+/g)).size > 1)
       throw new InputError('The size of its frames changes. Give one sweep at a time.');
-    return timesIn(log);
+    return timesS;
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -125,9 +125,9 @@ export function fitFan(outline: Outline, width: number, height: number): Fan | u
   );
   const near = sharpEnd(radiiOf(underFace), -1, 0.5, 2 * TOLERANCE_CELLS);
   // Where the frame cuts the arc off, only its two ends show.
-  const shown = outline.bottom.filter(([, row]) => row < height - 1);
-  const arc = sharpEnd(radiiOf(shown), 1, 0.25, 2 * TOLERANCE_CELLS) ?? 0;
-  const far = shown.length === outline.bottom.length || arc >= height - 2 - y ? arc : 0;
+  const visible = outline.bottom.filter(([, row]) => row < height - 1);
+  const arc = sharpEnd(radiiOf(visible), 1, 0.25, 2 * TOLERANCE_CELLS) ?? 0;
+  const far = visible.length === outline.bottom.length || arc >= height - 2 - y ? arc : 0;
   const sector = { apex: [x, y], anglesDeg: [first, last] } as const;
   return {
     ...sector,

@@ -25,15 +25,15 @@ const MOST_CELLS_A_SIDE = 420;
 const LEAST_CHANGE = 8;
 
 export function survey(sweep: Sweep, area: PixelBounds): Survey {
-  const shown = sweep.frames.filter(({ skipReason }) => skipReason !== 'no image');
-  const count = Math.min(SURVEYED_FRAMES, shown.length);
+  const imaged = sweep.frames.filter(({ skipReason }) => skipReason !== 'no image');
+  const count = Math.min(SURVEYED_FRAMES, imaged.length);
   const spans = [area.right - area.left + 1, area.bottom - area.top + 1];
   const step = Math.ceil(Math.max(...spans) / MOST_CELLS_A_SIDE);
   const [width, height] = spans.map((span) => Math.ceil(span / step));
   const brightest = new Uint8Array(width * height);
   const darkest = new Uint8Array(width * height).fill(255);
   const frames = Array.from({ length: count }, (_, n) => {
-    const { pixels } = shown[Math.floor(((n + 0.5) * shown.length) / count)];
+    const { pixels } = imaged[Math.floor(((n + 0.5) * imaged.length) / count)];
     const cells = new Uint8Array(width * height);
     for (let y = 0, to = 0; y < height; y++) {
       let from = (area.top + y * step) * sweep.width + area.left;

@@ -23,8 +23,8 @@ export function isGlyphs(patch: Patch, { frames, width, height }: Survey): boole
   const size = heightOf(patch);
   if (size < LEAST_GLYPH_CELLS || size > height / 4) return false;
   if (patch.cells.length > LARGEST_TEXT_SHARE * width * height) return false;
-  const shown = frames.map((frame) => litCells(patch, frame)).filter((lit) => lit.length > 0);
-  const ever = new Set(shown.flat());
+  const visible = frames.map((frame) => litCells(patch, frame)).filter((lit) => lit.length > 0);
+  const ever = new Set(visible.flat());
   const rowsOf = (cells: Iterable<number>): number =>
     new Set([...cells].map((cell) => Math.floor(cell / width))).size;
   const [reach, rows] = [Math.ceil(rowsOf(ever) / 8), rowsOf(ever)];
@@ -35,12 +35,12 @@ export function isGlyphs(patch: Patch, { frames, width, height }: Survey): boole
     );
     return inner.length < 0.15 * lit.length && rowsOf(lit) >= 0.8 * rows;
   };
-  const meanLit = shown.reduce((sum, lit) => sum + lit.length, 0) / shown.length;
+  const meanLit = visible.reduce((sum, lit) => sum + lit.length, 0) / visible.length;
   return (
     rows >= LEAST_GLYPH_CELLS &&
-    shown.length >= frames.length / 4 &&
+    visible.length >= frames.length / 4 &&
     meanLit >= 0.3 * ever.size &&
-    shown.filter(looksWritten).length >= 0.75 * shown.length
+    visible.filter(looksWritten).length >= 0.75 * visible.length
   );
 }
 

@@ -6,7 +6,8 @@ import { joinBytes } from '../../../src/formats/bytes';
 import { decodeRle } from '../../../src/formats/codecs/rle';
 import { writeCtSeries } from '../../../src/formats/dicom/writeCt';
 import { writeSweepDicom } from '../../../src/formats/dicom/writeSweep';
-import { splitMultipart } from '../../../src/formats/multipart';
+import { startFromBytes } from '../../../src/formats/dicom/assemble';
+import { findParts, splitMultipart } from '../../../src/formats/multipart';
 import { readRecordings } from '../../../src/formats/recording';
 import { readLandmarkTable } from '../../../src/formats/tables/landmarkTable';
 import { readPointList } from '../../../src/formats/tables/pointList';
@@ -14,11 +15,21 @@ import { readVolume } from '../../../src/formats/volume/readVolume';
 import { volumeWriterFor } from '../../../src/formats/volume/writeVolume';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
 import { placedFrames } from '../../../src/sweep/footprint';
+import { describeIf, hasProgram } from '../../support/available';
 import { calibration, pngFile, poseTable, textFile } from '../../support/frameFolder';
 import { hdf5File } from '../../support/hdf5';
 import { configFile, sequenceFile, shiftRows } from '../../support/plus';
 import { frameAt, range, sweepOf } from '../../support/sweeps';
-import { aviFile, bmpFile, metaFile, nifti2File, npyFile, tfmFile } from '../../support/userFiles';
+import {
+  aviFile,
+  bmpFile,
+  metaFile,
+  nifti2File,
+  npyFile,
+  plainTable,
+  tfmFile,
+  videoFile,
+} from '../../support/userFiles';
 
 jest.mock('h5wasm', () => jest.requireActual('../../support/hdf5').h5wasm, { virtual: true });
 
@@ -111,6 +122,11 @@ const frameFile = (n) =>
   );
 const members = [0, 1].map((half) =>
   gzipSync(nifti2File().bytes.subarray(300 * half, 300 * (half + 1))),
+);
+
+const sweepFile = writeSweepDicom(
+  sweepOf(range(3, frameAt), () => 9, { width: 4, height: 3 }),
+  { description: 'US', uidSeed: '1', date: new Date(0) },
 );
 
 // The first file of each is the one that is damaged.
@@ -211,11 +227,31 @@ test.each([
     [textFile('m', '--b\r\nA: 1\r\n\r\none\r\n--b\r\n\r\ntwo\r\n--b--')],
     ([{ bytes }]) => splitMultipart(bytes, 'b').length <= 2,
   ],
-])('damage to %s gives a sound result or a clear error', async (_, files, isSound) => {
+  [
+    'a download that was cut short',
+    [named(sweepFile.subarray(0, -5))],
+    ([{ bytes }]) =>
+      findParts(bytes).every((part) => (startFromBytes(part.bytes)?.frames.length ?? 0) <= 9),
+  ],
+])('damage to %s gives a sound result or a clear error', (_, files, isSound) =>
+  expectNoFault(files, isSound, ROUNDS),
+);
+
+// Each round starts a process, so there are fewer.
+describeIf(hasProgram('ffmpeg'))('a video', () => {
+  test('that is damaged gives a sound result or a clear error', () =>
+    expectNoFault(
+      [videoFile('a.mp4', '-pix_fmt yuv420p'), plainTable(), config],
+      asRecording,
+      ROUNDS / 25,
+    ));
+});
+
+async function expectNoFault(files, isSound, rounds) {
   const [first, ...others] = await files;
   expect(await isSound([first, ...others])).toBe(true);
   const faults = new Map();
-  for (let seed = 0; seed < ROUNDS; seed++) {
+  for (let seed = 0; seed < rounds; seed++) {
     const random = seededRandom(seed);
     const bytes = range(1 + (seed % 3)).reduce((sofar) => mutate(sofar, random), first.bytes);
     try {
@@ -225,4 +261,4 @@ test.each([
     }
   }
   expect([...faults]).toEqual([]);
-});
+}

@@ -86,6 +86,14 @@ describe('a pose table', () => {
       'with units and Q0',
       table('Time (s),X (mm),Y [mm],Z/mm,Q0,Qx,Qy,Qz', (n) => [n, ...poseOf(n)]),
     ],
+    [
+      'that names its files by number',
+      table(`file,${POSE}`, (row) => [`000${COUNT - 1 - row}`, ...poseOf(COUNT - 1 - row)]),
+    ],
+    [
+      "in TUM's layout",
+      table('# timestamp tx ty tz qx qy qz qw', (n) => [n / 20, ...poseOf(n)].join(' ')),
+    ],
     ['with q0 to q3', table('tx,ty,tz,q0,q1,q2,q3', poseOf)],
     [
       'with long names',
@@ -568,7 +576,7 @@ test.each([
   ['a.zip', 'PK\x03\x04', /archive. Unpack/],
   ['poses.xlsx', 'PK\x03\x04', /spreadsheet. Save it as CSV/],
   ['1.tif', 'II*\0', /TIFF.*PNG/],
-  ['liver.imf', '<?xml version="1.0"?>', /ImFusion.*PLUS sequence/],
+  ['liver.imf', 'ImFusion\x01\0\0\0', /ImFusion.*PLUS sequence/],
   ['a.mha', 'version https://git-lfs.github.com/spec/v1', /git lfs pull/],
   ['a.bag', '#ROSBAG V2.0', /rostopic/],
   ['a.mha', '', /empty/],
@@ -598,6 +606,16 @@ describeIf(hasProgram('ffmpeg'))('a video', () => {
     ];
     expect((await failureOf(files)).message).toMatch(/lag: 7000 ms, if both began together/);
     expectTrue(await read(files, { lagMs: 7000 }), [], 2);
+  });
+
+  test('of uneven frame rate keeps each frame once, at its own time', async () => {
+    const uneven = scene.videoFile(
+      'a.mkv',
+      `-vf settb=1/1000,setpts=N*N*10 -vsync passthrough -enc_time_base 1/1000 ${H264}`,
+    );
+    const recording = await read([uneven, table(POSE, poseOf), calibrationFile]);
+    expectTrue(recording, [], 2);
+    expect(recording.sweep.frames[7].timeS).toBeCloseTo(0.49);
   });
 
   test('that is cut short is refused', async () => {

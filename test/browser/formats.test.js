@@ -1,0 +1,94 @@
+// What only a browser can show of the readers: WebCodecs, the libraries' chunks, and the questions.
+import { transformPoint } from '../../src/geometry/affine';
+import { describeIf, hasProgram } from '../support/available';
+import { launchChromium } from '../support/chromium';
+import { startView } from '../support/cli';
+import { useScratch } from '../support/files';
+import { rampSequence } from '../support/plus';
+import { hdf5File } from '../support/hdf5';
+import { range } from '../support/sweeps';
+import * as scene from '../support/userFiles';
+import { ViewerPage } from '../support/viewerPage';
+import { writeFileSync } from 'node:fs';
+
+const { COUNT, WIDTH, HEIGHT, calibrationFile, plainTable } = scene;
+const scratch = useScratch();
+let server, browser, viewer;
+
+beforeAll(async () => {
+  writeFileSync(scratch('ramp.mha'), rampSequence());
+  server = await startView([scratch('ramp.mha'), '--store', scratch('store')]);
+  browser = await launchChromium();
+});
+afterAll(() => Promise.all([browser?.close(), server?.stop()]));
+
+beforeEach(async () => {
+  viewer = await ViewerPage.open(browser, server.url);
+  await viewer.page.goto('/freehand-us');
+});
+afterEach(async () => {
+  await viewer.page.close();
+  expect(viewer.errors).toEqual([]);
+});
+
+async function expectTrueFrames(greyTolerance = 0) {
+  await viewer.settled();
+  const frames = await viewer.state(({ ultrasound }) =>
+    ultrasound.sweeps[0].frames.map(({ pixels, imageToReference }) => ({
+      grey: pixels[40],
+      imageToReference,
+    })),
+  );
+  expect(
+    frames.map(({ imageToReference }) =>
+      transformPoint(imageToReference, [4, 2, 0]).map(Math.round),
+    ),
+  ).toEqual(range(COUNT, scene.trueSpotOf));
+  expect(
+    Math.max(...frames.map(({ grey }, n) => Math.abs(grey - scene.greyOf(n)))),
+  ).toBeLessThanOrEqual(greyTolerance);
+}
+
+describeIf(hasProgram('ffmpeg'))('a video', () => {
+  test.each([
+    ['a.mp4', '-c:v libx264 -crf 10 -pix_fmt yuv420p'],
+    ['a.webm', '-c:v libvpx-vp9 -lossless 1 -pix_fmt yuv420p'],
+  ])('%s has its greys and its poses', async (name, codec) => {
+    await viewer.chooseFiles('Open files…', [
+      scene.videoFile(name, codec),
+      plainTable(),
+      calibrationFile,
+    ]);
+    await expectTrueFrames(2);
+  });
+
+  test('that the browser cannot decode is told how to convert it', async () => {
+    await viewer.chooseFiles('Open files…', [
+      scene.videoFile('a.avi', '-c:v ffv1'),
+      plainTable(),
+      calibrationFile,
+    ]);
+    await viewer.alert(/cannot decode.*convert it: ffmpeg/);
+  });
+});
+
+test('an HDF5 file opens', async () => {
+  const file = await hdf5File('scan.h5', {
+    frames: { data: new Uint8Array(scene.allPixels()), shape: [COUNT, HEIGHT, WIDTH] },
+    tforms: { data: Float64Array.from(range(COUNT, scene.probeRows).flat()), shape: [COUNT, 4, 4] },
+  });
+  await viewer.chooseFiles('Open files…', [file, calibrationFile]);
+  await expectTrueFrames();
+});
+
+test("the panel asks for a table's columns, then for its angles' order, and shows the path", async () => {
+  const poses = scene.table('', (n) => [...scene.placeOf(n), 90, 0, 90]);
+  await viewer.chooseFiles('Open files…', [...scene.pictures(), poses, calibrationFile]);
+  await viewer.dialog.getByRole('cell', { name: '42', exact: true }).waitFor();
+  await viewer.dialog.getByText('One more question follows.').waitFor();
+  await viewer.press('Open', viewer.dialog);
+  await viewer.dialog.getByText(/the probe travels 22.* in 12 frames/).waitFor();
+  await viewer.press('Open', viewer.dialog);
+  await viewer.panel.getByRole('dialog').waitFor({ state: 'detached' });
+  await expectTrueFrames();
+});
