@@ -32,7 +32,15 @@ export const warpBlock = defineTask('warpBlock', (input: WarpInput): Uint8Array 
   new Uint8Array(memory, voxels, voxelCount).fill(0);
   const sides = axes.map((axis) => size[axis]);
   const strides = axes.map((axis) => [1, size[0], size[0] * size[1]][axis]);
-  store.kernel.exports.warpBlock(input.accumulator, pieces, count, ...sides, voxels, ...strides, scratch);
+  store.kernel.exports.warpBlock(
+    input.accumulator,
+    pieces,
+    count,
+    ...sides,
+    voxels,
+    ...strides,
+    scratch,
+  );
   return writeBlock(store.kernel, voxels, input, output);
 });
 
@@ -44,8 +52,14 @@ function mostSamples({ kind, reach, numbers = [] }: Piece): number {
 }
 
 /** Each voxel gathers from the pieces that it lies in. */
-export function backwardPass(accumulator: number, grid: Grid, steepness: Vec3, layout: FrameLayout): Pass {
-  const blockSize = blockSizeFor(grid, steepness, 1);
+export function backwardPass(
+  accumulator: number,
+  grid: Grid,
+  steepness: Vec3,
+  layout: FrameLayout,
+  pieceCount: number,
+): Pass {
+  const blockSize = blockSizeFor(grid, steepness, 1, pieceCount);
   const axes = axisOrderFor(blockSize, steepness);
   const [x, y, z] = axes.map((axis) => column(grid.indexToWorld, axis));
   return {
@@ -57,7 +71,17 @@ export function backwardPass(accumulator: number, grid: Grid, steepness: Vec3, l
       const listLength =
         accumulator === ACCUMULATE_MEDIAN ? pieces.reduce((sum, p) => sum + mostSamples(p), 0) : 0;
       const { storeId, slotCount } = supplied;
-      const input = { storeId, slotCount, records, first, size, output, accumulator, axes, listLength };
+      const input = {
+        storeId,
+        slotCount,
+        records,
+        first,
+        size,
+        output,
+        accumulator,
+        axes,
+        listLength,
+      };
       return lane.run(warpBlock, input, transferOf(output));
     },
   };

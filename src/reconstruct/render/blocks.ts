@@ -15,6 +15,8 @@ export interface Block extends Box {
 
 const BLOCK_VOXELS = { least: 2 ** 15, most: 2 ** 21 };
 const WANTED_BLOCKS = 32;
+/** A dense sweep gets more blocks, since a worker holds all the frames of one. */
+const PIECES_A_BLOCK = 32;
 /** Allows for the kernel's single precision, in a bound's own units. */
 const SLACK = 0.01;
 
@@ -32,10 +34,18 @@ export function steepnessOf(grid: Grid, pieces: readonly Piece[]): Vec3 {
 }
 
 /** Thin across the frames, so that a block needs few of them; long in x, so that it copies fast. */
-export function blockSizeFor(grid: Grid, steepness: Vec3, leastSide: number): Vec3 {
+export function blockSizeFor(
+  grid: Grid,
+  steepness: Vec3,
+  leastSide: number,
+  pieceCount: number,
+): Vec3 {
   const wanted = Math.max(
     BLOCK_VOXELS.least,
-    Math.min(BLOCK_VOXELS.most, voxelCount(grid) / WANTED_BLOCKS),
+    Math.min(
+      BLOCK_VOXELS.most,
+      voxelCount(grid) / Math.max(WANTED_BLOCKS, pieceCount / PIECES_A_BLOCK),
+    ),
   );
   const cost = perAxis((axis) => Math.max(steepness[axis], 0.04) * (axis === 0 ? 0.25 : 1));
   const longest = perAxis((axis) => Math.min(grid.size[axis], LONGEST_ROW));

@@ -20,39 +20,42 @@ interface ScatterInput extends BlockInput {
   readonly reach: number;
 }
 
-export const scatterBlock = defineTask('scatterBlock', (input: ScatterInput): Uint8Array | undefined => {
-  const { size, reach, lines, records, output } = input;
-  const store = frameStore(input.storeId);
-  const { kernel } = store;
-  const wide = perAxis((axis) => size[axis] + 2 * reach);
-  const offsetOf = ([x, y, z]: Vec3): number => x + wide[0] * (y + wide[1] * z);
-  const wideCount = wide[0] * wide[1] * wide[2];
-  const pieces = store.slotAddress(input.slotCount);
-  const count = loadPieces(records, store, pieces);
-  const lineTable = aligned(pieces + records.byteLength);
-  const means = aligned(lineTable + 8 * lines.length);
-  const sums = aligned(means + wideCount + 16);
-  const memory = kernel.memoryUpTo(sums + 8 * wideCount + 16);
-  new Uint8Array(memory, sums, 8 * wideCount).fill(0);
-  new Float32Array(memory, lineTable).set(
-    lines.flatMap((line) => [offsetOf(line.step), line.stepMm]),
-  );
-  const wideFirst = input.first.map((index) => index - reach);
-  kernel.exports.scatterBlock(pieces, count, ...wideFirst, ...wide, sums, means);
-  // The sums are no longer needed, so the result overwrites them.
-  const inner = means + offsetOf([reach, reach, reach]);
-  kernel.exports.fillBlock(
-    inner,
-    wide[0],
-    wide[0] * wide[1],
-    ...size,
-    lineTable,
-    lines.length,
-    reach,
-    sums,
-  );
-  return writeBlock(kernel, sums, input, output);
-});
+export const scatterBlock = defineTask(
+  'scatterBlock',
+  (input: ScatterInput): Uint8Array | undefined => {
+    const { size, reach, lines, records, output } = input;
+    const store = frameStore(input.storeId);
+    const { kernel } = store;
+    const wide = perAxis((axis) => size[axis] + 2 * reach);
+    const offsetOf = ([x, y, z]: Vec3): number => x + wide[0] * (y + wide[1] * z);
+    const wideCount = wide[0] * wide[1] * wide[2];
+    const pieces = store.slotAddress(input.slotCount);
+    const count = loadPieces(records, store, pieces);
+    const lineTable = aligned(pieces + records.byteLength);
+    const means = aligned(lineTable + 8 * lines.length);
+    const sums = aligned(means + wideCount + 16);
+    const memory = kernel.memoryUpTo(sums + 8 * wideCount + 16);
+    new Uint8Array(memory, sums, 8 * wideCount).fill(0);
+    new Float32Array(memory, lineTable).set(
+      lines.flatMap((line) => [offsetOf(line.step), line.stepMm]),
+    );
+    const wideFirst = input.first.map((index) => index - reach);
+    kernel.exports.scatterBlock(pieces, count, ...wideFirst, ...wide, sums, means);
+    // The sums are no longer needed, so the result overwrites them.
+    const inner = means + offsetOf([reach, reach, reach]);
+    kernel.exports.fillBlock(
+      inner,
+      wide[0],
+      wide[0] * wide[1],
+      ...size,
+      lineTable,
+      lines.length,
+      reach,
+      sums,
+    );
+    return writeBlock(kernel, sums, input, output);
+  },
+);
 
 /** One of each pair of opposite neighbours. The two lie along the axis nearest the probe's path. */
 function searchSteps(neighbours: number, steepness: Vec3): Vec3[] {
@@ -70,6 +73,7 @@ export function forwardPass(
   grid: Grid,
   steepness: Vec3,
   layout: FrameLayout,
+  pieceCount: number,
 ): Pass {
   const lines = searchSteps(filling.neighbours, steepness).map((step) => ({
     step,
@@ -80,7 +84,7 @@ export function forwardPass(
   const reach = Math.min(LONGEST_REACH_VOXELS, Math.ceil(filling.reachMm / acrossMm));
   const referenceToGrid = invert(grid.indexToWorld);
   return {
-    blockSize: blockSizeFor(grid, steepness, 8 * reach + 1),
+    blockSize: blockSizeFor(grid, steepness, 8 * reach + 1, pieceCount),
     margin: reach + 0.5,
     send({ first, size, pieces }, supplied, output, lane) {
       const forward = pieces.map((piece) => ({

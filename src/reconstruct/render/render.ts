@@ -30,7 +30,11 @@ interface RenderOptions extends VolumeDelivery {
 }
 
 /** The first write to new memory can be slow, so this yields between slices. */
-async function pasteBySlices({ grid, voxels }: Volume, { first, size }: Box, output: Uint8Array): Promise<void> {
+async function pasteBySlices(
+  { grid, voxels }: Volume,
+  { first, size }: Box,
+  output: Uint8Array,
+): Promise<void> {
   const yieldIfDue = createYielder();
   for (let z = 0; z < size[2]; z++) {
     const slice: Box = { first: [first[0], first[1], first[2] + z], size: [size[0], size[1], 1] };
@@ -40,7 +44,12 @@ async function pasteBySlices({ grid, voxels }: Volume, { first, size }: Box, out
 }
 
 /** Gives the function to call for each finished block. Blocks lie in layers `depth` slices thick. */
-function reportLayers(volume: Volume, blocks: readonly Box[], depth: number, { onSlices }: VolumeDelivery): (block: Box) => void {
+function reportLayers(
+  volume: Volume,
+  blocks: readonly Box[],
+  depth: number,
+  { onSlices }: VolumeDelivery,
+): (block: Box) => void {
   const sliceCount = volume.grid.size[2];
   const unfinished = new Int32Array(Math.ceil(sliceCount / depth));
   const report = (layer: number): void =>
@@ -66,8 +75,8 @@ export async function render(
   const steepness = steepnessOf(grid, pieces);
   const pass =
     'accumulator' in kind
-      ? backwardPass(kind.accumulator, grid, steepness, layout)
-      : forwardPass(kind, grid, steepness, layout);
+      ? backwardPass(kind.accumulator, grid, steepness, layout, pieces.length)
+      : forwardPass(kind, grid, steepness, layout, pieces.length);
   await yieldIfDue();
   const blocks = cutIntoBlocks(grid, pass.blockSize, pass.margin, pieces);
   await yieldIfDue();
@@ -83,7 +92,12 @@ export async function render(
       for (const piece of block.pieces) for (const { pixels } of piece.frames) frames.add(pixels);
       const capacity = Math.max(resident?.framesPerWorker ?? 0, SPARE_ROOM * frames.size);
       const output = await withFrames(lane, { layout, frames: [...frames], capacity }, (supplied) =>
-        pass.send(block, supplied, inPlace || { voxels: spareBuffers.pop() ?? new Uint8Array(blockBytes) }, lane),
+        pass.send(
+          block,
+          supplied,
+          inPlace || { voxels: spareBuffers.pop() ?? new Uint8Array(blockBytes) },
+          lane,
+        ),
       );
       if (output) {
         await pasteBySlices(volume, block, output);
