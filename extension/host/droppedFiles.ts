@@ -55,9 +55,11 @@ export function takeHandedOverFiles(): readonly NamedFile[] {
 }
 
 /** Sends a recording that is given to the host's own pages on to our start page. */
-export function forwardRecordings({ commandsManager }: Managers): void {
+export function forwardRecordings({ commandsManager, extensionManager }: Managers): void {
   const isLocalPage = (): boolean => /\/local(basic)?\/?$/.test(location.pathname);
-  const isStudyList = (): boolean => Boolean(document.querySelector('[data-cy^="study-list"]'));
+  const isStudyList = (): boolean =>
+    location.pathname.replace(/\/$/, '') ===
+    (extensionManager.appConfig.routerBasename ?? '').replace(/\/$/, '');
 
   async function forward(event: Event, files: Promise<NamedFile[]>, seen: File[]): Promise<void> {
     // A folder's content is known only after the host has had the event, and has begun to read it.

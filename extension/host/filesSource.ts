@@ -34,9 +34,7 @@ const usesFilesSource = ({ extensionManager }: Managers): boolean =>
 let sourceBefore: string | undefined;
 
 /** The host calls this at each render of the route, before it asks the data source for studies. */
-export function switchToFilesSourceIfNoStudy(
-  managers: Managers,
-): void {
+export function switchToFilesSourceIfNoStudy(managers: Managers): void {
   const { extensionManager, commandsManager } = managers;
   // The JSON and proxy data sources name their studies by `url`.
   const namesStudy = [...new URLSearchParams(location.search)].some(
@@ -55,9 +53,12 @@ export function switchToFilesSourceIfNoStudy(
 }
 
 export function leaveFilesSource(managers: Managers): void {
-  const isAtStartPage = location.pathname.endsWith(`/${ROUTE}`) && !location.search;
-  if (usesFilesSource(managers) && sourceBefore && !isAtStartPage)
-    managers.extensionManager.setActiveDataSource(sourceBefore);
+  // The study list hears of a change of data source only once it is mounted, which comes after this.
+  setTimeout(() => {
+    const isAtStartPage = location.pathname.endsWith(`/${ROUTE}`) && !location.search;
+    if (usesFilesSource(managers) && sourceBefore && !isAtStartPage)
+      managers.extensionManager.setActiveDataSource(sourceBefore);
+  });
 }
 
 /** The display set of the viewport that shows progress and the start page. */

@@ -70,7 +70,10 @@ interface Services {
     addDisplaySets(...displaySets: DisplaySet[]): void;
     deleteDisplaySet(uid: string): void;
   };
-  readonly hangingProtocolService: { getState(): { activeStudyUID?: string } | undefined; run(studies: object, protocolId: string): void };
+  readonly hangingProtocolService: {
+    getState(): { activeStudyUID?: string } | undefined;
+    run(studies: object, protocolId: string): void;
+  };
   readonly measurementService: Publisher & {
     clearMeasurements(): void;
     getMeasurement(uid: string): Measurement | undefined;
@@ -109,6 +112,7 @@ export interface Managers {
   readonly commandsManager: { runCommand(name: string, options?: object): unknown };
   readonly extensionManager: {
     readonly activeDataSourceName: string;
+    readonly appConfig: { readonly routerBasename?: string };
     getModuleEntry(id: string): { exports: unknown };
     getActiveDataSource(): DataSource[];
     addDataSource(definition: object): void;

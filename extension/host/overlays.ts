@@ -30,6 +30,7 @@ export const OVERLAY_STYLES = `
     background: rgb(0 0 0 / 0.65); border-radius: 3px; padding: 0 4px; width: fit-content;
   }
   [data-viewportid^='us-'] ~ * .ViewportOrientationMarkers,
+  [data-slab] ~ * .overlay-bottom:not(.left-viewport),
   [data-viewportid='us-3d'] ~ * .viewport-overlay,
   [data-viewportid^='beside-'] ~ * .overlay-bottom.left-viewport { display: none; }
 `;

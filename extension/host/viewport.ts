@@ -121,7 +121,10 @@ export class Viewport {
     };
     this.inner.setBlendMode(slab ? modes[slab.projection] : BlendModes.COMPOSITE);
     // Cornerstone goes this far to either side of the plane.
-    this.inner.setSlabThickness((slab?.thicknessMm ?? 0) / 2);
+    if (slab) this.inner.setSlabThickness(slab.thicknessMm / 2);
+    else this.inner.resetSlabThickness();
+    // The host would count slabs against a total of slices.
+    this.element.toggleAttribute('data-slab', slab !== undefined);
     this.inner.render();
   }
 
@@ -171,7 +174,7 @@ export interface Viewports {
   list(ids: readonly string[]): Viewport[];
   active(): Viewport | undefined;
   /** Calls `attach` for each of these viewports that the host makes from now on. */
-  onMade(ids: readonly string[], attach: (viewport: Viewport) => void): void;
+  onCreated(ids: readonly string[], attach: (viewport: Viewport) => void): void;
 }
 
 function lockRotation({ tools }: Host, viewportId: string): void {
@@ -212,6 +215,6 @@ export function watchViewports(host: Host): Viewports {
     get,
     list: (ids) => ids.flatMap((id) => get(id) ?? []),
     active: () => get(services.viewportGridService.getState().activeViewportId ?? ''),
-    onMade: (ids, attach) => void listeners.push([ids, attach]),
+    onCreated: (ids, attach) => void listeners.push([ids, attach]),
   };
 }

@@ -34,9 +34,10 @@ export function CopyButton({ text, children, ...button }: CopyProps): ReactEleme
 
 /** An activity's progress with a way to cancel, or why it stopped with a way to try again. */
 export function Progress({ of: name }: { readonly of: ActivityName }): ReactElement | null {
-  const [session, { activities }] = useApp();
+  const [session, { activities, optionRequest }] = useApp();
   const activity = activities[name];
-  if (!activity) return null;
+  // A dialog is asking for what the error says is missing.
+  if (!activity || (name === 'open' && optionRequest)) return null;
   if (activity.is === 'running') {
     return (
       <div className="fus-progress">

@@ -49,7 +49,7 @@ export const Prompt = ({
 export const Heading = ({ children }: HasChildren): ReactElement => <h3>{translated(children)}</h3>;
 
 /** For what most readers never need. */
-export function Folded({
+export function Disclosure({
   title,
   children,
 }: HasChildren & { readonly title: string }): ReactElement {
@@ -264,7 +264,7 @@ export function Warnings({ texts }: { readonly texts: readonly string[] }): Reac
   return (
     <>
       {all.slice(0, WARNINGS_IN_SIGHT)}
-      {rest.length > 0 && <Folded title={`${t('More warnings')} (${rest.length})`}>{rest}</Folded>}
+      {rest.length > 0 && <Disclosure title={`${t('More warnings')} (${rest.length})`}>{rest}</Disclosure>}
     </>
   );
 }

@@ -1,9 +1,8 @@
 import type { Identity } from '../../src/formats/dicom/identity';
 
 /** Three significant figures, with no trailing zeros. */
-export const significant = (value: number): number => Number(value.toPrecision(3));
+const significant = (value: number): number => Number(value.toPrecision(3));
 export const formatMm = (lengthMm: number): string => `${significant(lengthMm)} mm`;
-export const formatMl = (volumeMl: number): string => `${significant(volumeMl)} ml`;
 
 /** From a DICOM date, which may run on into a time. */
 export const formatDate = (digits: string): string =>

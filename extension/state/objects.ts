@@ -278,7 +278,7 @@ export const OBJECT_KINDS: Record<SavedKind, ObjectKind> = {
 };
 
 const KINDS = Object.keys(OBJECT_KINDS) as SavedKind[];
-export const RESULT_KINDS = KINDS.filter((kind) => kind !== 'recording' && kind !== 'manifest');
+const RESULT_KINDS = KINDS.filter((kind) => kind !== 'recording' && kind !== 'manifest');
 
 /** Undefined while there is no picture, or it lags behind the facts. */
 export function workOf(state: State): Work | undefined {

@@ -39,10 +39,7 @@ function inOwnFrame(volume: UltrasoundVolume): UltrasoundVolume {
   return { ...volume, ...moveVolume(volume, invert(toFrame)), ...own, record };
 }
 
-export async function readVolumeFiles(
-  files: readonly BlobFile[],
-  job: Job,
-): Promise<ReadUltrasound> {
+async function readVolumeFiles(files: readonly BlobFile[], job: Job): Promise<ReadUltrasound> {
   const volume = await runInWorker(readUltrasoundVolumeTask, files, job);
   return { recordings: [], volume: inOwnFrame(volume) };
 }

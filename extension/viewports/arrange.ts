@@ -69,7 +69,7 @@ export function allowEnlarging(context: Context): void {
       if (enlargedId) enlarge(enlargedId, AbortSignal.any([enlarged.signal, closed]));
     },
   );
-  viewports.onMade([...Object.values(VIEWS), ...FIXED_VIEWS, ...BESIDE_VIEWS], (viewport) => {
+  viewports.onCreated([...Object.values(VIEWS), ...FIXED_VIEWS, ...BESIDE_VIEWS], (viewport) => {
     const isEnlarged = (): boolean => store.getState().display.enlargedId === viewport.id;
     const show = (enlargedId?: string): void => changeDisplay(context, { enlargedId });
     onDoubleClick(host, viewport, () => show(isEnlarged() ? undefined : viewport.id));

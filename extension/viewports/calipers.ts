@@ -51,7 +51,7 @@ const isUnchanged = (a: NamedCaliper, b: NamedCaliper): boolean =>
 export function linkCalipers(context: Context, series: OwnSeries): () => void {
   const { host, store } = context;
   /** Those of the state's calipers that the host has. */
-  let shown: readonly NamedCaliper[] = [];
+  let drawn: readonly NamedCaliper[] = [];
 
   function locate({
     seriesUid,
@@ -87,12 +87,12 @@ export function linkCalipers(context: Context, series: OwnSeries): () => void {
 
   function pull(): void {
     const { calipers, display } = store.getState();
-    if (!display.viewportsReady || !areSame(calipers, shown)) return;
+    if (!display.viewportsReady || !areSame(calipers, drawn)) return;
     const now = readCalipers(host)
       .filter(({ tool, pointsMm }) => pointsMm.length === CALIPER_POINTS[tool])
       .map(fromHost)
       .sort((a, b) => orderOf(a) - orderOf(b));
-    if (!areSame(now, shown)) takeCalipers(context, (shown = now));
+    if (!areSame(now, drawn)) takeCalipers(context, (drawn = now));
   }
   const orderOf = ({ uid }: NamedCaliper): number =>
     shown.findIndex((each) => each.uid === uid) + 1 || shown.length + 1;
@@ -100,12 +100,12 @@ export function linkCalipers(context: Context, series: OwnSeries): () => void {
   function push(): void {
     const [{ calipers, ultrasound }, uids] = [store.getState(), series.uids()];
     const held = new Map(readCalipers(host).map((each) => [each.uid, each]));
-    for (const old of shown) {
+    for (const old of drawn) {
       if (calipers.includes(old)) continue;
       discardCaliper(host, old.uid);
       held.delete(old.uid);
     }
-    shown = calipers.filter((caliper) => {
+    drawn = calipers.filter((caliper) => {
       const role = caliper.image === 'fixed' ? 'fixed' : 'volume';
       const [annotation, seriesUid] = [held.get(caliper.uid), uids[role]];
       const isInPlace =
@@ -125,7 +125,7 @@ export function linkCalipers(context: Context, series: OwnSeries): () => void {
   watch(
     context,
     ({ calipers, display }) => [calipers, display.viewportsReady],
-    ({ calipers, display }) => display.viewportsReady && !areSame(calipers, shown) && push(),
+    ({ calipers, display }) => display.viewportsReady && !areSame(calipers, drawn) && push(),
   );
   return push;
 }

@@ -149,7 +149,7 @@ function steer(context: Context, set: PlaneSet): void {
     publish();
   }
 
-  viewports.onMade(set.ids, (viewport) => viewport.on('camera', publish));
+  viewports.onCreated(set.ids, (viewport) => viewport.on('camera', publish));
   let focus = store.getState().display.focus;
   watch(
     context,
@@ -170,7 +170,7 @@ function steer(context: Context, set: PlaneSet): void {
 function linkCameras({ store, viewports }: Context): void {
   let isCopying = false;
   FIXED_VIEWS.forEach((fixedId, n) =>
-    viewports.onMade([fixedId, BESIDE_VIEWS[n]], (from) =>
+    viewports.onCreated([fixedId, BESIDE_VIEWS[n]], (from) =>
       from.on('camera', () => {
         const to = viewports.get(from.id === fixedId ? BESIDE_VIEWS[n] : fixedId);
         if (isCopying || !to || !store.getState().display.viewportsReady) return;

@@ -88,5 +88,5 @@ function addCaption(context: Context, { id, element, gone }: Viewport): void {
 
 export function showCaptions(context: Context): void {
   clearCaptions(context.host, OWN_IDS);
-  context.viewports.onMade(OWN_IDS, (viewport) => addCaption(context, viewport));
+  context.viewports.onCreated(OWN_IDS, (viewport) => addCaption(context, viewport));
 }

@@ -15,7 +15,7 @@ function framesPerSecond([{ frames }]: readonly Sweep[]): number {
 }
 
 export function linkFrames(context: Context): void {
-  context.viewports.onMade([VIEWS.frames], (viewport) => {
+  context.viewports.onCreated([VIEWS.frames], (viewport) => {
     const { gone } = viewport;
     watch(
       context,

@@ -75,7 +75,7 @@ function addGestures(context: Context): void {
     setHostToolIn(host, TOOL_GROUPS.rendering, 'TrackballRotate');
     setHostToolIn(host, TOOL_GROUPS.single, 'WindowLevel');
   });
-  viewports.onMade([VIEWS.reslice], ({ element, gone: signal }) => {
+  viewports.onCreated([VIEWS.reslice], ({ element, gone: signal }) => {
     const showRing = (): boolean => element.classList.toggle('fus-moves-plane', movesPlanes);
     element.addEventListener('pointerenter', showRing, { signal });
   });
@@ -84,7 +84,7 @@ function addGestures(context: Context): void {
 export function steerFreePlane(context: Context): void {
   const { store, viewports } = context;
   addGestures(context);
-  viewports.onMade([VIEWS.reslice], (viewport) => {
+  viewports.onCreated([VIEWS.reslice], (viewport) => {
     let camera: Camera | undefined;
     let fittedFor: readonly unknown[] = [];
 

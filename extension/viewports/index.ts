@@ -26,7 +26,7 @@ export function startViewports(session: Session): Context {
   const series = createOwnSeries(host);
   serveComputedImages(host);
   addStyles(OVERLAY_STYLES + css, closed);
-  context.viewports.onMade([...FIXED_VIEWS, ...BESIDE_VIEWS], showOrientationLetters);
+  context.viewports.onCreated([...FIXED_VIEWS, ...BESIDE_VIEWS], showOrientationLetters);
   arrangePanes(context, series, linkCalipers(context, series));
   allowEnlarging(context);
   steerCameras(context);

@@ -88,8 +88,8 @@ function drawMarks(pen: Pen, viewport: Viewport, state: State): void {
 function addMarks(context: Context, viewport: Viewport): void {
   const select = (state: State): unknown[] => {
     const { tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm } = state.display;
-    const shown = [tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm];
-    return [state.outlines, state.landmarks, usToFixedOf(state), ...shown];
+    const marks = [tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm];
+    return [state.outlines, state.landmarks, usToFixedOf(state), ...marks];
   };
   function paint(canvas: HTMLCanvasElement, state: State): void {
     canvas.hidden = false;
@@ -111,5 +111,5 @@ function addMarks(context: Context, viewport: Viewport): void {
 export function showMarks(context: Context): void {
   const fourth = [VIEWS.frames, VIEWS.reslice, VIEWS.rendering];
   const ids = [...PLANE_VIEWS, ...FIXED_VIEWS, ...BESIDE_VIEWS, ...fourth];
-  context.viewports.onMade(ids, (viewport) => addMarks(context, viewport));
+  context.viewports.onCreated(ids, (viewport) => addMarks(context, viewport));
 }

@@ -101,7 +101,7 @@ function addPicture(context: Context, viewport: Viewport): void {
 
 export function showPictures(context: Context): void {
   const ids = [...PLANE_VIEWS, ...FIXED_VIEWS, ...BESIDE_VIEWS, VIEWS.frames, VIEWS.reslice];
-  context.viewports.onMade(ids, (viewport) => addPicture(context, viewport));
+  context.viewports.onCreated(ids, (viewport) => addPicture(context, viewport));
   // While the planes move, the graphics card draws the slab.
   let hasSlab = false;
   watch(

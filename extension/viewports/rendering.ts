@@ -67,7 +67,7 @@ const FIRST_VIEW = transformPlane(
 );
 
 export function steerRendering(context: Context): void {
-  context.viewports.onMade([VIEWS.rendering], (viewport) => {
+  context.viewports.onCreated([VIEWS.rendering], (viewport) => {
     let camera: Camera | undefined;
     let focus = context.store.getState().display.focus;
     viewport.on('camera', () => {

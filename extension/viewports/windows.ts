@@ -25,7 +25,7 @@ function share(
       if (window && !isSame(window, viewport.window())) viewport.setWindow(window);
     isApplying = false;
   }
-  viewports.onMade(ids, (viewport) => {
+  viewports.onCreated(ids, (viewport) => {
     // The host also sets windows by itself, as when a frame loads. Only a drag is the user's wish.
     const isDragged = (): boolean => viewport.element.matches(':active');
     viewport.on('window', () => {

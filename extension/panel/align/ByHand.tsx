@@ -4,7 +4,7 @@ import { t } from '../../host/translation';
 import { moveBy, placeAtCrosshairs, removeRegistration } from '../../state/actions/align';
 import { registrationOf } from '../../state/derived';
 import { useApp } from '../appContext';
-import { Alert, Button, Folded, Note, parseNumber, Prompt } from '../controls';
+import { Alert, Button, Disclosure, Note, parseNumber, Prompt } from '../controls';
 import { ToolButton } from '../ToolButton';
 
 const EMPTY = ['', '', '', '', '', ''];
@@ -69,7 +69,7 @@ export function ByHand(): ReactElement {
   } = state;
   const description = recordings[0]?.source?.description;
   return (
-    <Folded title="By hand">
+    <Disclosure title="By hand">
       {recordings.length > 0 && (
         <ToolButton name="place" title="Two clicks on the skin give a start">
           Place the probe
@@ -96,6 +96,6 @@ export function ByHand(): ReactElement {
       {registration && (
         <Button onClick={() => removeRegistration(session)}>Remove the alignment</Button>
       )}
-    </Folded>
+    </Disclosure>
   );
 }

@@ -11,7 +11,7 @@ import {
 import type { Fusion, Layout } from '../../state/display';
 import { COLOUR_MAPS } from '../../viewports/blend';
 import { useApp } from '../appContext';
-import { Choices, Folded, Heading, Select, Slider } from '../controls';
+import { Choices, Disclosure, Heading, Select, Slider } from '../controls';
 
 const LAYOUTS: readonly (readonly [Layout, string])[] = [
   ['fused', 'Fused'],
@@ -96,7 +96,7 @@ export function FusionControls(): ReactElement {
         />
       )}
       {layout !== 'ultrasound' && fixed && usWindow && fixedWindow && (
-        <Folded title="Colour and windows">
+        <Disclosure title="Colour and windows">
           <Select
             label="Colour map"
             value={fusion.colourMap}
@@ -117,7 +117,7 @@ export function FusionControls(): ReactElement {
             }
             onChange={(to) => changeDisplay(session, { fixedWindow: to })}
           />
-        </Folded>
+        </Disclosure>
       )}
     </>
   );

@@ -6,7 +6,7 @@ import { messageOf } from '../../state/actions/activity';
 import { alignByLandmarks, readLandmarks, setLandmarks } from '../../state/actions/align';
 import { movingOf } from '../../state/derived';
 import { useApp } from '../appContext';
-import { Button, Checkbox, FileButton, Folded, Note, Prompt } from '../controls';
+import { Button, Checkbox, FileButton, Disclosure, Note, Prompt } from '../controls';
 import { ToolButton } from '../ToolButton';
 
 const IN_ULTRASOUND =
@@ -61,7 +61,7 @@ export function Landmarks(): ReactElement {
   }, [landmarks, ultrasound, fixed]);
   const fit = typeof outcome === 'object' ? outcome : undefined;
   return (
-    <Folded title="By landmarks">
+    <Disclosure title="By landmarks">
       {landmarks.length === 0 && (
         <Note>
           Mark three or more spots that show in both images, such as a cyst or the fork of a vessel.
@@ -86,6 +86,6 @@ export function Landmarks(): ReactElement {
         </p>
       )}
       {fit && <Button onClick={() => alignByLandmarks(session)}>Align by landmarks</Button>}
-    </Folded>
+    </Disclosure>
   );
 }

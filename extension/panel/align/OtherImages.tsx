@@ -10,7 +10,7 @@ import {
 } from '../../state/actions/savedResults';
 import { searchOtherPatient } from '../../state/actions/study';
 import { useApp } from '../appContext';
-import { Button, FileButton, Folded, Select } from '../controls';
+import { Button, FileButton, Disclosure, Select } from '../controls';
 
 export function OpenFixedFiles({ primary }: { readonly primary?: boolean }): ReactElement {
   const [session] = useApp();
@@ -29,8 +29,8 @@ export function OpenFixedFiles({ primary }: { readonly primary?: boolean }): Rea
 export function FixedContours(): ReactElement | null {
   const [session, state] = useApp();
   const offered = contoursOfFixed(state);
-  const isShown = state.outlines.some(({ image }) => image === 'fixed');
-  if (isShown) return <Button onClick={() => hideFixedOutlines(session)}>Hide its contours</Button>;
+  const isVisible = state.outlines.some(({ image }) => image === 'fixed');
+  if (isVisible) return <Button onClick={() => hideFixedOutlines(session)}>Hide its contours</Button>;
   if (offered.length === 0) return null;
   return (
     <Select<FoundSeries | undefined>
@@ -50,7 +50,7 @@ export function OtherImages({ hasChoices }: { readonly hasChoices: boolean }): R
     searchOtherPatient(session, id.trim());
   }
   return (
-    <Folded title="Other images and alignments">
+    <Disclosure title="Other images and alignments">
       {hasChoices && <OpenFixedFiles />}
       {study && (
         <form className="fus-row" onSubmit={search}>
@@ -81,6 +81,6 @@ export function OtherImages({ hasChoices }: { readonly hasChoices: boolean }): R
           Open an alignment…
         </FileButton>
       )}
-    </Folded>
+    </Disclosure>
   );
 }

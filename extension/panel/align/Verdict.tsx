@@ -63,7 +63,7 @@ function Doubts({ result }: { readonly result: NonNullable<State['lastResult']> 
   const [session, state] = useApp();
   const { registration, alternatives = [], search } = result;
   const places = [registration, ...alternatives];
-  const isShown = (place: Registration): boolean =>
+  const isVisible = (place: Registration): boolean =>
     state.registration?.usToFixed === place.usToFixed;
   return (
     <Alert>
@@ -71,7 +71,7 @@ function Doubts({ result }: { readonly result: NonNullable<State['lastResult']> 
         {t(
           alternatives.length > 0
             ? 'More than one place fits.'
-            : places.some(isShown)
+            : places.some(isVisible)
               ? 'Not trusted.'
               : 'Not trusted, so not applied.',
         )}
@@ -85,7 +85,7 @@ function Doubts({ result }: { readonly result: NonNullable<State['lastResult']> 
         <p>{t('Show each, choose the right one, and press Align to check it.')}</p>
       )}
       {places.map((place, n) => (
-        <Button key={n} aria-pressed={isShown(place)} onClick={() => showResult(session, place)}>
+        <Button key={n} aria-pressed={isVisible(place)} onClick={() => showResult(session, place)}>
           {alternatives.length > 0
             ? `${t('Place')} ${n + 1}${describePlace(state, place, registration)}`
             : 'Show it anyway'}

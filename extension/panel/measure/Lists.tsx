@@ -28,7 +28,7 @@ import {
 } from '../../state/derived';
 import type { NamedCaliper, NamedOutline, State } from '../../state/state';
 import { useApp } from '../appContext';
-import { Button, Folded, Note, Warnings } from '../controls';
+import { Button, Disclosure, Note, Warnings } from '../controls';
 
 /** What DICOM holds of a name. */
 const MOST_LETTERS = 64;
@@ -149,7 +149,7 @@ function FixedOutlines(): ReactElement | null {
       {list}
     </>
   ) : (
-    <Folded title={`${title} (${outlines.length})`}>{list}</Folded>
+    <Disclosure title={`${title} (${outlines.length})`}>{list}</Disclosure>
   );
 }
 

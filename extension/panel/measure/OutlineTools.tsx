@@ -11,7 +11,7 @@ import { useApp } from '../appContext';
 import {
   Button,
   Choices,
-  Folded,
+  Disclosure,
   Note,
   NumberField,
   parseNumber,
@@ -156,7 +156,7 @@ export function OtherWays(): ReactElement {
     },
   ] = useApp();
   return (
-    <Folded title="Other ways to outline">
+    <Disclosure title="Other ways to outline">
       <div className="fus-row">
         <ToolButton name="click" title="For vessels and ducts">
           By a click
@@ -171,6 +171,6 @@ export function OtherWays(): ReactElement {
         <Button onClick={() => outlineByClick(session, crosshairsMm)}>Use the crosshairs</Button>
       )}
       {tool?.name === 'click' && <ClickSettings />}
-    </Folded>
+    </Disclosure>
   );
 }

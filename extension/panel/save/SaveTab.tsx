@@ -18,7 +18,7 @@ import { formatDate, formatPatient } from '../../state/format';
 import { currentObject, isStored, OBJECT_KINDS, wantedKinds, workOf } from '../../state/objects';
 import type { SavedKind, SavedVisit } from '../../state/state';
 import { useApp } from '../appContext';
-import { Button, Checkbox, FileButton, Folded, Heading, Note, Select, Warnings } from '../controls';
+import { Button, Checkbox, FileButton, Disclosure, Heading, Note, Select, Warnings } from '../controls';
 import { Progress } from '../Progress';
 
 const ENDINGS = [
@@ -60,7 +60,7 @@ function Options({ work }: { readonly work: Work }): ReactElement {
   const [session] = useApp();
   const { inFixedCoordinates, withSlices } = work.saveOptions;
   return (
-    <Folded title="Options">
+    <Disclosure title="Options">
       {registrationOf(work) && (
         <Select<boolean>
           label="Coordinates"
@@ -77,7 +77,7 @@ function Options({ work }: { readonly work: Work }): ReactElement {
         checked={withSlices}
         onChange={(value) => setSaveOptions(session, { withSlices: value })}
       />
-    </Folded>
+    </Disclosure>
   );
 }
 
@@ -88,7 +88,7 @@ function Downloads({ work }: { readonly work: Work }): ReactElement {
   const button = (kind: FileKind, label: string, isOffered: unknown): ReactElement | null =>
     isOffered ? <Button onClick={() => downloadFile(session, kind, ending)}>{label}</Button> : null;
   return (
-    <Folded title="Download">
+    <Disclosure title="Download">
       <Button onClick={() => downloadDicom(session)}>All, as DICOM</Button>
       <div className="fus-row fus-wrap">
         {button('table', 'Measurements, CSV', hasOutlines || work.calipers.length)}
@@ -101,7 +101,7 @@ function Downloads({ work }: { readonly work: Work }): ReactElement {
         {button('mask', 'Mask', hasOutlines)}
         {button('flow', 'Doppler', work.ultrasound.flow)}
       </div>
-    </Folded>
+    </Disclosure>
   );
 }
 
@@ -121,7 +121,7 @@ function SavedBefore(): ReactElement {
       ) : (
         <Note>Nothing yet.</Note>
       )}
-      <Folded title="Open a part, or a download">
+      <Disclosure title="Open a part, or a download">
         {savedVisits.length > 1 && (
           <Select<SavedVisit | undefined>
             label="Earlier save"
@@ -146,7 +146,7 @@ function SavedBefore(): ReactElement {
         >
           Open saved files…
         </FileButton>
-      </Folded>
+      </Disclosure>
     </>
   );
 }

@@ -4,7 +4,7 @@ import { METHOD_NOTES } from '../../../src/reconstruct/options';
 import { run } from '../../state/actions/activity';
 import { formatMm } from '../../state/format';
 import { useApp } from '../appContext';
-import { Button, Folded, Note, Select } from '../controls';
+import { Button, Disclosure, Note, Select } from '../controls';
 import { Progress } from '../Progress';
 
 type LeaveOut = Evaluation['leaveOut'];
@@ -60,7 +60,7 @@ export function Comparison(): ReactElement {
     );
   }
   return (
-    <Folded title="Compare methods">
+    <Disclosure title="Compare methods">
       <Note>How well does each predict frames that it has not seen?</Note>
       <Select<LeaveOut>
         label="Leave out"
@@ -71,6 +71,6 @@ export function Comparison(): ReactElement {
       <Button onClick={compare}>Compare</Button>
       <Progress of="dialog" />
       {scores?.leaveOut === leaveOut && <ScoreTable scores={scores} />}
-    </Folded>
+    </Disclosure>
   );
 }

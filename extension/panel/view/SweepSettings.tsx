@@ -19,7 +19,7 @@ import {
   Alert,
   Button,
   Checkbox,
-  Folded,
+  Disclosure,
   Note,
   NumberField,
   parseNumber,
@@ -71,7 +71,7 @@ function Splitting(): ReactElement {
     }
   }
   return (
-    <Folded title="Split or join">
+    <Disclosure title="Split or join">
       <form className="fus-stack" onSubmit={split}>
         <Select label="In" value={at} choices={namesOf(sweepList)} onChange={choose} />
         <NumberField label="Split before" unit="frame" value={frame} onChange={setFrame} />
@@ -86,7 +86,7 @@ function Splitting(): ReactElement {
         </div>
         {problem && <Alert>{problem}</Alert>}
       </form>
-    </Folded>
+    </Disclosure>
   );
 }
 

@@ -16,7 +16,7 @@ import { t } from '../../host/translation';
 import { run } from '../../state/actions/activity';
 import { storedProfile, storeProfile } from '../../state/storedProfile';
 import { useApp } from '../appContext';
-import { Button, Facts, FileButton, Folded, Note, Warnings } from '../controls';
+import { Button, Facts, FileButton, Disclosure, Note, Warnings } from '../controls';
 import { Progress } from '../Progress';
 
 const TABLES = 'Pose tables, one for each plane';
@@ -90,7 +90,7 @@ export function TrackerCheck(): ReactElement {
       <Progress of="dialog" />
       {planes.checked.length > 0 && <Result planes={planes.checked} profile={profile} />}
       <Note>{describeProfile(profile)}</Note>
-      <Folded title="Train on your own recordings">
+      <Disclosure title="Train on your own recordings">
         <FileButton
           title={TABLES}
           onFiles={reader('clean')}
@@ -118,7 +118,7 @@ export function TrackerCheck(): ReactElement {
             <Button onClick={() => adopt(async () => DEFAULT_PROFILE)}>Use default</Button>
           </div>
         )}
-      </Folded>
+      </Disclosure>
     </>
   );
 }

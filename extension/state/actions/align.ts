@@ -29,7 +29,7 @@ function currentImages(state: State): ImagePair {
 }
 
 /** A new registration that may lie anywhere: the views fuse and go to it. */
-export function jumpToRegistration(session: Session, registration: Registration): void {
+function jumpToRegistration(session: Session, registration: Registration): void {
   commit(session, { registration });
   if (layoutOf(session.store.getState()) !== 'beside') showLayout(session, 'fused');
   setDisplay(session, { focus: { image: 'both' }, tool: undefined });

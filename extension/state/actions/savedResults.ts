@@ -12,7 +12,7 @@ import { sourcesOfVolume } from '../../../src/register/images';
 import { fromStored } from '../../../src/register/registration';
 import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import type { FoundSeries } from '../../host/search';
-import { fixedCandidates, movingSourcesOf, otherSweeps, savableFacts } from '../derived';
+import { fixedCandidates, imagesOf, movingSourcesOf, otherSweeps, savableFacts } from '../derived';
 import { calipersOf, outlinesOf } from '../readResults';
 import { fetchFound, readSeries } from '../readSeries';
 import type { Session } from '../session';
@@ -110,8 +110,11 @@ async function readRegistration(
   if (!opened || !fixed) throw new InputError('Open the CT or MR of this registration first.');
   const sources = { moving: movingSourcesOf({ ...state, opened }), fixed: sourcesOfVolume(fixed) };
   const stored = await runInWorker(readRegistrationTask, { file, sources }, job);
-  const [registration, { corrections }] = [fromStored(stored), stored];
-  if (!corrections || opened.volume) return { registration };
+  const { corrections } = stored;
+  if (!corrections || opened.volume) {
+    // Version 0.1 kept no corrections, so its verdict is about the sweeps as they are on opening it.
+    return { registration: fromStored(stored, imagesOf(state)) };
+  }
   const needed = new Set(corrections.sweeps.map(({ sopInstanceUid }) => sopInstanceUid));
   let { recordings } = state;
   for (const series of otherSweeps(state).related) {
@@ -119,7 +122,7 @@ async function readRegistration(
     recordings = [...recordings, ...(await readSeries(session.host, series, job)).recordings];
   }
   const sweepList = fromRanges(rangesOf(corrections, recordings));
-  return { registration, recordings, sweepList, steady: corrections.steady };
+  return { registration: fromStored(stored), recordings, sweepList, steady: corrections.steady };
 }
 
 async function applyRegistration(

@@ -62,11 +62,13 @@ function segmentMask(dataset: Dataset, segment: number | undefined): Volume | un
   return trim({ grid, voxels });
 }
 
-function regionMask(dataset: Dataset, region: number | undefined): Volume | undefined {
-  const own = items(dataset, 'ROIContourSequence').find(
+const contoursOf = (dataset: Dataset, region: number | undefined): Dataset | undefined =>
+  items(dataset, 'ROIContourSequence').find(
     (item) => number(item, 'ReferencedROINumber') === region,
   );
-  const closed = items(own, 'ContourSequence').filter((contour) =>
+
+function regionMask(dataset: Dataset, region: number | undefined): Volume | undefined {
+  const closed = items(contoursOf(dataset, region), 'ContourSequence').filter((contour) =>
     text(contour, 'ContourGeometricType')?.startsWith('CLOSED'),
   );
   return maskOfAxialContours(closed.map((contour) => pointsOf(numbers(contour, 'ContourData'))));
@@ -105,10 +107,11 @@ export function readStructures(dataset: Dataset): Structure[] {
   return items(dataset, list).flatMap((item, index) => {
     const mask = maskOf(dataset, number(item, id));
     if (!mask) return [];
+    const [red, green, blue] = numbers(contoursOf(dataset, number(item, id)), 'ROIDisplayColor');
     return {
       name: text(item, name) ?? `Structure ${index + 1}`,
       mask,
-      colour: colourOf(index),
+      colour: blue === undefined ? colourOf(index) : [red, green, blue],
       isByHand: text(item, algorithm) === 'MANUAL',
       ...readDescription(text(item, description)),
       trackingUid: text(item, 'TrackingUID'),

@@ -6,7 +6,7 @@ import { t } from '../../../host/translation';
 import type { Source } from '../../../state/state';
 import { storedCalibrations } from '../../../state/storedCalibrations';
 import { useApp } from '../../appContext';
-import { Button, Folded, Warnings } from '../../controls';
+import { Button, Disclosure, Warnings } from '../../controls';
 import { applyCalibration, describeImport, labelOf } from './applyCalibration';
 
 function Offers({ source }: { readonly source: Source }): ReactElement | null {
@@ -39,7 +39,7 @@ function Offers({ source }: { readonly source: Source }): ReactElement | null {
   return (
     <>
       {matching}
-      {others.length > 0 && <Folded title="Calibrations made with other settings">{others}</Folded>}
+      {others.length > 0 && <Disclosure title="Calibrations made with other settings">{others}</Disclosure>}
     </>
   );
 }

@@ -3,7 +3,7 @@ import type { Recording } from '../../../../src/formats/recording';
 import { withMask } from '../../../../src/formats/withMask';
 import { previewMask } from '../../../../src/sweep/mask';
 import type { Sweep } from '../../../../src/sweep/sweep';
-import { Alert, Button, Folded, Note, NumberField, Select } from '../../controls';
+import { Alert, Button, Disclosure, Note, NumberField, Select } from '../../controls';
 import { draftOf, FAN_FIELDS, RECTANGLE_FIELDS, shapeOf, toTexts, valuesOf } from './draft';
 import type { Draft, Field } from './draft';
 import { MaskHandles } from './MaskHandles';
@@ -88,7 +88,7 @@ export function MaskEditor({ recording, onChange }: Props): ReactElement {
         choices={SHAPES}
         onChange={(hasFan) => edit({ hasFan })}
       />
-      <Folded title="Numbers">
+      <Disclosure title="Numbers">
         {(fields as [Field, string][]).map(([field, label]) => (
           <NumberField
             key={field}
@@ -98,7 +98,7 @@ export function MaskEditor({ recording, onChange }: Props): ReactElement {
             onChange={(text) => edit({ [field]: text })}
           />
         ))}
-      </Folded>
+      </Disclosure>
       {edited && (
         <Button primary onClick={apply}>
           Apply the mask
