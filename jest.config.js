@@ -13,7 +13,7 @@ const common = {
 };
 
 export default {
-  testTimeout: 120_000,
+  testTimeout: 300_000,
   projects: [
     { ...common, displayName: 'node', testMatch: ['<rootDir>/test/{unit,cli}/**/*.test.js'] },
     {

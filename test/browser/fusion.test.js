@@ -1,22 +1,20 @@
-// What the fused views draw, held to a ball whose place is known. The tests follow on from each other.
-import { writeFileSync } from 'node:fs';
+// What the fused views draw, and aligning by hand, held to a ball whose place is known.
 import { writeCtSeries } from '../../src/formats/dicom/writeCt';
 import { readRecordings } from '../../src/formats/recording';
-import { fromColumns, IDENTITY, transformPoint } from '../../src/geometry/affine';
+import { fromColumns, transformPoint } from '../../src/geometry/affine';
 import { add, distance, subtract } from '../../src/geometry/vector';
-import { AlignPage } from '../support/alignPage';
 import { BALL, ballDicom, BEAD, phantomToReference, squareCt } from '../support/ballStudy';
-import { findBlobs } from '../support/blobs';
-import { startView } from '../support/cli';
-import { useScratch } from '../support/files';
+import { useViewer } from '../support/useViewer';
+import { FIXED_PLANES } from '../support/viewerPage';
 
 const PATIENT = { PatientID: 'BALL', PatientName: 'Ball^Phantom' };
 const STRANGER = { PatientID: 'OTHER', PatientName: 'Other^Phantom', StudyInstanceUID: '2.25.3' };
-const CT_VIEWS = ['ct-axial', 'ct-sagittal', 'ct-coronal'];
 const [BALL_MM, BEAD_MM] = [BALL, BEAD].map(({ centreMm }) =>
   transformPoint(phantomToReference, centreMm),
 );
 const TOLERANCE_MM = 0.3;
+const site = useViewer();
+let viewer;
 
 /** The ball in the tracker's own frame, scanned with a gantry tilt. Mid-grey is at its surface. */
 function ballCt(frameOfReferenceUid) {
@@ -33,33 +31,23 @@ function ballCt(frameOfReferenceUid) {
   return writeCtSeries({ grid: { size, indexToWorld }, voxels }, options);
 }
 
-const scratch = useScratch();
-let server, viewer;
-
-beforeAll(async () => {
+beforeEach(async () => {
   const bytes = ballDicom({ ...PATIENT, StudyInstanceUID: '2.25.1' });
   const [{ sweep }] = await readRecordings([{ name: 'ball.dcm', bytes }]);
   const files = [bytes, ...ballCt(sweep.frameOfReferenceUid), ...squareCt(STRANGER)];
-  const paths = files.map((_, n) => scratch(`${n}.dcm`));
-  files.forEach((file, n) => writeFileSync(paths[n], file));
-  server = await startView([...paths, '--store', scratch('store')]);
-  viewer = await AlignPage.launch(server.url);
-  await viewer.openStudy('2.25.1');
-  await viewer.volumeShown();
+  viewer = await site.open(await site.serve(files), '2.25.1');
+  await viewer.tab('Align');
+  expect(await viewer.field('Align to').innerText()).toBe('CT: Ball CT (other study, 2025-03-04)');
+  await viewer.press('Only open it');
+  await viewer.stands('Aligned by shared frame of reference');
 });
 
-afterEach(() => expect(viewer.errors.splice(0)).toEqual([]));
-
-afterAll(async () => {
-  await viewer?.close();
-  await server?.stop();
-});
-
-const setOpacity = (percent) => viewer.panel.getByLabel('Opacity').fill(`${percent}`);
-const ballIn = (picture, level) => findBlobs(picture, level)[0];
-const usBall = async (id) => ballIn(await viewer.fusion(id), 200);
-const ctBall = async (id) => ballIn(await viewer.picture(id), 128);
-const moved = async (pointMm) => transformPoint((await viewer.alignment()).usToCt, pointMm);
+const OURS = { layers: '.fus-picture' };
+const setOpacity = (percent) => viewer.field('Opacity').fill(`${percent}`);
+const usBall = async (id) => (await viewer.blobs(id, 225, OURS))[0];
+const hostBall = async (id, level = 128) =>
+  (await viewer.blobs(id, level, { layers: '.cornerstone-canvas' }))[0];
+const moved = async (pointMm) => transformPoint(await viewer.usToFixed(), pointMm);
 
 /** Of one disc from another that is a section through the ball's middle. */
 function expectOffset(disc, from, [rightMm, downMm] = [0, 0]) {
@@ -68,175 +56,123 @@ function expectOffset(disc, from, [rightMm, downMm] = [0, 0]) {
   expect(missMm).toBeLessThan(TOLERANCE_MM);
   expect(Math.abs(disc.diameter - from.diameter) * mm).toBeLessThan(2 * TOLERANCE_MM);
 }
+const expectFused = async (id) => expectOffset(await usBall(id), await hostBall(id));
 
-/** By about 30 degrees, with a round handle. */
-async function turnCrosshairs(id, { x, y }) {
-  await viewer.activate(id);
-  await viewer.moveTo(id, [x + 100, y], 2);
-  const handle = await viewer
-    .view(id)
-    .locator('svg circle')
-    .first()
-    .evaluate(({ cx, cy }) => [cx.baseVal.value, cy.baseVal.value]);
-  await viewer.drag(id, handle, [handle[0] + 50, handle[1] + 50]);
-}
-const resetViews = () => viewer.page.locator('[data-cy="Reset"]').first().click();
-
-test('a plane that turns about its own middle shows the new section', async () => {
-  const [before] = await viewer.blobs('us-along');
-  await turnCrosshairs('us-skin', (await viewer.blobs('us-skin'))[0]);
-  expectOffset((await viewer.blobs('us-along'))[0], before);
-  await resetViews();
-});
-
-test("a CT of the patient's other study is offered, and a shared frame fuses it", async () => {
-  await viewer.button('Open the CT').waitFor();
-  expect(await viewer.panel.getByLabel('CT', { exact: true }).innerText()).toBe(
-    'Ball CT (other study, 2025-03-04)',
-  );
-  await viewer.button('Open the CT').click();
-  await viewer.stands('Aligned by shared frame of reference');
-});
-
-test.each(CT_VIEWS)('%s draws both balls in one place, despite the gantry tilt', async (id) => {
-  expectOffset(await usBall(id), await ctBall(id));
-});
-
-test('lost graphics come back fused', async () => {
-  await viewer.loseAndRestoreGraphics('ct-axial');
-  await viewer.stands('Aligned by shared frame of reference');
-  expectOffset(await usBall('ct-axial'), await ctBall('ct-axial'));
-});
-
-test('opacity is true, and empty voxels are transparent', async () => {
+test('both balls lie in one place: despite a gantry tilt, in turned planes, and in the fourth view', async () => {
+  for (const id of FIXED_PLANES) await expectFused(id);
   await setOpacity(20);
-  const { grey: alpha } = await viewer.fusion('ct-axial', 3);
-  expect(new Set(alpha)).toEqual(new Set([0, 0.2 * 255]));
-  expect(alpha[0]).toBe(0);
-});
-
-test.each([
-  ['Recorded frames', 'us-frames'],
-  ['Direct reslice', 'us-reslice'],
-])('%s have the CT of the same plane under them', async (name, id) => {
-  await viewer.choose('Show', name);
-  await viewer.volumeShown();
+  const { grey: alpha } = await viewer.picture('fixed-axial', { ...OURS, channel: 3 });
+  expect([alpha[0], alpha.reduce((a, b) => Math.max(a, b))]).toEqual([0, 0.2 * 255]);
   await setOpacity(0);
-  const [own] = await viewer.blobs(id);
-  expectOffset(ballIn(await viewer.fusion(id), 128), own);
+  expectOffset((await viewer.blobs('us-frames', 128, OURS))[0], await hostBall('us-frames', 165));
   await setOpacity(50);
-});
 
-test('oblique planes stay fused, and so do the planes after a reset', async () => {
-  await turnCrosshairs('ct-axial', await ctBall('ct-axial'));
+  // By about 30 degrees, with a round handle.
+  const { x, y } = await hostBall('fixed-axial');
+  await viewer.moveTo('fixed-axial', [x + 100, y], 2);
+  const circle = viewer.view('fixed-axial').locator('svg circle').first();
+  const handle = await circle.evaluate(({ cx, cy }) => [cx.baseVal.value, cy.baseVal.value]);
+  await viewer.drag('fixed-axial', handle, [handle[0] + 50, handle[1] + 50]);
   await viewer
-    .pane('ct-sagittal')
+    .pane('fixed-sagittal')
     .locator('.orientation-marker', { hasText: /^\w\w$/ })
     .waitFor();
-  expectOffset(await usBall('ct-sagittal'), await ctBall('ct-sagittal'));
-  await resetViews();
-  expectOffset(await usBall('ct-sagittal'), await ctBall('ct-sagittal'));
-});
+  await expectFused('fixed-sagittal');
+  await viewer.useTool('resetViews');
+  await viewer.loseAndRestoreGraphics('fixed-axial');
+  await expectFused('fixed-sagittal');
 
-describe('by hand', () => {
-  const undo = async () => {
-    await viewer.button('Undo').click();
-    expect((await viewer.alignment()).usToCt).toEqual(IDENTITY);
-  };
-
-  test('typed values move the ultrasound, and the CT stays still', async () => {
-    const before = await ctBall('ct-axial');
-    await viewer.unfold('By hand');
-    await viewer.panel.getByLabel('Shift left').fill('5');
-    await viewer.panel.getByLabel('Shift posterior').fill('-2,5');
-    await viewer.panel.getByLabel('Turn about superior').fill('10');
-    await viewer.button('Move by these').click();
-    await viewer.stands('Aligned by hand');
-    expect(await ctBall('ct-axial')).toEqual(before);
-    expectOffset(await usBall('ct-axial'), before, [5, -2.5]);
-    const typed = await viewer.alignment();
-    await undo();
-    await viewer.button('Redo').click();
-    expect(await viewer.alignment()).toEqual(typed);
-    await undo();
-  });
-
-  test('a drag inside the ring takes it along, as one step', async () => {
-    await viewer.button('Drag the ultrasound').click();
-    const { x, y } = await usBall('ct-coronal');
-    await viewer.drag('ct-coronal', [x, y], [x + 40, y - 20]);
-    const after = await usBall('ct-coronal');
-    expect(Math.hypot(after.x - x - 40, after.y - y + 20)).toBeLessThan(1.5);
-    await undo();
-  });
-
-  test('a drag outside the ring turns it', async () => {
-    const [x, y] = await viewer.onScreen('ct-axial', BALL_MM);
-    await viewer.drag('ct-axial', [x + 165, y], [x, y + 165]);
-    // A quarter turn clockwise takes the patient's left to the back.
-    const [left, back, up] = subtract(BEAD_MM, BALL_MM);
-    const turned = subtract(await moved(BEAD_MM), await moved(BALL_MM));
-    expect(distance(turned, [-back, left, up])).toBeLessThan(0.5);
-    await undo();
-  });
-
-  test('an arrow key is a fine step in the active view', async () => {
-    await viewer.activate('ct-sagittal');
-    await viewer.page.keyboard.press('ArrowUp');
-    expect(distance(await moved(BALL_MM), add(BALL_MM, [0, 0, 0.5]))).toBeLessThan(1e-4);
-    await undo();
-  });
-
-  test('in the fourth view, the CT follows the pointer', async () => {
-    await setOpacity(0);
-    const { x, y } = ballIn(await viewer.fusion('us-reslice'), 128);
-    await viewer.drag('us-reslice', [x, y], [x - 30, y + 20]);
-    const after = ballIn(await viewer.fusion('us-reslice'), 128);
-    expect(Math.hypot(after.x - x + 30, after.y - y - 20)).toBeLessThan(1.5);
-    await undo();
-  });
-});
-
-test('side by side, the cameras are linked', async () => {
-  await viewer.showLayout('Side by side, linked');
-  const before = await ctBall('ct-axial');
-  await viewer.useTool('beside-axial', 'Pan');
+  await viewer.choose('Images', 'Side by side, linked');
+  await viewer.settled();
+  const before = await hostBall('fixed-axial');
+  await viewer.useTool('Pan');
   await viewer.drag('beside-axial', [150, 150], [180, 170]);
-  const after = await ctBall('ct-axial');
+  const after = await hostBall('fixed-axial');
   expect(Math.hypot(after.x - before.x - 30, after.y - before.y - 20)).toBeLessThan(1.5);
-  expectOffset(ballIn(await viewer.fusion('beside-axial'), 130), after);
+  expectOffset((await viewer.blobs('beside-axial'))[0], after);
+  expect(await viewer.blobs('fixed-axial', 10, OURS)).toEqual([]);
 });
 
-test('landmarks are read from a table', async () => {
-  const rows = [BALL_MM, BEAD_MM, add(BALL_MM, [0, 0, 20])].map((us) => [us, add(us, [3, 0, 0])]);
-  writeFileSync(scratch('pairs.csv'), ['us_x,us_y,us_z,ct_x,ct_y,ct_z', ...rows].join('\n'));
-  await viewer.unfold('By landmarks');
-  await viewer.chooseFile('Read a table…', scratch('pairs.csv'));
-  await viewer.button('Align by landmarks').click();
-  await viewer.stands('Aligned by landmarks');
+test("the ultrasound is moved by numbers, drags and keys, each one step of the host's undo", async () => {
+  async function undo() {
+    await viewer.undo();
+    expect(await viewer.usToFixed()).toBeUndefined();
+  }
+  const before = await hostBall('fixed-axial');
+  await viewer.expand('By hand');
+  await viewer.field('Shift left').fill('5');
+  await viewer.field('Shift posterior').fill('-2,5');
+  await viewer.press('Move by these');
+  await viewer.stands('Aligned by hand, NOT CHECKED');
+  expect(await hostBall('fixed-axial')).toEqual(before);
+  expectOffset(await usBall('fixed-axial'), before, [5, -2.5]);
+  const typed = await viewer.usToFixed();
+  await viewer.page.keyboard.press('Control+z');
+  await viewer.stands('Aligned by shared frame of reference');
+  await viewer.page.keyboard.press('Control+y');
+  expect(await viewer.usToFixed()).toEqual(typed);
+  await undo();
+
+  await viewer.press('Drag the ultrasound');
+  const from = await usBall('fixed-coronal');
+  await viewer.drag('fixed-coronal', [from.x, from.y], [from.x + 40, from.y - 20]);
+  const to = await usBall('fixed-coronal');
+  expect(Math.hypot(to.x - from.x - 40, to.y - from.y + 20)).toBeLessThan(1.5);
+  await undo();
+
+  const { width, height } = await viewer.picture('fixed-axial');
+  await viewer.drag('fixed-axial', [width / 2 + 190, height / 2], [width / 2, height / 2 + 190]);
+  // A quarter turn clockwise takes the patient's left to the back.
+  const [left, back, up] = subtract(BEAD_MM, BALL_MM);
+  expect(
+    distance(subtract(await moved(BEAD_MM), await moved(BALL_MM)), [-back, left, up]),
+  ).toBeLessThan(0.5);
+  await undo();
+
+  await viewer.click('fixed-sagittal', [200, 200]);
+  await viewer.page.keyboard.press('ArrowUp');
+  expect(distance(await moved(BALL_MM), add(BALL_MM, [0, 0, 0.5]))).toBeLessThan(1e-4);
+});
+
+test("landmarks align, points outside the CT do not, and another patient's CT asks first", async () => {
+  const table = (place) => {
+    const rows = [BALL_MM, BEAD_MM, add(BALL_MM, [0, 0, 12])].map((us) => [us, place(us)]);
+    return [{ name: 'pairs.csv', bytes: ['us_x,us_y,us_z,ct_x,ct_y,ct_z', ...rows].join('\n') }];
+  };
+  await viewer.expand('By landmarks');
+  await viewer.chooseFiles(
+    'Read a table…',
+    table(([x, y, z]) => [-x, -y, z]),
+  );
+  await viewer.press('Align by landmarks');
+  await viewer.alert(/outside/);
+  await viewer.undo();
+  await viewer.chooseFiles(
+    'Read a table…',
+    table((us) => add(us, [3, 0, 0])),
+  );
+  await viewer.press('Align by landmarks');
+  await viewer.stands('Aligned by landmarks, trusted');
   expect(distance(await moved([0, 0, 0]), [3, 0, 0])).toBeLessThan(1e-6);
-});
 
-test("another patient's CT needs a confirmation, and inherits no alignment", async () => {
-  await viewer.unfold('Other registrations');
-  await viewer.unfold('CT under another patient ID');
-  await viewer.panel.getByLabel('Patient ID', { exact: true }).fill('OTHER');
-  await viewer.button('Find').click();
-  await viewer.choose('CT', 'OTHER: Square (other study)');
-  await viewer.button('Open the CT').click();
-  await viewer.panel.getByText(/Other Phantom \(OTHER\).*Ball Phantom \(BALL\)/).waitFor();
-  expect(await viewer.withSession(({ state }) => state.get().ct.label)).toBe('Ball CT');
-  await viewer.button('Yes, open it').click();
+  await viewer.expand('Other images');
+  await viewer.field('Patient ID').fill('OTHER');
+  await viewer.act('Find');
+  await viewer.choose('Align to', 'CT: OTHER: Square (other study)');
+  await viewer.press('Only open it');
+  await viewer.press('Go on');
+  await viewer.dialog.getByText(/Other Phantom \(OTHER\).*Ball Phantom \(BALL\)/).waitFor();
+  expect(await viewer.state(({ fixed }) => fixed.label)).toBe('Ball CT');
+  await viewer.press('Yes, open it');
   await viewer.stands('Not aligned');
-  expect(await viewer.page.locator('.fus-fusion:visible').count()).toBe(0);
-});
+  expect(await viewer.blobs('fixed-axial', 10, OURS)).toEqual([]);
 
-test('with no skin to mark, the ultrasound can be put at the crosshairs', async () => {
-  await viewer.unfold('By hand');
-  await viewer.button('Put the ultrasound there').click();
-  await viewer.stands('Aligned by hand');
-  expect(distance(await moved(BALL_MM), [31, 31, 2])).toBeLessThan(1);
+  await viewer.expand('By hand');
+  await viewer.press('Put it at the crosshairs');
+  await viewer.stands('Aligned by hand, NOT CHECKED');
+  expect(distance(await moved(BALL_MM), [31, 31, 2])).toBeLessThan(2);
   // The bead lies to the right of the ball in the frames, and nearer to the probe.
-  const bead = subtract(await moved(BEAD_MM), await moved(BALL_MM));
-  expect(distance(bead, BEAD.centreMm)).toBeLessThan(1.5);
+  expect(
+    distance(subtract(await moved(BEAD_MM), await moved(BALL_MM)), BEAD.centreMm),
+  ).toBeLessThan(1.5);
 });

@@ -3,46 +3,34 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fromRows, transformPoint } from '../../src/geometry/affine';
 import { BALL, ballDicom, GREY, phantomToReference } from '../support/ballStudy';
-import { cliJson, startView } from '../support/cli';
-import { useScratch } from '../support/files';
+import { cliJson } from '../support/cli';
 import { copyOhif, serveSite } from '../support/site';
-import { ViewerPage } from '../support/viewerPage';
+import { useViewer } from '../support/useViewer';
 
 const STUDY = { PatientID: 'BALL', PatientName: 'Ball^Phantom', StudyInstanceUID: '2.25.1' };
-const scratch = useScratch();
-let pacs, site, viewer, pluginFolder;
+const OPTIONS = { method: 'nearest', workers: 1, memoryLimitMb: 1, allowSaving: false };
+const served = useViewer();
+let [count, pluginFolder] = [0];
 
-beforeAll(async () => {
-  fs.writeFileSync(scratch('ball.dcm'), ballDicom(STUDY));
-  pacs = await startView([scratch('ball.dcm'), '--store', scratch('store')]);
+/** A site of the test's own, with these options. */
+async function install(options) {
+  const pacs = await served.serve([ballDicom(STUDY)]);
   const folder = await copyOhif(
     '3.13.2',
-    scratch('site'),
+    served.scratch(`site${++count}`),
     (json) =>
-      `window.config = ({ servicesManager }) => servicesManager && { ...${json}, freehandUs: JSON.parse(localStorage.options ?? 'null') };`,
+      `window.config = ({ servicesManager }) => servicesManager && { ...${json}, freehandUs: ${JSON.stringify(options)} };`,
   );
   pluginFolder = path.join(folder, cliJson('install', folder).pluginUrl);
-  site = await serveSite(folder, { pacs: pacs.url });
-  viewer = await ViewerPage.launch(site.url);
-  await viewer.page.addInitScript(() => {
-    localStorage.shownTours = '["basicViewerTour"]';
-    localStorage.options ??=
-      '{ "method": "nearest", "workers": 1, "memoryLimitMb": 1, "allowSaving": false }';
-  });
-});
-
-afterAll(async () => {
-  await viewer?.close();
-  site?.stop();
-  await pacs?.stop();
-});
-
-const ours = () => viewer.requests.filter((url) => url.includes('/ohif-freehand-us/'));
+  return served.browse(served.own(await serveSite(folder, { pacs: pacs.url })));
+}
 
 test('another mode loads only our two small files, and can ask for a volume', async () => {
+  const viewer = await install(OPTIONS);
   await viewer.page.goto(`/viewer?StudyInstanceUIDs=${STUDY.StudyInstanceUID}`);
   await viewer.page.locator('[data-viewportid] .cornerstone-canvas').waitFor();
-  const names = ours().map((url) => path.basename(url));
+  const ours = viewer.requests.filter((url) => url.includes('/ohif-freehand-us/'));
+  const names = ours.map((url) => path.basename(url));
   expect(names.sort()).toEqual(['extension.js', 'mode.js']);
   const sizes = names.map((name) => fs.statSync(path.join(pluginFolder, name)).size);
   expect(sizes[0] + sizes[1]).toBeLessThan(100_000);
@@ -71,24 +59,32 @@ test('another mode loads only our two small files, and can ask for a volume', as
   expect(inBall.length / ((Math.PI / 6) * BALL.diameterMm ** 3)).toBeCloseTo(1, 1);
 });
 
-test("a command opens our mode, which keeps to the site's options", async () => {
+test("a command opens our mode, which keeps to the site's options and words", async () => {
+  const viewer = await install({ ...OPTIONS, translations: { de: { Save: 'Speichern' } } });
+  await viewer.page.goto(`/viewer?StudyInstanceUIDs=${STUDY.StudyInstanceUID}&lng=de`);
+  await viewer.page.locator('[data-viewportid] .cornerstone-canvas').waitFor();
   await viewer.page.evaluate(() => window.commandsManager.runCommand('openFreehandUs'));
-  await viewer.volumeShown();
-  expect(await viewer.fact('Shown')).toMatch(/^Nearest sample/);
-  expect(await viewer.withSession(({ pool }) => pool.workers.length)).toBe(1);
-  expect(await viewer.section('Volume').innerText()).toMatch(/too large for memory/);
-  expect(await viewer.section('Save').innerText()).toMatch(/switched off/);
-  expect(await viewer.panel.getByRole('button', { name: /Store|Download/ }).count()).toBe(0);
+  await viewer.settled();
+  expect(new URL(viewer.page.url()).pathname).toBe('/freehand-us/dicomweb');
+  expect(await viewer.fact('Method')).toBe('Nearest sample');
+  expect(
+    await viewer.withSession(({ pool }) => [pool.workers.length, crossOriginIsolated]),
+  ).toEqual([1, false]);
+  await viewer.panel.getByText(/too large for memory/).waitFor();
+  await viewer.tab('Speichern');
+  await viewer.panel.getByText(/switched off/).waitFor();
+  expect(await viewer.panel.getByRole('button', { name: /Speichern|Download/ }).count()).toBe(0);
 });
 
 test('a misspelt option stops the mode, and is explained', async () => {
-  await viewer.page.evaluate(() => (localStorage.options = '{ "allowSave": false }'));
-  await viewer.page.reload();
+  const viewer = await install({ allowSave: false });
+  await viewer.openStudy(STUDY.StudyInstanceUID);
   await viewer.page.getByText(/no other entries than .*allowSaving/).waitFor();
   expect(await viewer.panel.count()).toBe(0);
 });
 
 test('a damaged plugin leaves the viewer working', async () => {
+  const viewer = await install(OPTIONS);
   fs.writeFileSync(path.join(pluginFolder, 'extension.js'), 'not a script');
   await viewer.page.goto('/');
   await viewer.page.getByRole('cell', { name: 'Ball' }).first().click();

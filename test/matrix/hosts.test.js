@@ -8,8 +8,8 @@ import webpack from 'webpack';
 import { ballOnCt } from '../support/ballOnCt';
 import { cliJson, startView } from '../support/cli';
 import { useScratch } from '../support/files';
-import { MeasurePage } from '../support/measurePage';
 import { copyOhif, serveSite } from '../support/site';
+import { ViewerPage } from '../support/viewerPage';
 import { doMainJob } from './mainJob';
 
 const PINNED = '3.13.2';
@@ -45,7 +45,7 @@ async function installed(version, ...flags) {
 async function run(folder, { browser, otherOrigin, ...settings } = {}) {
   const site = await serveSite(folder, { pacs: pacs.url, ...settings });
   cleanUps.push(site.stop);
-  const viewer = await MeasurePage.launch(site.url, browser);
+  const viewer = await ViewerPage.launch(site.url, browser);
   cleanUps.push(viewer.close);
   await doMainJob(viewer, settings.token ? `&token=${settings.token}` : '');
   const origins = viewer.requests.filter((url) => /^http/.test(url)).map((u) => new URL(u).origin);

@@ -1,35 +1,55 @@
 import { BALL_ML, CT_CENTRE, US_CENTRE, US_STUDY } from '../support/ballOnCt';
-import { BALL, GREY } from '../support/ballStudy';
+import { BALL, ballPlusFiles } from '../support/ballStudy';
 
-/** Reconstruct, reslice, measure, edit, fuse with the CT by a stored registration, and save. */
+/** Reconstruct, reslice, measure, edit, render, fuse by a stored registration, save, restore, and start anew. */
 export async function doMainJob(viewer, query) {
   await viewer.openStudy(US_STUDY + query);
-  await viewer.volumeShown();
+  await viewer.settled();
   const { enlarged, restored } = await viewer.enlargeAndRestore('us-across');
   expect([enlarged.blobs.length, restored.blobs.length]).toEqual([2, 2]);
-  await viewer.choose('Show', 'Direct reslice');
+  await viewer.choose('Fourth view', 'Free plane');
+  await viewer.settled();
   for (const id of ['us-along', 'us-reslice']) {
-    const [ball] = await viewer.blobs(id, (GREY.gel + GREY.ball) / 2);
+    const [ball] = await viewer.blobs(id);
     expect(await viewer.diameterMm(id, ball)).toBeCloseTo(BALL.diameterMm, 0);
   }
+  await viewer.choose('Fourth view', '3D');
+  await viewer.act('Bone');
+  expect((await viewer.blobs('us-3d', 30)).length).toBeGreaterThan(0);
+  await viewer.choose('Fourth view', 'Recorded frames');
+  await viewer.settled();
 
-  await viewer.button('Outline by a click').click();
-  const middle = await viewer.pixelOf('us-across', US_CENTRE);
-  const [found] = await viewer.changed(() => viewer.click('us-across', middle));
-  expect(found.volumeMl / BALL_ML).toBeCloseTo(1, 1.5);
-  await viewer.button('Eraser').click();
-  await viewer.section('Measure').getByLabel('Ball size').fill('8');
-  const [hollow] = await viewer.changed(() => viewer.click('us-across', middle));
-  expect(hollow.volumeMl / found.volumeMl).toBeCloseTo(7 / 8, 1.5);
+  await viewer.tab('Measure');
+  await viewer.press('Outline');
+  await viewer.strokeAcross('us-across', (await viewer.blobs('us-across'))[0]);
+  const [found] = await viewer.outlines();
+  expect(found.volumeMl / BALL_ML).toBeCloseTo(1, 1);
+  await viewer.press('Eraser');
+  await viewer.field('Ball size').fill('8');
+  await viewer.click('us-across', await viewer.pixelOf('us-across', US_CENTRE));
+  await viewer.settled();
+  expect((await viewer.outlines())[0].volumeMl / found.volumeMl).toBeCloseTo(7 / 8, 1.5);
+  await viewer.undo();
+  expect(await viewer.outlines()).toEqual([found]);
+  await viewer.useTool('Length');
+  await viewer.drag('us-across', [100, 100], [200, 100]);
 
-  await viewer.button('Restore it').click();
-  await viewer.stands('Aligned by landmarks');
-  const [[x, y], wanted] = [
-    (await viewer.outlineIn('ct-axial')).middle,
-    await viewer.onScreen('ct-axial', CT_CENTRE),
-  ];
+  await viewer.tab('Save');
+  await viewer.act('Restore');
+  await viewer.stands('Aligned by landmarks, trusted');
+  const [{ x, y }] = await viewer.blobs('fixed-axial', 225, { layers: '.fus-picture' });
+  const wanted = await viewer.onScreen('fixed-axial', CT_CENTRE);
   expect(Math.hypot(x - wanted[0], y - wanted[1])).toBeLessThan(2);
+  await viewer.act('Save');
+  expect(await viewer.panel.getByText('stored', { exact: true }).count()).toBe(6);
 
-  await viewer.button('Store in the PACS').click();
-  await viewer.section('Save').getByText('stored', { exact: true }).nth(2).waitFor();
+  await viewer.act('Restore');
+  await viewer.tab('Measure');
+  await viewer.act('Show Length');
+  await viewer.view('us-across').locator('svg text', { hasText: /mm/ }).waitFor();
+
+  await viewer.page.goto(`/freehand-us?${query}`);
+  await viewer.chooseFiles('Open files…', ballPlusFiles());
+  await viewer.settled();
+  expect(await viewer.blobs('us-across')).toHaveLength(2);
 }

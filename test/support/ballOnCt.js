@@ -13,7 +13,7 @@ export const [US_STUDY, CT_STUDY] = ['2.25.1', '2.25.2'];
 export const BALL_ML = ballMl(BALL.diameterMm / 2);
 export const US_CENTRE = transformPoint(phantomToReference, BALL.centreMm);
 export const CT_CENTRE = [12.3, -40.6, -101.4];
-export const usToCt = compose(
+const usToCt = compose(
   translation(CT_CENTRE),
   rotation([3, 1, -2], 40),
   invert(phantomToReference),

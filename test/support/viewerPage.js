@@ -41,15 +41,18 @@ export class ViewerPage {
   button = (name, within = this.panel) => within.getByRole('button', { name, exact: true }).last();
   press = (name, within) => this.button(name, within).click();
   tab = (name) => this.panel.getByRole('tab', { name }).click();
-  field = (label) => this.panel.getByLabel(label, { exact: true });
+  field = (label) =>
+    this.panel.getByLabel(label, { exact: true }).and(this.page.locator(':not(dialog)'));
   /** One of the named values in the panel, such as Frames. */
   fact = (name) => this.panel.locator(`dt:text-is("${name}") + dd`).innerText();
   alert = (hasText) => this.page.getByRole('alert').filter({ hasText }).last().waitFor();
   choose = (label, text) => this.field(label).selectOption({ label: text });
   undo = () => this.page.locator('[data-cy="undo-btn"]').click();
 
-  async unfold(title) {
-    const closed = this.panel.locator('details:not([open]) > summary', { hasText: title });
+  async expand(title) {
+    const closed = this.panel.locator('details:not([open]) > summary', {
+      hasText: new RegExp(`^${title}`),
+    });
     if (await closed.count()) await closed.click();
   }
 
@@ -176,7 +179,10 @@ export class ViewerPage {
           element.addEventListener(Enums.Events.IMAGE_RENDERED, resolve, { once: true });
           getEnabledElement(element).viewport.render();
         });
-        while ((element.dataset.quality ?? 'fine') !== 'fine' || element.querySelector('[data-stale]'))
+        while (
+          (element.dataset.quality ?? 'fine') !== 'fine' ||
+          element.querySelector('[data-stale]')
+        )
           await new Promise((resolve) => setTimeout(resolve, 30));
         const { clientWidth: width, clientHeight: height } = element;
         const pen = new OffscreenCanvas(width, height).getContext('2d');
@@ -204,7 +210,8 @@ export class ViewerPage {
   /** Where the host draws a point of its world, which in the fixed image's views is that image's. */
   onScreen(id, pointMm) {
     return this.view(id).evaluate(
-      (element, point) => window.cornerstone.getEnabledElement(element).viewport.worldToCanvas(point),
+      (element, point) =>
+        window.cornerstone.getEnabledElement(element).viewport.worldToCanvas(point),
       pointMm,
     );
   }
@@ -212,7 +219,19 @@ export class ViewerPage {
   /** Where one of the ultrasound's own views draws a point of the tracker's reference. */
   async pixelOf(id, [x, y, z]) {
     const m = await this.state(({ ultrasound }) => ultrasound.referenceToWorld);
-    return this.onScreen(id, [0, 1, 2].map((n) => m[n] * x + m[4 + n] * y + m[8 + n] * z + m[12 + n]));
+    return this.onScreen(
+      id,
+      [0, 1, 2].map((n) => m[n] * x + m[4 + n] * y + m[8 + n] * z + m[12 + n]),
+    );
+  }
+
+  /** Brings the planes to a point of the fixed image or of the ultrasound. */
+  async focusOn(image, pointMm) {
+    await this.withSession(
+      ({ store }, focus) => store.setState({ display: { ...store.getState().display, focus } }),
+      { image, pointMm },
+    );
+    await this.settled();
   }
 
   async moveTo(id, [x, y], steps = 1) {
@@ -297,7 +316,10 @@ export class ViewerPage {
 
   /** Waits until the views state this about the alignment, and are drawn. */
   async stands(text) {
-    await this.page.locator('.fus-badge', { hasText: new RegExp(`^${text}$`) }).first().waitFor();
+    await this.page
+      .locator('.fus-badge', { hasText: new RegExp(`^${text}$`) })
+      .first()
+      .waitFor();
     await this.settled();
   }
 }

@@ -1,5 +1,6 @@
-import { latestOnly } from '../../../extension/reslice/latestOnly';
-import { createActivity } from '../../../extension/session/activity';
+import { latestOnly } from '../../../extension/viewports/latestOnly';
+import { cancel, run } from '../../../extension/state/actions/activity';
+import { createSession } from '../../../extension/state/session';
 import { createPool } from '../../../src/workers/pool';
 
 beforeEach(() => jest.useFakeTimers());
@@ -12,7 +13,13 @@ describe('an activity', () => {
   let pool, activity, show;
   beforeEach(() => {
     pool = createPool(undefined, 0);
-    [activity, show] = [createActivity(pool), jest.fn()];
+    const session = createSession({ site: {} }, pool);
+    show = jest.fn();
+    activity = {
+      run: (...given) => run(session, 'open', ...given),
+      cancel: () => cancel(session, 'open'),
+      status: () => session.store.getState().activities.open,
+    };
   });
 
   test('shows only the latest result, though an older one ends later', async () => {
@@ -20,7 +27,7 @@ describe('an activity', () => {
     activity.run('Second', after(10, 'new'), show);
     await jest.runAllTimersAsync();
     expect(show.mock.calls).toEqual([['new']]);
-    expect(activity.state.get().status).toEqual({ is: 'idle' });
+    expect(activity.status()).toBeUndefined();
   });
 
   test('shows nothing after a cancel, until it is tried again', async () => {
@@ -28,7 +35,7 @@ describe('an activity', () => {
     activity.cancel();
     await jest.runAllTimersAsync();
     expect(show).not.toHaveBeenCalled();
-    activity.state.get().status.retry();
+    activity.status().retry();
     await jest.runAllTimersAsync();
     expect(show.mock.calls).toEqual([['done']]);
   });
@@ -43,7 +50,7 @@ describe('an activity', () => {
   test('stays busy when a result starts the next step', async () => {
     activity.run('Reading', after(10), () => activity.run('Computing', after(100), show));
     await jest.advanceTimersByTimeAsync(50);
-    expect(activity.state.get().status).toEqual({ is: 'running', label: 'Computing' });
+    expect(activity.status()).toEqual({ is: 'running', label: 'Computing' });
   });
 });
 

@@ -1,0 +1,145 @@
+// A planner's and a reader's whole way, on the simulated neck, whose truth is known.
+import { compose, IDENTITY, invert, transformPoint } from '../../src/geometry/affine';
+import { separationMm } from '../../src/geometry/rigid';
+import { DEMO_SWEEPS, demoUsToCt } from '../../src/simulate/demoScene';
+import { NODULE } from '../../src/simulate/phantoms/neckAnatomy';
+import { figure } from '../support/figure';
+import { seriesIn, useViewer } from '../support/useViewer';
+
+const TRUTH = demoUsToCt(1);
+const IN_THE_NECK = [
+  [-30, -40, -25],
+  [25, -40, 25],
+  [0, -15, 0],
+].map((point) => transformPoint(invert(TRUTH), point));
+const site = useViewer();
+
+const middlePoses = (viewer) =>
+  viewer.state(({ ultrasound }) =>
+    ultrasound.sweeps.map(({ frames }) => frames[30].imageToReference),
+  );
+
+test('two clicks fuse, six give a structure set, and the verdict holds only for what it judged', async () => {
+  const server = await site.serve();
+  const viewer = await site.open(server);
+  const studyUid = new URL(server.openUrl).searchParams.get('StudyInstanceUIDs');
+  await viewer.tab('Align');
+  await viewer.press('Align');
+  await viewer.stands('Aligned automatically, trusted');
+  expect(
+    figure('error, mm', separationMm(await viewer.usToFixed(), TRUTH, IN_THE_NECK)),
+  ).toBeLessThan(1.5);
+
+  await viewer.tab('Measure');
+  await viewer.press('Outline');
+  const [x, y, z] = NODULE.centreMm;
+  await viewer.focusOn('fixed', NODULE.centreMm);
+  const ends = [-5, 5].map((mm) => viewer.onScreen('fixed-axial', [x + mm, y, z]));
+  await viewer.drag('fixed-axial', ...(await Promise.all(ends)));
+  await viewer.settled();
+  await viewer.act('Save');
+  expect(await seriesIn(server, studyUid)).toContain('RTSTRUCT Ultrasound: Outline 1');
+  expect(figure('nodule, ml', (await viewer.outlines())[0].volumeMl)).toBeCloseTo(0.85, 0);
+  await viewer.tab('Align');
+  expect(`${(await viewer.downloaded('Download the report')).bytes}`).toMatch(
+    /trusted.*data:image\/png/s,
+  );
+
+  await viewer.tab('View');
+  await viewer.panel.getByLabel('Steady the sweep').check();
+  await viewer.stands('Aligned automatically, NOT CHECKED');
+  await viewer.undo();
+  await viewer.stands('Aligned automatically, trusted');
+  await viewer.choose('Recording', DEMO_SWEEPS[1].description);
+  await viewer.stands('Not aligned');
+});
+
+test('sweeps are added and corrected, and come back so, with their alignment', async () => {
+  const viewer = await site.open(await site.serve());
+  await viewer.panel.getByRole('button', { name: 'Add the other sweeps' }).click();
+  await viewer.settled();
+  const corrected = await middlePoses(viewer);
+  await viewer.panel.getByLabel('Show as tracked').check();
+  await viewer.settled();
+  const tracked = await middlePoses(viewer);
+  const corners = [0, 250].flatMap((x) => [0, 250].map((y) => [x, y, 0]));
+  DEMO_SWEEPS.forEach(({ misplacement = IDENTITY }, at) => {
+    const truth = compose(invert(TRUTH), invert(misplacement), TRUTH, tracked[at]);
+    expect(figure('error, mm', separationMm(corrected[at], truth, corners))).toBeLessThan(0.5);
+  });
+
+  await viewer.press('Sweeps…');
+  expect(await viewer.dialog.innerText()).toMatch(
+    /Stays still(.*Moved.*, trusted){2}.*Tracking lost: frames 105-107/s,
+  );
+  await viewer.expand('Split or join');
+  await viewer.field('Split before').fill('500');
+  await viewer.press('Split');
+  await viewer.alert('Give a frame from 2 to 130.');
+  await viewer.dialog.getByRole('checkbox').nth(3).uncheck();
+  await viewer.dialog.getByRole('checkbox').nth(2).uncheck();
+  await viewer.act('Close');
+  expect(await middlePoses(viewer)).toEqual(corrected.slice(0, 2));
+
+  // A start on the wrong side of the neck, moving the wrong way.
+  await viewer.tab('Align');
+  await viewer.act('Only open it');
+  await viewer.expand('By hand');
+  await viewer.press('Place the probe');
+  for (const z of [30, -30])
+    await viewer.click('fixed-sagittal', await viewer.onScreen('fixed-sagittal', [0, -52, z]));
+  await viewer.stands('Aligned by hand, NOT CHECKED');
+  await viewer.press('Align');
+  await viewer.stands('Aligned by hand, NOT TRUSTED');
+  await viewer.press('Save');
+  await viewer.dialog.getByText('A check was against this alignment').waitFor();
+  await viewer.press('Cancel');
+  await viewer.press('Search the whole image');
+  await viewer.stands('Aligned automatically, trusted');
+  await viewer.act('Save');
+  const usToFixed = await viewer.usToFixed();
+
+  await viewer.page.reload();
+  await viewer.settled();
+  await viewer.act('Restore');
+  await viewer.stands('Aligned automatically, trusted');
+  expect([await viewer.usToFixed(), await middlePoses(viewer)]).toEqual([
+    usToFixed,
+    corrected.slice(0, 2),
+  ]);
+});
+
+test('Doppler shows in colour, is outlined by a click, and is saved', async () => {
+  const server = await site.serve();
+  const viewer = await site.open(server);
+  const [name] = await viewer.panel.getByRole('option', { name: 'Doppler' }).allInnerTexts();
+  await viewer.choose('Recording', name);
+  await viewer.panel.getByLabel('Doppler', { exact: true }).waitFor();
+  await viewer.settled();
+  async function coloured() {
+    const [red, blue] = [
+      await viewer.picture('us-across'),
+      await viewer.picture('us-across', { channel: 2 }),
+    ];
+    return [...red.grey.keys()]
+      .filter((at) => red.grey[at] - blue.grey[at] > 100)
+      .map((at) => [at % red.width, at / red.width]);
+  }
+  const pixels = await coloured();
+  expect(pixels.length).toBeGreaterThan(500);
+  await viewer.tab('Measure');
+  await viewer.expand('Other ways');
+  await viewer.press('By a click');
+  await viewer.click('us-across', pixels[pixels.length >> 1]);
+  await viewer.act('Save');
+  const [vessel] = await viewer.outlines();
+  expect(vessel.method).toMatch(/^On the Doppler signal/);
+  expect(vessel.longestMm).toBeGreaterThan(25);
+  const studyUid = new URL(server.openUrl).searchParams.get('StudyInstanceUIDs');
+  expect(await seriesIn(server, studyUid)).toContainEqual(
+    expect.stringMatching(/^US Derived.*Doppler/),
+  );
+  await viewer.tab('View');
+  await viewer.panel.getByLabel('Doppler', { exact: true }).uncheck();
+  expect(await coloured()).toEqual([]);
+});

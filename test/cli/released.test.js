@@ -1,0 +1,108 @@
+// What release 0.1.0 stored and printed, with today's command line.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cliJson, runCli } from '../support/cli';
+import { useScratch } from '../support/files';
+import { ctOfRegistration, released } from '../support/released';
+
+const { flags, calls } = JSON.parse(readFileSync(released('interface.json')));
+const scratch = useScratch();
+const SWEEP = released('sweep.dcm');
+const SEED = ['--seed', '12,-20,35'];
+
+function ctFolder() {
+  mkdirSync(scratch('ct'), { recursive: true });
+  ctOfRegistration().forEach((bytes, n) => writeFileSync(scratch(`ct/${n}.dcm`), bytes));
+  return scratch('ct');
+}
+
+function keysOf(value, path = '') {
+  if (Array.isArray(value)) return value.flatMap((item) => keysOf(item, `${path}[]`));
+  if (typeof value !== 'object' || value === null) return [];
+  return Object.entries(value).flatMap(([key, item]) => [
+    `${path}.${key}`,
+    ...keysOf(item, `${path}.${key}`),
+  ]);
+}
+
+const near = (value) =>
+  Array.isArray(value)
+    ? value.map(near)
+    : typeof value === 'number'
+      ? expect.closeTo(value, 4)
+      : value;
+
+test.each(Object.entries(flags))('%s keeps its flags', (command, names) => {
+  expect(runCli(command, '--help').stdout.match(/--[\w-]+/g)).toEqual(
+    expect.arrayContaining(names),
+  );
+});
+
+const plane = [
+  '--origin',
+  '0,-30,35',
+  '--right',
+  '1,0,0',
+  '--down',
+  '0,1,0',
+  '--size',
+  '40,40',
+  '--spacing',
+  1,
+];
+const ARGUMENTS = {
+  info: () => ['info', SWEEP],
+  reconstruct: () => ['reconstruct', SWEEP, '--spacing', 1, '-o', scratch('volume.nrrd')],
+  reslice: () => ['reslice', SWEEP, ...plane, '-o', scratch('plane.png')],
+  evaluate: () => ['evaluate', SWEEP, '--method', 'linear', '--spacing', 1],
+  register: () => [
+    'register',
+    SWEEP,
+    '--ct',
+    ctFolder(),
+    '--initial',
+    released('registration.dcm'),
+  ],
+  landmarks: () => [
+    'register',
+    SWEEP,
+    '--ct',
+    ctFolder(),
+    '--landmarks',
+    released('landmarks.csv'),
+    '--landmarks-only',
+  ],
+  volume: () => ['measure', released('volume.dcm'), ...SEED],
+  slices: () => ['measure', released('slices'), ...SEED],
+  tracker: () => [
+    'tracker-check',
+    released('clean.csv'),
+    '--profile',
+    released('tracker-profile.json'),
+  ],
+};
+
+test.each(Object.entries(calls))(
+  '%s keeps its JSON keys and its figures',
+  (name, { keys, figures }) => {
+    const { status, stdout } = runCli(...ARGUMENTS[name](), '--json');
+    const result = JSON.parse(stdout);
+    expect(keysOf(result)).toEqual(expect.arrayContaining(keys));
+    for (const [key, value] of Object.entries(figures))
+      expect([key, result[key]]).toEqual([key, near(value)]);
+    // The CT shows nothing of the sweep, so that alignment must be refused.
+    expect(status).toBe(name === 'register' ? 3 : 0);
+  },
+);
+
+test('its measurement table is a part of today’s', () => {
+  cliJson('measure', released('volume.dcm'), ...SEED, '-o', scratch('table.csv'));
+  const [before, now] = [released('measurements.csv'), scratch('table.csv')].map((file) =>
+    readFileSync(file, 'utf8')
+      .trimEnd()
+      .split(/\r?\n/)
+      .map((line) => line.split(',')),
+  );
+  expect(now[0]).toEqual(before[0]);
+  const quantities = (rows) => rows.map((row) => [row[0], row[4], row[6]]);
+  expect(quantities(now)).toEqual(expect.arrayContaining(quantities(before)));
+});
