@@ -1,4 +1,6 @@
 import js from '@eslint/js';
+import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
+import importX from 'eslint-plugin-import-x';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
@@ -52,8 +54,12 @@ const hostLibraries = {
   message: "Use the host's copy at run time.",
 };
 
+/** The properties through which OHIF and Cornerstone are reached. */
+const HOST_OBJECTS =
+  '/^(core|tools|services|dataSource|mergedSources|dicomLoader|runCommand|cornerstone\\w*|\\w+Manager)$/';
+
 export default typescript.config(
-  { ignores: ['dist', 'build', '.cache', 'src/kernels/compiled'] },
+  { ignores: ['dist', 'build', '.cache', 'src/kernels/compiled', 'test/released'] },
   js.configs.recommended,
   typescript.configs.strict,
   {
@@ -62,7 +68,13 @@ export default typescript.config(
   },
   {
     files: ['**/*.{ts,tsx}'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts', '.tsx'],
+      'import-x/resolver-next': [createTypeScriptImportResolver()],
+    },
     rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true, includeTypes: true }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
@@ -73,4 +85,21 @@ export default typescript.config(
     [hostLibraries, noNode, { regex: '^(\\.\\./)+mode(/|$)', message: 'The mode imports us.' }],
   ),
   forbidImports(['mode/**'], [hostLibraries, noNode]),
+  {
+    files: ['extension/**'],
+    ignores: ['extension/host/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        ...[
+          'ImportDeclaration[source.value=/^@(ohif|cornerstonejs)/]',
+          `MemberExpression[property.name=${HOST_OBJECTS}]`,
+          `ObjectPattern > Property[key.name=${HOST_OBJECTS}]`,
+        ].map((selector) => ({
+          selector,
+          message: 'Only extension/host calls OHIF and Cornerstone.',
+        })),
+      ],
+    },
+  },
 );

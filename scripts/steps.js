@@ -1,4 +1,4 @@
-// What `npm start` and `npm test` share. It may use nothing that has to be installed first.
+// What the npm scripts share. It may use nothing that has to be installed first.
 import { spawnSync } from 'node:child_process';
 import { newestChangeMs, root } from './project.js';
 
@@ -11,11 +11,15 @@ export function run(program, args, options = {}) {
 
 export const runNode = (script, args = []) => run(process.execPath, [script, ...args]);
 
-export function installAndBuild() {
+export function install() {
   const installedMs = newestChangeMs(['node_modules/.package-lock.json']);
   if (installedMs < newestChangeMs(['package-lock.json'])) {
     // Standard output is left to the command, which may print JSON.
     run('npm install --include=dev', [], { shell: true, stdio: ['ignore', 2, 2] });
   }
+}
+
+export function installAndBuild() {
+  install();
   runNode('scripts/build.js');
 }
