@@ -40,6 +40,9 @@ interface Flags extends OutputFlags, Pick<ClickOptions, 'filter' | 'echo'> {
 
 const CLICK_FLAGS = ['seed', 'range', 'echo', 'maxVolume', 'filter', 'filterSize', 'dynamicRange'];
 
+/** Flow is bright on black, and no scanner has compressed it. */
+const FOR_FLOW = { echo: 'bright', dynamicRange: 0 } as const;
+
 const command = new Command('measure')
   .description('outline a lesion from a stroke across it or a point in it, and give its volume')
   .argument('<volume>', 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file')
@@ -159,10 +162,14 @@ export const measure = defineCommand<Flags>(command, async (paths, flags, contex
   const loaded = await readVolume(await readFiles(paths));
   context.warnings.push(...loaded.warnings);
   const filesOf = await prepareOutputs(loaded, flags, context);
-  const greys = asGreys(loaded, !flags.zeroIsBlack);
+  const greys = asGreys(loaded, !flags.zeroIsBlack && !loaded.isFlow);
   lap('read');
 
-  const { outline, json } = await findOutline(greys, flags, context.job('Measuring'));
+  const { outline, json } = await findOutline(
+    greys,
+    loaded.isFlow ? { ...FOR_FLOW, ...flags } : flags,
+    context.job('Measuring'),
+  );
   context.warnings.push(...outline.warnings);
   lap('compute');
 
