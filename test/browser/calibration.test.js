@@ -1,9 +1,13 @@
+import { writeFileSync } from 'node:fs';
 import { FCAL } from '../../bench/calibrate/realWires';
 import { readNamedCalibration } from '../../src/formats/calibrationFile';
 import { describeIf, hasSharedData, sharedPath } from '../support/available';
+import { ballDicom } from '../support/ballStudy';
 import { startView } from '../support/cli';
+import { useScratch } from '../support/files';
 import { ViewerPage } from '../support/viewerPage';
 
+const at = useScratch();
 const plus = (name) => sharedPath('data/pluslibdata', name);
 
 describeIf(hasSharedData)('calibrating in the viewer', () => {
@@ -15,7 +19,9 @@ describeIf(hasSharedData)('calibrating in the viewer', () => {
   });
 
   test('a calibration is made, kept, and offered for a recording that has none', async () => {
-    server = await startView([]);
+    // With no file, the command would first simulate its demo.
+    writeFileSync(at('ball.dcm'), ballDicom({ PatientID: 'BALL', StudyInstanceUID: '2.25.1' }));
+    server = await startView([at('ball.dcm'), '--store', at('store')]);
     viewer = await ViewerPage.launch(server.url);
     const files = [plus(FCAL.validation), plus(FCAL.phantom)];
     await viewer.page.goto('/freehand-us');
