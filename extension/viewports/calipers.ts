@@ -68,7 +68,7 @@ export function linkCalipers(context: Context, series: OwnSeries): () => void {
 
   function fromHost(each: HostCaliper): NamedCaliper {
     const { uid, tool, label: name, pointsMm, viewPlaneNormal, viewUp, text } = each;
-    const old = shown.find((known) => known.uid === uid);
+    const old = drawn.find((known) => known.uid === uid);
     const own = {
       uid,
       tool,
@@ -95,7 +95,7 @@ export function linkCalipers(context: Context, series: OwnSeries): () => void {
     if (!areSame(now, drawn)) takeCalipers(context, (drawn = now));
   }
   const orderOf = ({ uid }: NamedCaliper): number =>
-    shown.findIndex((each) => each.uid === uid) + 1 || shown.length + 1;
+    drawn.findIndex((each) => each.uid === uid) + 1 || drawn.length + 1;
 
   function push(): void {
     const [{ calipers, ultrasound }, uids] = [store.getState(), series.uids()];

@@ -146,6 +146,8 @@ test("landmarks align, points outside the CT do not, and another patient's CT as
   );
   await viewer.press('Align by landmarks');
   await viewer.alert(/outside/);
+  await viewer.stands('Aligned by shared frame of reference, NOT TRUSTED');
+  await viewer.undo();
   await viewer.undo();
   await viewer.chooseFiles(
     'Read a table…',
