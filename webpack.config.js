@@ -97,6 +97,7 @@ export default [
       alignment: './bench/alignment/main.ts',
       speed: './bench/speed/main.ts',
       calibrate: './bench/calibrate/main.ts',
+      viewer: './bench/viewer/main.ts',
       inNode: './bench/speed/inNode.ts',
       measure: './bench/measure/main.ts',
       quality: './bench/quality/main.ts',
