@@ -44,6 +44,15 @@ export interface PlaneImage {
   readonly insonations: readonly Insonation[];
 }
 
+/** Such an image at the resolution of LC2. Its greys are NaN where there is nothing to compare. */
+export interface Slice {
+  readonly width: number;
+  readonly height: number;
+  readonly greys: Float32Array;
+  readonly imageToReference: Affine;
+  readonly insonations: readonly Insonation[];
+}
+
 export interface ProbeFrame extends PlaneImage {
   /** Four points whose mean and spread are about those of the frame's data. */
   readonly pointsMm: readonly Vec3[];

@@ -4,12 +4,12 @@ import { compose, invert, transformPoint, translation, type Affine } from '../..
 import { scale, type Vec3 } from '../../geometry/vector';
 import { movedBy } from '../descriptors/ascend';
 import { resampleField, type Field, type FixedPiece } from '../field';
+import type { Slice } from '../frames';
 import type { Extent, Part } from '../moving';
 import type { Candidate } from '../optimise';
 import { maximise } from '../simplex';
 import { createLc2 } from './lc2';
 import { cubesOf, packPatches, squaresOf, type Patch } from './patches';
-import type { Slice } from './slices';
 
 export interface Lc2Input {
   readonly fixed: FixedPiece;

@@ -2,8 +2,7 @@ import { transformPoint } from '../../geometry/affine';
 import { centroid } from '../../geometry/rigid';
 import { perAxis, type Vec3 } from '../../geometry/vector';
 import type { Field } from '../field';
-import { beamAt, type Insonation } from '../frames';
-import type { Slice } from './slices';
+import { beamAt, type Insonation, type Slice } from '../frames';
 
 /** A small square of a slice, or a small cube of a volume. */
 export interface Patch {

@@ -1,6 +1,5 @@
 import { invert, transformPoint, transformVector, withUnitNormal } from '../../geometry/affine';
-import type { Slice } from './slices';
-import { beamAt } from '../frames';
+import { beamAt, type Slice } from '../frames';
 import { spentBelow } from '../shadows';
 
 /** The beam's width smears a shadow's edge over this many pixels to each side. */

@@ -1,17 +1,8 @@
-import { column, compose, type Affine } from '../../geometry/affine';
+import { column, compose } from '../../geometry/affine';
 import { axisAlignedGrid } from '../../geometry/grid';
 import { length } from '../../geometry/vector';
 import { withoutShadows } from './shadows';
-import type { Insonation, PlaneImage } from '../frames';
-
-/** An image at the search's resolution. Its greys are NaN where there is nothing to compare. */
-export interface Slice {
-  readonly width: number;
-  readonly height: number;
-  readonly greys: Float32Array;
-  readonly imageToReference: Affine;
-  readonly insonations: readonly Insonation[];
-}
+import type { PlaneImage, Slice } from '../frames';
 
 /** In coarse pixels. It takes out most speckle, and blurs about as much as the CT is blurred. */
 const TENT_REACH = 1.2;
