@@ -13,7 +13,7 @@ import type { RefineInputs } from '../../src/calibrate/refine/refine';
 import { smoothNoise } from '../../src/simulate/noise';
 import { imageToProbeOf, speckleSweep } from './speckleSweep';
 
-export interface CrossingPlan {
+interface CrossingPlan {
   /** The probe tilts through this angle in each sweep, and leans sideways by half of it. */
   readonly tiltDeg: number;
   readonly lagMs: number;

@@ -5,7 +5,7 @@ import { withUnitNormal } from '../../src/geometry/affine';
 import { length } from '../../src/geometry/vector';
 import { isTracked, type Sweep } from '../../src/sweep/sweep';
 
-export interface Shaking {
+interface Shaking {
   /** The standard deviation along each of the image's axes. */
   readonly jitterMm: number;
   /** How far the deepest tissue comes and goes. The skin stays at the probe's face. */

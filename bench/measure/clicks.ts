@@ -31,7 +31,6 @@ const TRIALS: readonly (readonly [Scan, Record<string, ClickOptions>])[] = [
     compressed({}),
     {
       'Defaults (scanner at 42 dB)': {},
-      'Median filter': { filter: 'median' },
       'Halfway in grey': { dynamicRangeDb: 0 },
     },
   ],

@@ -12,7 +12,7 @@ import type { Stroke } from '../../src/segment/stroke/fit';
 
 export const SETTINGS = ['plain', 'vessel', 'shadow', 'enhancement', 'cut', 'mixed'] as const;
 
-export interface LesionPlan {
+interface LesionPlan {
   /** Times the grey level of the tissue. */
   readonly echo: number;
   readonly setting?: (typeof SETTINGS)[number];
@@ -21,7 +21,7 @@ export interface LesionPlan {
   readonly growth?: number;
 }
 
-export interface PlantedLesion {
+interface PlantedLesion {
   readonly volume: Volume;
   /** On the volume's grid. */
   readonly truth: Volume;

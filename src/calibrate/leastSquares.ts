@@ -7,7 +7,7 @@ export interface Equation {
   readonly weight: number;
 }
 
-export interface Solution {
+interface Solution {
   readonly unknowns: number[];
   /** For equations whose weights are 1 over their variances. */
   readonly covariance: Matrix;

@@ -1,7 +1,6 @@
 import type { Structure } from '../formats/structure';
 import type { Grid, Volume } from '../geometry/grid';
 import type { Vec3 } from '../geometry/vector';
-import { resampleMask } from '../image/resample';
 import { checkDrawn } from '../segment/click/search';
 import { regionAround, type ClickRequest, type ClickResult } from '../segment/click/click';
 import type { BorderFit, Stroke } from '../segment/stroke/fit';
@@ -80,17 +79,4 @@ export const traceTask = defineTask(
     maskFromContours(contoursMm, grid),
 );
 
-export const resampleMaskTask = defineTask(
-  'resampleMask',
-  ({ mask, grid }: { mask: Volume; grid: Grid }) => resampleMask(mask, grid),
-);
-
-export const measureTasks = [
-  strokeTask,
-  correctionTask,
-  carryTask,
-  clickTask,
-  maskTask,
-  traceTask,
-  resampleMaskTask,
-];
+export const measureTasks = [strokeTask, correctionTask, carryTask, clickTask, maskTask, traceTask];

@@ -24,7 +24,7 @@ const USUAL_MM = [2, 0.3, 2, 0.3, 0.15, 0.1];
 /** No match is taken as better than this. */
 const LEAST_NOISE_MM = 0.003;
 
-export interface Observation {
+interface Observation {
   /** One row of `termsAt`. */
   readonly terms: readonly number[];
   readonly mm: number;

@@ -4,6 +4,7 @@ import { transformPoint } from '../../geometry/affine';
 import type { Grid } from '../../geometry/grid';
 import { add, dot, perAxis, scale, type Vec3 } from '../../geometry/vector';
 import { defineTask } from '../../workers/task';
+import { AXES } from '../axes';
 import { detailVolume, type SmallSweep } from './volume';
 
 /** Along one direction, how far the second sweep shows a block of tissue from where the first does. */
@@ -65,12 +66,6 @@ function correlator(
     );
   };
 }
-
-const AXES: readonly Vec3[] = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
 
 /** In voxels, along the principal axes of the correlation's peak. */
 function matchBlock(

@@ -14,6 +14,7 @@ import { shrinkFrame } from '../../steady/texture';
 import { maskBounds } from '../../sweep/footprint';
 import { posesAt } from '../../sweep/poseStream';
 import { isTracked, type Sweep } from '../../sweep/sweep';
+import { AXES } from '../axes';
 import { pixelMmOf } from '../result';
 import type { SmallSweep } from './volume';
 
@@ -25,18 +26,13 @@ export interface Estimate {
 }
 
 /** How a point moves in the reference with each unknown: a shift and a turn of the image on the probe, then the lag. */
-export type Sensitivity = readonly Vec3[];
+type Sensitivity = readonly Vec3[];
 
 export interface PlacedSweep extends SmallSweep {
   readonly probeToReference: readonly Affine[];
   sensitivityAt(placeMm: Vec3): Sensitivity;
 }
 
-const AXES: readonly Vec3[] = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
 /** The probe's speed is taken over this time each way, which evens out the tracker's jitter. */
 const SPEED_S = 0.1;
 

@@ -31,7 +31,7 @@ export interface RefineInputs {
   readonly warnings: readonly string[];
 }
 
-export interface RefinedCalibration extends CalibrationResult {
+interface RefinedCalibration extends CalibrationResult {
   /** `errorMm` with the calibration that was given. */
   readonly errorBeforeMm: number;
   /** How far the image moved on the probe. */

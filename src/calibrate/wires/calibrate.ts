@@ -22,7 +22,7 @@ export interface WireInputs {
 }
 
 /** Its dots are listed for the frames of all recordings, one after another. */
-export type WireCalibration = CalibrationResult & WireSolution;
+type WireCalibration = CalibrationResult & WireSolution;
 
 const FRAMES_PER_TASK = 20;
 

@@ -16,6 +16,7 @@ import {
   subtract,
   type Vec3,
 } from '../../geometry/vector';
+import { AXES } from '../axes';
 import { solveEquations, type Equation } from '../leastSquares';
 import type { Dot } from './dots';
 import { placeOn, type Row } from './rows';
@@ -89,12 +90,6 @@ const inPhantom = (fit: WireFit, crossing: Crossing, seen: Dot): Vec3 =>
 /** How far the diagonal's dot lands from its place in the phantom. This is the error that PLUS reports. */
 export const errorMmOf = (fit: WireFit, crossing: Crossing): number =>
   distance(inPhantom(fit, crossing, crossing.dots[1]), crossing.diagonalMm);
-
-const AXES: readonly Vec3[] = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
 
 function normalsOf(wire: Wire): Vec3[] {
   const along = directionOf(wire);

@@ -6,6 +6,7 @@ import { separationMm } from '../../geometry/rigid';
 import { dot, normalize, type Vec3 } from '../../geometry/vector';
 import type { PixelBounds } from '../../sweep/footprint';
 import { defineTask } from '../../workers/task';
+import { AXES } from '../axes';
 import { deviationOf } from '../leastSquares';
 import {
   pixelMmOf,
@@ -18,7 +19,7 @@ import { adviseTurning } from '../turning';
 import { errorMmOf, pixelTerms, poseFor, wireErrorsMmOf, type Crossing, type WireFit } from './fit';
 import { labelDots, type DottedFrame, type Labelling } from './label';
 
-export interface LabelledDot {
+interface LabelledDot {
   /** In pixels. */
   readonly x: number;
   readonly y: number;
@@ -124,12 +125,6 @@ function label(
     { code: 'WIRES_DO_NOT_FIT' },
   );
 }
-
-const AXES: readonly Vec3[] = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
 
 function reasonsAgainst(
   { best, others, framesWithRows, isPoseSolved }: Labelled,

@@ -17,7 +17,7 @@ import { instanceReferences, unlessEmpty } from './references';
 import * as sr from './srContent';
 import { uidFrom } from './uids';
 
-export interface ReportedStructure extends Structure {
+interface ReportedStructure extends Structure {
   readonly volumeMl: number;
   readonly longestMm: number;
   readonly diametersMm: Vec3;

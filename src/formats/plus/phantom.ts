@@ -22,7 +22,7 @@ export interface Wire {
 /** Two parallel wires with a diagonal between them, in one plane. */
 export type NWire = readonly [side: Wire, diagonal: Wire, side: Wire];
 
-export interface WirePhantom {
+interface WirePhantom {
   readonly nWires: readonly NWire[];
   /** From the Registration element of older configs. Newer ones give a Transform. */
   readonly phantomToReference?: Affine;

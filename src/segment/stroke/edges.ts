@@ -44,7 +44,7 @@ export const stepsAlong = (
 ): Float64Array =>
   radiiMm.map((radiusMm, ray) => signed(stepAt(profiles, ray, radiusMm, windowMm), echo));
 
-export interface BorderSearch {
+interface BorderSearch {
   /** The expected border. The result departs from it smoothly. */
   readonly expected: Star;
   /** The radii tried, as logarithms of their ratio to the expected one. */

@@ -106,7 +106,7 @@ const cubeMapWeights = lazily(() => {
   });
 });
 
-export type OverDirections = (x: number, y: number, z: number) => number;
+type OverDirections = (x: number, y: number, z: number) => number;
 
 /** Values on the fine rays, for any direction. A cube map makes this cheap enough for every voxel. */
 export function interpolateRays(values: ArrayLike<number>): OverDirections {
