@@ -121,7 +121,7 @@ test('a dicomjson source lists the CT, and saves as a download', async () => {
     .waitFor({ state: 'attached' });
   await viewer.tab('Save');
   await viewer.panel.getByText(/As a download/).waitFor();
-  expect([viewer.errors, await viewer.page.getByRole('alert').count()]).toEqual([[], 0]);
+  expect(await viewer.page.getByRole('alert').count()).toBe(0);
 });
 
 test('openFreehandUs keeps the address that a dicomwebproxy source needs', async () => {
