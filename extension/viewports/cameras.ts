@@ -4,7 +4,7 @@ import { transformVector, type Affine } from '../../src/geometry/affine';
 import { centroid } from '../../src/geometry/rigid';
 import { distance, type Vec3 } from '../../src/geometry/vector';
 import { centreOf } from '../../src/register/extent';
-import { fitPlane, middleMm, type Plane } from '../../src/sweep/planes';
+import { fitPlane, middleMm, normalOf, transformPlane, type Plane } from '../../src/sweep/planes';
 import { refreshCrosshairs } from '../host/activeTool';
 import type { Camera, Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, TOOL_GROUPS } from '../ids';
@@ -14,7 +14,7 @@ import type { Focus } from '../state/display';
 import { watch } from '../state/session';
 import type { ImageName, State, Ultrasound } from '../state/state';
 import type { Context } from './context';
-import { meetingPoint, PATIENT_PLANES, planesThrough, standAs, SWEEP_PLANES } from './orientation';
+import { arePerpendicular, meetingPoint, PATIENT_PLANES, planesThrough, standAs, SWEEP_PLANES } from './orientation';
 
 /** Cameras are single precision, so a pan alone moves the planes' meeting point by this much. */
 const ROUNDING_MM = 0.01;
@@ -114,7 +114,10 @@ function steer(context: Context, set: PlaneSet): void {
     const state = store.getState();
     const onScreen = viewports.list(set.ids);
     if (isSetting || !state.display.viewportsReady || onScreen.length < 3) return;
-    cameras = onScreen.map((viewport) => viewport.camera());
+    const now = onScreen.map((viewport) => viewport.camera());
+    // The crosshairs turn the planes one after the other, so they are askew for a moment.
+    if (!arePerpendicular(now.map(({ plane }) => plane))) return void setTimeout(followTurnedPlane);
+    cameras = now;
     const centre = meetingPoint(cameras.map(({ plane }) => plane));
     const leadsUltrasound = set.image === 'ultrasound' || layoutOf(state) !== 'apart';
     const toWorld = leadsUltrasound && set.toWorld(state, 'ultrasound');
@@ -125,6 +128,17 @@ function steer(context: Context, set: PlaneSet): void {
       changeDisplay(context, { crosshairsMm });
     if (set.image === 'fixed' && hasMoved(state.display.fixedCrosshairsMm, centre))
       changeDisplay(context, { fixedCrosshairsMm: centre });
+  }
+
+  /** The host's undo turns one viewport alone to a caliper's plane, under a name that is then false. */
+  function followTurnedPlane(): void {
+    const planes = viewports.list(set.ids).map((viewport) => viewport.camera().plane);
+    const [before, toWorld] = [cameras?.map(({ plane }) => plane), set.toWorld(store.getState(), set.image)];
+    if (host.closed.aborted || !before || !toWorld || planes.length < 3 || arePerpendicular(planes)) return;
+    const turns = planes.map((plane, n) => distance(normalOf(plane), normalOf(before[n])));
+    const turned = transformPlane(invert(toWorld), planes[turns.indexOf(Math.max(...turns))]);
+    goal = { image: set.image, pointMm: turned.centreMm, normal: normalOf(turned) };
+    apply();
   }
 
   function apply(): void {

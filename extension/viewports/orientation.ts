@@ -33,6 +33,9 @@ export function standAs(plane: Plane, standards: readonly Plane[], toStandard: A
   return { ...plane, ...most(ways, fit) };
 }
 
+export const arePerpendicular = (planes: readonly Plane[]): boolean =>
+  planes.every((plane, n) => Math.abs(dot(normalOf(plane), normalOf(planes[(n + 1) % 3]))) < 0.01);
+
 /** Where three perpendicular planes meet. */
 export const meetingPoint = (planes: readonly Plane[]): Vec3 =>
   planes.map((plane) => scale(normalOf(plane), dot(normalOf(plane), plane.centreMm))).reduce(add);

@@ -126,7 +126,9 @@ test('calipers are listed, named, copied, saved, restored and jumped to', async 
   await viewer.press(`Delete ${NAME}`);
   await viewer.button(`Show ${NAME}`).waitFor({ state: 'detached' });
   await viewer.undo();
-  await viewer.act('Make an outline', list.getByRole('listitem').filter({ hasText: '16.' }).last());
+  await viewer.act('Make an outline', list.getByRole('listitem').filter({ hasText: /1[56]\.\d mm/ }).last());
+  // The host's undo must leave this plane, with the ellipse on it, as it was.
+  await viewer.view('us-across').locator('svg text', { hasText: 'Area' }).waitFor();
   expectVolume((await viewer.outlines())[0].volumeMl, BALL_ML, 0.03);
   await viewer.page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
   await viewer.press('Copy');
@@ -157,7 +159,7 @@ test('calipers are listed, named, copied, saved, restored and jumped to', async 
     await viewer.page.evaluate(() => window.services.measurementService.getMeasurements().length),
   ).toBe(5);
   const label = viewer.view('us-along').locator('svg text', { hasText: / mm/ });
-  await viewer.drag('us-across', [100, 300], [90, 300]);
+  await viewer.focusOn('ultrasound', transformPoint(phantomToReference, [5, 0, 0]));
   await label.waitFor({ state: 'detached' });
   await viewer.press(`Show ${NAME}`);
   expect(await label.textContent()).toMatch(/1[56]\.\d mm/);
