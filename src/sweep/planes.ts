@@ -84,7 +84,7 @@ export function fitPlane(
 const perpendicularTo = (unit: Vec3, vector: Vec3): Vec3 =>
   normalize(subtract(vector, scale(unit, dot(vector, unit))));
 
-export function framePlane(frame: PlacedFrame): Plane {
+function framePlane(frame: PlacedFrame): Plane {
   const [topLeft, , bottomRight] = frame.cornersMm;
   const right = normalize(column(frame.imageToReference, 0));
   const down = perpendicularTo(right, column(frame.imageToReference, 1));

@@ -8,6 +8,7 @@ import { seriesIn, useViewer } from '../support/useViewer';
 const BALL = { PatientID: 'BALL', PatientName: 'Ball^Phantom', StudyInstanceUID: '2.25.1' };
 const CINE = { PatientID: 'CINE', PatientName: 'Cine^Only', StudyInstanceUID: '2.25.2' };
 const INSTANCE = /^GET .*\/instances\/[\d.]+$/;
+const STORE = /^POST/;
 const site = useViewer();
 
 /** 2100 x 32 x 32 voxels at the spacing that it asks for. */
@@ -90,10 +91,11 @@ test('a worker that dies and graphics that are lost cost no work', async () => {
   const before = await sum();
   await viewer.picture('us-across');
   await viewer.press('Method…');
-  const worker = viewer.page.workers().find((each) => each.url().includes('/freehand-us/'));
-  await worker.evaluate(() => {
-    self.postMessage = () => self.reportError(new Error('made to fail'));
-  });
+  for (const worker of viewer.page.workers().filter((each) => each.url().includes('/freehand-us/'))) {
+    await worker.evaluate(() => {
+      self.postMessage = () => self.reportError(new Error('made to fail'));
+    });
+  }
   await viewer.press('Apply');
   await viewer.alert(/A worker stopped/);
   await viewer.act('Try again', viewer.dialog);
@@ -136,7 +138,7 @@ test("a change of study in mid-job shows nothing of the first patient's", async 
 test('Cancel stops an upload, a failed one is not called stored, and a retry stores once', async () => {
   const { sound, pacs, viewer } = await start();
   const ended = new Promise((resolve) =>
-    pacs.faults.set(/^POST/, (response) => {
+    pacs.faults.set(STORE, (response) => {
       response.on('close', resolve);
       return viewer.press('Cancel');
     }),
@@ -147,7 +149,7 @@ test('Cancel stops an upload, a failed one is not called stored, and a retry sto
   await viewer.panel.getByText('Saving was cancelled.').waitFor();
 
   const failed = { '00081198': { Value: [{ '00081197': { Value: [0xa700] } }] } };
-  pacs.faults.set(/^POST/, answer(202, JSON.stringify(failed), 'application/dicom+json'));
+  pacs.faults.set(STORE, answer(202, JSON.stringify(failed), 'application/dicom+json'));
   await viewer.press('Try again');
   await viewer.alert(/Not saved: Volume, Mask, sweeps and settings\. Your work is kept.*A700/s);
   expect(await viewer.panel.getByText('stored', { exact: true }).count()).toBe(0);

@@ -4,7 +4,7 @@ import { launchChromium } from './chromium.js';
 
 export const PLANES = ['us-across', 'us-along', 'us-skin'];
 export const FIXED_PLANES = ['fixed-axial', 'fixed-sagittal', 'fixed-coronal'];
-const TIMEOUT_MS = 60_000;
+const TIMEOUT_MS = Number(process.env.WAIT_MS ?? 60_000);
 
 /** The viewer as a user works it. Views go by their ids, points by CSS pixels within the view. */
 export class ViewerPage {

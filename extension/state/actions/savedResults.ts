@@ -133,7 +133,8 @@ async function applyRegistration(
   const state = session.store.getState();
   const candidates = fixedCandidates(state);
   const named = candidates.find(({ seriesUid }) => file.uids?.includes(seriesUid));
-  const series = named ?? (state.fixed || candidates.length > 1 ? undefined : candidates[0]);
+  // A registration need not name its series. Reading it checks the frame of reference of this guess.
+  const series = named ?? (state.fixed ? undefined : candidates[0]);
   if (series && !isOpenFixed(series, state.fixed)) {
     if (!(await mayReplaceFixed(session))) throw declined();
     const fixed = await readFixed(session, series, partOf(job, 0, 0.8));

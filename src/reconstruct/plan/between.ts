@@ -3,7 +3,7 @@ import { column } from '../../geometry/affine';
 import { cross, length } from '../../geometry/vector';
 import { pixelSizeMm, type PlacedFrame } from '../../sweep/footprint';
 import type { Move } from '../../sweep/steps';
-import { footprintBounds, formOf, platePiece, referenceToPrepared, type Piece } from './piece';
+import { footprintBounds, linearFunctionOf, platePiece, referenceToPrepared, type Piece } from './piece';
 import type { PlanRequest } from './plan';
 
 /** The least share of a corner's travel that must be normal to its frame; below it, the frame slides. */
@@ -44,8 +44,8 @@ export function wedgePieces(
   return sidesOf(move, marginPx * Math.max(pixelMm[0], pixelMm[1]) + shiftMm).map((side) => ({
     kind: filling.kind,
     bounds: [
-      formOf(from, 2, side, 0),
-      formOf(to, 2, -side, 0),
+      linearFunctionOf(from, 2, side, 0),
+      linearFunctionOf(to, 2, -side, 0),
       edges[0],
       edges[1],
       edges[2],

@@ -4,7 +4,7 @@ import type { PlacedFrame } from '../../sweep/footprint';
 import type { FrameLayout } from '../frames/layout';
 
 /** An affine function of a point: its x, y and z coefficients, and a constant. */
-export type Form = readonly [number, number, number, number];
+export type LinearFunction = readonly [number, number, number, number];
 
 /**
  * A convex region of space, and how the frames give values to it. Every method is planned as a list
@@ -13,7 +13,7 @@ export type Form = readonly [number, number, number, number];
 export interface Piece {
   readonly kind: number;
   /** Six forms, none negative inside. They may enclose too much: the kernel tests each voxel. */
-  readonly bounds: readonly Form[];
+  readonly bounds: readonly LinearFunction[];
   /** One or two maps to a prepared frame's column, row and height in millimetres. */
   readonly poses: readonly Affine[];
   readonly reach: readonly [number, number];
@@ -34,7 +34,7 @@ export function referenceToPrepared(frame: PlacedFrame, { originPx }: FrameLayou
 }
 
 /** `sign` times one output coordinate of the matrix, plus `offset`. */
-export function formOf(m: Affine, output: number, sign: number, offset: number): Form {
+export function linearFunctionOf(m: Affine, output: number, sign: number, offset: number): LinearFunction {
   return [
     sign * m[output],
     sign * m[4 + output],
@@ -44,15 +44,15 @@ export function formOf(m: Affine, output: number, sign: number, offset: number):
 }
 
 /** The four bounds that keep a point's foot within `slackPx` of the frame's data. */
-export function footprintBounds(pose: Affine, layout: FrameLayout, slackPx: number): Form[] {
+export function footprintBounds(pose: Affine, layout: FrameLayout, slackPx: number): LinearFunction[] {
   const { bounds, originPx, marginPx } = layout;
   const slackX = marginPx[0] + slackPx;
   const slackY = marginPx[1] + slackPx;
   return [
-    formOf(pose, 0, 1, originPx[0] - bounds.left + slackX),
-    formOf(pose, 0, -1, bounds.right - originPx[0] + slackX),
-    formOf(pose, 1, 1, originPx[1] - bounds.top + slackY),
-    formOf(pose, 1, -1, bounds.bottom - originPx[1] + slackY),
+    linearFunctionOf(pose, 0, 1, originPx[0] - bounds.left + slackX),
+    linearFunctionOf(pose, 0, -1, bounds.right - originPx[0] + slackX),
+    linearFunctionOf(pose, 1, 1, originPx[1] - bounds.top + slackY),
+    linearFunctionOf(pose, 1, -1, bounds.bottom - originPx[1] + slackY),
   ];
 }
 
@@ -64,7 +64,7 @@ export function platePiece(
   slackPx = 0,
 ): Piece {
   const pose = referenceToPrepared(frame, layout);
-  const faces = [formOf(pose, 2, -1, reach[0]), formOf(pose, 2, 1, reach[1])];
+  const faces = [linearFunctionOf(pose, 2, -1, reach[0]), linearFunctionOf(pose, 2, 1, reach[1])];
   const bounds = [...faces, ...footprintBounds(pose, layout, slackPx)];
   return { kind: KIND_SINGLE, bounds, poses: [pose], reach, frames: [frame] };
 }
