@@ -112,7 +112,7 @@ export async function assess(
     runInWorker(
       measurePeakTask,
       { ...ascentAt(problem, fine), fixed, pose, pointsMm: extent.pointsMm },
-      partOf(job, 0.4, 0.4),
+      { ...job, onProgress: undefined },
     ),
     runInWorker(lc2OpinionTask, { moving: images, fixed, pose, extent }, partOf(job, 0.4, 1)),
   ]);
