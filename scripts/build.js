@@ -8,7 +8,15 @@ import { writeCodeCache } from './codeCache.js';
 import { compileKernels } from './compileKernels.js';
 import { newestChangeMs, root } from './project.js';
 
-const INPUTS = ['src', 'extension', 'mode', 'bench', 'scripts', 'webpack.config.js', 'package-lock.json'];
+const INPUTS = [
+  'src',
+  'extension',
+  'mode',
+  'bench',
+  'scripts',
+  'webpack.config.js',
+  'package-lock.json',
+];
 
 const stampOf = ({ name }) => path.join(root, '.cache', `${name}.built`);
 

@@ -28,7 +28,9 @@ export function showPanes(
   const awaited = new Set(
     panes.filter((pane) => pane.options && isNew(pane)).map((p) => p.viewportId),
   );
-  const isKept = viewports.has(panes[0].viewportId) && panes.some(({ viewportId }) => viewportId === activeViewportId);
+  const isKept =
+    viewports.has(panes[0].viewportId) &&
+    panes.some(({ viewportId }) => viewportId === activeViewportId);
   const active = isKept ? activeViewportId : panes[0].viewportId;
 
   return new Promise((resolve) => {

@@ -1,5 +1,9 @@
 import { COMMANDS } from '../ids';
-import { hangPlaceholderStudy, leaveFilesSource, switchToFilesSourceIfNoStudy } from './filesSource';
+import {
+  hangPlaceholderStudy,
+  leaveFilesSource,
+  switchToFilesSourceIfNoStudy,
+} from './filesSource';
 import { setHotkeys, type Hotkey } from './hotkeys';
 import type { Managers } from './ohif';
 import { addTools, type ToolbarButton } from './tools';
@@ -26,9 +30,9 @@ export function modeLifecycle(
     },
 
     onSetupRouteComplete(managers: Managers) {
- hangPlaceholderStudy(managers);
- managers.commandsManager.runCommand(COMMANDS.openStudy);
-},
+      hangPlaceholderStudy(managers);
+      managers.commandsManager.runCommand(COMMANDS.openStudy);
+    },
 
     onModeExit({ servicesManager: { services } }: Pick<Managers, 'servicesManager'>) {
       entered?.commandsManager.runCommand(COMMANDS.leave);

@@ -264,7 +264,9 @@ export function Warnings({ texts }: { readonly texts: readonly string[] }): Reac
   return (
     <>
       {all.slice(0, WARNINGS_IN_SIGHT)}
-      {rest.length > 0 && <Disclosure title={`${t('More warnings')} (${rest.length})`}>{rest}</Disclosure>}
+      {rest.length > 0 && (
+        <Disclosure title={`${t('More warnings')} (${rest.length})`}>{rest}</Disclosure>
+      )}
     </>
   );
 }

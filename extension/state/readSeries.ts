@@ -50,6 +50,9 @@ export async function readUltrasound(reading: Reading, job: Job): Promise<ReadUl
     const recordings = await runInWorker(readBlobsTask, reading, job);
     if (!recordings.every(({ isVolume }) => isVolume)) return { recordings };
   } catch (error) {
+    // Our axial slices are stored as MR.
+    if (codeOf(error) === 'NO_ULTRASOUND')
+      return readVolumeFiles(reading.files, job).catch(() => Promise.reject(error));
     if (codeOf(error) !== 'IS_VOLUME') throw error;
   }
   return readVolumeFiles(reading.files, job);

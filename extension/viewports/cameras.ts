@@ -14,7 +14,14 @@ import type { Focus } from '../state/display';
 import { watch } from '../state/session';
 import type { ImageName, State, Ultrasound } from '../state/state';
 import type { Context } from './context';
-import { arePerpendicular, meetingPoint, PATIENT_PLANES, planesThrough, standAs, SWEEP_PLANES } from './orientation';
+import {
+  arePerpendicular,
+  meetingPoint,
+  PATIENT_PLANES,
+  planesThrough,
+  standAs,
+  SWEEP_PLANES,
+} from './orientation';
 
 /** Cameras are single precision, so a pan alone moves the planes' meeting point by this much. */
 const ROUNDING_MM = 0.01;
@@ -37,7 +44,11 @@ export function subjectOfUltrasound(
   const { sweeps } = ultrasound;
   const middle = sweeps.length > 0 ? middleMm(sweeps) : centreOf(movingOf(ultrasound));
   const cornersMm = cornersOf(ultrasound).map((point) => transformPoint(toWorld, point));
-  return { cornersMm, middleMm: transformPoint(toWorld, middle), margin: sweeps.length > 0 ? margin : SPREAD_MARGIN * margin };
+  return {
+    cornersMm,
+    middleMm: transformPoint(toWorld, middle),
+    margin: sweeps.length > 0 ? margin : SPREAD_MARGIN * margin,
+  };
 }
 
 /** The host would fit the volume's box, which can be far larger than the swept region. */
@@ -133,8 +144,12 @@ function steer(context: Context, set: PlaneSet): void {
   /** The host's undo turns one viewport alone to a caliper's plane, under a name that is then false. */
   function followTurnedPlane(): void {
     const planes = viewports.list(set.ids).map((viewport) => viewport.camera().plane);
-    const [before, toWorld] = [cameras?.map(({ plane }) => plane), set.toWorld(store.getState(), set.image)];
-    if (host.closed.aborted || !before || !toWorld || planes.length < 3 || arePerpendicular(planes)) return;
+    const [before, toWorld] = [
+      cameras?.map(({ plane }) => plane),
+      set.toWorld(store.getState(), set.image),
+    ];
+    if (host.closed.aborted || !before || !toWorld || planes.length < 3 || arePerpendicular(planes))
+      return;
     const turns = planes.map((plane, n) => distance(normalOf(plane), normalOf(before[n])));
     const turned = transformPlane(invert(toWorld), planes[turns.indexOf(Math.max(...turns))]);
     goal = { image: set.image, pointMm: turned.centreMm, normal: normalOf(turned) };

@@ -88,7 +88,12 @@ export function drawScale(pen: Pen, size: Point, screenToUs: Affine, frame?: Pla
 }
 
 /** A dot on the side of the frames' first column, where scanners show the probe's marker. */
-export function drawProbeSide(pen: Pen, screenToUs: Affine, frame: PlacedFrame, sweep: Sweep): void {
+export function drawProbeSide(
+  pen: Pen,
+  screenToUs: Affine,
+  frame: PlacedFrame,
+  sweep: Sweep,
+): void {
   const toScreen = invert(screenToUs);
   const across = normalize(column(frame.imageToReference, 0));
   // Seen along the probe's face, it has no side.
@@ -97,7 +102,10 @@ export function drawProbeSide(pen: Pen, screenToUs: Affine, frame: PlacedFrame, 
   // Below the caption, at the edge of the fan or rectangle.
   const row = Math.round(top + 0.15 * (bottom - top));
   const first = sweep.mask.indexOf(1, row * sweep.width) % sweep.width;
-  const corner = transformPoint(toScreen, transformPoint(frame.imageToReference, [first + 4, row, 0]));
+  const corner = transformPoint(
+    toScreen,
+    transformPoint(frame.imageToReference, [first + 4, row, 0]),
+  );
   drawDot(pen, corner, 5.5, '#000');
   drawDot(pen, corner, 4, MARK_COLOUR);
 }

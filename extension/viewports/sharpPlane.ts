@@ -68,7 +68,10 @@ export function computePlane(
     signal: AbortSignal,
   ): Promise<Volume | undefined> {
     const { ultrasound, display } = state;
-    const toUs = display.viewportsReady && showsUltrasound(viewport, state) && screenToUltrasound(viewport, state);
+    const toUs =
+      display.viewportsReady &&
+      showsUltrasound(viewport, state) &&
+      screenToUltrasound(viewport, state);
     if (!ultrasound || !toUs || viewport.element.clientHeight === 0) return undefined;
     const { volume, sweeps, reconstruction } = ultrasound;
     if (display.slab && PLANE_VIEWS.includes(viewport.id)) {

@@ -15,7 +15,8 @@ interface SliceWriter {
 
 /** Writes a volume's slices while the rest is still being computed, if its format allows that. */
 export function sliceWriterFor(name: string, signal: AbortSignal): SliceWriter | undefined {
-  const [, write] = Object.entries(PLAIN_WRITERS).find(([end]) => name.toLowerCase().endsWith(end)) ?? [];
+  const [, write] =
+    Object.entries(PLAIN_WRITERS).find(([end]) => name.toLowerCase().endsWith(end)) ?? [];
   if (!write) return undefined;
   const draft = new Draft(name, signal);
   let header: Uint8Array | undefined;

@@ -16,4 +16,6 @@ export const postable = (bytes: Uint8Array): Uint8Array =>
 
 /** For the browser's decoders and streams, which refuse shared memory. */
 export const unshared = (bytes: Uint8Array): Uint8Array<ArrayBuffer> =>
-  (globalThis.crossOriginIsolated && isShared(bytes) ? bytes.slice() : bytes) as Uint8Array<ArrayBuffer>;
+  (globalThis.crossOriginIsolated && isShared(bytes)
+    ? bytes.slice()
+    : bytes) as Uint8Array<ArrayBuffer>;

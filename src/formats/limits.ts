@@ -1,6 +1,6 @@
 import { InputError } from '../common/errors';
 
-export const MOST_FRAMES = 100_000;
+const MOST_FRAMES = 100_000;
 /** The largest array that Node 20 can make, and about the largest that Chromium can. */
 export const MOST_BYTES = globalThis.process?.versions?.node ? 2 ** 32 - 1 : 2 ** 31 - 2 ** 21;
 export const MOST_BYTES_IN_WORDS = `${Math.round(MOST_BYTES / 2 ** 30)} GiB`;

@@ -61,7 +61,9 @@ function nothingIn(leftOut: readonly LeftOut[]): InputError {
   // Poses with no images are no fault in themselves, so what became of the images is told first.
   const first = leftOut.find(({ code }) => code) ?? leftOut[0];
   if (!first)
-    return new InputError('There is no ultrasound here. Give tracked DICOM or a PLUS sequence.');
+    return new InputError('There is no ultrasound here. Give tracked DICOM or a PLUS sequence.', {
+      code: 'NO_ULTRASOUND',
+    });
   return new InputError(`${first.name}: ${first.reason}`, { code: first.code });
 }
 

@@ -16,12 +16,18 @@ export function forEachRun(
   const [length, runs] = size[0] === volumeSize[0] ? [size[0] * size[1], 1] : [size[0], size[1]];
   for (let z = 0, inBox = 0; z < size[2]; z++) {
     for (let y = 0; y < runs; y++, inBox += length) {
-      visit(inBox, first[0] + volumeSize[0] * (first[1] + y + volumeSize[1] * (first[2] + z)), length);
+      visit(
+        inBox,
+        first[0] + volumeSize[0] * (first[1] + y + volumeSize[1] * (first[2] + z)),
+        length,
+      );
     }
   }
 }
 
 /** Copies a box's own voxels to their place in a volume of `volumeSize`. */
 export function pasteBox(volume: Uint8Array, volumeSize: Vec3, box: Box, voxels: Uint8Array): void {
-  forEachRun(volumeSize, box, (from, to, length) => volume.set(voxels.subarray(from, from + length), to));
+  forEachRun(volumeSize, box, (from, to, length) =>
+    volume.set(voxels.subarray(from, from + length), to),
+  );
 }

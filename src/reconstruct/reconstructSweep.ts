@@ -23,12 +23,12 @@ export async function reconstructSweep(
   const preparation = usesEveryPixel(settings) ? AS_RECORDED : preparationFor(sweep, voxelMm);
   const layout = layOutFrames(sweep, { ...preparation, isBinary });
   try {
-  openStores(job.pool, layout);
-  // `stepsOf` is memoized; calling it here halves the longest hold of the main thread.
-  stepsOf(sweep);
-  await yieldIfDue();
-  const plan = planMethod({ sweep, layout, settings, voxelMm });
-  await yieldIfDue();
+    openStores(job.pool, layout);
+    // `stepsOf` is memoized; calling it here halves the longest hold of the main thread.
+    stepsOf(sweep);
+    await yieldIfDue();
+    const plan = planMethod({ sweep, layout, settings, voxelMm });
+    await yieldIfDue();
     return { volume: await render(plan, layout, grid, job, delivery), plan };
   } finally {
     releaseFrames(job.pool, [layout]);

@@ -76,7 +76,10 @@ const hiddenNameBeside = (target: string): string =>
   path.join(path.dirname(target), `.${process.pid}-${Math.random().toString(36).slice(2)}.part`);
 
 /** The files appear only when all have been written: a fault or a cancel leaves nothing. */
-export async function writeWhole(files: readonly (OutputFile | Draft)[], signal?: AbortSignal): Promise<void> {
+export async function writeWhole(
+  files: readonly (OutputFile | Draft)[],
+  signal?: AbortSignal,
+): Promise<void> {
   const drafts = files.map((file) => (file instanceof Draft ? file : new Draft(file.path, signal)));
   try {
     for (const [at, file] of files.entries()) {

@@ -91,11 +91,15 @@ test('a worker that dies and graphics that are lost cost no work', async () => {
   const before = await sum();
   await viewer.picture('us-across');
   await viewer.press('Method…');
-  for (const worker of viewer.page.workers().filter((each) => each.url().includes('/freehand-us/'))) {
+  for (const id of ['us-along', 'us-skin']) await viewer.picture(id);
+  for (const worker of viewer.page
+    .workers()
+    .filter((each) => each.url().includes('/freehand-us/'))) {
     await worker.evaluate(() => {
       self.postMessage = () => self.reportError(new Error('made to fail'));
     });
   }
+  await viewer.field('Spacing').fill('0.22');
   await viewer.press('Apply');
   await viewer.alert(/A worker stopped/);
   await viewer.act('Try again', viewer.dialog);

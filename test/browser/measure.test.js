@@ -53,7 +53,10 @@ test('a stroke gives the ball; a click moves its border; eraser, brush and undo 
   expect(hollow.method).toMatch(/Edited by hand/);
   await viewer.press('Brush');
   await viewer.field('Ball size').fill('11');
-  expect((await afterClick('us-frames', [0, 0, 0])).volumeMl).toBeCloseTo(found.volumeMl, 6);
+  const [{ x, y }] = await viewer.blobs('us-frames');
+  await viewer.click('us-frames', [x, y]);
+  await viewer.settled();
+  expect((await viewer.outlines())[0].volumeMl).toBeCloseTo(found.volumeMl, 6);
 });
 
 test('a click follows its threshold, and the live-wire traces', async () => {
@@ -126,7 +129,13 @@ test('calipers are listed, named, copied, saved, restored and jumped to', async 
   await viewer.press(`Delete ${NAME}`);
   await viewer.button(`Show ${NAME}`).waitFor({ state: 'detached' });
   await viewer.undo();
-  await viewer.act('Make an outline', list.getByRole('listitem').filter({ hasText: /1[56]\.\d mm/ }).last());
+  await viewer.act(
+    'Make an outline',
+    list
+      .getByRole('listitem')
+      .filter({ hasText: /1[56]\.\d mm/ })
+      .last(),
+  );
   // The host's undo must leave this plane, with the ellipse on it, as it was.
   await viewer.view('us-across').locator('svg text', { hasText: 'Area' }).waitFor();
   expectVolume((await viewer.outlines())[0].volumeMl, BALL_ML, 0.03);

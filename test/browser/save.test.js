@@ -226,12 +226,10 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
         page.locator('[data-cy^="study-browser-thumbnail"]', { hasText }).first();
       await thumbnail('SR').waitFor();
       // The host throws if its first viewport is replaced while that still loads the image to start with.
-      await page.waitForFunction(() => {
-        const viewport = window.cornerstone.getEnabledElements()[0]?.viewport;
-        const isShown = viewport?.viewportStatus === 'rendered' && viewport.getCornerstoneImage?.();
-        const { getRequestPool, numRequests } = window.cornerstone.imageLoadPoolManager;
-        return isShown && !viewport.debouncedTimeout && getRequestPool && !numRequests.interaction;
-      });
+      await page.waitForFunction(() =>
+        window.cornerstone.getEnabledElements()[0]?.viewport.getCornerstoneImage?.(),
+      );
+      await page.waitForLoadState('networkidle');
       await thumbnail('SEG').dblclick();
       await page.locator('[data-cy="yes-hydrate-btn"]').waitFor();
       const { label, segmented } = await page.evaluate(() => {

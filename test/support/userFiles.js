@@ -18,7 +18,7 @@ export const placeOf = (n) => [40 + 2 * n, -30, 70];
 export const WXYZ = [0.5, 0.5, 0.5, 0.5];
 export const probeRows = (n) => [0, 0, 1, placeOf(n)[0], 1, 0, 0, -30, 0, 1, 0, 70, 0, 0, 0, 1];
 /** Pixels are 0.5 mm, and the image starts 3 mm along the probe's x. */
-export const CALIBRATION_ROWS = [0.5, 0, 0, 3, 0, 0.5, 0, 0, 0, 0, 0.5, 0, 0, 0, 0, 1];
+const CALIBRATION_ROWS = [0.5, 0, 0, 3, 0, 0.5, 0, 0, 0, 0, 0.5, 0, 0, 0, 0, 1];
 export const calibrationFile = textFile('calibration.txt', CALIBRATION_ROWS.join(' '));
 /** Where pixel (4, 2) of a frame lies, worked out by hand. */
 export const trueSpotOf = (n) => [40 + 2 * n, -25, 71];

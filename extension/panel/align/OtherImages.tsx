@@ -30,7 +30,8 @@ export function FixedContours(): ReactElement | null {
   const [session, state] = useApp();
   const offered = contoursOfFixed(state);
   const isVisible = state.outlines.some(({ image }) => image === 'fixed');
-  if (isVisible) return <Button onClick={() => hideFixedOutlines(session)}>Hide its contours</Button>;
+  if (isVisible)
+    return <Button onClick={() => hideFixedOutlines(session)}>Hide its contours</Button>;
   if (offered.length === 0) return null;
   return (
     <Select<FoundSeries | undefined>

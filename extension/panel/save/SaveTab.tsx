@@ -18,7 +18,16 @@ import { formatDate, formatPatient } from '../../state/format';
 import { currentObject, isStored, OBJECT_KINDS, wantedKinds, workOf } from '../../state/objects';
 import type { SavedKind, SavedVisit } from '../../state/state';
 import { useApp } from '../appContext';
-import { Button, Checkbox, FileButton, Disclosure, Heading, Note, Select, Warnings } from '../controls';
+import {
+  Button,
+  Checkbox,
+  FileButton,
+  Disclosure,
+  Heading,
+  Note,
+  Select,
+  Warnings,
+} from '../controls';
 import { Progress } from '../Progress';
 
 const ENDINGS = [

@@ -29,12 +29,18 @@ function httpUrl(given: string): URL {
   throw new InvalidArgumentError('Give an address that starts with http:// or https://.');
 }
 
-async function embeddedStore(paths: string[], folder: string, context: Context): Promise<{ dicomweb: Handler; page: string }> {
+async function embeddedStore(
+  paths: string[],
+  folder: string,
+  context: Context,
+): Promise<{ dicomweb: Handler; page: string }> {
   const store = new Store(folder);
   await addFiles(store, paths.length > 0 ? paths : [await demoFolder(context)], context);
   // Before the store adds what was saved in other runs.
   const studyUids = new Set(
-    store.find([]).flatMap(({ uids, header }) => (text(header, 'Modality') === 'US' ? uids[0] : [])),
+    store
+      .find([])
+      .flatMap(({ uids, header }) => (text(header, 'Modality') === 'US' ? uids[0] : [])),
   );
   context.warnings.push(...(await store.restore()));
   const page = studyUids.size === 1 ? `freehand-us?StudyInstanceUIDs=${[...studyUids]}` : '';
@@ -53,7 +59,9 @@ export const view = defineCommand<Options>(
     const pacs = options.dicomweb;
     if (pacs && paths.length > 0) throw new InputError('Give files or --dicomweb, not both.');
     const store = pacs ? undefined : path.resolve(options.store ?? defaultStoreFolder());
-    const { dicomweb, page } = pacs ? { dicomweb: proxyTo(pacs), page: '' } : await embeddedStore(paths, store as string, context);
+    const { dicomweb, page } = pacs
+      ? { dicomweb: proxyTo(pacs), page: '' }
+      : await embeddedStore(paths, store as string, context);
     const site = {
       dicomweb,
       ohifFolder: await findOhifDist(context.signal),

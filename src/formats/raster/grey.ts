@@ -1,12 +1,12 @@
 import type { Scalars } from './scalars';
 
-export const COLOUR_NOTICE = 'Colour, such as Doppler flow, is turned to grey and counts as echo.';
+const COLOUR_NOTICE = 'Colour, such as Doppler flow, is turned to grey and counts as echo.';
 
 /** How three channels lie in memory: steps from pixel to pixel, and from channel to channel. */
 export type Steps = readonly [pixel: number, channel: number];
 
 /** Compression tints grey a little, and that is no colour. */
-export const LEAST_CHROMA = 24;
+const LEAST_CHROMA = 24;
 
 /** The weights of JPEG's and DICOM's Y channel, so that RGB and YBR give the same grey. */
 export const luma = (red: number, green: number, blue: number): number =>

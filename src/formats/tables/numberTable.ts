@@ -174,7 +174,7 @@ export function numbersIn(table: Table, columns: readonly Column[], allowGaps = 
 }
 
 /** The one column whose name matches. */
-export function columnNamed(columns: readonly Column[], pattern: RegExp): Column | undefined {
+function columnNamed(columns: readonly Column[], pattern: RegExp): Column | undefined {
   const [column, other] = columns.filter(({ name }) => pattern.test(name));
   if (!other) return column;
   throw new InputError(`The columns "${column.title}" and "${other.title}" clash. Remove one.`);

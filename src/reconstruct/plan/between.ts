@@ -3,7 +3,13 @@ import { column } from '../../geometry/affine';
 import { cross, length } from '../../geometry/vector';
 import { pixelSizeMm, type PlacedFrame } from '../../sweep/footprint';
 import type { Move } from '../../sweep/steps';
-import { footprintBounds, linearFunctionOf, platePiece, referenceToPrepared, type Piece } from './piece';
+import {
+  footprintBounds,
+  linearFunctionOf,
+  platePiece,
+  referenceToPrepared,
+  type Piece,
+} from './piece';
 import type { PlanRequest } from './plan';
 
 /** The least share of a corner's travel that must be normal to its frame; below it, the frame slides. */

@@ -34,7 +34,12 @@ export function referenceToPrepared(frame: PlacedFrame, { originPx }: FrameLayou
 }
 
 /** `sign` times one output coordinate of the matrix, plus `offset`. */
-export function linearFunctionOf(m: Affine, output: number, sign: number, offset: number): LinearFunction {
+export function linearFunctionOf(
+  m: Affine,
+  output: number,
+  sign: number,
+  offset: number,
+): LinearFunction {
   return [
     sign * m[output],
     sign * m[4 + output],
@@ -44,7 +49,11 @@ export function linearFunctionOf(m: Affine, output: number, sign: number, offset
 }
 
 /** The four bounds that keep a point's foot within `slackPx` of the frame's data. */
-export function footprintBounds(pose: Affine, layout: FrameLayout, slackPx: number): LinearFunction[] {
+export function footprintBounds(
+  pose: Affine,
+  layout: FrameLayout,
+  slackPx: number,
+): LinearFunction[] {
   const { bounds, originPx, marginPx } = layout;
   const slackX = marginPx[0] + slackPx;
   const slackY = marginPx[1] + slackPx;

@@ -11,7 +11,12 @@ export interface Pass {
   /** How many voxels around a block affect it. */
   readonly margin: number;
   /** Sends the block's task, which gives back a buffer of its own once it has filled it. */
-  send(block: Block, supplied: Supplied, output: BlockOutput, lane: Lane): Promise<Uint8Array | undefined>;
+  send(
+    block: Block,
+    supplied: Supplied,
+    output: BlockOutput,
+    lane: Lane,
+  ): Promise<Uint8Array | undefined>;
 }
 
 /** What the tasks of both passes take. */

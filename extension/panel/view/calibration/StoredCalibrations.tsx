@@ -39,7 +39,9 @@ function Offers({ source }: { readonly source: Source }): ReactElement | null {
   return (
     <>
       {matching}
-      {others.length > 0 && <Disclosure title="Calibrations made with other settings">{others}</Disclosure>}
+      {others.length > 0 && (
+        <Disclosure title="Calibrations made with other settings">{others}</Disclosure>
+      )}
     </>
   );
 }

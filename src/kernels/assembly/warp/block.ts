@@ -81,13 +81,7 @@ function span(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i
   else spanMedian(piece, y, z, from, to);
 }
 
-function writeRow(
-  accumulator: i32,
-  from: i32,
-  to: i32,
-  output: usize,
-  strideX: usize,
-): void {
+function writeRow(accumulator: i32, from: i32, to: i32, output: usize, strideX: usize): void {
   let greys: usize;
   if (accumulator === ACCUMULATE_MEDIAN) greys = finishRow(ACCUMULATE_MEDIAN, from, to);
   else if (accumulator === ACCUMULATE_NEAREST) greys = finishRow(ACCUMULATE_NEAREST, from, to);

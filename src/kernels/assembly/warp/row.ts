@@ -28,7 +28,8 @@ export function finishRow(accumulator: i32, from: i32, to: i32): usize {
     const sum = v128.load(group);
     const weight = v128.load(group, 16);
     let grey: v128;
-    if (accumulator === ACCUMULATE_MEDIAN) grey = medianOfGroup(x, i32x4.extract_lane(sum, 0), weight);
+    if (accumulator === ACCUMULATE_MEDIAN)
+      grey = medianOfGroup(x, i32x4.extract_lane(sum, 0), weight);
     else
       grey = roundSmall(
         f32x4.div(sum, accumulator === ACCUMULATE_NEAREST ? greyOne : f32x4.mul(weight, greyOne)),

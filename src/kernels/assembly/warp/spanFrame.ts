@@ -33,7 +33,14 @@ function reachAt(piece: usize, height: v128): v128 {
 
 /** One sample a voxel, at the foot of its perpendicular. */
 // @inline
-export function spanSingle(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+export function spanSingle(
+  accumulator: i32,
+  piece: usize,
+  y: v128,
+  z: v128,
+  from: i32,
+  to: i32,
+): void {
   const frame = load<usize>(piece, PIECE_FRAMES);
   const stride = strideOf(piece);
   const limits = limitsOf(piece);
@@ -73,7 +80,14 @@ function largestLane(vector: v128): f32 {
 
 /** Every pixel within reach of each voxel. */
 // @inline
-export function spanMultiple(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
+export function spanMultiple(
+  accumulator: i32,
+  piece: usize,
+  y: v128,
+  z: v128,
+  from: i32,
+  to: i32,
+): void {
   const frame = load<usize>(piece, PIECE_FRAMES);
   const stride = strideOf(piece);
   const limits = limitsOf(piece);
@@ -123,7 +137,14 @@ export function spanMultiple(accumulator: i32, piece: usize, y: v128, z: v128, f
         const mmSquared = f32x4.add(offRowSquared, f32x4.mul(acrossMm, acrossMm));
         const value = f32x4.mul(f32x4.convert_i32x4_s(grey), f32x4.splat(GREY_ONE));
         const inMask = i32x4.gt_s(grey, i32x4.splat(0));
-        accumulateSample(accumulator, x, value, mmSquared, f32x4.mul(mmSquared, perReachSquared), inMask);
+        accumulateSample(
+          accumulator,
+          x,
+          value,
+          mmSquared,
+          f32x4.mul(mmSquared, perReachSquared),
+          inMask,
+        );
         runs = i32x4.shr_u(runs, 8);
         acrossMm = f32x4.add(acrossMm, p);
       } while (++i < 2 * columns);
