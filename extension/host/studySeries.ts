@@ -81,9 +81,7 @@ export function onSeriesAdded(host: Host, listener: () => void): void {
 
 /** Any instance of the study that the user opened, for its patient and study attributes. */
 export function studyInstance({ services }: Host): Instance | undefined {
-  const studyUid =
-    services.hangingProtocolService.getState()?.activeStudyUID ??
-    new URLSearchParams(location.search).get('StudyInstanceUIDs')?.split(',')[0];
+  const studyUid = services.hangingProtocolService.getState()?.activeStudyUID;
   return services.displaySetService
     .getActiveDisplaySets()
     .find((set) => set.StudyInstanceUID === studyUid && set.instances?.length)?.instances?.[0];

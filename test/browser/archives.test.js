@@ -27,10 +27,6 @@ const source = (sourceName, kind, configuration) => ({
 const [{ configuration: dicomweb }] = viewerConfig.dataSources;
 const dataSources = [
   ...viewerConfig.dataSources,
-  source('second', 'dicomweb', { ...dicomweb, name: 'second' }),
-  source('merged', 'merge', {
-    seriesMerge: { dataSourceNames: ['dicomweb', 'second'], defaultDataSourceName: 'dicomweb' },
-  }),
   source('json', 'dicomjson'),
   source('proxy', 'dicomwebproxy'),
 ];
@@ -76,17 +72,6 @@ async function expectSaved(viewer) {
   await viewer.panel.getByText('stored', { exact: true }).first().waitFor();
   expect(stores()).toBeGreaterThan(before);
 }
-
-test('a merged data source lists the CT once, and stores', async () => {
-  const viewer = await open('/freehand-us/merged?StudyInstanceUIDs=2.25.1');
-  await viewer.tab('Align');
-  await viewer.panel
-    .getByText(/Square/)
-    .first()
-    .waitFor({ state: 'attached' });
-  await expectSaved(viewer);
-  expect(viewer.errors).toEqual([]);
-});
 
 test('a dicomjson source lists the CT, and saves as a download', async () => {
   const instances = FILES.map((file, at) => {

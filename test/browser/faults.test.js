@@ -96,7 +96,11 @@ test('a worker that dies and graphics that are lost cost no work', async () => {
     .workers()
     .filter((each) => each.url().includes('/freehand-us/'))) {
     await worker.evaluate(() => {
-      self.postMessage = () => self.reportError(new Error('made to fail'));
+      // In mid-job: a worker that dies before its first block is replaced with no error.
+      const post = self.postMessage.bind(self);
+      let replies = 0;
+      self.postMessage = (reply, options) =>
+        ++replies > 2 ? self.reportError(new Error('made to fail')) : post(reply, options);
     });
   }
   await viewer.field('Spacing').fill('0.22');

@@ -29,7 +29,7 @@ export async function doMainJob(viewer, query) {
   await viewer.click('us-across', await viewer.pixelOf('us-across', US_CENTRE));
   await viewer.settled();
   expect((await viewer.outlines())[0].volumeMl / found.volumeMl).toBeCloseTo(7 / 8, 1.5);
-  await viewer.undo();
+  await viewer.page.keyboard.press('Control+z');
   expect(await viewer.outlines()).toEqual([found]);
   await viewer.useTool('Length');
   await viewer.drag('us-across', [100, 100], [200, 100]);

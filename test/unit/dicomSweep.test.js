@@ -64,8 +64,8 @@ describe('a sweep written as DICOM', () => {
 
   test('is refused in a newer format, or when cut short', async () => {
     const bytes = write(makeSweep());
-    const newer = { ...parseDicom(bytes), '00771010': { vr: 'US', values: [2] } };
-    await expect(read(encodeDicom(newer))).rejects.toThrow(/format 2 by a newer release/);
+    const newer = { ...parseDicom(bytes), '00771010': { vr: 'US', values: [3] } };
+    await expect(read(encodeDicom(newer))).rejects.toThrow(/format 3 by a newer release/);
     await expect(read(bytes.subarray(0, -9))).rejects.toThrow(/sweep.dcm: .*cut short/);
   });
 });

@@ -72,14 +72,7 @@ export function searchOtherPatient(session: Session, patientId: string): void {
 export function openStudy(session: Session): void {
   const { host } = session;
   const instance = studyInstance(host);
-  if (!instance) {
-    // A merged data source reports the study as read before its series have arrived.
-    onSeriesAdded(host, () => {
-      const { study, requested } = session.store.getState();
-      if (!study && !requested && studyInstance(host)) openStudy(session);
-    });
-    return set(session, { isReady: true, found: [] });
-  }
+  if (!instance) return set(session, { isReady: true, found: [] });
   function refresh(studyUid: string): void {
     const { series: before } = session.store.getState();
     const series = listSeries(host, studyUid).map(
