@@ -31,7 +31,7 @@ export const ROHLING_ERRORS: readonly Affine[] = TABLE.map(([x, y, z, alpha, bet
 );
 
 /** The baseline's and then each other sweep's: course over the skin, lean of the probe, and gain. */
-const LOOKS = [
+const SWEEP_KINDS = [
   { courseDeg: 0, leanDeg: 0, gainDb: 0 },
   { courseDeg: 20, leanDeg: 15, gainDb: 3 },
   { courseDeg: 90, leanDeg: -10, gainDb: -4 },
@@ -51,8 +51,8 @@ export function lookAt(
   seed: number,
   job: Job,
 ): Promise<Sweep> {
-  const { courseDeg, leanDeg, gainDb } = LOOKS[look];
-  const speckleSeed = seed * LOOKS.length + look;
+  const { courseDeg, leanDeg, gainDb } = SWEEP_KINDS[look];
+  const speckleSeed = seed * SWEEP_KINDS.length + look;
   const faceMm = FRONT_MM + 0.4;
   const stroke = {
     fromMm: [-6, faceMm, -28],

@@ -1,6 +1,6 @@
 import type { Types } from '@cornerstonejs/core';
 import { fromColumns, withUnitNormal, type Affine } from '../../src/geometry/affine';
-import { add, cross, scale, subtract, type Vec3 } from '../../src/geometry/vector';
+import { add, cross, distance, scale, subtract, type Vec3 } from '../../src/geometry/vector';
 import { normalOf, type Plane } from '../../src/sweep/planes';
 import { FIXED_VIEWS, PLANE_VIEWS } from '../ids';
 import { onCornerstoneEvent, type Host } from './host';
@@ -57,6 +57,14 @@ export class Viewport {
 
   get hasImage(): boolean {
     return this.inner.getActors().length > 0;
+  }
+
+  /** False while the host has yet to size its canvas after a change of layout. */
+  get hasArea(): boolean {
+    const { clientWidth, clientHeight } = this.element;
+    const [from, to] = [0, BASE_PIXELS].map((x): Vec3 => [...this.inner.canvasToWorld([x, x])]);
+    const spanMm = distance(from, to);
+    return clientWidth > 0 && clientHeight > 0 && spanMm > 0 && spanMm < Infinity;
   }
 
   on(kind: keyof typeof EVENTS, listener: () => void): void {

@@ -1,4 +1,5 @@
 // What the writers of derived objects are told about the state.
+import type { Grid } from '../../src/geometry/grid';
 import type { Derivation, VolumeImages } from '../../src/formats/dicom/derived';
 import { FIRST_SERIES_NUMBER } from '../../src/formats/dicom/derivedNames';
 import type { SourceSeries } from '../../src/formats/dicom/identity';
@@ -78,8 +79,14 @@ export function derivationOf(work: Work, description: string, isForPlanning = fa
 }
 
 /** The frames of the saved volume, for the objects that refer to them. */
+/** A segmentation shares its volume's grid, and Orthanc serves its frames only if a row fills whole bytes. */
+export function withWholeByteRows(grid: Grid): Grid {
+  const [columns, rows, slices] = grid.size;
+  return { ...grid, size: [8 * Math.ceil(columns / 8), rows, slices] };
+}
+
 export function volumeImagesOf(work: Work, source: SourceSeries): VolumeImages {
-  const { grid } = moveVolume(work.ultrasound.volume, work.placement.usToFrame);
+  const grid = withWholeByteRows(moveVolume(work.ultrasound.volume, work.placement.usToFrame).grid);
   const slices = Array.from({ length: grid.size[2] }, (_, z) => ({
     ...source.instances[0],
     frameNumber: z + 1,

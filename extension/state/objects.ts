@@ -13,7 +13,14 @@ import { toCorrections } from '../../src/register/corrections';
 import { sourcesOfVolume } from '../../src/register/images';
 import { toStored } from '../../src/register/registration';
 import { runInWorker, type Job } from '../../src/workers/job';
-import { derivationOf, nextSeriesNumber, placedStructures, volumeImagesOf } from './derivations';
+import { crop } from '../../src/image/crop';
+import {
+  derivationOf,
+  nextSeriesNumber,
+  placedStructures,
+  volumeImagesOf,
+  withWholeByteRows,
+} from './derivations';
 import type { Work } from './derivations';
 import { isStale, movingOf, movingSourcesOf, ownOutlines, statusOfAlignment } from './derived';
 import { placementOf } from './placement';
@@ -46,6 +53,9 @@ async function contentOf(blobs: Blob[], studyUid = '', job: Job): Promise<Conten
   return { studyUid, sources, blobs, warnings: [] };
 }
 
+const padded = (volume: Volume): Volume =>
+  crop(volume, { first: [0, 0, 0], size: withWholeByteRows(volume.grid).size });
+
 function writeVolume(kind: 'volume' | 'slices' | 'flow', work: Work, job: Job): Promise<Content> {
   const { ultrasound, placement, fixed } = work;
   const derivation = {
@@ -62,7 +72,7 @@ function writeVolume(kind: 'volume' | 'slices' | 'flow', work: Work, job: Job): 
   return writeSeries(
     {
       kind: kind === 'slices' ? kind : 'volume',
-      volume: moveVolume(own, placement.usToFrame),
+      volume: moveVolume(kind === 'slices' ? own : padded(own), placement.usToFrame),
       derivation,
     },
     job,

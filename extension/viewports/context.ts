@@ -23,7 +23,7 @@ export function addPaintedLayer(
       timer = undefined;
       const state = context.store.getState();
       if (!state.display.viewportsReady) canvas.width = 0;
-      else if (viewport.element.clientHeight > 0) paint(canvas, state);
+      else if (viewport.hasArea) paint(canvas, state);
       delete canvas.dataset.stale;
     });
   }

@@ -31,7 +31,7 @@ interface MatchInput {
 }
 
 /** A block may lie this many cells from the frame's own shift. */
-const MOST_CLIMBS = 4;
+const MOST_STEPS = 4;
 
 /** Normalised, over every `stride`th row and column of the block that stays within both. */
 function correlate(
@@ -95,7 +95,7 @@ function matchBlock(a: Texture, b: Texture, block: Block, start: Shift): BlockMa
     return known.get(key) ?? 0;
   }
   let [x, y] = start;
-  for (let climb = 0; climb <= MOST_CLIMBS; climb++) {
+  for (let attempt = 0; attempt <= MOST_STEPS; attempt++) {
     const correlation = at(x, y);
     const around = [at(x - 1, y), at(x + 1, y), at(x, y - 1), at(x, y + 1)];
     const best = around.indexOf(Math.max(...around));

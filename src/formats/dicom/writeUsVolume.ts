@@ -41,7 +41,7 @@ export interface VolumeDerivation extends Derivation {
 const unknown = (): Dataset => code('261665006', 'SCT', 'Unknown');
 
 /** The standard demands these of every volume, and a tracked recording states none of them. */
-const probeStandIns = (): Dataset =>
+const probePlaceholders = (): Dataset =>
   attributes({
     ViewCodeSequence: unknown(),
     AnatomicRegionSequence: unknown(),
@@ -119,7 +119,7 @@ export function writeEnhancedVolume(given: Volume, derivation: VolumeDerivation)
   const dataset = {
     ...series.instance(1),
     ...derivedImageModules(derivation),
-    ...probeStandIns(),
+    ...probePlaceholders(),
     ...pixelModule(grid.size, 'uint8', [voxels]),
     ...dimensionModule(series.uid('dimensions'), [
       ['TemporalPositionTimeOffset', 'TemporalPositionSequence'],
