@@ -24,10 +24,10 @@ function installChromium() {
   process.exit(1);
 }
 
-function runJest(project, flags) {
+function runJest(project) {
   // A filter may well match no test in one of the two projects.
   const selection = ['--selectProjects', project, '--passWithNoTests'];
-  const args = [...extra, ...selection, ...flags, '--json', `--outputFile=${report}`];
+  const args = [...extra, ...selection, '--maxWorkers=2', '--json', `--outputFile=${report}`];
   rmSync(report, { force: true });
   const { status } = spawnSync(process.execPath, ['node_modules/jest/bin/jest.js', ...args], {
     cwd: root,
@@ -46,8 +46,7 @@ if (!findChromium()) installChromium();
 installAndBuild();
 run('npm run --silent lint', [], { shell: true });
 runNode('node_modules/typescript/bin/tsc');
-// Software rendering takes all the cores, so browser tests run one at a time.
-const tests = [...runJest('node', ['--maxWorkers=2']), ...runJest('browser', ['--runInBand'])];
+const tests = ['node', 'browser'].flatMap(runJest);
 
 const [passed, failed] = ['passed', 'failed'].map((kind) =>
   tests.filter(({ status }) => status === kind),

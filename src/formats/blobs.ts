@@ -2,7 +2,7 @@ import { InputError } from '../common/errors';
 import { allocateShared, canShareMemory } from '../common/sharedMemory';
 import type { Lag } from '../sweep/lag';
 import type { Helpers } from '../workers/task';
-import type { BlobFile, Conversion, Converted } from './blobTasks';
+import type { BlobFile, Conversion, Converted } from './blobTypes';
 import { text } from './dicom/dataset';
 import { isDicom, parseDicom } from './dicom/parse';
 import { writeSweepDicom } from './dicom/writeSweep';
