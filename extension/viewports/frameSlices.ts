@@ -40,7 +40,9 @@ function frameSlice(sweep: Sweep, frame: Frame, [right, down]: Vec3[], index: nu
   return {
     width: newWidth,
     height,
-    pixels: () => (isSheared ? slideRows(frame.pixels, width, newWidth, shiftAt) : frame.pixels),
+    // A copy: the host never frees a viewport's last image, and a view would keep the whole recording.
+    pixels: () =>
+      isSheared ? slideRows(frame.pixels, width, newWidth, shiftAt) : frame.pixels.slice(),
     imageToWorld: fromColumns([widthMm, 0, 0], [0, heightMm, 0], [0, 0, 1], [0, 0, index]),
   };
 }
