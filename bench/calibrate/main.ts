@@ -1,4 +1,5 @@
 // Usage: [DATA]. Calibration and steadying; the real recordings are read from DATA/pluslibdata.
+import { mean } from '../../src/common/statistics';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { readWireInputs } from '../../src/calibrate/readInputs';
@@ -12,7 +13,7 @@ import { invert, type Affine } from '../../src/geometry/affine';
 import { separationMm } from '../../src/geometry/rigid';
 import { createNodePool } from '../../src/runtime/nodePool';
 import { steadySweep } from '../../src/steady/steady';
-import { mean, timed } from '../measure/statistics';
+import { timed } from '../measure/statistics';
 import { printTable } from '../table';
 import { crossingSweeps, JUDGED_PIXELS } from './crossing';
 import { distanceToWiresMm, FCAL, filesIn, plusResults } from './realWires';

@@ -1,4 +1,5 @@
 // Scores on PLUS's public wire recordings.
+import { mean } from '../../src/common/statistics';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { WireInputs } from '../../src/calibrate/wires/calibrate';
@@ -15,7 +16,6 @@ import {
 } from '../../src/geometry/affine';
 import { cross, length, subtract } from '../../src/geometry/vector';
 import { isTracked, type Sweep } from '../../src/sweep/sweep';
-import { mean } from '../measure/statistics';
 
 export const filesIn = (folder: string, ...names: string[]): InputFile[] =>
   names.map((name) => ({ name, bytes: readFileSync(path.join(folder, name)) }));

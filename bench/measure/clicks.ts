@@ -1,4 +1,5 @@
 // Eggs by one click. Seeds below 1000 chose the method's constants, so the figures come from others.
+import { mean } from '../../src/common/statistics';
 import type { Volume } from '../../src/geometry/grid';
 import type { Vec3 } from '../../src/geometry/vector';
 import { outlineAround } from '../../src/measure/outline';
@@ -8,7 +9,7 @@ import type { Job } from '../../src/workers/job';
 import { printTable } from '../table';
 import { scanEgg, type Conditions } from './eggs';
 import { scanLinearEgg, type LinearEgg } from './linearEggs';
-import { mean, percent } from './statistics';
+import { percent } from './statistics';
 
 const FIRST_SEED = 1001;
 

@@ -1,6 +1,3 @@
-export const mean = (values: readonly number[]): number =>
-  values.reduce((a, b) => a + b, 0) / values.length;
-
 export const percent = (share: number, digits = 1): string => `${(100 * share).toFixed(digits)}%`;
 
 export async function timed<Result>(

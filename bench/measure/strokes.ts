@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { seededRandom } from '../../src/common/random';
-import { median } from '../../src/common/statistics';
+import { mean, median } from '../../src/common/statistics';
 import { readRecordings } from '../../src/formats/recording';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import type { Volume } from '../../src/geometry/grid';
@@ -13,7 +13,7 @@ import { asGreys } from '../../src/segment/greyVolume';
 import type { Job } from '../../src/workers/job';
 import { printTable } from '../table';
 import { compareMasks, plantLesion, randomDirection, SETTINGS } from './lesions';
-import { mean, percent, timed } from './statistics';
+import { percent, timed } from './statistics';
 
 const fileAt = (...parts: string[]): { name: string; bytes: Uint8Array }[] => [
   { name: parts[parts.length - 1], bytes: readFileSync(path.join(...parts)) },

@@ -1,15 +1,10 @@
-import type { BlobFile } from '../formats/blobTasks';
-import type { InputFile, ReadOptions } from '../formats/recording';
+import type { BlobFile, Reading } from '../formats/blobTasks';
+import type { InputFile } from '../formats/recording';
 import { defineTask } from '../workers/task';
 import { compareSweepsTask } from './refine/compare';
 import type { ImportFacts } from './result';
 import { findDotsTask } from './wires/dots';
 import { solveWiresTask } from './wires/solve';
-
-interface Reading {
-  readonly files: readonly BlobFile[];
-  readonly options?: ReadOptions;
-}
 
 async function unpackAll(files: readonly BlobFile[]): Promise<InputFile[]> {
   const { unpack } = await import('../formats/blobs');

@@ -1,5 +1,6 @@
 // From the steps between frames to each frame's correction. Their sum drifts, and follows any slanted
 // structure, so only its fast part is kept.
+import { mean } from '../common/statistics';
 import type { Motion, MotionFit } from './motion';
 
 /** The values less a straight line fitted around each, under a Gaussian of `sigma` frames. */
@@ -21,8 +22,6 @@ function detrend(values: readonly number[], sigma: number): number[] {
     return own - (sums[2] * sums[3] - sums[1] * sums[4]) / (sums[0] * sums[2] - sums[1] ** 2);
   });
 }
-
-const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;
 
 /**
  * Summed noise of unit variance leaves a variance of about 0.23 sigma after `detrend`. This is more,

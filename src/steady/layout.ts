@@ -1,7 +1,8 @@
+import { clamp } from '../common/statistics';
 import { maskBounds } from '../sweep/footprint';
 import type { Sweep } from '../sweep/sweep';
 import type { Block } from './match';
-import { boxMean, MEAN_REACH, shrinkFrame, type TextureLayout } from './texture';
+import { boxMean, cellsWithin, MEAN_REACH, shrinkFrame, type TextureLayout } from './texture';
 
 /** A finer cell than this shows no more of the speckle. */
 const FINEST_CELL_MM = 0.17;
@@ -11,24 +12,16 @@ const [BLOCK_ROWS, BLOCK_COLUMNS] = [6, 2];
 const FEWEST_CELLS = 200;
 
 export function layoutFor(sweep: Sweep, pixelMm: readonly number[]): TextureLayout {
-  const { left, top, right, bottom } = maskBounds(sweep);
+  const bounds = maskBounds(sweep);
+  const { left, top, right, bottom } = bounds;
   const [columns, rows] = [right - left + 1, bottom - top + 1];
   const cellMm = Math.max(
     FINEST_CELL_MM,
     Math.sqrt((columns * pixelMm[0] * rows * pixelMm[1]) / MOST_CELLS),
   );
-  const [across, down] = pixelMm.map((mm) =>
-    Math.min(64, Math.max(1, Math.round(cellMm / mm + 0.2))),
-  );
-  const [width, height] = [Math.floor(columns / across), Math.floor(rows / down)];
-  const layout = {
-    frameWidth: sweep.width,
-    left,
-    top,
-    factors: [across, down] as const,
-    width,
-    height,
-  };
+  const [across, down] = pixelMm.map((mm) => clamp(Math.round(cellMm / mm + 0.2), 1, 64));
+  const layout = cellsWithin(bounds, sweep.width, across, down);
+  const { width } = layout;
   const shares = boxMean(shrinkFrame(sweep.mask, layout), width, MEAN_REACH);
   const usable = Uint8Array.from(shares, (share, at) => {
     const x = at % width;

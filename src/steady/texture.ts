@@ -1,5 +1,6 @@
 // A frame reduced to its fine texture. Speckle stays in place from frame to frame, whereas the
 // outlines of anatomy move as the plane passes through it.
+import type { PixelBounds } from '../sweep/footprint';
 
 /** The part of each frame that is matched, and how it is shrunk. */
 export interface TextureLayout {
@@ -15,6 +16,22 @@ export interface TextureLayout {
   readonly usable: Uint8Array;
 }
 
+type CellLayout = Omit<TextureLayout, 'usable'>;
+
+/** As many whole cells of `across` by `down` pixels as fit within the bounds. */
+export function cellsWithin(
+  { left, top, right, bottom }: PixelBounds,
+  frameWidth: number,
+  across: number,
+  down: number,
+): CellLayout {
+  const [width, height] = [
+    Math.floor((right - left + 1) / across),
+    Math.floor((bottom - top + 1) / down),
+  ];
+  return { frameWidth, left, top, factors: [across, down], width, height };
+}
+
 export interface Texture {
   readonly width: number;
   readonly height: number;
@@ -25,10 +42,7 @@ export interface Texture {
 export const MEAN_REACH = 3;
 
 /** Sums blocks of pixels. Rows are added four pixels at a time, as two pairs of 16-bit sums. */
-export function shrinkFrame(
-  pixels: Uint8Array,
-  layout: Omit<TextureLayout, 'usable'>,
-): Float32Array {
+export function shrinkFrame(pixels: Uint8Array, layout: CellLayout): Float32Array {
   const { frameWidth, left, top, factors, width, height } = layout;
   const [across, down] = factors;
   const words = Math.ceil((width * across) / 4);

@@ -10,7 +10,7 @@ import {
   type Affine,
 } from '../../geometry/affine';
 import { cross, perAxis, scale, subtract, type Vec3 } from '../../geometry/vector';
-import { shrinkFrame } from '../../steady/texture';
+import { cellsWithin, shrinkFrame } from '../../steady/texture';
 import { maskBounds } from '../../sweep/footprint';
 import { posesAt } from '../../sweep/poseStream';
 import { isTracked, type Sweep } from '../../sweep/sweep';
@@ -49,20 +49,9 @@ export function modelSweep(
   cellMm: number,
   pivotMm: Vec3,
 ): (estimate: Estimate) => PlacedSweep {
-  const { left, top, right, bottom } = maskBounds(sweep);
   const [across, down] = pixelMmOf(given).map((mm) => clamp(Math.round(cellMm / mm), 1, 64));
-  const [width, height] = [
-    Math.floor((right - left + 1) / across),
-    Math.floor((bottom - top + 1) / down),
-  ];
-  const layout = {
-    frameWidth: sweep.width,
-    left,
-    top,
-    factors: [across, down] as const,
-    width,
-    height,
-  };
+  const layout = cellsWithin(maskBounds(sweep), sweep.width, across, down);
+  const { left, top, width, height } = layout;
   const cellToImage = fromColumns(
     [across, 0, 0],
     [0, down, 0],

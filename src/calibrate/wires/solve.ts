@@ -1,4 +1,5 @@
 // From the dots of a recording to a calibration and its verdict.
+import { mean } from '../../common/statistics';
 import { InputError } from '../../common/errors';
 import type { NWire } from '../../formats/plus/phantom';
 import { column, IDENTITY, type Affine } from '../../geometry/affine';
@@ -62,9 +63,6 @@ const LEAST_ERROR_MM = 0.2;
 /** A solved pose also takes up the tracker's distortion, which the residuals then hide. */
 const SOLVED_POSE_MARGIN = 2;
 const [MOST_SHEAR_DEG, MOST_ASPECT] = [6, 2];
-
-const mean = (values: readonly number[]): number =>
-  values.reduce((a, b) => a + b, 0) / values.length;
 
 function score(fit: WireFit, crossings: readonly Crossing[], frameCount: number): WireScore {
   const dots = Array.from({ length: frameCount }, (): LabelledDot[] => []);
