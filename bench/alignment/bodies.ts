@@ -6,7 +6,7 @@ import { toFixedImage, type FixedImage } from '../../src/register/images';
 import { denoised } from '../../src/simulate/phantoms/ctTissue';
 import { CT_FILES, type Site } from './sites';
 
-/** A CT as it was recorded, for the alignment, and as the simulated scanner meets it. */
+/** A CT as recorded, for the registration, and denoised, for the simulated scanner. */
 interface Body {
   readonly ct: FixedImage;
   readonly tissue: Volume<Int16Array>;

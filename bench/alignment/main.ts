@@ -56,14 +56,14 @@ function logLine({
   seconds,
 }: Outcome): string {
   const { uncertaintyMm } = registration.check;
-  const figures = Object.entries({
+  const values = Object.entries({
     errorMm,
     uncertaintyMm,
     alternatives: alternatives.length,
     ...evidence,
     seconds,
   });
-  const listed = figures.map(([key, value]) => `${key} ${+Number(value).toPrecision(3)}`);
+  const listed = values.map(([key, value]) => `${key} ${+Number(value).toPrecision(3)}`);
   return `${name}: ${trusted ? 'trusted' : 'untrusted'}, ${listed.join(', ')}`;
 }
 

@@ -22,7 +22,7 @@ interface Kind {
 }
 
 const near: Kind['start'] = (sweep, random) => displaced(sweep, 30, 20, random);
-const closeBy: Kind['start'] = (sweep, random) => displaced(sweep, 10, 10, random);
+const within10Mm: Kind['start'] = (sweep, random) => displaced(sweep, 10, 10, random);
 
 export const KINDS = {
   near: { realism: 'clean', start: near },
@@ -42,7 +42,7 @@ export const KINDS = {
     start: (sweep, random) =>
       displaced(sweep, between(random, 45, 120), between(random, 0, 90), random),
   },
-  'other-body': { realism: 'rough', start: closeBy, otherBody: true },
+  'other-body': { realism: 'rough', start: within10Mm, otherBody: true },
 } satisfies Record<string, Kind>;
 
 const BONE_HU = 230;
@@ -52,7 +52,7 @@ const boneOf = (ct: FixedImage): FixedImage => ({
   voxels: Int16Array.from(ct.voxels, (hounsfield) => (hounsfield > BONE_HU ? 800 : 0)),
 });
 
-/** Carries a pose to the skin of the other body, on the side that is most like this site's. */
+/** Moves a pose to the skin of the other body, on the side that is most like this site's. */
 function toOtherBody(site: Site, bodies: Bodies, seed: number): [Site['ct'], Affine] {
   const others = SITES.filter(({ ct }) => ct !== site.ct);
   const gapDeg = ({ aroundDeg }: Site): number => Math.abs(aroundDeg - site.aroundDeg);
@@ -74,7 +74,7 @@ export async function simulatedTrial(
   const kind: Kind = KINDS[name];
   const simulated = await simulateCase(site, bodies[site.ct].tissue, seed, job, kind.realism);
   const own = kind.start?.(simulated, seededRandom(seed + 0x10000));
-  const [body, carry] = kind.otherBody ? toOtherBody(site, bodies, seed) : [site.ct];
+  const [body, toOther] = kind.otherBody ? toOtherBody(site, bodies, seed) : [site.ct];
   const sweeps = [simulated.sweep];
   const spacingMm = 2 * site.probe.pixelMm;
   return {
@@ -84,10 +84,10 @@ export async function simulatedTrial(
         ? { volume: (await reconstruct(sweeps, { spacingMm }, job)).volume }
         : { sweeps },
       fixed: kind.boneOnly ? boneOf(bodies[body].ct) : bodies[body].ct,
-      start: own && carry ? compose(carry, own) : own,
+      start: own && toOther ? compose(toOther, own) : own,
       search: own ? 'near' : 'everywhere',
     },
-    errorMmOf: carry
+    errorMmOf: toOther
       ? undefined
       : (found) => separationMm(found, simulated.usToFixed, simulated.targets),
   };

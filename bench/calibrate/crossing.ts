@@ -20,13 +20,13 @@ interface CrossingPlan {
   readonly headingsDeg?: readonly number[];
 }
 
-const SCREEN = { width: 134, height: 134, pixelMm: 0.3 };
+const IMAGE = { width: 134, height: 134, pixelMm: 0.3 };
 const [FRAMES, FRAME_S, LENGTH_MM] = [80, 0.05, 40];
 const [WRONG_MM, WRONG_DEG, JITTER_MM] = [2, 2, 0.1];
 
 /** Toward the corners of the image. */
 export const JUDGED_PIXELS = [0.1, 0.9].flatMap((x) =>
-  [0.1, 0.9].map((y): Vec3 => [x * SCREEN.width, y * SCREEN.height, 0]),
+  [0.1, 0.9].map((y): Vec3 => [x * IMAGE.width, y * IMAGE.height, 0]),
 );
 
 export function crossingSweeps(
@@ -36,8 +36,8 @@ export function crossingSweeps(
   const { tiltDeg, lagMs, headingsDeg = [0, 90] } = plan;
   const random = seededRandom(seed);
   const direction = (): Vec3 => normalize(perAxis(() => normal(random)));
-  const truth = imageToProbeOf(SCREEN);
-  const middle = transformPoint(truth, [SCREEN.width / 2, SCREEN.height / 2, 0]);
+  const truth = imageToProbeOf(IMAGE);
+  const middle = transformPoint(truth, [IMAGE.width / 2, IMAGE.height / 2, 0]);
   const wrong = compose(
     rigidMotion(scale(direction(), WRONG_MM), scale(direction(), WRONG_DEG), middle),
     truth,
@@ -62,7 +62,7 @@ export function crossingSweeps(
     };
     const timesS = Array.from({ length: FRAMES }, (_, frame) => frame * FRAME_S);
     // Each direction of view has speckle of its own.
-    const sweep = speckleSweep(timesS.map(poseAt), SCREEN, echoAt, 10 * seed + n);
+    const sweep = speckleSweep(timesS.map(poseAt), IMAGE, echoAt, 10 * seed + n);
     const frames = sweep.frames.map(({ pixels }, frame) => {
       const jitter = translation(perAxis(() => JITTER_MM * normal(random)));
       const timeS = timesS[frame];

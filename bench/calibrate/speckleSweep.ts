@@ -14,23 +14,23 @@ const SIZE: Vec3 = [128, 128, 64];
 const CELL_MM: Vec3 = [0.25, 0.15, 0.6];
 const FRAMES_PER_SECOND = 20;
 
-export interface Screen {
+export interface ImageSize {
   readonly width: number;
   readonly height: number;
   readonly pixelMm: number;
 }
 
 /** From pixels to the probe's frame, whose origin is the middle of the top row. */
-export const imageToProbeOf = ({ width, pixelMm }: Screen): Affine =>
+export const imageToProbeOf = ({ width, pixelMm }: ImageSize): Affine =>
   fromColumns([pixelMm, 0, 0], [0, pixelMm, 0], [0, 0, pixelMm], [(-width * pixelMm) / 2, 0, 0]);
 
 export function speckleSweep(
   probeToTissue: readonly Affine[],
-  screen: Screen,
+  image: ImageSize,
   echoAt: (x: number, y: number, z: number) => number,
   seed: number,
 ): Sweep {
-  const { width, height } = screen;
+  const { width, height } = image;
   const random = seededRandom(seed);
   const count = SIZE[0] * SIZE[1] * SIZE[2];
   const plane = SIZE[0] * SIZE[1];
@@ -55,7 +55,7 @@ export function speckleSweep(
     return Math.sqrt(re * re + im * im);
   }
   const frames = probeToTissue.map((pose, n) => {
-    const imageToReference = compose(pose, imageToProbeOf(screen));
+    const imageToReference = compose(pose, imageToProbeOf(image));
     const [right, down, , origin] = [0, 1, 2, 3].map((axis) => column(imageToReference, axis));
     const pixels = new Uint8Array(width * height);
     for (let row = 0, at = 0; row < height; row++) {

@@ -1,4 +1,4 @@
-// Eggs by one click. Seeds below 1000 chose the method's constants, so the figures come from others.
+// Eggs by one click. The method was tuned on seeds below 1000, so the figures come from others.
 import { mean } from '../../src/common/statistics';
 import type { Volume } from '../../src/geometry/grid';
 import type { Vec3 } from '../../src/geometry/vector';
@@ -26,7 +26,7 @@ const linear =
   (seed, job) =>
     scanLinearEgg(seed, egg, job);
 
-/** Each way of scanning, with the ways of measuring that are tried on it. */
+/** Each kind of scan, with the click options that are tried on it. */
 const TRIALS: readonly (readonly [Scan, Record<string, ClickOptions>])[] = [
   [
     compressed({}),
@@ -50,10 +50,10 @@ const TRIALS: readonly (readonly [Scan, Record<string, ClickOptions>])[] = [
 
 export async function benchClicks(count: number, job: Job): Promise<void> {
   const errors = new Map<string, number[]>();
-  for (const [scan, ways] of TRIALS) {
+  for (const [scan, optionSets] of TRIALS) {
     for (let seed = FIRST_SEED; seed < FIRST_SEED + count; seed++) {
       const { volume, clickMm, trueMl } = await scan(seed, job);
-      for (const [name, options] of Object.entries(ways)) {
+      for (const [name, options] of Object.entries(optionSets)) {
         const { metrics } = await outlineAround(volume, clickMm, options, job);
         errors.set(name, [...(errors.get(name) ?? []), metrics.volumeMl / trueMl - 1]);
       }

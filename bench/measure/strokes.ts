@@ -1,4 +1,4 @@
-// Lesions by one stroke. Seeds below 2000 chose the method's constants, so the figures come from others.
+// Lesions by one stroke. The method was tuned on seeds below 2000, so the figures come from others.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { seededRandom } from '../../src/common/random';

@@ -5,7 +5,7 @@ import { printTable } from '../table';
 import { simulateHuang } from './huang';
 import type { Errors } from './slices';
 import { speckleRatios } from './speckle';
-import { lookAt, NECK, residualMm, ROHLING_ERRORS } from './tracking';
+import { simulateLook, NECK, residualMm, ROHLING_ERRORS } from './tracking';
 import { balls, compareOnScene, type Comparison, type Crossing } from './wiener';
 import { errorsByRegistration, errorsByViews, GREYS_PER_UNIT } from './yu';
 
@@ -15,9 +15,9 @@ const job = { pool: createNodePool('./dist/node/worker.js') };
 async function printTrackingErrors(): Promise<void> {
   const cells: string[][] = ROHLING_ERRORS.map(() => []);
   for (const seed of SEEDS) {
-    const baseline = await lookAt(NECK, 0, IDENTITY, seed, job);
+    const baseline = await simulateLook(NECK, 0, IDENTITY, seed, job);
     for (const [at, error] of ROHLING_ERRORS.entries()) {
-      const sweep = await lookAt(NECK, at + 1, error, seed, job);
+      const sweep = await simulateLook(NECK, at + 1, error, seed, job);
       const startMs = performance.now();
       const [, { correction }] = await alignSweeps([baseline, sweep], { method: 'gradient' }, job);
       const seconds = (performance.now() - startMs) / 1000;

@@ -7,7 +7,7 @@ import { alignSweeps } from '../../src/register/sweeps/alignSweeps';
 import { sphere } from '../../src/simulate/phantoms/inclusions';
 import { moveSweep, type Sweep } from '../../src/sweep/sweep';
 import type { Job } from '../../src/workers/job';
-import { lookAt, MIDDLE_MM, ROHLING_ERRORS, type Subject } from './tracking';
+import { simulateLook, MIDDLE_MM, ROHLING_ERRORS, type Subject } from './tracking';
 
 const CYSTS: Vec3[] = [
   [-15, -10, 8],
@@ -50,7 +50,9 @@ export async function speckleRatios(
 ): Promise<{ tracked: number; aligned: number }[]> {
   const tracked = [];
   for (let look = 0; look < looks; look++) {
-    tracked.push(await lookAt(BALL_AND_CYSTS, look, ROHLING_ERRORS[look - 1] ?? IDENTITY, 1, job));
+    tracked.push(
+      await simulateLook(BALL_AND_CYSTS, look, ROHLING_ERRORS[look - 1] ?? IDENTITY, 1, job),
+    );
   }
   const found = await alignSweeps(tracked, { method: 'gradient' }, job);
   const aligned = tracked.map((sweep, at) => moveSweep(sweep, found[at].correction));

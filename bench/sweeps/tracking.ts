@@ -43,8 +43,11 @@ const SWEEP_KINDS = [
 export type Subject = Pick<Scan, 'phantom' | 'display'>;
 export const NECK: Subject = { phantom: { kind: 'neck' } };
 
-/** Look 0 is the baseline. Every look and seed has its own speckle and its own hand. */
-export function lookAt(
+/**
+ * A look is a sweep from one direction, and look 0 is the baseline. Each look and seed has its own
+ * speckle and hand motion.
+ */
+export function simulateLook(
   { phantom, display }: Subject,
   look: number,
   trackingError: Affine,
@@ -54,13 +57,13 @@ export function lookAt(
   const { courseDeg, leanDeg, gainDb } = SWEEP_KINDS[look];
   const speckleSeed = seed * SWEEP_KINDS.length + look;
   const faceMm = FRONT_MM + 0.4;
-  const stroke = {
+  const motion = {
     fromMm: [-6, faceMm, -28],
     toMm: [-6, faceMm, 28],
     beam: [0, 1, 0],
     array: [1, 0, 0],
   } as const;
-  const probeToTissue = handPath({ ...stroke, frames: 70, seed: speckleSeed }).map((pose) =>
+  const probeToTissue = handPath({ ...motion, frames: 70, seed: speckleSeed }).map((pose) =>
     compose(rotation([0, 1, 0], courseDeg, MIDDLE_MM), pose, rotation([1, 0, 0], leanDeg)),
   );
   return scan(

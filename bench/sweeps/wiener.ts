@@ -16,10 +16,10 @@ export const balls: Scene = (x, y, z) => {
   const [i, j, k] = [Math.floor(x / CELL_MM), Math.floor(y / CELL_MM), Math.floor(z / CELL_MM)];
   const bits = hash(i + 31 * j + 977 * k + 50_000);
   const radiusMm = 1.5 + (3.5 * (bits & 63)) / 63;
-  const play = (CELL_MM - 2 * radiusMm) / 63;
-  const dx = x - i * CELL_MM - radiusMm - play * ((bits >> 6) & 63);
-  const dy = y - j * CELL_MM - radiusMm - play * ((bits >> 12) & 63);
-  const dz = z - k * CELL_MM - radiusMm - play * ((bits >> 18) & 63);
+  const offsetStepMm = (CELL_MM - 2 * radiusMm) / 63;
+  const dx = x - i * CELL_MM - radiusMm - offsetStepMm * ((bits >> 6) & 63);
+  const dy = y - j * CELL_MM - radiusMm - offsetStepMm * ((bits >> 12) & 63);
+  const dz = z - k * CELL_MM - radiusMm - offsetStepMm * ((bits >> 18) & 63);
   if (dx * dx + dy * dy + dz * dz > radiusMm * radiusMm) return 110;
   return bits >> 31 ? 190 : 30;
 };

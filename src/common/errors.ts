@@ -9,14 +9,14 @@ export class InputError extends Error {
   /** Plain data that lets a caller offer the remedy, such as the tools to choose from. */
   readonly details?: unknown;
 
-  constructor(message: string, { code = 'BAD_INPUT', details, cause }: ErrorFacts = {}) {
+  constructor(message: string, { code = 'BAD_INPUT', details, cause }: InputErrorOptions = {}) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     this.details = details;
   }
 }
 
-export interface ErrorFacts {
+export interface InputErrorOptions {
   readonly code?: string;
   readonly details?: unknown;
   readonly cause?: unknown;
@@ -24,8 +24,8 @@ export interface ErrorFacts {
 
 /** The input exceeds a limit, and a smaller part of it would fit. */
 export class TooLargeError extends InputError {
-  constructor(message: string, facts: ErrorFacts = {}) {
-    super(message, { code: 'TOO_LARGE', ...facts });
+  constructor(message: string, options: InputErrorOptions = {}) {
+    super(message, { code: 'TOO_LARGE', ...options });
   }
 }
 

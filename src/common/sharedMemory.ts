@@ -1,16 +1,16 @@
-/** Always under Node; in a browser, only in a cross-origin isolated page. */
+/** True under Node. In a browser, true only in a cross-origin isolated page. */
 export const canShareMemory = (): boolean =>
   typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false;
 
-/** By its tag, since `SharedArrayBuffer` may be undefined or belong to another realm. */
+/** Tests the buffer's tag, since `SharedArrayBuffer` may be undefined or belong to another realm. */
 export const isShared = (view: ArrayBufferView): boolean =>
   view.buffer[Symbol.toStringTag] === 'SharedArrayBuffer';
 
-/** Zeros that every worker can read and write, where that is possible. */
+/** Zeroed bytes, in shared memory where that is available. */
 export const allocateShared = (length: number): Uint8Array =>
   new Uint8Array(canShareMemory() ? new SharedArrayBuffer(length) : new ArrayBuffer(length));
 
-/** Posting a view copies its whole buffer, unless that is shared. This gives one that is cheap to post. */
+/** Posting a view to a worker copies its whole buffer unless that is shared, so copy just the view. */
 export const postable = (bytes: Uint8Array): Uint8Array =>
   isShared(bytes) ? bytes : new Uint8Array(bytes);
 

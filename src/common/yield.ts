@@ -1,7 +1,7 @@
-const LONGEST_HOLD_MS = 6;
+const YIELD_INTERVAL_MS = 6;
 
 /** Uses a message, because a browser slows timers to one a second in a hidden tab. */
-function nextTurn(): Promise<void> {
+function nextTask(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {
     port1.onmessage = (): void => resolve(port1.close());
@@ -13,8 +13,8 @@ function nextTurn(): Promise<void> {
 export function createYielder(signal?: AbortSignal): () => Promise<void> {
   let lastMs = performance.now();
   return async () => {
-    if (performance.now() - lastMs > LONGEST_HOLD_MS) {
-      await nextTurn();
+    if (performance.now() - lastMs > YIELD_INTERVAL_MS) {
+      await nextTask();
       lastMs = performance.now();
     }
     signal?.throwIfAborted();

@@ -9,8 +9,8 @@ export type Affine = readonly number[];
 
 export const IDENTITY: Affine = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
 
-// gl-matrix's own matrices are single precision; plain arrays keep doubles.
-// The fraction makes V8 store doubles from the start, and spares it converting every new matrix.
+// gl-matrix's own matrices are single precision; plain arrays keep doubles. Filling with 0.5 makes
+// V8 store doubles from the start, so it need not convert each new matrix.
 const DOUBLES = IDENTITY.map(() => 0.5);
 const blank = (): number[] => DOUBLES.slice();
 
@@ -72,8 +72,8 @@ export function rotation(axis: Vec3, angleDeg: number, centre: Vec3 = [0, 0, 0])
 }
 
 /**
- * An image's pose with the unit normal as its third column, which a 2D image leaves free and files
- * fill with anything. Its inverse then gives column, row and millimetres above the plane.
+ * An image's pose with the unit normal as its third column, which is undefined for a 2D image and
+ * arbitrary in files. Its inverse then gives column, row and millimetres above the plane.
  */
 export function withUnitNormal(imageToWorld: Affine): Affine {
   const right = column(imageToWorld, 0);

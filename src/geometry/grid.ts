@@ -20,7 +20,7 @@ export function axisAlignedGrid(size: Vec3, originMm: Vec3, [x, y, z]: Vec3): Gr
   return { size, indexToWorld: fromColumns([x, 0, 0], [0, y, 0], [0, 0, z], originMm) };
 }
 
-/** The same voxels in another place. */
+/** Transforms the grid. The voxels are shared, not resampled. */
 export function moveVolume<Voxels>(
   { grid, voxels }: Volume<Voxels>,
   motion: Affine,
@@ -45,7 +45,7 @@ export const voxelMm3 = (grid: Grid): number => Math.abs(signedVoxelMm3(grid));
 
 const MOST_VOXELS = 2 ** 31 - 1;
 
-/** An empty volume's voxels, or a refusal that says how to make it fit. */
+/** An empty volume's voxels. Throws `TooLargeError` if they do not fit in memory. */
 export function allocateVoxels(grid: Grid, inSharedMemory = false): Uint8Array {
   try {
     const count = voxelCount(grid);

@@ -10,20 +10,24 @@ import {
 } from './affine';
 import { cross, lerp, normalize, type Vec3 } from './vector';
 
-interface Parts {
+interface DecomposedPose {
   readonly turn: quat;
   readonly centreMm: Vec3;
-  /** Pixel size and shear: what is left of the pose without its turn and centre. */
-  readonly shape: Affine;
+  /** What is left of the pose without its rotation and translation. */
+  readonly scaleAndShear: Affine;
 }
 
-function split(pose: Affine, centre: Vec3): Parts {
+function decompose(pose: Affine, centre: Vec3): DecomposedPose {
   const x = normalize(column(pose, 0));
   const z = normalize(cross(x, column(pose, 1)));
   const centreMm = transformPoint(pose, centre);
   const rigid = fromColumns(x, cross(z, x), z, centreMm);
   const turn = quat.fromMat3([], mat3.fromMat4([], rigid));
-  return { turn: quat.normalize(turn, turn), centreMm, shape: compose(invert(rigid), pose) };
+  return {
+    turn: quat.normalize(turn, turn),
+    centreMm,
+    scaleAndShear: compose(invert(rigid), pose),
+  };
 }
 
 /**
@@ -32,15 +36,17 @@ function split(pose: Affine, centre: Vec3): Parts {
  * the turn.
  */
 export function interpolatePose(a: Affine, b: Affine, t: number, centre: Vec3): Affine {
-  const [from, to] = [split(a, centre), split(b, centre)];
+  const [from, to] = [decompose(a, centre), decompose(b, centre)];
   const turn = quat.slerp([], from.turn, to.turn, t);
   const centreMm = lerp(from.centreMm, to.centreMm, t);
   const rigid = mat4.fromRotationTranslation([...IDENTITY], quat.normalize(turn, turn), centreMm);
-  const shape = from.shape.map((value, at) => value + (to.shape[at] - value) * t);
-  return compose(rigid as number[], shape);
+  const scaleAndShear = from.scaleAndShear.map(
+    (value, at) => value + (to.scaleAndShear[at] - value) * t,
+  );
+  return compose(rigid as number[], scaleAndShear);
 }
 
 export function turnBetweenDeg(a: Affine, b: Affine): number {
-  const cosine = Math.abs(quat.dot(split(a, [0, 0, 0]).turn, split(b, [0, 0, 0]).turn));
+  const cosine = Math.abs(quat.dot(decompose(a, [0, 0, 0]).turn, decompose(b, [0, 0, 0]).turn));
   return (Math.acos(Math.min(1, cosine)) * 360) / Math.PI;
 }

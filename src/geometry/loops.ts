@@ -42,11 +42,11 @@ export function withKeyholes(loops: readonly Loop[]): Loop[] {
     );
     if (owner < 0) continue;
     const outer = joined[owner];
-    let [least, from, to] = [Infinity, 0, 0];
+    let [shortestGap, from, to] = [Infinity, 0, 0];
     outer.forEach((a, i) =>
       hole.forEach((b, j) => {
         const gap = Math.hypot(a[0] - b[0], a[1] - b[1]);
-        if (gap < least) [least, from, to] = [gap, i, j];
+        if (gap < shortestGap) [shortestGap, from, to] = [gap, i, j];
       }),
     );
     joined[owner] = [

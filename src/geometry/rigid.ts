@@ -37,9 +37,9 @@ const RIGID_TOLERANCE = 1e-3;
 /** True for a rotation and a shift, with no scale, shear or reflection. */
 export function isRigid(matrix: Affine): boolean {
   const [x, y, z] = [0, 1, 2].map((index) => column(matrix, index));
-  const faults = [length(x) - 1, length(y) - 1, dot(x, y), distance(cross(x, y), z)];
-  faults.push(matrix[3], matrix[7], matrix[11], matrix[15] - 1);
-  return matrix.every(Number.isFinite) && faults.every((by) => Math.abs(by) < RIGID_TOLERANCE);
+  const deviations = [length(x) - 1, length(y) - 1, dot(x, y), distance(cross(x, y), z)];
+  deviations.push(matrix[3], matrix[7], matrix[11], matrix[15] - 1);
+  return matrix.every(Number.isFinite) && deviations.every((by) => Math.abs(by) < RIGID_TOLERANCE);
 }
 
 export function centroid(points: readonly Vec3[]): Vec3 {

@@ -6,7 +6,7 @@ type Values = Volume<ArrayLike<number>>;
 
 const mix = (a: number, b: number, share: number): number => a + share * (b - a);
 
-/** For coordinates that are not negative. `atGap` stands in where a neighbour is 0. */
+/** For coordinates that are not negative. Where a neighbour is 0, `atGap` gives the value instead. */
 function trilinear(
   { voxels, grid: { size } }: Values,
   x: number,

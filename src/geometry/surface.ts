@@ -31,7 +31,7 @@ export function sectionAt({ points, triangles }: Surface, z: number): Loop[] {
   const vertexCount = points.length / 3;
   const isAbove = (n: number): boolean => points[3 * n + 2] > z;
   // Each cut triangle leads from one cut edge to another. An edge is named by its two vertices.
-  const onward = new Map<number, number[]>();
+  const nextEdges = new Map<number, number[]>();
   for (let at = 0; at < triangles.length; at += 3) {
     let [from, to] = [-1, -1];
     for (let side = 0; side < 3; side++) {
@@ -40,7 +40,7 @@ export function sectionAt({ points, triangles }: Surface, z: number): Loop[] {
       if (isAbove(a) && !isAbove(b)) from = a * vertexCount + b;
       else if (isAbove(b) && !isAbove(a)) to = b * vertexCount + a;
     }
-    if (from >= 0) onward.set(from, [...(onward.get(from) ?? []), to]);
+    if (from >= 0) nextEdges.set(from, [...(nextEdges.get(from) ?? []), to]);
   }
   function crossing(edge: number): Point2 {
     const [a, b] = [3 * Math.floor(edge / vertexCount), 3 * (edge % vertexCount)];
@@ -51,13 +51,13 @@ export function sectionAt({ points, triangles }: Surface, z: number): Loop[] {
     ];
   }
   const loops: Loop[] = [];
-  for (const [start, waiting] of onward) {
-    while (waiting.length > 0) {
+  for (const [start, unvisited] of nextEdges) {
+    while (unvisited.length > 0) {
       const loop: Point2[] = [];
       let edge: number | undefined = start;
       do {
         loop.push(crossing(edge));
-        edge = onward.get(edge)?.pop();
+        edge = nextEdges.get(edge)?.pop();
       } while (edge !== undefined && edge !== start);
       if (loop.length >= 3) loops.push(loop);
     }

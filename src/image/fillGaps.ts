@@ -1,7 +1,10 @@
 import { spacingMmOf, type Volume } from '../geometry/grid';
 import { forEachLine } from './lines';
 
-/** Bridges empty voxels (0) that lie between data along an axis, in place. The outline never grows. */
+/**
+ * Interpolates, in place, the empty voxels (0) that lie between data along an axis. It never
+ * extrapolates.
+ */
 export function fillGaps({ grid, voxels }: Volume<Float32Array>, widestMm: number): void {
   spacingMmOf(grid).forEach((stepMm, axis) => {
     const longest = Math.max(1, Math.floor(widestMm / stepMm));

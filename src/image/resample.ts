@@ -31,7 +31,7 @@ export const gridOfBox = ({ indexToWorld }: Grid, { first, size }: Box): Grid =>
   indexToWorld: compose(indexToWorld, translation(first)),
 });
 
-/** The box of `target` that holds as much of `grid` as it can. It may be empty. */
+/** The part of `boxAround` that lies within `target`. It may be empty. */
 export const boxWithin = (grid: Grid, target: Grid): Box => clip(boxAround(grid, target), target);
 
 /** The part of `target` that holds `grid`. */

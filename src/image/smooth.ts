@@ -2,7 +2,7 @@ import { compose, fromColumns } from '../geometry/affine';
 import type { Volume } from '../geometry/grid';
 import { perAxis, type Vec3 } from '../geometry/vector';
 
-/** One pass of [1 2 1] / 4 along an axis. Beyond the grid there is nothing. */
+/** One pass of [1 2 1] / 4 along an axis, with zeros beyond the grid. */
 function blurAlong(source: Float32Array, target: Float32Array, size: Vec3, axis: number): void {
   const step = [1, size[0], size[0] * size[1]][axis];
   const period = step * size[axis];

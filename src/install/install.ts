@@ -8,7 +8,7 @@ import { registration, withoutRegistration } from './registration';
 import { checkConfig, checkVersion, findConfig } from './site';
 
 /** Not `freehand-us`: a web server would answer the mode's address with that folder. */
-const HOME = 'ohif-freehand-us';
+const PLUGIN_FOLDER = 'ohif-freehand-us';
 /** Each build has a folder of its own, so that no browser cache mixes two. */
 const BUILD_NAME = /^\d+\.\d+\.\d+.*-[0-9a-f]{8}$/;
 
@@ -22,11 +22,13 @@ interface InstallOptions {
 
 /** Gives whether there were any. Files that are not ours stay. */
 async function removeBuilds(folder: string, isKept: (name: string) => boolean): Promise<boolean> {
-  const home = path.join(folder, HOME);
-  if (!existsSync(home)) return false;
-  const builds = (await readdir(home)).filter((name) => BUILD_NAME.test(name) && !isKept(name));
-  for (const name of builds) await rm(path.join(home, name), { recursive: true });
-  if ((await readdir(home)).length === 0) await rmdir(home);
+  const buildsFolder = path.join(folder, PLUGIN_FOLDER);
+  if (!existsSync(buildsFolder)) return false;
+  const builds = (await readdir(buildsFolder)).filter(
+    (name) => BUILD_NAME.test(name) && !isKept(name),
+  );
+  for (const name of builds) await rm(path.join(buildsFolder, name), { recursive: true });
+  if ((await readdir(buildsFolder)).length === 0) await rmdir(buildsFolder);
   return builds.length > 0;
 }
 
@@ -36,12 +38,12 @@ async function copyBuild(pluginFolder: string, folder: string): Promise<string> 
   const contents = await Promise.all(names.map((name) => readFile(path.join(pluginFolder, name))));
   const digest = contents.reduce((hash, bytes) => hash.update(bytes), createHash('sha256'));
   const build = `${manifest.version}-${digest.digest('hex').slice(0, 8)}`;
-  const target = path.join(folder, HOME, build);
+  const target = path.join(folder, PLUGIN_FOLDER, build);
   const files = names.map((name, at) => ({ path: path.join(target, name), parts: [contents[at]] }));
   await mkdir(target, { recursive: true });
   await writeWhole(files);
   const { mode } = await stat(folder);
-  for (const made of [path.dirname(target), target]) await chmod(made, mode);
+  for (const created of [path.dirname(target), target]) await chmod(created, mode);
   for (const file of files) await chmod(file.path, mode & 0o666);
   return build;
 }
@@ -52,25 +54,25 @@ export async function install(
   options: InstallOptions,
 ): Promise<{ ohifVersion: string; pluginUrl: string; wasInstalled: boolean }> {
   const config = await findConfig(folder);
-  const own = withoutRegistration(config.text);
-  checkConfig(own);
+  const siteConfig = withoutRegistration(config.text);
+  checkConfig(siteConfig);
   const ohifVersion = await checkVersion(folder, options.ohifVersion);
   let { pluginUrl } = options;
   try {
-    pluginUrl ??= `${HOME}/${await copyBuild(options.pluginFolder, folder)}/`;
-    await config.rewrite(own + registration(pluginUrl));
+    pluginUrl ??= `${PLUGIN_FOLDER}/${await copyBuild(options.pluginFolder, folder)}/`;
+    await config.rewrite(siteConfig + registration(pluginUrl));
   } catch (error) {
     await removeBuilds(folder, (name) => config.text.includes(name));
     throw error;
   }
   await removeBuilds(folder, (name) => pluginUrl.includes(name));
-  return { ohifVersion, pluginUrl, wasInstalled: own !== config.text };
+  return { ohifVersion, pluginUrl, wasInstalled: siteConfig !== config.text };
 }
 
 /** Gives whether there was anything to remove. It works on any version of OHIF. */
 export async function uninstall(folder: string): Promise<boolean> {
   const config = await findConfig(folder);
-  const own = withoutRegistration(config.text);
-  await config.rewrite(own);
-  return (await removeBuilds(folder, () => false)) || own !== config.text;
+  const siteConfig = withoutRegistration(config.text);
+  await config.rewrite(siteConfig);
+  return (await removeBuilds(folder, () => false)) || siteConfig !== config.text;
 }

@@ -40,7 +40,7 @@ export const registration = (pluginUrl: string): string => `
 // <<< ohif-freehand-us
 `;
 
-/** The config as it was before we were added, with any later edits of the site's. */
+/** The config without our block. The site's own edits, before or after it, are kept. */
 export function withoutRegistration(config: string): string {
   const rest = config.replace(BLOCK, (block: string, version: string, _end, at: number) => {
     if (Number(version) > FORMAT_VERSION) {

@@ -16,7 +16,7 @@ interface Copy extends Encoding {
 }
 
 export interface ServedFile {
-  /** One letter a byte, so that any encoding survives. */
+  /** Decoded as Latin-1, so that any encoding survives a rewrite. */
   readonly text: string;
   /** Changes all the copies, or none. */
   rewrite(text: string): Promise<void>;
@@ -28,7 +28,7 @@ const ENCODINGS: readonly Encoding[] = [
   { ending: '.br', pack: brotliCompressSync, unpack: brotliDecompressSync },
 ];
 
-/** In place, which keeps the file's owner and rights, and works through a link or a mount. */
+/** In place, which keeps the file's owner and permissions, and works through a link or a mount. */
 async function overwrite(name: string, bytes: Buffer): Promise<void> {
   const file = await open(name, 'r+');
   try {

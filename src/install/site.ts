@@ -10,7 +10,7 @@ const SUPPORTED = ['3.11', '3.12', '3.13', '3.14'];
 const VERSION = /versionNumber = "(\d+\.\d+\.\d[^"]*)"|"(\d+\.\d+\.\d[^"]*)"\.split\("-"\)/;
 
 export async function findConfig(folder: string): Promise<ServedFile> {
-  // This names a folder that is missing or closed to us.
+  // Throws an error that names the folder, if it is missing or unreadable.
   await readdir(folder);
   const [page, config] = await Promise.all(
     ['index.html', 'app-config.js'].map((name) => readServed(path.join(folder, name))),

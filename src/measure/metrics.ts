@@ -93,7 +93,7 @@ function extentAlong(
   return { ends, spanMm: high - low };
 }
 
-/** The widest of many directions, each then turned toward its own two ends. */
+/** Takes the longest extents over many directions, then measures each again along its own chord. */
 function longestChord(surface: Surface): [Vec3, Vec3] {
   const chordAlong = (direction: Vec3, every?: number): [Vec3, Vec3] => {
     const [from, to] = extentAlong(surface, direction, every).ends;

@@ -1,4 +1,5 @@
-// Every way to outline, for the panel and the command line. Places are in the volume's own millimetres.
+// The outlining methods, for the panel and the command line. Points are in the volume's own
+// millimetres.
 import { InputError } from '../common/errors';
 import { checkOptions } from '../common/options';
 import { axisAlignedGrid, type Volume } from '../geometry/grid';
@@ -16,18 +17,18 @@ import type { Outline } from './tasks';
 export type { Outline };
 
 /** A worker gets only the part of the volume that it needs, since sending is a copy. */
-function partNear(volume: Volume, centreMm: Vec3, reachMm: number): Volume {
+function cropNear(volume: Volume, centreMm: Vec3, reachMm: number): Volume {
   const cube = axisAlignedGrid([1, 1, 1], centreMm, [2 * reachMm, 2 * reachMm, 2 * reachMm]);
   return crop(volume, boxWithin(cube, volume.grid));
 }
 
-/** The fit looks this far from a lesion's centre, as a multiple of its radius and then some. */
+/** How far from a lesion's centre the fit may sample. */
 const reachMmFor = (radiusMm: number): number => 2.2 * radiusMm + 3;
 
 /** From a stroke across a lesion, edge to edge. */
 export async function outlineAcross(volume: Volume, stroke: Stroke, job: Job): Promise<Outline> {
   checkStroke(volume, stroke);
-  const part = partNear(volume, lerp(...stroke, 0.5), reachMmFor(distance(...stroke) / 2));
+  const part = cropNear(volume, lerp(...stroke, 0.5), reachMmFor(distance(...stroke) / 2));
   return runInWorker(tasks.strokeTask, { volume: part, stroke }, job);
 }
 
@@ -39,7 +40,7 @@ export async function correctOutline(
   job: Job,
 ): Promise<Outline> {
   const radiusMm = Math.max(metrics.longestMm / 2, distance(pointMm, metrics.centreMm));
-  const part = partNear(volume, metrics.centreMm, 0.85 * reachMmFor(radiusMm));
+  const part = cropNear(volume, metrics.centreMm, 0.85 * reachMmFor(radiusMm));
   return runInWorker(tasks.correctionTask, { volume: part, from: fit ?? mask, pointMm }, job);
 }
 

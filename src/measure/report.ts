@@ -15,7 +15,7 @@ export interface ReportRequest extends Omit<ReportContent, 'structures' | 'calip
   readonly calipers: readonly Caliper[];
 }
 
-/** This many give the volume back to within a percent. */
+/** This many contours reproduce the volume to within a percent. */
 const SECTIONS = 32;
 
 function axialContours(surface: Surface): Vec3[][] {

@@ -33,7 +33,7 @@ function withSign(value: number, digits: number): string {
   return Number(size) === 0 ? size : `${value > 0 ? '+' : '-'}${size}`;
 }
 
-/** Less of the border than this is not worth a mention. */
+/** A smaller guessed share of the border is not reported. */
 const LEAST_GUESSED_SHARE = 0.05;
 
 export function describeOutline({ metrics, volumeRangeMl, guessedShare = 0 }: Measured): string {

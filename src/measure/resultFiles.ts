@@ -1,4 +1,4 @@
-// Writes and reopens results for a page, which holds them as blobs.
+// Writes and reopens results for the browser, which holds them as blobs.
 import { zipSync } from 'fflate';
 import { InputError } from '../common/errors';
 import type { BlobFile } from '../formats/blobTasks';

@@ -10,7 +10,7 @@ import { blurPadded } from '../image/smooth';
 const CELL_MM = 0.4;
 const [FEWEST_CELLS, MOST_CELLS] = [24, 160];
 /** Smoothing may flatten a voxel's step, but never takes the voxel across the surface. */
-const LEAST_HEIGHT = 0.02;
+const LEAST_LEVEL = 0.02;
 
 /**
  * Smoothing and flat facets both draw a curved surface inward. Adding this many times the change of
@@ -19,7 +19,7 @@ const LEAST_HEIGHT = 0.02;
 const SHARPENING = 3.5;
 
 /** The share of each block of voxels that lies inside. */
-function sharesOf(mask: Volume, factors: Vec3): Volume<Float32Array> {
+function occupancyOf(mask: Volume, factors: Vec3): Volume<Float32Array> {
   if (factors.every((factor) => factor === 1))
     return { ...mask, voxels: new Float32Array(mask.voxels) };
   // Raised by 1, since 0 would count as empty and not as outside.
@@ -29,7 +29,7 @@ function sharesOf(mask: Volume, factors: Vec3): Volume<Float32Array> {
 }
 
 /** Above 0 inside the mask and below 0 outside, with the voxels' steps smoothed away. */
-function heightsOf(mask: Volume): Volume<Float32Array> {
+function levelSetOf(mask: Volume): Volume<Float32Array> {
   const spacingMm = spacingMmOf(mask.grid);
   const factors = perAxis((axis) => {
     const count = mask.grid.size[axis];
@@ -43,27 +43,27 @@ function heightsOf(mask: Volume): Volume<Float32Array> {
       perAxis((axis) => 4 * factors[axis]),
     ),
   );
-  const { grid, voxels: shares } = sharesOf(padded, factors);
-  const once = blurPadded(shares, grid.size);
+  const { grid, voxels: occupancy } = occupancyOf(padded, factors);
+  const once = blurPadded(occupancy, grid.size);
   const twice = blurPadded(once, grid.size);
-  for (let at = 0; at < shares.length; at++) {
-    const height = once[at] + SHARPENING * (once[at] - twice[at]) - 0.5;
-    if (shares[at] === 1) once[at] = Math.max(height, LEAST_HEIGHT);
-    else once[at] = shares[at] === 0 ? Math.min(height, -LEAST_HEIGHT) : height;
+  for (let at = 0; at < occupancy.length; at++) {
+    const level = once[at] + SHARPENING * (once[at] - twice[at]) - 0.5;
+    if (occupancy[at] === 1) once[at] = Math.max(level, LEAST_LEVEL);
+    else once[at] = occupancy[at] === 0 ? Math.min(level, -LEAST_LEVEL) : level;
   }
   return { grid, voxels: once };
 }
 
 export function surfaceOf(mask: Volume): Surface {
-  const { grid, voxels: heights } = heightsOf(mask);
+  const { grid, voxels: levels } = levelSetOf(mask);
   const steps = [1, grid.size[0], grid.size[0] * grid.size[1]];
   const isMirrored = signedVoxelMm3(grid) < 0;
   // A cell is named by its first corner. It sums the points where the surface crosses its edges.
-  const vertexOfCell = new Int32Array(heights.length).fill(-1);
+  const vertexOfCell = new Int32Array(levels.length).fill(-1);
   const sums: number[] = [];
   const triangles: number[] = [];
   function addCrossing(at: number, axis: number): void {
-    const [here, next] = [heights[at], heights[at + steps[axis]]];
+    const [here, next] = [levels[at], levels[at + steps[axis]]];
     const along = here / (here - next);
     const x = (at % steps[1]) + (axis === 0 ? along : 0);
     const y = (((at / steps[1]) | 0) % grid.size[1]) + (axis === 1 ? along : 0);
@@ -87,11 +87,11 @@ export function surfaceOf(mask: Volume): Surface {
     else triangles.push(a, b, c, a, c, d);
   }
   const [, row, plane] = steps;
-  for (let at = 0; at < heights.length - plane; at++) {
-    const isInside = heights[at] > 0;
-    if (isInside !== heights[at + 1] > 0) addCrossing(at, 0);
-    if (isInside !== heights[at + row] > 0) addCrossing(at, 1);
-    if (isInside !== heights[at + plane] > 0) addCrossing(at, 2);
+  for (let at = 0; at < levels.length - plane; at++) {
+    const isInside = levels[at] > 0;
+    if (isInside !== levels[at + 1] > 0) addCrossing(at, 0);
+    if (isInside !== levels[at + row] > 0) addCrossing(at, 1);
+    if (isInside !== levels[at + plane] > 0) addCrossing(at, 2);
   }
   const m = grid.indexToWorld;
   const points = new Float64Array((3 * sums.length) / 4);

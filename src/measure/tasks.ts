@@ -15,11 +15,11 @@ export interface Outline extends Shape, Omit<Structure, 'name' | 'colour'> {
   readonly warningCodes: readonly WarningCode[];
   /** The rim of the mask where the image shows no edge. */
   readonly guessed?: Volume;
-  /** What a correction starts from. Editing the mask ends it. */
+  /** What a correction starts from. It is dropped when the mask is edited. */
   readonly fit?: BorderFit;
 }
 
-const measured = <Found extends Pick<Outline, 'mask' | 'warningCodes'>>(
+const withMetrics = <Found extends Pick<Outline, 'mask' | 'warningCodes'>>(
   found: Found,
   method: string,
   isByHand = false,
@@ -32,7 +32,7 @@ const measured = <Found extends Pick<Outline, 'mask' | 'warningCodes'>>(
 });
 
 const measuredLesion = (found: lesion.Lesion): Outline =>
-  measured(found, lesion.describeFit(found.fit));
+  withMetrics(found, lesion.describeFit(found.fit));
 
 export const strokeTask = defineTask(
   'outlineAcross',
@@ -58,7 +58,7 @@ export const clickTask = defineTask(
   'outlineAround',
   (request: ClickRequest): Outline & ClickResult => {
     const found = regionAround(request);
-    return measured(found, found.method);
+    return withMetrics(found, found.method);
   },
 );
 
@@ -66,7 +66,7 @@ export const clickTask = defineTask(
 export const maskTask = defineTask(
   'outlineOfMask',
   ({ mask, around }: { mask: Volume; around?: Volume }): Outline =>
-    measured(
+    withMetrics(
       { mask, warningCodes: around ? checkDrawn(mask, around) : [] },
       'Drawn by hand.',
       true,

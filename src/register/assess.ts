@@ -1,10 +1,10 @@
-// From the peaks that a search found to one pose, with the evidence on it.
+// Picks the final pose from a search's peaks, and gathers the evidence for its verdict.
 import { transformPoint, type Affine } from '../geometry/affine';
 import { fitRigid, separationMm } from '../geometry/rigid';
 import { lerp } from '../geometry/vector';
 import { usableSweeps } from '../reconstruct/usableSweeps';
 import { partOf, runInWorker, type Job } from '../workers/job';
-import { ascentAt, boxUnder, distinctPeaks, pieceOf, refine } from './descriptors/search';
+import { bfgsInputAt, boxUnder, distinctPeaks, cropFixed, refine } from './descriptors/search';
 import { measurePeakTask } from './descriptors/tasks';
 import { hasClearBest } from './descriptors/near';
 import { POINT_LENGTH, PREFIXES } from './descriptors/points';
@@ -13,10 +13,10 @@ import type { MovingImage } from './images';
 import type { RegistrationEvidence } from './judge';
 import type { Lc2Input } from './lc2/check';
 import { obliqueReslices } from './lc2/reslices';
-import { lc2OpinionTask, toSlicesTask } from './lc2/tasks';
-import { RIVAL_MM } from './peakShape';
+import { checkWithLc2Task, toSlicesTask } from './lc2/tasks';
+import { DISTINCT_POSE_MM } from './peakShape';
 import type { PreparedProblem } from './problem';
-import { scatter, type Peak } from './search';
+import { randomPosesAround, type Peak } from './search';
 
 /** Which of a sweep's images LC2 compares with a CT. */
 export interface PlaneChoice {
@@ -34,15 +34,15 @@ export interface Assessment {
 }
 
 /** Peaks that reach this share of the best at the middle level are compared with it at the fine one. */
-const CLOSE_SHARE = 0.65;
+const FINALIST_SHARE = 0.65;
 const MOST_FINALISTS = 4;
 /** The fine level has more points than a choice among peaks needs. */
 const FINALIST_POINTS = PREFIXES[3];
-const TOP_STARTS = 8;
-/** In voxels of the fine level. */
-const TOPS_WITHIN = 4;
-/** A lesser peak this near is a shoulder of the result's own, and no other place. */
-const FLANK_MM = 9;
+const EXTRA_STARTS = 8;
+/** How far the extra starts lie from the best peak, in voxels of the fine level. */
+const EXTRA_START_VOXELS = 4;
+/** A lower peak this near the result is a shoulder of it, not an alternative position. */
+const SHOULDER_MM = 9;
 
 export async function lc2Images(
   { sweeps }: MovingImage,
@@ -57,42 +57,43 @@ export async function lc2Images(
   return { slices: await runInWorker(toSlicesTask, { planes, spacingMm: fine.spacingMm }, job) };
 }
 
-/** The different answers among the peaks, best first, with their scores as shares of the best. */
-async function rankPlaces(
+/** The distinct peaks, best first, with their scores as shares of the best. */
+async function rankPeaks(
   problem: PreparedProblem,
   peaks: readonly Peak[],
   job: Job,
 ): Promise<Peak[]> {
   const { extent, fine } = problem;
-  const asShares = (some: readonly Peak[]): Peak[] => {
-    const places = distinctPeaks(some, extent, RIVAL_MM, Infinity);
-    return places.map((place) => ({ ...place, score: place.score / places[0].score }));
+  const withRelativeScores = (some: readonly Peak[]): Peak[] => {
+    const ranked = distinctPeaks(some, extent, DISTINCT_POSE_MM, Infinity);
+    return ranked.map((peak) => ({ ...peak, score: peak.score / ranked[0].score }));
   };
-  const places = asShares(peaks);
-  if (hasClearBest(peaks, problem)) return places;
-  const close = places.filter(({ score }) => score >= CLOSE_SHARE).slice(0, MOST_FINALISTS);
-  // Tissue that has deformed gives a peak several tops, a few voxels apart.
-  const shiftMm = TOPS_WITHIN * fine.spacingMm;
+  const ranked = withRelativeScores(peaks);
+  if (hasClearBest(peaks, problem)) return ranked;
+  const close = ranked.filter(({ score }) => score >= FINALIST_SHARE).slice(0, MOST_FINALISTS);
+  // Deformed tissue splits a peak into local maxima a few voxels apart, so try extra starts around
+  // it.
+  const shiftMm = EXTRA_START_VOXELS * fine.spacingMm;
   const range = { shiftMm, turnDeg: ((shiftMm / extent.radiusMm) * 180) / Math.PI };
-  const tops = scatter(close[0].pose, [0, 0, 0], range, TOP_STARTS).slice(1);
-  const starts = [...close, ...tops.map((pose) => ({ pose, score: 1, votes: 0 }))];
+  const extraStarts = randomPosesAround(close[0].pose, [0, 0, 0], range, EXTRA_STARTS).slice(1);
+  const starts = [...close, ...extraStarts.map((pose) => ({ pose, score: 1, votes: 0 }))];
   const level = { ...fine, points: fine.points.slice(0, POINT_LENGTH * FINALIST_POINTS) };
-  const ends = await refine(problem, level, starts, job);
-  const bestScore = Math.max(...ends.map(({ score }) => score));
-  // A chance lead at one level is seldom repeated at the other, so both count.
-  const finalists = ends.map((end, n) => ({
-    ...end,
-    score: (end.score / bestScore + starts[n].score) / 2,
+  const refined = await refine(problem, level, starts, job);
+  const bestScore = Math.max(...refined.map(({ score }) => score));
+  // Average the scores of both levels, since a chance lead at one is seldom repeated at the other.
+  const finalists = refined.map((result, n) => ({
+    ...result,
+    score: (result.score / bestScore + starts[n].score) / 2,
   }));
-  const isTop = ({ pose }: Peak): boolean =>
-    separationMm(pose, ends[0].pose, extent.pointsMm) < RIVAL_MM;
-  const kept = finalists.filter((end, n) => n < close.length || isTop(end));
-  // The other peaks were not tried at the fine level, and are taken to do no better there than any that was.
+  const isNearBest = ({ pose }: Peak): boolean =>
+    separationMm(pose, refined[0].pose, extent.pointsMm) < DISTINCT_POSE_MM;
+  const kept = finalists.filter((result, n) => n < close.length || isNearBest(result));
+  // Peaks that were not refined at the fine level are capped at the lowest score of those that were.
   const ceiling = Math.min(...finalists.slice(0, close.length).map(({ score }) => score));
-  const rest = places
+  const rest = ranked
     .slice(close.length)
-    .map((place) => ({ ...place, score: Math.min(ceiling, place.score) }));
-  return asShares([...kept, ...rest]);
+    .map((peak) => ({ ...peak, score: Math.min(ceiling, peak.score) }));
+  return withRelativeScores([...kept, ...rest]);
 }
 
 /** `peaks` are the distinct ones of the middle level, best first. */
@@ -103,37 +104,37 @@ export async function assess(
   job: Job,
 ): Promise<Assessment> {
   const { extent, fine } = problem;
-  const [best, ...others] = await rankPlaces(problem, peaks, partOf(job, 0, 0.4));
+  const [best, ...others] = await rankPeaks(problem, peaks, partOf(job, 0, 0.4));
 
-  const box = boxUnder(problem, best.pose, RIVAL_MM);
-  const fixed = await pieceOf(problem.fixed, box, fine.spacingMm, job);
+  const box = boxUnder(problem, best.pose, DISTINCT_POSE_MM);
+  const fixed = await cropFixed(problem.fixed, box, fine.spacingMm, job);
   const { pose } = best;
-  const [peak, opinion] = await Promise.all([
+  const [peak, lc2] = await Promise.all([
     runInWorker(
       measurePeakTask,
-      { ...ascentAt(problem, fine), fixed, pose, pointsMm: extent.pointsMm },
+      { ...bfgsInputAt(problem, fine), fixed, pose, pointsMm: extent.pointsMm },
       { ...job, onProgress: undefined },
     ),
-    runInWorker(lc2OpinionTask, { moving: images, fixed, pose, extent }, partOf(job, 0.4, 1)),
+    runInWorker(checkWithLc2Task, { moving: images, fixed, pose, extent }, partOf(job, 0.4, 1)),
   ]);
-  const isFlank = (other: Peak): boolean =>
-    separationMm(other.pose, peak.pose, extent.pointsMm) < FLANK_MM;
-  const rivals = others.filter((other) => !isFlank(other));
+  const isShoulder = (other: Peak): boolean =>
+    separationMm(other.pose, peak.pose, extent.pointsMm) < SHOULDER_MM;
+  const rivals = others.filter((other) => !isShoulder(other));
   const evidence = {
     overlap: peak.overlap,
     score: peak.score,
     rivalScore: peak.score * (rivals[0]?.score ?? 0),
-    nearbyScore: Math.max(peak.nearbyScore, peak.score * (others.find(isFlank)?.score ?? 0)),
+    nearbyScore: Math.max(peak.nearbyScore, peak.score * (others.find(isShoulder)?.score ?? 0)),
     votes: best.votes,
     driftMm: peak.driftMm,
     scatterMm: peak.scatterMm,
-    lc2Score: opinion?.score ?? 0,
-    lc2Prominence: opinion?.prominence ?? 0,
-    lc2GapMm: opinion ? separationMm(opinion.pose, peak.pose, extent.pointsMm) : 0,
+    lc2Score: lc2?.score ?? 0,
+    lc2Prominence: lc2?.prominence ?? 0,
+    lc2GapMm: lc2 ? separationMm(lc2.pose, peak.pose, extent.pointsMm) : 0,
   };
   // The two measures err in different ways, so the pose between them is better than either.
   const between = extent.pointsMm.map((point) =>
-    lerp(transformPoint(peak.pose, point), transformPoint((opinion ?? peak).pose, point), 0.5),
+    lerp(transformPoint(peak.pose, point), transformPoint((lc2 ?? peak).pose, point), 0.5),
   );
   return { pose: fitRigid(extent.pointsMm, between), evidence, rivals };
 }

@@ -15,13 +15,14 @@ export interface CorrectedRange extends FrameRange {
   readonly correction: Affine;
 }
 
-type Source = Pick<Recording, 'source'>;
+type HasSource = Pick<Recording, 'source'>;
 
-const firstUidOf = ({ source }: Source): string | undefined => source?.instances[0]?.sopInstanceUid;
+const firstUidOf = ({ source }: HasSource): string | undefined =>
+  source?.instances[0]?.sopInstanceUid;
 
 export function toCorrections(
   ranges: readonly CorrectedRange[],
-  recordings: readonly Source[],
+  recordings: readonly HasSource[],
   steady: boolean,
 ): Corrections {
   const sweeps = ranges.map(({ recording, firstFrame, lastFrame, isBaseline, correction }) => ({

@@ -1,4 +1,4 @@
-// Short digests of what a verdict was about. They notice a change, and are no defence against forgery.
+// Short digests of the images that a verdict judged. They detect changes, but are not cryptographic.
 import { memoize } from '../common/memo';
 import { hash } from '../common/random';
 import type { InputDigests } from '../formats/dicom/registration';
@@ -32,7 +32,7 @@ const maskEdges = memoize((mask: Uint8Array): number[] => {
 
 const sweepDigest = memoize(({ mask, frames }: Sweep): number[] => {
   const step = Math.max(1, Math.floor(mask.length / PIXELS_PER_FRAME) - 1);
-  const places = Array.from({ length: PIXELS_PER_FRAME }, (_, n) => n * step).filter(
+  const offsets = Array.from({ length: PIXELS_PER_FRAME }, (_, n) => n * step).filter(
     (at) => mask[at],
   );
   const ofMask = digestOf(maskEdges(mask));
@@ -41,7 +41,7 @@ const sweepDigest = memoize(({ mask, frames }: Sweep): number[] => {
       ofMask,
       // The third column of a frame's pose means nothing.
       imageToReference.toSpliced(8, 4),
-      places.map((at) => pixels[at]),
+      offsets.map((at) => pixels[at]),
     ),
   );
 });

@@ -1,4 +1,5 @@
-// Either image as the measures see it: floats on cubic voxels, with NaN where nothing is known.
+// A field is either image as the similarity measures take it: floats, with NaN where there is no
+// data.
 import { clamp, quantile } from '../common/statistics';
 import { memoize } from '../common/memo';
 import { createYielder } from '../common/yield';
@@ -13,18 +14,18 @@ import { sampleValues } from './sampling';
 
 export type Field = Volume<Float32Array>;
 
-/** A piece of the fixed image for a worker, and the detail at which to look at it. */
-export interface FixedPiece {
+/** A crop of the fixed image for a worker, and the spacing to resample it to. */
+export interface FixedCrop {
   readonly field: Field;
   readonly spacingMm: number;
   readonly airBelow: number;
 }
 
 /** The part of an image that a field is made from. */
-export type Source = Pick<FixedImage, 'grid' | 'voxels' | 'modality'>;
+export type FieldSource = Pick<FixedImage, 'grid' | 'voxels' | 'modality'>;
 
 const SOFT_TISSUE_HU = [-120, 160];
-/** Beyond soft tissue, gas and bone count for this little, or their edges would drown the rest. */
+/** The window's slope outside soft tissue. It is low, or the edges of gas and bone would dominate. */
 const OUTER_SLOPE = 0.15;
 /** MR and ultrasound have no unit, so their usual range is scaled to that of soft tissue in a CT. */
 const USUAL_RANGE = SOFT_TISSUE_HU[1] - SOFT_TISSUE_HU[0];
@@ -36,7 +37,7 @@ function windowed(hounsfield: number): number {
 }
 
 /** The value that is scaled to `USUAL_RANGE`. */
-const brightOf = memoize((voxels: Source['voxels']): number =>
+const brightLevelOf = memoize((voxels: FieldSource['voxels']): number =>
   quantile(
     sampleValues(voxels).filter((value) => value > 0),
     0.98,
@@ -53,9 +54,9 @@ export const AIR_BELOW = {
   US: -Infinity,
 };
 
-/** The same in the image's own values. An ultrasound's body ends where its data does. */
-export const airLimitOf = ({ modality, voxels }: Source): number =>
-  ({ CT: AIR_BELOW_HU, US: 0, MR: undefined })[modality] ?? MR_AIR_SHARE * brightOf(voxels);
+/** The air threshold in the image's own values. For ultrasound, whatever is unswept counts as air. */
+export const airLimitOf = ({ modality, voxels }: FieldSource): number =>
+  ({ CT: AIR_BELOW_HU, US: 0, MR: undefined })[modality] ?? MR_AIR_SHARE * brightLevelOf(voxels);
 
 /** The grid's voxels within `marginMm` of the points. Its size may be 0. */
 export function boxAround(grid: Grid, points: readonly Vec3[], marginMm: number): Box {
@@ -75,7 +76,7 @@ export function boxAround(grid: Grid, points: readonly Vec3[], marginMm: number)
  * the data, MR and ultrasound hold 0.
  */
 export async function cropField(
-  { grid, voxels, modality }: Source,
+  { grid, voxels, modality }: FieldSource,
   box: Box,
   spacingMm: number,
   signal?: AbortSignal,
@@ -90,7 +91,7 @@ export async function cropField(
   const size = sizeFor(steps);
   const values = new Float32Array(size[0] * size[1] * size[2]);
   const [copyRow, gain] =
-    modality === 'CT' ? [copyHounsfield, 1] : [copyScaled, USUAL_RANGE / brightOf(voxels)];
+    modality === 'CT' ? [copyHounsfield, 1] : [copyScaled, USUAL_RANGE / brightLevelOf(voxels)];
   const yieldIfDue = createYielder(signal);
   for (let k = 0; k < size[2]; k++) {
     for (let j = 0; j < size[1]; j++) {

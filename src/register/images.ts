@@ -1,4 +1,4 @@
-// The two sides of a registration.
+// The fixed and the moving image of a registration.
 import { InputError } from '../common/errors';
 import { quantile } from '../common/statistics';
 import type { FixedModality, RegisteredImages } from '../formats/dicom/registration';
@@ -121,7 +121,7 @@ export function toFixedImage(volume: LoadedVolume, modality = guessModality(volu
   return { ...volume, modality, warnings: [...volume.warnings, ...(mayBeMr ? [MAY_BE_MR] : [])] };
 }
 
-/** What a saved registration refers to on the side of a volume. */
+/** The series and frame of reference by which a saved registration refers to a volume. */
 export const sourcesOfVolume = (
   volume: Pick<LoadedVolume, 'frameOfReferenceUid' | 'identity' | 'source'>,
 ): RegisteredImages => ({

@@ -1,6 +1,6 @@
 // Whether a registration to a fixed image is to be trusted. No test rests on a score's own level,
 // which differs too much between tissues, scanners and modalities.
-import { RIVAL_MM } from './peakShape';
+import { DISTINCT_POSE_MM } from './peakShape';
 import { verdictOf, type Criteria, type Evidence, type Verdict } from './verdict';
 
 export interface RegistrationEvidence extends Evidence {
@@ -15,8 +15,8 @@ export interface RegistrationEvidence extends Evidence {
 
 const LEAST_OVERLAP = 0.25;
 /** Shares of the result's score. */
-const MOST_RIVAL = 0.8;
-const MOST_NEARBY = 0.9;
+const MOST_RIVAL_SHARE = 0.8;
+const MOST_NEARBY_SHARE = 0.9;
 const LEAST_PROMINENCE = 3;
 /** The lead over the rival times LC2's prominence: where one is modest, the other must be clear. */
 const LEAST_JOINT_EVIDENCE = 0.9;
@@ -37,21 +37,22 @@ export const ADVICE: Criteria['advice'] = {
 
 /** A change of the score by this share is within its noise. */
 const SCORE_NOISE = 0.03;
-/** All parts and both measures can err alike, so their disagreement counts for more than itself. */
+/** The halves and the two measures can share an error, so their disagreement understates it. */
 const DISAGREEMENT_FACTOR = 1.5;
 
 /** The root mean square error that is seldom exceeded. */
 export function uncertaintyMmOf(evidence: RegistrationEvidence): number {
   const { score, nearbyScore, scatterMm, lc2GapMm } = evidence;
-  // Taking the peak for a parabola in its flattest direction.
-  const widthMm = RIVAL_MM * Math.sqrt(SCORE_NOISE / Math.max(1e-3, 1 - nearbyScore / score));
+  // The peak's width, treating it as a parabola in its flattest direction.
+  const widthMm =
+    DISTINCT_POSE_MM * Math.sqrt(SCORE_NOISE / Math.max(1e-3, 1 - nearbyScore / score));
   return Math.hypot(DISAGREEMENT_FACTOR * scatterMm, DISAGREEMENT_FACTOR * lc2GapMm, widthMm);
 }
 
 export function judgeRegistration(evidence: RegistrationEvidence, uncertaintyMm: number): Verdict {
   const { overlap, score, rivalScore, nearbyScore, lc2Prominence, lc2GapMm } = evidence;
   const lead = 1 - rivalScore / score;
-  const isDistinct = lead >= 1 - MOST_RIVAL && lead * lc2Prominence >= LEAST_JOINT_EVIDENCE;
+  const isDistinct = lead >= 1 - MOST_RIVAL_SHARE && lead * lc2Prominence >= LEAST_JOINT_EVIDENCE;
   return verdictOf(ADVICE, [
     [
       'overlap',
@@ -66,7 +67,7 @@ export function judgeRegistration(evidence: RegistrationEvidence, uncertaintyMm:
     ['distinctness', isDistinct, 'Another position matches almost as well.'],
     [
       'structure',
-      nearbyScore <= MOST_NEARBY * score,
+      nearbyScore <= MOST_NEARBY_SHARE * score,
       'The images can slide or turn against each other and match almost as well.',
     ],
     [
@@ -82,6 +83,6 @@ export function judgeRegistration(evidence: RegistrationEvidence, uncertaintyMm:
   ]);
 }
 
-/** The result fits well and fails only because others do too. Among poor fits there is nothing to choose. */
+/** True if the result fits well and fails only because other positions do too. Poor fits never tie. */
 export const isTie = ({ lc2Prominence }: RegistrationEvidence, { reasons }: Verdict): boolean =>
   lc2Prominence >= CLEAR_PROMINENCE && reasons.length === 1 && reasons[0].doubt === 'distinctness';

@@ -18,14 +18,14 @@ export interface LandmarkFit {
   readonly rmsMm: number;
 }
 
-/** Points this close to a line leave the turn about it to the error of a click. */
+/** With points this close to a line, the rotation about it depends on placement error alone. */
 const LEAST_SPREAD_MM = 1;
 const LEAST_SPREAD_SHARE = 0.03;
 const MOST_RESIDUAL_MM = 3;
 /** A landmark on the skin may lie just outside an image. */
-const OUTSIDE_MM = 5;
+const OUTSIDE_MARGIN_MM = 5;
 /** However well a few pairs happen to agree, a point is placed no better than this. */
-const LEAST_CLICK_ERROR_MM = 0.5;
+const LEAST_LOCALISATION_ERROR_MM = 0.5;
 
 function checkSpread(points: readonly Vec3[], image: string): void {
   const [alongMm, acrossMm] = spreadsMm(points);
@@ -48,7 +48,10 @@ function residualReasons(residualsMm: readonly number[]): Reason[] {
   return [{ doubt: 'agreement', message, whatToTry }];
 }
 
-/** Points typed in RAS fit as well as those in LPS, half a turn off. Only their place shows it. */
+/**
+ * Points typed in RAS fit as well as those in LPS, but 180 degrees off. Only lying outside the image
+ * shows it.
+ */
 function outsideReasons(used: readonly LandmarkPair[], { moving, fixed }: ImagePair): Reason[] {
   const whatToTry =
     'Coordinates must be LPS millimetres. If they are RAS, as in 3D Slicer, negate x and y.';
@@ -56,11 +59,11 @@ function outsideReasons(used: readonly LandmarkPair[], { moving, fixed }: ImageP
     { doubt: 'overlap', message: `Landmarks lie outside the ${name}.`, whatToTry },
   ];
   const fixedPoints = used.map((pair) => pair.fixedMm);
-  if (shareInside(fixedPoints, IDENTITY, fixed.grid, OUTSIDE_MM) < 1)
+  if (shareInside(fixedPoints, IDENTITY, fixed.grid, OUTSIDE_MARGIN_MM) < 1)
     return outside(FIXED_NAMES[fixed.modality]);
   // Skin markers touched with a stylus lie beside the sweep, so only a far miss counts here.
   const swept = principalAxes(spreadPointsOf(moving));
-  const reachMm = 3 * length(swept.spreads) + OUTSIDE_MM;
+  const reachMm = 3 * length(swept.spreads) + OUTSIDE_MARGIN_MM;
   const isFar = used.every(({ usMm }) => distance(usMm, swept.centre) > reachMm);
   return isFar ? outside('ultrasound') : [];
 }
@@ -68,7 +71,10 @@ function outsideReasons(used: readonly LandmarkPair[], { moving, fixed }: ImageP
 /** The expected target registration error over `targets`, after Fitzpatrick, West and Maurer. */
 function targetErrorMm(points: readonly Vec3[], rmsMm: number, targets: readonly Vec3[]): number {
   const count = points.length;
-  const clickMm = Math.max(LEAST_CLICK_ERROR_MM, rmsMm * Math.sqrt(count / (count - 2)));
+  const localisationMm = Math.max(
+    LEAST_LOCALISATION_ERROR_MM,
+    rmsMm * Math.sqrt(count / (count - 2)),
+  );
   const { centre, axes } = principalAxes(points);
   const offAxis = (some: readonly Vec3[], axis: Vec3): number =>
     some.reduce((sum, at) => sum + length(cross(subtract(at, centre), axis)) ** 2, 0) / some.length;
@@ -76,7 +82,7 @@ function targetErrorMm(points: readonly Vec3[], rmsMm: number, targets: readonly
     (sum, axis) => sum + offAxis(targets, axis) / offAxis(points, axis),
     0,
   );
-  return clickMm * Math.sqrt((1 + leverage / 3) / count);
+  return localisationMm * Math.sqrt((1 + leverage / 3) / count);
 }
 
 /** The least-squares rigid fit of the pairs that are not left out. It never reflects. */

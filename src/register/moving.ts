@@ -1,4 +1,4 @@
-// The ultrasound as the search sees it.
+// Prepares the moving image for the search: its extent, its fields and the probe's position.
 import { column, fromColumns, type Affine } from '../geometry/affine';
 import type { Volume } from '../geometry/grid';
 import { principalAxes } from '../geometry/moments';
@@ -27,14 +27,14 @@ export interface Extent {
 }
 
 /** One sweep, or the whole of a volume. */
-export interface Part {
+export interface MovingPart {
   readonly field: Field;
   /** Only a sweep has them. Its field's y axis then points away from the probe. */
   readonly insonations?: readonly Insonation[];
 }
 
 const INSONATIONS = 12;
-/** The levels of detail follow the size, and finer ones would show only speckle. */
+/** Each level's spacing is a share of the size. Below this size the levels would show only speckle. */
 const LEAST_SIZE_MM = 25;
 
 export function extentOf(moving: MovingImage): Extent {
@@ -50,7 +50,7 @@ export function extentOf(moving: MovingImage): Extent {
   };
 }
 
-/** The middle frame's axes, on which a sweep fills its grid. */
+/** The middle frame's axes, which give a sweep a tight grid. */
 export function axesOf(sweep: Sweep): Affine {
   const frames = placedFrames(sweep);
   const { imageToReference } = frames[frames.length >> 1];
@@ -70,16 +70,16 @@ export async function partsOf(
   { sweeps, volume }: MovingImage,
   spacingMm: number,
   job: Job,
-): Promise<Part[]> {
+): Promise<MovingPart[]> {
   if (volume) return [{ field: await fieldOf(volume, spacingMm, job) }];
-  const parts: Part[] = [];
+  const parts: MovingPart[] = [];
   for (const sweep of usableSweeps(sweeps)) {
     const grid = fitGrid([sweep], spacingMm, axesOf(sweep));
-    const made = await reconstruct([sweep], { grid }, partOf(job, 0, 0));
+    const reconstructed = await reconstruct([sweep], { grid }, partOf(job, 0, 0));
     const all = framesOf(sweep).flatMap((frame) => frame.insonations);
     const every = Math.ceil(all.length / INSONATIONS);
     const insonations = all.filter((_, n) => n % every === every >> 1);
-    parts.push({ field: await fieldOf(made.volume, spacingMm, job), insonations });
+    parts.push({ field: await fieldOf(reconstructed.volume, spacingMm, job), insonations });
   }
   return parts;
 }

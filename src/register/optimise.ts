@@ -9,7 +9,7 @@ export interface Candidate {
   readonly score: number;
 }
 
-/** The moving image's data, reduced to what sets the scale of a turn. */
+/** The centre and scale that make rotations of the moving image comparable with shifts. */
 export interface PoseScale {
   readonly centreMm: Vec3;
   /** The angle that moves the data by about a millimetre. */

@@ -3,7 +3,7 @@ import type { RegisteredImages } from '../formats/dicom/registration';
 
 const KEYWORDS = ['PatientID', 'IssuerOfPatientID', 'PatientBirthDate', 'PatientName'] as const;
 
-/** Archives differ in case and padding, and some keep only a name's first spelling. */
+/** Archives differ in case and padding, and some keep only a name's first component group. */
 function comparable(keyword: (typeof KEYWORDS)[number], text = ''): string {
   const kept = keyword === 'PatientName' ? text.split('=')[0] : text;
   return kept

@@ -6,14 +6,14 @@ import { poseScaleOf, optimise, perturb, type PoseScale } from './optimise';
 import type { Peak } from './search';
 import type { Evidence } from './verdict';
 
-/** Poses this far apart are different answers. */
-export const RIVAL_MM = 5;
+/** Poses this far apart count as different results. */
+export const DISTINCT_POSE_MM = 5;
 
 export interface Curvature {
   /** Six unit vectors of the distances that `perturb` takes, flattest first. */
   readonly directions: readonly number[][];
-  /** What a step along each costs. */
-  readonly falls: readonly number[];
+  /** How much the score drops for a step along each. */
+  readonly drops: readonly number[];
 }
 
 export function curvatureAt(
@@ -23,9 +23,9 @@ export function curvatureAt(
   stepMm: number,
 ): Curvature {
   const axes = [0, 1, 2, 3, 4, 5];
-  const top = score(peak);
-  const fall = (by: number[]): number =>
-    2 * top -
+  const peakScore = score(peak);
+  const drop = (by: number[]): number =>
+    2 * peakScore -
     score(perturb(peak, by, poseScale)) -
     score(
       perturb(
@@ -35,12 +35,12 @@ export function curvatureAt(
       ),
     );
   const along = (i: number, j: number, sign: number): number =>
-    fall(
+    drop(
       axes.map((axis) => (stepMm / Math.SQRT2) * (Number(axis === i) + sign * Number(axis === j))),
     );
   const curvature = new Matrix(6, 6);
   for (const i of axes) {
-    curvature.set(i, i, fall(axes.map((axis) => stepMm * Number(axis === i))));
+    curvature.set(i, i, drop(axes.map((axis) => stepMm * Number(axis === i))));
     for (let j = 0; j < i; j++) {
       const mixed = (along(i, j, 1) - along(i, j, -1)) / 2;
       curvature.set(i, j, mixed).set(j, i, mixed);
@@ -52,12 +52,12 @@ export function curvatureAt(
   });
   return {
     directions: axes.map((index) => eigenvectorMatrix.getColumn(index)),
-    falls: realEigenvalues,
+    drops: realEigenvalues,
   };
 }
 
 /**
- * The best score found `RIVAL_MM` from a peak, along the directions in which the peak is flattest.
+ * The best score found `DISTINCT_POSE_MM` from a peak, along the directions in which the peak is flattest.
  * On a ridge, as along a straight vessel, it is almost the peak's own.
  */
 export function bestScoreNearby(
@@ -66,9 +66,10 @@ export function bestScoreNearby(
   points: readonly Vec3[],
 ): number {
   const poseScale = poseScaleOf(points);
-  const scores = curvatureAt(score, peak, poseScale, RIVAL_MM / 3).directions.flatMap(
+  const scores = curvatureAt(score, peak, poseScale, DISTINCT_POSE_MM / 3).directions.flatMap(
     (direction) => {
-      const reach = RIVAL_MM / separationMm(perturb(peak, direction, poseScale), peak, points);
+      const reach =
+        DISTINCT_POSE_MM / separationMm(perturb(peak, direction, poseScale), peak, points);
       return [-reach, reach].map((by) =>
         score(
           perturb(
@@ -92,7 +93,7 @@ export interface Similarity {
 }
 
 export interface PeakShape {
-  /** The result, taken to the very top of its peak. */
+  /** The result, fully optimised. */
   readonly pose: Affine;
   readonly score: number;
   readonly overlap: number;
@@ -100,7 +101,7 @@ export interface PeakShape {
   readonly driftMm: number;
 }
 
-/** Polishes the best pose and tests how firmly the images hold it. Runs in a worker. */
+/** Refines the best pose, and measures how sharp and stable its peak is. Runs in a worker. */
 export function measurePeak(
   similarity: Similarity,
   start: Affine,
@@ -112,7 +113,7 @@ export function measurePeak(
     toleranceMm: 0.05,
     mostEvaluations: 100,
   };
-  // A simplex can collapse on a ridge short of the top, so it gets a fresh start.
+  // A simplex can collapse on a ridge short of the maximum, so it is restarted.
   const [near] = optimise(similarity.score, {
     ...settings,
     starts: [start],
@@ -140,7 +141,7 @@ export function evidenceFor(
   peaks: readonly Peak[],
   points: readonly Vec3[],
 ): Evidence {
-  const rivals = peaks.filter((peak) => separationMm(peak.pose, pose, points) > RIVAL_MM);
+  const rivals = peaks.filter((peak) => separationMm(peak.pose, pose, points) > DISTINCT_POSE_MM);
   return {
     ...found,
     rivalScore: Math.max(0, ...rivals.map(({ score }) => score)),

@@ -8,17 +8,17 @@ import type { FixedImage } from './images';
 import { skinOf } from './skin';
 import { framesOf, type ProbeFrame } from './frames';
 
-/** A face that moved less than this was rocked on the spot. */
+/** A probe whose face moved less than this was rocked on the spot. */
 const LEAST_SLIDE_MM = 10;
 const LEAST_TRAVEL_MM = 2;
 const SNAP_MM = 15;
 
-const squareTo = (vector: Vec3, unit: Vec3): Vec3 =>
+const perpendicularPart = (vector: Vec3, unit: Vec3): Vec3 =>
   subtract(vector, scale(unit, dot(vector, unit)));
 
 /** From the first point to the one farthest from it, seen along the beam. */
 function travelOf(points: readonly Vec3[], beam: Vec3): Vec3 {
-  const offsets = points.map((point) => squareTo(subtract(point, points[0]), beam));
+  const offsets = points.map((point) => perpendicularPart(subtract(point, points[0]), beam));
   return offsets.reduce((a, b) => (length(b) > length(a) ? b : a));
 }
 
@@ -27,7 +27,7 @@ function axesAt(originMm: Vec3, beam: Vec3, travel: Vec3): Affine {
   return fromColumns(cross(beam, forward), beam, forward, originMm);
 }
 
-function strokeToTracker(frames: readonly ProbeFrame[]): Affine {
+function sweepAxesInTracker(frames: readonly ProbeFrame[]): Affine {
   const beam = normalize(centroid(frames.map((frame) => frame.beam)));
   const slide = travelOf(
     frames.map((frame) => frame.faceMm),
@@ -46,7 +46,7 @@ function strokeToTracker(frames: readonly ProbeFrame[]): Affine {
   return axesAt(frames[0].faceMm, beam, travel);
 }
 
-function strokeToFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine {
+function sweepAxesInFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine {
   const skin = skinOf(fixed);
   const inward = skin.inwardAt(touchMm);
   if (!inward) {
@@ -55,7 +55,7 @@ function strokeToFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine
     );
   }
   const beam = normalize(add(inward, skin.inwardAt(towardMm) ?? inward));
-  const travel = squareTo(subtract(towardMm, touchMm), beam);
+  const travel = perpendicularPart(subtract(towardMm, touchMm), beam);
   if (!(length(travel) >= LEAST_TRAVEL_MM)) {
     throw new InputError(
       'The two points give no direction along the skin. Mark the second farther along it.',
@@ -72,5 +72,5 @@ function strokeToFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine
  */
 export function placeSweep(sweep: Sweep, fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Affine {
   const frames = usableSweeps([sweep]).flatMap(framesOf);
-  return compose(strokeToFixed(fixed, touchMm, towardMm), invert(strokeToTracker(frames)));
+  return compose(sweepAxesInFixed(fixed, touchMm, towardMm), invert(sweepAxesInTracker(frames)));
 }

@@ -3,11 +3,11 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { voxelCount, voxelMm3 } from '../geometry/grid';
 import { perAxis, type Vec3 } from '../geometry/vector';
 import { mapInWorkers, type Job } from '../workers/job';
-import type { Weights } from './descriptors/match';
+import type { ChannelWeights } from './descriptors/match';
 import type { Problem } from './descriptors/search';
 import { describeMovingTask } from './descriptors/tasks';
 import type { ImagePair } from './images';
-import { extentOf, partsOf, probeOfSweeps, probesOfVolume, type Part } from './moving';
+import { extentOf, partsOf, probeOfSweeps, probesOfVolume, type MovingPart } from './moving';
 
 /** How many voxels each level has across the ultrasound, and how many of them it compares. */
 const LEVELS = [
@@ -18,18 +18,18 @@ const LEVELS = [
 /** Bounds the coarse level of a whole image to 24 MB. */
 const MOST_COARSE_VOXELS = 3e6;
 
-const WEIGHTS: Record<ImagePair['fixed']['modality'], Weights> = {
+const WEIGHTS: Record<ImagePair['fixed']['modality'], ChannelWeights> = {
   CT: { edges: 0.4, echoes: 1, brightness: 0.7 },
   MR: { edges: 1, echoes: 0.7, brightness: 1.5 },
   US: { edges: 1, echoes: 0, brightness: 3 },
 };
 
 export interface PreparedProblem extends Problem {
-  readonly parts: readonly Part[];
+  readonly parts: readonly MovingPart[];
 }
 
-/** Edges that face the probe echo most, so their usual normal lies about along the beams. */
-function usualNormalOf([flat, tall, xy, xz, yz]: readonly number[]): Vec3 {
+/** Edges that face the probe echo most, so the dominant edge normal is about the beam's direction. */
+function dominantNormalOf([flat, tall, xy, xz, yz]: readonly number[]): Vec3 {
   const third = tall / Math.sqrt(3);
   const tensor = new Matrix([
     [flat - third, xy, xz],
@@ -53,19 +53,19 @@ export async function prepareProblem(
   }));
   const parts = await partsOf(moving, levels[2].spacingMm, job);
   const common = { parts, centreMm: extent.centreMm, modality: fixed.modality };
-  const shares = await mapInWorkers(
+  const batches = await mapInWorkers(
     [levels.slice(0, 2), levels.slice(2)],
     (some, lane) => lane.run(describeMovingTask, { ...common, levels: some }),
     job,
   );
-  const described = shares.flat();
+  const described = batches.flat();
   const [coarse, middle, fine] = levels.map(({ spacingMm }, n) => ({
     spacingMm,
     points: described[n].points,
   }));
   const probes = moving.sweeps
     ? [probeOfSweeps(moving.sweeps, extent)]
-    : probesOfVolume(usualNormalOf(described[2].meanOrientation), extent);
+    : probesOfVolume(dominantNormalOf(described[2].meanOrientation), extent);
   return {
     fixed,
     extent,

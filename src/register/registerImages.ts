@@ -6,7 +6,7 @@ import { partOf, type Job } from '../workers/job';
 import { assess, lc2Images, type PlaneChoice } from './assess';
 import { searchNear } from './descriptors/near';
 import { POINT_LENGTH } from './descriptors/points';
-import { EFFORTS, findPeaks, NEAR } from './descriptors/search';
+import { SEARCH_BUDGETS, findPeaks, NEAR } from './descriptors/search';
 import { digestsOf } from './digest';
 import { shareInside, spreadPointsOf } from './extent';
 import { FIXED_NAMES, type ImagePair } from './images';
@@ -19,7 +19,7 @@ import {
 } from './judge';
 import { prepareProblem } from './problem';
 import type { Check, Registration } from './registration';
-import { distrust, type Doubt } from './verdict';
+import { untrustedVerdict, type Doubt } from './verdict';
 
 export const SEARCHES = ['near', 'everywhere'] as const;
 
@@ -31,9 +31,9 @@ export interface RegistrationRequest extends ImagePair, PlaneChoice {
 }
 
 export interface RegistrationResult {
-  /** The best position found. Apply it with `afterCheck`, which heeds its verdict. */
+  /** The best position found. Apply it with `afterCheck`, which leaves an untrusted one unapplied. */
   readonly registration: Registration & { readonly check: Check };
-  /** Other places that fit about as well, best first. With any, the result is not trusted. */
+  /** Other positions that fit about as well, best first. With any, the result is not trusted. */
   readonly alternatives: readonly Registration[];
   readonly search: (typeof SEARCHES)[number];
   /** Where a `near` search began. */
@@ -63,8 +63,8 @@ export async function registerImages(
   const search = request.search ?? (request.start || overlaps ? 'near' : 'everywhere');
   const start = search === 'near' ? (request.start ?? IDENTITY) : undefined;
   const judged = digestsOf(request);
-  const giveUp = (doubt: Doubt, message: string): RegistrationResult => {
-    const check = { ...distrust(doubt, message, { advice: ADVICE }), judged };
+  const untrustedResult = (doubt: Doubt, message: string): RegistrationResult => {
+    const check = { ...untrustedVerdict(doubt, message, { advice: ADVICE }), judged };
     job.onProgress?.(1);
     return {
       registration: { usToFixed: start ?? IDENTITY, method: 'automatic', check },
@@ -75,21 +75,24 @@ export async function registerImages(
   };
   const outside = `The ultrasound lies outside the ${FIXED_NAMES[fixed.modality]}.`;
   if (start && shareInside(points, start, fixed.grid, NEAR.shiftMm / 2) === 0)
-    return giveUp('overlap', outside);
+    return untrustedResult('overlap', outside);
 
   const problem = await prepareProblem(request, !start, partOf(job, 0, 0.05));
   const { extent, coarse } = problem;
   if (coarse.points.length < FEWEST_POINTS * POINT_LENGTH)
-    return giveUp('structure', 'The ultrasound is too thin, or shows too little structure.');
+    return untrustedResult(
+      'structure',
+      'The ultrasound is too thin, or shows too little structure.',
+    );
   const searching = partOf(job, 0.05, start ? 0.7 : 0.92);
   const [peaks, images] = await Promise.all([
     start
       ? searchNear(problem, compose(start, translation(extent.centreMm)), searching)
-      : findPeaks(problem, undefined, EFFORTS.everywhere, searching),
+      : findPeaks(problem, undefined, SEARCH_BUDGETS.everywhere, searching),
     lc2Images(moving, problem, request, { ...job, onProgress: undefined }),
   ]);
   if (!(peaks[0]?.score > 0))
-    return giveUp(
+    return untrustedResult(
       'overlap',
       `Nothing in the ${FIXED_NAMES[fixed.modality]} there matches the ultrasound.`,
     );
@@ -98,15 +101,15 @@ export async function registerImages(
   const { evidence, rivals } = assessment;
   const uncertaintyMm = uncertaintyMmOf(evidence);
   const verdict = judgeRegistration(evidence, uncertaintyMm);
-  const placedAt = ({ pose }: { pose: Affine }): Registration => ({
+  const toRegistration = ({ pose }: { pose: Affine }): Registration => ({
     usToFixed: compose(pose, translation(scale(extent.centreMm, -1))),
     method: 'automatic',
   });
   const tied = isTie(evidence, verdict) ? rivals.filter(({ score }) => score > TIED_SHARE) : [];
   job.onProgress?.(1);
   return {
-    registration: { ...placedAt(assessment), check: { ...verdict, judged, uncertaintyMm } },
-    alternatives: tied.slice(0, MOST_ALTERNATIVES).map(placedAt),
+    registration: { ...toRegistration(assessment), check: { ...verdict, judged, uncertaintyMm } },
+    alternatives: tied.slice(0, MOST_ALTERNATIVES).map(toRegistration),
     search,
     start,
     evidence,

@@ -1,5 +1,5 @@
-// The registration as a fact, and the rules on what it may be used for. Both the viewer and the
-// command line go by these.
+// A registration, and the rules on what it may be used for. The viewer and the command line share
+// them.
 import {
   STATUS_PREFIXES,
   type Corrections,
@@ -14,7 +14,7 @@ import { digestsOf } from './digest';
 import type { ImagePair } from './images';
 import type { Verdict } from './verdict';
 
-/** A verdict, with exactly what it was about. */
+/** A verdict, with digests of the images that it judged. */
 export interface Check extends Verdict {
   /** Unknown for a registration that version 0.1 saved. */
   readonly judged?: InputDigests;
@@ -37,15 +37,15 @@ export function sharedRegistration({ moving, fixed }: RegisteredPair): Registrat
   return { usToFixed: IDENTITY, method: 'shared' };
 }
 
-/** Moving by hand ends a verdict in favour. One against stays until a new check passes. */
+/** Moving by hand drops a passed check. A failed one stays until a new check passes. */
 export function movedByHand(usToFixed: Affine, before?: Registration): Registration {
   const failed = before?.check?.trusted === false ? before.check : undefined;
   return { usToFixed, method: 'manual', check: failed && { ...failed, uncertaintyMm: undefined } };
 }
 
 /**
- * What holds after a search or a landmark fit. A result that is not trusted moves nothing, but counts
- * against the registration that it failed to confirm.
+ * The registration after a search or a landmark fit. An untrusted result is not applied, but marks
+ * the earlier registration as untrusted too, unless that has passed a check of its own.
  */
 export function afterCheck(
   before: Registration | undefined,
@@ -69,7 +69,7 @@ function statusGiven(
   return isSame('moving') && isSame('fixed') ? 'trusted' : 'unchecked';
 }
 
-/** A verdict in favour counts only while the images are those that it judged. */
+/** A passed check counts only while the images are those that it judged. */
 export const statusOf = (registration: Registration, images: ImagePair): RegistrationStatus =>
   statusGiven(registration, digestsOf(images));
 
@@ -87,14 +87,14 @@ export function statusOfDerived(
   return statusGiven(registration, { moving: wasJudgedItself ? moving : sweepsDigest, fixed });
 }
 
-/** Whether the user must confirm before anything is saved by way of the registration. */
+/** Whether the user must confirm before saving anything that depends on the registration. */
 export const needsConfirmation = (status: RegistrationStatus): boolean => status !== 'trusted';
 
 /** Text for a description, with the status before it unless it is trusted. */
 export const marked = (status: RegistrationStatus, text: string): string =>
   STATUS_PREFIXES[status] + text;
 
-const HOW: Record<RegistrationMethod, string> = {
+const METHOD_WORDS: Record<RegistrationMethod, string> = {
   shared: 'by shared frame of reference',
   manual: 'by hand',
   landmarks: 'by landmarks',
@@ -109,7 +109,7 @@ export function describeRegistration(
   status: RegistrationStatus,
 ): string {
   const isPlain = method === 'shared' && status === 'trusted';
-  return `Aligned ${HOW[method]}${isPlain ? '' : `, ${STATUS_WORDS[status]}`}`;
+  return `Aligned ${METHOD_WORDS[method]}${isPlain ? '' : `, ${STATUS_WORDS[status]}`}`;
 }
 
 export function toStored(
@@ -125,7 +125,7 @@ export function toStored(
 
 const SAVED_UNTRUSTED = {
   doubt: 'agreement',
-  message: 'It was saved although a check was against it.',
+  message: 'It was saved although it had failed a check.',
   whatToTry: 'Align again, or check it with landmarks.',
 } as const;
 

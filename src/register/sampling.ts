@@ -1,7 +1,10 @@
 const GOLDEN_RATIO = 0.6180339887498949;
 const SAMPLED_VALUES = 50_000;
 
-/** The `n`th of a run of indices that is evenly spread, and forms no pattern with rows or slices. */
+/**
+ * The `n`th index of a low-discrepancy sequence: evenly spread, with no pattern along rows or
+ * slices.
+ */
 export const spreadIndex = (n: number, length: number): number =>
   Math.floor(((n * GOLDEN_RATIO) % 1) * length);
 

@@ -12,7 +12,7 @@ export type Optimiser = (settings: Optimisation, lane: Lane) => Promise<Candidat
 export interface Stage extends Omit<Optimisation, 'starts' | 'poseScale'> {
   readonly optimiser: Optimiser;
   /** How many of the best peaks go on. */
-  readonly keep: number;
+  readonly mostPeaks: number;
   /** Peaks closer than this count as one. */
   readonly mergeMm: number;
 }
@@ -34,18 +34,29 @@ function inBall(random: Random, radius: number): Vec3 {
   }
 }
 
-/** The pose itself, and others spread evenly within a range of it. Always the same ones. */
-export function scatter(pose: Affine, centreMm: Vec3, range: SearchRange, count: number): Affine[] {
+/**
+ * The pose itself, then others spread evenly within a range of it. They are seeded, so always the
+ * same.
+ */
+export function randomPosesAround(
+  pose: Affine,
+  centreMm: Vec3,
+  range: SearchRange,
+  count: number,
+): Affine[] {
   const random = seededRandom(count);
   const motion = (): Affine =>
     rigidMotion(inBall(random, range.shiftMm), inBall(random, range.turnDeg), centreMm);
   return Array.from({ length: count }, (_, n) => (n ? compose(pose, motion()) : pose));
 }
 
-/** Optimises from every start. No run depends on another, so the workers' number changes nothing. */
+/**
+ * Optimises from every start. Runs are independent, so the result is the same for any number of
+ * workers.
+ */
 async function optimiseAll(
   starts: readonly Affine[],
-  { optimiser, stepMm, toleranceMm, mostEvaluations }: Omit<Stage, 'keep' | 'mergeMm'>,
+  { optimiser, stepMm, toleranceMm, mostEvaluations }: Omit<Stage, 'mostPeaks' | 'mergeMm'>,
   points: readonly Vec3[],
   job: Job,
 ): Promise<Candidate[]> {
@@ -62,14 +73,19 @@ async function optimiseAll(
   return starts.map((_, n) => ends[n % count][Math.floor(n / count)]);
 }
 
-function bestDistinct(peaks: Peak[], { keep, mergeMm }: Stage, points: readonly Vec3[]): Peak[] {
+function bestDistinct(
+  peaks: Peak[],
+  { mostPeaks, mergeMm }: Stage,
+  points: readonly Vec3[],
+): Peak[] {
   const ranked = peaks.toSorted((a, b) => b.score - a.score);
-  if (mergeMm === 0) return ranked.slice(0, keep);
+  if (mergeMm === 0) return ranked.slice(0, mostPeaks);
   const kept: Peak[] = [];
   for (const peak of ranked) {
-    const twin = kept.findIndex(({ pose }) => separationMm(pose, peak.pose, points) < mergeMm);
-    if (twin >= 0) kept[twin] = { ...kept[twin], votes: kept[twin].votes + peak.votes };
-    else if (kept.length < keep) kept.push(peak);
+    const duplicate = kept.findIndex(({ pose }) => separationMm(pose, peak.pose, points) < mergeMm);
+    if (duplicate >= 0)
+      kept[duplicate] = { ...kept[duplicate], votes: kept[duplicate].votes + peak.votes };
+    else if (kept.length < mostPeaks) kept.push(peak);
   }
   return kept;
 }

@@ -5,16 +5,16 @@ import type { Vec3 } from '../geometry/vector';
 import type { Field } from './field';
 import { sampleValues } from './sampling';
 
-/** A beam is spent where nothing beyond is brighter than this share of the image's range. */
-const SPENT = 0.25;
-/** The dark side of the last echo is kept, since it shapes that echo. */
+/** A beam is in shadow from where nothing deeper is brighter than this share of the image's range. */
+const SHADOW_SHARE = 0.25;
+/** The start of a shadow is kept, since it forms the lower edge of the last echo. */
 const KEPT_MM = 2;
 /** In voxels. The beam's direction is looked up once for a cube this wide. */
 const CELL = 8;
 
-export const spentBelow = (greys: ArrayLike<number>): number => {
+export const shadowThreshold = (greys: ArrayLike<number>): number => {
   const [black, bright] = [quantile(greys, 0.01), quantile(greys, 0.95)];
-  return black + SPENT * (bright - black);
+  return black + SHADOW_SHARE * (bright - black);
 };
 
 /**
@@ -25,7 +25,7 @@ export const spentBelow = (greys: ArrayLike<number>): number => {
 export function withoutShadows({ grid, voxels }: Field, beamAt: (pointMm: Vec3) => Vec3): Field {
   const [width, height, depth] = grid.size;
   const slice = width * height;
-  const limit = spentBelow(sampleValues(voxels, 10_000).filter((grey) => grey >= 0));
+  const limit = shadowThreshold(sampleValues(voxels, 10_000).filter((grey) => grey >= 0));
   const worldToIndex = invert(grid.indexToWorld);
   const cells = Math.ceil(width / CELL);
   const slopes = new Float32Array(2 * cells * Math.ceil(depth / CELL));
@@ -67,10 +67,10 @@ export function withoutShadows({ grid, voxels }: Field, beamAt: (pointMm: Vec3) 
     }
   }
   const kept = width * Math.round(KEPT_MM / stepMm);
-  const isSpent = (at: number): boolean => echoBeyond[at] < limit && voxels[at] >= 0;
+  const isShadow = (at: number): boolean => echoBeyond[at] < limit && voxels[at] >= 0;
   const blanked = voxels.slice();
   for (let at = kept; at < voxels.length; at++) {
-    if (!isSpent(at) || !isSpent(at - kept)) continue;
+    if (!isShadow(at) || !isShadow(at - kept)) continue;
     // The beam's width smears a shadow's edge to each side.
     for (const side of [0, -1, 1, -slice, slice]) blanked[at + side] = NaN;
   }

@@ -1,6 +1,6 @@
 import { invert, transformPoint, transformVector } from '../geometry/affine';
 import { add, length, normalize, scale, type Vec3 } from '../geometry/vector';
-import { airLimitOf, type Source } from './field';
+import { airLimitOf, type FieldSource } from './field';
 
 /** Anything thinner, such as a couch top or an immobilisation mask, is not the body. */
 const THINNEST_BODY_MM = 8;
@@ -13,7 +13,7 @@ export interface Skin {
   inwardAt(pointMm: Vec3): Vec3 | undefined;
 }
 
-export function skinOf(image: Source): Skin {
+export function skinOf(image: FieldSource): Skin {
   const { grid, voxels } = image;
   const airLimit = airLimitOf(image);
   const worldToIndex = invert(grid.indexToWorld);
@@ -48,9 +48,9 @@ export function skinOf(image: Source): Skin {
       const inBody = ball.filter((offset) =>
         isBody(...transformPoint(worldToIndex, add(pointMm, offset))),
       );
-      const pull = scale(inBody.reduce(add, [0, 0, 0]), 1 / ball.length);
-      // On a flat surface the pull is 3/16 of the radius, and it falls to 0 a radius away.
-      return length(pull) > NORMAL_RADIUS_MM / 32 ? normalize(pull) : undefined;
+      const meanOffset = scale(inBody.reduce(add, [0, 0, 0]), 1 / ball.length);
+      // On a flat surface the mean offset is 3/16 of the radius, and it falls to 0 a radius away.
+      return length(meanOffset) > NORMAL_RADIUS_MM / 32 ? normalize(meanOffset) : undefined;
     },
   };
 }

@@ -1,6 +1,6 @@
 import { descriptorTasks } from './descriptors/tasks';
 import { readFixedImageTask, readUltrasoundVolumeTask } from './imageTasks';
-import { lc2OpinionTask, toSlicesTask } from './lc2/tasks';
+import { checkWithLc2Task, toSlicesTask } from './lc2/tasks';
 import { sweepAlignmentTasks } from './sweeps/tasks';
 
 export const registrationTasks = [
@@ -8,6 +8,6 @@ export const registrationTasks = [
   readUltrasoundVolumeTask,
   ...descriptorTasks,
   toSlicesTask,
-  lc2OpinionTask,
+  checkWithLc2Task,
   ...sweepAlignmentTasks,
 ];

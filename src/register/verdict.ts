@@ -41,7 +41,7 @@ export interface Criteria {
   readonly advice: Record<Doubt, string>;
 }
 
-export function distrust(
+export function untrustedVerdict(
   doubt: Doubt,
   message: string,
   { advice }: Pick<Criteria, 'advice'>,
@@ -49,7 +49,7 @@ export function distrust(
   return { trusted: false, reasons: [{ doubt, message, whatToTry: advice[doubt] }] };
 }
 
-/** Where the images match almost perfectly, a small drop already dwarfs what is left unexplained. */
+/** The drop in score that suffices for a near-perfect match: five times the remaining mismatch. */
 const clearDrop = (score: number): number => Math.max(0.01, 5 * (1 - score));
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
@@ -60,7 +60,7 @@ export function verdictOf(
   tests: readonly [Doubt, boolean, string][],
 ): Verdict {
   const reasons = tests
-    .filter(([, holds]) => !holds)
+    .filter(([, passes]) => !passes)
     .map(([doubt, , message]) => ({ doubt, message, whatToTry: advice[doubt] }));
   return { trusted: reasons.length === 0, reasons };
 }

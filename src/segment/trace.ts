@@ -1,5 +1,5 @@
-// A structure from contours drawn in parallel planes. Between two planes, their distance maps are
-// blended, which turns one shape smoothly into the next.
+// A structure from contours drawn in parallel planes, by shape-based interpolation: the signed
+// distance maps of neighbouring planes are blended.
 import { InputError } from '../common/errors';
 import { fromColumns, invert, transformPoint, type Affine } from '../geometry/affine';
 import { allocateVoxels, finestSpacingMm, type Grid, type Volume } from '../geometry/grid';

@@ -3,7 +3,7 @@ import { HttpError } from './http';
 
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 
-/** Other sites' pages reach loopback too, directly or under a host name that they control. */
+/** Refuses other sites' pages, which can reach loopback directly or by DNS rebinding. */
 export function checkCaller({ headers, method }: IncomingMessage): void {
   const { host = '', origin } = headers;
   const isLink = method === 'GET' && headers['sec-fetch-dest'] === 'document';

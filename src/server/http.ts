@@ -5,7 +5,7 @@ export interface Exchange {
   readonly request: IncomingMessage;
   readonly response: ServerResponse;
   readonly url: URL;
-  /** The decoded path below the handler's root. None climbs or holds a separator. */
+  /** The decoded path below the handler's root. No segment is `..` or holds a separator. */
   readonly segments: readonly string[];
 }
 

@@ -34,14 +34,14 @@ function forward({ request, response }: Exchange, target: URL): Promise<Incoming
   });
 }
 
-const garbled = (): HttpError =>
+const damagedReply = (): HttpError =>
   new HttpError(502, 'The reply of the PACS is cut short or damaged.');
 
 function parseReply(body: string): unknown {
   try {
     return JSON.parse(body);
   } catch {
-    throw garbled();
+    throw damagedReply();
   }
 }
 
@@ -80,7 +80,7 @@ export function proxyTo(pacs: URL): Handler {
       key === 'BulkDataURI' && /^(https?:|\/)/.test(String(value))
         ? linkBack(String(value))
         : value;
-    const body = await text(reply).catch(() => Promise.reject(garbled()));
+    const body = await text(reply).catch(() => Promise.reject(damagedReply()));
     if (reply.headers.warning) response.setHeader('Warning', reply.headers.warning);
     send(response, type, body && JSON.stringify(parseReply(body), relink));
   };

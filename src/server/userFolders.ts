@@ -17,15 +17,15 @@ export async function cachedFolder(
   const folder = path.join(cache, name);
   if (existsSync(folder)) return folder;
   await mkdir(cache, { recursive: true });
-  const draft = await mkdtemp(path.join(cache, '.draft-'));
+  const temporary = await mkdtemp(path.join(cache, '.draft-'));
   try {
-    await fill(draft);
-    await rename(draft, folder).catch((error) => {
+    await fill(temporary);
+    await rename(temporary, folder).catch((error) => {
       // Another process may have finished the same folder first.
       if (!existsSync(folder)) throw error;
     });
     return folder;
   } finally {
-    await rm(draft, { recursive: true, force: true });
+    await rm(temporary, { recursive: true, force: true });
   }
 }

@@ -8,7 +8,7 @@ import { neckMaterialAt } from './phantoms/neck';
 import { FRONT_MM } from './phantoms/neckAnatomy';
 import { MATERIALS } from './phantoms/neckMaterials';
 import { scan } from './scan';
-import { LINEAR_PROBE, screenOf } from './scanner/probe';
+import { LINEAR_PROBE, scanConversionOf } from './scanner/probe';
 
 const PROBE = { ...LINEAR_PROBE, widthMm: 36, depthMm: 38 };
 const HEART_HZ = 1.1;
@@ -46,7 +46,7 @@ export async function createDopplerSweep(seed: number, usToCt: Affine, job: Job)
     },
     job,
   );
-  const { imageToProbe } = screenOf(PROBE);
+  const { imageToProbe } = scanConversionOf(PROBE);
   const frames = sweep.frames.map((frame, at) =>
     withFlow(frame, sweep.width, compose(probeToTissue[at], imageToProbe)),
   );

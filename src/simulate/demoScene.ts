@@ -5,7 +5,7 @@ import { rigidMotion } from '../geometry/rigid';
 import { perAxis, type Vec3 } from '../geometry/vector';
 import type { Sweep } from '../sweep/sweep';
 import { partOf, type Job } from '../workers/job';
-import { handPath, type Stroke } from './hand';
+import { handPath, type HandMotion } from './hand';
 import { FRONT_MM } from './phantoms/neckAnatomy';
 import { neckCt } from './phantoms/neckCt';
 import { scan, type Scan } from './scan';
@@ -15,7 +15,7 @@ interface DemoSweep extends Pick<Scan, 'lostFrames' | 'display'> {
   /** Its tracking error, in the patient's coordinates. */
   readonly misplacement?: Affine;
   readonly description: string;
-  readonly stroke: Omit<Stroke, 'seed'>;
+  readonly motion: Omit<HandMotion, 'seed'>;
 }
 
 /** The probe presses a little into the skin. */
@@ -25,7 +25,7 @@ const MIDDLE_MM: Vec3 = [-6, FRONT_MM + 22, 0];
 export const DEMO_SWEEPS: readonly DemoSweep[] = [
   {
     description: 'Synthetic sweep up the front of the neck',
-    stroke: {
+    motion: {
       fromMm: [-6, FACE_MM, -32],
       toMm: [-6, FACE_MM, 32],
       beam: [0, 1, 0],
@@ -36,7 +36,7 @@ export const DEMO_SWEEPS: readonly DemoSweep[] = [
   },
   {
     description: 'Synthetic crossing sweep, with a tracking error',
-    stroke: {
+    motion: {
       fromMm: [-30, FACE_MM, 0],
       toMm: [18, FACE_MM, 0],
       beam: [0, 1, 0],
@@ -48,7 +48,7 @@ export const DEMO_SWEEPS: readonly DemoSweep[] = [
   },
   {
     description: 'Synthetic diagonal sweep, with a tracking error',
-    stroke: {
+    motion: {
       fromMm: [8, FACE_MM, -18],
       toMm: [-20, FACE_MM, 18],
       beam: [0, 1, 0.15],
@@ -81,13 +81,13 @@ export async function createDemoScene(seed: number, job: Job): Promise<DemoScene
   const ct = await neckCt(seed, step(0));
   const sweeps: Sweep[] = [];
   for (const [n, demo] of DEMO_SWEEPS.entries()) {
-    const look = seed + 1000 * n;
+    const sweepSeed = seed + 1000 * n;
     const settings: Scan = {
       ...demo,
       phantom: { kind: 'neck' },
       probe: LINEAR_PROBE,
-      probeToTissue: handPath({ ...demo.stroke, seed: look }),
-      speckleSeed: look,
+      probeToTissue: handPath({ ...demo.motion, seed: sweepSeed }),
+      speckleSeed: sweepSeed,
       tissueToReference: compose(invert(demoUsToCt(seed)), demo.misplacement ?? IDENTITY),
     };
     sweeps.push(await scan(settings, step(n + 1)));

@@ -3,7 +3,7 @@ import { compose, fromColumns, rotation, translation, type Affine } from '../geo
 import { cross, lerp, normalize, perAxis, type Vec3 } from '../geometry/vector';
 import { smoothNoise } from './noise';
 
-export interface Stroke {
+export interface HandMotion {
   /** Where the middle of the probe's face starts and ends. */
   readonly fromMm: Vec3;
   readonly toMm: Vec3;
@@ -21,16 +21,16 @@ export interface Stroke {
 
 const WANDER_MM: Vec3 = [1, 0.25, 0];
 const WANDER_DEG: Vec3 = [2, 1.5, 1];
-/** How far the hand runs ahead or lags, as a share of the stroke. Too small for it to turn back. */
+/** How far the hand runs ahead or lags, as a share of the sweep. Too small for it to turn back. */
 const LAG = 0.03;
 
-/** The probe's true poses (`probeToTissue`) along one stroke, with drift, tremor and uneven speed. */
-export function handPath(stroke: Stroke): Affine[] {
-  const { fromMm, toMm, frames, fanDeg = 0, unsteadiness = 1 } = stroke;
-  const beam = normalize(stroke.beam);
-  const elevation = normalize(cross(stroke.array, beam));
+/** The probe's true poses (`probeToTissue`) along one sweep, with drift, tremor and uneven speed. */
+export function handPath(motion: HandMotion): Affine[] {
+  const { fromMm, toMm, frames, fanDeg = 0, unsteadiness = 1 } = motion;
+  const beam = normalize(motion.beam);
+  const elevation = normalize(cross(motion.array, beam));
   const array = cross(beam, elevation);
-  const seed = hash(stroke.seed);
+  const seed = hash(motion.seed);
   return Array.from({ length: frames }, (_, frame) => {
     const time = frames > 1 ? frame / (frames - 1) : 0.5;
     const drift = (channel: number): number =>

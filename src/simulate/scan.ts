@@ -5,7 +5,7 @@ import { mapInWorkers, type Job } from '../workers/job';
 import type { Phantom } from './phantoms/phantom';
 import type { Artefacts } from './scanner/artefacts';
 import { DEFAULT_DISPLAY, type Display } from './scanner/display';
-import { screenOf, type Probe } from './scanner/probe';
+import { scanConversionOf, type Probe } from './scanner/probe';
 import { scanTask } from './scanner/scanTask';
 
 export interface Scan {
@@ -13,7 +13,7 @@ export interface Scan {
   readonly probe: Probe;
   /** Where the probe truly was, frame by frame: see `handPath`. */
   readonly probeToTissue: readonly Affine[];
-  /** Scans with different seeds are independent looks. Without one there is no speckle. */
+  /** Scans with different seeds have independent speckle. Without a seed there is none. */
   readonly speckleSeed?: number;
   readonly display?: Partial<Display>;
   readonly artefacts?: Artefacts;
@@ -48,7 +48,7 @@ export async function scan(settings: Scan, job: Job): Promise<Sweep> {
     job,
   );
 
-  const { width, height, mask, imageToProbe } = screenOf(probe);
+  const { width, height, mask, imageToProbe } = scanConversionOf(probe);
   const { trackingError = IDENTITY, tissueToReference = IDENTITY } = settings;
   const frames = images.flat().map((pixels, n): Frame => {
     const timeS = n / FRAMES_PER_SECOND;

@@ -1,4 +1,4 @@
-/** What sound meets at one point. */
+/** The acoustic properties at one point. */
 export interface Tissue {
   /** Amplitude of the diffuse echo. 1 shows as mid grey, and fluid is near 0. */
   echogenicity: number;

@@ -16,7 +16,10 @@ export interface BlockMatch {
   /** In cells. */
   readonly shift: Shift;
   readonly correlation: number;
-  /** Of each part of the shift, in proportion to 1 over its variance. Layers fix only the depth. */
+  /**
+   * For each axis, in proportion to 1 over the shift's variance. Layered tissue fixes only the
+   * depth.
+   */
   readonly weights: Shift;
 }
 
@@ -54,7 +57,7 @@ function correlate(
     for (let at = y * width + left, end = y * width + right; at < end; at += stride) {
       const one = from[at];
       const other = to[at + offset];
-      // Where either is beyond the mask, the other would pull the shift toward the mask's own, 0.
+      // Skip cells outside the mask, which would bias the shift toward 0.
       if (one === 0 || other === 0) continue;
       both += one * other;
       ofFrom += one * one;
@@ -78,7 +81,7 @@ function roughShift(a: Texture, b: Texture, expected: Shift, reach: Shift): Shif
   return [2 * best.dx, 2 * best.dy];
 }
 
-/** The top of a bell through three values, of which the middle one is the highest. */
+/** The sub-cell peak of a Gaussian through three values, of which the middle one is the highest. */
 function peakOf(before: number, middle: number, after: number): { at: number; curvature: number } {
   const [a, b, c] = [before, middle, after].map((value) =>
     Math.log(1 + Math.max(-0.5, value / middle)),
@@ -88,11 +91,11 @@ function peakOf(before: number, middle: number, after: number): { at: number; cu
 }
 
 function matchBlock(a: Texture, b: Texture, block: Block, start: Shift): BlockMatch | undefined {
-  const known = new Map<number, number>();
+  const cache = new Map<number, number>();
   function at(dx: number, dy: number): number {
     const key = dy * a.width + dx;
-    if (!known.has(key)) known.set(key, correlate(a, b, block, dx, dy));
-    return known.get(key) ?? 0;
+    if (!cache.has(key)) cache.set(key, correlate(a, b, block, dx, dy));
+    return cache.get(key) ?? 0;
   }
   let [x, y] = start;
   for (let attempt = 0; attempt <= MOST_STEPS; attempt++) {

@@ -17,8 +17,8 @@ export function maskSpans({ mask, width, height }: Sweep): Span[][] {
 }
 
 /**
- * A copy in which each row comes from `rowsDown[row]` rows higher up. Whole rows blur nothing. Only
- * ultrasound moves, so no text or surround enters the mask.
+ * A copy in which each row comes from `rowsDown[row]` rows higher up. Shifts are whole rows, so
+ * nothing blurs. Only pixels inside the mask move, so no text or surround enters it.
  */
 export function shiftRows(
   pixels: Uint8Array,

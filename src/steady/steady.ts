@@ -1,5 +1,5 @@
-// Removes tracker jitter and changes of probe pressure, after Treece, Prager, Gee and Berman: the
-// images correct what is fast, and the tracker keeps what is slow.
+// Removes tracker jitter and changes of probe pressure, after Treece, Prager, Gee and Berman. Fast
+// motion is taken from the images, and slow motion from the tracker.
 import { clamp, median } from '../common/statistics';
 import { createYielder } from '../common/yield';
 import { column, compose, fromColumns, transformPoint } from '../geometry/affine';
@@ -8,11 +8,11 @@ import { centreOf, maskBounds } from '../sweep/footprint';
 import { stepsOf, type Step } from '../sweep/steps';
 import { isTracked, type Frame, type Sweep, type TrackedFrame } from '../sweep/sweep';
 import { mapInWorkers, partOf, type Job } from '../workers/job';
-import { fastPart } from './fastPart';
+import { highPassMotion } from './highPass';
 import { blocksOf, layoutFor, type PlacedBlock } from './layout';
 import { matchFramesTask, type BlockMatch, type Shift } from './match';
 import { AFFINE_TERMS, dotTerms, fitMotion, termsAt } from './motion';
-import type { Motion, MotionFit, Place } from './motion';
+import type { Motion, MotionFit, NormalisedPoint } from './motion';
 import type { SteadyReport } from './report';
 import { sendable } from './sendable';
 import { maskSpans, shiftRows } from './shiftRows';
@@ -24,22 +24,25 @@ const WIDEST_GAP_MM = 2;
 const SEARCH_MM = 1.7;
 /** Unrelated speckle stays below this, in most blocks. */
 const LEAST_CORRELATION = 0.15;
-/** Fewer frames do not tell fast from slow. */
+/** Fewer frames cannot be high-pass filtered. */
 const SHORTEST_RUN = 6;
-/** Motion slower than about six times this is left to the tracker. A pulse is faster. */
-const SLOW_S = 0.7;
-const [FEWEST_SLOW_FRAMES, USUAL_SLOW_FRAMES, MOST_SLOW_FRAMES] = [15, 18, 40];
+/**
+ * The high-pass filter's sigma. Periods over about six times this are left to the tracker; a
+ * heartbeat is shorter.
+ */
+const SIGMA_S = 0.7;
+const [FEWEST_SIGMA_FRAMES, DEFAULT_SIGMA_FRAMES, MOST_SIGMA_FRAMES] = [15, 18, 40];
 const STEPS_PER_TASK = 25;
 
 /** The image's geometry, which all frames of a sweep share. */
-interface Screen {
+interface ImageGeometry {
   readonly pixelMm: readonly number[];
   readonly layout: TextureLayout;
   readonly blocks: readonly PlacedBlock[];
-  placeOf(column: number, row: number): Place;
+  normalise(column: number, row: number): NormalisedPoint;
 }
 
-function screenOf(sweep: Sweep, { from }: Step): Screen {
+function imageGeometryOf(sweep: Sweep, { from }: Step): ImageGeometry {
   const pixelMm = [0, 1].map((axis) => length(column(from.imageToReference, axis)));
   const bounds = maskBounds(sweep);
   const [x, y] = centreOf(bounds);
@@ -49,7 +52,7 @@ function screenOf(sweep: Sweep, { from }: Step): Screen {
     pixelMm,
     layout,
     blocks: blocksOf(layout),
-    placeOf: (column, row) => [
+    normalise: (column, row) => [
       ((column - x) * pixelMm[0]) / unitMm,
       ((row - y) * pixelMm[1]) / unitMm,
     ],
@@ -70,10 +73,10 @@ const middleGapMm = ({ aheadMm }: Step): number =>
 
 async function matchSteps(
   sweep: Sweep,
-  screen: Screen,
+  geometry: ImageGeometry,
   job: Job,
 ): Promise<(BlockMatch | undefined)[][]> {
-  const { layout, blocks, pixelMm } = screen;
+  const { layout, blocks, pixelMm } = geometry;
   const steps = stepsOf(sweep);
   const inCells = ([x, y]: Shift): Shift => [x / layout.factors[0], y / layout.factors[1]];
   const reach = inCells([SEARCH_MM / pixelMm[0], SEARCH_MM / pixelMm[1]]);
@@ -101,13 +104,13 @@ async function matchSteps(
 function fitStep(
   step: Step,
   matches: readonly (BlockMatch | undefined)[],
-  screen: Screen,
+  geometry: ImageGeometry,
 ): MotionFit | undefined {
-  const { blocks, layout, pixelMm } = screen;
+  const { blocks, layout, pixelMm } = geometry;
   const observations = matches.flatMap((match, n) => {
     if (!match || match.correlation < LEAST_CORRELATION) return [];
     const tracked = trackedShift(step, blocks[n].centre);
-    return termsAt(screen.placeOf(...blocks[n].centre)).map((terms, axis) => ({
+    return termsAt(geometry.normalise(...blocks[n].centre)).map((terms, axis) => ({
       terms,
       mm: (tracked[axis] - match.shift[axis] * layout.factors[axis]) * pixelMm[axis],
       weight: match.weights[axis] / (layout.factors[axis] * pixelMm[axis]) ** 2,
@@ -117,13 +120,13 @@ function fitStep(
   return matched >= Math.max(4, blocks.length / 2) ? fitMotion(observations) : undefined;
 }
 
-function slowFramesOf({ frames }: Sweep): number {
+function filterSigmaFramesOf({ frames }: Sweep): number {
   const frameS = median(
     frames.slice(1).map(({ timeS = NaN }, n) => timeS - (frames[n].timeS ?? NaN)),
   );
   return frameS > 0
-    ? clamp(SLOW_S / frameS, FEWEST_SLOW_FRAMES, MOST_SLOW_FRAMES)
-    : USUAL_SLOW_FRAMES;
+    ? clamp(SIGMA_S / frameS, FEWEST_SIGMA_FRAMES, MOST_SIGMA_FRAMES)
+    : DEFAULT_SIGMA_FRAMES;
 }
 
 /** By frame number. */
@@ -132,32 +135,32 @@ function correctionsOf(
   fits: readonly (MotionFit | undefined)[],
 ): Map<number, Motion> {
   const steps = stepsOf(sweep);
-  const sigma = slowFramesOf(sweep);
+  const sigma = filterSigmaFramesOf(sweep);
   const corrections = new Map<number, Motion>();
   let run: MotionFit[] = [];
   [...fits, undefined].forEach((fit, at) => {
     if (fit) return run.push(fit);
     if (run.length + 1 >= SHORTEST_RUN) {
       const first = steps[at - run.length].from.index;
-      fastPart(run, sigma).forEach((motion, n) => corrections.set(first + n, motion));
+      highPassMotion(run, sigma).forEach((motion, n) => corrections.set(first + n, motion));
     }
     run = [];
   });
   return corrections;
 }
 
-/** The pose takes all that a matrix can say. */
+/** Applies the affine terms to the pose. `shiftRows` applies the others to the pixels. */
 function correctPose(
   frame: TrackedFrame,
   motion: Motion,
-  { pixelMm, placeOf }: Screen,
+  { pixelMm, normalise }: ImageGeometry,
 ): TrackedFrame {
   const [origin, right, below] = [
     [0, 0],
     [1, 0],
     [0, 1],
   ].map(([x, y]) => {
-    const [across, down] = termsAt(placeOf(x, y)).map((terms) =>
+    const [across, down] = termsAt(normalise(x, y)).map((terms) =>
       dotTerms(terms.slice(0, AFFINE_TERMS), motion),
     );
     return [x + across / pixelMm[0], y + down / pixelMm[1]];
@@ -171,10 +174,17 @@ function correctPose(
   return { ...frame, imageToReference: compose(frame.imageToReference, correction) };
 }
 
-function reportOf(sweep: Sweep, corrections: Map<number, Motion>, screen?: Screen): SteadyReport {
-  const places = screen?.blocks.map(({ centre }) => termsAt(screen.placeOf(...centre))) ?? [];
+function reportOf(
+  sweep: Sweep,
+  corrections: Map<number, Motion>,
+  geometry?: ImageGeometry,
+): SteadyReport {
+  const blockTerms =
+    geometry?.blocks.map(({ centre }) => termsAt(geometry.normalise(...centre))) ?? [];
   const movesMm = [...corrections.values()].flatMap((motion) =>
-    places.map(([across, down]) => Math.hypot(dotTerms(across, motion), dotTerms(down, motion))),
+    blockTerms.map(([across, down]) =>
+      Math.hypot(dotTerms(across, motion), dotTerms(down, motion)),
+    ),
   );
   const rounded = (mm: number): number => Number(mm.toFixed(3));
   return {
@@ -191,20 +201,20 @@ export async function steadySweep(
   job: Job,
 ): Promise<{ sweep: Sweep; report: SteadyReport }> {
   const steps = stepsOf(sweep);
-  const screen = steps.length + 1 >= SHORTEST_RUN ? screenOf(sweep, steps[0]) : undefined;
-  if (!screen?.blocks.length) return { sweep, report: reportOf(sweep, new Map()) };
-  const matches = await matchSteps(sweep, screen, partOf(job, 0, 0.9));
-  const pause = createYielder(job.signal);
+  const geometry = steps.length + 1 >= SHORTEST_RUN ? imageGeometryOf(sweep, steps[0]) : undefined;
+  if (!geometry?.blocks.length) return { sweep, report: reportOf(sweep, new Map()) };
+  const matches = await matchSteps(sweep, geometry, partOf(job, 0, 0.9));
+  const yieldIfDue = createYielder(job.signal);
   const fits = [];
   for (const [at, step] of steps.entries()) {
-    fits.push(fitStep(step, matches[at], screen));
-    await pause();
+    fits.push(fitStep(step, matches[at], geometry));
+    await yieldIfDue();
   }
   const corrections = correctionsOf(sweep, fits);
 
   const spans = maskSpans(sweep);
   const curvedTerms = spans.map((_, row) =>
-    termsAt(screen.placeOf(0, row))[1].fill(0, 0, AFFINE_TERMS),
+    termsAt(geometry.normalise(0, row))[1].fill(0, 0, AFFINE_TERMS),
   );
   const frames: Frame[] = [];
   for (const [index, frame] of sweep.frames.entries()) {
@@ -213,9 +223,9 @@ export async function steadySweep(
       frames.push(frame);
       continue;
     }
-    const moved = correctPose(frame, motion, screen);
+    const moved = correctPose(frame, motion, geometry);
     const rowsDown = curvedTerms.map((terms, row) =>
-      spans[row].length > 0 ? Math.round(dotTerms(terms, motion) / screen.pixelMm[1]) : 0,
+      spans[row].length > 0 ? Math.round(dotTerms(terms, motion) / geometry.pixelMm[1]) : 0,
     );
     const shift = (pixels: Uint8Array): Uint8Array => shiftRows(pixels, spans, rowsDown);
     frames.push(
@@ -223,8 +233,8 @@ export async function steadySweep(
         ? { ...moved, pixels: shift(moved.pixels), ...(moved.flow && { flow: shift(moved.flow) }) }
         : moved,
     );
-    await pause();
+    await yieldIfDue();
   }
   job.onProgress?.(1);
-  return { sweep: { ...sweep, frames }, report: reportOf(sweep, corrections, screen) };
+  return { sweep: { ...sweep, frames }, report: reportOf(sweep, corrections, geometry) };
 }

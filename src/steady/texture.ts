@@ -72,7 +72,7 @@ export function shrinkFrame(pixels: Uint8Array, layout: CellLayout): Float32Arra
   return cells;
 }
 
-/** The mean of a square around each cell. Cells near the border get a wrong one. */
+/** The mean of a square around each cell. It is not valid within `reach` of the border. */
 export function boxMean(values: Float32Array, width: number, reach: number): Float32Array {
   const [rows, means] = [new Float32Array(values.length), new Float32Array(values.length)];
   const share = 1 / (2 * reach + 1) ** 2;

@@ -4,7 +4,7 @@ import { column } from '../geometry/affine';
 import { principalAxes } from '../geometry/moments';
 import { dot, lerp, type Vec3 } from '../geometry/vector';
 import type { PixelBounds } from './footprint';
-import { bracketing, type PoseStream } from './poseStream';
+import { createBracketFinder, type PoseStream } from './poseStream';
 
 interface Video {
   readonly width: number;
@@ -14,7 +14,7 @@ interface Video {
 export interface Lag {
   /** The pose of an image stamped `t` is the one stamped `t` plus this. */
   readonly lagMs: number;
-  /** Of the floor's depth with the probe's height, at that lag. */
+  /** The correlation of the tank floor's depth with the probe's height, at that lag. */
   readonly correlation: number;
 }
 
@@ -25,10 +25,10 @@ const SCAN_LINES = 24;
 const LEAST_LINES = 5;
 const FLOOR_ROWS = 9;
 
-/** For a few columns, the row of the brightest echo above what stands `still`. */
+/** For a few columns, the row of the brightest echo once the static `background` is subtracted. */
 function floorRows(
   pixels: Uint8Array,
-  still: Uint8Array,
+  background: Uint8Array,
   width: number,
   bounds: PixelBounds,
 ): number[] {
@@ -36,7 +36,7 @@ function floorRows(
   return Array.from({ length: SCAN_LINES }, (_, line) => {
     const x = Math.round(left + ((right - left) * (line + 0.5)) / SCAN_LINES);
     const echo = (y: number): number =>
-      y < top ? 0 : pixels[y * width + x] - still[y * width + x];
+      y < top ? 0 : pixels[y * width + x] - background[y * width + x];
     let [sum, best, bestRow] = [0, 0, NaN];
     for (let y = top; y <= bottom; y++) {
       sum += echo(y) - echo(y - FLOOR_ROWS);
@@ -62,12 +62,13 @@ function middleRow(rows: readonly number[]): number {
 /** The floor's depth in each frame, in rows; NaN where it is not seen. */
 function floorDepths({ width, frames }: Video, bounds: PixelBounds): number[] {
   // Text and the probe's own ringing are in every frame.
-  const still = frames[0].pixels.slice();
+  const background = frames[0].pixels.slice();
   for (let n = 1; n < 8; n++) {
     const { pixels } = frames[Math.floor((n * frames.length) / 8)];
-    for (let at = 0; at < still.length; at++) still[at] = Math.min(still[at], pixels[at]);
+    for (let at = 0; at < background.length; at++)
+      background[at] = Math.min(background[at], pixels[at]);
   }
-  return frames.map(({ pixels }) => middleRow(floorRows(pixels, still, width, bounds)));
+  return frames.map(({ pixels }) => middleRow(floorRows(pixels, background, width, bounds)));
 }
 
 function correlationOf(pairs: readonly (readonly number[])[]): number {
@@ -86,7 +87,7 @@ export function estimateLag(video: Video, bounds: PixelBounds, stream: PoseStrea
   if (seen.length === 0)
     throw new InputError('The tracker never saw the probe. Record again with it in view.');
   const [up] = principalAxes(seen).axes;
-  const bracket = bracketing(stream);
+  const bracket = createBracketFinder(stream);
   const score = (lagMs: number): Lag => {
     const pairs = depths.flatMap((depth, at) => {
       const found =
@@ -103,7 +104,7 @@ export function estimateLag(video: Video, bounds: PixelBounds, stream: PoseStrea
     score(at - LONGEST_LAG_MS),
   );
   const best = scores.reduce((a, b) => (b.correlation > a.correlation ? b : a));
-  // A steady drift agrees at every lag, and so says nothing.
+  // A steady drift correlates at every lag, so the best lag must stand out.
   const isPeak =
     Math.abs(best.lagMs) < LONGEST_LAG_MS &&
     scores.some((s) => s.correlation < best.correlation - 0.05);

@@ -12,7 +12,7 @@ export interface Fan {
 export interface MaskShape {
   readonly rectangle?: PixelBounds;
   readonly fan?: Fan;
-  /** Text that lies within those. */
+  /** Boxes of burned-in text to leave out. */
   readonly cutOuts?: readonly PixelBounds[];
 }
 
@@ -37,7 +37,7 @@ function isInFan({ apex, anglesDeg, radii }: Fan, column: number, row: number): 
   return (angleDeg - anglesDeg[0]) * (angleDeg - anglesDeg[1]) <= 0;
 }
 
-/** Leaves the cut-outs aside. */
+/** Ignores the cut-outs. */
 export function isInside({ rectangle: box, fan }: MaskShape, column: number, row: number): boolean {
   if (box && (column < box.left || column > box.right || row < box.top || row > box.bottom))
     return false;

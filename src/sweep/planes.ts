@@ -97,17 +97,17 @@ export const faceMm = ({ cornersMm }: PlacedFrame): Vec3 => lerp(cornersMm[0], c
 /** Less than this is the wobble of a probe that pivots on one spot. */
 const LEAST_TRAVEL_MM = 20;
 /** The cosine of the most that a probe leans while it slides over skin: 35 degrees. */
-const LEAST_UPRIGHTNESS = 0.82;
+const LEAST_TILT_COSINE = 0.82;
 
 /** Into the body: normal to the surface that the probe slid over, or else along its mean beam. */
-function inward(sweep: Sweep, right: Vec3, beam: Vec3): Vec3 {
+function inwardDirection(sweep: Sweep, right: Vec3, beam: Vec3): Vec3 {
   const faces = placedFrames(sweep).map(faceMm);
   const swept = faces
     .map((face) => cross(right, subtract(face, faces[0])))
     .reduce((widest, next) => (length(next) > length(widest) ? next : widest));
-  const uprightness = dot(normalize(swept), beam);
-  if (length(swept) < LEAST_TRAVEL_MM || Math.abs(uprightness) < LEAST_UPRIGHTNESS) return beam;
-  return scale(normalize(swept), Math.sign(uprightness));
+  const tiltCosine = dot(normalize(swept), beam);
+  if (length(swept) < LEAST_TRAVEL_MM || Math.abs(tiltCosine) < LEAST_TILT_COSINE) return beam;
+  return scale(normalize(swept), Math.sign(tiltCosine));
 }
 
 /** The first sweep's typical frame, stood upright on the skin, through the middle of all frames. */
@@ -121,7 +121,7 @@ export function acrossPlane(sweeps: readonly Sweep[]): Plane {
   if (length(cross(right, down)) < 0.5) return { ...planes[planes.length >> 1], centreMm };
   const beam = normalize(down);
   const array = perpendicularTo(beam, right);
-  return { centreMm, right: array, down: inward(sweeps[0], array, beam) };
+  return { centreMm, right: array, down: inwardDirection(sweeps[0], array, beam) };
 }
 
 export const middleMm = (sweeps: readonly Sweep[]): Vec3 => acrossPlane(sweeps).centreMm;
@@ -138,7 +138,7 @@ export function uprightPose(sweeps: readonly Sweep[]): Affine {
 }
 
 /**
- * By distance to the frame's data, not to its endless plane. `position` counts the frames of all
+ * By distance to the frame's data, not to its infinite plane. `position` counts the frames of all
  * sweeps in order, skipped ones too.
  */
 export function nearestFrame(

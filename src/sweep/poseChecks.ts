@@ -14,16 +14,19 @@ const PIXEL_RANGE_MM = [0.003, 3];
 const SIZE_TOLERANCE = 0.01;
 
 const pixelSizeOf = (pose: Affine): number[] => [length(column(pose, 0)), length(column(pose, 1))];
-const inWords = (sizeMm: readonly number[]): string =>
+const formatSize = (sizeMm: readonly number[]): string =>
   `${sizeMm.map((mm) => Number(mm.toPrecision(3))).join(' x ')} mm`;
 const isSameSize = (a: readonly number[], b: readonly number[]): boolean =>
   a.every((mm, at) => Math.abs(mm / b[at] - 1) <= SIZE_TOLERANCE);
 
 function metresWarnings(name: string, poses: readonly Affine[]): string[] {
-  const places = poses.map((pose) => column(pose, 3));
-  const travel = places.reduce((most, place) => Math.max(most, distance(place, places[0])), 0);
-  const isTiny = travel > 1e-4 && travel < 0.6 && places.every((at) => length(at) < 4);
-  if (places.length < 5 || !isTiny) return [];
+  const positions = poses.map((pose) => column(pose, 3));
+  const travel = positions.reduce(
+    (most, position) => Math.max(most, distance(position, positions[0])),
+    0,
+  );
+  const isTiny = travel > 1e-4 && travel < 0.6 && positions.every((at) => length(at) < 4);
+  if (positions.length < 5 || !isTiny) return [];
   return [
     `${name} moves by only ${Number(travel.toPrecision(2))} mm, so its positions are probably ` +
       'in metres. Multiply them by 1000.',
@@ -60,8 +63,8 @@ export function settlePixelSize(
   if (!isSameSize(calibratedMm, [1, 1])) {
     if (statedMm && !isSameSize(calibratedMm, statedMm)) {
       warnings.add(
-        `The calibration gives pixels of ${inWords(calibratedMm)}, but the images state ` +
-          `${inWords(statedMm)}. The calibration's is used; was it made at another depth setting?`,
+        `The calibration gives pixels of ${formatSize(calibratedMm)}, but the images state ` +
+          `${formatSize(statedMm)}. The calibration's is used; was it made at another depth setting?`,
       );
     }
     return poses;
@@ -73,14 +76,16 @@ export function settlePixelSize(
     );
     return poses;
   }
-  warnings.add(`The calibration holds no pixel size, so the images' ${inWords(statedMm)} is used.`);
+  warnings.add(
+    `The calibration holds no pixel size, so the images' ${formatSize(statedMm)} is used.`,
+  );
   const toMm = fromColumns([statedMm[0], 0, 0], [0, statedMm[1], 0], [0, 0, 1], [0, 0, 0]);
   return poses.map((pose) => pose && compose(pose, toMm));
 }
 
 /**
  * An image may state axes and an origin of its own. 3D Slicer's transforms act on the millimetres
- * that those give; PLUS's act on pixels. Gives nothing if the poses are of the second kind.
+ * that those give; PLUS's act on pixels. Undefined if the poses act on pixels.
  */
 export function applyOwnAxes(
   poses: readonly (Affine | undefined)[],
@@ -121,31 +126,31 @@ function cutAtJumps({ frames, width, height }: Sweep): { numbers: number[]; jump
   return runs;
 }
 
-function skipWildPoses(sweep: Sweep, warnings: Set<string>): Sweep {
+function skipOutlierPoses(sweep: Sweep, warnings: Set<string>): Sweep {
   const runs = cutAtJumps(sweep).map(({ numbers }) => numbers);
   const longest = runs.reduce((most, run) => Math.max(most, run.length), 0);
-  const wild = new Set(
+  const outliers = new Set(
     runs.filter((run) => run.length <= Math.min(LONGEST_GLITCH_FRAMES, longest / 3)).flat(),
   );
-  if (wild.size === 0) return sweep;
-  const listed = [...wild].slice(0, 8).join(', ') + (wild.size > 8 ? ' and more' : '');
+  if (outliers.size === 0) return sweep;
+  const listed = [...outliers].slice(0, 8).join(', ') + (outliers.size > 8 ? ' and more' : '');
   warnings.add(
     `Skipped for a pose far from its neighbours: frame ${listed}. ` +
       'The tracker probably mistook a marker, or met metal.',
   );
   const frames = sweep.frames.map((frame, at): Frame =>
-    wild.has(at) ? { ...frame, imageToReference: undefined, skipReason: 'wild pose' } : frame,
+    outliers.has(at) ? { ...frame, imageToReference: undefined, skipReason: 'wild pose' } : frame,
   );
   return { ...sweep, frames };
 }
 
-/** Gives the sweep without its wild poses, and warns of what else is unlikely. */
+/** Skips frames whose pose is an outlier, and warns of other implausible geometry. */
 export function reviewGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
-  const sweep = skipWildPoses(recorded, warnings);
-  const leap = cutAtJumps(sweep).find(({ jumpMm }) => jumpMm > LONGEST_JUMP_MM);
-  if (leap) {
+  const sweep = skipOutlierPoses(recorded, warnings);
+  const longJump = cutAtJumps(sweep).find(({ jumpMm }) => jumpMm > LONGEST_JUMP_MM);
+  if (longJump) {
     warnings.add(
-      `The image leaps by ${Math.round(leap.jumpMm)} mm at frame ${leap.numbers[0]}, which makes ` +
+      `The image leaps by ${Math.round(longJump.jumpMm)} mm at frame ${longJump.numbers[0]}, which makes ` +
         'the volume huge or coarse. The tracker or its reference marker was probably moved.',
     );
   }
@@ -153,11 +158,11 @@ export function reviewGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
   const sizeMm = first ? pixelSizeOf(first.imageToReference) : [];
   if (sizeMm.some((mm) => mm < PIXEL_RANGE_MM[0])) {
     warnings.add(
-      `Pixels are ${inWords(sizeMm)}, so the poses are probably in metres. Use millimetres.`,
+      `Pixels are ${formatSize(sizeMm)}, so the poses are probably in metres. Use millimetres.`,
     );
   } else if (sizeMm.some((mm) => mm > PIXEL_RANGE_MM[1])) {
     warnings.add(
-      `Pixels are ${inWords(sizeMm)}. The calibration is probably inverted, or not in millimetres.`,
+      `Pixels are ${formatSize(sizeMm)}. The calibration is probably inverted, or not in millimetres.`,
     );
   }
   if (!sizeMm.some((mm) => mm < PIXEL_RANGE_MM[0])) {

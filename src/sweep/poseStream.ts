@@ -10,11 +10,11 @@ export interface PoseStream {
   readonly poses: readonly (Affine | undefined)[];
 }
 
-/** A silence this many times the usual interval is a drop-out, though no sample says so. */
+/** A gap this many times the usual interval is a drop-out, even if no sample is marked invalid. */
 const DROP_OUT_RATIO = 2.5;
 const SAME_TIME_S = 1e-6;
 
-/** The first place at which a time is earlier than the one before, or -1. */
+/** The first index at which a time is earlier than the one before, or -1. */
 export const findStepBack = (timesS: readonly (number | undefined)[]): number =>
   timesS.findIndex((time, at) => (time ?? NaN) < (timesS[at - 1] ?? NaN));
 
@@ -22,7 +22,7 @@ export const findStepBack = (timesS: readonly (number | undefined)[]): number =>
  * Gives the function that finds the two samples around a time, and the share of the way between
  * them. It finds nothing outside the stream or in a drop-out.
  */
-export function bracketing({
+export function createBracketFinder({
   timesS,
   poses,
 }: PoseStream): (timeS: number) => [number, number, number] | undefined {
@@ -56,7 +56,7 @@ export function posesAt(
   timesS: readonly number[],
   centre: Vec3,
 ): (Affine | undefined)[] {
-  return timesS.map(bracketing(stream)).map((found) => {
+  return timesS.map(createBracketFinder(stream)).map((found) => {
     if (!found) return undefined;
     const [a, b] = [stream.poses[found[0]], stream.poses[found[1]]] as Affine[];
     return a === b ? a : interpolatePose(a, b, found[2], centre);

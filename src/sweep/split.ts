@@ -24,35 +24,38 @@ const STRIDE_MM = 4;
 /** A frame is off the skin if the probe has been lifted and this little of the echo is left. */
 const AIR_BRIGHTNESS = 0.35;
 const LIFTED_MM = 2;
-/** Tissue fills the image with echoes. Wires in water light a few pixels, and there is no skin to leave. */
+/**
+ * Only tissue lights this share of the pixels. Wires in water light fewer, and are not tested for
+ * lifts.
+ */
 const LEAST_TISSUE_SHARE = 0.2;
 const LEAST_ECHO_GREY = 12;
 const [BRIGHTNESS_RUNS, RUN_PIXELS] = [64, 8];
 
-const overlapOf = (a: readonly number[], b: readonly number[]): number =>
+const dotProduct = (a: readonly number[], b: readonly number[]): number =>
   a.reduce((sum, value, at) => sum + value * b[at], 0);
 
-/** True if the probe came out of a drop-out where its earlier course was taking it. */
-function keepsCourse(before: Move, across: Move): boolean {
+/** True if the probe moved the same way across a drop-out as before it. */
+function keepsDirection(before: Move, across: Move): boolean {
   const shifts = ({ from, to }: Move): number[] =>
     from.cornersMm.flatMap((corner, at) => subtract(to.cornersMm[at], corner));
   const [a, b] = [shifts(before), shifts(across)];
-  return overlapOf(a, b) > 0.8 * Math.hypot(...a) * Math.hypot(...b);
+  return dotProduct(a, b) > 0.8 * Math.hypot(...a) * Math.hypot(...b);
 }
 
 /** Cuts where the recording pauses or the probe jumps. */
-function unbrokenRuns(sweep: Sweep): PlacedFrame[][] {
+function splitAtBreaks(sweep: Sweep): PlacedFrame[][] {
   const [frames, steps] = [placedFrames(sweep), stepsOf(sweep)];
   const travelMm = (step: Step): number => Math.max(...step.travelMm);
   const runs = [[frames[0]]];
   steps.forEach((step, at) => {
     const run = runs[runs.length - 1];
-    const strays = (): boolean =>
-      !keepsCourse(measureMove(run[Math.max(0, run.length - 6)], step.from), step);
+    const changesDirection = (): boolean =>
+      !keepsDirection(measureMove(run[Math.max(0, run.length - 6)], step.from), step);
     const lost = step.to.index > step.from.index + 1;
     const jumps =
       isTooLong(steps, at, travelPerFrameMm) ||
-      (lost && run.length > 1 && travelMm(step) > STRIDE_MM && strays());
+      (lost && run.length > 1 && travelMm(step) > STRIDE_MM && changesDirection());
     if (step.paused || jumps) runs.push([]);
     runs[runs.length - 1].push(step.to);
   });
@@ -76,7 +79,7 @@ function brightnessOf({ pixels }: PlacedFrame, { mask }: Sweep): { sum: number; 
 }
 
 /** Cuts out the frames taken in the air. A dark frame alone may just show fluid, so it stays. */
-function onSkin(run: PlacedFrame[], sweep: Sweep): PlacedFrame[][] {
+function splitAtLifts(run: PlacedFrame[], sweep: Sweep): PlacedFrame[][] {
   let heightMm = 0;
   const heightsMm = run.map((to, at) => (heightMm += at && liftMm({ from: run[at - 1], to })));
   // Looking at the pixels is the costly part.
@@ -98,13 +101,13 @@ function onSkin(run: PlacedFrame[], sweep: Sweep): PlacedFrame[][] {
 }
 
 /** Cuts at the farthest frame, once the probe has come a whole stride back from it. */
-function oneWayParts(run: PlacedFrame[]): PlacedFrame[][] {
+function splitAtReversals(run: PlacedFrame[]): PlacedFrame[][] {
   const parts: PlacedFrame[][] = [];
   let [first, anchor, farthest] = [0, 0, 0];
   let heading: readonly number[] | undefined;
   for (let at = 1; at < run.length; at++) {
     const move = measureMove(run[farthest], run[at]);
-    if (heading && overlapOf(move.aheadMm, heading) >= 0) farthest = at;
+    if (heading && dotProduct(move.aheadMm, heading) >= 0) farthest = at;
     else if (move.gapMm >= STRIDE_MM) {
       if (heading) {
         parts.push(run.slice(first, farthest + 1));
@@ -125,9 +128,9 @@ function oneWayParts(run: PlacedFrame[]): PlacedFrame[][] {
 export const findSweeps = memoize((recording: Sweep): readonly FrameRange[] => {
   const { frames } = recording;
   if (placedFrames(recording).length === 0) return [];
-  const parts = unbrokenRuns(recording)
-    .flatMap((run) => onSkin(run, recording))
-    .flatMap(oneWayParts);
+  const parts = splitAtBreaks(recording)
+    .flatMap((run) => splitAtLifts(run, recording))
+    .flatMap(splitAtReversals);
   return parts.map((part, at) => {
     let lastFrame = part[part.length - 1].index;
     while (frames[lastFrame + 1]?.skipReason) lastFrame++;

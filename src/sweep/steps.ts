@@ -29,8 +29,8 @@ export interface Step extends Move {
 }
 
 /** About a beam's thickness: both frames saw the tissue in a gap this narrow. */
-const ALWAYS_NARROW_MM = 3;
-const ALWAYS_WIDE_MM = 12;
+const SAFE_GAP_MM = 3;
+const WIDEST_GAP_MM = 12;
 /** Between the two, a gap is too wide if it is this many times those around it. */
 const JUMP_RATIO = 3.5;
 const PAUSE_RATIO = 5;
@@ -66,18 +66,18 @@ function isOutlier<Each>(
   at: number,
   lengthMm: (move: Each) => number,
 ): boolean {
-  if (lengthMm(moves[at]) <= ALWAYS_NARROW_MM) return false;
+  if (lengthMm(moves[at]) <= SAFE_GAP_MM) return false;
   const around = [...moves.slice(Math.max(0, at - 3), at), ...moves.slice(at + 1, at + 4)];
   const usualMm = around.map(lengthMm).sort((a, b) => a - b)[around.length >> 1];
   return lengthMm(moves[at]) > JUMP_RATIO * usualMm;
 }
 
-/** Much longer than the neighbouring moves, or longer than `ALWAYS_WIDE_MM`. */
+/** Much longer than the neighbouring moves, or longer than `WIDEST_GAP_MM`. */
 export const isTooLong = <Each>(
   moves: readonly Each[],
   at: number,
   lengthMm: (move: Each) => number,
-): boolean => lengthMm(moves[at]) > ALWAYS_WIDE_MM || isOutlier(moves, at, lengthMm);
+): boolean => lengthMm(moves[at]) > WIDEST_GAP_MM || isOutlier(moves, at, lengthMm);
 
 export const travelPerFrameMm = ({ from, to, travelMm }: Move): number =>
   Math.max(...travelMm) / (to.index - from.index);

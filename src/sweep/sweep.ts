@@ -20,7 +20,7 @@ export interface TrackedFrame extends FrameData {
   readonly skipReason?: undefined;
 }
 
-/** Keeps its place in the sweep, so that frame numbers hold and nothing bridges the gap. */
+/** Keeps its place in the sweep, so that frame numbers stay valid and the gap is known. */
 interface SkippedFrame extends FrameData {
   readonly imageToReference?: undefined;
   readonly skipReason: SkipReason;

@@ -25,10 +25,10 @@ const OUTLIER_RATIO = 10;
 function warningsOf({ name, samples, bendMm, positionMm2 }: NamedPlane): string[] {
   const sizesMm = samples.map(({ residualMm }) => Math.abs(residualMm));
   const farMm = Math.max(1, OUTLIER_RATIO * median(sizesMm));
-  const strays = sizesMm.filter((sizeMm) => sizeMm > farMm).length;
-  if (strays > 0) {
+  const outliers = sizesMm.filter((sizeMm) => sizeMm > farMm).length;
+  if (outliers > 0) {
     return [
-      `${name}: ${strays} of ${samples.length} positions lie far off the plane, and are counted. If the sensor was lifted, record again.`,
+      `${name}: ${outliers} of ${samples.length} positions lie far off the plane, and are counted. If the sensor was lifted, record again.`,
     ];
   }
   const chanceMm = Math.sqrt((NOISE_TERMS * positionMm2) / 3 / samples.length);

@@ -11,7 +11,7 @@ interface Finding extends FrameRange {
   readonly fault: Fault;
 }
 
-/** Frames this far apart leave most voxels between them to be guessed. */
+/** With frames this far apart, most voxels between them are interpolated. */
 const WIDEST_GAP_VOXELS = 3;
 /** No beam is thinner, so a narrower gap loses nothing at any spacing. */
 const THINNEST_BEAM_MM = 1;
@@ -29,15 +29,15 @@ const NOTES: Record<Fault, readonly [name: string, remedy: string]> = {
 
 export const nameOfFault = (fault: Fault): string => NOTES[fault][0];
 
-/** The stretches of at least `least` items in a row for which `holds` is true. */
+/** The stretches of at least `least` items in a row for which `predicate` is true. */
 function runsOf<Item>(
   items: readonly Item[],
-  holds: (item: Item, at: number) => boolean,
+  predicate: (item: Item, at: number) => boolean,
   least = 1,
 ): (readonly [first: number, last: number])[] {
   const runs: [number, number][] = [];
   items.forEach((item, at) => {
-    if (!holds(item, at)) return;
+    if (!predicate(item, at)) return;
     const run = runs.at(-1);
     if (run?.[1] === at - 1) run[1] = at;
     else runs.push([at, at]);
@@ -58,12 +58,17 @@ function pictureChanges({ frames, mask }: Sweep, { firstFrame, lastFrame }: Fram
 /** In the order of the frames. `spacingMm` is that of the volume to be made. */
 export function checkHealth(recording: Sweep, spacingMm: number): Finding[] {
   const steps = placedFrames(recording).length > 0 ? stepsOf(recording) : [];
-  const stretches = (holds: (step: Step, at: number) => boolean, least?: number): FrameRange[] =>
-    runsOf(steps, (step, at) => !step.paused && holds(step, at), least).map(([first, last]) => ({
-      firstFrame: steps[first].from.index,
-      lastFrame: steps[last].to.index,
-    }));
-  // The margin keeps rounding from deciding about a motor's even steps.
+  const stretches = (
+    predicate: (step: Step, at: number) => boolean,
+    least?: number,
+  ): FrameRange[] =>
+    runsOf(steps, (step, at) => !step.paused && predicate(step, at), least).map(
+      ([first, last]) => ({
+        firstFrame: steps[first].from.index,
+        lastFrame: steps[last].to.index,
+      }),
+    );
+  // The 1% margin keeps rounding from flagging a motorised sweep whose steps equal the limit.
   const widestMm = 1.01 * Math.max(THINNEST_BEAM_MM, WIDEST_GAP_VOXELS * spacingMm);
   const found: Record<Fault, FrameRange[]> = {
     'drop-out': runsOf(recording.frames, (frame) => frame.skipReason === 'tracking lost').map(

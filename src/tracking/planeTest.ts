@@ -15,7 +15,7 @@ export interface PlaneSample {
   readonly tiltDeg: readonly [number, number];
 }
 
-/** Over three axes, on the assumption that those which this plane cannot show are no different. */
+/** Over three axes, assuming that the axes which this plane cannot test have the same error. */
 export interface MeanSquares {
   readonly positionMm2: number;
   readonly angleDeg2: number;
@@ -36,7 +36,10 @@ const DEGREES = 180 / Math.PI;
 const meanSquare = (values: readonly number[]): number =>
   values.reduce((sum, value) => sum + value * value, 0) / values.length;
 
-/** The angles to a sensor axis would fold over where that axis is near the normal; these do not. */
+/**
+ * The normal's tilt as the sensor sees it. Angles to a sensor axis would read too low where that
+ * axis is near the normal.
+ */
 function tiltsDeg(sensorToTracker: readonly Affine[], normal: Vec3): [number, number][] {
   const inSensor = sensorToTracker.map((pose) => transformVector(invert(pose), normal));
   const up = normalize(centroid(inSensor));

@@ -60,18 +60,18 @@ export function parseProfile(text: string): TrackerProfile {
 const MOST_PASSES = 100_000;
 const LEARNING_RATE = 0.05;
 
-/** Reward and punishment, on errors in units of the clean ones. No weight may reward an error. */
-function separate(clean: readonly number[][], disturbed: readonly number[][]): number[] {
+/** The errors are in units of the largest clean ones. Weights are kept from going negative. */
+function trainPerceptron(clean: readonly number[][], disturbed: readonly number[][]): number[] {
   // Unit length keeps one huge error from drowning out the others, and moves no boundary.
-  const lessonOf = (sign: number) => (errors: number[]) =>
+  const exampleOf = (sign: number) => (errors: number[]) =>
     [...errors, -1].map((value) => (sign * value) / Math.hypot(...errors, 1));
-  const lessons = [...clean.map(lessonOf(-1)), ...disturbed.map(lessonOf(1))];
+  const examples = [...clean.map(exampleOf(-1)), ...disturbed.map(exampleOf(1))];
   let weights = [0.25, 0.25, 1];
   for (let pass = 0; pass < MOST_PASSES; pass++) {
     const before = weights;
-    for (const lesson of lessons) {
-      if (lesson.reduce((sum, value, at) => sum + value * weights[at], 0) > 0) continue;
-      weights = weights.map((weight, at) => Math.max(0, weight + LEARNING_RATE * lesson[at]));
+    for (const example of examples) {
+      if (example.reduce((sum, value, at) => sum + value * weights[at], 0) > 0) continue;
+      weights = weights.map((weight, at) => Math.max(0, weight + LEARNING_RATE * example[at]));
     }
     if (weights === before) return weights;
   }
@@ -92,13 +92,14 @@ export function trainProfile(
   const units = [0, 1].map((at) => Math.max(1e-6, ...clean.map((each) => features(each)[at])));
   const scaled = (errors: MeanSquares): number[] =>
     features(errors).map((value, at) => value / units[at]);
-  const found = separate(clean.map(scaled), disturbed.map(scaled));
+  const found = trainPerceptron(clean.map(scaled), disturbed.map(scaled));
   const scaledBy = (factor: number): TrackerProfile => ({
     ...DEFAULT_PROFILE,
     weights: { perMm2: (factor * found[0]) / units[0], perDeg2: (factor * found[1]) / units[1] },
     trainedOn: { clean: clean.length, disturbed: disturbed.length },
   });
-  // A perceptron stops as soon as it is right, often hard by a recording: centre it in the gap.
+  // A perceptron's boundary often ends up next to one recording, so centre it between the two
+  // classes.
   const score = (errors: MeanSquares): number => scoreOf(errors, scaledBy(1));
   const [below, above] = [Math.max(...clean.map(score)), Math.min(...disturbed.map(score))];
   return scaledBy(1 / Math.sqrt(Math.max(below, above * 1e-6) * above));

@@ -15,15 +15,15 @@ const escapeHtml = (text: string): string =>
 const figure = (svg: string, caption: string): string =>
   `<figure>${svg}<figcaption>${caption}</figcaption></figure>`;
 
-/** Holds nearly all values, so that one stray does not flatten the chart. */
-const reachOf = (values: readonly number[]): number =>
+/** Covers nearly all values, so that one outlier does not flatten the chart. */
+const axisLimitOf = (values: readonly number[]): number =>
   Number(Math.max(0.01, 1.2 * quantile(values.map(Math.abs), 0.995)).toPrecision(2));
 
 /** One page that loads nothing else. All planes share the scales of their charts. */
 export function trackerReport(check: TrackerCheck): string {
   const all = check.planes.flatMap(({ samples }) => samples);
-  const reachMm = reachOf(all.map(({ residualMm }) => residualMm));
-  const reachDeg = reachOf(all.flatMap(({ tiltDeg }) => tiltDeg));
+  const reachMm = axisLimitOf(all.map(({ residualMm }) => residualMm));
+  const reachDeg = axisLimitOf(all.flatMap(({ tiltDeg }) => tiltDeg));
   const sections = check.planes.map(({ name, samples, positionMm2, angleDeg2, bendMm, score }) => {
     const residualsMm = samples.map(({ residualMm }) => residualMm);
     const tiltsDeg = samples.flatMap(({ tiltDeg }) => tiltDeg);

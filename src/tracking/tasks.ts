@@ -1,4 +1,4 @@
-// For a page: the table reader is imported on use, so only the worker loads it.
+// The table reader is imported on use, so that in the browser only the worker loads it.
 import { defineTask } from '../workers/task';
 import type { NamedPlane } from './checkTracker';
 

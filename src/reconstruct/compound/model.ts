@@ -1,5 +1,6 @@
-// Estimates from the data what Wiener compounding needs. Along a line that lies in the frames of two
-// sweeps, each blurred by the other's slice shows the same thing, but for noise.
+// Estimates the slice profile and noise level for Wiener compounding. Along a line in the frames of
+// two sweeps, each sweep blurred by the other's slice profile gives the same signal, apart from
+// noise.
 import { createYielder } from '../../common/yield';
 import { seededRandom, type Random } from '../../common/random';
 import { median, quantile } from '../../common/statistics';
@@ -10,7 +11,7 @@ import { add, cross, length, normalize, perAxis, scale, type Vec3 } from '../../
 import type { BlurredVolume } from './sweepBlur';
 
 export interface ImageModel {
-  /** The slice's profile: even across its thickness, or a bell of that width at half its height. */
+  /** The slice's profile: a box of its thickness (`even`), or a Gaussian of that FWHM (`bell`). */
   readonly profile: 'even' | 'bell';
   /**
    * Detail with this period, in mm, is as much noise as signal. The ratio goes with the fourth power
@@ -39,12 +40,12 @@ interface Line {
 }
 
 /** For each frequency from 1 cycle a line: the power that two signals share, and that they do not. */
-interface Powers {
+interface Spectra {
   readonly shared: readonly number[];
-  readonly apart: readonly number[];
+  readonly noise: readonly number[];
 }
 
-const WAVES = Array.from({ length: POINTS / 2 }, (_, k) =>
+const FOURIER_BASIS = Array.from({ length: POINTS / 2 }, (_, k) =>
   [Math.cos, Math.sin].map((wave) =>
     Float64Array.from(
       { length: POINTS },
@@ -79,30 +80,30 @@ function greysAlong(
   return greys.map((grey) => grey - mean);
 }
 
-function powersOf(a: Float64Array, b: Float64Array): Powers {
-  const [shared, apart] = [0, 1].map(() => new Array<number>(POINTS / 2).fill(0));
-  WAVES.forEach((wave, at) => {
+function spectraOf(a: Float64Array, b: Float64Array): Spectra {
+  const [shared, noise] = [0, 1].map(() => new Array<number>(POINTS / 2).fill(0));
+  FOURIER_BASIS.forEach((wave, at) => {
     const inA = wave.reduce((sum, weight, n) => sum + weight * a[n], 0);
     const inB = wave.reduce((sum, weight, n) => sum + weight * b[n], 0);
     shared[at >> 1] += inA * inB;
-    apart[at >> 1] += (inA - inB) ** 2 / 2;
+    noise[at >> 1] += (inA - inB) ** 2 / 2;
   });
-  return { shared, apart };
+  return { shared, noise };
 }
 
 /**
  * Noise is in every line, but a misfit of the model only in those that cross an edge. So the noise
  * is read from the lower quartile, which for noise alone is 0.29 of the mean.
  */
-function overLines(lines: readonly Powers[]): Powers {
+function averageSpectra(lines: readonly Spectra[]): Spectra {
   const each = (power: (k: number) => number): number[] =>
     Array.from({ length: POINTS / 2 }, (_, k) => power(k));
   return {
     shared: each((k) => lines.reduce((sum, { shared }) => sum + shared[k], 0) / lines.length),
-    apart: each(
+    noise: each(
       (k) =>
         quantile(
-          lines.map(({ apart }) => apart[k]),
+          lines.map(({ noise }) => noise[k]),
           0.25,
         ) / 0.29,
     ),
@@ -110,17 +111,17 @@ function overLines(lines: readonly Powers[]): Powers {
 }
 
 /** With only one sweep there is nothing to compare, so its highest frequencies count as noise. */
-function againstFloor(lines: readonly Powers[]): Powers {
-  const { shared, apart } = overLines(lines.map(({ shared }) => ({ shared, apart: shared })));
-  const floor = median(apart.slice(POINTS / 4));
-  return { shared: shared.map((power) => power - floor), apart: shared.map(() => floor) };
+function spectraFromNoiseFloor(lines: readonly Spectra[]): Spectra {
+  const { shared, noise } = averageSpectra(lines.map(({ shared }) => ({ shared, noise: shared })));
+  const floor = median(noise.slice(POINTS / 4));
+  return { shared: shared.map((power) => power - floor), noise: shared.map(() => floor) };
 }
 
 /** The period, in points, at which the noise-to-signal ratio reaches 1, extrapolated from lower frequencies. */
-function noisePeriod({ shared, apart }: Powers): number {
+function noisePeriod({ shared, noise }: Spectra): number {
   const periods = [];
   for (let k = 1; k < POINTS / 4; k++) {
-    const ratio = apart[k] / Math.max(shared[k], apart[k] / 2);
+    const ratio = noise[k] / Math.max(shared[k], noise[k] / 2);
     periods.push((POINTS / (k + 1)) * (ratio / NOISE_EXCESS) ** 0.25);
     if (ratio > 1) break;
   }
@@ -163,32 +164,33 @@ export async function estimateModel(
   const random = seededRandom(1);
   const yieldIfDue = createYielder(signal);
   const { grid } = inputs[0].volume;
-  const [even, bell, alone]: Powers[][] = [[], [], []];
+  const [even, bell, unpaired]: Spectra[][] = [[], [], []];
   for (let attempt = 0; attempt < MOST_TRIES && even.length < LINES; attempt++) {
     await yieldIfDue();
     const voxel = perAxis((axis) => Math.floor(random() * grid.size[axis]));
     const [a, b] = inputs.filter(({ volume }) => sampleCovered(volume, ...voxel) > 0);
-    if (!a || (!b && alone.length >= LINES)) continue;
+    if (!a || (!b && unpaired.length >= LINES)) continue;
     const [acrossA, acrossB] = [a.blurAt(voxel).across, b?.blurAt(voxel).across];
     const line = randomLine(random, a, voxel, acrossA, acrossB);
     const own = greysAlong(a, line, acrossA, [0]);
-    if (own) alone.push(powersOf(own, own));
+    if (own) unpaired.push(spectraOf(own, own));
     if (!own || !b) continue;
     const [evenA, evenB, bellA, bellB] = [TAPS.even, TAPS.bell].flatMap((taps) => [
       greysAlong(a, line, acrossB, taps),
       greysAlong(b, line, acrossA, taps),
     ]);
     if (!(evenA && evenB && bellA && bellB)) continue;
-    even.push(powersOf(evenA, evenB));
-    bell.push(powersOf(bellA, bellB));
+    even.push(spectraOf(evenA, evenB));
+    bell.push(spectraOf(bellA, bellB));
   }
-  const misfit = (lines: Powers[]): number =>
-    lines.flatMap(({ apart }) => apart).reduce((sum, power) => sum + power, 0);
+  const misfit = (lines: Spectra[]): number =>
+    lines.flatMap(({ noise }) => noise).reduce((sum, power) => sum + power, 0);
   const paired = even.length >= FEWEST_LINES;
   const profile = paired && misfit(even) < CLEARLY_BETTER * misfit(bell) ? 'even' : 'bell';
   const periodMm =
-    noisePeriod(paired ? overLines({ even, bell }[profile]) : againstFloor(alone)) *
-    finestSpacingMm(grid);
+    noisePeriod(
+      paired ? averageSpectra({ even, bell }[profile]) : spectraFromNoiseFloor(unpaired),
+    ) * finestSpacingMm(grid);
   // Sweeps that disagree throughout, as before they are aligned, must not blur the frames beyond their own slices.
   return { profile, noisePeriodMm: Math.min(periodMm, thicknessMm) };
 }

@@ -24,7 +24,7 @@ export interface BlurredVolume {
   blurAt(voxel: Vec3): Blur;
 }
 
-/** So many frames tell the direction well enough, and bound the search. */
+/** Enough frames to tell the direction, and few enough to search quickly. */
 const MOST_FRAMES = 64;
 
 export function withBlur({ sweep, volume }: SweptVolume, thicknessMm: number): BlurredVolume {

@@ -4,7 +4,7 @@ import { clamp } from '../../common/statistics';
 /** How Wiener compounding covers each axis with overlapping cubes, in voxels. */
 export interface Tiling {
   readonly side: number;
-  /** The rim of a cube that only gives context, and in which the transform may wrap round. */
+  /** The rim of a cube that is discarded, since the transform wraps round there. */
   readonly margin: number;
   /** Inside the margin, one cube fades into the next over this distance. */
   readonly fade: number;

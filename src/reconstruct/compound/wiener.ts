@@ -10,7 +10,10 @@ import { wienerBar } from './wienerBar';
 
 const ROUNDED_AT_ONCE = 2 ** 20;
 
-/** Calls `visit` with the offset of each row in the volume and in a bar, leaving out the bar's rim. */
+/**
+ * Calls `visit` with the offset of each row in the volume and in a bar (a row of cubes along x), but
+ * for its rim.
+ */
 function forEachRow(
   size: Vec3,
   first: Vec3,

@@ -25,12 +25,12 @@ const INPUT_BYTES = 24;
 const DAMPING = 0.01;
 
 /** The widths of the kernel's moving average and bell, in thicknesses. Blending frames adds a bell. */
-function partsOf({ gap }: Blur, profile: ImageModel['profile']): number[] {
+function blurWidthsOf({ gap }: Blur, profile: ImageModel['profile']): number[] {
   return profile === 'even' ? [1, 1.05 * gap] : [0, Math.hypot(0.9, 1.05 * gap)];
 }
 
 /** Whether a sweep reaches the part of a cube that is kept. */
-function reaches(greys: Uint8Array, { tiling, length }: Bar, firstX: number): boolean {
+function coversCube(greys: Uint8Array, { tiling, length }: Bar, firstX: number): boolean {
   const { side, margin } = tiling;
   for (let z = margin; z < side - margin; z++) {
     for (let y = margin; y < side - margin; y++) {
@@ -52,7 +52,7 @@ export const wienerBar = defineTask('wienerBar', (bar: Bar): Uint16Array => {
   const [greys, depths, cells] = [copyIn(bar.greys), reserve(count * voxels), reserve(2 * voxels)];
   const taper = copyIn(fadeIn(side, margin / 4, margin));
   const window = copyIn(fadeIn(side, margin, margin + fade));
-  // One spare, as the partner of an odd sweep.
+  // The kernel takes sweeps in pairs, so an odd count needs a spare entry.
   const inputs = copyIn(new Uint8Array(INPUT_BYTES * (count + 1)));
   const noisePeriod = copyIn(Float32Array.from(bar.noisePeriod));
   const [limits, scratch, output] = [
@@ -69,10 +69,10 @@ export const wienerBar = defineTask('wienerBar', (bar: Bar): Uint16Array => {
   blurs.forEach((blursHere, cube) => {
     let present = 0;
     blursHere.forEach((blur, sweep) => {
-      if (!reaches(bar.greys.subarray(sweep * voxels), bar, cube * stride)) return;
+      if (!coversCube(bar.greys.subarray(sweep * voxels), bar, cube * stride)) return;
       new Float32Array(memory, inputs + INPUT_BYTES * present).set([
         ...blur.across,
-        ...partsOf(blur, profile),
+        ...blurWidthsOf(blur, profile),
       ]);
       new Uint32Array(memory, inputs + INPUT_BYTES * present++)[5] = sweep * voxels;
     });

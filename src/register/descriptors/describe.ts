@@ -1,7 +1,7 @@
-// What an image looks like at each voxel, in terms that ultrasound, CT and MR have in common and that
-// no gain changes. Channels 0 to 4 are the orientation of the edge, as the traceless part of g g' for
-// the gradient g in the world's axes. Channel 5 is the edge's strength and channel 6 the brightness,
-// both against their surroundings. Channel 7 tells whether there is tissue.
+// Per-voxel descriptors that are comparable between ultrasound, CT and MR, and independent of gain.
+// Channels 0 to 4 are the orientation of the edge, as the traceless part of g g' for the gradient g
+// in the world's axes. Channel 5 is the edge's strength and channel 6 the brightness, both
+// standardised within their neighbourhood. Channel 7 tells whether there is tissue.
 import { median } from '../../common/statistics';
 import { compose, invert, translation } from '../../geometry/affine';
 import { spacingMmOf, voxelCount, type Grid, type Volume } from '../../geometry/grid';
@@ -20,12 +20,15 @@ export const [EDGE, BRIGHTNESS, TISSUE] = [5, 6, 7];
 export const UNIT = 127;
 const PER_DEVIATION = 40;
 /** Unknown voxels around the field, so that a blur does not wrap from one row into the next. */
-const RIM = 3;
+const PADDING = 3;
 /** The taps' distances in successive blurs, which together reach a deviation of 1.6 voxels. */
-const SURROUNDINGS = [1, 2];
+const NEIGHBOURHOOD_TAPS = [1, 2];
 /** The side weights of the blur before the gradient is taken. */
 const SMOOTHING = 0.15;
-/** An edge this share of the typical one is half oriented. */
+/**
+ * The noise level, as a share of the median gradient. An edge this weak gets half the full
+ * orientation.
+ */
 const NOISE_SHARE = 0.7;
 /** In the field's units. Less is noise even where a synthetic image has none. */
 const LEAST_CONTRAST = 1;
@@ -56,8 +59,8 @@ const SAMPLES = 4000;
 export function describeField(field: Field, airBelow: number): Descriptors {
   const [width, height, depth] = field.grid.size;
   const grid: Grid = {
-    size: [width + 2 * RIM, height + 2 * RIM, depth + 2],
-    indexToWorld: compose(field.grid.indexToWorld, translation([-RIM, -RIM, -1])),
+    size: [width + 2 * PADDING, height + 2 * PADDING, depth + 2],
+    indexToWorld: compose(field.grid.indexToWorld, translation([-PADDING, -PADDING, -1])),
   };
   const bytes = 4 * voxelCount(grid);
   const [row, slice] = [4 * grid.size[0], 4 * grid.size[0] * grid.size[1]];
@@ -87,7 +90,7 @@ export function describeField(field: Field, airBelow: number): Descriptors {
   }
 
   /** The median over the tissue. */
-  function typicalOf(array: number): number {
+  function tissueMedianOf(array: number): number {
     const found: number[] = [];
     for (let n = 0; n < SAMPLES; n++) {
       const at = spreadIndex(n, voxelCount(grid));
@@ -99,32 +102,32 @@ export function describeField(field: Field, airBelow: number): Descriptors {
 
   /** Replaces values by their excess over the surroundings, in units of the surroundings' spread. */
   function standardise(array: number): void {
-    blur(array, sums, SURROUNDINGS);
+    blur(array, sums, NEIGHBOURHOOD_TAPS);
     run.subtractMean(array, sums, weight, known, bytes);
-    blur(sums, sums, SURROUNDINGS);
-    const floor = typicalOf(sums) + LEAST_CONTRAST ** 2;
+    blur(sums, sums, NEIGHBOURHOOD_TAPS);
+    const floor = tissueMedianOf(sums) + LEAST_CONTRAST ** 2;
     run.scaleBySpread(array, sums, weight, floor, PER_DEVIATION, bytes);
   }
 
   floats.fill(NaN, smooth / 4, (smooth + bytes) / 4);
   for (let line = 0; line < height * depth; line++) {
-    const at = smooth + slice * (1 + Math.floor(line / height)) + row * (RIM + (line % height));
-    floats.set(field.voxels.subarray(line * width, (line + 1) * width), at / 4 + RIM);
+    const at = smooth + slice * (1 + Math.floor(line / height)) + row * (PADDING + (line % height));
+    floats.set(field.voxels.subarray(line * width, (line + 1) * width), at / 4 + PADDING);
   }
   run.splitKnown(smooth, values, known, bytes);
   blur(values, sums, [1], SMOOTHING);
   blur(known, weight, [1], SMOOTHING);
   run.divideKnown(sums, weight, known, smooth, bytes);
   run.gradient(smooth, row, slice, values, edges, known, bytes);
-  const noise = Math.max(2 * LEAST_CONTRAST, NOISE_SHARE * typicalOf(edges));
-  blur(known, weight, SURROUNDINGS);
+  const noise = Math.max(2 * LEAST_CONTRAST, NOISE_SHARE * tissueMedianOf(edges));
+  blur(known, weight, NEIGHBOURHOOD_TAPS);
   standardise(edges);
   standardise(values);
   floats.set(
     invert(grid.indexToWorld).map((element) => element * spacingMmOf(grid)[0]),
     matrix / 4,
   );
-  // The last three arrays have served, and the descriptors need the room of two.
+  // The descriptors overwrite `weight` and `sums`, which are no longer needed.
   run.pack(smooth, row, slice, matrix, edges, values, known, noise, airBelow, weight, bytes);
   return {
     grid,

@@ -15,8 +15,8 @@ import {
 import type { Descriptors } from './describe';
 import { POINT_LENGTH } from './points';
 
-/** What each agreement counts for, beside that of the edges' orientations, which counts 1. */
-export interface Weights {
+/** The weight of each term of the correlation. That of the edges' orientations is 1. */
+export interface ChannelWeights {
   /** Edges in both images. */
   readonly edges: number;
   /** Echoes where the fixed image has edges. */
@@ -25,11 +25,11 @@ export interface Weights {
   readonly brightness: number;
 }
 
-export interface Match {
+export interface DescriptorPair {
   readonly fixed: Descriptors;
-  /** From `choosePoints`. Poses take their coordinates, which are about the ultrasound's middle. */
+  /** From `choosePoints`, relative to the ultrasound's centre. Poses act on these coordinates. */
   readonly points: Float32Array;
-  readonly weights: Weights;
+  readonly weights: ChannelWeights;
 }
 
 /** The factors are 16-bit, and a few hundred products of them are summed in 32 bits. */
@@ -38,7 +38,10 @@ export const FACTOR_ONE = 2048;
 const FROM_BASIS = inverse(new Matrix(ORIENTATION_BASIS.map(orientationOf))).to2DArray();
 
 /** Row c holds what the moving channel c adds to the factor of each fixed channel. */
-export function mixingOf(pose: Affine, { edges, echoes, brightness }: Weights): Float32Array {
+export function mixingMatrixOf(
+  pose: Affine,
+  { edges, echoes, brightness }: ChannelWeights,
+): Float32Array {
   const mixing = new Float32Array(CHANNELS * CHANNELS);
   ORIENTATION_BASIS.forEach((direction, n) => {
     const turned = orientationOf(transformVector(pose, direction));
@@ -53,23 +56,26 @@ export function mixingOf(pose: Affine, { edges, echoes, brightness }: Weights): 
   return mixing.map((value) => FACTOR_ONE * value);
 }
 
-export interface Slope {
+export interface ScoreAndGradient {
   readonly score: number;
   /** The score's derivatives by a shift (per mm) and a turn (per radian), on the fixed image's axes. */
   readonly gradient: readonly number[];
 }
 
 export interface Correlation {
-  /** The score around `near`, at whose rotation the channels are compared until this is called again. */
-  around(near: Affine): (pose: Affine) => Slope;
+  /**
+   * The score as a function of poses close to `near`. The channels stay rotated as for `near` until
+   * the next call.
+   */
+  around(near: Affine): (pose: Affine) => ScoreAndGradient;
   /** The share of the points that lie on tissue of the fixed image. */
   overlap(pose: Affine): number;
-  /** Compares other points from now on, no more than at first. */
+  /** Replaces the points. There may be no more than there were at first. */
   usePoints(points: Float32Array): void;
 }
 
 /** Runs in a worker. */
-export function createCorrelation({ fixed, points: all, weights }: Match): Correlation {
+export function createCorrelation({ fixed, points: all, weights }: DescriptorPair): Correlation {
   const kernel = descriptorKernel();
   const { reserve, copyIn } = createArena(kernel);
   const [volume, points] = [copyIn(fixed.voxels), copyIn(all)];
@@ -84,7 +90,7 @@ export function createCorrelation({ fixed, points: all, weights }: Match): Corre
     kernel.exports.mixChannels(points, count, mixing, factors);
   }
 
-  function slopeAt(pose: Affine): Slope {
+  function evaluate(pose: Affine): ScoreAndGradient {
     floats.set(compose(worldToIndex, pose), matrix / 4);
     kernel.exports.correlate(volume, width, height, depth, points, factors, count, matrix, sums);
     const per = 1 / (count * FACTOR_ONE * UNIT);
@@ -113,18 +119,18 @@ export function createCorrelation({ fixed, points: all, weights }: Match): Corre
   }
 
   /** The mean product of one channel of both images. */
-  function agreementIn(channel: number, pose: Affine): number {
+  function correlateChannel(channel: number, pose: Affine): number {
     mix(new Float32Array(CHANNELS * CHANNELS).with((CHANNELS + 1) * channel, FACTOR_ONE));
-    return slopeAt(pose).score;
+    return evaluate(pose).score;
   }
 
   return {
     around(near) {
-      const sign = agreementIn(BRIGHTNESS, near) < 0 ? -1 : 1;
-      mix(mixingOf(near, { ...weights, brightness: sign * weights.brightness }));
-      return slopeAt;
+      const sign = correlateChannel(BRIGHTNESS, near) < 0 ? -1 : 1;
+      mix(mixingMatrixOf(near, { ...weights, brightness: sign * weights.brightness }));
+      return evaluate;
     },
-    overlap: (pose) => UNIT * agreementIn(TISSUE, pose),
+    overlap: (pose) => UNIT * correlateChannel(TISSUE, pose),
     usePoints(some) {
       floats.set(some, points / 4);
       count = some.length / POINT_LENGTH;

@@ -1,24 +1,31 @@
 import { column, type Affine } from '../../geometry/affine';
 import { distance } from '../../geometry/vector';
 import { partOf, type Job } from '../../workers/job';
-import { RIVAL_MM } from '../peakShape';
+import { DISTINCT_POSE_MM } from '../peakShape';
 import type { Peak } from '../search';
-import { distinctPeaks, EFFORTS, findPeaks, NEAR, type Problem } from './search';
+import { distinctPeaks, SEARCH_BUDGETS, findPeaks, NEAR, type Problem } from './search';
 
 /** A peak whose rivals stay below this share of its score needs no further search. */
 const CLEAR_SHARE = 0.55;
 
 /** `peaks` are best first. */
 export function hasClearBest(peaks: readonly Peak[], { extent }: Problem): boolean {
-  const [first, second] = distinctPeaks(peaks, extent, RIVAL_MM, 2);
+  const [first, second] = distinctPeaks(peaks, extent, DISTINCT_POSE_MM, 2);
   return second?.score < CLEAR_SHARE * first?.score;
 }
 
-/** The distinct peaks around a start, best first, found with no more effort than they need. */
+/**
+ * The distinct peaks around a start, best first. The search widens only while no peak is clearly
+ * best.
+ */
 export async function searchNear(problem: Problem, start: Affine, job: Job): Promise<Peak[]> {
   let peaks: Peak[] = [];
-  async function addPeaks(around: Affine, effort: keyof typeof EFFORTS, part: Job): Promise<void> {
-    const more = await findPeaks(problem, around, EFFORTS[effort], part);
+  async function addPeaks(
+    around: Affine,
+    budget: keyof typeof SEARCH_BUDGETS,
+    part: Job,
+  ): Promise<void> {
+    const more = await findPeaks(problem, around, SEARCH_BUDGETS[budget], part);
     peaks = distinctPeaks(
       [...peaks, ...more],
       problem.extent,

@@ -4,12 +4,12 @@ import { separationMm } from '../../geometry/rigid';
 import { median } from '../../common/statistics';
 import type { Vec3 } from '../../geometry/vector';
 import { bestScoreNearby, type PeakShape } from '../peakShape';
-import { ascend, ascendFrom, type AscentSettings } from './ascend';
+import { maximiseBfgs, maximiseFrom, type BfgsSettings } from './bfgs';
 import { CHANNELS, EDGE, TISSUE } from './describe';
-import { createCorrelation, type Match } from './match';
+import { createCorrelation, type DescriptorPair } from './match';
 import { POINT_LENGTH, PREFIXES } from './points';
 
-export interface PeakInput extends Match, AscentSettings {
+export interface PeakInput extends DescriptorPair, BfgsSettings {
   readonly pose: Affine;
   readonly pointsMm: readonly Vec3[];
 }
@@ -19,18 +19,18 @@ export interface DescriptorPeak extends PeakShape {
   readonly scatterMm: number;
 }
 
-/** The tests of a peak need fewer points than its top does. */
+/** The stability tests need fewer points than the final optimisation does. */
 const TEST_POINTS = PREFIXES[3];
 
-/** The points, in their order, for which `keeps` holds. */
+/** The points, in their order, for which `predicate` holds. */
 function filterPoints(
   points: Float32Array,
-  keeps: (x: number, y: number, z: number) => boolean,
+  predicate: (x: number, y: number, z: number) => boolean,
 ): Float32Array {
   const kept = new Float32Array(points.length);
   let end = 0;
   for (let at = 0; at < points.length; at += POINT_LENGTH) {
-    if (!keeps(points[at], points[at + 1], points[at + 2])) continue;
+    if (!predicate(points[at], points[at + 1], points[at + 2])) continue;
     for (let n = 0; n < POINT_LENGTH; n++) kept[end++] = points[at + n];
   }
   return kept.subarray(0, end);
@@ -62,7 +62,7 @@ function halvesAcross(points: Float32Array, [a, b, c]: Vec3): Float32Array[] {
   );
 }
 
-/** Takes a pose to the very top of its peak, and tests how firmly the images hold it. Runs in a worker. */
+/** Optimises a pose on all points, and measures how sharp and stable its peak is. Runs in a worker. */
 export function measureDescriptorPeak(input: PeakInput): DescriptorPeak {
   const { pointsMm } = input;
   const { around, overlap, usePoints } = createCorrelation(input);
@@ -72,17 +72,17 @@ export function measureDescriptorPeak(input: PeakInput): DescriptorPeak {
   const fewer = inside.subarray(0, POINT_LENGTH * TEST_POINTS);
 
   usePoints(inside);
-  const { pose, score } = ascendFrom(around, input.pose, input);
+  const { pose, score } = maximiseFrom(around, input.pose, input);
 
   usePoints(fewer);
-  const slopeAt = around(pose);
+  const evaluate = around(pose);
   const nearbyScore =
-    (score * bestScoreNearby((at) => slopeAt(at).score, pose, pointsMm)) / slopeAt(pose).score;
+    (score * bestScoreNearby((at) => evaluate(at).score, pose, pointsMm)) / evaluate(pose).score;
   const driftsMm = principalAxes(pointsMm)
     .axes.flatMap((axis) => halvesAcross(fewer, axis))
     .map((half) => {
       usePoints(half);
-      const end = ascend(around(pose), pose, { ...input, mostEvaluations: 16 });
+      const end = maximiseBfgs(around(pose), pose, { ...input, mostEvaluations: 16 });
       return separationMm(end.pose, pose, pointsMm);
     });
   const scatterMm = Math.hypot(...driftsMm) / Math.sqrt(driftsMm.length);

@@ -4,9 +4,15 @@ import type { Vec3 } from '../../geometry/vector';
 import { indexAt } from '../../image/connected';
 import { BRIGHTNESS, CHANNELS, orientationOf, TISSUE, UNIT, type Descriptors } from './describe';
 
-/** For each point: its place relative to the ultrasound's middle, padding, then its channels. */
+/**
+ * Floats for each point: its position relative to the ultrasound's centre, padding, then its
+ * channels.
+ */
 export const POINT_LENGTH = 4 + CHANNELS;
-/** The first so many points are the best choice of that many, and are spread like the whole. */
+/**
+ * Points are ordered so that a prefix of each of these lengths is the best, evenly spread subset of
+ * its size.
+ */
 export const PREFIXES = [64, 192, 640, 10_000];
 
 export interface DescribedPart {
@@ -17,14 +23,14 @@ export interface DescribedPart {
 
 export interface MovingPoints {
   readonly points: Float32Array;
-  /** The orientation that was taken from every point. */
+  /** The mean orientation, which was subtracted from every point. */
   readonly meanOrientation: readonly number[];
 }
 
 /** Of the voxels that are looked at, this share is kept. */
 const KEPT_SHARE = 0.7;
 /** How much an echo counts, beside the ultrasound's own edge, as a sign of an edge that faces the beam. */
-const FACING = 0.7;
+const ECHO_EDGE_WEIGHT = 0.7;
 /** A voxel's rank, part and offset share one double, so that a typed array can sort them. */
 const [PER_PART, PER_RANK] = [2 ** 24, 2 ** 34];
 
@@ -56,7 +62,7 @@ function rankedVoxels(parts: readonly DescribedPart[], most: number): Float64Arr
   return best;
 }
 
-/** Up to `most` of the ultrasound's voxels, favouring those that show something. */
+/** Up to `most` of the ultrasound's voxels, favouring those with strong descriptors. */
 export function choosePoints(
   parts: readonly DescribedPart[],
   centreMm: Vec3,
@@ -73,13 +79,15 @@ export function choosePoints(
     for (let axis = 0; axis < 3; axis++) points[first + axis] = pointMm[axis] - centreMm[axis];
     const facing = beamAt ? orientationOf(beamAt(pointMm)) : [];
     for (let channel = 0; channel < TISSUE; channel++) {
-      const echo = channel < facing.length ? FACING * voxels[at + BRIGHTNESS] * facing[channel] : 0;
+      const echo =
+        channel < facing.length ? ECHO_EDGE_WEIGHT * voxels[at + BRIGHTNESS] * facing[channel] : 0;
       points[first + 4 + channel] = (voxels[at + channel] + echo) / UNIT;
       means[channel] += points[first + 4 + channel] / chosen.length;
     }
     points[first + 4 + TISSUE] = 1;
   });
-  // Ultrasound favours edges across the beam everywhere, which says nothing about where it was taken.
+  // Subtract the mean: ultrasound favours edges across the beam everywhere, which says nothing about
+  // position.
   for (let first = 4; first < points.length; first += POINT_LENGTH) {
     for (let channel = 0; channel < TISSUE; channel++) points[first + channel] -= means[channel];
   }

@@ -15,7 +15,7 @@ import { descriptorKernel } from '../../kernels/descriptors';
 import { createArena } from '../../kernels/instantiate';
 import type { Candidate } from '../optimise';
 import { CHANNELS, UNIT } from './describe';
-import { FACTOR_ONE, mixingOf, type Match } from './match';
+import { FACTOR_ONE, mixingMatrixOf, type DescriptorPair } from './match';
 import { POINT_LENGTH, PREFIXES } from './points';
 
 /** Where the probe's face is in the points' coordinates, and where it points. */
@@ -24,12 +24,12 @@ export interface ProbePlacement {
   readonly beam: Vec3;
 }
 
-/** Where the ultrasound may lie. */
-export interface Places {
+/** The candidate positions of the ultrasound in the fixed image. */
+export interface SearchPositions {
   /** Three indices of the fixed grid each: of the ultrasound's middle, or with `skin` of the probe's face. */
   readonly indices: Int16Array;
   readonly skin?: {
-    /** The inward direction at each place. */
+    /** The inward direction at each position. */
     readonly normals: Float32Array;
     /** Several, if it is not known which side of a volume the probe was on. */
     readonly probes: readonly ProbePlacement[];
@@ -38,25 +38,28 @@ export interface Places {
   };
 }
 
-export interface Scan extends Match {
-  readonly places: Places;
+export interface Scan extends DescriptorPair {
+  readonly positions: SearchPositions;
   readonly rotations: readonly Affine[];
-  /** For each rotation: how many places are tried at most, and how many are given back. */
-  readonly mostPlaces: number;
-  readonly keep: number;
+  /** For each rotation: the most positions to try, and how many peaks to return. */
+  readonly mostPositions: number;
+  readonly mostPeaks: number;
 }
 
-/** Few points reject most places. Those this many deviations above the mean get a look with more. */
-const ROUNDS = PREFIXES.slice(0, 3);
+/**
+ * Each round uses more points, on the positions that scored `PASSING_DEVIATIONS` above the mean in
+ * the last.
+ */
+const POINTS_PER_ROUND = PREFIXES.slice(0, 3);
 const PASSING_DEVIATIONS = 0.9;
 const MOST_TILT_COSINE = Math.cos((30 * Math.PI) / 180);
-/** In voxels. Closer places are flanks of one peak. */
-const DISTINCT = 2.5;
+/** In voxels. Closer positions belong to one peak. */
+const PEAK_SEPARATION = 2.5;
 
 /** Runs in a worker. The result of one rotation does not depend on the others. */
 export function scanRotations(input: Scan): Candidate[] {
-  const { fixed, weights, places, mostPlaces, keep } = input;
-  const moving = input.points.subarray(0, POINT_LENGTH * Math.max(...ROUNDS));
+  const { fixed, weights, positions, mostPositions, mostPeaks } = input;
+  const moving = input.points.subarray(0, POINT_LENGTH * Math.max(...POINTS_PER_ROUND));
   const count = moving.length / POINT_LENGTH;
   const { size, indexToWorld } = fixed.grid;
   const [worldToIndex, [spacingMm]] = [invert(indexToWorld), spacingMmOf(fixed.grid)];
@@ -78,7 +81,7 @@ export function scanRotations(input: Scan): Candidate[] {
   const volume = reserve(slice * padded[2]) + slice * (margin[2] + 1);
   const points = copyIn(moving);
   const [factors, mixing, offsetsAt] = [16 * count, 256, 4 * count].map(reserve);
-  const [addressesAt, scoresAt] = [4 * mostPlaces + 16, 4 * mostPlaces + 16].map(reserve);
+  const [addressesAt, scoresAt] = [4 * mostPositions + 16, 4 * mostPositions + 16].map(reserve);
   const memory = kernel.memoryUpTo(0);
   const bytes = new Int8Array(memory);
   for (let line = 0, length = CHANNELS * size[0]; line < size[1] * size[2]; line++) {
@@ -86,16 +89,16 @@ export function scanRotations(input: Scan): Candidate[] {
     bytes.set(fixed.voxels.subarray(line * length, (line + 1) * length), at);
   }
   const offsets = new Int32Array(memory, offsetsAt, count);
-  const addresses = new Int32Array(memory, addressesAt, mostPlaces + 4).fill(volume);
-  const scores = new Float32Array(memory, scoresAt, mostPlaces + 4);
-  const { indices, skin } = places;
+  const addresses = new Int32Array(memory, addressesAt, mostPositions + 4).fill(volume);
+  const scores = new Float32Array(memory, scoresAt, mostPositions + 4);
+  const { indices, skin } = positions;
   const allowed = new Int32Array(
     Math.max(1, skin?.probes.length ?? 0) *
       (indices.length / 3) *
       (skin ? Math.floor(skin.depthMm / spacingMm) + 1 : 1),
   );
 
-  /** Adds the places, moved by `shift` voxels, that lie inside the grid. */
+  /** Adds the positions, moved by `shift` voxels, that lie inside the grid. */
   function allow(chosen: Int32Array, shift: Vec3, from: number): number {
     const [di, dj, dk] = shift.map(Math.round);
     let end = from;
@@ -114,7 +117,7 @@ export function scanRotations(input: Scan): Candidate[] {
 
   function allowOnSkin(
     turn: Affine,
-    { normals, probes, depthMm }: NonNullable<Places['skin']>,
+    { normals, probes, depthMm }: NonNullable<SearchPositions['skin']>,
   ): number {
     let end = 0;
     for (const probe of probes) {
@@ -139,10 +142,10 @@ export function scanRotations(input: Scan): Candidate[] {
     return end;
   }
 
-  /** Where there are too many places, each rotation tries another even choice of them. */
-  function choosePlaces(turn: Affine): number {
+  /** Where there are too many positions, each rotation tries a different even sample of them. */
+  function choosePositions(turn: Affine): number {
     const total = skin ? allowOnSkin(turn, skin) : unconstrained;
-    const tried = Math.min(total, mostPlaces);
+    const tried = Math.min(total, mostPositions);
     const seed = hash(Math.round(1e9 * turn[1]));
     for (let n = 0; n < tried; n++) {
       const jitter = total > tried ? hash(seed + n) / 2 ** 32 : 0;
@@ -151,35 +154,38 @@ export function scanRotations(input: Scan): Candidate[] {
     return tried;
   }
 
-  function keepAbove(left: number): number {
+  function pruneLowScores(remaining: number): number {
     let sum = 0;
     let squares = 0;
     let kept = 0;
-    for (let n = 0; n < left; n++) {
+    for (let n = 0; n < remaining; n++) {
       sum += scores[n];
       squares += scores[n] * scores[n];
     }
     const least =
-      sum / left + PASSING_DEVIATIONS * Math.sqrt(Math.max(0, squares / left - (sum / left) ** 2));
-    for (let n = 0; n < left; n++) {
+      sum / remaining +
+      PASSING_DEVIATIONS * Math.sqrt(Math.max(0, squares / remaining - (sum / remaining) ** 2));
+    for (let n = 0; n < remaining; n++) {
       addresses[kept] = addresses[n];
       kept += Number(scores[n] >= least);
     }
     return kept;
   }
 
-  function peaksOf(turn: Affine, left: number): Candidate[] {
+  function peaksOf(turn: Affine, remaining: number): Candidate[] {
     const peaks: Candidate[] = [];
     const taken: Vec3[] = [];
-    while (peaks.length < keep) {
+    while (peaks.length < mostPeaks) {
       let best = 0;
-      for (let n = 1; n < left; n++) if (scores[n] > scores[best]) best = n;
-      if (!(left > 0 && scores[best] > 0)) break;
+      for (let n = 1; n < remaining; n++) if (scores[n] > scores[best]) best = n;
+      if (!(remaining > 0 && scores[best] > 0)) break;
       const index = indexAt((addresses[best] - volume) / CHANNELS, padded);
       const score = scores[best] / (count * FACTOR_ONE * UNIT);
       scores[best] = 0;
       if (
-        taken.some(([i, j, k]) => Math.hypot(i - index[0], j - index[1], k - index[2]) < DISTINCT)
+        taken.some(
+          ([i, j, k]) => Math.hypot(i - index[0], j - index[1], k - index[2]) < PEAK_SEPARATION,
+        )
       )
         continue;
       taken.push(index);
@@ -189,9 +195,9 @@ export function scanRotations(input: Scan): Candidate[] {
   }
 
   return input.rotations.flatMap((turn) => {
-    let left = choosePlaces(turn);
-    if (left === 0) return [];
-    new Float32Array(memory, mixing).set(mixingOf(turn, weights));
+    let remaining = choosePositions(turn);
+    if (remaining === 0) return [];
+    new Float32Array(memory, mixing).set(mixingMatrixOf(turn, weights));
     kernel.exports.mixChannels(points, count, mixing, factors);
     const m = compose(worldToIndex, turn);
     for (let n = 0, at = 0; n < count; n++, at += POINT_LENGTH) {
@@ -203,10 +209,17 @@ export function scanRotations(input: Scan): Candidate[] {
         row * Math.round(m[1] * x + m[5] * y + m[9] * z) +
         slice * Math.round(m[2] * x + m[6] * y + m[10] * z);
     }
-    for (const round of ROUNDS) {
-      kernel.exports.scan(addressesAt, left, offsetsAt, factors, Math.min(count, round), scoresAt);
-      if (round < count && left > 8 * keep) left = keepAbove(left);
+    for (const round of POINTS_PER_ROUND) {
+      kernel.exports.scan(
+        addressesAt,
+        remaining,
+        offsetsAt,
+        factors,
+        Math.min(count, round),
+        scoresAt,
+      );
+      if (round < count && remaining > 8 * mostPeaks) remaining = pruneLowScores(remaining);
     }
-    return peaksOf(turn, left);
+    return peaksOf(turn, remaining);
   });
 }

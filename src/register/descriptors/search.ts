@@ -5,15 +5,15 @@ import { voxelMm3 } from '../../geometry/grid';
 import { separationMm } from '../../geometry/rigid';
 import { distance, perAxis } from '../../geometry/vector';
 import { mapInWorkers, partOf, runInWorker, type Job } from '../../workers/job';
-import { AIR_BELOW, boxAround, cropField, type FixedPiece } from '../field';
+import { AIR_BELOW, boxAround, cropField, type FixedCrop } from '../field';
 import type { FixedImage } from '../images';
 import type { Extent } from '../moving';
 import type { Candidate } from '../optimise';
-import { scatter, type Peak } from '../search';
-import type { Weights } from './match';
+import { randomPosesAround, type Peak } from '../search';
+import type { ChannelWeights } from './match';
 import { rotationsWithin } from './rotations';
-import type { Places, ProbePlacement } from './scan';
-import { ascendTask, describeFixedTask, scanRotationsTask, type Ascents } from './tasks';
+import type { SearchPositions, ProbePlacement } from './scan';
+import { maximiseBfgsTask, describeFixedTask, scanRotationsTask, type BfgsInput } from './tasks';
 
 /** The ultrasound at one level of detail. */
 export interface Level {
@@ -25,7 +25,7 @@ export interface Level {
 export interface Problem {
   readonly fixed: FixedImage;
   readonly extent: Extent;
-  readonly weights: Weights;
+  readonly weights: ChannelWeights;
   readonly coarse: Level;
   readonly middle: Level;
   readonly fine: Level;
@@ -35,10 +35,10 @@ export interface Problem {
 export const NEAR = { shiftMm: 38, turnDeg: 26 };
 const CLOSE = { shiftMm: 8, turnDeg: 8 };
 
-interface Effort {
-  /** For each rotation of the scan: how many places it tries, and how many peaks it gives. */
-  readonly mostPlaces: number;
-  readonly keep: number;
+interface SearchBudget {
+  /** For each rotation of the scan: how many positions it tries, and how many peaks it gives. */
+  readonly mostPositions: number;
+  readonly mostPeaks: number;
   /** How many peaks go on from the scan, and from the coarse level. */
   readonly scanned: number;
   readonly coarse: number;
@@ -48,39 +48,61 @@ interface Effort {
   readonly chunks: number;
 }
 
-export const EFFORTS = {
-  quick: { mostPlaces: 12_000, keep: 4, scanned: 80, coarse: 12, closeStarts: 1, chunks: 1 },
-  thorough: { mostPlaces: 24_000, keep: 10, scanned: 300, coarse: 28, closeStarts: 12, chunks: 1 },
-  everywhere: { mostPlaces: 4500, keep: 2, scanned: 3000, coarse: 48, closeStarts: 0, chunks: 16 },
-} satisfies Record<string, Effort>;
+export const SEARCH_BUDGETS = {
+  quick: {
+    mostPositions: 12_000,
+    mostPeaks: 4,
+    scanned: 80,
+    coarse: 12,
+    closeStarts: 1,
+    chunks: 1,
+  },
+  thorough: {
+    mostPositions: 24_000,
+    mostPeaks: 10,
+    scanned: 300,
+    coarse: 28,
+    closeStarts: 12,
+    chunks: 1,
+  },
+  everywhere: {
+    mostPositions: 4500,
+    mostPeaks: 2,
+    scanned: 3000,
+    coarse: 48,
+    closeStarts: 0,
+    chunks: 16,
+  },
+} satisfies Record<string, SearchBudget>;
 
-/** With more places than this, the probe is taken to lie on the skin. */
-const MOST_FREE_PLACES = 60_000;
+/** With more tissue voxels than this, only positions with the probe on the skin are searched. */
+const MOST_TISSUE_POSITIONS = 60_000;
 /** A probe pushes the skin in. With an MR it may also lie on the brain, under the scalp and skull. */
 const DEPTH_UNDER_SKIN_MM = { CT: 12, MR: 22, US: 0 };
-const MOST_PIECE_VOXELS = 2.5e6;
+const MOST_CROP_VOXELS = 2.5e6;
 /** Each worker holds a copy of the coarse level, so not all of a large pool take part. */
 const MOST_WORKERS = 6;
 
-/** Merges candidates that are closer than `mergeMm`, and gives the best `keep`. */
+/** Merges candidates that are closer than `mergeMm`, and gives the best `mostPeaks`. */
 export function distinctPeaks(
   found: readonly (Candidate | Peak)[],
   { pointsMm }: Extent,
   mergeMm: number,
-  keep: number,
+  mostPeaks: number,
 ): Peak[] {
   const few = pointsMm.filter((_, n) => n % 6 === 0);
   const kept: Peak[] = [];
   for (const candidate of found.toSorted((a, b) => b.score - a.score)) {
     const votes = 'votes' in candidate ? candidate.votes : 1;
     const middle = column(candidate.pose, 3);
-    const twin = kept.findIndex(
+    const duplicate = kept.findIndex(
       ({ pose }) =>
         distance(column(pose, 3), middle) < mergeMm &&
         separationMm(pose, candidate.pose, few) < mergeMm,
     );
-    if (twin >= 0) kept[twin] = { ...kept[twin], votes: kept[twin].votes + votes };
-    else if (kept.length < keep) kept.push({ ...candidate, votes });
+    if (duplicate >= 0)
+      kept[duplicate] = { ...kept[duplicate], votes: kept[duplicate].votes + votes };
+    else if (kept.length < mostPeaks) kept.push({ ...candidate, votes });
   }
   return kept;
 }
@@ -92,12 +114,12 @@ function inChunks<Item>(items: readonly Item[], count: number): Item[][] {
   );
 }
 
-export async function pieceOf(
+export async function cropFixed(
   fixed: FixedImage,
   box: Box,
   spacingMm: number,
   job: Job,
-): Promise<FixedPiece> {
+): Promise<FixedCrop> {
   const field = await cropField(fixed, box, spacingMm, job.signal);
   return { field, spacingMm, airBelow: AIR_BELOW[fixed.modality] };
 }
@@ -105,7 +127,7 @@ export async function pieceOf(
 /** The part of the fixed image that the ultrasound covers at a pose, with room to move. */
 export function boxUnder({ fixed, extent }: Problem, pose: Affine, marginMm: number): Box {
   const points = extent.pointsMm.map((point) => transformPoint(pose, point));
-  // The few points do not reach the ultrasound's corners.
+  // The sample points do not reach the ultrasound's corners.
   return boxAround(fixed.grid, points, marginMm + 0.1 * extent.sizeMm);
 }
 
@@ -117,10 +139,10 @@ function union(a: Box, b: Box): Box {
   return { first, size: perAxis((axis) => end[axis] - first[axis]) };
 }
 
-export const ascentAt = (
+export const bfgsInputAt = (
   { extent, weights }: Problem,
   { points, spacingMm }: Level,
-): Omit<Ascents, 'fixed' | 'starts'> => ({
+): Omit<BfgsInput, 'fixed' | 'starts'> => ({
   points,
   weights,
   radiusMm: extent.radiusMm,
@@ -129,7 +151,7 @@ export const ascentAt = (
   mostEvaluations: 24,
 });
 
-/** Takes each peak to its top at a finer level. Neighbours share one piece of the fixed image. */
+/** Optimises each peak at a finer level. Neighbouring peaks share one crop of the fixed image. */
 export async function refine(
   problem: Problem,
   level: Level,
@@ -145,7 +167,7 @@ export async function refine(
     const group = groups.find(
       (other) =>
         voxelsIn(union(other.box, box)) <=
-        Math.min(MOST_PIECE_VOXELS, voxelsIn(other.box) + voxelsIn(box)),
+        Math.min(MOST_CROP_VOXELS, voxelsIn(other.box) + voxelsIn(box)),
     );
     if (group)
       Object.assign(group, { box: union(group.box, box), members: [...group.members, peak] });
@@ -155,13 +177,15 @@ export async function refine(
   await mapInWorkers(
     groups,
     async ({ box, members }, lane) => {
-      const fixed = await pieceOf(problem.fixed, box, level.spacingMm, job);
+      const fixed = await cropFixed(problem.fixed, box, level.spacingMm, job);
       const input = {
-        ...ascentAt(problem, level),
+        ...bfgsInputAt(problem, level),
         fixed,
         starts: members.map((n) => peaks[n].pose),
       };
-      const found = await lane.run(ascendTask, input, [fixed.field.voxels.buffer as ArrayBuffer]);
+      const found = await lane.run(maximiseBfgsTask, input, [
+        fixed.field.voxels.buffer as ArrayBuffer,
+      ]);
       found.forEach((end, n) => Object.assign(ends[members[n]], end));
     },
     job,
@@ -173,7 +197,7 @@ export async function refine(
 export async function findPeaks(
   problem: Problem,
   start: Affine | undefined,
-  effort: Effort,
+  budget: SearchBudget,
   job: Job,
 ): Promise<Peak[]> {
   const { fixed, extent, coarse, middle, weights, probes } = problem;
@@ -181,18 +205,18 @@ export async function findPeaks(
     ? boxUnder(problem, start, NEAR.shiftMm + 0.15 * extent.sizeMm)
     : { first: perAxis(() => 0), size: fixed.grid.size };
   const ball = start && { centreMm: column(start, 3), reachMm: NEAR.shiftMm };
-  const piece = await pieceOf(fixed, box, coarse.spacingMm, job);
+  const crop = await cropFixed(fixed, box, coarse.spacingMm, job);
   const { descriptors, tissue, skin } = await runInWorker(
     describeFixedTask,
-    { ...piece, ball },
+    { ...crop, ball },
     partOf(job, 0, 0.05),
   );
   const isOnSkin =
     skin &&
     fixed.modality !== 'US' &&
     skin.indices.length > 0 &&
-    tissue.length > 3 * MOST_FREE_PLACES;
-  const places: Places = isOnSkin
+    tissue.length > 3 * MOST_TISSUE_POSITIONS;
+  const positions: SearchPositions = isOnSkin
     ? {
         indices: skin.indices,
         skin: { normals: skin.normals, probes, depthMm: DEPTH_UNDER_SKIN_MM[fixed.modality] },
@@ -205,25 +229,26 @@ export async function findPeaks(
     ? rotationsWithin(NEAR.turnDeg).map((turn) => compose(turn, startTurn))
     : rotationsWithin(180);
   const few = { ...job, pool: { ...job.pool, workers: job.pool.workers.slice(0, MOST_WORKERS) } };
-  const chunks = Math.max(effort.chunks, few.pool.workers.length);
+  const chunks = Math.max(budget.chunks, few.pool.workers.length);
   const match = { fixed: descriptors, points: coarse.points, weights };
   const scanned = await mapInWorkers(
     inChunks(rotations, chunks),
-    (some, lane) => lane.run(scanRotationsTask, { ...match, ...effort, places, rotations: some }),
+    (some, lane) =>
+      lane.run(scanRotationsTask, { ...match, ...budget, positions, rotations: some }),
     partOf(few, 0.05, 0.7),
   );
   const best = scanned
     .flat()
     .sort((a, b) => b.score - a.score)
-    .slice(0, effort.scanned);
-  const ascended = await mapInWorkers(
+    .slice(0, budget.scanned);
+  const optimised = await mapInWorkers(
     inChunks(
       best.map(({ pose }) => pose),
       few.pool.workers.length,
     ),
     (starts, lane) =>
-      lane.run(ascendTask, {
-        ...ascentAt(problem, coarse),
+      lane.run(maximiseBfgsTask, {
+        ...bfgsInputAt(problem, coarse),
         ...match,
         starts,
         toleranceMm: 0.1 * coarse.spacingMm,
@@ -231,9 +256,9 @@ export async function findPeaks(
       }),
     partOf(few, 0.7, 0.8),
   );
-  const peaks = distinctPeaks(ascended.flat(), extent, 1.5 * coarse.spacingMm, effort.coarse);
+  const peaks = distinctPeaks(optimised.flat(), extent, 1.5 * coarse.spacingMm, budget.coarse);
   // A good start may lie by a peak that is too narrow for the coarse level.
-  const close = start ? scatter(start, [0, 0, 0], CLOSE, effort.closeStarts) : [];
+  const close = start ? randomPosesAround(start, [0, 0, 0], CLOSE, budget.closeStarts) : [];
   peaks.push(...close.map((pose) => ({ pose, score: 0, votes: 1 })));
   const refined = await refine(problem, middle, peaks, partOf(few, 0.8, 1));
   return distinctPeaks(refined, extent, 2 * middle.spacingMm, Infinity);

@@ -2,24 +2,24 @@ import type { FixedModality } from '../../formats/dicom/registration';
 import type { Affine } from '../../geometry/affine';
 import type { Vec3 } from '../../geometry/vector';
 import { defineTask } from '../../workers/task';
-import { resampleField, type FixedPiece } from '../field';
+import { resampleField, type FixedCrop } from '../field';
 import { beamAt } from '../frames';
-import type { Part } from '../moving';
+import type { MovingPart } from '../moving';
 import type { Candidate } from '../optimise';
 import { withoutShadows } from '../shadows';
-import { ascendFrom, type AscentSettings } from './ascend';
+import { maximiseFrom, type BfgsSettings } from './bfgs';
 import { describeField, type Descriptors } from './describe';
-import { createCorrelation, type Match } from './match';
+import { createCorrelation, type DescriptorPair } from './match';
 import { measureDescriptorPeak, type PeakInput } from './peak';
-import { skinPlaces, freePlaces } from './places';
+import { skinPositions, tissuePositions } from './positions';
 import { choosePoints } from './points';
 import { scanRotations } from './scan';
 
-const describePiece = ({ field, spacingMm, airBelow }: FixedPiece): Descriptors =>
+const describeCrop = ({ field, spacingMm, airBelow }: FixedCrop): Descriptors =>
   describeField(resampleField(field, spacingMm), airBelow);
 
 interface MovingInput {
-  readonly parts: readonly Part[];
+  readonly parts: readonly MovingPart[];
   readonly centreMm: Vec3;
   readonly levels: readonly { readonly spacingMm: number; readonly points: number }[];
   readonly modality: FixedModality;
@@ -32,7 +32,7 @@ export const describeMovingTask = defineTask('describeMoving', (input: MovingInp
   });
   return input.levels.map(({ spacingMm, points }) => {
     const described = parts.map(({ field, beam }) => ({
-      descriptors: describePiece({ field, spacingMm, airBelow: -Infinity }),
+      descriptors: describeCrop({ field, spacingMm, airBelow: -Infinity }),
       // Another ultrasound shows echoes itself, and not the edges that make them.
       beamAt: input.modality === 'US' ? undefined : beam,
     }));
@@ -42,36 +42,36 @@ export const describeMovingTask = defineTask('describeMoving', (input: MovingInp
 
 export const describeFixedTask = defineTask(
   'describeFixed',
-  (input: FixedPiece & { ball?: Parameters<typeof freePlaces>[1] }) => {
-    const descriptors = describePiece(input);
-    const tissue = freePlaces(descriptors, input.ball);
-    return { descriptors, tissue, skin: input.ball ? undefined : skinPlaces(descriptors) };
+  (input: FixedCrop & { ball?: Parameters<typeof tissuePositions>[1] }) => {
+    const descriptors = describeCrop(input);
+    const tissue = tissuePositions(descriptors, input.ball);
+    return { descriptors, tissue, skin: input.ball ? undefined : skinPositions(descriptors) };
   },
 );
 
 export const scanRotationsTask = defineTask('scanRotations', scanRotations);
 
-export interface Ascents extends Omit<Match, 'fixed'>, AscentSettings {
-  readonly fixed: Descriptors | FixedPiece;
+export interface BfgsInput extends Omit<DescriptorPair, 'fixed'>, BfgsSettings {
+  readonly fixed: Descriptors | FixedCrop;
   readonly starts: readonly Affine[];
 }
 
-export const ascendTask = defineTask('ascend', (input: Ascents): Candidate[] => {
-  const fixed = 'field' in input.fixed ? describePiece(input.fixed) : input.fixed;
+export const maximiseBfgsTask = defineTask('maximiseBfgs', (input: BfgsInput): Candidate[] => {
+  const fixed = 'field' in input.fixed ? describeCrop(input.fixed) : input.fixed;
   const { around } = createCorrelation({ ...input, fixed });
-  return input.starts.map((start) => ascendFrom(around, start, input));
+  return input.starts.map((start) => maximiseFrom(around, start, input));
 });
 
 export const measurePeakTask = defineTask(
   'measureDescriptorPeak',
-  (input: Omit<PeakInput, 'fixed'> & { fixed: FixedPiece }) =>
-    measureDescriptorPeak({ ...input, fixed: describePiece(input.fixed) }),
+  (input: Omit<PeakInput, 'fixed'> & { fixed: FixedCrop }) =>
+    measureDescriptorPeak({ ...input, fixed: describeCrop(input.fixed) }),
 );
 
 export const descriptorTasks = [
   describeMovingTask,
   describeFixedTask,
   scanRotationsTask,
-  ascendTask,
+  maximiseBfgsTask,
   measurePeakTask,
 ];

@@ -1,25 +1,26 @@
-// A second opinion on a result, from a measure that had no part in the search.
+// Checks a registration with LC2, a similarity measure that the search does not use.
 import { normal, seededRandom } from '../../common/random';
 import { compose, invert, transformPoint, translation, type Affine } from '../../geometry/affine';
 import { scale, type Vec3 } from '../../geometry/vector';
-import { movedBy } from '../descriptors/ascend';
-import { resampleField, type Field, type FixedPiece } from '../field';
+import { movedBy } from '../descriptors/bfgs';
+import { resampleField, type Field, type FixedCrop } from '../field';
 import type { Slice } from '../frames';
-import type { Extent, Part } from '../moving';
+import type { Extent, MovingPart } from '../moving';
 import type { Candidate } from '../optimise';
 import { maximise } from '../simplex';
 import { createLc2 } from './lc2';
 import { cubesOf, packPatches, squaresOf, type Patch } from './patches';
 
 export interface Lc2Input {
-  readonly fixed: FixedPiece;
-  /** Recorded frames and reslices where the beams matter most, which is against a CT; else volumes. */
-  readonly moving: { readonly slices: readonly Slice[] } | { readonly parts: readonly Part[] };
+  readonly fixed: FixedCrop;
+  /** Against a CT, where the beam's direction matters most: frames and reslices. Otherwise volumes. */
+  readonly moving:
+    { readonly slices: readonly Slice[] } | { readonly parts: readonly MovingPart[] };
   readonly extent: Extent;
   readonly pose: Affine;
 }
 
-export interface Lc2Opinion {
+export interface Lc2Result {
   /** The nearest maximum. */
   readonly pose: Affine;
   readonly score: number;
@@ -29,13 +30,13 @@ export interface Lc2Opinion {
 
 const MOST_SQUARES = 450;
 const MOST_CUBES = 2500;
-const ROUGH_SHARE = 0.3;
-/** In voxels. */
-const FIRST_STEPS = [2.5, -2.5];
+const COARSE_SHARE = 0.3;
+/** The sizes of the first simplex, in voxels. */
+const INITIAL_STEPS = [2.5, -2.5];
 const FEWEST_PATCHES = 12;
-const WRONG_POSES = 32;
-/** As shares of the ultrasound's size. */
-const WRONG_BY = [0.12, 0.22];
+const BASELINE_POSES = 32;
+/** How far the wrong poses lie from the result, as shares of the ultrasound's size. */
+const BASELINE_OFFSETS = [0.12, 0.22];
 
 function isKnownAt({ grid, voxels }: Field, toIndex: Affine, pointMm: Vec3): boolean {
   const [x, y, z] = transformPoint(toIndex, pointMm).map(Math.round);
@@ -50,20 +51,20 @@ function patchesOf({ moving, fixed: { spacingMm } }: Lc2Input): Patch[] {
 }
 
 /** Undefined if too little of the ultrasound lies on the fixed image. Runs in a worker. */
-export function lc2Opinion(input: Lc2Input): Lc2Opinion | undefined {
+export function checkWithLc2(input: Lc2Input): Lc2Result | undefined {
   const { fixed, moving, extent } = input;
   const field = resampleField(fixed.field, fixed.spacingMm);
   const toCentre = translation(scale(extent.centreMm, -1));
   const toIndex = compose(invert(field.grid.indexToWorld), input.pose, toCentre);
   const usable = patchesOf(input).filter(({ middleMm }) => isKnownAt(field, toIndex, middleMm));
   if (usable.length < FEWEST_PATCHES) return undefined;
-  const most = 'slices' in moving ? MOST_SQUARES : MOST_CUBES;
-  const [rough, exact] = createLc2(
+  const patchCount = 'slices' in moving ? MOST_SQUARES : MOST_CUBES;
+  const [coarse, full] = createLc2(
     field,
-    [ROUGH_SHARE * most, most].map((count) => packPatches(usable, count)),
+    [COARSE_SHARE * patchCount, patchCount].map((count) => packPatches(usable, count)),
   ).map((lc2) => (pose: Affine) => lc2(compose(pose, toCentre)));
   const optimise = (
-    score: typeof exact,
+    score: typeof full,
     start: Affine,
     voxels: number,
     mostEvaluations: number,
@@ -72,19 +73,21 @@ export function lc2Opinion(input: Lc2Input): Lc2Opinion | undefined {
     const settings = { dimensions: 6, step, tolerance: Math.abs(step) / 8, mostEvaluations };
     const peak = maximise((by) => score(movedBy(start, by, extent.radiusMm)), settings);
     const pose = movedBy(start, peak.at, extent.radiusMm);
-    return { pose, score: exact(pose) };
+    return { pose, score: full(pose) };
   };
-  // A simplex stops on the nearest top, so it sets out in several directions.
-  const highest = FIRST_STEPS.map((voxels) => optimise(rough, input.pose, voxels, 70))
-    .concat({ pose: input.pose, score: exact(input.pose) })
+  // A simplex finds only a local maximum, so start it in opposite directions.
+  const highest = INITIAL_STEPS.map((voxels) => optimise(coarse, input.pose, voxels, 70))
+    .concat({ pose: input.pose, score: full(input.pose) })
     .reduce((a, b) => (b.score > a.score ? b : a));
-  const { pose, score } = optimise(exact, highest.pose, 0.7, 90);
+  const { pose, score } = optimise(full, highest.pose, 0.7, 90);
 
   const random = seededRandom(1);
-  const wrong = Array.from({ length: WRONG_POSES }, (_, n) => {
+  const baseline = Array.from({ length: BASELINE_POSES }, (_, n) => {
     const direction = Array.from({ length: 6 }, () => normal(random));
-    const mm = extent.sizeMm * (WRONG_BY[0] + ((WRONG_BY[1] - WRONG_BY[0]) * n) / WRONG_POSES);
-    return exact(
+    const mm =
+      extent.sizeMm *
+      (BASELINE_OFFSETS[0] + ((BASELINE_OFFSETS[1] - BASELINE_OFFSETS[0]) * n) / BASELINE_POSES);
+    return full(
       movedBy(
         pose,
         direction.map((part) => (part * mm) / Math.hypot(...direction)),
@@ -92,7 +95,8 @@ export function lc2Opinion(input: Lc2Input): Lc2Opinion | undefined {
       ),
     );
   });
-  const mean = wrong.reduce((a, b) => a + b) / WRONG_POSES;
-  const deviation = Math.hypot(...wrong.map((each) => each - mean)) / Math.sqrt(WRONG_POSES - 1);
+  const mean = baseline.reduce((a, b) => a + b) / BASELINE_POSES;
+  const deviation =
+    Math.hypot(...baseline.map((each) => each - mean)) / Math.sqrt(BASELINE_POSES - 1);
   return { pose, score, prominence: (score - mean) / deviation };
 }

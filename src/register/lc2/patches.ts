@@ -113,7 +113,7 @@ export function cubesOf({ grid, voxels }: Field, insonations?: readonly Insonati
   return patches;
 }
 
-/** Up to `most` patches, spread over the part of the ultrasound that shows the most. */
+/** Up to `most` patches, spread evenly among those with the highest contrast. */
 export function packPatches(all: readonly Patch[], most: number): Patches {
   const ranked = all.map(({ weight }) => weight).sort((a, b) => b - a);
   const least =

@@ -1,6 +1,6 @@
 import { invert, transformPoint, transformVector, withUnitNormal } from '../../geometry/affine';
 import { beamAt, type Slice } from '../frames';
-import { spentBelow } from '../shadows';
+import { shadowThreshold } from '../shadows';
 
 /** The beam's width smears a shadow's edge over this many pixels to each side. */
 const PENUMBRA_PX = 2;
@@ -38,7 +38,7 @@ export function withoutShadows(images: readonly Slice[]): Slice[] {
   const all = images.flatMap(({ greys }) => [
     ...greys.filter((grey, at) => at % 7 === 0 && grey >= 0),
   ]);
-  const limit = spentBelow(all);
+  const limit = shadowThreshold(all);
   return images.map((image) => {
     const beyond = brightestBeyond(image);
     const greys = image.greys.slice();

@@ -1,6 +1,6 @@
 import { defineTask } from '../../workers/task';
 import type { PlaneImage } from '../frames';
-import { lc2Opinion } from './check';
+import { checkWithLc2 } from './check';
 import { toSlices } from './slices';
 
 export const toSlicesTask = defineTask(
@@ -9,4 +9,4 @@ export const toSlicesTask = defineTask(
     toSlices(planes, spacingMm),
 );
 
-export const lc2OpinionTask = defineTask('lc2Opinion', lc2Opinion);
+export const checkWithLc2Task = defineTask('checkWithLc2', checkWithLc2);

@@ -49,19 +49,19 @@ function table(title: string, rows: readonly Row[]): string {
   return `<h2>${title}</h2><table>${cells.join('')}</table>`;
 }
 
-const listed = (...parts: (string | false | undefined)[]): string =>
+const joinParts = (...parts: (string | false | undefined)[]): string =>
   parts.filter(Boolean).join('; ');
 
 function describeSources({ series }: RegisteredImages, label?: string): string {
   const each = series.map(({ identity, source }) =>
-    listed(source?.description, identity.StudyDate, source?.seriesInstanceUid),
+    joinParts(source?.description, identity.StudyDate, source?.seriesInstanceUid),
   );
-  return listed(!series[0]?.source?.description && label, ...each);
+  return joinParts(!series[0]?.source?.description && label, ...each);
 }
 
 function describePatients({ series }: RegisteredImages): string {
   const each = series.map(({ identity: { PatientName, PatientID, PatientBirthDate } }) =>
-    listed(PatientName?.replaceAll('^', ' '), PatientID, PatientBirthDate),
+    joinParts(PatientName?.replaceAll('^', ' '), PatientID, PatientBirthDate),
   );
   return [...new Set(each.filter(Boolean))].join(' and ') || 'Not stated in the files';
 }
@@ -82,9 +82,9 @@ function imageRows({ moving, fixed, movingSources, labels }: ReportRequest): Row
     ['Warning', areOnePatient(series) ? undefined : 'THE IMAGES NAME DIFFERENT PATIENTS.'],
     [
       `Fixed: ${FIXED_NAMES[fixed.modality]}`,
-      listed(describeSources(fixedSources, labels?.fixed), describeGrid(fixed.grid)),
+      joinParts(describeSources(fixedSources, labels?.fixed), describeGrid(fixed.grid)),
     ],
-    ['Moving: ultrasound', listed(describeSources(movingSources, labels?.moving), extent)],
+    ['Moving: ultrasound', joinParts(describeSources(movingSources, labels?.moving), extent)],
   ];
 }
 
@@ -121,13 +121,22 @@ function checkRows(request: ReportRequest): Row[] {
   const status = statusOf(registration, request);
   const uncertaintyMm = status === 'trusted' ? check?.uncertaintyMm : undefined;
   const isCurrent = registration.method === 'automatic' && status !== 'unchecked';
-  const shown = isCurrent ? evidence : undefined;
+  const currentEvidence = isCurrent ? evidence : undefined;
   return [
     ['Uncertainty', uncertaintyMm ? `${uncertaintyMm.toFixed(1)} mm` : 'Not known'],
     ['Doubts', check?.reasons.map(({ message }) => message).join(' ')],
-    ['Overlap', shown && `${Math.round(100 * shown.overlap)}% of the compared ultrasound`],
-    ['Second measure', shown && `Fits best ${shown.lc2GapMm.toFixed(1)} mm from the first`],
-    ['Parts fitted alone', shown && `Within ${shown.driftMm.toFixed(1)} mm of the result`],
+    [
+      'Overlap',
+      currentEvidence && `${Math.round(100 * currentEvidence.overlap)}% of the compared ultrasound`,
+    ],
+    [
+      'Second measure',
+      currentEvidence && `Fits best ${currentEvidence.lc2GapMm.toFixed(1)} mm from the first`,
+    ],
+    [
+      'Parts fitted alone',
+      currentEvidence && `Within ${currentEvidence.driftMm.toFixed(1)} mm of the result`,
+    ],
     ['Landmark residuals', describeResiduals(landmarks, usToFixed) ?? 'No landmarks were given'],
   ];
 }

@@ -5,7 +5,7 @@ import { usableSweeps } from '../../reconstruct/usableSweeps';
 import { placedFrames } from '../../sweep/footprint';
 import type { Sweep } from '../../sweep/sweep';
 import { partOf, type Job } from '../../workers/job';
-import { distrust, type Verdict } from '../verdict';
+import { untrustedVerdict, type Verdict } from '../verdict';
 import { fitByAxes } from './byAxes';
 import { fitByGradient } from './byGradient';
 import type { Fit } from './fit';
@@ -61,7 +61,7 @@ export async function alignSweeps(
   const others = [...sweeps.keys()].filter((at) => at !== baseline);
   const fits = new Map([[baseline, unmoved(TRUSTED)]]);
   const order = [baseline, ...others];
-  const ready =
+  const prepared =
     others.length > 0
       ? await prepareSweeps(
           order.map((at) => sweeps[at]),
@@ -69,9 +69,11 @@ export async function alignSweeps(
         )
       : [];
   const fitPair = async (moving: number, fixed: number, part: Job): Promise<Fit> => {
-    const [from, to] = [moving, fixed].map((at) => ready[order.indexOf(at)]);
+    const [from, to] = [moving, fixed].map((at) => prepared[order.indexOf(at)]);
     if (isThin(from) || isThin(to)) {
-      return unmoved(distrust('overlap', 'A sweep is too thin to be aligned.', SWEEP_CRITERIA));
+      return unmoved(
+        untrustedVerdict('overlap', 'A sweep is too thin to be aligned.', SWEEP_CRITERIA),
+      );
     }
     return (method === 'gradient' ? fitByGradient : fitByAxes)(from, to, part);
   };

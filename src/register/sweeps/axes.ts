@@ -10,14 +10,14 @@ import {
 import { cross, dot, length, normalize, scale, subtract, type Vec3 } from '../../geometry/vector';
 import type { SweptObject } from './object';
 
-/** A way to lay the moving sweep's object on the fixed one's. */
+/** A pose that puts the moving sweep's object on the fixed one's. */
 export interface AxesFit {
   readonly pose: Affine;
   /** Where the shape leaves a rotation unknown, the tracker's is kept. */
   readonly unknown: 'nothing' | 'one turn' | 'every turn';
 }
 
-/** Noise turns two axes freely if their lengths differ by less than this. */
+/** Two principal axes whose lengths differ by less than this ratio have no stable direction. */
 const DISTINCT_RATIO = 1.08;
 /** Two objects may be the same if their sizes differ by less than this along each axis. */
 const ALIKE_RATIO = 1.2;
@@ -29,7 +29,7 @@ function areAlike(a: SweptObject, b: SweptObject): boolean {
 }
 
 /** The smallest turn about `centre` that takes one direction to another. */
-function leastTurn(from: Vec3, to: Vec3, halfTurnAxis: Vec3, centre: Vec3): Affine {
+function shortestRotation(from: Vec3, to: Vec3, halfTurnAxis: Vec3, centre: Vec3): Affine {
   const axis = cross(from, to);
   const angleDeg = (Math.atan2(length(axis), dot(from, to)) * 180) / Math.PI;
   return rotation(length(axis) > 1e-9 ? normalize(axis) : halfTurnAxis, angleDeg, centre);
@@ -54,7 +54,7 @@ function fitsOf(moving: SweptObject, fixed: SweptObject): AxesFit[] {
   if (!longDiffers && !shortDiffers) return [{ pose: shift, unknown: 'every turn' }];
   const axis = longDiffers ? 0 : 2;
   return [1, -1].map((sign) => {
-    const turn = leastTurn(
+    const turn = shortestRotation(
       moving.axes[axis],
       scale(fixed.axes[axis], sign),
       moving.axes[1],

@@ -1,8 +1,8 @@
 import { IDENTITY } from '../../geometry/affine';
 import { separationMm, turnDegOf } from '../../geometry/rigid';
 import { mapInWorkers, partOf, runInWorker, type Job } from '../../workers/job';
-import { RIVAL_MM } from '../peakShape';
-import { distrust, judge, type Criteria } from '../verdict';
+import { DISTINCT_POSE_MM } from '../peakShape';
+import { untrustedVerdict, judge, type Criteria } from '../verdict';
 import { axesFits, type AxesFit } from './axes';
 import type { Fit } from './fit';
 import { pairAt, type PreparedSweep } from './prepare';
@@ -51,7 +51,7 @@ export async function fitsByAxes(
   return axesFits(from, to);
 }
 
-/** Needs no starting guess. The images choose among the fits. */
+/** Needs no starting guess. Of the poses that match the axes, it takes the one that correlates best. */
 export async function fitByAxes(
   moving: PreparedSweep,
   fixed: PreparedSweep,
@@ -60,7 +60,7 @@ export async function fitByAxes(
   const fits = await fitsByAxes(moving, fixed, partOf(job, 0, 0.9));
   if (fits.length === 0) {
     const message = 'No object lies wholly inside both sweeps.';
-    return { pose: IDENTITY, verdict: distrust('structure', message, CRITERIA), notes: [] };
+    return { pose: IDENTITY, verdict: untrustedVerdict('structure', message, CRITERIA), notes: [] };
   }
   const input = { ...pairAt(0, moving, fixed), poses: fits.map(({ pose }) => pose) };
   const scores = await runInWorker(scoreCorrelationTask, input, partOf(job, 0.9, 1));
@@ -70,7 +70,9 @@ export async function fitByAxes(
     .filter(({ score }) => score >= Math.min(bestScore, TIED_SHARE * bestScore))
     .sort((a, b) => turnDegOf(a.pose) - turnDegOf(b.pose));
   const { pose, score, overlap, unknown } = chosen;
-  const rivals = tied.filter((other) => separationMm(other.pose, pose, moving.pointsMm) > RIVAL_MM);
+  const rivals = tied.filter(
+    (other) => separationMm(other.pose, pose, moving.pointsMm) > DISTINCT_POSE_MM,
+  );
   const undecided = rivals.length > 0 && turnDegOf(pose) > MOST_TRACKER_TURN_DEG;
   const evidence = { score, overlap, rivalScore: undecided ? score : 0 };
   const verdict = judge(evidence, CRITERIA);

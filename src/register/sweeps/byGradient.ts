@@ -5,7 +5,7 @@ import { distance } from '../../geometry/vector';
 import { partOf, runInWorker, type Job } from '../../workers/job';
 import { evidenceFor } from '../peakShape';
 import {
-  scatter,
+  randomPosesAround,
   searchPoses,
   type Optimiser,
   type Peak,
@@ -29,9 +29,9 @@ const STARTS = 2500;
 /** Around each fit by principal axes. */
 const SEED_RANGE: SearchRange = { shiftMm: 3, turnDeg: 10 };
 const STARTS_PER_SEED = 12;
-/** Sweeps that the tracker puts farther apart may show two like organs, and are not joined unasked. */
+/** Objects that the tracker puts farther apart may be two similar organs, so they seed no search. */
 const FARTHEST_SEED_MM = 60;
-const NOTED_MM = 0.5;
+const NOTE_ABOVE_MM = 0.5;
 const UNDETERMINED_NOTE =
   "The images show nearly parallel lines, which do not fix the position along them, so the tracker's is kept there.";
 
@@ -44,15 +44,15 @@ function stagesFor(moving: PreparedSweep, fixed: PreparedSweep, effort: number):
   const mm = fixed.spacingMm;
   const rough = { optimiser: coarse, stepMm: 4 * mm, toleranceMm: mm, mergeMm: 0 };
   return [
-    { ...rough, mostEvaluations: 0, keep: 200 * effort },
-    { ...rough, mostEvaluations: 40, keep: 50 * effort },
-    { ...rough, mostEvaluations: 80, keep: 12 * effort, mergeMm: 3 * mm },
+    { ...rough, mostEvaluations: 0, mostPeaks: 200 * effort },
+    { ...rough, mostEvaluations: 40, mostPeaks: 50 * effort },
+    { ...rough, mostEvaluations: 80, mostPeaks: 12 * effort, mergeMm: 3 * mm },
     {
       optimiser: middle,
       stepMm: 3 * mm,
       toleranceMm: 0.3 * mm,
       mostEvaluations: 150,
-      keep: 3,
+      mostPeaks: 3,
       mergeMm: 4 * mm,
     },
     {
@@ -60,13 +60,16 @@ function stagesFor(moving: PreparedSweep, fixed: PreparedSweep, effort: number):
       stepMm: mm,
       toleranceMm: 0.2 * mm,
       mostEvaluations: 80,
-      keep: 3,
+      mostPeaks: 3,
       mergeMm: 2 * mm,
     },
   ];
 }
 
-/** Searches around the tracker's pose; if that ends in doubt, again harder and also from principal axes. */
+/**
+ * Searches around the tracker's pose. If that is not trusted, it adds more starts and the fits by
+ * principal axes.
+ */
 export async function fitByGradient(
   moving: PreparedSweep,
   fixed: PreparedSweep,
@@ -75,7 +78,7 @@ export async function fitByGradient(
   const points = moving.pointsMm;
   const peaks: Peak[] = [];
   const around = (pose: Affine, range: SearchRange, count: number): Affine[] =>
-    scatter(pose, centroid(points), range, count);
+    randomPosesAround(pose, centroid(points), range, count);
 
   async function search(starts: Affine[], effort: number, part: Job): Promise<Fit> {
     peaks.push(...(await searchPoses(starts, stagesFor(moving, fixed, effort), points, part)));
@@ -90,7 +93,12 @@ export async function fitByGradient(
       { ...input, pose: found.pose, edges: moving.levels[0].edges },
       partOf(part, 1, 1),
     );
-    return { pose, evidence, verdict, notes: withheldMm > NOTED_MM ? [UNDETERMINED_NOTE] : [] };
+    return {
+      pose,
+      evidence,
+      verdict,
+      notes: withheldMm > NOTE_ABOVE_MM ? [UNDETERMINED_NOTE] : [],
+    };
   }
 
   const first = await search(around(IDENTITY, RANGE, STARTS), 1, partOf(job, 0, 0.5));

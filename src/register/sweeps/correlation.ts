@@ -11,9 +11,9 @@ export interface Pair {
 }
 
 /** A small overlap can correlate well by chance, so below this share the score fades. */
-const AMPLE_OVERLAP = 0.3;
+const FULL_SCORE_OVERLAP = 0.3;
 
-/** Runs in a worker. Making another voids this one, since they share the kernel's memory. */
+/** Runs in a worker. Creating another invalidates this one, since they share the kernel's memory. */
 export function createCorrelation({ fixed, moving }: Pair): Similarity {
   const kernel = correlationKernel();
   const { reserve, copyIn } = createArena(kernel);
@@ -47,11 +47,12 @@ export function createCorrelation({ fixed, moving }: Pair): Similarity {
     (kernel.exports.overlap() / (4 * count)) * Math.max(1, moving.known / fixed.known);
 
   return {
-    score: (pose) => correlate(pose, 0, groups) * Math.min(1, lastOverlap(groups) / AMPLE_OVERLAP),
+    score: (pose) =>
+      correlate(pose, 0, groups) * Math.min(1, lastOverlap(groups) / FULL_SCORE_OVERLAP),
     // The points are in the sweep's order, so the halves are its start and its end.
     scoreHalf(pose, which) {
       const score = correlate(pose, which * half, half);
-      return lastOverlap(half) < AMPLE_OVERLAP / 2 ? 0 : score;
+      return lastOverlap(half) < FULL_SCORE_OVERLAP / 2 ? 0 : score;
     },
     overlap: (pose) => (correlate(pose, 0, groups), lastOverlap(groups)),
   };

@@ -1,6 +1,6 @@
 import type { Criteria } from '../verdict';
 
-/** Set on simulated sweeps other than those that docs/sweeps.md reports. */
+/** Tuned on simulated sweeps other than those that docs/sweeps.md reports. */
 export const SWEEP_CRITERIA: Criteria = {
   leastOverlap: 0.25,
   leastScore: 0.4,

@@ -6,6 +6,6 @@ export interface Fit {
   readonly pose: Affine;
   readonly verdict: Verdict;
   readonly evidence?: Partial<Evidence>;
-  /** What the images leave open, although the fit may be trusted. */
+  /** For the user: what the images do not determine, even if the fit is trusted. */
   readonly notes: readonly string[];
 }

@@ -1,4 +1,4 @@
-// What sweeps are compared by: the size of the grey level's gradient, which gain does not change.
+// Sweeps are compared by gradient magnitude, which gain does not change.
 import { seededRandom } from '../../common/random';
 import { quantile } from '../../common/statistics';
 import { transformPoint, transformVector } from '../../geometry/affine';
@@ -18,9 +18,9 @@ export interface Gradients {
   readonly volume: Volume;
   /** How many voxels are known. */
   readonly known: number;
-  /** An even choice of those, as the correlation kernel takes them, in the reference frame. */
+  /** An even sample of those, as the correlation kernel takes them, in the reference frame. */
   readonly points: Float32Array;
-  /** A thinner choice, with the gradients' directions. */
+  /** A sparser sample, with the gradients' directions. */
   readonly edges: readonly Edge[];
 }
 
@@ -30,18 +30,18 @@ const LEVELS = [
   { passes: 2, points: 5000 },
   { passes: 1, points: 1000 },
 ];
-/** The strongest edges are clipped, or one bone would outvote all the soft tissue. */
+/** The strongest edges are clipped, or one bone would outweigh all the soft tissue. */
 const CLIPPED_SHARE = 0.02;
 const POINTS_PER_EDGE = 8;
 
 /** By central differences, so a voxel next to an empty one has none: the coverage's edge stays out. */
-function gradientSizes({ grid, voxels }: Volume<Float32Array>): {
+function gradientMagnitudes({ grid, voxels }: Volume<Float32Array>): {
   offsets: number[];
-  sizes: number[];
+  magnitudes: number[];
 } {
   const [width, height, depth] = grid.size;
   const plane = width * height;
-  const [offsets, sizes]: number[][] = [[], []];
+  const [offsets, magnitudes]: number[][] = [[], []];
   for (let z = 1; z < depth - 1; z++) {
     for (let y = 1; y < height - 1; y++) {
       for (let at = 1 + width * y + plane * z, x = 1; x < width - 1; x++, at++) {
@@ -53,30 +53,32 @@ function gradientSizes({ grid, voxels }: Volume<Float32Array>): {
         const after = voxels[at + plane];
         if (!(left && right && above && below && before && after)) continue;
         offsets.push(at);
-        sizes.push(Math.sqrt((right - left) ** 2 + (below - above) ** 2 + (after - before) ** 2));
+        magnitudes.push(
+          Math.sqrt((right - left) ** 2 + (below - above) ** 2 + (after - before) ** 2),
+        );
       }
     }
   }
-  return { offsets, sizes };
+  return { offsets, magnitudes };
 }
 
 function toGradients(smooth: Volume<Float32Array>, mostPoints: number): Gradients {
   const { grid } = smooth;
-  const { offsets, sizes } = gradientSizes(smooth);
+  const { offsets, magnitudes } = gradientMagnitudes(smooth);
   const random = seededRandom(1);
   const stride = Math.max(1, offsets.length / mostPoints);
   const count = Math.min(mostPoints, offsets.length) & ~3;
   const chosen = Array.from({ length: count }, (_, n) => Math.floor((n + random()) * stride));
-  // With a floor, so that the rounding in an even image is not blown up into structure.
+  // At least 4, so that rounding noise in a uniform image is not amplified.
   const strongest = Math.max(
     4,
     quantile(
-      chosen.map((n) => sizes[n]),
+      chosen.map((n) => magnitudes[n]),
       1 - CLIPPED_SHARE,
     ),
   );
   const voxels = new Uint8Array(smooth.voxels.length);
-  offsets.forEach((at, n) => (voxels[at] = 1.5 + 254 * Math.min(1, sizes[n] / strongest)));
+  offsets.forEach((at, n) => (voxels[at] = 1.5 + 254 * Math.min(1, magnitudes[n] / strongest)));
   const points = new Float32Array(4 * count);
   chosen.forEach((pick, n) => {
     const point = transformPoint(grid.indexToWorld, indexAt(offsets[pick], grid.size));

@@ -16,7 +16,7 @@ const MOST_CUT_SHARE = 0.05;
 const MOST_OBJECTS = 4;
 const THRESHOLD_ROUNDS = 3;
 
-function isWhole(part: readonly number[], { grid, voxels }: Volume<Float32Array>): boolean {
+function isComplete(part: readonly number[], { grid, voxels }: Volume<Float32Array>): boolean {
   const { size } = grid;
   const steps = [1, size[0], size[0] * size[1]];
   const mostCut = MOST_CUT_SHARE * 5 * part.length ** (2 / 3);
@@ -32,24 +32,31 @@ function isWhole(part: readonly number[], { grid, voxels }: Volume<Float32Array>
   });
 }
 
-function wholeParts(smooth: Volume<Float32Array>, threshold: number, bright: boolean): number[][] {
+function completeComponents(
+  smooth: Volume<Float32Array>,
+  threshold: number,
+  bright: boolean,
+): number[][] {
   const mask = new Uint8Array(smooth.voxels.length).map((_, at) =>
     Number(smooth.voxels[at] > 0 && smooth.voxels[at] > threshold === bright),
   );
   const parts = [];
   for (let at = mask.indexOf(1); at >= 0; at = mask.indexOf(1, at)) {
     const part = takeConnected(mask, smooth.grid.size, at);
-    if (part.length >= FEWEST_VOXELS && isWhole(part, smooth)) parts.push(part);
+    if (part.length >= FEWEST_VOXELS && isComplete(part, smooth)) parts.push(part);
   }
   return parts;
 }
 
-/** Otsu's rule halves the background where the object is small; then it is applied again to that side. */
+/**
+ * For a small object Otsu's threshold splits the background instead, so it is repeated on the
+ * object's side.
+ */
 function objectsOfKind(smooth: Volume<Float32Array>, bright: boolean): number[][] {
   let greys = smooth.voxels;
   for (let round = 0; round < THRESHOLD_ROUNDS; round++) {
     const threshold = otsuThreshold(greys);
-    const parts = wholeParts(smooth, threshold, bright);
+    const parts = completeComponents(smooth, threshold, bright);
     if (parts.length > 0) return parts;
     greys = greys.filter((grey) => grey > threshold === bright);
   }

@@ -10,7 +10,7 @@ import type { Pair } from './correlation';
 import type { Gradients } from './gradients';
 import { gradientLevelsTask } from './tasks';
 
-/** A sweep as registration sees it. */
+/** A sweep's volume and gradients, ready for registration. */
 export interface PreparedSweep {
   readonly volume: Volume;
   /** Fine, middle and coarse. */

@@ -1,5 +1,5 @@
 // Along nearly parallel lines, such as wires or vessels, a small mismatch across them or a change of
-// brightness looks like a long slide. The tracker knows that direction better than the images do.
+// brightness looks like a long shift. In that direction the tracker's position is kept.
 import { quat, mat3 } from 'gl-matrix';
 import { median } from '../../common/statistics';
 import { invert, transformPoint, type Affine } from '../../geometry/affine';
@@ -9,7 +9,10 @@ import { perturb, poseScaleOf, type PoseScale } from '../optimise';
 import { curvatureAt } from '../peakShape';
 import type { Edge } from './gradients';
 
-/** A direction is weak if a step along it costs less than this share of one along the firmest. */
+/**
+ * A direction is weak if a step along it lowers the score by less than this share of the steepest
+ * drop.
+ */
 const WEAK_SHARE = 0.15;
 /** An edge opposes a motion that meets it within about 40 degrees of its normal. */
 const OPPOSING_COSINE = 0.75;
@@ -56,21 +59,21 @@ export function withoutUndetermined(
   edges: readonly Edge[],
 ): { pose: Affine; withheldMm: number } {
   const poseScale = poseScaleOf(points);
-  const { directions, falls } = curvatureAt(score, peak, poseScale, STEP_MM);
+  const { directions, drops } = curvatureAt(score, peak, poseScale, STEP_MM);
   const toTracker = distancesToTracker(peak, poseScale);
   const least = (1 - CLEAR_GAIN) * score(peak);
   const energies = edges.map(({ gradient }) => dot(gradient, gradient));
   const isEmpty =
     median(energies) * edges.length < EMPTY_SHARE * energies.reduce((a, b) => a + b, 0);
   const leastOpposing = LEAST_OPPOSING_SHARE[isEmpty ? 'empty' : 'tissue'];
-  let taken = [0, 0, 0, 0, 0, 0];
+  let withheld = [0, 0, 0, 0, 0, 0];
   directions.forEach((direction, n) => {
-    if (falls[n] > WEAK_SHARE * falls[5]) return;
+    if (drops[n] > WEAK_SHARE * drops[5]) return;
     if (opposingShare(edges, direction, poseScale) >= leastOpposing) return;
     const alongMm = direction.reduce((sum, part, axis) => sum + part * toTracker[axis], 0);
-    const further = taken.map((mm, axis) => mm + alongMm * direction[axis]);
-    if (score(perturb(peak, further, poseScale)) >= least) taken = further;
+    const further = withheld.map((mm, axis) => mm + alongMm * direction[axis]);
+    if (score(perturb(peak, further, poseScale)) >= least) withheld = further;
   });
-  const pose = perturb(peak, taken, poseScale);
+  const pose = perturb(peak, withheld, poseScale);
   return { pose, withheldMm: separationMm(pose, peak, points) };
 }

@@ -11,11 +11,14 @@ import { largestPart, takeParts } from './region';
 
 /** Below that of a tube ten times as long as wide, so that vessels pass. */
 const LEAST_ROUNDNESS = 0.4;
-/** A region this open has run into the surroundings. Half a ball is a third open. */
+/** With this share of its surface on unswept voxels, a region has leaked. Half a ball has a third. */
 const MOST_OPEN_SHARE = 0.45;
 /** With the range narrowed by the first share, a well-bounded region loses less than the second. */
 const [NARROWING, MOST_LOSS] = [0.15, 0.35];
-/** A neck is thinner than this share of the region's body, and leads to this share of its bulk. */
+/**
+ * A neck is thinner than the first share of the region's thickness, and leads to a lobe of the
+ * second share of its core.
+ */
 const [NECK_SHARE, LOBE_SHARE] = [0.35, 0.03];
 const BODY_REACH_MM = 8;
 
@@ -45,7 +48,7 @@ function hasNeck(region: Volume): boolean {
 }
 
 /** Whether a slightly narrower range would cut much of the region off. */
-function isSensitiveToRange(
+function isThresholdSensitive(
   { grid, voxels }: Volume,
   greys: Float32Array,
   range: GreyRange,
@@ -72,7 +75,7 @@ export function checkRegion(whole: Volume, image: Filtered, range?: GreyRange): 
   const leaks =
     open > MOST_OPEN_SHARE * (closed + open) ||
     roundnessOf(count, closed + open) < LEAST_ROUNDNESS ||
-    (range && isSensitiveToRange(region, greys, range)) ||
+    (range && isThresholdSensitive(region, greys, range)) ||
     hasNeck(region);
   return [...(leaks ? ['leak' as const] : []), ...(open > 0 ? ['edge' as const] : [])];
 }

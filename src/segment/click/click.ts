@@ -5,7 +5,7 @@ import { maskVolumeMl } from '../../image/mask';
 import type { WarningCode } from '../warnings';
 import { describeClick } from './describe';
 import { DEFAULT_MAX_VOLUME_ML, type ClickSettings, type GreyRange } from './options';
-import { findRange, regionIn, startSearch } from './search';
+import { findRange, regionIn, prepareSeededImage } from './search';
 
 export interface ClickRequest {
   readonly volume: Volume;
@@ -25,13 +25,13 @@ export interface ClickResult {
 
 /** Throws `SEED_OUT_OF_RANGE`, with the seed's filtered `grey`, if a given range leaves it out. */
 export function regionAround({ volume, seedMm, settings }: ClickRequest): ClickResult {
-  const start = startSearch(volume, seedMm, settings);
-  const { search, range } = settings.range
-    ? { search: start, range: settings.range }
+  const start = prepareSeededImage(volume, seedMm, settings);
+  const { seeded, range } = settings.range
+    ? { seeded: start, range: settings.range }
     : findRange(volume, start);
-  const region = regionIn(search, range);
+  const region = regionIn(seeded, range);
   if (!region) {
-    const grey = search.image.voxels[search.seed];
+    const grey = seeded.image.voxels[seeded.seed];
     throw new InputError(
       `The filtered grey level at the point is ${Math.round(grey)}, which is out of range. Move the point, or widen the range.`,
       { code: 'SEED_OUT_OF_RANGE', details: { grey } },
@@ -44,6 +44,6 @@ export function regionAround({ volume, seedMm, settings }: ClickRequest): ClickR
       { code: 'OVER_SIZE_LIMIT' },
     );
   }
-  const method = describeClick(search.settings, range);
-  return { ...region, range, settings: search.settings, method };
+  const method = describeClick(seeded.settings, range);
+  return { ...region, range, settings: seeded.settings, method };
 }

@@ -2,14 +2,17 @@ import type { Volume } from '../../geometry/grid';
 
 /** Scanners are commonly set between 40 and 60 dB. */
 export const USUAL_DYNAMIC_RANGE_DB = 45;
-/** The share of an edge's blur that arises before compression. Reconstruction adds the rest, which moves no edge. */
+/**
+ * The share of an edge's blur that arises before log compression. The rest, from reconstruction,
+ * moves no edge.
+ */
 const SCANNER_BLUR_SHARE = 0.84;
 /** With smaller steps in grey from voxel to voxel, the image has no speckle to judge by. */
-const LEAST_GRAIN = 1;
+const LEAST_SPECKLE = 1;
 /** Darker tissue is clipped at black, which hides its speckle. */
 const DARKEST_UNCLIPPED = 10;
 /** Compressed speckle is seldom this strong, as a share of the brightness, so the test is laxer above it. */
-const COARSE_GRAIN = 0.2;
+const COARSE_SPECKLE = 0.2;
 
 /** Speckle with this share of its voxels near white is clipped, and grows less than it would. */
 const [NEAR_WHITE, CLIPPED_SHARE] = [245, 0.02];
@@ -24,7 +27,7 @@ export function powerOfGrey(dynamicRangeDb: number): (grey: number) => number {
 function textureOf(
   { grid, voxels }: Volume,
   offsets: readonly number[],
-): { mean: number; grain: number; whiteShare: number } {
+): { mean: number; speckle: number; whiteShare: number } {
   let [greys, steps, whites, count] = [0, 0, 0, 0];
   for (const step of [1, grid.size[0], grid.size[0] * grid.size[1]]) {
     for (const at of offsets) {
@@ -35,7 +38,7 @@ function textureOf(
       count++;
     }
   }
-  return { mean: greys / count, grain: steps / count, whiteShare: whites / count };
+  return { mean: greys / count, speckle: steps / count, whiteShare: whites / count };
 }
 
 /**
@@ -46,9 +49,9 @@ export function looksCompressed(volume: Volume, sides: readonly number[][]): boo
   const [dark, bright] = sides
     .map((side) => textureOf(volume, side))
     .sort((a, b) => a.mean - b.mean);
-  if (!(bright.grain > LEAST_GRAIN)) return false;
-  const growth = Math.log(bright.grain / dark.grain) / Math.log(bright.mean / dark.mean);
-  const tolerance = bright.grain > COARSE_GRAIN * bright.mean ? 0.3 : 0.12;
+  if (!(bright.speckle > LEAST_SPECKLE)) return false;
+  const growth = Math.log(bright.speckle / dark.speckle) / Math.log(bright.mean / dark.mean);
+  const tolerance = bright.speckle > COARSE_SPECKLE * bright.mean ? 0.3 : 0.12;
   if (bright.whiteShare > CLIPPED_SHARE && dark.mean >= DARKEST_UNCLIPPED) return growth < 0.4;
   return dark.mean < DARKEST_UNCLIPPED || !(Math.abs(growth - 1) < tolerance);
 }

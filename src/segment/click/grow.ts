@@ -1,5 +1,5 @@
-// Finds the structure around a point with no threshold given: grows a region from the point,
-// one grey level at a time, and keeps the stage at which it was best outlined.
+// Region growing with no threshold given: raises the threshold one grey level at a time, and keeps
+// the stage whose boundary has the best contrast.
 import { voxelCount, voxelMm3 } from '../../geometry/grid';
 import type { Filtered } from './filter';
 import { DEFAULT_MAX_VOLUME_ML, type ClickSettings } from './options';
@@ -17,7 +17,7 @@ interface Stage {
 const SMALLEST_MM3 = 8;
 /** A ball of n voxels has this many times n^(2/3) faces. */
 const BALL_FACES = 7.25;
-/** No edge is so soft that a region grows by this factor in one grey level. */
+/** Growth by more than this factor in one grey level is a leak. */
 const LEAK_GROWTH = 1.2;
 const [UNSEEN, QUEUED, TAKEN] = [0, 1, 2];
 
@@ -41,7 +41,7 @@ function growStages({ grid, voxels }: Filtered, seed: number, isDark: boolean): 
     links[at] = heads[own];
     heads[own] = at;
   }
-  function meet(at: number, other: number, isInGrid: boolean): void {
+  function visitNeighbour(at: number, other: number, isInGrid: boolean): void {
     if (!isInGrid || !voxels[other]) {
       openFaces++;
       return;
@@ -59,12 +59,12 @@ function growStages({ grid, voxels }: Filtered, seed: number, isDark: boolean): 
       marks[at] = TAKEN;
       const x = at % width;
       const inPlane = at % plane;
-      meet(at, at - 1, x > 0);
-      meet(at, at + 1, x < width - 1);
-      meet(at, at - width, inPlane >= width);
-      meet(at, at + width, inPlane < plane - width);
-      meet(at, at - plane, at >= plane);
-      meet(at, at + plane, at < plane * (depth - 1));
+      visitNeighbour(at, at - 1, x > 0);
+      visitNeighbour(at, at + 1, x < width - 1);
+      visitNeighbour(at, at - width, inPlane >= width);
+      visitNeighbour(at, at + width, inPlane < plane - width);
+      visitNeighbour(at, at - plane, at >= plane);
+      visitNeighbour(at, at + plane, at < plane * (depth - 1));
     }
     const volumeMm3 = count * voxelMm3(grid);
     const all = faces + openFaces;
@@ -86,7 +86,7 @@ interface BestStage extends Stage {
 }
 
 /** Undefined if no dark or bright region closes around the seed, an offset into the voxels. */
-export function bestStage(
+export function bestGrowthStage(
   image: Filtered,
   seed: number,
   { echo, maxVolumeMl = DEFAULT_MAX_VOLUME_ML }: ClickSettings,

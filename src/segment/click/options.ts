@@ -19,9 +19,9 @@ export const clickOptionsSchema = z.object({
   dynamicRangeDb: numberFrom('dynamic range', 0, 120, 'dB').optional(),
   /** By default whichever has the better edge. */
   echo: z.literal(['dark', 'bright'], 'The echo must be dark or bright.').optional(),
-  /** A range that is found keeps to `DEFAULT_MAX_VOLUME_ML` by default; a given one has no limit. */
+  /** By default `DEFAULT_MAX_VOLUME_ML` with an automatic range, and no limit with a given one. */
   maxVolumeMl: numberFrom('size limit', 0.01, 10000, 'ml').optional(),
-  /** By default it is found. */
+  /** By default it is found automatically. */
   range: z
     .tuple([z.number(), z.number()], 'The range must be two grey levels.')
     .refine(([lowest, highest]) => lowest <= highest, 'Give the lower end of the range first.')

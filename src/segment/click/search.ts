@@ -8,13 +8,13 @@ import { boxAround } from '../../image/resample';
 import type { WarningCode } from '../warnings';
 import { checkRegion } from './checks';
 import { filterVolume, type Filtered } from './filter';
-import { bestStage } from './grow';
+import { bestGrowthStage } from './grow';
 import { clickOptionsSchema, type GreyRange, type ClickSettings } from './options';
 import { connectedRegion, refineRegion } from './region';
 import { findEdge } from './threshold';
 
 /** A filtered volume with a point in it, ready to be thresholded any number of times. */
-export interface Search {
+export interface SeededImage {
   readonly image: Filtered;
   /** An offset into the image. */
   readonly seed: number;
@@ -37,7 +37,11 @@ const LEAST_CONTRAST = 3;
 const offsetOf = ([x, y, z]: readonly number[], { size }: Grid): number =>
   x + size[0] * (y + size[1] * z);
 
-export function startSearch(volume: Volume, seedMm: Vec3, settings: ClickSettings): Search {
+export function prepareSeededImage(
+  volume: Volume,
+  seedMm: Vec3,
+  settings: ClickSettings,
+): SeededImage {
   const image = filterVolume(volume, settings);
   const index = transformPoint(invert(image.grid.indexToWorld), seedMm).map(Math.round);
   const seed = offsetOf(index, image.grid);
@@ -51,9 +55,12 @@ export function startSearch(volume: Volume, seedMm: Vec3, settings: ClickSetting
 }
 
 /** Finds whether the structure is dark or bright, and the threshold at its edge. */
-export function findRange(volume: Volume, search: Search): { search: Search; range: GreyRange } {
-  const { image, seed, settings } = search;
-  const stage = bestStage(image, seed, settings);
+export function findRange(
+  volume: Volume,
+  seeded: SeededImage,
+): { seeded: SeededImage; range: GreyRange } {
+  const { image, seed, settings } = seeded;
+  const stage = bestGrowthStage(image, seed, settings);
   const rangeTo = (threshold: number): GreyRange =>
     stage?.isDark ? [1, threshold] : [threshold, 255];
   const edge =
@@ -73,8 +80,8 @@ export function findRange(volume: Volume, search: Search): { search: Search; ran
   const middle = offsetOf(deepest, image.grid);
   const isMiddleIn = image.voxels[middle] >= range[0] && image.voxels[middle] <= range[1];
   return {
-    search: {
-      ...search,
+    seeded: {
+      ...seeded,
       seed: isMiddleIn ? middle : seed,
       settings: { ...settings, dynamicRangeDb },
       warningCodes: [
@@ -94,7 +101,7 @@ export function checkDrawn(mask: Volume, around: Volume): WarningCode[] {
 
 /** Undefined if the point itself is out of range. */
 export function regionIn(
-  { image, seed, grid, warningCodes = [] }: Search,
+  { image, seed, grid, warningCodes = [] }: SeededImage,
   range: GreyRange,
 ): Region | undefined {
   const region = connectedRegion(image, seed, range);

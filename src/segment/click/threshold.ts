@@ -1,5 +1,5 @@
-// Where the edge truly lies. A scanner blurs the power of the echoes and only then compresses it to
-// grey, so halfway in grey is too far into the dark side. Halfway in power is right.
+// Places the threshold at the true edge. A scanner blurs the echoes' power and only then compresses
+// it to grey, so halfway in grey lies too far into the dark side. Halfway in power is used.
 import { clamp, median, quantile } from '../../common/statistics';
 import { spacingMmOf, voxelMm3, type Volume } from '../../geometry/grid';
 import { add, perAxis, type Vec3 } from '../../geometry/vector';
@@ -30,7 +30,7 @@ const QUARTILE_SPAN = 1.349;
 const LEAST_SHARE = 0.25;
 
 /** Beyond this many deviations from its side's middle, a value is a wall or a neighbour, not speckle. */
-const SPECKLE_REACH = 4;
+const OUTLIER_DEVIATIONS = 4;
 
 const spreadOf = (values: ArrayLike<number>): number =>
   (quantile(values, 0.75) - quantile(values, 0.25)) / QUARTILE_SPAN;
@@ -42,7 +42,7 @@ const spreadOf = (values: ArrayLike<number>): number =>
  */
 function countInside(band: Float32Array, inner: Float32Array, outer: Float32Array): number {
   const ends = [inner, outer].flatMap((side) =>
-    [-1, 1].map((sign) => median(side) + sign * SPECKLE_REACH * spreadOf(side)),
+    [-1, 1].map((sign) => median(side) + sign * OUTLIER_DEVIATIONS * spreadOf(side)),
   );
   const [lowest, highest] = [Math.min(...ends), Math.max(...ends)];
   const [mixed, inside, outside] = [band, inner, outer].map(

@@ -1,10 +1,10 @@
-// What the profiles say about where the border is.
+// Finds a lesion's border from the grey-level profiles along rays.
 import { clamp, median } from '../../common/statistics';
 import { distance, normalize, subtract, type Vec3 } from '../../geometry/vector';
 import { chooseLabels } from './minSum';
 import type { Profiles } from './profiles';
-import { nearestRay, poolValues, type Rays } from './rays';
-import type { Star } from './star';
+import { nearestRay, averageWithNeighbours, type Rays } from './rays';
+import type { StarBorder } from './star';
 
 export type Echo = 'dark' | 'bright' | 'mixed';
 
@@ -26,7 +26,10 @@ const logOf = (grey: number): number => Math.log(grey + NOISE_FLOOR);
 const signed = (step: number, echo: Echo): number =>
   echo === 'mixed' ? Math.abs(step) : echo === 'dark' ? step : -step;
 
-/** A strong edge of something else must count little more than the lesion's own, which is 1. */
+/**
+ * Saturates a step, so that a stronger edge nearby counts little more than the lesion's own, which
+ * is 1.
+ */
 const saturate = (step: number): number => (Math.SQRT2 * step) / Math.sqrt(1 + step * step);
 
 /** The outward step in log grey at a radius. 0 where either side was not swept. */
@@ -46,25 +49,31 @@ export const stepsAlong = (
 
 interface BorderSearch {
   /** The expected border. The result departs from it smoothly. */
-  readonly expected: Star;
+  readonly expected: StarBorder;
   /** The radii tried, as logarithms of their ratio to the expected one. */
   readonly span: readonly [lowest: number, highest: number];
   readonly labelCount: number;
-  /** The cost of a squared difference in log radius between adjoining rays, in whole edges. */
+  /** The cost of a squared difference in log radius between adjoining rays. A full edge gains 1. */
   readonly stiffness: number;
   /** The same for a difference from the expected radius, on a ray. */
-  readonly pull: (ray: number) => number;
+  readonly shapeWeight: (ray: number) => number;
   /** Points that the border passes within about `toleranceMm` of. */
   readonly anchors: readonly { readonly pointMm: Vec3; readonly toleranceMm: number }[];
   /** For each ray, from 0 to 1, how much the image counts. By default 1. */
   readonly imageWeights?: Float64Array;
 }
 
-/** Of taking in one window's length of tissue that looks like the surroundings, in whole edges. */
+/**
+ * The cost of including one window's length of tissue that looks like the surroundings. A full edge
+ * gains 1.
+ */
 const LEAK_COST = 0.12;
 
-/** Of a lesion whose core differs from the tissue just outside it as its echo says. */
-const STANDING_OUT_GAIN = 0.5;
+/**
+ * The gain for a core that is darker or brighter than the tissue just outside, as its `echo`
+ * predicts.
+ */
+const CORE_CONTRAST_GAIN = 0.5;
 /** Stretches of each ray that are surely inside and surely outside, in expected radii. */
 const [CORE, SURROUNDINGS] = [
   [0.3, 0.65],
@@ -78,7 +87,7 @@ export function searchBorder(
   rays: Rays,
   profiles: Profiles,
   { echo, contrast, windowMm }: Appearance,
-  { expected, span, labelCount, stiffness, pull, anchors, imageWeights }: BorderSearch,
+  { expected, span, labelCount, stiffness, shapeWeight, anchors, imageWeights }: BorderSearch,
 ): { radiiMm: Float64Array; energy: number } {
   const labelStep = (span[1] - span[0]) / (labelCount - 1);
   const offsets = Array.from({ length: labelCount }, (_, label) => span[0] + label * labelStep);
@@ -97,10 +106,10 @@ export function searchBorder(
   const costs = new Float32Array(expected.radiiMm.length * labelCount);
   expected.radiiMm.forEach((expectedMm, ray) => {
     // Each part of a mixed lesion is dark or bright by itself, unless it is as grey as the surroundings.
-    const lack = (surround - cores[ray]) / contrast;
-    const own =
-      echo === 'mixed' && Math.abs(lack) > LEAST_OWN_CONTRAST
-        ? lack > 0
+    const darkness = (surround - cores[ray]) / contrast;
+    const rayEcho =
+      echo === 'mixed' && Math.abs(darkness) > LEAST_OWN_CONTRAST
+        ? darkness > 0
           ? 'dark'
           : 'bright'
         : echo;
@@ -108,14 +117,19 @@ export function searchBorder(
     let [leak, lastMm] = [0, expectedMm * ratios[0]];
     for (let label = 0; label < labelCount; label++) {
       const radiusMm = expectedMm * ratios[label];
-      if (own !== 'mixed' && label > 0) {
-        const unlike = signed(logOf(profiles.meanGrey(ray, lastMm, radiusMm)) - inside, own);
-        leak += (clamp((2 * unlike) / contrast - 1, 0, 1) * (radiusMm - lastMm)) / windowMm || 0;
+      if (rayEcho !== 'mixed' && label > 0) {
+        const difference = signed(
+          logOf(profiles.meanGrey(ray, lastMm, radiusMm)) - inside,
+          rayEcho,
+        );
+        leak +=
+          (clamp((2 * difference) / contrast - 1, 0, 1) * (radiusMm - lastMm)) / windowMm || 0;
       }
       lastMm = radiusMm;
-      const edge = saturate(signed(stepAt(profiles, ray, radiusMm, windowMm), own) / contrast);
+      const edge = saturate(signed(stepAt(profiles, ray, radiusMm, windowMm), rayEcho) / contrast);
       costs[ray * labelCount + label] =
-        (imageWeights?.[ray] ?? 1) * (LEAK_COST * leak - edge) + pull(ray) * offsets[label] ** 2;
+        (imageWeights?.[ray] ?? 1) * (LEAK_COST * leak - edge) +
+        shapeWeight(ray) * offsets[label] ** 2;
     }
   });
   for (const { pointMm, toleranceMm } of anchors) {
@@ -129,11 +143,11 @@ export function searchBorder(
   const { labels, energy } = chooseLabels(rays, costs, labelCount, stiffness * labelStep ** 2);
   const radiiMm = expected.radiiMm.map((mm, ray) => mm * ratios[labels[ray]]);
   // Edges alone would take a bright lesion and the dark tissue around it for one dark lesion.
-  const standingOut = radiiMm.reduce((sum, radiusMm, ray) => {
+  const coreContrast = radiiMm.reduce((sum, radiusMm, ray) => {
     const outside = logOf(profiles.meanGrey(ray, radiusMm, radiusMm + windowMm));
     return sum + (saturate(signed(outside - cores[ray], echo) / contrast) || 0);
   }, 0);
-  return { radiiMm, energy: energy - (STANDING_OUT_GAIN * standingOut) / radiiMm.length };
+  return { radiiMm, energy: energy - (CORE_CONTRAST_GAIN * coreContrast) / radiiMm.length };
 }
 
 /**
@@ -159,7 +173,9 @@ export function centreOnEdge(
     excess[ray] = weight * ((inside + outside) / 2 - band);
     steps[ray] = weight * (outside - inside);
   });
-  const [pooledExcess, pooledSteps] = [excess, steps].map((values) => poolValues(rays, values));
+  const [pooledExcess, pooledSteps] = [excess, steps].map((values) =>
+    averageWithNeighbours(rays, values),
+  );
   return radiiMm.map((radiusMm, ray) => {
     if (!(pooledSteps[ray] > 0)) return radiusMm;
     const share = clamp(pooledExcess[ray] / pooledSteps[ray], -0.25, 0.25);

@@ -4,7 +4,7 @@ import { voxelMm3, type Volume } from '../../geometry/grid';
 import { distance, lerp, type Vec3 } from '../../geometry/vector';
 import { centreOnEdge, searchBorder, stepsAlong, type Appearance, type Echo } from './edges';
 import { sampleProfiles, type Profiles } from './profiles';
-import { coarseRays, fineRays, interpolateRays, poolValues } from './rays';
+import { coarseRays, fineRays, interpolateRays, averageWithNeighbours } from './rays';
 import {
   bendThrough,
   centroidOf,
@@ -12,7 +12,7 @@ import {
   meanRadiusMm,
   nearnessTo,
   pointsOf,
-  type Star,
+  type StarBorder,
 } from './star';
 
 /** The two ends of a line across a lesion. */
@@ -21,14 +21,14 @@ export type Stroke = readonly [Vec3, Vec3];
 /** All that a border is fitted from, besides the image. */
 export interface BorderFit {
   readonly origin: 'stroke' | 'earlier' | 'mask';
-  readonly expected: Star;
+  readonly expected: StarBorder;
   readonly appearance: Appearance;
   readonly strokeMm?: Stroke;
   /** Points that the user put on the border. */
   readonly borderPointsMm: readonly Vec3[];
 }
 
-export interface Border extends Star {
+export interface Border extends StarBorder {
   /** For each ray, from 0 to 1, how plainly the image shows the border there. */
   readonly evidence: Float64Array;
   /** For each ray, the radius at which the swept region ends. */
@@ -37,8 +37,8 @@ export interface Border extends Star {
 
 const ECHOES: readonly Echo[] = ['dark', 'bright', 'mixed'];
 /** A step of either sign counts for a mixed lesion, so noise alone would favour it. */
-const MIXED_HANDICAP = 0.35;
-/** The step in log grey that counts as a whole edge until the lesion's own is known. */
+const MIXED_PENALTY = 0.35;
+/** The step in log grey that counts as a full edge until the lesion's own is known. */
 const USUAL_CONTRAST = 0.3;
 /** A weaker step is no more than uneven tissue makes. */
 const LEAST_CONTRAST = 0.1;
@@ -47,7 +47,7 @@ const ROUGH_REACH = 2.6;
 /** A border point moves the expected shape over this angle, so that the edges near it are found too. */
 const WIDE_BEND_RADIANS = 0.6;
 /** Within that angle a weak edge near the moved shape wins over the strong one that the user rejected. */
-const BORDER_POINT_PULL = 25;
+const BORDER_POINT_WEIGHT = 25;
 /** Of a border that was drawn or restored, this much around a border point is fitted again. */
 const REFIT_RADIANS = 0.45;
 /** The fine search looks this far from the expected border, in log radius. */
@@ -75,9 +75,9 @@ const contrastOf = (steps: Float64Array): number =>
 /** A coarse border near an expected one, for whichever kind of echo gives the best. */
 function roughBorder(
   volume: Volume,
-  expected: Star,
+  expected: StarBorder,
   strokeMm?: Stroke,
-): { star: Star; appearance: Appearance; evidence: Float64Array } {
+): { star: StarBorder; appearance: Appearance; evidence: Float64Array } {
   const rays = coarseRays();
   const { centreMm } = expected;
   const windowMm = windowMmFor(meanRadiusMm(expected.radiiMm), volume);
@@ -93,11 +93,11 @@ function roughBorder(
         span: [-1.2, 0.7],
         labelCount: 32,
         stiffness: 4,
-        pull: () => 0.7,
+        shapeWeight: () => 0.7,
         anchors: anchorsOf(strokeMm),
       },
     );
-    return { echo, radiiMm, energy: energy + (echo === 'mixed' ? MIXED_HANDICAP : 0) };
+    return { echo, radiiMm, energy: energy + (echo === 'mixed' ? MIXED_PENALTY : 0) };
   }).sort((a, b) => a.energy - b.energy);
   const steps = stepsAlong(profiles, radiiMm, { echo, windowMm });
   const contrast = contrastOf(steps);
@@ -120,7 +120,7 @@ export function fitFromStroke(volume: Volume, strokeMm: Stroke): BorderFit {
 }
 
 /** An earlier border, moved and scaled onto the lesion as it is now. */
-export function fitFromEarlier(volume: Volume, earlier: Star): BorderFit {
+export function fitFromEarlier(volume: Volume, earlier: StarBorder): BorderFit {
   const rays = coarseRays();
   let expected = earlier;
   let appearance: Appearance | undefined;
@@ -139,13 +139,17 @@ export function fitFromEarlier(volume: Volume, earlier: Star): BorderFit {
   return { origin: 'earlier', expected, appearance, borderPointsMm: [] };
 }
 
-function profilesAround(volume: Volume, { centreMm, radiiMm }: Star, windowMm: number): Profiles {
+function profilesAround(
+  volume: Volume,
+  { centreMm, radiiMm }: StarBorder,
+  windowMm: number,
+): Profiles {
   const reachMm = Math.exp(FINE_SPAN) * Math.max(...radiiMm) + 2 * windowMm;
   return sampleProfiles(volume, fineRays(), centreMm, reachMm);
 }
 
 /** For a border that was drawn or restored. It stays as it is, except near border points. */
-export function fitFromBorder(volume: Volume, expected: Star): BorderFit {
+export function fitFromBorder(volume: Volume, expected: StarBorder): BorderFit {
   const windowMm = windowMmFor(meanRadiusMm(expected.radiiMm), volume);
   const profiles = profilesAround(volume, expected, windowMm);
   const contrast = contrastOf(stepsAlong(profiles, expected.radiiMm, { echo: 'mixed', windowMm }));
@@ -155,7 +159,11 @@ export function fitFromBorder(volume: Volume, expected: Star): BorderFit {
 }
 
 /** For each ray, the greatest nearness to any of the points. */
-function nearnessToAny(star: Star, pointsMm: readonly Vec3[], radians?: number): Float64Array {
+function nearnessToAny(
+  star: StarBorder,
+  pointsMm: readonly Vec3[],
+  radians?: number,
+): Float64Array {
   const each = pointsMm.map((point) => nearnessTo(point, star.centreMm, radians));
   return star.radiiMm.map((_, ray) => Math.max(0, ...each.map((nearness) => nearness[ray])));
 }
@@ -171,13 +179,13 @@ export function fitBorder(volume: Volume, fit: BorderFit): Border {
   const profiles = profilesAround(volume, expected, appearance.windowMm);
   // Around a border point the user overrules the image, or its edge would leave only a spike.
   const imageWeights = nearnessToAny(expected, borderPointsMm).map((nearness) => 1 - nearness);
-  const following = nearnessToAny(expected, borderPointsMm, WIDE_BEND_RADIANS);
+  const wideNearness = nearnessToAny(expected, borderPointsMm, WIDE_BEND_RADIANS);
   let { radiiMm } = searchBorder(rays, profiles, appearance, {
     expected,
     span: [-FINE_SPAN, FINE_SPAN],
     labelCount: 25,
     stiffness: 35,
-    pull: (ray) => 1.5 + BORDER_POINT_PULL * following[ray],
+    shapeWeight: (ray) => 1.5 + BORDER_POINT_WEIGHT * wideNearness[ray],
     anchors: [
       ...anchorsOf(fit.strokeMm),
       ...borderPointsMm.map((pointMm) => ({ pointMm, toleranceMm: 0.1 })),
@@ -185,9 +193,12 @@ export function fitBorder(volume: Volume, fit: BorderFit): Border {
     imageWeights,
   });
   const evidenceAlong = (radii: Float64Array): Float64Array =>
-    evidenceOf(poolValues(rays, stepsAlong(profiles, radii, appearance)), appearance.contrast);
+    evidenceOf(
+      averageWithNeighbours(rays, stepsAlong(profiles, radii, appearance)),
+      appearance.contrast,
+    );
   const smooth = (radii: Float64Array): Float64Array =>
-    poolValues(
+    averageWithNeighbours(
       rays,
       radii.map((radiusMm, ray) => radiusMm / expected.radiiMm[ray]),
     ).map((ratio, ray) => ratio * expected.radiiMm[ray]);

@@ -43,7 +43,7 @@ const FAINT_CONTRAST = 0.17;
 const RIM_MM = 0.8;
 /** A new border point replaces an older one within this angle: it is a second try at the same place. */
 const SAME_PLACE_COSINE = Math.cos((10 * Math.PI) / 180);
-/** A mask that agrees less with its own star-shaped border has branches or holes. */
+/** A mask with a lower Dice against its own star-shaped border has branches or holes. */
 const LEAST_STAR_DICE = 0.9;
 
 function isSwept({ grid, voxels }: Volume, pointMm: Vec3): boolean {

@@ -1,6 +1,6 @@
 import type { Rays } from './rays';
 
-const SWEEPS = 4;
+const ITERATIONS = 4;
 /** Adjoining rays differ by at most this many labels. */
 const WIDEST_STEP = 4;
 
@@ -16,9 +16,9 @@ export function chooseLabels(
   stiffness: number,
 ): { labels: number[]; energy: number } {
   const count = neighbours.length;
-  const most = Math.max(...neighbours.map((list) => list.length));
-  // What each ray last heard from each of its neighbours.
-  const messages = new Float32Array(count * most * labelCount);
+  const maxDegree = Math.max(...neighbours.map((list) => list.length));
+  // The last message to each ray from each of its neighbours.
+  const messages = new Float32Array(count * maxDegree * labelCount);
   const beliefs = costs.slice();
   // Padded, so that the inner loop needs no bounds.
   const own = new Float32Array(labelCount + 2 * WIDEST_STEP).fill(1e9);
@@ -26,12 +26,12 @@ export function chooseLabels(
 
   function send(from: number, slot: number): void {
     const to = neighbours[from][slot];
-    const heard = (from * most + slot) * labelCount;
-    const sent = (to * most + neighbours[to].indexOf(from)) * labelCount;
+    const incoming = (from * maxDegree + slot) * labelCount;
+    const outgoing = (to * maxDegree + neighbours[to].indexOf(from)) * labelCount;
     const share = 2 / neighbours[from].length;
     let least = Infinity;
     for (let label = 0; label < labelCount; label++) {
-      const value = share * beliefs[from * labelCount + label] - messages[heard + label];
+      const value = share * beliefs[from * labelCount + label] - messages[incoming + label];
       own[WIDEST_STEP + label] = value;
       if (value < least) least = value;
     }
@@ -45,13 +45,13 @@ export function chooseLabels(
       if (value < best) best = value;
       value = p4 + (own[at - 4] < own[at + 4] ? own[at - 4] : own[at + 4]);
       if (value < best) best = value;
-      beliefs[to * labelCount + label] += best - least - messages[sent + label];
-      messages[sent + label] = best - least;
+      beliefs[to * labelCount + label] += best - least - messages[outgoing + label];
+      messages[outgoing + label] = best - least;
     }
   }
 
-  for (let sweep = 0; sweep < 2 * SWEEPS; sweep++) {
-    const isForward = sweep % 2 === 0;
+  for (let pass = 0; pass < 2 * ITERATIONS; pass++) {
+    const isForward = pass % 2 === 0;
     for (let n = 0; n < count; n++) {
       const ray = isForward ? n : count - 1 - n;
       for (let slot = 0; slot < neighbours[ray].length; slot++)
@@ -65,10 +65,10 @@ export function chooseLabels(
   for (let ray = 0; ray < count; ray++) {
     const totals = costs.slice(ray * labelCount, (ray + 1) * labelCount);
     neighbours[ray].forEach((other, slot) => {
-      const heard = (ray * most + slot) * labelCount;
+      const incoming = (ray * maxDegree + slot) * labelCount;
       for (let label = 0; label < labelCount; label++)
         totals[label] +=
-          other < ray ? stiffness * (label - labels[other]) ** 2 : messages[heard + label];
+          other < ray ? stiffness * (label - labels[other]) ** 2 : messages[incoming + label];
     });
     let chosen = 0;
     for (let label = 1; label < labelCount; label++)

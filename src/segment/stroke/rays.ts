@@ -75,7 +75,7 @@ export const coarseRays = lazily(() => createRays(160));
 export const fineRays = lazily(() => createRays(640));
 
 /** Each value averaged with those of the adjoining rays. */
-export function poolValues({ neighbours }: Rays, values: Float64Array): Float64Array {
+export function averageWithNeighbours({ neighbours }: Rays, values: Float64Array): Float64Array {
   return values.map((own, ray) => {
     let sum = own;
     for (const other of neighbours[ray]) sum += values[other];

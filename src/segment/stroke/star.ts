@@ -1,4 +1,4 @@
-// A star-shaped border: one that its centre sees whole.
+// A star-shaped border: each ray from its centre crosses it once.
 import { Matrix, solve } from 'ml-matrix';
 import { column, invert, transformPoint, transformVector } from '../../geometry/affine';
 import { axisAlignedGrid, finestSpacingMm, type Grid, type Volume } from '../../geometry/grid';
@@ -6,7 +6,7 @@ import { add, dot, length, perAxis, scale, subtract, type Vec3 } from '../../geo
 import { gridAround } from '../../image/resample';
 import { fineRays, interpolateRays, type Rays } from './rays';
 
-export interface Star {
+export interface StarBorder {
   readonly centreMm: Vec3;
   /** One for each ray. */
   readonly radiiMm: Float64Array;
@@ -19,10 +19,10 @@ export const volumeMm3Of = (radiiMm: Float64Array): number =>
 export const meanRadiusMm = (radiiMm: Float64Array): number =>
   Math.cbrt((3 * volumeMm3Of(radiiMm)) / (4 * Math.PI));
 
-export const pointsOf = ({ directions }: Rays, { centreMm, radiiMm }: Star): Vec3[] =>
+export const pointsOf = ({ directions }: Rays, { centreMm, radiiMm }: StarBorder): Vec3[] =>
   directions.map((direction, ray) => add(centreMm, scale(direction, radiiMm[ray])));
 
-export function centroidOf({ directions }: Rays, { centreMm, radiiMm }: Star): Vec3 {
+export function centroidOf({ directions }: Rays, { centreMm, radiiMm }: StarBorder): Vec3 {
   const cubes = radiiMm.reduce((sum, radius) => sum + radius ** 3, 0);
   const moment = (axis: number): number =>
     radiiMm.reduce((sum, radius, ray) => sum + 0.75 * radius ** 4 * directions[ray][axis], 0);
@@ -36,7 +36,7 @@ export function fitEllipsoid(
   pointsMm: readonly Vec3[],
   weights: ArrayLike<number>,
   centreMm: Vec3,
-): Star {
+): StarBorder {
   const offsets = pointsMm.map((point) => subtract(point, centreMm));
   const terms = solve(
     new Matrix(offsets.map((offset, n) => quadraticTerms(offset).map((t) => t * weights[n]))),
@@ -44,13 +44,13 @@ export function fitEllipsoid(
   ).to1DArray();
   const farthestMm = Math.max(...offsets.map(length));
   const radiiMm = Float64Array.from(fineRays().directions, (direction) => {
-    const form = quadraticTerms(direction).reduce((sum, term, n) => sum + term * terms[n], 0);
-    return 1 / Math.sqrt(Math.max(form, farthestMm ** -2));
+    const quadratic = quadraticTerms(direction).reduce((sum, term, n) => sum + term * terms[n], 0);
+    return 1 / Math.sqrt(Math.max(quadratic, farthestMm ** -2));
   });
   return { centreMm, radiiMm };
 }
 
-/** A border point draws the border with it over about this angle. */
+/** A border point deforms the border over about this angle. */
 const BEND_RADIANS = 0.3;
 
 /** 1 on the ray toward a point, and falling to 0 around it. */
@@ -62,7 +62,11 @@ export function nearnessTo(pointMm: Vec3, centreMm: Vec3, radians = BEND_RADIANS
 }
 
 /** The border bent smoothly to pass through points, by radial basis functions on its log radius. */
-export function bendThrough(star: Star, pointsMm: readonly Vec3[], radians = BEND_RADIANS): Star {
+export function bendThrough(
+  star: StarBorder,
+  pointsMm: readonly Vec3[],
+  radians = BEND_RADIANS,
+): StarBorder {
   if (pointsMm.length === 0) return star;
   const { centreMm } = star;
   const offsets = pointsMm.map((point) => subtract(point, centreMm));
@@ -71,14 +75,16 @@ export function bendThrough(star: Star, pointsMm: readonly Vec3[], radians = BEN
     return offsets.map((offset) => valueAt(...offset));
   };
   const bumps = pointsMm.map((point) => nearnessTo(point, centreMm, radians));
-  // The small ridge keeps two points in nearly one direction from making the border ring.
+  // Ridge regularisation keeps two points in nearly one direction from making the border oscillate.
   const system = new Matrix(bumps.map(atPoints))
     .transpose()
     .add(Matrix.eye(bumps.length).mul(0.03));
   let { radiiMm } = star;
   for (let pass = 0; pass < 3; pass++) {
-    const misses = atPoints(radiiMm).map((radiusMm, n) => Math.log(length(offsets[n]) / radiusMm));
-    const heights = solve(system, Matrix.columnVector(misses)).to1DArray();
+    const residuals = atPoints(radiiMm).map((radiusMm, n) =>
+      Math.log(length(offsets[n]) / radiusMm),
+    );
+    const heights = solve(system, Matrix.columnVector(residuals)).to1DArray();
     radiiMm = radiiMm.map(
       (radiusMm, ray) =>
         radiusMm * Math.exp(bumps.reduce((sum, bump, n) => sum + heights[n] * bump[ray], 0)),
@@ -88,7 +94,7 @@ export function bendThrough(star: Star, pointsMm: readonly Vec3[], radians = BEN
 }
 
 /** The voxels of `lattice` inside a border, on a box of it. */
-export function maskOfStar(star: Star, lattice: Grid): Volume {
+export function maskOfStar(star: StarBorder, lattice: Grid): Volume {
   const points = pointsOf(fineRays(), star);
   const [low, high] = [Math.min, Math.max].map((pick) =>
     perAxis((axis) => pick(...points.map((point) => point[axis]))),
@@ -99,7 +105,8 @@ export function maskOfStar(star: Star, lattice: Grid): Volume {
   const voxels = new Uint8Array(width * height * depth);
   const radiusAt = interpolateRays(star.radiiMm);
   const [dx, dy, dz] = column(grid.indexToWorld, 0);
-  // A voxel far from the border settles those next to it, unless the border is steeper than this.
+  // Voxels near one that is far from the border share its label and are not tested. This bounds the
+  // border's slope.
   const skipPerMm = 1 / (4 * Math.hypot(dx, dy, dz));
   const innerMm = Math.min(...star.radiiMm);
   for (let k = 0, row = 0; k < depth; k++) {
@@ -121,8 +128,11 @@ export function maskOfStar(star: Star, lattice: Grid): Volume {
   return { grid, voxels };
 }
 
-/** The border of a mask, as its centroid sees it: along each ray, the length that lies inside. */
-export function starOfMask({ grid, voxels }: Volume): Star {
+/**
+ * A mask as a star-shaped border about its centroid. Each radius is the length of the ray inside the
+ * mask.
+ */
+export function starOfMask({ grid, voxels }: Volume): StarBorder {
   const [width, height, depth] = grid.size;
   const sums = [0, 0, 0, 0];
   for (let z = 0, at = 0; z < depth; z++) {

@@ -19,7 +19,7 @@ const RETURNED = [
   ['SOPClassUID', 'SOPInstanceUID', 'InstanceNumber', 'Rows', 'Columns', 'NumberOfFrames'],
 ];
 
-/** Without regular expressions, whose time can explode on many stars. */
+/** Avoids regular expressions, which backtrack badly on many asterisks. */
 function matchesWildcards(value: string, pattern: string): boolean {
   let reached = [0];
   for (const letter of pattern.split('')) {

@@ -10,7 +10,7 @@ import { writeWhole } from '../../runtime/writeWhole';
 export interface Instance {
   /** Study, series and instance, as in its address. */
   readonly uids: readonly string[];
-  /** Its attributes. Binary ones, but for the smallest, have no `parts`. */
+  /** Its attributes. Binary ones over `MOST_INLINE_BYTES` have empty `parts`. */
   readonly header: Dataset;
   read(): Promise<Uint8Array>;
 }
@@ -22,14 +22,14 @@ const MOST_INLINE_BYTES = 256;
 const FIRST_READ_BYTES = 2 ** 16;
 
 function withoutBulk(dataset: Dataset): Dataset {
-  const lighten = ({ vr, values, parts, frameOffsets }: Element): Element => {
+  const stripBulk = ({ vr, values, parts, frameOffsets }: Element): Element => {
     if (vr === 'SQ') return { vr, values: values.map((item) => withoutBulk(item as Dataset)) };
     if (!parts) return { vr, values };
     const isSmall = !frameOffsets && parts[0]?.length <= MOST_INLINE_BYTES;
     return { vr, values, parts: isSmall ? [new Uint8Array(parts[0])] : [] };
   };
   return Object.fromEntries(
-    Object.entries(dataset).map(([tag, element]) => [tag, element && lighten(element)]),
+    Object.entries(dataset).map(([tag, element]) => [tag, element && stripBulk(element)]),
   );
 }
 
@@ -96,7 +96,7 @@ export class Store {
   }
 
   /** Storing the same bytes again is harmless, so a store can be retried. */
-  async keep(instance: Instance): Promise<void> {
+  async save(instance: Instance): Promise<void> {
     const bytes = await instance.read();
     const earlier = this.instances.get(instance.uids[2]);
     if (earlier && Buffer.compare(await earlier.read(), bytes) !== 0)

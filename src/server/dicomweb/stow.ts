@@ -42,7 +42,7 @@ export async function stow(exchange: Exchange, store: Store, studyUid?: string):
     try {
       instance = describeInstance(bytes);
       if (studyUid && studyUid !== instance.uids[0]) throw new InputError('Another study.');
-      await store.keep(instance);
+      await store.save(instance);
       const RetrieveURL = addressOf(exchange, instance.uids);
       stored.push({ ...referenceTo(instance), ...attributes({ RetrieveURL }) });
     } catch (error) {

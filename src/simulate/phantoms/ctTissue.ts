@@ -44,7 +44,10 @@ const KINDS = [
   [Infinity, 1, 2, 14, 5, 0], // bone
 ];
 
-/** Blurs away a thin-slice CT's noise, which the scanner must not pass on as a fingerprint. */
+/**
+ * Blurs away a thin-slice CT's noise, which would otherwise show in both images and help the
+ * registration.
+ */
 export function denoised({ grid, voxels }: Volume<ArrayLike<number>>): Volume<Int16Array> {
   let from = Int16Array.from(voxels);
   const strides = [1, grid.size[0], grid.size[0] * grid.size[1]];

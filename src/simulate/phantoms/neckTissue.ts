@@ -2,7 +2,7 @@ import { smoothNoise } from '../noise';
 import type { Tissue, TissueModel } from '../tissue';
 import { neckMaterialAt } from './neck';
 
-/** The neck as sound meets it, with streaks that no CT shows. */
+/** The neck's acoustic properties, with streaks that no CT shows. */
 export function neckTissue(): TissueModel {
   const tissue: Tissue = { echogenicity: 0.5, attenuation: 0.5, impedance: 1.5 };
   return (x, y, z) => {

@@ -1,5 +1,5 @@
 import { blur } from './blur';
-import type { Beams, Screen } from './probe';
+import type { Beams, ScanConversion } from './probe';
 
 export interface Display {
   readonly gainDb: number;
@@ -19,7 +19,7 @@ const UNCOMPRESSED_GREY = 64;
 export function toPixels(
   power: Float32Array,
   beams: Beams,
-  { mask, line, sample }: Screen,
+  { mask, line, sample }: ScanConversion,
   { gainDb, dynamicRangeDb, smoothing }: Display,
 ): Uint8Array {
   if (smoothing > 0) blur(power, beams, smoothing / 4);

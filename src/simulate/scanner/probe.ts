@@ -70,7 +70,7 @@ export function beamAt({ radiusMm }: Probe, alongMm: number): [number, number, n
 }
 
 /** The image, and for each pixel its place among the beams. */
-export interface Screen {
+export interface ScanConversion {
   readonly width: number;
   readonly height: number;
   readonly imageToProbe: Affine;
@@ -79,7 +79,7 @@ export interface Screen {
   readonly sample: Float32Array;
 }
 
-export function screenOf(probe: Probe): Screen {
+export function scanConversionOf(probe: Probe): ScanConversion {
   const { widthMm, depthMm, pixelMm, radiusMm, shearDeg = 0 } = probe;
   const [edgeX, topMm, outward] = beamAt(probe, widthMm / 2);
   const width = 2 * Math.round((edgeX + outward * depthMm) / pixelMm);

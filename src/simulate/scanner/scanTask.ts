@@ -4,7 +4,7 @@ import { tissueModelOf, type Phantom } from '../phantoms/phantom';
 import { addArtefacts, type Artefacts } from './artefacts';
 import { toPixels, type Display } from './display';
 import { echoesOf } from './echoes';
-import { beamsOf, screenOf, type Probe } from './probe';
+import { beamsOf, scanConversionOf, type Probe } from './probe';
 import { smoothPower, speckledPower } from './speckle';
 
 interface ScanInput {
@@ -19,13 +19,17 @@ interface ScanInput {
 
 export const scanTask = defineTask('scan', (input: ScanInput): Uint8Array[] => {
   const { probe, speckle } = input;
-  const [model, beams, screen] = [tissueModelOf(input.phantom), beamsOf(probe), screenOf(probe)];
+  const [model, beams, conversion] = [
+    tissueModelOf(input.phantom),
+    beamsOf(probe),
+    scanConversionOf(probe),
+  ];
   return input.probeToTissue.map((pose, n) => {
     const echoes = echoesOf(model, probe, beams, pose);
     const power = speckle
       ? speckledPower(echoes, probe, beams, compose(speckle.tissueToLattice, pose), speckle.seed)
       : smoothPower(echoes, beams);
     if (input.artefacts) addArtefacts(power, beams, input.firstFrame + n, input.artefacts);
-    return toPixels(power, beams, screen, input.display);
+    return toPixels(power, beams, conversion, input.display);
   });
 });

@@ -49,10 +49,10 @@ export function speckledPower(
       const far = cellBits(seed, i, j, k + 1);
       const t = layer - k;
       const scattered = diffuse[at] + ROUGHNESS * specular[at] + CLUTTER_POWER;
-      const mirrored = Math.sqrt((1 - ROUGHNESS) * specular[at]);
+      const coherent = Math.sqrt((1 - ROUGHNESS) * specular[at]);
       const variance = scattered / (t * t + (1 - t) * (1 - t));
       const amplitude = (Math.sqrt(variance) * UNIT_SCATTER) / PULSE_NOISE_GAIN;
-      real[at] = amplitude * ((1 - t) * (near >> 16) + t * (far >> 16)) + mirrored;
+      real[at] = amplitude * ((1 - t) * (near >> 16) + t * (far >> 16)) + coherent;
       imaginary[at] = amplitude * ((1 - t) * ((near << 16) >> 16) + t * ((far << 16) >> 16));
     }
   }
@@ -62,7 +62,7 @@ export function speckledPower(
   return real;
 }
 
-/** The power that endless independent looks would average to. */
+/** The mean power over all speckle patterns: an image with no speckle. */
 export function smoothPower({ diffuse, specular }: Echoes, beams: Beams): Float32Array {
   const power = diffuse.map((value, at) => value + specular[at]);
   blur(power, beams, PULSE_SIDE);

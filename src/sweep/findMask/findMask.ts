@@ -2,7 +2,7 @@ import type { PixelBounds } from '../footprint';
 import { isInside, type Fan, type MaskShape } from '../mask';
 import type { Sweep } from '../sweep';
 import { fitFan, outlineOf, radiusToFrameEdge, straightSides } from './outline';
-import { findPatches, survey, type Patch, type Survey } from './patches';
+import { findComponents, sampleFrames, type Component, type FrameSample } from './components';
 import { findText, isGlyphs } from './text';
 
 /** Video puts black at 16, and a frame grabber adds noise. */
@@ -10,11 +10,11 @@ const BRIGHTEST_BLACK = 32;
 const BLACK_NOISE = 3;
 const LEAST_SURROUND_SHARE = 0.03;
 const LEAST_IMAGE_SHARE = 0.08;
-/** Of the frame: a patch that changes and is larger than this is echo, unless it looks written. */
+/** A changing component larger than this share of the frame is echo, unless it looks like text. */
 const LEAST_ECHO_SHARE = 0.004;
 
-/** The level up to which a cell counts as black, if the frames have any black to speak of. */
-function blackOf({ brightest }: Survey): number | undefined {
+/** The grey level up to which a cell counts as black. Undefined if the frames have almost no black. */
+function blackLevelOf({ brightest }: FrameSample): number | undefined {
   const counts = new Uint32Array(256);
   for (let at = 0; at < brightest.length; at++) counts[brightest[at]]++;
   const dark = counts.subarray(0, BRIGHTEST_BLACK + 1);
@@ -24,10 +24,13 @@ function blackOf({ brightest }: Survey): number | undefined {
     : undefined;
 }
 
-/** An object in a dark medium comes and goes, or lies deep. The scanner's image is always there. */
-function isScannersImage(
-  { cells, top }: Patch,
-  { frames, width, height }: Survey,
+/**
+ * The scanner's image is large, starts near the top and is lit in most frames, unlike an object in a
+ * dark medium.
+ */
+function isImageRegion(
+  { cells, top }: Component,
+  { frames, width, height }: FrameSample,
   black: number,
 ): boolean {
   if (cells.length < LEAST_IMAGE_SHARE * width * height || top > height / 3) return false;
@@ -39,7 +42,7 @@ function isScannersImage(
   return frames.filter(isLit).length >= 0.8 * frames.length;
 }
 
-function shareOutside({ cells }: Patch, shape: MaskShape, width: number): number {
+function shareOutside({ cells }: Component, shape: MaskShape, width: number): number {
   const stride = Math.ceil(cells.length / 2000);
   let outside = 0;
   for (let at = 0; at < cells.length; at += stride) {
@@ -48,13 +51,14 @@ function shareOutside({ cells }: Patch, shape: MaskShape, width: number): number
   return outside / cells.length;
 }
 
-function fitShape([image, ...others]: Patch[], surveyed: Survey): MaskShape | undefined {
-  const { width, height } = surveyed;
+function fitShape([image, ...others]: Component[], sample: FrameSample): MaskShape | undefined {
+  const { width, height } = sample;
   const outline = outlineOf(image, width);
   const fan = fitFan(outline, width, height);
   const sides = straightSides(outline, fan ? 0.25 : 0.4);
   // A plain block with nothing around it is a phantom; a screen has speckle or text.
-  const isScreen = image.liveShare > 0.5 || others.some(({ liveShare }) => liveShare === 0);
+  const isScreen =
+    image.changingShare > 0.5 || others.some(({ changingShare }) => changingShare === 0);
   const hasSides = sides.left !== undefined && sides.right !== undefined;
   if (!fan && !(hasSides && isScreen)) return undefined;
   const { left = 0, top = 0, right = width - 1, bottom = height - 1 } = sides;
@@ -64,13 +68,13 @@ function fitShape([image, ...others]: Patch[], surveyed: Survey): MaskShape | un
     rectangle: { ...closed.rectangle, bottom: height - 1 },
   };
   const echoes = others.filter(
-    (patch) =>
-      patch.liveShare > 0.5 &&
-      patch.cells.length > LEAST_ECHO_SHARE * width * height &&
-      !isGlyphs(patch, surveyed),
+    (component) =>
+      component.changingShare > 0.5 &&
+      component.cells.length > LEAST_ECHO_SHARE * width * height &&
+      !isGlyphs(component, sample),
   );
   return [closed, open].find((shape) =>
-    [image, ...echoes].every((patch) => shareOutside(patch, shape, width) < 0.03),
+    [image, ...echoes].every((component) => shareOutside(component, shape, width) < 0.03),
   );
 }
 
@@ -78,7 +82,7 @@ function fitShape([image, ...others]: Patch[], surveyed: Survey): MaskShape | un
 function toPixels(
   { rectangle, fan }: MaskShape,
   text: PixelBounds[],
-  { area, step, width, height }: Survey,
+  { area, step, width, height }: FrameSample,
 ): MaskShape {
   const bounds = (cells: PixelBounds, margin: number): PixelBounds => ({
     left: Math.max(area.left, area.left + step * cells.left - margin),
@@ -92,7 +96,7 @@ function toPixels(
     anglesDeg: [tenths(anglesDeg[0]), tenths(anglesDeg[1])],
     radii: [tenths(step * radii[0]), tenths(step * radii[1])],
   });
-  // The lattice may end short of the area, and a side at its end is open.
+  // The cells may end short of the area, so a side on the last cell extends to the area's edge.
   const reach = (cell: number, count: number): number => (cell < count - 1 ? cell : count);
   const kept =
     rectangle &&
@@ -124,16 +128,16 @@ export function findMaskShape(sweep: Sweep, region?: PixelBounds): MaskShape {
     bottom: Math.min(sweep.height - 1, region?.bottom ?? Infinity),
   };
   if (!(area.right > area.left && area.bottom > area.top)) return {};
-  const surveyed = survey(sweep, area);
-  const black = blackOf(surveyed);
-  const patches = black === undefined ? [] : findPatches(surveyed, black);
-  if (black === undefined || patches.length === 0) return {};
-  const shape = isScannersImage(patches[0], surveyed, black)
-    ? fitShape(patches, surveyed)
+  const sample = sampleFrames(sweep, area);
+  const black = blackLevelOf(sample);
+  const components = black === undefined ? [] : findComponents(sample, black);
+  if (black === undefined || components.length === 0) return {};
+  const shape = isImageRegion(components[0], sample, black)
+    ? fitShape(components, sample)
     : undefined;
   // Where nothing changes, text cannot be told from echo.
-  const text = patches.some(({ liveShare }) => liveShare > 0)
-    ? findText(patches, surveyed, shape)
+  const text = components.some(({ changingShare }) => changingShare > 0)
+    ? findText(components, sample, shape)
     : [];
-  return toPixels(shape ?? {}, text, surveyed);
+  return toPixels(shape ?? {}, text, sample);
 }

@@ -1,8 +1,8 @@
-// The scanner draws its image with straight lines and arcs, and tissue never ends in those. So
-// only such edges are cut at: where the echoes merely fade, that side is left open.
+// Fits a fan or rectangle to the scanner's image. Only straight and circular edges are used, since
+// tissue has none. A side where the echoes merely fade is left open.
 import type { PixelBounds } from '../footprint';
 import type { Fan } from '../mask';
-import type { Patch } from './patches';
+import type { Component } from './components';
 
 type Point = readonly [x: number, y: number];
 type Outline = Record<keyof PixelBounds, Point[]>;
@@ -19,7 +19,7 @@ const LEAST_SLOPE = 0.08;
 const MOST_ASYMMETRY_DEG = 6;
 
 /** The first and last cell of each row and each column. */
-export function outlineOf({ cells, left, top, right, bottom }: Patch, width: number): Outline {
+export function outlineOf({ cells, left, top, right, bottom }: Component, width: number): Outline {
   const [firstX, lastX] = [Infinity, -1].map((far) => Array(bottom - top + 1).fill(far));
   const [firstY, lastY] = [Infinity, -1].map((far) => Array(right - left + 1).fill(far));
   for (let at = 0; at < cells.length; at++) {
@@ -40,8 +40,11 @@ export function outlineOf({ cells, left, top, right, bottom }: Patch, width: num
   };
 }
 
-/** The value at which at least `share` of them crowd, with few beyond it in the direction `sign`. */
-function sharpEnd(
+/**
+ * The outermost value, in the direction `sign`, at which `share` of the values cluster with few
+ * beyond.
+ */
+function outermostCluster(
   values: readonly number[],
   sign: number,
   share: number,
@@ -56,7 +59,7 @@ function sharpEnd(
 /** Those of the four sides that are straight. */
 export function straightSides(outline: Outline, share: number): Partial<PixelBounds> {
   const end = (side: keyof Outline, axis: number, sign: number): number | undefined =>
-    sharpEnd(
+    outermostCluster(
       outline[side].map((point) => point[axis]),
       sign,
       share,
@@ -116,17 +119,18 @@ export function fitFan(outline: Outline, width: number, height: number): Fan | u
   if (!left || !right) return undefined;
   const [first, last] = [left, right].map(({ slope }) => (Math.atan(slope) * 180) / Math.PI);
   if (Math.abs(first + last) > MOST_ASYMMETRY_DEG) return undefined;
-  // The fan passes through the outermost lit cells: a rim of black kept in would pass for tissue.
+  // The fan passes through the outermost lit cells, since a black rim inside the mask would count as
+  // tissue.
   const y = (left.offset - right.offset) / (right.slope - left.slope);
   const x = left.offset + left.slope * y;
   const radiiOf = (points: Point[]): number[] => points.map((p) => Math.hypot(p[0] - x, p[1] - y));
   const underFace = outline.top.filter(
     ([at]) => at > outline.left[0][0] && at < outline.right[0][0],
   );
-  const near = sharpEnd(radiiOf(underFace), -1, 0.5, 2 * TOLERANCE_CELLS);
+  const near = outermostCluster(radiiOf(underFace), -1, 0.5, 2 * TOLERANCE_CELLS);
   // Where the frame cuts the arc off, only its two ends show.
   const visible = outline.bottom.filter(([, row]) => row < height - 1);
-  const arc = sharpEnd(radiiOf(visible), 1, 0.25, 2 * TOLERANCE_CELLS) ?? 0;
+  const arc = outermostCluster(radiiOf(visible), 1, 0.25, 2 * TOLERANCE_CELLS) ?? 0;
   const far = visible.length === outline.bottom.length || arc >= height - 2 - y ? arc : 0;
   const sector = { apex: [x, y], anglesDeg: [first, last] } as const;
   return {

@@ -9,7 +9,7 @@ import {
 } from '../../../src/geometry/affine';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
 import { turnDegOf } from '../../../src/geometry/rigid';
-import { movedBy } from '../../../src/register/descriptors/ascend';
+import { movedBy } from '../../../src/register/descriptors/bfgs';
 import {
   BRIGHTNESS,
   describeField,
@@ -137,11 +137,11 @@ describe('the correlation', () => {
         signed(180),
       ),
     );
-    const slopeAt = createCorrelation({ fixed, points, weights }).around(pose);
-    expect(slopeAt(pose).score).toBeCloseTo(definition(pose, trilinear), 3);
-    slopeAt(pose).gradient.forEach((slope, axis) => {
+    const evaluate = createCorrelation({ fixed, points, weights }).around(pose);
+    expect(evaluate(pose).score).toBeCloseTo(definition(pose, trilinear), 3);
+    evaluate(pose).gradient.forEach((slope, axis) => {
       const [before, after] = [-3e-4, 3e-4].map(
-        (by) => slopeAt(movedBy(pose, range(6, () => 0).with(axis, by), 1)).score,
+        (by) => evaluate(movedBy(pose, range(6, () => 0).with(axis, by), 1)).score,
       );
       expect(Math.abs((after - before) / 6e-4 - slope)).toBeLessThan(0.03);
     });
@@ -149,12 +149,15 @@ describe('the correlation', () => {
 
   test('is the same in the scan, at the nearest voxels', () => {
     const turn = rotation([3, 1, 2], 70);
-    const places = range(27, (n) =>
+    const positions = range(27, (n) =>
       [n % 3, Math.floor(n / 3) % 3, Math.floor(n / 9)].map((step) => 8 + 2 * step),
     );
-    const scan = { fixed, points, weights, rotations: [turn], mostPlaces: 27, keep: 4 };
-    const [best] = scanRotations({ ...scan, places: { indices: Int16Array.from(places.flat()) } });
-    const scores = places.map((index) =>
+    const scan = { fixed, points, weights, rotations: [turn], mostPositions: 27, mostPeaks: 4 };
+    const [best] = scanRotations({
+      ...scan,
+      positions: { indices: Int16Array.from(positions.flat()) },
+    });
+    const scores = positions.map((index) =>
       definition(compose(translation(index.map((n) => n - 10)), turn), (point) =>
         channelsAt(fixed, point),
       ),

@@ -16,7 +16,7 @@ import { probeGeometryOf } from '../../../src/register/probeGeometry';
 import { bestScoreNearby } from '../../../src/register/peakShape';
 import { judgeRegistration, uncertaintyMmOf } from '../../../src/register/judge';
 import { smoothNoise } from '../../../src/simulate/noise';
-import { CURVED_PROBE, LINEAR_PROBE, screenOf } from '../../../src/simulate/scanner/probe';
+import { CURVED_PROBE, LINEAR_PROBE, scanConversionOf } from '../../../src/simulate/scanner/probe';
 
 const SIDE = 24;
 const range = (count) => Array.from({ length: count }, (_, n) => n);
@@ -136,11 +136,11 @@ test.each([
 });
 
 test("the probe's face and the fan's apex are found from the mask", () => {
-  const screen = screenOf(CURVED_PROBE);
+  const screen = scanConversionOf(CURVED_PROBE);
   const { face, apex } = probeGeometryOf(screen);
   expect(Math.hypot(...transformPoint(screen.imageToProbe, face))).toBeLessThan(0.5);
   expect(
     Math.abs(transformPoint(screen.imageToProbe, apex)[1] + CURVED_PROBE.radiusMm),
   ).toBeLessThan(2);
-  expect(probeGeometryOf(screenOf({ ...LINEAR_PROBE, shearDeg: 3 })).apex).toBeUndefined();
+  expect(probeGeometryOf(scanConversionOf({ ...LINEAR_PROBE, shearDeg: 3 })).apex).toBeUndefined();
 });

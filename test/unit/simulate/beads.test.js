@@ -12,7 +12,7 @@ import { reconstruct } from '../../../src/reconstruct/reconstruct';
 import { handPath } from '../../../src/simulate/hand';
 import { beadPhantom } from '../../../src/simulate/phantoms/inclusions';
 import { scan } from '../../../src/simulate/scan';
-import { LINEAR_PROBE, screenOf } from '../../../src/simulate/scanner/probe';
+import { LINEAR_PROBE, scanConversionOf } from '../../../src/simulate/scanner/probe';
 import { configFile, sequenceFile } from '../../support/plus';
 import { useJob } from '../../support/pool';
 
@@ -53,7 +53,7 @@ function plusFiles({ width, height, frames }) {
   return [
     sequenceFile({ size: [width, height], frames: fields, pixels }),
     configFile(
-      { ImageToProbe: rows(screenOf(probe).imageToProbe) },
+      { ImageToProbe: rows(scanConversionOf(probe).imageToProbe) },
       `ClipRectangleOrigin="0 0" ClipRectangleSize="${width} ${height}"`,
     ),
   ];

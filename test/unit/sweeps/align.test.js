@@ -1,6 +1,6 @@
 import { parallelPlanes, slice } from '../../../bench/sweeps/slices';
 import { speckleRatios } from '../../../bench/sweeps/speckle';
-import { lookAt, NECK, residualMm, ROHLING_ERRORS } from '../../../bench/sweeps/tracking';
+import { simulateLook, NECK, residualMm, ROHLING_ERRORS } from '../../../bench/sweeps/tracking';
 import { balls } from '../../../bench/sweeps/wiener';
 import { wireSweeps } from '../../../bench/sweeps/wires';
 import { errorsByRegistration } from '../../../bench/sweeps/yu';
@@ -54,7 +54,7 @@ describe('by gradient', () => {
   test("recovers Rohling's five tracking errors to 0.5 mm", async () => {
     const errors = [IDENTITY, ...ROHLING_ERRORS];
     const sweeps = await Promise.all(
-      errors.map((error, look) => lookAt(NECK, look, error, 7, job)),
+      errors.map((error, look) => simulateLook(NECK, look, error, 7, job)),
     );
     const found = await alignSweeps(sweeps, { method: 'gradient' }, job);
     found.forEach(({ correction }, at) =>
@@ -122,7 +122,7 @@ describe('by gradient', () => {
   test("corrects a small slide along the neck's vessels, since tissue has texture", async () => {
     const error = translation([0, 0, 1.5]);
     const sweeps = await Promise.all(
-      [IDENTITY, error].map((each, look) => lookAt(NECK, look, each, 7, job)),
+      [IDENTITY, error].map((each, look) => simulateLook(NECK, look, each, 7, job)),
     );
     const [, { correction }] = await alignSweeps(sweeps, { method: 'gradient' }, job);
     expect(residualMm(correction, error, sweeps[1])).toBeLessThan(0.5);

@@ -7,7 +7,7 @@ const LEAST_SPREAD: u8 = 20;
 const LEAST_CHROMA: f32 = 12;
 
 // @inline
-function weigh(red: v128, green: v128, blue: v128): v128 {
+function lumaOf(red: v128, green: v128, blue: v128): v128 {
   const sum = i16x8.add(
     i16x8.q15mulr_sat_s(i16x8.shl(red, 7), i16x8.splat(9798)),
     i16x8.add(
@@ -64,12 +64,12 @@ export function splitColour(
     const red = channelOf(a, b, c, 0);
     const green = channelOf(a, b, c, 1);
     const blue = channelOf(a, b, c, 2);
-    const low = weigh(
+    const low = lumaOf(
       i16x8.extend_low_i8x16_u(red),
       i16x8.extend_low_i8x16_u(green),
       i16x8.extend_low_i8x16_u(blue),
     );
-    const high = weigh(
+    const high = lumaOf(
       i16x8.extend_high_i8x16_u(red),
       i16x8.extend_high_i8x16_u(green),
       i16x8.extend_high_i8x16_u(blue),

@@ -5,7 +5,7 @@ const TWIDDLES = memory.data(64 * 8, 16);
 
 export let side: usize = 0;
 export let rowBytes: usize = 0;
-/** One row more than it holds, or every plane would compete for the same cache lines. */
+/** Padded by one row, or every plane would compete for the same cache lines. */
 export let planeBytes: usize = 0;
 
 /** The side is a power of two, at most 128. */
@@ -100,7 +100,7 @@ function withinPlane(inverse: bool, plane: usize): void {
   across(inverse, plane, rowBytes);
 }
 
-/** In place. There and back multiplies by the number of voxels. */
+/** In place and not normalised: forward then inverse multiplies by the number of voxels. */
 export function transform(inverse: bool, cube: usize): void {
   for (let z: usize = 0; z < side; z++) withinPlane(inverse, cube + z * planeBytes);
   for (let y: usize = 0; y < side; y++) across(inverse, cube + y * rowBytes, planeBytes);

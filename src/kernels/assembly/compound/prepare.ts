@@ -1,4 +1,4 @@
-// From the sweeps' voxels in a bar of blocks, their weights and a first estimate with no seam.
+// Computes the sweeps' weights and a seamless first estimate for one bar, a row of cubes along x.
 
 const FAR: u16 = 0xff00;
 
@@ -10,8 +10,9 @@ function relaxRow(row: usize, neighbour: usize, bytes: usize): void {
 }
 
 /**
- * Each 16-bit cell holds a distance above a grey level. Afterwards it holds the city-block distance
- * to the nearest seed (a cell of distance 0), and that seed's grey level.
+ * Each 16-bit cell holds a distance in its high byte and a grey level in its low byte. Afterwards it
+ * holds the city-block distance to the nearest seed (a cell of distance 0), and that seed's grey
+ * level.
  */
 function spreadSeeds(cells: usize, length: usize, side: usize): void {
   const row: usize = 2 * length;

@@ -190,8 +190,8 @@ function solve(damping: f32, perCutoff: usize): void {
         const divisor = f32x4.add(v128.load(work + 4 * x), noise);
         const first = z * planeBytes + y * rowBytes + 8 * x;
         for (let at = first; at < first + 32; at += 16) {
-          const unfounded = f32x4.mul(v128.load(spectrum + at), f32x4.mul(noise, scale));
-          v128.store(sum + at, f32x4.div(f32x4.sub(v128.load(sum + at), unfounded), divisor));
+          const noiseTerm = f32x4.mul(v128.load(spectrum + at), f32x4.mul(noise, scale));
+          v128.store(sum + at, f32x4.div(f32x4.sub(v128.load(sum + at), noiseTerm), divisor));
         }
       }
     }

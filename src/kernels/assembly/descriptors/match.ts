@@ -10,7 +10,7 @@ function total(v: v128): f32 {
 
 /** A column-major 4 x 4 matrix times the first three numbers at `point`, with no translation. */
 // @inline
-function turned(matrix: usize, point: usize): v128 {
+function rotated(matrix: usize, point: usize): v128 {
   const x = f32x4.mul(v128.load(matrix), v128.load32_splat(point));
   const y = f32x4.mul(v128.load(matrix, 16), v128.load32_splat(point, 4));
   return f32x4.add(f32x4.add(x, y), f32x4.mul(v128.load(matrix, 32), v128.load32_splat(point, 8)));
@@ -46,22 +46,22 @@ function eitherSign(sums: v128): f32 {
 }
 
 /**
- * Scores one rotation at many voxels, four at a time. `places` holds their addresses, and `offsets`
+ * Scores one rotation at many voxels, four at a time. `positions` holds their addresses, and `offsets`
  * each point's distance from there in bytes.
  */
 export function scan(
-  places: usize,
-  placeCount: i32,
+  positions: usize,
+  positionCount: i32,
   offsets: usize,
   factors: usize,
   pointCount: i32,
   scores: usize,
 ): void {
-  for (let n = 0; n < placeCount; n += 4, places += 16, scores += 16) {
-    const a = load<usize>(places);
-    const b = load<usize>(places, 4);
-    const c = load<usize>(places, 8);
-    const d = load<usize>(places, 12);
+  for (let n = 0; n < positionCount; n += 4, positions += 16, scores += 16) {
+    const a = load<usize>(positions);
+    const b = load<usize>(positions, 4);
+    const c = load<usize>(positions, 8);
+    const d = load<usize>(positions, 12);
     let sumA = i32x4.splat(0);
     let sumB = sumA;
     let sumC = sumA;
@@ -121,7 +121,7 @@ export function correlate(
   let byZ = zero;
   let byShift = zero;
   for (let n = 0; n < count; n++, points += POINT_BYTES, factors += 16) {
-    const at = f32x4.add(turned(matrix, points), v128.load(matrix, 48));
+    const at = f32x4.add(rotated(matrix, points), v128.load(matrix, 48));
     if (!i32x4.all_true(v128.and(f32x4.ge(at, zero), f32x4.lt(at, limits)))) continue;
     const whole = f32x4.floor(at);
     const part = f32x4.sub(at, whole);

@@ -60,7 +60,7 @@ function toInteger(v: v128): v128 {
 }
 
 // @inline
-function turned(matrixRow: usize, patch: usize): f32 {
+function rotated(matrixRow: usize, patch: usize): f32 {
   return (
     load<f32>(matrixRow) * load<f32>(patch) +
     load<f32>(matrixRow, 16) * load<f32>(patch, 4) +
@@ -71,9 +71,9 @@ function turned(matrixRow: usize, patch: usize): f32 {
 /** The factors that make b' T b of a feature voxel, for the patch's beam b; with no beam, the trace of T. */
 // @inline
 function beamFactors(matrix: usize, patch: usize): v128 {
-  const x = turned(matrix, patch);
-  const y = turned(matrix + 4, patch);
-  const z = turned(matrix + 8, patch);
+  const x = rotated(matrix, patch);
+  const y = rotated(matrix + 4, patch);
+  const z = rotated(matrix + 8, patch);
   const squared = x * x + y * y + z * z;
   const one = <i16>BEAM_SCALE;
   if (squared === 0) return i16x8(one, 0, one, one, one, 0, 0, 0);
@@ -93,7 +93,7 @@ function beamFactors(matrix: usize, patch: usize): v128 {
 /**
  * The weighted sum, over patches, of the share of the ultrasound's variance that a linear
  * combination of the fixed intensity and reflection explains. `matrix` takes the patches' points to
- * feature voxels. `covers` receives the share of each patch's samples that lie inside them.
+ * feature voxels. `coverages` receives the share of each patch's samples that lie inside them.
  */
 export function lc2(
   features: usize,
@@ -105,7 +105,7 @@ export function lc2(
   matrix: usize,
   intensityNoise: f32,
   reflectionNoise: f32,
-  covers: usize,
+  coverages: usize,
 ): f32 {
   const row = <usize>width * 16;
   const slice = row * height;
@@ -118,7 +118,7 @@ export function lc2(
   const lastY = f32x4.splat(<f32>height - 1.001);
   const lastZ = f32x4.splat(<f32>depth - 1.001);
   let score: f32 = 0;
-  for (let n = 0; n < patchCount; n++, covers += 4) {
+  for (let n = 0; n < patchCount; n++, coverages += 4) {
     const beam = beamFactors(matrix, patch);
     const weight = load<f32>(patch, 12);
     const groups = <i32>load<f32>(patch, 16);
@@ -189,7 +189,7 @@ export function lc2(
     const added = max<f32>(0, total(sumUR) * per - (ui * ir) / ii);
     const covered = total(f32x4.convert_i32x4_s(inside)) * per;
     const explained = covered * ((ui * ui) / ii + (added * added) / (rr - (ir * ir) / ii));
-    store<f32>(covers, covered);
+    store<f32>(coverages, covered);
     score += weight * explained;
   }
   return score;

@@ -1,18 +1,20 @@
-// From the steps between frames to each frame's correction. Their sum drifts, and follows any slanted
-// structure, so only its fast part is kept.
+// Sums the motion between frames into a correction for each frame. The sum drifts, and follows any
+// slanted structure, so it is high-pass filtered.
 import { mean } from '../common/statistics';
 import type { Motion, MotionFit } from './motion';
 
 /** The values less a straight line fitted around each, under a Gaussian of `sigma` frames. */
 function detrend(values: readonly number[], sigma: number): number[] {
   const reach = Math.ceil(3 * sigma);
-  const bell = Array.from({ length: reach + 1 }, (_, away) => Math.exp(-0.5 * (away / sigma) ** 2));
+  const gaussian = Array.from({ length: reach + 1 }, (_, away) =>
+    Math.exp(-0.5 * (away / sigma) ** 2),
+  );
   return values.map((own, at) => {
     const sums = new Float64Array(5);
     const last = Math.min(values.length - 1, at + reach);
     for (let other = Math.max(0, at - reach); other <= last; other++) {
       const away = other - at;
-      const weight = bell[Math.abs(away)];
+      const weight = gaussian[Math.abs(away)];
       sums[0] += weight;
       sums[1] += weight * away;
       sums[2] += weight * away * away;
@@ -30,7 +32,7 @@ function detrend(values: readonly number[], sigma: number): number[] {
 const NOISE_PER_SIGMA = 0.5;
 
 /** For an unbroken run of steps, the corrections of its frames: one more than the steps. */
-export function fastPart(steps: readonly MotionFit[], sigma: number): Motion[] {
+export function highPassMotion(steps: readonly MotionFit[], sigma: number): Motion[] {
   const byTerm = steps[0].motion.map((_, term) => {
     let sum = 0;
     const fast = detrend([0, ...steps.map(({ motion }) => (sum += motion[term]))], sigma);

@@ -2,7 +2,7 @@ import type { PixelBounds } from '../footprint';
 import type { Sweep } from '../sweep';
 
 /** A few frames from all over a sweep, on a lattice of every `step`th pixel of `area`. */
-export interface Survey {
+export interface FrameSample {
   readonly area: PixelBounds;
   readonly step: number;
   readonly width: number;
@@ -13,20 +13,20 @@ export interface Survey {
 }
 
 /** Connected cells that are lit in some frame. */
-export interface Patch extends PixelBounds {
+export interface Component extends PixelBounds {
   readonly cells: Int32Array;
   /** The share of them that change from frame to frame. */
-  readonly liveShare: number;
+  readonly changingShare: number;
 }
 
-const SURVEYED_FRAMES = 16;
+const SAMPLED_FRAMES = 16;
 const MOST_CELLS_A_SIDE = 420;
-/** Above what compression does to text that stands still. */
+/** In grey levels. Compression changes static text by less. */
 const LEAST_CHANGE = 8;
 
-export function survey(sweep: Sweep, area: PixelBounds): Survey {
+export function sampleFrames(sweep: Sweep, area: PixelBounds): FrameSample {
   const imaged = sweep.frames.filter(({ skipReason }) => skipReason !== 'no image');
-  const count = Math.min(SURVEYED_FRAMES, imaged.length);
+  const count = Math.min(SAMPLED_FRAMES, imaged.length);
   const spans = [area.right - area.left + 1, area.bottom - area.top + 1];
   const step = Math.ceil(Math.max(...spans) / MOST_CELLS_A_SIDE);
   const [width, height] = spans.map((span) => Math.ceil(span / step));
@@ -48,16 +48,19 @@ export function survey(sweep: Sweep, area: PixelBounds): Survey {
   return { area, step, width, height, frames, brightest, darkest };
 }
 
-/** The patches brighter than `black`, the largest first. */
-export function findPatches({ width, height, brightest, darkest }: Survey, black: number): Patch[] {
+/** The connected components brighter than `black`, the largest first. */
+export function findComponents(
+  { width, height, brightest, darkest }: FrameSample,
+  black: number,
+): Component[] {
   const seen = new Uint8Array(brightest.length);
   const queue = new Int32Array(brightest.length);
-  const patches: Patch[] = [];
+  const components: Component[] = [];
   let end = 0;
   for (let seed = 0; seed < seen.length; seed++) {
     if (seen[seed] || brightest[seed] <= black) continue;
     const start = end;
-    let [left, right, bottom, live] = [width, 0, 0, 0];
+    let [left, right, bottom, changing] = [width, 0, 0, 0];
     seen[(queue[end++] = seed)] = 1;
     for (let next = start; next < end; next++) {
       const cell = queue[next];
@@ -66,7 +69,7 @@ export function findPatches({ width, height, brightest, darkest }: Survey, black
       left = Math.min(left, x);
       right = Math.max(right, x);
       bottom = Math.max(bottom, y);
-      if (brightest[cell] - darkest[cell] > LEAST_CHANGE) live++;
+      if (brightest[cell] - darkest[cell] > LEAST_CHANGE) changing++;
       for (let j = Math.max(0, y - 1); j <= y + 1 && j < height; j++) {
         for (let i = Math.max(0, x - 1); i <= x + 1 && i < width; i++) {
           const other = j * width + i;
@@ -75,7 +78,7 @@ export function findPatches({ width, height, brightest, darkest }: Survey, black
       }
     }
     const [top, cells] = [Math.floor(seed / width), queue.subarray(start, end)];
-    patches.push({ left, top, right, bottom, cells, liveShare: live / cells.length });
+    components.push({ left, top, right, bottom, cells, changingShare: changing / cells.length });
   }
-  return patches.sort((a, b) => b.cells.length - a.cells.length);
+  return components.sort((a, b) => b.cells.length - a.cells.length);
 }

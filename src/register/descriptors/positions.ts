@@ -9,10 +9,10 @@ import { CHANNELS, TISSUE, type Descriptors } from './describe';
 /** In voxels: the ball whose tissue gives the inward direction. */
 const NORMAL_RADIUS = 4;
 /** On a trunk, about 4 mm apart. */
-const MOST_SKIN_PLACES = 24_000;
+const MOST_SKIN_POSITIONS = 24_000;
 
-/** The indices of the voxels in a ball, or with none of all that show tissue. */
-export function freePlaces(
+/** The indices of all voxels in `ball`, or without one of all tissue voxels. */
+export function tissuePositions(
   { grid, voxels }: Descriptors,
   ball?: { centreMm: Vec3; reachMm: number },
 ): Int16Array {
@@ -55,7 +55,7 @@ function outsideAir({ grid, voxels }: Descriptors): Uint8Array {
 }
 
 /** The outer surface of the body, with the inward direction at each of its voxels. */
-export function skinPlaces(descriptors: Descriptors): {
+export function skinPositions(descriptors: Descriptors): {
   indices: Int16Array;
   normals: Float32Array;
 } {
@@ -73,32 +73,33 @@ export function skinPlaces(descriptors: Descriptors): {
   for (let at = lowest * slice; at < (highest + 1) * slice; at++) {
     if (outside[at]) continue;
     const isEnd = at < (lowest + 1) * slice || at >= highest * slice;
-    const isOpen =
+    const touchesAir =
       outside[at - 1] ||
       outside[at + 1] ||
       outside[at - row] ||
       outside[at + row] ||
       (!isEnd && (outside[at - slice] || outside[at + slice]));
-    if (isOpen) surface.push(at);
+    if (touchesAir) surface.push(at);
   }
   const [indices, normals]: number[][] = [[], []];
   const random = seededRandom(1);
   for (const at of surface) {
-    if (random() * surface.length > MOST_SKIN_PLACES) continue;
+    if (random() * surface.length > MOST_SKIN_POSITIONS) continue;
     const index = indexAt(at, size);
-    const pull: [number, number, number] = [0, 0, 0];
+    const offsetSum: [number, number, number] = [0, 0, 0];
     let inside = 0;
     for (const [x, y, z] of ball) {
       const k = Math.min(highest, Math.max(lowest, index[2] + z));
       if (outside[index[0] + x + row * (index[1] + y) + slice * k] !== 0) continue;
-      pull[0] += x;
-      pull[1] += y;
-      pull[2] += z;
+      offsetSum[0] += x;
+      offsetSum[1] += y;
+      offsetSum[2] += z;
       inside++;
     }
-    // Too little lies behind a couch top or a mask.
-    if (inside < 0.35 * ball.length || length(pull) < 0.1 * NORMAL_RADIUS * ball.length) continue;
-    const normal = transformVector(indexToNormal, pull);
+    // Skip thin objects, such as a couch top or an immobilisation mask.
+    if (inside < 0.35 * ball.length || length(offsetSum) < 0.1 * NORMAL_RADIUS * ball.length)
+      continue;
+    const normal = transformVector(indexToNormal, offsetSum);
     indices.push(...index);
     normals.push(...scale(normal, 1 / length(normal)));
   }
