@@ -51,6 +51,6 @@ export function withoutRegistration(config: string): string {
   });
   if (!/\/\/ (>>>|<<<) ohif-freehand-us/.test(rest)) return rest;
   throw new InputError(
-    'Our lines in app-config.js have lost their first or last line. Delete the rest of them, and try again.',
+    'The ohif-freehand-us block in app-config.js has lost its first or last line. Delete the rest of the block, and try again.',
   );
 }

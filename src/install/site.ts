@@ -17,7 +17,7 @@ export async function findConfig(folder: string): Promise<ServedFile> {
   );
   if (config && page?.text.includes('app-config.js')) return config;
   throw new InputError(
-    `${folder} is not a built OHIF. Give the folder with its index.html and the app-config.js which that loads.`,
+    `${folder} is not a built OHIF. Give the folder that holds OHIF's index.html and app-config.js.`,
   );
 }
 

@@ -71,8 +71,7 @@ async function rankPeaks(
   const ranked = withRelativeScores(peaks);
   if (hasClearBest(peaks, problem)) return ranked;
   const close = ranked.filter(({ score }) => score >= FINALIST_SHARE).slice(0, MOST_FINALISTS);
-  // Deformed tissue splits a peak into local maxima a few voxels apart, so try extra starts around
-  // it.
+  // Deformed tissue splits a peak into local maxima a few voxels apart, so add starts around it.
   const shiftMm = EXTRA_START_VOXELS * fine.spacingMm;
   const range = { shiftMm, turnDeg: ((shiftMm / extent.radiusMm) * 180) / Math.PI };
   const extraStarts = randomPosesAround(close[0].pose, [0, 0, 0], range, EXTRA_STARTS).slice(1);

@@ -64,7 +64,10 @@ function checkModality(volume: LoadedVolume, wanted: FixedModality): void {
   const stated = statedModality(volume);
   const name = wanted === 'US' ? 'ultrasound' : wanted;
   if (stated !== undefined && stated !== wanted) {
-    throw wrongModality(`It holds ${stated} images, not ${name}. Open it as what it is.`, stated);
+    throw wrongModality(
+      `It holds ${stated} images, not ${name}. Choose another image, or the matching modality.`,
+      stated,
+    );
   }
   if (stated === undefined && wanted !== 'CT' && hasAir(volume)) {
     throw wrongModality(

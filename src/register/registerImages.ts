@@ -94,7 +94,7 @@ export async function registerImages(
   if (!(peaks[0]?.score > 0))
     return untrustedResult(
       'overlap',
-      `Nothing in the ${FIXED_NAMES[fixed.modality]} there matches the ultrasound.`,
+      `Nothing in the searched part of the ${FIXED_NAMES[fixed.modality]} matches the ultrasound.`,
     );
 
   const assessment = await assess(problem, peaks, images, partOf(job, start ? 0.7 : 0.92, 1));

@@ -63,7 +63,7 @@ export function maskFromContours(contoursMm: readonly Vec3[][], grid: Grid): Vol
   );
   if (sections.length < 2)
     throw new InputError(
-      'A volume needs contours in at least two planes. Scroll on, and draw another.',
+      'A volume needs contours in at least two planes. Scroll to another slice, and draw one there.',
     );
 
   const plane: Grid = { ...own, size: [own.size[0], own.size[1], 1] };

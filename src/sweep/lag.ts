@@ -110,7 +110,7 @@ export function estimateLag(video: Video, bounds: PixelBounds, stream: PoseStrea
     scores.some((s) => s.correlation < best.correlation - 0.05);
   if (best.correlation >= LEAST_CORRELATION && isPeak) return best;
   throw new InputError(
-    `No lag of up to ${LONGEST_LAG_MS} ms makes the echoes follow the probe. Record ten seconds of ` +
-      'the probe moving up and down over the flat floor of a water tank.',
+    `No lag of up to ${LONGEST_LAG_MS} ms matches the echoes to the probe's motion. Record ten ` +
+      'seconds of the probe moving up and down over the flat floor of a water tank.',
   );
 }

@@ -136,7 +136,7 @@ function skipOutlierPoses(sweep: Sweep, warnings: Set<string>): Sweep {
   const listed = [...outliers].slice(0, 8).join(', ') + (outliers.size > 8 ? ' and more' : '');
   warnings.add(
     `Skipped for a pose far from its neighbours: frame ${listed}. ` +
-      'The tracker probably mistook a marker, or met metal.',
+      'The tracker probably confused two markers, or metal disturbed it.',
   );
   const frames = sweep.frames.map((frame, at): Frame =>
     outliers.has(at) ? { ...frame, imageToReference: undefined, skipReason: 'wild pose' } : frame,

@@ -91,7 +91,7 @@ test.each([
   [{ 'app-config.js': 'window.config = {' }, /not a valid script/],
   [{ 'app-config.js': 'var settings = {};' }, /does not set window.config/],
   [{ 'app-config.js.gz': gzipSync('window.config = {}') }, /differs from its compressed copy/],
-  [{ 'app-config.js': `${CONFIG}\n// >>> ohif-freehand-us, format 1` }, /lost their first or last/],
+  [{ 'app-config.js': `${CONFIG}\n// >>> ohif-freehand-us, format 1` }, /lost its first or last/],
 ])('site %# is refused, and left as it was', (changes, message) => {
   const folder = siteWith(changes);
   const before = contentsOf(folder);

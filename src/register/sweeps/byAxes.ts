@@ -24,7 +24,7 @@ const NOTES = {
   ],
 };
 const TIE_NOTE =
-  "The object looks the same turned half round, so the way nearest to the tracker's is taken.";
+  "The object looks the same turned by 180 degrees, so the orientation nearest to the tracker's is used.";
 
 const CRITERIA: Criteria = {
   ...SWEEP_CRITERIA,
@@ -34,7 +34,7 @@ const CRITERIA: Criteria = {
     ...SWEEP_CRITERIA.advice,
     structure:
       'Sweep over the whole of one dark or bright object both times, or align by gradient.',
-    similarity: 'Align by gradient, which does not rest on one outline.',
+    similarity: 'Align by gradient, which does not depend on one outline.',
   },
 };
 

@@ -68,7 +68,7 @@ export function findRange(
     findEdge(volume, image, connectedRegion(image, seed, rangeTo(stage.threshold)), settings);
   if (!stage || !edge || !Number.isFinite(edge.threshold)) {
     throw new InputError(
-      'No dark or bright structure closes around this point within the size limit. Choose a point nearer its middle, raise the limit, or draw a stroke across it.',
+      'No dark or bright structure was found around this point within the size limit. Choose a point nearer its middle, raise the limit, or draw a stroke across it.',
       { code: 'NO_REGION' },
     );
   }

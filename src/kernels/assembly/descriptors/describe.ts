@@ -40,10 +40,7 @@ function squares(x: v128, y: v128, z: v128): v128 {
   return f32x4.add(f32x4.add(f32x4.mul(x, x), f32x4.mul(y, y)), f32x4.mul(z, z));
 }
 
-/**
- * A voxel beside an unknown one becomes unknown, so that the border of the data does not count as an
- * edge.
- */
+/** A voxel beside an unknown one becomes unknown, so the data's border is not taken for an edge. */
 export function gradient(
   smooth: usize,
   row: usize,
