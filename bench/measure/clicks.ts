@@ -39,7 +39,7 @@ const TRIALS: readonly (readonly [Scan, Record<string, ClickOptions>])[] = [
   [compressed({ spacingMm: 0.5 }), { 'Voxels of 0.5 mm': {} }],
   [
     compressed({ display: { dynamicRangeDb: 60 } }),
-    { 'Scanner at 60 dB': {}, 'Scanner at 60 dB, and told so': { dynamicRangeDb: 60 } },
+    { 'Scanner at 60 dB': {}, 'Scanner at 60 dB, with that range given': { dynamicRangeDb: 60 } },
   ],
   [
     linear({ radiiMm: [9, 7, 6], grey: 40, grain: 1 }),
