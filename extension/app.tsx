@@ -25,20 +25,20 @@ import { openStudy } from './state/actions/study';
 import { startEffects } from './state/effects';
 import { createSession, type Session } from './state/session';
 import { startViewports } from './viewports';
-import type { Context } from './viewports/context';
+import type { ViewportContext } from './viewports/context';
 import { downloadSnapshot } from './viewports/snapshots';
 
-/** One visit to the mode. */
+/** The extension, from entering the mode until leaving it. */
 export interface App {
   readonly session: Session;
   readonly panel: Mount;
   readonly status: Mount;
-  /** Call once the host has the study's series, with any files that brought the user here. */
+  /** Call once the host has the study's series, with any files dropped on the host's own pages. */
   openStudy(files: readonly NamedFile[]): void;
   run(action: ActionName): void;
 }
 
-const ACTIONS: Record<ActionName, (context: Context) => unknown> = {
+const ACTIONS: Record<ActionName, (context: ViewportContext) => unknown> = {
   viewTab: (context) => showTab(context, 'View'),
   alignTab: (context) => showTab(context, 'Align'),
   measureTab: (context) => showTab(context, 'Measure'),

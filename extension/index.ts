@@ -1,8 +1,8 @@
 // What the viewer loads at start-up. The rest arrives on entering the mode.
 import type { Commands } from '../types/extension';
 import type * as AppModule from './app';
-import { forwardRecordings, takeHandedOverFiles } from './host/droppedFiles';
-import { openMode, reportFailure, shareSignInOf } from './host/entering';
+import { forwardRecordings, takeForwardedFiles } from './host/droppedFiles';
+import { openMode, reportFailure, startSharingSignIn } from './host/entering';
 import { filesSourceModule } from './host/filesSource';
 import { listenAheadOfRouter } from './host/leaving';
 import type { Managers } from './host/ohif';
@@ -25,16 +25,16 @@ function loadApp(): Promise<typeof AppModule> {
 }
 
 function enter(managers: Managers): void {
-  const visit: Promise<App | undefined> = loadApp()
+  const loading: Promise<App | undefined> = loadApp()
     .then(({ startApp }) => {
-      if (app !== visit) return undefined;
+      if (app !== loading) return undefined;
       const started = startApp(managers);
       panel.fill(started.panel);
       status.fill(started.status);
       return started;
     })
     .catch((error) => reportFailure(managers, error));
-  app = visit;
+  app = loading;
 }
 
 function leave(): void {
@@ -71,7 +71,7 @@ export default {
   preRegistration(managers: Managers) {
     listenAheadOfRouter();
     forwardRecordings(managers);
-    shareSignInOf(managers);
+    startSharingSignIn(managers);
   },
   getDataSourcesModule: () => [filesSourceModule],
   getHangingProtocolModule: () => [{ name: PROTOCOL_ID, protocol: emptyProtocol }],
@@ -91,7 +91,7 @@ export default {
     definitions: {
       ...publicCommands(managers),
       [COMMANDS.enter]: () => enter(managers),
-      [COMMANDS.openStudy]: () => app?.then((started) => started?.openStudy(takeHandedOverFiles())),
+      [COMMANDS.openStudy]: () => app?.then((started) => started?.openStudy(takeForwardedFiles())),
       [COMMANDS.action]: ({ action }: { action: ActionName }) =>
         app?.then((started) => started?.run(action)),
       [COMMANDS.leave]: leave,

@@ -3,9 +3,9 @@ import { checkOptions } from '../src/common/options';
 import { DEFAULT_METHOD, METHODS } from '../src/reconstruct/options';
 import type { SiteOptions } from '../types/extension';
 
-const wholeNumber = (name: string, least: number, most: number): z.ZodOptional<z.ZodInt> => {
-  const message = `freehandUs.${name} must be a whole number from ${least} to ${most}.`;
-  return z.int(message).min(least, message).max(most, message).optional();
+const wholeNumber = (name: string, min: number, max: number): z.ZodOptional<z.ZodInt> => {
+  const message = `freehandUs.${name} must be a whole number from ${min} to ${max}.`;
+  return z.int(message).min(min, message).max(max, message).optional();
 };
 
 const shape = {

@@ -11,7 +11,7 @@ export function chooseHostTool(host: Host, toolName: string): void {
   });
 }
 
-/** The listener hears of each tool that becomes active in the ultrasound's planes. */
+/** Calls `listener` with each tool that becomes active in the ultrasound's planes. */
 export function onHostTool(host: Host, listener: (toolName: string) => void): void {
   type Detail = { toolGroupId: string; toolName: string };
   onCornerstoneEvent(host, host.tools.Enums.Events.TOOL_ACTIVATED, (detail: Detail) => {
@@ -21,9 +21,9 @@ export function onHostTool(host: Host, listener: (toolName: string) => void): vo
 
 export function setHostToolIn({ tools }: Host, groupId: string, toolName: string): void {
   const group = tools.ToolGroupManager.getToolGroup(groupId);
-  const before = group?.getActivePrimaryMouseButtonTool();
-  if (before === toolName) return;
-  if (before) group?.setToolPassive(before);
+  const previous = group?.getActivePrimaryMouseButtonTool();
+  if (previous === toolName) return;
+  if (previous) group?.setToolPassive(previous);
   const bindings = [{ mouseButton: tools.Enums.MouseBindings.Primary }];
   group?.setToolActive(toolName, { bindings });
 }

@@ -35,7 +35,7 @@ export const annotationsOf = ({ tools }: Host, toolNames: readonly string[]): Ty
     .getAllAnnotations()
     .filter(({ metadata }) => toolNames.includes(metadata?.toolName ?? ''));
 
-const vectorOf = (point: ArrayLike<number> = [0, 0, 0]): Vec3 => [point[0], point[1], point[2]];
+const toVec3 = (point: ArrayLike<number> = [0, 0, 0]): Vec3 => [point[0], point[1], point[2]];
 
 export function readCalipers(host: Host): HostCaliper[] {
   return annotationsOf(host, CALIPER_TOOLS).map(({ annotationUID: uid = '', metadata, data }) => {
@@ -46,9 +46,9 @@ export function readCalipers(host: Host): HostCaliper[] {
       uid,
       tool: metadata?.toolName as HostCaliper['tool'],
       label: data.label ?? '',
-      pointsMm: data.handles?.points?.map(vectorOf) ?? [],
-      viewPlaneNormal: vectorOf(metadata?.viewPlaneNormal),
-      viewUp: vectorOf(metadata?.viewUp),
+      pointsMm: data.handles?.points?.map(toVec3) ?? [],
+      viewPlaneNormal: toVec3(metadata?.viewPlaneNormal),
+      viewUp: toVec3(metadata?.viewUp),
       seriesUid: volumeUid ?? image?.seriesUid,
       imageIndex: image?.index,
       text: measurement?.displayText?.primary?.join(', ') ?? '',
@@ -60,13 +60,13 @@ export function readCalipers(host: Host): HostCaliper[] {
 export function onAnnotations(host: Host, listener: () => void): void {
   const { Events } = host.tools.Enums;
   // The host announces a removal before it has happened.
-  const soon = (): void => queueMicrotask(() => host.closed.aborted || listener());
+  const notifyLater = (): void => queueMicrotask(() => host.closed.aborted || listener());
   for (const kind of ['ADDED', 'COMPLETED', 'MODIFIED', 'REMOVED'] as const)
-    onCornerstoneEvent(host, Events[`ANNOTATION_${kind}`], soon);
-  subscribe(host.services.measurementService, 'MEASUREMENT_UPDATED', soon, host.closed);
+    onCornerstoneEvent(host, Events[`ANNOTATION_${kind}`], notifyLater);
+  subscribe(host.services.measurementService, 'MEASUREMENT_UPDATED', notifyLater, host.closed);
 }
 
-function placeOn(
+function attachToVolume(
   annotation: Types.Annotation,
   { pointsMm, viewPlaneNormal, viewUp }: CaliperGeometry,
   { seriesUid, frameOfReferenceUid }: CaliperTarget,
@@ -89,7 +89,10 @@ function placeOn(
 const renderAll = ({ core }: Host): void =>
   core.getRenderingEngines()?.forEach((engine) => engine.render());
 
-/** An annotation breaks when its series goes. The object is kept, as the undo history holds it. */
+/**
+ * Moves an annotation to another series, since it breaks when its own is removed. The object is
+ * reused because the undo history refers to it.
+ */
 export function moveCaliperTo(
   { tools }: Host,
   uid: string,
@@ -100,7 +103,7 @@ export function moveCaliperTo(
   if (!annotation) return;
   const manager = tools.annotation.state.getAnnotationManager();
   manager.removeAnnotation(uid);
-  manager.addAnnotation(placeOn(annotation, geometry, target), target.frameOfReferenceUid);
+  manager.addAnnotation(attachToVolume(annotation, geometry, target), target.frameOfReferenceUid);
 }
 
 export function addCaliper(
@@ -118,7 +121,7 @@ export function addCaliper(
     data: { label, text: label, handles: { activeHandleIndex: null, arrowFirst: true, textBox } },
   };
   const { state } = host.tools.annotation;
-  state.addAnnotation(placeOn(annotation, caliper, target), target.frameOfReferenceUid);
+  state.addAnnotation(attachToVolume(annotation, caliper, target), target.frameOfReferenceUid);
   renderAll(host);
 }
 
@@ -131,7 +134,7 @@ export function renameCaliper(host: Host, uid: string, label: string): void {
   renderAll(host);
 }
 
-/** As a step that can be undone. */
+/** Can be undone, unlike `discardCaliper`. */
 export const deleteCaliper = (host: Host, uid: string): void =>
   void host.runCommand('removeMeasurement', { uid });
 

@@ -4,20 +4,20 @@ import type { BlobFile } from '../../src/formats/blobTasks';
 import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import type { Instance } from './ohif';
-import { hasPacs, type Control } from './pacs';
-import { retrieveInstances, retrieveSeries, type Wanted } from './pacsRetrieve';
+import { hasPacs, type RequestControl } from './pacs';
+import { retrieveInstances, retrieveSeries, type InstanceRequest } from './pacsRetrieve';
 import { storeInPacs } from './pacsStore';
-import { heldInstances, type FoundSeries } from './search';
+import { loadedHostInstances, type FoundSeries } from './search';
 
 type Fetched = Omit<BlobFile, 'name'>;
 
 export { hasPacs };
 
-/** Of several merged sources, the one with this root. */
+/** Picks, among merged data sources, the one with this WADO root. */
 const archiveAt = (archives: readonly Archive[], wadoRoot: unknown): Archive =>
   archives.find((archive) => archive.wadoRoot === wadoRoot) ?? archives[0];
 
-function wantedOf(archives: readonly Archive[], instance: Instance): Wanted {
+function instanceRequestOf(archives: readonly Archive[], instance: Instance): InstanceRequest {
   const [frames, ...sizes] = [
     'NumberOfFrames',
     'Rows',
@@ -29,15 +29,15 @@ function wantedOf(archives: readonly Archive[], instance: Instance): Wanted {
     archive: archiveAt(archives, instance.wadoRoot),
     uids: [instance.StudyInstanceUID, instance.SeriesInstanceUID, instance.SOPInstanceUID],
     frames,
-    plainBytes: sizes.reduce((a, b) => a * b, frames) / 8,
+    uncompressedBytes: sizes.reduce((a, b) => a * b, frames) / 8,
   };
 }
 
 /** Local files, and those that a `dicomjson` source lists by address. */
-async function fetchByHost(
+async function fetchWithHostLoader(
   host: Host,
   instances: readonly Instance[],
-  job: Control,
+  job: RequestControl,
 ): Promise<Fetched[]> {
   const headers = host.services.userAuthenticationService.getAuthorizationHeader();
   // Such a source may list an instance once for each of its frames.
@@ -62,13 +62,13 @@ async function fetchByHost(
 export function fetchInstances(
   host: Host,
   instances: readonly Instance[],
-  job: Control,
+  job: RequestControl,
 ): Promise<Fetched[]> {
   const archives = archivesOf(host);
-  if (archives.length === 0) return fetchByHost(host, instances, job);
+  if (archives.length === 0) return fetchWithHostLoader(host, instances, job);
   return retrieveInstances(
     host,
-    instances.map((each) => wantedOf(archives, each)),
+    instances.map((each) => instanceRequestOf(archives, each)),
     job,
   );
 }
@@ -77,23 +77,29 @@ export function fetchInstances(
 export async function fetchSeries(
   host: Host,
   series: FoundSeries,
-  job: Control,
+  job: RequestControl,
 ): Promise<Fetched[]> {
   const archives = archivesOf(host);
   if (archives.length > 0)
     return retrieveSeries(host, archiveAt(archives, series.wadoRoot), series, job);
-  const held = (): Instance[] =>
-    heldInstances(host).filter(({ SeriesInstanceUID }) => SeriesInstanceUID === series.seriesUid);
-  if (held().length === 0)
+  const loadedInstances = (): Instance[] =>
+    loadedHostInstances(host).filter(
+      ({ SeriesInstanceUID }) => SeriesInstanceUID === series.seriesUid,
+    );
+  if (loadedInstances().length === 0)
     await host.dataSource.retrieve.series.metadata({
       StudyInstanceUID: series.studyUid,
       filters: {},
     });
-  return fetchByHost(host, held(), job);
+  return fetchWithHostLoader(host, loadedInstances(), job);
 }
 
 /** Stores a Part 10 file by STOW-RS. */
-export async function storeInstance(host: Host, file: Blob, job: Control = {}): Promise<void> {
+export async function storeInstance(
+  host: Host,
+  file: Blob,
+  job: RequestControl = {},
+): Promise<void> {
   const [archive] = archivesOf(host);
   if (!archive) throw new InputError('This data source cannot store. You can download it instead.');
   await storeInPacs(host, archive, file, job).catch((error) => {
@@ -102,7 +108,7 @@ export async function storeInstance(host: Host, file: Blob, job: Control = {}): 
   });
 }
 
-/** Makes the host read a series that it lacks, as one just stored; it would not notice by itself. */
+/** Makes the host load a series that it lacks, such as one just stored. */
 export async function loadStoredSeries(
   host: Host,
   StudyInstanceUID: string,

@@ -17,7 +17,7 @@ export interface Slice {
 }
 
 const SCHEME = 'freehand-us';
-/** The viewports get their windows from the state; these only spare the host a search. */
+/** Viewports take their windows from the state. This only saves the host from computing one. */
 const WINDOW = { windowCenter: 128, windowWidth: 256 };
 const FORMATS = {
   Uint8Array: { bits: 8, minPixelValue: 0, maxPixelValue: 255 },
@@ -34,7 +34,7 @@ interface Entry {
   readonly instance: Instance;
 }
 
-/** Not per visit: Cornerstone keeps a scheme's loader for good, with all that it refers to. */
+/** Module-level, because Cornerstone never releases a scheme's loader or what that closes over. */
 const entries = new Map<string, Entry>();
 
 function planeModule({ slice, instance }: Entry): Record<string, unknown> {
@@ -121,19 +121,19 @@ async function loadImage(core: Host['core'], imageId: string): Promise<Types.IIm
   } as unknown as Types.IImage;
 }
 
-// Outside `serveComputedImages`, so that the loader closes over nothing of the visit.
+// Outside `serveComputedImages`, so that the loader does not close over the session.
 const loaderFor = (core: Host['core']) => (imageId: string) => ({
   promise: loadImage(core, imageId),
 });
 
-/** The host queues images ahead of need, and would report each one that has gone as a failure. */
+/** The host prefetches images, and would report each removed one as a failure. */
 function dropRequests({ imageLoadPoolManager }: Host['core'], imageIdPrefix: string): void {
   imageLoadPoolManager.filterRequests(
     ({ additionalDetails }) => !additionalDetails.imageId?.startsWith(imageIdPrefix),
   );
 }
 
-/** Call once a visit, before adding images. */
+/** Call once per session, before adding images. */
 export function serveComputedImages({ core, closed }: Host): void {
   core.imageLoader.registerImageLoader(SCHEME, loaderFor(core));
   core.metaData.addProvider(provideMetadata, PROVIDER_PRIORITY);

@@ -4,7 +4,7 @@ import { ROUTE } from '../ids';
 import type { Managers } from './ohif';
 
 export interface NamedFile {
-  /** With the folders that it was dropped in. */
+  /** Includes the path within a dropped folder. */
   readonly name: string;
   readonly blob: Blob;
 }
@@ -14,14 +14,18 @@ export const nameFiles = (files: Iterable<File>): NamedFile[] =>
 
 async function filesUnder(entry: FileSystemEntry): Promise<NamedFile[]> {
   if (entry.isFile) {
-    const blob = await new Promise<File>((...ends) => (entry as FileSystemFileEntry).file(...ends));
+    const blob = await new Promise<File>((...callbacks) =>
+      (entry as FileSystemFileEntry).file(...callbacks),
+    );
     return [{ name: entry.fullPath.slice(1), blob }];
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const files: NamedFile[] = [];
   // A reader gives at most 100 entries a call.
   for (;;) {
-    const entries = await new Promise<FileSystemEntry[]>((...ends) => reader.readEntries(...ends));
+    const entries = await new Promise<FileSystemEntry[]>((...callbacks) =>
+      reader.readEntries(...callbacks),
+    );
     if (entries.length === 0) return files;
     files.push(...(await Promise.all(entries.map(filesUnder))).flat());
   }
@@ -40,17 +44,17 @@ const isRecording = ({ name }: { readonly name: string }): boolean =>
 /** Images are a recording only with a table of poses beside them. */
 const holdsRecording = (files: readonly { readonly name: string }[]): boolean =>
   files.some(isRecording) ||
-  [/\.(csv|tsv)$/i, /\.(png|jpe?g|bmp)$/i].every((ending) =>
-    files.some(({ name }) => ending.test(name)),
+  [/\.(csv|tsv)$/i, /\.(png|jpe?g|bmp)$/i].every((extension) =>
+    files.some(({ name }) => extension.test(name)),
   );
 
 const POLL_MS = 100;
-let handedOver: readonly NamedFile[] = [];
+let forwardedFiles: readonly NamedFile[] = [];
 
-/** The files that brought the user to the start page. They are given once. */
-export function takeHandedOverFiles(): readonly NamedFile[] {
-  const files = handedOver;
-  handedOver = [];
+/** Returns the files that were forwarded to the start page, and clears them. */
+export function takeForwardedFiles(): readonly NamedFile[] {
+  const files = forwardedFiles;
+  forwardedFiles = [];
   return files;
 }
 
@@ -61,14 +65,18 @@ export function forwardRecordings({ commandsManager, extensionManager }: Manager
     location.pathname.replace(/\/$/, '') ===
     (extensionManager.appConfig.routerBasename ?? '').replace(/\/$/, '');
 
-  async function forward(event: Event, files: Promise<NamedFile[]>, seen: File[]): Promise<void> {
+  async function forward(
+    event: Event,
+    files: Promise<NamedFile[]>,
+    topLevelFiles: File[],
+  ): Promise<void> {
     // A folder's content is known only after the host has had the event, and has begun to read it.
-    const isOurs = holdsRecording(seen);
+    const isOurs = holdsRecording(topLevelFiles);
     if (isOurs) event.stopImmediatePropagation();
     const found = await files;
     if (!holdsRecording(found)) return;
-    while (!isOurs && isLocalPage()) await new Promise((go) => setTimeout(go, POLL_MS));
-    handedOver = found;
+    while (!isOurs && isLocalPage()) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    forwardedFiles = found;
     commandsManager.runCommand('navigateHistory', { to: `/${ROUTE}` });
   }
 

@@ -1,4 +1,4 @@
-// The host's own way to enlarge a viewport builds them all anew, which resets their planes.
+// Done with CSS, because the host's own command rebuilds all viewports and resets their planes.
 import { addStyles } from './addStyles';
 import type { Host } from './host';
 import type { Viewport } from './viewport';
@@ -25,5 +25,5 @@ export function onDoubleClick(
     cornerstoneViewportClickCommands: { doubleClick: { $set: [] } },
   });
   const { MOUSE_DOUBLE_CLICK } = tools.Enums.Events;
-  viewport.element.addEventListener(MOUSE_DOUBLE_CLICK, run, { signal: viewport.gone });
+  viewport.element.addEventListener(MOUSE_DOUBLE_CLICK, run, { signal: viewport.removed });
 }

@@ -35,5 +35,5 @@ export function reportFailure({ servicesManager }: Managers, error: Error): unde
   });
 }
 
-export const shareSignInOf = ({ servicesManager }: Managers): void =>
+export const startSharingSignIn = ({ servicesManager }: Managers): void =>
   void shareSignIn(servicesManager.services.userAuthenticationService);

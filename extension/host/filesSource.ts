@@ -8,7 +8,7 @@ const SOURCE_NAME = 'freehand-us-files';
 const PLACEHOLDER_STUDY_UID = '2.25.0';
 export const STATUS_UID = 'freehand-us-status';
 
-const nothing = async (): Promise<never[]> => [];
+const emptyList = async (): Promise<never[]> => [];
 
 export const filesSourceModule = {
   name: 'files',
@@ -22,16 +22,16 @@ export const filesSourceModule = {
     getImageIdsForInstance: ({ instance }: { instance: { imageId?: string } }) => instance.imageId,
     query: {
       studies: { search: async () => [{ studyInstanceUid: PLACEHOLDER_STUDY_UID }] },
-      series: { search: nothing },
+      series: { search: emptyList },
     },
-    retrieve: { series: { metadata: nothing } },
+    retrieve: { series: { metadata: emptyList } },
   }),
 };
 
 const usesFilesSource = ({ extensionManager }: Managers): boolean =>
   extensionManager.activeDataSourceName === SOURCE_NAME;
 
-let sourceBefore: string | undefined;
+let previousSourceName: string | undefined;
 
 /** The host calls this at each render of the route, before it asks the data source for studies. */
 export function switchToFilesSourceIfNoStudy(managers: Managers): void {
@@ -46,18 +46,19 @@ export function switchToFilesSourceIfNoStudy(managers: Managers): void {
     setTimeout(() => commandsManager.runCommand('navigateHistory', { to: `/${ROUTE}` }));
     return;
   }
-  sourceBefore = extensionManager.activeDataSourceName;
+  previousSourceName = extensionManager.activeDataSourceName;
   const namespace = `${EXTENSION_ID}.dataSourcesModule.${filesSourceModule.name}`;
   extensionManager.addDataSource({ namespace, sourceName: SOURCE_NAME, configuration: {} });
   extensionManager.setActiveDataSource(SOURCE_NAME);
 }
 
 export function leaveFilesSource(managers: Managers): void {
-  // The study list hears of a change of data source only once it is mounted, which comes after this.
+  // The study list notices a change of data source only once mounted, which happens after this
+  // call.
   setTimeout(() => {
     const isAtStartPage = location.pathname.endsWith(`/${ROUTE}`) && !location.search;
-    if (usesFilesSource(managers) && sourceBefore && !isAtStartPage)
-      managers.extensionManager.setActiveDataSource(sourceBefore);
+    if (usesFilesSource(managers) && previousSourceName && !isAtStartPage)
+      managers.extensionManager.setActiveDataSource(previousSourceName);
   });
 }
 

@@ -2,38 +2,41 @@ import type { Types } from '@cornerstonejs/core';
 import { onCornerstoneEvent, type Host } from './host';
 
 export interface DisplayLimits {
-  /** Of a 3D texture, in voxels. */
-  readonly longestSide: number;
+  /** The longest side of a 3D texture, in voxels. */
+  readonly maxTextureSize: number;
   /** For the volumes of one reconstruction. */
-  readonly mostBytes: number;
+  readonly maxBytes: number;
 }
 
-/** What nearly every card has. */
-const USUAL_SIDE = 2048;
-/** Only Chromium tells the memory, and never more than 8 GiB that we would rely on. */
-const USUAL_MEMORY_GIB = 4;
-const MOST_MEMORY_GIB = 8;
-const SHARE_OF_MEMORY = 1 / 16;
+/** Nearly every graphics card supports this. */
+const DEFAULT_TEXTURE_SIZE = 2048;
+/** Only Chromium reports the device's memory, and we count on no more than 8 GiB of it. */
+const DEFAULT_MEMORY_GIB = 4;
+const MAX_MEMORY_GIB = 8;
+const MEMORY_FRACTION = 1 / 16;
 
 let limits: DisplayLimits | undefined;
 
 export function displayLimits(memoryLimitMb?: number): DisplayLimits {
-  limits ??= askBrowser();
-  return memoryLimitMb ? { ...limits, mostBytes: 1e6 * memoryLimitMb } : limits;
+  limits ??= queryLimits();
+  return memoryLimitMb ? { ...limits, maxBytes: 1e6 * memoryLimitMb } : limits;
 }
 
-function askBrowser(): DisplayLimits {
+function queryLimits(): DisplayLimits {
   const gl = document.createElement('canvas').getContext('webgl2');
-  const longestSide = gl?.getParameter(gl.MAX_3D_TEXTURE_SIZE) ?? USUAL_SIDE;
+  const maxTextureSize = gl?.getParameter(gl.MAX_3D_TEXTURE_SIZE) ?? DEFAULT_TEXTURE_SIZE;
   gl?.getExtension('WEBGL_lose_context')?.loseContext();
-  const { deviceMemory = USUAL_MEMORY_GIB } = navigator as { deviceMemory?: number };
+  const { deviceMemory = DEFAULT_MEMORY_GIB } = navigator as { deviceMemory?: number };
   return {
-    longestSide,
-    mostBytes: SHARE_OF_MEMORY * Math.min(deviceMemory, MOST_MEMORY_GIB) * 2 ** 30,
+    maxTextureSize,
+    maxBytes: MEMORY_FRACTION * Math.min(deviceMemory, MAX_MEMORY_GIB) * 2 ** 30,
   };
 }
 
-/** As after a driver's reset. The views would turn black, or keep an old picture, and say nothing. */
+/**
+ * Reports a lost WebGL context, as after a driver reset. The views would silently go black or
+ * freeze.
+ */
 export function onGraphicsLost(host: Host, listener: () => void): void {
   const { core, closed } = host;
   onCornerstoneEvent(
@@ -53,7 +56,7 @@ export function onGraphicsLost(host: Host, listener: () => void): void {
 }
 
 /** Call while no view is on screen. The host makes new contexts and textures for the next one. */
-export function dropGraphics({ core, services }: Host): void {
+export function releaseGraphics({ core, services }: Host): void {
   services.cornerstoneViewportService.getRenderingEngine().destroy();
   for (const { volumeId } of core.cache.getVolumes()) core.cache.removeVolumeLoadObject(volumeId);
 }

@@ -7,6 +7,6 @@ export function pushUndoStep({ core }: Host, restore: (isUndo: boolean) => void)
 
 export function clearUndoHistory({ core }: Host): void {
   const history = core.utilities.HistoryMemo.DefaultHistoryMemo;
-  // Setting the size is its only way to forget.
+  // Setting the size is the only way to clear it.
   history.size = Number(history.size);
 }

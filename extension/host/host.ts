@@ -10,11 +10,11 @@ interface CommonUtilities {
   };
 }
 
-/** The viewer around us, for one visit to the mode. */
+/** The OHIF viewer's services and libraries, for one session. */
 export interface Host {
   readonly services: Managers['servicesManager']['services'];
   readonly dataSource: DataSource;
-  /** Those behind a merged data source. */
+  /** The sources behind a merged data source. */
   readonly mergedSources?: DataSource[];
   readonly core: typeof Core;
   readonly tools: typeof Tools;
@@ -61,7 +61,7 @@ export function notify(
   if (!closed.aborted) services.uiNotificationService.show({ id: message, title, message, type });
 }
 
-/** For a diagnosis. */
+/** For bug reports. */
 export function hostVersions({ core, services }: Host): string {
   const about = services.customizationService.getCustomization('ohif.aboutModal');
   // OHIF states its version nowhere but in the text of this component.

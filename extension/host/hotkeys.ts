@@ -26,16 +26,16 @@ const KEPT_COMMANDS = [
 /** The host binds these after `onModeEnter`, and lists them in its preferences. */
 export function setHotkeys({ servicesManager }: Managers, hotkeys: readonly Hotkey[]): void {
   const { customizationService } = servicesManager.services;
-  const stock = customizationService.getCustomization('ohif.hotkeyBindings') as
+  const defaults = customizationService.getCustomization('ohif.hotkeyBindings') as
     { commandName: string }[] | undefined;
-  const own = hotkeys.map(({ keys, label, ...what }) => ({
-    ...('tool' in what
-      ? toolCommand(what.tool)
-      : { commandName: COMMANDS.action, commandOptions: what }),
+  const own = hotkeys.map(({ keys, label, ...target }) => ({
+    ...('tool' in target
+      ? toolCommand(target.tool)
+      : { commandName: COMMANDS.action, commandOptions: target }),
     label,
     keys: [keys],
     isEditable: true,
   }));
-  const kept = stock?.filter(({ commandName }) => KEPT_COMMANDS.includes(commandName)) ?? [];
+  const kept = defaults?.filter(({ commandName }) => KEPT_COMMANDS.includes(commandName)) ?? [];
   customizationService.setCustomizations({ 'ohif.hotkeyBindings': { $set: [...own, ...kept] } });
 }

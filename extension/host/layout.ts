@@ -12,7 +12,7 @@ export interface Pane {
 }
 
 /**
- * Shows the panes row by row, leaving alone those that stay the same. Resolves once the others hold
+ * Lays out the panes row by row, leaving unchanged ones alone. Resolves once the changed ones have
  * their images, and never if `until` aborts first.
  */
 export function showPanes(
@@ -25,21 +25,21 @@ export function showPanes(
   const { viewports, activeViewportId } = viewportGridService.getState();
   const isNew = ({ viewportId, displaySetUids }: Pane): boolean =>
     viewports.get(viewportId)?.displaySetInstanceUIDs?.join() !== displaySetUids.join();
-  const awaited = new Set(
+  const pendingIds = new Set(
     panes.filter((pane) => pane.options && isNew(pane)).map((p) => p.viewportId),
   );
-  const isKept =
+  const keepsActiveViewport =
     viewports.has(panes[0].viewportId) &&
     panes.some(({ viewportId }) => viewportId === activeViewportId);
-  const active = isKept ? activeViewportId : panes[0].viewportId;
+  const active = keepsActiveViewport ? activeViewportId : panes[0].viewportId;
 
   return new Promise((resolve) => {
     // The host sets a view's window one timer tick after it announces the images.
     const settle = (): void => {
-      if (awaited.size === 0) setTimeout(() => until.aborted || resolve());
+      if (pendingIds.size === 0) setTimeout(() => until.aborted || resolve());
     };
     const onImages = ({ viewportId }: { viewportId: string }): void => {
-      if (awaited.delete(viewportId)) settle();
+      if (pendingIds.delete(viewportId)) settle();
     };
     subscribe(cornerstoneViewportService, 'VIEWPORT_DATA_CHANGED', onImages, until);
     const laidOut = viewportGridService.setLayout({

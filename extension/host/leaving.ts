@@ -10,8 +10,9 @@ export function listenAheadOfRouter(): void {
 }
 
 /**
- * Guards the ways out of the mode, until `until` aborts: closing or reloading the page, the browser's
- * Back, and the host's own button. Its router cannot be held back, so it must not hear of the last two.
+ * Asks before the user leaves the mode, until `until` aborts: by closing or reloading the page, the
+ * browser's Back, or the host's own button. The host's router cannot be blocked, so the last two
+ * events are stopped before they reach it.
  */
 export function askBeforeLeaving(
   hasWork: () => boolean,

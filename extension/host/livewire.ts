@@ -12,16 +12,16 @@ type Group = ReturnType<Host['tools']['ToolGroupManager']['getToolGroup']>;
 const groupOf = ({ tools }: Host): Group => tools.ToolGroupManager.getToolGroup(TOOL_GROUPS.planes);
 
 /**
- * `pictureOf` gives the plane that a viewport shows, in world coordinates, with its rows along the
+ * `sliceImageOf` gives the plane that a viewport shows, in world coordinates, with its rows along the
  * screen's. False if this host cannot trace.
  */
 export function addLivewire(
   host: Host,
-  pictureOf: (viewportId: string) => Volume<Float32Array>,
+  sliceImageOf: (viewportId: string) => Volume<Float32Array>,
 ): boolean {
   const group = groupOf(host);
   group?.addTool(LIVEWIRE, { calculateStats: false, getTextLines: () => [] });
-  return patchLivewire(host, group?.getToolInstance(LIVEWIRE), pictureOf);
+  return patchLivewire(host, group?.getToolInstance(LIVEWIRE), sliceImageOf);
 }
 
 /** The closed contours, in world coordinates. */

@@ -9,8 +9,8 @@ interface OverlayProps {
   readonly referenceInstance?: Instance;
 }
 
-/** Our viewports are named by a layer of ours, which follows the state. Others show their series. */
-export function clearCaptions({ services }: Host, ownIds: readonly string[]): void {
+/** Our viewports get their captions from our own layer. Others show their series' description. */
+export function hideHostCaptions({ services }: Host, ownIds: readonly string[]): void {
   const item = {
     inheritsFrom: 'ohif.overlayItem',
     condition: ({ viewportId }: OverlayProps) => !ownIds.includes(viewportId),
@@ -20,8 +20,8 @@ export function clearCaptions({ services }: Host, ownIds: readonly string[]): vo
 }
 
 /**
- * The host keeps the corners free for menus, which this mode does without. Its letters for left, head
- * and so on would be false in the ultrasound's own axes, and so would the hidden fixed image's window.
+ * The host reserves the corners for menus, which this mode lacks. Its orientation markers would be
+ * wrong in the ultrasound's own axes, and its window readout where the fixed image is hidden.
  */
 export const OVERLAY_STYLES = `
   .viewport-overlay.overlay-top { top: 6px; }
@@ -37,12 +37,14 @@ export const OVERLAY_STYLES = `
 
 const LETTERS_POLL_MS = 200;
 
-/** The host writes the letters only at a camera's first move after it has begun to listen. */
+/**
+ * The host draws its orientation markers only on a camera event, so send some until they appear.
+ */
 export function showOrientationLetters(viewport: Viewport): void {
   const timer = setInterval(() => {
     const letters = viewport.element.parentElement?.querySelector('.ViewportOrientationMarkers');
     if (letters?.hasChildNodes()) clearInterval(timer);
     else if (letters && viewport.hasImage) viewport.setCamera(viewport.camera());
   }, LETTERS_POLL_MS);
-  viewport.gone.addEventListener('abort', () => clearInterval(timer));
+  viewport.removed.addEventListener('abort', () => clearInterval(timer));
 }

@@ -5,7 +5,7 @@ import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import { renewSignIn } from './signIn';
 
-export type Control = Pick<Job, 'signal' | 'onProgress'>;
+export type RequestControl = Pick<Job, 'signal' | 'onProgress'>;
 
 export interface Reply {
   readonly blob: Blob;
@@ -14,18 +14,18 @@ export interface Reply {
 
 /** What had arrived when a connection dropped. */
 export interface PartialReply extends Reply {
-  /** Set if the server can send the rest of these very bytes. */
+  /** The ETag, if the server can resume this download with a range request. */
   readonly validator?: string;
 }
 
-export interface Call {
+export interface PacsRequest {
   /** What the PACS is to do, such as "send the files". */
   readonly task: string;
   readonly url: string;
   readonly headers: Record<string, string>;
-  /** Tells the share done from each piece, where the reply states no length. */
-  readonly meter?: (piece: Uint8Array) => number;
-  /** Asks only for what follows this. */
+  /** Estimates progress, from 0 to 1, from each chunk of a reply that has no Content-Length. */
+  readonly meter?: (chunk: Uint8Array) => number;
+  /** Resumes after these bytes. */
   readonly after?: PartialReply;
 }
 
@@ -34,26 +34,30 @@ export type JsonItem = Partial<Record<string, { readonly Value?: readonly unknow
 
 const SLOW_AFTER_MS = 8000;
 /** A PACS may first have to fetch the study from a slower archive. */
-const SILENT_AFTER_MS = 180_000;
+const INACTIVITY_TIMEOUT_MS = 180_000;
 const PARTIAL_CONTENT = 206;
-const MOST_PAGES = 200;
-/** A blob may live outside the page's memory, so pieces are moved into one as they come. */
+const MAX_PAGES = 200;
+/** A blob can live outside the page's memory, so chunks are moved into one at this size. */
 const BLOB_BYTES = 2 ** 23;
 export const DICOM_JSON = 'application/dicom+json';
-const SIGN_IN = 'Sign in again in another tab, then try again here, so that your work is kept.';
+const SIGN_IN_REMEDY =
+  'Sign in again in another tab, then try again here, so that your work is kept.';
 
 export const hasPacs = (host: Host): boolean => archivesOf(host).length > 0;
 
-export const refusal = (
+export const pacsError = (
   task: string,
-  why: string,
+  reason: string,
   remedy = 'Try again, or ask its administrator.',
-  facts?: { code: string; details?: unknown },
+  errorOptions?: { code: string; details?: unknown },
 ): InputError =>
-  new InputError(`The PACS did not ${task} (${why}). ${remedy}`, { code: 'PACS_FAULT', ...facts });
+  new InputError(`The PACS did not ${task} (${reason}). ${remedy}`, {
+    code: 'PACS_FAULT',
+    ...errorOptions,
+  });
 
 export const connectionFailure = (task: string, partial?: PartialReply): InputError =>
-  refusal(task, 'the connection failed', 'Check the network.', {
+  pacsError(task, 'the connection failed', 'Check the network.', {
     code: 'PACS_CONNECTION',
     details: partial,
   });
@@ -63,86 +67,92 @@ export const statusOf = (error: unknown): number | undefined =>
   codeOf(error) === 'PACS_STATUS' ? ((error as InputError).details as number) : undefined;
 
 export function checkStatus(task: string, status: number, contentType?: string): void {
-  const facts = { code: 'PACS_STATUS', details: status };
-  if ([401, 403].includes(status)) throw refusal(task, `HTTP status ${status}`, SIGN_IN, facts);
-  if (status < 200 || status > 299) throw refusal(task, `HTTP status ${status}`, undefined, facts);
+  const errorOptions = { code: 'PACS_STATUS', details: status };
+  if ([401, 403].includes(status))
+    throw pacsError(task, `HTTP status ${status}`, SIGN_IN_REMEDY, errorOptions);
+  if (status < 200 || status > 299)
+    throw pacsError(task, `HTTP status ${status}`, undefined, errorOptions);
   if (contentType?.startsWith('text/html'))
-    throw refusal(task, 'it sent a web page', SIGN_IN, { ...facts, details: 403 });
+    throw pacsError(task, 'it sent a web page', SIGN_IN_REMEDY, { ...errorOptions, details: 403 });
 }
 
-/** Tells the user of a silence, and ends a very long one. */
-function watchSilence(
+/** Notifies the user when the PACS is slow, and aborts after a long inactivity. */
+function watchInactivity(
   { services }: Host,
   task: string,
   stop: AbortController,
-): { heard(): void; end(): void } {
+): { onActivity(): void; end(): void } {
   const notice = {
     id: 'fus-slow-pacs',
     title: 'The PACS is slow to answer',
     message: 'You can wait, or cancel.',
     type: 'info',
   };
-  const silent = (): InputError => refusal(task, 'silent for 3 minutes');
+  const timeoutError = (): InputError => pacsError(task, 'silent for 3 minutes');
   let timers: ReturnType<typeof setTimeout>[] = [];
   const end = (): void => timers.forEach(clearTimeout);
-  function heard(): void {
+  function onActivity(): void {
     end();
     timers = [
       setTimeout(() => services.uiNotificationService.show(notice), SLOW_AFTER_MS),
-      setTimeout(() => stop.abort(silent()), SILENT_AFTER_MS),
+      setTimeout(() => stop.abort(timeoutError()), INACTIVITY_TIMEOUT_MS),
     ];
   }
-  heard();
-  return { heard, end };
+  onActivity();
+  return { onActivity, end };
 }
 
 export interface Attempt {
   readonly authorization?: Record<string, string>;
   readonly signal: AbortSignal;
-  /** Call at each sign of life. */
-  heard(): void;
+  /** Call whenever data moves, to restart the inactivity timers. */
+  onActivity(): void;
 }
 
 /** Runs a request with the user's token, and once more if that was refused and there is a newer one. */
 export async function withPacs<Result>(
   host: Host,
   task: string,
-  { signal: cancel = host.closed }: Control,
+  { signal: cancel = host.closed }: RequestControl,
   request: (attempt: Attempt) => Promise<Result>,
 ): Promise<Result> {
   const authentication = host.services.userAuthenticationService;
   for (let isFirst = true; ; isFirst = false) {
     const stop = new AbortController();
     const signal = AbortSignal.any([stop.signal, cancel]);
-    const [authorization, silence] = [
+    const [authorization, inactivity] = [
       authentication.getAuthorizationHeader(),
-      watchSilence(host, task, stop),
+      watchInactivity(host, task, stop),
     ];
     try {
       signal.throwIfAborted();
-      return await request({ authorization, signal, heard: silence.heard });
+      return await request({ authorization, signal, onActivity: inactivity.onActivity });
     } catch (error) {
       signal.throwIfAborted();
       const mayRenew = isFirst && statusOf(error) === 401;
       if (!mayRenew || !(await renewSignIn(authentication, authorization?.Authorization)))
         throw error;
     } finally {
-      silence.end();
+      inactivity.end();
       stop.abort();
     }
   }
 }
 
-/** A weak tag, or a body that the browser has unpacked, cannot be continued at a byte. */
+/** A download with a weak ETag, or one that the browser has decompressed, cannot be resumed. */
 function validatorOf({ headers }: Response): string | undefined {
   if (headers.get('Accept-Ranges') !== 'bytes' || headers.has('Content-Encoding')) return undefined;
   const tag = headers.get('ETag');
   return tag && !tag.startsWith('W/') ? tag : undefined;
 }
 
-export function callPacs(host: Host, call: Call, control: Control = {}): Promise<Reply> {
+export function callPacs(
+  host: Host,
+  call: PacsRequest,
+  control: RequestControl = {},
+): Promise<Reply> {
   const { task, url, meter, after } = call;
-  return withPacs(host, task, control, async ({ authorization, signal, heard }) => {
+  return withPacs(host, task, control, async ({ authorization, signal, onActivity }) => {
     const range = after?.validator && {
       Range: `bytes=${after.blob.size}-`,
       'If-Range': after.validator,
@@ -153,54 +163,55 @@ export function callPacs(host: Host, call: Call, control: Control = {}): Promise
     });
     const type = response.headers.get('Content-Type') ?? undefined;
     checkStatus(task, response.status, type);
-    const isRest =
+    const isResumed =
       range && response.headers.get('Content-Range')?.startsWith(`bytes ${after.blob.size}-`);
-    if (response.status === PARTIAL_CONTENT && !isRest)
-      throw refusal(task, 'it has only a part of them');
-    const before = isRest
+    if (response.status === PARTIAL_CONTENT && !isResumed)
+      throw pacsError(task, 'it has only a part of them');
+    const before = isResumed
       ? after
       : { blob: new Blob(), contentType: type, validator: validatorOf(response) };
-    const statedBytes = response.headers.has('Content-Encoding')
+    const contentLength = response.headers.has('Content-Encoding')
       ? 0
       : Number(response.headers.get('Content-Length'));
     const blobs = [before.blob];
-    let [pieces, heldBytes, receivedBytes]: [BlobPart[], number, number] = [
+    let [chunks, bufferedBytes, receivedBytes]: [BlobPart[], number, number] = [
       [],
       0,
       before.blob.size,
     ];
-    const received = (): PartialReply => ({ ...before, blob: new Blob([...blobs, ...pieces]) });
+    const received = (): PartialReply => ({ ...before, blob: new Blob([...blobs, ...chunks]) });
     const reader = response.body?.getReader();
     for (;;) {
       const next = await reader?.read().catch(() => {
         throw connectionFailure(task, received());
       });
       if (!next?.value) return { blob: received().blob, contentType: before.contentType };
-      heard();
-      pieces.push(next.value);
-      [heldBytes, receivedBytes] = [
-        heldBytes + next.value.length,
+      onActivity();
+      chunks.push(next.value);
+      [bufferedBytes, receivedBytes] = [
+        bufferedBytes + next.value.length,
         receivedBytes + next.value.length,
       ];
-      if (heldBytes > BLOB_BYTES) {
-        blobs.push(new Blob(pieces));
-        [pieces, heldBytes] = [[], 0];
+      if (bufferedBytes > BLOB_BYTES) {
+        blobs.push(new Blob(chunks));
+        [chunks, bufferedBytes] = [[], 0];
       }
-      const share = statedBytes
-        ? receivedBytes / (before.blob.size + statedBytes)
+      const progress = contentLength
+        ? receivedBytes / (before.blob.size + contentLength)
         : meter?.(next.value);
-      control.onProgress?.(Math.min(1, share || 0));
+      control.onProgress?.(Math.min(1, progress || 0));
     }
   });
 }
 
-export const valueIn = (item: JsonItem, tag: string): string => String(item[tag]?.Value?.[0] ?? '');
+export const tagValue = (item: JsonItem, tag: string): string =>
+  String(item[tag]?.Value?.[0] ?? '');
 
 export async function fetchJson(
   host: Host,
   task: string,
   url: string,
-  control?: Control,
+  control?: RequestControl,
 ): Promise<JsonItem[]> {
   const { blob } = await callPacs(host, { task, url, headers: { Accept: DICOM_JSON } }, control);
   const items =
@@ -211,12 +222,12 @@ export async function fetchJson(
           .then(JSON.parse)
           .catch(() => undefined);
   if (Array.isArray(items) && items.every((item) => item && typeof item === 'object')) return items;
-  throw refusal(task, 'its reply is damaged');
+  throw pacsError(task, 'its reply is damaged');
 }
 
 /**
- * QIDO-RS, page by page. A PACS may cut its answer short, and says so only in a header that other
- * origins cannot read: so we ask on until nothing new comes. `keyTag` tells the results apart.
+ * QIDO-RS, page by page. A PACS may truncate its results, and says so only in a header that other
+ * origins cannot read, so we ask until a page adds nothing. `keyTag` identifies a result.
  */
 export async function searchPacs(
   host: Host,
@@ -227,14 +238,14 @@ export async function searchPacs(
 ): Promise<JsonItem[]> {
   const task = 'answer the search';
   const found = new Map<string, JsonItem>();
-  for (let page = 0, offset = 0; page < MOST_PAGES; page++) {
+  for (let page = 0, offset = 0; page < MAX_PAGES; page++) {
     const parameters = new URLSearchParams({ ...query, ...(offset && { offset: `${offset}` }) });
     const search = `${parameters}`.replaceAll('+', '%20').replaceAll('%2C', ',');
     const items = await fetchJson(host, task, `${qidoRoot ?? wadoRoot}${path}?${search}`);
     const known = found.size;
-    for (const item of items) found.set(valueIn(item, keyTag), item);
+    for (const item of items) found.set(tagValue(item, keyTag), item);
     if (found.size === known) return [...found.values()];
     offset += items.length;
   }
-  throw refusal(task, 'its results do not end');
+  throw pacsError(task, 'its results do not end');
 }

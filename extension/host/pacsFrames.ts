@@ -1,5 +1,5 @@
-// An instance by its metadata and frames: for a PACS that sends no whole files, and to finish one
-// whose download was cut. It holds the DICOM dictionary, so it is loaded only when needed.
+// Builds an instance from its metadata and frames, for a PACS that sends no whole files and to
+// finish an interrupted download. Loaded on demand, because it imports the DICOM dictionary.
 import { InputError } from '../../src/common/errors';
 import type { ByteParts } from '../../src/formats/bytes';
 import {
@@ -15,13 +15,20 @@ import { encodeDicomParts } from '../../src/formats/dicom/encode';
 import { parseDicomHeader } from '../../src/formats/dicom/parse';
 import { findParts, type Part } from '../../src/formats/multipart';
 import type { Host } from './host';
-import { callPacs, refusal, statusOf, type Control, type JsonItem, type Reply } from './pacs';
+import {
+  callPacs,
+  pacsError,
+  statusOf,
+  type RequestControl,
+  type JsonItem,
+  type Reply,
+} from './pacs';
 
 const TASK = 'send the frames';
 const OCTETS = 'multipart/related; type="application/octet-stream"';
 /** Some servers read the whole instance for each request, so few and large ones are best. */
 const BATCH_BYTES = 2 ** 24;
-const MOST_FRAMES_A_BATCH = 100;
+const MAX_FRAMES_PER_BATCH = 100;
 
 const toBlob = (parts: ByteParts): Blob => new Blob([...parts] as BlobPart[]);
 
@@ -32,13 +39,13 @@ async function fetchParts(
   host: Host,
   url: string,
   accept: string,
-  control: Control,
+  control: RequestControl,
 ): Promise<Part[]> {
   const parts = await partsOf(
     await callPacs(host, { task: TASK, url, headers: { Accept: accept } }, control),
   );
   if (parts.every(({ isWhole }) => isWhole) && parts.length > 0) return parts;
-  throw refusal(TASK, 'its reply is cut short');
+  throw pacsError(TASK, 'its reply is cut short');
 }
 
 const syntaxOf = ({ contentType }: Part): string | undefined =>
@@ -49,11 +56,11 @@ export async function fetchRemainingFrames(
   host: Host,
   url: string,
   start: FileStart,
-  control: Control,
+  control: RequestControl,
 ): Promise<Reply> {
   const { frames, frameCount, transferSyntax } = start;
-  const usualBytes = start.frameBytes ?? frames[0]?.length ?? BATCH_BYTES;
-  let batch = Math.max(1, Math.min(MOST_FRAMES_A_BATCH, Math.floor(BATCH_BYTES / usualBytes)));
+  const frameBytes = start.frameBytes ?? frames[0]?.length ?? BATCH_BYTES;
+  let batch = Math.max(1, Math.min(MAX_FRAMES_PER_BATCH, Math.floor(BATCH_BYTES / frameBytes)));
   while (frames.length < frameCount) {
     const [done, count] = [frames.length, Math.min(batch, frameCount - frames.length)];
     const numbers = Array.from({ length: count }, (_, at) => done + at + 1);
@@ -73,7 +80,7 @@ export async function fetchRemainingFrames(
           : undefined;
       },
     );
-    // A folder of files has one for each frame, and none for a list of them.
+    // A static DICOMweb server has a file for each frame, and cannot serve a list of frames.
     if (count > 1 && ![undefined, 401].includes(statusOf(failure))) {
       batch = 1;
       continue;
@@ -84,9 +91,9 @@ export async function fetchRemainingFrames(
     const isOtherSyntax = (stated = transferSyntax): boolean =>
       stated !== transferSyntax && !(isPlainSyntax(stated) && isPlainSyntax(transferSyntax));
     if (parts.map(syntaxOf).some(isOtherSyntax))
-      throw refusal(TASK, 'it changed their compression');
+      throw pacsError(TASK, 'it changed their compression');
     if (parts.length > count || (!failure && parts.length < count))
-      throw refusal(TASK, `it sent ${parts.length} of ${count}`);
+      throw pacsError(TASK, `it sent ${parts.length} of ${count}`);
     frames.push(...parts.map(({ bytes }) => bytes));
     if (failure) throw failure;
     onProgress(1);
@@ -94,7 +101,10 @@ export async function fetchRemainingFrames(
   return { blob: toBlob(finishFile(start)) };
 }
 
-/** The token goes along, so a link must stay with the PACS. Behind a proxy, links often name the wrong host. */
+/**
+ * The request carries the token, so it must stay on the PACS's origin. Behind a proxy, bulk data
+ * URIs often name the wrong host.
+ */
 function bulkUrlOf(uri: string, instanceUrl: string): string {
   const [root, study, series] =
     /^((.*?)\/studies\/[^/]+)\/series\/[^/]+/.exec(instanceUrl)?.slice(0, 3).reverse() ?? [];
@@ -106,7 +116,7 @@ function bulkUrlOf(uri: string, instanceUrl: string): string {
   if (url.origin === base.origin) return url.href;
   const at = url.pathname.indexOf('/studies/');
   if (at >= 0) return root + url.pathname.slice(at) + url.search;
-  throw refusal('send the attributes', 'it links to another server', 'Ask its administrator.');
+  throw pacsError('send the attributes', 'it links to another server', 'Ask its administrator.');
 }
 
 /** The whole file if it has no frames, and otherwise its start. */
@@ -114,7 +124,7 @@ export async function startFromMetadata(
   host: Host,
   url: string,
   json: JsonItem,
-  { signal }: Control,
+  { signal }: RequestControl,
 ): Promise<FileStart | Reply> {
   const dataset = await datasetFromJson(json, async (uri) => {
     const [{ bytes }] = await fetchParts(host, bulkUrlOf(uri, url), OCTETS, { signal });
@@ -132,7 +142,7 @@ export async function startFromPartial(partial: Reply): Promise<FileStart | unde
   return part && startFromBytes(part.bytes);
 }
 
-/** The whole images in a series' reply that was cut, by their UIDs. */
+/** The complete instances in an interrupted series download, with their UIDs. */
 export async function filesInPartial(partial: Reply): Promise<[string, Reply][]> {
   return (await partsOf(partial)).flatMap(({ bytes, isWhole, isBare }) => {
     const uid = isWhole && !isBare && text(parseDicomHeader(bytes), 'SOPInstanceUID');

@@ -4,77 +4,80 @@ import { codeOf, isCancellation, type InputError } from '../../src/common/errors
 import type { FileStart } from '../../src/formats/dicom/assemble';
 import type { Archive } from './dataSources';
 import type { Host } from './host';
-import { callPacs, fetchJson, refusal, statusOf, valueIn } from './pacs';
-import type { Control, JsonItem, PartialReply, Reply } from './pacs';
+import { callPacs, fetchJson, pacsError, statusOf, tagValue } from './pacs';
+import type { RequestControl, JsonItem, PartialReply, Reply } from './pacs';
 import { instanceMeter, seriesMeter } from './pacsProgress';
 
-export interface Wanted {
+export interface InstanceRequest {
   readonly archive: Archive;
   readonly uids: readonly [study: string, series: string, instance: string];
   readonly frames: number;
   /** Of its pixels, if they are not compressed. */
-  readonly plainBytes: number;
+  readonly uncompressedBytes: number;
 }
 
-/** How far an instance has come. */
-interface Held {
+/** An instance's download so far. */
+interface Download {
   whole?: Reply;
   partial?: PartialReply;
   start?: FileStart;
 }
 
-/** What one download has learnt of the PACS. */
-interface Findings {
+/** What one retrieval has learnt about the PACS, shared by its instances. */
+interface PacsCache {
   /** How many of `ACCEPTS` it has turned down. */
   refusedAccepts: number;
   readonly metadata: Map<string, Promise<JsonItem[]>>;
 }
 
 const TASK = 'send the files';
-/** Any transfer syntax, or the PACS would decompress the frames. AWS HealthImaging sends a file bare. */
+/**
+ * Any transfer syntax, or the PACS would decompress the frames. AWS HealthImaging sends no
+ * multipart.
+ */
 const ACCEPTS = [
   'multipart/related; type="application/dicom"; transfer-syntax=*',
   'application/dicom; transfer-syntax=*',
 ];
-const NOT_OFFERED = [400, 404, 405, 406, 415, 501];
+const UNSUPPORTED_STATUSES = [400, 404, 405, 406, 415, 501];
 const PARALLEL_REQUESTS = 4;
 const RETRY_DELAYS_MS = [200, 1000, 3000];
 const LEVELS = ['studies', 'series', 'instances'];
 
-const heldByHost = new WeakMap<Host, Map<string, Held>>();
+const downloadsByHost = new WeakMap<Host, Map<string, Download>>();
 
-function heldOf(host: Host): Map<string, Held> {
-  const held = heldByHost.get(host) ?? new Map<string, Held>();
-  heldByHost.set(host, held);
-  return held;
+function downloadsOf(host: Host): Map<string, Download> {
+  const download = downloadsByHost.get(host) ?? new Map<string, Download>();
+  downloadsByHost.set(host, download);
+  return download;
 }
 
 const urlOf = ({ wadoRoot }: Archive, uids: readonly string[]): string =>
   wadoRoot + uids.map((uid, level) => `/${LEVELS[level]}/${encodeURIComponent(uid)}`).join('');
 
-const isDropped = (error: unknown): error is InputError & { details?: PartialReply } =>
+const isConnectionError = (error: unknown): error is InputError & { details?: PartialReply } =>
   codeOf(error) === 'PACS_CONNECTION';
 
 const loadFrames = (): Promise<typeof import('./pacsFrames')> => import('./pacsFrames');
 
-/** A folder of files answers for a folder with an index, and a bucket for a missing file with 403. */
-const isNotOffered = (error: unknown, { staticWado }: Archive): boolean =>
-  NOT_OFFERED.includes(statusOf(error) ?? 0) ||
+/** A static server answers a folder's URL with an index, and a bucket a missing file with 403. */
+const isUnsupported = (error: unknown, { staticWado }: Archive): boolean =>
+  UNSUPPORTED_STATUSES.includes(statusOf(error) ?? 0) ||
   codeOf(error) === 'PACS_INDEX' ||
-  (!!staticWado && (statusOf(error) === 403 || (isDropped(error) && !error.details)));
+  (!!staticWado && (statusOf(error) === 403 || (isConnectionError(error) && !error.details)));
 
 function checkIsFile(reply: Reply): Reply {
   if (/json/.test(reply.contentType ?? ''))
-    throw refusal(TASK, 'it sent a list', undefined, { code: 'PACS_INDEX' });
-  if (reply.blob.size === 0) throw refusal(TASK, 'its reply is empty');
+    throw pacsError(TASK, 'it sent a list', undefined, { code: 'PACS_INDEX' });
+  if (reply.blob.size === 0) throw pacsError(TASK, 'its reply is empty');
   return reply;
 }
 
 function metadataOf(
   host: Host,
   seriesUrl: string,
-  { metadata }: Findings,
-  { signal }: Control,
+  { metadata }: PacsCache,
+  { signal }: RequestControl,
 ): Promise<JsonItem[]> {
   const list =
     metadata.get(seriesUrl) ??
@@ -86,119 +89,127 @@ function metadataOf(
 
 async function startByMetadata(
   host: Host,
-  { archive, uids }: Wanted,
-  findings: Findings,
-  control: Control,
-): Promise<Held> {
-  const all = await metadataOf(host, urlOf(archive, uids.slice(0, 2)), findings, control);
-  const json = all.find((item) => valueIn(item, '00080018') === uids[2]);
-  if (!json) throw refusal(TASK, 'it does not list one of them');
+  { archive, uids }: InstanceRequest,
+  cache: PacsCache,
+  control: RequestControl,
+): Promise<Download> {
+  const all = await metadataOf(host, urlOf(archive, uids.slice(0, 2)), cache, control);
+  const json = all.find((item) => tagValue(item, '00080018') === uids[2]);
+  if (!json) throw pacsError(TASK, 'it does not list one of them');
   const begun = await (
     await loadFrames()
   ).startFromMetadata(host, urlOf(archive, uids), json, control);
   return 'blob' in begun ? { whole: begun } : { start: begun };
 }
 
-/** One try, which leaves in `held` whatever it gains. */
-async function advance(
+/** One attempt. Whatever arrives is stored in `download`, even if the attempt fails. */
+async function attemptDownload(
   host: Host,
-  wanted: Wanted,
-  held: Held,
-  findings: Findings,
-  control: Control,
+  request: InstanceRequest,
+  download: Download,
+  cache: PacsCache,
+  control: RequestControl,
 ): Promise<void> {
-  const url = urlOf(wanted.archive, wanted.uids);
-  while (!held.whole && !held.start && findings.refusedAccepts < ACCEPTS.length) {
-    const form = findings.refusedAccepts;
-    const meter = instanceMeter(wanted.frames, wanted.plainBytes);
+  const url = urlOf(request.archive, request.uids);
+  while (!download.whole && !download.start && cache.refusedAccepts < ACCEPTS.length) {
+    const acceptIndex = cache.refusedAccepts;
+    const meter = instanceMeter(request.frames, request.uncompressedBytes);
     const call = {
       task: TASK,
       url,
-      headers: { Accept: ACCEPTS[form] },
+      headers: { Accept: ACCEPTS[acceptIndex] },
       meter,
-      after: held.partial,
+      after: download.partial,
     };
     try {
-      held.whole = checkIsFile(await callPacs(host, call, control));
+      download.whole = checkIsFile(await callPacs(host, call, control));
     } catch (error) {
-      const partial = isDropped(error) ? error.details : undefined;
-      if (partial?.validator) held.partial = partial;
-      else if (partial && wanted.frames > 1)
-        held.start = await (await loadFrames()).startFromPartial(partial);
-      if (!isNotOffered(error, wanted.archive)) throw error;
-      findings.refusedAccepts = Math.max(findings.refusedAccepts, form + 1);
+      const partial = isConnectionError(error) ? error.details : undefined;
+      if (partial?.validator) download.partial = partial;
+      else if (partial && request.frames > 1)
+        download.start = await (await loadFrames()).startFromPartial(partial);
+      if (!isUnsupported(error, request.archive)) throw error;
+      cache.refusedAccepts = Math.max(cache.refusedAccepts, acceptIndex + 1);
     }
   }
-  if (!held.whole && !held.start)
-    Object.assign(held, await startByMetadata(host, wanted, findings, control));
-  if (held.whole || !held.start) return;
+  if (!download.whole && !download.start)
+    Object.assign(download, await startByMetadata(host, request, cache, control));
+  if (download.whole || !download.start) return;
   try {
-    held.whole = await (await loadFrames()).fetchRemainingFrames(host, url, held.start, control);
+    download.whole = await (
+      await loadFrames()
+    ).fetchRemainingFrames(host, url, download.start, control);
   } catch (error) {
-    if (isDropped(error) || isCancellation(error) || statusOf(error) === 401) throw error;
-    held.start = undefined;
-    if (findings.refusedAccepts === ACCEPTS.length) throw error;
+    if (isConnectionError(error) || isCancellation(error) || statusOf(error) === 401) throw error;
+    download.start = undefined;
+    if (cache.refusedAccepts === ACCEPTS.length) throw error;
     // This PACS cannot finish a file frame by frame, so it is fetched from its start.
-    const call = { task: TASK, url, headers: { Accept: ACCEPTS[findings.refusedAccepts] } };
-    held.whole = checkIsFile(await callPacs(host, call, control));
+    const call = { task: TASK, url, headers: { Accept: ACCEPTS[cache.refusedAccepts] } };
+    download.whole = checkIsFile(await callPacs(host, call, control));
   }
 }
 
-function pause(ms: number, signal: AbortSignal): Promise<void> {
+function sleep(ms: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
-    for (const ending of [signal, AbortSignal.timeout(ms)])
-      ending.addEventListener('abort', () => resolve());
+    for (const trigger of [signal, AbortSignal.timeout(ms)])
+      trigger.addEventListener('abort', () => resolve());
   });
 }
 
-/** Tries for as long as each try gains something, and a few times more. */
+/**
+ * Retries a dropped connection. The count of retries restarts whenever an attempt makes progress.
+ */
 async function retrieveInstance(
   host: Host,
-  wanted: Wanted,
-  held: Held,
-  findings: Findings,
-  control: Control,
+  request: InstanceRequest,
+  download: Download,
+  cache: PacsCache,
+  control: RequestControl,
 ): Promise<Reply> {
-  const gained = (): number => held.start?.frames.length ?? held.partial?.blob.size ?? 0;
-  for (let failures = 0; !held.whole;) {
-    const before = gained();
+  const receivedCount = (): number =>
+    download.start?.frames.length ?? download.partial?.blob.size ?? 0;
+  for (let failures = 0; !download.whole;) {
+    const before = receivedCount();
     try {
-      await advance(host, wanted, held, findings, control);
+      await attemptDownload(host, request, download, cache, control);
     } catch (error) {
-      if (gained() > before) failures = 0;
-      if (!isDropped(error) || failures === RETRY_DELAYS_MS.length) throw error;
-      await pause(RETRY_DELAYS_MS[failures++], control.signal ?? host.closed);
+      if (receivedCount() > before) failures = 0;
+      if (!isConnectionError(error) || failures === RETRY_DELAYS_MS.length) throw error;
+      await sleep(RETRY_DELAYS_MS[failures++], control.signal ?? host.closed);
     }
   }
-  held.start = held.partial = undefined;
-  return held.whole;
+  download.start = download.partial = undefined;
+  return download.whole;
 }
 
 /** Whole instances, one request each: a PACS can take as long for a frame as for all of them. */
 export async function retrieveInstances(
   host: Host,
-  all: readonly Wanted[],
-  control: Control,
-  findings: Findings = { refusedAccepts: 0, metadata: new Map() },
+  all: readonly InstanceRequest[],
+  control: RequestControl,
+  cache: PacsCache = { refusedAccepts: 0, metadata: new Map() },
 ): Promise<Reply[]> {
-  const [store, stop] = [heldOf(host), new AbortController()];
+  const [downloads, stop] = [downloadsOf(host), new AbortController()];
   const signal = AbortSignal.any([stop.signal, control.signal ?? host.closed]);
   const urls = all.map(({ archive, uids }) => urlOf(archive, uids));
-  const weights = all.map(({ plainBytes }) => plainBytes || 1);
-  const [total, shares] = [weights.reduce((a, b) => a + b, 0), all.map(() => 0)];
-  const [files, queue]: [Reply[], IterableIterator<[number, Wanted]>] = [[], all.entries()];
+  const weights = all.map(({ uncompressedBytes }) => uncompressedBytes || 1);
+  const [total, fractions] = [weights.reduce((a, b) => a + b, 0), all.map(() => 0)];
+  const [files, queue]: [Reply[], IterableIterator<[number, InstanceRequest]>] = [
+    [],
+    all.entries(),
+  ];
   let done = 0;
   async function drain(): Promise<void> {
-    for (const [at, wanted] of queue) {
+    for (const [at, request] of queue) {
       signal.throwIfAborted();
-      const onProgress = (share: number): void => {
-        done += (share - shares[at]) * weights[at];
-        shares[at] = share;
+      const onProgress = (fraction: number): void => {
+        done += (fraction - fractions[at]) * weights[at];
+        fractions[at] = fraction;
         control.onProgress?.(Math.min(1, done / total));
       };
-      const held = store.get(urls[at]) ?? {};
-      store.set(urls[at], held);
-      files[at] = await retrieveInstance(host, wanted, held, findings, { signal, onProgress });
+      const download = downloads.get(urls[at]) ?? {};
+      downloads.set(urls[at], download);
+      files[at] = await retrieveInstance(host, request, download, cache, { signal, onProgress });
       onProgress(1);
     }
   }
@@ -211,20 +222,30 @@ export async function retrieveInstances(
     throw error;
   } finally {
     stop.abort();
-    if (!mayResume) for (const url of urls) store.delete(url);
+    if (!mayResume) for (const url of urls) downloads.delete(url);
   }
 }
 
-function wantedOf(archive: Archive, studyUid: string, seriesUid: string, item: JsonItem): Wanted {
+function instanceRequestOf(
+  archive: Archive,
+  studyUid: string,
+  seriesUid: string,
+  item: JsonItem,
+): InstanceRequest {
   const [rows, columns, frames, samples, bits] = [
     '00280010',
     '00280011',
     '00280008',
     '00280002',
     '00280100',
-  ].map((tag) => Number(valueIn(item, tag)) || 1);
-  const uids = [studyUid, seriesUid, valueIn(item, '00080018')] as const;
-  return { archive, uids, frames, plainBytes: (rows * columns * frames * samples * bits) / 8 };
+  ].map((tag) => Number(tagValue(item, tag)) || 1);
+  const uids = [studyUid, seriesUid, tagValue(item, '00080018')] as const;
+  return {
+    archive,
+    uids,
+    frames,
+    uncompressedBytes: (rows * columns * frames * samples * bits) / 8,
+  };
 }
 
 /** One multipart reply where the PACS sends it whole, and otherwise one reply for each instance. */
@@ -236,10 +257,10 @@ export async function retrieveSeries(
     seriesUid,
     instanceCount,
   }: { studyUid: string; seriesUid: string; instanceCount?: number },
-  control: Control,
+  control: RequestControl,
 ): Promise<(Reply & { leastParts?: number })[]> {
-  const [url, store] = [urlOf(archive, [studyUid, seriesUid]), heldOf(host)];
-  const isBegun = [...store.keys()].some((key) => key.startsWith(`${url}/`));
+  const [url, downloads] = [urlOf(archive, [studyUid, seriesUid]), downloadsOf(host)];
+  const isResuming = [...downloads.keys()].some((key) => key.startsWith(`${url}/`));
   let failure: unknown;
   try {
     const call = {
@@ -248,27 +269,28 @@ export async function retrieveSeries(
       headers: { Accept: ACCEPTS[0] },
       meter: seriesMeter(instanceCount ?? NaN),
     };
-    if (!isBegun)
+    if (!isResuming)
       return [{ ...checkIsFile(await callPacs(host, call, control)), leastParts: instanceCount }];
   } catch (error) {
-    if (!isDropped(error) && !isNotOffered(error, { ...archive, staticWado: true })) throw error;
+    if (!isConnectionError(error) && !isUnsupported(error, { ...archive, staticWado: true }))
+      throw error;
     const kept =
-      isDropped(error) && error.details
+      isConnectionError(error) && error.details
         ? await (await loadFrames()).filesInPartial(error.details)
         : [];
     for (const [uid, whole] of kept)
-      store.set(urlOf(archive, [studyUid, seriesUid, uid]), { whole });
+      downloads.set(urlOf(archive, [studyUid, seriesUid, uid]), { whole });
     failure = error;
   }
-  const findings: Findings = { refusedAccepts: 0, metadata: new Map() };
-  if (isDropped(failure)) await pause(RETRY_DELAYS_MS[0], control.signal ?? host.closed);
-  const items = await metadataOf(host, url, findings, control);
+  const cache: PacsCache = { refusedAccepts: 0, metadata: new Map() };
+  if (isConnectionError(failure)) await sleep(RETRY_DELAYS_MS[0], control.signal ?? host.closed);
+  const items = await metadataOf(host, url, cache, control);
   if (items.length < (instanceCount ?? 1))
-    throw refusal(TASK, `it describes ${items.length} of ${instanceCount ?? 'its'} files`);
+    throw pacsError(TASK, `it describes ${items.length} of ${instanceCount ?? 'its'} files`);
   return retrieveInstances(
     host,
-    items.map((item) => wantedOf(archive, studyUid, seriesUid, item)),
+    items.map((item) => instanceRequestOf(archive, studyUid, seriesUid, item)),
     control,
-    findings,
+    cache,
   );
 }

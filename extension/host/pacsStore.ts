@@ -1,10 +1,10 @@
 // STOW-RS. Nothing counts as stored unless the PACS says that it is.
 import type { Archive } from './dataSources';
 import type { Host } from './host';
-import { checkStatus, connectionFailure, DICOM_JSON, refusal, valueIn, withPacs } from './pacs';
-import type { Attempt, Control, JsonItem } from './pacs';
+import { checkStatus, connectionFailure, DICOM_JSON, pacsError, tagValue, withPacs } from './pacs';
+import type { Attempt, RequestControl, JsonItem } from './pacs';
 
-interface Answer {
+interface StowResponse {
   readonly status: number;
   readonly contentType?: string;
   readonly text: string;
@@ -12,17 +12,17 @@ interface Answer {
 
 const TASK = 'store it';
 const CONFLICT = 409;
-/** Azure's reason for an instance that it has. Our UIDs are new, so an earlier attempt got through. */
+/** Azure's failure reason for a duplicate. Our UIDs are new, so an earlier attempt succeeded. */
 const ALREADY_STORED = 45070;
 const [STORED, REASON, FAILED] = ['00081199', '00081197', ['00081198', '0008119A']];
 
-/** `fetch` reports no progress of an upload. */
+/** Uses XMLHttpRequest, because `fetch` reports no upload progress. */
 function post(
   url: string,
   file: Blob,
-  { authorization, signal, heard }: Attempt,
-  control: Control,
-): Promise<Answer> {
+  { authorization, signal, onActivity }: Attempt,
+  control: RequestControl,
+): Promise<StowResponse> {
   const boundary = `fus${crypto.getRandomValues(new Uint32Array(4)).join('')}`;
   const headers = {
     ...authorization,
@@ -34,7 +34,7 @@ function post(
     request.open('POST', url);
     for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);
     request.upload.onprogress = ({ loaded, total }) => {
-      heard();
+      onActivity();
       control.onProgress?.(loaded / total || 0);
     };
     request.onload = () => {
@@ -67,31 +67,31 @@ function readOutcome(text: string): { isListed: boolean; reasons: number[] } {
   try {
     const [outcome] = [JSON.parse(text)].flat() as JsonItem[];
     const failures = FAILED.flatMap((tag) => outcome[tag]?.Value ?? []) as JsonItem[];
-    const reasons = failures.map((failure) => Number(valueIn(failure, REASON)));
+    const reasons = failures.map((failure) => Number(tagValue(failure, REASON)));
     return { isListed: !!outcome[STORED]?.Value?.length, reasons };
   } catch {
     return { isListed: false, reasons: [] };
   }
 }
 
-function checkStored({ status, contentType, text }: Answer): void {
+function checkStored({ status, contentType, text }: StowResponse): void {
   const { isListed, reasons } = readOutcome(text);
-  const mayExplain = status === CONFLICT || status < 300;
-  if (mayExplain && reasons.length > 0) {
+  const mayListFailures = status === CONFLICT || status < 300;
+  if (mayListFailures && reasons.length > 0) {
     if (reasons.every((reason) => reason === ALREADY_STORED)) return;
-    throw refusal(TASK, `failure reason ${reasons[0].toString(16).toUpperCase()}`);
+    throw pacsError(TASK, `failure reason ${reasons[0].toString(16).toUpperCase()}`);
   }
   checkStatus(TASK, status, contentType);
   // By the standard, 200 alone means that all was stored; 202 does not.
   if (!isListed && !(status === 200 && /^\s*(\{\s*\})?\s*$/.test(text)))
-    throw refusal(TASK, `HTTP status ${status}, with no word that it was stored`);
+    throw pacsError(TASK, `HTTP status ${status}, with no word that it was stored`);
 }
 
 export const storeInPacs = (
   host: Host,
   archive: Archive,
   file: Blob,
-  control: Control,
+  control: RequestControl,
 ): Promise<void> =>
   withPacs(host, TASK, control, async (attempt) =>
     checkStored(await post(`${archive.wadoRoot}/studies`, file, attempt, control)),

@@ -5,13 +5,13 @@ import type { Volume } from '../../src/geometry/grid';
 import type { Vec3 } from '../../src/geometry/vector';
 import { notify, type Host } from './host';
 
-type Method = (...given: unknown[]) => unknown;
+type Method = (...args: unknown[]) => unknown;
 type Internals = Record<string, unknown>;
 
-function hasMethods(host: Host, target: unknown, names: string[], loss: string): boolean {
+function hasMethods(host: Host, target: unknown, names: string[], consequence: string): boolean {
   if (names.every((name) => typeof (target as Internals | undefined)?.[name] === 'function'))
     return true;
-  const message = `${loss} Ask the administrator to update the plugin for this OHIF.`;
+  const message = `${consequence} Ask the administrator to update the plugin for this OHIF.`;
   notify(host, 'warning', 'This OHIF version differs from those tested', message);
   return false;
 }
@@ -20,7 +20,7 @@ function hasMethods(host: Host, target: unknown, names: string[], loss: string):
  * Cornerstone does not turn a viewport's clipping planes when the camera turns about its own up axis
  * and focal point, as it does under fresh crosshairs. The old plane would show, foreshortened.
  */
-export function turnClippingWithCamera(
+export function rotateClippingWithCamera(
   host: Host,
   viewport: { element: HTMLElement; getCamera(): unknown },
   onMissing: () => void,
@@ -52,7 +52,7 @@ function withMethods(target: object, methods: Internals, run: () => void): void 
 /** The methods by which the live-wire reads a viewport's slice, answered from our own picture. */
 function sliceMethods({ grid, voxels }: Volume<Float32Array>): Internals {
   const [width, height] = grid.size;
-  const through = (matrix: Affine) => (point: Vec3) => [...transformPoint(matrix, point)];
+  const transformBy = (matrix: Affine) => (point: Vec3) => [...transformPoint(matrix, point)];
   return {
     getSliceViewInfo: () => ({
       width,
@@ -62,15 +62,17 @@ function sliceMethods({ grid, voxels }: Volume<Float32Array>): Internals {
     }),
     getImageData: () => ({
       imageData: {
-        worldToIndex: through(invert(grid.indexToWorld)),
-        indexToWorld: through(grid.indexToWorld),
+        worldToIndex: transformBy(invert(grid.indexToWorld)),
+        indexToWorld: transformBy(grid.indexToWorld),
       },
       voxelManager: { getSliceData: () => voxels },
     }),
   };
 }
 
-/** As a share of the plane's steepest edge. A step along such an edge costs half the usual. */
+/**
+ * A fraction of the plane's steepest gradient. A step along such an edge has half the usual cost.
+ */
 const SOFT_EDGE = 0.1;
 
 /** The stock costs reward only the steepest edges, so on ultrasound the wire would run straight. */
@@ -81,13 +83,13 @@ function followSoftEdges(scissors: unknown): void {
 }
 
 /**
- * Lets the live-wire work on a smoothed picture of any plane; as it comes, it refuses one that is
- * oblique to the voxels. False if it cannot be patched.
+ * Lets the live-wire work on a smoothed image of any plane; unpatched, it refuses oblique planes.
+ * False if it cannot be patched.
  */
 export function patchLivewire(
   host: Host,
   livewire: Internals | undefined,
-  pictureOf: (viewportId: string) => Volume<Float32Array>,
+  sliceImageOf: (viewportId: string) => Volume<Float32Array>,
 ): boolean {
   const names = ['setupBaseEditData', 'cancel'];
   if (!hasMethods(host, livewire, names, 'Tracing is turned off.') || !livewire) return false;
@@ -95,14 +97,16 @@ export function patchLivewire(
   livewire.setupBaseEditData = (point: Vec3, element: HTMLDivElement, ...more: unknown[]) => {
     const viewport = host.core.getEnabledElement(element)?.viewport;
     if (!viewport) return;
-    const methods = sliceMethods(pictureOf(viewport.id));
+    const methods = sliceMethods(sliceImageOf(viewport.id));
     withMethods(viewport, methods, () => setUp(point, element, ...more));
     [livewire.scissors, livewire.scissorsNext].forEach(followSoftEdges);
   };
   return true;
 }
 
-/** Cancelling frees one viewport's events, and only while drawing. Any may hold the open contour. */
+/**
+ * The tool's `cancel` acts on one viewport, and only while drawing. Any may hold the open contour.
+ */
 export function cancelLivewire(livewire: Internals, elements: readonly HTMLElement[]): void {
   for (const element of livewire.editData ? elements : []) {
     livewire.isDrawing = true;

@@ -1,7 +1,7 @@
 import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import type { Instance, SeriesRow, StudyRow } from './ohif';
-import { searchPacs, statusOf, valueIn, type JsonItem } from './pacs';
+import { searchPacs, statusOf, tagValue, type JsonItem } from './pacs';
 
 /** A series that the data source knows of, in any study. */
 export interface FoundSeries {
@@ -20,12 +20,12 @@ export interface FoundSeries {
 /** Description, number and count of instances, which Azure gives only when asked. */
 const SERIES_FIELDS = '0008103E,00200011,00201209';
 
-export const heldInstances = ({ services }: Host): Instance[] =>
+export const loadedHostInstances = ({ services }: Host): Instance[] =>
   services.displaySetService.getActiveDisplaySets().flatMap(({ instances = [] }) => instances);
 
 /** A `dicomjson` source cannot search for series, but has loaded all of the open study. */
-function heldSeriesRows(host: Host, studyUid: string): SeriesRow[] {
-  const ofStudy = heldInstances(host).filter(
+function loadedSeriesRows(host: Host, studyUid: string): SeriesRow[] {
+  const ofStudy = loadedHostInstances(host).filter(
     ({ StudyInstanceUID }) => StudyInstanceUID === studyUid,
   );
   return [...new Map(ofStudy.map((each) => [each.SeriesInstanceUID, each])).values()].map(
@@ -47,16 +47,19 @@ async function searchSeries(host: Host, archive: Archive, studyUid: string): Pro
     throw error;
   });
   return items.map((item) => ({
-    seriesInstanceUid: valueIn(item, '0020000E'),
-    modality: valueIn(item, '00080060'),
-    description: valueIn(item, '0008103E'),
-    seriesNumber: valueIn(item, '00200011'),
-    numSeriesInstances: Number(valueIn(item, '00201209')),
+    seriesInstanceUid: tagValue(item, '0020000E'),
+    modality: tagValue(item, '00080060'),
+    description: tagValue(item, '0008103E'),
+    seriesNumber: tagValue(item, '00200011'),
+    numSeriesInstances: Number(tagValue(item, '00201209')),
   }));
 }
 
-/** Asks each archive. Of several, one may answer 404 for a study that it lacks. The first answer for a key holds. */
-async function fromEach<Row>(
+/**
+ * Merges the results of all archives; the first row for a key wins. One of several archives may
+ * answer 404 for a study that it lacks.
+ */
+async function searchAll<Row>(
   archives: readonly Archive[],
   ask: (archive: Archive) => Promise<Row[]>,
   keyOf: (row: Row) => string,
@@ -87,11 +90,11 @@ export async function seriesOfStudy(host: Host, studyUid: string): Promise<Found
   const archives = archivesOf(host);
   if (archives.length === 0)
     return toFound(
-      (await host.dataSource.query.series.search(studyUid)) ?? heldSeriesRows(host, studyUid),
+      (await host.dataSource.query.series.search(studyUid)) ?? loadedSeriesRows(host, studyUid),
     );
   const ask = async (archive: Archive): Promise<FoundSeries[]> =>
     toFound(await searchSeries(host, archive, studyUid), archive.wadoRoot);
-  return fromEach(archives, ask, ({ seriesUid }) => seriesUid);
+  return searchAll(archives, ask, ({ seriesUid }) => seriesUid);
 }
 
 async function studyRows(host: Host, patientId: string): Promise<StudyRow[]> {
@@ -101,12 +104,12 @@ async function studyRows(host: Host, patientId: string): Promise<StudyRow[]> {
   const ask = async (archive: Archive): Promise<StudyRow[]> =>
     (await searchPacs(host, archive, '/studies', { '00100020': patientId }, '0020000D')).map(
       (item) => ({
-        studyInstanceUid: valueIn(item, '0020000D'),
-        mrn: valueIn(item, '00100020'),
-        date: valueIn(item, '00080020'),
+        studyInstanceUid: tagValue(item, '0020000D'),
+        mrn: tagValue(item, '00100020'),
+        date: tagValue(item, '00080020'),
       }),
     );
-  return fromEach(archives, ask, ({ studyInstanceUid }) => studyInstanceUid);
+  return searchAll(archives, ask, ({ studyInstanceUid }) => studyInstanceUid);
 }
 
 /** Of every study with exactly this patient ID. */

@@ -25,8 +25,8 @@ export function createSlot(): Slot {
     unmount?.();
     unmount = element ? mount?.(element) : undefined;
   }
-  function ref(lent: HTMLElement | null): void {
-    element = lent;
+  function ref(hostElement: HTMLElement | null): void {
+    element = hostElement;
     remount();
   }
   return {

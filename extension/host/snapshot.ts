@@ -20,21 +20,21 @@ export async function snapshotOf(
   caption: readonly string[],
 ): Promise<OffscreenCanvas> {
   const { clientWidth: width, clientHeight: height } = element;
-  const picture = new OffscreenCanvas(width * devicePixelRatio, height * devicePixelRatio);
-  const pen = picture.getContext('2d') as OffscreenCanvasRenderingContext2D;
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.fillRect(0, 0, width, height);
+  const snapshot = new OffscreenCanvas(width * devicePixelRatio, height * devicePixelRatio);
+  const ctx = snapshot.getContext('2d') as OffscreenCanvasRenderingContext2D;
+  ctx.scale(devicePixelRatio, devicePixelRatio);
+  ctx.fillRect(0, 0, width, height);
   for (const canvas of element.querySelectorAll('canvas')) {
     if (canvas.hidden || canvas.width === 0) continue;
-    if (canvas.classList.contains('fus-opaque')) pen.fillRect(0, 0, width, height);
-    pen.drawImage(canvas, 0, 0, width, height);
+    if (canvas.classList.contains('fus-opaque')) ctx.fillRect(0, 0, width, height);
+    ctx.drawImage(canvas, 0, 0, width, height);
   }
   const svg = element.querySelector('svg');
-  if (svg) pen.drawImage(await imageOf(svg, width, height), 0, 0);
-  Object.assign(pen, { font: '13px sans-serif', fillStyle: '#fff', lineWidth: 3 });
+  if (svg) ctx.drawImage(await imageOf(svg, width, height), 0, 0);
+  Object.assign(ctx, { font: '13px sans-serif', fillStyle: '#fff', lineWidth: 3 });
   caption.forEach((line, n) => {
-    pen.strokeText(line, 8, 18 + 17 * n);
-    pen.fillText(line, 8, 18 + 17 * n);
+    ctx.strokeText(line, 8, 18 + 17 * n);
+    ctx.fillText(line, 8, 18 + 17 * n);
   });
-  return picture;
+  return snapshot;
 }

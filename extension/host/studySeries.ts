@@ -59,7 +59,10 @@ function kindOf(host: Host, { Modality, instances = [] }: DisplaySet): Series['k
 
 const OWN_HANDLERS: readonly string[] = Object.values(HANDLERS);
 
-/** The host can also hold the patient's other studies, once the user unfolds them. */
+/**
+ * Filters by study, because the host also loads the patient's other studies once the user expands
+ * them.
+ */
 export function listSeries(host: Host, studyUid: string): Series[] {
   return host.services.displaySetService
     .getActiveDisplaySets()
@@ -110,7 +113,7 @@ export function findSeries(host: Host, uid: string): Series | undefined {
   return studyUid ? listSeries(host, studyUid).find((each) => each.uid === uid) : undefined;
 }
 
-export const holdsSeries = ({ services }: Host, seriesUid: string): boolean =>
+export const isSeriesLoaded = ({ services }: Host, seriesUid: string): boolean =>
   services.displaySetService
     .getActiveDisplaySets()
     .some((set) => set.SeriesInstanceUID === seriesUid);

@@ -41,7 +41,7 @@ function addToolGroups(managers: Managers): void {
       passive,
     });
   const scroll = bound('StackScroll', Wheel);
-  const usual = [{ toolName: 'WindowLevel' }, ...calipers];
+  const commonTools = [{ toolName: 'WindowLevel' }, ...calipers];
 
   for (const id of [TOOL_GROUPS.planes, TOOL_GROUPS.fixed]) {
     const crosshairs = bound('Crosshairs', Primary, {
@@ -50,13 +50,13 @@ function addToolGroups(managers: Managers): void {
       // Passive crosshairs would take a drag that starts on one of their lines.
       disableOnPassive: true,
     });
-    addGroup(id, [crosshairs, scroll], usual);
+    addGroup(id, [crosshairs, scroll], commonTools);
   }
   // An ellipse here would report the grey levels of the hidden fixed image.
   const geometric = calipers.filter(({ toolName }) => toolName !== 'EllipticalROI');
   addGroup(TOOL_GROUPS.beside, [scroll], geometric);
   addGroup(TOOL_GROUPS.single, [bound('WindowLevel', Primary), scroll], calipers);
-  addGroup(TOOL_GROUPS.reslice, [], usual);
+  addGroup(TOOL_GROUPS.reslice, [], commonTools);
   addGroup(TOOL_GROUPS.rendering, [bound('TrackballRotate', Primary)], []);
 }
 
@@ -64,23 +64,23 @@ export function addTools(managers: Managers, buttons: readonly ToolbarButton[]):
   addToolGroups(managers);
   const { toolbarService } = managers.servicesManager.services;
   const { ToolGroupManager } = commonUtilities(managers).getCornerstoneLibraries().cornerstoneTools;
-  // The host would go by the active viewport, and turn off the tools that this one lacks.
+  // The host would evaluate the active viewport, and disable the tools that it lacks.
   function stateOf(toolName: string): object {
     const planes = ToolGroupManager.getToolGroup(TOOL_GROUPS.planes);
     return { disabled: false, isActive: planes?.getActivePrimaryMouseButtonTool() === toolName };
   }
-  const entries = buttons.map(({ label, tooltip, icon, ...what }) => ({
-    id: 'tool' in what ? what.tool : what.action,
+  const entries = buttons.map(({ label, tooltip, icon, ...target }) => ({
+    id: 'tool' in target ? target.tool : target.action,
     uiType: 'ohif.toolButton',
     props: {
       label,
       tooltip,
       icon,
-      ...('tool' in what
-        ? { evaluate: () => stateOf(what.tool), commands: toolCommand(what.tool) }
+      ...('tool' in target
+        ? { evaluate: () => stateOf(target.tool), commands: toolCommand(target.tool) }
         : {
             evaluate: 'evaluate.action',
-            commands: { commandName: COMMANDS.action, commandOptions: what },
+            commands: { commandName: COMMANDS.action, commandOptions: target },
           }),
     },
   }));

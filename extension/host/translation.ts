@@ -2,7 +2,7 @@ import { notify, type Host } from './host';
 import { findI18n, type I18n } from './patches';
 
 const NAMESPACE = 'FreehandUs';
-/** Our keys are the English texts, with their stops and colons. */
+/** Our keys are the English texts, so i18next must not split them at full stops or colons. */
 const OPTIONS = { ns: NAMESPACE, keySeparator: false, nsSeparator: false, skipInterpolation: true };
 
 let i18n: I18n | undefined;

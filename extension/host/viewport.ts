@@ -4,7 +4,7 @@ import { add, cross, distance, scale, subtract, type Vec3 } from '../../src/geom
 import { normalOf, type Plane } from '../../src/sweep/planes';
 import { FIXED_VIEWS, PLANE_VIEWS } from '../ids';
 import { onCornerstoneEvent, type Host } from './host';
-import { turnClippingWithCamera } from './patches';
+import { rotateClippingWithCamera } from './patches';
 
 /** What a viewport shows, in world coordinates. */
 export interface Camera {
@@ -23,8 +23,9 @@ export interface Slab {
   readonly thicknessMm: number;
 }
 
-/** Cornerstone's viewports of all kinds, as far as each has these members. */
-type Inner = Types.IVolumeViewport & Pick<Types.IStackViewport, 'getCurrentImageIdIndex'>;
+/** A volume or stack viewport. Each has only the members of its own kind. */
+type CornerstoneViewport = Types.IVolumeViewport &
+  Pick<Types.IStackViewport, 'getCurrentImageIdIndex'>;
 
 /** In a parallel projection any distance does, so long as the camera is outside the body. */
 const CAMERA_DISTANCE_MM = 1000;
@@ -38,13 +39,15 @@ const EVENTS = {
   frame: ['STACK_NEW_IMAGE'],
 } as const;
 
-/** One of the host's viewports. It makes them anew after a change of layout or images. */
+/**
+ * Wraps one of the host's viewports, which the host recreates after a change of layout or images.
+ */
 export class Viewport {
   constructor(
     private readonly host: Host,
-    private readonly inner: Inner,
+    private readonly inner: CornerstoneViewport,
     /** Aborts when the host has removed it. */
-    readonly gone: AbortSignal,
+    readonly removed: AbortSignal,
   ) {}
 
   get id(): string {
@@ -70,7 +73,7 @@ export class Viewport {
   on(kind: keyof typeof EVENTS, listener: () => void): void {
     for (const name of EVENTS[kind]) {
       const event = this.host.core.Enums.Events[name];
-      this.element.addEventListener(event, listener, { signal: this.gone });
+      this.element.addEventListener(event, listener, { signal: this.removed });
     }
   }
 
@@ -131,7 +134,7 @@ export class Viewport {
     // Cornerstone goes this far to either side of the plane.
     if (slab) this.inner.setSlabThickness(slab.thicknessMm / 2);
     else this.inner.resetSlabThickness();
-    // The host would count slabs against a total of slices.
+    // Hides the host's slice counter, which is wrong for a slab.
     this.element.toggleAttribute('data-slab', slab !== undefined);
     this.inner.render();
   }
@@ -168,7 +171,7 @@ export class Viewport {
     const canvas = Object.assign(document.createElement('canvas'), { className, hidden: true });
     const { parentElement } = this.inner.canvas;
     parentElement?.insertBefore(canvas, parentElement.querySelector('svg'));
-    this.gone.addEventListener('abort', () => canvas.remove());
+    this.removed.addEventListener('abort', () => canvas.remove());
     return canvas;
   }
 }
@@ -194,23 +197,24 @@ function lockRotation({ tools }: Host, viewportId: string): void {
 
 export function watchViewports(host: Host): Viewports {
   const { core, services, closed } = host;
-  const live = new Map<string, { viewport: Viewport; life: AbortController }>();
+  const live = new Map<string, { viewport: Viewport; lifetime: AbortController }>();
   const listeners: [readonly string[], (viewport: Viewport) => void][] = [];
 
   function remove({ viewportId }: { viewportId: string }): void {
-    live.get(viewportId)?.life.abort();
+    live.get(viewportId)?.lifetime.abort();
     live.delete(viewportId);
   }
   function add({ viewportId }: { viewportId: string }): void {
-    const inner = core.getEnabledElementByViewportId(viewportId)?.viewport as Inner | undefined;
+    const inner = core.getEnabledElementByViewportId(viewportId)?.viewport as
+      CornerstoneViewport | undefined;
     if (!inner) return;
     remove({ viewportId });
-    const life = new AbortController();
-    const viewport = new Viewport(host, inner, life.signal);
-    live.set(viewportId, { viewport, life });
+    const lifetime = new AbortController();
+    const viewport = new Viewport(host, inner, lifetime.signal);
+    live.set(viewportId, { viewport, lifetime });
     if ([...PLANE_VIEWS, ...FIXED_VIEWS].includes(viewportId)) {
       const onMissing = (): unknown => setTimeout(() => lockRotation(host, viewportId));
-      turnClippingWithCamera(host, inner, onMissing, life.signal);
+      rotateClippingWithCamera(host, inner, onMissing, lifetime.signal);
     }
     for (const [ids, attach] of listeners) if (ids.includes(viewportId)) attach(viewport);
   }

@@ -15,9 +15,9 @@ interface Props {
 export function Dialog({ title, centred, onClose, children }: Props): ReactElement {
   const [dialog, id] = [useRef<HTMLDialogElement>(null), useId()];
   useEffect(() => {
-    const before = document.activeElement as HTMLElement | null;
+    const previousFocus = document.activeElement as HTMLElement | null;
     dialog.current?.showModal();
-    return () => before?.focus();
+    return () => previousFocus?.focus();
   }, [dialog]);
   return (
     <dialog
@@ -42,7 +42,7 @@ export function Dialog({ title, centred, onClose, children }: Props): ReactEleme
   );
 }
 
-/** A button that opens a dialog. The activity named `dialog` ends with it. */
+/** A button that opens a dialog. Closing the dialog stops the activity named `dialog`. */
 export function DialogButton({ title, children }: Pick<Props, 'title' | 'children'>): ReactElement {
   const [session] = useApp();
   const [isOpen, setOpen] = useState(false);

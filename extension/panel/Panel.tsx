@@ -18,7 +18,7 @@ import { ViewTab } from './view/ViewTab';
 
 const CONTENTS = { View: ViewTab, Align: AlignTab, Measure: MeasureTab, Save: SaveTab };
 
-/** The host's hotkeys would take these from our controls. */
+/** Keys that our controls need, and that must not reach the host's hotkeys. */
 const CONTROL_KEYS = /^( |Enter|Backspace|Home|End|Arrow.*|Page.*)$/;
 
 function TabList({ id }: { readonly id: string }): ReactElement {
@@ -50,14 +50,14 @@ function TabList({ id }: { readonly id: string }): ReactElement {
   );
 }
 
-/** What holds for all tabs: long work on the picture, and whether the work is kept. */
+/** Shown under every tab: the progress of long tasks, and whether the work is saved. */
 function Footer(): ReactElement {
   const [session, state] = useApp();
   const { ultrasound, display, activities, written, notes } = state;
   const unsaved = session.host.site.allowSaving ? unsavedOf(state) : [];
   const hasSaved = Boolean(written.manifest);
   const isUntouched = !hasSaved && !state.registration && state.outlines.length === 0;
-  const isElsewhere = ultrasound && display.tab !== 'Save' && activities.save?.is !== 'running';
+  const showsSaveStatus = ultrasound && display.tab !== 'Save' && activities.save?.is !== 'running';
   return (
     <div className="fus-footer fus-stack">
       {ultrasound && <Progress of="open" />}
@@ -65,7 +65,7 @@ function Footer(): ReactElement {
       {ultrasound && <Progress of="restore" />}
       <Progress of="save" />
       <Warnings texts={notes} />
-      {isElsewhere && unsaved.length > 0 && (
+      {showsSaveStatus && unsaved.length > 0 && (
         <div className="fus-row">
           <Note>{`${t('Not saved')}: ${unsaved.map(t).join(', ')}`}</Note>
           <Button className="fus-narrow" onClick={() => save(session)}>
@@ -73,12 +73,12 @@ function Footer(): ReactElement {
           </Button>
         </div>
       )}
-      {isElsewhere && unsaved.length === 0 && hasSaved && !activities.save && (
+      {showsSaveStatus && unsaved.length === 0 && hasSaved && !activities.save && (
         <p role="status" className="fus-note">
           {t('All work is saved.')}
         </p>
       )}
-      {isElsewhere &&
+      {showsSaveStatus &&
         unsaved.length === 0 &&
         isUntouched &&
         canRestore(state) &&

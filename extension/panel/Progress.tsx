@@ -13,7 +13,7 @@ interface CopyProps {
   readonly children: string;
 }
 
-/** Browsers keep the clipboard from a page that is not on https, so there the text is shown to be copied. */
+/** Without https the clipboard is unavailable, so the text is shown for the user to copy. */
 export function CopyButton({ text, children, ...button }: CopyProps): ReactElement {
   const [outcome, setOutcome] = useState<'copied' | 'refused'>();
   async function copy(): Promise<void> {

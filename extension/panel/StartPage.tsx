@@ -3,7 +3,7 @@ import type { Volume } from '../../src/geometry/grid';
 import { t } from '../host/translation';
 import { changeDisplay } from '../state/actions/display';
 import { windowOfData } from '../state/derived';
-import { blend, GREY_ALONE } from '../viewports/blend';
+import { blend, GREY_ONLY } from '../viewports/blend';
 import { useApp } from './appContext';
 import { Button, Note } from './controls';
 import { Progress } from './Progress';
@@ -30,7 +30,7 @@ function FirstPlane({ plane }: { readonly plane: Volume }): ReactElement {
   const paint = useCallback(
     (canvas: HTMLCanvasElement | null) => {
       const window = windowOfData(plane);
-      const grey = { ...GREY_ALONE, usWindow: window, fixedWindow: window, spyglass: [] };
+      const grey = { ...GREY_ONLY, usWindow: window, fixedWindow: window, spyglass: [] };
       canvas
         ?.getContext('2d')
         ?.putImageData(blend({ width, height, us: plane.voxels }, grey), 0, 0);
@@ -48,7 +48,7 @@ function FirstPlane({ plane }: { readonly plane: Volume }): ReactElement {
   );
 }
 
-/** Stands where the three planes will be, while there is no volume. */
+/** Shown in place of the three planes while there is no volume. */
 export function StartPage(): ReactElement {
   const [, { display, activities, study, isReady, firstPlane, ultrasound }] = useApp();
   const drop = useDrop();
@@ -65,7 +65,7 @@ export function StartPage(): ReactElement {
       ? 'This study has no tracked sweep'
       : 'Freehand 3D Ultrasound';
   return (
-    // The host would spend the first press on making this pane the active one.
+    // Otherwise the host would use the first press only to activate this pane.
     <div className="fus-start" onPointerDown={(event) => event.stopPropagation()} {...drop}>
       <div className="fus fus-status fus-stack">
         {firstPlane && !(hasStopped && !isBusy) && <FirstPlane plane={firstPlane} />}

@@ -11,7 +11,7 @@ interface Props {
   readonly children: string;
 }
 
-/** Takes the left mouse button, or gives it back to the toolbar. */
+/** Toggles one of our tools on the left mouse button, in place of the toolbar's tool. */
 export function ToolButton({ name, ...button }: Props): ReactElement {
   const [session, { display }] = useApp();
   const isOn = display.tool?.name === name;

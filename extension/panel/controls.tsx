@@ -48,7 +48,7 @@ export const Prompt = ({
 
 export const Heading = ({ children }: HasChildren): ReactElement => <h3>{translated(children)}</h3>;
 
-/** For what most readers never need. */
+/** A collapsed section, for what most users never need. */
 export function Disclosure({
   title,
   children,
@@ -167,8 +167,8 @@ export function Slider({
   );
 }
 
-/** A few choices, all in sight. */
-export function Choices<Value>({
+/** A few choices, as a row of buttons. */
+export function ToggleGroup<Value>({
   label,
   value,
   choices,
@@ -206,7 +206,7 @@ export function Checkbox({ label, title, onChange, ...input }: CheckboxProps): R
 }
 
 type FileButtonProps = ButtonProps & {
-  /** Gives all that a folder holds. */
+  /** Picks a folder, and gives all its files. */
   readonly folder?: boolean;
   readonly onFiles: (files: NamedFile[]) => void;
 };
@@ -231,7 +231,7 @@ export function FileButton({ folder, onFiles, ...button }: FileButtonProps): Rea
   );
 }
 
-export function Facts({
+export function FactList({
   facts,
 }: {
   readonly facts: Record<string, string | undefined>;
@@ -251,8 +251,8 @@ export function Facts({
   );
 }
 
-/** So that a tab keeps its height, the rest are folded away. */
-const WARNINGS_IN_SIGHT = 2;
+/** Further warnings are collapsed, so that a tab keeps its height. */
+const VISIBLE_WARNINGS = 2;
 
 export function Warnings({ texts }: { readonly texts: readonly string[] }): ReactElement {
   const all = texts.map((text, index) => (
@@ -260,10 +260,10 @@ export function Warnings({ texts }: { readonly texts: readonly string[] }): Reac
       {t(text)}
     </p>
   ));
-  const rest = all.slice(WARNINGS_IN_SIGHT);
+  const rest = all.slice(VISIBLE_WARNINGS);
   return (
     <>
-      {all.slice(0, WARNINGS_IN_SIGHT)}
+      {all.slice(0, VISIBLE_WARNINGS)}
       {rest.length > 0 && (
         <Disclosure title={`${t('More warnings')} (${rest.length})`}>{rest}</Disclosure>
       )}

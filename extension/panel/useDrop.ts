@@ -7,16 +7,16 @@ import { useApp } from './appContext';
 /** The handlers by which an element takes files or a folder. */
 export function useDrop(): Pick<DOMAttributes<HTMLElement>, 'onDragOver' | 'onDrop'> {
   const [session] = useApp();
-  function takes(event: DragEvent): boolean {
+  function acceptFiles(event: DragEvent): boolean {
     if (!event.dataTransfer.types.includes('Files')) return false;
     event.preventDefault();
     event.stopPropagation();
     return true;
   }
   return {
-    onDragOver: takes,
+    onDragOver: acceptFiles,
     onDrop(event) {
-      if (!takes(event)) return;
+      if (!acceptFiles(event)) return;
       droppedFiles(event.dataTransfer).then(
         (files) => openFiles(session, files),
         () =>

@@ -3,8 +3,11 @@ import { spacingMmOf, type Grid, type Volume } from '../../src/geometry/grid';
 import { distance, perAxis, type Vec3 } from '../../src/geometry/vector';
 import { crop, trim } from '../../src/image/crop';
 
-/** The mask with balls painted (1) or erased (0), on its own lattice. Undefined if nothing is left. */
-export function paintBalls(
+/**
+ * The mask with spheres painted (1) or erased (0), on its own lattice. Undefined if nothing is
+ * left.
+ */
+export function paintSpheres(
   mask: Volume,
   centresMm: readonly Vec3[],
   radiusMm: number,

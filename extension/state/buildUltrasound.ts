@@ -1,4 +1,4 @@
-// From the facts to the picture.
+// Builds the displayed ultrasound from the recordings and settings.
 import { column, fromColumns, invert, type Affine } from '../../src/geometry/affine';
 import { crop } from '../../src/image/crop';
 import type { Grid, Volume } from '../../src/geometry/grid';
@@ -12,7 +12,7 @@ import { displayLimits } from '../host/graphics';
 import type { Host } from '../host/host';
 import { cornersOfGrid } from './derived';
 import { reconstructToFit } from './reconstructToFit';
-import type { Recipe, Ultrasound } from './state';
+import type { VolumeInputs, Ultrasound } from './state';
 import { steadiedRecordings } from './steadied';
 import { usedRanges } from './sweepList';
 
@@ -28,7 +28,7 @@ const sliceOf = (volume: Volume, z: number): Volume =>
   crop(volume, { first: [0, 0, z], size: [volume.grid.size[0], volume.grid.size[1], 1] });
 
 export async function sweepsOf(
-  { recordings, sweepList, steady }: Omit<Recipe, 'options'>,
+  { recordings, sweepList, steady }: Omit<VolumeInputs, 'options'>,
   job: Job,
 ): Promise<Pick<Ultrasound, 'sweeps' | 'steadying'>> {
   const steadied = steady ? await steadiedRecordings(recordings, job) : undefined;
@@ -36,22 +36,27 @@ export async function sweepsOf(
   return { sweeps: correctedSweeps(usedRanges(sweepList), whole), steadying: steadied?.reports };
 }
 
-/** `before` is the picture of the same opening, whose pose is kept so that the cameras stay true. */
+/**
+ * `previous` is the last result for the same files. Its pose is reused so that the cameras stay
+ * valid.
+ */
 export async function buildUltrasound(
   { site }: Host,
-  recipe: Recipe,
-  before: Ultrasound | undefined,
+  inputs: VolumeInputs,
+  previous: Ultrasound | undefined,
   job: Job,
   onPlane?: (plane: Volume) => void,
 ): Promise<Ultrasound> {
   const startMs = performance.now();
-  const share = recipe.steady ? 0.4 : 0;
+  const steadyingFraction = inputs.steady ? 0.4 : 0;
   const hasSameSweeps = (['recordings', 'sweepList', 'steady'] as const).every(
-    (key) => before?.recipe[key] === recipe[key],
+    (key) => previous?.inputs[key] === inputs[key],
   );
   const { sweeps, steadying } =
-    before && hasSameSweeps ? before : await sweepsOf(recipe, partOf(job, 0, share));
-  const { options, recordings } = recipe;
+    previous && hasSameSweeps
+      ? previous
+      : await sweepsOf(inputs, partOf(job, 0, steadyingFraction));
+  const { options, recordings } = inputs;
   const reconstruction = await reconstructToFit(
     sweeps,
     {
@@ -62,26 +67,26 @@ export async function buildUltrasound(
       compound: sweeps.length > 1 ? options.compound : undefined,
     },
     displayLimits(site.memoryLimitMb),
-    partOf(job, share, 1),
+    partOf(job, steadyingFraction, 1),
     onPlane && {
       onSlices: (volume, firstZ, endZ) => onPlane(sliceOf(volume, (firstZ + endZ) >> 1)),
     },
   );
   const { volume, flow } = reconstruction;
   return {
-    recipe,
+    inputs,
     sweeps,
     steadying,
     volume,
     flow,
     reconstruction,
     seconds: (performance.now() - startMs) / 1000,
-    referenceToWorld: before?.referenceToWorld ?? uprightPose(sweeps),
+    referenceToWorld: previous?.referenceToWorld ?? uprightPose(sweeps),
   };
 }
 
-export const ultrasoundOfVolume = (volume: UltrasoundVolume, recipe: Recipe): Ultrasound => ({
-  recipe,
+export const ultrasoundOfVolume = (volume: UltrasoundVolume, inputs: VolumeInputs): Ultrasound => ({
+  inputs,
   sweeps: [],
   volume,
   seconds: 0,

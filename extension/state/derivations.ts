@@ -9,14 +9,14 @@ import { moveVolume } from '../../src/geometry/grid';
 import type { Earlier } from '../../src/measure/reportText';
 import { describeReconstruction, reconstructionRecordSchema } from '../../src/reconstruct/describe';
 import { movingDigest } from '../../src/register/digest';
-import { movingOf, ownOutlines } from './derived';
+import { movingOf, ultrasoundOutlines } from './derived';
 import { formatDate } from './format';
 import type { Placement } from './placement';
 import type { NamedOutline, Opened, State, Ultrasound } from './state';
 import { usedRanges } from './sweepList';
 
-/** The state at the start of a save, with a picture that is true to its facts. */
-export interface Work extends State {
+/** The state at the start of a save, with an up-to-date volume. */
+export interface SaveState extends State {
   readonly opened: Opened;
   readonly ultrasound: Ultrasound;
   readonly placement: Placement;
@@ -26,8 +26,8 @@ export const earlierOf = ({ earlier }: NamedOutline): Earlier | undefined =>
   earlier && { ...earlier, date: earlier.date && formatDate(earlier.date) };
 
 /** In the placement's coordinates, and without the surfaces, which a worker has no need of. */
-export const placedStructures = (work: Work): (Structure & { earlier?: Earlier })[] =>
-  ownOutlines(work).map((outline) => {
+export const placedStructures = (work: SaveState): (Structure & { earlier?: Earlier })[] =>
+  ultrasoundOutlines(work).map((outline) => {
     const { name, mask, colour, method, isByHand, warnings } = outline;
     const { trackingUid, volumeRangeMl, guessedShare } = outline;
     const structure = { name, mask, colour, method, isByHand, warnings };
@@ -37,7 +37,7 @@ export const placedStructures = (work: Work): (Structure & { earlier?: Earlier }
     };
   });
 
-/** After all that the patient's studies hold, and all that has been written since. */
+/** Higher than any in the patient's studies, and than any written since. */
 export function nextSeriesNumber({ series, found = [], written }: State): number {
   const numbers = [
     ...series.map(({ instances }) => Number(instances[0]?.SeriesNumber) || 0),
@@ -47,12 +47,12 @@ export function nextSeriesNumber({ series, found = [], written }: State): number
   return Math.max(FIRST_SERIES_NUMBER - 1, ...numbers) + 1;
 }
 
-function provenanceOf({ reconstruction, recipe, steadying }: Ultrasound): {
+function provenanceOf({ reconstruction, inputs, steadying }: Ultrasound): {
   record: Record<string, unknown>;
   words: string;
 } {
   if (!reconstruction) return { record: {}, words: 'From an ultrasound volume.' };
-  const corrections = usedRanges(recipe.sweepList).map(({ correction }) => toRows(correction));
+  const corrections = usedRanges(inputs.sweepList).map(({ correction }) => toRows(correction));
   const record = reconstructionRecordSchema.parse({ ...reconstruction, corrections, steadying });
   return {
     record,
@@ -61,7 +61,11 @@ function provenanceOf({ reconstruction, recipe, steadying }: Ultrasound): {
 }
 
 /** A planning system looks for what lies on the fixed image in that image's study. */
-export function derivationOf(work: Work, description: string, isForPlanning = false): Derivation {
+export function derivationOf(
+  work: SaveState,
+  description: string,
+  isForPlanning = false,
+): Derivation {
   const { placement, fixed, opened } = work;
   const provenance = provenanceOf(work.ultrasound);
   return {
@@ -78,14 +82,14 @@ export function derivationOf(work: Work, description: string, isForPlanning = fa
   };
 }
 
-/** The frames of the saved volume, for the objects that refer to them. */
 /** A segmentation shares its volume's grid, and Orthanc serves its frames only if a row fills whole bytes. */
 export function withWholeByteRows(grid: Grid): Grid {
   const [columns, rows, slices] = grid.size;
   return { ...grid, size: [8 * Math.ceil(columns / 8), rows, slices] };
 }
 
-export function volumeImagesOf(work: Work, source: SourceSeries): VolumeImages {
+/** The frames of the saved volume, for the objects that refer to them. */
+export function volumeImagesOf(work: SaveState, source: SourceSeries): VolumeImages {
   const grid = withWholeByteRows(moveVolume(work.ultrasound.volume, work.placement.usToFrame).grid);
   const slices = Array.from({ length: grid.size[2] }, (_, z) => ({
     ...source.instances[0],

@@ -16,18 +16,18 @@ import type { FoundSeries } from '../host/search';
 import type { Series } from '../host/studySeries';
 import type { GreyWindow } from '../host/viewport';
 import type { FourthView, Layout } from './display';
-import { rememberLast } from './rememberLast';
-import type { NamedOutline, Opened, OpenFixed, Recipe, State, Ultrasound } from './state';
+import { memoizeLast } from './memoizeLast';
+import type { NamedOutline, Opened, OpenFixed, VolumeInputs, State, Ultrasound } from './state';
 import { withoutCorrections } from './sweepList';
 
-const recipeFrom = rememberLast(
+const volumeInputsFrom = memoizeLast(
   (
-    recordings: Recipe['recordings'],
-    list: Recipe['sweepList'],
+    recordings: VolumeInputs['recordings'],
+    list: VolumeInputs['sweepList'],
     steady: boolean,
-    options: Recipe['options'],
+    options: VolumeInputs['options'],
     isUncorrected: boolean,
-  ): Recipe => ({
+  ): VolumeInputs => ({
     recordings,
     sweepList: isUncorrected ? withoutCorrections(list) : list,
     steady: steady && !isUncorrected,
@@ -35,9 +35,9 @@ const recipeFrom = rememberLast(
   }),
 );
 
-/** What the picture should be made from. */
-export const recipeOf = (state: State): Recipe =>
-  recipeFrom(
+/** The inputs that the displayed volume should have. */
+export const volumeInputsOf = (state: State): VolumeInputs =>
+  volumeInputsFrom(
     state.recordings,
     state.sweepList,
     state.steady,
@@ -45,15 +45,15 @@ export const recipeOf = (state: State): Recipe =>
     state.display.showsUncorrected,
   );
 
-export const hasCorrections = ({ steady, sweepList }: Recipe): boolean =>
+export const hasCorrections = ({ steady, sweepList }: VolumeInputs): boolean =>
   steady || sweepList.some(({ correction }) => correction);
 
-/** Whether the picture on screen is other than the facts call for. */
+/** Whether the displayed volume differs from the one that the facts describe. */
 export function isStale(state: State): boolean {
   const { ultrasound, opened, display } = state;
   if (opened?.volume) return false;
   const keys = ['recordings', 'sweepList', 'steady', 'options'] as const;
-  return display.showsUncorrected || keys.some((key) => ultrasound?.recipe[key] !== state[key]);
+  return display.showsUncorrected || keys.some((key) => ultrasound?.inputs[key] !== state[key]);
 }
 
 export const movingOf = memoize(({ sweeps, volume }: Ultrasound): MovingImage =>
@@ -74,8 +74,8 @@ export function movingSourcesOf(state: State & { opened: Opened }): Required<Reg
   return { frameOfReferenceUid, series: sources.map((source) => ({ identity, source })) };
 }
 
-const sharedBy = rememberLast((opened: Opened, fixed: OpenFixed) =>
-  // A volume that we saved may lie in a frame only by way of an alignment that nobody checked.
+const sharedRegistrationOf = memoizeLast((opened: Opened, fixed: OpenFixed) =>
+  // A volume that we saved may be in that frame only through a registration that was never checked.
   opened.volume?.record?.trackerToFrame || fixed.record?.trackerToFrame
     ? undefined
     : sharedRegistration({
@@ -86,11 +86,11 @@ const sharedBy = rememberLast((opened: Opened, fixed: OpenFixed) =>
 
 /** Images in one frame of reference are aligned as they come. */
 export const registrationOf = ({ registration, opened, fixed }: State): Registration | undefined =>
-  fixed && opened && (registration ?? sharedBy(opened, fixed));
+  fixed && opened && (registration ?? sharedRegistrationOf(opened, fixed));
 
 export const usToFixedOf = (state: State): Affine | undefined => registrationOf(state)?.usToFixed;
 
-/** Of the picture on screen. */
+/** For the displayed volume. */
 export function statusOfAlignment(state: State): RegistrationStatus | undefined {
   const [registration, images] = [registrationOf(state), imagesOf(state)];
   return registration && images && statusOf(registration, images);
@@ -125,22 +125,27 @@ export const cornersOfGrid = ({ size, indexToWorld }: Grid): Vec3[] =>
     ),
   );
 
-/** Points around all that the ultrasound shows, or for a volume spread over it. */
+/**
+ * Points that outline the ultrasound: the corners of its sweeps, or points spread over a volume.
+ */
 export const cornersOf = memoize(({ sweeps, volume }: Ultrasound): Vec3[] =>
   sweeps.length > 0 ? sweptCornersMm(sweeps) : spreadPointsOf({ volume }),
 );
 
 const SOFT_TISSUE_HU: GreyWindow = { lower: -160, upper: 240 };
-/** The share of the data that is left brighter than white. */
-const SATURATED_SHARE = 0.008;
+/** The fraction of the voxels that saturate to white. */
+const SATURATED_FRACTION = 0.008;
 /** A narrower window would turn the noise of a nearly black picture into echoes. */
-const LEAST_WHITE = 48;
+const MIN_WHITE_LEVEL = 48;
 
 export const windowOfData = memoize(({ voxels }: Volume<ArrayLike<number>>): GreyWindow => {
   const values = sampleValues(voxels, 20_000).filter((value) => value > 0);
-  const white = values.length > 0 ? quantile(values, 1 - SATURATED_SHARE) : 255;
-  // Black stays black, as fluid is read by it.
-  return { lower: 0, upper: voxels instanceof Uint8Array ? Math.max(white, LEAST_WHITE) : white };
+  const white = values.length > 0 ? quantile(values, 1 - SATURATED_FRACTION) : 255;
+  // The lower bound stays 0, because readers recognise fluid by its being black.
+  return {
+    lower: 0,
+    upper: voxels instanceof Uint8Array ? Math.max(white, MIN_WHITE_LEVEL) : white,
+  };
 });
 
 export const usWindowOf = ({ display, ultrasound }: State): GreyWindow | undefined =>
@@ -152,11 +157,11 @@ export const defaultWindowOf = (fixed: OpenFixed): GreyWindow =>
 export const fixedWindowOf = ({ display, fixed }: State): GreyWindow | undefined =>
   display.fixedWindow ?? (fixed && defaultWindowOf(fixed));
 
-export const ownOutlines = ({ outlines }: State): NamedOutline[] =>
+export const ultrasoundOutlines = ({ outlines }: State): NamedOutline[] =>
   outlines.filter(({ image }) => image === 'ultrasound');
 
 export function selectedOutline(state: State): NamedOutline | undefined {
-  const own = ownOutlines(state);
+  const own = ultrasoundOutlines(state);
   return own.find(({ id }) => id === state.display.selectedOutlineId) ?? own.at(-1);
 }
 
@@ -178,11 +183,14 @@ export function otherSweeps(state: State): { related: Series[]; unrelated: Serie
   return { related, unrelated: others.filter((each) => !related.includes(each)) };
 }
 
-/** The likeliest first: CT, MR, then ultrasound of other studies; and of each the newest. */
+/**
+ * Likeliest first: CT, MR, then ultrasound of other studies. Within each, the open study, then the
+ * newest.
+ */
 export function fixedCandidates(state: State): FoundSeries[] {
   const ownUid = state.opened?.identity.StudyInstanceUID;
   const rank = ({ modality }: FoundSeries): number => ['CT', 'MR', 'US'].indexOf(modality);
-  // Scouts have a slice or two.
+  // A CT of two instances is a scout.
   const isUsable = (series: FoundSeries): boolean =>
     series.modality === 'US'
       ? series.studyUid !== ownUid
@@ -207,7 +215,7 @@ export function savableFacts(state: State): [value: unknown, name: string][] {
     [sweepList, 'mask and sweeps'],
     [steady, 'steadying'],
     [registration, 'alignment'],
-    ...ownOutlines(state).map((each): [unknown, string] => [each, each.name]),
+    ...ultrasoundOutlines(state).map((each): [unknown, string] => [each, each.name]),
     ...calipers.map((each): [unknown, string] => [each.image && each, 'measurements']),
     ...keyImages.map((each): [unknown, string] => [each, 'key images']),
   ];

@@ -2,16 +2,16 @@ import manifest from '../../package.json';
 import { codeOf } from '../../src/common/errors';
 import { hostVersions, type Host } from '../host/host';
 
-const MOST_CAUSES = 5;
+const MAX_CAUSES = 5;
 
-/** Only the lines that name a place in a script, and of those not the address of the site. */
-function framesOf(stack = ''): string[] {
+/** Keeps only the function and script position of each line, without the site's address. */
+function stackFramesOf(stack = ''): string[] {
   return stack.split('\n').flatMap((line) => {
-    const [, name = '', place] =
+    const [, name = '', position] =
       /^(?:\s+at (?:async )?)?([\w$.<>]*)[ @(]*(?:blob:)?https?:\S*\/([\w.-]+\.js:\d+:\d+)\)?$/.exec(
         line,
       ) ?? [];
-    return place ? `  at ${name} ${place}` : [];
+    return position ? `  at ${name} ${position}` : [];
   });
 }
 
@@ -22,7 +22,7 @@ export function diagnosisOf(host: Host, activity: string, error: unknown): strin
     navigator.userAgent,
     `Cores: ${navigator.hardwareConcurrency}. Shared memory: ${crossOriginIsolated}. Failed in: ${activity}.`,
   ];
-  for (let each = error, n = 0; each instanceof Error && n < MOST_CAUSES; each = each.cause, n++)
-    lines.push(`${each.name} ${codeOf(each) ?? ''}`.trim(), ...framesOf(each.stack));
+  for (let each = error, n = 0; each instanceof Error && n < MAX_CAUSES; each = each.cause, n++)
+    lines.push(`${each.name} ${codeOf(each) ?? ''}`.trim(), ...stackFramesOf(each.stack));
   return lines.join('\n');
 }

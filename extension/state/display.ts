@@ -8,8 +8,8 @@ import type { GreyWindow, Slab } from '../host/viewport';
 export const TABS = ['View', 'Align', 'Measure', 'Save'] as const;
 
 /**
- * The ultrasound alone; its planes above the fixed image's, each free of the other; and once aligned,
- * the two fused, or beside each other in the same planes.
+ * `ultrasound` shows it alone, and `apart` above the fixed image with independent planes. Once they
+ * are aligned, `fused` overlays the two and `beside` shows them in linked planes.
  */
 export type Layout = 'ultrasound' | 'apart' | 'fused' | 'beside';
 
@@ -28,9 +28,9 @@ export interface Fusion {
   readonly colourMap: 'Amber' | 'Green' | 'Blue' | 'Grey';
 }
 
-/** Where the cameras were last sent. */
+/** The last request to move the cameras. */
 export interface Focus {
-  /** Whose planes. With no `pointMm`, they are fitted to all that they show. */
+  /** The image whose planes move. With no `pointMm`, they are fitted to all that they show. */
   readonly image: 'ultrasound' | 'fixed' | 'both';
   readonly pointMm?: Vec3;
   /** One of the planes is turned to have this normal. */

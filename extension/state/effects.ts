@@ -1,4 +1,4 @@
-// What happens by itself when facts change.
+// Effects that run when the state changes.
 import { clearUndoHistory } from '../host/history';
 import { notify } from '../host/host';
 import { askBeforeLeaving } from '../host/leaving';
@@ -6,7 +6,7 @@ import { onSeriesPicked, seriesUidOf } from '../host/studySeries';
 import { showFourthView } from './actions/display';
 import { openSeries, rebuildUltrasound } from './actions/open';
 import { restore, openSavedSeries, savedResultsOf, searchSaved } from './actions/savedResults';
-import { recipeOf, unsavedOf } from './derived';
+import { volumeInputsOf, unsavedOf } from './derived';
 import { watch, type Session } from './session';
 
 function pickThumbnail(session: Session, displaySetUid: string): void {
@@ -27,7 +27,7 @@ export function startEffects(session: Session): void {
   const { host, store, closed } = session;
   watch(
     session,
-    (state) => [recipeOf(state)],
+    (state) => [volumeInputsOf(state)],
     () => rebuildUltrasound(session),
   );
   watch(
@@ -36,7 +36,7 @@ export function startEffects(session: Session): void {
     () => searchSaved(session),
   );
   onSeriesPicked(host, (uid) => pickThumbnail(session, uid));
-  // The history is the host's, and would keep our pixels.
+  // The undo history outlives the mode, and would keep our pixels in memory.
   clearUndoHistory(host);
   closed.addEventListener('abort', () => clearUndoHistory(host));
 

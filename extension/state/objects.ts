@@ -1,4 +1,5 @@
-// The DICOM objects that the work becomes: when each is wanted, what it depends on, how it is written.
+// The DICOM objects that Save writes: when each is needed, what it depends on, and how it is
+// written.
 import { writeRegistrationTask } from '../../src/formats/alignmentTasks';
 import { convertBlobsTask } from '../../src/formats/blobTasks';
 import type { VolumeImages } from '../../src/formats/dicom/derived';
@@ -21,10 +22,16 @@ import {
   volumeImagesOf,
   withWholeByteRows,
 } from './derivations';
-import type { Work } from './derivations';
-import { isStale, movingOf, movingSourcesOf, ownOutlines, statusOfAlignment } from './derived';
+import type { SaveState } from './derivations';
+import {
+  isStale,
+  movingOf,
+  movingSourcesOf,
+  ultrasoundOutlines,
+  statusOfAlignment,
+} from './derived';
 import { placementOf } from './placement';
-import { areSame } from './rememberLast';
+import { shallowEqual } from './memoizeLast';
 import type { NamedCaliper, OpenFixed, SavedKind, State, WrittenObject } from './state';
 import { usedRanges } from './sweepList';
 import { visitOf } from './visitRecord';
@@ -34,10 +41,10 @@ type Content = Pick<WrittenObject, 'studyUid' | 'sources' | 'blobs' | 'warnings'
 interface ObjectKind {
   readonly label: string;
   /** All that its content depends on. Undefined where there is nothing to save. */
-  keyOf(work: Work): unknown[] | undefined;
+  keyOf(work: SaveState): unknown[] | undefined;
   /** What it refers to, which must be stored before it. */
   readonly needs: readonly SavedKind[];
-  write(work: Work, job: Job): Promise<Content>;
+  write(work: SaveState, job: Job): Promise<Content>;
 }
 
 async function writeSeries(request: SeriesRequest, job: Job): Promise<Content> {
@@ -56,7 +63,11 @@ async function contentOf(blobs: Blob[], studyUid = '', job: Job): Promise<Conten
 const padded = (volume: Volume): Volume =>
   crop(volume, { first: [0, 0, 0], size: withWholeByteRows(volume.grid).size });
 
-function writeVolume(kind: 'volume' | 'slices' | 'flow', work: Work, job: Job): Promise<Content> {
+function writeVolume(
+  kind: 'volume' | 'slices' | 'flow',
+  work: SaveState,
+  job: Job,
+): Promise<Content> {
   const { ultrasound, placement, fixed } = work;
   const derivation = {
     ...derivationOf(
@@ -79,7 +90,7 @@ function writeVolume(kind: 'volume' | 'slices' | 'flow', work: Work, job: Job): 
   );
 }
 
-async function writeRecording(work: Work, job: Job): Promise<Content> {
+async function writeRecording(work: SaveState, job: Job): Promise<Content> {
   const { identity, frameOfReferenceUid, imported } = work.opened;
   if (!imported) {
     const inOwnFrame = { ...work, saveOptions: { ...work.saveOptions, inFixedCoordinates: false } };
@@ -96,7 +107,7 @@ async function writeRecording(work: Work, job: Job): Promise<Content> {
   );
 }
 
-async function writeRegistration(work: Work, job: Job): Promise<Content> {
+async function writeRegistration(work: SaveState, job: Job): Promise<Content> {
   const { registration, recordings, sweepList, steady, ultrasound } = work;
   const [fixed, moving] = [work.fixed as OpenFixed, movingSourcesOf(work)];
   const corrections =
@@ -111,26 +122,26 @@ async function writeRegistration(work: Work, job: Job): Promise<Content> {
   return contentOf([blob], fixed.identity.StudyInstanceUID, job);
 }
 
-const sourceOf = (kind: SavedKind, work: Work): SourceSeries | undefined =>
+const sourceOf = (kind: SavedKind, work: SaveState): SourceSeries | undefined =>
   currentObject(kind, work)?.sources[0];
 
-const savedVolumeImages = (work: Work): VolumeImages =>
+const savedVolumeImages = (work: SaveState): VolumeImages =>
   volumeImagesOf(work, sourceOf('volume', work) as SourceSeries);
 
-function fixedImages({ fixed }: Work): VolumeImages {
+function fixedImages({ fixed }: SaveState): VolumeImages {
   const { grid, identity, source, slices } = fixed as OpenFixed;
   return { grid, identity, source, slices };
 }
 
-const calipersOn = (image: NamedCaliper['image'], { calipers }: Work): NamedCaliper[] =>
+const calipersOn = (image: NamedCaliper['image'], { calipers }: SaveState): NamedCaliper[] =>
   calipers.filter((caliper) => caliper.image === image);
 
-const outlineNames = (work: Work): string =>
-  `Ultrasound: ${ownOutlines(work)
+const outlineNames = (work: SaveState): string =>
+  `Ultrasound: ${ultrasoundOutlines(work)
     .map(({ name }) => name)
     .join(', ')}`;
 
-function writeReport(work: Work, job: Job): Promise<Content> {
+function writeReport(work: SaveState, job: Job): Promise<Content> {
   const request = {
     kind: 'report',
     structures: placedStructures(work),
@@ -143,7 +154,7 @@ function writeReport(work: Work, job: Job): Promise<Content> {
   return writeSeries(request, job);
 }
 
-function writeFixedReport(work: Work, job: Job): Promise<Content> {
+function writeFixedReport(work: SaveState, job: Job): Promise<Content> {
   const { identity, frameOfReferenceUid } = work.fixed as OpenFixed;
   const names = { description: 'Measurements', seriesNumber: nextSeriesNumber(work) };
   const derivation = { ...names, identity, frameOfReferenceUid, method: '', record: {} };
@@ -154,7 +165,7 @@ function writeFixedReport(work: Work, job: Job): Promise<Content> {
   );
 }
 
-async function writeManifest(work: Work, job: Job): Promise<Content> {
+async function writeManifest(work: SaveState, job: Job): Promise<Content> {
   const objects = RESULT_KINDS.flatMap((kind) => {
     const { sources = [], studyUid = '' } = currentObject(kind, work) ?? {};
     return sources.length > 0 ? [[kind, sources.map((each) => ({ studyUid, ...each }))]] : [];
@@ -170,21 +181,24 @@ async function writeManifest(work: Work, job: Job): Promise<Content> {
   return { studyUid, sources: [source], blobs: [blob], warnings: [] };
 }
 
-const placeKey = ({ placement }: Work): unknown[] => [
+const placementKey = ({ placement }: SaveState): unknown[] => [
   placement.usToFrame.map((value) => Math.round(1e6 * value)).join(),
   placement.frameOfReferenceUid,
   placement.status,
 ];
 
-const pictureKey = ({ opened, recordings, sweepList, steady, options }: Work): unknown[] => [
+const reconstructionKey = ({
   opened,
   recordings,
   sweepList,
   steady,
   options,
-];
+}: SaveState): unknown[] => [opened, recordings, sweepList, steady, options];
 
-const volumeKey = (work: Work): unknown[] => [...pictureKey(work), ...placeKey(work)];
+const volumeKey = (work: SaveState): unknown[] => [
+  ...reconstructionKey(work),
+  ...placementKey(work),
+];
 
 const keyIfAny = (items: readonly unknown[], rest: unknown[]): unknown[] | undefined =>
   items.length > 0 ? [...rest, ...items] : undefined;
@@ -230,7 +244,7 @@ export const OBJECT_KINDS: Record<SavedKind, ObjectKind> = {
   segmentation: {
     label: 'Outlines',
     needs: ['volume'],
-    keyOf: (work) => keyIfAny(ownOutlines(work), volumeKey(work)),
+    keyOf: (work) => keyIfAny(ultrasoundOutlines(work), volumeKey(work)),
     write(work, job) {
       const derivation = derivationOf(work, outlineNames(work));
       const [structures, images] = [placedStructures(work), savedVolumeImages(work)];
@@ -242,7 +256,7 @@ export const OBJECT_KINDS: Record<SavedKind, ObjectKind> = {
     needs: [],
     keyOf: (work) =>
       work.placement.status && work.fixed?.slices
-        ? keyIfAny(ownOutlines(work), [work.fixed, ...placeKey(work)])
+        ? keyIfAny(ultrasoundOutlines(work), [work.fixed, ...placementKey(work)])
         : undefined,
     write(work, job) {
       const derivation = derivationOf(work, outlineNames(work), true);
@@ -264,7 +278,7 @@ export const OBJECT_KINDS: Record<SavedKind, ObjectKind> = {
     needs: ['volume', 'segmentation', 'keyImages'],
     keyOf: (work) =>
       keyIfAny(
-        [...ownOutlines(work), ...calipersOn('ultrasound', work)],
+        [...ultrasoundOutlines(work), ...calipersOn('ultrasound', work)],
         [...volumeKey(work), ...work.keyImages],
       ),
     write: writeReport,
@@ -290,23 +304,23 @@ export const OBJECT_KINDS: Record<SavedKind, ObjectKind> = {
 const KINDS = Object.keys(OBJECT_KINDS) as SavedKind[];
 const RESULT_KINDS = KINDS.filter((kind) => kind !== 'recording' && kind !== 'manifest');
 
-/** Undefined while there is no picture, or it lags behind the facts. */
-export function workOf(state: State): Work | undefined {
+/** Undefined while there is no volume, or it is out of date. */
+export function saveStateOf(state: State): SaveState | undefined {
   const { opened, ultrasound } = state;
   if (!opened || !ultrasound || isStale(state)) return undefined;
   return { ...state, opened, ultrasound, placement: placementOf(state, 'dicom') };
 }
 
-export const wantedKinds = (work: Work): SavedKind[] =>
+export const kindsToSave = (work: SaveState): SavedKind[] =>
   KINDS.filter((kind) => OBJECT_KINDS[kind].keyOf(work));
 
-/** What has been written of this kind, if it still holds the work as it is. */
-export function currentObject(kind: SavedKind, work: Work): WrittenObject | undefined {
+/** The written object of this kind, if it is still up to date. */
+export function currentObject(kind: SavedKind, work: SaveState): WrittenObject | undefined {
   const [written, key] = [work.written[kind], OBJECT_KINDS[kind].keyOf(work)];
-  return written && key && areSame(written.key, key) ? written : undefined;
+  return written && key && shallowEqual(written.key, key) ? written : undefined;
 }
 
-export function isStored(kind: SavedKind, work: Work): boolean {
+export function isStored(kind: SavedKind, work: SaveState): boolean {
   const written = currentObject(kind, work);
   return written !== undefined && written.storedCount === written.blobs.length;
 }

@@ -18,7 +18,7 @@ export interface Placement {
   readonly words: string;
 }
 
-/** DICOM can lie only in a frame of reference, which a fixed image of another format lacks. */
+/** DICOM output needs a frame of reference, which a fixed image from another format lacks. */
 export function placementOf(state: State, format: 'dicom' | 'plain'): Placement {
   const { opened, fixed, saveOptions } = state;
   const [usToFixed, status] = [usToFixedOf(state), statusOfAlignment(state)];
@@ -43,8 +43,9 @@ export function placementOf(state: State, format: 'dicom' | 'plain'): Placement 
 }
 
 /**
- * Contours belong to the image that they were drawn on. Ours go back by the alignment that they were
- * saved with, so that they land on the same echoes whatever today's is.
+ * Contours belong to the image that they were drawn on. Ours are mapped back through the
+ * registration that they were saved with, so they land on the same echoes whatever the current one
+ * is.
  */
 export function ownerOf(
   { frameOfReferenceUid, record }: Pick<Reopened, 'frameOfReferenceUid' | 'record'>,

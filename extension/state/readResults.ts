@@ -22,7 +22,7 @@ export async function outlinesOf(
     const structure = moveStructure(saved, frameToImage);
     const part = partOf(job, at / structures.length, (at + 1) / structures.length);
     const measured = await outlineOfMask(undefined, structure.mask, part);
-    // A plan's colours are known to its planner.
+    // A treatment plan's contours keep the colours that its planner knows.
     const colour = image === 'fixed' ? saved.colour : colourOf(state.outlines.length + at);
     const sweeps = state.ultrasound?.sweeps;
     outlines.push({

@@ -25,7 +25,11 @@ export async function fetchFiles(host: Host, series: Series, job: Job): Promise<
   return files.map((file) => ({ ...file, name: series.label }));
 }
 
-export async function fetchFound(host: Host, series: FoundSeries, job: Job): Promise<BlobFile[]> {
+export async function fetchFoundSeries(
+  host: Host,
+  series: FoundSeries,
+  job: Job,
+): Promise<BlobFile[]> {
   const files = await fetchSeries(host, series, job);
   return files.map((file) => ({ ...file, name: series.description }));
 }
@@ -58,7 +62,7 @@ export async function readUltrasound(reading: Reading, job: Job): Promise<ReadUl
   return readVolumeFiles(reading.files, job);
 }
 
-function checkAsAsked({ instances }: Series, { recordings, volume }: ReadUltrasound): void {
+function checkMatchesRequest({ instances }: Series, { recordings, volume }: ReadUltrasound): void {
   const read = volume ? [volume] : recordings;
   const sent = read.flatMap(({ source }) => source?.instances ?? []);
   const asked = new Set(instances.map(({ SOPInstanceUID }) => SOPInstanceUID));
@@ -75,7 +79,7 @@ export async function readSeries(host: Host, series: Series, job: Job): Promise<
   const files = await fetchFiles(host, series, partOf(job, 0, 0.9));
   performance.mark('freehand-us:last-byte');
   const read = await readUltrasound({ files }, partOf(job, 0.9, 1));
-  checkAsAsked(series, read);
+  checkMatchesRequest(series, read);
   return read;
 }
 
@@ -83,6 +87,6 @@ export async function readSeries(host: Host, series: Series, job: Job): Promise<
 export async function readRecordings(host: Host, series: Series, job: Job): Promise<Recording[]> {
   const files = await fetchFiles(host, series, partOf(job, 0, 0.9));
   const recordings = await runInWorker(readBlobsTask, { files }, partOf(job, 0.9, 1));
-  checkAsAsked(series, { recordings });
+  checkMatchesRequest(series, { recordings });
   return recordings;
 }

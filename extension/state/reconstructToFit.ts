@@ -10,10 +10,10 @@ import type { DisplayLimits } from '../host/graphics';
 import { formatMm } from './format';
 
 /** Each try needs half the memory of the one before. */
-const COARSER = Math.cbrt(2);
-const MOST_TRIES = 4;
+const COARSENING_FACTOR = Math.cbrt(2);
+const MAX_TRIES = 4;
 /** Any finer, and the count of voxels could overflow. */
-const FINEST_MM = 1e-9;
+const MIN_SPACING_MM = 1e-9;
 
 function roundUp(mm: number): number {
   const unit = 10 ** (Math.floor(Math.log10(mm)) - 1);
@@ -24,44 +24,44 @@ function roundUp(mm: number): number {
 export async function reconstructToFit(
   sweeps: readonly Sweep[],
   options: ReconstructOptions,
-  { longestSide, mostBytes }: DisplayLimits,
+  { maxTextureSize, maxBytes }: DisplayLimits,
   job: Job,
   listeners?: Parameters<typeof reconstruct>[3],
 ): Promise<Reconstruction> {
   const { spacingMm: givenMm, axes } = options;
-  // The engine says what is wrong with it.
+  // Lets the engine report the invalid spacing.
   if (givenMm !== undefined && !(givenMm > 0 && givenMm < Infinity))
     return reconstruct(sweeps, options, job);
   // Each sweep has a volume of its own, and the host copies the one that is shown.
-  const mostVoxels = mostBytes / (sweeps.length + 1);
-  let grid = fitGrid(sweeps, givenMm && Math.max(givenMm, FINEST_MM), axes);
-  const wantedMm = givenMm ?? finestSpacingMm(grid);
+  const maxVoxels = maxBytes / (sweeps.length + 1);
+  let grid = fitGrid(sweeps, givenMm && Math.max(givenMm, MIN_SPACING_MM), axes);
+  const requestedMm = givenMm ?? finestSpacingMm(grid);
   let [spacingMm, reason] = [givenMm, ''];
-  function coarsen(factor: number, why: string): void {
+  function coarsen(factor: number, cause: string): void {
     spacingMm = roundUp(factor * finestSpacingMm(grid));
-    [grid, reason] = [fitGrid(sweeps, spacingMm, axes), why];
+    [grid, reason] = [fitGrid(sweeps, spacingMm, axes), cause];
   }
 
   for (let tries = 0; ;) {
-    const bySide = Math.max(...grid.size) / longestSide;
-    const byMemory = Math.cbrt(voxelCount(grid) / mostVoxels);
+    const bySide = Math.max(...grid.size) / maxTextureSize;
+    const byMemory = Math.cbrt(voxelCount(grid) / maxVoxels);
     if (bySide > 1 || byMemory > 1) {
       coarsen(
         Math.max(bySide, byMemory),
         bySide > byMemory
-          ? `the graphics card, which shows ${longestSide} voxels a side`
+          ? `the graphics card, which shows ${maxTextureSize} voxels a side`
           : 'memory',
       );
       continue;
     }
     try {
       const result = await reconstruct(sweeps, { ...options, spacingMm }, job, listeners);
-      const notice = `Shown at ${formatMm(result.spacingMm)}: at ${formatMm(wantedMm)} the volume is too large for ${reason}. Planes at rest keep all detail.`;
+      const notice = `Shown at ${formatMm(result.spacingMm)}: at ${formatMm(requestedMm)} the volume is too large for ${reason}. Planes at rest keep all detail.`;
       return reason ? { ...result, warnings: [notice, ...result.warnings] } : result;
     } catch (error) {
-      if (++tries === MOST_TRIES || !(error instanceof TooLargeError || isOutOfMemory(error)))
+      if (++tries === MAX_TRIES || !(error instanceof TooLargeError || isOutOfMemory(error)))
         throw error;
-      coarsen(COARSER, 'memory');
+      coarsen(COARSENING_FACTOR, 'memory');
     }
   }
 }

@@ -4,7 +4,7 @@ import type { Host } from '../host/host';
 import { INITIAL_DISPLAY } from './display';
 import type { ActivityName, State } from './state';
 
-/** One visit to the mode. */
+/** Lasts from entering the mode until leaving it. */
 export interface Session {
   readonly host: Host;
   readonly pool: Pool;
@@ -15,7 +15,7 @@ export interface Session {
   readonly closed: AbortSignal;
 }
 
-/** What goes when another ultrasound is opened. */
+/** The state that is reset when another ultrasound is opened. */
 export const NO_ULTRASOUND = {
   opened: undefined,
   firstPlane: undefined,
@@ -62,11 +62,11 @@ export function watch(
   listener: (state: State) => void,
   until: AbortSignal = closed,
 ): void {
-  let seen = select(store.getState());
+  let previous = select(store.getState());
   const unsubscribe = store.subscribe(() => {
     const now = select(store.getState());
-    if (closed.aborted || now.every((value, at) => value === seen[at])) return;
-    seen = now;
+    if (closed.aborted || now.every((value, at) => value === previous[at])) return;
+    previous = now;
     listener(store.getState());
   });
   until.addEventListener('abort', unsubscribe);

@@ -1,5 +1,5 @@
-// The one state of a visit to the mode. Only the functions in actions/ change it; derived.ts reads
-// the rest off it. Geometry is in the ultrasound's coordinates (the tracker's reference) unless its
+// The state of a session. Only the functions in actions/ change it, and derived.ts computes the
+// rest from it. Geometry is in the ultrasound's coordinates (the tracker's reference) unless its
 // name says otherwise.
 import type { BlobFile, Reading } from '../../src/formats/blobTasks';
 import type { Identity, SourceSeries } from '../../src/formats/dicom/identity';
@@ -48,17 +48,17 @@ export interface Opened {
   readonly volume?: UltrasoundVolume;
 }
 
-/** The facts that the picture is made from. */
-export interface Recipe {
+/** What the volume is reconstructed from. */
+export interface VolumeInputs {
   readonly recordings: readonly Recording[];
   readonly sweepList: SweepList;
   readonly steady: boolean;
   readonly options: ReconstructOptions;
 }
 
-/** The picture on screen. It lags behind the facts while a new one is computed. */
+/** The displayed ultrasound. It lags behind the facts while a new volume is computed. */
 export interface Ultrasound {
-  readonly recipe: Recipe;
+  readonly inputs: VolumeInputs;
   /** Corrected. None for a finished volume. */
   readonly sweeps: readonly Sweep[];
   readonly volume: Volume;
@@ -83,7 +83,7 @@ export interface NamedOutline extends Outline, Structure {
   readonly image: ImageName;
   /** The sweeps that it was drawn on. */
   readonly sweeps?: readonly Sweep[];
-  /** Of an outline by a click, for as long as its threshold can be moved. */
+  /** Set on an outline made by a click, for as long as its threshold can be changed. */
   readonly click?: { readonly seedMm: Vec3; readonly range: readonly [number, number] };
   /** The same lesion at an earlier visit, with its date as in DICOM. */
   readonly earlier?: Earlier;
@@ -99,7 +99,7 @@ export interface NamedCaliper extends Caliper {
 }
 
 /** What Undo takes back. Calipers have steps of their own in the same history. */
-export interface Facts extends Recipe {
+export interface UndoableFacts extends VolumeInputs {
   readonly registration?: Registration;
   readonly landmarks: readonly LandmarkPair[];
   readonly outlines: readonly NamedOutline[];
@@ -139,7 +139,7 @@ export interface SavedVisit extends Required<Pick<ListedFile, 'visit' | 'savedAt
   readonly files?: readonly ListedFile[];
 }
 
-/** Long work. Of each name only the latest counts. */
+/** A long-running task. Starting one replaces any other of the same name. */
 export type ActivityName =
   | 'open'
   | 'reconstruct'
@@ -170,7 +170,7 @@ export interface Question {
   answer(index?: number): void;
 }
 
-export interface State extends Facts {
+export interface State extends UndoableFacts {
   /** Undefined at the start page, and until the host has read the study. */
   readonly study?: Identity;
   /** False until the host has set the route up. */
@@ -200,7 +200,7 @@ export interface State extends Facts {
   /** The values of facts that the PACS or a download holds. */
   readonly savedFacts: ReadonlySet<unknown>;
   readonly saveOptions: { readonly inFixedCoordinates: boolean; readonly withSlices: boolean };
-  /** Of the last restore. */
+  /** Warnings from the last restore. */
   readonly notes: readonly string[];
 
   readonly display: Display;

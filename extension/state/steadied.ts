@@ -5,7 +5,7 @@ import type { Sweep } from '../../src/sweep/sweep';
 import { partOf, type Job } from '../../src/workers/job';
 
 /** Kept for as long as the recording, so that before and after can be compared at once. */
-const known = new WeakMap<Sweep, Awaited<ReturnType<typeof steadySweep>>>();
+const cache = new WeakMap<Sweep, Awaited<ReturnType<typeof steadySweep>>>();
 
 export async function steadiedRecordings(
   recordings: readonly Recording[],
@@ -14,8 +14,8 @@ export async function steadiedRecordings(
   const results = [];
   for (const [at, { sweep }] of recordings.entries()) {
     const part = partOf(job, at / recordings.length, (at + 1) / recordings.length);
-    const result = known.get(sweep) ?? (await steadySweep(sweep, part));
-    known.set(sweep, result);
+    const result = cache.get(sweep) ?? (await steadySweep(sweep, part));
+    cache.set(sweep, result);
     results.push(result);
   }
   return {

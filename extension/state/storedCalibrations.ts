@@ -29,7 +29,7 @@ export function storeCalibration(calibration: NamedCalibration): void {
   try {
     localStorage.setItem(PREFIX + calibration.name, JSON.stringify(calibration));
   } catch (cause) {
-    throw new InputError('This browser would not keep it. Download it instead.', {
+    throw new InputError('Browser storage is full or blocked. Download the calibration instead.', {
       code: 'NO_STORAGE',
       cause,
     });

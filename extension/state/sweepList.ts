@@ -19,7 +19,7 @@ export interface SweepEntry extends FrameRange {
 
 export type SweepList = readonly SweepEntry[];
 
-/** Apart from each other, and from the red and yellow of the probe's path. */
+/** Distinct from each other, and from the red and yellow of the probe's path. */
 const COLOURS = ['#5acce6', '#7ee787', '#d2a8ff', '#ffa657', '#f778ba', '#8b9dff', '#e6edf3'];
 export const sweepColour = (at: number): string => COLOURS[at % COLOURS.length];
 
@@ -59,7 +59,7 @@ export function listSweeps(recordings: readonly Recording[], before: SweepList =
   return list.some(({ role }) => role === 'baseline') ? list : withBaseline(list, 0);
 }
 
-/** The corrections led to the old baseline, so they go. */
+/** Drops the corrections, which were relative to the old baseline. */
 export function withBaseline(list: SweepList, baseline: number): SweepList {
   return withoutCorrections(list).map((entry, at) => ({
     ...entry,
@@ -72,7 +72,7 @@ export function withUse(list: SweepList, at: number, use: boolean): SweepList {
   return list[at].role === 'baseline' ? withBaseline(changed, changed.findIndex(isUsed)) : changed;
 }
 
-/** Both parts keep the whole's correction, which still holds for them. */
+/** Both parts keep the sweep's correction, which is still valid for them. */
 export function splitAt(
   list: SweepList,
   at: number,

@@ -1,4 +1,4 @@
-// Between the state and the record of it that a saved visit holds.
+// Converts between the state and a saved visit's manifest.
 import { InputError } from '../../src/common/errors';
 import { checkOptions } from '../../src/common/options';
 import type { Recording } from '../../src/formats/recording';
@@ -10,10 +10,10 @@ import { perAxis } from '../../src/geometry/vector';
 import { reconstructOptionsSchema } from '../../src/reconstruct/options';
 import { fromStored, toStored, type Registration } from '../../src/register/registration';
 import type { MaskShape } from '../../src/sweep/mask';
-import { imagesOf, movingSourcesOf, ownOutlines } from './derived';
-import type { Facts, Opened, Recipe, State } from './state';
+import { imagesOf, movingSourcesOf, ultrasoundOutlines } from './derived';
+import type { UndoableFacts, Opened, VolumeInputs, State } from './state';
 
-const damaged = (): InputError =>
+const mismatchError = (): InputError =>
   new InputError(
     'The saved work does not fit its recordings. Open its parts one by one, under Save.',
   );
@@ -60,7 +60,7 @@ export function visitOf(
       pointsMm: [...usMm, ...fixedMm],
       leftOut,
     })),
-    outlines: ownOutlines(state).map(({ volumeRangeMl, guessedShare, earlier }) => ({
+    outlines: ultrasoundOutlines(state).map(({ volumeRangeMl, guessedShare, earlier }) => ({
       volumeRangeMl,
       guessedShare,
       earlier,
@@ -72,18 +72,18 @@ export function visitOf(
 function withSavedMask(recording: Recording, saved: Visit['masks'][number]): Recording {
   const { sweep } = recording;
   const mask = saved && maskOf(saved.runs, sweep.mask.length);
-  if (saved && !mask) throw damaged();
+  if (saved && !mask) throw mismatchError();
   if (!mask || mask.every((kept, at) => kept === sweep.mask[at])) return recording;
   const maskShape = saved.shape as MaskShape | undefined;
   return { ...recording, sweep: { ...sweep, mask }, maskShape, maskSource: 'user' };
 }
 
-export function recipeOfVisit(visit: Visit, read: readonly Recording[]): Recipe {
+export function volumeInputsOfVisit(visit: Visit, read: readonly Recording[]): VolumeInputs {
   const recordings = read.map((recording, at) => withSavedMask(recording, visit.masks[at]));
   const sweepList = visit.sweeps.map(({ recording, frames: [firstFrame, lastFrame], ...rest }) => {
     const correction = rest.correction && fromRows(rest.correction);
     const fits = firstFrame <= lastFrame && lastFrame < recordings[recording]?.sweep.frames.length;
-    if (!fits || (correction && !isRigid(correction))) throw damaged();
+    if (!fits || (correction && !isRigid(correction))) throw mismatchError();
     return { recording, firstFrame, lastFrame, role: rest.role, correction };
   });
   const options = checkOptions(reconstructOptionsSchema.omit({ grid: true }), visit.options);
@@ -93,11 +93,13 @@ export function recipeOfVisit(visit: Visit, read: readonly Recording[]): Recipe 
 function registrationOfVisit({ registration }: Visit): Registration | undefined {
   if (!registration) return undefined;
   const usToFixed = fromRows(registration.usToFixed);
-  if (!isRigid(usToFixed)) throw damaged();
+  if (!isRigid(usToFixed)) throw mismatchError();
   return fromStored({ ...registration, usToFixed });
 }
 
-export const alignmentOfVisit = (visit: Visit): Pick<Facts, 'registration' | 'landmarks'> => ({
+export const alignmentOfVisit = (
+  visit: Visit,
+): Pick<UndoableFacts, 'registration' | 'landmarks'> => ({
   registration: registrationOfVisit(visit),
   landmarks: visit.landmarks.map(({ pointsMm, leftOut }) => ({
     usMm: perAxis((axis) => pointsMm[axis]),

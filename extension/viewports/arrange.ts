@@ -1,17 +1,23 @@
 import { enlarge, onDoubleClick } from '../host/enlarge';
 import { addStatusDisplaySet } from '../host/filesSource';
-import { dropGraphics, onGraphicsLost } from '../host/graphics';
+import { releaseGraphics, onGraphicsLost } from '../host/graphics';
 import { showPanes } from '../host/layout';
 import { BESIDE_VIEWS, FIXED_VIEWS, VIEWS } from '../ids';
 import { changeDisplay } from '../state/actions/display';
 import { fourthViewOf, layoutOf } from '../state/derived';
 import { watch } from '../state/session';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 import { choosePanes } from './panes';
 import type { OwnSeries } from './series';
 
-/** Keeps the host's panes in step with the state. `onSeries` hears of each change of our series. */
-export function arrangePanes(context: Context, series: OwnSeries, onSeries: () => void): void {
+/**
+ * Keeps the host's panes in step with the state. Calls `onSeries` after each update of our series.
+ */
+export function arrangePanes(
+  context: ViewportContext,
+  series: OwnSeries,
+  onSeries: () => void,
+): void {
   const { host, store, closed } = context;
   let arranging: AbortController | undefined;
   let hadLostGraphics = false;
@@ -32,7 +38,7 @@ export function arrangePanes(context: Context, series: OwnSeries, onSeries: () =
     const panes = graphicsLost
       ? choosePanes({}, 'ultrasound', 'none')
       : choosePanes(uids, layoutOf(state), fourthViewOf(state));
-    if (hadLostGraphics && !graphicsLost) dropGraphics(host);
+    if (hadLostGraphics && !graphicsLost) releaseGraphics(host);
     hadLostGraphics = graphicsLost;
     await showPanes(host, panes, panes.length % 3 === 0 ? 3 : Math.min(2, panes.length), signal);
     if (graphicsLost) return;
@@ -57,7 +63,7 @@ export function arrangePanes(context: Context, series: OwnSeries, onSeries: () =
 }
 
 /** A double click lets one viewport fill the grid, and another ends that. */
-export function allowEnlarging(context: Context): void {
+export function allowEnlarging(context: ViewportContext): void {
   const { host, store, viewports, closed } = context;
   let enlarged: AbortController | undefined;
   watch(
@@ -73,6 +79,6 @@ export function allowEnlarging(context: Context): void {
     const isEnlarged = (): boolean => store.getState().display.enlargedId === viewport.id;
     const show = (enlargedId?: string): void => changeDisplay(context, { enlargedId });
     onDoubleClick(host, viewport, () => show(isEnlarged() ? undefined : viewport.id));
-    viewport.gone.addEventListener('abort', () => isEnlarged() && show(undefined));
+    viewport.removed.addEventListener('abort', () => isEnlarged() && show(undefined));
   });
 }

@@ -11,7 +11,7 @@ export const COLOUR_MAPS: Record<Fusion['colourMap'], number[][]> = {
   Grey: [[0, 0, 0], [255, 255, 255]],
 };
 
-export const GREY_ALONE: Fusion = { pattern: 'blend', opacity: 1, colourMap: 'Grey' };
+export const GREY_ONLY: Fusion = { pattern: 'blend', opacity: 1, colourMap: 'Grey' };
 
 /** As for power Doppler: one hue, since no direction is known. */
 // prettier-ignore
@@ -39,15 +39,17 @@ const SQUARES_DOWN = 9;
 /** Of the viewport's height. */
 const SPYGLASS_RADIUS = 0.18;
 
-const shareOf = (value: number, { lower, upper }: GreyWindow): number =>
+const applyWindow = (value: number, { lower, upper }: GreyWindow): number =>
   clamp((value - lower) / (upper - lower), 0, 1);
 
 /** Red, green and blue for each of 256 levels. */
 function palette(stops: number[][], window: GreyWindow): Uint8ClampedArray {
   return new Uint8ClampedArray(256 * 3).map((_, at) => {
-    const place = shareOf(Math.floor(at / 3), window) * (stops.length - 1);
-    const [low, high] = [Math.floor(place), Math.ceil(place)].map((stop) => stops[stop][at % 3]);
-    return low + (place % 1) * (high - low);
+    const position = applyWindow(Math.floor(at / 3), window) * (stops.length - 1);
+    const [low, high] = [Math.floor(position), Math.ceil(position)].map(
+      (stop) => stops[stop][at % 3],
+    );
+    return low + (position % 1) * (high - low);
   });
 }
 
@@ -60,8 +62,9 @@ function fillOpacities(row: Float32Array, y: number, height: number, appearance:
     for (let x = (Math.floor(y / side) % 2) * side; x < row.length; x += 2 * side)
       row.fill(1, x, x + side);
   } else if (pattern === 'spyglass') {
-    const reach = Math.sqrt((SPYGLASS_RADIUS * height) ** 2 - (y - spyglass[1]) ** 2);
-    if (reach > 0) row.fill(1, Math.max(0, spyglass[0] - reach), Math.max(0, spyglass[0] + reach));
+    const halfChord = Math.sqrt((SPYGLASS_RADIUS * height) ** 2 - (y - spyglass[1]) ** 2);
+    if (halfChord > 0)
+      row.fill(1, Math.max(0, spyglass[0] - halfChord), Math.max(0, spyglass[0] + halfChord));
   }
 }
 
@@ -75,13 +78,13 @@ function paintUltrasound(bytes: Uint8ClampedArray, layers: Layers, appearance: A
       const opacity = us[at] > 0 ? opacities[x] : 0;
       if (opacity === 0 && !fixed) continue;
       const colour = 3 * ((us[at] + 0.5) | 0);
-      const share = fixed ? opacity : 1;
+      const weight = fixed ? opacity : 1;
       const grey = fixed
-        ? (1 - opacity) * 255 * (shareOf(fixed[at], appearance.fixedWindow) || 0)
+        ? (1 - opacity) * 255 * (applyWindow(fixed[at], appearance.fixedWindow) || 0)
         : 0;
-      bytes[4 * at] = grey + share * colours[colour];
-      bytes[4 * at + 1] = grey + share * colours[colour + 1];
-      bytes[4 * at + 2] = grey + share * colours[colour + 2];
+      bytes[4 * at] = grey + weight * colours[colour];
+      bytes[4 * at + 1] = grey + weight * colours[colour + 1];
+      bytes[4 * at + 2] = grey + weight * colours[colour + 2];
       bytes[4 * at + 3] = fixed ? 255 : 255 * opacity;
     }
   }

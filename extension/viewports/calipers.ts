@@ -14,11 +14,11 @@ import {
 import { moveCaliper } from '../../src/measure/calipers';
 import { addCaliper, discardCaliper, moveCaliperTo, onAnnotations } from '../host/annotations';
 import { readCalipers, type CaliperGeometry, type HostCaliper } from '../host/annotations';
-import { takeCalipers } from '../state/actions/calipers';
-import { areSame } from '../state/rememberLast';
+import { setCalipers } from '../state/actions/calipers';
+import { shallowEqual } from '../state/memoizeLast';
 import { watch } from '../state/session';
 import type { ImageName, NamedCaliper } from '../state/state';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 import { flatToReference } from './frameSlices';
 import type { OwnSeries } from './series';
 
@@ -30,7 +30,10 @@ const AXES: readonly Vec3[] = [
   [0, 0, 1],
 ];
 
-/** Another program's report gives only points: the plane is then theirs, or the nearest standard one. */
+/**
+ * Another program's report has only points, so use their plane or, for a line, the nearest standard
+ * one.
+ */
 function withPlane({ pointsMm, viewPlaneNormal, viewUp }: Caliper): CaliperGeometry {
   if (viewPlaneNormal && viewUp) return { pointsMm, viewPlaneNormal, viewUp };
   const line = normalize(subtract(pointsMm[1], pointsMm[0]));
@@ -48,10 +51,10 @@ const isUnchanged = (a: NamedCaliper, b: NamedCaliper): boolean =>
   a.pointsMm.every((point, n) => distance(point, b.pointsMm[n]) < ROUNDING_MM);
 
 /** Gives the function to call when our series have changed. */
-export function linkCalipers(context: Context, series: OwnSeries): () => void {
+export function linkCalipers(context: ViewportContext, series: OwnSeries): () => void {
   const { host, store } = context;
   /** Those of the state's calipers that the host has. */
-  let drawn: readonly NamedCaliper[] = [];
+  let synced: readonly NamedCaliper[] = [];
 
   function locate({
     seriesUid,
@@ -68,7 +71,7 @@ export function linkCalipers(context: Context, series: OwnSeries): () => void {
 
   function fromHost(each: HostCaliper): NamedCaliper {
     const { uid, tool, label: name, pointsMm, viewPlaneNormal, viewUp, text } = each;
-    const old = drawn.find((known) => known.uid === uid);
+    const old = synced.find((known) => known.uid === uid);
     const own = {
       uid,
       tool,
@@ -85,29 +88,29 @@ export function linkCalipers(context: Context, series: OwnSeries): () => void {
     return old && isUnchanged(old, caliper) ? old : caliper;
   }
 
-  function pull(): void {
+  function syncFromHost(): void {
     const { calipers, display } = store.getState();
-    if (!display.viewportsReady || !areSame(calipers, drawn)) return;
+    if (!display.viewportsReady || !shallowEqual(calipers, synced)) return;
     const now = readCalipers(host)
       .filter(({ tool, pointsMm }) => pointsMm.length === CALIPER_POINTS[tool])
       .map(fromHost)
       .sort((a, b) => orderOf(a) - orderOf(b));
-    if (!areSame(now, drawn)) takeCalipers(context, (drawn = now));
+    if (!shallowEqual(now, synced)) setCalipers(context, (synced = now));
   }
   const orderOf = ({ uid }: NamedCaliper): number =>
-    drawn.findIndex((each) => each.uid === uid) + 1 || drawn.length + 1;
+    synced.findIndex((each) => each.uid === uid) + 1 || synced.length + 1;
 
-  function push(): void {
+  function syncToHost(): void {
     const [{ calipers, ultrasound }, uids] = [store.getState(), series.uids()];
-    const held = new Map(readCalipers(host).map((each) => [each.uid, each]));
-    for (const old of drawn) {
+    const annotations = new Map(readCalipers(host).map((each) => [each.uid, each]));
+    for (const old of synced) {
       if (calipers.includes(old)) continue;
       discardCaliper(host, old.uid);
-      held.delete(old.uid);
+      annotations.delete(old.uid);
     }
-    drawn = calipers.filter((caliper) => {
+    synced = calipers.filter((caliper) => {
       const role = caliper.image === 'fixed' ? 'fixed' : 'volume';
-      const [annotation, seriesUid] = [held.get(caliper.uid), uids[role]];
+      const [annotation, seriesUid] = [annotations.get(caliper.uid), uids[role]];
       const isInPlace =
         annotation && (!annotation.seriesUid || Object.values(uids).includes(annotation.seriesUid));
       const toWorld = role === 'fixed' ? IDENTITY : ultrasound?.referenceToWorld;
@@ -121,11 +124,12 @@ export function linkCalipers(context: Context, series: OwnSeries): () => void {
     });
   }
 
-  onAnnotations(host, pull);
+  onAnnotations(host, syncFromHost);
   watch(
     context,
     ({ calipers, display }) => [calipers, display.viewportsReady],
-    ({ calipers, display }) => display.viewportsReady && !areSame(calipers, drawn) && push(),
+    ({ calipers, display }) =>
+      display.viewportsReady && !shallowEqual(calipers, synced) && syncToHost(),
   );
-  return push;
+  return syncToHost;
 }

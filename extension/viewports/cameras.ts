@@ -13,13 +13,13 @@ import { cornersOf, cornersOfGrid, layoutOf, movingOf, usToFixedOf } from '../st
 import type { Focus } from '../state/display';
 import { watch } from '../state/session';
 import type { ImageName, State, Ultrasound } from '../state/state';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 import {
   arePerpendicular,
-  meetingPoint,
+  intersectionPoint,
   PATIENT_PLANES,
   planesThrough,
-  standAs,
+  orientLike,
   SWEEP_PLANES,
 } from './orientation';
 
@@ -30,17 +30,17 @@ const ROUNDING_MM = 0.01;
 const SPREAD_MARGIN = 1.15;
 
 /** What a set of planes is fitted to, in its world. */
-export interface Subject {
+export interface FitTarget {
   readonly cornersMm: readonly Vec3[];
   readonly middleMm: Vec3;
   readonly margin: number;
 }
 
-export function subjectOfUltrasound(
+export function fitTargetOfUltrasound(
   ultrasound: Ultrasound,
   toWorld: Affine,
   margin = 1.08,
-): Subject {
+): FitTarget {
   const { sweeps } = ultrasound;
   const middle = sweeps.length > 0 ? middleMm(sweeps) : centreOf(movingOf(ultrasound));
   const cornersMm = cornersOf(ultrasound).map((point) => transformPoint(toWorld, point));
@@ -52,18 +52,20 @@ export function subjectOfUltrasound(
 }
 
 /** The host would fit the volume's box, which can be far larger than the swept region. */
-export function fitCamera({ element }: Viewport, endless: Plane, subject: Subject): Camera {
-  const { plane, widthMm, heightMm } = fitPlane(endless, subject.cornersMm);
+export function fitCamera({ element }: Viewport, unbounded: Plane, target: FitTarget): Camera {
+  const { plane, widthMm, heightMm } = fitPlane(unbounded, target.cornersMm);
   const aspect = element.clientHeight / element.clientWidth || 1;
-  return { plane, heightMm: subject.margin * Math.max(heightMm, widthMm * aspect) };
+  return { plane, heightMm: target.margin * Math.max(heightMm, widthMm * aspect) };
 }
 
 interface PlaneSet {
   readonly image: ImageName;
   readonly ids: readonly string[];
   readonly groupId: string;
-  subjectOf(state: State): Subject | undefined;
-  /** As they stand at first, or again after `planes` have been turned. */
+  fitTargetOf(state: State): FitTarget | undefined;
+  /**
+   * The initial planes or, given `planes`, those turned to their standard orientation on screen.
+   */
   orient(state: State, planes?: readonly Plane[]): readonly Plane[];
   /** From an image's coordinates to this set's world. */
   toWorld(state: State, image: ImageName): Affine | undefined;
@@ -73,12 +75,14 @@ const ULTRASOUND_SET: PlaneSet = {
   image: 'ultrasound',
   ids: PLANE_VIEWS,
   groupId: TOOL_GROUPS.planes,
-  subjectOf: ({ ultrasound }) =>
-    ultrasound && subjectOfUltrasound(ultrasound, ultrasound.referenceToWorld),
-  // Once aligned, each stands as the patient's nearest standard plane does.
+  fitTargetOf: ({ ultrasound }) =>
+    ultrasound && fitTargetOfUltrasound(ultrasound, ultrasound.referenceToWorld),
+  // Once aligned, each plane is oriented like the patient's nearest standard plane.
   orient(state, planes = SWEEP_PLANES) {
     const toWorld = state.fixed?.modality === 'US' ? undefined : this.toWorld(state, 'fixed');
-    return toWorld ? planes.map((each) => standAs(each, PATIENT_PLANES, invert(toWorld))) : planes;
+    return toWorld
+      ? planes.map((each) => orientLike(each, PATIENT_PLANES, invert(toWorld)))
+      : planes;
   },
   toWorld(state, image) {
     const [pose, usToFixed] = [state.ultrasound?.referenceToWorld, usToFixedOf(state)];
@@ -90,14 +94,14 @@ const FIXED_SET: PlaneSet = {
   image: 'fixed',
   ids: FIXED_VIEWS,
   groupId: TOOL_GROUPS.fixed,
-  subjectOf(state) {
+  fitTargetOf(state) {
     const [{ ultrasound, fixed }, usToFixed] = [state, usToFixedOf(state)];
     if (ultrasound && usToFixed && layoutOf(state) !== 'apart')
-      return subjectOfUltrasound(ultrasound, usToFixed, 1.35);
+      return fitTargetOfUltrasound(ultrasound, usToFixed, 1.35);
     const cornersMm = fixed && cornersOfGrid(fixed.grid);
     return cornersMm && { cornersMm, middleMm: centroid(cornersMm), margin: 1.1 };
   },
-  // An earlier ultrasound has a tracker's axes, so it is cut along today's planes.
+  // An earlier ultrasound has a tracker's axes, so it is cut along the current ultrasound's planes.
   orient(state, planes) {
     const toWorld = state.fixed?.modality === 'US' && ULTRASOUND_SET.toWorld(state, 'fixed');
     if (planes || !toWorld) return planes ?? PATIENT_PLANES;
@@ -111,15 +115,15 @@ const FIXED_SET: PlaneSet = {
   toWorld: (state, image) => (image === 'fixed' ? IDENTITY : usToFixedOf(state)),
 };
 
-const shapeOf = ({ element }: Viewport): string =>
+const aspectRatioOf = ({ element }: Viewport): string =>
   (element.clientWidth / element.clientHeight).toFixed(1);
 
-function steer(context: Context, set: PlaneSet): void {
+function controlPlaneSet(context: ViewportContext, set: PlaneSet): void {
   const { host, store, viewports } = context;
   /** Undefined while the planes are due to be fitted. */
   let cameras: readonly Camera[] | undefined;
-  let [shape, isSetting] = ['', false];
-  let goal: Focus | undefined;
+  let [aspectRatio, isSetting] = ['', false];
+  let pendingFocus: Focus | undefined;
 
   function publish(): void {
     const state = store.getState();
@@ -129,9 +133,9 @@ function steer(context: Context, set: PlaneSet): void {
     // The crosshairs turn the planes one after the other, so they are askew for a moment.
     if (!arePerpendicular(now.map(({ plane }) => plane))) return void setTimeout(followTurnedPlane);
     cameras = now;
-    const centre = meetingPoint(cameras.map(({ plane }) => plane));
-    const leadsUltrasound = set.image === 'ultrasound' || layoutOf(state) !== 'apart';
-    const toWorld = leadsUltrasound && set.toWorld(state, 'ultrasound');
+    const centre = intersectionPoint(cameras.map(({ plane }) => plane));
+    const drivesUltrasound = set.image === 'ultrasound' || layoutOf(state) !== 'apart';
+    const toWorld = drivesUltrasound && set.toWorld(state, 'ultrasound');
     const hasMoved = (from: Vec3 | undefined, to: Vec3): boolean =>
       !from || distance(from, to) > ROUNDING_MM;
     const crosshairsMm = toWorld && transformPoint(invert(toWorld), centre);
@@ -141,7 +145,9 @@ function steer(context: Context, set: PlaneSet): void {
       changeDisplay(context, { fixedCrosshairsMm: centre });
   }
 
-  /** The host's undo turns one viewport alone to a caliper's plane, under a name that is then false. */
+  /**
+   * The host's undo turns a single viewport to a caliper's plane, so turn the other two with it.
+   */
   function followTurnedPlane(): void {
     const planes = viewports.list(set.ids).map((viewport) => viewport.camera().plane);
     const [before, toWorld] = [
@@ -152,28 +158,29 @@ function steer(context: Context, set: PlaneSet): void {
       return;
     const turns = planes.map((plane, n) => distance(normalOf(plane), normalOf(before[n])));
     const turned = transformPlane(invert(toWorld), planes[turns.indexOf(Math.max(...turns))]);
-    goal = { image: set.image, pointMm: turned.centreMm, normal: normalOf(turned) };
+    pendingFocus = { image: set.image, pointMm: turned.centreMm, normal: normalOf(turned) };
     apply();
   }
 
   function apply(): void {
     const state = store.getState();
-    const [onScreen, subject] = [viewports.list(set.ids), set.subjectOf(state)];
-    if (!state.display.viewportsReady || onScreen.length < 3 || !subject) return;
+    const [onScreen, target] = [viewports.list(set.ids), set.fitTargetOf(state)];
+    if (!state.display.viewportsReady || onScreen.length < 3 || !target) return;
     const kept = cameras?.map(({ plane }) => plane);
-    let planes = kept ?? planesThrough(set.orient(state), subject.middleMm);
-    const toWorld = goal && goal.image !== 'both' && set.toWorld(state, goal.image);
-    if (goal?.pointMm && toWorld) {
-      const normal = goal.normal && transformVector(toWorld, goal.normal);
-      planes = planesThrough(planes, transformPoint(toWorld, goal.pointMm), normal);
+    let planes = kept ?? planesThrough(set.orient(state), target.middleMm);
+    const toWorld =
+      pendingFocus && pendingFocus.image !== 'both' && set.toWorld(state, pendingFocus.image);
+    if (pendingFocus?.pointMm && toWorld) {
+      const normal = pendingFocus.normal && transformVector(toWorld, pendingFocus.normal);
+      planes = planesThrough(planes, transformPoint(toWorld, pendingFocus.pointMm), normal);
     }
-    const heights = shape === shapeOf(onScreen[0]) ? cameras : undefined;
+    const heights = aspectRatio === aspectRatioOf(onScreen[0]) ? cameras : undefined;
     isSetting = true;
     set.orient(state, planes).forEach((plane, n) => {
-      const camera = heights ? { ...heights[n], plane } : fitCamera(onScreen[n], plane, subject);
+      const camera = heights ? { ...heights[n], plane } : fitCamera(onScreen[n], plane, target);
       onScreen[n].setCamera(camera);
     });
-    [goal, shape, isSetting] = [undefined, shapeOf(onScreen[0]), false];
+    [pendingFocus, aspectRatio, isSetting] = [undefined, aspectRatioOf(onScreen[0]), false];
     refreshCrosshairs(host, set.groupId);
     publish();
   }
@@ -186,8 +193,9 @@ function steer(context: Context, set: PlaneSet): void {
     ({ display }) => {
       if (display.focus !== focus) {
         focus = display.focus;
-        if (focus.pointMm) goal = focus;
-        else if (focus.image === 'both' || focus.image === set.image) cameras = goal = undefined;
+        if (focus.pointMm) pendingFocus = focus;
+        else if (focus.image === 'both' || focus.image === set.image)
+          cameras = pendingFocus = undefined;
       }
       apply();
     },
@@ -196,7 +204,7 @@ function steer(context: Context, set: PlaneSet): void {
 }
 
 /** Side by side, each plane of the ultrasound shares its camera with the fixed image's below it. */
-function linkCameras({ store, viewports }: Context): void {
+function linkCameras({ store, viewports }: ViewportContext): void {
   let isCopying = false;
   FIXED_VIEWS.forEach((fixedId, n) =>
     viewports.onCreated([fixedId, BESIDE_VIEWS[n]], (from) =>
@@ -211,8 +219,8 @@ function linkCameras({ store, viewports }: Context): void {
   );
 }
 
-export function steerCameras(context: Context): void {
+export function controlCameras(context: ViewportContext): void {
   linkCameras(context);
-  steer(context, ULTRASOUND_SET);
-  steer(context, FIXED_SET);
+  controlPlaneSet(context, ULTRASOUND_SET);
+  controlPlaneSet(context, FIXED_SET);
 }

@@ -1,6 +1,6 @@
 // What each viewport is, and how it is aligned, in its top corners.
 import { METHOD_NOTES } from '../../src/reconstruct/options';
-import { clearCaptions } from '../host/overlays';
+import { hideHostCaptions } from '../host/overlays';
 import { t } from '../host/translation';
 import type { Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, ORIENTATIONS, PLANE_COLOURS, PLANE_VIEWS, VIEWS } from '../ids';
@@ -8,7 +8,7 @@ import { describeAlignment, fixedNameOf, statusOfAlignment } from '../state/deri
 import { formatMm } from '../state/format';
 import { watch } from '../state/session';
 import type { State } from '../state/state';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 import { strideOf } from './fixedSlices';
 
 const SWEEP_NAMES = ['Across the sweep', 'Along the sweep', 'Parallel to the skin'];
@@ -58,7 +58,7 @@ export const captionOf = (
     ? [titleOf(id, state), detailOf(id, state), state.fixed ? t(describeAlignment(state)) : '']
     : ['', '', ''];
 
-function addCaption(context: Context, { id, element, gone }: Viewport): void {
+function addCaption(context: ViewportContext, { id, element, removed }: Viewport): void {
   const box = Object.assign(document.createElement('div'), { className: 'fus-caption' });
   const lines = ['fus-title', 'fus-detail', 'fus-badge'].map((className) =>
     box.appendChild(Object.assign(document.createElement('span'), { className })),
@@ -82,11 +82,11 @@ function addCaption(context: Context, { id, element, gone }: Viewport): void {
       id === VIEWS.frames && frameIndex,
     ];
   };
-  watch(context, select, update, gone);
-  gone.addEventListener('abort', () => box.remove());
+  watch(context, select, update, removed);
+  removed.addEventListener('abort', () => box.remove());
 }
 
-export function showCaptions(context: Context): void {
-  clearCaptions(context.host, OWN_IDS);
+export function showCaptions(context: ViewportContext): void {
+  hideHostCaptions(context.host, OWN_IDS);
   context.viewports.onCreated(OWN_IDS, (viewport) => addCaption(context, viewport));
 }

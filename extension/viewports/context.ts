@@ -2,14 +2,14 @@ import type { Viewport, Viewports } from '../host/viewport';
 import { watch, type Session } from '../state/session';
 import type { State } from '../state/state';
 
-/** What the code that draws works with. */
-export interface Context extends Session {
+/** The session, with its viewports. */
+export interface ViewportContext extends Session {
   readonly viewports: Viewports;
 }
 
 /** Paints soon, in a task of its own, whenever the host has drawn or a selected value has changed. */
 export function addPaintedLayer(
-  context: Context,
+  context: ViewportContext,
   viewport: Viewport,
   className: string,
   select: (state: State) => readonly unknown[],
@@ -32,9 +32,9 @@ export function addPaintedLayer(
     context,
     (state) => [state.display.viewportsReady, ...select(state)],
     repaint,
-    viewport.gone,
+    viewport.removed,
   );
-  viewport.gone.addEventListener('abort', () => clearTimeout(timer));
+  viewport.removed.addEventListener('abort', () => clearTimeout(timer));
   repaint();
   return { canvas, repaint };
 }

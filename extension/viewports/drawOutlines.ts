@@ -4,7 +4,7 @@ import type { Volume } from '../../src/geometry/grid';
 import { moveSurface, sectionAt } from '../../src/geometry/surface';
 import { length, type Vec3 } from '../../src/geometry/vector';
 import type { NamedOutline } from '../state/state';
-import { drawDot, drawLine, type Pen, type Point } from './pen';
+import { drawDot, drawLine, type Context2D, type Point } from './canvas';
 
 const GUESSED_COLOUR = '#ffd95a';
 /** Of the wire model in the volume rendering, in each of two directions. */
@@ -25,7 +25,7 @@ function isNear({ grid: { size }, voxels }: Volume, index: Vec3): boolean {
 
 /** Where the plane cuts the outline. Parts of the border that were guessed are yellow. */
 export function drawSection(
-  pen: Pen,
+  ctx: Context2D,
   outline: NamedOutline,
   screenToImage: Affine,
   isSelected: boolean,
@@ -35,22 +35,22 @@ export function drawSection(
   if (Math.abs(transformPoint(toScreen, metrics.centreMm)[2]) > metrics.longestMm) return;
   const toGuessed = guessed && compose(invert(guessed.grid.indexToWorld), screenToImage);
   const width = isSelected ? 2 : 1.25;
-  pen.setLineDash(outline.image === 'fixed' ? [5, 4] : []);
+  ctx.setLineDash(outline.image === 'fixed' ? [5, 4] : []);
   for (const loop of sectionAt(moveSurface(surface, toScreen), 0)) {
-    drawLine(pen, [...loop, loop[0]], colourOf(outline), width);
+    drawLine(ctx, [...loop, loop[0]], colourOf(outline), width);
     loop.forEach((point, n) => {
       if (toGuessed && isNear(guessed, transformPoint(toGuessed, [...point, 0])))
-        drawLine(pen, [point, loop[(n + 1) % loop.length]], GUESSED_COLOUR, width);
+        drawLine(ctx, [point, loop[(n + 1) % loop.length]], GUESSED_COLOUR, width);
     });
   }
-  pen.setLineDash([]);
+  ctx.setLineDash([]);
   for (const pointMm of (isSelected && fit?.borderPointsMm) || []) {
     const point = transformPoint(toScreen, pointMm);
-    if (Math.abs(point[2]) < 0.5) drawDot(pen, point, 3, colourOf(outline));
+    if (Math.abs(point[2]) < 0.5) drawDot(ctx, point, 3, colourOf(outline));
   }
 }
 
-const ringsOf = new WeakMap<NamedOutline['surface'], Vec3[][]>();
+const ringCache = new WeakMap<NamedOutline['surface'], Vec3[][]>();
 
 function findRings({ surface, metrics }: NamedOutline): Vec3[][] {
   const turns = [
@@ -72,13 +72,13 @@ function findRings({ surface, metrics }: NamedOutline): Vec3[][] {
 }
 
 /** As a wire model, which shows through the tissue around it. */
-export function drawWireModel(pen: Pen, outline: NamedOutline, screenToImage: Affine): void {
-  const rings = ringsOf.get(outline.surface) ?? findRings(outline);
-  ringsOf.set(outline.surface, rings);
+export function drawWireModel(ctx: Context2D, outline: NamedOutline, screenToImage: Affine): void {
+  const rings = ringCache.get(outline.surface) ?? findRings(outline);
+  ringCache.set(outline.surface, rings);
   const toScreen = invert(screenToImage);
   for (const ring of rings)
     drawLine(
-      pen,
+      ctx,
       ring.map((point): Point => transformPoint(toScreen, point)),
       colourOf(outline),
       1,

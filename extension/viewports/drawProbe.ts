@@ -1,4 +1,4 @@
-// What tells the reader how a plane lies to the probe: depth, the probe's marked side, its frames and path.
+// Marks that relate a plane to the probe: depth, the probe's marked side, its frames and its path.
 import {
   column,
   invert,
@@ -21,15 +21,15 @@ import { faceMm } from '../../src/sweep/planes';
 import type { Sweep } from '../../src/sweep/sweep';
 import { mmPerPixel } from './drawOutlines';
 import { frameAt } from './frameSlices';
-import { drawDot, drawLine, drawText, type Pen, type Point } from './pen';
+import { drawDot, drawLine, drawText, type Context2D, type Point } from './canvas';
 
 const SCALE_COLOUR = '#d8dee9';
 const MARK_COLOUR = '#5acce6';
 const FRAME_COLOUR = '#5acce6';
 const STEPS_MM = [1, 2, 5, 10, 20, 50, 100];
-const LEAST_TICK_PIXELS = 34;
-/** The cosine of the most that the beam may lean from the screen's axis for a depth scale: 30 degrees. */
-const LEAST_ALIGNMENT = 0.866;
+const MIN_TICK_PIXELS = 34;
+/** A depth scale needs the beam within 30 degrees of a screen axis. */
+const MIN_ALIGNMENT_COSINE = 0.866;
 /** Clear of the host's scroll bar. */
 const EDGE_PIXELS = 20;
 
@@ -42,29 +42,34 @@ export function placedFrameAt(
 }
 
 const stepMmOf = (screenToUs: Affine): number =>
-  STEPS_MM.find((mm) => mm / mmPerPixel(screenToUs) >= LEAST_TICK_PIXELS) ?? 200;
+  STEPS_MM.find((mm) => mm / mmPerPixel(screenToUs) >= MIN_TICK_PIXELS) ?? 200;
 
-function drawScaleBar(pen: Pen, [width, height]: Point, screenToUs: Affine): void {
+function drawScaleBar(ctx: Context2D, [width, height]: Point, screenToUs: Affine): void {
   const stepMm = stepMmOf(screenToUs);
-  const [x, y, reach] = [width - EDGE_PIXELS, height / 2, stepMm / mmPerPixel(screenToUs) / 2];
+  const [x, y, halfLength] = [width - EDGE_PIXELS, height / 2, stepMm / mmPerPixel(screenToUs) / 2];
   const points = [
-    [x - 5, y - reach],
-    [x, y - reach],
-    [x, y + reach],
-    [x - 5, y + reach],
+    [x - 5, y - halfLength],
+    [x, y - halfLength],
+    [x, y + halfLength],
+    [x - 5, y + halfLength],
   ];
-  drawLine(pen, points, SCALE_COLOUR, 1);
-  drawText(pen, `${stepMm} mm`, [x - 7, y + 4], SCALE_COLOUR);
+  drawLine(ctx, points, SCALE_COLOUR, 1);
+  drawText(ctx, `${stepMm} mm`, [x - 7, y + 4], SCALE_COLOUR);
 }
 
 /** Depth below the probe's face in `frame`. Where the beam does not run along the screen, a plain scale. */
-export function drawScale(pen: Pen, size: Point, screenToUs: Affine, frame?: PlacedFrame): void {
-  pen.textAlign = 'right';
+export function drawScale(
+  ctx: Context2D,
+  size: Point,
+  screenToUs: Affine,
+  frame?: PlacedFrame,
+): void {
+  ctx.textAlign = 'right';
   const beam = frame && normalize(column(frame.imageToReference, 1));
   const alignment = (axis: number): number =>
     beam ? dot(beam, normalize(column(screenToUs, axis))) : 0;
-  const axis = [1, 0].find((each) => Math.abs(alignment(each)) > LEAST_ALIGNMENT);
-  if (!frame || !beam || axis === undefined) drawScaleBar(pen, size, screenToUs);
+  const axis = [1, 0].find((each) => Math.abs(alignment(each)) > MIN_ALIGNMENT_COSINE);
+  if (!frame || !beam || axis === undefined) drawScaleBar(ctx, size, screenToUs);
   else {
     const [toScreen, stepMm] = [invert(screenToUs), stepMmOf(screenToUs)];
     const deepestMm = dot(subtract(frame.cornersMm[2], faceMm(frame)), beam);
@@ -74,22 +79,22 @@ export function drawScale(pen: Pen, size: Point, screenToUs: Affine, frame?: Pla
         axis === 1
           ? [size[0] - EDGE_PIXELS - inset, along]
           : [along, size[1] - 2 * EDGE_PIXELS - inset];
-      drawLine(pen, [at(0), at(5)], SCALE_COLOUR, 1);
+      drawLine(ctx, [at(0), at(5)], SCALE_COLOUR, 1);
       const [x, y] = at(8);
       drawText(
-        pen,
+        ctx,
         depthMm ? `${depthMm}` : '0 mm',
         axis === 1 ? [x, y + 4] : [x + 6, y],
         SCALE_COLOUR,
       );
     }
   }
-  pen.textAlign = 'left';
+  ctx.textAlign = 'left';
 }
 
 /** A dot on the side of the frames' first column, where scanners show the probe's marker. */
 export function drawProbeSide(
-  pen: Pen,
+  ctx: Context2D,
   screenToUs: Affine,
   frame: PlacedFrame,
   sweep: Sweep,
@@ -97,7 +102,7 @@ export function drawProbeSide(
   const toScreen = invert(screenToUs);
   const across = normalize(column(frame.imageToReference, 0));
   // Seen along the probe's face, it has no side.
-  if (Math.abs(transformVector(toScreen, across)[2]) > LEAST_ALIGNMENT) return;
+  if (Math.abs(transformVector(toScreen, across)[2]) > MIN_ALIGNMENT_COSINE) return;
   const { top, bottom } = maskBounds(sweep);
   // Below the caption, at the edge of the fan or rectangle.
   const row = Math.round(top + 0.15 * (bottom - top));
@@ -106,31 +111,35 @@ export function drawProbeSide(
     toScreen,
     transformPoint(frame.imageToReference, [first + 4, row, 0]),
   );
-  drawDot(pen, corner, 5.5, '#000');
-  drawDot(pen, corner, 4, MARK_COLOUR);
+  drawDot(ctx, corner, 5.5, '#000');
+  drawDot(ctx, corner, 4, MARK_COLOUR);
 }
 
 /** Where a recorded frame cuts the plane. */
-export function drawFrameLine(pen: Pen, screenToUs: Affine, { cornersMm }: PlacedFrame): void {
+export function drawFrameLine(
+  ctx: Context2D,
+  screenToUs: Affine,
+  { cornersMm }: PlacedFrame,
+): void {
   const toScreen = invert(screenToUs);
   const corners = cornersMm.map((corner) => transformPoint(toScreen, corner));
   const normal = normalize(
     cross(subtract(cornersMm[1], cornersMm[0]), subtract(cornersMm[3], cornersMm[0])),
   );
   // Nearly in the plane, the line would swing about with the least jitter.
-  if (Math.abs(dot(normal, column(screenToUs, 2))) > LEAST_ALIGNMENT) return;
+  if (Math.abs(dot(normal, column(screenToUs, 2))) > MIN_ALIGNMENT_COSINE) return;
   const cuts = corners.flatMap((from, n) => {
     const to = corners[(n + 1) % corners.length];
     return from[2] < 0 === to[2] < 0 ? [] : [lerp(from, to, from[2] / (from[2] - to[2]))];
   });
-  pen.setLineDash([2, 4]);
-  drawLine(pen, cuts, FRAME_COLOUR, 1.25);
-  pen.setLineDash([]);
+  ctx.setLineDash([2, 4]);
+  drawLine(ctx, cuts, FRAME_COLOUR, 1.25);
+  ctx.setLineDash([]);
 }
 
 /** The middle of the probe's face through each sweep, with its first and last frames. */
 export function drawProbePath(
-  pen: Pen,
+  ctx: Context2D,
   screenToUs: Affine,
   sweeps: readonly Sweep[],
   colours: readonly string[],
@@ -139,8 +148,8 @@ export function drawProbePath(
   const project = (point: Vec3): Point => transformPoint(toScreen, point);
   sweeps.forEach((sweep, n) => {
     const frames = placedFrames(sweep);
-    drawLine(pen, frames.map(faceMm).map(project), colours[n], 2);
+    drawLine(ctx, frames.map(faceMm).map(project), colours[n], 2);
     for (const { cornersMm } of [frames[0], frames[frames.length - 1]])
-      drawLine(pen, [...cornersMm, cornersMm[0]].map(project), `${colours[n]}70`, 1);
+      drawLine(ctx, [...cornersMm, cornersMm[0]].map(project), `${colours[n]}70`, 1);
   });
 }

@@ -6,8 +6,8 @@ import { add, cross, dot, normalize, scale } from '../../src/geometry/vector';
 import type { Slice } from '../host/computedImages';
 import { displayLimits } from '../host/graphics';
 
-/** The same slices, widened until they stand square above one another. */
-function squared({ size, indexToWorld }: Grid): Grid {
+/** The same slices, widened so that they stack along their normal. */
+function withoutShear({ size, indexToWorld }: Grid): Grid {
   const [right, down, step, origin] = [0, 1, 2, 3].map((n) => column(indexToWorld, n));
   const normal = normalize(cross(right, down));
   const [x, y] = [right, down].map((axis) =>
@@ -22,7 +22,7 @@ function squared({ size, indexToWorld }: Grid): Grid {
 
 /** Of an image with more slices than the graphics card takes, only every so many are shown. */
 export const strideOf = ({ grid }: FixedImage): number =>
-  Math.ceil(grid.size[2] / displayLimits().longestSide);
+  Math.ceil(grid.size[2] / displayLimits().maxTextureSize);
 
 const ARRAYS = { Uint8Array, Int16Array, Float32Array };
 const AIR_HU = -1000;
@@ -32,11 +32,14 @@ function dataTypeOf({ modality, voxels }: FixedImage): keyof typeof ARRAYS {
   return voxels instanceof Uint8Array ? 'Uint8Array' : 'Float32Array';
 }
 
-/** The host takes slices to be square above one another, so a gantry tilt goes into the pixels. */
+/**
+ * The host assumes that slices stack along their normal, so a gantry tilt is resampled into the
+ * pixels.
+ */
 export function fixedSlices(fixed: FixedImage): Slice[] {
-  const { size, indexToWorld } = squared(fixed.grid);
+  const { size, indexToWorld } = withoutShear(fixed.grid);
   const [width, height, depth] = size;
-  const isSquare = `${size}` === `${fixed.grid.size}`;
+  const isUnsheared = `${size}` === `${fixed.grid.size}`;
   const [stride, dataType] = [strideOf(fixed), dataTypeOf(fixed)];
   const [Pixels, outside] = [ARRAYS[dataType], fixed.modality === 'CT' ? AIR_HU : 0];
   return Array.from({ length: Math.ceil(depth / stride) }, (_, n) => {
@@ -44,7 +47,7 @@ export function fixedSlices(fixed: FixedImage): Slice[] {
     const imageToWorld = compose(indexToWorld, translation([0, 0, z]));
     function pixels(): ReturnType<Slice['pixels']> {
       const own = fixed.voxels.subarray(z * width * height, (z + 1) * width * height);
-      if (isSquare) return own instanceof Pixels ? own : new Pixels(own);
+      if (isUnsheared) return own instanceof Pixels ? own : new Pixels(own);
       const moved = samplePlane(fixed, { size: [width, height, 1], indexToWorld: imageToWorld });
       return new Pixels(moved.map((value) => (Number.isNaN(value) ? outside : value)));
     }

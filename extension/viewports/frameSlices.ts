@@ -4,29 +4,30 @@ import { isTracked, type Frame, type Sweep, type TrackedFrame } from '../../src/
 import type { Slice } from '../host/computedImages';
 
 /** Slides each row right by `shiftAt(row)` pixels. */
-function slideRows(
+function shearRows(
   pixels: Uint8Array,
   width: number,
   newWidth: number,
   shiftAt: (row: number) => number,
 ): Uint8Array {
   const height = pixels.length / width;
-  const slid = new Uint8Array(newWidth * height);
+  const sheared = new Uint8Array(newWidth * height);
   for (let y = 0; y < height; y++) {
     const whole = Math.floor(shiftAt(y));
     const part = shiftAt(y) - whole;
     for (let x = 0, before = 0; x < width; x++) {
       const value = pixels[y * width + x];
-      slid[y * newWidth + whole + x] = value + part * (before - value) + 0.5;
+      sheared[y * newWidth + whole + x] = value + part * (before - value) + 0.5;
       before = value;
     }
   }
-  return slid;
+  return sheared;
 }
 
 /**
- * The host measures as if pixels were rectangles, so a calibration's shear goes into the picture.
- * The frames lie flat, one behind the other: at their true poses the view would jump at each one.
+ * The host measures as if pixels were rectangles, so a calibration's shear is resampled into the
+ * image. The frames are stacked flat, because at their true poses the camera would jump at each
+ * one.
  */
 function frameSlice(sweep: Sweep, frame: Frame, [right, down]: Vec3[], index: number): Slice {
   const { width, height } = sweep;
@@ -40,9 +41,10 @@ function frameSlice(sweep: Sweep, frame: Frame, [right, down]: Vec3[], index: nu
   return {
     width: newWidth,
     height,
-    // A copy: the host never frees a viewport's last image, and a view would keep the whole recording.
+    // A copy, because the host never frees a viewport's last image, and a subarray would retain the
+    // whole recording.
     pixels: () =>
-      isSheared ? slideRows(frame.pixels, width, newWidth, shiftAt) : frame.pixels.slice(),
+      isSheared ? shearRows(frame.pixels, width, newWidth, shiftAt) : frame.pixels.slice(),
     imageToWorld: fromColumns([widthMm, 0, 0], [0, heightMm, 0], [0, 0, 1], [0, 0, index]),
   };
 }

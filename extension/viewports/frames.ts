@@ -4,19 +4,19 @@ import type { Sweep } from '../../src/sweep/sweep';
 import { VIEWS } from '../ids';
 import { changeDisplay } from '../state/actions/display';
 import { watch } from '../state/session';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 import { clamp } from '../../src/common/statistics';
 
-const USUAL_FRAMES_PER_SECOND = 20;
+const DEFAULT_FRAMES_PER_SECOND = 20;
 
 function framesPerSecond([{ frames }]: readonly Sweep[]): number {
   const seconds = (frames[frames.length - 1].timeS ?? NaN) - (frames[0].timeS ?? NaN);
-  return seconds > 0 ? clamp((frames.length - 1) / seconds, 5, 60) : USUAL_FRAMES_PER_SECOND;
+  return seconds > 0 ? clamp((frames.length - 1) / seconds, 5, 60) : DEFAULT_FRAMES_PER_SECOND;
 }
 
-export function linkFrames(context: Context): void {
+export function linkFrames(context: ViewportContext): void {
   context.viewports.onCreated([VIEWS.frames], (viewport) => {
-    const { gone } = viewport;
+    const { removed } = viewport;
     watch(
       context,
       ({ display }) => [display.crosshairsMm, display.viewportsReady],
@@ -25,7 +25,7 @@ export function linkFrames(context: Context): void {
         viewport.showFrame(nearestFrame(ultrasound.sweeps, crosshairsMm).position);
         changeDisplay(context, { frameIndex: viewport.frameIndex() });
       },
-      gone,
+      removed,
     );
     watch(
       context,
@@ -34,10 +34,10 @@ export function linkFrames(context: Context): void {
         const isPlaying = display.isPlaying && display.viewportsReady && ultrasound?.sweeps.length;
         viewport.play(isPlaying ? framesPerSecond(ultrasound.sweeps) : undefined);
       },
-      gone,
+      removed,
     );
     viewport.on('frame', () => changeDisplay(context, { frameIndex: viewport.frameIndex() }));
-    gone.addEventListener('abort', () => {
+    removed.addEventListener('abort', () => {
       viewport.play(undefined);
       changeDisplay(context, { frameIndex: undefined });
     });

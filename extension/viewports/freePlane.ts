@@ -10,8 +10,8 @@ import { TOOL_GROUPS, VIEWS } from '../ids';
 import { changeDisplay } from '../state/actions/display';
 import { watch } from '../state/session';
 import type { State } from '../state/state';
-import { fitCamera, subjectOfUltrasound } from './cameras';
-import type { Context } from './context';
+import { fitCamera, fitTargetOfUltrasound } from './cameras';
+import type { ViewportContext } from './context';
 
 const TILT_DEG_PER_PIXEL = 0.25;
 /** Of the viewport's height, as drawn by viewports.css. */
@@ -40,7 +40,7 @@ function pivotOf({ ultrasound, display }: State): Vec3 {
   return transformPoint(ultrasound.referenceToWorld, pointMm);
 }
 
-function addGestures(context: Context): void {
+function addGestures(context: ViewportContext): void {
   const { host, store, viewports } = context;
   function move(change: (camera: Camera, width: number, height: number) => Plane): void {
     const viewport = viewports.get(VIEWS.reslice);
@@ -66,7 +66,7 @@ function addGestures(context: Context): void {
         return { ...plane, centreMm: add(plane.centreMm, step) };
       }),
   });
-  // The toolbar's crosshairs stand for whatever moves a viewport's plane.
+  // Choosing the crosshairs activates each other tool group's own navigation tool.
   let movesPlanes = true;
   onHostTool(host, (toolName) => {
     movesPlanes = toolName === 'Crosshairs';
@@ -75,13 +75,13 @@ function addGestures(context: Context): void {
     setHostToolIn(host, TOOL_GROUPS.rendering, 'TrackballRotate');
     setHostToolIn(host, TOOL_GROUPS.single, 'WindowLevel');
   });
-  viewports.onCreated([VIEWS.reslice], ({ element, gone: signal }) => {
+  viewports.onCreated([VIEWS.reslice], ({ element, removed: signal }) => {
     const showRing = (): boolean => element.classList.toggle('fus-moves-plane', movesPlanes);
     element.addEventListener('pointerenter', showRing, { signal });
   });
 }
 
-export function steerFreePlane(context: Context): void {
+export function controlFreePlane(context: ViewportContext): void {
   const { store, viewports } = context;
   addGestures(context);
   viewports.onCreated([VIEWS.reslice], (viewport) => {
@@ -105,7 +105,7 @@ export function steerFreePlane(context: Context): void {
         referenceToWorld,
         presetPlane(preset ?? 'along', sweeps, pointMm),
       );
-      const subject = subjectOfUltrasound(ultrasound, referenceToWorld);
+      const subject = fitTargetOfUltrasound(ultrasound, referenceToWorld);
       viewport.setCamera(
         camera && !mustFit ? { ...camera, plane } : fitCamera(viewport, plane, subject),
       );
@@ -115,7 +115,7 @@ export function steerFreePlane(context: Context): void {
       const { ultrasound, display } = store.getState();
       if (!display.viewportsReady || !ultrasound) return;
       camera = viewport.camera();
-      // A move by hand ends the preset, and choosing that again must fit the plane anew.
+      // A manual move clears the preset, so choosing the same preset again must refit the plane.
       fittedFor = [display.reslicePreset && fittedFor[0], fittedFor[1]];
       const reslicePlane = transformPlane(invert(ultrasound.referenceToWorld), camera.plane);
       changeDisplay(context, { reslicePlane });
@@ -125,14 +125,14 @@ export function steerFreePlane(context: Context): void {
       display.viewportsReady,
       display.focus,
     ];
-    watch(context, select, place, viewport.gone);
+    watch(context, select, place, viewport.removed);
     watch(
       context,
       ({ display }) => [display.reslicePreset],
       (state) => state.display.reslicePreset && place(state),
-      viewport.gone,
+      viewport.removed,
     );
-    viewport.gone.addEventListener('abort', () =>
+    viewport.removed.addEventListener('abort', () =>
       changeDisplay(context, { reslicePlane: undefined }),
     );
   });

@@ -6,21 +6,21 @@ import { BESIDE_VIEWS, FIXED_VIEWS } from '../ids';
 import type { Session } from '../state/session';
 import { allowEnlarging, arrangePanes } from './arrange';
 import { linkCalipers } from './calipers';
-import { steerCameras } from './cameras';
+import { controlCameras } from './cameras';
 import { showCaptions } from './captions';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 import { linkFrames } from './frames';
-import { steerFreePlane } from './freePlane';
+import { controlFreePlane } from './freePlane';
 import { showMarks } from './marks';
-import { showPictures } from './picture';
-import { steerRendering } from './rendering';
+import { showImageLayers } from './imageLayer';
+import { controlRendering } from './rendering';
 import { createOwnSeries } from './series';
 import { connectTools } from './tools';
 import css from './viewports.css';
-import { shareWindows } from './windows';
+import { syncWindows } from './windows';
 
 /** Draws the state in the host's viewports, until the mode is left. */
-export function startViewports(session: Session): Context {
+export function startViewports(session: Session): ViewportContext {
   const { host, closed } = session;
   const context = { ...session, viewports: watchViewports(host) };
   const series = createOwnSeries(host);
@@ -29,13 +29,13 @@ export function startViewports(session: Session): Context {
   context.viewports.onCreated([...FIXED_VIEWS, ...BESIDE_VIEWS], showOrientationLetters);
   arrangePanes(context, series, linkCalipers(context, series));
   allowEnlarging(context);
-  steerCameras(context);
-  shareWindows(context);
+  controlCameras(context);
+  syncWindows(context);
   linkFrames(context);
-  steerFreePlane(context);
-  steerRendering(context);
+  controlFreePlane(context);
+  controlRendering(context);
   // In the order of the layers.
-  showPictures(context);
+  showImageLayers(context);
   showMarks(context);
   showCaptions(context);
   connectTools(context);

@@ -1,12 +1,12 @@
-/** How long the plane must stand still before the full picture is worth starting. */
-const REST_MS = 120;
+/** How long the plane must stand still before a fine draw is worth starting. */
+const IDLE_MS = 120;
 
 export type Quality = 'coarse' | 'fine';
 
 /**
- * Gives a function to call at each change. It runs `draw` once at a time, coarsely while changes
- * keep coming and finely at rest. Changes during a draw merge into one, and stop a fine draw: a
- * coarse one runs on, or a steady drag would never show anything. `draw` handles its own errors.
+ * Returns a function to call at each change. It runs one `draw` at a time: coarse while changes
+ * keep coming, fine when idle. Changes during a draw merge into one. They abort a fine draw but not
+ * a coarse one, or a continuous drag would never show anything. `draw` handles its own errors.
  */
 export function latestOnly(
   draw: (quality: Quality, signal: AbortSignal) => Promise<void>,
@@ -14,7 +14,7 @@ export function latestOnly(
 ): () => void {
   let running: { readonly quality: Quality; readonly stop: AbortController } | undefined;
   let isStale = false;
-  let rest: ReturnType<typeof setTimeout> | undefined;
+  let idleTimer: ReturnType<typeof setTimeout> | undefined;
 
   async function start(quality: Quality): Promise<void> {
     running = { quality, stop: new AbortController() };
@@ -23,17 +23,17 @@ export function latestOnly(
     running = undefined;
     if (until.aborted) return;
     if (isStale) void start('coarse');
-    else if (quality === 'coarse') rest = setTimeout(() => void start('fine'), REST_MS);
+    else if (quality === 'coarse') idleTimer = setTimeout(() => void start('fine'), IDLE_MS);
   }
 
   until.addEventListener('abort', () => {
-    clearTimeout(rest);
+    clearTimeout(idleTimer);
     running?.stop.abort();
   });
 
   return () => {
     if (until.aborted) return;
-    clearTimeout(rest);
+    clearTimeout(idleTimer);
     isStale = true;
     if (!running) void start('coarse');
     else if (running.quality === 'fine') running.stop.abort();

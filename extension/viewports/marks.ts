@@ -5,36 +5,36 @@ import { nearestFrame } from '../../src/sweep/planes';
 import type { Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, VIEWS } from '../ids';
 import { layoutOf, selectedOutline, usToFixedOf } from '../state/derived';
-import { rememberLast } from '../state/rememberLast';
+import { memoizeLast } from '../state/memoizeLast';
 import type { State } from '../state/state';
 import { usedColours } from '../state/sweepList';
-import { addPaintedLayer, type Context } from './context';
+import { addPaintedLayer, type ViewportContext } from './context';
 import { holdsFixed, screenToFixed, screenToImage, screenToUltrasound } from './coordinates';
 import { drawSection, drawWireModel } from './drawOutlines';
 import { drawFrameLine, drawProbePath, drawProbeSide, drawScale, placedFrameAt } from './drawProbe';
 import { frameAt } from './frameSlices';
-import { drawLine, drawText, penOf, type Pen } from './pen';
+import { drawLine, drawText, clearCanvas, type Context2D } from './canvas';
 import { handlePointer, takesPointer, TOOL_COLOUR } from './pointer';
 
 /** A landmark farther than this from the plane is drawn faintly. */
 const NEAR_MM = 2;
 
-const frameNear = rememberLast(nearestFrame);
+const frameNear = memoizeLast(nearestFrame);
 
-function drawCross(pen: Pen, [x, y, heightMm]: Vec3, label: string): void {
-  pen.globalAlpha = Math.abs(heightMm) < NEAR_MM ? 1 : 0.3;
+function drawCross(ctx: Context2D, [x, y, heightMm]: Vec3, label: string): void {
+  ctx.globalAlpha = Math.abs(heightMm) < NEAR_MM ? 1 : 0.3;
   for (const [dx, dy] of [
     [1, 0],
     [-1, 0],
     [0, 1],
     [0, -1],
   ]) {
-    const arm = [3, 9].map((reach) => [x + reach * dx, y + reach * dy]);
-    drawLine(pen, arm, '#000', 3.5);
-    drawLine(pen, arm, TOOL_COLOUR);
+    const arm = [3, 9].map((offset) => [x + offset * dx, y + offset * dy]);
+    drawLine(ctx, arm, '#000', 3.5);
+    drawLine(ctx, arm, TOOL_COLOUR);
   }
-  drawText(pen, label, [x + 6, y - 6], TOOL_COLOUR);
-  pen.globalAlpha = 1;
+  drawText(ctx, label, [x + 6, y - 6], TOOL_COLOUR);
+  ctx.globalAlpha = 1;
 }
 
 /** In the coordinates of the image that the viewport holds, with their labels. */
@@ -53,39 +53,39 @@ function crossesOf(viewport: Viewport, state: State): [Vec3 | undefined, string]
   ];
 }
 
-function drawProbe(pen: Pen, viewport: Viewport, state: State): void {
+function drawProbe(ctx: Context2D, viewport: Viewport, state: State): void {
   const [{ ultrasound, display }, toUs] = [state, screenToUltrasound(viewport, state)];
   if (!ultrasound || !toUs || FIXED_VIEWS.includes(viewport.id)) return;
-  const { sweeps, recipe } = ultrasound;
+  const { sweeps, inputs } = ultrasound;
   if (viewport.id === VIEWS.rendering)
-    return drawProbePath(pen, toUs, sweeps, usedColours(recipe.sweepList));
+    return drawProbePath(ctx, toUs, sweeps, usedColours(inputs.sweepList));
   const position =
     viewport.id === VIEWS.frames
       ? viewport.frameIndex()
       : sweeps[0] && display.crosshairsMm && frameNear(sweeps, display.crosshairsMm).position;
   const [frame, sweep] = [placedFrameAt(sweeps, position), frameAt(sweeps, position ?? 0)?.sweep];
-  drawScale(pen, [viewport.element.clientWidth, viewport.element.clientHeight], toUs, frame);
-  if (frame && sweep) drawProbeSide(pen, toUs, frame, sweep);
+  drawScale(ctx, [viewport.element.clientWidth, viewport.element.clientHeight], toUs, frame);
+  if (frame && sweep) drawProbeSide(ctx, toUs, frame, sweep);
 }
 
-function drawMarks(pen: Pen, viewport: Viewport, state: State): void {
+function drawMarks(ctx: Context2D, viewport: Viewport, state: State): void {
   const selected = selectedOutline(state);
   for (const outline of state.outlines) {
     const toImage = screenToImage(outline.image, viewport, state);
     if (toImage && viewport.id !== VIEWS.rendering)
-      drawSection(pen, outline, toImage, outline === selected);
-    else if (toImage && outline.image === 'ultrasound') drawWireModel(pen, outline, toImage);
+      drawSection(ctx, outline, toImage, outline === selected);
+    else if (toImage && outline.image === 'ultrasound') drawWireModel(ctx, outline, toImage);
   }
-  drawProbe(pen, viewport, state);
+  drawProbe(ctx, viewport, state);
   const toUs = screenToUltrasound(viewport, state);
   const frame = placedFrameAt(state.ultrasound?.sweeps ?? [], state.display.frameIndex);
-  if (toUs && frame && viewport.id !== VIEWS.frames) drawFrameLine(pen, toUs, frame);
+  if (toUs && frame && viewport.id !== VIEWS.frames) drawFrameLine(ctx, toUs, frame);
   const toImage = holdsFixed(viewport) ? screenToFixed(viewport, state) : toUs;
   for (const [pointMm, label] of crossesOf(viewport, state))
-    if (toImage && pointMm) drawCross(pen, transformPoint(invert(toImage), pointMm), label);
+    if (toImage && pointMm) drawCross(ctx, transformPoint(invert(toImage), pointMm), label);
 }
 
-function addMarks(context: Context, viewport: Viewport): void {
+function addMarks(context: ViewportContext, viewport: Viewport): void {
   const select = (state: State): unknown[] => {
     const { tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm } = state.display;
     const marks = [tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm];
@@ -94,9 +94,9 @@ function addMarks(context: Context, viewport: Viewport): void {
   function paint(canvas: HTMLCanvasElement, state: State): void {
     canvas.hidden = false;
     canvas.dataset.tool = takesPointer(viewport, state) ? state.display.tool?.name : '';
-    const pen = penOf(canvas, viewport);
-    drawMarks(pen, viewport, state);
-    drawGesture(pen, state);
+    const ctx = clearCanvas(canvas, viewport);
+    drawMarks(ctx, viewport, state);
+    drawGesture(ctx, state);
   }
   const { canvas, repaint } = addPaintedLayer(
     context,
@@ -108,7 +108,7 @@ function addMarks(context: Context, viewport: Viewport): void {
   const drawGesture = handlePointer(context, viewport, canvas, repaint);
 }
 
-export function showMarks(context: Context): void {
+export function showMarks(context: ViewportContext): void {
   const fourth = [VIEWS.frames, VIEWS.reslice, VIEWS.rendering];
   const ids = [...PLANE_VIEWS, ...FIXED_VIEWS, ...BESIDE_VIEWS, ...fourth];
   context.viewports.onCreated(ids, (viewport) => addMarks(context, viewport));

@@ -12,10 +12,10 @@ import {
   paintOutline,
 } from '../state/actions/outline';
 import type { State } from '../state/state';
-import { pointerIn, type Context } from './context';
+import { pointerIn, type ViewportContext } from './context';
 import { holdsFixed, screenToFixed, screenToUltrasound } from './coordinates';
 import { mmPerPixel } from './drawOutlines';
-import { drawLine, type Pen, type Point } from './pen';
+import { drawLine, type Context2D, type Point } from './canvas';
 
 export const TOOL_COLOUR = '#5ae0ff';
 /** Of the viewport's smaller side. Inside the ring a drag shifts the ultrasound; outside it turns it. */
@@ -61,11 +61,11 @@ function densify(pathMm: readonly Vec3[], stepMm: number): Vec3[] {
 
 /** Gives the function that draws the gesture in progress. */
 export function handlePointer(
-  context: Context,
+  context: ViewportContext,
   viewport: Viewport,
   canvas: HTMLCanvasElement,
   repaint: () => void,
-): (pen: Pen, state: State) => void {
+): (ctx: Context2D, state: State) => void {
   const { store } = context;
   let [path, hover] = [[] as Point[], undefined as Point | undefined];
 
@@ -101,7 +101,7 @@ export function handlePointer(
   }
 
   canvas.addEventListener('pointerdown', (event) => {
-    // The host would spend this press on making the viewport the active one.
+    // Otherwise the host would use this press only to activate the viewport.
     event.stopPropagation();
     viewport.activate();
     const toImage = event.button === 0 && targetOf(viewport, store.getState());
@@ -117,24 +117,24 @@ export function handlePointer(
     });
   }
 
-  return (pen, state) => {
+  return (ctx, state) => {
     const [{ tool, brushMm }, toImage] = [state.display, targetOf(viewport, state)];
     if (!tool || !toImage) return;
     const circle = ([x, y]: Point, radius: number): void => {
-      pen.beginPath();
-      pen.arc(x, y, radius, 0, 2 * Math.PI);
-      Object.assign(pen, { strokeStyle: TOOL_COLOUR, lineWidth: 1 }).stroke();
+      ctx.beginPath();
+      ctx.arc(x, y, radius, 0, 2 * Math.PI);
+      Object.assign(ctx, { strokeStyle: TOOL_COLOUR, lineWidth: 1 }).stroke();
     };
     if (tool.name === 'stroke' && path.length > 1)
-      drawLine(pen, [path[0], path[path.length - 1]], TOOL_COLOUR, 2);
+      drawLine(ctx, [path[0], path[path.length - 1]], TOOL_COLOUR, 2);
     if (tool.name === 'brush' || tool.name === 'eraser') {
       const diameter = brushMm / mmPerPixel(toImage);
-      drawLine(pen, path, `${TOOL_COLOUR}50`, diameter);
+      drawLine(ctx, path, `${TOOL_COLOUR}50`, diameter);
       if (hover) circle(hover, diameter / 2);
     }
     if (tool.name === 'move') {
       const { clientWidth, clientHeight } = viewport.element;
-      pen.setLineDash([5, 5]);
+      ctx.setLineDash([5, 5]);
       circle(
         [clientWidth / 2, clientHeight / 2],
         RING_RADIUS * Math.min(clientWidth, clientHeight),

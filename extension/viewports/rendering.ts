@@ -6,11 +6,11 @@ import { VIEWS } from '../ids';
 import { usWindowOf } from '../state/derived';
 import type { Display } from '../state/display';
 import { watch } from '../state/session';
-import { fitCamera, subjectOfUltrasound } from './cameras';
-import type { Context } from './context';
+import { fitCamera, fitTargetOfUltrasound } from './cameras';
+import type { ViewportContext } from './context';
 import { SWEEP_PLANES } from './orientation';
 
-/** A share of the window, then the opacity of a millimetre, red, green and blue. */
+/** Each stop is a fraction of the window, the opacity per millimetre, red, green and blue. */
 type Stops = readonly (readonly number[])[];
 
 const STOPS: Record<Display['renderingPreset'] | 'flow' | 'hidden', Stops> = {
@@ -42,15 +42,19 @@ const ALL_LEVELS: GreyWindow = { lower: 0, upper: 255 };
 
 function presetOf(name: keyof typeof STOPS, { lower, upper }: GreyWindow): RenderingPreset {
   // Empty voxels stay clear in any window.
-  const levelOf = (share: number): number =>
-    Math.max(1, lower) + share * (upper - Math.max(1, lower));
+  const levelOf = (fraction: number): number =>
+    Math.max(1, lower) + fraction * (upper - Math.max(1, lower));
   const listed = (values: number[]): string => [values.length, ...values].join(' ');
   return {
     name,
-    scalarOpacity: listed(STOPS[name].flatMap(([share, opacity]) => [levelOf(share), opacity])),
-    colorTransfer: listed(STOPS[name].flatMap(([share, , ...rgb]) => [levelOf(share), ...rgb])),
+    scalarOpacity: listed(
+      STOPS[name].flatMap(([fraction, opacity]) => [levelOf(fraction), opacity]),
+    ),
+    colorTransfer: listed(
+      STOPS[name].flatMap(([fraction, , ...rgb]) => [levelOf(fraction), ...rgb]),
+    ),
     gradientOpacity: '4 0 1 255 1',
-    // Shading turns speckle into gravel, but shows the form of a bone.
+    // Shading exaggerates speckle, but shows the shape of a bone.
     shade: name === 'Bone' ? '1' : '0',
     ambient: '0.35',
     diffuse: '0.75',
@@ -60,13 +64,13 @@ function presetOf(name: keyof typeof STOPS, { lower, upper }: GreyWindow): Rende
   };
 }
 
-/** From above and aside, so that the probe's path shows. */
-const FIRST_VIEW = transformPlane(
+/** Obliquely from above, so that the probe's path shows. */
+const INITIAL_VIEW = transformPlane(
   compose(rotation([0, 0, 1], 35), rotation([1, 0, 0], -25)),
   SWEEP_PLANES[0],
 );
 
-export function steerRendering(context: Context): void {
+export function controlRendering(context: ViewportContext): void {
   context.viewports.onCreated([VIEWS.rendering], (viewport) => {
     let camera: Camera | undefined;
     let focus = context.store.getState().display.focus;
@@ -80,11 +84,11 @@ export function steerRendering(context: Context): void {
         if (display.focus !== focus && !display.focus.pointMm) camera = undefined;
         focus = display.focus;
         if (!display.viewportsReady || !ultrasound) return;
-        const subject = subjectOfUltrasound(ultrasound, ultrasound.referenceToWorld, 1.15);
-        const plane = { ...FIRST_VIEW, centreMm: subject.middleMm };
+        const subject = fitTargetOfUltrasound(ultrasound, ultrasound.referenceToWorld, 1.15);
+        const plane = { ...INITIAL_VIEW, centreMm: subject.middleMm };
         viewport.setCamera(camera ?? fitCamera(viewport, plane, subject));
       },
-      viewport.gone,
+      viewport.removed,
     );
     watch(
       context,
@@ -100,7 +104,7 @@ export function steerRendering(context: Context): void {
           presetOf(showsFlow ? 'flow' : 'hidden', ALL_LEVELS),
         ]);
       },
-      viewport.gone,
+      viewport.removed,
     );
   });
 }

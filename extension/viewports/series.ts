@@ -15,7 +15,7 @@ type Role = 'volume' | 'flow' | 'frames' | 'fixed';
 export type SeriesUids = Partial<Record<Role, string>>;
 
 export interface OwnSeries {
-  /** Those of the host's worlds. The upright ultrasound's is not the tracker's reference. */
+  /** Each series' frame of reference in the host. The upright ultrasound's is not the tracker's. */
   readonly frameUids: Readonly<Record<Role, string>>;
   uids(): SeriesUids;
   /** Brings the host's series in step with the state. */
@@ -51,19 +51,19 @@ function contentsOf({
 export function createOwnSeries(host: Host): OwnSeries {
   const worldUid = newUid();
   const frameUids = { volume: worldUid, flow: worldUid, frames: newUid(), fixed: newUid() };
-  const held = new Map<Role, { readonly value: object; readonly uid: string }>();
+  const current = new Map<Role, { readonly value: object; readonly uid: string }>();
   const replaced: string[] = [];
   const uids = (): SeriesUids =>
-    Object.fromEntries([...held].map(([role, { uid }]) => [role, uid]));
-  host.closed.addEventListener('abort', () => held.clear());
+    Object.fromEntries([...current].map(([role, { uid }]) => [role, uid]));
+  host.closed.addEventListener('abort', () => current.clear());
 
   function update(state: State): SeriesUids {
     const contents = contentsOf(state);
     for (const role of Object.keys(contents) as Role[]) {
-      const [old, [value, slicesOf] = []] = [held.get(role), contents[role]];
+      const [old, [value, slicesOf] = []] = [current.get(role), contents[role]];
       if (old?.value === value) continue;
       if (old) replaced.push(old.uid);
-      held.delete(role);
+      current.delete(role);
       if (!value || !slicesOf) continue;
       const uid = addComputedSeries(host, {
         // The host's header takes a series with no ID for that of a second patient.
@@ -74,7 +74,7 @@ export function createOwnSeries(host: Host): OwnSeries {
         slices: slicesOf(),
         isVolume: role !== 'frames',
       });
-      held.set(role, { value, uid });
+      current.set(role, { value, uid });
     }
     return uids();
   }

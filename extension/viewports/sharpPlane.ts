@@ -11,24 +11,24 @@ import { messageOf } from '../state/actions/activity';
 import { layoutOf, usToFixedOf } from '../state/derived';
 import { watch } from '../state/session';
 import type { State, Ultrasound } from '../state/state';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 import { screenToUltrasound, showsUltrasound } from './coordinates';
 import { latestOnly, type Quality } from './latestOnly';
 import { projectSlab } from './slab';
 
 /** Keeps the painting of one viewport short on any screen. */
-export const MOST_PIXELS = { fine: 600_000, coarse: 160 * 160 };
+export const MAX_PIXELS = { fine: 600_000, coarse: 160 * 160 };
 
 /** The viewport's area in about this many pixels, and none finer than `finestMm`. */
 export function screenGrid(
   { element: { clientWidth, clientHeight } }: Viewport,
   screenToImage: Affine,
-  mostPixels: number,
+  maxPixels: number,
   finestMm = 0,
 ): Grid {
   const density = Math.min(
     devicePixelRatio,
-    Math.sqrt(mostPixels / clientWidth / clientHeight),
+    Math.sqrt(maxPixels / clientWidth / clientHeight),
     length(column(screenToImage, 0)) / finestMm,
   );
   const [width, height] = [clientWidth, clientHeight].map((css) => Math.ceil(css * density));
@@ -39,28 +39,28 @@ export function screenGrid(
 
 const canReslice = (method?: Method): boolean => WARP_METHODS.some((each) => each === method);
 
-/** The volume is resampled twice, so the frames win wherever the screen is finer than its voxels. */
+/** The volume is resampled twice, so a reslice is sharper wherever the screen is finer than its voxels. */
 function isSharper({ reconstruction, volume }: Ultrasound, screenToUs: Affine): boolean {
   const { method, compound, sampling } = reconstruction?.settings ?? {};
   const pixelMm = length(column(screenToUs, 0)) / devicePixelRatio;
-  // The other methods make another picture, which the user has asked to see.
+  // A reslice would not match the other methods' volumes, which the user has asked to see.
   const isSameMethod = canReslice(method) && compound !== 'wiener' && sampling !== 'multiple';
   return isSameMethod && pixelMm < finestSpacingMm(volume.grid);
 }
 
 /**
- * Gives the function that tells the picture, where there is one. The free plane always has one, which
- * lags during a drag; the other planes only at rest.
+ * Returns a getter for the computed plane, if there is one. The free plane always has one, which
+ * lags during a drag; the other planes have one only at rest.
  */
 export function computePlane(
-  context: Context,
+  context: ViewportContext,
   viewport: Viewport,
   onChange: () => void,
 ): () => Volume | undefined {
   const { host, store, pool } = context;
   const isLive = viewport.id === VIEWS.reslice;
   const { dataset } = viewport.element;
-  let picture: Volume | undefined;
+  let planeImage: Volume | undefined;
 
   async function compute(
     state: State,
@@ -75,7 +75,7 @@ export function computePlane(
     if (!ultrasound || !toUs || viewport.element.clientHeight === 0) return undefined;
     const { volume, sweeps, reconstruction } = ultrasound;
     if (display.slab && PLANE_VIEWS.includes(viewport.id)) {
-      const grid = screenGrid(viewport, toUs, MOST_PIXELS.fine / 4, finestSpacingMm(volume.grid));
+      const grid = screenGrid(viewport, toUs, MAX_PIXELS.fine / 4, finestSpacingMm(volume.grid));
       return projectSlab(volume, grid, display.slab, signal);
     }
     if (!isLive && !isSharper(ultrasound, toUs)) return undefined;
@@ -86,7 +86,7 @@ export function computePlane(
       compound,
       method: canReslice(method) ? method : DEFAULT_METHOD,
     };
-    return reslice(sweeps, screenGrid(viewport, toUs, MOST_PIXELS[quality]), options, {
+    return reslice(sweeps, screenGrid(viewport, toUs, MAX_PIXELS[quality]), options, {
       pool,
       signal,
     });
@@ -101,27 +101,27 @@ export function computePlane(
       return undefined;
     });
     if (signal.aborted || state.ultrasound !== store.getState().ultrasound) return;
-    picture = computed;
+    planeImage = computed;
     dataset.quality = quality;
     onChange();
   }
 
-  const schedule = latestOnly(draw, viewport.gone);
+  const schedule = latestOnly(draw, viewport.removed);
   let drawnFor = '';
   function refresh(): void {
     dataset.quality = 'stale';
-    if (!isLive || !store.getState().display.viewportsReady) picture = undefined;
+    if (!isLive || !store.getState().display.viewportsReady) planeImage = undefined;
     onChange();
     schedule();
   }
   /** The host announces a camera for each viewport of a group, also where it has not moved. */
   function refreshIfMoved(): void {
     const { clientWidth, clientHeight } = viewport.element;
-    const place = viewport.hasImage
+    const viewKey = viewport.hasImage
       ? `${viewport.screenToWorld()} ${clientWidth} ${clientHeight}`
       : '';
-    if (place !== drawnFor) refresh();
-    drawnFor = place;
+    if (viewKey !== drawnFor) refresh();
+    drawnFor = viewKey;
   }
   viewport.on('camera', refreshIfMoved);
   viewport.on('rendered', refreshIfMoved);
@@ -132,6 +132,6 @@ export function computePlane(
     layoutOf(state),
     !viewport.id.startsWith('us-') && usToFixedOf(state),
   ];
-  watch(context, select, refresh, viewport.gone);
-  return () => picture;
+  watch(context, select, refresh, viewport.removed);
+  return () => planeImage;
 }

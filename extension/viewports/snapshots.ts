@@ -2,12 +2,12 @@ import { download } from '../host/download';
 import { snapshotOf } from '../host/snapshot';
 import { setKeyImages } from '../state/actions/exportFiles';
 import { captionOf } from './captions';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 
 async function capture({
   store,
   viewports,
-}: Context): Promise<[OffscreenCanvas, string] | undefined> {
+}: ViewportContext): Promise<[OffscreenCanvas, string] | undefined> {
   const viewport = viewports.active();
   if (!viewport) return undefined;
   const caption = captionOf(viewport.id, store.getState());
@@ -15,13 +15,13 @@ async function capture({
 }
 
 /** Of the active viewport. */
-export async function downloadSnapshot(context: Context): Promise<void> {
+export async function downloadSnapshot(context: ViewportContext): Promise<void> {
   const [picture] = (await capture(context)) ?? [];
   if (picture && context.host.site.allowSaving)
     download(await picture.convertToBlob(), 'ultrasound.png');
 }
 
-export async function addKeyImage(context: Context): Promise<void> {
+export async function addKeyImage(context: ViewportContext): Promise<void> {
   const [picture, name = ''] = (await capture(context)) ?? [];
   const pixels = picture?.getContext('2d')?.getImageData(0, 0, picture.width, picture.height);
   if (!pixels) return;

@@ -1,4 +1,4 @@
-// Our tools and the toolbar's take turns, and the keys that belong to ours.
+// Keeps our tools and the toolbar's mutually exclusive, and handles the keys of ours.
 import { rotation, translation } from '../../src/geometry/affine';
 import { finestSpacingMm, moveVolume, type Volume } from '../../src/geometry/grid';
 import { samplePlane } from '../../src/geometry/samplePlane';
@@ -12,8 +12,8 @@ import { BESIDE_VIEWS, FIXED_VIEWS } from '../ids';
 import { startMoving } from '../state/actions/align';
 import { changeDisplay, chooseTool } from '../state/actions/display';
 import { watch } from '../state/session';
-import type { Context } from './context';
-import { MOST_PIXELS, screenGrid } from './sharpPlane';
+import type { ViewportContext } from './context';
+import { MAX_PIXELS, screenGrid } from './sharpPlane';
 
 /** Enough to keep the live-wire from following speckle. */
 const SMOOTHING_PASSES = 6;
@@ -25,18 +25,21 @@ const ARROWS: Record<string, readonly number[] | undefined> = {
   ArrowDown: [0, 1],
 };
 
-function pictureToTrace({ store, viewports }: Context, viewportId: string): Volume<Float32Array> {
+function imageToTrace(
+  { store, viewports }: ViewportContext,
+  viewportId: string,
+): Volume<Float32Array> {
   const [{ ultrasound }, viewport] = [store.getState(), viewports.get(viewportId)];
   if (!ultrasound || !viewport) throw new Error('There is no volume to trace.');
   const { volume, referenceToWorld } = ultrasound;
   const finestMm = finestSpacingMm(volume.grid) / 2;
-  const grid = screenGrid(viewport, viewport.screenToWorld(), MOST_PIXELS.fine, finestMm);
+  const grid = screenGrid(viewport, viewport.screenToWorld(), MAX_PIXELS.fine, finestMm);
   const greys = samplePlane(moveVolume(volume, referenceToWorld), grid).map((grey) => grey || 1);
   return smoothCovered({ grid, voxels: greys }, SMOOTHING_PASSES);
 }
 
-/** While the mouse moves the ultrasound, so do the arrow keys: in the active plane, ahead of the host. */
-function moveByKey(context: Context, event: KeyboardEvent): void {
+/** While the move tool is on, the arrow keys move the ultrasound in the active plane. */
+function moveByKey(context: ViewportContext, event: KeyboardEvent): void {
   const { viewports } = context;
   const arrow = ARROWS[event.key];
   const activeId = [...FIXED_VIEWS, ...BESIDE_VIEWS].find((id) => id === viewports.active()?.id);
@@ -52,9 +55,9 @@ function moveByKey(context: Context, event: KeyboardEvent): void {
   event.stopPropagation();
 }
 
-export function connectTools(context: Context): void {
+export function connectTools(context: ViewportContext): void {
   const { host, store, closed } = context;
-  changeDisplay(context, { canTrace: addLivewire(host, (id) => pictureToTrace(context, id)) });
+  changeDisplay(context, { canTrace: addLivewire(host, (id) => imageToTrace(context, id)) });
   let isChoosing = false;
   watch(
     context,

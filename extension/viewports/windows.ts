@@ -5,13 +5,13 @@ import { changeDisplay } from '../state/actions/display';
 import { fixedWindowOf, usWindowOf } from '../state/derived';
 import { watch } from '../state/session';
 import type { State } from '../state/state';
-import type { Context } from './context';
+import type { ViewportContext } from './context';
 
 const isSame = (a?: GreyWindow, b?: GreyWindow): boolean =>
   a !== undefined && b !== undefined && Math.hypot(a.lower - b.lower, a.upper - b.upper) < 0.01;
 
-function share(
-  context: Context,
+function syncWindow(
+  context: ViewportContext,
   key: 'usWindow' | 'fixedWindow',
   windowOf: (state: State) => GreyWindow | undefined,
   ids: readonly string[],
@@ -32,13 +32,13 @@ function share(
       const [state, window] = [store.getState(), viewport.window()];
       if (isApplying || !state.display.viewportsReady || isSame(window, windowOf(state))) return;
       if (isDragged()) changeDisplay(context, { [key]: window && { ...window } });
-      else setTimeout(() => viewport.gone.aborted || apply(store.getState()));
+      else setTimeout(() => viewport.removed.aborted || apply(store.getState()));
     });
   });
   watch(context, (state) => [state.display.viewportsReady, windowOf(state)], apply);
 }
 
-export function shareWindows(context: Context): void {
-  share(context, 'fixedWindow', fixedWindowOf, FIXED_VIEWS);
-  share(context, 'usWindow', usWindowOf, [...PLANE_VIEWS, VIEWS.frames, VIEWS.reslice]);
+export function syncWindows(context: ViewportContext): void {
+  syncWindow(context, 'fixedWindow', fixedWindowOf, FIXED_VIEWS);
+  syncWindow(context, 'usWindow', usWindowOf, [...PLANE_VIEWS, VIEWS.frames, VIEWS.reslice]);
 }

@@ -92,7 +92,7 @@ test('sweeps are added and corrected, and come back so, with their alignment', a
   await viewer.press('Align');
   await viewer.stands('Aligned by hand, NOT TRUSTED');
   await viewer.press('Save');
-  await viewer.dialog.getByText('A check was against this alignment').waitFor();
+  await viewer.dialog.getByText('This alignment failed a check').waitFor();
   await viewer.press('Cancel');
   await viewer.press('Search the whole image');
   await viewer.stands('Aligned automatically, trusted');

@@ -7,7 +7,7 @@ import { formatDate } from '../../state/format';
 import { useApp } from '../appContext';
 import { Button, Note, Select, Warnings } from '../controls';
 import { Progress } from '../Progress';
-import { ByHand } from './ByHand';
+import { ManualAlignment } from './ManualAlignment';
 import { FusionControls } from './FusionControls';
 import { Landmarks } from './Landmarks';
 import { FixedContours, OpenFixedFiles, OtherImages } from './OtherImages';
@@ -79,7 +79,7 @@ export function AlignTab(): ReactElement {
           )}
           <FusionControls />
           <FixedContours />
-          <ByHand />
+          <ManualAlignment />
           <Landmarks />
         </>
       )}

@@ -11,7 +11,7 @@ import {
 import type { Fusion, Layout } from '../../state/display';
 import { COLOUR_MAPS } from '../../viewports/blend';
 import { useApp } from '../appContext';
-import { Choices, Disclosure, Heading, Select, Slider } from '../controls';
+import { ToggleGroup, Disclosure, Heading, Select, Slider } from '../controls';
 
 const LAYOUTS: readonly (readonly [Layout, string])[] = [
   ['fused', 'Fused'],
@@ -78,7 +78,7 @@ export function FusionControls(): ReactElement {
         onChange={(to) => showLayout(session, to)}
       />
       {layout === 'fused' && (
-        <Choices<Fusion['pattern']>
+        <ToggleGroup<Fusion['pattern']>
           label="Pattern"
           value={fusion.pattern}
           choices={PATTERNS}

@@ -28,16 +28,16 @@ export function OpenFixedFiles({ primary }: { readonly primary?: boolean }): Rea
 /** A plan's structure set, or an earlier visit's outlines. They stay with their image, and cannot be changed. */
 export function FixedContours(): ReactElement | null {
   const [session, state] = useApp();
-  const offered = contoursOfFixed(state);
+  const contourSeries = contoursOfFixed(state);
   const isVisible = state.outlines.some(({ image }) => image === 'fixed');
   if (isVisible)
     return <Button onClick={() => hideFixedOutlines(session)}>Hide its contours</Button>;
-  if (offered.length === 0) return null;
+  if (contourSeries.length === 0) return null;
   return (
     <Select<FoundSeries | undefined>
       label="Its contours"
       value={undefined}
-      choices={offered.map((series) => [series, series.description] as const)}
+      choices={contourSeries.map((series) => [series, series.description] as const)}
       onChange={(series) => series && openSavedSeries(session, series)}
     />
   );

@@ -14,15 +14,15 @@ import {
 } from '../../state/derived';
 import type { State } from '../../state/state';
 import { useApp } from '../appContext';
-import { Alert, Button, Facts, Note } from '../controls';
+import { Alert, Button, FactList, Note } from '../controls';
 
 /** The first reasons are the most basic, and the rest tend to follow from them. */
-const MOST_REASONS = 2;
+const MAX_REASONS = 2;
 
 const ADVICE = {
   trusted: 'Check that edges run on from one image into the other.',
-  unchecked: 'No check holds for these images as they are now. Press Align.',
-  untrusted: 'A check was against this. Do not rely on it.',
+  unchecked: 'This alignment has not been checked on the current images. Press Align.',
+  untrusted: 'This alignment failed a check. Do not rely on it.',
 };
 
 function factsOf(state: State): Record<string, string | undefined> {
@@ -46,11 +46,11 @@ const DIRECTIONS = [
   ['inferior', 'superior'],
 ];
 
-/** Where a place lies from the first, along the axis on which they differ most. */
-function describePlace(state: State, place: Registration, first: Registration): string {
+/** A candidate's offset from the first, along the axis on which they differ most. */
+function describeOffset(state: State, candidate: Registration, first: Registration): string {
   const images = imagesOf(state);
-  if (place === first || !images || images.fixed.modality === 'US') return '';
-  const [to, from] = [place, first].map(({ usToFixed }) =>
+  if (candidate === first || !images || images.fixed.modality === 'US') return '';
+  const [to, from] = [candidate, first].map(({ usToFixed }) =>
     transformPoint(usToFixed, centreOf(images.moving)),
   );
   const offset = subtract(to, from);
@@ -58,25 +58,29 @@ function describePlace(state: State, place: Registration, first: Registration): 
   return `: ${Math.abs(offset[axis]).toFixed(0)} mm ${t(DIRECTIONS[axis][Number(offset[axis] > 0)])}`;
 }
 
-/** A result that was not applied, with its reasons and the ways on. */
-function Doubts({ result }: { readonly result: NonNullable<State['lastResult']> }): ReactElement {
+/** A result that was not applied, with the reasons and what the user can do next. */
+function UntrustedResult({
+  result,
+}: {
+  readonly result: NonNullable<State['lastResult']>;
+}): ReactElement {
   const [session, state] = useApp();
   const { registration, alternatives = [], search } = result;
-  const places = [registration, ...alternatives];
-  const isVisible = (place: Registration): boolean =>
-    state.registration?.usToFixed === place.usToFixed;
+  const candidates = [registration, ...alternatives];
+  const isVisible = (candidate: Registration): boolean =>
+    state.registration?.usToFixed === candidate.usToFixed;
   return (
     <Alert>
       <strong>
         {t(
           alternatives.length > 0
             ? 'More than one place fits.'
-            : places.some(isVisible)
+            : candidates.some(isVisible)
               ? 'Not trusted.'
               : 'Not trusted, so not applied.',
         )}
       </strong>
-      {registration.check.reasons.slice(0, MOST_REASONS).map(({ message, whatToTry }) => (
+      {registration.check.reasons.slice(0, MAX_REASONS).map(({ message, whatToTry }) => (
         <p key={message}>
           {t(message)} {t(whatToTry)}
         </p>
@@ -84,10 +88,14 @@ function Doubts({ result }: { readonly result: NonNullable<State['lastResult']> 
       {alternatives.length > 0 && (
         <p>{t('Show each, choose the right one, and press Align to check it.')}</p>
       )}
-      {places.map((place, n) => (
-        <Button key={n} aria-pressed={isVisible(place)} onClick={() => showResult(session, place)}>
+      {candidates.map((candidate, n) => (
+        <Button
+          key={n}
+          aria-pressed={isVisible(candidate)}
+          onClick={() => showResult(session, candidate)}
+        >
           {alternatives.length > 0
-            ? `${t('Place')} ${n + 1}${describePlace(state, place, registration)}`
+            ? `${t('Place')} ${n + 1}${describeOffset(state, candidate, registration)}`
             : 'Show it anyway'}
         </Button>
       ))}
@@ -101,7 +109,7 @@ function Doubts({ result }: { readonly result: NonNullable<State['lastResult']> 
 export function Verdict(): ReactElement {
   const [, state] = useApp();
   const [status, { lastResult }] = [statusOfAlignment(state), state];
-  const isDoubted = lastResult && !lastResult.registration.check.trusted;
+  const isUntrusted = lastResult && !lastResult.registration.check.trusted;
   const isShared = registrationOf(state)?.method === 'shared' && status === 'trusted';
   return (
     <>
@@ -113,15 +121,15 @@ export function Verdict(): ReactElement {
       >
         {t(describeAlignment(state))}
       </p>
-      <Facts facts={factsOf(state)} />
-      {status && !isDoubted && (
+      <FactList facts={factsOf(state)} />
+      {status && !isUntrusted && (
         <Note>
           {isShared
             ? 'The images say that they share their coordinates. Align checks that.'
             : ADVICE[status]}
         </Note>
       )}
-      {isDoubted && <Doubts result={lastResult} />}
+      {isUntrusted && <UntrustedResult result={lastResult} />}
     </>
   );
 }

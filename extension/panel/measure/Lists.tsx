@@ -21,7 +21,7 @@ import {
 import { earlierOf } from '../../state/derivations';
 import {
   fixedNameOf,
-  ownOutlines,
+  ultrasoundOutlines,
   registrationOf,
   selectedOutline,
   usToFixedOf,
@@ -30,9 +30,9 @@ import type { NamedCaliper, NamedOutline, State } from '../../state/state';
 import { useApp } from '../appContext';
 import { Button, Disclosure, Note, Warnings } from '../controls';
 
-/** What DICOM holds of a name. */
-const MOST_LETTERS = 64;
-const FROM_BEFORE = 'The sweeps have changed since this was outlined. Check that it still fits.';
+/** DICOM's limit for a name. */
+const MAX_NAME_LENGTH = 64;
+const STALE_WARNING = 'The sweeps have changed since this was outlined. Check that it still fits.';
 
 interface ItemProps {
   readonly name: string;
@@ -72,7 +72,7 @@ function Item({
           key={name}
           aria-label={t('Name')}
           defaultValue={name}
-          maxLength={MOST_LETTERS}
+          maxLength={MAX_NAME_LENGTH}
           autoComplete="off"
           onBlur={({ target }) => rename(target)}
           onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.blur()}
@@ -92,7 +92,7 @@ function Item({
 function OutlineItem({ outline }: { readonly outline: NamedOutline }): ReactElement {
   const [session, state] = useApp();
   const [earlier, isSelected] = [earlierOf(outline), outline === selectedOutline(state)];
-  const isFromBefore = outline.sweeps !== state.ultrasound?.sweeps;
+  const isStale = outline.sweeps !== state.ultrasound?.sweeps;
   return (
     <Item
       name={outline.name}
@@ -106,7 +106,7 @@ function OutlineItem({ outline }: { readonly outline: NamedOutline }): ReactElem
       <p title={outline.method}>{describeOutline(outline)}</p>
       {earlier && <Note>{describeChange(outline, earlier)}</Note>}
       <Warnings
-        texts={[...(isSelected ? outline.warnings : []), ...(isFromBefore ? [FROM_BEFORE] : [])]}
+        texts={[...(isSelected ? outline.warnings : []), ...(isStale ? [STALE_WARNING] : [])]}
       />
     </Item>
   );
@@ -155,7 +155,7 @@ function FixedOutlines(): ReactElement | null {
 
 export function OutlineList(): ReactElement {
   const [, state] = useApp();
-  const outlines = ownOutlines(state);
+  const outlines = ultrasoundOutlines(state);
   return (
     <>
       {outlines.length > 0 && (
@@ -184,7 +184,7 @@ export function CaliperList(): ReactElement {
   const [session, state] = useApp();
   if (state.calipers.length === 0)
     return <Note>Lengths, angles, arrows and ellipses are in the toolbar.</Note>;
-  const places = {
+  const imageSuffixes = {
     ultrasound: '',
     fixed: ` ${t('on the')} ${t(fixedNameOf(state))}`,
     other: ` ${t('on another series; not saved')}`,
@@ -204,7 +204,7 @@ export function CaliperList(): ReactElement {
             onDelete={() => removeCaliper(session, caliper)}
           >
             <div className="fus-row">
-              <p>{(hostText ?? describeCaliper(caliper)) + places[image ?? 'other']}</p>
+              <p>{(hostText ?? describeCaliper(caliper)) + imageSuffixes[image ?? 'other']}</p>
               {strokeMm && (
                 <Button link onClick={() => outlineByStroke(session, strokeMm)}>
                   Make an outline

@@ -1,9 +1,9 @@
 import type { ReactElement } from 'react';
 import { t } from '../../host/translation';
 import { chooseTool } from '../../state/actions/display';
-import { findingsOf, setKeyImages } from '../../state/actions/exportFiles';
+import { reportTextOf, setKeyImages } from '../../state/actions/exportFiles';
 import { discardTracing, finishTracing } from '../../state/actions/outline';
-import { ownOutlines, selectedOutline } from '../../state/derived';
+import { ultrasoundOutlines, selectedOutline } from '../../state/derived';
 import type { Tool } from '../../state/display';
 import { addKeyImage } from '../../viewports/snapshots';
 import { useApp } from '../appContext';
@@ -11,7 +11,7 @@ import { Button, Heading, Note, Prompt } from '../controls';
 import { CopyButton, Progress } from '../Progress';
 import { ToolButton } from '../ToolButton';
 import { CaliperList, OutlineList } from './Lists';
-import { Editing, OtherWays } from './OutlineTools';
+import { EditTools, OtherOutlineTools } from './OutlineTools';
 
 const PROMPTS: Partial<Record<Tool['name'], string>> = {
   stroke: 'Drag across the lesion, from edge to edge, in any plane.',
@@ -61,8 +61,8 @@ function Reporting(): ReactElement {
     <>
       <Heading>For the report</Heading>
       <div className="fus-row">
-        {ownOutlines(state).length + calipers.length > 0 && (
-          <CopyButton title="A few lines of text" text={() => findingsOf(state)}>
+        {ultrasoundOutlines(state).length + calipers.length > 0 && (
+          <CopyButton title="A few lines of text" text={() => reportTextOf(state)}>
             Copy
           </CopyButton>
         )}
@@ -98,8 +98,8 @@ export function MeasureTab(): ReactElement {
       <ToolPrompt />
       <Progress of="outline" />
       <OutlineList />
-      {selected && <Editing outline={selected} />}
-      <OtherWays />
+      {selected && <EditTools outline={selected} />}
+      <OtherOutlineTools />
       <Heading>Measurements</Heading>
       <CaliperList />
       <Reporting />

@@ -10,7 +10,7 @@ import type { NamedOutline } from '../../state/state';
 import { useApp } from '../appContext';
 import {
   Button,
-  Choices,
+  ToggleGroup,
   Disclosure,
   Note,
   NumberField,
@@ -61,8 +61,8 @@ function Threshold({
   );
 }
 
-/** The ways to change the selected outline. */
-export function Editing({ outline }: Props): ReactElement {
+/** The tools that change the selected outline. */
+export function EditTools({ outline }: Props): ReactElement {
   const [
     session,
     {
@@ -128,7 +128,7 @@ function ClickSettings(): ReactElement {
   );
   return (
     <>
-      <Choices<ClickOptions['echo']>
+      <ToggleGroup<ClickOptions['echo']>
         label="Echo"
         value={clickOptions.echo}
         choices={ECHOES}
@@ -148,7 +148,7 @@ function ClickSettings(): ReactElement {
   );
 }
 
-export function OtherWays(): ReactElement {
+export function OtherOutlineTools(): ReactElement {
   const [
     session,
     {

@@ -12,10 +12,16 @@ import {
   restore,
   savedResultsOf,
 } from '../../state/actions/savedResults';
-import type { Work } from '../../state/derivations';
-import { fixedNameOf, ownOutlines, registrationOf } from '../../state/derived';
+import type { SaveState } from '../../state/derivations';
+import { fixedNameOf, ultrasoundOutlines, registrationOf } from '../../state/derived';
 import { formatDate, formatPatient } from '../../state/format';
-import { currentObject, isStored, OBJECT_KINDS, wantedKinds, workOf } from '../../state/objects';
+import {
+  currentObject,
+  isStored,
+  OBJECT_KINDS,
+  kindsToSave,
+  saveStateOf,
+} from '../../state/objects';
 import type { SavedKind, SavedVisit } from '../../state/state';
 import { useApp } from '../appContext';
 import {
@@ -30,15 +36,15 @@ import {
 } from '../controls';
 import { Progress } from '../Progress';
 
-const ENDINGS = [
+const VOLUME_FORMATS = [
   ['.nii.gz', 'NIfTI'],
   ['.nrrd', 'NRRD'],
   ['.mha', 'MetaImage'],
 ] as const;
 
-function Saving({ work }: { readonly work: Work }): ReactElement {
+function SaveSummary({ work }: { readonly work: SaveState }): ReactElement {
   const [session] = useApp();
-  const [kinds, canStore] = [wantedKinds(work), hasPacs(session.host)];
+  const [kinds, canStore] = [kindsToSave(work), hasPacs(session.host)];
   const isBusy = work.activities.save?.is === 'running';
   const stateOf = (kind: SavedKind): string =>
     isStored(kind, work) ? 'stored' : canStore ? 'new' : '';
@@ -65,7 +71,7 @@ function Saving({ work }: { readonly work: Work }): ReactElement {
   );
 }
 
-function Options({ work }: { readonly work: Work }): ReactElement {
+function Options({ work }: { readonly work: SaveState }): ReactElement {
   const [session] = useApp();
   const { inFixedCoordinates, withSlices } = work.saveOptions;
   return (
@@ -90,12 +96,14 @@ function Options({ work }: { readonly work: Work }): ReactElement {
   );
 }
 
-function Downloads({ work }: { readonly work: Work }): ReactElement {
+function Downloads({ work }: { readonly work: SaveState }): ReactElement {
   const [session] = useApp();
-  const [ending, setEnding] = useState<string>(ENDINGS[0][0]);
-  const hasOutlines = ownOutlines(work).length > 0;
+  const [extension, setExtension] = useState<string>(VOLUME_FORMATS[0][0]);
+  const hasOutlines = ultrasoundOutlines(work).length > 0;
   const button = (kind: FileKind, label: string, isOffered: unknown): ReactElement | null =>
-    isOffered ? <Button onClick={() => downloadFile(session, kind, ending)}>{label}</Button> : null;
+    isOffered ? (
+      <Button onClick={() => downloadFile(session, kind, extension)}>{label}</Button>
+    ) : null;
   return (
     <Disclosure title="Download">
       <Button onClick={() => downloadDicom(session)}>All, as DICOM</Button>
@@ -104,7 +112,12 @@ function Downloads({ work }: { readonly work: Work }): ReactElement {
         {button('surface', 'Surface, STL', hasOutlines)}
         {button('matrix', 'Alignment, as text', registrationOf(work))}
       </div>
-      <Select<string> label="Format" choices={ENDINGS} value={ending} onChange={setEnding} />
+      <Select<string>
+        label="Format"
+        choices={VOLUME_FORMATS}
+        value={extension}
+        onChange={setExtension}
+      />
       <div className="fus-row">
         {button('volume', 'Volume', true)}
         {button('mask', 'Mask', hasOutlines)}
@@ -114,7 +127,7 @@ function Downloads({ work }: { readonly work: Work }): ReactElement {
   );
 }
 
-function SavedBefore(): ReactElement {
+function SavedWork(): ReactElement {
   const [session, state] = useApp();
   const { savedVisits, activities } = state;
   const results = savedResultsOf(state);
@@ -162,21 +175,24 @@ function SavedBefore(): ReactElement {
 
 export function SaveTab(): ReactElement {
   const [session, state] = useApp();
-  const work = workOf(state);
+  const work = saveStateOf(state);
   return (
     <>
       {!session.host.site.allowSaving ? (
         <Note>Saving is switched off at this site.</Note>
       ) : work ? (
         <>
-          <Saving work={work} />
+          <SaveSummary work={work} />
           <Options work={work} />
           <Downloads work={work} />
         </>
       ) : (
-        <Note>The picture is not the final one. Wait for it, and turn off Show as tracked.</Note>
+        <Note>
+          The volume on screen is not the final one. Wait for the reconstruction, and turn off Show
+          as tracked.
+        </Note>
       )}
-      <SavedBefore />
+      <SavedWork />
     </>
   );
 }

@@ -49,13 +49,13 @@ export function Comparison(): ReactElement {
   const [scores, setScores] = useState<Evaluation>();
   function compare(): void {
     const spacingMm = options.spacingMm ?? recordings[0].spacingMm;
-    const wanted = { ...options, spacingMm, method: undefined, leaveOut };
+    const request = { ...options, spacingMm, method: undefined, leaveOut };
     setScores(undefined);
     run(
       session,
       'dialog',
       'Comparing',
-      (job) => evaluate(ultrasound?.sweeps ?? [], wanted, job),
+      (job) => evaluate(ultrasound?.sweeps ?? [], request, job),
       setScores,
     );
   }

@@ -100,7 +100,7 @@ export function MethodSettings(): ReactElement {
         {problem && <Alert>{problem}</Alert>}
       </form>
       <Progress of="reconstruct" />
-      {ultrasound && <Note>{`The picture took ${ultrasound.seconds.toFixed(2)} s.`}</Note>}
+      {ultrasound && <Note>{`The reconstruction took ${ultrasound.seconds.toFixed(2)} s.`}</Note>}
       <Comparison />
     </>
   );

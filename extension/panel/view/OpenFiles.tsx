@@ -7,15 +7,15 @@ import { useApp } from '../appContext';
 import { FileButton } from '../controls';
 import { StoredCalibrations } from './calibration/StoredCalibrations';
 
-const MOST_NAMES = 3;
+const MAX_NAMES = 3;
 
 /** A folder is named once, for all its files. */
 export function describeSource({ series, files }: Source): string {
   const names = [
     ...new Set([series?.label ?? [], files.map(({ name }) => name.split('/')[0])].flat()),
   ];
-  const more = names.length - MOST_NAMES;
-  return names.slice(0, MOST_NAMES).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  const more = names.length - MAX_NAMES;
+  return names.slice(0, MAX_NAMES).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
 export function OpenFiles({ primary }: { readonly primary?: boolean }): ReactElement {

@@ -21,7 +21,7 @@ import { useApp } from '../appContext';
 import { Button, Note, Select } from '../controls';
 import { Dialog } from '../Dialog';
 import { Progress } from '../Progress';
-import { PathPicture } from './PathPicture';
+import { PathPreview } from './PathPreview';
 
 function describePath([sweep]: readonly Sweep[]): string {
   const faces = placedFrames(sweep).map(faceMm);
@@ -45,11 +45,11 @@ function Answer({
   useEffect(() => {
     async function read(job: Job): Promise<Sweep[]> {
       const cine = source.series ? await fetchFiles(session.host, source.series, job) : [];
-      const reading = {
+      const readInput = {
         files: [...cine, ...source.files],
         options: { ...source.options, ...answer },
       };
-      return runInWorker(readBlobsTask, reading, job).then(
+      return runInWorker(readBlobsTask, readInput, job).then(
         (recordings) => recordings.map(({ sweep }) => sweep),
         (error) => (optionRequestOf(error) ? [] : Promise.reject(error)),
       );
@@ -97,7 +97,7 @@ function Answer({
       )}
       <Progress of="dialog" />
       {preview?.[0] && (
-        <PathPicture sweeps={preview} colours={preview.map((_, n) => sweepColour(n))} />
+        <PathPreview sweeps={preview} colours={preview.map((_, n) => sweepColour(n))} />
       )}
       {preview && <Note>{preview[0] ? describePath(preview) : 'One more question follows.'}</Note>}
       <Button

@@ -11,7 +11,15 @@ import { replaceRecording } from '../../state/actions/sweeps';
 import { formatMm } from '../../state/format';
 import type { Source } from '../../state/state';
 import { useApp } from '../appContext';
-import { Button, Facts, FileButton, Heading, NumberField, parseNumber, Select } from '../controls';
+import {
+  Button,
+  FactList,
+  FileButton,
+  Heading,
+  NumberField,
+  parseNumber,
+  Select,
+} from '../controls';
 import { Progress } from '../Progress';
 import { MaskEditor } from './mask/MaskEditor';
 import { AddFiles } from './OpenFiles';
@@ -24,7 +32,7 @@ function factsOf({ sweep, transformChain, maskSource }: Recording): Record<strin
   };
 }
 
-/** A measured lag only fills the field: the user decides whether the tank's setup was this one. */
+/** A measured lag only fills the field: the user decides whether it applies to this recording. */
 function Lag({ source }: { readonly source: Source }): ReactElement {
   const [session] = useApp();
   const [text, setText] = useState(`${source.options?.lagMs ?? ''}`);
@@ -60,7 +68,7 @@ function Lag({ source }: { readonly source: Source }): ReactElement {
   );
 }
 
-/** What a recording was taken to be, and the ways to correct that. */
+/** How a recording was interpreted, with controls to correct that. */
 export function RecordingDetails(): ReactElement {
   const [session, { recordings, opened }] = useApp();
   const [chosen, choose] = useState(0);
@@ -75,7 +83,7 @@ export function RecordingDetails(): ReactElement {
           onChange={choose}
         />
       )}
-      <Facts facts={factsOf(recordings[at])} />
+      <FactList facts={factsOf(recordings[at])} />
       <MaskEditor
         key={`${opened?.frameOfReferenceUid} ${at}`}
         recording={recordings[at]}

@@ -3,7 +3,7 @@ import { finestSpacingMm } from '../../../src/geometry/grid';
 import type { SweepAlignmentOptions } from '../../../src/register/sweeps/alignSweeps';
 import { t } from '../../host/translation';
 import { messageOf } from '../../state/actions/activity';
-import { alignTheSweeps, setSweepList } from '../../state/actions/sweeps';
+import { startSweepAlignment, setSweepList } from '../../state/actions/sweeps';
 import { otherSweeps } from '../../state/derived';
 import {
   canJoin,
@@ -27,7 +27,7 @@ import {
   Warnings,
 } from '../controls';
 import { Progress } from '../Progress';
-import { PathPicture } from './PathPicture';
+import { PathPreview } from './PathPreview';
 import { TrackingTimeline } from './TrackingTimeline';
 
 const METHODS = [
@@ -55,7 +55,7 @@ function Correction({ role, fit, correction }: SweepEntry): ReactElement {
   );
 }
 
-function Splitting(): ReactElement {
+function SplitControls(): ReactElement {
   const [session, { sweepList, recordings }] = useApp();
   const [chosen, choose] = useState(0);
   const [frame, setFrame] = useState('');
@@ -90,7 +90,7 @@ function Splitting(): ReactElement {
   );
 }
 
-function Aligning(): ReactElement {
+function AlignControls(): ReactElement {
   const [session, { sweepList }] = useApp();
   const [method, setMethod] = useState<SweepAlignmentOptions['method']>('gradient');
   return (
@@ -107,7 +107,7 @@ function Aligning(): ReactElement {
         choices={METHODS}
         onChange={setMethod}
       />
-      <Button primary onClick={() => alignTheSweeps(session, method)}>
+      <Button primary onClick={() => startSweepAlignment(session, method)}>
         Align the sweeps
       </Button>
       <Progress of="sweeps" />
@@ -123,9 +123,9 @@ export function SweepSettings(): ReactElement {
   return (
     <>
       {ultrasound && (
-        <PathPicture
+        <PathPreview
           sweeps={ultrasound.sweeps}
-          colours={usedColours(ultrasound.recipe.sweepList)}
+          colours={usedColours(ultrasound.inputs.sweepList)}
         />
       )}
       <ul className="fus-stack" aria-label={t('Sweeps')}>
@@ -141,7 +141,7 @@ export function SweepSettings(): ReactElement {
           </li>
         ))}
       </ul>
-      {usedCount > 1 && <Aligning />}
+      {usedCount > 1 && <AlignControls />}
       {unrelated.length > 0 && (
         <Note>{`${unrelated.length} other series in this study cannot be added: the tracker's coordinates differ.`}</Note>
       )}
@@ -155,7 +155,7 @@ export function SweepSettings(): ReactElement {
             spacingMm={finestSpacingMm(ultrasound.volume.grid)}
           />
         ))}
-      <Splitting />
+      <SplitControls />
     </>
   );
 }

@@ -16,7 +16,7 @@ import { t } from '../../host/translation';
 import { run } from '../../state/actions/activity';
 import { storedProfile, storeProfile } from '../../state/storedProfile';
 import { useApp } from '../appContext';
-import { Button, Facts, FileButton, Disclosure, Note, Warnings } from '../controls';
+import { Button, FactList, FileButton, Disclosure, Note, Warnings } from '../controls';
 import { Progress } from '../Progress';
 
 const TABLES = 'Pose tables, one for each plane';
@@ -33,7 +33,7 @@ function Result({
     download(new Blob([trackerReport(check)], { type: 'text/html' }), 'tracker-check.html');
   return (
     <>
-      <Facts
+      <FactList
         facts={{
           Position: `${check.positionRmsMm.toFixed(2)} mm RMS`,
           Angle: `${check.angleRmsDeg.toFixed(2)}° RMS`,
@@ -62,18 +62,18 @@ export function TrackerCheck(): ReactElement {
   const reader =
     (kind: keyof typeof planes) =>
     (files: NamedFile[]): void => {
-      const keep = (read: readonly NamedPlane[]): void =>
+      const setKindPlanes = (read: readonly NamedPlane[]): void =>
         setPlanes((old) => ({ ...old, [kind]: read }));
-      keep([]);
+      setKindPlanes([]);
       run(
         session,
         'dialog',
         'Reading the poses',
         (job) => runInWorker(testPlanesTask, files, job),
-        keep,
+        setKindPlanes,
       );
     };
-  const adopt = (find: () => Promise<TrackerProfile>): void =>
+  const changeProfile = (find: () => Promise<TrackerProfile>): void =>
     run(session, 'dialog', 'Changing the profile', find, (found) => {
       storeProfile(found);
       setProfile(found);
@@ -99,12 +99,14 @@ export function TrackerCheck(): ReactElement {
           title={TABLES}
           onFiles={reader('disturbed')}
         >{`${t('Disturbed recordings')} (${planes.disturbed.length})…`}</FileButton>
-        <Button onClick={() => adopt(async () => trainProfile(planes.clean, planes.disturbed))}>
+        <Button
+          onClick={() => changeProfile(async () => trainProfile(planes.clean, planes.disturbed))}
+        >
           Train
         </Button>
         <FileButton
           title="A profile from this panel or from tracker-train"
-          onFiles={([{ blob }]) => adopt(async () => parseProfile(await blob.text()))}
+          onFiles={([{ blob }]) => changeProfile(async () => parseProfile(await blob.text()))}
         >
           Open a profile…
         </FileButton>
@@ -115,7 +117,7 @@ export function TrackerCheck(): ReactElement {
             >
               Download profile
             </Button>
-            <Button onClick={() => adopt(async () => DEFAULT_PROFILE)}>Use default</Button>
+            <Button onClick={() => changeProfile(async () => DEFAULT_PROFILE)}>Use default</Button>
           </div>
         )}
       </Disclosure>

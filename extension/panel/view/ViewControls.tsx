@@ -6,7 +6,7 @@ import { changeDisplay, showFourthView, showLayout } from '../../state/actions/d
 import { fourthViewOf, layoutOf } from '../../state/derived';
 import type { Display, FourthView } from '../../state/display';
 import { useApp } from '../appContext';
-import { Checkbox, Choices, Heading, Note, Select, Slider } from '../controls';
+import { Checkbox, ToggleGroup, Heading, Note, Select, Slider } from '../controls';
 
 const COUNTS = [
   [1, 'One'],
@@ -29,7 +29,7 @@ const PROJECTIONS = [
   ['minimum', 'Min'],
   ['mean', 'Mean'],
 ] as const;
-const USUAL_SLAB_MM = 5;
+const DEFAULT_SLAB_MM = 5;
 
 function ViewCount(): ReactElement {
   const [session, state] = useApp();
@@ -44,7 +44,7 @@ function ViewCount(): ReactElement {
     showFourthView(session, count === 3 ? 'none' : fourthView === 'none' ? 'frames' : fourthView);
   }
   const count = state.display.enlargedId ? 1 : isSix ? 6 : fourth === 'none' ? 3 : 4;
-  return <Choices<number> label="Views" value={count} choices={COUNTS} onChange={choose} />;
+  return <ToggleGroup<number> label="Views" value={count} choices={COUNTS} onChange={choose} />;
 }
 
 function FourthViewControls(): ReactElement | null {
@@ -70,7 +70,7 @@ function FourthViewControls(): ReactElement | null {
       />
       {fourth === 'reslice' && (
         <>
-          <Choices<PlanePreset | undefined>
+          <ToggleGroup<PlanePreset | undefined>
             label="Plane"
             value={reslicePreset}
             choices={PLANES}
@@ -80,7 +80,7 @@ function FourthViewControls(): ReactElement | null {
         </>
       )}
       {fourth === 'rendering' && (
-        <Choices<Display['renderingPreset']>
+        <ToggleGroup<Display['renderingPreset']>
           label="Show"
           value={renderingPreset}
           choices={PRESETS}
@@ -98,12 +98,12 @@ function SlabControls(): ReactElement {
       display: { slab },
     },
   ] = useApp();
-  const thicknessMm = slab?.thicknessMm ?? USUAL_SLAB_MM;
+  const thicknessMm = slab?.thicknessMm ?? DEFAULT_SLAB_MM;
   const show = (projection: Slab['projection'] | undefined, mm: number): void =>
     changeDisplay(session, { slab: projection && { projection, thicknessMm: mm } });
   return (
     <>
-      <Choices<Slab['projection'] | undefined>
+      <ToggleGroup<Slab['projection'] | undefined>
         label="Slab"
         value={slab?.projection}
         choices={PROJECTIONS}

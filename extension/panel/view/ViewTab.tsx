@@ -12,7 +12,7 @@ import { hasCorrections, otherSweeps } from '../../state/derived';
 import { formatMm } from '../../state/format';
 import type { State, Ultrasound } from '../../state/state';
 import { useApp } from '../appContext';
-import { Button, Checkbox, Facts, Heading, Note, Select, Warnings } from '../controls';
+import { Button, Checkbox, FactList, Heading, Note, Select, Warnings } from '../controls';
 import { DialogButton } from '../Dialog';
 import { Progress } from '../Progress';
 import { CalibrateProbe } from './calibration/CalibrateProbe';
@@ -53,12 +53,12 @@ function warningsOf({ recordings, opened, ultrasound }: State): string[] {
     recordings.length > 1 && recordings.some(({ sweep }) => !sweep.frameOfReferenceUid);
   return [
     ...(ultrasound?.reconstruction?.warnings ?? []),
-    ...(ultrasound?.recipe.sweepList.some(({ fit }) => fit && !fit.verdict.trusted)
+    ...(ultrasound?.inputs.sweepList.some(({ fit }) => fit && !fit.verdict.trusted)
       ? ['A sweep could not be aligned to the others, and lies as tracked. See Sweeps.']
       : []),
     ...(isUnrelated
       ? [
-          'These files do not say whose coordinates they use. They are combined as if the reference marker did not move between them.',
+          'These files name no frame of reference. They are combined as if the reference marker did not move between them.',
         ]
       : []),
     ...recordings.flatMap(ofRecording),
@@ -116,7 +116,7 @@ export function ViewTab(): ReactElement {
   return (
     <>
       <RecordingChoice />
-      {ultrasound && <Facts facts={factsOf(ultrasound)} />}
+      {ultrasound && <FactList facts={factsOf(ultrasound)} />}
       <Warnings texts={warningsOf(state)} />
       {canAdd && (
         <Button

@@ -4,9 +4,9 @@ import { faceMm, fitPlane, sweptCornersMm, type Plane } from '../../../src/sweep
 import type { Sweep } from '../../../src/sweep/sweep';
 
 const SKIPPED_COLOUR = '#ff7b72';
-const FAINT = '50';
+const FAINT_ALPHA_HEX = '50';
 /** More outlines than this merge into a block. */
-const MOST_OUTLINES = 24;
+const MAX_OUTLINES = 24;
 
 interface Track {
   /** As #rrggbb. */
@@ -23,7 +23,7 @@ interface Scene {
   readonly cornersMm: readonly Vec3[];
 }
 
-function trackOf(sweep: Sweep, colour: string, mostOutlines: number): Track {
+function trackOf(sweep: Sweep, colour: string, maxOutlines: number): Track {
   const frames = placedFrames(sweep);
   const runs: Vec3[][] = [];
   const skipped: Vec3[] = [];
@@ -38,14 +38,14 @@ function trackOf(sweep: Sweep, colour: string, mostOutlines: number): Track {
   }
   const last = frames[frames.length - 1];
   if (last.index < sweep.frames.length - 1) skipped.push(faceMm(last));
-  const every = Math.ceil(frames.length / mostOutlines);
+  const every = Math.ceil(frames.length / maxOutlines);
   const outlined = frames.filter((frame, at) => at % every === 0 || frame === last);
   return { colour, runs, skipped, outlines: outlined.map((frame) => frame.cornersMm) };
 }
 
 export function sceneOf(sweeps: readonly Sweep[], colours: readonly string[]): Scene {
   const tracks = sweeps.map((sweep, at) =>
-    trackOf(sweep, colours[at], MOST_OUTLINES / sweeps.length),
+    trackOf(sweep, colours[at], MAX_OUTLINES / sweeps.length),
   );
   return { tracks, cornersMm: sweptCornersMm(sweeps) };
 }
@@ -54,7 +54,7 @@ export function sceneOf(sweeps: readonly Sweep[], colours: readonly string[]): S
 export function drawPath(canvas: HTMLCanvasElement, scene: Scene, screen: Plane): void {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-  const pen = canvas.getContext('2d') as CanvasRenderingContext2D;
+  const ctx = canvas.getContext('2d') as CanvasRenderingContext2D;
   const fit = fitPlane(screen, scene.cornersMm);
   const pixelsPerMm = 0.86 * Math.min(width / fit.widthMm, height / fit.heightMm);
   const project = (point: Vec3): [number, number] => {
@@ -62,22 +62,22 @@ export function drawPath(canvas: HTMLCanvasElement, scene: Scene, screen: Plane)
     return [width / 2 + dot(offset, screen.right), height / 2 + dot(offset, screen.down)];
   };
   const stroke = (points: readonly Vec3[], colour: string, lineWidth: number): void => {
-    Object.assign(pen, { strokeStyle: colour, lineWidth, lineCap: 'round', lineJoin: 'round' });
-    pen.beginPath();
-    for (const point of points) pen.lineTo(...project(point));
-    pen.stroke();
+    Object.assign(ctx, { strokeStyle: colour, lineWidth, lineCap: 'round', lineJoin: 'round' });
+    ctx.beginPath();
+    for (const point of points) ctx.lineTo(...project(point));
+    ctx.stroke();
   };
   const closed = (points: readonly Vec3[]): Vec3[] => [...points, points[0]];
 
-  pen.scale(devicePixelRatio, devicePixelRatio);
+  ctx.scale(devicePixelRatio, devicePixelRatio);
   for (const { outlines, colour } of scene.tracks) {
-    for (const outline of outlines) stroke(closed(outline), colour + FAINT, 1);
+    for (const outline of outlines) stroke(closed(outline), colour + FAINT_ALPHA_HEX, 1);
   }
   for (const { runs, colour } of scene.tracks) for (const run of runs) stroke(run, colour, 2);
-  pen.fillStyle = SKIPPED_COLOUR;
+  ctx.fillStyle = SKIPPED_COLOUR;
   for (const point of scene.tracks.flatMap((track) => track.skipped)) {
-    pen.beginPath();
-    pen.arc(...project(point), 2.5, 0, 2 * Math.PI);
-    pen.fill();
+    ctx.beginPath();
+    ctx.arc(...project(point), 2.5, 0, 2 * Math.PI);
+    ctx.fill();
   }
 }

@@ -1,4 +1,4 @@
-// Long work, with its progress, its cancel and its failure.
+// Long-running tasks, with their progress, cancellation and failure.
 import { InputError, isCancellation, isOutOfMemory } from '../../../src/common/errors';
 import type { Job } from '../../../src/workers/job';
 import type { Session } from '../session';
@@ -6,7 +6,7 @@ import type { Activity, ActivityName } from '../state';
 import { set } from './change';
 
 /** Each report redraws the progress bar. */
-const LEAST_PROGRESS_STEP = 0.01;
+const MIN_PROGRESS_STEP = 0.01;
 
 export function messageOf(error: unknown): string {
   if (error instanceof InputError) return error.message;
@@ -27,12 +27,12 @@ function end(session: Session, name: ActivityName, outcome?: Activity): void {
   report(session, name, outcome);
 }
 
-/** Stops the work and forgets any message, as when its input has gone. */
+/** Stops the work and clears any message, as when its input has been removed. */
 export function stop(session: Session, ...names: ActivityName[]): void {
   for (const name of names) end(session, name);
 }
 
-/** Stops the work at the user's wish, and offers to try again. */
+/** Cancels the work for the user, and offers to try again. */
 export const cancel = (session: Session, name: ActivityName): void =>
   session.running.get(name)?.cancel();
 
@@ -58,7 +58,7 @@ export function run<Result>(
   });
   let reported = -1;
   function onProgress(share: number): void {
-    if (signal.aborted || Math.abs(share - reported) < LEAST_PROGRESS_STEP) return;
+    if (signal.aborted || Math.abs(share - reported) < MIN_PROGRESS_STEP) return;
     report(session, name, { is: 'running', label, share: (reported = share) });
   }
   async function perform(): Promise<void> {
@@ -77,7 +77,10 @@ export function run<Result>(
 /** To throw where the user has answered a question with Cancel. */
 export const declined = (): Error => new DOMException('Declined.', 'AbortError');
 
-export const pictureIsStale = (): InputError =>
-  new InputError('The picture is not the final one. Wait for it, and turn off Show as tracked.', {
-    code: 'STALE_PICTURE',
-  });
+export const staleVolumeError = (): InputError =>
+  new InputError(
+    'The volume on screen is not the final one. Wait for the reconstruction, and turn off Show as tracked.',
+    {
+      code: 'STALE_PICTURE',
+    },
+  );

@@ -1,4 +1,4 @@
-// Making and changing the registration.
+// Creating and changing the registration.
 import { InputError } from '../../../src/common/errors';
 import { readLandmarksTask } from '../../../src/formats/alignmentTasks';
 import type { BlobFile } from '../../../src/formats/blobTasks';
@@ -18,25 +18,25 @@ import { download } from '../../host/download';
 import { imagesOf, isStale, layoutOf, movingSourcesOf, registrationOf } from '../derived';
 import type { Session } from '../session';
 import type { State } from '../state';
-import { messageOf, run, stop, pictureIsStale } from './activity';
+import { messageOf, run, stop, staleVolumeError } from './activity';
 import { commit, set, setDisplay } from './change';
 import { chooseTool, showLayout } from './display';
 
 function currentImages(state: State): ImagePair {
   const images = imagesOf(state);
   if (images && !isStale(state)) return images;
-  throw pictureIsStale();
+  throw staleVolumeError();
 }
 
-/** A new registration that may lie anywhere: the views fuse and go to it. */
+/** Applies a registration that may be far from the last, so the views are fused and refitted. */
 function jumpToRegistration(session: Session, registration: Registration): void {
   commit(session, { registration });
   if (layoutOf(session.store.getState()) !== 'beside') showLayout(session, 'fused');
   setDisplay(session, { focus: { image: 'both' }, tool: undefined });
 }
 
-/** A trusted result is applied. Any other counts against the alignment that it failed to confirm. */
-function takeResult(session: Session, lastResult: NonNullable<State['lastResult']>): void {
+/** A trusted result is applied. An untrusted one can mark the current registration as untrusted. */
+function applyResult(session: Session, lastResult: NonNullable<State['lastResult']>): void {
   const state = session.store.getState();
   const [found, before] = [lastResult.registration, registrationOf(state)];
   const registration = afterCheck(before, found, currentImages(state));
@@ -45,7 +45,9 @@ function takeResult(session: Session, lastResult: NonNullable<State['lastResult'
   set(session, { lastResult: { start: before?.usToFixed, ...lastResult } });
 }
 
-/** From the present alignment if there is one, unless the whole image is to be searched. */
+/**
+ * Starts from the current registration if there is one, unless the whole image is to be searched.
+ */
 export function align(session: Session, search?: RegistrationRequest['search']): void {
   chooseTool(session, undefined);
   set(session, { lastResult: undefined });
@@ -58,16 +60,16 @@ export function align(session: Session, search?: RegistrationRequest['search']):
       const start = search === 'everywhere' ? undefined : registrationOf(state)?.usToFixed;
       const images = currentImages(state);
       // A tracker's coordinates can overlap the fixed image by chance.
-      const isLost = !start && images.moving.sweeps;
+      const needsGlobalSearch = !start && images.moving.sweeps;
       const result = await registerImages(
-        { ...images, start, search: isLost ? 'everywhere' : search },
+        { ...images, start, search: needsGlobalSearch ? 'everywhere' : search },
         job,
       );
       // An undo may have come in between.
       if (session.store.getState().registration === state.registration) return result;
       throw new InputError('The alignment was changed during the search. Align again.');
     },
-    (result) => takeResult(session, result),
+    (result) => applyResult(session, result),
   );
 }
 
@@ -103,20 +105,26 @@ export function clickToPlace(session: Session, fixedMm: Vec3): void {
   }
 }
 
-/** A start that needs no skin: the middle at the crosshairs, a sweep as if scanned from the front. */
+/**
+ * A start that needs no skin: centred on the crosshairs, and a sweep turned as if scanned from the
+ * front.
+ */
 export function placeAtCrosshairs(session: Session): void {
   const state = session.store.getState();
   const [images, { fixedCrosshairsMm }] = [imagesOf(state), state.display];
   if (!images || !state.ultrasound || !fixedCrosshairsMm) return;
   // Upright, depth runs toward the feet. A volume may already be in the patient's axes.
-  const turned = images.moving.sweeps
+  const orientation = images.moving.sweeps
     ? compose(rotation([1, 0, 0], 90), state.ultrasound.referenceToWorld)
     : translation([0, 0, 0]);
-  const shiftMm = subtract(fixedCrosshairsMm, transformPoint(turned, centreOf(images.moving)));
-  placeByHand(session, compose(translation(shiftMm), turned));
+  const shiftMm = subtract(fixedCrosshairsMm, transformPoint(orientation, centreOf(images.moving)));
+  placeByHand(session, compose(translation(shiftMm), orientation));
 }
 
-/** Gives the function that takes each motion since the start, in the fixed image's coordinates. */
+/**
+ * Starts a move that is one undo step. Call the result with the total motion so far, in the fixed
+ * image's coordinates.
+ */
 export function startMoving(session: Session): (motion: Affine) => void {
   const before = registrationOf(session.store.getState());
   let amend: ReturnType<typeof commit> | undefined;
@@ -168,7 +176,7 @@ export function alignByLandmarks(session: Session): void {
     return fitLandmarks(state.landmarks, currentImages(state));
   };
   run(session, 'align', 'Fitting', fit, ({ registration }) =>
-    takeResult(session, { registration }),
+    applyResult(session, { registration }),
   );
 }
 

@@ -7,7 +7,7 @@ import { set, setDisplay } from './change';
 import { showLayout } from './display';
 
 /** The host's measurement service holds the calipers; the state follows it. */
-export const takeCalipers = (session: Session, calipers: readonly NamedCaliper[]): void =>
+export const setCalipers = (session: Session, calipers: readonly NamedCaliper[]): void =>
   set(session, { calipers });
 
 export const nameCaliper = ({ host }: Session, { uid }: NamedCaliper, name: string): void =>

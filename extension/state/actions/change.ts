@@ -1,8 +1,8 @@
-// The ways in which an action changes the state.
+// The primitives with which actions change the state.
 import { pushUndoStep } from '../../host/history';
 import type { Display } from '../display';
 import type { Session } from '../session';
-import type { Facts, Question, State } from '../state';
+import type { UndoableFacts, Question, State } from '../state';
 
 /** After the mode is left, late work changes nothing. */
 export function set({ store, closed }: Session, changes: Partial<State>): void {
@@ -13,10 +13,15 @@ export function setDisplay(session: Session, changes: Partial<Display>): void {
   set(session, { display: { ...session.store.getState().display, ...changes } });
 }
 
-/** A step that Undo takes back. Gives the function that amends the step, as a drag does. */
-export function commit(session: Session, changes: Partial<Facts>): (more: Partial<Facts>) => void {
+/**
+ * Changes the state as one undo step. Returns a function that amends the step, as during a drag.
+ */
+export function commit(
+  session: Session,
+  changes: Partial<UndoableFacts>,
+): (more: Partial<UndoableFacts>) => void {
   const state = session.store.getState();
-  const keys = Object.keys(changes) as (keyof Facts)[];
+  const keys = Object.keys(changes) as (keyof UndoableFacts)[];
   const before = Object.fromEntries(keys.map((key) => [key, state[key]]));
   let after = changes;
   pushUndoStep(session.host, (isUndo) =>

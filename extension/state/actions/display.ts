@@ -4,13 +4,13 @@ import { fourthViewOf, layoutOf } from '../derived';
 import type { Session } from '../session';
 import { setDisplay } from './change';
 
-/** The settings that are changed one at a time, with no rule between them. */
+/** The settings that can be changed independently of all others. */
 type Settings = Omit<Display, 'layout' | 'fourthView' | 'tool' | 'tab'>;
 
 export const changeDisplay = (session: Session, changes: Partial<Settings>): void =>
   setDisplay(session, changes);
 
-/** A tool is chosen in a tab, and its instructions are there. Contours in progress are kept. */
+/** Ends the current tool, whose instructions are in the tab being left. Tracing continues. */
 export function showTab(session: Session, tab: Display['tab']): void {
   const { tool } = session.store.getState().display;
   setDisplay(session, { tab, tool: tool?.name === 'trace' ? tool : undefined });

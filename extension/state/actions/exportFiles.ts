@@ -9,14 +9,14 @@ import type { FileRequest } from '../../../src/measure/resultFiles';
 import { writeFileTask } from '../../../src/measure/resultTasks';
 import { runInWorker, type Job } from '../../../src/workers/job';
 import { download } from '../../host/download';
-import { earlierOf, placedStructures, type Work } from '../derivations';
-import { describeAlignment, fixedNameOf, ownOutlines } from '../derived';
+import { earlierOf, placedStructures, type SaveState } from '../derivations';
+import { describeAlignment, fixedNameOf, ultrasoundOutlines } from '../derived';
 import { placementOf } from '../placement';
 import type { Session } from '../session';
 import type { NamedCaliper, State } from '../state';
 import { run } from './activity';
 import { commit } from './change';
-import { confirmAlignment, currentWork } from './save';
+import { confirmAlignment, currentSaveState } from './save';
 
 export type FileKind = Exclude<FileRequest['kind'], 'zip'> | 'flow' | 'matrix';
 
@@ -34,17 +34,21 @@ function namedCalipers(state: State): NamedCaliper[] {
   });
 }
 
-function requestFor(kind: Exclude<FileKind, 'matrix'>, work: Work, ending: string): FileRequest {
+function requestFor(
+  kind: Exclude<FileKind, 'matrix'>,
+  work: SaveState,
+  extension: string,
+): FileRequest {
   const { usToFrame } = work.placement;
   const { volume: own, flow = own } = work.ultrasound;
   const volume = moveVolume(kind === 'flow' ? flow : own, usToFrame);
-  const [outlines, structures] = [ownOutlines(work), placedStructures(work)];
+  const [outlines, structures] = [ultrasoundOutlines(work), placedStructures(work)];
   switch (kind) {
     case 'volume':
     case 'flow':
-      return { kind: 'volume', ending, volume };
+      return { kind: 'volume', ending: extension, volume };
     case 'mask':
-      return { kind, ending, grid: volume.grid, structures };
+      return { kind, ending: extension, grid: volume.grid, structures };
     case 'surface':
       return { kind, surfaces: outlines.map(({ surface }) => moveSurface(surface, usToFrame)) };
     case 'table':
@@ -57,22 +61,22 @@ function requestFor(kind: Exclude<FileKind, 'matrix'>, work: Work, ending: strin
   }
 }
 
-/** These formats have no place to say their coordinates, so the name does. It names no patient. */
+/** These formats cannot name their coordinate frame, so the file name does. It names no patient. */
 function fileNameOf(
   kind: FileKind,
-  { placement: { status }, fixed }: Work,
-  ending: string,
+  { placement: { status }, fixed }: SaveState,
+  extension: string,
 ): string {
   if (kind === 'table') return 'measurements.csv';
   const frame = status ? (fixed?.modality === 'US' ? 'prior' : fixed?.modality) : 'tracker';
-  const mark = status && STATUS_PREFIXES[status].replace(/(\w+) (\w+): /, '-$1-$2');
-  const endings: Partial<Record<FileKind, string>> = { surface: '.stl', matrix: '.txt' };
-  return `ultrasound-${kind}-${frame?.toLowerCase()}-coordinates${mark ?? ''}${endings[kind] ?? ending}`;
+  const statusSuffix = status && STATUS_PREFIXES[status].replace(/(\w+) (\w+): /, '-$1-$2');
+  const extensions: Partial<Record<FileKind, string>> = { surface: '.stl', matrix: '.txt' };
+  return `ultrasound-${kind}-${frame?.toLowerCase()}-coordinates${statusSuffix ?? ''}${extensions[kind] ?? extension}`;
 }
 
-export function downloadFile(session: Session, kind: FileKind, ending: string): void {
+export function downloadFile(session: Session, kind: FileKind, extension: string): void {
   async function write(job: Job): Promise<void> {
-    const state = currentWork(session);
+    const state = currentSaveState(session);
     const inFixedCoordinates = kind === 'matrix' || state.saveOptions.inFixedCoordinates;
     const options = { saveOptions: { ...state.saveOptions, inFixedCoordinates } };
     const work = { ...state, placement: placementOf({ ...state, ...options }, 'plain') };
@@ -82,14 +86,14 @@ export function downloadFile(session: Session, kind: FileKind, ending: string): 
     const blob =
       kind === 'matrix'
         ? new Blob([writeMatrixText(usToFrame, comment).slice()])
-        : await runInWorker(writeFileTask, requestFor(kind, work, ending), job);
-    download(blob, fileNameOf(kind, work, ending));
+        : await runInWorker(writeFileTask, requestFor(kind, work, extension), job);
+    download(blob, fileNameOf(kind, work, extension));
   }
   run(session, 'save', 'Writing', write);
 }
 
-export function findingsOf(state: State): string {
-  const outlines = ownOutlines(state).map((each) => ({ ...each, earlier: earlierOf(each) }));
+export function reportTextOf(state: State): string {
+  const outlines = ultrasoundOutlines(state).map((each) => ({ ...each, earlier: earlierOf(each) }));
   const isCompared = outlines.some(({ earlier }) => earlier);
   const notes = isCompared ? [`${describeAlignment(state)}.`] : [];
   return reportText({ outlines, calipers: namedCalipers(state), notes });

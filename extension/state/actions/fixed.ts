@@ -11,7 +11,7 @@ import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import { clearUndoHistory } from '../../host/history';
 import type { FoundSeries } from '../../host/search';
 import { formatPatient } from '../format';
-import { fetchFound, readUltrasound } from '../readSeries';
+import { fetchFoundSeries, readUltrasound } from '../readSeries';
 import type { Session } from '../session';
 import type { OpenFixed } from '../state';
 import { declined, run } from './activity';
@@ -67,7 +67,9 @@ async function confirmPatient(session: Session, { identity, source }: FixedImage
 
 export async function readFixed(session: Session, from: FixedSource, job: Job): Promise<OpenFixed> {
   const isFiles = 'files' in from;
-  const files = isFiles ? from.files : await fetchFound(session.host, from, partOf(job, 0, 0.8));
+  const files = isFiles
+    ? from.files
+    : await fetchFoundSeries(session.host, from, partOf(job, 0, 0.8));
   const modality = !isFiles && from.modality === 'US' ? 'US' : undefined;
   const image = await readImage(session, files, modality, partOf(job, 0.8, 1));
   await confirmPatient(session, image);
@@ -78,7 +80,7 @@ export async function readFixed(session: Session, from: FixedSource, job: Job): 
 export const isOpenFixed = ({ seriesUid }: FoundSeries, fixed?: OpenFixed): boolean =>
   fixed?.source?.seriesInstanceUid === seriesUid;
 
-/** The registration goes in the same step, so that no view ever pairs it with the new image. */
+/** Clears the registration in the same step, so that no view ever pairs it with the new image. */
 export function replaceFixed(session: Session, fixed: OpenFixed): void {
   const { host, store } = session;
   const { outlines, calipers, display } = store.getState();
@@ -105,10 +107,10 @@ export function replaceFixed(session: Session, fixed: OpenFixed): void {
 
 export async function mayReplaceFixed(session: Session): Promise<boolean> {
   const { registration, calipers, savedFacts } = session.store.getState();
-  const isAtStake = (value: unknown): boolean => Boolean(value) && !savedFacts.has(value);
+  const isUnsaved = (value: unknown): boolean => Boolean(value) && !savedFacts.has(value);
   return mayDiscard(session, [
-    ...(isAtStake(registration) ? ['alignment'] : []),
-    ...(calipers.some((each) => each.image === 'fixed' && isAtStake(each)) ? ['measurements'] : []),
+    ...(isUnsaved(registration) ? ['alignment'] : []),
+    ...(calipers.some((each) => each.image === 'fixed' && isUnsaved(each)) ? ['measurements'] : []),
   ]);
 }
 

@@ -12,7 +12,7 @@ import { partOf, type Job } from '../../../src/workers/job';
 import { clearUndoHistory } from '../../host/history';
 import type { Series } from '../../host/studySeries';
 import { buildUltrasound, ultrasoundOfVolume } from '../buildUltrasound';
-import { recipeOf, savableFacts, unsavedOf } from '../derived';
+import { volumeInputsOf, savableFacts, unsavedOf } from '../derived';
 import { fetchFiles, readSeries, readUltrasound, type ReadUltrasound } from '../readSeries';
 import { NO_ULTRASOUND, type Session } from '../session';
 import type { Opened, Source, State } from '../state';
@@ -20,7 +20,7 @@ import { listSweeps } from '../sweepList';
 import { run, stop } from './activity';
 import { mayDiscard, set } from './change';
 
-export interface Opening extends ReadUltrasound {
+export interface LoadedUltrasound extends ReadUltrasound {
   readonly opened: Opened;
 }
 
@@ -50,12 +50,12 @@ function identityFor({ recordings, volume }: ReadUltrasound, study?: Identity): 
   return study ?? { ...own, ...(named[0] ?? read[0]).identity };
 }
 
-export function openingOf(
+export function loadedUltrasoundOf(
   read: ReadUltrasound,
   source: Source,
   study: Identity | undefined,
   imported?: Opened['imported'],
-): Opening {
+): LoadedUltrasound {
   const { recordings } = read;
   checkOneFrameOfReference(recordings);
   // Nothing that is saved may refer to a file that the PACS does not hold.
@@ -66,34 +66,42 @@ export function openingOf(
   return { recordings, volume, opened: { ...opened, imported: volume ? undefined : imported } };
 }
 
-async function readSource({ host, store }: Session, source: Source, job: Job): Promise<Opening> {
+async function readSource(
+  { host, store }: Session,
+  source: Source,
+  job: Job,
+): Promise<LoadedUltrasound> {
   const { series, files, options } = source;
   const { study } = store.getState();
   if (series && files.length === 0)
-    return openingOf(await readSeries(host, series, job), source, study);
+    return loadedUltrasoundOf(await readSeries(host, series, job), source, study);
   const cine = series ? await fetchFiles(host, series, partOf(job, 0, 0.9)) : [];
   const imported = { files: [...cine, ...files], options };
   const read = await readUltrasound(imported, partOf(job, series ? 0.9 : 0, 1));
-  return openingOf(read, source, study, imported);
+  return loadedUltrasoundOf(read, source, study, imported);
 }
 
-/** Drops all work on the ultrasound before. What belongs to the fixed image stays. */
-export function replaceUltrasound(session: Session, opening: Opening, more?: Partial<State>): void {
+/** Drops all work on the previous ultrasound. What belongs to the fixed image stays. */
+export function replaceUltrasound(
+  session: Session,
+  loaded: LoadedUltrasound,
+  more?: Partial<State>,
+): void {
   const { host, store } = session;
-  const { opened, recordings, volume } = opening;
+  const { opened, recordings, volume } = loaded;
   const { display, outlines, calipers, options } = store.getState();
   stop(session, 'reconstruct', 'sweeps', 'align', 'outline', 'save');
   clearUndoHistory(host);
-  const recipe = { recordings, sweepList: listSweeps(recordings), steady: false, options };
-  // An untracked cine was only there for want of anything better.
+  const inputs = { recordings, sweepList: listSweeps(recordings), steady: false, options };
+  // An untracked cine was shown only because the study had no sweep.
   const wasCine = typeof display.fourthView === 'object' && display.fourthView.kind === 'cine';
   const state: State = {
     ...store.getState(),
     ...NO_ULTRASOUND,
-    ...recipe,
+    ...inputs,
     opened,
     requested: undefined,
-    ultrasound: volume && ultrasoundOfVolume(volume, recipe),
+    ultrasound: volume && ultrasoundOfVolume(volume, inputs),
     outlines: outlines.filter(({ image }) => image === 'fixed'),
     calipers: calipers.filter(({ image }) => image !== 'ultrasound'),
     display: {
@@ -115,24 +123,26 @@ export function replaceUltrasound(session: Session, opening: Opening, more?: Par
 /** What is open stays, with all work on it, until the new ultrasound has been read. */
 export async function openSource(session: Session, source: Source): Promise<void> {
   const { requested, ...state } = session.store.getState();
-  // A second try at the same import has been agreed to already.
+  // The user has already confirmed this on the first try of the same import.
   const isRetry = requested !== undefined && requested.files[0] === source.files[0];
   if (!(isRetry && source.files[0]) && !(await mayDiscard(session, unsavedOf(state)))) return;
   set(session, { requested: source, optionRequest: undefined });
   stop(session, 'restore');
   const label = source.files.length > 0 ? 'Reading the recording' : 'Loading the sweep';
-  const read = (job: Job): Promise<Opening> =>
+  const read = (job: Job): Promise<LoadedUltrasound> =>
     readSource(session, source, job).catch((error) => {
       if (!job.signal?.aborted) set(session, { optionRequest: optionRequestOf(error) });
       throw error;
     });
-  run(session, 'open', label, read, (opening) => replaceUltrasound(session, opening));
+  run(session, 'open', label, read, (loaded) => replaceUltrasound(session, loaded));
 }
 
 export const openSeries = (session: Session, series: Series): void =>
   void openSource(session, { series, files: [] });
 
-/** Without what a system hides in its folders. Each replaces an earlier one of its name. */
+/**
+ * Adds files, except the operating system's hidden ones. Each replaces an earlier one of its name.
+ */
 export function withFiles(source: Source, chosen: readonly BlobFile[]): Source {
   const added = chosen.filter(({ name }) => !isHiddenFile(name.replace(/.*\//, '')));
   const names = new Set(added.map(({ name }) => name));
@@ -143,14 +153,14 @@ export function dismissOptionRequest(session: Session): void {
   set(session, { optionRequest: undefined });
 }
 
-/** Makes the picture that the facts call for. */
+/** Reconstructs the volume if its inputs have changed. */
 export function rebuildUltrasound(session: Session): void {
   const { host, store } = session;
-  const [recipe, { ultrasound }] = [recipeOf(store.getState()), store.getState()];
+  const [inputs, { ultrasound }] = [volumeInputsOf(store.getState()), store.getState()];
   const keys = ['recordings', 'sweepList', 'steady', 'options'] as const;
   if (
-    recipe.recordings.length === 0 ||
-    keys.every((key) => ultrasound?.recipe[key] === recipe[key])
+    inputs.recordings.length === 0 ||
+    keys.every((key) => ultrasound?.inputs[key] === inputs[key])
   )
     return stop(session, 'reconstruct');
   run(
@@ -158,15 +168,16 @@ export function rebuildUltrasound(session: Session): void {
     'reconstruct',
     'Reconstructing',
     async (job) => {
-      // Applying the change and planning the volume would together hold the page for too long.
+      // Yields first, because applying the change and planning the volume in one task would block
+      // the page.
       await new Promise((resolve) => setTimeout(resolve));
       job.signal.throwIfAborted();
       const onPlane = (firstPlane: Volume): unknown =>
         job.signal.aborted || store.getState().firstPlane || set(session, { firstPlane });
-      return buildUltrasound(host, recipe, ultrasound, job, ultrasound ? undefined : onPlane);
+      return buildUltrasound(host, inputs, ultrasound, job, ultrasound ? undefined : onPlane);
     },
     (built) => {
-      // Work under way, and the last search, were for the sweeps as they were.
+      // A running search and the last result apply only to the previous sweeps.
       const isSame = built.sweeps === ultrasound?.sweeps;
       if (ultrasound && !isSame) stop(session, 'align');
       stop(session, 'outline');

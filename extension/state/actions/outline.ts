@@ -1,4 +1,4 @@
-// Making and changing outlines.
+// Creating and changing outlines.
 import { newUid } from '../../../src/formats/dicom/uids';
 import { colourOf } from '../../../src/formats/structure';
 import { samplePlane } from '../../../src/geometry/samplePlane';
@@ -10,34 +10,39 @@ import { outlineAround, outlineOfMask, outlineTraced } from '../../../src/measur
 import type { Outline } from '../../../src/measure/outline';
 import type { Job } from '../../../src/workers/job';
 import { removeTracedContours, tracedContours } from '../../host/livewire';
-import { paintBalls } from '../brush';
-import { isStale, ownOutlines, selectedOutline, usToFixedOf } from '../derived';
+import { paintSpheres } from '../brush';
+import { isStale, ultrasoundOutlines, selectedOutline, usToFixedOf } from '../derived';
 import type { Session } from '../session';
 import type { NamedOutline, State } from '../state';
-import { run, stop, pictureIsStale } from './activity';
+import { run, stop, staleVolumeError } from './activity';
 import { commit, setDisplay } from './change';
 import { chooseTool } from './display';
 
-type Drawn = Outline & Partial<Pick<NamedOutline, 'click' | 'earlier' | 'name' | 'trackingUid'>>;
+type ComputedOutline = Outline &
+  Partial<Pick<NamedOutline, 'click' | 'earlier' | 'name' | 'trackingUid'>>;
 
-const EDITED = ' Edited by hand.';
+const EDITED_SUFFIX = ' Edited by hand.';
 
-function keep(session: Session, drawn: Drawn, old: NamedOutline | undefined): void {
+function commitOutline(
+  session: Session,
+  computed: ComputedOutline,
+  old: NamedOutline | undefined,
+): void {
   const state = session.store.getState();
   const { outlines, ultrasound } = state;
-  const own = ownOutlines(state);
+  const own = ultrasoundOutlines(state);
   let number = own.length + 1;
   while (own.some(({ name }) => name === `Outline ${number}`)) number++;
   const id = old?.id ?? newUid();
   // The name may have changed while the outline was computed.
   const { name, colour, trackingUid, earlier } = outlines.find((each) => each.id === id) ?? {
-    name: drawn.name ?? `Outline ${number}`,
+    name: computed.name ?? `Outline ${number}`,
     colour: colourOf(number - 1),
-    trackingUid: drawn.trackingUid ?? id,
-    earlier: drawn.earlier,
+    trackingUid: computed.trackingUid ?? id,
+    earlier: computed.earlier,
   };
   const labels = { id, name, colour, trackingUid, earlier, image: 'ultrasound' } as const;
-  const outline = { ...drawn, ...labels, sweeps: ultrasound?.sweeps };
+  const outline = { ...computed, ...labels, sweeps: ultrasound?.sweeps };
   commit(session, {
     outlines: old
       ? outlines.map((each) => (each.id === id ? outline : each))
@@ -46,21 +51,21 @@ function keep(session: Session, drawn: Drawn, old: NamedOutline | undefined): vo
   setDisplay(session, { selectedOutlineId: id });
 }
 
-/** A new outline, or one in place of `old`. `then` runs once it is kept. */
-function draw(
+/** Adds an outline, or replaces `old`. `then` runs once it is in the state. */
+function computeOutline(
   session: Session,
-  work: (volume: Volume, job: Job) => Promise<Drawn>,
+  work: (volume: Volume, job: Job) => Promise<ComputedOutline>,
   old?: NamedOutline,
   then?: () => void,
 ): void {
-  async function perform(job: Job): Promise<Drawn> {
+  async function perform(job: Job): Promise<ComputedOutline> {
     const state = session.store.getState();
     if (state.ultrasound && !isStale(state))
       return work(state.ultrasound.volume, { ...job, priority: 'interactive' });
-    throw pictureIsStale();
+    throw staleVolumeError();
   }
-  run(session, 'outline', 'Outlining', perform, (drawn) => {
-    keep(session, drawn, old);
+  run(session, 'outline', 'Outlining', perform, (computed) => {
+    commitOutline(session, computed, old);
     then?.();
   });
 }
@@ -68,12 +73,17 @@ function draw(
 /** A stroke that is refused can be made again. After one that works, clicks correct the border. */
 export function outlineByStroke(session: Session, endsMm: readonly [Vec3, Vec3]): void {
   const correctNext = (): void => chooseTool(session, { name: 'border' });
-  draw(session, (volume, job) => outlineAcross(volume, endsMm, job), undefined, correctNext);
+  computeOutline(
+    session,
+    (volume, job) => outlineAcross(volume, endsMm, job),
+    undefined,
+    correctNext,
+  );
 }
 
 export function correctBorder(session: Session, pointMm: Vec3): void {
   const old = selectedOutline(session.store.getState());
-  if (old) draw(session, (volume, job) => correctOutline(volume, old, pointMm, job), old);
+  if (old) computeOutline(session, (volume, job) => correctOutline(volume, old, pointMm, job), old);
 }
 
 /** Doppler strength is bright on black, and is not compressed as echoes are. */
@@ -99,7 +109,7 @@ export function outlineByClick(
   range?: readonly [number, number],
 ): void {
   const options = { ...session.store.getState().display.clickOptions, range };
-  async function work(volume: Volume, job: Job): Promise<Drawn> {
+  async function work(volume: Volume, job: Job): Promise<ComputedOutline> {
     const flow = flowAt(session.store.getState(), seedMm);
     const found = await outlineAround(
       flow ?? volume,
@@ -110,7 +120,7 @@ export function outlineByClick(
     const method = flow ? `On the Doppler signal. ${found.method}` : found.method;
     return { ...found, method, click: { seedMm, range: found.range } };
   }
-  draw(session, work, old, () => chooseTool(session, undefined));
+  computeOutline(session, work, old, () => chooseTool(session, undefined));
 }
 
 export function deleteOutline(session: Session, { id }: NamedOutline): void {
@@ -126,7 +136,7 @@ export function renameOutline(session: Session, { id }: NamedOutline, name: stri
   });
 }
 
-/** Masks whose figures are still being computed, so that a quick second stroke builds on the first. */
+/** Masks that are still being measured, so that a quick second stroke builds on the first. */
 const pendingMasks = new WeakMap<NamedOutline, Volume>();
 
 export function paintOutline(session: Session, centresMm: readonly Vec3[], value: 0 | 1): void {
@@ -135,16 +145,16 @@ export function paintOutline(session: Session, centresMm: readonly Vec3[], value
   if (!old) return;
   const isBusy = state.activities.outline?.is === 'running';
   const base = (isBusy && pendingMasks.get(old)) || old.mask;
-  const mask = paintBalls(base, centresMm, state.display.brushMm / 2, value);
+  const mask = paintSpheres(base, centresMm, state.display.brushMm / 2, value);
   if (!mask) return deleteOutline(session, old);
   pendingMasks.set(old, mask);
-  const method = old.method.endsWith(EDITED) ? old.method : old.method + EDITED;
-  const work = async (volume: Volume, job: Job): Promise<Drawn> => ({
+  const method = old.method.endsWith(EDITED_SUFFIX) ? old.method : old.method + EDITED_SUFFIX;
+  const work = async (volume: Volume, job: Job): Promise<ComputedOutline> => ({
     ...(await outlineOfMask(volume, mask, job)),
     method,
     isByHand: old.isByHand,
   });
-  draw(session, work, old);
+  computeOutline(session, work, old);
 }
 
 export function discardTracing(session: Session): void {
@@ -160,18 +170,19 @@ export function finishTracing(session: Session): void {
   const contoursMm = tracedContours(session.host).map((contour) =>
     contour.map((point) => transformPoint(toReference, point)),
   );
-  const work = (volume: Volume, job: Job): Promise<Drawn> => outlineTraced(volume, contoursMm, job);
-  draw(session, work, undefined, () => discardTracing(session));
+  const work = (volume: Volume, job: Job): Promise<ComputedOutline> =>
+    outlineTraced(volume, contoursMm, job);
+  computeOutline(session, work, undefined, () => discardTracing(session));
 }
 
-/** Fits an outline of the aligned earlier visit to today's picture. */
+/** Fits an outline from the aligned earlier ultrasound to the current volume. */
 export function carryOver(session: Session, from: NamedOutline): void {
   const state = session.store.getState();
   const usToFixed = usToFixedOf(state);
   if (!usToFixed) return;
   const { metrics, volumeRangeMl, name, trackingUid } = from;
   const earlier = { metrics, volumeRangeMl, date: state.fixed?.identity.StudyDate };
-  draw(session, async (volume, job) => ({
+  computeOutline(session, async (volume, job) => ({
     ...(await carryOutline(volume, moveVolume(from.mask, invert(usToFixed)), job)),
     ...{ name, trackingUid, earlier },
   }));
@@ -183,5 +194,5 @@ export function goToOutline(session: Session, { id, image, metrics }: NamedOutli
 }
 
 export function hideFixedOutlines(session: Session): void {
-  commit(session, { outlines: ownOutlines(session.store.getState()) });
+  commit(session, { outlines: ultrasoundOutlines(session.store.getState()) });
 }

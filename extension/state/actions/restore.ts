@@ -1,4 +1,4 @@
-// One Restore: the whole of a saved visit.
+// Restoring a whole saved visit.
 import { InputError } from '../../../src/common/errors';
 import type { BlobFile } from '../../../src/formats/blobTasks';
 import type { VisitSeries } from '../../../src/formats/visit/visit';
@@ -7,16 +7,16 @@ import type { Reopened } from '../../../src/measure/resultFiles';
 import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import { buildUltrasound, ultrasoundOfVolume } from '../buildUltrasound';
 import { unsavedOf } from '../derived';
-import { OBJECT_KINDS, wantedKinds, workOf } from '../objects';
+import { OBJECT_KINDS, kindsToSave, saveStateOf } from '../objects';
 import { calipersOf, outlinesOf } from '../readResults';
-import { fetchFound, readSeries, readUltrasound, type ReadUltrasound } from '../readSeries';
+import { fetchFoundSeries, readSeries, readUltrasound, type ReadUltrasound } from '../readSeries';
 import type { Session } from '../session';
 import type { OpenFixed, SavedVisit, State, WrittenObject } from '../state';
-import { alignmentOfVisit, recipeOfVisit } from '../visitRecord';
+import { alignmentOfVisit, volumeInputsOfVisit } from '../visitRecord';
 import { run, stop } from './activity';
 import { mayDiscard, set, setDisplay } from './change';
 import { readFixed, replaceFixed } from './fixed';
-import { openingOf, replaceUltrasound, type Opening } from './open';
+import { loadedUltrasoundOf, replaceUltrasound, type LoadedUltrasound } from './open';
 
 async function filesOf(
   { host, store }: Session,
@@ -24,8 +24,8 @@ async function filesOf(
   { studyUid, seriesInstanceUid: seriesUid, instances }: VisitSeries,
   job: Job,
 ): Promise<BlobFile[]> {
-  const given = files.filter((file) => file.seriesUid === seriesUid);
-  if (given.length > 0) return given;
+  const localFiles = files.filter((file) => file.seriesUid === seriesUid);
+  if (localFiles.length > 0) return localFiles;
   if (!store.getState().study) {
     throw new InputError(
       'A part of the saved work is not among these files. Open its study first.',
@@ -35,36 +35,44 @@ async function filesOf(
     );
   }
   const names = { modality: '', description: 'The saved work', instanceCount: instances.length };
-  return fetchFound(host, { studyUid, seriesUid, ...names }, job);
+  return fetchFoundSeries(host, { studyUid, seriesUid, ...names }, job);
 }
 
 /** What is open already is not fetched again. */
-async function reopen(session: Session, saved: SavedVisit, job: Job): Promise<Opening> {
+async function reopen(session: Session, saved: SavedVisit, job: Job): Promise<LoadedUltrasound> {
   const { recordings, opened, series, study } = session.store.getState();
-  const wanted = saved.visit.series.recording ?? [];
-  const inStudy = wanted.map(({ seriesInstanceUid }) =>
+  const savedSeries = saved.visit.series.recording ?? [];
+  const inStudy = savedSeries.map(({ seriesInstanceUid }) =>
     series.find(({ instances }) => instances[0].SeriesInstanceUID === seriesInstanceUid),
   );
-  const [reads, given] = [[] as ReadUltrasound[], [] as BlobFile[]];
-  for (const [at, each] of wanted.entries()) {
-    const part = partOf(job, at / wanted.length, (at + 1) / wanted.length);
-    const isIt = ({ source }: { source?: { seriesInstanceUid: string } }): boolean =>
+  const [reads, localFiles] = [[] as ReadUltrasound[], [] as BlobFile[]];
+  for (const [at, each] of savedSeries.entries()) {
+    const part = partOf(job, at / savedSeries.length, (at + 1) / savedSeries.length);
+    const isThisSeries = ({ source }: { source?: { seriesInstanceUid: string } }): boolean =>
       source?.seriesInstanceUid === each.seriesInstanceUid;
-    // The recordings of one series are listed one by one.
-    if (wanted.findIndex((source) => isIt({ source })) < at) continue;
-    const [held, listed] = [opened?.imported ? [] : recordings.filter(isIt), inStudy[at]];
-    if (held.length > 0) reads.push({ recordings: held });
+    // A series is listed once for each of its recordings, but read only once.
+    if (savedSeries.findIndex((source) => isThisSeries({ source })) < at) continue;
+    const [existing, listed] = [
+      opened?.imported ? [] : recordings.filter(isThisSeries),
+      inStudy[at],
+    ];
+    if (existing.length > 0) reads.push({ recordings: existing });
     else if (listed) reads.push(await readSeries(session.host, listed, part));
     else {
       const files = await filesOf(session, saved, each, part);
-      if (saved.files) given.push(...files);
+      if (saved.files) localFiles.push(...files);
       reads.push(await readUltrasound({ files }, part));
     }
   }
   if (reads.length === 0) throw new InputError('The saved work names no ultrasound.');
   const read = { recordings: reads.flatMap((each) => each.recordings), volume: reads[0].volume };
-  const source = { series: inStudy[0], files: given };
-  return openingOf(read, source, study, given.length > 0 ? { files: given } : undefined);
+  const source = { series: inStudy[0], files: localFiles };
+  return loadedUltrasoundOf(
+    read,
+    source,
+    study,
+    localFiles.length > 0 ? { files: localFiles } : undefined,
+  );
 }
 
 /** An image from files cannot be fetched; it must be the open one. */
@@ -74,20 +82,20 @@ async function reopenFixed(
   job: Job,
 ): Promise<OpenFixed | undefined> {
   const { fixed, study, found = [] } = session.store.getState();
-  const wanted = saved.visit.fixed;
-  if (!wanted) return undefined;
-  const seriesUid = wanted.series?.seriesInstanceUid;
+  const savedSeries = saved.visit.fixed;
+  if (!savedSeries) return undefined;
+  const seriesUid = savedSeries.series?.seriesInstanceUid;
   const isOpen = fixed?.source?.seriesInstanceUid === seriesUid;
-  if (isOpen && (seriesUid || fixed?.label === wanted.label)) return fixed;
-  if (!wanted.series || !seriesUid || !study) return undefined;
-  const { studyUid, instances } = wanted.series;
-  const names = { modality: wanted.modality, description: wanted.label };
+  if (isOpen && (seriesUid || fixed?.label === savedSeries.label)) return fixed;
+  if (!savedSeries.series || !seriesUid || !study) return undefined;
+  const { studyUid, instances } = savedSeries.series;
+  const names = { modality: savedSeries.modality, description: savedSeries.label };
   const series = { studyUid, seriesUid, ...names, instanceCount: instances.length };
   return readFixed(session, found.find((each) => each.seriesUid === seriesUid) ?? series, job);
 }
 
 interface Restored {
-  readonly opening: Opening;
+  readonly opening: LoadedUltrasound;
   readonly fixed?: OpenFixed;
   readonly facts: Partial<State>;
 }
@@ -95,10 +103,10 @@ interface Restored {
 async function readVisit(session: Session, saved: SavedVisit, job: Job): Promise<Restored> {
   const { visit } = saved;
   const opening = await reopen(session, saved, partOf(job, 0, 0.3));
-  const recipe = recipeOfVisit(visit, opening.recordings);
+  const inputs = volumeInputsOfVisit(visit, opening.recordings);
   const ultrasound = opening.volume
-    ? ultrasoundOfVolume(opening.volume, recipe)
-    : await buildUltrasound(session.host, recipe, undefined, partOf(job, 0.3, 0.55));
+    ? ultrasoundOfVolume(opening.volume, inputs)
+    : await buildUltrasound(session.host, inputs, undefined, partOf(job, 0.3, 0.55));
   const fixed = await reopenFixed(session, saved, partOf(job, 0.55, 0.85));
   const images = { opened: opening.opened, fixed, ultrasound, outlines: [] };
   const rest = partOf(job, 0.85, 1);
@@ -112,7 +120,7 @@ async function readVisit(session: Session, saved: SavedVisit, job: Job): Promise
   const reports = [...(await read('report')), ...(fixed ? await read('fixedReport') : [])];
   const missing = `The alignment is to ${visit.fixed?.label}, which is not in the PACS. Open it under Align, and restore again.`;
   const facts = {
-    ...recipe,
+    ...inputs,
     ...(fixed && alignmentOfVisit(visit)),
     ultrasound,
     outlines: outlines.map((outline, at) => ({ ...outline, ...visit.outlines[at] })),
@@ -127,16 +135,16 @@ async function readVisit(session: Session, saved: SavedVisit, job: Job): Promise
 }
 
 /** Notes that the PACS has this work, so that Save does not store it twice. */
-function adoptObjects(session: Session, { visit, files }: SavedVisit): void {
-  const work = workOf(session.store.getState());
+function markObjectsStored(session: Session, { visit, files }: SavedVisit): void {
+  const work = saveStateOf(session.store.getState());
   const isSame = `${visit.size}` === `${work?.ultrasound.volume.grid.size}`;
   if (!work || files || !isSame || work.notes.length > 0) return;
-  const written = wantedKinds(work).flatMap((kind): [string, WrittenObject][] => {
+  const written = kindsToSave(work).flatMap((kind): [string, WrittenObject][] => {
     const sources = visit.series[kind] ?? [];
     if (sources.length === 0 && kind !== 'manifest') return [];
     const key = OBJECT_KINDS[kind].keyOf(work) ?? [];
-    const held = { blobs: [], storedCount: 0, warnings: [], seriesNumber: 0 };
-    return [[kind, { key, sources, studyUid: sources[0]?.studyUid ?? '', ...held }]];
+    const existing = { blobs: [], storedCount: 0, warnings: [], seriesNumber: 0 };
+    return [[kind, { key, sources, studyUid: sources[0]?.studyUid ?? '', ...existing }]];
   });
   set(session, { written: Object.fromEntries(written) });
 }
@@ -150,6 +158,6 @@ export async function restoreVisit(session: Session, saved: SavedVisit): Promise
     replaceUltrasound(session, opening, facts);
     const { registration } = session.store.getState();
     setDisplay(session, { layout: registration ? 'fused' : 'ultrasound' });
-    adoptObjects(session, saved);
+    markObjectsStored(session, saved);
   });
 }

@@ -1,4 +1,4 @@
-// One Save: to the PACS, or as a download.
+// Saving to the PACS, or as a download.
 import { InputError } from '../../../src/common/errors';
 import type { BlobFile } from '../../../src/formats/blobTasks';
 import type { RegistrationStatus } from '../../../src/formats/dicom/registration';
@@ -9,12 +9,12 @@ import { loadStoredSeries, storeInstance } from '../../host/archive';
 import { download } from '../../host/download';
 import { notify } from '../../host/host';
 import { hasPacs } from '../../host/pacs';
-import { nextSeriesNumber, type Work } from '../derivations';
+import { nextSeriesNumber, type SaveState } from '../derivations';
 import { fixedNameOf, savableFacts, statusOfAlignment } from '../derived';
-import { currentObject, isStored, OBJECT_KINDS, wantedKinds, workOf } from '../objects';
+import { currentObject, isStored, OBJECT_KINDS, kindsToSave, saveStateOf } from '../objects';
 import type { Session } from '../session';
 import type { SavedKind, State, WrittenObject } from '../state';
-import { declined, messageOf, run, pictureIsStale } from './activity';
+import { declined, messageOf, run, staleVolumeError } from './activity';
 import { ask, set } from './change';
 import { searchPatient } from './study';
 
@@ -22,57 +22,60 @@ export function setSaveOptions(session: Session, changes: Partial<State['saveOpt
   set(session, { saveOptions: { ...session.store.getState().saveOptions, ...changes } });
 }
 
-export function currentWork({ store, host }: Session): Work {
+export function currentSaveState({ store, host }: Session): SaveState {
   const state = store.getState();
   if (!host.site.allowSaving) throw new InputError('Saving is switched off at this site.');
-  const work = state.activities.outline?.is !== 'running' && workOf(state);
+  const work = state.activities.outline?.is !== 'running' && saveStateOf(state);
   if (work) return work;
-  throw pictureIsStale();
+  throw staleVolumeError();
 }
 
-/** An alignment that no check supports is used only at the user's word, and is marked in all that is saved. */
+/**
+ * An unchecked or untrusted registration needs the user's confirmation, and is marked in all that
+ * is saved.
+ */
 export async function confirmAlignment(
   session: Session,
   status: RegistrationStatus | undefined,
 ): Promise<void> {
   if (!status || !needsConfirmation(status)) return;
-  const mark = status === 'untrusted' ? 'NOT TRUSTED' : 'NOT CHECKED';
-  const why =
+  const warningLabel = status === 'untrusted' ? 'NOT TRUSTED' : 'NOT CHECKED';
+  const reason =
     status === 'untrusted'
-      ? 'A check was against this alignment.'
+      ? 'This alignment failed a check.'
       : 'Nothing has checked this alignment, or the images have changed since.';
   const answer = await ask(session, {
-    title: `The alignment is ${mark.toLowerCase()}`,
-    text: `${why} Outlines may land in the wrong place on the ${fixedNameOf(session.store.getState())}.`,
-    answers: [`Save, marked ${mark}`],
+    title: `The alignment is ${warningLabel.toLowerCase()}`,
+    text: `${reason} Outlines may land in the wrong place on the ${fixedNameOf(session.store.getState())}.`,
+    answers: [`Save, marked ${warningLabel}`],
   });
   if (answer === undefined) throw declined();
 }
 
-/** The facts stay those of the start, whatever the user does meanwhile. */
-const withWritten = ({ store }: Session, work: Work): Work => ({
+/** Refreshes only `written`. The rest stays as it was when the save began. */
+const withWritten = ({ store }: Session, work: SaveState): SaveState => ({
   ...work,
   written: store.getState().written,
 });
 
-function record(session: Session, work: Work, kind: SavedKind, object: WrittenObject): void {
+function record(session: Session, work: SaveState, kind: SavedKind, object: WrittenObject): void {
   const { written, opened } = session.store.getState();
   if (opened === work.opened) set(session, { written: { ...written, [kind]: object } });
 }
 
 async function write(
   session: Session,
-  start: Work,
+  start: SaveState,
   kind: SavedKind,
   job: Job,
 ): Promise<WrittenObject> {
   const work = withWritten(session, start);
-  const known = currentObject(kind, work);
-  if (known) return known;
+  const existing = currentObject(kind, work);
+  if (existing) return existing;
   const content = await OBJECT_KINDS[kind].write(work, job);
   const key = OBJECT_KINDS[kind].keyOf(work) ?? [];
   const object = { ...content, key, seriesNumber: nextSeriesNumber(work), storedCount: 0 };
-  // An object that refers to an earlier one of this kind is void now, even after an undo.
+  // Objects that refer to an earlier one of this kind are now invalid, even after an undo.
   const { written } = session.store.getState();
   const kept = Object.entries(written).filter(
     ([other]) => other !== 'manifest' && !OBJECT_KINDS[other as SavedKind].needs.includes(kind),
@@ -82,7 +85,12 @@ async function write(
   return object;
 }
 
-async function storeKind(session: Session, work: Work, kind: SavedKind, job: Job): Promise<void> {
+async function storeKind(
+  session: Session,
+  work: SaveState,
+  kind: SavedKind,
+  job: Job,
+): Promise<void> {
   const { host } = session;
   const object = await write(session, work, kind, partOf(job, 0, 0.2));
   const { blobs, studyUid, sources } = object;
@@ -99,20 +107,20 @@ async function storeKind(session: Session, work: Work, kind: SavedKind, job: Job
   ).catch(() => notify(host, 'info', 'Saved', 'The list of series will show it after a reload.'));
 }
 
-function markSaved(session: Session, work: Work): void {
+function markSaved(session: Session, work: SaveState): void {
   set(session, { savedFacts: new Set(savableFacts(work).map(([value]) => value)) });
 }
 
-async function confirmedWork(session: Session): Promise<Work> {
-  const work = currentWork(session);
+async function confirmedSaveState(session: Session): Promise<SaveState> {
+  const work = currentSaveState(session);
   const isUsed = work.registration !== undefined || work.placement.status !== undefined;
   await confirmAlignment(session, isUsed ? statusOfAlignment(work) : undefined);
   return work;
 }
 
 async function storeAll(session: Session, job: Job): Promise<void> {
-  const work = await confirmedWork(session);
-  const kinds = wantedKinds(work);
+  const work = await confirmedSaveState(session);
+  const kinds = kindsToSave(work);
   const [failed, reasons] = [[] as SavedKind[], new Set<string>()];
   let cause: unknown;
   for (const [at, kind] of kinds.entries()) {
@@ -137,11 +145,11 @@ async function storeAll(session: Session, job: Job): Promise<void> {
 }
 
 async function downloadAll(session: Session, job: Job): Promise<void> {
-  const work = await confirmedWork(session);
-  const [kinds, files] = [wantedKinds(work), [] as BlobFile[]];
+  const work = await confirmedSaveState(session);
+  const [kinds, files] = [kindsToSave(work), [] as BlobFile[]];
   // What was restored from the PACS has no file here, so it is written again.
-  const held = Object.entries(work.written).filter(([, { blobs }]) => blobs.length > 0);
-  set(session, { written: Object.fromEntries(held) });
+  const withBlobs = Object.entries(work.written).filter(([, { blobs }]) => blobs.length > 0);
+  set(session, { written: Object.fromEntries(withBlobs) });
   for (const [at, kind] of kinds.entries()) {
     const part = partOf(job, at / (kinds.length + 1), (at + 1) / (kinds.length + 1));
     const { blobs } = await write(session, work, kind, part);

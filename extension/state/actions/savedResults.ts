@@ -14,9 +14,9 @@ import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import type { FoundSeries } from '../../host/search';
 import { fixedCandidates, imagesOf, movingSourcesOf, otherSweeps, savableFacts } from '../derived';
 import { calipersOf, outlinesOf } from '../readResults';
-import { fetchFound, readSeries } from '../readSeries';
+import { fetchFoundSeries, readSeries } from '../readSeries';
 import type { Session } from '../session';
-import type { Facts, NamedOutline, SavedVisit, State } from '../state';
+import type { UndoableFacts, NamedOutline, SavedVisit, State } from '../state';
 import { fromRanges } from '../sweepList';
 import { declined, run, stop } from './activity';
 import { commit, set, setDisplay } from './change';
@@ -60,11 +60,11 @@ export function searchSaved(session: Session): void {
       : [];
     const failures: unknown[] = [];
     async function readAll<Item>(
-      isWanted: (series: FoundSeries) => boolean,
+      shouldRead: (series: FoundSeries) => boolean,
       read: (files: BlobFile[]) => Promise<Item[]>,
     ): Promise<Item[]> {
-      const lists = found.filter(isWanted).map((series) =>
-        fetchFound(host, series, { ...job, onProgress: undefined })
+      const lists = found.filter(shouldRead).map((series) =>
+        fetchFoundSeries(host, series, { ...job, onProgress: undefined })
           .then(read)
           .catch((error) => (failures.push(error), [])),
       );
@@ -90,8 +90,8 @@ export function searchSaved(session: Session): void {
   run(session, 'searchSaved', 'Looking for saved work', search);
 }
 
-/** What has just come from a saved object is saved. */
-function keepAsSaved(session: Session, change: () => void): void {
+/** Applies a change, and marks the values that it adds as already saved. */
+function applyAsSaved(session: Session, change: () => void): void {
   const valuesNow = (): unknown[] => savableFacts(session.store.getState()).map(([value]) => value);
   const before = new Set(valuesNow());
   change();
@@ -99,12 +99,15 @@ function keepAsSaved(session: Session, change: () => void): void {
   set(session, { savedFacts: new Set([...session.store.getState().savedFacts, ...added]) });
 }
 
-/** With the corrections between sweeps that it was made with, and the series that those need. */
+/**
+ * Also reads the sweep corrections that the registration was made with, and the series that they
+ * need.
+ */
 async function readRegistration(
   session: Session,
   file: BlobFile,
   job: Job,
-): Promise<Partial<Facts>> {
+): Promise<Partial<UndoableFacts>> {
   const state = session.store.getState();
   const { opened, fixed } = state;
   if (!opened || !fixed) throw new InputError('Open the CT or MR of this registration first.');
@@ -112,7 +115,7 @@ async function readRegistration(
   const stored = await runInWorker(readRegistrationTask, { file, sources }, job);
   const { corrections } = stored;
   if (!corrections || opened.volume) {
-    // Version 0.1 kept no corrections, so its verdict is about the sweeps as they are on opening it.
+    // Version 0.1 stored no corrections, so its verdict applies to the sweeps as they are now.
     return { registration: fromStored(stored, imagesOf(state)) };
   }
   const needed = new Set(corrections.sweeps.map(({ sopInstanceUid }) => sopInstanceUid));
@@ -147,7 +150,7 @@ async function applyRegistration(
   if (session.store.getState().fixed !== fixed)
     throw new InputError('Another image was opened meanwhile.');
   stop(session, 'align', 'sweeps');
-  keepAsSaved(session, () => commit(session, facts));
+  applyAsSaved(session, () => commit(session, facts));
   set(session, { lastResult: undefined });
   showLayout(session, 'fused');
   setDisplay(session, { focus: { image: 'both' } });
@@ -174,17 +177,17 @@ async function addResult(session: Session, files: readonly BlobFile[], job: Job)
   const calipers = calipersOf(result, state).filter(
     ({ uid }) => !state.calipers.some((old) => old.trackingUid === uid),
   );
-  keepAsSaved(session, () => {
+  applyAsSaved(session, () => {
     if (outlines.length > 0) commit(session, { outlines: [...state.outlines, ...outlines] });
     set(session, { calipers: [...state.calipers, ...calipers] });
   });
   if (segmentation)
-    await addResult(session, await fetchFound(session.host, segmentation, job), job);
+    await addResult(session, await fetchFoundSeries(session.host, segmentation, job), job);
 }
 
 export function openSavedSeries(session: Session, series: FoundSeries): void {
   run(session, 'restore', 'Opening', async (job) => {
-    const files = await fetchFound(session.host, series, partOf(job, 0, 0.5));
+    const files = await fetchFoundSeries(session.host, series, partOf(job, 0, 0.5));
     await addResult(session, files, partOf(job, 0.5, 1));
   });
 }
@@ -200,7 +203,10 @@ const savedOutlinesOf = (state: State): FoundSeries | undefined =>
 export const canRestore = (state: State): boolean =>
   state.savedVisits.length + state.savedRegistrations.length > 0 || Boolean(savedOutlinesOf(state));
 
-/** The newest visit. Version 0.1 wrote no manifest: of its work, the newest alignment and outlines. */
+/**
+ * Restores the newest visit or, for version 0.1, which wrote no manifest, the newest registration
+ * and outlines.
+ */
 export function restore(session: Session): void {
   const state = session.store.getState();
   const [[visit], [registration]] = [state.savedVisits, state.savedRegistrations];
@@ -210,7 +216,7 @@ export function restore(session: Session): void {
     const [first, second] = [partOf(job, 0, 0.7), partOf(job, 0.7, 1)];
     if (registration) await applyRegistration(session, registration, first);
     if (outlines)
-      await addResult(session, await fetchFound(session.host, outlines, second), second);
+      await addResult(session, await fetchFoundSeries(session.host, outlines, second), second);
   });
 }
 

@@ -5,7 +5,7 @@ import { notify, type Host } from '../../host/host';
 import { identityOfInstance } from '../../host/identity';
 import { hasPacs } from '../../host/pacs';
 import { seriesOfPatient, seriesOfStudy, type FoundSeries } from '../../host/search';
-import { holdsSeries, listSeries, onSeriesAdded, studyInstance } from '../../host/studySeries';
+import { isSeriesLoaded, listSeries, onSeriesAdded, studyInstance } from '../../host/studySeries';
 import type { Session } from '../session';
 import { messageOf, run } from './activity';
 import { set, setDisplay } from './change';
@@ -18,7 +18,9 @@ function openFirst(session: Session): void {
   if (opened || (requested && !isOnlyCine)) return;
   // A cine is tried too: its file says for certain whether it has poses, and if not, what to do.
   const kinds = requested ? ['tracked', 'volume'] : ['tracked', 'volume', 'cine'];
-  const [first] = kinds.flatMap((wanted) => series.filter(({ kind }) => kind === wanted));
+  const [first] = kinds.flatMap((preferredKind) =>
+    series.filter(({ kind }) => kind === preferredKind),
+  );
   if (!first) return;
   openSeries(session, first);
   if (first.kind === 'cine') setDisplay(session, { fourthView: first });
@@ -27,7 +29,7 @@ function openFirst(session: Session): void {
 /** The host reads only the first page of a study's series, and the sweep may be on another. */
 async function loadUnlisted(host: Host, all: readonly FoundSeries[]): Promise<void> {
   for (const { modality, studyUid, seriesUid } of hasPacs(host) ? all : []) {
-    if (modality !== 'US' || holdsSeries(host, seriesUid) || host.closed.aborted) continue;
+    if (modality !== 'US' || isSeriesLoaded(host, seriesUid) || host.closed.aborted) continue;
     await loadStoredSeries(host, studyUid, seriesUid);
   }
 }
@@ -50,7 +52,8 @@ export function searchPatient(session: Session): void {
     loadUnlisted(host, own).catch((error) =>
       notify(host, 'warning', 'Some series may be missing', messageOf(error)),
     );
-    // One update for both, so that the fixed image that is offered does not change under the hand.
+    // One update for both, so that the suggested fixed image does not change while the user is
+    // choosing.
     const others = await (PatientID ? seriesOfPatient(host, PatientID) : Promise.resolve([])).catch(
       (error) => (addFound(session, own), Promise.reject(error)),
     );

@@ -11,7 +11,7 @@ import { sweepsOf } from '../buildUltrasound';
 import { otherSweeps } from '../derived';
 import { readSeries } from '../readSeries';
 import type { Session } from '../session';
-import type { Facts, Recipe } from '../state';
+import type { UndoableFacts, VolumeInputs } from '../state';
 import { isUsed, listSweeps, withFits, withoutCorrections, type SweepList } from '../sweepList';
 import { run, stop } from './activity';
 import { commit, setDisplay } from './change';
@@ -19,8 +19,8 @@ import { checkOneFrameOfReference } from './open';
 
 type Method = SweepAlignmentOptions['method'];
 
-function change(session: Session, changes: Partial<Facts>): void {
-  // A search under way was for the sweeps as they were.
+function change(session: Session, changes: Partial<UndoableFacts>): void {
+  // A running alignment applies only to the previous sweeps.
   stop(session, 'sweeps');
   commit(session, changes);
   setDisplay(session, { showsUncorrected: false });
@@ -31,7 +31,7 @@ export const setSweepList = (session: Session, sweepList: SweepList): void =>
 
 export const setSteady = (session: Session, steady: boolean): void => change(session, { steady });
 
-/** With another mask. */
+/** Used when its mask changes. */
 export function replaceRecording(session: Session, at: number, recording: Recording): void {
   change(session, { recordings: session.store.getState().recordings.with(at, recording) });
 }
@@ -43,22 +43,27 @@ export function setOptions(session: Session, changes: ReconstructOptions): void 
   commit(session, { options });
 }
 
-async function aligned(recipe: Recipe, method: Method, job: Job): Promise<SweepList> {
-  const { sweepList } = recipe;
+async function alignedSweepList(
+  inputs: VolumeInputs,
+  method: Method,
+  job: Job,
+): Promise<SweepList> {
+  const { sweepList } = inputs;
   const baseline = sweepList.filter(isUsed).findIndex(({ role }) => role === 'baseline');
-  const asTracked = { ...recipe, sweepList: withoutCorrections(sweepList) };
+  const asTracked = { ...inputs, sweepList: withoutCorrections(sweepList) };
   const { sweeps } = await sweepsOf(asTracked, partOf(job, 0, 0.1));
   return withFits(sweepList, await alignSweeps(sweeps, { method, baseline }, partOf(job, 0.1, 1)));
 }
 
-export function alignTheSweeps(session: Session, method: Method): void {
-  const work = (job: Job): Promise<SweepList> => aligned(session.store.getState(), method, job);
+export function startSweepAlignment(session: Session, method: Method): void {
+  const work = (job: Job): Promise<SweepList> =>
+    alignedSweepList(session.store.getState(), method, job);
   run(session, 'sweeps', 'Aligning the sweeps', work, (list) => setSweepList(session, list));
 }
 
 /** They may be from another day or posture, so they are added only at the user's wish. */
 export function addRelatedSweeps(session: Session): void {
-  async function work(job: Job): Promise<Partial<Facts>> {
+  async function work(job: Job): Promise<Partial<UndoableFacts>> {
     const state = session.store.getState();
     const { related } = otherSweeps(state);
     const recordings = [...state.recordings];
@@ -67,8 +72,11 @@ export function addRelatedSweeps(session: Session): void {
       recordings.push(...(await readSeries(session.host, series, part)).recordings);
     }
     checkOneFrameOfReference(recordings);
-    const recipe = { ...state, recordings, sweepList: listSweeps(recordings, state.sweepList) };
-    return { recordings, sweepList: await aligned(recipe, 'gradient', partOf(job, 0.5, 1)) };
+    const inputs = { ...state, recordings, sweepList: listSweeps(recordings, state.sweepList) };
+    return {
+      recordings,
+      sweepList: await alignedSweepList(inputs, 'gradient', partOf(job, 0.5, 1)),
+    };
   }
   run(session, 'sweeps', 'Adding the sweeps', work, (changes) => change(session, changes));
 }

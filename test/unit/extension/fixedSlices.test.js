@@ -3,7 +3,7 @@ import { column } from '../../../src/geometry/affine';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
 
 jest.mock('../../../extension/host/graphics', () => ({
-  displayLimits: () => ({ longestSide: 4 }),
+  displayLimits: () => ({ maxTextureSize: 4 }),
 }));
 
 test('a CT with more slices than a texture is thinned, each slice in its own place', () => {

@@ -1,4 +1,4 @@
-import { findI18n, patchLivewire, turnClippingWithCamera } from '../../../extension/host/patches';
+import { findI18n, patchLivewire, rotateClippingWithCamera } from '../../../extension/host/patches';
 
 test('a patch whose target is gone turns off its own feature, and says so', () => {
   const messages = [];
@@ -7,7 +7,7 @@ test('a patch whose target is gone turns off its own feature, and says so', () =
   const [livewire, onMissing] = [{ cancel() {} }, jest.fn()];
   expect(patchLivewire(host, livewire)).toBe(false);
   expect(Object.keys(livewire)).toEqual(['cancel']);
-  turnClippingWithCamera(host, {}, onMissing);
+  rotateClippingWithCamera(host, {}, onMissing);
   expect(onMissing).toHaveBeenCalledTimes(1);
   expect(messages).toEqual([
     expect.stringMatching(/^Tracing is turned off/),

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { paintBalls } from '../../../extension/state/brush';
-import { PATIENT_PLANES, standAs } from '../../../extension/viewports/orientation';
+import { paintSpheres } from '../../../extension/state/brush';
+import { PATIENT_PLANES, orientLike } from '../../../extension/viewports/orientation';
 import { projectSlab } from '../../../extension/viewports/slab';
 import { IDENTITY, rotation, transformVector } from '../../../src/geometry/affine';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
@@ -12,10 +12,10 @@ test('the brush paints a ball in millimetres, beyond the old box, and the eraser
     grid: axisAlignedGrid([1, 1, 1], [0, 0, 0], [0.2, 0.3, 0.5]),
     voxels: Uint8Array.of(1),
   };
-  const painted = paintBalls(dot, [[3, -2, 1]], 5, 1);
+  const painted = paintSpheres(dot, [[3, -2, 1]], 5, 1);
   const volumeMm3 = 0.03 * painted.voxels.reduce((sum, voxel) => sum + voxel);
   expect(volumeMm3 / ((4 / 3) * Math.PI * 5 ** 3)).toBeCloseTo(1, 1.7);
-  expect(paintBalls(painted, [[3, -2, 1]], 5, 0)).toBeUndefined();
+  expect(paintSpheres(painted, [[3, -2, 1]], 5, 0)).toBeUndefined();
   expect([...dot.voxels]).toEqual([1]);
 });
 
@@ -54,7 +54,7 @@ test('a flipped or turned plane comes to stand as the patient’s, and stays the
         moves.reduce((each, move) => transformVector(move, each), axis),
       );
       const plane = { ...standard, right, down };
-      const stood = standAs(plane, PATIENT_PLANES, IDENTITY);
+      const stood = orientLike(plane, PATIENT_PLANES, IDENTITY);
       expect(
         Math.min(dot(stood.right, standard.right), dot(stood.down, standard.down)),
       ).toBeGreaterThan(0.9);

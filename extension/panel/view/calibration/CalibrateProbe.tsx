@@ -10,12 +10,12 @@ import { withFiles } from '../../../state/actions/open';
 import type { Source } from '../../../state/state';
 import { deleteCalibration, storedCalibrations } from '../../../state/storedCalibrations';
 import { useApp } from '../../appContext';
-import { Button, Choices, Facts, FileButton, Heading, Note, Warnings } from '../../controls';
+import { Button, ToggleGroup, FactList, FileButton, Heading, Note, Warnings } from '../../controls';
 import { Progress } from '../../Progress';
 import { describeSource } from '../OpenFiles';
 import { labelOf } from './applyCalibration';
 import { DotsOverFrames } from './DotsOverFrames';
-import { KeepCalibration } from './KeepCalibration';
+import { SaveCalibration } from './SaveCalibration';
 
 type Method = CalibrationResult['method'];
 
@@ -77,10 +77,10 @@ async function bySweeps({ files, options }: Source, job: Job): Promise<Outcome> 
 
 function Result({
   outcome,
-  onKept,
+  onStored,
 }: {
   readonly outcome: Outcome;
-  readonly onKept: () => void;
+  readonly onStored: () => void;
 }): ReactElement {
   const { result, facts, picture, config } = outcome;
   const pixels = pixelMmOf(result.imageToProbe).map((size) => size.toPrecision(3));
@@ -94,10 +94,10 @@ function Result({
       {result.reasons.map(({ code, message, whatToTry }) => (
         <p key={code} className="fus-warning">{`${t(message)} ${t(whatToTry)}`}</p>
       ))}
-      <Facts facts={{ ...facts, Pixels: `${pixels.join(' × ')} mm` }} />
+      <FactList facts={{ ...facts, Pixels: `${pixels.join(' × ')} mm` }} />
       <Warnings texts={result.warnings} />
       {picture}
-      <KeepCalibration {...{ result, config, onKept }} />
+      <SaveCalibration {...{ result, config, onStored }} />
     </>
   );
 }
@@ -107,7 +107,7 @@ export function CalibrateProbe(): ReactElement {
   const [method, setMethod] = useState<Method>('wires');
   const [[source, setSource], [check, setCheck]] = [useState(NO_FILES), useState(NO_FILES)];
   const [outcome, setOutcome] = useState<Outcome>();
-  const [kept, setKept] = useState(storedCalibrations);
+  const [stored, setStored] = useState(storedCalibrations);
 
   function start(next: Method): void {
     stop(session, 'dialog');
@@ -126,10 +126,10 @@ export function CalibrateProbe(): ReactElement {
   return (
     <>
       {outcome ? (
-        <Result outcome={outcome} onKept={() => setKept(storedCalibrations())} />
+        <Result outcome={outcome} onStored={() => setStored(storedCalibrations())} />
       ) : (
         <>
-          <Choices label="From" value={method} choices={METHODS} onChange={start} />
+          <ToggleGroup label="From" value={method} choices={METHODS} onChange={start} />
           <Note>{INSTRUCTIONS[method]}</Note>
           <FileButton primary={!hasFiles} onFiles={(files) => setSource(withFiles(source, files))}>
             Add files…
@@ -137,7 +137,7 @@ export function CalibrateProbe(): ReactElement {
           {hasFiles && <p>{describeSource(source)}</p>}
           {method === 'wires' && (
             <FileButton
-              title="The error on a second recording is the honest one"
+              title="A recording that was not used for the fit gives an unbiased error"
               onFiles={(files) => setCheck({ files })}
             >
               Second recording, to check…
@@ -155,8 +155,8 @@ export function CalibrateProbe(): ReactElement {
           Start again
         </Button>
       )}
-      {kept.length > 0 && <Heading>Kept in this browser</Heading>}
-      {kept.map((calibration) => (
+      {stored.length > 0 && <Heading>Kept in this browser</Heading>}
+      {stored.map((calibration) => (
         <div key={calibration.name} className="fus-row">
           <span style={{ flex: 1 }}>{labelOf(calibration)}</span>
           <Button
@@ -164,7 +164,7 @@ export function CalibrateProbe(): ReactElement {
             aria-label={`${t('Delete')} ${calibration.name}`}
             onClick={() => {
               deleteCalibration(calibration);
-              setKept(storedCalibrations());
+              setStored(storedCalibrations());
             }}
           >
             Delete

@@ -13,21 +13,21 @@ interface Props {
 }
 
 function paint(canvas: HTMLCanvasElement, pixels: Uint8Array, dots: Props['dots'][number]): void {
-  const pen = canvas.getContext('2d');
-  if (!pen) return;
-  const image = pen.createImageData(canvas.width, canvas.height);
+  const ctx = canvas.getContext('2d');
+  if (!ctx) return;
+  const image = ctx.createImageData(canvas.width, canvas.height);
   const words = new Uint32Array(image.data.buffer);
   for (let at = 0; at < words.length; at++) words[at] = 0xff000000 | (pixels[at] * 0x010101);
-  pen.putImageData(image, 0, 0);
+  ctx.putImageData(image, 0, 0);
   const unit = canvas.width / 360;
-  Object.assign(pen, { lineWidth: unit, font: `${10 * unit}px sans-serif`, textAlign: 'center' });
+  Object.assign(ctx, { lineWidth: unit, font: `${10 * unit}px sans-serif`, textAlign: 'center' });
   for (const { x, y, wire, errorMm } of dots) {
-    pen.fillStyle = pen.strokeStyle = errorMm > FAR_MM ? '#ffa838' : '#40d0ff';
-    pen.setLineDash(errorMm > FAR_MM ? [2 * unit, 2 * unit] : []);
-    pen.beginPath();
-    pen.arc(x + 0.5, y + 0.5, 8 * unit, 0, 2 * Math.PI);
-    pen.stroke();
-    pen.fillText(wire, x, y - 11 * unit);
+    ctx.fillStyle = ctx.strokeStyle = errorMm > FAR_MM ? '#ffa838' : '#40d0ff';
+    ctx.setLineDash(errorMm > FAR_MM ? [2 * unit, 2 * unit] : []);
+    ctx.beginPath();
+    ctx.arc(x + 0.5, y + 0.5, 8 * unit, 0, 2 * Math.PI);
+    ctx.stroke();
+    ctx.fillText(wire, x, y - 11 * unit);
   }
 }
 
@@ -36,9 +36,12 @@ export function DotsOverFrames({ recordings, dots }: Props): ReactElement {
   const frames = recordings.flatMap((recording) => recording.frames);
   const [index, setIndex] = useState(() => dots.findIndex((own) => own.length > 0));
   const canvas = useRef<HTMLCanvasElement>(null);
-  const [{ pixels }, shown] = [frames[index], dots[index]];
-  useEffect(() => void (canvas.current && paint(canvas.current, pixels, shown)), [pixels, shown]);
-  const worstMm = Math.max(...shown.map(({ errorMm }) => errorMm));
+  const [{ pixels }, frameDots] = [frames[index], dots[index]];
+  useEffect(
+    () => void (canvas.current && paint(canvas.current, pixels, frameDots)),
+    [pixels, frameDots],
+  );
+  const worstMm = Math.max(...frameDots.map(({ errorMm }) => errorMm));
   return (
     <>
       <canvas
@@ -50,8 +53,8 @@ export function DotsOverFrames({ recordings, dots }: Props): ReactElement {
       />
       <Slider label="Frame" value={index} min={0} max={frames.length - 1} onChange={setIndex} />
       <Note>
-        {shown.length > 0
-          ? `${shown.length} ${t('dots; the farthest from its wire')}: ${worstMm.toFixed(1)} mm`
+        {frameDots.length > 0
+          ? `${frameDots.length} ${t('dots; the farthest from its wire')}: ${worstMm.toFixed(1)} mm`
           : 'This frame was not used.'}
       </Note>
     </>

@@ -9,13 +9,13 @@ import { useApp } from '../../appContext';
 import { Button, Disclosure, Warnings } from '../../controls';
 import { applyCalibration, describeImport, labelOf } from './applyCalibration';
 
-function Offers({ source }: { readonly source: Source }): ReactElement | null {
+function Suggestions({ source }: { readonly source: Source }): ReactElement | null {
   const [session] = useApp();
   const [facts, setFacts] = useState<ImportFacts>();
   useEffect(() => {
     const stop = new AbortController();
     setFacts(undefined);
-    // Files that cannot be read get no offer. Their own error is on the page already.
+    // Unreadable files get no suggestion. Their own error is already on the page.
     describeImport(session, source, { pool: session.pool, signal: stop.signal }).then(
       setFacts,
       () => undefined,
@@ -23,9 +23,9 @@ function Offers({ source }: { readonly source: Source }): ReactElement | null {
     return () => stop.abort();
   }, [session, source]);
   if (!facts) return null;
-  const offers = matchCalibrations(storedCalibrations(), facts);
+  const suggestions = matchCalibrations(storedCalibrations(), facts);
   const [matching, others] = [true, false].map((matches) =>
-    offers
+    suggestions
       .filter(({ warnings }) => (warnings.length === 0) === matches)
       .map(({ calibration, warnings }) => (
         <div key={calibration.name} className="fus-stack">
@@ -46,12 +46,14 @@ function Offers({ source }: { readonly source: Source }): ReactElement | null {
   );
 }
 
-/** Offers the calibrations that this browser keeps, for files that were refused for want of one. */
+/**
+ * Suggests the calibrations stored in this browser, for files that were refused for lacking one.
+ */
 export function StoredCalibrations(): ReactElement | null {
   const [, { requested, activities }] = useApp();
-  const isWanted =
+  const needsCalibration =
     activities.open?.is === 'failed' && codeOf(activities.open.error) === 'MISSING_CALIBRATION';
-  return requested && isWanted && storedCalibrations().length > 0 ? (
-    <Offers source={requested} />
+  return requested && needsCalibration && storedCalibrations().length > 0 ? (
+    <Suggestions source={requested} />
   ) : null;
 }

@@ -25,7 +25,7 @@ export async function describeImport(
 
 export const blobOf = (bytes: Uint8Array): Blob => new Blob([bytes as BlobPart]);
 
-/** Opens the files again. The calibration goes into their own config, if they have one, and takes its place. */
+/** Reopens the files with this calibration, written into their own PLUS config if they have one. */
 export function applyCalibration(
   session: Session,
   source: Source,

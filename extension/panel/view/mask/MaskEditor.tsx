@@ -8,15 +8,15 @@ import { draftOf, FAN_FIELDS, RECTANGLE_FIELDS, shapeOf, toTexts, valuesOf } fro
 import type { Draft, Field } from './draft';
 import { MaskHandles } from './MaskHandles';
 
-/** For each corrected recording, the one that was read. */
-const asRead = new WeakMap<Recording, Recording>();
+/** Maps each edited recording to the one that was read. */
+const originals = new WeakMap<Recording, Recording>();
 
 const SHAPES = [
   [false, 'Rectangle'],
   [true, 'Fan within a rectangle'],
 ] as const;
 
-function Picture({ sweep }: { readonly sweep: Sweep }): ReactElement {
+function MaskPreview({ sweep }: { readonly sweep: Sweep }): ReactElement {
   const { width, height } = sweep;
   const canvas = useRef<HTMLCanvasElement>(null);
   useEffect(() => {
@@ -42,36 +42,36 @@ interface Props {
 
 export function MaskEditor({ recording, onChange }: Props): ReactElement {
   const { sweep, maskShape } = recording;
-  const original = asRead.get(recording) ?? recording;
+  const original = originals.get(recording) ?? recording;
   const [edited, setEdited] = useState<Draft>();
-  const [fault, setFault] = useState<string>();
+  const [problem, setProblem] = useState<string>();
   const draft = edited ?? draftOf(sweep, maskShape);
   const values = valuesOf(draft);
   const edit = (changes: Partial<Draft>): void => setEdited({ ...draft, ...changes });
 
   function use(changed: Recording): void {
     const keepsAny = changed.sweep.mask.includes(1);
-    setFault(keepsAny ? undefined : 'This mask keeps no pixel. Widen it.');
+    setProblem(keepsAny ? undefined : 'This mask keeps no pixel. Widen it.');
     if (!keepsAny) return;
-    asRead.set(changed, original);
+    originals.set(changed, original);
     setEdited(undefined);
     if (changed !== recording) onChange(changed);
   }
   function apply(): void {
-    if (!values) return setFault('Give a number in each field.');
+    if (!values) return setProblem('Give a number in each field.');
     use(withMask(original, { ...shapeOf(values, draft.hasFan), cutOuts: maskShape?.cutOuts }));
   }
   function find(): void {
     const found = original.maskSource === 'found' ? original : withMask(original, 'auto');
     if (found.maskSource === 'found') use(found);
-    else setFault('The frames show no clear fan or rectangle. Drag the handles instead.');
+    else setProblem('The frames show no clear fan or rectangle. Drag the handles instead.');
   }
 
   const fields = Object.entries({ ...RECTANGLE_FIELDS, ...(draft.hasFan && FAN_FIELDS) });
   return (
     <>
       <div className="fus-mask">
-        <Picture sweep={sweep} />
+        <MaskPreview sweep={sweep} />
         {values && (
           <MaskHandles
             sweep={sweep}
@@ -104,7 +104,7 @@ export function MaskEditor({ recording, onChange }: Props): ReactElement {
           Apply the mask
         </Button>
       )}
-      {fault && <Alert>{fault}</Alert>}
+      {problem && <Alert>{problem}</Alert>}
       <div className="fus-row">
         <Button title="Find the fan and the text in the frames" onClick={find}>
           Find

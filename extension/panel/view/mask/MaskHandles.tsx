@@ -14,7 +14,7 @@ interface Handle {
 
 const DEGREE = Math.PI / 180;
 /** Of the picture's width. */
-const HANDLE_SHARE = 0.018;
+const HANDLE_RADIUS_FRACTION = 0.018;
 
 const onFan = ({ x, y }: Values, angleDeg: number, radius: number): Point => [
   x + radius * Math.sin(angleDeg * DEGREE),
@@ -87,7 +87,7 @@ export function MaskHandles({
           data-field={handle.field}
           cx={inFrame(handle.at)[0]}
           cy={inFrame(handle.at)[1]}
-          r={HANDLE_SHARE * width}
+          r={HANDLE_RADIUS_FRACTION * width}
           onPointerDown={({ currentTarget, pointerId }) =>
             currentTarget.setPointerCapture(pointerId)
           }

@@ -23,15 +23,18 @@ export const toTexts = (values: Partial<Values>): Partial<Draft> =>
     Object.entries(values).map(([field, value]) => [field, `${Math.round(10 * value) / 10}`]),
   );
 
-/** With no shape, as for a stored mask, its bounds. With no fan, a likely one is held ready. */
+/**
+ * A mask with no shape, such as a stored one, starts from its bounds. The fan's fields get
+ * defaults.
+ */
 export function draftOf(sweep: Sweep, shape: MaskShape = { rectangle: maskBounds(sweep) }): Draft {
   const { width, height } = sweep;
-  const likely = {
+  const defaultFan = {
     apex: [width / 2, -height / 4],
     anglesDeg: [-30, 30],
     radii: [height / 3, 1.2 * height],
   };
-  const { apex, anglesDeg, radii } = shape.fan ?? likely;
+  const { apex, anglesDeg, radii } = shape.fan ?? defaultFan;
   const texts = toTexts({
     ...(shape.rectangle ?? { left: 0, top: 0, right: width - 1, bottom: height - 1 }),
     x: apex[0],
@@ -39,7 +42,7 @@ export function draftOf(sweep: Sweep, shape: MaskShape = { rectangle: maskBounds
     from: Math.min(...anglesDeg),
     to: Math.max(...anglesDeg),
     near: radii[0],
-    // Beyond the frame's corners, a fan is open, and its handle would be out of reach.
+    // Limited to the frame's far corner, so that the handle stays within reach.
     far: Math.min(radii[1], Math.hypot(Math.max(apex[0], width - apex[0]), height - apex[1])),
   });
   return { ...texts, hasFan: Boolean(shape.fan) } as Draft;

@@ -8,13 +8,13 @@ import { Alert, Button, Disclosure, Note, parseNumber, Prompt } from '../control
 import { ToolButton } from '../ToolButton';
 
 const EMPTY = ['', '', '', '', '', ''];
-const TOUCH =
+const FIRST_CLICK_PROMPT =
   'In the lower row, click the skin where the probe first touched it. The sagittal view often suits best.';
-const TOWARD = 'Now click a point on the skin that the probe moved toward.';
-const MOVE =
+const SECOND_CLICK_PROMPT = 'Now click a point on the skin that the probe moved toward.';
+const DRAG_PROMPT =
   'Drag inside the ring to shift the ultrasound, outside it to turn. Arrow keys shift it by 0.5 mm; with Shift they turn it by 0.5°.';
 
-function TypedMove(): ReactElement {
+function MoveForm(): ReactElement {
   const [session, { fixed }] = useApp();
   const [texts, setTexts] = useState(EMPTY);
   const axes = fixed?.modality === 'US' ? ['x', 'y', 'z'] : ['Left', 'Posterior', 'Superior'];
@@ -60,7 +60,7 @@ function TypedMove(): ReactElement {
   );
 }
 
-export function ByHand(): ReactElement {
+export function ManualAlignment(): ReactElement {
   const [session, state] = useApp();
   const {
     recordings,
@@ -76,7 +76,7 @@ export function ByHand(): ReactElement {
         </ToolButton>
       )}
       {tool?.name === 'place' && (
-        <Prompt text={tool.refusal ?? (tool.touchMm ? TOWARD : TOUCH)}>
+        <Prompt text={tool.refusal ?? (tool.touchMm ? SECOND_CLICK_PROMPT : FIRST_CLICK_PROMPT)}>
           {description && <Note>{`${t('The recording says')}: “${description}”.`}</Note>}
         </Prompt>
       )}
@@ -89,8 +89,8 @@ export function ByHand(): ReactElement {
       {registrationOf(state) && (
         <>
           <ToolButton name="move">Drag the ultrasound</ToolButton>
-          {tool?.name === 'move' && <Prompt text={MOVE} />}
-          <TypedMove />
+          {tool?.name === 'move' && <Prompt text={DRAG_PROMPT} />}
+          <MoveForm />
         </>
       )}
       {registration && (

@@ -1,19 +1,19 @@
-export const areSame = (a: readonly unknown[], b: readonly unknown[]): boolean =>
+export const shallowEqual = (a: readonly unknown[], b: readonly unknown[]): boolean =>
   a.length === b.length && a.every((value, at) => value === b[at]);
 
 /**
  * Gives the same result while the arguments stay the same, so that derived values can be compared by
  * identity. The result lives no longer than the first argument.
  */
-export function rememberLast<First extends object, Rest extends unknown[], Result>(
+export function memoizeLast<First extends object, Rest extends unknown[], Result>(
   compute: (first: First, ...rest: Rest) => Result,
 ): (first: First, ...rest: Rest) => Result {
-  const known = new WeakMap<First, { rest: Rest; result: Result }>();
+  const cache = new WeakMap<First, { rest: Rest; result: Result }>();
   return (first, ...rest) => {
-    const last = known.get(first);
-    if (last && areSame(last.rest, rest)) return last.result;
+    const last = cache.get(first);
+    if (last && shallowEqual(last.rest, rest)) return last.result;
     const result = compute(first, ...rest);
-    known.set(first, { rest, result });
+    cache.set(first, { rest, result });
     return result;
   };
 }

@@ -14,8 +14,8 @@ interface Props {
   readonly colours: readonly string[];
 }
 
-/** The probe's path and its frames, from above and aside. Skipped frames are red. */
-export function PathPicture({ sweeps, colours }: Props): ReactElement {
+/** The probe's path and its frames, seen obliquely from above. Skipped frames are red. */
+export function PathPreview({ sweeps, colours }: Props): ReactElement {
   const canvas = useRef<HTMLCanvasElement>(null);
   const colourKey = colours.join();
   useEffect(() => {

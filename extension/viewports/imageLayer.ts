@@ -1,5 +1,5 @@
-// Our picture over the host's: the sharp plane, Doppler, and the fusion with the fixed image. The
-// host's own fusion has no true opacity, no patterns, and a dark rim around empty voxels.
+// Our image layer over the host's: the sharp plane, Doppler, and the fusion with the fixed image.
+// The host's own fusion has no true opacity, no patterns, and a dark rim around empty voxels.
 import { compose, withUnitNormal } from '../../src/geometry/affine';
 import type { Grid, Volume } from '../../src/geometry/grid';
 import { sampleCoveredPlane, samplePlane } from '../../src/geometry/samplePlane';
@@ -8,14 +8,14 @@ import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, VIEWS } from '../ids';
 import { fixedWindowOf, layoutOf, usToFixedOf, usWindowOf } from '../state/derived';
 import { watch } from '../state/session';
 import type { State, Ultrasound } from '../state/state';
-import { blend, GREY_ALONE } from './blend';
-import { addPaintedLayer, pointerIn, type Context } from './context';
+import { blend, GREY_ONLY } from './blend';
+import { addPaintedLayer, pointerIn, type ViewportContext } from './context';
 import { holdsFixed, screenToUltrasound, showsUltrasound } from './coordinates';
 import { frameAt } from './frameSlices';
 import { computePlane, screenGrid } from './sharpPlane';
 
-/** For what is sampled at every move, on the page's own thread. */
-const MOST_SAMPLED_PIXELS = 250_000;
+/** A limit for images that are sampled on the main thread at every move. */
+const MAX_SAMPLED_PIXELS = 250_000;
 
 /** The frame on screen, as volumes one voxel thick. */
 function frameVolumes(
@@ -34,7 +34,7 @@ function frameVolumes(
   return { volume: { grid, voxels }, flow: frame.flow && { grid, voxels: frame.flow } };
 }
 
-function addPicture(context: Context, viewport: Viewport): void {
+function addImageLayer(context: ViewportContext, viewport: Viewport): void {
   const isBeside = BESIDE_VIEWS.includes(viewport.id);
   let pointer: readonly number[] | undefined;
 
@@ -46,14 +46,15 @@ function addPicture(context: Context, viewport: Viewport): void {
     const computed = computedPlane();
     const hasFlow = display.showsFlow && ultrasound?.flow;
     const drawsGrey = isFused || isBeside || computed;
-    // Beside the fixed image, the canvas also hides the image that lends it the camera.
+    // Side by side, the viewport holds the fixed image only for its camera, so the canvas must
+    // cover it.
     canvas.hidden = !isBeside && !(toUs && (drawsGrey || hasFlow));
     canvas.width = 0;
     if (canvas.hidden || !toUs || !ultrasound) return;
 
     const source =
       viewport.id === VIEWS.frames ? frameVolumes(ultrasound, viewport.frameIndex()) : ultrasound;
-    const grid = computed?.grid ?? screenGrid(viewport, toUs, MOST_SAMPLED_PIXELS);
+    const grid = computed?.grid ?? screenGrid(viewport, toUs, MAX_SAMPLED_PIXELS);
     const [width, height] = grid.size;
     const inFixed = usToFixed && { ...grid, indexToWorld: compose(usToFixed, grid.indexToWorld) };
     const layers = {
@@ -71,7 +72,7 @@ function addPicture(context: Context, viewport: Viewport): void {
     const density = height / viewport.element.clientHeight;
     const usWindow = usWindowOf(state) ?? { lower: 0, upper: 255 };
     const image = blend(layers, {
-      ...(isFused ? display.fusion : GREY_ALONE),
+      ...(isFused ? display.fusion : GREY_ONLY),
       usWindow,
       fixedWindow: fixedWindowOf(state) ?? usWindow,
       spyglass: pointer?.map((css) => css * density) ?? [width / 2, height / 2],
@@ -96,12 +97,12 @@ function addPicture(context: Context, viewport: Viewport): void {
     const state = context.store.getState();
     if (state.display.fusion.pattern === 'spyglass' && layoutOf(state) === 'fused') repaint();
   }
-  viewport.element.addEventListener('pointermove', follow, { signal: viewport.gone });
+  viewport.element.addEventListener('pointermove', follow, { signal: viewport.removed });
 }
 
-export function showPictures(context: Context): void {
+export function showImageLayers(context: ViewportContext): void {
   const ids = [...PLANE_VIEWS, ...FIXED_VIEWS, ...BESIDE_VIEWS, VIEWS.frames, VIEWS.reslice];
-  context.viewports.onCreated(ids, (viewport) => addPicture(context, viewport));
+  context.viewports.onCreated(ids, (viewport) => addImageLayer(context, viewport));
   // While the planes move, the graphics card draws the slab.
   let hasSlab = false;
   watch(

@@ -35,10 +35,10 @@ interface Props {
   readonly result: CalibrationResult;
   /** The PLUS config that it was made with. */
   readonly config?: Uint8Array;
-  readonly onKept: () => void;
+  readonly onStored: () => void;
 }
 
-export function KeepCalibration({ result, config, onKept }: Props): ReactElement {
+export function SaveCalibration({ result, config, onStored }: Props): ReactElement {
   const [session, { requested, opened }] = useApp();
   const [[name, setName], [probe, setProbe], [depth, setDepth]] = [
     useState(''),
@@ -52,10 +52,10 @@ export function KeepCalibration({ result, config, onKept }: Props): ReactElement
     probe: probe.trim() || undefined,
     depthMm: isValid ? depthMm : undefined,
   });
-  const replaces = storedCalibrations().some((kept) => kept.name === calibration.name);
+  const replaces = storedCalibrations().some((stored) => stored.name === calibration.name);
   const source = requested ?? (opened?.imported && opened.source);
-  const keep = (): void =>
-    run(session, 'dialog', 'Keeping', async () => storeCalibration(calibration), onKept);
+  const saveInBrowser = (): void =>
+    run(session, 'dialog', 'Keeping', async () => storeCalibration(calibration), onStored);
   return (
     <>
       <TextField label="Name" value={name} onChange={setName} />
@@ -63,7 +63,7 @@ export function KeepCalibration({ result, config, onKept }: Props): ReactElement
       <NumberField label="Depth setting" unit="mm" value={depth} onChange={setDepth} />
       {!isValid && <Alert>Give the depth in millimetres, or leave it empty.</Alert>}
       <div className="fus-row fus-wrap">
-        <Button primary={result.trusted} disabled={!isValid} onClick={keep}>
+        <Button primary={result.trusted} disabled={!isValid} onClick={saveInBrowser}>
           {replaces ? 'Replace the one of this name' : 'Keep in this browser'}
         </Button>
         <Button
