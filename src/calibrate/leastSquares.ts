@@ -45,6 +45,6 @@ export function deviationOf(rows: readonly (readonly number[])[], covariance: Ma
   return Math.sqrt(terms.mmul(covariance).mmul(terms.transpose()).trace());
 }
 
-/** Cauchy's weight, by which a miss of many times the usual one counts little. */
-export const robustWeight = (miss: number, usualMiss: number): number =>
-  1 / (1 + (miss / (3 * usualMiss)) ** 2);
+/** Cauchy's weight, by which a residual of many times the typical one counts little. */
+export const robustWeight = (residual: number, typicalResidual: number): number =>
+  1 / (1 + (residual / (3 * typicalResidual)) ** 2);

@@ -7,7 +7,7 @@ import { readWirePhantom } from '../formats/plus/phantom';
 import { readRecordings, readUncalibrated, type ReadOptions } from '../formats/recording';
 import { compose, invert } from '../geometry/affine';
 import type { RefineInputs } from './refine/refine';
-import type { ImportFacts } from './result';
+import type { ImportInfo } from './result';
 import type { WireInputs } from './wires/calibrate';
 
 const configIn = (files: readonly InputFile[]): InputFile | undefined =>
@@ -91,7 +91,7 @@ export async function readRefineInputs(
 export async function describeImport(
   files: readonly InputFile[],
   options: ReadOptions,
-): Promise<ImportFacts> {
+): Promise<ImportInfo> {
   const [{ width, height, statedPixelMm }] = await readUncalibrated(files, options);
   const calibrationName = files.find(isCalibration)?.name;
   return {

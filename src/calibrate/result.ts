@@ -20,7 +20,7 @@ export interface CalibrationResult {
   readonly imageSize: readonly [number, number];
   /** The mean distance between what should coincide. */
   readonly errorMm: number;
-  /** How far the data leave the image's place open, at worst. */
+  /** The largest uncertainty of the image's position. */
   readonly uncertaintyMm: number;
   readonly framesUsed: number;
   readonly lagMs?: number;
@@ -31,7 +31,7 @@ export interface CalibrationResult {
 }
 
 /** What is needed to choose a calibration for some files, and to give it to them. */
-export interface ImportFacts extends RecordingFacts {
+export interface ImportInfo extends RecordingFacts {
   /** The name of the calibration or config among the files, and its content if it is a PLUS config. */
   readonly calibrationName?: string;
   readonly config?: Uint8Array;
@@ -48,7 +48,7 @@ export function withPixelNormal(imageToProbe: Affine): Affine {
 }
 
 /** The pixels at which a calibration is judged: toward the corners of the data. */
-export const probePixels = ({ left, top, right, bottom }: PixelBounds): Vec3[] =>
+export const checkPixels = ({ left, top, right, bottom }: PixelBounds): Vec3[] =>
   [0.2, 0.8].flatMap((x) =>
     [0.2, 0.8].map((y): Vec3 => [left + x * (right - left), top + y * (bottom - top), 0]),
   );

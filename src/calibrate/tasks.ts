@@ -2,7 +2,7 @@ import type { BlobFile, Reading } from '../formats/blobTasks';
 import type { InputFile } from '../formats/recording';
 import { defineTask } from '../workers/task';
 import { compareSweepsTask } from './refine/compare';
-import type { ImportFacts } from './result';
+import type { ImportInfo } from './result';
 import { findDotsTask } from './wires/dots';
 import { solveWiresTask } from './wires/solve';
 
@@ -33,7 +33,7 @@ export const readRefineInputsTask = defineTask(
 
 export const describeImportTask = defineTask(
   'describeImport',
-  async ({ files, options = {} }: Reading): Promise<ImportFacts> =>
+  async ({ files, options = {} }: Reading): Promise<ImportInfo> =>
     (await import('./readInputs')).describeImport(await unpackAll(files), options),
 );
 

@@ -13,7 +13,7 @@ import { pairLandmarks, readLandmarkTable, type LandmarkPair } from './tables/la
 import { readPointList } from './tables/pointList';
 import { readRigidTransform } from './transformFile';
 
-/** What can be told of a registration before its fixed image has been read. */
+/** What is known of a registration before its fixed image has been read. */
 export interface ListedRegistration extends BlobFile {
   /** Date and time as in DICOM, run together. */
   readonly madeAt: string;
@@ -34,13 +34,16 @@ export async function readLandmarks(files: readonly BlobFile[]): Promise<Landmar
   };
   if (files.length === 1) return read(files[0], readLandmarkTable);
   const others = files.filter(({ name }) => !ULTRASOUND_NAME.test(name));
-  const own = files.find((file) => !others.includes(file));
-  if (files.length !== 2 || others.length !== 1 || !own) {
+  const ultrasoundFile = files.find((file) => !others.includes(file));
+  if (files.length !== 2 || others.length !== 1 || !ultrasoundFile) {
     throw new InputError(
       'Give one table of pairs, or two lists of points with "us" in the name of only the ultrasound\'s, such as us.fcsv and ct.fcsv.',
     );
   }
-  return pairLandmarks(await read(own, readPointList), await read(others[0], readPointList));
+  return pairLandmarks(
+    await read(ultrasoundFile, readPointList),
+    await read(others[0], readPointList),
+  );
 }
 
 function namedUids(dataset: Dataset): string[] {
@@ -73,7 +76,7 @@ export async function decodeRegistration(
   sources: RegisteredPair,
 ): Promise<StoredRegistration> {
   if (!isDicom(bytes)) {
-    // A bare matrix does not say which images it is for, so no verdict in its favour can count.
+    // A bare matrix does not say which images it is for, so it is never trusted.
     const isMarked = decodeText(bytes.subarray(0, 1000)).includes(STATUS_PREFIXES.untrusted);
     const status = isMarked ? 'untrusted' : 'unchecked';
     return { usToFixed: await readRigidTransform(bytes), method: 'imported', status };

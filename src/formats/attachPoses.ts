@@ -6,7 +6,7 @@ import { drawMask, type MaskShape } from '../sweep/mask';
 import { applyOwnAxes, settlePixelSize } from '../sweep/poseChecks';
 import type { Frame } from '../sweep/sweep';
 import type { ImageSeries, Tracking } from './imageSeries';
-import { frameTimesOf, matchPoses, NO_CLOCKS, rowsOf } from './matchPoses';
+import { frameTimesOf, matchPoses, MISSING_TIMES_MESSAGE, rowsOf } from './matchPoses';
 import { calibrationWarnings } from './calibrationFile';
 import type { PlusConfig } from './plus/config';
 import { chooseRoute, CROPPED } from './plus/route';
@@ -70,7 +70,9 @@ function probeRoute(
   return chooseRoute(tracking, { ...fromProbe, isBareMatrix: false }, options, warnings);
 }
 
-/** The probe's own marker moves up and down with the image, so it serves where there is one. */
+/**
+ * Uses the probe's marker where there is one: it moves with the image, and needs no calibration.
+ */
 export function measureLag(
   series: ImageSeries,
   tracking: Tracking,
@@ -79,7 +81,7 @@ export function measureLag(
 ): Lag {
   const [{ timesS, links }, { width, height }] = [tracking, series];
   const frameTimesS = frameTimesOf(series, tracking, rowsOf(series, tracking));
-  if (!timesS || frameTimesS.includes(undefined)) throw new InputError(NO_CLOCKS);
+  if (!timesS || frameTimesS.includes(undefined)) throw new InputError(MISSING_TIMES_MESSAGE);
   const hasProbe =
     links.some(({ from }) => from === 'Probe') || !links.some(({ from }) => from === 'Image');
   const route = (hasProbe ? probeRoute : chooseRoute)(tracking, config, options, new Set());
@@ -123,7 +125,7 @@ export function attachProbePoses(
   return { name, width, height, frames, mask, statedPixelMm, crop, config, warnings: all };
 }
 
-/** What the images' file says about them holds even where its poses are replaced. */
+/** The crop and calibration in the images' file still apply when its poses are replaced. */
 function imageLinks(series: ImageSeries, tracking: Tracking, config?: PlusConfig): Link[] {
   const { crop, tracking: own } = series;
   const isCalibration = ({ from, to }: Omit<Link, 'at'>): boolean =>
@@ -150,8 +152,8 @@ export function attachPoses(
   const links = [...tracking.links, ...imageLinks(series, tracking, config)];
   const route = chooseRoute({ ...tracking, links }, config, options, warnings);
   const named = config?.named;
-  const facts = { width, height, pixelMm: series.statedPixelMm?.[1] };
-  for (const warning of named ? calibrationWarnings(named, facts) : []) warnings.add(warning);
+  const geometry = { width, height, pixelMm: series.statedPixelMm?.[1] };
+  for (const warning of named ? calibrationWarnings(named, geometry) : []) warnings.add(warning);
   const lagMs =
     options.lagMs === 'auto'
       ? measureLag(series, tracking, config, options).lagMs

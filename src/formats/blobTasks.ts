@@ -2,14 +2,14 @@
 // imported on use, so that the page, which only names these tasks, never loads them.
 import type { Lag } from '../sweep/lag';
 import { defineTask } from '../workers/task';
-import type { BlobFile, Conversion, Converted, Reading } from './blobTypes';
+import type { BlobFile, Conversion, Converted, ReadRequest } from './blobTypes';
 import type { Recording } from './recording';
 
-export type { BlobFile, Reading };
+export type { BlobFile, ReadRequest as Reading };
 
 export const readBlobsTask = defineTask(
   'readBlobs',
-  async ({ files, options }: Reading, helpers): Promise<Recording[]> =>
+  async ({ files, options }: ReadRequest, helpers): Promise<Recording[]> =>
     (await import('./blobs')).readBlobs(files, options, helpers),
 );
 

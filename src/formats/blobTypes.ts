@@ -10,12 +10,12 @@ export interface BlobFile {
   readonly leastParts?: number;
 }
 
-export interface Reading {
+export interface ReadRequest {
   readonly files: readonly BlobFile[];
   readonly options?: ReadOptions;
 }
 
-export interface Conversion extends Reading {
+export interface Conversion extends ReadRequest {
   readonly identity: Identity;
   /** For the recordings that have none. */
   readonly frameOfReferenceUid: string;

@@ -20,8 +20,8 @@ import {
 } from './recording';
 
 /** The most that a Series Description holds. */
-const DESCRIPTION_LETTERS = 64;
-const PIECE_BYTES = 2 ** 21;
+const MAX_DESCRIPTION_LENGTH = 64;
+const CHUNK_BYTES = 2 ** 21;
 
 function checkFits(what: string, bytes: number): void {
   if (bytes <= MOST_BYTES) return;
@@ -30,20 +30,24 @@ function checkFits(what: string, bytes: number): void {
   );
 }
 
-/** DICOM, MetaImage and NRRD hold frames as they are used. The other readers may not accept shared memory. */
+/**
+ * Frames can be views into DICOM, MetaImage and NRRD files. Other readers may not accept shared
+ * memory.
+ */
 async function mayHoldFrames({ blob, contentType }: BlobFile): Promise<boolean> {
   const start = new Uint8Array(await blob.slice(0, 256).arrayBuffer());
   return !!boundaryOf(contentType) || isDicom(start) || isMetaImage(start) || isNrrd(start);
 }
 
-async function bytesIn(file: BlobFile, share: boolean): Promise<Uint8Array> {
+async function bytesIn(file: BlobFile, useSharedMemory: boolean): Promise<Uint8Array> {
   const { blob } = file;
-  if (!share || !(await mayHoldFrames(file))) return new Uint8Array(await blob.arrayBuffer());
+  if (!useSharedMemory || !(await mayHoldFrames(file)))
+    return new Uint8Array(await blob.arrayBuffer());
   const reader = openReader(blob);
   if (!reader) return new Uint8Array(await blob.arrayBuffer());
   // A blob cannot be read into shared memory, so it passes through one small buffer.
   const bytes = allocateShared(blob.size);
-  let buffer = new ArrayBuffer(Math.min(blob.size + 8, PIECE_BYTES));
+  let buffer = new ArrayBuffer(Math.min(blob.size + 8, CHUNK_BYTES));
   for (let at = 0; at < bytes.length;) {
     // V8 copies to shared memory byte by byte, unless both ends are equally aligned.
     const { value } = await reader.read(new Uint8Array(buffer, at % 8));
@@ -63,10 +67,10 @@ function openReader(blob: Blob): ReadableStreamBYOBReader | undefined {
   }
 }
 
-async function unpackInto(file: BlobFile, share: boolean): Promise<InputFile[]> {
+async function unpackInto(file: BlobFile, useSharedMemory: boolean): Promise<InputFile[]> {
   const { name, blob, contentType, leastParts = 1 } = file;
   checkFits(`${name} is`, blob.size);
-  const body = await bytesIn(file, share).catch((cause) => {
+  const body = await bytesIn(file, useSharedMemory).catch((cause) => {
     throw new InputError(
       `${name} cannot be read: it has changed since it was chosen, or memory is short. Choose it again.`,
       { cause },
@@ -112,7 +116,7 @@ export async function convertBlobs(
     const stem = name.replace(/\/.*|(\.igs|\.seq)?\.\w+$/, '');
     const bytes = writeSweepDicom(
       { ...sweep, mask: masks[at], frameOfReferenceUid: sweep.frameOfReferenceUid ?? sharedUid },
-      { ...identity, spacingMm, description: stem.slice(0, DESCRIPTION_LETTERS) },
+      { ...identity, spacingMm, description: stem.slice(0, MAX_DESCRIPTION_LENGTH) },
     );
     const seriesUid = text(parseDicom(bytes), 'SeriesInstanceUID') as string;
     return {

@@ -1,13 +1,13 @@
 // Windows bitmaps without compression, as frame grabbers and AVI files hold them.
 import { InputError } from '../common/errors';
-import { lettersAt, viewOf } from './bytes';
+import { asciiAt, viewOf } from './bytes';
 
 const FILE_HEADER_BYTES = 14;
 const INFO_BYTES = 40;
 const BIT_FIELDS = 3;
 
 export const isBmp = (bytes: Uint8Array): boolean =>
-  lettersAt(bytes, 0, 2) === 'BM' &&
+  asciiAt(bytes, 0, 2) === 'BM' &&
   bytes.length > FILE_HEADER_BYTES + INFO_BYTES &&
   [40, 52, 56, 108, 124].includes(viewOf(bytes).getUint32(FILE_HEADER_BYTES, true));
 

@@ -27,21 +27,21 @@ const encoder = new TextEncoder();
 export const utf8 = (text: string): Uint8Array => encoder.encode(text);
 
 /** A few bytes as letters, to recognise a format by. */
-export const lettersAt = (bytes: Uint8Array, start: number, end: number): string =>
+export const asciiAt = (bytes: Uint8Array, start: number, end: number): string =>
   String.fromCharCode(...bytes.subarray(start, end));
 
 /** The byte order of UTF-16, by its mark or by the zeros that Latin letters leave. */
 export function utf16Of(bytes: Uint8Array): string | undefined {
-  const start = lettersAt(bytes, 0, 6);
+  const start = asciiAt(bytes, 0, 6);
   if (/^(\xff\xfe|([^\0]\0){3})/.test(start)) return 'utf-16le';
   return /^(\xfe\xff|(\0[^\0]){3})/.test(start) ? 'utf-16be' : undefined;
 }
 
-const MOST_TEXT_BYTES = 2 ** 28;
+const MAX_TEXT_BYTES = 2 ** 28;
 
 /** Text as editors save it. We read only ASCII from it, which every other code page shares with UTF-8. */
 export function decodeText(bytes: Uint8Array): string {
-  if (bytes.length > MOST_TEXT_BYTES) throw new InputError('It is over 256 MiB of text. Split it.');
+  if (bytes.length > MAX_TEXT_BYTES) throw new InputError('It is over 256 MiB of text. Split it.');
   return new TextDecoder(utf16Of(bytes)).decode(unshared(bytes));
 }
 
@@ -53,21 +53,21 @@ export function parseDecimal(text: string, mark: '.' | ',' = '.'): number {
   return DECIMAL.test(plain) && Number.isFinite(Number(plain)) ? Number(plain) : NaN;
 }
 
-/** Exactly `count` numbers. Commas separate them, or else are their decimal marks: only one way gives that many. */
+/** Exactly `count` numbers. Commas are tried as separators, then as decimal marks. */
 export function findNumbers(text: string, count: number): number[] | undefined {
-  const isRight = (numbers: number[]): boolean =>
+  const isValid = (numbers: number[]): boolean =>
     numbers.length === count && numbers.every(Number.isFinite);
   const plain = (text.match(/[^\s,;]+/g) ?? []).map((word) => parseDecimal(word));
-  if (isRight(plain)) return plain;
+  if (isValid(plain)) return plain;
   const withCommas = (text.match(/[^\s;]+/g) ?? []).map((word) => parseDecimal(word, ','));
-  return isRight(withCommas) && !text.includes('.') ? withCommas : undefined;
+  return isValid(withCommas) && !text.includes('.') ? withCommas : undefined;
 }
 
 export function parseNumbers(text: string | undefined, count: number, what: string): number[] {
-  // Thousands of matrices come this way, and nearly all are plain.
-  const quick = (text?.match(/\S+/g) ?? []).map(Number);
+  // A fast path: a sequence has thousands of matrices, nearly all in plain notation.
+  const plain = (text?.match(/\S+/g) ?? []).map(Number);
   const numbers =
-    quick.length === count && quick.every(Number.isFinite) ? quick : findNumbers(text ?? '', count);
+    plain.length === count && plain.every(Number.isFinite) ? plain : findNumbers(text ?? '', count);
   if (numbers) return numbers;
   throw new InputError(
     `${what} must hold ${count === 1 ? 'a number' : `${count} numbers separated by spaces`}, ` +

@@ -1,5 +1,5 @@
-// A probe calibration as a file: a matrix as text or a PLUS config, with our facts in a comment that
-// other programs pass over.
+// A probe calibration as a file: a matrix as text or a PLUS config, with our metadata in a comment
+// that other programs ignore.
 import { z } from 'zod';
 import { InputError } from '../common/errors';
 import { decodeText, utf8 } from './bytes';
@@ -40,11 +40,11 @@ export function checkCalibration(stored: unknown): NamedCalibration {
   );
 }
 
-const MARK = 'freehand-us calibration:';
+const COMMENT_PREFIX = 'freehand-us calibration:';
 
 /** Undefined for a calibration of another program. */
 export function readNamedCalibration(bytes: Uint8Array): NamedCalibration | undefined {
-  const json = new RegExp(`${MARK} (\\{.*\\})`).exec(decodeText(bytes))?.[1];
+  const json = new RegExp(`${COMMENT_PREFIX} (\\{.*\\})`).exec(decodeText(bytes))?.[1];
   if (json === undefined) return undefined;
   try {
     return checkCalibration(JSON.parse(json));
@@ -58,7 +58,7 @@ export function readNamedCalibration(bytes: Uint8Array): NamedCalibration | unde
 function commentOf(calibration: NamedCalibration): string {
   const escape = (letter: string): string =>
     `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return `${MARK} ${JSON.stringify(calibration).replace(/-(?=-)|[<>]|[^ -~]/g, escape)}`;
+  return `${COMMENT_PREFIX} ${JSON.stringify(calibration).replace(/-(?=-)|[<>]|[^ -~]/g, escape)}`;
 }
 
 const rowsOf = ({ imageToProbe }: NamedCalibration): string[] =>
@@ -73,7 +73,7 @@ const EMPTY_CONFIG = '<PlusConfiguration version="2.1">\n</PlusConfiguration>\n'
 const COMMENT_OR_TRANSFORM = /<!--[^]*?-->|<Transform\b[^>]*?(?:\/>|>[^]*?<\/Transform>)/gi;
 
 function isReplaced(element: string): boolean {
-  if (element.startsWith('<!--')) return element.includes(MARK);
+  if (element.startsWith('<!--')) return element.includes(COMMENT_PREFIX);
   return ['Image', 'Probe'].every((end) =>
     new RegExp(`\\b(From|To)\\s*=\\s*["']${end}["']`, 'i').test(element),
   );
@@ -114,7 +114,10 @@ export interface RecordingFacts {
   readonly pixelMm?: number;
 }
 
-/** Sound is slower in water than in tissue, so a right calibration differs from the scanner by this much. */
+/**
+ * Sound is slower in water than in tissue, so a correct pixel size may differ this much from the
+ * scanner's.
+ */
 const PIXEL_TOLERANCE = 0.08;
 
 /** Reasons why a calibration may not hold for a recording. */

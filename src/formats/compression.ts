@@ -1,33 +1,33 @@
 import { Gunzip, Inflate } from 'fflate/browser';
 import { InputError, isOutOfMemory } from '../common/errors';
 import { unshared } from '../common/sharedMemory';
-import { bytesOf, joinBytes, lettersAt, viewOf, type ByteParts } from './bytes';
+import { bytesOf, joinBytes, asciiAt, viewOf, type ByteParts } from './bytes';
 import { MOST_BYTES } from './limits';
 
-/** No deflate stream expands further, so a larger promise is refused before allocating. */
-const LARGEST_RATIO = 1032;
+/** Deflate's limit. A header that claims more is refused before allocating. */
+const MAX_COMPRESSION_RATIO = 1032;
 
-export const isGzip = (bytes: Uint8Array): boolean => lettersAt(bytes, 0, 2) === '\x1f\x8b';
+export const isGzip = (bytes: Uint8Array): boolean => asciiAt(bytes, 0, 2) === '\x1f\x8b';
 
 async function pump(
   parts: ByteParts,
   { readable, writable }: CompressionStream | DecompressionStream,
-  take: (piece: Uint8Array) => void,
+  onChunk: (chunk: Uint8Array) => void,
 ): Promise<void> {
   const writer = writable.getWriter();
   const writes = parts.map((part) => writer.write(unshared(part)));
   // A fault in the stream also reaches the reader below.
   Promise.all([...writes, writer.close()]).catch(() => {});
   const reader = readable.getReader();
-  for (let next = await reader.read(); !next.done; next = await reader.read()) take(next.value);
+  for (let next = await reader.read(); !next.done; next = await reader.read()) onChunk(next.value);
 }
 
 async function inflateInBrowser(packed: Uint8Array, length: number): Promise<Uint8Array> {
   const output = new Uint8Array(length);
   let filled = 0;
-  await pump([packed], new DecompressionStream(isGzip(packed) ? 'gzip' : 'deflate'), (piece) => {
-    output.set(piece, filled);
-    filled += piece.length;
+  await pump([packed], new DecompressionStream(isGzip(packed) ? 'gzip' : 'deflate'), (chunk) => {
+    output.set(chunk, filled);
+    filled += chunk.length;
   });
   return output.subarray(0, filled);
 }
@@ -37,7 +37,7 @@ async function inflateOne(packed: Uint8Array, length: number): Promise<Uint8Arra
     `The compressed data does not unpack to the ${length} bytes that the header promises. ` +
       'The file is cut short or damaged: copy or export it again.',
   );
-  if (length > LARGEST_RATIO * packed.length) throw damaged;
+  if (length > MAX_COMPRESSION_RATIO * packed.length) throw damaged;
   // Node's DecompressionStream works in small pieces, and is several times slower than its zlib.
   const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
   try {
@@ -54,21 +54,21 @@ async function inflateOne(packed: Uint8Array, length: number): Promise<Uint8Arra
   throw damaged;
 }
 
-const PIECE_BYTES = 2 ** 14;
+const CHUNK_BYTES = 2 ** 14;
 
 /** Of one gzip member, from its last four bytes. */
 const statedLength = (member: Uint8Array): number =>
   member.length < 4 ? 0 : viewOf(member).getUint32(member.length - 4, true);
 
 /** Programs such as bgzip pack a file as many gzip members. Finding them takes no memory. */
-function splitMembers(packed: Uint8Array, most: number): Uint8Array[] {
+function splitMembers(packed: Uint8Array, maxBytes: number): Uint8Array[] {
   const starts = [0];
   let length = 0;
-  const stream = new Gunzip((piece) => (length += piece.length));
+  const stream = new Gunzip((chunk) => (length += chunk.length));
   stream.onmember = (offset) => starts.push(offset);
   try {
-    for (let at = 0; at < packed.length && length <= most; at += PIECE_BYTES)
-      stream.push(packed.subarray(at, at + PIECE_BYTES));
+    for (let at = 0; at < packed.length && length <= maxBytes; at += CHUNK_BYTES)
+      stream.push(packed.subarray(at, at + CHUNK_BYTES));
   } catch {
     return [];
   }
@@ -77,12 +77,14 @@ function splitMembers(packed: Uint8Array, most: number): Uint8Array[] {
 
 async function inflateMembers(
   packed: Uint8Array,
-  most: number,
+  maxBytes: number,
   failure: unknown,
 ): Promise<Uint8Array> {
-  const members = failure instanceof InputError && isGzip(packed) ? splitMembers(packed, most) : [];
+  const members =
+    failure instanceof InputError && isGzip(packed) ? splitMembers(packed, maxBytes) : [];
   const length = members.reduce((sum, member) => sum + statedLength(member), 0);
-  if (members.length < 2 || length > Math.min(most, LARGEST_RATIO * packed.length)) throw failure;
+  if (members.length < 2 || length > Math.min(maxBytes, MAX_COMPRESSION_RATIO * packed.length))
+    throw failure;
   const whole = new Uint8Array(length);
   let filled = 0;
   for (const member of members.filter(statedLength)) {
@@ -107,29 +109,29 @@ export const gunzip = (packed: Uint8Array): Promise<Uint8Array> =>
 
 /** The first bytes of a gzip file, to recognise it by. */
 export function gunzipStart(packed: Uint8Array): Uint8Array {
-  const pieces: Uint8Array[] = [];
+  const chunks: Uint8Array[] = [];
   try {
-    new Gunzip((piece) => pieces.push(piece)).push(packed.subarray(0, 2 ** 12));
+    new Gunzip((chunk) => chunks.push(chunk)).push(packed.subarray(0, 2 ** 12));
   } catch {
     // Reading it whole reports the damage.
   }
-  return joinBytes(pieces);
+  return joinBytes(chunks);
 }
 
-const MOST_UNANNOUNCED_BYTES = 2 ** 29;
+const MAX_UNANNOUNCED_BYTES = 2 ** 29;
 
-/** Of a bare deflate stream, which states none. With no `output`, it only counts, and takes no memory. */
-export function unpackedLength(packed: Uint8Array, most: number, output?: Uint8Array): number {
+/** The length of a raw deflate stream, which states none. With no `output`, it only counts. */
+export function unpackedLength(packed: Uint8Array, maxBytes: number, output?: Uint8Array): number {
   let length = 0;
-  const stream = new Inflate((piece) => {
-    output?.set(piece, length);
-    length += piece.length;
+  const stream = new Inflate((chunk) => {
+    output?.set(chunk, length);
+    length += chunk.length;
   });
-  for (let at = 0; at < packed.length; at += PIECE_BYTES) {
-    stream.push(packed.subarray(at, at + PIECE_BYTES), at + PIECE_BYTES >= packed.length);
-    if (length > most) {
+  for (let at = 0; at < packed.length; at += CHUNK_BYTES) {
+    stream.push(packed.subarray(at, at + CHUNK_BYTES), at + CHUNK_BYTES >= packed.length);
+    if (length > maxBytes) {
       throw new InputError(
-        `It unpacks to more than ${Math.ceil(most / 2 ** 20)} MiB. Export it uncompressed.`,
+        `It unpacks to more than ${Math.ceil(maxBytes / 2 ** 20)} MiB. Export it uncompressed.`,
       );
     }
   }
@@ -139,14 +141,14 @@ export function unpackedLength(packed: Uint8Array, most: number, output?: Uint8A
 /** The file with its bare deflate stream, from `start` on, unpacked. */
 export function inflateRaw(file: Uint8Array, start: number): Uint8Array {
   const packed = file.subarray(start);
-  const whole = new Uint8Array(start + unpackedLength(packed, MOST_UNANNOUNCED_BYTES));
+  const whole = new Uint8Array(start + unpackedLength(packed, MAX_UNANNOUNCED_BYTES));
   whole.set(file.subarray(0, start));
-  unpackedLength(packed, MOST_UNANNOUNCED_BYTES, whole.subarray(start));
+  unpackedLength(packed, MAX_UNANNOUNCED_BYTES, whole.subarray(start));
   return whole;
 }
 
 export async function gzip(parts: ByteParts): Promise<ByteParts> {
   const packed: Uint8Array[] = [];
-  await pump(parts, new CompressionStream('gzip'), (piece) => packed.push(piece));
+  await pump(parts, new CompressionStream('gzip'), (chunk) => packed.push(chunk));
   return packed;
 }

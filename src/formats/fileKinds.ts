@@ -1,5 +1,5 @@
 import { memoize } from '../common/memo';
-import { decodeText, lettersAt } from './bytes';
+import { decodeText, asciiAt } from './bytes';
 import { isBmp } from './bmp';
 import { gunzipStart, isGzip } from './compression';
 import { isDicom } from './dicom/parse';
@@ -44,7 +44,7 @@ export const kindOf = memoize(({ bytes }: InputFile): FileKind | undefined => {
   if (isDicom(bytes)) return 'dicom';
   if (isNrrd(bytes) || isMetaImage(bytes)) return 'raster';
   if (isNifti(isGzip(bytes) ? gunzipStart(bytes) : bytes)) return 'nifti';
-  if (['\x89PN', '\xff\xd8\xff'].includes(lettersAt(bytes, 0, 3)) || isBmp(bytes)) return 'picture';
+  if (['\x89PN', '\xff\xd8\xff'].includes(asciiAt(bytes, 0, 3)) || isBmp(bytes)) return 'picture';
   if (containerOf(bytes)) return 'video';
   const kind = kindOfText(bytes);
   if (kind === 'config' || kind === 'poses') return kind;

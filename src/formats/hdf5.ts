@@ -1,5 +1,5 @@
 import { InputError, isOutOfMemory } from '../common/errors';
-import { lettersAt } from './bytes';
+import { asciiAt } from './bytes';
 import { checkSize } from './limits';
 import type { Scalars } from './raster/scalars';
 
@@ -7,14 +7,14 @@ export interface Hdf5File {
   /** The names within a group; none if there is no such group. */
   list(path: string): string[];
   shapeOf(path: string): number[] | undefined;
-  /** Up to `mostValues` numbers, the last axis fastest. */
-  numbers(path: string, mostValues: number): Scalars;
+  /** Up to `maxValues` numbers, the last axis fastest. */
+  numbers(path: string, maxValues: number): Scalars;
   /** One entry along the first axis. */
   slab(path: string, index: number): Scalars;
   text(path: string): string;
 }
 
-export const isHdf5 = (bytes: Uint8Array): boolean => lettersAt(bytes, 0, 4) === '\x89HDF';
+export const isHdf5 = (bytes: Uint8Array): boolean => asciiAt(bytes, 0, 4) === '\x89HDF';
 
 const damaged = (cause?: unknown): InputError =>
   new InputError(
@@ -29,7 +29,7 @@ function asScalars(value: unknown): Scalars {
   throw damaged();
 }
 
-let opened = 0;
+let openCount = 0;
 
 /** The library is 4 MB, so it is loaded only here. It sees no file but this one, in memory. */
 export async function readHdf5<Result>(
@@ -40,7 +40,7 @@ export async function readHdf5<Result>(
   const library = await ready;
   // Otherwise it prints its errors, and hands back whatever was in memory.
   library.activate_throwing_error_handler();
-  const name = `/input-${opened++}.h5`;
+  const name = `/input-${openCount++}.h5`;
   library.FS.createDataFile('/', name.slice(1), bytes, true, false, true);
   let file: InstanceType<typeof File> | undefined;
   const dataset = (path: string): InstanceType<typeof Dataset> | undefined => {
@@ -56,8 +56,8 @@ export async function readHdf5<Result>(
         return group instanceof Group ? group.keys() : [];
       },
       shapeOf: (path) => dataset(path)?.shape ?? undefined,
-      numbers(path, mostValues) {
-        if (sizeOf(dataset(path)?.shape) <= mostValues) return asScalars(dataset(path)?.value);
+      numbers(path, maxValues) {
+        if (sizeOf(dataset(path)?.shape) <= maxValues) return asScalars(dataset(path)?.value);
         throw new InputError(`Its "${path}" is absent or too large. Save it again.`);
       },
       slab(path, index) {

@@ -5,7 +5,7 @@ export interface InputFile {
   readonly bytes: Uint8Array;
 }
 
-/** Runs a reader, and puts the file's name before any complaint that it has. */
+/** Runs a reader, and prefixes any InputError with the file's name. */
 export async function namingFile<Result>(
   name: string,
   read: () => Result | Promise<Result>,
@@ -19,5 +19,5 @@ export async function namingFile<Result>(
   }
 }
 
-/** What systems leave in folders. */
+/** Files that operating systems leave in folders. */
 export const isHiddenFile = (name: string): boolean => /^(\.|Thumbs\.db$|desktop\.ini$)/.test(name);

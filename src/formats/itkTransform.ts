@@ -4,32 +4,32 @@ import { InputError } from '../common/errors';
 import { compose, fromRows, IDENTITY, invert, rotation, translation } from '../geometry/affine';
 import type { Affine } from '../geometry/affine';
 import { scale, type Vec3 } from '../geometry/vector';
-import { decodeText, lettersAt, parseDecimal, viewOf } from './bytes';
+import { decodeText, asciiAt, parseDecimal, viewOf } from './bytes';
 import { isHdf5, readHdf5 } from './hdf5';
 import { toScalars } from './raster/scalars';
 
-interface Stored {
+interface ItkTransform {
   readonly type: string;
   readonly parameters: readonly number[];
   readonly fixed: readonly number[];
 }
 
-const MOST_BYTES = 2 ** 20;
-const MOST_PARAMETERS = 16;
+const MAX_BYTES = 2 ** 20;
+const MAX_PARAMETERS = 16;
 const MATLAB_HEADER_BYTES = 20;
 
 const isText = (bytes: Uint8Array): boolean =>
   /^\s*(#\s*Insight Transform File|Transform\s*:)/im.test(decodeText(bytes.subarray(0, 512)));
 const isMatlab = (bytes: Uint8Array): boolean =>
-  /^\w+Transform\w*_(double|float)_\d/.test(lettersAt(bytes, MATLAB_HEADER_BYTES, 80)) &&
+  /^\w+Transform\w*_(double|float)_\d/.test(asciiAt(bytes, MATLAB_HEADER_BYTES, 80)) &&
   bytes[3] === 0;
 
 export const isItkTransform = (bytes: Uint8Array): boolean =>
   isHdf5(bytes)
     ? new TextDecoder('latin1').decode(bytes.slice(0, 2 ** 16)).includes('TransformGroup')
-    : bytes.length <= MOST_BYTES && (isText(bytes) || isMatlab(bytes));
+    : bytes.length <= MAX_BYTES && (isText(bytes) || isMatlab(bytes));
 
-function storedAsText(bytes: Uint8Array): Stored[] {
+function parseText(bytes: Uint8Array): ItkTransform[] {
   const [, ...blocks] = decodeText(bytes).split(/^[ \t]*Transform[ \t]*:/im);
   return blocks.map((block) => {
     const numbers = (key: string): number[] =>
@@ -41,7 +41,7 @@ function storedAsText(bytes: Uint8Array): Stored[] {
   });
 }
 
-function storedAsMatlab(bytes: Uint8Array): Stored[] {
+function parseMatlab(bytes: Uint8Array): ItkTransform[] {
   const variables: { name: string; values: number[] }[] = [];
   for (let at = 0; at + MATLAB_HEADER_BYTES <= bytes.length;) {
     const [code, rows, columns, , nameLength] = [0, 4, 8, 12, 16].map((offset) =>
@@ -49,16 +49,16 @@ function storedAsMatlab(bytes: Uint8Array): Stored[] {
     );
     const [size, start] = [code === 0 ? 8 : 4, at + MATLAB_HEADER_BYTES + nameLength];
     const end = start + rows * columns * size;
-    if (end > bytes.length || nameLength > 100 || rows * columns > MOST_PARAMETERS) break;
+    if (end > bytes.length || nameLength > 100 || rows * columns > MAX_PARAMETERS) break;
     const values = [...toScalars(bytes.subarray(start, end), size === 8 ? 'float64' : 'float32')];
-    variables.push({ name: lettersAt(bytes, at + MATLAB_HEADER_BYTES, start - 1), values });
+    variables.push({ name: asciiAt(bytes, at + MATLAB_HEADER_BYTES, start - 1), values });
     at = end;
   }
   const [first, second] = variables;
   return second ? [{ type: first.name, parameters: first.values, fixed: second.values }] : [];
 }
 
-const storedAsHdf5 = (bytes: Uint8Array): Promise<Stored[]> =>
+const parseHdf5 = (bytes: Uint8Array): Promise<ItkTransform[]> =>
   readHdf5(bytes, (file) =>
     file
       .list('TransformGroup')
@@ -69,8 +69,8 @@ const storedAsHdf5 = (bytes: Uint8Array): Promise<Stored[]> =>
         const numbers = (pattern: RegExp): number[] => {
           const name = file.list(group).find((each) => pattern.test(each));
           const count = file.shapeOf(`${group}/${name}`)?.[0] ?? 0;
-          return count > 0 && count <= MOST_PARAMETERS
-            ? [...file.numbers(`${group}/${name}`, MOST_PARAMETERS)]
+          return count > 0 && count <= MAX_PARAMETERS
+            ? [...file.numbers(`${group}/${name}`, MAX_PARAMETERS)]
             : [];
         };
         // Old versions of ITK misspelt these names.
@@ -92,7 +92,7 @@ const fromVersor = ([x, y, z]: readonly number[]): Affine =>
   mat4.fromQuat([], [x, y, z, Math.sqrt(Math.max(0, 1 - x * x - y * y - z * z))]) as number[];
 
 /** The linear part and the shift. */
-function partsOf({ type, parameters: p, fixed }: Stored): [Affine, Vec3] | undefined {
+function partsOf({ type, parameters: p, fixed }: ItkTransform): [Affine, Vec3] | undefined {
   const kind = `${/^(\w+?)_(?:double|float)_3_3$/.exec(type)?.[1]} ${p.length}`;
   if (/^(Affine|Rigid3D|FixedCenterOfRotationAffine|MatrixOffset)Transform(Base)? 12$/.test(kind)) {
     const rows = [0, 3, 6].flatMap((at) => [...vectorAt(p, at), 0]);
@@ -111,7 +111,7 @@ function partsOf({ type, parameters: p, fixed }: Stored): [Affine, Vec3] | undef
   return [fixed[3] ? compose(z, y, x) : compose(z, x, y), vectorAt(p, 3)];
 }
 
-function toMatrix(stored: Stored): Affine {
+function toMatrix(stored: ItkTransform): Affine {
   const parts = partsOf(stored);
   if (!parts) {
     throw new InputError(
@@ -130,9 +130,7 @@ function toMatrix(stored: Stored): Affine {
 
 /** From the moving image to the fixed one, in LPS. ITK stores the inverse, to resample with. */
 export async function readItkTransform(bytes: Uint8Array): Promise<Affine> {
-  const all = await (
-    isHdf5(bytes) ? storedAsHdf5 : isMatlab(bytes) ? storedAsMatlab : storedAsText
-  )(bytes);
+  const all = await (isHdf5(bytes) ? parseHdf5 : isMatlab(bytes) ? parseMatlab : parseText)(bytes);
   const steps = all.filter(({ type }) => !type.startsWith('CompositeTransform'));
   if (steps.length > 1 && steps.length === all.length)
     throw new InputError('It holds several separate transforms. Save one alone.');

@@ -7,7 +7,7 @@ import type { ImageSeries, Tracking } from './imageSeries';
 /** No tracker is this slow. */
 const LONGEST_INTERVAL_S = 0.9;
 
-export const NO_CLOCKS =
+export const MISSING_TIMES_MESSAGE =
   'A lag needs a time for every image and pose, and some have none. Leave it out.';
 
 type Rows = readonly (number | undefined)[];
@@ -17,9 +17,9 @@ const stemOf = (path: string): string => baseName(path).replace(/\.[a-z]\w{1,3}$
 const numberIn = (path = ''): number => Number(/(\d+)\D*$/.exec(stemOf(path))?.[1]);
 
 /** Nothing if a key comes twice, since the rows are then no list of images. */
-function rowsByKey<Key>(keys: readonly Key[], wanted: readonly Key[]): Rows | undefined {
+function rowsByKey<Key>(keys: readonly Key[], lookups: readonly Key[]): Rows | undefined {
   const rows = new Map(keys.map((key, row) => [key, row]));
-  return rows.size === keys.length ? wanted.map((key) => rows.get(key)) : undefined;
+  return rows.size === keys.length ? lookups.map((key) => rows.get(key)) : undefined;
 }
 
 function rowsByFile({ frames, warnings }: ImageSeries, fileNames: readonly string[]): Rows {
@@ -78,7 +78,10 @@ function rowsByNumber(
 const hasTrackersClock = ({ frames, hasOwnClock }: ImageSeries): boolean =>
   !hasOwnClock && frames.every(({ timeS }) => timeS !== undefined);
 
-/** Each image's row, where names, numbers or equal counts tell. Nothing where times must. */
+/**
+ * Each image's row, by file names, frame numbers or equal counts. Undefined if they must be matched
+ * by time.
+ */
 export function rowsOf(series: ImageSeries, tracking: Tracking): Rows | undefined {
   const { frames } = series;
   const inOrder = tracking.count === frames.length ? frames.map((_, at) => at) : undefined;
@@ -97,7 +100,7 @@ export function frameTimesOf(
   { timesS }: Tracking,
   rows?: Rows,
 ): (number | undefined)[] {
-  // A cine's lag has always been counted from its first frame.
+  // A cine's lag counts from its first frame.
   const keepsOwn = !!series.source || !series.hasOwnClock;
   return series.frames.map(({ timeS }, at) => {
     const ofRow = timesS?.[rows?.[at] ?? -1];
@@ -115,8 +118,8 @@ function posesByTime(
   lagMs?: number,
 ): (Affine | undefined)[] {
   const [{ width, height, warnings, hasOwnClock }, { timesS, poses }] = [series, stream];
-  const wantedS = frameTimesS.map((timeS) => timeS + (lagMs ?? 0) / 1000);
-  const matched = posesAt(stream, wantedS, [(width - 1) / 2, (height - 1) / 2, 0]);
+  const poseTimesS = frameTimesS.map((timeS) => timeS + (lagMs ?? 0) / 1000);
+  const matched = posesAt(stream, poseTimesS, [(width - 1) / 2, (height - 1) / 2, 0]);
   if (!matched.some(Boolean) && poses.some(Boolean)) {
     throw new InputError(
       `Its ${frameTimesS.length} images run from ${spanOf(frameTimesS)}, and the ${poses.length} poses ` +
@@ -150,7 +153,7 @@ export function matchPoses(
     (timeS, at) => timeS !== undefined || (rows && rows[at] === undefined),
   );
   if (!tracking.timesS || !isTimed) {
-    if (lagMs) throw new InputError(NO_CLOCKS);
+    if (lagMs) throw new InputError(MISSING_TIMES_MESSAGE);
     throw new InputError(
       `There are ${series.frames.length} images but ${poses.length} poses, and no times to match them by. ` +
         'Give one pose for each image, or time stamps for both.',

@@ -1,12 +1,12 @@
 import { InputError } from '../common/errors';
-import { lettersAt, utf8 } from './bytes';
+import { asciiAt, utf8 } from './bytes';
 
 function find(body: Uint8Array, text: string, from: number): number {
-  const wanted = utf8(text);
-  for (let at = body.indexOf(wanted[0], from); at >= 0; at = body.indexOf(wanted[0], at + 1)) {
+  const pattern = utf8(text);
+  for (let at = body.indexOf(pattern[0], from); at >= 0; at = body.indexOf(pattern[0], at + 1)) {
     let same = 1;
-    while (same < wanted.length && body[at + same] === wanted[same]) same++;
-    if (same === wanted.length) return at;
+    while (same < pattern.length && body[at + same] === pattern[same]) same++;
+    if (same === pattern.length) return at;
   }
   return -1;
 }
@@ -31,11 +31,11 @@ function scanParts(body: Uint8Array, boundary: string): { parts: Part[]; isClose
   let at = find(body, delimiter, 0);
   while (at >= 0) {
     const after = at + delimiter.length;
-    if (lettersAt(body, after, after + 2) === '--') return { parts, isClosed: true };
+    if (asciiAt(body, after, after + 2) === '--') return { parts, isClosed: true };
     const headersEnd = find(body, '\r\n\r\n', after);
     if (headersEnd < 0) break;
     const end = find(body, `\r\n${delimiter}`, headersEnd + 4);
-    const headers = lettersAt(body, after, Math.min(headersEnd, after + LONGEST_HEADERS));
+    const headers = asciiAt(body, after, Math.min(headersEnd, after + LONGEST_HEADERS));
     parts.push({
       bytes: body.subarray(headersEnd + 4, end < 0 ? undefined : end),
       contentType: /^Content-Type:(.*)/im.exec(headers)?.[1].trim() ?? '',
@@ -57,7 +57,7 @@ export function splitMultipart(body: Uint8Array, boundary: string): Uint8Array[]
 export function findParts(body: Uint8Array, contentType = ''): Part[] {
   const boundary =
     boundaryOf(contentType) ??
-    /^(?:\r\n)?--([ -~]{1,70})\r\nContent-/i.exec(lettersAt(body, 0, 90))?.[1];
+    /^(?:\r\n)?--([ -~]{1,70})\r\nContent-/i.exec(asciiAt(body, 0, 90))?.[1];
   if (!boundary) return [{ bytes: body, contentType, isWhole: true, isBare: true }];
   return scanParts(body, boundary).parts.map((part) => ({
     ...part,

@@ -1,18 +1,18 @@
 // NumPy's .npy arrays.
 import { InputError } from '../common/errors';
-import { lettersAt, viewOf } from './bytes';
+import { asciiAt, viewOf } from './bytes';
 import { readScalars } from './raster/raster';
 import { findStoredType, type Scalars } from './raster/scalars';
 
 const LONGEST_HEADER = 4096;
 
 export const isNpy = (bytes: Uint8Array): boolean =>
-  lettersAt(bytes, 0, 6) === '\x93NUMPY' && bytes.length > 12;
+  asciiAt(bytes, 0, 6) === '\x93NUMPY' && bytes.length > 12;
 
 function headerOf(bytes: Uint8Array): { text: string; end: number } {
   const view = viewOf(bytes);
   const end = bytes[6] === 1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
-  return { text: lettersAt(bytes, 10, Math.min(end, LONGEST_HEADER)), end };
+  return { text: asciiAt(bytes, 10, Math.min(end, LONGEST_HEADER)), end };
 }
 
 export const npyShapeOf = (bytes: Uint8Array): number[] =>
@@ -38,7 +38,7 @@ export async function readNpy(bytes: Uint8Array): Promise<{ shape: number[]; val
   const name = `${{ f: 'float', i: 'int', u: 'uint' }[letter]}${8 * Number(size)}`;
   const type = findStoredType((each) => each === name);
   if (!type || shape.length === 0 || shape.includes(0))
-    throw new InputError('It is no plain array of numbers. Save one with numpy.save.');
+    throw new InputError('It is not a plain array of numbers. Save one with numpy.save.');
   const values = await readScalars({
     sizes: shape,
     channels: 1,

@@ -2,8 +2,8 @@
 import { createYielder } from '../common/yield';
 import { InputError } from '../common/errors';
 import { bitmapSizeOf, bmpInfoOf, decodeBmp, isBmp } from './bmp';
-import { joinBytes, lettersAt, viewOf } from './bytes';
-import { decodeImage, undecodable } from './codecs/decode';
+import { joinBytes, asciiAt, viewOf } from './bytes';
+import { decodeImage, decodeError } from './codecs/decode';
 import { readCodestreamHeader } from './codecs/header';
 import { unpackedLength } from './compression';
 import { createFrameCollector } from './doppler/collectFrames';
@@ -14,10 +14,10 @@ import type { Scalars } from './raster/scalars';
 import { epochFactor } from './tables/units';
 
 /** Four channels of 16 bits, and room for each row's filter. */
-const MOST_PNG_BYTES_A_PIXEL = 10;
+const MAX_PNG_BYTES_PER_PIXEL = 10;
 const ZLIB_HEADER_BYTES = 2;
 
-const isPng = (bytes: Uint8Array): boolean => lettersAt(bytes, 0, 4) === '\x89PNG';
+const isPng = (bytes: Uint8Array): boolean => asciiAt(bytes, 0, 4) === '\x89PNG';
 
 function sizeOf(bytes: Uint8Array): [number, number] {
   if (isBmp(bytes)) return bitmapSizeOf(bmpInfoOf(bytes));
@@ -25,14 +25,14 @@ function sizeOf(bytes: Uint8Array): [number, number] {
     return [viewOf(bytes).getUint32(16), viewOf(bytes).getUint32(20)];
   const header = !isPng(bytes) && readCodestreamHeader(bytes);
   if (header) return [header.width, header.height];
-  throw undecodable(isPng(bytes) ? 'PNG' : 'JPEG');
+  throw decodeError(isPng(bytes) ? 'PNG' : 'JPEG');
 }
 
 function packedPixelsOf(png: Uint8Array): Uint8Array {
   const parts = [];
   for (let at = 8; at + 12 <= png.length;) {
     const end = at + 8 + viewOf(png).getUint32(at);
-    if (lettersAt(png, at + 4, at + 8) === 'IDAT') parts.push(png.subarray(at + 8, end));
+    if (asciiAt(png, at + 4, at + 8) === 'IDAT') parts.push(png.subarray(at + 8, end));
     at = end + 4;
   }
   return joinBytes(parts).subarray(ZLIB_HEADER_BYTES);
@@ -41,8 +41,9 @@ function packedPixelsOf(png: Uint8Array): Uint8Array {
 async function decodePng(bytes: Uint8Array, pixels: number): Promise<Scalars> {
   const { decode, convertIndexedToRgb } = await import('fast-png');
   try {
-    // The decoder would follow a stream without end, and pads one that is too short.
-    const length = unpackedLength(packedPixelsOf(bytes), MOST_PNG_BYTES_A_PIXEL * pixels);
+    // Checks the length first: the decoder sets no limit on it, and pads a stream that is too
+    // short.
+    const length = unpackedLength(packedPixelsOf(bytes), MAX_PNG_BYTES_PER_PIXEL * pixels);
     const png = decode(bytes, { checkCrc: true });
     if (length >= (pixels * png.channels * png.depth) / 8) {
       return png.palette && png.channels === 1 ? convertIndexedToRgb(png) : (png.data as Scalars);
@@ -50,7 +51,7 @@ async function decodePng(bytes: Uint8Array, pixels: number): Promise<Scalars> {
   } catch {
     // Reported below.
   }
-  throw undecodable('PNG');
+  throw decodeError('PNG');
 }
 
 async function decodeSamples(bytes: Uint8Array, pixels: number): Promise<Scalars> {
@@ -73,7 +74,7 @@ function inOrder(files: readonly InputFile[]): InputFile[] {
   return [...files].sort((a, b) => compare(keyOf(a.name), keyOf(b.name)));
 }
 
-/** A name gives a time if it ends in decimals (frame_12.040.png), or in milliseconds or less since 1970. */
+/** A name gives a time if it ends in decimals (frame_12.040.png), or in ms, µs or ns since 1970. */
 function timeIn(name: string): number | undefined {
   const [, seconds, count] =
     /(?:^|[^\d.:-]|\D-)(?:(\d+\.\d+)|(1\d{12}(?:\d{3}){0,2}))\.[a-z]+$/i.exec(name) ?? [];

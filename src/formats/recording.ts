@@ -20,8 +20,8 @@ import { withMask } from './withMask';
 
 export type { InputFile, ReadOptions, Recording };
 
-/** Wide enough for any mistake of unit, which gets a warning of its own. */
-function givesPixelsASize(pose: Affine): boolean {
+/** The limits allow any mistake of unit, which gets a warning of its own. */
+function isUsablePose(pose: Affine): boolean {
   const [across, down] = [column(pose, 0), column(pose, 1)];
   const area = length(cross(across, down));
   return (
@@ -38,7 +38,7 @@ function checkPoses({ sweep: { frames }, warnings }: Recording): void {
         ['Record again with the markers in view of the tracker.', ...warnings].join(' '),
     );
   }
-  const flat = frames.findIndex(({ imageToReference: pose }) => pose && !givesPixelsASize(pose));
+  const flat = frames.findIndex(({ imageToReference: pose }) => pose && !isUsablePose(pose));
   if (flat >= 0) {
     throw new InputError(
       `The pose of frame ${flat} gives pixels no usable size or place. Check the calibration.`,
@@ -57,8 +57,8 @@ function finish(read: Recording, { mask }: ReadOptions): Recording {
   throw new InputError('The clip rectangle, fan or region keeps no pixel. Correct the mask.');
 }
 
-function nothingIn(leftOut: readonly LeftOut[]): InputError {
-  // Poses with no images are no fault in themselves, so what became of the images is told first.
+function noRecordingError(leftOut: readonly LeftOut[]): InputError {
+  // Unused poses have no code, so a problem with the images is reported first.
   const first = leftOut.find(({ code }) => code) ?? leftOut[0];
   if (!first)
     return new InputError('There is no ultrasound here. Give tracked DICOM or a PLUS sequence.', {
@@ -67,7 +67,9 @@ function nothingIn(leftOut: readonly LeftOut[]): InputError {
   return new InputError(`${first.name}: ${first.reason}`, { code: first.code });
 }
 
-/** What is missing may be a file that was given, but in a form that we do not know. */
+/**
+ * The missing poses or calibration may be among the files that were not recognised, so name those.
+ */
 function withUnknownFiles(error: unknown, { leftOut }: Inputs): unknown {
   const unknown = leftOut.filter(({ code }) => code === 'UNKNOWN_FILE').slice(0, 3);
   const code = codeOf(error) ?? '';
@@ -106,7 +108,7 @@ async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recordin
     const read = (): Recording => finish(attachPoses(series, tracking, config, options), options);
     recordings.push(await namingFile(series.name, read));
   }
-  if (recordings.length === 0) throw nothingIn(leftOut);
+  if (recordings.length === 0) throw noRecordingError(leftOut);
   const { warnings } = recordings[0];
   for (const { name, reason } of leftOut) warnings.push(`Left out ${name}: ${reason}`);
   if (config && pairs.length === 0)
@@ -122,7 +124,7 @@ export async function readLag(
   options: ReadOptions = {},
 ): Promise<Lag> {
   const { recordings, pairs, config, leftOut } = await sortInputs(files, options, signal);
-  if (pairs.length + recordings.length === 0) throw nothingIn(leftOut);
+  if (pairs.length + recordings.length === 0) throw noRecordingError(leftOut);
   if (pairs.length !== 1) {
     throw new InputError(
       'Give one water-tank recording: a PLUS sequence, or images and a stream of poses.',
@@ -146,7 +148,7 @@ export async function readUncalibrated(
       { code: 'ALREADY_CALIBRATED' },
     );
   }
-  if (pairs.length === 0) throw nothingIn(leftOut);
+  if (pairs.length === 0) throw noRecordingError(leftOut);
   return Promise.all(
     pairs.map(({ series, tracking }) =>
       namingFile(series.name, () => attachProbePoses(series, tracking, config, options, to)),

@@ -1,4 +1,4 @@
-// Tells a heap of files apart, and pairs images with their poses.
+// Classifies the input files, and pairs images with their poses.
 import { InputError } from '../common/errors';
 import type { Helpers } from '../workers/task';
 import { npyAsTable, readArrays } from './arrays';
@@ -101,8 +101,9 @@ async function sortRasters(files: readonly InputFile[]): Promise<Found & { other
     images.push({ name: series.name, tracking: series.tracking, read: () => series });
   }
   const inSets = new Set(sets.flatMap(({ frames }) => frames));
-  const isLoose = (file: { name: string }): boolean => !sets.some((set) => isSideFile(set, file));
-  for (const sequence of all.filter((each) => !inSets.has(each) && isLoose(each))) {
+  const isStandalone = (file: { name: string }): boolean =>
+    !sets.some((set) => isSideFile(set, file));
+  for (const sequence of all.filter((each) => !inSets.has(each) && isStandalone(each))) {
     const { name, raster, tracking } = sequence;
     const read = (): Promise<ImageSeries> => namingFile(name, () => readImageSeries(sequence));
     // Where PLUS records a tracker alone, it writes images of no pixels, or of one.
@@ -110,7 +111,7 @@ async function sortRasters(files: readonly InputFile[]): Promise<Found & { other
       poses.push({ name, read: () => tracking });
     else images.push({ name, tracking, isVolume: isVolumeRaster(raster), read });
   }
-  return { images, poses, others: files.filter((file) => !used.has(file) && isLoose(file)) };
+  return { images, poses, others: files.filter((file) => !used.has(file) && isStandalone(file)) };
 }
 
 async function sortOthers(
@@ -152,10 +153,10 @@ const isTracked = ({ tracking }: Images): boolean => !!tracking?.links.length;
 function posesToUse({ images, poses }: Found, { posesFile }: ReadOptions): Poses[] {
   if (posesFile) {
     const named = poses.filter(({ name }) => name === posesFile);
-    const lent = images.filter((each) => each.name === posesFile && isTracked(each));
+    const fromImages = images.filter((each) => each.name === posesFile && isTracked(each));
     const all = [
       ...named,
-      ...lent.map(({ name, tracking }) => ({ name, read: () => tracking as Tracking })),
+      ...fromImages.map(({ name, tracking }) => ({ name, read: () => tracking as Tracking })),
     ];
     if (all.length > 0) return all;
     throw new InputError(`${posesFile} holds no poses. Give a pose table or a tracker's stream.`);
@@ -204,7 +205,10 @@ export async function sortInputs(
     streams.length === 0 ? 'none' : isReplacing ? 'replacing' : 'offered',
     { signal, helpers },
   );
-  const waiting: Images[] = cines.map((series) => ({ name: series.name, read: () => series }));
+  const untrackedImages: Images[] = cines.map((series) => ({
+    name: series.name,
+    read: () => series,
+  }));
   const pairs: Inputs['pairs'] = [];
   const images = found.images.filter(
     ({ name }) => found.images.length === 1 || name !== options.posesFile,
@@ -214,22 +218,24 @@ export async function sortInputs(
   for (const each of images) {
     if (each.tracking && isTracked(each) && keepsOwn)
       pairs.push({ series: await each.read(), tracking: each.tracking });
-    else if (streams.length > 0) waiting.push(each);
+    else if (streams.length > 0) untrackedImages.push(each);
     else leftOut.push((each.isVolume ? asVolume : untracked)(each.name));
   }
-  if (waiting.length > 0) {
+  if (untrackedImages.length > 0) {
     const tracking = joinTrackings(await Promise.all(streams.map((stream) => stream.read())));
     const all: ImageSeries[] = [];
-    for (const each of waiting) all.push(await each.read());
-    // Images with no clock of the tracker's cannot be told which part of the stream is theirs.
+    for (const each of untrackedImages) all.push(await each.read());
+    // Images without times on the tracker's clock cannot be matched to a part of the stream.
     const unclocked = all.filter(
       ({ hasOwnClock, frames }) => hasOwnClock || frames[0]?.timeS === undefined,
     );
     atMostOne(unclocked, 'sets of untracked images');
     pairs.push(...all.map((series) => ({ series, tracking })));
   }
-  const spare = found.poses.filter((each) => waiting.length === 0 || !streams.includes(each));
-  for (const { name } of spare)
+  const unusedPoses = found.poses.filter(
+    (each) => untrackedImages.length === 0 || !streams.includes(each),
+  );
+  for (const { name } of unusedPoses)
     leftOut.push({ name, reason: 'It holds poses, but there are no untracked images for them.' });
   leftOut.push(...ofKind('nifti').map(({ name }) => asVolume(name)));
   for (const file of ofKind(undefined).filter(({ name }) => name !== options.posesFile))

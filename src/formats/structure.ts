@@ -16,9 +16,9 @@ export interface Structure {
   readonly warnings: readonly string[];
   /** The same for one lesion in every object and at every visit. */
   readonly trackingUid?: string;
-  /** The least and the most that the image allows. */
+  /** The smallest and largest volumes that the image supports. */
   readonly volumeRangeMl?: readonly [number, number];
-  /** Of the border's area, the share where the image shows no edge. */
+  /** The fraction of the border's area where the image shows no edge. */
   readonly guessedShare?: number;
 }
 
@@ -41,27 +41,31 @@ export const colourOf = (index: number): Vec3 =>
 
 const WARNING = ' Warning: ';
 
-const SURENESS = / Volume between ([\d.e+-]+) and ([\d.e+-]+) ml; (\d+)% of the border guessed\.$/;
+const UNCERTAINTY_PATTERN =
+  / Volume between ([\d.e+-]+) and ([\d.e+-]+) ml; (\d+)% of the border guessed\.$/;
 
-/** The method, how sure it is, and the warnings as one text, for a description in DICOM. */
+/** The method, the uncertainty and the warnings as one text, for a description in DICOM. */
 export function describeStructure(structure: Structure): string {
   const { method, warnings, volumeRangeMl, guessedShare = 0 } = structure;
   const ends = volumeRangeMl?.map((ml) => Number(ml.toPrecision(4))).join(' and ');
-  const sureness = ends
+  const uncertainty = ends
     ? ` Volume between ${ends} ml; ${Math.round(100 * guessedShare)}% of the border guessed.`
     : '';
-  return [method + sureness, ...warnings].join(WARNING);
+  return [method + uncertainty, ...warnings].join(WARNING);
 }
 
-/** A standard attribute survives anonymisers, which a private one does not. */
+/**
+ * The inverse of `describeStructure`. A description survives anonymisers, unlike a private
+ * attribute.
+ */
 export function readDescription(
   description = '',
 ): Pick<Structure, 'method' | 'warnings' | 'volumeRangeMl' | 'guessedShare'> {
   const [first, ...warnings] = description.split(WARNING);
-  const [, least, most, guessed] = SURENESS.exec(first)?.map(Number) ?? [];
-  const sureness = least + most > 0 && {
-    volumeRangeMl: [least, most] as const,
+  const [, minMl, maxMl, guessed] = UNCERTAINTY_PATTERN.exec(first)?.map(Number) ?? [];
+  const uncertainty = minMl + maxMl > 0 && {
+    volumeRangeMl: [minMl, maxMl] as const,
     guessedShare: guessed / 100,
   };
-  return { method: first.replace(SURENESS, ''), warnings, ...sureness };
+  return { method: first.replace(UNCERTAINTY_PATTERN, ''), warnings, ...uncertainty };
 }

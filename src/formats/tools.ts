@@ -10,31 +10,32 @@ export interface ToolChoice {
 const PROBE = /probe|transducer|ultrasound|(^|[^a-z])us($|[^a-z])|^image/i;
 const REFERENCE = /reference|patient|(^|[^a-z])(ref|drb|drf)($|[^a-z])/i;
 const NO_PROBE = /stylus|needle|pointer/i;
-const MOST_TOOLS_OFFERED = 6;
+const MAX_TOOLS_OFFERED = 6;
 
-/** Of a name such as ProbeToTracker, the part that says what moves. */
-const subjectOf = (tool: string): string => tool.split(/To(?=[A-Z])|_to_/)[0];
-const isInReference = (tool: string): boolean => REFERENCE.test(tool.slice(subjectOf(tool).length));
+/** The part before "To" in a name such as ProbeToTracker. */
+const sourceFrameOf = (tool: string): string => tool.split(/To(?=[A-Z])|_to_/)[0];
+const isInReference = (tool: string): boolean =>
+  REFERENCE.test(tool.slice(sourceFrameOf(tool).length));
 
-function findTool(tools: readonly string[], wanted: string): string {
+function findTool(tools: readonly string[], query: string): string {
   const plain = (name: string): string => name.toLowerCase().replace(/\s+/g, ' ').trim();
   const tests = [
-    (tool: string) => tool === plain(wanted),
-    (tool: string) => ` ${tool} `.replace(/[:,]/g, ' ').includes(` ${plain(wanted)} `),
-    (tool: string) => tool.includes(plain(wanted)),
+    (tool: string) => tool === plain(query),
+    (tool: string) => ` ${tool} `.replace(/[:,]/g, ' ').includes(` ${plain(query)} `),
+    (tool: string) => tool.includes(plain(query)),
   ];
   const [found = []] = tests
     .map((test) => tools.filter((tool) => test(plain(tool))))
     .filter(({ length }) => length > 0);
   if (found.length === 1) return found[0];
   throw new InputError(
-    `${found.length > 0 ? 'Several tools match' : 'No tool matches'} "${wanted}". Give one of: ${tools.join('; ')}.`,
+    `${found.length > 0 ? 'Several tools match' : 'No tool matches'} "${query}". Give one of: ${tools.join('; ')}.`,
     { code: 'UNKNOWN_TOOL' },
   );
 }
 
 function askForTools(tools: readonly string[], firstRows: OptionRequest['firstRows']): InputError {
-  const offered = tools.slice(0, MOST_TOOLS_OFFERED);
+  const offered = tools.slice(0, MAX_TOOLS_OFFERED);
   const pairs = offered.flatMap((probe) =>
     offered.filter((other) => other !== probe).map((reference) => [probe, reference]),
   );
@@ -51,7 +52,7 @@ function askForTools(tools: readonly string[], firstRows: OptionRequest['firstRo
   );
 }
 
-const theOnly = (tools: readonly string[]): string | undefined =>
+const onlyItem = (tools: readonly string[]): string | undefined =>
   tools.length === 1 ? tools[0] : undefined;
 
 /** By the options, else by the tools' names, else by asking. */
@@ -62,17 +63,17 @@ export function chooseTools(
   firstRows: OptionRequest['firstRows'] = [],
 ): ToolChoice {
   const named = (pattern: RegExp, among: readonly string[]): string[] =>
-    among.filter((tool) => pattern.test(subjectOf(tool)));
+    among.filter((tool) => pattern.test(sourceFrameOf(tool)));
   const given = probeTool ? findTool(tools, probeTool) : undefined;
   const rest = tools.filter((tool) => tool !== given);
   const isWithout = referenceTool === NO_REFERENCE;
   const reference =
-    referenceTool && !isWithout ? findTool(tools, referenceTool) : theOnly(named(REFERENCE, rest));
+    referenceTool && !isWithout ? findTool(tools, referenceTool) : onlyItem(named(REFERENCE, rest));
   const candidates = tools.filter((tool) => tool !== reference);
   const probe =
     given ??
-    theOnly(named(PROBE, candidates)) ??
-    (named(NO_PROBE, candidates).length === 0 ? theOnly(candidates) : undefined);
+    onlyItem(named(PROBE, candidates)) ??
+    (named(NO_PROBE, candidates).length === 0 ? onlyItem(candidates) : undefined);
   if (probe === undefined) throw askForTools(tools, firstRows);
   if (probe === reference)
     throw new InputError('The probe cannot be its own reference. Name two tools.');

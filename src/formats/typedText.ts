@@ -15,8 +15,10 @@ export const tidyText = (text: string): string =>
     .replace(INVISIBLE, '')
     .replace(/^```.*/gm, '');
 
-/** The decimal mark that a number shows by also grouping its thousands, or else by having only a point. */
-export function markShownBy(cell: string): '.' | ',' | undefined {
+/**
+ * A comma if points group the thousands before it, else a point if there is one, else undefined.
+ */
+export function decimalMarkOf(cell: string): '.' | ',' | undefined {
   if (/\d\.\d{3},\d/.test(cell)) return ',';
   return cell.includes('.') ? '.' : undefined;
 }

@@ -1,6 +1,6 @@
-// Files that people have and we do not read, each named with the way forward.
+// Formats that we recognise and cannot read, each with a remedy.
 /* eslint-disable no-control-regex -- the signatures of binary formats */
-import { lettersAt } from './bytes';
+import { asciiAt } from './bytes';
 import type { InputFile } from './inputFile';
 
 const EXPORT = 'Export the frames and poses as a PLUS sequence (.mha), or as images and a table.';
@@ -89,6 +89,6 @@ const KNOWN: readonly (readonly ['start' | 'name', RegExp, string])[] = [
 
 /** What the file is and what to do with it, if it is of a kind that we know and cannot use. */
 export function describeUnusable({ name, bytes }: InputFile): string | undefined {
-  const facts = { name, start: lettersAt(bytes, 0, 300) };
-  return KNOWN.find(([fact, pattern]) => pattern.test(facts[fact]))?.[2];
+  const fields = { name, start: asciiAt(bytes, 0, 300) };
+  return KNOWN.find(([field, pattern]) => pattern.test(fields[field]))?.[2];
 }

@@ -1,15 +1,15 @@
-// Where two sweeps show the same tissue in different places.
+// Block matching: finds where two sweeps show the same tissue in different places.
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { transformPoint } from '../../geometry/affine';
 import type { Grid } from '../../geometry/grid';
 import { add, dot, perAxis, scale, type Vec3 } from '../../geometry/vector';
 import { defineTask } from '../../workers/task';
 import { AXES } from '../axes';
-import { detailVolume, type SmallSweep } from './volume';
+import { detailVolume, type DownsampledSweep } from './volume';
 
 /** Along one direction, how far the second sweep shows a block of tissue from where the first does. */
 export interface Offset {
-  readonly placeMm: Vec3;
+  readonly positionMm: Vec3;
   readonly direction: Vec3;
   readonly mm: number;
   /** In proportion to 1 over its variance. Along a vessel it is next to nothing. */
@@ -17,17 +17,17 @@ export interface Offset {
 }
 
 interface Comparison {
-  readonly sweeps: readonly [SmallSweep, SmallSweep];
+  readonly sweeps: readonly [DownsampledSweep, DownsampledSweep];
   /** Along the axes, with cubic voxels. */
   readonly grid: Grid;
   /** How far to search, in voxels. */
-  readonly reach: number;
+  readonly searchRadius: number;
 }
 
 /** A block's side, in voxels. */
 const BLOCK = 10;
-const LEAST_CORRELATION = 0.4;
-const LEAST_OVERLAP = 0.6;
+const MIN_CORRELATION = 0.4;
+const MIN_OVERLAP = 0.6;
 
 function correlator(
   a: Float32Array,
@@ -59,7 +59,7 @@ function correlator(
         }
       }
     }
-    if (count < LEAST_OVERLAP * (BLOCK / stride) ** 3) return NaN;
+    if (count < MIN_OVERLAP * (BLOCK / stride) ** 3) return NaN;
     return (
       (count * both - sumA * sumB) /
       Math.sqrt((count * ofA - sumA ** 2) * (count * ofB - sumB ** 2))
@@ -70,27 +70,27 @@ function correlator(
 /** In voxels, along the principal axes of the correlation's peak. */
 function matchBlock(
   correlate: ReturnType<typeof correlator>,
-  reach: number,
-): Omit<Offset, 'placeMm'>[] {
+  searchRadius: number,
+): Omit<Offset, 'positionMm'>[] {
   if (Number.isNaN(correlate([0, 0, 0], 2))) return [];
   let best = { shift: [0, 0, 0] as Vec3, correlation: -1 };
-  const side = 2 * reach + 1;
+  const side = 2 * searchRadius + 1;
   for (let n = 0; n < side ** 3; n++) {
-    const shift = perAxis((axis) => (Math.floor(n / side ** axis) % side) - reach);
+    const shift = perAxis((axis) => (Math.floor(n / side ** axis) % side) - searchRadius);
     // Of equal peaks, as along a vessel, the nearest wins.
-    const correlation = correlate(shift, reach > 1 ? 2 : 1) - 0.003 * dot(shift, shift);
+    const correlation = correlate(shift, searchRadius > 1 ? 2 : 1) - 0.003 * dot(shift, shift);
     if (correlation > best.correlation) best = { shift, correlation };
   }
   const at = (step: Vec3): number => correlate(add(best.shift, step));
   const peak = at([0, 0, 0]);
   const [ahead, behind] = [1, -1].map((sign) => AXES.map((axis) => at(scale(axis, sign))));
-  const bend = (step: Vec3): number => 2 * peak - at(step) - at(scale(step, -1));
+  const secondDifference = (step: Vec3): number => 2 * peak - at(step) - at(scale(step, -1));
   const [xy, yz, zx] = AXES.map((axis, n) => {
     const next = AXES[(n + 1) % 3];
-    return (bend(add(axis, next)) - bend(add(axis, scale(next, -1)))) / 4;
+    return (secondDifference(add(axis, next)) - secondDifference(add(axis, scale(next, -1)))) / 4;
   });
   const [xx, yy, zz] = perAxis((axis) => 2 * peak - ahead[axis] - behind[axis]);
-  if (!(peak > LEAST_CORRELATION) || Number.isNaN(xx + yy + zz + xy + yz + zx)) return [];
+  if (!(peak > MIN_CORRELATION) || Number.isNaN(xx + yy + zz + xy + yz + zx)) return [];
   const slope = perAxis((axis) => (ahead[axis] - behind[axis]) / 2);
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
     new Matrix([
@@ -102,11 +102,11 @@ function matchBlock(
   );
   return realEigenvalues.flatMap((curvature, n) => {
     const direction = perAxis((axis) => eigenvectorMatrix.get(axis, n));
-    const beyond = dot(slope, direction) / curvature;
-    if (!(curvature > 0 && Math.abs(beyond) < 1.5)) return [];
+    const subvoxelShift = dot(slope, direction) / curvature;
+    if (!(curvature > 0 && Math.abs(subvoxelShift) < 1.5)) return [];
     return {
       direction,
-      mm: dot(best.shift, direction) + beyond,
+      mm: dot(best.shift, direction) + subvoxelShift,
       weight: (curvature * peak) / (1.02 - peak),
     };
   });
@@ -114,12 +114,16 @@ function matchBlock(
 
 export const compareSweepsTask = defineTask(
   'compareSweeps',
-  ({ sweeps, grid, reach }: Comparison): Offset[] => {
+  ({ sweeps, grid, searchRadius }: Comparison): Offset[] => {
     const [a, b] = sweeps.map((sweep) => detailVolume(sweep, grid));
     const voxelMm = grid.indexToWorld[0];
     const [xs, ys, zs] = grid.size.map((size) => {
       const firsts: number[] = [];
-      for (let first = reach + 1; first + BLOCK + reach + 1 <= size; first += BLOCK / 2 + 1)
+      for (
+        let first = searchRadius + 1;
+        first + BLOCK + searchRadius + 1 <= size;
+        first += BLOCK / 2 + 1
+      )
         firsts.push(first);
       return firsts;
     });
@@ -127,13 +131,13 @@ export const compareSweepsTask = defineTask(
       ys.flatMap((y) =>
         xs.flatMap((x) => {
           const correlate = correlator(a, b, grid.size, x + grid.size[0] * (y + grid.size[1] * z));
-          const placeMm = transformPoint(
+          const positionMm = transformPoint(
             grid.indexToWorld,
             add([x, y, z], scale([1, 1, 1], (BLOCK - 1) / 2)),
           );
-          return matchBlock(correlate, reach).map((offset) => ({
+          return matchBlock(correlate, searchRadius).map((offset) => ({
             ...offset,
-            placeMm,
+            positionMm,
             mm: offset.mm * voxelMm,
           }));
         }),

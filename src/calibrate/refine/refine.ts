@@ -13,8 +13,8 @@ import { splitRecording } from '../../sweep/split';
 import { countFrames, type Sweep } from '../../sweep/sweep';
 import { mapInWorkers, partOf, type Job } from '../../workers/job';
 import { deviationOf, robustWeight, solveEquations, type Equation } from '../leastSquares';
-import { probePixels, withPixelNormal, type CalibrationResult, type Reason } from '../result';
-import { adviseTurning } from '../turning';
+import { checkPixels, withPixelNormal, type CalibrationResult, type Reason } from '../result';
+import { rotationAdvice } from '../rotationAdvice';
 import { compareSweepsTask } from './compare';
 import { modelSweep, rigidSensitivity, type Estimate, type PlacedSweep } from './model';
 
@@ -38,7 +38,7 @@ interface RefinedCalibration extends CalibrationResult {
   readonly movedMm: number;
 }
 
-/** Voxels along the image's diagonal, and how many to search, in each round. */
+/** For each round: the voxels along the image's diagonal, and the search radius in voxels. */
 const ROUNDS = [
   [48, 5],
   [48, 3],
@@ -51,17 +51,17 @@ const ROUNDS = [
 const PRIOR = [3, 3, 3, 0.06, 0.06, 0.06, 0.08];
 /** Blocks overlap and share the errors of their frames' poses: about this many offsets count as one. */
 const DEPENDENT_OFFSETS = 30;
-const FEWEST_OFFSETS = 60;
-const [MOST_UNCERTAINTY_MM, MOST_LAST_STEP_MM] = [0.6, 0.2];
-/** As a share of the image's diagonal. */
-const MOST_ERROR = 0.015;
-const MOST_VOXELS = 3e6;
-const MOST_SWEEPS = 6;
+const MIN_OFFSETS = 60;
+const [MAX_UNCERTAINTY_MM, MAX_LAST_STEP_MM] = [0.6, 0.2];
+/** As a fraction of the image's diagonal. */
+const MAX_ERROR_FRACTION = 0.015;
+const MAX_VOXELS = 3e6;
+const MAX_SWEEPS = 6;
 
 /** Around the part of space that both sweeps reach. */
-function sharedGrid(
+function overlapGrid(
   sweeps: readonly PlacedSweep[],
-  wantedMm: number,
+  requestedMm: number,
   margin: number,
 ): Grid | undefined {
   const corners = sweeps.map(({ width, height, frames }) =>
@@ -74,7 +74,10 @@ function sharedGrid(
   const low = perAxis((axis) => Math.max(...ends(axis, Math.min)));
   const sizeMm = perAxis((axis) => Math.min(...ends(axis, Math.max)) - low[axis]);
   if (Math.min(...sizeMm) <= 0) return undefined;
-  const voxelMm = Math.max(wantedMm, Math.cbrt((sizeMm[0] * sizeMm[1] * sizeMm[2]) / MOST_VOXELS));
+  const voxelMm = Math.max(
+    requestedMm,
+    Math.cbrt((sizeMm[0] * sizeMm[1] * sizeMm[2]) / MAX_VOXELS),
+  );
   return axisAlignedGrid(
     perAxis((axis) => Math.ceil(sizeMm[axis] / voxelMm) + 2 * margin),
     perAxis((axis) => low[axis] - margin * voxelMm),
@@ -86,14 +89,14 @@ function sharedGrid(
 async function equationsOf(
   sweeps: readonly PlacedSweep[],
   voxelMm: number,
-  reach: number,
+  searchRadius: number,
   job: Job,
 ): Promise<Equation[]> {
   const pairs = sweeps.flatMap((a, n) => sweeps.slice(n + 1).map((b) => [a, b] as const));
   const found = await mapInWorkers(
     pairs,
     async ([a, b], lane) => {
-      const grid = sharedGrid([a, b], voxelMm, reach + 3);
+      const grid = overlapGrid([a, b], voxelMm, searchRadius + 3);
       const plain = ({
         width,
         height,
@@ -104,18 +107,22 @@ async function equationsOf(
         frames,
       });
       const offsets = grid
-        ? await lane.run(compareSweepsTask, { sweeps: [plain(a), plain(b)] as const, grid, reach })
+        ? await lane.run(compareSweepsTask, {
+            sweeps: [plain(a), plain(b)] as const,
+            grid,
+            searchRadius,
+          })
         : [];
-      const pause = createYielder(lane.signal);
+      const yieldIfDue = createYielder(lane.signal);
       const equations: Equation[] = [];
-      for (const { placeMm, direction, mm, weight } of offsets) {
-        const [first, second] = [a.sensitivityAt(placeMm), b.sensitivityAt(placeMm)];
+      for (const { positionMm, direction, mm, weight } of offsets) {
+        const [first, second] = [a.sensitivityAt(positionMm), b.sensitivityAt(positionMm)];
         equations.push({
           terms: first.map((move, n) => dot(direction, subtract(move, second[n]))),
           value: mm,
           weight,
         });
-        await pause();
+        await yieldIfDue();
       }
       return equations;
     },
@@ -124,31 +131,31 @@ async function equationsOf(
   return found.flat();
 }
 
-/** The step of the unknowns. The prior pulls toward the given calibration, from which they are `sofar`. */
+/** One step of the unknowns. The prior pulls `current` back toward the initial calibration. */
 function solveStep(
   equations: readonly Equation[],
-  sofar: readonly number[],
+  current: readonly number[],
 ): { step: number[]; covariance: Matrix } {
-  const usualWeight = median(equations.map(({ weight }) => weight));
-  const shares = equations.map(({ weight }) => Math.min(4, weight / usualWeight));
+  const medianWeight = median(equations.map(({ weight }) => weight));
+  const relativeWeights = equations.map(({ weight }) => Math.min(4, weight / medianWeight));
   const priors = PRIOR.map((spread, n) => ({
     terms: PRIOR.map((_, k) => Number(k === n)),
-    value: -sofar[n],
+    value: -current[n],
     weight: spread ** -2,
   }));
   let step = PRIOR.map(() => 0);
   for (let pass = 0; ; pass++) {
-    const misses = equations.map(
+    const residuals = equations.map(
       ({ terms, value }, n) =>
         Math.abs(terms.reduce((rest, term, k) => rest - term * step[k], value)) *
-        Math.sqrt(shares[n]),
+        Math.sqrt(relativeWeights[n]),
     );
-    const usualMm = Math.max(0.02, median(misses));
+    const typicalResidualMm = Math.max(0.02, median(residuals));
     const weighted = equations.map((equation, n) => ({
       ...equation,
       weight:
-        (shares[n] * robustWeight(misses[n], usualMm)) /
-        (DEPENDENT_OFFSETS * (1.48 * usualMm) ** 2),
+        (relativeWeights[n] * robustWeight(residuals[n], typicalResidualMm)) /
+        (DEPENDENT_OFFSETS * (1.48 * typicalResidualMm) ** 2),
     }));
     const { unknowns, covariance } = solveEquations(
       [...weighted, ...priors],
@@ -161,9 +168,9 @@ function solveStep(
 
 /** A typical offset in 3D, from those along single directions. */
 const errorMmOf = (equations: readonly Equation[]): number => {
-  const usualWeight = median(equations.map(({ weight }) => weight));
-  const firm = equations.filter(({ weight }) => weight >= usualWeight);
-  return (2 * firm.reduce((sum, { value }) => sum + Math.abs(value), 0)) / firm.length;
+  const medianWeight = median(equations.map(({ weight }) => weight));
+  const reliable = equations.filter(({ weight }) => weight >= medianWeight);
+  return (2 * reliable.reduce((sum, { value }) => sum + Math.abs(value), 0)) / reliable.length;
 };
 
 const noMatch = (): InputError =>
@@ -179,41 +186,47 @@ export async function refineCalibration(
   const sweeps = inputs.recordings
     .flatMap(splitRecording)
     .sort((a, b) => b.frames.length - a.frames.length)
-    .slice(0, MOST_SWEEPS);
+    .slice(0, MAX_SWEEPS);
   if (sweeps.length < 2) {
     throw new InputError(
       'Refining needs two sweeps that cross. Record a second one at right angles to the first.',
       { code: 'ONE_SWEEP' },
     );
   }
-  const given = withUnitNormal(inputs.imageToProbe);
+  const initialImageToProbe = withUnitNormal(inputs.imageToProbe);
   const bounds = maskBounds(sweeps[0]);
-  const pixels = probePixels(bounds);
-  const pivotMm = transformPoint(given, centreOf(bounds));
+  const pixels = checkPixels(bounds);
+  const pivotMm = transformPoint(initialImageToProbe, centreOf(bounds));
   const diagonalMm =
-    2 * Math.hypot(...subtract(transformPoint(given, [bounds.left, bounds.top, 0]), pivotMm));
+    2 *
+    Math.hypot(
+      ...subtract(transformPoint(initialImageToProbe, [bounds.left, bounds.top, 0]), pivotMm),
+    );
   const models = [];
   for (const sweep of sweeps) {
-    models.push(modelSweep(sweep, given, diagonalMm / 110, pivotMm));
+    models.push(modelSweep(sweep, initialImageToProbe, diagonalMm / 110, pivotMm));
     await createYielder(job.signal)();
   }
   const estimateOf = (unknowns: readonly number[]): Estimate => {
     const [shift, turn] = [0, 3].map((first): Vec3 => perAxis((axis) => unknowns[first + axis]));
     return {
-      imageToProbe: compose(rigidMotion(shift, scale(turn, 180 / Math.PI), pivotMm), given),
+      imageToProbe: compose(
+        rigidMotion(shift, scale(turn, 180 / Math.PI), pivotMm),
+        initialImageToProbe,
+      ),
       lagS: unknowns[6],
     };
   };
 
   let unknowns = PRIOR.map(() => 0);
   const rounds = [];
-  for (const [n, [voxels, reach]] of ROUNDS.entries()) {
+  for (const [n, [voxels, searchRadius]] of ROUNDS.entries()) {
     const before = estimateOf(unknowns);
     const placed = models.map((model) => model(before));
     const equations = await equationsOf(
       placed,
       diagonalMm / voxels,
-      reach,
+      searchRadius,
       partOf(job, n / ROUNDS.length, (n + 1) / ROUNDS.length),
     );
     if (equations.length < 2 * PRIOR.length) throw noMatch();
@@ -236,27 +249,27 @@ export async function refineCalibration(
   );
   const errorMm = errorMmOf(equations);
   const reasons: (Reason | false)[] = [
-    equations.length < FEWEST_OFFSETS && {
+    equations.length < MIN_OFFSETS && {
       code: 'frames',
       message: 'The sweeps share little tissue with visible structure.',
       whatToTry: 'Make both sweeps longer, over vessels or a lesion.',
     },
-    uncertaintyMm > MOST_UNCERTAINTY_MM && {
+    uncertaintyMm > MAX_UNCERTAINTY_MM && {
       code: 'undetermined',
-      message: `The sweeps leave the image's place open by ${uncertaintyMm.toFixed(1)} mm.`,
-      whatToTry: `Add a sweep, at a changing speed. ${adviseTurning(
+      message: `The sweeps leave the image's position uncertain by ${uncertaintyMm.toFixed(1)} mm.`,
+      whatToTry: `Add a sweep, at a changing speed. ${rotationAdvice(
         placed.flatMap((sweep) => sweep.probeToReference),
         imageToProbe,
       )}`,
     },
-    (errorMm > MOST_ERROR * diagonalMm || stepMm > MOST_LAST_STEP_MM) && {
+    (errorMm > MAX_ERROR_FRACTION * diagonalMm || stepMm > MAX_LAST_STEP_MM) && {
       code: 'unsettled',
       message: `The sweeps still disagree by ${errorMm.toFixed(1)} mm.`,
       whatToTry:
         'Scan tissue that keeps still, with light and even pressure, and start from a better calibration.',
     },
   ];
-  const against = reasons.flatMap((reason) => reason || []);
+  const failures = reasons.flatMap((reason) => reason || []);
   const refined = withPixelNormal(imageToProbe);
   return {
     method: 'crossing sweeps',
@@ -264,12 +277,12 @@ export async function refineCalibration(
     imageSize: [sweeps[0].width, sweeps[0].height],
     errorMm,
     errorBeforeMm: errorMmOf(rounds[0].equations),
-    movedMm: separationMm(given, imageToProbe, pixels),
+    movedMm: separationMm(initialImageToProbe, imageToProbe, pixels),
     uncertaintyMm,
     framesUsed: countFrames(sweeps).used,
     lagMs: Math.round(inputs.lagMs + 1000 * lagS),
-    trusted: against.length === 0,
-    reasons: against,
+    trusted: failures.length === 0,
+    reasons: failures,
     warnings: inputs.warnings,
   };
 }

@@ -4,18 +4,23 @@ import { voxelCount, type Grid } from '../../geometry/grid';
 import { blurPadded } from '../../image/smooth';
 
 /** A sweep's frames, shrunk. A cell of 0 is outside the mask. */
-export interface SmallSweep {
+export interface DownsampledSweep {
   readonly width: number;
   readonly height: number;
   readonly frames: readonly { readonly cells: Uint8Array; readonly cellToReference: Affine }[];
 }
 
-/** With less than this share of the usual weight, a voxel lies at the sweep's edge or in a gap. */
-const LEAST_WEIGHT = 0.25;
+/**
+ * With less than this fraction of the typical weight, a voxel lies at the sweep's edge or in a gap.
+ */
+const MIN_WEIGHT = 0.25;
 const BACKGROUND_PASSES = 5;
 
 /** Blurred, less its local mean, which depends on the gain and the direction of view. NaN is unswept. */
-export function detailVolume({ width, height, frames }: SmallSweep, grid: Grid): Float32Array {
+export function detailVolume(
+  { width, height, frames }: DownsampledSweep,
+  grid: Grid,
+): Float32Array {
   const [columns, rows, slices] = grid.size;
   let sums: Float32Array = new Float32Array(voxelCount(grid));
   let weights: Float32Array = new Float32Array(sums.length);
@@ -45,11 +50,11 @@ export function detailVolume({ width, height, frames }: SmallSweep, grid: Grid):
         const w = z - (z | 0);
         for (let edge = 0; edge < 4; edge++) {
           const to = first + columns * ((edge & 1) + rows * (edge >> 1));
-          const share = (edge & 1 ? v : 1 - v) * (edge >> 1 ? w : 1 - w);
-          weights[to] += share * (1 - u);
-          weights[to + 1] += share * u;
-          sums[to] += share * (1 - u) * cells[at];
-          sums[to + 1] += share * u * cells[at];
+          const edgeWeight = (edge & 1 ? v : 1 - v) * (edge >> 1 ? w : 1 - w);
+          weights[to] += edgeWeight * (1 - u);
+          weights[to + 1] += edgeWeight * u;
+          sums[to] += edgeWeight * (1 - u) * cells[at];
+          sums[to + 1] += edgeWeight * u * cells[at];
         }
       }
     }
@@ -60,8 +65,8 @@ export function detailVolume({ width, height, frames }: SmallSweep, grid: Grid):
     total += weight;
     squares += weight * weight;
   }
-  const least = (LEAST_WEIGHT * squares) / total;
-  const greys = sums.map((sum, at) => (weights[at] > least ? sum / weights[at] : 0));
+  const minWeight = (MIN_WEIGHT * squares) / total;
+  const greys = sums.map((sum, at) => (weights[at] > minWeight ? sum / weights[at] : 0));
   let [wide, covered]: Float32Array[] = [greys, greys.map((grey) => Number(grey > 0))];
   for (let pass = 0; pass < BACKGROUND_PASSES; pass++)
     [wide, covered] = [wide, covered].map((values) => blurPadded(values, grid.size));

@@ -19,23 +19,26 @@ interface Frames {
 
 /** Frames are shrunk to about this many cells across, where a dot is a few cells wide. */
 const CELLS_ACROSS = 400;
-/** As shares of the frame's width: the background's reach, and the widest dot. */
-const [BACKGROUND_REACH, WIDEST_DOT] = [0.04, 0.14];
-/** In grey levels, and as a share of the frame's strongest dot. */
-const [LEAST_STRENGTH, LEAST_SHARE] = [8, 0.06];
-/** A dot is what lies above the first share of its peak. Its place is that of the part above the second, since its skirts are lopsided. */
+/** As fractions of the frame's width: the background filter's radius, and the widest dot. */
+const [BACKGROUND_RADIUS, WIDEST_DOT] = [0.04, 0.14];
+/** In grey levels, and as a fraction of the frame's strongest dot. */
+const [MIN_STRENGTH, MIN_FRACTION] = [8, 0.06];
+/**
+ * Fractions of a dot's peak. The first gives its extent, and the second the core whose centroid is
+ * used, since its edges are asymmetric.
+ */
 const [LEVEL, CORE_LEVEL] = [0.4, 0.65];
-const MOST_DOTS = 40;
+const MAX_DOTS = 40;
 
 /** How far each cell stands above its background, and the cells that stand above their neighbours. */
 function findPeaks(cells: Float32Array, width: number): { heights: Float32Array; peaks: number[] } {
   const heights = boxMean(cells, width, 1);
-  const background = boxMean(cells, width, Math.ceil(BACKGROUND_REACH * width));
+  const background = boxMean(cells, width, Math.ceil(BACKGROUND_RADIUS * width));
   for (let at = 0; at < heights.length; at++) heights[at] -= background[at];
   const peaks: number[] = [];
   for (let at = width; at < heights.length - width; at++) {
     const own = heights[at];
-    if (own < LEAST_STRENGTH || own < heights[at - 1] || own < heights[at + 1]) continue;
+    if (own < MIN_STRENGTH || own < heights[at - 1] || own < heights[at + 1]) continue;
     if (own >= heights[at - width] && own >= heights[at + width]) peaks.push(at);
   }
   return { heights, peaks: peaks.sort((a, b) => heights[b] - heights[a]) };
@@ -48,7 +51,7 @@ function dotsIn(cells: Float32Array, width: number): Dot[] {
   const dots: Dot[] = [];
   for (const peak of peaks) {
     const strength = heights[peak];
-    if (dots.length === MOST_DOTS || strength < LEAST_SHARE * heights[peaks[0]]) break;
+    if (dots.length === MAX_DOTS || strength < MIN_FRACTION * heights[peaks[0]]) break;
     if (owners[peak]) continue;
     const part = [peak];
     owners[peak] = peak;

@@ -19,7 +19,7 @@ import {
 import { AXES } from '../axes';
 import { solveEquations, type Equation } from '../leastSquares';
 import type { Dot } from './dots';
-import { placeOn, type Row } from './rows';
+import { positionOnRow, type Row } from './rows';
 
 /** One N as one frame shows it. The dots are in the order of its wires. */
 export interface Crossing {
@@ -48,44 +48,44 @@ export function crossingOf(
   const along = directionOf(first);
   const gap = subtract(last.frontMm, first.frontMm);
   const across = subtract(gap, scale(along, dot(gap, along)));
-  const shareOf = (point: Vec3): number =>
+  const fractionAcross = (point: Vec3): number =>
     dot(subtract(point, first.frontMm), across) / dot(across, across);
-  const [front, back] = [shareOf(diagonal.frontMm), shareOf(diagonal.backMm)];
-  const share = (placeOn(dots, dots[1]).along - front) / (back - front);
+  const [front, back] = [fractionAcross(diagonal.frontMm), fractionAcross(diagonal.backMm)];
+  const fraction = (positionOnRow(dots, dots[1]).along - front) / (back - front);
   const diagonalMm = add(
     diagonal.frontMm,
-    scale(subtract(diagonal.backMm, diagonal.frontMm), share),
+    scale(subtract(diagonal.backMm, diagonal.frontMm), fraction),
   );
   return { frame, probeToReference, nWire, dots, diagonalMm };
 }
 
 /** Crossings this near to one another, in the phantom and in the image, share their errors. */
-const SAME_PLACE_MM = 4;
-const MOST_COMPARED = 600;
+const DENSITY_RADIUS_MM = 4;
+const MAX_COMPARED = 600;
 
 /** Each place counts once, however long the probe rested there. */
-export function weighByPlace(crossings: readonly Crossing[], pixelMm: number): Crossing[] {
+export function weighByDensity(crossings: readonly Crossing[], pixelMm: number): Crossing[] {
   const random = seededRandom(1);
-  const share = Math.min(1, MOST_COMPARED / crossings.length);
-  const compared = crossings.filter(() => random() < share);
+  const fraction = Math.min(1, MAX_COMPARED / crossings.length);
+  const compared = crossings.filter(() => random() < fraction);
   return crossings.map((crossing) => {
     const { nWire, diagonalMm, dots } = crossing;
-    let company = 0;
+    let density = 0;
     for (const other of compared) {
       if (other.nWire[1] !== nWire[1]) continue;
       const inImage = (other.dots[1].x - dots[1].x) ** 2 + (other.dots[1].y - dots[1].y) ** 2;
       const squareMm2 = distance(other.diagonalMm, diagonalMm) ** 2 + inImage * pixelMm ** 2;
-      company += Math.exp(-squareMm2 / SAME_PLACE_MM ** 2) / share;
+      density += Math.exp(-squareMm2 / DENSITY_RADIUS_MM ** 2) / fraction;
     }
-    return { ...crossing, weight: 1 / Math.max(1, company) };
+    return { ...crossing, weight: 1 / Math.max(1, density) };
   });
 }
 
 const inReference = (imageToProbe: Affine, { probeToReference }: Crossing, { x, y }: Dot): Vec3 =>
   transformPoint(probeToReference, transformPoint(imageToProbe, [x, y, 0]));
 
-const inPhantom = (fit: WireFit, crossing: Crossing, seen: Dot): Vec3 =>
-  transformPoint(fit.referenceToPhantom, inReference(fit.imageToProbe, crossing, seen));
+const inPhantom = (fit: WireFit, crossing: Crossing, imageDot: Dot): Vec3 =>
+  transformPoint(fit.referenceToPhantom, inReference(fit.imageToProbe, crossing, imageDot));
 
 /** How far the diagonal's dot lands from its place in the phantom. This is the error that PLUS reports. */
 export const errorMmOf = (fit: WireFit, crossing: Crossing): number =>
@@ -125,7 +125,7 @@ function calibrationOf(unknowns: readonly number[]): Affine {
 }
 
 /** A direction of the target frame, seen from the source frame of a rigid transform. */
-const backThrough = (m: Affine, direction: Vec3): Vec3 =>
+const inverseRotate = (m: Affine, direction: Vec3): Vec3 =>
   perAxis(
     (axis) =>
       m[4 * axis] * direction[0] + m[4 * axis + 1] * direction[1] + m[4 * axis + 2] * direction[2],
@@ -147,15 +147,15 @@ function equationsOf(
 ): Equation[] {
   const probeToPhantom = compose(referenceToPhantom, crossing.probeToReference);
   const probeMm = transformPoint(probeToPhantom, [0, 0, 0]);
-  return crossing.dots.flatMap((seen, n) => {
+  return crossing.dots.flatMap((imageDot, n) => {
     const wire = crossing.nWire[n];
     const [targetMm, directions] =
       n === 1 ? [crossing.diagonalMm, AXES] : [wire.frontMm, normalsOf(wire)];
-    const placeMm = last && inPhantom(last, crossing, seen);
+    const positionMm = last && inPhantom(last, crossing, imageDot);
     return directions.map((direction) => ({
       terms: [
-        ...pixelTerms(backThrough(probeToPhantom, direction), seen.x, seen.y),
-        ...(placeMm ? [...cross(placeMm, direction), ...direction] : []),
+        ...pixelTerms(inverseRotate(probeToPhantom, direction), imageDot.x, imageDot.y),
+        ...(positionMm ? [...cross(positionMm, direction), ...direction] : []),
       ],
       value: dot(direction, subtract(targetMm, probeMm)),
       weight: weight * (n === 1 ? 1 : SIDE_WEIGHT),
@@ -164,18 +164,21 @@ function equationsOf(
 }
 
 /** The phantom's pose that best suits a calibration. */
-export const poseFor = (imageToProbe: Affine, crossings: readonly Crossing[]): Affine =>
+export const fitPhantomPose = (imageToProbe: Affine, crossings: readonly Crossing[]): Affine =>
   fitRigid(
     crossings.map((crossing) => inReference(imageToProbe, crossing, crossing.dots[1])),
     crossings.map(({ diagonalMm }) => diagonalMm),
   );
 
-/** A start with no pose known. The problem is linear if the phantom may be any affine image of itself. */
+/**
+ * A first estimate when the phantom's pose is unknown. Allowing any affine pose makes the problem
+ * linear.
+ */
 function relaxedFit(crossings: readonly Crossing[]): WireFit {
   const equations = crossings.flatMap(({ probeToReference, dots, diagonalMm }) =>
     AXES.map((direction, axis) => ({
       terms: [
-        ...pixelTerms(backThrough(probeToReference, direction), dots[1].x, dots[1].y),
+        ...pixelTerms(inverseRotate(probeToReference, direction), dots[1].x, dots[1].y),
         ...[...diagonalMm, 1].flatMap((coordinate) => scale(direction, -coordinate)),
       ],
       value: -probeToReference[12 + axis],
@@ -211,14 +214,14 @@ export function fitWires(
     const errorsMm = crossings.map((crossing) =>
       last && (start || pass > 1) ? errorMmOf(last, crossing) : 0,
     );
-    const usualMm = Math.max(0.05, median(errorsMm));
+    const medianErrorMm = Math.max(0.05, median(errorsMm));
     const pose = referenceToPhantom ?? (last as WireFit).referenceToPhantom;
     const { unknowns, covariance } = solveEquations(
       crossings.flatMap((crossing, n) =>
         equationsOf(
           crossing,
           pose,
-          (crossing.weight ?? 1) / (1 + (errorsMm[n] / (3 * usualMm)) ** 4),
+          (crossing.weight ?? 1) / (1 + (errorsMm[n] / (3 * medianErrorMm)) ** 4),
           referenceToPhantom ? undefined : last,
         ),
       ),

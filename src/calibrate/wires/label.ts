@@ -1,5 +1,5 @@
-// Tells which dot is which wire. Every way to lay the phantom over the rows of dots is tried, and the
-// tracker's poses decide between them.
+// Tells which dot is which wire. Every assignment of the phantom's Ns to the rows of dots is tried,
+// and the tracker's poses decide between them.
 import { seededRandom } from '../../common/random';
 import { median, quantile } from '../../common/statistics';
 import { directionOf, type NWire, type Wire } from '../../formats/plus/phantom';
@@ -7,8 +7,15 @@ import { compose, invert, transformPoint, type Affine } from '../../geometry/aff
 import { cross, dot, lerp, subtract } from '../../geometry/vector';
 import { pixelMmOf } from '../result';
 import type { Dot } from './dots';
-import { crossingOf, errorMmOf, fitWires, weighByPlace, type Crossing, type WireFit } from './fit';
-import { findRows, placeOn, type Row } from './rows';
+import {
+  crossingOf,
+  errorMmOf,
+  fitWires,
+  weighByDensity,
+  type Crossing,
+  type WireFit,
+} from './fit';
+import { findRows, positionOnRow, type Row } from './rows';
 
 export interface DottedFrame {
   readonly probeToReference?: Affine;
@@ -32,8 +39,8 @@ function inLayers(nWires: readonly NWire[]): NWire[] {
 function layouts(nWires: readonly NWire[], count: number): NWire[][] {
   const layers = inLayers(nWires);
   return layers.slice(count - 1).flatMap((_, first) => {
-    const shown = layers.slice(first, first + count);
-    return (count > 1 ? [shown, [...shown].reverse()] : [shown]).flatMap((order) => [
+    const visible = layers.slice(first, first + count);
+    return (count > 1 ? [visible, [...visible].reverse()] : [visible]).flatMap((order) => [
       order,
       order.map(([a, b, c]): NWire => [c, b, a]),
     ]);
@@ -41,17 +48,17 @@ function layouts(nWires: readonly NWire[], count: number): NWire[][] {
 }
 
 const TRIALS = 24;
-/** Enough frames to judge a trial by. */
-const JUDGED_FRAMES = 60;
+/** Enough frames to score a trial. */
+const SCORED_FRAMES = 60;
 
-/** The fit, among those to a few frames each, that suits the most frames. */
+/** RANSAC: of the fits to a few random frames each, the one that suits the most frames. */
 function consensusFit(
   byFrame: readonly Crossing[][],
   pose: Affine | undefined,
 ): WireFit | undefined {
   const random = seededRandom(1);
-  const judged = byFrame
-    .filter((_, n) => n % Math.ceil(byFrame.length / JUDGED_FRAMES) === 0)
+  const scored = byFrame
+    .filter((_, n) => n % Math.ceil(byFrame.length / SCORED_FRAMES) === 0)
     .flat();
   const sampleSize = Math.ceil((pose ? 8 : 20) / byFrame[0].length);
   let best: { fit?: WireFit; errorMm: number } = { errorMm: Infinity };
@@ -61,10 +68,10 @@ function consensusFit(
       () => byFrame[Math.floor(random() * byFrame.length)],
     );
     try {
-      const fit = fitWires(trial === 0 ? judged : sample.flat(), pose, pose ? 1 : 5);
+      const fit = fitWires(trial === 0 ? scored : sample.flat(), pose, pose ? 1 : 5);
       // A low quantile, since the probe may have been turned round for half of the frames.
       const errorMm = quantile(
-        judged.map((crossing) => errorMmOf(fit, crossing)),
+        scored.map((crossing) => errorMmOf(fit, crossing)),
         0.4,
       );
       if (errorMm < best.errorMm) best = { fit, errorMm };
@@ -93,15 +100,18 @@ function labelByFit(
     function dotOf({ frontMm, backMm }: Wire): Dot | undefined {
       const [front, back] = [transformPoint(toImage, frontMm), transformPoint(toImage, backMm)];
       const [x, y] = lerp(front, back, front[2] / (front[2] - back[2]));
-      const scoreOf = (seen: Dot): number =>
-        seen.strength * (1 - Math.hypot((seen.x - x) * acrossMm, (seen.y - y) * downMm) / GATE_MM);
-      return dots.filter((seen) => scoreOf(seen) > 0).sort((a, b) => scoreOf(b) - scoreOf(a))[0];
+      const scoreOf = (candidate: Dot): number =>
+        candidate.strength *
+        (1 - Math.hypot((candidate.x - x) * acrossMm, (candidate.y - y) * downMm) / GATE_MM);
+      return dots
+        .filter((candidate) => scoreOf(candidate) > 0)
+        .sort((a, b) => scoreOf(b) - scoreOf(a))[0];
     }
     return nWires.flatMap((nWire) => {
       const [a, b, c] = nWire.map(dotOf);
       if (!a || !b || !c || a === b || b === c || a === c) return [];
       const row: Row = [a, b, c];
-      const offMm = placeOn(row, b).below * Math.hypot(c.x - a.x, c.y - a.y) * downMm;
+      const offMm = positionOnRow(row, b).below * Math.hypot(c.x - a.x, c.y - a.y) * downMm;
       return Math.abs(offMm) < STRAIGHTNESS_MM
         ? crossingOf(frame, probeToReference, nWire, row)
         : [];
@@ -116,9 +126,9 @@ export interface Labelling {
   readonly support: number;
 }
 
-const FEWEST_CROSSINGS = 4;
+const MIN_CROSSINGS = 4;
 
-function settle(
+function refineLabelling(
   frames: readonly DottedFrame[],
   nWires: readonly NWire[],
   start: WireFit,
@@ -127,11 +137,11 @@ function settle(
   let labelling: Labelling | undefined;
   for (let round = 0; round < 3; round++) {
     const last = labelling?.fit ?? start;
-    const crossings = weighByPlace(
+    const crossings = weighByDensity(
       labelByFit(frames, nWires, last),
       pixelMmOf(last.imageToProbe)[0],
     );
-    if (crossings.length < FEWEST_CROSSINGS) return undefined;
+    if (crossings.length < MIN_CROSSINGS) return undefined;
     const fit = fitWires(crossings, pose, 3, last);
     const support = crossings.reduce(
       (sum, crossing) => sum + 1 / (1 + errorMmOf(fit, crossing) ** 2),
@@ -142,7 +152,7 @@ function settle(
   return labelling;
 }
 
-/** The ways to label the dots that some calibration explains, the best first. */
+/** The labellings of the dots that some calibration explains, the best first. */
 export function labelDots(
   frames: readonly DottedFrame[],
   nWires: readonly NWire[],
@@ -154,7 +164,7 @@ export function labelDots(
   });
   if (withRows.length === 0) return { labellings: [], framesWithRows: 0 };
   const counts = withRows.map(({ rows }) => rows.length);
-  // The most rows that a fair share of the frames show. A shallow image may never show them all.
+  // The number of rows that a fifth of the frames reach. A shallow image may never show them all.
   const count = Math.floor(quantile(counts, 0.8));
   const full = withRows.filter(({ rows }) => rows.length >= count);
   const labellings = layouts(nWires, count).flatMap((layout) => {
@@ -162,7 +172,7 @@ export function labelDots(
       layout.map((nWire, n) => crossingOf(frame, probeToReference, nWire, rows[n])),
     );
     const start = consensusFit(byFrame, referenceToPhantom);
-    return (start && settle(frames, nWires, start, referenceToPhantom)) ?? [];
+    return (start && refineLabelling(frames, nWires, start, referenceToPhantom)) ?? [];
   });
   return {
     labellings: labellings.sort((a, b) => b.support - a.support),

@@ -11,13 +11,20 @@ import { AXES } from '../axes';
 import { deviationOf } from '../leastSquares';
 import {
   pixelMmOf,
-  probePixels,
+  checkPixels,
   withPixelNormal,
   type CalibrationResult,
   type Reason,
 } from '../result';
-import { adviseTurning } from '../turning';
-import { errorMmOf, pixelTerms, poseFor, wireErrorsMmOf, type Crossing, type WireFit } from './fit';
+import { rotationAdvice } from '../rotationAdvice';
+import {
+  errorMmOf,
+  pixelTerms,
+  fitPhantomPose,
+  wireErrorsMmOf,
+  type Crossing,
+  type WireFit,
+} from './fit';
 import { labelDots, type DottedFrame, type Labelling } from './label';
 
 interface LabelledDot {
@@ -55,14 +62,14 @@ interface WireProblem {
   readonly bounds: PixelBounds;
 }
 
-const FEWEST_FRAMES = 20;
-const MOST_ERROR_MM = 1.5;
-const MOST_UNCERTAINTY_MM = 1;
+const MIN_FRAMES = 20;
+const MAX_ERROR_MM = 1.5;
+const MAX_UNCERTAINTY_MM = 1;
 /** Neither a tracker nor a phantom is better than this, whatever the fit says. */
-const LEAST_ERROR_MM = 0.2;
+const MIN_ERROR_MM = 0.2;
 /** A solved pose also takes up the tracker's distortion, which the residuals then hide. */
 const SOLVED_POSE_MARGIN = 2;
-const [MOST_SHEAR_DEG, MOST_ASPECT] = [6, 2];
+const [MAX_SHEAR_DEG, MAX_ASPECT] = [6, 2];
 
 function score(fit: WireFit, crossings: readonly Crossing[], frameCount: number): WireScore {
   const dots = Array.from({ length: frameCount }, (): LabelledDot[] => []);
@@ -135,28 +142,28 @@ function reasonsAgainst(
   const [acrossMm, downMm] = pixelMmOf(imageToProbe);
   const shear = dot(normalize(column(imageToProbe, 0)), normalize(column(imageToProbe, 1)));
   const rival = others.find(({ fit }) => separationMm(fit.imageToProbe, imageToProbe, pixels) > 3);
-  const turning = adviseTurning(
+  const turning = rotationAdvice(
     best.crossings.map(({ probeToReference }) => probeToReference),
     imageToProbe,
   );
   const reasons: (Reason | false | undefined)[] = [
-    own.framesUsed < FEWEST_FRAMES && {
+    own.framesUsed < MIN_FRAMES && {
       code: 'frames',
-      message: `Only ${own.framesUsed} frames show a whole N; ${FEWEST_FRAMES} are needed.`,
+      message: `Only ${own.framesUsed} frames show a whole N; ${MIN_FRAMES} are needed.`,
       whatToTry: 'Record for longer, with all three wires of each N in view.',
     },
-    (errorMm > MOST_ERROR_MM || own.framesUsed < 0.5 * framesWithRows) && {
+    (errorMm > MAX_ERROR_MM || own.framesUsed < 0.5 * framesWithRows) && {
       code: 'error',
       message:
-        errorMm > MOST_ERROR_MM
+        errorMm > MAX_ERROR_MM
           ? `The wires land ${errorMm.toFixed(1)} mm from their places.`
           : `Only ${own.framesUsed} of the ${framesWithRows} frames that show wires agree with the tracker.`,
       whatToTry:
         'Check that the markers sit firmly and that the depth setting was not changed. Move slowly, or give the lag.',
     },
-    !(uncertaintyMm < MOST_UNCERTAINTY_MM) && {
+    !(uncertaintyMm < MAX_UNCERTAINTY_MM) && {
       code: 'undetermined',
-      message: `The poses leave the image's place open by ${uncertaintyMm < 50 ? uncertaintyMm.toFixed(1) : 'over 50'} mm.`,
+      message: `The poses leave the image's position uncertain by ${uncertaintyMm < 50 ? uncertaintyMm.toFixed(1) : 'over 50'} mm.`,
       whatToTry: isPoseSolved
         ? `${turning} Or give the phantom's pose in the config.`
         : 'Slide the probe along the wires from end to end, and move it up, down and sideways, so that the dots visit the whole image.',
@@ -167,8 +174,8 @@ function reasonsAgainst(
         message: 'The dots fit the phantom in two ways.',
         whatToTry: `Slide the probe along the wires, and move it up, down and sideways. ${turning}`,
       },
-    (Math.abs(shear) > Math.sin((MOST_SHEAR_DEG * Math.PI) / 180) ||
-      Math.abs(Math.log(acrossMm / downMm)) > Math.log(MOST_ASPECT)) && {
+    (Math.abs(shear) > Math.sin((MAX_SHEAR_DEG * Math.PI) / 180) ||
+      Math.abs(Math.log(acrossMm / downMm)) > Math.log(MAX_ASPECT)) && {
       code: 'implausible',
       message: 'The pixels come out skewed or stretched, as no scanner makes them.',
       whatToTry: "Check the wires' end points in the config against the phantom.",
@@ -184,7 +191,7 @@ function scoreOn(
   imageToProbe: Affine,
 ): WireScore {
   const { best, isPoseSolved } = label(frames, problem, 'second recording');
-  const referenceToPhantom = isPoseSolved ? poseFor(imageToProbe, best.crossings) : IDENTITY;
+  const referenceToPhantom = isPoseSolved ? fitPhantomPose(imageToProbe, best.crossings) : IDENTITY;
   return score({ imageToProbe, referenceToPhantom }, best.crossings, frames.length);
 }
 
@@ -194,9 +201,9 @@ export const solveWiresTask = defineTask('solveWires', (problem: WireProblem): W
   const { fit, crossings } = labelled.best;
   const own = score(fit, crossings, frames.length);
   const check = checkFrames && scoreOn(checkFrames, problem, fit.imageToProbe);
-  const pixels = probePixels(bounds);
+  const pixels = checkPixels(bounds);
   const noiseMm =
-    ((labelled.isPoseSolved ? SOLVED_POSE_MARGIN : 1) * Math.max(LEAST_ERROR_MM, own.errorMm)) /
+    ((labelled.isPoseSolved ? SOLVED_POSE_MARGIN : 1) * Math.max(MIN_ERROR_MM, own.errorMm)) /
     Math.sqrt(3);
   const uncertaintyMm =
     noiseMm *

@@ -1,4 +1,4 @@
-// Each codec is imported on first use. None evaluates text, so `wasm-unsafe-eval` is enough.
+// Each codec is imported on first use. None calls `eval`, so a CSP needs only `wasm-unsafe-eval`.
 import { InputError, isOutOfMemory } from '../../common/errors';
 import { bytesOf, joinBytes } from '../bytes';
 
@@ -59,7 +59,7 @@ async function load({ glue, binary }: WasmCodec): Promise<Library> {
   return (await glue()).default({ wasmBinary, print, printErr: print });
 }
 
-export const undecodable = (name: string): InputError =>
+export const decodeError = (name: string): InputError =>
   new InputError(`Its ${name} data is cut short or damaged. Copy or export it again.`);
 
 /** Gives the memory for a decoded image. */
@@ -96,7 +96,7 @@ export async function decodeImage(
       ]).buffer;
       return { bytes: bytesOf(new Decoder().decode(own, 0, own.byteLength)), planar: false };
     } catch {
-      throw undecodable(name);
+      throw decodeError(name);
     }
   }
   const codec = WASM_CODECS[name];
@@ -110,6 +110,6 @@ export async function decodeImage(
     if (isOutOfMemory(error)) throw error;
     // The fault may have left the codec's memory in any state.
     codec.library = undefined;
-    throw undecodable(name);
+    throw decodeError(name);
   }
 }

@@ -4,7 +4,7 @@ import { clamp } from '../../common/statistics';
 import { joinBytes, type ByteParts } from '../bytes';
 import { luma } from '../raster/grey';
 import { findScalarType, toScalars, type Scalars } from '../raster/scalars';
-import { decodeImage, undecodable, type Allocate, type Decoded } from './decode';
+import { decodeImage, decodeError, type Allocate, type Decoded } from './decode';
 import { readCodestreamHeader } from './header';
 import { decodeRle } from './rle';
 
@@ -48,24 +48,27 @@ async function decompress(
   const { width, height, channels, bits, photometric } = format;
   const packed = parts.length === 1 ? parts[0] : joinBytes(parts);
   // Decoders give full-resolution colour, so 4:2:2 applies only to uncompressed pixels.
-  const unshared = photometric.replace('_422', '');
+  const fullPhotometric = photometric.replace('_422', '');
   if (name === 'RLE') {
-    return { ...decodeRle(packed, width * height, channels, bits / 8), photometric: unshared };
+    return {
+      ...decodeRle(packed, width * height, channels, bits / 8),
+      photometric: fullPhotometric,
+    };
   }
   const header = readCodestreamHeader(packed);
   if (header?.width !== width || header.height !== height || header.channels !== channels) {
-    throw undecodable(name);
+    throw decodeError(name);
   }
   if (header.bits > (header.codec === 'JPEG' ? 8 : 16)) {
     throw new InputError(`${header.bits}-bit ${name} is not supported. Export it uncompressed.`);
   }
   const decoded = await decodeImage(header.codec, packed, allocate);
   if (decoded.bytes.length !== width * height * channels * Math.ceil(header.bits / 8)) {
-    throw undecodable(name);
+    throw decodeError(name);
   }
   // Lossy JPEG names its own colour space, which is right more often than DICOM's label for it.
   const isRgb = channels === 3 && (header.codec === 'JPEG' || /CT$/.test(photometric));
-  return { ...decoded, photometric: isRgb ? 'RGB' : unshared };
+  return { ...decoded, photometric: isRgb ? 'RGB' : fullPhotometric };
 }
 
 /** Bits above Bits Stored may hold anything, and the sign is then not in the top one. */

@@ -1,9 +1,9 @@
 import { viewOf } from '../bytes';
-import { undecodable, type Decoded } from './decode';
+import { decodeError, type Decoded } from './decode';
 
 const HEADER_BYTES = 64;
 /** Two bytes give at most 128. */
-const LARGEST_RATIO = 64;
+const MAX_COMPRESSION_RATIO = 64;
 
 /** PackBits, into every `stride`th byte of `plane`. */
 function unpackSegment(segment: Uint8Array, plane: Uint8Array, stride: number): void {
@@ -18,7 +18,7 @@ function unpackSegment(segment: Uint8Array, plane: Uint8Array, stride: number): 
     }
     from += advance ? count : 1;
   }
-  if (to < plane.length) throw undecodable('RLE');
+  if (to < plane.length) throw decodeError('RLE');
 }
 
 /** DICOM's RLE: one segment for each byte of each channel, the high byte first. */
@@ -30,8 +30,9 @@ export function decodeRle(
 ): Decoded {
   const segments = channels * sampleBytes;
   const word = (at: number): number => viewOf(packed).getUint32(4 * at, true);
-  const isPossible = packed.length >= Math.max(HEADER_BYTES, (pixels * segments) / LARGEST_RATIO);
-  if (!isPossible || word(0) !== segments) throw undecodable('RLE');
+  const isPossible =
+    packed.length >= Math.max(HEADER_BYTES, (pixels * segments) / MAX_COMPRESSION_RATIO);
+  if (!isPossible || word(0) !== segments) throw decodeError('RLE');
   const bytes = new Uint8Array(pixels * segments);
   for (let at = 0; at < segments; at++) {
     const segment = packed.subarray(word(at + 1), at + 1 < segments ? word(at + 2) : undefined);

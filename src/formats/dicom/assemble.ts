@@ -1,7 +1,7 @@
 // DICOM files put together from pieces: DICOMweb's metadata and frames, or a download cut short.
 import dicomParser from 'dicom-parser';
 import { InputError } from '../../common/errors';
-import { bytesOf, joinBytes, lettersAt, utf8, viewOf, type ByteParts } from '../bytes';
+import { bytesOf, joinBytes, asciiAt, utf8, viewOf, type ByteParts } from '../bytes';
 import { number, text, type Dataset, type Element, type Value } from './dataset';
 import { encodeDicomParts } from './encode';
 import { isDicom, parseDicomHeader } from './parse';
@@ -29,7 +29,7 @@ const PIXELS = '7FE00010';
 const LONGEST_SHORT_VALUE = 0xfffe;
 const LONG_VRS = /^(O[BDFLVW]|SQ|U[CNRT])$/;
 const ITEM_BYTES = 8;
-const words = (...values: number[]): Uint8Array => bytesOf(Uint32Array.from(values));
+const uint32Bytes = (...values: number[]): Uint8Array => bytesOf(Uint32Array.from(values));
 const [PIXELS_TAG, ITEM_TAG, END_TAG] = [0x00107fe0, 0xe000fffe, 0xe0ddfffe];
 
 export const isPlainSyntax = (uid: string): boolean => Object.values(TRANSFER_SYNTAX).includes(uid);
@@ -79,8 +79,8 @@ const isFrameOf = (frameBytes: number, { length }: Uint8Array): boolean =>
 
 function plainFrameBytes(dataset: Dataset): number {
   const [width, height] = imageSizeOf(dataset);
-  const isShared = text(dataset, 'PhotometricInterpretation')?.endsWith('_422');
-  const samples = isShared ? 2 : (number(dataset, 'SamplesPerPixel') ?? 1);
+  const isSubsampled = text(dataset, 'PhotometricInterpretation')?.endsWith('_422');
+  const samples = isSubsampled ? 2 : (number(dataset, 'SamplesPerPixel') ?? 1);
   return (width * height * samples * (number(dataset, 'BitsAllocated') ?? 0)) / 8;
 }
 
@@ -88,7 +88,7 @@ function plainFrameBytes(dataset: Dataset): number {
 export function startFromDataset(dataset: Dataset, first: Uint8Array, stated?: string): FileStart {
   const frameBytes = plainFrameBytes(dataset);
   const marked = { '\xff\xd8': '1.2.840.10008.1.2.4.50', '\xff\x4f': '1.2.840.10008.1.2.4.90' }[
-    lettersAt(first, 0, 2)
+    asciiAt(first, 0, 2)
   ];
   const isPlain = stated ? isPlainSyntax(stated) : isFrameOf(frameBytes, first);
   const transferSyntax = isPlain
@@ -114,7 +114,7 @@ function wholeCompressedFrames(items: Uint8Array, isRle: boolean): Uint8Array[] 
     const end = at + ITEM_BYTES + viewOf(items).getUint32(at + 4, true);
     if (viewOf(items).getUint32(at, true) !== ITEM_TAG) break;
     const fragment = items.subarray(at + ITEM_BYTES, end);
-    if (!isTable && (isRle || /^\xff[\xd8\x4f]/.test(lettersAt(fragment, 0, 2)))) frames.push([]);
+    if (!isTable && (isRle || /^\xff[\xd8\x4f]/.test(asciiAt(fragment, 0, 2)))) frames.push([]);
     frames.at(-1)?.push(fragment);
     at = end;
   }
@@ -158,15 +158,15 @@ export function finishFile({ header, transferSyntax, frameBytes, frames }: FileS
   if (frameBytes === undefined) {
     const items = frames.flatMap((frame) => {
       const padding = new Uint8Array(frame.length % 2);
-      return [words(ITEM_TAG, frame.length + padding.length), frame, padding];
+      return [uint32Bytes(ITEM_TAG, frame.length + padding.length), frame, padding];
     });
     return [
       ...header,
-      words(PIXELS_TAG),
+      uint32Bytes(PIXELS_TAG),
       utf8('OB\0\0'),
-      words(0xffffffff, ITEM_TAG, 0),
+      uint32Bytes(0xffffffff, ITEM_TAG, 0),
       ...items,
-      words(END_TAG, 0),
+      uint32Bytes(END_TAG, 0),
     ];
   }
   if (!frames.every((frame) => isFrameOf(frameBytes, frame)))
@@ -178,9 +178,9 @@ export function finishFile({ header, transferSyntax, frameBytes, frames }: FileS
   const pixels = frames.map((frame) => frame.subarray(0, frameBytes));
   return [
     ...header,
-    words(PIXELS_TAG),
+    uint32Bytes(PIXELS_TAG),
     ...vr,
-    words(length + (length % 2)),
+    uint32Bytes(length + (length % 2)),
     ...pixels,
     new Uint8Array(length % 2),
   ];

@@ -72,7 +72,7 @@ function decodeWithEscapes(bytes: Uint8Array, first: CharacterSet, delimiters: s
       upper = UPPER_SETS.find(([, escape]) => escape === code)?.[2] ?? upper;
       at += 1 + code.length;
     } else if (bytes[at] <= 0x20 || (bytes[at] < 0x80 && lower === LATIN)) {
-      // Only here is a delimiter one: a byte of a kanji may have the same value.
+      // Delimiters count only here, since a byte of a kanji may have the same value.
       if (bytes[at] < 0x20 || delimiters.includes(letter)) [lower, upper] = [LATIN, first];
       text += letter;
       at++;

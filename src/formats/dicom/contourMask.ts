@@ -12,7 +12,9 @@ const CONTOUR_PIXEL_MM = 0.25;
 export const pointsOf = (data: readonly number[]): Vec3[] =>
   Array.from({ length: data.length / 3 }, (_, n) => perAxis((axis) => data[3 * n + axis]));
 
-/** Fills closed axial contours. Each stands for a slab as thick as the usual step between them. */
+/**
+ * Fills closed axial contours. Each stands for a slab as thick as the smallest step between them.
+ */
 export function maskOfAxialContours(contoursMm: readonly Vec3[][]): Volume | undefined {
   const loops = contoursMm.filter((loop) => loop.length >= 3);
   if (loops.length === 0) return undefined;
@@ -28,12 +30,12 @@ export function maskOfAxialContours(contoursMm: readonly Vec3[][]): Volume | und
   const heights = [...new Set(loops.map((loop) => Number(loop[0][2].toFixed(2))))].sort(
     (a, b) => a - b,
   );
-  const leastMm = Math.min(...heights.slice(1).map((z, n) => z - heights[n]));
+  const minStepMm = Math.min(...heights.slice(1).map((z, n) => z - heights[n]));
   const spanMm = heights[heights.length - 1] - heights[0];
   const spacingMm: Vec3 = [
     CONTOUR_PIXEL_MM,
     CONTOUR_PIXEL_MM,
-    spanMm ? spanMm / Math.round(spanMm / leastMm) : 1,
+    spanMm ? spanMm / Math.round(spanMm / minStepMm) : 1,
   ];
   const [low, high] = [Math.min, Math.max].map((pick) =>
     perAxis((axis) =>

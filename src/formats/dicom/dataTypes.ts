@@ -34,17 +34,19 @@ export function tissueFrames(dataset: Dataset, warnings: Set<string>): TissueFra
     );
   }
   warnings.add(`Its frames of ${others.join(' and ')} are kept out of the grey volume.`);
-  const placeOf = (frame: number): string =>
+  const positionKey = (frame: number): string =>
     [
       numbers(frameGroup(dataset, frame, 'PlanePositionVolumeSequence'), 'ImagePositionVolume'),
       numbers(frameGroup(dataset, frame, 'PlanePositionSequence'), 'ImagePositionPatient'),
       numbers(frameGroup(dataset, frame, 'TemporalPositionSequence'), 'TemporalPositionTimeOffset'),
     ].join(' ');
   const flow = FLOWS.find((type) => types.includes(type));
-  const flowAt = new Map(frames.filter((at) => types[at] === flow).map((at) => [placeOf(at), at]));
+  const flowAt = new Map(
+    frames.filter((at) => types[at] === flow).map((at) => [positionKey(at), at]),
+  );
   return frames
     .filter((frame) => types[frame] === TISSUE)
-    .map((frame) => ({ frame, flowFrame: flowAt.get(placeOf(frame)) }));
+    .map((frame) => ({ frame, flowFrame: flowAt.get(positionKey(frame)) }));
 }
 
 /** From a flow frame's 8-bit values to its strength, where 0 is none. A velocity counts either way. */

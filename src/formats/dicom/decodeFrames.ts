@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors';
 import { postable } from '../../common/sharedMemory';
 import { createYielder } from '../../common/yield';
 import { mapTask, type Runner } from '../../workers/runner';
-import { undecodable } from '../codecs/decode';
+import { decodeError } from '../codecs/decode';
 import { decodeTask, type DecodedFrame } from '../codecs/decodeTask';
 import {
   decodeRgb,
@@ -22,7 +22,7 @@ import { frameCountOf, imageSizeOf, storedFrames } from './pixels';
 import { PAINTED_FLOW_VERSION, privateValues } from './privateBlock';
 
 /** Large enough to outweigh a message, and small enough that the workers finish together. */
-const PIXELS_A_TASK = 2 ** 21;
+const PIXELS_PER_TASK = 2 ** 21;
 
 /** By the end of the transfer syntax's UID. */
 const COMPRESSIONS: [RegExp, string, 'refused'?][] = [
@@ -81,7 +81,7 @@ function framesOf(dataset: Dataset): StoredFrame[] {
   checkSize(count, pixels, format.bits / 8);
   const stored = storedFrames(dataset);
   if (format.compression && (stored.length !== count || pixels === 0)) {
-    throw undecodable(format.compression);
+    throw decodeError(format.compression);
   }
   return stored.map((parts) => ({ parts, format }));
 }
@@ -107,7 +107,9 @@ export async function decodeFrames(
   return valuesOf(frames, signal);
 }
 
-/** An archive may since have compressed our colours with loss, and then they are like any scanner's. */
+/**
+ * False after lossy compression, as by an archive: the colours are then treated like a scanner's.
+ */
 const hasPaintedFlow = (dataset: Dataset): boolean =>
   Number(privateValues(dataset, 'formatVersion')[0]) === PAINTED_FLOW_VERSION &&
   text(dataset, 'LossyImageCompression') !== '01' &&
@@ -126,7 +128,7 @@ async function decodeAll(
   const colours = datasets.every(hasPaintedFlow)
     ? ('painted' as const)
     : await findScreenModel(coloured.length, width, (at) => decodeRgb(coloured[at]));
-  const perTask = Math.ceil(PIXELS_A_TASK / (width * height));
+  const perTask = Math.ceil(PIXELS_PER_TASK / (width * height));
   const batches = Array.from({ length: Math.ceil(frames.length / perTask) }, (_, at) =>
     frames.slice(at * perTask, (at + 1) * perTask),
   );

@@ -48,7 +48,7 @@ interface DerivedSeries extends NewSeries {
   readonly frameOfReferenceUid: string;
 }
 
-/** Of the registration by which an object was saved. */
+/** The status of the registration that an object was saved with. */
 export const statusOfRecord = (record?: SavedRecord): RegistrationStatus =>
   record?.untrusted ? 'untrusted' : record?.unchecked ? 'unchecked' : 'trusted';
 

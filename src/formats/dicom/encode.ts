@@ -8,7 +8,7 @@ import { TRANSFER_SYNTAX, uidFrom } from './uids';
 const LONG_VRS = /^(O[BDFLVW]|SQ|U[CNRT])$/;
 const ITEM = 'FFFEE000';
 const DS_LENGTH = 16;
-const MOST_BYTES: Partial<Record<string, number>> = { SH: 16, LO: 64, ST: 1024, LT: 10240 };
+const MAX_BYTES: Partial<Record<string, number>> = { SH: 16, LO: 64, ST: 1024, LT: 10240 };
 
 /** As many digits as fit a Decimal String. Cutting the text instead would cut its exponent. */
 function formatDecimal(value: number): string {
@@ -23,7 +23,7 @@ function formatDecimal(value: number): string {
 function formatText(value: Value, vr: string): string {
   if (typeof value === 'number' && vr === 'DS') return formatDecimal(value);
   const clean = FREE_TEXT_VRS.includes(vr) ? `${value}` : `${value}`.replace(/[\\\p{Cc}]/gu, ' ');
-  const limit = MOST_BYTES[vr];
+  const limit = MAX_BYTES[vr];
   if (!limit) return clean;
   return clean.slice(0, new TextEncoder().encodeInto(clean, new Uint8Array(limit)).read);
 }

@@ -1,6 +1,6 @@
 import dicomParser, { type DataSet as Parsed, type Element as ParsedElement } from 'dicom-parser';
 import { InputError, isOutOfMemory } from '../../common/errors';
-import { bytesOf, lettersAt } from '../bytes';
+import { bytesOf, asciiAt } from '../bytes';
 import { inflateRaw } from '../compression';
 import { SCALAR_ARRAYS, toScalars } from '../raster/scalars';
 import { decoderFor, type Decode } from './characterSet';
@@ -21,7 +21,7 @@ const NO_ATTRIBUTE = /^(FFFE|0000)/;
 
 const PIXELS = 'x7fe00010';
 
-export const isDicom = (bytes: Uint8Array): boolean => lettersAt(bytes, 128, 132) === 'DICM';
+export const isDicom = (bytes: Uint8Array): boolean => asciiAt(bytes, 128, 132) === 'DICM';
 
 const toTag = (parsedTag: string): Tag => parsedTag.slice(1).toUpperCase();
 

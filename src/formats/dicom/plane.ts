@@ -45,7 +45,7 @@ export function nearestPlane(
   const steps = [column(imageToWorld, 0), column(imageToWorld, 1)];
   const spacingMm = sameSpacingAs?.spacingMm ?? [length(steps[1]), length(steps[0])];
   const [u, v] = steps.map(normalize);
-  // The two bisectors are perpendicular, and each axis gives way by the same angle.
+  // The two bisectors are perpendicular, so both axes are turned by the same angle.
   const [between, across] = [normalize(add(u, v)), normalize(subtract(u, v))];
   const [right, down] = [normalize(add(between, across)), normalize(subtract(between, across))];
   const toCentre = add(

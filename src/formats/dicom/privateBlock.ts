@@ -50,7 +50,7 @@ function privateElement(dataset: Dataset = {}, field: Field): Element | undefine
 
 export function privateValues(dataset: Dataset | undefined, field: Field): readonly Value[] {
   const found = privateElement(dataset, field);
-  // After Implicit VR only the bytes are left.
+  // Implicit VR drops a private element's VR, and leaves only its bytes.
   return found?.parts ? decodeValues(found.parts[0], FIELDS[field][1]) : (found?.values ?? []);
 }
 

@@ -17,12 +17,14 @@ import { SOP_CLASS } from './uids';
 
 const METHODS = ['manual', 'landmarks', 'automatic'] as const;
 /** Beyond this, another program has changed the standard matrix and left ours behind. */
-const ROUNDING = 1e-8;
+const ROUNDING_TOLERANCE = 1e-8;
 
 function exactRowsOf(item: Dataset): number[] | undefined {
   const exact = privateValues(item, 'exactMatrix').map(Number);
   const rounded = numbers(item, 'FrameOfReferenceTransformationMatrix');
-  return rounded.every((value, at) => Math.abs(value - exact[at]) < ROUNDING) ? exact : undefined;
+  return rounded.every((value, at) => Math.abs(value - exact[at]) < ROUNDING_TOLERANCE)
+    ? exact
+    : undefined;
 }
 
 function matrixOf(item: Dataset): Affine {

@@ -25,7 +25,7 @@ interface Slice extends Scaled {
   readonly frameOfReferenceUid?: string;
 }
 
-/** Positions are rounded in files; this share of a voxel is still the same lattice. */
+/** Files round positions, so slices within this fraction of a voxel count as on the lattice. */
 const LATTICE_TOLERANCE = 0.1;
 
 async function slicesOf(dataset: Dataset, warnings: Set<string>): Promise<Slice[]> {

@@ -17,7 +17,7 @@ import { readFramePlanes } from './framePlanes';
 import { imageSizeOf } from './pixels';
 import { SOP_CLASS } from './uids';
 
-/** Where the frames of a Segmentation are only this share of a slice off one lattice, they are on it. */
+/** A Segmentation's frames within this fraction of a slice count as on the lattice. */
 const LATTICE_TOLERANCE = 0.1;
 
 function segmentMask(dataset: Dataset, segment: number | undefined): Volume | undefined {

@@ -95,7 +95,10 @@ async function decodeAll(
   return decodeSweepFrames(datasets, warnings, runner);
 }
 
-/** An Enhanced US Volume may as well be a sweep. In a finished volume, the planes are parallel and evenly spaced. */
+/**
+ * An Enhanced US Volume may also hold a sweep. It is a volume if its planes are parallel and evenly
+ * spaced.
+ */
 export function isVolumeInstance(dataset: Dataset): boolean {
   if (text(dataset, 'SOPClassUID') !== SOP_CLASS.enhancedUsVolume) return false;
   const planes = readFramePlanes(dataset, new Set());

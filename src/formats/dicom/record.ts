@@ -7,7 +7,7 @@ const recordSchema = z.object({
   /** The tracker's frame of reference, and the matrix from it to the object's own, row by row. */
   trackerFrameUid: z.string().optional(),
   trackerToFrame: z.array(z.number()).length(16).optional(),
-  /** The object lies in a CT's frame by an alignment whose verdict was against it. */
+  /** The object lies in the fixed image's frame by a registration that failed a check. */
   untrusted: z.boolean().optional(),
   /** The object lies in the fixed image's frame by an alignment that has no verdict. */
   unchecked: z.boolean().optional(),
@@ -17,7 +17,7 @@ const recordSchema = z.object({
   reconstruction: z.record(z.string(), z.unknown()).optional(),
 });
 
-/** What a saved object says about its making, for a program. The standard attributes say it in words. */
+/** How a saved object was made, for programs. The standard attributes say it in words. */
 export type SavedRecord = z.infer<typeof recordSchema>;
 
 export const recordModule = (record: SavedRecord): Dataset =>

@@ -17,7 +17,7 @@ export type RegistrationMethod = 'shared' | 'manual' | 'landmarks' | 'automatic'
 /** `unchecked` has no verdict on its present inputs; `untrusted` has failed a check. */
 export type RegistrationStatus = 'trusted' | 'unchecked' | 'untrusted';
 
-/** The Content Labels of registrations that were saved with no verdict, or against one. */
+/** The Content Labels of registrations that were saved unchecked or untrusted. */
 export const STATUS_LABELS = { unchecked: 'UNCHECKED', untrusted: 'UNTRUSTED' } as const;
 
 /** What goes before the description of anything that is saved by way of a registration. */
@@ -67,7 +67,7 @@ export type Corrections = z.infer<typeof correctionsSchema>;
 export interface StoredRegistration extends z.infer<typeof registrationRecordSchema> {
   readonly usToFixed: Affine;
   readonly method: RegistrationMethod;
-  /** When it was saved. */
+  /** Its status when it was saved. */
   readonly status: RegistrationStatus;
 }
 

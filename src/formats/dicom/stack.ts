@@ -8,7 +8,7 @@ import { tagOf } from './dictionary';
 import { nearestPlane, type Plane } from './plane';
 
 const RIGHT_ANGLE_TOLERANCE = 1e-4;
-const MOST_PIXELS_A_SIDE = 0xffff;
+const MAX_PIXELS_PER_SIDE = 0xffff;
 
 function slicePlane({ size, indexToWorld }: Grid, slice: number): Plane {
   return nearestPlane(compose(indexToWorld, translation([0, 0, slice])), size[0], size[1]);
@@ -69,15 +69,15 @@ export function checkStackable({ size, indexToWorld }: Grid): void {
       "This grid's axes are not at right angles, which DICOM cannot hold. Write NRRD or MetaImage.",
     );
   }
-  if (Math.max(size[0], size[1]) > MOST_PIXELS_A_SIDE) {
+  if (Math.max(size[0], size[1]) > MAX_PIXELS_PER_SIDE) {
     throw new InputError(
-      `DICOM holds ${MOST_PIXELS_A_SIDE} pixels a side at most. Use a coarser spacing.`,
+      `DICOM holds ${MAX_PIXELS_PER_SIDE} pixels a side at most. Use a coarser spacing.`,
     );
   }
 }
 
 /** The same voxels in the same places, with the slices reversed if they ran against their normal. */
-export function stacked(volume: Volume): Volume {
+export function alongNormal(volume: Volume): Volume {
   const { size, indexToWorld } = volume.grid;
   checkStackable(volume.grid);
   if (signedVoxelMm3(volume.grid) > 0) return volume;

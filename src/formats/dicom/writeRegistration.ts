@@ -83,7 +83,7 @@ export function writeRegistration(
   });
   const fixedFrame = fixed.frameOfReferenceUid ?? series.uid('CT frame');
   const movingFrame = moving.frameOfReferenceUid ?? series.uid('tracker frame');
-  // The first release reads all else correctly, so only corrections shut it out.
+  // Version 1 readers understand everything but corrections, so only those raise the version.
   const version =
     record.corrections && changesFrames(record.corrections) ? REGISTRATION_VERSION : 1;
   return encodeDicom({

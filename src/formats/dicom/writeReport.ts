@@ -42,11 +42,11 @@ const tracking = (identifier: string, uid: string): Dataset[] => [
   sr.uidItem('HAS OBS CONTEXT', 'trackingUid', uid),
 ];
 
-const comment = (words: string): Dataset[] =>
-  words.trim() ? [sr.textItem('CONTAINS', 'comment', words)] : [];
+const comment = (content: string): Dataset[] =>
+  content.trim() ? [sr.textItem('CONTAINS', 'comment', content)] : [];
 
 /** At 12 bytes each, well within what Graphic Data can hold. */
-const MOST_POINTS = 1000;
+const MAX_POINTS = 1000;
 
 function regionItems(
   { contoursMm }: ReportedStructure,
@@ -62,7 +62,7 @@ function regionItems(
         },
       })
     : contoursMm.map((contour) => {
-        const every = Math.ceil(contour.length / MOST_POINTS);
+        const every = Math.ceil(contour.length / MAX_POINTS);
         const closed = [...contour.filter((_, n) => n % every === 0), contour[0]];
         return sr.pointsItem('CONTAINS', 'volumeSurface', 'POLYGON', closed, frameUid);
       });

@@ -20,7 +20,7 @@ import { commonReferenceModule } from './references';
 import { checkStackable, dimensionModule, positionGroup, sharedPlaneGroups } from './stack';
 import { SOP_CLASS } from './uids';
 
-/** From linear sRGB to XYZ, as shares of its white. */
+/** From linear sRGB to XYZ, relative to its white point. */
 const RGB_TO_XYZ = [
   [0.4339, 0.3762, 0.1899],
   [0.2126, 0.7152, 0.0722],
@@ -31,10 +31,10 @@ const RGB_TO_XYZ = [
 function labOf(colour: Vec3): number[] {
   const linear = colour.map((value) => ((value / 255 + 0.055) / 1.055) ** 2.4);
   const [x, y, z] = RGB_TO_XYZ.map((row) =>
-    Math.cbrt(row.reduce((sum, share, n) => sum + share * linear[n], 0)),
+    Math.cbrt(row.reduce((sum, value, n) => sum + value * linear[n], 0)),
   );
-  const shares = [(116 * y - 16) / 100, (500 * (x - y) + 128) / 255, (200 * (y - z) + 128) / 255];
-  return shares.map((share) => Math.round(0xffff * Math.max(0, share)));
+  const scaled = [(116 * y - 16) / 100, (500 * (x - y) + 128) / 255, (200 * (y - z) + 128) / 255];
+  return scaled.map((value) => Math.round(0xffff * Math.max(0, value)));
 }
 
 function segmentItem(structure: Structure, index: number): Dataset {

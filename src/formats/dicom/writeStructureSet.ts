@@ -27,10 +27,10 @@ interface Contoured extends Structure {
 const LABELS = { trusted: 'ULTRASOUND', unchecked: 'US NOT CHECKED', untrusted: 'US NOT TRUSTED' };
 const STUDY_CLASS = '1.2.840.10008.3.1.2.3.1';
 /** At up to 30 letters each, what Contour Data can hold in Explicit VR. */
-const MOST_POINTS = 2100;
+const MAX_POINTS = 2100;
 
 function contourItem({ slice, pointsMm }: Contour, { slices }: VolumeImages): Dataset {
-  const every = Math.ceil(pointsMm.length / MOST_POINTS);
+  const every = Math.ceil(pointsMm.length / MAX_POINTS);
   const kept = pointsMm.filter((_, n) => n % every === 0);
   return attributes({
     ContourImageSequence: slices && instanceReferences([slices[slice]]),

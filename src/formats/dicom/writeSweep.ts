@@ -18,9 +18,9 @@ export interface SweepOptions extends SeriesOptions {
 }
 
 /** Tracked rotations are rounded, so the pixel size wavers a little without having changed. */
-const SAME_SPACING_SHARE = 1e-3;
+const SAME_SPACING_FRACTION = 1e-3;
 /** What a Frame Time Vector can hold in Explicit VR. */
-const MOST_VECTOR_LETTERS = 65534;
+const MAX_VECTOR_LENGTH = 65534;
 
 const pixelMeasures = ({ spacingMm }: Plane): Dataset =>
   attributes({ PixelMeasuresSequence: attributes({ PixelSpacing: spacingMm }) });
@@ -55,7 +55,7 @@ function cineModule(timesS: number[] | undefined): Dataset {
     at ? Math.round((time - all[at - 1]) * 1e6) / 1e3 : 0,
   );
   const [keyword, value] =
-    timesS && stepsMs.join().length <= MOST_VECTOR_LETTERS
+    timesS && stepsMs.join().length <= MAX_VECTOR_LENGTH
       ? ['FrameTimeVector', stepsMs]
       : ['FrameTime', timesS ? (1000 * timesS[timesS.length - 1]) / (timesS.length - 1) : 0];
   return attributes({ FrameIncrementPointer: tagOf(keyword), [keyword]: value });
@@ -85,7 +85,9 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
   const first = planes.find(Boolean);
   if (!first) throw new Error('A sweep needs a tracked frame.');
   const zoomChanges = planes.some((plane) =>
-    plane?.spacingMm.some((mm, at) => Math.abs(mm / first.spacingMm[at] - 1) > SAME_SPACING_SHARE),
+    plane?.spacingMm.some(
+      (mm, at) => Math.abs(mm / first.spacingMm[at] - 1) > SAME_SPACING_FRACTION,
+    ),
   );
   const clock = frames.map(({ timeS }) => (timeS ?? NaN) - (frames[0].timeS ?? NaN));
   const timesS = clock.every(Number.isFinite) ? clock : undefined;

@@ -23,7 +23,7 @@ import {
   pixelsOf,
   positionGroup,
   sharedPlaneGroups,
-  stacked,
+  alongNormal,
 } from './stack';
 import { SOP_CLASS } from './uids';
 
@@ -77,7 +77,7 @@ function derivedImageModules({ sources, method, identity }: VolumeDerivation): D
 
 /** One Enhanced US Volume instance. The grid may lie at any angle. */
 export function writeEnhancedVolume(given: Volume, derivation: VolumeDerivation): WrittenSeries {
-  const { grid, voxels } = stacked(given);
+  const { grid, voxels } = alongNormal(given);
   const series = startDerivedSeries(SOP_CLASS.enhancedUsVolume, 'US', derivation);
   const sources = instancesOf({ series: derivation.sources });
   // A derived volume must name its source images, which a PLUS sequence is not.
@@ -156,7 +156,7 @@ export function writeEnhancedVolume(given: Volume, derivation: VolumeDerivation)
 
 /** One MR Image for each slice: planning systems import CT, MR and PET, and MR is never taken for density. */
 export function writeVolumeSlices(given: Volume, derivation: VolumeDerivation): WrittenSeries {
-  const volume = stacked(given);
+  const volume = alongNormal(given);
   const { grid } = volume;
   const series = startDerivedSeries(SOP_CLASS.mr, 'MR', derivation);
   const common = {

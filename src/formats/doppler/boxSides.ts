@@ -3,9 +3,9 @@
 const SHORTEST_SIDE_PX = 40;
 /** A side is clear of other colour this far to its left and right. */
 const CLEAR_PX = 3;
-/** Columns a row. Steered and sector boxes lean by up to 45 degrees. */
+/** In columns per row. Steered and sector boxes lean by up to 45 degrees. */
 const SLOPES = Array.from({ length: 201 }, (_, at) => at / 100 - 1);
-const MOST_SIDES = 4;
+const MAX_SIDES = 4;
 
 /** The offsets of the thin, straight and upright lines in a mask. */
 export function findBoxSides(mask: Uint8Array, width: number): number[] {
@@ -18,7 +18,7 @@ export function findBoxSides(mask: Uint8Array, width: number): number[] {
   const interceptOf = (at: number, slope: number): number =>
     Math.round((at % width) - slope * rowOf(at)) + height;
   const sides: number[] = [];
-  for (let count = 0; count < MOST_SIDES; count++) {
+  for (let count = 0; count < MAX_SIDES; count++) {
     let best = { votes: 0, slope: 0, intercept: 0 };
     for (const slope of SLOPES) {
       const votes = new Int32Array(width + 2 * height + 1);

@@ -6,11 +6,13 @@ import { findScreenModel } from './screenModel';
 import { separateFlow, type FrameImage } from './separate';
 import { NO_TINT } from './tint';
 
-/** A frame with fewer coloured pixels than this waits as grey, with a list of them. */
-const SPARSE_SHARE = 0.1;
+/**
+ * A frame with a smaller fraction of coloured pixels is held as grey, plus a list of those pixels.
+ */
+const SPARSE_FRACTION = 0.1;
 
-/** A frame that waits for the others: grey, or a way to get its RGB. */
-type Waiting = { readonly grey: Scalars } | { readonly grey?: undefined; rgb(): Uint8Array };
+/** A frame held until all have been added: grey, or a function that gives its RGB. */
+type PendingFrame = { readonly grey: Scalars } | { readonly grey?: undefined; rgb(): Uint8Array };
 
 export interface FrameCollector {
   /** A frame's interleaved samples: grey or RGB, with or without alpha. They are kept, not copied. */
@@ -45,10 +47,10 @@ function sparseRgb(grey: Uint8Array, offsets: Int32Array, colours: Int32Array): 
 
 const denseRgb = (rgb: Uint8Array) => (): Uint8Array => rgb;
 
-function compact(rgb: Uint8Array): Waiting {
+function compact(rgb: Uint8Array): PendingFrame {
   const { luma, coloured } = splitColour(rgb, NO_TINT);
   if (coloured.length === 0) return { grey: luma.slice() };
-  if (coloured.length > SPARSE_SHARE * luma.length) return { rgb: denseRgb(rgb) };
+  if (coloured.length > SPARSE_FRACTION * luma.length) return { rgb: denseRgb(rgb) };
   const colours = coloured.map(
     (at) => (rgb[3 * at] << 16) | (rgb[3 * at + 1] << 8) | rgb[3 * at + 2],
   );
@@ -57,15 +59,15 @@ function compact(rgb: Uint8Array): Waiting {
 
 /** Takes a recording's frames as they are decoded, and gives them as 8-bit grey with any flow set apart. */
 export function createFrameCollector(warnings: Set<string>): FrameCollector {
-  const waiting: (Waiting | undefined)[] = [];
+  const pending: (PendingFrame | undefined)[] = [];
   return {
     add(samples, pixelCount) {
       const channels = samples.length / pixelCount;
-      if (channels === 1) waiting.push({ grey: samples });
+      if (channels === 1) pending.push({ grey: samples });
       else if (channels > 2 && samples instanceof Uint8Array) {
-        waiting.push(compact(channels === 3 ? samples : withoutAlpha(samples)));
+        pending.push(compact(channels === 3 ? samples : withoutAlpha(samples)));
       } else {
-        waiting.push({
+        pending.push({
           grey: rgbToGrey(samples, [channels, channels === 2 ? 0 : 1], pixelCount, warnings),
         });
       }
@@ -73,16 +75,16 @@ export function createFrameCollector(warnings: Set<string>): FrameCollector {
     async finish(width, signal) {
       // The grey frames are sampled too: among the coloured ones alone, a vessel could seem static.
       const rgbAt = (at: number): Uint8Array => {
-        const frame = waiting[at] as Waiting;
+        const frame = pending[at] as PendingFrame;
         return frame.grey ? greyAsRgb(frame.grey) : frame.rgb();
       };
-      const hasColour = waiting.some((frame) => !frame?.grey);
-      const model = await findScreenModel(hasColour ? waiting.length : 0, width, rgbAt);
+      const hasColour = pending.some((frame) => !frame?.grey);
+      const model = await findScreenModel(hasColour ? pending.length : 0, width, rgbAt);
       const yieldIfDue = createYielder(signal);
       const images: { pixels: Scalars; flow?: Uint8Array }[] = [];
-      for (const at of waiting.keys()) {
-        const frame = waiting[at] as Waiting;
-        waiting[at] = undefined;
+      for (const at of pending.keys()) {
+        const frame = pending[at] as PendingFrame;
+        pending[at] = undefined;
         images.push(frame.grey ? { pixels: frame.grey } : separateFlow(frame.rgb(), model));
         await yieldIfDue();
       }

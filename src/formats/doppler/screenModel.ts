@@ -24,8 +24,8 @@ export function cellOf(at: number, width: number): number {
   return ((row / CELL_PX) | 0) * cellsAcross(width) + (((at - row * width) / CELL_PX) | 0);
 }
 
-/** The share of a shape that lies in cells with a flag. */
-export function shareOf(
+/** The fraction of a shape that lies in cells with a flag. */
+export function fractionInCells(
   { offsets }: Pick<Shape, 'offsets'>,
   flag: number,
   { cells, width }: Pick<ScreenModel, 'cells' | 'width'>,
@@ -36,12 +36,14 @@ export function shareOf(
 }
 
 const SAMPLED_FRAMES = 12;
-/** A graphic is coloured in this share of the frames, and its chroma varies by no more than this. */
-const STATIC_SHARE = 0.8;
+/**
+ * A graphic is coloured in this fraction of the frames, and its chroma varies by no more than this.
+ */
+const STATIC_FRACTION = 0.8;
 const STATIC_CHROMA_SD = 10;
 /** Grey levels: tissue is brighter than the first, and a still picture varies by less than the second. */
 const [BLACK, STATIC_RANGE] = [10, 10];
-const [WHITE_LINE, LEAST_WHITE_PIXELS] = [170, 8];
+const [WHITE_LINE, MIN_WHITE_PIXELS] = [170, 8];
 /** How far to look for tissue beside a graphic. */
 const WIDEST_FILL_PX = 12;
 
@@ -53,12 +55,12 @@ interface Statistics {
   readonly colouredCount: Uint8Array;
   readonly chromaSum: Uint16Array;
   readonly chromaSquares: Uint32Array;
-  readonly chromaMost: Uint8Array;
+  readonly chromaMax: Uint8Array;
 }
 
 function gatherStatistics(samples: readonly Uint8Array[], tints: Float32Array): Statistics {
   const count = samples[0].length / 3;
-  const [brightest, colouredCount, chromaMost] = [0, 0, 0].map(() => new Uint8Array(count));
+  const [brightest, colouredCount, chromaMax] = [0, 0, 0].map(() => new Uint8Array(count));
   const darkest = new Uint8Array(count).fill(255);
   const [chromaSum, chromaSquares] = [new Uint16Array(count), new Uint32Array(count)];
   for (const rgb of samples) {
@@ -71,11 +73,11 @@ function gatherStatistics(samples: readonly Uint8Array[], tints: Float32Array): 
       colouredCount[at]++;
       chromaSum[at] += chroma[at];
       chromaSquares[at] += chroma[at] ** 2;
-      chromaMost[at] = Math.max(chromaMost[at], chroma[at]);
+      chromaMax[at] = Math.max(chromaMax[at], chroma[at]);
     }
   }
   const frames = samples.length;
-  return { frames, darkest, brightest, colouredCount, chromaSum, chromaSquares, chromaMost };
+  return { frames, darkest, brightest, colouredCount, chromaSum, chromaSquares, chromaMax };
 }
 
 /** The cells that show grey tissue, and those between them, which may be lumen. All, if hardly any does. */
@@ -114,14 +116,14 @@ function hasFlickeringEdge(
   width: number,
   statistics: Statistics,
 ): boolean {
-  const { chromaMost } = statistics;
+  const { chromaMax } = statistics;
   let [edge, flickering, peak] = [0, 0, 0];
-  for (const at of shape.offsets) peak = Math.max(peak, chromaMost[at]);
+  for (const at of shape.offsets) peak = Math.max(peak, chromaMax[at]);
   for (const at of shape.offsets) {
     for (const near of [at - 1, at + 1, at - width, at + width]) {
       if (isStatic[near] !== 0) continue;
       edge++;
-      if (chromaMost[near] > 0.4 * peak) flickering++;
+      if (chromaMax[near] > 0.4 * peak) flickering++;
     }
   }
   return flickering > 0.6 * edge;
@@ -150,7 +152,7 @@ function findGraphics(statistics: Statistics, width: number): Pick<Shape, 'offse
     if (darkest[at] > WHITE_LINE && count < frames / 2) isWhite[at] = 1;
     if (count === 0) continue;
     const variance = chromaSquares[at] / count - (chromaSum[at] / count) ** 2;
-    if (count >= STATIC_SHARE * frames && variance <= STATIC_CHROMA_SD ** 2) isStatic[at] = 1;
+    if (count >= STATIC_FRACTION * frames && variance <= STATIC_CHROMA_SD ** 2) isStatic[at] = 1;
     else flowing++;
   }
   const { thin, solid } = thinAndSolidShapes(isStatic, width);
@@ -171,7 +173,7 @@ function findGraphics(statistics: Statistics, width: number): Pick<Shape, 'offse
   );
   // Some scanners draw the Doppler box in white.
   const white = flowing > 0 ? thinAndSolidShapes(isWhite, width).thin : [];
-  return [...coloured, ...white.filter((shape) => shape.offsets.length >= LEAST_WHITE_PIXELS)];
+  return [...coloured, ...white.filter((shape) => shape.offsets.length >= MIN_WHITE_PIXELS)];
 }
 
 /** For each pixel of the graphics, the nearest pair of other pixels that it lies between. */
@@ -213,7 +215,7 @@ export async function findScreenModel(
   const cells = findTissueCells(statistics, width);
   const graphics = findGraphics(statistics, width);
   const offsets = graphics
-    .filter((shape) => shareOf(shape, IN_TISSUE, { cells, width }) >= 0.5)
+    .filter((shape) => fractionInCells(shape, IN_TISSUE, { cells, width }) >= 0.5)
     .flatMap((shape) => shape.offsets);
   for (const at of graphics.flatMap((shape) => shape.offsets))
     cells[cellOf(at, width)] |= HAS_GRAPHIC;

@@ -8,7 +8,7 @@ import {
   cellsAcross,
   HAS_GRAPHIC,
   IN_TISSUE,
-  shareOf,
+  fractionInCells,
   type ScreenModel,
 } from './screenModel';
 import { isLineOrBox, takeShapes, type Shape } from './shapes';
@@ -20,15 +20,15 @@ const CERTAIN_CHROMA = 60;
 const WEAKEST_PEAK_CHROMA = 24;
 /** JPEG blurs an edge of colour over this distance. The true edge lies at half of the peak. */
 const FRINGE_PX = 2;
-/** JPEG also rings, through the blocks around an edge, by up to this share of it. */
-const RINGING_SHARE = 0.3;
+/** JPEG also rings in the blocks around an edge, by up to this fraction of its chroma. */
+const RINGING_FRACTION = 0.3;
 const TALLEST_TEXT_PX = 20;
 /** A line without its fringe. Anything wider may be a straight vessel, seen along its length. */
 const WIDEST_BARE_LINE_PX = 4.5;
 /** The top of some colour maps is white. */
 const [PALE, WHITE] = [150, 215];
 /** Smaller patches are noise; larger ones may be too where they touch a graphic, whose fringe varies. */
-const [LEAST_PIXELS, LEAST_PIXELS_BY_GRAPHIC] = [4, 40];
+const [MIN_PIXELS, MIN_PIXELS_NEAR_GRAPHIC] = [4, 40];
 
 function peakAround(chroma: Uint8Array, at: number, width: number): number {
   let peak = 0;
@@ -57,7 +57,7 @@ function flowPixels(
     for (let row = cell - across; row <= cell + across; row += across) {
       const last = Math.min(cellPeaks.length - 1, row + 1);
       for (let near = Math.max(0, row - 1); near <= last; near++) {
-        if (value < RINGING_SHARE * cellPeaks[near]) return true;
+        if (value < RINGING_FRACTION * cellPeaks[near]) return true;
       }
     }
     return false;
@@ -104,15 +104,15 @@ function fillGraphics(
 function mayBeFlow(shape: Shape, model: ScreenModel, screenHeight: number): boolean {
   const { offsets, top, width, height } = shape;
   const isBanner = width > 0.9 * model.width && (top === 0 || top + height === screenHeight);
-  if (offsets.length < LEAST_PIXELS || isBanner) return false;
-  const isByGraphic = (): boolean => shareOf(shape, HAS_GRAPHIC, model) > 0.5;
-  if (shareOf(shape, IN_TISSUE, model) >= 0.5) {
-    return offsets.length >= LEAST_PIXELS_BY_GRAPHIC || !isByGraphic();
+  if (offsets.length < MIN_PIXELS || isBanner) return false;
+  const isNearGraphic = (): boolean => fractionInCells(shape, HAS_GRAPHIC, model) > 0.5;
+  if (fractionInCells(shape, IN_TISSUE, model) >= 0.5) {
+    return offsets.length >= MIN_PIXELS_NEAR_GRAPHIC || !isNearGraphic();
   }
-  // Amid black there is changing text and an ECG, but also the tube of a water phantom.
+  // Outside the tissue, colour may be changing text or an ECG, but also a water phantom's tube.
   const isSolid =
     Math.min(width, height) > TALLEST_TEXT_PX && offsets.length > 0.4 * width * height;
-  return isSolid && !isByGraphic();
+  return isSolid && !isNearGraphic();
 }
 
 /** One byte a pixel, reused from frame to frame and left cleared. */

@@ -80,8 +80,13 @@ export function isLineOrBox(
 export const isBar = ({ offsets, width, height }: Shape): boolean =>
   offsets.length >= 100 && offsets.length >= 0.9 * width * height;
 
-/** 1 where at least `least` pixels of the square around a pixel are set. */
-function countAround(mask: Uint8Array, width: number, radius: number, least: number): Uint8Array {
+/** 1 where at least `minCount` pixels of the square around a pixel are set. */
+function countAround(
+  mask: Uint8Array,
+  width: number,
+  radius: number,
+  minCount: number,
+): Uint8Array {
   const result = new Uint8Array(mask.length);
   const columns = new Int32Array(width + 2 * radius + 1);
   const addRow = (row: number, sign: number): void => {
@@ -93,7 +98,7 @@ function countAround(mask: Uint8Array, width: number, radius: number, least: num
     addRow(y - radius - 1, -1);
     for (let x = -radius, sum = 0; y >= 0 && x < width; x++) {
       sum += columns[x + radius] - (x > radius ? columns[x - radius - 1] : 0);
-      if (x >= 0 && sum >= least) result[y * width + x] = 1;
+      if (x >= 0 && sum >= minCount) result[y * width + x] = 1;
     }
   }
   return result;

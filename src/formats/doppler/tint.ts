@@ -6,14 +6,14 @@ import { luma } from '../raster/grey';
 const BIN_LEVELS = 4;
 const BINS = 256 / BIN_LEVELS;
 /** The most that Cb or Cr of a tint changes from one bin to the next. */
-const REACH = 7;
+const MAX_CHROMA_STEP = 7;
 const SAMPLED_PIXELS = 40_000;
 /** Darker pixels show little of any tint. */
 const DARKEST = 24;
 /** The B-mode is grey if this much of the texture is, or if so little of the screen has texture. */
-const [GREY_SHARE, LEAST_SCREEN_SHARE] = [0.5, 0.05];
-const LEAST_TINT_SHARE = 0.4;
-const LEAST_BIN_PIXELS = 6;
+const [GREY_FRACTION, MIN_SCREEN_FRACTION] = [0.5, 0.05];
+const MIN_TINT_FRACTION = 0.4;
+const MIN_BIN_PIXELS = 6;
 /** JPEG stores colour at half the resolution, so a pixel may have the tint of neighbours this much brighter. */
 const NEIGHBOUR_BINS = 8;
 
@@ -22,8 +22,11 @@ type Chroma = readonly [cb: number, cr: number];
 /** The table for a B-mode with no tint, as `splitColour` takes it. */
 export const NO_TINT = new Float32Array(3 * 256);
 
-/** Cb and Cr by turns, for each bin. Flat areas are left out: they are background, not tissue. */
-function chromasByBin(samples: readonly Uint8Array[]): { bins: number[][]; screenShare: number } {
+/** Interleaved Cb and Cr for each bin. Flat areas are left out: they are background, not tissue. */
+function chromasByBin(samples: readonly Uint8Array[]): {
+  bins: number[][];
+  screenFraction: number;
+} {
   const bins = Array.from({ length: BINS }, (): number[] => []);
   const step = 3 * (Math.ceil((samples.length * samples[0].length) / 3 / SAMPLED_PIXELS) | 1);
   for (const rgb of samples) {
@@ -35,29 +38,29 @@ function chromasByBin(samples: readonly Uint8Array[]): { bins: number[][]; scree
     }
   }
   const kept = bins.reduce((sum, { length }) => sum + length / 2, 0);
-  return { bins, screenShare: (kept * step) / (samples.length * samples[0].length) };
+  return { bins, screenFraction: (kept * step) / (samples.length * samples[0].length) };
 }
 
 /** The mean of the chromas near `centre`, if there are enough. */
 function meanNear(chromas: readonly number[], centre: Chroma): Chroma | undefined {
   let [cb, cr, count] = [0, 0, 0];
   for (let at = 0; at < chromas.length; at += 2) {
-    if (Math.abs(chromas[at] - centre[0]) > REACH) continue;
-    if (Math.abs(chromas[at + 1] - centre[1]) > REACH) continue;
+    if (Math.abs(chromas[at] - centre[0]) > MAX_CHROMA_STEP) continue;
+    if (Math.abs(chromas[at + 1] - centre[1]) > MAX_CHROMA_STEP) continue;
     cb += chromas[at];
     cr += chromas[at + 1];
     count++;
   }
-  return count < LEAST_BIN_PIXELS ? undefined : [cb / count, cr / count];
+  return count < MIN_BIN_PIXELS ? undefined : [cb / count, cr / count];
 }
 
-/** The share of the pixels of all bins that lie near a curve. */
-function shareNear(bins: readonly number[][], curve: (bin: number) => Chroma): number {
+/** The fraction of the pixels of all bins that lie near a curve. */
+function fractionNear(bins: readonly number[][], curve: (bin: number) => Chroma): number {
   let [near, all] = [0, 0];
   bins.forEach((chromas, bin) => {
     const [cb, cr] = curve(bin);
     for (let at = 0; at < chromas.length; at += 2) {
-      if (Math.hypot(chromas[at] - cb, chromas[at + 1] - cr) <= REACH) near++;
+      if (Math.hypot(chromas[at] - cb, chromas[at + 1] - cr) <= MAX_CHROMA_STEP) near++;
     }
     all += chromas.length / 2;
   });
@@ -80,11 +83,11 @@ function followTint(bins: readonly number[][]): Chroma[] {
 
 /** The B-mode's colours in some RGB frames, as `splitColour` takes them. */
 export function findTint(samples: readonly Uint8Array[]): Float32Array {
-  const { bins, screenShare } = chromasByBin(samples);
-  if (screenShare < LEAST_SCREEN_SHARE || shareNear(bins, () => [0, 0]) > GREY_SHARE)
+  const { bins, screenFraction } = chromasByBin(samples);
+  if (screenFraction < MIN_SCREEN_FRACTION || fractionNear(bins, () => [0, 0]) > GREY_FRACTION)
     return NO_TINT;
   const curve = followTint(bins);
-  if (shareNear(bins, (bin) => curve[bin]) < LEAST_TINT_SHARE) return NO_TINT;
+  if (fractionNear(bins, (bin) => curve[bin]) < MIN_TINT_FRACTION) return NO_TINT;
   const table = new Float32Array(NO_TINT.length);
   for (let level = 0; level < 256; level++) {
     const bin = Math.floor(level / BIN_LEVELS);

@@ -28,8 +28,8 @@ const ATTRIBUTES = `From To Matrix ImageCoordinateFrame ReferenceCoordinateFrame
   ClipRectangleOrigin ClipRectangleSize FanAnglesDeg FanAngles FanOriginPixel FanOrigin
   FanRadiusStartPixel FanRadiusStopPixel FanDepth`.split(/\s+/);
 
-/** Configs are edited by hand, and a clip rectangle must not be lost to a letter's case. */
-const respell = (name: string): string =>
+/** Configs are edited by hand, so attribute names are matched in any case. */
+const normalizeCase = (name: string): string =>
   ATTRIBUTES.find((known) => known.toLowerCase() === name.toLowerCase()) ?? name;
 
 export function descendants(node: XmlNode, name: string): XmlNode[] {
@@ -61,7 +61,8 @@ function readFan(settings: Attributes): Fan | undefined {
   return { apex: [x, y], anglesDeg: [first, last], radii: [near, far] };
 }
 
-const capital = (name: string): string => name.trim().replace(/^./, (first) => first.toUpperCase());
+const capitalize = (name: string): string =>
+  name.trim().replace(/^./, (first) => first.toUpperCase());
 
 function readTransform({ $: { From, To, Matrix } = {} }: XmlNode): PlusConfig['transforms'][0] {
   if (!From || !To) throw new InputError('A Transform lacks its From or To. Add it to the file.');
@@ -70,19 +71,19 @@ function readTransform({ $: { From, To, Matrix } = {} }: XmlNode): PlusConfig['t
     16,
     `The Matrix of ${From}To${To}`,
   );
-  return { from: capital(From), to: capital(To), matrix: fromRows(numbers) };
+  return { from: capitalize(From), to: capitalize(To), matrix: fromRows(numbers) };
 }
 
 export function parseXml(text: string): XmlNode {
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true) {
-    throw new InputError(`The XML is broken at line ${verdict.err.line}: ${verdict.err.msg}`);
+  const validation = XMLValidator.validate(text);
+  if (validation !== true) {
+    throw new InputError(`The XML is broken at line ${validation.err.line}: ${validation.err.msg}`);
   }
   const parser = new XMLParser({
     ignoreAttributes: false,
     attributeNamePrefix: '',
     attributesGroupName: '$',
-    transformAttributeName: respell,
+    transformAttributeName: normalizeCase,
     processEntities: false,
     isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute,
   });

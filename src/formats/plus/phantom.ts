@@ -68,7 +68,7 @@ function readNWire(node: XmlNode, index: number): NWire {
     if (isInPlane(diagonal.frontMm) && isInPlane(diagonal.backMm)) return [first, diagonal, last];
   }
   throw badPhantom(
-    `Pattern ${index + 1} is no N: it needs two parallel wires and a diagonal in their plane. Correct its end points.`,
+    `Pattern ${index + 1} is not an N: it needs two parallel wires and a diagonal in their plane. Correct its end points.`,
   );
 }
 

@@ -18,7 +18,7 @@ function withConfig(recorded: readonly Link[], config?: PlusConfig): Link[] {
   return [...byEnds.values()];
 }
 
-/** Ties the name Probe to the tool that is the probe, and finds the reference's name. */
+/** Links the name Probe to the tool on the probe, and finds the reference's name. */
 function withTools(
   tracking: Tracking,
   links: Link[],

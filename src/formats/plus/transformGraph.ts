@@ -21,7 +21,7 @@ const nameOf = ({ from, to }: Link): string => `${from}To${to}`;
 export const describeStep = ({ link, inverted }: Step): string =>
   inverted ? `inverse(${nameOf(link)})` : nameOf(link);
 
-/** The shortest way from `start` to every coordinate frame that can be reached. */
+/** The shortest route from `start` to every coordinate frame that can be reached. */
 export function routesFrom(start: string, links: readonly Link[]): Map<string, Step[]> {
   const routes = new Map<string, Step[]>([[start, []]]);
   for (const [here, route] of routes) {

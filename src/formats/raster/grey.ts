@@ -5,8 +5,8 @@ const COLOUR_NOTICE = 'Colour, such as Doppler flow, is turned to grey and count
 /** How three channels lie in memory: steps from pixel to pixel, and from channel to channel. */
 export type Steps = readonly [pixel: number, channel: number];
 
-/** Compression tints grey a little, and that is no colour. */
-const LEAST_CHROMA = 24;
+/** Compression tints grey a little, which must not count as colour. */
+const MIN_CHROMA = 24;
 
 /** The weights of JPEG's and DICOM's Y channel, so that RGB and YBR give the same grey. */
 export const luma = (red: number, green: number, blue: number): number =>
@@ -29,7 +29,7 @@ export function rgbToGrey(
     grey[to] = value + rounding;
     chroma = Math.max(chroma, Math.abs(red - value), Math.abs(blue - value));
   }
-  if (chroma > 2 * LEAST_CHROMA) warnings.add(COLOUR_NOTICE);
+  if (chroma > 2 * MIN_CHROMA) warnings.add(COLOUR_NOTICE);
   return grey;
 }
 

@@ -1,6 +1,6 @@
 import { unshared } from '../../common/sharedMemory';
 import { InputError } from '../../common/errors';
-import { decodeText, lettersAt, utf16Of, utf8 } from '../bytes';
+import { decodeText, asciiAt, utf16Of, utf8 } from '../bytes';
 import { inflate } from '../compression';
 import { MOST_BYTES, MOST_BYTES_IN_WORDS } from '../limits';
 import { bytesPerValue, fromStored, type Scalars, type StoredType } from './scalars';
@@ -23,16 +23,19 @@ export interface Raster {
 
 const NEWLINE = 10;
 const RETURN = 13;
-const MOST_TRAILING_BYTES = 2;
+const MAX_TRAILING_BYTES = 2;
 const LONGEST_LINE = 2 ** 24;
 
-/** A header as a text editor may have saved it, made plain. That spoils any pixels in the same file. */
+/**
+ * Converts a header that an editor saved as UTF-16 or with CR line ends. Throws if the same file
+ * holds pixels, which that has corrupted.
+ */
 export function plainHeader(
   bytes: Uint8Array,
   hasOwnPixels: (text: string) => boolean,
 ): Uint8Array {
   const start = bytes.subarray(0, 64);
-  const isCrOnly = /^[^\n]*\r[^\n]/.test(lettersAt(start, 0, 64));
+  const isCrOnly = /^[^\n]*\r[^\n]/.test(asciiAt(start, 0, 64));
   if (!utf16Of(start) && !isCrOnly) return bytes;
   const text = decodeText(bytes.subarray(0, LONGEST_LINE)).replace(/\r\n?/g, '\n');
   if (!hasOwnPixels(text)) return utf8(text);
@@ -42,21 +45,23 @@ export function plainHeader(
   );
 }
 
-/** Calls `take` for each line until it returns false, and gives the bytes after that line. */
-export function readHeaderLines(bytes: Uint8Array, take: (line: string) => boolean): Uint8Array {
+/** Calls `onLine` for each line until it returns false, and gives the bytes after that line. */
+export function readHeaderLines(bytes: Uint8Array, onLine: (line: string) => boolean): Uint8Array {
   const decoder = new TextDecoder();
   for (let start = 0; start < bytes.length;) {
     const found = bytes.indexOf(NEWLINE, start);
     const end = found < 0 ? bytes.length : found;
     if (end - start > LONGEST_LINE) break;
-    const more = take(decoder.decode(unshared(bytes.subarray(start, end))).trim());
+    const more = onLine(decoder.decode(unshared(bytes.subarray(start, end))).trim());
     start = end + 1;
     if (!more) return bytes.subarray(start);
   }
   return bytes.subarray(bytes.length);
 }
 
-/** Old volumes label their last axis as a list too, so only the fields of frames tell. */
+/**
+ * Old volumes also label their last axis as a list, so only per-frame fields identify a sequence.
+ */
 export const isSequence = ({ fields }: Raster): boolean =>
   [...fields.keys()].some((key) => /^(Seq_Frame|axis \d index values)/.test(key));
 
@@ -98,7 +103,7 @@ export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scala
   // A wrong size or pixel type would otherwise give a scrambled picture.
   const excess = raster.compressed ? [] : data.subarray(length);
   if (
-    excess.length > MOST_TRAILING_BYTES ||
+    excess.length > MAX_TRAILING_BYTES ||
     excess.some((byte) => byte !== NEWLINE && byte !== RETURN)
   ) {
     throw new InputError(

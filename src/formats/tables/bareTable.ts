@@ -1,7 +1,7 @@
 // Pose tables whose header is absent or not understood.
 import { InputError } from '../../common/errors';
 import { needsOption } from '../readOptions';
-import { markShownBy, parseFormatted } from '../typedText';
+import { decimalMarkOf, parseFormatted } from '../typedText';
 import { findBareRows, toColumns, type Row, type Table } from './numberTable';
 
 const PREVIEW_ROWS = 5;
@@ -10,7 +10,7 @@ const LAYOUTS = [...QUATERNION_ORDERS, 'qx,qy,qz,qw,x,y,z', 'x,y,z,rx,ry,rz', 'r
 
 const matrixNames = (count: number): string[] => Array.from({ length: count }, (_, at) => `m${at}`);
 const valuesOf = ({ cells }: Row): number[] =>
-  cells.map((cell) => parseFormatted(cell, markShownBy(cell) ?? ','));
+  cells.map((cell) => parseFormatted(cell, decimalMarkOf(cell) ?? ','));
 
 export const previewOf = (
   header: readonly string[] | undefined,
@@ -25,7 +25,7 @@ function joinStacked(rows: readonly Row[]): Row[] {
   const height = rows[3] && `${valuesOf(rows[3])}` === '0,0,0,1' ? 4 : 3;
   if (rows.length % height !== 0) {
     throw new InputError(
-      `Its ${rows.length} rows are no whole number of matrices. Export it again.`,
+      `Its ${rows.length} rows are not a whole number of matrices. Export it again.`,
     );
   }
   return Array.from({ length: rows.length / height }, (_, at) => ({
@@ -42,7 +42,7 @@ function looksLikeMatrix(m: number[]): boolean {
   return !(Math.abs(product) > 0.1 * sizes[0] * sizes[1] || Math.max(...sizes) > 3);
 }
 
-function evidentHeader(rows: readonly Row[]): string[] | undefined {
+function inferHeader(rows: readonly Row[]): string[] | undefined {
   const width = rows[0].cells.length;
   if (width === 16) return matrixNames(16);
   if (![12, 13, 17].includes(width)) return undefined;
@@ -64,7 +64,7 @@ function askForColumns(rows: readonly Row[], header?: Row): InputError {
   const fitting = ['', 'time,', 'frame,time,']
     .flatMap((lead) => LAYOUTS.map((layout) => (lead + layout).split(',')))
     .filter(fits);
-  // Four columns of length 1 are no accident.
+  // Four columns that form a unit vector are almost certainly a quaternion.
   const withQuaternion = fitting.filter((names) => names.includes('qw'));
   const layouts = withQuaternion.length > 0 ? withQuaternion : fitting;
   return needsOption(
@@ -101,7 +101,7 @@ export function readBareTable(bytes: Uint8Array, names?: readonly string[]): Tab
       `The table has ${width} columns, but ${names.length} are named. Name each.`,
     );
   }
-  const header = names ?? evidentHeader(rows);
+  const header = names ?? inferHeader(rows);
   if (header) return { columns: toColumns(header), rows };
   throw askForColumns(rows, found.header);
 }

@@ -6,7 +6,7 @@ import { findLengths } from './numberTable';
 export interface LandmarkPair {
   readonly usMm: Vec3;
   readonly fixedMm: Vec3;
-  /** Keeps the pair, and its residual, out of the fit. */
+  /** Excludes the pair from the fit. */
   readonly leftOut?: boolean;
 }
 

@@ -4,11 +4,11 @@ import { isRigid } from '../../geometry/rigid';
 import { decodeText, findNumbers, utf8 } from '../bytes';
 import { tidyText } from '../typedText';
 
-const MOST_BYTES = 2 ** 14;
+const MAX_BYTES = 2 ** 14;
 
 /** 16 numbers, row by row. Brackets, titles, labels such as `M =`, and comments after `#` are ignored. */
 export function findMatrix(bytes: Uint8Array): Affine | undefined {
-  if (bytes.length > MOST_BYTES) return undefined;
+  if (bytes.length > MAX_BYTES) return undefined;
   const text = tidyText(decodeText(bytes))
     .replace(/"([^",.]*),(\d[^",.]*)"/g, '$1.$2')
     .replace(/#.*|[[\]"]/g, ' ')

@@ -25,7 +25,10 @@ const COLUMNS = [
   'warnings',
 ];
 
-/** CSV with one row a figure. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+/**
+ * CSV with one row per value. Text that a spreadsheet would run as a formula gets a leading
+ * apostrophe.
+ */
 export function writeMeasurementTable(
   measurements: readonly MeasurementRow[],
   { PatientID, StudyInstanceUID }: Identity,

@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
 import { InputError } from '../../common/errors';
 import { decodeText } from '../bytes';
-import { markShownBy, parseFormatted, tidyText } from '../typedText';
+import { decimalMarkOf, parseFormatted, tidyText } from '../typedText';
 import { isUnit, unitFactor, type Quantity } from './units';
 
 export interface Column {
@@ -26,15 +26,15 @@ export interface Table {
 }
 
 const DELIMITERS = [',', ';', '\t', '|', ' '];
-/** But not a spreadsheet's error value, such as #REF!, whose row must not vanish. */
+/** Does not match a spreadsheet's error value, such as #REF!, whose row must not be dropped. */
 const COMMENT = /^\s*(#(?![A-Z]+[/!?]|#{3})|\/\/|%)/;
 const BRACKETED_UNIT = /[([]([^()[\]]*)[)\]]\s*$/;
 const TRAILING_UNIT = /(?<=\S)(?:[\s_/]+in)?[\s_/]+([^\s_/]+)\s*$/;
 const NO_VALUE = /^\s*([+-]?nan(\(ind\))?|#?n\/?a|null|none|missing|-+)?\s*$/i;
-/** A title may stand above the header, but not a book. */
-const MOST_LINES_ABOVE = 200;
+/** How far down the header is searched for. */
+const MAX_LINES_ABOVE = 200;
 const LONGEST_TITLE = 200;
-const MOST_COLUMNS = 2000;
+const MAX_COLUMNS = 2000;
 
 function toColumn(cell: string, at: number): Column {
   const title = cell.trim().slice(0, LONGEST_TITLE);
@@ -51,7 +51,7 @@ function toColumn(cell: string, at: number): Column {
 }
 
 export const toColumns = (header: readonly string[]): Column[] =>
-  header.slice(0, MOST_COLUMNS).map(toColumn);
+  header.slice(0, MAX_COLUMNS).map(toColumn);
 
 function splitRows(text: string, delimiter: string, preview = 0): Row[] {
   const tidy =
@@ -93,7 +93,7 @@ export function findTable(
   isHeader: (columns: Column[]) => boolean,
 ): Table | undefined {
   const text = plainText(bytes);
-  const top = text.split('\n', MOST_LINES_ABOVE).join('\n');
+  const top = text.split('\n', MAX_LINES_ABOVE).join('\n');
   for (const delimiter of DELIMITERS) {
     const header = splitRows(top, delimiter).find(({ cells }) => isHeader(toColumns(cells)));
     if (!header) continue;
@@ -107,28 +107,30 @@ export function findTable(
 }
 
 const countNumbers = ({ cells }: Row): number =>
-  cells.filter((cell) => !Number.isNaN(parseFormatted(cell, markShownBy(cell) ?? ','))).length;
+  cells.filter((cell) => !Number.isNaN(parseFormatted(cell, decimalMarkOf(cell) ?? ','))).length;
 
 /**
- * The rows of a table whose header is absent or not understood, from the first that has `least`
+ * The rows of a table whose header is absent or not understood, from the first that has `minCount`
  * numbers. `header` is the line above that.
  */
 export function findBareRows(
   bytes: Uint8Array,
-  least: number,
+  minCount: number,
 ): { rows: Row[]; header?: Row } | undefined {
   const text = plainText(bytes).replace(/[[\]]/g, ' ');
-  const top = text.split('\n', MOST_LINES_ABOVE).join('\n');
+  const top = text.split('\n', MAX_LINES_ABOVE).join('\n');
   // The comma comes last, since it may be the decimal mark.
   const delimiter = [';', '\t', '|', ' ', ','].find((candidate) =>
-    splitRows(top, candidate).some((row) => countNumbers(row) >= least && !/,$/.test(row.cells[0])),
+    splitRows(top, candidate).some(
+      (row) => countNumbers(row) >= minCount && !/,$/.test(row.cells[0]),
+    ),
   );
   if (!delimiter) return undefined;
   const all = splitRows(text, delimiter).filter(hasContent);
-  const first = all.findIndex((row) => countNumbers(row) >= least);
+  const first = all.findIndex((row) => countNumbers(row) >= minCount);
   if (first < 0) return undefined;
-  const width = all.reduce((most, { cells }) => {
-    return Math.max(most, cells.findLastIndex((cell) => cell.trim()) + 1);
+  const width = all.reduce((widest, { cells }) => {
+    return Math.max(widest, cells.findLastIndex((cell) => cell.trim()) + 1);
   }, 0);
   const rows = all.slice(first).map(({ cells, line }) => ({ cells: cells.slice(0, width), line }));
   return { rows, header: all[first - 1] };
@@ -154,7 +156,7 @@ function withoutUnit(cell: string, unit?: string): string {
 /** The columns' numbers as written, row by row. With `allowGaps`, an empty cell or "NaN" gives NaN. */
 export function numbersIn(table: Table, columns: readonly Column[], allowGaps = false): number[][] {
   const marks = new Set(
-    table.rows.flatMap(({ cells }) => columns.map(({ at }) => markShownBy(cells[at] ?? ''))),
+    table.rows.flatMap(({ cells }) => columns.map(({ at }) => decimalMarkOf(cells[at] ?? ''))),
   );
   const mark = marks.has('.') && !marks.has(',') ? '.' : ',';
   return table.rows.map(({ cells, line }) => {

@@ -56,7 +56,9 @@ function readMarkups(text: string): Vec3[] {
     return (parseTypedJson(text) as { markups: Markup[] }).markups.flatMap(pointsOf);
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
-    throw new InputError('It is no whole list of markups (.mrk.json). Save it again.', { cause });
+    throw new InputError('It is not a valid list of markups (.mrk.json). Save it again.', {
+      cause,
+    });
   }
 }
 

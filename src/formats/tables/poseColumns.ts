@@ -6,7 +6,7 @@ import type { Column } from './numberTable';
 export interface PoseColumns {
   /** Empty where the header names none. */
   readonly tool: string;
-  readonly form: 'quaternion' | 'angles' | 'matrix';
+  readonly format: 'quaternion' | 'angles' | 'matrix';
   /** x, y, z, then qx, qy, qz, qw or the angles about x, y, z; or 12 or 16 numbers, row by row. */
   readonly pose: readonly Column[];
   /** The other columns that apply to this tool. */
@@ -28,7 +28,7 @@ const MEANINGS = {
     /^(|tools|face|(rms|tracking)?error|rms|quality|comments?|notes?|remarks?|row|n|no|unnamed\d*|buttons?|skip|ignore)$|header(seq|frameid)$|covariance\d+$/,
 };
 
-export const means = (meaning: keyof typeof MEANINGS, { name }: Column): boolean =>
+export const hasMeaning = (meaning: keyof typeof MEANINGS, { name }: Column): boolean =>
   MEANINGS[meaning].test(name) && (name !== '' || meaning === 'harmless');
 
 const ROLES: readonly (readonly [RegExp, string])[] = [
@@ -48,7 +48,7 @@ const ROLES: readonly (readonly [RegExp, string])[] = [
   [/^(?:r|rot|rotation)(\d\d)$/, 'r$1'],
 ];
 
-const FORMS: readonly (readonly [PoseColumns['form'], string])[] = [
+const POSE_FORMATS: readonly (readonly [PoseColumns['format'], string])[] = [
   ['quaternion', 'x y z qx qy qz qw'],
   ['quaternion', 'x y z qx qy qz q0'],
   ['quaternion', 'x y z q1 q2 q3 q0'],
@@ -88,9 +88,10 @@ function namedPoses(columns: readonly Column[]): Pose[] {
     if (role && !roles.has(role)) tools.set(tool, roles.set(role, column));
   }
   return [...tools].flatMap(([tool, roles]) => {
-    const [form, names] = FORMS.find(([, all]) => all.split(' ').every((r) => roles.has(r))) ?? [];
+    const [format, names] =
+      POSE_FORMATS.find(([, all]) => all.split(' ').every((r) => roles.has(r))) ?? [];
     const pose = names?.split(' ').flatMap((role) => roles.get(role) ?? []);
-    return form && pose ? [{ tool, form, pose }] : [];
+    return format && pose ? [{ tool, format, pose }] : [];
   });
 }
 
@@ -106,12 +107,12 @@ function matrixPoses(columns: readonly Column[]): Pose[] {
     .filter(([, all]) => [12, 16].includes(all.length))
     .filter(([, all]) => new Set(all.map(numberOf)).size === all.length)
     .map(([tool, all]): Pose => {
-      return { tool, form: 'matrix', pose: all.toSorted((a, b) => numberOf(a) - numberOf(b)) };
+      return { tool, format: 'matrix', pose: all.toSorted((a, b) => numberOf(a) - numberOf(b)) };
     });
-  if (numbered.length > 0 || !columns.some((column) => means('time', column))) return numbered;
+  if (numbered.length > 0 || !columns.some((column) => hasMeaning('time', column))) return numbered;
   const meanings = Object.keys(MEANINGS) as (keyof typeof MEANINGS)[];
-  const pose = columns.filter((column) => !meanings.some((meaning) => means(meaning, column)));
-  return pose.length === 16 ? [{ tool: '', form: 'matrix', pose }] : [];
+  const pose = columns.filter((column) => !meanings.some((meaning) => hasMeaning(meaning, column)));
+  return pose.length === 16 ? [{ tool: '', format: 'matrix', pose }] : [];
 }
 
 function posesIn(columns: readonly Column[]): Pose[] {
@@ -126,9 +127,9 @@ function ndiPorts(columns: readonly Column[]): PoseColumns[] {
     const block = columns.slice(at + 1, titles[n + 1]?.at);
     const markersAt = block.findIndex(({ name }) => /markers$|stray/.test(name));
     const own = markersAt < 0 ? block : block.slice(0, markersAt);
-    return posesIn(own).map(({ form, pose }) => {
-      const others = own.filter((column) => !pose.includes(column) && !means('frame', column));
-      return { tool: title.replace(/\s+/g, ' '), form, pose, others };
+    return posesIn(own).map(({ format, pose }) => {
+      const others = own.filter((column) => !pose.includes(column) && !hasMeaning('frame', column));
+      return { tool: title.replace(/\s+/g, ' '), format, pose, others };
     });
   });
 }

@@ -8,7 +8,7 @@ import { EULER_ORDERS, needsOption, type ReadOptions } from '../readOptions';
 import { chooseTools } from '../tools';
 import { previewOf, readBareTable } from './bareTable';
 import { findTable, type Column, type Table } from './numberTable';
-import { checkNoRepeats, findPoseColumns, means, type PoseColumns } from './poseColumns';
+import { checkNoRepeats, findPoseColumns, hasMeaning, type PoseColumns } from './poseColumns';
 import { readPoses, readTimes } from './poseValues';
 
 /** The probe's poses in the order of its rows, with whatever else the rows say. */
@@ -31,8 +31,8 @@ interface Tool {
 }
 
 const SNIFFED_BYTES = 2 ** 16;
-const MOST_TOOLS = 16;
-const LEAST_TOOL_DISTANCE_MM = 20;
+const MAX_TOOLS = 16;
+const MIN_TOOL_DISTANCE_MM = 20;
 const PICTURE_NAME = /\.(png|jpe?g|bmp|tiff?|dcm|mh[ad])\s*$/i;
 const FILE_COLUMN = /^(image|img|frame|picture|us)?(file(name|path)?|path|name)$/;
 
@@ -45,14 +45,14 @@ export const isPoseTable = (bytes: Uint8Array): boolean =>
 const cellsOf = ({ rows }: Table, { at }: Column): string[] =>
   rows.map(({ cells }) => cells[at]?.trim() ?? '');
 
-/** Named for tools, or else with a few values that take turns from row to row. */
+/** A column whose title names tools, or whose few values alternate from row to row. */
 function isToolColumn(table: Table, column: Column): boolean {
   const cells = cellsOf(table, column);
   const count = new Set(cells).size;
-  if (count > MOST_TOOLS || count > Math.max(1, cells.length / 2)) return false;
-  if (means('tool', column)) return true;
+  if (count > MAX_TOOLS || count > Math.max(1, cells.length / 2)) return false;
+  if (hasMeaning('tool', column)) return true;
   const others = ['valid', 'lost', 'time', 'frame', 'harmless'] as const;
-  if (others.some((meaning) => means(meaning, column)) || cells.length < 8) return false;
+  if (others.some((meaning) => hasMeaning(meaning, column)) || cells.length < 8) return false;
   const repeats = cells.filter((cell, row) => cell === cells[row - count]).length;
   return count > 1 && repeats > 0.8 * (cells.length - count);
 }
@@ -74,15 +74,17 @@ function toolsOf(table: Table, all: readonly PoseColumns[]): Tool[] {
   });
 }
 
-/** Rows that leap away and back all the time are those of several tools. */
+/** Rows that keep jumping between distant positions belong to several tools. */
 function checkOneTool(poses: PoseTable['poses']): void {
-  const places = poses.flatMap((pose) => (pose ? [columnOf(pose, 3)] : []));
-  const usualStepMm = (stride: number): number =>
-    median(places.slice(stride).map((place, at) => distance(place, places[at])));
-  if (places.length < 8 || usualStepMm(1) < LEAST_TOOL_DISTANCE_MM) return;
-  if (![2, 3, 4].some((stride) => 5 * usualStepMm(stride) < usualStepMm(1))) return;
+  const positionsMm = poses.flatMap((pose) => (pose ? [columnOf(pose, 3)] : []));
+  const medianStepMm = (stride: number): number =>
+    median(
+      positionsMm.slice(stride).map((positionMm, at) => distance(positionMm, positionsMm[at])),
+    );
+  if (positionsMm.length < 8 || medianStepMm(1) < MIN_TOOL_DISTANCE_MM) return;
+  if (![2, 3, 4].some((stride) => 5 * medianStepMm(stride) < medianStepMm(1))) return;
   throw new InputError(
-    `Its rows take turns between places ${Math.round(usualStepMm(1))} mm apart, so it holds several ` +
+    `Its rows take turns between places ${Math.round(medianStepMm(1))} mm apart, so it holds several ` +
       'tools. Add a column named tool that says which each row is.',
   );
 }
@@ -120,11 +122,12 @@ function readTool(
   const numbersOf = (column: Column): number[] =>
     cellsOf(table, column).map((cell) => parseDecimal(cell, ','));
   const frame = others.find(
-    (column) => means('frame', column) && numbersOf(column).every(Number.isInteger),
+    (column) => hasMeaning('frame', column) && numbersOf(column).every(Number.isInteger),
   );
   const known = ['valid', 'lost', 'unit', 'harmless'] as const;
   const unused = others.filter(
-    (column) => column !== file && column !== frame && !known.some((each) => means(each, column)),
+    (column) =>
+      column !== file && column !== frame && !known.some((each) => hasMeaning(each, column)),
   );
   if (unused.length > 0) {
     const titles = unused.slice(0, 8).map(({ title }) => title);
@@ -142,7 +145,7 @@ function readTool(
 }
 
 /** The reference's poses at the probe's rows. */
-function alongside(probe: PoseTable, reference: PoseTable): PoseTable['poses'] {
+function referencePosesAt(probe: PoseTable, reference: PoseTable): PoseTable['poses'] {
   const [own, other] = [probe, reference].map((each) => each.fileNames ?? each.frameNumbers);
   const isInStep = probe.poses.length === reference.poses.length;
   if (
@@ -174,7 +177,7 @@ export function readPoseTable(bytes: Uint8Array, options: ReadOptions = {}): Pos
     table.columns.map(({ title }) => title),
     table.rows,
   );
-  if (all.some(({ form }) => form === 'angles') && !options.euler) throw askForOrder(firstRows);
+  if (all.some(({ format }) => format === 'angles') && !options.euler) throw askForOrder(firstRows);
   const [tools, warnings] = [toolsOf(table, all), new Set<string>()];
   const read = (name: string): PoseTable =>
     readTool(tools.find((tool) => tool.name === name) as Tool, options, warnings);
@@ -187,5 +190,5 @@ export function readPoseTable(bytes: Uint8Array, options: ReadOptions = {}): Pos
   );
   const probe = read(choice.probe);
   if (choice.reference === undefined) return probe;
-  return { ...probe, referencePoses: alongside(probe, read(choice.reference)) };
+  return { ...probe, referencePoses: referencePosesAt(probe, read(choice.reference)) };
 }

@@ -6,7 +6,7 @@ import { rigidMotion } from '../../geometry/rigid';
 import { perAxis, scale, type Vec3 } from '../../geometry/vector';
 import type { EulerOrder } from '../readOptions';
 import { factorOf, numbersIn, type Column, type Table } from './numberTable';
-import { means, type PoseColumns } from './poseColumns';
+import { hasMeaning, type PoseColumns } from './poseColumns';
 import { epochFactor, unitFactor } from './units';
 
 const IS_TRUE =
@@ -67,7 +67,7 @@ function angleFactors(columns: Column[], numbers: number[][], warnings: Set<stri
 }
 
 function lengthFactors(table: Table, lengths: Column[], others: readonly Column[]): number[] {
-  const unit = others.find((column) => means('unit', column));
+  const unit = others.find((column) => hasMeaning('unit', column));
   const units = new Set(unit && table.rows.map(({ cells }) => cells[unit.at]?.trim() ?? ''));
   const factor = unit ? unitFactor('length', [...units].join()) : isRos(table) ? 1000 : 1;
   if (factor) return lengths.map((column) => factorOf(column, 'length') ?? factor);
@@ -78,7 +78,7 @@ function lengthFactors(table: Table, lengths: Column[], others: readonly Column[
 function validRows({ rows }: Table, others: readonly Column[], warnings: Set<string>): boolean[] {
   const valid = rows.map(() => true);
   for (const column of others) {
-    const pattern = means('valid', column) ? IS_TRUE : means('lost', column) && IS_FALSE;
+    const pattern = hasMeaning('valid', column) ? IS_TRUE : hasMeaning('lost', column) && IS_FALSE;
     if (!pattern) continue;
     const lost = rows.flatMap(({ cells }, row) =>
       pattern.test(cells[column.at] ?? '') ? [] : row,
@@ -99,7 +99,7 @@ function validRows({ rows }: Table, others: readonly Column[], warnings: Set<str
 /** A row with a gap, only zeros, or a status other than OK has no pose. */
 export function readPoses(
   table: Table,
-  { form, pose, others }: PoseColumns,
+  { format, pose, others }: PoseColumns,
   order: EulerOrder,
   warnings: Set<string>,
 ): (Affine | undefined)[] {
@@ -110,19 +110,19 @@ export function readPoses(
   const empty = pose.find((_, at) => numbers.every((values) => Number.isNaN(values[at])));
   if (empty && numbers.some((values) => values.some(Number.isFinite)))
     throw new InputError(`The column ${empty.title} holds no number. Export the table again.`);
-  const lengthsAt = form === 'matrix' ? [3, 7, 11] : [0, 1, 2];
+  const lengthsAt = format === 'matrix' ? [3, 7, 11] : [0, 1, 2];
   const lengths = lengthFactors(
     table,
     lengthsAt.map((at) => pose[at]),
     others,
   );
-  const angles = form === 'angles' ? angleFactors(pose.slice(3), numbers, warnings) : [];
+  const angles = format === 'angles' ? angleFactors(pose.slice(3), numbers, warnings) : [];
   const factors = pose.map((_, at) => lengths[lengthsAt.indexOf(at)] ?? angles[at - 3] ?? 1);
   const poses = numbers.map((written, row) => {
     if (!written.every((value) => Math.abs(value) < NO_NUMBER)) return undefined;
     const values = written.map((value, at) => value * factors[at]);
-    if (form === 'angles') return fromAngles(values, order);
-    return (form === 'matrix' ? fromMatrix : fromQuaternion)(values, usable.rows[row].line);
+    if (format === 'angles') return fromAngles(values, order);
+    return (format === 'matrix' ? fromMatrix : fromQuaternion)(values, usable.rows[row].line);
   });
   let next = 0;
   return valid.map((isValid) => (isValid ? poses[next++] : undefined));
@@ -144,9 +144,9 @@ export function readTimes(
   others: readonly Column[],
 ): { timesS?: number[]; used: Column[] } {
   const [stamp, nanoseconds] = (['rosStamp', 'rosNanoseconds'] as const).map((meaning) =>
-    others.find((column) => means(meaning, column)),
+    others.find((column) => hasMeaning(meaning, column)),
   );
-  const plain = others.find((column) => means('time', column));
+  const plain = others.find((column) => hasMeaning('time', column));
   // ROS's stamp is the measurement's own time, but a careless driver leaves it at 0.
   if (stamp && nanoseconds) {
     const timesS = numbersIn(table, [stamp, nanoseconds]).map(([s, ns]) => s + ns / 1e9);

@@ -1,4 +1,4 @@
-import { lettersAt } from '../bytes';
+import { asciiAt } from '../bytes';
 
 /** As ffmpeg names them. */
 export type Container =
@@ -7,7 +7,7 @@ export type Container =
 const TS_PACKET_BYTES = 188;
 
 export function containerOf(bytes: Uint8Array): Container | undefined {
-  const start = lettersAt(bytes, 0, 12);
+  const start = asciiAt(bytes, 0, 12);
   if (/^[^]{4}(ftyp(?!hei|mif1|avif)|moov|mdat|wide)/.test(start) && bytes[0] < 0x20) return 'mov';
   if (start.startsWith('\x1aE\xdf\xa3')) return 'matroska';
   if (/^RIFF[^]{4}AVI /.test(start)) return 'avi';
@@ -19,7 +19,7 @@ export function containerOf(bytes: Uint8Array): Container | undefined {
 }
 
 /** One decoded frame. A decoder hands them over in the order shown. */
-export interface VideoPicture {
+export interface DecodedVideoFrame {
   readonly width: number;
   readonly height: number;
   /** Grey, or red, green and blue, for each pixel. */

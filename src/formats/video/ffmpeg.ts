@@ -1,16 +1,17 @@
 // Decoding under Node, which has no WebCodecs.
 import { InputError } from '../../common/errors';
-import { lettersAt } from '../bytes';
+import { asciiAt } from '../bytes';
 import { checkSize } from '../limits';
-import type { Container, VideoPicture } from './containers';
+import type { Container, DecodedVideoFrame } from './containers';
 
-type Picture = Omit<VideoPicture, 'timeS'>;
+type Picture = Omit<DecodedVideoFrame, 'timeS'>;
 
 /** Naming the container keeps a playlist, posing as video, from opening other files or addresses. */
 const argumentsFor = (container: Container, path: string): string[] => [
   ...['-nostdin', '-hide_banner', '-nostats', '-loglevel', 'level+info', '-xerror'],
   ...['-protocol_whitelist', 'file', '-f', container, '-i', path, '-map', '0:v:0'],
-  // One frame a second keeps each exactly once, in options that every version of ffmpeg has.
+  // Retiming to one frame a second outputs each frame exactly once, with options that every ffmpeg
+  // has.
   ...['-vf', 'showinfo,settb=1,setpts=N', '-r', '1'],
   ...['-sws_flags', 'accurate_rnd+full_chroma_int', '-pix_fmt', 'rgb24'],
   ...['-c:v', 'ppm', '-f', 'image2pipe', '-'],
@@ -23,7 +24,7 @@ async function* splitPictures(stream: AsyncIterable<Uint8Array>): AsyncGenerator
   for await (const chunk of stream) {
     for (let at = 0; at < chunk.length;) {
       if (!picture) {
-        header += lettersAt(chunk, at, ++at);
+        header += asciiAt(chunk, at, ++at);
         const [width, height] = /^P6\s(\d+) (\d+)\s255\s$/.exec(header)?.slice(1).map(Number) ?? [];
         if (!width) continue;
         checkSize(1, width * height);
@@ -54,7 +55,7 @@ function timesIn(log: string): number[] {
 export async function decodeWithFfmpeg(
   bytes: Uint8Array,
   container: Container,
-  take: (picture: Picture) => void,
+  onFrame: (picture: Picture) => void,
   signal?: AbortSignal,
 ): Promise<number[]> {
   const { spawn } = process.getBuiltinModule('node:child_process');
@@ -65,13 +66,13 @@ export async function decodeWithFfmpeg(
     await writeFile(`${folder}/video`, bytes);
     const child = spawn('ffmpeg', argumentsFor(container, `file:${folder}/video`), { signal });
     let [log, count] = ['', 0];
-    child.stderr.on('data', (piece) => (log += piece));
+    child.stderr.on('data', (chunk) => (log += chunk));
     const ended = new Promise<number | null | NodeJS.ErrnoException>((resolve) => {
       child.on('error', resolve).on('close', resolve);
     });
     try {
       for await (const picture of splitPictures(child.stdout)) {
-        take(picture);
+        onFrame(picture);
         count++;
       }
     } catch (error) {

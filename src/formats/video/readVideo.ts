@@ -5,7 +5,7 @@ import type { ImageSeries } from '../imageSeries';
 import type { InputFile } from '../inputFile';
 import { checkSize } from '../limits';
 import { decodeAvi, findPlainAviStream } from './avi';
-import { containerOf, type Container, type VideoPicture } from './containers';
+import { containerOf, type Container, type DecodedVideoFrame } from './containers';
 import { decodeWithFfmpeg } from './ffmpeg';
 
 /** `bareCodec` names the codec of a stream that may have no container. */
@@ -15,12 +15,12 @@ export async function readVideo(
   bareCodec?: Container,
 ): Promise<ImageSeries> {
   const container = containerOf(bytes) ?? bareCodec;
-  if (!container) throw new InputError('It is no video that can be read. Save it as MP4.');
+  if (!container) throw new InputError('Its video format is not supported. Save it as MP4.');
   const warnings = new Set<string>();
   const collector = createFrameCollector(warnings);
   let frameCount = 0;
   let size: [number, number] | undefined;
-  function take({ width, height, samples }: Omit<VideoPicture, 'timeS'>): void {
+  function addFrame({ width, height, samples }: Omit<DecodedVideoFrame, 'timeS'>): void {
     size ??= [width, height];
     const count = width * height;
     if (`${size}` !== `${width},${height}` || ![count, 3 * count].includes(samples.length))
@@ -28,10 +28,10 @@ export async function readVideo(
     checkSize(++frameCount, count);
     collector.add(samples, count);
   }
-  async function takeAll(pictures: AsyncIterable<VideoPicture>): Promise<number[]> {
+  async function addFrames(pictures: AsyncIterable<DecodedVideoFrame>): Promise<number[]> {
     const [timesS, yieldIfDue]: [number[], () => unknown] = [[], createYielder(signal)];
     for await (const picture of pictures) {
-      take(picture);
+      addFrame(picture);
       timesS.push(picture.timeS);
       await yieldIfDue();
     }
@@ -40,10 +40,10 @@ export async function readVideo(
 
   const avi = container === 'avi' && findPlainAviStream(bytes);
   const timesS = avi
-    ? await takeAll(decodeAvi(avi))
+    ? await addFrames(decodeAvi(avi))
     : globalThis.process?.versions?.node
-      ? await decodeWithFfmpeg(bytes, container, take, signal)
-      : await takeAll((await import('./webCodecs')).decodeWithWebCodecs(bytes));
+      ? await decodeWithFfmpeg(bytes, container, addFrame, signal)
+      : await addFrames((await import('./webCodecs')).decodeWithWebCodecs(bytes));
   if (!size) throw new InputError('The video has no frames. Export it again.');
   const frames = await collector.finish(size[0], signal);
   const isTimed = timesS.length === frames.length && timesS.every(Number.isFinite);

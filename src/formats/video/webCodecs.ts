@@ -12,9 +12,9 @@ import {
 import type { VideoSample } from 'mediabunny';
 import { InputError, isOutOfMemory } from '../../common/errors';
 import { checkSize } from '../limits';
-import { CONVERT_VIDEO, type VideoPicture } from './containers';
+import { CONVERT_VIDEO, type DecodedVideoFrame } from './containers';
 
-/** The shares of red and blue in luma. */
+/** The weights of red and blue in luma. */
 const WEIGHTS = { standard: [0.299, 0.114], bt709: [0.2126, 0.0722] };
 
 /** A canvas would also convert between colour spaces, and so change the greys. */
@@ -58,7 +58,7 @@ function fromCanvas(sample: VideoSample, width: number, height: number): Uint8Ar
   return new Uint8Array(3 * width * height).map((_, at) => data[at + Math.floor(at / 3)]);
 }
 
-async function toPicture(sample: VideoSample): Promise<VideoPicture> {
+async function toPicture(sample: VideoSample): Promise<DecodedVideoFrame> {
   const stored = [sample.visibleRect.width, sample.visibleRect.height];
   const [width, height] = sample.rotation % 180 === 0 ? stored : stored.reverse();
   const isPlain = /^(I420|I422|I444|NV12)$/.test(`${sample.format}`) && sample.rotation === 0;
@@ -74,7 +74,7 @@ const cannotDecode = (what: string): InputError =>
     },
   );
 
-export async function* decodeWithWebCodecs(bytes: Uint8Array): AsyncGenerator<VideoPicture> {
+export async function* decodeWithWebCodecs(bytes: Uint8Array): AsyncGenerator<DecodedVideoFrame> {
   if (!('VideoDecoder' in globalThis)) {
     throw new InputError(
       'This browser decodes no video here: that needs WebCodecs, and a viewer served over HTTPS. Use the command line, or give the frames as PNG.',

@@ -25,7 +25,7 @@ export interface ManifestRequest {
   readonly seriesNumber: number;
 }
 
-/** DICOM files, each with what tells it from the others. */
+/** A DICOM file, with the attributes that identify it. */
 export interface ListedFile extends BlobFile {
   readonly seriesUid: string;
   readonly modality: string;
@@ -48,7 +48,8 @@ export function writeManifest({ visit, identity, seriesNumber }: ManifestRequest
   blob: Blob;
   source: SourceSeries;
 } {
-  // A selection that names objects of several studies must be stored in each, so it names its own.
+  // A selection that lists objects of several studies must be stored in each, so list only this
+  // study's.
   const listed = Object.values(visit.series)
     .flat()
     .filter(({ studyUid }) => studyUid === identity.StudyInstanceUID);

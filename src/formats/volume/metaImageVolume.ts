@@ -16,8 +16,8 @@ export function metaImagePlacement({ fields }: Raster): Affine {
     const rank = [2, 4].find((each) => each ** power === count) ?? 3;
     const given = parseNumbers(fields.get(key), rank ** power, key);
     return absent.map((value, at) => {
-      const [row, place] = [Math.floor(at / 3), at % 3];
-      return row < rank && place < rank ? given[row * rank + place] : value;
+      const [row, index] = [Math.floor(at / 3), at % 3];
+      return row < rank && index < rank ? given[row * rank + index] : value;
     });
   };
   const unit = fields.get('DistanceUnits') ?? '?';

@@ -11,7 +11,7 @@ import {
 } from '../../geometry/affine';
 import { spacingMmOf, voxelCount, type Grid, type Volume } from '../../geometry/grid';
 import { cross, distance, dot, normalize, perAxis, scale, type Vec3 } from '../../geometry/vector';
-import { bytesOf, lettersAt, utf8, viewOf, type ByteParts } from '../bytes';
+import { bytesOf, asciiAt, utf8, viewOf, type ByteParts } from '../bytes';
 import { readScalars } from '../raster/raster';
 import { bytesPerValue, findStoredType, fromStored, scalarTypeOf } from '../raster/scalars';
 import type { Scalars, StoredType } from '../raster/scalars';
@@ -21,7 +21,7 @@ import { checkedGrid, flipToLps } from './space';
 const HEADER_BYTES = 348;
 const DATA_START = 352;
 const MAGIC = 'n+1\0';
-const MOST_VOXELS_A_SIDE = 32767;
+const MAX_VOXELS_PER_SIDE = 32767;
 /** Byte offsets in the NIfTI-1 header. */
 const AT = {
   dim: 40,
@@ -67,15 +67,17 @@ const LAYOUT: Record<Field, readonly [StoredType, number, StoredType]> = {
   quaternion: ['float32', 352, 'float64'],
   srow: ['float32', 400, 'float64'],
 };
-/** Of the finest voxel side: beyond what single precision does to a quaternion. */
-const FORM_TOLERANCE = 0.5;
+/**
+ * How far the qform may lie from the sform, in the finest voxel side. More than rounding explains.
+ */
+const QFORM_TOLERANCE = 0.5;
 
 /** `n+1` and `n+2` hold their voxels; `ni1` and `ni2` have them in an .img file. */
 const magicOf = (bytes: Uint8Array): string | undefined =>
-  /^n[+i]1(?=\0)/.exec(lettersAt(bytes, AT.magic, HEADER_BYTES))?.[0] ??
+  /^n[+i]1(?=\0)/.exec(asciiAt(bytes, AT.magic, HEADER_BYTES))?.[0] ??
   (bytes.length < NIFTI_2_HEADER_BYTES
     ? undefined
-    : /^n[+i]2(?=\0)/.exec(lettersAt(bytes, 4, 8))?.[0]);
+    : /^n[+i]2(?=\0)/.exec(asciiAt(bytes, 4, 8))?.[0]);
 
 export const isNifti = (bytes: Uint8Array): boolean => magicOf(bytes) !== undefined;
 
@@ -109,7 +111,7 @@ function readGrid(read: Read, warnings: Set<string>): Grid {
       distance(transformPoint(qform, at), transformPoint(grid.indexToWorld, at)),
     ),
   );
-  if (qformCode > 0 && apartMm > FORM_TOLERANCE * Math.min(...spacingMmOf(grid))) {
+  if (qformCode > 0 && apartMm > QFORM_TOLERANCE * Math.min(...spacingMmOf(grid))) {
     warnings.add(
       `Its qform and sform place it up to ${apartMm.toFixed(1)} mm apart. The sform is used; other programs may use the qform.`,
     );
@@ -162,8 +164,8 @@ function qformOf(toRas: Affine): { handedness: number; quaternion: Vec3; code: n
 }
 
 export function writeNifti({ grid, voxels }: Volume<Scalars>): ByteParts {
-  if (Math.max(...grid.size) > MOST_VOXELS_A_SIDE) {
-    throw new InputError(`NIfTI holds ${MOST_VOXELS_A_SIDE} voxels a side. Write .mha or .nrrd.`);
+  if (Math.max(...grid.size) > MAX_VOXELS_PER_SIDE) {
+    throw new InputError(`NIfTI holds ${MAX_VOXELS_PER_SIDE} voxels a side. Write .mha or .nrrd.`);
   }
   const header = new Uint8Array(DATA_START);
   const shorts = (at: number, values: number[]): void =>

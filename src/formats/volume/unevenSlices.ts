@@ -4,9 +4,9 @@ import { median } from '../../common/statistics';
 import { MOST_BYTES } from '../limits';
 import type { Scalars } from '../raster/scalars';
 
-const SAME_PLACE_MM = 0.01;
+const SAME_POSITION_MM = 0.01;
 /** One stray thin gap must not multiply the memory. */
-const MOST_SLICES_RATIO = 4;
+const MAX_SLICES_RATIO = 4;
 /** No protocol leaves this much between slices; part of the series is absent. */
 const WIDEST_GAP_MM = 20;
 const SNAP_VOXELS = 0.02;
@@ -17,27 +17,29 @@ const SNAP_VOXELS = 0.02;
  */
 export function planEvenSlices(
   heightsMm: readonly number[],
-  pixelsASlice: number,
+  pixelsPerSlice: number,
   warnings: Set<string>,
 ): number[] {
   const gapsMm = heightsMm.slice(1).map((mm, at) => mm - heightsMm[at]);
-  const [leastMm, mostMm] = [Math.min, Math.max].map((pick) => gapsMm.reduce((a, b) => pick(a, b)));
-  if (leastMm < SAME_PLACE_MM) {
+  const [minGapMm, maxGapMm] = [Math.min, Math.max].map((pick) =>
+    gapsMm.reduce((a, b) => pick(a, b)),
+  );
+  if (minGapMm < SAME_POSITION_MM) {
     throw new InputError(
       'Several slices lie in one place, as in a scan of several phases. Give one phase.',
     );
   }
-  const range = `${Number(leastMm.toFixed(2))} to ${Number(mostMm.toFixed(2))} mm apart`;
-  if (mostMm > Math.max(WIDEST_GAP_MM, 2 * median(gapsMm))) {
+  const range = `${Number(minGapMm.toFixed(2))} to ${Number(maxGapMm.toFixed(2))} mm apart`;
+  if (maxGapMm > Math.max(WIDEST_GAP_MM, 2 * median(gapsMm))) {
     throw new InputError(`The slices lie ${range}, so some are missing. Give the whole series.`);
   }
   const extentMm = heightsMm[heightsMm.length - 1];
-  const mostSteps = Math.max(
+  const maxSteps = Math.max(
     gapsMm.length,
-    Math.min(MOST_SLICES_RATIO * gapsMm.length, Math.floor(MOST_BYTES / 4 / pixelsASlice) - 1),
+    Math.min(MAX_SLICES_RATIO * gapsMm.length, Math.floor(MOST_BYTES / 4 / pixelsPerSlice) - 1),
   );
   const plans = [1, 2, 3, 4].map((parts) => {
-    const steps = Math.min(mostSteps, Math.round((parts * extentMm) / leastMm));
+    const steps = Math.min(maxSteps, Math.round((parts * extentMm) / minGapMm));
     return heightsMm.map((mm) => {
       const z = (steps * mm) / extentMm;
       return Math.abs(z - Math.round(z)) < SNAP_VOXELS ? Math.round(z) : z;
@@ -61,9 +63,9 @@ export function resampleSlices(stack: Scalars, gridZs: readonly number[]): Scala
   const isWhole = !(stack instanceof Float32Array || stack instanceof Float64Array);
   for (let z = 0, below = 0; z < depth; z++) {
     while (below < gridZs.length - 2 && gridZs[below + 1] <= z) below++;
-    const share = (z - gridZs[below]) / (gridZs[below + 1] - gridZs[below]) || 0;
+    const fraction = (z - gridZs[below]) / (gridZs[below + 1] - gridZs[below]) || 0;
     for (let from = below * area, to = z * area; to < (z + 1) * area; from++, to++) {
-      const value = stack[from] + share * (stack[from + area] - stack[from]);
+      const value = stack[from] + fraction * (stack[from + area] - stack[from]);
       voxels[to] = isWhole ? Math.round(value) : value;
     }
   }

@@ -171,7 +171,7 @@ describe('a named calibration', () => {
 test.each([
   ['describes no N-wire phantom', ''],
   [
-    'is no N',
+    'is not an N',
     '<PhantomDefinition><Pattern Type="NWire"><Wire EndPointFront="0 0 0" EndPointBack="0 9 0"/></Pattern></PhantomDefinition>',
   ],
 ])('a config that %s is refused', (message, body) => {

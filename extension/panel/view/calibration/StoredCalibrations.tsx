@@ -1,5 +1,5 @@
 import { useEffect, useState, type ReactElement } from 'react';
-import type { ImportFacts } from '../../../../src/calibrate/result';
+import type { ImportInfo } from '../../../../src/calibrate/result';
 import { codeOf } from '../../../../src/common/errors';
 import { matchCalibrations } from '../../../../src/formats/calibrationFile';
 import { t } from '../../../host/translation';
@@ -11,7 +11,7 @@ import { applyCalibration, describeImport, labelOf } from './applyCalibration';
 
 function Suggestions({ source }: { readonly source: Source }): ReactElement | null {
   const [session] = useApp();
-  const [facts, setFacts] = useState<ImportFacts>();
+  const [facts, setFacts] = useState<ImportInfo>();
   useEffect(() => {
     const stop = new AbortController();
     setFacts(undefined);

@@ -1,4 +1,4 @@
-import type { ImportFacts } from '../../../../src/calibrate/result';
+import type { ImportInfo } from '../../../../src/calibrate/result';
 import { describeImportTask } from '../../../../src/calibrate/tasks';
 import {
   writeCalibrationXml,
@@ -14,7 +14,7 @@ export async function describeImport(
   { host }: Session,
   source: Source,
   job: Job,
-): Promise<ImportFacts> {
+): Promise<ImportInfo> {
   const cine = source.series ? await fetchFiles(host, source.series, job) : [];
   return runInWorker(
     describeImportTask,
@@ -29,7 +29,7 @@ export const blobOf = (bytes: Uint8Array): Blob => new Blob([bytes as BlobPart])
 export function applyCalibration(
   session: Session,
   source: Source,
-  { calibrationName = 'calibration.xml', config }: ImportFacts,
+  { calibrationName = 'calibration.xml', config }: ImportInfo,
   calibration: NamedCalibration,
 ): void {
   const blob = blobOf(writeCalibrationXml(calibration, config));

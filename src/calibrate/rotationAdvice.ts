@@ -9,10 +9,10 @@ const ADVICE = [
 ];
 
 /**
- * How to move the probe. An offset along an axis of the image shows only when that axis turns, so the
- * advice is to turn the one that turned least.
+ * How to move the probe. An offset along an image axis is observable only when that axis rotates,
+ * so the advice is to rotate the one that rotated least.
  */
-export function adviseTurning(probeToReference: readonly Affine[], imageToProbe: Affine): string {
+export function rotationAdvice(probeToReference: readonly Affine[], imageToProbe: Affine): string {
   const [right, down] = [column(imageToProbe, 0), column(imageToProbe, 1)];
   const steadiness = [right, down, cross(right, down)].map((axis) =>
     length(centroid(probeToReference.map((pose) => transformVector(pose, normalize(axis))))),
