@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { checkOptions } from '../src/common/options';
 import { DEFAULT_METHOD, METHODS } from '../src/reconstruct/options';
 import type { SiteOptions } from '../types/extension';

@@ -258,7 +258,7 @@ export async function retrieveSeries(
     instanceCount,
   }: { studyUid: string; seriesUid: string; instanceCount?: number },
   control: RequestControl,
-): Promise<(Reply & { leastParts?: number })[]> {
+): Promise<(Reply & { minParts?: number })[]> {
   const [url, downloads] = [urlOf(archive, [studyUid, seriesUid]), downloadsOf(host)];
   const isResuming = [...downloads.keys()].some((key) => key.startsWith(`${url}/`));
   let failure: unknown;
@@ -270,7 +270,7 @@ export async function retrieveSeries(
       meter: seriesMeter(instanceCount ?? NaN),
     };
     if (!isResuming)
-      return [{ ...checkIsFile(await callPacs(host, call, control)), leastParts: instanceCount }];
+      return [{ ...checkIsFile(await callPacs(host, call, control)), minParts: instanceCount }];
   } catch (error) {
     if (!isConnectionError(error) && !isUnsupported(error, { ...archive, staticWado: true }))
       throw error;

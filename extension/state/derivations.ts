@@ -6,7 +6,7 @@ import type { SourceSeries } from '../../src/formats/dicom/identity';
 import { moveStructure, type Structure } from '../../src/formats/structure';
 import { toRows } from '../../src/geometry/affine';
 import { moveVolume } from '../../src/geometry/grid';
-import type { Earlier } from '../../src/measure/reportText';
+import type { PriorMeasurement } from '../../src/measure/reportText';
 import { describeReconstruction, reconstructionRecordSchema } from '../../src/reconstruct/describe';
 import { movingDigest } from '../../src/register/digest';
 import { movingOf, ultrasoundOutlines } from './derived';
@@ -22,11 +22,11 @@ export interface SaveState extends State {
   readonly placement: Placement;
 }
 
-export const earlierOf = ({ earlier }: NamedOutline): Earlier | undefined =>
+export const earlierOf = ({ earlier }: NamedOutline): PriorMeasurement | undefined =>
   earlier && { ...earlier, date: earlier.date && formatDate(earlier.date) };
 
 /** In the placement's coordinates, and without the surfaces, which a worker has no need of. */
-export const placedStructures = (work: SaveState): (Structure & { earlier?: Earlier })[] =>
+export const placedStructures = (work: SaveState): (Structure & { earlier?: PriorMeasurement })[] =>
   ultrasoundOutlines(work).map((outline) => {
     const { name, mask, colour, method, isByHand, warnings } = outline;
     const { trackingUid, volumeRangeMl, guessedShare } = outline;

@@ -4,7 +4,7 @@ import type { SavedRecord } from '../../src/formats/dicom/record';
 import type { RegistrationStatus } from '../../src/formats/dicom/registration';
 import { fromRows, IDENTITY, invert, toRows, type Affine } from '../../src/geometry/affine';
 import { isRigid } from '../../src/geometry/rigid';
-import type { Reopened } from '../../src/measure/resultFiles';
+import type { StoredResult } from '../../src/measure/resultFiles';
 import { describeAlignment, fixedNameOf, statusOfAlignment, usToFixedOf } from './derived';
 import type { ImageName, State } from './state';
 
@@ -48,7 +48,7 @@ export function placementOf(state: State, format: 'dicom' | 'plain'): Placement 
  * is.
  */
 export function ownerOf(
-  { frameOfReferenceUid, record }: Pick<Reopened, 'frameOfReferenceUid' | 'record'>,
+  { frameOfReferenceUid, record }: Pick<StoredResult, 'frameOfReferenceUid' | 'record'>,
   { opened, fixed }: Pick<State, 'opened' | 'fixed'>,
 ): { image: ImageName; frameToImage: Affine } {
   const toFrame = record?.trackerToFrame && fromRows(record.trackerToFrame);

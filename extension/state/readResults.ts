@@ -3,7 +3,7 @@ import { newUid } from '../../src/formats/dicom/uids';
 import { colourOf, moveStructure } from '../../src/formats/structure';
 import { moveCaliper } from '../../src/measure/calipers';
 import { outlineOfMask } from '../../src/measure/outline';
-import type { Reopened } from '../../src/measure/resultFiles';
+import type { StoredResult } from '../../src/measure/resultFiles';
 import { partOf, type Job } from '../../src/workers/job';
 import { ownerOf } from './placement';
 import type { NamedCaliper, NamedOutline, State } from './state';
@@ -11,7 +11,7 @@ import type { NamedCaliper, NamedOutline, State } from './state';
 type Images = Pick<State, 'opened' | 'fixed' | 'ultrasound' | 'outlines'>;
 
 export async function outlinesOf(
-  result: Reopened,
+  result: StoredResult,
   state: Images,
   job: Job,
 ): Promise<NamedOutline[]> {
@@ -38,7 +38,7 @@ export async function outlinesOf(
   return outlines;
 }
 
-export function calipersOf(result: Reopened, state: Images): NamedCaliper[] {
+export function calipersOf(result: StoredResult, state: Images): NamedCaliper[] {
   const { image, frameToImage } = ownerOf(result, state);
   return (result.calipers ?? []).map((saved) => {
     const uid = saved.trackingUid ?? newUid();

@@ -13,7 +13,7 @@ import type { Affine } from '../../src/geometry/affine';
 import type { Volume } from '../../src/geometry/grid';
 import type { Vec3 } from '../../src/geometry/vector';
 import type { Outline } from '../../src/measure/outline';
-import type { Earlier } from '../../src/measure/reportText';
+import type { PriorMeasurement } from '../../src/measure/reportText';
 import type { ReconstructOptions } from '../../src/reconstruct/options';
 import type { Reconstruction } from '../../src/reconstruct/reconstruct';
 import type { FixedImage, UltrasoundVolume } from '../../src/register/images';
@@ -86,7 +86,7 @@ export interface NamedOutline extends Outline, Structure {
   /** Set on an outline made by a click, for as long as its threshold can be changed. */
   readonly click?: { readonly seedMm: Vec3; readonly range: readonly [number, number] };
   /** The same lesion at an earlier visit, with its date as in DICOM. */
-  readonly earlier?: Earlier;
+  readonly earlier?: PriorMeasurement;
 }
 
 export interface NamedCaliper extends Caliper {

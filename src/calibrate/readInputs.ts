@@ -2,7 +2,7 @@
 import { codeOf, InputError } from '../common/errors';
 import type { UncalibratedRecording } from '../formats/attachPoses';
 import { isCalibration, kindOf } from '../formats/fileKinds';
-import { namingFile, type InputFile } from '../formats/inputFile';
+import { withFileName, type InputFile } from '../formats/inputFile';
 import { readWirePhantom } from '../formats/plus/phantom';
 import { readRecordings, readUncalibrated, type ReadOptions } from '../formats/recording';
 import { compose, invert } from '../geometry/affine';
@@ -27,7 +27,7 @@ export async function readWireInputs(
       { code: 'MISSING_PHANTOM' },
     );
   }
-  const { nWires, phantomToReference } = await namingFile(config.name, () =>
+  const { nWires, phantomToReference } = await withFileName(config.name, () =>
     readWirePhantom(config.bytes),
   );
   const second = [...checkFiles.filter((file) => !isCalibration(file)), config];

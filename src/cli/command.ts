@@ -33,7 +33,7 @@ type Run<Options> = (paths: string[], options: Options, context: Context) => Pro
 
 /** Done, but an alignment is not to be trusted. */
 export const EXIT_UNTRUSTED = 3;
-const MOST_THREADS = 256;
+const MAX_THREADS = 256;
 
 /** A file of the build, from `dist/node`. */
 export const builtFile = (relative: string): URL => new URL(relative, pathToFileURL(__filename));
@@ -53,7 +53,7 @@ export function defineCommand<Options>(command: Command, run: Run<Options>): Com
   return command
     .optionsGroup('In every command:')
     .option('--config <file.xml>', 'PLUS config: calibration, mask and spacing; or a 4 x 4 matrix')
-    .option('--threads <n>', 'worker threads (default: one a core)', wholeNumber(1, MOST_THREADS))
+    .option('--threads <n>', 'worker threads (default: one a core)', wholeNumber(1, MAX_THREADS))
     .option('--json', 'print the result as one JSON object')
     .action(async () => {
       const options = command.opts<CommonOptions>();

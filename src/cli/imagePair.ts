@@ -4,7 +4,7 @@ import { text } from '../formats/dicom/dataset';
 import { isDicom, parseDicom } from '../formats/dicom/parse';
 import type { Corrections, FixedModality, RegisteredImages } from '../formats/dicom/registration';
 import { holdsVolume } from '../formats/holdsVolume';
-import { namingFile, type InputFile } from '../formats/inputFile';
+import { withFileName, type InputFile } from '../formats/inputFile';
 import {
   pairLandmarks,
   readLandmarkTable,
@@ -55,11 +55,11 @@ async function ultrasoundVolumeIn(
   files: InputFile[],
   context: Context,
 ): Promise<UltrasoundVolume | undefined> {
-  if (!holdsVolume(files) && !(await namingFile(files[0]?.name, () => isSliceSeries(files))))
+  if (!holdsVolume(files) && !(await withFileName(files[0]?.name, () => isSliceSeries(files))))
     return undefined;
   const volume = await readVolume(files);
   context.warnings.push(...volume.warnings);
-  return namingFile(files[0].name, () => toUltrasoundVolume(volume));
+  return withFileName(files[0].name, () => toUltrasoundVolume(volume));
 }
 
 export async function loadFixed(flags: ImageFlags, context: Context): Promise<FixedImage> {

@@ -3,7 +3,7 @@ import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { InputError } from '../common/errors';
 import { isCalibration, kindOf } from '../formats/fileKinds';
-import { isHiddenFile, namingFile } from '../formats/inputFile';
+import { isHiddenFile, withFileName } from '../formats/inputFile';
 import { dataPathOf, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../formats/recording';
 import { describeUnusable } from '../formats/unusableFiles';
@@ -32,7 +32,7 @@ async function detachedDataOf(file: InputFile): Promise<string | undefined> {
   const image = file.name.replace(/\.hdr(\.gz)?$/, '.img$1');
   if (image !== file.name && existsSync(image)) return image;
   if (!/\.(mhd|nhdr)$/i.test(file.name) || kindOf(file) !== 'raster') return undefined;
-  const { dataFile } = await namingFile(file.name, () => parseRaster(file.bytes));
+  const { dataFile } = await withFileName(file.name, () => parseRaster(file.bytes));
   const name = dataFile && dataPathOf(file.name, dataFile);
   return name && existsSync(name) ? name : undefined;
 }

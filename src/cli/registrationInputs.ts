@@ -2,7 +2,7 @@ import { InputError } from '../common/errors';
 import { decodeRegistration } from '../formats/alignmentFiles';
 import type { FixedModality, RegisteredPair } from '../formats/dicom/registration';
 import type { StoredRegistration } from '../formats/dicom/registration';
-import { namingFile } from '../formats/inputFile';
+import { withFileName } from '../formats/inputFile';
 import { readVolume } from '../formats/volume/readVolume';
 import { toFixedImage, type FixedImage } from '../register/images';
 import type { Context } from './command';
@@ -14,7 +14,7 @@ export async function readOneFile<Result>(
 ): Promise<Result> {
   const [file] = await readFiles([path]);
   if (file?.name !== path) throw new InputError(`${path} is a folder. Name a file.`);
-  return namingFile(path, () => read(file.bytes));
+  return withFileName(path, () => read(file.bytes));
 }
 
 /** From a DICOM registration, a matrix as text or an ITK transform. */
@@ -29,7 +29,7 @@ export async function readFixedImage(
   context: Context,
 ): Promise<FixedImage> {
   const volume = await readVolume(await readFiles([path], context.signal));
-  const fixed = await namingFile(path, () => toFixedImage(volume, modality));
+  const fixed = await withFileName(path, () => toFixedImage(volume, modality));
   context.warnings.push(...fixed.warnings);
   return fixed;
 }

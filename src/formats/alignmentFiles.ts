@@ -8,7 +8,7 @@ import { readRegistration } from './dicom/readRegistration';
 import { STATUS_PREFIXES, type RegisteredPair } from './dicom/registration';
 import type { StoredRegistration } from './dicom/registration';
 import { writeRegistration, type RegistrationToWrite } from './dicom/writeRegistration';
-import { namingFile } from './inputFile';
+import { withFileName } from './inputFile';
 import { pairLandmarks, readLandmarkTable, type LandmarkPair } from './tables/landmarkTable';
 import { readPointList } from './tables/pointList';
 import { readRigidTransform } from './transformFile';
@@ -16,7 +16,7 @@ import { readRigidTransform } from './transformFile';
 /** What is known of a registration before its fixed image has been read. */
 export interface ListedRegistration extends BlobFile {
   /** Date and time as in DICOM, run together. */
-  readonly madeAt: string;
+  readonly createdAt: string;
   /** Of every frame of reference, series and instance that it names. */
   readonly uids: readonly string[];
 }
@@ -30,7 +30,7 @@ export async function readLandmarks(files: readonly BlobFile[]): Promise<Landmar
     reader: (bytes: Uint8Array) => Result,
   ): Promise<Result> => {
     const [{ bytes }] = await unpack(file);
-    return namingFile(file.name, () => reader(bytes));
+    return withFileName(file.name, () => reader(bytes));
   };
   if (files.length === 1) return read(files[0], readLandmarkTable);
   const others = files.filter(({ name }) => !ULTRASOUND_NAME.test(name));
@@ -64,7 +64,7 @@ export async function listRegistrations(files: readonly BlobFile[]): Promise<Lis
     return {
       name: text(dataset, 'ContentDescription') || name,
       blob: new Blob([bytes.slice()]),
-      madeAt: `${text(dataset, 'ContentDate') ?? ''}${text(dataset, 'ContentTime') ?? ''}`,
+      createdAt: `${text(dataset, 'ContentDate') ?? ''}${text(dataset, 'ContentTime') ?? ''}`,
       uids: namedUids(dataset),
     };
   });

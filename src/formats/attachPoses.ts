@@ -3,7 +3,7 @@ import type { Affine } from '../geometry/affine';
 import { maskBounds } from '../sweep/footprint';
 import { estimateLag, type Lag } from '../sweep/lag';
 import { drawMask, type MaskShape } from '../sweep/mask';
-import { applyOwnAxes, settlePixelSize } from '../sweep/poseChecks';
+import { applyImageAxes, resolvePixelSize } from '../sweep/poseChecks';
 import type { Frame } from '../sweep/sweep';
 import type { ImageSeries, Tracking } from './imageSeries';
 import { frameTimesOf, matchPoses, MISSING_TIMES_MESSAGE, rowsOf } from './matchPoses';
@@ -160,8 +160,8 @@ export function attachPoses(
       : (options.lagMs ?? (tracking.timesS && named?.lagMs));
   const matched = matchPoses(series, tracking, posesAlong(route, tracking.count, warnings), lagMs);
   const poses =
-    (ownAxes && applyOwnAxes(matched.poses, ownAxes.pixelToMm, ownAxes.isFromSlicer, warnings)) ??
-    settlePixelSize(matched.poses, series.statedPixelMm, warnings);
+    (ownAxes && applyImageAxes(matched.poses, ownAxes.pixelToMm, ownAxes.isFromSlicer, warnings)) ??
+    resolvePixelSize(matched.poses, series.statedPixelMm, warnings);
   const frames = series.frames.map(({ pixels, flow, isBlank }, at): Frame => {
     const [imageToReference, frame] = [
       poses[at],

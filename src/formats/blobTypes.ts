@@ -7,7 +7,7 @@ export interface BlobFile {
   /** Of the WADO-RS reply that the blob is the body of, if it is one. */
   readonly contentType?: string;
   /** How many files that reply must hold. */
-  readonly leastParts?: number;
+  readonly minParts?: number;
 }
 
 export interface ReadRequest {

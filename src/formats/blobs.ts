@@ -6,8 +6,8 @@ import type { BlobFile, Conversion, Converted } from './blobTypes';
 import { text } from './dicom/dataset';
 import { isDicom, parseDicom } from './dicom/parse';
 import { writeSweepDicom } from './dicom/writeSweep';
-import { namingFile } from './inputFile';
-import { MOST_BYTES, MOST_BYTES_IN_WORDS } from './limits';
+import { withFileName } from './inputFile';
+import { MAX_BYTES, MAX_BYTES_IN_WORDS } from './limits';
 import { boundaryOf, splitMultipart } from './multipart';
 import { isMetaImage } from './raster/metaImage';
 import { isNrrd } from './raster/nrrd';
@@ -24,9 +24,9 @@ const MAX_DESCRIPTION_LENGTH = 64;
 const CHUNK_BYTES = 2 ** 21;
 
 function checkFits(what: string, bytes: number): void {
-  if (bytes <= MOST_BYTES) return;
+  if (bytes <= MAX_BYTES) return;
   throw new InputError(
-    `${what} larger than the ${MOST_BYTES_IN_WORDS} that a browser can hold. Split the recording, or use the command line.`,
+    `${what} larger than the ${MAX_BYTES_IN_WORDS} that a browser can hold. Split the recording, or use the command line.`,
   );
 }
 
@@ -68,7 +68,7 @@ function openReader(blob: Blob): ReadableStreamBYOBReader | undefined {
 }
 
 async function unpackInto(file: BlobFile, useSharedMemory: boolean): Promise<InputFile[]> {
-  const { name, blob, contentType, leastParts = 1 } = file;
+  const { name, blob, contentType, minParts = 1 } = file;
   checkFits(`${name} is`, blob.size);
   const body = await bytesIn(file, useSharedMemory).catch((cause) => {
     throw new InputError(
@@ -77,10 +77,10 @@ async function unpackInto(file: BlobFile, useSharedMemory: boolean): Promise<Inp
     );
   });
   const boundary = boundaryOf(contentType);
-  const parts = boundary ? await namingFile(name, () => splitMultipart(body, boundary)) : [body];
-  if (parts.length >= leastParts) return parts.map((bytes) => ({ name, bytes }));
+  const parts = boundary ? await withFileName(name, () => splitMultipart(body, boundary)) : [body];
+  if (parts.length >= minParts) return parts.map((bytes) => ({ name, bytes }));
   throw new InputError(
-    `${name}: The PACS sent ${parts.length} of ${leastParts} files. Try again, or ask its administrator.`,
+    `${name}: The PACS sent ${parts.length} of ${minParts} files. Try again, or ask its administrator.`,
   );
 }
 

@@ -1,6 +1,6 @@
 // A probe calibration as a file: a matrix as text or a PLUS config, with our metadata in a comment
 // that other programs ignore.
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../common/errors';
 import { decodeText, utf8 } from './bytes';
 

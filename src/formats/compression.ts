@@ -2,7 +2,7 @@ import { Gunzip, Inflate } from 'fflate/browser';
 import { InputError, isOutOfMemory } from '../common/errors';
 import { unshared } from '../common/sharedMemory';
 import { bytesOf, joinBytes, asciiAt, viewOf, type ByteParts } from './bytes';
-import { MOST_BYTES } from './limits';
+import { MAX_BYTES } from './limits';
 
 /** Deflate's limit. A header that claims more is refused before allocating. */
 const MAX_COMPRESSION_RATIO = 1032;
@@ -43,7 +43,7 @@ async function inflateOne(packed: Uint8Array, length: number): Promise<Uint8Arra
   try {
     const output = zlib
       ? zlib.unzipSync(packed, {
-          chunkSize: Math.min(length + 64, MOST_BYTES),
+          chunkSize: Math.min(length + 64, MAX_BYTES),
           maxOutputLength: length,
         })
       : await inflateInBrowser(packed, length);
@@ -104,7 +104,7 @@ export const inflate = (packed: Uint8Array, length: number): Promise<Uint8Array>
 
 export const gunzip = (packed: Uint8Array): Promise<Uint8Array> =>
   inflateOne(packed, statedLength(packed)).catch((failure) =>
-    inflateMembers(packed, MOST_BYTES, failure),
+    inflateMembers(packed, MAX_BYTES, failure),
   );
 
 /** The first bytes of a gzip file, to recognise it by. */

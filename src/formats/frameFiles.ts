@@ -5,7 +5,7 @@ import { length } from '../geometry/vector';
 import { decodeText, parseDecimal } from './bytes';
 import { createFrameCollector } from './doppler/collectFrames';
 import type { ImageSeries } from './imageSeries';
-import { namingFile, type InputFile } from './inputFile';
+import { withFileName, type InputFile } from './inputFile';
 import { checkSize } from './limits';
 import { readFrameSamples, type Sequence } from './plus/readSequence';
 import { isSequence } from './raster/raster';
@@ -66,14 +66,14 @@ export async function readFrameFiles(
   checkSize(sequences.length, width * height);
   const collector = createFrameCollector(warnings);
   for (const each of sequences)
-    for (const samples of await namingFile(each.name, () => readFrameSamples(each)))
+    for (const samples of await withFileName(each.name, () => readFrameSamples(each)))
       collector.add(samples, width * height);
 
   const [posesFile, timesFile] = ['.fp', '.fts'].map((end) =>
     files.find((file) => file.name === stem + end),
   );
   const listed =
-    posesFile && (await namingFile(posesFile.name, () => readPoseTable(posesFile.bytes).poses));
+    posesFile && (await withFileName(posesFile.name, () => readPoseTable(posesFile.bytes).poses));
   const stampsMs =
     timesFile &&
     (decodeText(timesFile.bytes).match(/\S+/g) ?? []).map((word) => parseDecimal(word));
@@ -84,7 +84,7 @@ export async function readFrameFiles(
     throw new InputError(
       `${stem}.fp has ${listed.length} poses, too few for the frames. Copy it again.`,
     );
-  const poses = await namingFile(name, () =>
+  const poses = await withFileName(name, () =>
     sequences.map((each, at) => poseOf(each, listed, rows[at])),
   );
   const timesS = rows.map((row) => (stampsMs?.[row] ?? NaN) / 1000);
@@ -93,7 +93,9 @@ export async function readFrameFiles(
   const links = moves ? [{ from: 'Image', to: 'Reference', at: (row: number) => poses[row] }] : [];
 
   const maskFile = others.find((each) => each.name === `${stem}.mask.mhd` && fits(each));
-  const [mask] = maskFile ? await namingFile(maskFile.name, () => readFrameSamples(maskFile)) : [];
+  const [mask] = maskFile
+    ? await withFileName(maskFile.name, () => readFrameSamples(maskFile))
+    : [];
   const statedPixelMm = [0, 1].map((axis) => length(column(poses.find(Boolean) ?? IDENTITY, axis)));
   return {
     name,

@@ -6,7 +6,7 @@ export interface InputFile {
 }
 
 /** Runs a reader, and prefixes any InputError with the file's name. */
-export async function namingFile<Result>(
+export async function withFileName<Result>(
   name: string,
   read: () => Result | Promise<Result>,
 ): Promise<Result> {

@@ -8,7 +8,7 @@ import { readCodestreamHeader } from './codecs/header';
 import { unpackedLength } from './compression';
 import { createFrameCollector } from './doppler/collectFrames';
 import type { ImageSeries } from './imageSeries';
-import { namingFile, type InputFile } from './inputFile';
+import { withFileName, type InputFile } from './inputFile';
 import { checkSize } from './limits';
 import type { Scalars } from './raster/scalars';
 import { epochFactor } from './tables/units';
@@ -88,8 +88,8 @@ export async function readPictures(
 ): Promise<ImageSeries> {
   const files = inOrder(given);
   const [first] = files;
-  const [width, height] = await namingFile(first.name, () => sizeOf(first.bytes));
-  await namingFile(first.name, () => checkSize(files.length, width * height));
+  const [width, height] = await withFileName(first.name, () => sizeOf(first.bytes));
+  await withFileName(first.name, () => checkSize(files.length, width * height));
   const [warnings, yieldIfDue] = [new Set<string>(), createYielder(signal)];
   const collector = createFrameCollector(warnings);
   for (const { name, bytes } of files) {
@@ -99,7 +99,7 @@ export async function readPictures(
         `Its size differs from that of ${first.name}. Give the frames of one sweep only.`,
       );
     };
-    collector.add(await namingFile(name, read), width * height);
+    collector.add(await withFileName(name, read), width * height);
     await yieldIfDue();
   }
   const frames = (await collector.finish(width, signal)).map((image, at) => ({

@@ -1,7 +1,7 @@
 import { codeOf, InputError } from '../common/errors';
 import { column, type Affine } from '../geometry/affine';
 import { cross, length } from '../geometry/vector';
-import { reviewGeometry } from '../sweep/poseChecks';
+import { checkGeometry } from '../sweep/poseChecks';
 import type { Lag } from '../sweep/lag';
 import { isTracked } from '../sweep/sweep';
 import type { Helpers } from '../workers/task';
@@ -12,7 +12,7 @@ import {
   type UncalibratedRecording,
 } from './attachPoses';
 import type { LeftOut } from './imageSeries';
-import { namingFile, type InputFile } from './inputFile';
+import { withFileName, type InputFile } from './inputFile';
 import type { ReadOptions } from './readOptions';
 import type { Recording } from './recordingType';
 import { sortInputs, type Inputs } from './sortInputs';
@@ -49,7 +49,7 @@ function checkPoses({ sweep: { frames }, warnings }: Recording): void {
 function finish(read: Recording, { mask }: ReadOptions): Recording {
   checkPoses(read);
   const warnings = new Set(read.warnings);
-  const sweep = reviewGeometry(read.sweep, warnings);
+  const sweep = checkGeometry(read.sweep, warnings);
   const reviewed = { ...read, sweep, warnings: [...warnings] };
   const recording =
     mask || read.maskSource === 'none' ? withMask(reviewed, mask ?? 'auto') : reviewed;
@@ -103,10 +103,10 @@ async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recordin
   const { recordings: dicom, pairs, config, leftOut } = inputs;
   const recordings = [];
   for (const read of dicom)
-    recordings.push(await namingFile(read.name, () => finish(read, options)));
+    recordings.push(await withFileName(read.name, () => finish(read, options)));
   for (const { series, tracking } of pairs) {
     const read = (): Recording => finish(attachPoses(series, tracking, config, options), options);
-    recordings.push(await namingFile(series.name, read));
+    recordings.push(await withFileName(series.name, read));
   }
   if (recordings.length === 0) throw noRecordingError(leftOut);
   const { warnings } = recordings[0];
@@ -131,7 +131,7 @@ export async function readLag(
     );
   }
   const [{ series, tracking }] = pairs;
-  return namingFile(series.name, () => measureLag(series, tracking, config, options));
+  return withFileName(series.name, () => measureLag(series, tracking, config, options));
 }
 
 /** Frames with the poses of the probe's marker, in the reference or else in the frame named `to`. */
@@ -151,7 +151,7 @@ export async function readUncalibrated(
   if (pairs.length === 0) throw noRecordingError(leftOut);
   return Promise.all(
     pairs.map(({ series, tracking }) =>
-      namingFile(series.name, () => attachProbePoses(series, tracking, config, options, to)),
+      withFileName(series.name, () => attachProbePoses(series, tracking, config, options, to)),
     ),
   );
 }

@@ -6,7 +6,7 @@ import { readDicomRecordings } from './dicom/readSweeps';
 import { isCalibration, kindOf, type FileKind } from './fileKinds';
 import { findFrameFiles, isSideFile, readFrameFiles } from './frameFiles';
 import { untracked, type ImageSeries, type LeftOut, type Tracking } from './imageSeries';
-import { namingFile, type InputFile } from './inputFile';
+import { withFileName, type InputFile } from './inputFile';
 import { isNpy } from './npy';
 import { readPictures } from './pictures';
 import { readNamedCalibration } from './calibrationFile';
@@ -87,8 +87,8 @@ async function sortRasters(files: readonly InputFile[]): Promise<Found & { other
   const all: Sequence[] = [];
   const used = new Set<InputFile | undefined>();
   for (const file of files.filter((each) => kindOf(each) === 'raster')) {
-    const raster = await namingFile(file.name, () => openRaster(file, files));
-    all.push(await namingFile(file.name, () => openSequence(file.name, raster)));
+    const raster = await withFileName(file.name, () => openRaster(file, files));
+    all.push(await withFileName(file.name, () => openSequence(file.name, raster)));
     used.add(file).add(raster.companion);
   }
   const [sets, images, poses]: [ReturnType<typeof findFrameFiles>, Images[], Poses[]] = [
@@ -105,7 +105,7 @@ async function sortRasters(files: readonly InputFile[]): Promise<Found & { other
     !sets.some((set) => isSideFile(set, file));
   for (const sequence of all.filter((each) => !inSets.has(each) && isStandalone(each))) {
     const { name, raster, tracking } = sequence;
-    const read = (): Promise<ImageSeries> => namingFile(name, () => readImageSeries(sequence));
+    const read = (): Promise<ImageSeries> => withFileName(name, () => readImageSeries(sequence));
     // Where PLUS records a tracker alone, it writes images of no pixels, or of one.
     if (raster.sizes.includes(0) || raster.sizes[0] * raster.sizes[1] === 1)
       poses.push({ name, read: () => tracking });
@@ -124,11 +124,11 @@ async function sortOthers(
   for (const file of files) {
     const [{ name, bytes }, kind] = [file, kindOf(file)];
     const track = (table: Uint8Array | Promise<Uint8Array>): Promise<Tracking> =>
-      namingFile(name, async () => tableTracking(name, await table, options, config));
+      withFileName(name, async () => tableTracking(name, await table, options, config));
     if (kind === 'video')
-      images.push({ name, read: () => namingFile(name, () => readVideo(file, signal)) });
+      images.push({ name, read: () => withFileName(name, () => readVideo(file, signal)) });
     else if (kind === 'arrays') {
-      const { series, table } = await namingFile(name, () => readArrays(file));
+      const { series, table } = await withFileName(name, () => readArrays(file));
       const tracking = series && table && (await track(table));
       if (series) images.push({ name, tracking, read: () => ({ ...series, tracking }) });
       else if (table) poses.push({ name, read: () => track(table) });
@@ -192,7 +192,7 @@ export async function sortInputs(
   const ofKind = (kind?: FileKind): InputFile[] => others.filter((file) => kindOf(file) === kind);
   const calibration = atMostOne(others.filter(isCalibration), 'configs or calibrations');
   const config =
-    calibration && (await namingFile(calibration.name, () => readCalibration(calibration)));
+    calibration && (await withFileName(calibration.name, () => readCalibration(calibration)));
   const rest = await sortOthers(others, options, config, signal);
   const found = {
     images: [...rasters.images, ...rest.images],

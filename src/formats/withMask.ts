@@ -1,5 +1,5 @@
 import { findMaskShape } from '../sweep/findMask/findMask';
-import { drawMask, isWhole, type MaskShape } from '../sweep/mask';
+import { drawMask, keepsAllPixels, type MaskShape } from '../sweep/mask';
 import type { Recording } from './recordingType';
 
 /** The recording with another mask: a shape, or `auto` for the one that its frames show. */
@@ -7,7 +7,7 @@ export function withMask(recording: Recording, mask: MaskShape | 'auto'): Record
   const { sweep } = recording;
   const region = recording.maskSource === 'none' ? recording.maskShape?.rectangle : undefined;
   const found = mask === 'auto' && findMaskShape(sweep, region);
-  const isFound = found && !isWhole(found);
+  const isFound = found && !keepsAllPixels(found);
   const maskShape =
     mask !== 'auto' ? mask : isFound ? { rectangle: region, ...found } : { rectangle: region };
   return {

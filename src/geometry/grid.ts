@@ -43,13 +43,13 @@ export function signedVoxelMm3({ indexToWorld }: Grid): number {
 
 export const voxelMm3 = (grid: Grid): number => Math.abs(signedVoxelMm3(grid));
 
-const MOST_VOXELS = 2 ** 31 - 1;
+const MAX_VOXELS = 2 ** 31 - 1;
 
 /** An empty volume's voxels. Throws `TooLargeError` if they do not fit in memory. */
 export function allocateVoxels(grid: Grid, inSharedMemory = false): Uint8Array {
   try {
     const count = voxelCount(grid);
-    if (count <= MOST_VOXELS) return inSharedMemory ? allocateShared(count) : new Uint8Array(count);
+    if (count <= MAX_VOXELS) return inSharedMemory ? allocateShared(count) : new Uint8Array(count);
   } catch {
     // A failed allocation gets the same error as too many voxels.
   }

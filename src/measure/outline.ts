@@ -45,7 +45,11 @@ export async function correctOutline(
 }
 
 /** `earlier` is the lesion's mask at an earlier visit, moved into this volume's coordinates. */
-export async function carryOutline(volume: Volume, earlier: Volume, job: Job): Promise<Outline> {
+export async function propagateOutline(
+  volume: Volume,
+  earlier: Volume,
+  job: Job,
+): Promise<Outline> {
   const mask = trimmed(earlier);
   const box = boxAround(mask.grid, volume.grid);
   const margin = Math.max(...box.size);

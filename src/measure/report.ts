@@ -8,10 +8,10 @@ import { withKeyholes } from '../geometry/loops';
 import type { Vec3 } from '../geometry/vector';
 import { valuesOf } from './calipers';
 import { shapeOf } from './metrics';
-import { changeOf, type Earlier } from './reportText';
+import { changeOf, type PriorMeasurement } from './reportText';
 
 export interface ReportRequest extends Omit<ReportContent, 'structures' | 'calipers'> {
-  readonly structures: readonly (Structure & { readonly earlier?: Earlier })[];
+  readonly structures: readonly (Structure & { readonly earlier?: PriorMeasurement })[];
   readonly calipers: readonly Caliper[];
 }
 

@@ -9,7 +9,7 @@ interface Measured extends Pick<Structure, 'volumeRangeMl' | 'guessedShare'> {
 }
 
 /** The same lesion at an earlier visit. */
-export interface Earlier extends Measured {
+export interface PriorMeasurement extends Measured {
   /** As it is to be printed. */
   readonly date?: string;
 }
@@ -34,18 +34,18 @@ function withSign(value: number, digits: number): string {
 }
 
 /** A smaller guessed share of the border is not reported. */
-const LEAST_GUESSED_SHARE = 0.05;
+const MIN_GUESSED_SHARE = 0.05;
 
 export function describeOutline({ metrics, volumeRangeMl, guessedShare = 0 }: Measured): string {
   const range = volumeRangeMl ? ` (${volumeRangeMl.map(ml).join(' to ')})` : '';
   const guessed =
-    guessedShare < LEAST_GUESSED_SHARE
+    guessedShare < MIN_GUESSED_SHARE
       ? ''
       : `; ${Math.round(100 * guessedShare)}% of the border guessed`;
   return `${ml(metrics.volumeMl)} ml${range}, ${metrics.diametersMm.map(mm).join(' x ')} mm, longest diameter ${mm(metrics.longestMm)} mm${guessed}`;
 }
 
-export function describeChange(now: Measured, earlier: Earlier): string {
+export function describeChange(now: Measured, earlier: PriorMeasurement): string {
   const { volumeShare, longestMm } = changeOf(now, earlier);
   const [a, b] = [now.volumeRangeMl, earlier.volumeRangeMl];
   const overlap = a && b && a[0] <= b[1] && b[0] <= a[1] ? '; the volume ranges overlap' : '';
@@ -72,7 +72,7 @@ export const caliperName = ({ name, tool }: Caliper): string => name.trim() || T
 
 interface ReportParts {
   readonly outlines: readonly (Measured &
-    Pick<Structure, 'name' | 'warnings'> & { readonly earlier?: Earlier })[];
+    Pick<Structure, 'name' | 'warnings'> & { readonly earlier?: PriorMeasurement })[];
   readonly calipers: readonly Caliper[];
   /** Whole sentences, such as how the alignment was checked. */
   readonly notes?: readonly string[];

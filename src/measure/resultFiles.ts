@@ -130,7 +130,7 @@ export const writeFile = async (request: FileRequest): Promise<Blob> =>
   blobOf(await partsOf(request));
 
 /** A saved volume, structures or report, in the object's own frame of reference. */
-export interface Reopened {
+export interface StoredResult {
   readonly frameOfReferenceUid?: string;
   readonly record?: SavedRecord;
   /** If it is one instance, which can then be passed on as it is. */
@@ -144,7 +144,7 @@ export interface Reopened {
   readonly volumeSeriesUid?: string;
 }
 
-export async function readResult(blobs: readonly BlobFile[]): Promise<Reopened> {
+export async function readResult(blobs: readonly BlobFile[]): Promise<StoredResult> {
   const files = (await Promise.all(blobs.map(unpack))).flat();
   if (files.length === 0 || !files.every(({ bytes }) => isDicom(bytes))) {
     throw new InputError(

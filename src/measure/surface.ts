@@ -8,9 +8,9 @@ import { blurPadded } from '../image/smooth';
 
 /** Cells are about this large, unless the voxels are larger or the structure is small. */
 const CELL_MM = 0.4;
-const [FEWEST_CELLS, MOST_CELLS] = [24, 160];
+const [MIN_CELLS, MAX_CELLS] = [24, 160];
 /** Smoothing may flatten a voxel's step, but never takes the voxel across the surface. */
-const LEAST_LEVEL = 0.02;
+const MIN_LEVEL = 0.02;
 
 /**
  * Smoothing and flat facets both draw a curved surface inward. Adding this many times the change of
@@ -33,8 +33,8 @@ function levelSetOf(mask: Volume): Volume<Float32Array> {
   const spacingMm = spacingMmOf(mask.grid);
   const factors = perAxis((axis) => {
     const count = mask.grid.size[axis];
-    const usual = Math.min(Math.round(CELL_MM / spacingMm[axis]), Math.floor(count / FEWEST_CELLS));
-    return Math.max(1, usual, Math.ceil(count / MOST_CELLS));
+    const usual = Math.min(Math.round(CELL_MM / spacingMm[axis]), Math.floor(count / MIN_CELLS));
+    return Math.max(1, usual, Math.ceil(count / MAX_CELLS));
   });
   const padded = crop(
     mask,
@@ -48,8 +48,8 @@ function levelSetOf(mask: Volume): Volume<Float32Array> {
   const twice = blurPadded(once, grid.size);
   for (let at = 0; at < occupancy.length; at++) {
     const level = once[at] + SHARPENING * (once[at] - twice[at]) - 0.5;
-    if (occupancy[at] === 1) once[at] = Math.max(level, LEAST_LEVEL);
-    else once[at] = occupancy[at] === 0 ? Math.min(level, -LEAST_LEVEL) : level;
+    if (occupancy[at] === 1) once[at] = Math.max(level, MIN_LEVEL);
+    else once[at] = occupancy[at] === 0 ? Math.min(level, -MIN_LEVEL) : level;
   }
   return { grid, voxels: once };
 }

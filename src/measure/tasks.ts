@@ -49,7 +49,7 @@ export const correctionTask = defineTask(
 );
 
 export const carryTask = defineTask(
-  'carryOutline',
+  'propagateOutline',
   ({ volume, earlier }: { volume: Volume; earlier: Volume }) =>
     measuredLesion(lesion.lesionFromEarlier(volume, earlier)),
 );

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { IDENTITY } from '../geometry/affine';
 import { METHOD_NOTES, reconstructOptionsSchema } from './options';
 

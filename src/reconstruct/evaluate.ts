@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { createYielder } from '../common/yield';
 import { InputError } from '../common/errors';
 import { checkOptions } from '../common/options';
@@ -48,8 +48,8 @@ interface Trial {
 }
 
 /** Each costs a reconstruction, and more would barely move the mean. */
-const MOST_SINGLE_FRAMES = 16;
-const MOST_PIXELS_PER_FRAME = 30_000;
+const MAX_SINGLE_FRAMES = 16;
+const MAX_PIXELS_PER_FRAME = 30_000;
 
 /** Frames with a tracked neighbour on each side. Others could only be extrapolated. */
 function enclosedFrames(sweep: Sweep): PlacedFrame[] {
@@ -87,7 +87,7 @@ function trialsFor(sweep: Sweep, leaveOut: 'one' | 'half', grid: Grid): Trial[] 
       ? [{ sweep, rest: keeping((index) => index % 2 === 0), grid, leftOut }]
       : [];
   }
-  const every = Math.ceil(enclosed.length / MOST_SINGLE_FRAMES);
+  const every = Math.ceil(enclosed.length / MAX_SINGLE_FRAMES);
   return enclosed
     .filter((_, at) => at % every === every >> 1)
     .map((frame) => ({
@@ -108,7 +108,7 @@ interface Tally {
 function scoreFrame(sweep: Sweep, frame: PlacedFrame, volume: Volume, tally: Tally): void {
   const { left, top, right, bottom } = maskBounds(sweep);
   const stride = Math.ceil(
-    Math.sqrt(((right - left + 1) * (bottom - top + 1)) / MOST_PIXELS_PER_FRAME),
+    Math.sqrt(((right - left + 1) * (bottom - top + 1)) / MAX_PIXELS_PER_FRAME),
   );
   const imageToGrid = compose(invert(volume.grid.indexToWorld), frame.imageToReference);
   const [stepX, stepY, stepZ] = column(imageToGrid, 0);

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Grid } from '../geometry/grid';
 
 /** Methods that gather frames around each voxel. They can also reslice. */

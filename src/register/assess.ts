@@ -35,7 +35,7 @@ export interface Assessment {
 
 /** Peaks that reach this share of the best at the middle level are compared with it at the fine one. */
 const FINALIST_SHARE = 0.65;
-const MOST_FINALISTS = 4;
+const MAX_FINALISTS = 4;
 /** The fine level has more points than a choice among peaks needs. */
 const FINALIST_POINTS = PREFIXES[3];
 const EXTRA_STARTS = 8;
@@ -70,7 +70,7 @@ async function rankPeaks(
   };
   const ranked = withRelativeScores(peaks);
   if (hasClearBest(peaks, problem)) return ranked;
-  const close = ranked.filter(({ score }) => score >= FINALIST_SHARE).slice(0, MOST_FINALISTS);
+  const close = ranked.filter(({ score }) => score >= FINALIST_SHARE).slice(0, MAX_FINALISTS);
   // Deformed tissue splits a peak into local maxima a few voxels apart, so add starts around it.
   const shiftMm = EXTRA_START_VOXELS * fine.spacingMm;
   const range = { shiftMm, turnDeg: ((shiftMm / extent.radiusMm) * 180) / Math.PI };

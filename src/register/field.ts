@@ -29,7 +29,7 @@ const SOFT_TISSUE_HU = [-120, 160];
 const OUTER_SLOPE = 0.15;
 /** MR and ultrasound have no unit, so their usual range is scaled to that of soft tissue in a CT. */
 const USUAL_RANGE = SOFT_TISSUE_HU[1] - SOFT_TISSUE_HU[0];
-const MOST_CROPPED_VOXELS = 12e6;
+const MAX_CROPPED_VOXELS = 12e6;
 
 function windowed(hounsfield: number): number {
   const soft = clamp(hounsfield, SOFT_TISSUE_HU[0], SOFT_TISSUE_HU[1]);
@@ -86,7 +86,7 @@ export async function cropField(
     perAxis((axis) => Math.max(1, Math.floor(mm / sourceMm[axis])));
   const sizeFor = (steps: Vec3): Vec3 => perAxis((axis) => Math.ceil(box.size[axis] / steps[axis]));
   let keptMm = spacingMm / 2;
-  while (sizeFor(stepsFor(keptMm)).reduce((a, b) => a * b) > MOST_CROPPED_VOXELS) keptMm *= 1.1;
+  while (sizeFor(stepsFor(keptMm)).reduce((a, b) => a * b) > MAX_CROPPED_VOXELS) keptMm *= 1.1;
   const steps = stepsFor(keptMm);
   const size = sizeFor(steps);
   const values = new Float32Array(size[0] * size[1] * size[2]);

@@ -17,16 +17,16 @@ export interface Insonation {
 /** The direction of the beam through a point, going by the frame nearest to it. */
 export function beamAt(pointMm: Vec3, insonations: readonly Insonation[]): Vec3 {
   let nearest = 0;
-  for (let n = 0, leastMm = Infinity; n < insonations.length; n++) {
+  for (let n = 0, minMm = Infinity; n < insonations.length; n++) {
     const { originMm, normal } = insonations[n];
     const offMm = Math.abs(
       (pointMm[0] - originMm[0]) * normal[0] +
         (pointMm[1] - originMm[1]) * normal[1] +
         (pointMm[2] - originMm[2]) * normal[2],
     );
-    if (offMm >= leastMm) continue;
+    if (offMm >= minMm) continue;
     nearest = n;
-    leastMm = offMm;
+    minMm = offMm;
   }
   const { apexMm, centralBeam } = insonations[nearest];
   return apexMm ? normalize(subtract(pointMm, apexMm)) : centralBeam;
@@ -105,7 +105,7 @@ const gapMm = (a: ProbeFrame, b: ProbeFrame): number =>
   Math.max(...a.pointsMm.map((point, n) => distance(point, b.pointsMm[n])));
 
 /** Frames closer than this show the same thing, and would count it twice. */
-const LEAST_GAP_MM = 1;
+const MIN_GAP_MM = 1;
 
 /**
  * Up to `count` frames, as far from each other as they can be, however the hand paused or turned
@@ -118,7 +118,7 @@ export function chooseFrames(sweeps: readonly Sweep[], count: number): ProbeFram
   const usable = all.filter((_, n) => contrasts[n] >= least);
   const gapsMm = usable.map(() => Infinity);
   const chosen: ProbeFrame[] = [];
-  for (let next = usable.length >> 1; chosen.length < count && gapsMm[next] > LEAST_GAP_MM;) {
+  for (let next = usable.length >> 1; chosen.length < count && gapsMm[next] > MIN_GAP_MM;) {
     const frame = usable[next];
     // A copy, or the worker would be sent the whole file that the pixels lie in.
     chosen.push({ ...frame, pixels: new Uint8Array(frame.pixels) });

@@ -13,16 +13,16 @@ export interface RegistrationEvidence extends Evidence {
   readonly lc2GapMm: number;
 }
 
-const LEAST_OVERLAP = 0.25;
+const MIN_OVERLAP = 0.25;
 /** Shares of the result's score. */
-const MOST_RIVAL_SHARE = 0.8;
-const MOST_NEARBY_SHARE = 0.9;
-const LEAST_PROMINENCE = 3;
+const MAX_RIVAL_SHARE = 0.8;
+const MAX_NEARBY_SHARE = 0.9;
+const MIN_PROMINENCE = 3;
 /** The lead over the rival times LC2's prominence: where one is modest, the other must be clear. */
-const LEAST_JOINT_EVIDENCE = 0.9;
+const MIN_JOINT_EVIDENCE = 0.9;
 const CLEAR_PROMINENCE = 5;
-const MOST_GAP_MM = 3;
-const MOST_UNCERTAINTY_MM = 6;
+const MAX_GAP_MM = 3;
+const MAX_UNCERTAINTY_MM = 6;
 
 export const ADVICE: Criteria['advice'] = {
   overlap:
@@ -52,32 +52,32 @@ export function uncertaintyMmOf(evidence: RegistrationEvidence): number {
 export function judgeRegistration(evidence: RegistrationEvidence, uncertaintyMm: number): Verdict {
   const { overlap, score, rivalScore, nearbyScore, lc2Prominence, lc2GapMm } = evidence;
   const lead = 1 - rivalScore / score;
-  const isDistinct = lead >= 1 - MOST_RIVAL_SHARE && lead * lc2Prominence >= LEAST_JOINT_EVIDENCE;
+  const isDistinct = lead >= 1 - MAX_RIVAL_SHARE && lead * lc2Prominence >= MIN_JOINT_EVIDENCE;
   return verdictOf(ADVICE, [
     [
       'overlap',
-      overlap >= LEAST_OVERLAP,
+      overlap >= MIN_OVERLAP,
       `The images overlap by only ${Math.round(100 * overlap)}%.`,
     ],
     [
       'similarity',
-      lc2Prominence >= LEAST_PROMINENCE,
+      lc2Prominence >= MIN_PROMINENCE,
       'A second measure finds this position little better than those around it.',
     ],
     ['distinctness', isDistinct, 'Another position matches almost as well.'],
     [
       'structure',
-      nearbyScore <= MOST_NEARBY_SHARE * score,
+      nearbyScore <= MAX_NEARBY_SHARE * score,
       'The images can slide or turn against each other and match almost as well.',
     ],
     [
       'agreement',
-      lc2GapMm <= MOST_GAP_MM,
+      lc2GapMm <= MAX_GAP_MM,
       `A second measure fits best ${lc2GapMm.toFixed(1)} mm from the first.`,
     ],
     [
       'agreement',
-      uncertaintyMm <= MOST_UNCERTAINTY_MM,
+      uncertaintyMm <= MAX_UNCERTAINTY_MM,
       `Parts of the ultrasound disagree, which leaves an uncertainty of ${uncertaintyMm.toFixed(1)} mm.`,
     ],
   ]);

@@ -19,17 +19,17 @@ export interface LandmarkFit {
 }
 
 /** With points this close to a line, the rotation about it depends on placement error alone. */
-const LEAST_SPREAD_MM = 1;
-const LEAST_SPREAD_SHARE = 0.03;
-const MOST_RESIDUAL_MM = 3;
+const MIN_SPREAD_MM = 1;
+const MIN_SPREAD_SHARE = 0.03;
+const MAX_RESIDUAL_MM = 3;
 /** A landmark on the skin may lie just outside an image. */
 const OUTSIDE_MARGIN_MM = 5;
 /** However well a few pairs happen to agree, a point is placed no better than this. */
-const LEAST_LOCALISATION_ERROR_MM = 0.5;
+const MIN_LOCALISATION_ERROR_MM = 0.5;
 
 function checkSpread(points: readonly Vec3[], image: string): void {
   const [alongMm, acrossMm] = spreadsMm(points);
-  if (acrossMm >= Math.max(LEAST_SPREAD_MM, LEAST_SPREAD_SHARE * alongMm)) return;
+  if (acrossMm >= Math.max(MIN_SPREAD_MM, MIN_SPREAD_SHARE * alongMm)) return;
   throw new InputError(
     `The ${image} landmarks lie on or near one line, so the turn about that line is unknown. Add a pair well away from it.`,
   );
@@ -41,7 +41,7 @@ export function residualsMmOf(pairs: readonly LandmarkPair[], usToFixed: Affine)
 
 function residualReasons(residualsMm: readonly number[]): Reason[] {
   const worstMm = Math.max(...residualsMm);
-  if (worstMm <= MOST_RESIDUAL_MM) return [];
+  if (worstMm <= MAX_RESIDUAL_MM) return [];
   const message = `Pair ${residualsMm.indexOf(worstMm) + 1} is ${worstMm.toFixed(1)} mm apart after the fit.`;
   const whatToTry =
     'Place it again or leave it out. If all are far apart, check that left and right are not swapped.';
@@ -72,7 +72,7 @@ function outsideReasons(used: readonly LandmarkPair[], { moving, fixed }: ImageP
 function targetErrorMm(points: readonly Vec3[], rmsMm: number, targets: readonly Vec3[]): number {
   const count = points.length;
   const localisationMm = Math.max(
-    LEAST_LOCALISATION_ERROR_MM,
+    MIN_LOCALISATION_ERROR_MM,
     rmsMm * Math.sqrt(count / (count - 2)),
   );
   const { centre, axes } = principalAxes(points);

@@ -35,7 +35,7 @@ export interface MovingPart {
 
 const INSONATIONS = 12;
 /** Each level's spacing is a share of the size. Below this size the levels would show only speckle. */
-const LEAST_SIZE_MM = 25;
+const MIN_SIZE_MM = 25;
 
 export function extentOf(moving: MovingImage): Extent {
   const points = spreadPointsOf(moving);
@@ -45,7 +45,7 @@ export function extentOf(moving: MovingImage): Extent {
   return {
     centreMm: centre,
     pointsMm: points.map((point) => subtract(point, centre)),
-    sizeMm: Math.max(LEAST_SIZE_MM, Math.cbrt(sides[0] * sides[1] * sides[2])),
+    sizeMm: Math.max(MIN_SIZE_MM, Math.cbrt(sides[0] * sides[1] * sides[2])),
     radiusMm: Math.sqrt(2 / 3) * length(spreads),
   };
 }

@@ -37,15 +37,15 @@ export interface Optimisation {
   readonly poseScale: PoseScale;
   readonly stepMm: number;
   readonly toleranceMm: number;
-  readonly mostEvaluations: number;
+  readonly maxEvaluations: number;
 }
 
 /** Takes each start to the nearest peak of `score`. Runs in a worker. */
 export function optimise(score: (pose: Affine) => number, settings: Optimisation): Candidate[] {
-  const { starts, poseScale, stepMm: step, toleranceMm: tolerance, mostEvaluations } = settings;
+  const { starts, poseScale, stepMm: step, toleranceMm: tolerance, maxEvaluations } = settings;
   return starts.map((start) => {
-    if (mostEvaluations === 0) return { pose: start, score: score(start) };
-    const simplex = { dimensions: 6, step, tolerance, mostEvaluations };
+    if (maxEvaluations === 0) return { pose: start, score: score(start) };
+    const simplex = { dimensions: 6, step, tolerance, maxEvaluations };
     const peak = maximise((by) => score(perturb(start, by, poseScale)), simplex);
     return { pose: perturb(start, peak.at, poseScale), score: peak.score };
   });

@@ -111,7 +111,7 @@ export function measurePeak(
     poseScale: poseScaleOf(points),
     stepMm: 0.7,
     toleranceMm: 0.05,
-    mostEvaluations: 100,
+    maxEvaluations: 100,
   };
   // A simplex can collapse on a ridge short of the maximum, so it is restarted.
   const [near] = optimise(similarity.score, {

@@ -9,8 +9,8 @@ import { skinOf } from './skin';
 import { framesOf, type ProbeFrame } from './frames';
 
 /** A probe whose face moved less than this was rocked on the spot. */
-const LEAST_SLIDE_MM = 10;
-const LEAST_TRAVEL_MM = 2;
+const MIN_SLIDE_MM = 10;
+const MIN_TRAVEL_MM = 2;
 const SNAP_MM = 15;
 
 const perpendicularPart = (vector: Vec3, unit: Vec3): Vec3 =>
@@ -37,8 +37,8 @@ function sweepAxesInTracker(frames: readonly ProbeFrame[]): Affine {
     frames.map((frame) => centroid(frame.pointsMm)),
     beam,
   );
-  const travel = length(slide) >= LEAST_SLIDE_MM ? slide : swing;
-  if (!(length(travel) >= LEAST_TRAVEL_MM)) {
+  const travel = length(slide) >= MIN_SLIDE_MM ? slide : swing;
+  if (!(length(travel) >= MIN_TRAVEL_MM)) {
     throw new InputError(
       'The probe hardly moved, so the sweep has no direction. Use landmarks instead.',
     );
@@ -56,7 +56,7 @@ function sweepAxesInFixed(fixed: FixedImage, touchMm: Vec3, towardMm: Vec3): Aff
   }
   const beam = normalize(add(inward, skin.inwardAt(towardMm) ?? inward));
   const travel = perpendicularPart(subtract(towardMm, touchMm), beam);
-  if (!(length(travel) >= LEAST_TRAVEL_MM)) {
+  if (!(length(travel) >= MIN_TRAVEL_MM)) {
     throw new InputError(
       'The two points give no direction along the skin. Mark the second farther along it.',
     );

@@ -14,7 +14,7 @@ interface ProbeGeometry {
 }
 
 /** Columns gained for each row, below which a mask counts as a rectangle. */
-const LEAST_WIDENING = 0.1;
+const MIN_WIDENING = 0.1;
 
 /** Reads the probe's shape from the mask. */
 export function probeGeometryOf({ width, height, mask }: Sweep): ProbeGeometry {
@@ -37,7 +37,7 @@ export function probeGeometryOf({ width, height, mask }: Sweep): ProbeGeometry {
   const gap = Math.floor((widestRow - faceRow) / 2);
   const upper = faceRow >= 0 && gap > height / 20 ? spans.slice(faceRow, faceRow + gap) : [];
   const widening = median(upper.map((span, n) => (spans[faceRow + n + gap] - span) / gap));
-  if (!(widening > LEAST_WIDENING)) return { face, centre, pixelCount };
+  if (!(widening > MIN_WIDENING)) return { face, centre, pixelCount };
   const apexRow = faceRow + gap - spans[faceRow + gap] / widening;
   return { face, centre, pixelCount, apex: [centre[0], apexRow, 0] };
 }

@@ -16,7 +16,7 @@ const LEVELS = [
   { across: 64, points: 40_000 },
 ];
 /** Bounds the coarse level of a whole image to 24 MB. */
-const MOST_COARSE_VOXELS = 3e6;
+const MAX_COARSE_VOXELS = 3e6;
 
 const WEIGHTS: Record<ImagePair['fixed']['modality'], ChannelWeights> = {
   CT: { edges: 0.4, echoes: 1, brightness: 0.7 },
@@ -46,7 +46,7 @@ export async function prepareProblem(
   job: Job,
 ): Promise<PreparedProblem> {
   const extent = extentOf(moving);
-  const wholeMm = Math.cbrt((voxelCount(fixed.grid) * voxelMm3(fixed.grid)) / MOST_COARSE_VOXELS);
+  const wholeMm = Math.cbrt((voxelCount(fixed.grid) * voxelMm3(fixed.grid)) / MAX_COARSE_VOXELS);
   const levels = LEVELS.map(({ across, points }, n) => ({
     spacingMm: Math.max(extent.sizeMm / across, n === 0 && isEverywhere ? wholeMm : 0),
     points,

@@ -31,7 +31,7 @@ export interface RegistrationRequest extends ImagePair, PlaneChoice {
 }
 
 export interface RegistrationResult {
-  /** The best position found. Apply it with `afterCheck`, which leaves an untrusted one unapplied. */
+  /** The best position found. Apply it with `applyIfTrusted`, which leaves an untrusted one unapplied. */
   readonly registration: Registration & { readonly check: Check };
   /** Other positions that fit about as well, best first. With any, the result is not trusted. */
   readonly alternatives: readonly Registration[];
@@ -45,9 +45,9 @@ export interface RegistrationResult {
 /** With less of the ultrasound inside the fixed image, their coordinates are taken to be unrelated. */
 const OVERLAPPING_SHARE = 0.5;
 /** At the coarse level. Fewer cannot fix six degrees of freedom. */
-const FEWEST_POINTS = 100;
+const MIN_POINTS = 100;
 const TIED_SHARE = 0.75;
-const MOST_ALTERNATIVES = 3;
+const MAX_ALTERNATIVES = 3;
 
 /** Registers the ultrasound rigidly to the fixed image, and says whether to trust the result. */
 export async function registerImages(
@@ -79,7 +79,7 @@ export async function registerImages(
 
   const problem = await prepareProblem(request, !start, partOf(job, 0, 0.05));
   const { extent, coarse } = problem;
-  if (coarse.points.length < FEWEST_POINTS * POINT_LENGTH)
+  if (coarse.points.length < MIN_POINTS * POINT_LENGTH)
     return untrustedResult(
       'structure',
       'The ultrasound is too thin, or shows too little structure.',
@@ -109,7 +109,7 @@ export async function registerImages(
   job.onProgress?.(1);
   return {
     registration: { ...toRegistration(assessment), check: { ...verdict, judged, uncertaintyMm } },
-    alternatives: tied.slice(0, MOST_ALTERNATIVES).map(toRegistration),
+    alternatives: tied.slice(0, MAX_ALTERNATIVES).map(toRegistration),
     search,
     start,
     evidence,

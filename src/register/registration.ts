@@ -47,7 +47,7 @@ export function movedByHand(usToFixed: Affine, before?: Registration): Registrat
  * The registration after a search or a landmark fit. An untrusted result is not applied, but marks
  * the earlier registration as untrusted too, unless that has passed a check of its own.
  */
-export function afterCheck(
+export function applyIfTrusted(
   before: Registration | undefined,
   found: Registration,
   images: ImagePair,
@@ -91,7 +91,7 @@ export function statusOfDerived(
 export const needsConfirmation = (status: RegistrationStatus): boolean => status !== 'trusted';
 
 /** Text for a description, with the status before it unless it is trusted. */
-export const marked = (status: RegistrationStatus, text: string): string =>
+export const withStatusPrefix = (status: RegistrationStatus, text: string): string =>
   STATUS_PREFIXES[status] + text;
 
 const METHOD_WORDS: Record<RegistrationMethod, string> = {

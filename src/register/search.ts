@@ -12,7 +12,7 @@ export type Optimiser = (settings: Optimisation, lane: Lane) => Promise<Candidat
 export interface Stage extends Omit<Optimisation, 'starts' | 'poseScale'> {
   readonly optimiser: Optimiser;
   /** How many of the best peaks go on. */
-  readonly mostPeaks: number;
+  readonly maxPeaks: number;
   /** Peaks closer than this count as one. */
   readonly mergeMm: number;
 }
@@ -56,11 +56,11 @@ export function randomPosesAround(
  */
 async function optimiseAll(
   starts: readonly Affine[],
-  { optimiser, stepMm, toleranceMm, mostEvaluations }: Omit<Stage, 'mostPeaks' | 'mergeMm'>,
+  { optimiser, stepMm, toleranceMm, maxEvaluations }: Omit<Stage, 'maxPeaks' | 'mergeMm'>,
   points: readonly Vec3[],
   job: Job,
 ): Promise<Candidate[]> {
-  const settings = { poseScale: poseScaleOf(points), stepMm, toleranceMm, mostEvaluations };
+  const settings = { poseScale: poseScaleOf(points), stepMm, toleranceMm, maxEvaluations };
   const count = Math.min(starts.length, job.pool.workers.length);
   const shares = Array.from({ length: count }, (_, share) =>
     starts.filter((_, n) => n % count === share),
@@ -75,17 +75,17 @@ async function optimiseAll(
 
 function bestDistinct(
   peaks: Peak[],
-  { mostPeaks, mergeMm }: Stage,
+  { maxPeaks, mergeMm }: Stage,
   points: readonly Vec3[],
 ): Peak[] {
   const ranked = peaks.toSorted((a, b) => b.score - a.score);
-  if (mergeMm === 0) return ranked.slice(0, mostPeaks);
+  if (mergeMm === 0) return ranked.slice(0, maxPeaks);
   const kept: Peak[] = [];
   for (const peak of ranked) {
     const duplicate = kept.findIndex(({ pose }) => separationMm(pose, peak.pose, points) < mergeMm);
     if (duplicate >= 0)
       kept[duplicate] = { ...kept[duplicate], votes: kept[duplicate].votes + peak.votes };
-    else if (kept.length < mostPeaks) kept.push(peak);
+    else if (kept.length < maxPeaks) kept.push(peak);
   }
   return kept;
 }

@@ -9,13 +9,13 @@ interface SimplexSettings {
   readonly step: number;
   /** The search ends when the simplex is this small. */
   readonly tolerance: number;
-  readonly mostEvaluations: number;
+  readonly maxEvaluations: number;
 }
 
 /** Nelder and Mead's search for a maximum, which needs no derivatives. */
 export function maximise(
   score: (at: readonly number[]) => number,
-  { dimensions, step, tolerance, mostEvaluations }: SimplexSettings,
+  { dimensions, step, tolerance, maxEvaluations }: SimplexSettings,
 ): Vertex {
   let evaluations = 0;
   const visit = (at: readonly number[]): Vertex => (evaluations++, { at, score: score(at) });
@@ -29,7 +29,7 @@ export function maximise(
     const [best, worst] = [simplex[0], simplex[dimensions]];
     const isNear = ({ at }: Vertex): boolean =>
       at.every((value, axis) => Math.abs(value - best.at[axis]) < tolerance);
-    if (evaluations >= mostEvaluations || simplex.every(isNear)) return best;
+    if (evaluations >= maxEvaluations || simplex.every(isNear)) return best;
 
     const middle = origin.map(
       (_, axis) => simplex.reduce((sum, { at }) => sum + at[axis], -worst.at[axis]) / dimensions,

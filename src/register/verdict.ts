@@ -31,13 +31,13 @@ export interface Evidence {
 
 /** What one similarity measure needs for trust, and its advice on each doubt. */
 export interface Criteria {
-  readonly leastOverlap: number;
-  readonly leastScore: number;
+  readonly minOverlap: number;
+  readonly minScore: number;
   /** These two are shares of the result's score. */
-  readonly mostRival: number;
-  readonly mostNearby: number;
-  readonly leastVotes: number;
-  readonly mostDriftMm: number;
+  readonly maxRival: number;
+  readonly maxNearby: number;
+  readonly minVotes: number;
+  readonly maxDriftMm: number;
   readonly advice: Record<Doubt, string>;
 }
 
@@ -79,34 +79,30 @@ export function judge(
     driftMm = 0,
   } = evidence;
   return verdictOf(criteria.advice, [
-    [
-      'overlap',
-      overlap >= criteria.leastOverlap,
-      `The images overlap by only ${percent(overlap)}.`,
-    ],
+    ['overlap', overlap >= criteria.minOverlap, `The images overlap by only ${percent(overlap)}.`],
     [
       'similarity',
-      score >= criteria.leastScore,
+      score >= criteria.minScore,
       'The images match poorly, even at the best position found.',
     ],
     [
       'distinctness',
-      rivalScore <= criteria.mostRival * score,
+      rivalScore <= criteria.maxRival * score,
       'Another position matches almost as well.',
     ],
     [
       'structure',
-      score - nearbyScore >= Math.min((1 - criteria.mostNearby) * score, clearDrop(score)),
+      score - nearbyScore >= Math.min((1 - criteria.maxNearby) * score, clearDrop(score)),
       'The images can slide or turn against each other and match almost as well.',
     ],
     [
       'agreement',
-      votes >= criteria.leastVotes,
+      votes >= criteria.minVotes,
       'Searches from other starts did not find this position again.',
     ],
     [
       'agreement',
-      driftMm <= criteria.mostDriftMm,
+      driftMm <= criteria.maxDriftMm,
       `Parts of the sweep fit best up to ${driftMm.toFixed(1)} mm from this position.`,
     ],
   ]);

@@ -1,12 +1,12 @@
 import { createPool, type Pool } from '../workers/pool';
 
 /** Beyond this, memory bandwidth limits the kernels, and more workers would only use more memory. */
-const MOST_WORKERS = 8;
+const MAX_WORKERS = 8;
 
 /** `scriptUrl` is the built `worker.js`, on any origin that allows it by CORS. */
 export function createBrowserPool(
   scriptUrl: URL,
-  size: number = Math.min(navigator.hardwareConcurrency, MOST_WORKERS),
+  size: number = Math.min(navigator.hardwareConcurrency, MAX_WORKERS),
 ): Pool {
   return createPool((onReply, onDeath) => {
     // A worker's script must be of the page's origin, but may import from another.

@@ -3,12 +3,12 @@ import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { InputError } from '../common/errors';
 import { allocateShared } from '../common/sharedMemory';
-import { MOST_BYTES, MOST_BYTES_IN_WORDS } from '../formats/limits';
+import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../formats/limits';
 
 /** Node reads on four threads, and most of the time goes into mapping new pages, which they share. */
 const READERS = 4;
-const LEAST_BYTES_A_READER = 2 ** 22;
-const MOST_BYTES_A_READ = 2 ** 28;
+const MIN_BYTES_A_READER = 2 ** 22;
+const MAX_BYTES_A_READ = 2 ** 28;
 /** What one thread reads in the time that a command takes to load. */
 const AHEAD_BYTES = 72 * 2 ** 20;
 
@@ -22,7 +22,7 @@ async function readRange(
 ): Promise<number> {
   let at = start;
   while (at < end && !signal?.aborted) {
-    const length = Math.min(end - at, MOST_BYTES_A_READ);
+    const length = Math.min(end - at, MAX_BYTES_A_READ);
     const { bytesRead } = await promisify(read)(descriptor, bytes, at, length, at);
     if (bytesRead === 0) break;
     at += bytesRead;
@@ -43,7 +43,7 @@ const started = new Map<string, Started>();
 export function readAhead(name: string): void {
   try {
     const { size } = statSync(name);
-    if (size < LEAST_BYTES_A_READER || size > MOST_BYTES) return;
+    if (size < MIN_BYTES_A_READER || size > MAX_BYTES) return;
     const [bytes, length] = [allocateShared(size), Math.min(size, AHEAD_BYTES)];
     // Opened at once: the caller is about to hold the main thread, and a callback would wait for that.
     const descriptor = openSync(name, 'r');
@@ -58,15 +58,15 @@ export function readAhead(name: string): void {
 export async function readWhole(
   name: string,
   signal?: AbortSignal,
-  mostBytes = Infinity,
+  maxBytes = Infinity,
   shared = false,
 ): Promise<Uint8Array> {
   const file = await open(name);
   try {
-    const size = Math.min((await file.stat()).size, mostBytes);
-    if (size > MOST_BYTES) {
+    const size = Math.min((await file.stat()).size, maxBytes);
+    if (size > MAX_BYTES) {
       throw new InputError(
-        `${name} is larger than ${MOST_BYTES_IN_WORDS}. Split the recording into several files.`,
+        `${name} is larger than ${MAX_BYTES_IN_WORDS}. Split the recording into several files.`,
       );
     }
     const ahead =
@@ -74,7 +74,7 @@ export async function readWhole(
     started.delete(name);
     const bytes = ahead?.bytes ?? (shared ? allocateShared(size) : new Uint8Array(size));
     const first = ahead?.length ?? 0;
-    const step = Math.max(LEAST_BYTES_A_READER, Math.ceil((size - first) / READERS));
+    const step = Math.max(MIN_BYTES_A_READER, Math.ceil((size - first) / READERS));
     const starts = Array.from(
       { length: Math.ceil((size - first) / step) },
       (_, n) => first + n * step,
@@ -84,7 +84,7 @@ export async function readWhole(
       starts.map((start) => readRange(file.fd, bytes, start, endOf(start), signal)),
     );
     if (ahead && (await ahead.reached) < first)
-      return await readWhole(name, signal, mostBytes, shared);
+      return await readWhole(name, signal, maxBytes, shared);
     signal?.throwIfAborted();
     return bytes.subarray(0, reached.find((at, n) => at < endOf(starts[n])) ?? size);
   } finally {

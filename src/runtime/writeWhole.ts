@@ -9,7 +9,7 @@ export interface OutputFile {
   readonly durable?: boolean;
 }
 
-const MOST_BYTES_A_WRITE = 2 ** 28;
+const MAX_BYTES_A_WRITE = 2 ** 28;
 
 /** A hidden file beside its target, written in any order, which `writeWhole` puts in place. */
 export class Draft {
@@ -30,7 +30,7 @@ export class Draft {
       const file = await this.open();
       for (let done = 0; done < bytes.length;) {
         this.signal?.throwIfAborted();
-        const length = Math.min(bytes.length - done, MOST_BYTES_A_WRITE);
+        const length = Math.min(bytes.length - done, MAX_BYTES_A_WRITE);
         done += (await file.write(bytes, done, length, position + done)).bytesWritten;
       }
     });

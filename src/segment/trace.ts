@@ -81,9 +81,9 @@ export function maskFromContours(contoursMm: readonly Vec3[][], grid: Grid): Vol
     if (beyond >= 1) continue;
     const share = Math.min(1, Math.max(0, t));
     const depths = maps[next].map((depth, at) => share * depth + (1 - share) * maps[next - 1][at]);
-    const leastMm = depths.reduce((a, b) => Math.max(a, b)) * (1 - Math.sqrt(1 - beyond ** 2));
+    const minMm = depths.reduce((a, b) => Math.max(a, b)) * (1 - Math.sqrt(1 - beyond ** 2));
     voxels.set(
-      depths.map((depth) => Number(depth > leastMm)),
+      depths.map((depth) => Number(depth > minMm)),
       z * depths.length,
     );
   }

@@ -6,10 +6,10 @@ import { boxMean, cellsWithin, MEAN_REACH, shrinkFrame, type TextureLayout } fro
 
 /** A finer cell than this shows no more of the speckle. */
 const FINEST_CELL_MM = 0.17;
-const MOST_CELLS = 40_000;
+const MAX_CELLS = 40_000;
 const [BLOCK_ROWS, BLOCK_COLUMNS] = [6, 2];
 /** A block with fewer usable cells matches anywhere. */
-const FEWEST_CELLS = 200;
+const MIN_CELLS = 200;
 
 export function layoutFor(sweep: Sweep, pixelMm: readonly number[]): TextureLayout {
   const bounds = maskBounds(sweep);
@@ -17,7 +17,7 @@ export function layoutFor(sweep: Sweep, pixelMm: readonly number[]): TextureLayo
   const [columns, rows] = [right - left + 1, bottom - top + 1];
   const cellMm = Math.max(
     FINEST_CELL_MM,
-    Math.sqrt((columns * pixelMm[0] * rows * pixelMm[1]) / MOST_CELLS),
+    Math.sqrt((columns * pixelMm[0] * rows * pixelMm[1]) / MAX_CELLS),
   );
   const [across, down] = pixelMm.map((mm) => clamp(Math.round(cellMm / mm + 0.2), 1, 64));
   const layout = cellsWithin(bounds, sweep.width, across, down);
@@ -61,7 +61,7 @@ export function blocksOf({
         sumY += y + 0.5;
       }
     }
-    if (count < FEWEST_CELLS) return [];
+    if (count < MIN_CELLS) return [];
     const x = left + (factors[0] * sumX) / count - 0.5;
     const y = top + (factors[1] * sumY) / count - 0.5;
     return { ...block, centre: [x, y] as const };

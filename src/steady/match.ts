@@ -34,7 +34,7 @@ interface MatchInput {
 }
 
 /** A block may lie this many cells from the frame's own shift. */
-const MOST_STEPS = 4;
+const MAX_STEPS = 4;
 
 /** Normalised, over every `stride`th row and column of the block that stays within both. */
 function correlate(
@@ -98,7 +98,7 @@ function matchBlock(a: Texture, b: Texture, block: Block, start: Shift): BlockMa
     return cache.get(key) ?? 0;
   }
   let [x, y] = start;
-  for (let attempt = 0; attempt <= MOST_STEPS; attempt++) {
+  for (let attempt = 0; attempt <= MAX_STEPS; attempt++) {
     const correlation = at(x, y);
     const around = [at(x - 1, y), at(x + 1, y), at(x, y - 1), at(x, y + 1)];
     const best = around.indexOf(Math.max(...around));

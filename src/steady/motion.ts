@@ -25,7 +25,7 @@ export const AFFINE_TERMS = 4;
 /** The prior standard deviation of each term from one frame to the next. */
 const PRIOR_SD_MM = [2, 0.3, 2, 0.3, 0.15, 0.1];
 /** A floor on the estimated noise of the matches. */
-const LEAST_NOISE_MM = 0.003;
+const MIN_NOISE_MM = 0.003;
 
 interface Observation {
   /** One row of `termsAt`. */
@@ -69,7 +69,7 @@ export function fitMotion(observations: readonly Observation[]): MotionFit {
     const residualsMm = observations.map(
       ({ terms, mm }, n) => Math.abs(mm - dotTerms(terms, motion)) * Math.sqrt(given[n]),
     );
-    noiseMm = Math.max(LEAST_NOISE_MM, 1.48 * dofCorrection * median(residualsMm));
+    noiseMm = Math.max(MIN_NOISE_MM, 1.48 * dofCorrection * median(residualsMm));
     weights = given.map((weight, n) => weight / (1 + (residualsMm[n] / (2.5 * noiseMm)) ** 2));
     fit = { motion, variancesMm2: covariance.map((row, i) => row[i] * noiseMm ** 2) };
   }

@@ -14,7 +14,7 @@ import { matchFramesTask, type BlockMatch, type Shift } from './match';
 import { AFFINE_TERMS, dotTerms, fitMotion, termsAt } from './motion';
 import type { Motion, MotionFit, NormalisedPoint } from './motion';
 import type { SteadyReport } from './report';
-import { sendable } from './sendable';
+import { withTransferableFrames } from './transferableFrames';
 import { maskSpans, shiftRows } from './shiftRows';
 import type { TextureLayout } from './texture';
 
@@ -23,7 +23,7 @@ const WIDEST_GAP_MM = 2;
 /** How far the images may disagree with the tracker from one frame to the next. */
 const SEARCH_MM = 1.7;
 /** Unrelated speckle stays below this, in most blocks. */
-const LEAST_CORRELATION = 0.15;
+const MIN_CORRELATION = 0.15;
 /** Fewer frames cannot be high-pass filtered. */
 const SHORTEST_RUN = 6;
 /**
@@ -31,7 +31,7 @@ const SHORTEST_RUN = 6;
  * heartbeat is shorter.
  */
 const SIGMA_S = 0.7;
-const [FEWEST_SIGMA_FRAMES, DEFAULT_SIGMA_FRAMES, MOST_SIGMA_FRAMES] = [15, 18, 40];
+const [MIN_SIGMA_FRAMES, DEFAULT_SIGMA_FRAMES, MAX_SIGMA_FRAMES] = [15, 18, 40];
 const STEPS_PER_TASK = 25;
 
 /** The image's geometry, which all frames of a sweep share. */
@@ -93,7 +93,10 @@ async function matchSteps(
           ? undefined
           : inCells(trackedShift(step, centre)),
       );
-      return lane.run(matchFramesTask, ...sendable({ layout, blocks, frames, expected, reach }));
+      return lane.run(
+        matchFramesTask,
+        ...withTransferableFrames({ layout, blocks, frames, expected, reach }),
+      );
     },
     job,
   );
@@ -108,7 +111,7 @@ function fitStep(
 ): MotionFit | undefined {
   const { blocks, layout, pixelMm } = geometry;
   const observations = matches.flatMap((match, n) => {
-    if (!match || match.correlation < LEAST_CORRELATION) return [];
+    if (!match || match.correlation < MIN_CORRELATION) return [];
     const tracked = trackedShift(step, blocks[n].centre);
     return termsAt(geometry.normalise(...blocks[n].centre)).map((terms, axis) => ({
       terms,
@@ -125,7 +128,7 @@ function filterSigmaFramesOf({ frames }: Sweep): number {
     frames.slice(1).map(({ timeS = NaN }, n) => timeS - (frames[n].timeS ?? NaN)),
   );
   return frameS > 0
-    ? clamp(SIGMA_S / frameS, FEWEST_SIGMA_FRAMES, MOST_SIGMA_FRAMES)
+    ? clamp(SIGMA_S / frameS, MIN_SIGMA_FRAMES, MAX_SIGMA_FRAMES)
     : DEFAULT_SIGMA_FRAMES;
 }
 

@@ -19,10 +19,10 @@ export interface Lag {
 }
 
 const LONGEST_LAG_MS = 500;
-const LEAST_CORRELATION = 0.9;
-const LEAST_FRAMES = 20;
+const MIN_CORRELATION = 0.9;
+const MIN_FRAMES = 20;
 const SCAN_LINES = 24;
-const LEAST_LINES = 5;
+const MIN_LINES = 5;
 const FLOOR_ROWS = 9;
 
 /** For a few columns, the row of the brightest echo once the static `background` is subtracted. */
@@ -52,7 +52,7 @@ function floorRows(
  */
 function middleRow(rows: readonly number[]): number {
   const seen = rows.flatMap((y, line) => (y >= 0 ? [{ x: line - (SCAN_LINES - 1) / 2, y }] : []));
-  if (seen.length < LEAST_LINES) return NaN;
+  if (seen.length < MIN_LINES) return NaN;
   const slope = median(
     seen.flatMap((a, at) => seen.slice(at + 1).map((b) => (b.y - a.y) / (b.x - a.x))),
   );
@@ -81,7 +81,7 @@ function correlationOf(pairs: readonly (readonly number[])[]): number {
 
 /** From a probe moved up and down over a tank's floor: the shift at which both streams agree best. */
 export function estimateLag(video: Video, bounds: PixelBounds, stream: PoseStream): Lag {
-  const depths = video.frames.length < LEAST_FRAMES ? [] : floorDepths(video, bounds);
+  const depths = video.frames.length < MIN_FRAMES ? [] : floorDepths(video, bounds);
   const positions = stream.poses.map((pose) => pose && column(pose, 3));
   const seen = positions.filter((position) => position !== undefined);
   if (seen.length === 0)
@@ -97,7 +97,7 @@ export function estimateLag(video: Video, bounds: PixelBounds, stream: PoseStrea
         [depth, dot(up, lerp(positions[found[0]] as Vec3, positions[found[1]] as Vec3, found[2]))],
       ];
     });
-    const isEnough = pairs.length >= Math.max(LEAST_FRAMES, depths.length / 3);
+    const isEnough = pairs.length >= Math.max(MIN_FRAMES, depths.length / 3);
     return { lagMs, correlation: (isEnough && Math.abs(correlationOf(pairs))) || 0 };
   };
   const scores = Array.from({ length: 2 * LONGEST_LAG_MS + 1 }, (_, at) =>
@@ -108,7 +108,7 @@ export function estimateLag(video: Video, bounds: PixelBounds, stream: PoseStrea
   const isPeak =
     Math.abs(best.lagMs) < LONGEST_LAG_MS &&
     scores.some((s) => s.correlation < best.correlation - 0.05);
-  if (best.correlation >= LEAST_CORRELATION && isPeak) return best;
+  if (best.correlation >= MIN_CORRELATION && isPeak) return best;
   throw new InputError(
     `No lag of up to ${LONGEST_LAG_MS} ms matches the echoes to the probe's motion. Record ten ` +
       'seconds of the probe moving up and down over the flat floor of a water tank.',

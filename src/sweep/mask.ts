@@ -25,7 +25,7 @@ export const MASK_SOURCES = {
   none: 'no fan or text found',
 };
 
-export const isWhole = ({ rectangle, fan, cutOuts }: MaskShape): boolean =>
+export const keepsAllPixels = ({ rectangle, fan, cutOuts }: MaskShape): boolean =>
   !rectangle && !fan && !cutOuts?.length;
 
 function isInFan({ apex, anglesDeg, radii }: Fan, column: number, row: number): boolean {

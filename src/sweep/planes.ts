@@ -95,9 +95,9 @@ function framePlane(frame: PlacedFrame): Plane {
 export const faceMm = ({ cornersMm }: PlacedFrame): Vec3 => lerp(cornersMm[0], cornersMm[1], 0.5);
 
 /** Less than this is the wobble of a probe that pivots on one spot. */
-const LEAST_TRAVEL_MM = 20;
+const MIN_TRAVEL_MM = 20;
 /** The cosine of the most that a probe leans while it slides over skin: 35 degrees. */
-const LEAST_TILT_COSINE = 0.82;
+const MIN_TILT_COSINE = 0.82;
 
 /** Into the body: normal to the surface that the probe slid over, or else along its mean beam. */
 function inwardDirection(sweep: Sweep, right: Vec3, beam: Vec3): Vec3 {
@@ -106,7 +106,7 @@ function inwardDirection(sweep: Sweep, right: Vec3, beam: Vec3): Vec3 {
     .map((face) => cross(right, subtract(face, faces[0])))
     .reduce((widest, next) => (length(next) > length(widest) ? next : widest));
   const tiltCosine = dot(normalize(swept), beam);
-  if (length(swept) < LEAST_TRAVEL_MM || Math.abs(tiltCosine) < LEAST_TILT_COSINE) return beam;
+  if (length(swept) < MIN_TRAVEL_MM || Math.abs(tiltCosine) < MIN_TILT_COSINE) return beam;
   return scale(normalize(swept), Math.sign(tiltCosine));
 }
 

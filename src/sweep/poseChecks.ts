@@ -52,7 +52,7 @@ export function trackerPoseWarnings(name: string, poses: readonly Affine[]): str
 }
 
 /** Applies the pixel size once: the calibration's if it has one, else the one the images state. */
-export function settlePixelSize(
+export function resolvePixelSize(
   poses: readonly (Affine | undefined)[],
   statedMm: readonly number[] | undefined,
   warnings: Set<string>,
@@ -87,7 +87,7 @@ export function settlePixelSize(
  * An image may state axes and an origin of its own. 3D Slicer's transforms act on the millimetres
  * that those give; PLUS's act on pixels. Undefined if the poses act on pixels.
  */
-export function applyOwnAxes(
+export function applyImageAxes(
   poses: readonly (Affine | undefined)[],
   pixelToMm: Affine,
   isFromSlicer: boolean,
@@ -106,7 +106,7 @@ export function applyOwnAxes(
   if (!isFromSlicer)
     warnings.add(`The images' ${fields} are applied before the poses. PLUS would ignore them.`);
   const placed = poses.map((pose) => pose && compose(pose, pixelToMm));
-  return [...settlePixelSize(placed, undefined, warnings)];
+  return [...resolvePixelSize(placed, undefined, warnings)];
 }
 
 /** The numbers of the tracked frames, cut wherever the image jumps, and the length of each jump. */
@@ -117,10 +117,10 @@ function cutAtJumps({ frames, width, height }: Sweep): { numbers: number[]; jump
   const stepsMm = tracked.map(({ ends }, at) =>
     Math.max(...ends.map((end, n) => distance(end, tracked[Math.max(0, at - 1)].ends[n]))),
   );
-  const leastMm = Math.max(JUMP_MM, JUMP_RATIO * median(stepsMm));
+  const minMm = Math.max(JUMP_MM, JUMP_RATIO * median(stepsMm));
   const runs: { numbers: number[]; jumpMm: number }[] = [];
   tracked.forEach(({ number }, at) => {
-    if (at === 0 || stepsMm[at] > leastMm) runs.push({ numbers: [], jumpMm: stepsMm[at] });
+    if (at === 0 || stepsMm[at] > minMm) runs.push({ numbers: [], jumpMm: stepsMm[at] });
     runs[runs.length - 1].numbers.push(number);
   });
   return runs;
@@ -145,7 +145,7 @@ function skipOutlierPoses(sweep: Sweep, warnings: Set<string>): Sweep {
 }
 
 /** Skips frames whose pose is an outlier, and warns of other implausible geometry. */
-export function reviewGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
+export function checkGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
   const sweep = skipOutlierPoses(recorded, warnings);
   const longJump = cutAtJumps(sweep).find(({ jumpMm }) => jumpMm > LONGEST_JUMP_MM);
   if (longJump) {

@@ -28,8 +28,8 @@ const LIFTED_MM = 2;
  * Only tissue lights this share of the pixels. Wires in water light fewer, and are not tested for
  * lifts.
  */
-const LEAST_TISSUE_SHARE = 0.2;
-const LEAST_ECHO_GREY = 12;
+const MIN_TISSUE_SHARE = 0.2;
+const MIN_ECHO_GREY = 12;
 const [BRIGHTNESS_RUNS, RUN_PIXELS] = [64, 8];
 
 const dotProduct = (a: readonly number[], b: readonly number[]): number =>
@@ -72,7 +72,7 @@ function brightnessOf({ pixels }: PlacedFrame, { mask }: Sweep): { sum: number; 
     for (let at = first; at < end; at++) {
       sum += mask[at] * pixels[at];
       count += mask[at];
-      if (mask[at] && pixels[at] >= LEAST_ECHO_GREY) lit++;
+      if (mask[at] && pixels[at] >= MIN_ECHO_GREY) lit++;
     }
   }
   return { sum, litShare: lit / count };
@@ -89,7 +89,7 @@ function splitAtLifts(run: PlacedFrame[], sweep: Sweep): PlacedFrame[][] {
   for (let last = 0, at = 1; at < run.length; last = at++) {
     const dark = at;
     const { sum, litShare } = brightness[last];
-    const airSum = litShare >= LEAST_TISSUE_SHARE ? AIR_BRIGHTNESS * sum : 0;
+    const airSum = litShare >= MIN_TISSUE_SHARE ? AIR_BRIGHTNESS * sum : 0;
     while (at < run.length && brightness[at].sum < airSum) at++;
     const darkFrames = run.slice(dark, at);
     const lifted = darkFrames.some((frame) => liftMm({ from: run[last], to: frame }) > LIFTED_MM);

@@ -39,7 +39,7 @@ function warningsOf({ name, samples, bendMm, positionMm2 }: NamedPlane): string[
     : [];
 }
 
-export function judgeTracker(planes: readonly NamedPlane[], profile: TrackerProfile): TrackerCheck {
+export function checkTracker(planes: readonly NamedPlane[], profile: TrackerProfile): TrackerCheck {
   const rootMean = (values: number[]): number =>
     Math.sqrt(values.reduce((sum, value) => sum + value) / values.length);
   const scored = planes.map((plane) => ({ ...plane, score: scoreOf(plane, profile) }));

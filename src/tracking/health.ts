@@ -16,9 +16,9 @@ const WIDEST_GAP_VOXELS = 3;
 /** No beam is thinner, so a narrower gap loses nothing at any spacing. */
 const THINNEST_BEAM_MM = 1;
 /** A tracker slower than the video repeats each pose once or twice; noise widens a gap or two. */
-const LEAST_STEPS = 3;
+const MIN_STEPS = 3;
 /** In grey levels: more than a still picture's video noise. */
-const LEAST_CHANGE = 3;
+const MIN_CHANGE = 3;
 
 const NOTES: Record<Fault, readonly [name: string, remedy: string]> = {
   'drop-out': ['Tracking lost', 'Keep the markers in view, or the sensor in range.'],
@@ -50,7 +50,7 @@ function pictureChanges({ frames, mask }: Sweep, { firstFrame, lastFrame }: Fram
   let excess = 0;
   // An odd stride does not keep to the same columns.
   for (let at = 0; at < mask.length; at += 7) {
-    excess += mask[at] * (Math.abs(after[at] - before[at]) - LEAST_CHANGE);
+    excess += mask[at] * (Math.abs(after[at] - before[at]) - MIN_CHANGE);
   }
   return excess > 0;
 }
@@ -75,17 +75,17 @@ export function checkHealth(recording: Sweep, spacingMm: number): Finding[] {
       ([firstFrame, lastFrame]) => ({ firstFrame, lastFrame }),
     ),
     jump: stretches((_, at) => isJump(steps, at)),
-    frozen: stretches((step) => step.travelMm.every((mm) => mm === 0), LEAST_STEPS).filter(
-      (range) => pictureChanges(recording, range),
+    frozen: stretches((step) => step.travelMm.every((mm) => mm === 0), MIN_STEPS).filter((range) =>
+      pictureChanges(recording, range),
     ),
-    'too-fast': stretches((step) => !step.interrupted && step.gapMm > widestMm, LEAST_STEPS),
+    'too-fast': stretches((step) => !step.interrupted && step.gapMm > widestMm, MIN_STEPS),
   };
   return FAULTS.flatMap((fault) => found[fault].map((range) => ({ fault, ...range }))).sort(
     (a, b) => a.firstFrame - b.firstFrame,
   );
 }
 
-const MOST_RANGES = 4;
+const MAX_RANGES = 4;
 
 /** A sentence or two for each kind of fault found. The first frame is called `firstNumber`. */
 export function describeHealth(findings: readonly Finding[], firstNumber = 0): string[] {
@@ -95,9 +95,9 @@ export function describeHealth(findings: readonly Finding[], firstNumber = 0): s
       .map(({ firstFrame, lastFrame }) => [...new Set([firstFrame, lastFrame])])
       .map((ends) => ends.map((frame) => frame + firstNumber).join('-'));
     if (ranges.length === 0) return [];
-    const more = ranges.length > MOST_RANGES ? ` and ${ranges.length - MOST_RANGES} more` : '';
+    const more = ranges.length > MAX_RANGES ? ` and ${ranges.length - MAX_RANGES} more` : '';
     const frames = ranges.length === 1 && !ranges[0].includes('-') ? 'frame' : 'frames';
     const [name, remedy] = NOTES[fault];
-    return [`${name}: ${frames} ${ranges.slice(0, MOST_RANGES).join(', ')}${more}. ${remedy}`];
+    return [`${name}: ${frames} ${ranges.slice(0, MAX_RANGES).join(', ')}${more}. ${remedy}`];
   });
 }

@@ -28,9 +28,9 @@ export interface PlaneErrors extends MeanSquares {
   readonly bendMm: number;
 }
 
-const FEWEST_SAMPLES = 50;
+const MIN_SAMPLES = 50;
 /** A standard deviation. Less leaves the normal too uncertain. */
-const LEAST_SPREAD_MM = 10;
+const MIN_SPREAD_MM = 10;
 const DEGREES = 180 / Math.PI;
 
 const meanSquare = (values: readonly number[]): number =>
@@ -63,7 +63,7 @@ function bendOf(samples: readonly PlaneSample[], spreadsMm: Vec3): number {
 }
 
 function checkCoverage([longMm, wideMm]: Vec3): void {
-  if (wideMm >= LEAST_SPREAD_MM) return;
+  if (wideMm >= MIN_SPREAD_MM) return;
   throw new InputError(
     longMm < 1
       ? 'The sensor hardly moves. If the positions are in metres, convert them to millimetres.'
@@ -72,9 +72,9 @@ function checkCoverage([longMm, wideMm]: Vec3): void {
 }
 
 export function testPlane(sensorToTracker: readonly Affine[]): PlaneErrors {
-  if (sensorToTracker.length < FEWEST_SAMPLES) {
+  if (sensorToTracker.length < MIN_SAMPLES) {
     throw new InputError(
-      `It has only ${sensorToTracker.length} valid poses. Record at least ${FEWEST_SAMPLES}, and better a thousand.`,
+      `It has only ${sensorToTracker.length} valid poses. Record at least ${MIN_SAMPLES}, and better a thousand.`,
     );
   }
   if (!sensorToTracker.every(isRigid)) {

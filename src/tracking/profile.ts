@@ -1,7 +1,7 @@
 // The interference detector: a perceptron on a recording's two mean squared errors.
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../common/errors';
-import { parseTypedJson } from '../formats/typedText';
+import { parseLenientJson } from '../formats/lenientText';
 import type { MeanSquares } from './planeTest';
 
 const FORMAT = 'freehand-us tracker profile';
@@ -47,7 +47,7 @@ export const profileText = (profile: TrackerProfile): string =>
   `${JSON.stringify(profile, null, 2)}\n`;
 
 export function parseProfile(text: string): TrackerProfile {
-  const json = parseTypedJson(text) as { format?: unknown; version?: unknown } | undefined;
+  const json = parseLenientJson(text) as { format?: unknown; version?: unknown } | undefined;
   const result = profileSchema.safeParse(json);
   if (result.success) return result.data;
   throw new InputError(
@@ -57,7 +57,7 @@ export function parseProfile(text: string): TrackerProfile {
   );
 }
 
-const MOST_PASSES = 100_000;
+const MAX_PASSES = 100_000;
 const LEARNING_RATE = 0.05;
 
 /** The errors are in units of the largest clean ones. Weights are kept from going negative. */
@@ -67,7 +67,7 @@ function trainPerceptron(clean: readonly number[][], disturbed: readonly number[
     [...errors, -1].map((value) => (sign * value) / Math.hypot(...errors, 1));
   const examples = [...clean.map(exampleOf(-1)), ...disturbed.map(exampleOf(1))];
   let weights = [0.25, 0.25, 1];
-  for (let pass = 0; pass < MOST_PASSES; pass++) {
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
     const before = weights;
     for (const example of examples) {
       if (example.reduce((sum, value, at) => sum + value * weights[at], 0) > 0) continue;

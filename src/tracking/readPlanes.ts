@@ -1,4 +1,4 @@
-import { namingFile, type InputFile } from '../formats/inputFile';
+import { withFileName, type InputFile } from '../formats/inputFile';
 import { readPoseTable } from '../formats/tables/poseTable';
 import type { NamedPlane } from './checkTracker';
 import { testPlane, type PlaneErrors } from './planeTest';
@@ -9,7 +9,7 @@ export async function readPlanes(files: readonly InputFile[]): Promise<NamedPlan
   for (const { name, bytes } of files) {
     const test = (): PlaneErrors =>
       testPlane(readPoseTable(bytes).poses.filter((pose) => pose !== undefined));
-    planes.push({ name, ...(await namingFile(name, test)) });
+    planes.push({ name, ...(await withFileName(name, test)) });
   }
   return planes;
 }

@@ -14,7 +14,7 @@ export interface SerializedError {
 /** Subclasses come before their parents. Any other class arrives as its nearest parent here. */
 const CLASSES = { TooLargeError, InputError, RangeError, TypeError, SyntaxError, Error };
 /** A chain of causes may be circular. */
-const MOST_CAUSES = 8;
+const MAX_CAUSES = 8;
 
 function cloneable(value: unknown): unknown {
   try {
@@ -27,7 +27,7 @@ function cloneable(value: unknown): unknown {
 export function serializeError(thrown: unknown, depth = 0): SerializedError {
   const fields = Object(thrown) as Partial<InputError>;
   const classNames = Object.keys(CLASSES) as (keyof typeof CLASSES)[];
-  const hasCause = fields.cause !== undefined && depth < MOST_CAUSES;
+  const hasCause = fields.cause !== undefined && depth < MAX_CAUSES;
   return {
     className: classNames.find((name) => thrown instanceof CLASSES[name]) ?? 'Error',
     name: String(fields.name ?? 'Error'),

@@ -1,5 +1,5 @@
 import { useEffect, useState, type ReactElement } from 'react';
-import { describeVerdict, judgeTracker, type NamedPlane } from '../../../src/tracking/checkTracker';
+import { describeVerdict, checkTracker, type NamedPlane } from '../../../src/tracking/checkTracker';
 import {
   DEFAULT_PROFILE,
   describeProfile,
@@ -28,7 +28,7 @@ function Result({
   readonly planes: readonly NamedPlane[];
   readonly profile: TrackerProfile;
 }): ReactElement {
-  const check = judgeTracker(planes, profile);
+  const check = checkTracker(planes, profile);
   const save = (): void =>
     download(new Blob([trackerReport(check)], { type: 'text/html' }), 'tracker-check.html');
   return (

@@ -12,7 +12,7 @@ import type { ImagePair } from '../../../src/register/images';
 import { fitLandmarks } from '../../../src/register/landmarks';
 import { placeSweep } from '../../../src/register/placeSweep';
 import { registerImages, type RegistrationRequest } from '../../../src/register/registerImages';
-import { afterCheck, movedByHand, type Registration } from '../../../src/register/registration';
+import { applyIfTrusted, movedByHand, type Registration } from '../../../src/register/registration';
 import { runInWorker } from '../../../src/workers/job';
 import { download } from '../../host/download';
 import { imagesOf, isStale, layoutOf, movingSourcesOf, registrationOf } from '../derived';
@@ -39,7 +39,7 @@ function jumpToRegistration(session: Session, registration: Registration): void 
 function applyResult(session: Session, lastResult: NonNullable<State['lastResult']>): void {
   const state = session.store.getState();
   const [found, before] = [lastResult.registration, registrationOf(state)];
-  const registration = afterCheck(before, found, currentImages(state));
+  const registration = applyIfTrusted(before, found, currentImages(state));
   if (registration === found) jumpToRegistration(session, found);
   else if (registration !== before) commit(session, { registration });
   set(session, { lastResult: { start: before?.usToFixed, ...lastResult } });

@@ -5,7 +5,7 @@ import { samplePlane } from '../../../src/geometry/samplePlane';
 import { invert, transformPoint, translation } from '../../../src/geometry/affine';
 import { moveVolume, type Volume } from '../../../src/geometry/grid';
 import type { Vec3 } from '../../../src/geometry/vector';
-import { carryOutline, correctOutline, outlineAcross } from '../../../src/measure/outline';
+import { propagateOutline, correctOutline, outlineAcross } from '../../../src/measure/outline';
 import { outlineAround, outlineOfMask, outlineTraced } from '../../../src/measure/outline';
 import type { Outline } from '../../../src/measure/outline';
 import type { Job } from '../../../src/workers/job';
@@ -183,7 +183,7 @@ export function carryOver(session: Session, from: NamedOutline): void {
   const { metrics, volumeRangeMl, name, trackingUid } = from;
   const earlier = { metrics, volumeRangeMl, date: state.fixed?.identity.StudyDate };
   computeOutline(session, async (volume, job) => ({
-    ...(await carryOutline(volume, moveVolume(from.mask, invert(usToFixed)), job)),
+    ...(await propagateOutline(volume, moveVolume(from.mask, invert(usToFixed)), job)),
     ...{ name, trackingUid, earlier },
   }));
 }

@@ -3,7 +3,7 @@ import { InputError } from '../../../src/common/errors';
 import type { BlobFile } from '../../../src/formats/blobTasks';
 import type { VisitSeries } from '../../../src/formats/visit/visit';
 import { readResultTask } from '../../../src/measure/resultTasks';
-import type { Reopened } from '../../../src/measure/resultFiles';
+import type { StoredResult } from '../../../src/measure/resultFiles';
 import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import { buildUltrasound, ultrasoundOfVolume } from '../buildUltrasound';
 import { unsavedOf } from '../derived';
@@ -110,7 +110,7 @@ async function readVisit(session: Session, saved: SavedVisit, job: Job): Promise
   const fixed = await reopenFixed(session, saved, partOf(job, 0.55, 0.85));
   const images = { opened: opening.opened, fixed, ultrasound, outlines: [] };
   const rest = partOf(job, 0.85, 1);
-  async function read(kind: string): Promise<Reopened[]> {
+  async function read(kind: string): Promise<StoredResult[]> {
     const [series] = visit.series[kind] ?? [];
     if (!series) return [];
     return [await runInWorker(readResultTask, await filesOf(session, saved, series, rest), rest)];

@@ -83,7 +83,7 @@ export function searchSaved(session: Session): void {
       savedVisits: [...state.savedVisits.filter(({ files }) => files), ...visitsIn(manifests)],
       savedRegistrations: registrations
         .filter(({ uids }) => uids.some((uid) => own.includes(uid)))
-        .sort((a, b) => b.madeAt.localeCompare(a.madeAt)),
+        .sort((a, b) => b.createdAt.localeCompare(a.createdAt)),
     });
     if (failures.length > 0) throw failures[0];
   }

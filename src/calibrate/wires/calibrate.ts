@@ -3,7 +3,7 @@ import type { UncalibratedRecording } from '../../formats/attachPoses';
 import type { NWire } from '../../formats/plus/phantom';
 import { compose } from '../../geometry/affine';
 import { maskBounds } from '../../sweep/footprint';
-import { sendable } from '../../steady/sendable';
+import { withTransferableFrames } from '../../steady/transferableFrames';
 import { mapInWorkers, partOf, runInWorker, type Job } from '../../workers/job';
 import type { CalibrationResult } from '../result';
 import { findDotsTask, type Dot } from './dots';
@@ -57,7 +57,7 @@ async function findDots(
   );
   const found = await mapInWorkers(
     batches,
-    (batch, lane) => lane.run(findDotsTask, ...sendable(batch)),
+    (batch, lane) => lane.run(findDotsTask, ...withTransferableFrames(batch)),
     job,
   );
   const dots = withoutText(found.flat(), wireCount);

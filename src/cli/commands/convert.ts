@@ -4,7 +4,7 @@ import { convertRecording } from '../../formats/convert';
 import { text } from '../../formats/dicom/dataset';
 import { identityOf, type Identity } from '../../formats/dicom/identity';
 import { isDicom, parseDicom } from '../../formats/dicom/parse';
-import { namingFile } from '../../formats/inputFile';
+import { withFileName } from '../../formats/inputFile';
 import { writeWhole } from '../../runtime/writeWhole';
 import { defineCommand } from '../command';
 import { loadRecordings, readFiles } from '../inputs';
@@ -14,7 +14,8 @@ import { describeFrames, summarizeFrames } from '../summary';
 async function readPatient(path: string): Promise<Identity> {
   const studies = new Map<string, Identity>();
   for (const { name, bytes } of await readFiles([path])) {
-    const identity = isDicom(bytes) && identityOf(await namingFile(name, () => parseDicom(bytes)));
+    const identity =
+      isDicom(bytes) && identityOf(await withFileName(name, () => parseDicom(bytes)));
     if (identity && identity.StudyInstanceUID) studies.set(identity.StudyInstanceUID, identity);
   }
   if (studies.size === 1) return [...studies.values()][0];
@@ -26,7 +27,7 @@ async function readPatient(path: string): Promise<Identity> {
 async function readReference(path: string): Promise<{ uid: string; patient: Identity }> {
   const [file, ...others] = await readFiles([path]);
   const isOne = file && others.length === 0 && isDicom(file.bytes);
-  const dataset = isOne ? await namingFile(path, () => parseDicom(file.bytes)) : {};
+  const dataset = isOne ? await withFileName(path, () => parseDicom(file.bytes)) : {};
   const uid = text(dataset, 'FrameOfReferenceUID');
   // A CT's frame of reference would claim an alignment that nobody made.
   if (uid && text(dataset, 'Modality') === 'US') return { uid, patient: identityOf(dataset) };

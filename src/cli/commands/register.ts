@@ -13,7 +13,7 @@ import { FIXED_NAMES, sourcesOfVolume, type ImagePair } from '../../register/ima
 import { fitLandmarks, residualsMmOf, type LandmarkFit } from '../../register/landmarks';
 import { areOnePatient } from '../../register/patient';
 import { registerImages, SEARCHES, type RegistrationResult } from '../../register/registerImages';
-import { marked, sharedRegistration, toStored } from '../../register/registration';
+import { withStatusPrefix, sharedRegistration, toStored } from '../../register/registration';
 import { registrationReport } from '../../register/report/report';
 import { writeWhole, type OutputFile } from '../../runtime/writeWhole';
 import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';
@@ -87,7 +87,7 @@ function encode(output: string, toWrite: RegistrationToWrite, warnings: string[]
       'A matrix file leaves out the corrections between sweeps. Write .dcm to keep them.',
     );
   const comment = `ultrasound to ${FIXED_NAMES[toWrite.modality]}, millimetres, row by row`;
-  return writeMatrixText(usToFixed, marked(status, comment));
+  return writeMatrixText(usToFixed, withStatusPrefix(status, comment));
 }
 
 function describe(

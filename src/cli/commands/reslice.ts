@@ -27,7 +27,7 @@ interface Options extends MethodFlags, SweepFlags {
   readonly spacing: number;
 }
 
-const MOST_PIXELS_A_SIDE = 16384;
+const MAX_PIXELS_A_SIDE = 16384;
 /** About a degree, which allows for directions typed with two decimals. */
 const RIGHT_ANGLE_TOLERANCE = 0.02;
 
@@ -49,7 +49,7 @@ const command = new Command('reslice')
   .requiredOption('--origin <x,y,z>', 'the centre of the top left pixel, in mm', listOf(3))
   .requiredOption('--right <x,y,z>', 'the direction along a row', listOf(3))
   .requiredOption('--down <x,y,z>', 'the direction down a column', listOf(3))
-  .requiredOption('--size <w,h>', 'in pixels', listOf(2, wholeNumber(1, MOST_PIXELS_A_SIDE)))
+  .requiredOption('--size <w,h>', 'in pixels', listOf(2, wholeNumber(1, MAX_PIXELS_A_SIDE)))
   .requiredOption('--spacing <mm>', 'the pixel size', decimal);
 
 export const reslice = defineCommand<Options>(

@@ -1,9 +1,9 @@
 import { Command } from 'commander';
 import { decodeText } from '../../formats/bytes';
-import { namingFile } from '../../formats/inputFile';
+import { withFileName } from '../../formats/inputFile';
 import { readWhole } from '../../runtime/readWhole';
 import { writeWhole } from '../../runtime/writeWhole';
-import { describeVerdict, judgeTracker } from '../../tracking/checkTracker';
+import { describeVerdict, checkTracker } from '../../tracking/checkTracker';
 import { DEFAULT_PROFILE, describeProfile, parseProfile } from '../../tracking/profile';
 import type { TrackerProfile } from '../../tracking/profile';
 import { readPlanes } from '../../tracking/readPlanes';
@@ -13,7 +13,7 @@ import { readFiles } from '../inputs';
 import { checkOutputs } from '../outputs';
 
 const readProfile = (name: string): Promise<TrackerProfile> =>
-  namingFile(name, async () => parseProfile(decodeText(await readWhole(name))));
+  withFileName(name, async () => parseProfile(decodeText(await readWhole(name))));
 
 export const trackerCheck = defineCommand<{ profile?: string; report?: string }>(
   new Command('tracker-check')
@@ -30,7 +30,7 @@ export const trackerCheck = defineCommand<{ profile?: string; report?: string }>
   async (paths, { profile, report }, { signal, warnings }) => {
     checkOutputs(report ? [report] : [], profile ? [...paths, profile] : paths);
     const limit = profile ? await readProfile(profile) : DEFAULT_PROFILE;
-    const check = judgeTracker(await readPlanes(await readFiles(paths, signal)), limit);
+    const check = checkTracker(await readPlanes(await readFiles(paths, signal)), limit);
     const { positionRmsMm, angleRmsDeg, interference } = check;
     warnings.push(...check.warnings);
     if (report) {

@@ -1,5 +1,5 @@
 // Reads a TID 1500 report whose places are 3D coordinates: ours, or calipers that OHIF saved.
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../common/errors';
 import type { Vec3 } from '../../geometry/vector';
 import { CALIPER_POINTS, type Caliper, type CaliperTool } from '../report';

@@ -3,7 +3,7 @@ import { column, compose, fromColumns, transformPoint, translation } from '../..
 import type { Affine } from '../../geometry/affine';
 import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { distance, dot, length, scale, subtract, type Vec3 } from '../../geometry/vector';
-import { namingFile, type InputFile } from '../inputFile';
+import { withFileName, type InputFile } from '../inputFile';
 import type { Scalars } from '../raster/scalars';
 import type { LoadedVolume } from '../volume/loadedVolume';
 import { joinRescaled, type Scaled } from '../volume/rescale';
@@ -120,7 +120,7 @@ function stackSlices(
 export async function readDicomVolume(files: readonly InputFile[]): Promise<LoadedVolume> {
   const images = new Map<string, { name: string; dataset: Dataset }>();
   for (const { name, bytes } of files) {
-    const dataset = await namingFile(name, () => parseDicom(bytes));
+    const dataset = await withFileName(name, () => parseDicom(bytes));
     if (!hasPixels(dataset) || texts(dataset, 'ImageType').includes('LOCALIZER')) continue;
     images.set(text(dataset, 'SOPInstanceUID') ?? name, { name, dataset });
   }
@@ -131,7 +131,7 @@ export async function readDicomVolume(files: readonly InputFile[]): Promise<Load
   const warnings = new Set<string>();
   const slices: Slice[] = [];
   for (const { name, dataset } of images.values()) {
-    slices.push(...(await namingFile(name, () => slicesOf(dataset, warnings))));
+    slices.push(...(await withFileName(name, () => slicesOf(dataset, warnings))));
   }
   checkAlike(slices);
   const normal = column(slices[0].pose, 2);

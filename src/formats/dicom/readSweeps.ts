@@ -5,7 +5,7 @@ import { drawMask } from '../../sweep/mask';
 import type { Frame } from '../../sweep/sweep';
 import type { Runner } from '../../workers/runner';
 import { untracked, type ImageSeries, type LeftOut, type SeriesFrame } from '../imageSeries';
-import { namingFile, type InputFile } from '../inputFile';
+import { withFileName, type InputFile } from '../inputFile';
 import { checkSize } from '../limits';
 import type { Recording } from '../recordingType';
 import { decodeCineVideo, videoCodecOf } from './cineVideo';
@@ -213,7 +213,7 @@ function toInstance(name: string, dataset: Dataset, registrations: Dataset[]): I
 async function groupInstances(files: readonly InputFile[]): Promise<Instance[][]> {
   const datasets: Dataset[] = [];
   for (const { name, bytes } of files)
-    datasets.push(await namingFile(name, () => parseDicom(bytes)));
+    datasets.push(await withFileName(name, () => parseDicom(bytes)));
   const registrations = datasets.filter(
     (each) => text(each, 'SOPClassUID') === SOP_CLASS.spatialRegistration,
   );
@@ -221,7 +221,7 @@ async function groupInstances(files: readonly InputFile[]): Promise<Instance[][]
   for (const [at, dataset] of datasets.entries()) {
     if (!isUltrasound(dataset)) continue;
     const { name } = files[at];
-    const instance = await namingFile(name, () => toInstance(name, dataset, registrations));
+    const instance = await withFileName(name, () => toInstance(name, dataset, registrations));
     const uid = text(dataset, 'SOPInstanceUID') ?? name;
     const key =
       frameCountOf(dataset) > 1
@@ -252,11 +252,11 @@ export async function readDicomRecordings(
         reason: 'It is a volume of Doppler flow, with no echo.',
       });
     else if (!planes && poses !== 'none')
-      cines.push(await namingFile(name, () => toCine(group, runner)));
+      cines.push(await withFileName(name, () => toCine(group, runner)));
     else if (!planes) leftOut.push(untracked(name));
     else if (hasOriginal && isDerived(group[0]))
       leftOut.push({ name, reason: 'It is a derived image.' });
-    else recordings.push(await namingFile(name, () => toRecording(group, planes, runner)));
+    else recordings.push(await withFileName(name, () => toRecording(group, planes, runner)));
   }
   return { recordings, cines, leftOut };
 }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../common/errors';
 import type { Dataset } from './dataset';
 import { checkFormatVersion, FORMAT_VERSION, privateBlock, privateValues } from './privateBlock';

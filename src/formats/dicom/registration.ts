@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Affine } from '../../geometry/affine';
 import type { Identity, SourceSeries } from './identity';
 

@@ -75,8 +75,8 @@ function structureNumbers(structure: ReportedStructure): Dataset[] {
   const { volumeRangeMl, guessedShare, diametersMm, change } = structure;
   const numbers: [sr.Concept, number | undefined, sr.Concept][] = [
     ['volume', structure.volumeMl, 'ml'],
-    ['leastVolume', volumeRangeMl?.[0], 'ml'],
-    ['mostVolume', volumeRangeMl?.[1], 'ml'],
+    ['minVolume', volumeRangeMl?.[0], 'ml'],
+    ['maxVolume', volumeRangeMl?.[1], 'ml'],
     ['longestDiameter', structure.longestMm, 'mm'],
     ['long axis', diametersMm[0], 'mm'],
     ['perpendicularAxis', diametersMm[1], 'mm'],

@@ -2,7 +2,7 @@ import { unshared } from '../../common/sharedMemory';
 import { InputError } from '../../common/errors';
 import { decodeText, asciiAt, utf16Of, utf8 } from '../bytes';
 import { inflate } from '../compression';
-import { MOST_BYTES, MOST_BYTES_IN_WORDS } from '../limits';
+import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../limits';
 import { bytesPerValue, fromStored, type Scalars, type StoredType } from './scalars';
 
 /** What MetaImage and NRRD have in common: a text header, then an array of numbers. */
@@ -111,9 +111,9 @@ export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scala
         'Its size or pixel type is wrong, or an editor has changed the file. Export it again.',
     );
   }
-  if (length > MOST_BYTES) {
+  if (length > MAX_BYTES) {
     throw new InputError(
-      `Its pixels take more than the limit of ${MOST_BYTES_IN_WORDS}. Crop or split it.`,
+      `Its pixels take more than the limit of ${MAX_BYTES_IN_WORDS}. Crop or split it.`,
     );
   }
   const bytes = raster.compressed ? await inflate(data, length) : data.subarray(0, length);

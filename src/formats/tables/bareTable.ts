@@ -1,7 +1,7 @@
 // Pose tables whose header is absent or not understood.
 import { InputError } from '../../common/errors';
 import { needsOption } from '../readOptions';
-import { decimalMarkOf, parseFormatted } from '../typedText';
+import { decimalMarkOf, parseFormatted } from '../lenientText';
 import { findBareRows, toColumns, type Row, type Table } from './numberTable';
 
 const PREVIEW_ROWS = 5;

@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors';
 import { fromRows, toRows, type Affine } from '../../geometry/affine';
 import { isRigid } from '../../geometry/rigid';
 import { decodeText, findNumbers, utf8 } from '../bytes';
-import { tidyText } from '../typedText';
+import { tidyText } from '../lenientText';
 
 const MAX_BYTES = 2 ** 14;
 

@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
 import { InputError } from '../../common/errors';
 import { decodeText } from '../bytes';
-import { decimalMarkOf, parseFormatted, tidyText } from '../typedText';
+import { decimalMarkOf, parseFormatted, tidyText } from '../lenientText';
 import { isUnit, unitFactor, type Quantity } from './units';
 
 export interface Column {

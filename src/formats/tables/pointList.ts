@@ -2,7 +2,7 @@
 import { InputError } from '../../common/errors';
 import type { Vec3 } from '../../geometry/vector';
 import { decodeText, utf8 } from '../bytes';
-import { parseTypedJson, tidyText } from '../typedText';
+import { parseLenientJson, tidyText } from '../lenientText';
 import { findBareRows, findLengths, numbersIn, toColumns } from './numberTable';
 import { unitFactor } from './units';
 
@@ -53,7 +53,7 @@ function pointsOf({ coordinateSystem, coordinateUnits, controlPoints }: Markup):
 
 function readMarkups(text: string): Vec3[] {
   try {
-    return (parseTypedJson(text) as { markups: Markup[] }).markups.flatMap(pointsOf);
+    return (parseLenientJson(text) as { markups: Markup[] }).markups.flatMap(pointsOf);
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
     throw new InputError('It is not a valid list of markups (.mrk.json). Save it again.', {

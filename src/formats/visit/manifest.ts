@@ -12,7 +12,7 @@ import { isDicom, parseDicom } from '../dicom/parse';
 import { privateBlock, privateValues } from '../dicom/privateBlock';
 import { instanceReferences } from '../dicom/references';
 import type { InputFile } from '../inputFile';
-import { MOST_BYTES, MOST_BYTES_IN_WORDS } from '../limits';
+import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../limits';
 import { VISIT_VERSION, visitSchema, type Visit, type VisitSeries } from './visit';
 
 const KEY_OBJECT_SELECTION = '1.2.840.10008.5.1.4.1.1.88.59';
@@ -105,14 +105,14 @@ function unzipped(file: InputFile): InputFile[] {
   let totalBytes = 0;
   try {
     const entries = unzipSync(file.bytes, {
-      filter: ({ originalSize }) => (totalBytes += originalSize) <= MOST_BYTES,
+      filter: ({ originalSize }) => (totalBytes += originalSize) <= MAX_BYTES,
     });
-    if (totalBytes <= MOST_BYTES)
+    if (totalBytes <= MAX_BYTES)
       return Object.entries(entries).map(([name, bytes]) => ({ name, bytes }));
   } catch (cause) {
     throw new InputError(`${file.name} is a damaged ZIP file. Download it again.`, { cause });
   }
-  throw new InputError(`${file.name} holds more than ${MOST_BYTES_IN_WORDS}. Unpack it first.`);
+  throw new InputError(`${file.name} holds more than ${MAX_BYTES_IN_WORDS}. Unpack it first.`);
 }
 
 /** The DICOM among these files, and in ZIP files among them. */

@@ -1,5 +1,5 @@
 // A saved visit: which objects belong to it, and the facts that no standard object holds.
-import { z } from 'zod';
+import * as z from 'zod';
 import { registrationRecordSchema } from '../dicom/registration';
 
 export const VISIT_VERSION = 1;

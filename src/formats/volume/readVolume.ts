@@ -3,7 +3,7 @@ import type { Volume } from '../../geometry/grid';
 import { gunzip, isGzip } from '../compression';
 import { isDicom } from '../dicom/parse';
 import { readDicomVolume } from '../dicom/readSlices';
-import { namingFile, type InputFile } from '../inputFile';
+import { withFileName, type InputFile } from '../inputFile';
 import { isMetaImage } from '../raster/metaImage';
 import { isNrrd } from '../raster/nrrd';
 import { openRaster } from '../raster/openRaster';
@@ -49,6 +49,6 @@ export async function readVolume(files: readonly InputFile[]): Promise<LoadedVol
     );
   }
   const warnings = new Set<string>();
-  const volume = await namingFile(file.name, () => readVolumeFile(file, files, warnings));
+  const volume = await withFileName(file.name, () => readVolumeFile(file, files, warnings));
   return { ...volume, warnings: [...warnings], identity: {} };
 }

@@ -1,7 +1,7 @@
 // Slices at uneven distances, brought to an even grid.
 import { InputError } from '../../common/errors';
 import { median } from '../../common/statistics';
-import { MOST_BYTES } from '../limits';
+import { MAX_BYTES } from '../limits';
 import type { Scalars } from '../raster/scalars';
 
 const SAME_POSITION_MM = 0.01;
@@ -36,7 +36,7 @@ export function planEvenSlices(
   const extentMm = heightsMm[heightsMm.length - 1];
   const maxSteps = Math.max(
     gapsMm.length,
-    Math.min(MAX_SLICES_RATIO * gapsMm.length, Math.floor(MOST_BYTES / 4 / pixelsPerSlice) - 1),
+    Math.min(MAX_SLICES_RATIO * gapsMm.length, Math.floor(MAX_BYTES / 4 / pixelsPerSlice) - 1),
   );
   const plans = [1, 2, 3, 4].map((parts) => {
     const steps = Math.min(maxSteps, Math.round((parts * extentMm) / minGapMm));

@@ -22,8 +22,8 @@ export interface ImageModel {
 
 const POINTS = 32;
 const LINES = 150;
-const MOST_TRIES = 6000;
-const FEWEST_LINES = 10;
+const MAX_TRIES = 6000;
+const MIN_LINES = 10;
 /** Where a slice's profile is sampled, in thicknesses. The bell's are its quantiles. */
 const TAPS = {
   even: [-3, -2, -1, 0, 1, 2, 3].map((n) => n / 7),
@@ -165,7 +165,7 @@ export async function estimateModel(
   const yieldIfDue = createYielder(signal);
   const { grid } = inputs[0].volume;
   const [even, bell, unpaired]: Spectra[][] = [[], [], []];
-  for (let attempt = 0; attempt < MOST_TRIES && even.length < LINES; attempt++) {
+  for (let attempt = 0; attempt < MAX_TRIES && even.length < LINES; attempt++) {
     await yieldIfDue();
     const voxel = perAxis((axis) => Math.floor(random() * grid.size[axis]));
     const [a, b] = inputs.filter(({ volume }) => sampleCovered(volume, ...voxel) > 0);
@@ -185,7 +185,7 @@ export async function estimateModel(
   }
   const misfit = (lines: Spectra[]): number =>
     lines.flatMap(({ noise }) => noise).reduce((sum, power) => sum + power, 0);
-  const paired = even.length >= FEWEST_LINES;
+  const paired = even.length >= MIN_LINES;
   const profile = paired && misfit(even) < CLEARLY_BETTER * misfit(bell) ? 'even' : 'bell';
   const periodMm =
     noisePeriod(

@@ -25,11 +25,11 @@ export interface BlurredVolume {
 }
 
 /** Enough frames to tell the direction, and few enough to search quickly. */
-const MOST_FRAMES = 64;
+const MAX_FRAMES = 64;
 
 export function withBlur({ sweep, volume }: SweptVolume, thicknessMm: number): BlurredVolume {
   const frames = placedFrames(sweep);
-  const stride = Math.ceil(frames.length / MOST_FRAMES);
+  const stride = Math.ceil(frames.length / MAX_FRAMES);
   const { left, top, right, bottom } = maskBounds(sweep);
   const [acrossMm, downMm] = pixelSizeMm(sweep);
   const { indexToWorld } = volume.grid;

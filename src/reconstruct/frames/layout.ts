@@ -36,7 +36,7 @@ const ANTIALIAS_VOXELS = 0.42;
 const BILINEAR_PX = 0.55;
 const WEAKEST_SIGMA_PX = 0.4;
 /** Bounds the work and memory where a voxel is as large as the frame. */
-const MOST_PIXELS_PER_VOXEL = 64;
+const MAX_PIXELS_PER_VOXEL = 64;
 
 /**
  * Frames finer than the voxels are low-passed. The margin of one voxel fills the voxels just outside
@@ -44,7 +44,7 @@ const MOST_PIXELS_PER_VOXEL = 64;
  */
 export function preparationFor(sweep: Sweep, voxelMm: number): Preparation {
   const [across, down] = pixelSizeMm(sweep).map((pixelMm) =>
-    Math.min(voxelMm / pixelMm, MOST_PIXELS_PER_VOXEL),
+    Math.min(voxelMm / pixelMm, MAX_PIXELS_PER_VOXEL),
   );
   const sigma = (pixelsPerVoxel: number): number => {
     const missing = Math.sqrt((ANTIALIAS_VOXELS * pixelsPerVoxel) ** 2 - BILINEAR_PX ** 2);

@@ -13,14 +13,14 @@ import type { Plan, PlanRequest } from './plan';
  */
 function reachesMm({ sweep, settings, voxelMm }: PlanRequest): ReachMm[] {
   const steps = stepsOf(sweep);
-  const leastMm = Math.max(voxelMm, ...pixelSizeMm(sweep));
+  const minMm = Math.max(voxelMm, ...pixelSizeMm(sweep));
   return placedFrames(sweep).map((_, at) => {
     if (settings.maxDistanceMm) return [settings.maxDistanceMm, settings.maxDistanceMm];
     const heightsMm = [
       ...(steps[at - 1]?.tooWide === false ? steps[at - 1].behindMm : []),
       ...(steps[at]?.tooWide === false ? steps[at].aheadMm : []),
     ];
-    return [Math.max(leastMm, ...heightsMm), -Math.min(-leastMm, ...heightsMm)];
+    return [Math.max(minMm, ...heightsMm), -Math.min(-minMm, ...heightsMm)];
   });
 }
 

@@ -13,7 +13,7 @@ import {
 import type { PlanRequest } from './plan';
 
 /** The least share of a corner's travel that must be normal to its frame; below it, the frame slides. */
-const LEAST_CROSSING = 0.3;
+const MIN_CROSSING = 0.3;
 /** Finite, since the kernel multiplies it. */
 const ANY_GAP_MM = 1e9;
 
@@ -69,7 +69,7 @@ export function wedgePieces(
 function crossingSide(heightsMm: readonly number[], travelMm: readonly number[]): number {
   const side = Math.sign(heightsMm[0]);
   for (let at = 0; at < 4; at++) {
-    if (side * heightsMm[at] <= LEAST_CROSSING * travelMm[at]) return 0;
+    if (side * heightsMm[at] <= MIN_CROSSING * travelMm[at]) return 0;
   }
   return side;
 }

@@ -8,9 +8,9 @@ import type { Plan, PlanRequest } from './plan';
 import { continuousRuns, turnsAround } from './runs';
 
 /** Within such a turn the kernel's straight path is off the arc by under 0.01 mm at 20 cm depth. */
-const MOST_TURN_DEG = 1;
+const MAX_TURN_DEG = 1;
 /** A polynomial through frames more uneven than this amplifies speckle. */
-const MOST_UNEVEN = 4;
+const MAX_UNEVEN = 4;
 
 const lengthMm = (move: Move): number => Math.hypot(...move.travelMm) / 2;
 
@@ -19,7 +19,7 @@ function usableNeighbours(moves: readonly Move[], at: number, order: number): nu
   const continues = (first: number, outer: number): boolean => {
     if (!moves[outer] || turnsAround(moves[first], moves[first + 1])) return false;
     const ratio = lengthMm(moves[outer]) / lengthMm(moves[at]);
-    return ratio < MOST_UNEVEN && ratio > 1 / MOST_UNEVEN;
+    return ratio < MAX_UNEVEN && ratio > 1 / MAX_UNEVEN;
   };
   let count = 0;
   while (
@@ -35,7 +35,7 @@ function usableNeighbours(moves: readonly Move[], at: number, order: number): nu
 /** The move's two frames, with poses inserted between them wherever the probe turns much. */
 function insertPoses({ from, to }: Move, { sweep }: PlanRequest): PlacedFrame[] {
   const [a, b] = [from.imageToReference, to.imageToReference];
-  const parts = Math.max(1, Math.ceil(turnBetweenDeg(a, b) / MOST_TURN_DEG));
+  const parts = Math.max(1, Math.ceil(turnBetweenDeg(a, b) / MAX_TURN_DEG));
   const inserted = Array.from({ length: parts - 1 }, (_, at) => {
     const pose = interpolatePose(a, b, (at + 1) / parts, centreOf(maskBounds(sweep)));
     return placeFrame(sweep, from.index, pose);

@@ -18,17 +18,17 @@ export function turnsAround(before: Move, after: Move): boolean {
 }
 
 /** Drops frames that nearly coincide with the last one kept. Both ends stay. */
-function thinOut(frames: readonly PlacedFrame[], leastTravelMm: number): PlacedFrame[] {
+function thinOut(frames: readonly PlacedFrame[], minTravelMm: number): PlacedFrame[] {
   const kept = [frames[0]];
   for (const frame of frames.slice(1)) {
     const travelMm = Math.max(...measureMove(kept[kept.length - 1], frame).travelMm);
-    if (travelMm >= leastTravelMm || (frame === frames.at(-1) && travelMm > 0)) kept.push(frame);
+    if (travelMm >= minTravelMm || (frame === frames.at(-1) && travelMm > 0)) kept.push(frame);
   }
   return kept;
 }
 
 /** Runs end at every drop-out, pause, jump and lift. */
-export function continuousRuns(sweep: Sweep, leastTravelMm: number): PlacedFrame[][] {
+export function continuousRuns(sweep: Sweep, minTravelMm: number): PlacedFrame[][] {
   const steps = stepsOf(sweep);
   const travelsMm = steps.map((step) => Math.max(...step.travelMm));
   const runs = [[placedFrames(sweep)[0]]];
@@ -37,5 +37,5 @@ export function continuousRuns(sweep: Sweep, leastTravelMm: number): PlacedFrame
       runs.push([]);
     runs[runs.length - 1].push(step.to);
   });
-  return runs.map((run) => thinOut(run, leastTravelMm));
+  return runs.map((run) => thinOut(run, minTravelMm));
 }

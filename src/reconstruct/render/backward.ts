@@ -44,7 +44,7 @@ export const warpBlock = defineTask('warpBlock', (input: WarpInput): Uint8Array 
   return writeBlock(store.kernel, voxels, input, output);
 });
 
-function mostSamples({ kind, reach, numbers = [] }: Piece): number {
+function maxSamples({ kind, reach, numbers = [] }: Piece): number {
   if (kind !== KIND_MULTIPLE) return 1;
   const [, , rowMm, columnsPerMm] = numbers;
   const reachMm = Math.max(...reach);
@@ -69,7 +69,7 @@ export function backwardPass(
       const blockToReference = fromColumns(x, y, z, transformPoint(grid.indexToWorld, first));
       const records = encodePieces(pieces, blockToReference, layout, supplied);
       const listLength =
-        accumulator === ACCUMULATE_MEDIAN ? pieces.reduce((sum, p) => sum + mostSamples(p), 0) : 0;
+        accumulator === ACCUMULATE_MEDIAN ? pieces.reduce((sum, p) => sum + maxSamples(p), 0) : 0;
       const { storeId, slotCount } = supplied;
       const input = {
         storeId,

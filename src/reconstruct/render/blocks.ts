@@ -37,7 +37,7 @@ export function steepnessOf(grid: Grid, pieces: readonly Piece[]): Vec3 {
 export function blockSizeFor(
   grid: Grid,
   steepness: Vec3,
-  leastSide: number,
+  minSide: number,
   pieceCount: number,
 ): Vec3 {
   const wanted = Math.max(
@@ -49,7 +49,7 @@ export function blockSizeFor(
   );
   const cost = perAxis((axis) => Math.max(steepness[axis], 0.04) * (axis === 0 ? 0.25 : 1));
   const longest = perAxis((axis) => Math.min(grid.size[axis], LONGEST_ROW));
-  const size = longest.map((side) => Math.min(side, leastSide));
+  const size = longest.map((side) => Math.min(side, minSide));
   while (size[0] * size[1] * size[2] < wanted) {
     const growable = [0, 1, 2].filter((axis) => size[axis] < longest[axis]);
     if (growable.length === 0) break;

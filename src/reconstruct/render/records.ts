@@ -6,7 +6,7 @@ import type { Supplied } from '../frames/supply';
 import type { Piece } from '../plan/piece';
 
 const WORDS = at.PIECE_BYTES / 4;
-const MOST_FRAMES = 6;
+const MAX_FRAMES = 6;
 
 function putForms(floats: Float32Array, first: number, piece: Piece, m: Affine): void {
   for (let input = 0; input < 4; input++) {
@@ -61,7 +61,7 @@ export function encodePieces(
 /** In the worker: copies the records into the kernel's memory. Returns how many there are. */
 export function loadPieces(records: Int32Array, store: FrameStore, address: number): number {
   for (let first = at.PIECE_FRAMES / 4; first < records.length; first += WORDS) {
-    for (let word = first; word < first + MOST_FRAMES; word++) {
+    for (let word = first; word < first + MAX_FRAMES; word++) {
       records[word] = store.slotAddress(records[word]);
     }
   }

@@ -9,7 +9,7 @@ export interface BfgsSettings {
   /** The longest step. */
   readonly stepMm: number;
   readonly toleranceMm: number;
-  readonly mostEvaluations: number;
+  readonly maxEvaluations: number;
 }
 
 const AXES = [0, 1, 2, 3, 4, 5];
@@ -30,7 +30,7 @@ export function movedBy(pose: Affine, by: readonly number[], radiusMm: number): 
 export function maximiseBfgs(
   evaluate: (pose: Affine) => ScoreAndGradient,
   start: Affine,
-  { radiusMm, stepMm, toleranceMm, mostEvaluations }: BfgsSettings,
+  { radiusMm, stepMm, toleranceMm, maxEvaluations }: BfgsSettings,
 ): Candidate {
   const visit = (pose: Affine): ScoreAndGradient & { pose: Affine } => {
     const { score, gradient } = evaluate(pose);
@@ -40,7 +40,7 @@ export function maximiseBfgs(
   const firstScale = stepMm / Math.sqrt(dot(current.gradient, current.gradient));
   let inverseHessian = AXES.map((i) => AXES.map((j) => (i === j ? firstScale : 0)));
   let stepLimitMm = stepMm;
-  for (let n = 1; n < mostEvaluations; n++) {
+  for (let n = 1; n < maxEvaluations; n++) {
     const direction = inverseHessian.map((row) => dot(row, current.gradient));
     const wantedMm = Math.sqrt(dot(direction, direction));
     const lengthMm = Math.min(stepLimitMm, wantedMm);

@@ -31,7 +31,7 @@ const SMOOTHING = 0.15;
  */
 const NOISE_SHARE = 0.7;
 /** In the field's units. Less is noise even where a synthetic image has none. */
-const LEAST_CONTRAST = 1;
+const MIN_CONTRAST = 1;
 
 const [ROOT_2, ROOT_3] = [Math.SQRT2, Math.sqrt(3)];
 
@@ -105,7 +105,7 @@ export function describeField(field: Field, airBelow: number): Descriptors {
     blur(array, sums, NEIGHBOURHOOD_TAPS);
     run.subtractMean(array, sums, weight, known, bytes);
     blur(sums, sums, NEIGHBOURHOOD_TAPS);
-    const floor = tissueMedianOf(sums) + LEAST_CONTRAST ** 2;
+    const floor = tissueMedianOf(sums) + MIN_CONTRAST ** 2;
     run.scaleBySpread(array, sums, weight, floor, PER_DEVIATION, bytes);
   }
 
@@ -119,7 +119,7 @@ export function describeField(field: Field, airBelow: number): Descriptors {
   blur(known, weight, [1], SMOOTHING);
   run.divideKnown(sums, weight, known, smooth, bytes);
   run.gradient(smooth, row, slice, values, edges, known, bytes);
-  const noise = Math.max(2 * LEAST_CONTRAST, NOISE_SHARE * tissueMedianOf(edges));
+  const noise = Math.max(2 * MIN_CONTRAST, NOISE_SHARE * tissueMedianOf(edges));
   blur(known, weight, NEIGHBOURHOOD_TAPS);
   standardise(edges);
   standardise(values);

@@ -82,7 +82,7 @@ export function measureDescriptorPeak(input: PeakInput): DescriptorPeak {
     .axes.flatMap((axis) => halvesAcross(fewer, axis))
     .map((half) => {
       usePoints(half);
-      const end = maximiseBfgs(around(pose), pose, { ...input, mostEvaluations: 16 });
+      const end = maximiseBfgs(around(pose), pose, { ...input, maxEvaluations: 16 });
       return separationMm(end.pose, pose, pointsMm);
     });
   const scatterMm = Math.hypot(...driftsMm) / Math.sqrt(driftsMm.length);

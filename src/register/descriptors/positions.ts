@@ -9,7 +9,7 @@ import { CHANNELS, TISSUE, type Descriptors } from './describe';
 /** In voxels: the ball whose tissue gives the inward direction. */
 const NORMAL_RADIUS = 4;
 /** On a trunk, about 4 mm apart. */
-const MOST_SKIN_POSITIONS = 24_000;
+const MAX_SKIN_POSITIONS = 24_000;
 
 /** The indices of all voxels in `ball`, or without one of all tissue voxels. */
 export function tissuePositions(
@@ -84,7 +84,7 @@ export function skinPositions(descriptors: Descriptors): {
   const [indices, normals]: number[][] = [[], []];
   const random = seededRandom(1);
   for (const at of surface) {
-    if (random() * surface.length > MOST_SKIN_POSITIONS) continue;
+    if (random() * surface.length > MAX_SKIN_POSITIONS) continue;
     const index = indexAt(at, size);
     const offsetSum: [number, number, number] = [0, 0, 0];
     let inside = 0;

@@ -42,8 +42,8 @@ export interface Scan extends DescriptorPair {
   readonly positions: SearchPositions;
   readonly rotations: readonly Affine[];
   /** For each rotation: the most positions to try, and how many peaks to return. */
-  readonly mostPositions: number;
-  readonly mostPeaks: number;
+  readonly maxPositions: number;
+  readonly maxPeaks: number;
 }
 
 /**
@@ -52,13 +52,13 @@ export interface Scan extends DescriptorPair {
  */
 const POINTS_PER_ROUND = PREFIXES.slice(0, 3);
 const PASSING_DEVIATIONS = 0.9;
-const MOST_TILT_COSINE = Math.cos((30 * Math.PI) / 180);
+const MAX_TILT_COSINE = Math.cos((30 * Math.PI) / 180);
 /** In voxels. Closer positions belong to one peak. */
 const PEAK_SEPARATION = 2.5;
 
 /** Runs in a worker. The result of one rotation does not depend on the others. */
 export function scanRotations(input: Scan): Candidate[] {
-  const { fixed, weights, positions, mostPositions, mostPeaks } = input;
+  const { fixed, weights, positions, maxPositions, maxPeaks } = input;
   const moving = input.points.subarray(0, POINT_LENGTH * Math.max(...POINTS_PER_ROUND));
   const count = moving.length / POINT_LENGTH;
   const { size, indexToWorld } = fixed.grid;
@@ -81,7 +81,7 @@ export function scanRotations(input: Scan): Candidate[] {
   const volume = reserve(slice * padded[2]) + slice * (margin[2] + 1);
   const points = copyIn(moving);
   const [factors, mixing, offsetsAt] = [16 * count, 256, 4 * count].map(reserve);
-  const [addressesAt, scoresAt] = [4 * mostPositions + 16, 4 * mostPositions + 16].map(reserve);
+  const [addressesAt, scoresAt] = [4 * maxPositions + 16, 4 * maxPositions + 16].map(reserve);
   const memory = kernel.memoryUpTo(0);
   const bytes = new Int8Array(memory);
   for (let line = 0, length = CHANNELS * size[0]; line < size[1] * size[2]; line++) {
@@ -89,8 +89,8 @@ export function scanRotations(input: Scan): Candidate[] {
     bytes.set(fixed.voxels.subarray(line * length, (line + 1) * length), at);
   }
   const offsets = new Int32Array(memory, offsetsAt, count);
-  const addresses = new Int32Array(memory, addressesAt, mostPositions + 4).fill(volume);
-  const scores = new Float32Array(memory, scoresAt, mostPositions + 4);
+  const addresses = new Int32Array(memory, addressesAt, maxPositions + 4).fill(volume);
+  const scores = new Float32Array(memory, scoresAt, maxPositions + 4);
   const { indices, skin } = positions;
   const allowed = new Int32Array(
     Math.max(1, skin?.probes.length ?? 0) *
@@ -127,7 +127,7 @@ export function scanRotations(input: Scan): Candidate[] {
       for (let at = 0; at < normals.length; at += 3) {
         chosen[found] = at;
         found += Number(
-          x * normals[at] + y * normals[at + 1] + z * normals[at + 2] > MOST_TILT_COSINE,
+          x * normals[at] + y * normals[at + 1] + z * normals[at + 2] > MAX_TILT_COSINE,
         );
       }
       const toMiddle = scale(transformVector(turn, probe.faceMm), -1);
@@ -145,7 +145,7 @@ export function scanRotations(input: Scan): Candidate[] {
   /** Where there are too many positions, each rotation tries a different even sample of them. */
   function choosePositions(turn: Affine): number {
     const total = skin ? allowOnSkin(turn, skin) : unconstrained;
-    const tried = Math.min(total, mostPositions);
+    const tried = Math.min(total, maxPositions);
     const seed = hash(Math.round(1e9 * turn[1]));
     for (let n = 0; n < tried; n++) {
       const jitter = total > tried ? hash(seed + n) / 2 ** 32 : 0;
@@ -175,7 +175,7 @@ export function scanRotations(input: Scan): Candidate[] {
   function peaksOf(turn: Affine, remaining: number): Candidate[] {
     const peaks: Candidate[] = [];
     const taken: Vec3[] = [];
-    while (peaks.length < mostPeaks) {
+    while (peaks.length < maxPeaks) {
       let best = 0;
       for (let n = 1; n < remaining; n++) if (scores[n] > scores[best]) best = n;
       if (!(remaining > 0 && scores[best] > 0)) break;
@@ -218,7 +218,7 @@ export function scanRotations(input: Scan): Candidate[] {
         Math.min(count, round),
         scoresAt,
       );
-      if (round < count && remaining > 8 * mostPeaks) remaining = pruneLowScores(remaining);
+      if (round < count && remaining > 8 * maxPeaks) remaining = pruneLowScores(remaining);
     }
     return peaksOf(turn, remaining);
   });

@@ -37,8 +37,8 @@ const CLOSE = { shiftMm: 8, turnDeg: 8 };
 
 interface SearchBudget {
   /** For each rotation of the scan: how many positions it tries, and how many peaks it gives. */
-  readonly mostPositions: number;
-  readonly mostPeaks: number;
+  readonly maxPositions: number;
+  readonly maxPeaks: number;
   /** How many peaks go on from the scan, and from the coarse level. */
   readonly scanned: number;
   readonly coarse: number;
@@ -50,24 +50,24 @@ interface SearchBudget {
 
 export const SEARCH_BUDGETS = {
   quick: {
-    mostPositions: 12_000,
-    mostPeaks: 4,
+    maxPositions: 12_000,
+    maxPeaks: 4,
     scanned: 80,
     coarse: 12,
     closeStarts: 1,
     chunks: 1,
   },
   thorough: {
-    mostPositions: 24_000,
-    mostPeaks: 10,
+    maxPositions: 24_000,
+    maxPeaks: 10,
     scanned: 300,
     coarse: 28,
     closeStarts: 12,
     chunks: 1,
   },
   everywhere: {
-    mostPositions: 4500,
-    mostPeaks: 2,
+    maxPositions: 4500,
+    maxPeaks: 2,
     scanned: 3000,
     coarse: 48,
     closeStarts: 0,
@@ -76,19 +76,19 @@ export const SEARCH_BUDGETS = {
 } satisfies Record<string, SearchBudget>;
 
 /** With more tissue voxels than this, only positions with the probe on the skin are searched. */
-const MOST_TISSUE_POSITIONS = 60_000;
+const MAX_TISSUE_POSITIONS = 60_000;
 /** A probe pushes the skin in. With an MR it may also lie on the brain, under the scalp and skull. */
 const DEPTH_UNDER_SKIN_MM = { CT: 12, MR: 22, US: 0 };
-const MOST_CROP_VOXELS = 2.5e6;
+const MAX_CROP_VOXELS = 2.5e6;
 /** Each worker holds a copy of the coarse level, so not all of a large pool take part. */
-const MOST_WORKERS = 6;
+const MAX_WORKERS = 6;
 
-/** Merges candidates that are closer than `mergeMm`, and gives the best `mostPeaks`. */
+/** Merges candidates that are closer than `mergeMm`, and gives the best `maxPeaks`. */
 export function distinctPeaks(
   found: readonly (Candidate | Peak)[],
   { pointsMm }: Extent,
   mergeMm: number,
-  mostPeaks: number,
+  maxPeaks: number,
 ): Peak[] {
   const few = pointsMm.filter((_, n) => n % 6 === 0);
   const kept: Peak[] = [];
@@ -102,7 +102,7 @@ export function distinctPeaks(
     );
     if (duplicate >= 0)
       kept[duplicate] = { ...kept[duplicate], votes: kept[duplicate].votes + votes };
-    else if (kept.length < mostPeaks) kept.push({ ...candidate, votes });
+    else if (kept.length < maxPeaks) kept.push({ ...candidate, votes });
   }
   return kept;
 }
@@ -148,7 +148,7 @@ export const bfgsInputAt = (
   radiusMm: extent.radiusMm,
   stepMm: spacingMm,
   toleranceMm: 0.04 * spacingMm,
-  mostEvaluations: 24,
+  maxEvaluations: 24,
 });
 
 /** Optimises each peak at a finer level. Neighbouring peaks share one crop of the fixed image. */
@@ -167,7 +167,7 @@ export async function refine(
     const group = groups.find(
       (other) =>
         voxelsIn(union(other.box, box)) <=
-        Math.min(MOST_CROP_VOXELS, voxelsIn(other.box) + voxelsIn(box)),
+        Math.min(MAX_CROP_VOXELS, voxelsIn(other.box) + voxelsIn(box)),
     );
     if (group)
       Object.assign(group, { box: union(group.box, box), members: [...group.members, peak] });
@@ -215,7 +215,7 @@ export async function findPeaks(
     skin &&
     fixed.modality !== 'US' &&
     skin.indices.length > 0 &&
-    tissue.length > 3 * MOST_TISSUE_POSITIONS;
+    tissue.length > 3 * MAX_TISSUE_POSITIONS;
   const positions: SearchPositions = isOnSkin
     ? {
         indices: skin.indices,
@@ -228,7 +228,7 @@ export async function findPeaks(
   const rotations = startTurn
     ? rotationsWithin(NEAR.turnDeg).map((turn) => compose(turn, startTurn))
     : rotationsWithin(180);
-  const few = { ...job, pool: { ...job.pool, workers: job.pool.workers.slice(0, MOST_WORKERS) } };
+  const few = { ...job, pool: { ...job.pool, workers: job.pool.workers.slice(0, MAX_WORKERS) } };
   const chunks = Math.max(budget.chunks, few.pool.workers.length);
   const match = { fixed: descriptors, points: coarse.points, weights };
   const scanned = await mapInWorkers(
@@ -252,7 +252,7 @@ export async function findPeaks(
         ...match,
         starts,
         toleranceMm: 0.1 * coarse.spacingMm,
-        mostEvaluations: 14,
+        maxEvaluations: 14,
       }),
     partOf(few, 0.7, 0.8),
   );

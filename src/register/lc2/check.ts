@@ -28,12 +28,12 @@ export interface Lc2Result {
   readonly prominence: number;
 }
 
-const MOST_SQUARES = 450;
-const MOST_CUBES = 2500;
+const MAX_SQUARES = 450;
+const MAX_CUBES = 2500;
 const COARSE_SHARE = 0.3;
 /** The sizes of the first simplex, in voxels. */
 const INITIAL_STEPS = [2.5, -2.5];
-const FEWEST_PATCHES = 12;
+const MIN_PATCHES = 12;
 const BASELINE_POSES = 32;
 /** How far the wrong poses lie from the result, as shares of the ultrasound's size. */
 const BASELINE_OFFSETS = [0.12, 0.22];
@@ -57,8 +57,8 @@ export function checkWithLc2(input: Lc2Input): Lc2Result | undefined {
   const toCentre = translation(scale(extent.centreMm, -1));
   const toIndex = compose(invert(field.grid.indexToWorld), input.pose, toCentre);
   const usable = patchesOf(input).filter(({ middleMm }) => isKnownAt(field, toIndex, middleMm));
-  if (usable.length < FEWEST_PATCHES) return undefined;
-  const patchCount = 'slices' in moving ? MOST_SQUARES : MOST_CUBES;
+  if (usable.length < MIN_PATCHES) return undefined;
+  const patchCount = 'slices' in moving ? MAX_SQUARES : MAX_CUBES;
   const [coarse, full] = createLc2(
     field,
     [COARSE_SHARE * patchCount, patchCount].map((count) => packPatches(usable, count)),
@@ -67,10 +67,10 @@ export function checkWithLc2(input: Lc2Input): Lc2Result | undefined {
     score: typeof full,
     start: Affine,
     voxels: number,
-    mostEvaluations: number,
+    maxEvaluations: number,
   ): Candidate => {
     const step = voxels * fixed.spacingMm;
-    const settings = { dimensions: 6, step, tolerance: Math.abs(step) / 8, mostEvaluations };
+    const settings = { dimensions: 6, step, tolerance: Math.abs(step) / 8, maxEvaluations };
     const peak = maximise((by) => score(movedBy(start, by, extent.radiusMm)), settings);
     const pose = movedBy(start, peak.at, extent.radiusMm);
     return { pose, score: full(pose) };

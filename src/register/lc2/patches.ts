@@ -27,7 +27,7 @@ const CUBE_SIDE = 4;
 const STRONG_SHARE = 0.6;
 const GROUP = 4;
 /** Grey levels. Fainter patches are shadow, fluid or bare speckle. */
-const LEAST_DEVIATION = 2;
+const MIN_DEVIATION = 2;
 /** Tells the kernel to take edges of every direction. */
 const NO_BEAM: Vec3 = [0, 0, 0];
 
@@ -52,7 +52,7 @@ function cutSquare(slice: Slice, left: number, top: number): Patch[] {
   offsets.length -= offsets.length % GROUP;
   const greys = offsets.map((at) => slice.greys[at]);
   const { deviation } = momentsOf(greys);
-  if (offsets.length < 0.6 * SQUARE.side ** 2 || deviation < LEAST_DEVIATION) return [];
+  if (offsets.length < 0.6 * SQUARE.side ** 2 || deviation < MIN_DEVIATION) return [];
   const place = (at: number): Vec3 =>
     transformPoint(imageToReference, [at % width, Math.floor(at / width), 0]);
   const middleMm = centroid([place(offsets[0]), place(offsets[offsets.length - 1])]);
@@ -94,7 +94,7 @@ export function cubesOf({ grid, voxels }: Field, insonations?: readonly Insonati
         if (corners.some((offset) => Number.isNaN(voxels[first + offset]))) continue;
         const greysOf = (): number[] => inner.map((offset) => voxels[first + offset]);
         const { deviation } = momentsOf(greysOf());
-        if (!(deviation >= LEAST_DEVIATION)) continue;
+        if (!(deviation >= MIN_DEVIATION)) continue;
         const place = ([i, j, k]: Vec3): Vec3 =>
           transformPoint(grid.indexToWorld, [x + i, y + j, z + k]);
         const middleMm = place(perAxis(() => (CUBE_SIDE - 1) / 2));

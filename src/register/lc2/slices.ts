@@ -6,7 +6,7 @@ import type { PlaneImage, Slice } from '../frames';
 
 /** In coarse pixels. It takes out most speckle, and blurs about as much as the CT is blurred. */
 const TENT_REACH = 1.2;
-const LEAST_COVERAGE = 0.7;
+const MIN_COVERAGE = 0.7;
 
 /** Resamples each row with a tent filter, and transposes the result. */
 function shrinkRows(source: Float32Array, from: number, to: number, step: number): Float32Array {
@@ -43,7 +43,7 @@ function coarsen(image: Slice, stepX: number, stepY: number): Slice {
   }
   const coverage = shrink(present);
   const greys = shrink(known).map((sum, at) =>
-    coverage[at] >= LEAST_COVERAGE ? sum / coverage[at] : NaN,
+    coverage[at] >= MIN_COVERAGE ? sum / coverage[at] : NaN,
   );
   const coarse = axisAlignedGrid(
     [width, height, 1],

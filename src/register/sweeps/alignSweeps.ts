@@ -30,12 +30,12 @@ export interface SweepCorrection extends Omit<Fit, 'pose'> {
 
 const PREPARING_SHARE = 0.15;
 /** At the coarsest level; fewer cannot fix six degrees of freedom. */
-const FEWEST_VOXELS = 60;
+const MIN_VOXELS = 60;
 const TRUSTED: Verdict = { trusted: true, reasons: [] };
 
 const unmoved = (verdict: Verdict): Fit => ({ pose: IDENTITY, verdict, notes: [] });
 const isThin = (sweep: PreparedSweep): boolean =>
-  sweep.levels.some(({ known }) => known < FEWEST_VOXELS);
+  sweep.levels.some(({ known }) => known < MIN_VOXELS);
 
 function toCorrection({ pose, ...fit }: Fit, sweep: Sweep): SweepCorrection {
   const middle = centroid(placedFrames(sweep).flatMap((frame) => frame.cornersMm));

@@ -12,7 +12,7 @@ import { findObjectsTask, scoreCorrelationTask } from './tasks';
 /** Fits that match within this share of the best cannot be told apart. */
 const TIED_SHARE = 0.97;
 /** Among tied fits the tracker decides, if it is this close to one of them. */
-const MOST_TRACKER_TURN_DEG = 60;
+const MAX_TRACKER_TURN_DEG = 60;
 
 const NOTES = {
   nothing: [],
@@ -29,7 +29,7 @@ const TIE_NOTE =
 const CRITERIA: Criteria = {
   ...SWEEP_CRITERIA,
   // Nothing is optimised here, so only a close match shows that the objects were the same.
-  leastScore: 0.6,
+  minScore: 0.6,
   advice: {
     ...SWEEP_CRITERIA.advice,
     structure:
@@ -73,7 +73,7 @@ export async function fitByAxes(
   const rivals = tied.filter(
     (other) => separationMm(other.pose, pose, moving.pointsMm) > DISTINCT_POSE_MM,
   );
-  const undecided = rivals.length > 0 && turnDegOf(pose) > MOST_TRACKER_TURN_DEG;
+  const undecided = rivals.length > 0 && turnDegOf(pose) > MAX_TRACKER_TURN_DEG;
   const evidence = { score, overlap, rivalScore: undecided ? score : 0 };
   const verdict = judge(evidence, CRITERIA);
   return {

@@ -44,23 +44,23 @@ function stagesFor(moving: PreparedSweep, fixed: PreparedSweep, effort: number):
   const mm = fixed.spacingMm;
   const rough = { optimiser: coarse, stepMm: 4 * mm, toleranceMm: mm, mergeMm: 0 };
   return [
-    { ...rough, mostEvaluations: 0, mostPeaks: 200 * effort },
-    { ...rough, mostEvaluations: 40, mostPeaks: 50 * effort },
-    { ...rough, mostEvaluations: 80, mostPeaks: 12 * effort, mergeMm: 3 * mm },
+    { ...rough, maxEvaluations: 0, maxPeaks: 200 * effort },
+    { ...rough, maxEvaluations: 40, maxPeaks: 50 * effort },
+    { ...rough, maxEvaluations: 80, maxPeaks: 12 * effort, mergeMm: 3 * mm },
     {
       optimiser: middle,
       stepMm: 3 * mm,
       toleranceMm: 0.3 * mm,
-      mostEvaluations: 150,
-      mostPeaks: 3,
+      maxEvaluations: 150,
+      maxPeaks: 3,
       mergeMm: 4 * mm,
     },
     {
       optimiser: fine,
       stepMm: mm,
       toleranceMm: 0.2 * mm,
-      mostEvaluations: 80,
-      mostPeaks: 3,
+      maxEvaluations: 80,
+      maxPeaks: 3,
       mergeMm: 2 * mm,
     },
   ];

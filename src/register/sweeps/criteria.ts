@@ -2,12 +2,12 @@ import type { Criteria } from '../verdict';
 
 /** Tuned on simulated sweeps other than those that docs/sweeps.md reports. */
 export const SWEEP_CRITERIA: Criteria = {
-  leastOverlap: 0.25,
-  leastScore: 0.4,
-  mostRival: 0.8,
-  mostNearby: 0.93,
-  leastVotes: 2,
-  mostDriftMm: 3,
+  minOverlap: 0.25,
+  minScore: 0.4,
+  maxRival: 0.8,
+  maxNearby: 0.93,
+  minVotes: 2,
+  maxDriftMm: 3,
   advice: {
     overlap: 'Sweep again so that more of the same tissue is seen, or choose another baseline.',
     structure:

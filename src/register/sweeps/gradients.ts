@@ -62,12 +62,12 @@ function gradientMagnitudes({ grid, voxels }: Volume<Float32Array>): {
   return { offsets, magnitudes };
 }
 
-function toGradients(smooth: Volume<Float32Array>, mostPoints: number): Gradients {
+function toGradients(smooth: Volume<Float32Array>, maxPoints: number): Gradients {
   const { grid } = smooth;
   const { offsets, magnitudes } = gradientMagnitudes(smooth);
   const random = seededRandom(1);
-  const stride = Math.max(1, offsets.length / mostPoints);
-  const count = Math.min(mostPoints, offsets.length) & ~3;
+  const stride = Math.max(1, offsets.length / maxPoints);
+  const count = Math.min(maxPoints, offsets.length) & ~3;
   const chosen = Array.from({ length: count }, (_, n) => Math.floor((n + random()) * stride));
   // At least 4, so that rounding noise in a uniform image is not amplified.
   const strongest = Math.max(

@@ -10,16 +10,16 @@ export interface SweptObject extends PrincipalAxes {
   readonly voxels: number;
 }
 
-const FEWEST_VOXELS = 200;
+const MIN_VOXELS = 200;
 /** A part with more of its surface on the coverage's edge is cut off, and its axes are not its own. */
-const MOST_CUT_SHARE = 0.05;
-const MOST_OBJECTS = 4;
+const MAX_CUT_SHARE = 0.05;
+const MAX_OBJECTS = 4;
 const THRESHOLD_ROUNDS = 3;
 
 function isComplete(part: readonly number[], { grid, voxels }: Volume<Float32Array>): boolean {
   const { size } = grid;
   const steps = [1, size[0], size[0] * size[1]];
-  const mostCut = MOST_CUT_SHARE * 5 * part.length ** (2 / 3);
+  const maxCut = MAX_CUT_SHARE * 5 * part.length ** (2 / 3);
   let cut = 0;
   return part.every((at) => {
     const index = indexAt(at, size);
@@ -28,7 +28,7 @@ function isComplete(part: readonly number[], { grid, voxels }: Volume<Float32Arr
       index[axis] === size[axis] - 1 ||
       !voxels[at - step] ||
       !voxels[at + step];
-    return !steps.some(isCut) || ++cut <= mostCut;
+    return !steps.some(isCut) || ++cut <= maxCut;
   });
 }
 
@@ -43,7 +43,7 @@ function completeComponents(
   const parts = [];
   for (let at = mask.indexOf(1); at >= 0; at = mask.indexOf(1, at)) {
     const part = takeConnected(mask, smooth.grid.size, at);
-    if (part.length >= FEWEST_VOXELS && isComplete(part, smooth)) parts.push(part);
+    if (part.length >= MIN_VOXELS && isComplete(part, smooth)) parts.push(part);
   }
   return parts;
 }
@@ -70,7 +70,7 @@ export function findObjects(volume: Volume): SweptObject[] {
   return [false, true]
     .flatMap((bright) => objectsOfKind(smooth, bright).map((part) => ({ bright, part })))
     .sort((a, b) => b.part.length - a.part.length)
-    .slice(0, MOST_OBJECTS)
+    .slice(0, MAX_OBJECTS)
     .map(({ bright, part }) => ({
       ...principalAxes(part.map((at) => transformPoint(indexToWorld, indexAt(at, size)))),
       bright,

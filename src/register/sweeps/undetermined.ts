@@ -17,7 +17,7 @@ const WEAK_SHARE = 0.15;
 /** An edge opposes a motion that meets it within about 40 degrees of its normal. */
 const OPPOSING_COSINE = 0.75;
 /** Tissue's texture fixes a position with few such edges. Between wires in water there is only noise. */
-const LEAST_OPPOSING_SHARE = { tissue: 0.005, empty: 0.05 };
+const MIN_OPPOSING_SHARE = { tissue: 0.005, empty: 0.05 };
 /** An image is mostly empty if its typical edge has less than this share of the mean energy. */
 const EMPTY_SHARE = 0.03;
 /** A slide that gains more of the score than this is real, whatever its direction. */
@@ -65,11 +65,11 @@ export function withoutUndetermined(
   const energies = edges.map(({ gradient }) => dot(gradient, gradient));
   const isEmpty =
     median(energies) * edges.length < EMPTY_SHARE * energies.reduce((a, b) => a + b, 0);
-  const leastOpposing = LEAST_OPPOSING_SHARE[isEmpty ? 'empty' : 'tissue'];
+  const minOpposing = MIN_OPPOSING_SHARE[isEmpty ? 'empty' : 'tissue'];
   let withheld = [0, 0, 0, 0, 0, 0];
   directions.forEach((direction, n) => {
     if (drops[n] > WEAK_SHARE * drops[5]) return;
-    if (opposingShare(edges, direction, poseScale) >= leastOpposing) return;
+    if (opposingShare(edges, direction, poseScale) >= minOpposing) return;
     const alongMm = direction.reduce((sum, part, axis) => sum + part * toTracker[axis], 0);
     const further = withheld.map((mm, axis) => mm + alongMm * direction[axis]);
     if (score(perturb(peak, further, poseScale)) >= least) withheld = further;

@@ -10,11 +10,11 @@ import type { GreyRange } from './options';
 import { largestPart, takeParts } from './region';
 
 /** Below that of a tube ten times as long as wide, so that vessels pass. */
-const LEAST_ROUNDNESS = 0.4;
+const MIN_ROUNDNESS = 0.4;
 /** With this share of its surface on unswept voxels, a region has leaked. Half a ball has a third. */
-const MOST_OPEN_SHARE = 0.45;
+const MAX_OPEN_SHARE = 0.45;
 /** With the range narrowed by the first share, a well-bounded region loses less than the second. */
-const [NARROWING, MOST_LOSS] = [0.15, 0.35];
+const [NARROWING, MAX_LOSS] = [0.15, 0.35];
 /**
  * A neck is thinner than the first share of the region's thickness, and leads to a lobe of the
  * second share of its core.
@@ -61,7 +61,7 @@ function isThresholdSensitive(
   const narrower = voxels.map((voxel, at) =>
     Number(voxel && greys[at] >= lowest && greys[at] <= highest),
   );
-  return largestPart({ grid, voxels: narrower }).length < (1 - MOST_LOSS) * inside.length;
+  return largestPart({ grid, voxels: narrower }).length < (1 - MAX_LOSS) * inside.length;
 }
 
 /** `whole` is a mask on the grid of `image`. One that was drawn or edited has no range. */
@@ -73,8 +73,8 @@ export function checkRegion(whole: Volume, image: Filtered, range?: GreyRange): 
   const { closed, open } = countFaces(region, greys);
   const count = region.voxels.reduce((sum, voxel) => sum + voxel, 0);
   const leaks =
-    open > MOST_OPEN_SHARE * (closed + open) ||
-    roundnessOf(count, closed + open) < LEAST_ROUNDNESS ||
+    open > MAX_OPEN_SHARE * (closed + open) ||
+    roundnessOf(count, closed + open) < MIN_ROUNDNESS ||
     (range && isThresholdSensitive(region, greys, range)) ||
     hasNeck(region);
   return [...(leaks ? ['leak' as const] : []), ...(open > 0 ? ['edge' as const] : [])];

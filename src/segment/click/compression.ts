@@ -8,7 +8,7 @@ export const USUAL_DYNAMIC_RANGE_DB = 45;
  */
 const SCANNER_BLUR_SHARE = 0.84;
 /** With smaller steps in grey from voxel to voxel, the image has no speckle to judge by. */
-const LEAST_SPECKLE = 1;
+const MIN_SPECKLE = 1;
 /** Darker tissue is clipped at black, which hides its speckle. */
 const DARKEST_UNCLIPPED = 10;
 /** Compressed speckle is seldom this strong, as a share of the brightness, so the test is laxer above it. */
@@ -49,7 +49,7 @@ export function looksCompressed(volume: Volume, sides: readonly number[][]): boo
   const [dark, bright] = sides
     .map((side) => textureOf(volume, side))
     .sort((a, b) => a.mean - b.mean);
-  if (!(bright.speckle > LEAST_SPECKLE)) return false;
+  if (!(bright.speckle > MIN_SPECKLE)) return false;
   const growth = Math.log(bright.speckle / dark.speckle) / Math.log(bright.mean / dark.mean);
   const tolerance = bright.speckle > COARSE_SPECKLE * bright.mean ? 0.3 : 0.12;
   if (bright.whiteShare > CLIPPED_SHARE && dark.mean >= DARKEST_UNCLIPPED) return growth < 0.4;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const FILTERS = ['gaussian', 'median', 'none'] as const;
 export const DEFAULT_FILTER_MM = 0.6;

@@ -32,7 +32,7 @@ interface Region {
 }
 
 /** A weaker step, in deviations of the filtered speckle, could be speckle itself. */
-const LEAST_CONTRAST = 3;
+const MIN_CONTRAST = 3;
 
 const offsetOf = ([x, y, z]: readonly number[], { size }: Grid): number =>
   x + size[0] * (y + size[1] * z);
@@ -85,7 +85,7 @@ export function findRange(
       seed: isMiddleIn ? middle : seed,
       settings: { ...settings, dynamicRangeDb },
       warningCodes: [
-        ...(contrast < LEAST_CONTRAST ? ['faint' as const] : []),
+        ...(contrast < MIN_CONTRAST ? ['faint' as const] : []),
         ...(stage.isLimited ? ['limit' as const] : []),
       ],
     },

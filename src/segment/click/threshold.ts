@@ -27,7 +27,7 @@ const POWER_FILTER_MM = 0.5;
 /** From the first to the third quartile of a normal distribution, in standard deviations. */
 const QUARTILE_SPAN = 1.349;
 /** Nearer to either side's grey than this share of the step, speckle would cross the threshold. */
-const LEAST_SHARE = 0.25;
+const MIN_SHARE = 0.25;
 
 /** Beyond this many deviations from its side's middle, a value is a wall or a neighbour, not speckle. */
 const OUTLIER_DEVIATIONS = 4;
@@ -54,7 +54,7 @@ function countInside(band: Float32Array, inner: Float32Array, outer: Float32Arra
 
 /** The share of the way from outside to inside at which a falling count reaches `wanted`. */
 function findShare(countAt: (share: number) => number, wanted: number): number {
-  let [low, high] = [LEAST_SHARE, 1 - LEAST_SHARE];
+  let [low, high] = [MIN_SHARE, 1 - MIN_SHARE];
   for (let halving = 0; halving < 8; halving++) {
     const middle = (low + high) / 2;
     if (countAt(middle) > wanted) low = middle;

@@ -80,7 +80,7 @@ const [CORE, SURROUNDINGS] = [
   [1.2, 1.5],
 ];
 /** As a share of the contrast. */
-const LEAST_OWN_CONTRAST = 0.4;
+const MIN_OWN_CONTRAST = 0.4;
 
 /** The smooth border with the most edge along it. A lower energy is a better border. */
 export function searchBorder(
@@ -108,7 +108,7 @@ export function searchBorder(
     // Each part of a mixed lesion is dark or bright by itself, unless it is as grey as the surroundings.
     const darkness = (surround - cores[ray]) / contrast;
     const rayEcho =
-      echo === 'mixed' && Math.abs(darkness) > LEAST_OWN_CONTRAST
+      echo === 'mixed' && Math.abs(darkness) > MIN_OWN_CONTRAST
         ? darkness > 0
           ? 'dark'
           : 'bright'

@@ -41,7 +41,7 @@ const MIXED_PENALTY = 0.35;
 /** The step in log grey that counts as a full edge until the lesion's own is known. */
 const USUAL_CONTRAST = 0.3;
 /** A weaker step is no more than uneven tissue makes. */
-const LEAST_CONTRAST = 0.1;
+const MIN_CONTRAST = 0.1;
 /** The profiles reach this many times the expected radius. */
 const ROUGH_REACH = 2.6;
 /** A border point moves the expected shape over this angle, so that the edges near it are found too. */
@@ -104,7 +104,7 @@ function roughBorder(
   return {
     star: { centreMm, radiiMm },
     appearance: { echo, contrast, windowMm: windowMmFor(meanRadiusMm(radiiMm), volume) },
-    evidence: evidenceOf(steps, Math.max(LEAST_CONTRAST, contrast)),
+    evidence: evidenceOf(steps, Math.max(MIN_CONTRAST, contrast)),
   };
 }
 
@@ -173,7 +173,7 @@ export function fitBorder(volume: Volume, fit: BorderFit): Border {
   const { borderPointsMm } = fit;
   const appearance = {
     ...fit.appearance,
-    contrast: Math.max(LEAST_CONTRAST, fit.appearance.contrast),
+    contrast: Math.max(MIN_CONTRAST, fit.appearance.contrast),
   };
   const expected = bendThrough(fit.expected, borderPointsMm, WIDE_BEND_RADIANS);
   const profiles = profilesAround(volume, expected, appearance.windowMm);

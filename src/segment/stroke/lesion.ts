@@ -34,8 +34,8 @@ export interface Lesion {
 const SHORTEST_STROKE_MM = 2;
 const SHORTEST_STROKE_VOXELS = 3;
 /** With less evidence than this, a part of the border is guessed. */
-const LEAST_EVIDENCE = 0.5;
-const MOST_GUESSED_SHARE = 0.3;
+const MIN_EVIDENCE = 0.5;
+const MAX_GUESSED_SHARE = 0.3;
 /** How far the border may be off where it is seen and where it is guessed, as shares of the radius. */
 const [SEEN_MARGIN, GUESSED_MARGIN] = [0.025, 0.15];
 /** Borders fitted to plain tissue mostly have a smaller step in log grey. */
@@ -44,7 +44,7 @@ const RIM_MM = 0.8;
 /** A new border point replaces an older one within this angle: it is a second try at the same place. */
 const SAME_PLACE_COSINE = Math.cos((10 * Math.PI) / 180);
 /** A mask with a lower Dice against its own star-shaped border has branches or holes. */
-const LEAST_STAR_DICE = 0.9;
+const MIN_STAR_DICE = 0.9;
 
 function isSwept({ grid, voxels }: Volume, pointMm: Vec3): boolean {
   const [x, y, z] = transformPoint(invert(grid.indexToWorld), pointMm).map(Math.round);
@@ -98,7 +98,7 @@ function finishMask(mask: Volume, volume: Volume, border: Border): Volume {
         const z = m[2] * i + m[6] * j + m[10] * k + m[14] - cz;
         const awayMm2 = x * x + y * y + z * z;
         if (!greys[at] && isCutAt(x, y, z) > 0.05) voxels[at] = 0;
-        else if (awayMm2 > innerMm2 && evidenceAt(x, y, z) < LEAST_EVIDENCE)
+        else if (awayMm2 > innerMm2 && evidenceAt(x, y, z) < MIN_EVIDENCE)
           rim[at] = Number(Math.sqrt(awayMm2) > radiusAt(x, y, z) - rimMm);
       }
     }
@@ -119,7 +119,7 @@ function lesionOf(volume: Volume, fit: BorderFit): Lesion {
   }
   const areaOf = (counts: (ray: number) => boolean): number =>
     radiiMm.reduce((sum, radiusMm, ray) => sum + (counts(ray) ? radiusMm ** 2 : 0), 0);
-  const guessedShare = areaOf((ray) => evidence[ray] < LEAST_EVIDENCE) / areaOf(() => true);
+  const guessedShare = areaOf((ray) => evidence[ray] < MIN_EVIDENCE) / areaOf(() => true);
   const sizeMm = meanRadiusMm(radiiMm);
   const seenMm = Math.max(SEEN_MARGIN * sizeMm, Math.cbrt(voxelMm3(volume.grid)) / 4);
   const marginsMm = evidence.map((share) => seenMm + (1 - share) * GUESSED_MARGIN * sizeMm);
@@ -131,7 +131,7 @@ function lesionOf(volume: Volume, fit: BorderFit): Lesion {
   const warnings = {
     edge: radiiMm.some((radiusMm, ray) => sweptMm[ray] < radiusMm),
     faint: fit.appearance.contrast < FAINT_CONTRAST,
-    guessed: guessedShare > MOST_GUESSED_SHARE,
+    guessed: guessedShare > MAX_GUESSED_SHARE,
   };
   return {
     mask,
@@ -170,7 +170,7 @@ export function fitOfMask(volume: Volume, mask: Volume): BorderFit {
     ...redrawn,
     voxels: redrawn.voxels.map((own, at) => own & given[at]),
   });
-  if (2 * shared < LEAST_STAR_DICE * (maskVolumeMl(mask) + maskVolumeMl(redrawn))) {
+  if (2 * shared < MIN_STAR_DICE * (maskVolumeMl(mask) + maskVolumeMl(redrawn))) {
     throw new InputError(
       'This outline is branched or hollow, so a border point cannot reshape it. Use the brush or the eraser.',
       { code: 'NOT_STAR_SHAPED' },

@@ -13,7 +13,7 @@ export interface Profiles {
 
 const BINS = 96;
 /** Low, since a volume with no hole filling is mostly gaps. */
-const LEAST_SWEPT_SHARE = 0.2;
+const MIN_SWEPT_SHARE = 0.2;
 
 /** The cost is the same for any voxel size, and the cone's many samples average the speckle. */
 export function sampleProfiles(
@@ -48,7 +48,7 @@ export function sampleProfiles(
     });
     for (let bin = 0, at = first; bin < BINS; bin++, at++) {
       const share = counts[at] / cone.length;
-      if (share > LEAST_SWEPT_SHARE) sweptMm[ray] = (bin + 1) * stepMm;
+      if (share > MIN_SWEPT_SHARE) sweptMm[ray] = (bin + 1) * stepMm;
       greys[at] = greys[at - 1] + greys[at] / cone.length;
       counts[at] = counts[at - 1] + share;
     }
@@ -63,7 +63,7 @@ export function sampleProfiles(
     sweptMm,
     meanGrey(ray, fromMm, toMm) {
       const count = sumTo(counts, ray, toMm) - sumTo(counts, ray, fromMm);
-      if (count * stepMm <= LEAST_SWEPT_SHARE * (toMm - Math.max(0, fromMm))) return NaN;
+      if (count * stepMm <= MIN_SWEPT_SHARE * (toMm - Math.max(0, fromMm))) return NaN;
       return (sumTo(greys, ray, toMm) - sumTo(greys, ray, fromMm)) / count;
     },
   };

@@ -33,13 +33,13 @@ function forRaysNear(
 ): void {
   const count = directions.length;
   const angle = reach * meanAngle(count);
-  const leastCosine = Math.cos(angle);
+  const minCosine = Math.cos(angle);
   // The lattice is sorted by z, so only a band of it can be near.
   const last = Math.min(count - 1, ((1 - to[2] + angle) * count) / 2);
   for (let ray = Math.max(0, Math.floor(((1 - to[2] - angle) * count) / 2)); ray <= last; ray++) {
     const own = directions[ray];
     const cosine = own[0] * to[0] + own[1] * to[1] + own[2] * to[2];
-    if (cosine > leastCosine) visit(ray, cosine);
+    if (cosine > minCosine) visit(ray, cosine);
   }
 }
 

@@ -10,7 +10,7 @@ import { writeWhole } from '../../runtime/writeWhole';
 export interface Instance {
   /** Study, series and instance, as in its address. */
   readonly uids: readonly string[];
-  /** Its attributes. Binary ones over `MOST_INLINE_BYTES` have empty `parts`. */
+  /** Its attributes. Binary ones over `MAX_INLINE_BYTES` have empty `parts`. */
   readonly header: Dataset;
   read(): Promise<Uint8Array>;
 }
@@ -18,14 +18,14 @@ export interface Instance {
 export class DuplicateError extends InputError {}
 
 const UID_KEYWORDS = ['StudyInstanceUID', 'SeriesInstanceUID', 'SOPInstanceUID'];
-const MOST_INLINE_BYTES = 256;
+const MAX_INLINE_BYTES = 256;
 const FIRST_READ_BYTES = 2 ** 16;
 
 function withoutBulk(dataset: Dataset): Dataset {
   const stripBulk = ({ vr, values, parts, frameOffsets }: Element): Element => {
     if (vr === 'SQ') return { vr, values: values.map((item) => withoutBulk(item as Dataset)) };
     if (!parts) return { vr, values };
-    const isSmall = !frameOffsets && parts[0]?.length <= MOST_INLINE_BYTES;
+    const isSmall = !frameOffsets && parts[0]?.length <= MAX_INLINE_BYTES;
     return { vr, values, parts: isSmall ? [new Uint8Array(parts[0])] : [] };
   };
   return Object.fromEntries(

@@ -5,16 +5,16 @@ import { addressOf, sendJson, toJson } from './json';
 import { splitRequest } from './multipart';
 import { describeInstance, DuplicateError, type Instance, type Store } from './store';
 
-const MOST_BODY_BYTES = 2 ** 31 - 1;
+const MAX_BODY_BYTES = 2 ** 31 - 1;
 const FAILURE = { duplicate: 0x0111, outOfResources: 0xa700, cannotUnderstand: 0xc000 };
 
 async function readBody({ request }: Exchange): Promise<Buffer> {
   const tooLarge = new HttpError(413, 'Send at most 2 GiB in one request.');
-  if (Number(request.headers['content-length']) > MOST_BODY_BYTES) throw tooLarge;
+  if (Number(request.headers['content-length']) > MAX_BODY_BYTES) throw tooLarge;
   const chunks: Buffer[] = [];
   let length = 0;
   for await (const chunk of request) {
-    if ((length += chunk.length) > MOST_BODY_BYTES) throw tooLarge;
+    if ((length += chunk.length) > MAX_BODY_BYTES) throw tooLarge;
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

@@ -20,15 +20,15 @@ export interface Component extends PixelBounds {
 }
 
 const SAMPLED_FRAMES = 16;
-const MOST_CELLS_A_SIDE = 420;
+const MAX_CELLS_A_SIDE = 420;
 /** In grey levels. Compression changes static text by less. */
-const LEAST_CHANGE = 8;
+const MIN_CHANGE = 8;
 
 export function sampleFrames(sweep: Sweep, area: PixelBounds): FrameSample {
   const imaged = sweep.frames.filter(({ skipReason }) => skipReason !== 'no image');
   const count = Math.min(SAMPLED_FRAMES, imaged.length);
   const spans = [area.right - area.left + 1, area.bottom - area.top + 1];
-  const step = Math.ceil(Math.max(...spans) / MOST_CELLS_A_SIDE);
+  const step = Math.ceil(Math.max(...spans) / MAX_CELLS_A_SIDE);
   const [width, height] = spans.map((span) => Math.ceil(span / step));
   const brightest = new Uint8Array(width * height);
   const darkest = new Uint8Array(width * height).fill(255);
@@ -69,7 +69,7 @@ export function findComponents(
       left = Math.min(left, x);
       right = Math.max(right, x);
       bottom = Math.max(bottom, y);
-      if (brightest[cell] - darkest[cell] > LEAST_CHANGE) changing++;
+      if (brightest[cell] - darkest[cell] > MIN_CHANGE) changing++;
       for (let j = Math.max(0, y - 1); j <= y + 1 && j < height; j++) {
         for (let i = Math.max(0, x - 1); i <= x + 1 && i < width; i++) {
           const other = j * width + i;

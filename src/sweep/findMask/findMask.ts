@@ -8,10 +8,10 @@ import { findText, isGlyphs } from './text';
 /** Video puts black at 16, and a frame grabber adds noise. */
 const BRIGHTEST_BLACK = 32;
 const BLACK_NOISE = 3;
-const LEAST_SURROUND_SHARE = 0.03;
-const LEAST_IMAGE_SHARE = 0.08;
+const MIN_SURROUND_SHARE = 0.03;
+const MIN_IMAGE_SHARE = 0.08;
 /** A changing component larger than this share of the frame is echo, unless it looks like text. */
-const LEAST_ECHO_SHARE = 0.004;
+const MIN_ECHO_SHARE = 0.004;
 
 /** The grey level up to which a cell counts as black. Undefined if the frames have almost no black. */
 function blackLevelOf({ brightest }: FrameSample): number | undefined {
@@ -19,7 +19,7 @@ function blackLevelOf({ brightest }: FrameSample): number | undefined {
   for (let at = 0; at < brightest.length; at++) counts[brightest[at]]++;
   const dark = counts.subarray(0, BRIGHTEST_BLACK + 1);
   const commonest = dark.indexOf(Math.max(...dark));
-  return dark[commonest] > LEAST_SURROUND_SHARE * brightest.length
+  return dark[commonest] > MIN_SURROUND_SHARE * brightest.length
     ? commonest + BLACK_NOISE
     : undefined;
 }
@@ -33,7 +33,7 @@ function isImageRegion(
   { frames, width, height }: FrameSample,
   black: number,
 ): boolean {
-  if (cells.length < LEAST_IMAGE_SHARE * width * height || top > height / 3) return false;
+  if (cells.length < MIN_IMAGE_SHARE * width * height || top > height / 3) return false;
   const isLit = (frame: Uint8Array): boolean => {
     let lit = 0;
     for (let at = 0; at < cells.length; at += 7) if (frame[cells[at]] > black) lit += 7;
@@ -70,7 +70,7 @@ function fitShape([image, ...others]: Component[], sample: FrameSample): MaskSha
   const echoes = others.filter(
     (component) =>
       component.changingShare > 0.5 &&
-      component.cells.length > LEAST_ECHO_SHARE * width * height &&
+      component.cells.length > MIN_ECHO_SHARE * width * height &&
       !isGlyphs(component, sample),
   );
   return [closed, open].find((shape) =>

@@ -14,9 +14,9 @@ interface Line {
 }
 
 const TOLERANCE_CELLS = 1.5;
-const LEAST_EDGE_CELLS = 10;
-const LEAST_SLOPE = 0.08;
-const MOST_ASYMMETRY_DEG = 6;
+const MIN_EDGE_CELLS = 10;
+const MIN_SLOPE = 0.08;
+const MAX_ASYMMETRY_DEG = 6;
 
 /** The first and last cell of each row and each column. */
 export function outlineOf({ cells, left, top, right, bottom }: Component, width: number): Outline {
@@ -51,7 +51,7 @@ function outermostCluster(
   tolerance: number,
 ): number | undefined {
   const sorted = values.map((value) => sign * value).sort((a, b) => b - a);
-  const needed = Math.max(LEAST_EDGE_CELLS, Math.ceil(share * sorted.length));
+  const needed = Math.max(MIN_EDGE_CELLS, Math.ceil(share * sorted.length));
   const at = sorted.findIndex((value, n) => value - sorted[n + needed - 1] <= tolerance);
   return at >= 0 && at <= 0.15 * sorted.length ? sign * sorted[at] : undefined;
 }
@@ -88,7 +88,7 @@ function slantedSide(side: readonly Point[], sign: number): Line | undefined {
   for (let a = 1; a < side.length / 3; a += stride) {
     for (let b = a + 2 * stride; b < side.length; b += stride) {
       const { offset, slope } = fitLine([side[a], side[b]]);
-      if (sign * slope < LEAST_SLOPE) continue;
+      if (sign * slope < MIN_SLOPE) continue;
       const tolerance = TOLERANCE_CELLS * Math.hypot(1, slope);
       const beyond = (point: Point): number => sign * (point[0] - offset - slope * point[1]);
       const near = side.filter((point) => Math.abs(beyond(point)) <= tolerance);
@@ -97,7 +97,7 @@ function slantedSide(side: readonly Point[], sign: number): Line | undefined {
         best = near;
     }
   }
-  return best.length >= Math.max(LEAST_EDGE_CELLS, 0.25 * side.length) ? fitLine(best) : undefined;
+  return best.length >= Math.max(MIN_EDGE_CELLS, 0.25 * side.length) ? fitLine(best) : undefined;
 }
 
 /** The least radius that cuts nothing off the fan's part of the frame. */
@@ -118,7 +118,7 @@ export function fitFan(outline: Outline, width: number, height: number): Fan | u
   const [left, right] = [slantedSide(outline.left, -1), slantedSide(outline.right, 1)];
   if (!left || !right) return undefined;
   const [first, last] = [left, right].map(({ slope }) => (Math.atan(slope) * 180) / Math.PI);
-  if (Math.abs(first + last) > MOST_ASYMMETRY_DEG) return undefined;
+  if (Math.abs(first + last) > MAX_ASYMMETRY_DEG) return undefined;
   // The fan passes through the outermost lit cells, since a black rim inside the mask would count as
   // tissue.
   const y = (left.offset - right.offset) / (right.slope - left.slope);

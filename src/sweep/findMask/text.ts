@@ -3,8 +3,8 @@ import type { PixelBounds } from '../footprint';
 import { isInside, type MaskShape } from '../mask';
 import type { Component, FrameSample } from './components';
 
-const LEAST_TEXT_GREY = 60;
-const LEAST_GLYPH_CELLS = 5;
+const MIN_TEXT_GREY = 60;
+const MIN_GLYPH_CELLS = 5;
 const LARGEST_TEXT_SHARE = 0.03;
 
 const heightOf = ({ top, bottom }: PixelBounds): number => bottom - top + 1;
@@ -12,7 +12,7 @@ const heightOf = ({ top, bottom }: PixelBounds): number => bottom - top + 1;
 /** The cells that are over half as bright as the component's brightest in this frame. */
 function litCells({ cells }: Component, frame: Uint8Array): number[] {
   const peak = cells.reduce((most, cell) => Math.max(most, frame[cell]), 0);
-  return peak < LEAST_TEXT_GREY ? [] : [...cells].filter((cell) => 2 * frame[cell] > peak);
+  return peak < MIN_TEXT_GREY ? [] : [...cells].filter((cell) => 2 * frame[cell] > peak);
 }
 
 /**
@@ -21,7 +21,7 @@ function litCells({ cells }: Component, frame: Uint8Array): number[] {
  */
 export function isGlyphs(component: Component, { frames, width, height }: FrameSample): boolean {
   const size = heightOf(component);
-  if (size < LEAST_GLYPH_CELLS || size > height / 4) return false;
+  if (size < MIN_GLYPH_CELLS || size > height / 4) return false;
   if (component.cells.length > LARGEST_TEXT_SHARE * width * height) return false;
   const visible = frames.map((frame) => litCells(component, frame)).filter((lit) => lit.length > 0);
   const everLit = new Set(visible.flat());
@@ -37,7 +37,7 @@ export function isGlyphs(component: Component, { frames, width, height }: FrameS
   };
   const meanLit = visible.reduce((sum, lit) => sum + lit.length, 0) / visible.length;
   return (
-    rows >= LEAST_GLYPH_CELLS &&
+    rows >= MIN_GLYPH_CELLS &&
     visible.length >= frames.length / 4 &&
     meanLit >= 0.3 * everLit.size &&
     visible.filter(looksLikeText).length >= 0.75 * visible.length
@@ -46,7 +46,7 @@ export function isGlyphs(component: Component, { frames, width, height }: FrameS
 
 /** Bright in every frame, in the same cells, even if its brightness flickers. */
 function isStatic({ cells }: Component, { darkest, brightest }: FrameSample): boolean {
-  const bright = cells.filter((cell) => brightest[cell] >= LEAST_TEXT_GREY);
+  const bright = cells.filter((cell) => brightest[cell] >= MIN_TEXT_GREY);
   const steady = bright.filter((cell) => darkest[cell] >= 0.6 * brightest[cell]);
   return steady.length > 0.8 * bright.length;
 }
@@ -81,11 +81,11 @@ export function findText(
   const small = components.filter(
     ({ cells }) =>
       cells.length <= LARGEST_TEXT_SHARE * width * height &&
-      cells.some((cell) => brightest[cell] >= LEAST_TEXT_GREY),
+      cells.some((cell) => brightest[cell] >= MIN_TEXT_GREY),
   );
   const marks = small.filter((component) => {
     const { cells, changingShare, left, top, right, bottom } = component;
-    const isStill = changingShare <= 0.2 && cells.some((cell) => darkest[cell] >= LEAST_TEXT_GREY);
+    const isStill = changingShare <= 0.2 && cells.some((cell) => darkest[cell] >= MIN_TEXT_GREY);
     const isSparse =
       cells.length >= 8 && cells.length < 0.6 * (right - left + 1) * heightOf(component);
     if (shape) {

@@ -203,14 +203,16 @@ test('an earlier outline, 2 mm out of place, finds the grown lesion', async () =
     job,
   );
   const moved = (shift) => moveVolume(earlier.mask, translation(shift));
-  const now = await outlines.carryOutline(darkBall(), moved([1.2, -1.6, 0]), job);
+  const now = await outlines.propagateOutline(darkBall(), moved([1.2, -1.6, 0]), job);
   expect(errorOf(now)).toBeLessThan(0.03);
   expect(describeChange(now, earlier)).toMatch(
     /volume \+(10|11)\d% .* diameter \+(2\.[7-9]|3\.[0-3]) mm/,
   );
-  await expect(outlines.carryOutline(darkBall(), moved([90, 0, 0]), job)).rejects.toMatchObject({
-    code: 'OUTSIDE_SWEEP',
-  });
+  await expect(outlines.propagateOutline(darkBall(), moved([90, 0, 0]), job)).rejects.toMatchObject(
+    {
+      code: 'OUTSIDE_SWEEP',
+    },
+  );
 });
 
 describeIf(hasSharedData)('in real ultrasound', () => {

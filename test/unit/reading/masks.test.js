@@ -87,11 +87,11 @@ describeIf(hasSharedData)('real recordings', () => {
     ['imfusion/liver_sweep.igs.mha', 0.62],
     ['pluslibdata/SpinePhantomFreehand.igs.mha', 0.55, calibration(0.1)],
     ['pluslibdata/BoneUltrasound_L14.igs.mha', 0.6, calibration(0.1)],
-  ])('the mask of %s drops the surround and keeps the echoes', async (name, mostShare, ...more) => {
+  ])('the mask of %s drops the surround and keeps the echoes', async (name, maxShare, ...more) => {
     const { mask, frames } = (await open(name, ...more)).sweep;
     const { pixels } = frames[frames.length >> 1];
     const sum = (values) => values.reduce((a, b) => a + b, 0);
-    expect(sum(mask) / mask.length).toBeLessThan(mostShare);
+    expect(sum(mask) / mask.length).toBeLessThan(maxShare);
     expect(sum(pixels.map((grey, at) => grey * mask[at])) / sum(pixels)).toBeGreaterThan(0.98);
   });
 

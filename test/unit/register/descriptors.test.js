@@ -152,7 +152,7 @@ describe('the correlation', () => {
     const positions = range(27, (n) =>
       [n % 3, Math.floor(n / 3) % 3, Math.floor(n / 9)].map((step) => 8 + 2 * step),
     );
-    const scan = { fixed, points, weights, rotations: [turn], mostPositions: 27, mostPeaks: 4 };
+    const scan = { fixed, points, weights, rotations: [turn], maxPositions: 27, maxPeaks: 4 };
     const [best] = scanRotations({
       ...scan,
       positions: { indices: Int16Array.from(positions.flat()) },

@@ -10,7 +10,7 @@ import { describeDisplacement, displacementOf } from '../../../src/register/disp
 import { toFixedImage, toUltrasoundVolume } from '../../../src/register/images';
 import { areOnePatient } from '../../../src/register/patient';
 import {
-  afterCheck,
+  applyIfTrusted,
   fromStored,
   movedByHand,
   needsConfirmation,
@@ -113,7 +113,7 @@ describe('confirmation', () => {
   });
 
   test('a placement that a search contradicts stays put, and is untrusted until a check passes', () => {
-    const contradicted = afterCheck(placed, checked(false), images);
+    const contradicted = applyIfTrusted(placed, checked(false), images);
     const nudged = movedByHand(IDENTITY, contradicted);
     expect(contradicted.usToFixed).toBe(placed.usToFixed);
     expect([contradicted, nudged].map((each) => statusOf(each, images))).toEqual([
@@ -121,12 +121,12 @@ describe('confirmation', () => {
       'untrusted',
     ]);
     expect(statusOf(fromStored(throughFile(toStored(nudged, images))), images)).toBe('untrusted');
-    expect(statusOf(afterCheck(nudged, checked(true), images), images)).toBe('trusted');
+    expect(statusOf(applyIfTrusted(nudged, checked(true), images), images)).toBe('trusted');
   });
 
   test('a failed search leaves a trusted registration as it is', () => {
     const before = checked(true);
-    expect(afterCheck(before, checked(false), images)).toBe(before);
+    expect(applyIfTrusted(before, checked(false), images)).toBe(before);
   });
 });
 

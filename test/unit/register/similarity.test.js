@@ -99,7 +99,7 @@ describe('on an analytic peak', () => {
       poseScale: poseScaleOf(points),
       stepMm: 3,
       toleranceMm: 0.01,
-      mostEvaluations: 999,
+      maxEvaluations: 999,
     };
     const [{ pose }] = optimise(peak, { ...settings, starts: [translation([0, 0, 0])] });
     expect(separationMm(pose, truth, points)).toBeLessThan(0.05);

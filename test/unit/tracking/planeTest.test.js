@@ -1,4 +1,4 @@
-import { judgeTracker } from '../../../src/tracking/checkTracker';
+import { checkTracker } from '../../../src/tracking/checkTracker';
 import {
   DEFAULT_PROFILE,
   parseProfile,
@@ -11,7 +11,7 @@ import { planeTables } from '../../support/tracker';
 const read = (tables) =>
   readPlanes(tables.map((text, at) => ({ name: `${at}.csv`, bytes: Buffer.from(text) })));
 const check = async (settings, profile = DEFAULT_PROFILE) =>
-  judgeTracker(await read(planeTables(settings)), profile);
+  checkTracker(await read(planeTables(settings)), profile);
 
 test.each([
   ['at a slant', undefined],
@@ -39,7 +39,7 @@ test('a bend below the limit is still measured and named', async () => {
 
 test('one disturbed plane is enough, and a missing direction is pointed out', async () => {
   const [clean, bent] = [planeTables(), planeTables({ bendMm: 1.1 })];
-  const found = judgeTracker(await read([clean[0], clean[1], bent[1]]), DEFAULT_PROFILE);
+  const found = checkTracker(await read([clean[0], clean[1], bent[1]]), DEFAULT_PROFILE);
   expect(found.planes.map(({ score }) => score > 1)).toEqual([false, false, true]);
   expect(found.interference).toBe(true);
   expect(found.warnings.at(-1)).toMatch(/not three planes at right angles/);

@@ -2,9 +2,9 @@
 
 /** For each brightness, the tint's Cb and Cr, and 1 / (Cb² + Cr²). */
 const TINT_BYTES: usize = 12;
-/** Channels closer than this give no chroma above `LEAST_CHROMA`. */
-const LEAST_SPREAD: u8 = 20;
-const LEAST_CHROMA: f32 = 12;
+/** Channels closer than this give no chroma above `MIN_CHROMA`. */
+const MIN_SPREAD: u8 = 20;
+const MIN_CHROMA: f32 = 12;
 
 // @inline
 function lumaOf(red: v128, green: v128, blue: v128): v128 {
@@ -80,11 +80,11 @@ export function splitColour(
       i8x16.max_u(red, i8x16.max_u(green, blue)),
       i8x16.min_u(red, i8x16.min_u(green, blue)),
     );
-    let lanes = i8x16.bitmask(i8x16.gt_u(spread, i8x16.splat(LEAST_SPREAD)));
+    let lanes = i8x16.bitmask(i8x16.gt_u(spread, i8x16.splat(MIN_SPREAD)));
     for (; lanes !== 0; lanes &= lanes - 1) {
       const at = first + <usize>ctz(lanes);
       const chroma = chromaOf(rgb + 3 * at, load<u8>(lumas + at), tints);
-      if (chroma < LEAST_CHROMA || at >= count) continue;
+      if (chroma < MIN_CHROMA || at >= count) continue;
       store<u8>(chromas + at, <u8>min<f32>(chroma, 255));
       store<i32>(list + 4 * <usize>listed, <i32>at);
       listed++;

@@ -1,7 +1,7 @@
 // Filters on 32-bit floats, in which NaN means unknown. They may overrun an array by one vector.
 
 /** A result is unknown unless this share of its weight is known. */
-const LEAST_KNOWN: f32 = 0.7;
+const MIN_KNOWN: f32 = 0.7;
 
 /** Resamples the middle axis of an `outer` x `from` x `inner` array with a tent filter. */
 export function resample(
@@ -37,7 +37,7 @@ export function resample(
           total = f32x4.add(total, weight);
         }
         // A comparison that holds has all bits set, which is a NaN.
-        const tooFew = f32x4.lt(known, f32x4.mul(total, f32x4.splat(LEAST_KNOWN)));
+        const tooFew = f32x4.lt(known, f32x4.mul(total, f32x4.splat(MIN_KNOWN)));
         v128.store(target + at, v128.or(f32x4.div(sum, known), tooFew));
       }
     }

@@ -5,7 +5,7 @@ import { PIECE_BOUNDS, PIECE_BYTES } from './layout';
 const QUAD_BYTES: usize = 6 * 64;
 /** Covers rounding, and the slope given to a bound that runs along the rows. */
 const SLACK: f32 = 2e-3;
-const LEAST_SLOPE: f32 = 1e-6;
+const MIN_SLOPE: f32 = 1e-6;
 
 /** The runs that `findRuns` found: four first voxels, then four ends. */
 export const RUNS = memory.data(32, 16);
@@ -18,7 +18,7 @@ export function tabulateBounds(table: usize, pieces: usize, count: i32): usize {
     let form = pieces + <usize>min(index, count - 1) * PIECE_BYTES + PIECE_BOUNDS;
     for (let bound = 0; bound < 6; bound++, entry += 64, form += 16) {
       const perX = load<f32>(form);
-      const scale = <f32>-1 / copysign(max(abs(perX), LEAST_SLOPE), perX);
+      const scale = <f32>-1 / copysign(max(abs(perX), MIN_SLOPE), perX);
       const constant: f32 = index < count ? load<f32>(form, 12) + SLACK : -1e20;
       store<f32>(entry, load<f32>(form, 4) * scale);
       store<f32>(entry, load<f32>(form, 8) * scale, 16);

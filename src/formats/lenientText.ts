@@ -44,7 +44,7 @@ export function parseFormatted(cell: string, mark: '.' | ','): number {
 }
 
 /** JSON that may have been edited by hand: comments, trailing commas, numbers in quotes. Nothing if it is broken. */
-export function parseTypedJson(text: string): unknown {
+export function parseLenientJson(text: string): unknown {
   const strict = tidyText(text).replace(
     /("(?:[^"\\]|\\.)*")|\/\/.*|,(?=\s*[\]}])/g,
     (_, quoted: string | undefined) => quoted ?? '',
