@@ -56,6 +56,8 @@ export default [
     // CommonJS starts faster than modules do, in each worker too, and V8 can cache its bytecode.
     experiments: {},
     node: { __dirname: false, __filename: false },
+    // Comments are half of the text that each start reads. Names and lines stay, for stack traces.
+    optimization: { minimizer: [new EsbuildPlugin({ minify: false, target: 'node20' })] },
     output: {
       path: path.join(root, 'dist/node'),
       module: false,

@@ -38,7 +38,7 @@ function summary(outcomes: readonly Outcome[]): object {
     'within 2 mm': count(({ errorMm }) => errorMm <= 2),
     'over 5 mm': count(({ errorMm }) => errorMm > 5),
     'within uncertainty': count((outcome) => outcome.errorMm <= uncertaintyOf(outcome)),
-    'median mm': median(outcomes.map(({ errorMm }) => Math.min(errorMm, 999))).toFixed(2),
+    'median mm': median(trusted.map(({ errorMm }) => errorMm)).toFixed(2),
     'worst trusted mm': Math.max(0, ...trusted.map(({ errorMm }) => errorMm)).toFixed(2),
     'uncertainty mm': median(trusted.map(uncertaintyOf)).toFixed(1),
     s: median(outcomes.map(({ seconds }) => seconds)).toFixed(1),

@@ -151,7 +151,7 @@ async function timeCompressed(): Promise<void> {
     const command = reconstructCommand(input, `--spacing=${LOADS.C.voxelMm}`, ...args);
     const [one, two] = await inTurns([[...command, '--threads=1'], command].map(timed));
     addRow('Load C as DICOM, file to file, seconds', {
-      LinearFunction: form,
+      Encoding: form,
       '1 worker': spread(one),
       '2 workers': spread(two),
       'Peak, MB': show(peakMbOf(command), 0),

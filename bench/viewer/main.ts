@@ -26,9 +26,11 @@ const folder = mkdtempSync(path.join(tmpdir(), 'freehand-us-bench-'));
 async function withViewer<Result>(
   recording: string,
   use: (browser: Browser, url: string) => Promise<Result>,
+  compressor?: string,
 ): Promise<Result> {
   const dicom = path.join(folder, 'sweep.dcm');
   execFileSync(process.execPath, [CLI, 'convert', recording, '-o', dicom], { stdio: 'ignore' });
+  if (compressor) execFileSync(compressor, [dicom, dicom]);
   const args = ['view', dicom, '--port=0', '--no-open', '--json', `--store=${folder}/store`];
   const server = spawn(process.execPath, [CLI, ...args], { stdio: ['ignore', 'pipe', 'inherit'] });
   const browser = await launchChromium();
@@ -55,8 +57,14 @@ async function openStudy(page: Page): Promise<void> {
 }
 
 /** Seconds from the last byte to each picture, then the longest holds in ms before and after the volume. */
-async function timeOpening(browser: Browser, url: string): Promise<number[]> {
+async function timeOpening(browser: Browser, url: string, linkMbps?: number): Promise<number[]> {
   const page = await studyList(browser, url);
+  if (linkMbps) {
+    const link = { latency: 0, downloadThroughput: (linkMbps * 1e6) / 8, uploadThroughput: -1 };
+    const session = await page.context().newCDPSession(page);
+    await session.send('Network.enable', { maxTotalBufferSize: 0 });
+    await session.send('Network.emulateNetworkConditions', { ...link, offline: false });
+  }
   await page.evaluate(recordTimeline);
   await openStudy(page);
   await page.waitForFunction('timeline.planesMs');
@@ -113,14 +121,22 @@ try {
   ];
   writeLoad(LOADS.C, loadC);
   const rows = [];
-  for (const [name, file] of Object.entries({
-    'Load C': loadC,
-    ...(existsSync(liver) && { 'Real liver': liver }),
-  })) {
+  const cases: [name: string, file: string, compressor?: string, linkMbps?: number][] = [
+    ['Load C', loadC],
+    ['Load C as JPEG-LS', loadC, 'dcmcjpls'],
+    ['Load C as JPEG-LS, over 100 Mbit/s', loadC, 'dcmcjpls', 100],
+    ['Real liver', liver],
+  ];
+  for (const [name, file, compressor, linkMbps] of cases.filter((each) => existsSync(each[1]))) {
     const runs: number[][] = [];
-    await withViewer(file, async (browser, url) => {
-      while (runs.length < Number(flags.runs)) runs.push(await timeOpening(browser, url));
-    });
+    await withViewer(
+      file,
+      async (browser, url) => {
+        while (runs.length < Number(flags.runs))
+          runs.push(await timeOpening(browser, url, linkMbps));
+      },
+      compressor,
+    );
     rows.push([
       name,
       ...runs[0].map((_, at) => median(runs.map((run) => run[at])).toFixed(at < 3 ? 2 : 0)),

@@ -5,7 +5,7 @@ import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import type { Instance } from './ohif';
 import { hasPacs, type RequestControl } from './pacs';
-import { retrieveInstances, retrieveSeries, type InstanceRequest } from './pacsRetrieve';
+import { instanceRequestOf, retrieveInstances, retrieveSeries } from './pacsRetrieve';
 import { storeInPacs } from './pacsStore';
 import { loadedHostInstances, type FoundSeries } from './search';
 
@@ -16,22 +16,6 @@ export { hasPacs };
 /** Picks, among merged data sources, the one with this WADO root. */
 const archiveAt = (archives: readonly Archive[], wadoRoot: unknown): Archive =>
   archives.find((archive) => archive.wadoRoot === wadoRoot) ?? archives[0];
-
-function instanceRequestOf(archives: readonly Archive[], instance: Instance): InstanceRequest {
-  const [frames, ...sizes] = [
-    'NumberOfFrames',
-    'Rows',
-    'Columns',
-    'SamplesPerPixel',
-    'BitsAllocated',
-  ].map((keyword) => Number(instance[keyword]) || 1);
-  return {
-    archive: archiveAt(archives, instance.wadoRoot),
-    uids: [instance.StudyInstanceUID, instance.SeriesInstanceUID, instance.SOPInstanceUID],
-    frames,
-    uncompressedBytes: sizes.reduce((a, b) => a * b, frames) / 8,
-  };
-}
 
 /** Local files, and those that a `dicomjson` source lists by address. */
 async function fetchWithHostLoader(
@@ -68,7 +52,13 @@ export function fetchInstances(
   if (archives.length === 0) return fetchWithHostLoader(host, instances, job);
   return retrieveInstances(
     host,
-    instances.map((each) => instanceRequestOf(archives, each)),
+    instances.map((each) =>
+      instanceRequestOf(
+        archiveAt(archives, each.wadoRoot),
+        [each.StudyInstanceUID, each.SeriesInstanceUID, each.SOPInstanceUID],
+        (keyword) => each[keyword],
+      ),
+    ),
     job,
   );
 }

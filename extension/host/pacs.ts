@@ -1,15 +1,21 @@
 // Requests to the PACS. Each way in which one can fail becomes a message for the user.
 import { codeOf, InputError } from '../../src/common/errors';
+import type { EarlyDecoder } from '../../src/formats/earlyDecoder';
+import type { EarlyFrame } from '../../src/formats/inputFile';
 import type { Job } from '../../src/workers/job';
 import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import { renewSignIn } from './signIn';
 
-export type RequestControl = Pick<Job, 'signal' | 'onProgress'>;
+export interface RequestControl extends Pick<Job, 'signal' | 'onProgress'> {
+  /** Has each multi-frame instance decoded while it arrives. */
+  readonly createDecoder?: () => EarlyDecoder;
+}
 
 export interface Reply {
   readonly blob: Blob;
   readonly contentType?: string;
+  readonly earlyFrames?: readonly EarlyFrame[];
 }
 
 /** What had arrived when a connection dropped. */
@@ -25,6 +31,7 @@ export interface PacsRequest {
   readonly headers: Record<string, string>;
   /** Estimates progress, from 0 to 1, from each chunk of a reply that has no Content-Length. */
   readonly meter?: (chunk: Uint8Array) => number;
+  readonly onData?: EarlyDecoder['onData'];
   /** Resumes after these bytes. */
   readonly after?: PartialReply;
 }
@@ -196,6 +203,7 @@ export function callPacs(
         blobs.push(new Blob(chunks));
         [chunks, bufferedBytes] = [[], 0];
       }
+      call.onData?.(receivedBytes, received);
       const progress = contentLength
         ? receivedBytes / (before.blob.size + contentLength)
         : meter?.(next.value);

@@ -114,15 +114,19 @@ async function attemptDownload(
   while (!download.whole && !download.start && cache.refusedAccepts < ACCEPTS.length) {
     const acceptIndex = cache.refusedAccepts;
     const meter = instanceMeter(request.frames, request.uncompressedBytes);
+    const decoder = request.frames > 1 ? control.createDecoder?.() : undefined;
     const call = {
       task: TASK,
       url,
       headers: { Accept: ACCEPTS[acceptIndex] },
+      onData: decoder?.onData,
       meter,
       after: download.partial,
     };
     try {
-      download.whole = checkIsFile(await callPacs(host, call, control));
+      const reply = checkIsFile(await callPacs(host, call, control));
+      performance.mark('freehand-us:last-byte');
+      download.whole = decoder ? { ...reply, earlyFrames: await decoder.finish() } : reply;
     } catch (error) {
       const partial = isConnectionError(error) ? error.details : undefined;
       if (partial?.validator) download.partial = partial;
@@ -209,7 +213,11 @@ export async function retrieveInstances(
       };
       const download = downloads.get(urls[at]) ?? {};
       downloads.set(urls[at], download);
-      files[at] = await retrieveInstance(host, request, download, cache, { signal, onProgress });
+      files[at] = await retrieveInstance(host, request, download, cache, {
+        ...control,
+        signal,
+        onProgress,
+      });
       onProgress(1);
     }
   }
@@ -226,26 +234,24 @@ export async function retrieveInstances(
   }
 }
 
-function instanceRequestOf(
+/** The attributes that give an instance's size, with their tags. */
+const SIZE_TAGS = {
+  NumberOfFrames: '00280008',
+  Rows: '00280010',
+  Columns: '00280011',
+  SamplesPerPixel: '00280002',
+  BitsAllocated: '00280100',
+};
+
+export function instanceRequestOf(
   archive: Archive,
-  studyUid: string,
-  seriesUid: string,
-  item: JsonItem,
+  uids: InstanceRequest['uids'],
+  valueOf: (keyword: string, tag: string) => unknown,
 ): InstanceRequest {
-  const [rows, columns, frames, samples, bits] = [
-    '00280010',
-    '00280011',
-    '00280008',
-    '00280002',
-    '00280100',
-  ].map((tag) => Number(tagValue(item, tag)) || 1);
-  const uids = [studyUid, seriesUid, tagValue(item, '00080018')] as const;
-  return {
-    archive,
-    uids,
-    frames,
-    uncompressedBytes: (rows * columns * frames * samples * bits) / 8,
-  };
+  const sizes = Object.entries(SIZE_TAGS).map(
+    ([keyword, tag]) => Number(valueOf(keyword, tag)) || 1,
+  );
+  return { archive, uids, frames: sizes[0], uncompressedBytes: sizes.reduce((a, b) => a * b) / 8 };
 }
 
 /** One multipart reply where the PACS sends it whole, and otherwise one reply for each instance. */
@@ -289,7 +295,11 @@ export async function retrieveSeries(
     throw pacsError(TASK, `it describes ${items.length} of ${instanceCount ?? 'its'} files`);
   return retrieveInstances(
     host,
-    items.map((item) => instanceRequestOf(archive, studyUid, seriesUid, item)),
+    items.map((item) =>
+      instanceRequestOf(archive, [studyUid, seriesUid, tagValue(item, '00080018')], (_, tag) =>
+        tagValue(item, tag),
+      ),
+    ),
     control,
     cache,
   );

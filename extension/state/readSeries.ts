@@ -1,6 +1,7 @@
 // Reading the ultrasound and the fixed image, from the PACS or from files.
 import { codeOf, InputError } from '../../src/common/errors';
-import { readBlobsTask, type BlobFile, type Reading } from '../../src/formats/blobTasks';
+import type { BlobFile, ReadRequest } from '../../src/formats/blobTasks';
+import { createEarlyDecoder, readInWorker } from '../../src/formats/earlyDecoder';
 import type { Recording } from '../../src/formats/recording';
 import { fromRows, invert } from '../../src/geometry/affine';
 import { moveVolume } from '../../src/geometry/grid';
@@ -10,6 +11,7 @@ import { readUltrasoundVolumeTask } from '../../src/register/imageTasks';
 import { partOf, runInWorker, type Job } from '../../src/workers/job';
 import { fetchInstances, fetchSeries } from '../host/archive';
 import type { Host } from '../host/host';
+import type { RequestControl } from '../host/pacs';
 import type { FoundSeries } from '../host/search';
 import { frameRegistrationsOf, type Series } from '../host/studySeries';
 
@@ -19,11 +21,18 @@ export interface ReadUltrasound {
   readonly volume?: UltrasoundVolume;
 }
 
-export async function fetchFiles(host: Host, series: Series, job: Job): Promise<BlobFile[]> {
+export async function fetchFiles(
+  host: Host,
+  series: Series,
+  job: RequestControl,
+): Promise<BlobFile[]> {
   const instances = [...series.instances, ...frameRegistrationsOf(host, series.instances)];
   const files = await fetchInstances(host, instances, job);
   return files.map((file) => ({ ...file, name: series.label }));
 }
+
+const fetchAndDecode = (host: Host, series: Series, job: Job): Promise<BlobFile[]> =>
+  fetchFiles(host, series, { ...job, createDecoder: () => createEarlyDecoder(job) });
 
 export async function fetchFoundSeries(
   host: Host,
@@ -44,14 +53,15 @@ function inOwnFrame(volume: UltrasoundVolume): UltrasoundVolume {
 }
 
 async function readVolumeFiles(files: readonly BlobFile[], job: Job): Promise<ReadUltrasound> {
-  const volume = await runInWorker(readUltrasoundVolumeTask, files, job);
+  const blobs = files.map((file) => ({ ...file, earlyFrames: undefined }));
+  const volume = await runInWorker(readUltrasoundVolumeTask, blobs, job);
   return { recordings: [], volume: inOwnFrame(volume) };
 }
 
 /** Recordings, or the finished volume that the files turn out to be. */
-export async function readUltrasound(reading: Reading, job: Job): Promise<ReadUltrasound> {
+export async function readUltrasound(reading: ReadRequest, job: Job): Promise<ReadUltrasound> {
   try {
-    const recordings = await runInWorker(readBlobsTask, reading, job);
+    const recordings = await readInWorker(reading, job);
     if (!recordings.every(({ isVolume }) => isVolume)) return { recordings };
   } catch (error) {
     // Our axial slices are stored as MR.
@@ -76,8 +86,7 @@ function checkMatchesRequest({ instances }: Series, { recordings, volume }: Read
 }
 
 export async function readSeries(host: Host, series: Series, job: Job): Promise<ReadUltrasound> {
-  const files = await fetchFiles(host, series, partOf(job, 0, 0.9));
-  performance.mark('freehand-us:last-byte');
+  const files = await fetchAndDecode(host, series, partOf(job, 0, 0.9));
   const read = await readUltrasound({ files }, partOf(job, 0.9, 1));
   checkMatchesRequest(series, read);
   return read;
@@ -85,8 +94,8 @@ export async function readSeries(host: Host, series: Series, job: Job): Promise<
 
 /** The series as sweeps, even if its planes are those of a finished volume. */
 export async function readRecordings(host: Host, series: Series, job: Job): Promise<Recording[]> {
-  const files = await fetchFiles(host, series, partOf(job, 0, 0.9));
-  const recordings = await runInWorker(readBlobsTask, { files }, partOf(job, 0.9, 1));
+  const files = await fetchAndDecode(host, series, partOf(job, 0, 0.9));
+  const recordings = await readInWorker({ files }, partOf(job, 0.9, 1));
   checkMatchesRequest(series, { recordings });
   return recordings;
 }

@@ -1,7 +1,7 @@
 // The state of a session. Only the functions in actions/ change it, and derived.ts computes the
 // rest from it. Geometry is in the ultrasound's coordinates (the tracker's reference) unless its
 // name says otherwise.
-import type { BlobFile, Reading } from '../../src/formats/blobTasks';
+import type { BlobFile, ReadRequest } from '../../src/formats/blobTasks';
 import type { Identity, SourceSeries } from '../../src/formats/dicom/identity';
 import type { OptionRequest, ReadOptions } from '../../src/formats/readOptions';
 import type { Recording } from '../../src/formats/recording';
@@ -43,7 +43,7 @@ export interface Opened {
   /** That of the files, or a new one where they have none. */
   readonly frameOfReferenceUid: string;
   /** All that was read, if it is an import of recordings that the PACS does not hold. */
-  readonly imported?: Reading;
+  readonly imported?: ReadRequest;
   /** A finished volume, in place of recordings. */
   readonly volume?: UltrasoundVolume;
 }

@@ -92,11 +92,12 @@ export async function describeImport(
   files: readonly InputFile[],
   options: ReadOptions,
 ): Promise<ImportInfo> {
-  const [{ width, height, statedPixelMm }] = await readUncalibrated(files, options);
+  const [{ width, height, statedPixelMm, depthMm }] = await readUncalibrated(files, options);
   const calibrationName = files.find(isCalibration)?.name;
   return {
     width,
     height,
+    depthMm,
     pixelMm: statedPixelMm?.[1],
     calibrationName,
     config: configIn(files)?.bytes,

@@ -1,4 +1,4 @@
-import type { BlobFile, Reading } from '../formats/blobTasks';
+import type { BlobFile, ReadRequest } from '../formats/blobTasks';
 import type { InputFile } from '../formats/recording';
 import { defineTask } from '../workers/task';
 import { compareSweepsTask } from './refine/compare';
@@ -7,8 +7,7 @@ import { findDotsTask } from './wires/dots';
 import { solveWiresTask } from './wires/solve';
 
 async function unpackAll(files: readonly BlobFile[]): Promise<InputFile[]> {
-  const { unpack } = await import('../formats/blobs');
-  return (await Promise.all(files.map(unpack))).flat();
+  return (await import('../formats/blobs')).unpack(files);
 }
 
 export const readWireInputsTask = defineTask(
@@ -17,7 +16,7 @@ export const readWireInputsTask = defineTask(
     files,
     checkFiles = [],
     options = {},
-  }: Reading & { checkFiles?: readonly BlobFile[] }) =>
+  }: ReadRequest & { checkFiles?: readonly BlobFile[] }) =>
     (await import('./readInputs')).readWireInputs(
       await unpackAll(files),
       await unpackAll(checkFiles),
@@ -27,13 +26,13 @@ export const readWireInputsTask = defineTask(
 
 export const readRefineInputsTask = defineTask(
   'readRefineInputs',
-  async ({ files, options = {} }: Reading) =>
+  async ({ files, options = {} }: ReadRequest) =>
     (await import('./readInputs')).readRefineInputs(await unpackAll(files), options),
 );
 
 export const describeImportTask = defineTask(
   'describeImport',
-  async ({ files, options = {} }: Reading): Promise<ImportInfo> =>
+  async ({ files, options = {} }: ReadRequest): Promise<ImportInfo> =>
     (await import('./readInputs')).describeImport(await unpackAll(files), options),
 );
 

@@ -1,7 +1,8 @@
 // The images and landmarks that `register` is given.
 import { InputError } from '../common/errors';
 import { text } from '../formats/dicom/dataset';
-import { isDicom, parseDicom } from '../formats/dicom/parse';
+import { isDicom } from '../formats/dicom/isDicom';
+import { parseDicom } from '../formats/dicom/parse';
 import type { Corrections, FixedModality, RegisteredImages } from '../formats/dicom/registration';
 import { holdsVolume } from '../formats/holdsVolume';
 import { withFileName, type InputFile } from '../formats/inputFile';

@@ -4,10 +4,9 @@ import type { Recording } from '../formats/recording';
 import { IDENTITY, toRows } from '../geometry/affine';
 import { COMPOUNDINGS, DEFAULT_SLICE_THICKNESS_MM } from '../reconstruct/options';
 import type { CorrectedRange } from '../register/corrections';
-import { alignSweeps, SWEEP_ALIGNMENTS } from '../register/sweeps/alignSweeps';
 import type { SweepAlignmentOptions, SweepCorrection } from '../register/sweeps/alignSweeps';
+import { SWEEP_ALIGNMENTS } from '../register/sweeps/criteria';
 import { describeSteadying, type SteadyReport } from '../steady/report';
-import { steadySweep } from '../steady/steady';
 import { findSweeps } from '../sweep/split';
 import { moveSweep, type Sweep } from '../sweep/sweep';
 import { decimal, wholeNumber } from './arguments';
@@ -77,6 +76,7 @@ export async function steadied(
   context: Context,
 ): Promise<{ recordings: readonly Recording[]; steadying?: SteadyReport[] }> {
   if (!steady) return { recordings };
+  const { steadySweep } = await import('../steady/steady');
   const done = [];
   for (const recording of recordings) {
     const { sweep, report } = await steadySweep(recording.sweep, context.job('Steadying'));
@@ -132,6 +132,7 @@ async function splitAndAlign(
   }
   if (sweeps.length === 1)
     context.warnings.push('There is only one sweep, so nothing was aligned.');
+  const { alignSweeps } = await import('../register/sweeps/alignSweeps');
   const found = await alignSweeps(
     sweeps,
     { method: align, baseline: baseline - 1 },

@@ -5,11 +5,7 @@ import type { WrittenSeries } from '../formats/dicom/derived';
 import type { RegisteredImages } from '../formats/dicom/registration';
 import { newStudy } from '../formats/dicom/modules';
 import { newUid } from '../formats/dicom/uids';
-import {
-  writeEnhancedVolume,
-  writeVolumeSlices,
-  type VolumeDerivation,
-} from '../formats/dicom/writeUsVolume';
+import type { VolumeDerivation } from '../formats/dicom/writeUsVolume';
 import type { Recording } from '../formats/recording';
 import { VOLUME_ENDINGS, volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Volume } from '../geometry/grid';
@@ -41,8 +37,11 @@ type VolumeOutput = (volume: Volume, derivation: VolumeDerivation) => Promise<Ou
 /** Writes the kind of volume that the name asks for. `otherEndings` are named in a refusal. */
 export function volumeOutputFor(name: string, otherEndings: readonly string[] = []): VolumeOutput {
   if (namesDicom(name)) {
-    const write = namesFolder(name) ? writeVolumeSlices : writeEnhancedVolume;
-    return async (volume, derivation) => seriesFiles(name, write(volume, derivation));
+    return async (volume, derivation) => {
+      const writers = await import('../formats/dicom/writeUsVolume');
+      const write = namesFolder(name) ? writers.writeVolumeSlices : writers.writeEnhancedVolume;
+      return seriesFiles(name, write(volume, derivation));
+    };
   }
   if (!VOLUME_ENDINGS.some((ending) => name.toLowerCase().endsWith(ending))) {
     throw new InputError(

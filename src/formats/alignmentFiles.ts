@@ -3,7 +3,8 @@ import type { BlobFile } from './blobTasks';
 import { unpack } from './blobs';
 import { decodeText } from './bytes';
 import { items, text, type Dataset } from './dicom/dataset';
-import { isDicom, parseDicom } from './dicom/parse';
+import { isDicom } from './dicom/isDicom';
+import { parseDicom } from './dicom/parse';
 import { readRegistration } from './dicom/readRegistration';
 import { STATUS_PREFIXES, type RegisteredPair } from './dicom/registration';
 import type { StoredRegistration } from './dicom/registration';
@@ -29,7 +30,7 @@ export async function readLandmarks(files: readonly BlobFile[]): Promise<Landmar
     file: BlobFile,
     reader: (bytes: Uint8Array) => Result,
   ): Promise<Result> => {
-    const [{ bytes }] = await unpack(file);
+    const [{ bytes }] = await unpack([file]);
     return withFileName(file.name, () => reader(bytes));
   };
   if (files.length === 1) return read(files[0], readLandmarkTable);
@@ -59,7 +60,7 @@ function namedUids(dataset: Dataset): string[] {
 }
 
 export async function listRegistrations(files: readonly BlobFile[]): Promise<ListedRegistration[]> {
-  return (await Promise.all(files.map(unpack))).flat().map(({ name, bytes }) => {
+  return (await unpack(files)).map(({ name, bytes }) => {
     const dataset = parseDicom(bytes);
     return {
       name: text(dataset, 'ContentDescription') || name,
@@ -95,7 +96,7 @@ export async function readRegistrationBlob(input: {
   file: BlobFile;
   sources: RegisteredPair;
 }): Promise<StoredRegistration> {
-  const [{ bytes }] = await unpack(input.file);
+  const [{ bytes }] = await unpack([input.file]);
   return decodeRegistration(bytes, input.sources);
 }
 

@@ -17,7 +17,7 @@ import type { Recording } from './recordingType';
 /** What calibrating a probe starts from. */
 export interface UncalibratedRecording extends Pick<
   ImageSeries,
-  'name' | 'width' | 'height' | 'statedPixelMm' | 'crop'
+  'name' | 'width' | 'height' | 'statedPixelMm' | 'depthMm' | 'crop'
 > {
   readonly frames: readonly {
     readonly pixels: Uint8Array;
@@ -122,7 +122,8 @@ export function attachProbePoses(
       ? drawMask(width, height, options.mask)
       : maskOf(series, config);
   const all = [...warnings, ...(tracking.warnings ?? [])];
-  return { name, width, height, frames, mask, statedPixelMm, crop, config, warnings: all };
+  const depthMm = series.depthMm ?? config?.depthMm;
+  return { name, width, height, frames, mask, statedPixelMm, depthMm, crop, config, warnings: all };
 }
 
 /** The crop and calibration in the images' file still apply when its poses are replaced. */
@@ -152,7 +153,8 @@ export function attachPoses(
   const links = [...tracking.links, ...imageLinks(series, tracking, config)];
   const route = chooseRoute({ ...tracking, links }, config, options, warnings);
   const named = config?.named;
-  const geometry = { width, height, pixelMm: series.statedPixelMm?.[1] };
+  const depthMm = series.depthMm ?? config?.depthMm;
+  const geometry = { width, height, depthMm, pixelMm: series.statedPixelMm?.[1] };
   for (const warning of named ? calibrationWarnings(named, geometry) : []) warnings.add(warning);
   const lagMs =
     options.lagMs === 'auto'

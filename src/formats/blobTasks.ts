@@ -3,9 +3,10 @@
 import type { Lag } from '../sweep/lag';
 import { defineTask } from '../workers/task';
 import type { BlobFile, Conversion, Converted, ReadRequest } from './blobTypes';
+import type { Arrived, ArrivedRequest } from './dicom/decodeArrived';
 import type { Recording } from './recording';
 
-export type { BlobFile, ReadRequest as Reading };
+export type { BlobFile, ReadRequest };
 
 export const readBlobsTask = defineTask(
   'readBlobs',
@@ -21,4 +22,10 @@ export const convertBlobsTask = defineTask(
   'convertBlobs',
   async (input: Conversion, helpers): Promise<Converted[]> =>
     (await import('./blobs')).convertBlobs(input, helpers),
+);
+
+export const decodeArrivedTask = defineTask(
+  'decodeArrived',
+  async (request: ArrivedRequest, helpers): Promise<Arrived> =>
+    (await import('./dicom/decodeArrived')).decodeArrived(request, { helpers }),
 );

@@ -4,7 +4,8 @@ import type { Lag } from '../sweep/lag';
 import type { Helpers } from '../workers/task';
 import type { BlobFile, Conversion, Converted } from './blobTypes';
 import { text } from './dicom/dataset';
-import { isDicom, parseDicom } from './dicom/parse';
+import { isDicom } from './dicom/isDicom';
+import { parseDicom } from './dicom/parse';
 import { writeSweepDicom } from './dicom/writeSweep';
 import { withFileName } from './inputFile';
 import { MAX_BYTES, MAX_BYTES_IN_WORDS } from './limits';
@@ -67,9 +68,8 @@ function openReader(blob: Blob): ReadableStreamBYOBReader | undefined {
   }
 }
 
-async function unpackInto(file: BlobFile, useSharedMemory: boolean): Promise<InputFile[]> {
-  const { name, blob, contentType, minParts = 1 } = file;
-  checkFits(`${name} is`, blob.size);
+async function unpackOne(file: BlobFile, useSharedMemory: boolean): Promise<InputFile[]> {
+  const { name, contentType, minParts = 1, earlyFrames } = file;
   const body = await bytesIn(file, useSharedMemory).catch((cause) => {
     throw new InputError(
       `${name} cannot be read: it has changed since it was chosen, or memory is short. Choose it again.`,
@@ -78,21 +78,24 @@ async function unpackInto(file: BlobFile, useSharedMemory: boolean): Promise<Inp
   });
   const boundary = boundaryOf(contentType);
   const parts = boundary ? await withFileName(name, () => splitMultipart(body, boundary)) : [body];
-  if (parts.length >= minParts) return parts.map((bytes) => ({ name, bytes }));
+  if (parts.length >= minParts)
+    return parts.map((bytes, at) => ({
+      name,
+      bytes,
+      ...(at === 0 && earlyFrames && { earlyFrames }),
+    }));
   throw new InputError(
     `${name}: The PACS sent ${parts.length} of ${minParts} files. Try again, or ask its administrator.`,
   );
 }
 
-export const unpack = (file: BlobFile): Promise<InputFile[]> => unpackInto(file, false);
-
-/** Recordings are read into shared memory if possible, so that workers need no copy of their frames. */
-async function unpackAll(files: readonly BlobFile[]): Promise<InputFile[]> {
+/** The files in these blobs. With `share`, those that hold frames are read into shared memory. */
+export async function unpack(files: readonly BlobFile[], share = false): Promise<InputFile[]> {
   checkFits(
-    'These files together are',
+    files.length === 1 ? `${files[0].name} is` : 'These files together are',
     files.reduce((sum, { blob }) => sum + blob.size, 0),
   );
-  return (await Promise.all(files.map((file) => unpackInto(file, canShareMemory())))).flat();
+  return (await Promise.all(files.map((file) => unpackOne(file, share)))).flat();
 }
 
 export async function readBlobs(
@@ -100,11 +103,11 @@ export async function readBlobs(
   options?: ReadOptions,
   helpers?: Helpers,
 ): Promise<Recording[]> {
-  return readRecordings(await unpackAll(files), options, undefined, helpers);
+  return readRecordings(await unpack(files, canShareMemory()), options, undefined, helpers);
 }
 
 export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {
-  return readLag(await unpackAll(files));
+  return readLag(await unpack(files));
 }
 
 /** One DICOM file for each recording. */

@@ -2,7 +2,7 @@ import { memoize } from '../common/memo';
 import { decodeText, asciiAt } from './bytes';
 import { isBmp } from './bmp';
 import { gunzipStart, isGzip } from './compression';
-import { isDicom } from './dicom/parse';
+import { isDicom } from './dicom/isDicom';
 import { isHdf5 } from './hdf5';
 import type { InputFile } from './inputFile';
 import { isNpy, npyShapeOf } from './npy';

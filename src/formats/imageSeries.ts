@@ -39,6 +39,8 @@ export interface ImageSeries {
   readonly crop?: Affine;
   /** Along a row, then down a column, as the file says. */
   readonly statedPixelMm?: readonly number[];
+  /** The scanner's depth setting, where the file states it. */
+  readonly depthMm?: number;
   /** From pixels to the image's own millimetres, where the file turns or shifts its axes. */
   readonly ownAxes?: { readonly pixelToMm: Affine; readonly isFromSlicer: boolean };
   /** Where the file says that tissue is shown. */

@@ -1,14 +1,11 @@
 // Classifies the input files, and pairs images with their poses.
 import { InputError } from '../common/errors';
 import type { Helpers } from '../workers/task';
-import { npyAsTable, readArrays } from './arrays';
-import { readDicomRecordings } from './dicom/readSweeps';
 import { isCalibration, kindOf, type FileKind } from './fileKinds';
 import { findFrameFiles, isSideFile, readFrameFiles } from './frameFiles';
 import { untracked, type ImageSeries, type LeftOut, type Tracking } from './imageSeries';
 import { withFileName, type InputFile } from './inputFile';
 import { isNpy } from './npy';
-import { readPictures } from './pictures';
 import { readNamedCalibration } from './calibrationFile';
 import type { PlusConfig } from './plus/config';
 import { openSequence, readImageSeries, type Sequence } from './plus/readSequence';
@@ -19,7 +16,6 @@ import type { Recording } from './recordingType';
 import { joinTrackings, tableTracking } from './trackings';
 import { readCalibrationMatrix } from './transformFile';
 import { describeUnusable } from './unusableFiles';
-import { readVideo } from './video/readVideo';
 
 export interface Inputs {
   /** Tracked DICOM, which needs nothing more. */
@@ -126,8 +122,15 @@ async function sortOthers(
     const track = (table: Uint8Array | Promise<Uint8Array>): Promise<Tracking> =>
       withFileName(name, async () => tableTracking(name, await table, options, config));
     if (kind === 'video')
-      images.push({ name, read: () => withFileName(name, () => readVideo(file, signal)) });
+      images.push({
+        name,
+        read: () =>
+          withFileName(name, async () =>
+            (await import('./video/readVideo')).readVideo(file, signal),
+          ),
+      });
     else if (kind === 'arrays') {
+      const { readArrays } = await import('./arrays');
       const { series, table } = await withFileName(name, () => readArrays(file));
       const tracking = series && table && (await track(table));
       if (series) images.push({ name, tracking, read: () => ({ ...series, tracking }) });
@@ -137,13 +140,17 @@ async function sortOthers(
       poses.push({
         name,
         isUnlabelled,
-        read: () => track(isNpy(bytes) ? npyAsTable(bytes) : bytes),
+        read: async () =>
+          track(isNpy(bytes) ? (await import('./arrays')).npyAsTable(bytes) : bytes),
       });
     }
   }
   const pictures = files.filter((file) => kindOf(file) === 'picture');
   if (pictures.length > 0)
-    images.push({ name: pictures[0].name, read: () => readPictures(pictures, signal) });
+    images.push({
+      name: pictures[0].name,
+      read: async () => (await import('./pictures')).readPictures(pictures, signal),
+    });
   return { images, poses };
 }
 
@@ -181,6 +188,14 @@ function posesToUse({ images, poses }: Found, { posesFile }: ReadOptions): Poses
   }
   return labelled.length > 0 ? labelled : poses;
 }
+
+type DicomReader = typeof import('./dicom/readSweeps').readDicomRecordings;
+
+/** Like the other readers, this one is loaded only for a file of its kind. */
+const readDicomRecordings: DicomReader = async (files, ...rest) =>
+  files.length > 0
+    ? (await import('./dicom/readSweeps')).readDicomRecordings(files, ...rest)
+    : { recordings: [], cines: [], leftOut: [] };
 
 export async function sortInputs(
   files: readonly InputFile[],

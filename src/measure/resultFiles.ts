@@ -7,7 +7,8 @@ import type { ByteParts } from '../formats/bytes';
 import { items, text } from '../formats/dicom/dataset';
 import type { Derivation, VolumeImages, WrittenSeries } from '../formats/dicom/derived';
 import { sourceSeriesOf, type Identity, type SourceSeries } from '../formats/dicom/identity';
-import { isDicom, parseDicom } from '../formats/dicom/parse';
+import { isDicom } from '../formats/dicom/isDicom';
+import { parseDicom } from '../formats/dicom/parse';
 import { isReport, readReport, type Report } from '../formats/dicom/readReport';
 import { holdsStructures, readStructures } from '../formats/dicom/readStructures';
 import { readRecord, type SavedRecord } from '../formats/dicom/record';
@@ -118,7 +119,7 @@ async function partsOf(request: FileRequest): Promise<ByteParts> {
       ];
     }
     case 'zip': {
-      const files = (await Promise.all(request.files.map(unpack))).flat();
+      const files = await unpack(request.files);
       return [
         zipSync(Object.fromEntries(files.map(({ name, bytes }) => [name, bytes])), { level: 1 }),
       ];
@@ -145,7 +146,7 @@ export interface StoredResult {
 }
 
 export async function readResult(blobs: readonly BlobFile[]): Promise<StoredResult> {
-  const files = (await Promise.all(blobs.map(unpack))).flat();
+  const files = await unpack(blobs);
   if (files.length === 0 || !files.every(({ bytes }) => isDicom(bytes))) {
     throw new InputError(
       'It is not DICOM. Choose a saved volume, segmentation, structure set or report.',

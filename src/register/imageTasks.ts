@@ -10,7 +10,7 @@ async function readBlobVolume(files: readonly BlobFile[]): Promise<LoadedVolume>
     import('../formats/blobs'),
     import('../formats/volume/readVolume'),
   ]);
-  return readVolume((await Promise.all(files.map(unpack))).flat());
+  return readVolume(await unpack(files));
 }
 
 export const readFixedImageTask = defineTask(

@@ -1,6 +1,11 @@
 import { calibrateTasks } from '../calibrate/tasks';
 import { alignmentFileTasks } from '../formats/alignmentTasks';
-import { convertBlobsTask, readBlobsTask, readLagTask } from '../formats/blobTasks';
+import {
+  convertBlobsTask,
+  decodeArrivedTask,
+  readBlobsTask,
+  readLagTask,
+} from '../formats/blobTasks';
 import { visitTasks } from '../formats/visit/tasks';
 import { resultTasks } from '../measure/resultTasks';
 import { measureTasks } from '../measure/tasks';
@@ -15,6 +20,7 @@ import type { Task } from '../workers/task';
 /** What a worker can be asked to do, besides the tasks that `findTask` loads first. */
 export const taskList: readonly Task<never, unknown>[] = [
   readBlobsTask,
+  decodeArrivedTask,
   readLagTask,
   convertBlobsTask,
   ...alignmentFileTasks,

@@ -1,6 +1,7 @@
 // Poses that are legal but unlikely. Each finding names its likely cause.
+import { memoize } from '../common/memo';
 import { median } from '../common/statistics';
-import { column, compose, fromColumns, transformPoint, type Affine } from '../geometry/affine';
+import { column, compose, fromColumns, type Affine } from '../geometry/affine';
 import { cross, distance, dot, length } from '../geometry/vector';
 import { findStepBack } from './poseStream';
 import { isTracked, type Frame, type Sweep } from './sweep';
@@ -109,22 +110,40 @@ export function applyImageAxes(
   return [...resolvePixelSize(placed, undefined, warnings)];
 }
 
+interface Run {
+  readonly numbers: number[];
+  readonly jumpMm: number;
+}
+
+/** How far apart two poses put one pixel. */
+function pixelShiftMm(a: Affine, b: Affine, x: number, y: number): number {
+  const along = (n: number): number =>
+    (b[n] - a[n]) * x + (b[4 + n] - a[4 + n]) * y + b[12 + n] - a[12 + n];
+  return Math.hypot(along(0), along(1), along(2));
+}
+
 /** The numbers of the tracked frames, cut wherever the image jumps, and the length of each jump. */
-function cutAtJumps({ frames, width, height }: Sweep): { numbers: number[]; jumpMm: number }[] {
-  const tracked = frames.flatMap(({ imageToReference: pose }, number) =>
-    pose ? [{ number, ends: [column(pose, 3), transformPoint(pose, [width, height, 0])] }] : [],
-  );
-  const stepsMm = tracked.map(({ ends }, at) =>
-    Math.max(...ends.map((end, n) => distance(end, tracked[Math.max(0, at - 1)].ends[n]))),
-  );
+const cutAtJumps = memoize(({ frames, width, height }: Sweep): Run[] => {
+  const [numbers, stepsMm]: number[][] = [[], []];
+  let before: Affine | undefined;
+  for (let number = 0; number < frames.length; number++) {
+    const pose = frames[number].imageToReference;
+    if (!pose) continue;
+    before ??= pose;
+    numbers.push(number);
+    stepsMm.push(
+      Math.max(pixelShiftMm(before, pose, 0, 0), pixelShiftMm(before, pose, width, height)),
+    );
+    before = pose;
+  }
   const minMm = Math.max(JUMP_MM, JUMP_RATIO * median(stepsMm));
-  const runs: { numbers: number[]; jumpMm: number }[] = [];
-  tracked.forEach(({ number }, at) => {
+  const runs: Run[] = [];
+  numbers.forEach((number, at) => {
     if (at === 0 || stepsMm[at] > minMm) runs.push({ numbers: [], jumpMm: stepsMm[at] });
     runs[runs.length - 1].numbers.push(number);
   });
   return runs;
-}
+});
 
 function skipOutlierPoses(sweep: Sweep, warnings: Set<string>): Sweep {
   const runs = cutAtJumps(sweep).map(({ numbers }) => numbers);

@@ -1,6 +1,5 @@
 import { Command, Option } from 'commander';
 import { VOLUME_DESCRIPTIONS } from '../../formats/dicom/derivedNames';
-import { readVolume } from '../../formats/volume/readVolume';
 import { column, toRows } from '../../geometry/affine';
 import { allocateVoxels, spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { GRID_AXES, METHODS } from '../../reconstruct/options';
@@ -36,6 +35,7 @@ function coverageOf({ grid, voxels }: Volume): Volume {
 }
 
 async function gridLike(path: string, context: Context): Promise<Grid> {
+  const { readVolume } = await import('../../formats/volume/readVolume');
   const { grid, warnings } = await readVolume(await readFiles([path]));
   context.warnings.push(...warnings);
   return grid;

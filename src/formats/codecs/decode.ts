@@ -1,5 +1,6 @@
 // Each codec is imported on first use. None calls `eval`, so a CSP needs only `wasm-unsafe-eval`.
 import { InputError, isOutOfMemory } from '../../common/errors';
+import { freeBuffer } from '../../common/freeBuffer';
 import { bytesOf, joinBytes } from '../bytes';
 
 export type Codec = 'JPEG' | 'lossless JPEG' | 'JPEG-LS' | 'JPEG 2000';
@@ -73,6 +74,8 @@ function decodeInWasm(decoder: WasmDecoder, packed: Uint8Array, allocate: Alloca
   const decoded = bytesOf(decoder.getDecodedBuffer());
   const bytes = allocate(decoded.length);
   bytes.set(decoded);
+  // The JPEG decoder gives a copy, and the others a view of their memory.
+  if (decoded.length === decoded.buffer.byteLength) freeBuffer(decoded.buffer as ArrayBuffer);
   const planar = decoder.getInterleaveMode?.() === 0;
   decoder.delete();
   return { bytes, planar };

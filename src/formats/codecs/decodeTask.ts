@@ -12,7 +12,7 @@ export interface DecodedFrame {
   readonly flow?: Uint8Array;
 }
 
-interface DecodeInput {
+export interface DecodeInput {
   readonly frames: readonly StoredFrame[];
   /** How to tell flow from tissue: by a scanner's screen, or by our own exact colours. */
   readonly colours?: ScreenModel | 'painted';

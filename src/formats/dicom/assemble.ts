@@ -4,7 +4,8 @@ import { InputError } from '../../common/errors';
 import { bytesOf, joinBytes, asciiAt, utf8, viewOf, type ByteParts } from '../bytes';
 import { number, text, type Dataset, type Element, type Value } from './dataset';
 import { encodeDicomParts } from './encode';
-import { isDicom, parseDicomHeader } from './parse';
+import { isDicom } from './isDicom';
+import { parseDicomHeader } from './parse';
 import { frameCountOf, imageSizeOf } from './pixels';
 import { TRANSFER_SYNTAX } from './uids';
 
@@ -107,18 +108,40 @@ export function startFromDataset(dataset: Dataset, first: Uint8Array, stated?: s
   };
 }
 
-/** A frame may be several fragments, and the last that has begun may lack some. */
-function wholeCompressedFrames(items: Uint8Array, isRle: boolean): Uint8Array[] {
+/**
+ * The whole frames in a run of fragments that may be cut short, and the offset at which they end. A
+ * frame may be several fragments, so the last that has begun does not count.
+ */
+export function compressedFramesIn(
+  items: Uint8Array,
+  isRle: boolean,
+): { frames: Uint8Array[][]; end: number } {
   const frames: Uint8Array[][] = [];
-  for (let at = 0, isTable = true; at + ITEM_BYTES <= items.length; isTable = false) {
-    const end = at + ITEM_BYTES + viewOf(items).getUint32(at + 4, true);
+  let end = 0;
+  for (let at = 0; at + ITEM_BYTES <= items.length;) {
     if (viewOf(items).getUint32(at, true) !== ITEM_TAG) break;
-    const fragment = items.subarray(at + ITEM_BYTES, end);
-    if (!isTable && (isRle || /^\xff[\xd8\x4f]/.test(asciiAt(fragment, 0, 2)))) frames.push([]);
+    const next = at + ITEM_BYTES + viewOf(items).getUint32(at + 4, true);
+    const fragment = items.subarray(at + ITEM_BYTES, next);
+    if (isRle || /^\xff[\xd8\x4f]/.test(asciiAt(fragment, 0, 2))) {
+      frames.push([]);
+      end = at;
+    }
     frames.at(-1)?.push(fragment);
-    at = end;
+    at = next;
   }
-  return frames.slice(0, -1).map((parts) => (parts.length === 1 ? parts[0] : joinBytes(parts)));
+  return { frames: frames.slice(0, -1), end };
+}
+
+function pixelDataOffset(bytes: Uint8Array): number {
+  const key = `x${PIXELS.toLowerCase()}`;
+  return dicomParser.parseDicom(bytesOf(bytes), { untilTag: key }).elements[key].dataOffset;
+}
+
+/** Past the offset table of compressed pixel data. Nothing if the bytes end before its length. */
+export function firstFragmentOffset(bytes: Uint8Array): number | undefined {
+  const table = pixelDataOffset(bytes);
+  if (table + ITEM_BYTES > bytes.length) return undefined;
+  return table + ITEM_BYTES + viewOf(bytes).getUint32(table + 4, true);
 }
 
 /** What can be kept of a file that was cut short. Nothing if it cannot be finished frame by frame. */
@@ -128,8 +151,7 @@ export function startFromBytes(bytes: Uint8Array): FileStart | undefined {
   const isPlain = isPlainSyntax(transferSyntax);
   const isByFrame = isPlain || /\.1\.2\.(5|4\.([5789]\d|20\d))$/.test(transferSyntax);
   if (!dataset || !isByFrame || frameCountOf(dataset) < 2) return undefined;
-  const key = `x${PIXELS.toLowerCase()}`;
-  const { dataOffset } = dicomParser.parseDicom(bytesOf(bytes), { untilTag: key }).elements[key];
+  const dataOffset = pixelDataOffset(bytes);
   const header = [
     bytes.subarray(0, dataOffset - (transferSyntax === TRANSFER_SYNTAX.implicit ? 8 : 12)),
   ];
@@ -138,13 +160,13 @@ export function startFromBytes(bytes: Uint8Array): FileStart | undefined {
     frameCountOf(dataset),
     plainFrameBytes(dataset),
   ];
-  if (!isPlain)
-    return {
-      header,
-      transferSyntax,
-      frameCount,
-      frames: wholeCompressedFrames(pixels, transferSyntax.endsWith('.2.5')),
-    };
+  if (!isPlain) {
+    const items = bytes.subarray(firstFragmentOffset(bytes) ?? bytes.length);
+    const frames = compressedFramesIn(items, transferSyntax.endsWith('.2.5')).frames.map((parts) =>
+      parts.length === 1 ? parts[0] : joinBytes(parts),
+    );
+    return { header, transferSyntax, frameCount, frames };
+  }
   if (!Number.isInteger(frameBytes) || frameBytes === 0) return undefined;
   const length = Math.min(frameCount, Math.floor(pixels.length / frameBytes));
   const frames = Array.from({ length }, (_, at) =>

@@ -2,8 +2,9 @@ import { InputError } from '../../common/errors';
 import { postable } from '../../common/sharedMemory';
 import { createYielder } from '../../common/yield';
 import { mapTask, type Runner } from '../../workers/runner';
+import { byteLengthOf } from '../bytes';
 import { decodeError } from '../codecs/decode';
-import { decodeTask, type DecodedFrame } from '../codecs/decodeTask';
+import { decodeTask, type DecodedFrame, type DecodeInput } from '../codecs/decodeTask';
 import {
   decodeRgb,
   decodeValues,
@@ -13,6 +14,7 @@ import {
 } from '../codecs/frame';
 import { findScreenModel } from '../doppler/screenModel';
 import type { FrameImage } from '../doppler/separate';
+import type { EarlyFrame } from '../inputFile';
 import { checkSize } from '../limits';
 import { toEightBits } from '../raster/grey';
 import type { Scalars } from '../raster/scalars';
@@ -36,8 +38,7 @@ const COMPRESSIONS: [RegExp, string, 'refused'?][] = [
   [/\.4\.11[0-2]$/, 'JPEG XL', 'refused'],
 ];
 
-function compressionOf(dataset: Dataset): string | undefined {
-  if (!element(dataset, 'PixelData')?.frameOffsets) return undefined;
+function compressionOf(dataset: Dataset): string {
   const syntax = text(dataset, 'TransferSyntaxUID') ?? '';
   const [, name, refused] = COMPRESSIONS.find(([pattern]) => pattern.test(syntax)) ?? [];
   if (name && !refused) return name;
@@ -46,8 +47,12 @@ function compressionOf(dataset: Dataset): string | undefined {
   );
 }
 
-function formatOf(dataset: Dataset): PixelFormat {
-  const compression = compressionOf(dataset);
+/** `isCompressed` must be given for a dataset that was read without its pixels. */
+export function formatOf(
+  dataset: Dataset,
+  isCompressed = !!element(dataset, 'PixelData')?.frameOffsets,
+): PixelFormat {
+  const compression = isCompressed ? compressionOf(dataset) : undefined;
   const [width, height] = imageSizeOf(dataset);
   const photometric = text(dataset, 'PhotometricInterpretation') ?? '';
   const channels = number(dataset, 'SamplesPerPixel') ?? 1;
@@ -115,19 +120,14 @@ const hasPaintedFlow = (dataset: Dataset): boolean =>
   text(dataset, 'LossyImageCompression') !== '01' &&
   !/\.4\.(5[01]|81|91|203)$/.test(text(dataset, 'TransferSyntaxUID') ?? '');
 
-async function decodeAll(
-  datasets: readonly Dataset[],
+/** On all workers, where the runner has them. */
+export async function decodeInBatches(
   frames: readonly StoredFrame[],
+  colours: DecodeInput['colours'],
   runner: Runner,
 ): Promise<DecodedFrame[]> {
-  const coloured = frames.filter(({ format }) => isColour(format));
-  if (coloured.length === 0 && !frames.some(({ format }) => format.compression)) {
-    return (await valuesOf(frames, runner.signal)).map((pixels) => ({ pixels }));
-  }
+  if (frames.length === 0) return [];
   const { width, height } = frames[0].format;
-  const colours = datasets.every(hasPaintedFlow)
-    ? ('painted' as const)
-    : await findScreenModel(coloured.length, width, (at) => decodeRgb(coloured[at]));
   const perTask = Math.ceil(PIXELS_PER_TASK / (width * height));
   const batches = Array.from({ length: Math.ceil(frames.length / perTask) }, (_, at) =>
     frames.slice(at * perTask, (at + 1) * perTask),
@@ -141,6 +141,30 @@ async function decodeAll(
   ).flat();
 }
 
+async function decodeAll(
+  datasets: readonly Dataset[],
+  frames: readonly StoredFrame[],
+  early: readonly EarlyFrame[],
+  runner: Runner,
+): Promise<DecodedFrame[]> {
+  const coloured = frames.filter(({ format }) => isColour(format));
+  if (coloured.length > 0) {
+    const { width } = frames[0].format;
+    const colours = datasets.every(hasPaintedFlow)
+      ? 'painted'
+      : await findScreenModel(coloured.length, width, (at) => decodeRgb(coloured[at]));
+    return decodeInBatches(frames, colours, runner);
+  }
+  if (!frames.some(({ format }) => format.compression))
+    return (await valuesOf(frames, runner.signal)).map((pixels) => ({ pixels }));
+  // The offset table was not known early, and may divide the fragments otherwise.
+  const isSame = early.every(
+    ({ storedBytes }, at) => storedBytes === byteLengthOf(frames[at].parts),
+  );
+  const known = isSame ? early.map(({ pixels }) => ({ pixels })) : [];
+  return [...known, ...(await decodeInBatches(frames.slice(known.length), undefined, runner))];
+}
+
 /**
  * The frames of a recording's instances, which must be of one size, as 8-bit grey with any Doppler
  * flow set apart.
@@ -149,9 +173,10 @@ export async function decodeSweepFrames(
   datasets: readonly Dataset[],
   warnings: Set<string>,
   runner: Runner = {},
+  early: readonly EarlyFrame[] = [],
 ): Promise<FrameImage[]> {
   const frames = datasets.flatMap(framesOf);
-  const decoded = await decodeAll(datasets, frames, runner);
+  const decoded = await decodeAll(datasets, frames, early, runner);
   const isInverted = frames[0].format.photometric === 'MONOCHROME1';
   return toEightBits(
     decoded.map(({ pixels }) => pixels),

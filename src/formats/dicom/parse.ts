@@ -1,6 +1,6 @@
 import dicomParser, { type DataSet as Parsed, type Element as ParsedElement } from 'dicom-parser';
 import { InputError, isOutOfMemory } from '../../common/errors';
-import { bytesOf, asciiAt } from '../bytes';
+import { bytesOf } from '../bytes';
 import { inflateRaw } from '../compression';
 import { SCALAR_ARRAYS, toScalars } from '../raster/scalars';
 import { decoderFor, type Decode } from './characterSet';
@@ -20,8 +20,6 @@ const WORD_VRS: Partial<Record<string, string>> = {
 const NO_ATTRIBUTE = /^(FFFE|0000)/;
 
 const PIXELS = 'x7fe00010';
-
-export const isDicom = (bytes: Uint8Array): boolean => asciiAt(bytes, 128, 132) === 'DICM';
 
 const toTag = (parsedTag: string): Tag => parsedTag.slice(1).toUpperCase();
 

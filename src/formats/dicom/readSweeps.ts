@@ -22,8 +22,7 @@ import { checkFormatVersion, privateValues, storedMask } from './privateBlock';
 import { registeredPlanes } from './registeredFrames';
 import { SOP_CLASS } from './uids';
 
-interface Instance {
-  readonly name: string;
+interface Instance extends Omit<InputFile, 'bytes'> {
   readonly dataset: Dataset;
   readonly planes?: FramePlanes;
   readonly warnings: Set<string>;
@@ -85,14 +84,15 @@ function inRecordedOrder(group: Instance[]): Instance[] {
 }
 
 async function decodeAll(
-  datasets: Dataset[],
+  group: Instance[],
   warnings: Set<string>,
   runner: Runner,
 ): Promise<readonly SeriesFrame[]> {
+  const datasets = group.map(({ dataset }) => dataset);
   const [first] = datasets;
   if (datasets.length === 1 && videoCodecOf(first))
     return decodeCineVideo(first, warnings, runner.signal);
-  return decodeSweepFrames(datasets, warnings, runner);
+  return decodeSweepFrames(datasets, warnings, runner, group[0].earlyFrames);
 }
 
 /**
@@ -124,7 +124,7 @@ async function readImageSeries(group: Instance[], runner: Runner): Promise<Image
   }
   checkSize(datasets.length, width * height);
   const warnings = new Set<string>();
-  const decoded = await decodeAll(datasets, warnings, runner);
+  const decoded = await decodeAll(group, warnings, runner);
   const timesS = readFrameTimesS(datasets);
   const kept =
     datasets.length > 1
@@ -159,7 +159,8 @@ async function toCine(group: Instance[], runner: Runner): Promise<ImageSeries> {
       'The zoom changes within its series, so no one calibration fits. Give one zoom at a time.',
     );
   }
-  return { ...series, statedPixelMm: spacings[0]?.toReversed() };
+  const depthMm = number(group[0].dataset, 'DepthOfScanField');
+  return { ...series, statedPixelMm: spacings[0]?.toReversed(), depthMm };
 }
 
 async function toRecording(
@@ -220,14 +221,14 @@ async function groupInstances(files: readonly InputFile[]): Promise<Instance[][]
   const groups = new Map<string, Map<string, Instance>>();
   for (const [at, dataset] of datasets.entries()) {
     if (!isUltrasound(dataset)) continue;
-    const { name } = files[at];
+    const { name, earlyFrames } = files[at];
     const instance = await withFileName(name, () => toInstance(name, dataset, registrations));
     const uid = text(dataset, 'SOPInstanceUID') ?? name;
     const key =
       frameCountOf(dataset) > 1
         ? `instance ${uid}`
         : `series ${text(dataset, 'SeriesInstanceUID')}`;
-    groups.set(key, (groups.get(key) ?? new Map()).set(uid, instance));
+    groups.set(key, (groups.get(key) ?? new Map()).set(uid, { ...instance, earlyFrames }));
   }
   return [...groups.values()].map((group) => inRecordedOrder([...group.values()]));
 }

@@ -13,6 +13,8 @@ export interface PlusConfig {
   readonly referenceFrame?: string;
   readonly shape: MaskShape;
   readonly spacingMm?: number;
+  /** The scanner's depth setting. */
+  readonly depthMm?: number;
   /** Made from a file that holds only the calibration's matrix. */
   readonly isBareMatrix?: boolean;
   /** What a calibration of our own says it was made for. */
@@ -94,6 +96,16 @@ export function parseXml(text: string): XmlNode {
   }
 }
 
+/** A device states it as an imaging parameter or, in older configs, as an attribute. */
+function readDepthMm(root: XmlNode): number | undefined {
+  const stated = [
+    ...descendants(root, 'Parameter').map(({ $ }) => $?.name === 'DepthMm' && $.value),
+    ...descendants(root, 'Device').map(({ $ }) => $?.DepthMm),
+    ...descendants(root, 'ScanConversion').map(({ $ }) => $?.ImagingDepthMm),
+  ];
+  return stated.map(Number).find((mm) => mm > 0);
+}
+
 export function readPlusConfig(bytes: Uint8Array): PlusConfig {
   const [root] = descendants(parseXml(decodeText(bytes).trim()), 'PlusConfiguration');
   if (root === undefined) {
@@ -109,5 +121,6 @@ export function readPlusConfig(bytes: Uint8Array): PlusConfig {
     referenceFrame: settings.ReferenceCoordinateFrame,
     shape: { rectangle: readRectangle(settings), fan: readFan(settings) },
     spacingMm: spacing ? Math.min(...parseNumbers(spacing, 3, 'OutputSpacing')) : undefined,
+    depthMm: readDepthMm(root),
   };
 }

@@ -76,12 +76,13 @@ function endsOf(key: string): string[] | undefined {
 function groupFrameFields({ fields }: Raster, count: number): FrameFields[] {
   const frames = Array.from({ length: count }, () => new Map<string, string>());
   let described = 0;
-  for (const [key, value] of fields) {
-    const [, index, name] = /^Seq_Frame(\d+)_(.+)$/.exec(key) ?? [];
-    if (!name) continue;
-    described = Math.max(described, Number(index) + 1);
-    frames[Number(index)]?.set(name, value);
-  }
+  fields.forEach((value, key) => {
+    const match = /^Seq_Frame(\d+)_(.+)$/.exec(key);
+    if (!match) return;
+    const index = Number(match[1]);
+    described = Math.max(described, index + 1);
+    frames[index]?.set(match[2], value);
+  });
   if (described > count) {
     throw new InputError(
       `It has ${count} images but describes ${described}. Export it again, or give the poses as a file of their own.`,
@@ -93,7 +94,7 @@ function groupFrameFields({ fields }: Raster, count: number): FrameFields[] {
 
 function recordedLinks(frames: readonly FrameFields[]): Link[] {
   const keys = new Set<string>();
-  for (const fields of frames) for (const key of fields.keys()) keys.add(key);
+  for (const fields of frames) fields.forEach((_, key) => keys.add(key));
   const hasEnds = [...keys].some((key) => endsOf(key)?.length === 2);
   return [...keys].flatMap((key) => {
     // A lone name is a tool's.

@@ -62,8 +62,10 @@ export function readHeaderLines(bytes: Uint8Array, onLine: (line: string) => boo
 /**
  * Old volumes also label their last axis as a list, so only per-frame fields identify a sequence.
  */
-export const isSequence = ({ fields }: Raster): boolean =>
-  [...fields.keys()].some((key) => /^(Seq_Frame|axis \d index values)/.test(key));
+export function isSequence({ fields }: Raster): boolean {
+  for (const key of fields.keys()) if (/^(Seq_Frame|axis \d index values)/.test(key)) return true;
+  return false;
+}
 
 /** Three dimensions, and nothing that tells of frames. */
 export const isVolumeRaster = (raster: Raster): boolean =>

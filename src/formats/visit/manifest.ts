@@ -8,7 +8,8 @@ import { code } from '../dicom/derived';
 import { encodeDicom } from '../dicom/encode';
 import { sourceSeriesOf, type Identity, type SourceSeries } from '../dicom/identity';
 import { startSeries } from '../dicom/modules';
-import { isDicom, parseDicom } from '../dicom/parse';
+import { isDicom } from '../dicom/isDicom';
+import { parseDicom } from '../dicom/parse';
 import { privateBlock, privateValues } from '../dicom/privateBlock';
 import { instanceReferences } from '../dicom/references';
 import type { InputFile } from '../inputFile';
@@ -117,7 +118,7 @@ function unzipped(file: InputFile): InputFile[] {
 
 /** The DICOM among these files, and in ZIP files among them. */
 export async function listDicomFiles(blobs: readonly BlobFile[]): Promise<ListedFile[]> {
-  const files = (await Promise.all(blobs.map(unpack))).flat().flatMap(unzipped);
+  const files = (await unpack(blobs)).flatMap(unzipped);
   return files
     .filter(({ bytes }) => isDicom(bytes))
     .map(({ name, bytes }) => {

@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors';
 import type { Volume } from '../../geometry/grid';
 import { gunzip, isGzip } from '../compression';
-import { isDicom } from '../dicom/parse';
+import { isDicom } from '../dicom/isDicom';
 import { readDicomVolume } from '../dicom/readSlices';
 import { withFileName, type InputFile } from '../inputFile';
 import { isMetaImage } from '../raster/metaImage';

@@ -34,7 +34,7 @@ export const scatterBlock = defineTask(
     const lineTable = aligned(pieces + records.byteLength);
     const means = aligned(lineTable + 8 * lines.length);
     const sums = aligned(means + wideCount + 16);
-    const memory = kernel.memoryUpTo(sums + 8 * wideCount + 16);
+    const memory = kernel.memoryUpTo(sums + 8 * wideCount + 32);
     new Uint8Array(memory, sums, 8 * wideCount).fill(0);
     new Float32Array(memory, lineTable).set(
       lines.flatMap((line) => [offsetOf(line.step), line.stepMm]),

@@ -10,9 +10,7 @@ import { fitByAxes } from './byAxes';
 import { fitByGradient } from './byGradient';
 import type { Fit } from './fit';
 import { prepareSweeps, type PreparedSweep } from './prepare';
-import { SWEEP_CRITERIA } from './criteria';
-
-export const SWEEP_ALIGNMENTS = ['gradient', 'principal-axes'] as const;
+import { SWEEP_CRITERIA, type SWEEP_ALIGNMENTS } from './criteria';
 
 export interface SweepAlignmentOptions {
   readonly method: (typeof SWEEP_ALIGNMENTS)[number];

@@ -1,5 +1,7 @@
 import type { Criteria } from '../verdict';
 
+export const SWEEP_ALIGNMENTS = ['gradient', 'principal-axes'] as const;
+
 /** Tuned on simulated sweeps other than those that docs/sweeps.md reports. */
 export const SWEEP_CRITERIA: Criteria = {
   minOverlap: 0.25,

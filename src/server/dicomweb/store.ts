@@ -3,7 +3,8 @@ import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 import { InputError } from '../../common/errors';
 import { text, type Dataset, type Element } from '../../formats/dicom/dataset';
-import { isDicom, parseDicom, parseDicomHeader } from '../../formats/dicom/parse';
+import { isDicom } from '../../formats/dicom/isDicom';
+import { parseDicom, parseDicomHeader } from '../../formats/dicom/parse';
 import { readWhole } from '../../runtime/readWhole';
 import { writeWhole } from '../../runtime/writeWhole';
 

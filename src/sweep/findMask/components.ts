@@ -20,15 +20,14 @@ export interface Component extends PixelBounds {
 }
 
 const SAMPLED_FRAMES = 16;
-const MAX_CELLS_A_SIDE = 420;
 /** In grey levels. Compression changes static text by less. */
 const MIN_CHANGE = 8;
 
-export function sampleFrames(sweep: Sweep, area: PixelBounds): FrameSample {
+export function sampleFrames(sweep: Sweep, area: PixelBounds, maxCellsASide: number): FrameSample {
   const imaged = sweep.frames.filter(({ skipReason }) => skipReason !== 'no image');
   const count = Math.min(SAMPLED_FRAMES, imaged.length);
   const spans = [area.right - area.left + 1, area.bottom - area.top + 1];
-  const step = Math.ceil(Math.max(...spans) / MAX_CELLS_A_SIDE);
+  const step = Math.ceil(Math.max(...spans) / maxCellsASide);
   const [width, height] = spans.map((span) => Math.ceil(span / step));
   const brightest = new Uint8Array(width * height);
   const darkest = new Uint8Array(width * height).fill(255);

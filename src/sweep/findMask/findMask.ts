@@ -12,6 +12,7 @@ const MIN_SURROUND_SHARE = 0.03;
 const MIN_IMAGE_SHARE = 0.08;
 /** A changing component larger than this share of the frame is echo, unless it looks like text. */
 const MIN_ECHO_SHARE = 0.004;
+const CELLS_A_SIDE = { coarse: 70, fine: 420 };
 
 /** The grey level up to which a cell counts as black. Undefined if the frames have almost no black. */
 function blackLevelOf({ brightest }: FrameSample): number | undefined {
@@ -128,7 +129,11 @@ export function findMaskShape(sweep: Sweep, region?: PixelBounds): MaskShape {
     bottom: Math.min(sweep.height - 1, region?.bottom ?? Infinity),
   };
   if (!(area.right > area.left && area.bottom > area.top)) return {};
-  const sample = sampleFrames(sweep, area);
+  // Frames that are already cropped to the image have no black, which a coarse look shows sooner.
+  const { brightest } = sampleFrames(sweep, area, CELLS_A_SIDE.coarse);
+  const darkCells = brightest.filter((grey) => grey <= BRIGHTEST_BLACK).length;
+  if (darkCells < (MIN_SURROUND_SHARE / 4) * brightest.length) return {};
+  const sample = sampleFrames(sweep, area, CELLS_A_SIDE.fine);
   const black = blackLevelOf(sample);
   const components = black === undefined ? [] : findComponents(sample, black);
   if (black === undefined || components.length === 0) return {};

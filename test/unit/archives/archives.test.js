@@ -125,7 +125,7 @@ async function serve(handler) {
 }
 
 const named = (files) => files.map((file) => ({ ...file, name: 'file' }));
-const unpacked = async (files) => (await Promise.all(named(files).map(unpack))).flat();
+const unpacked = (files) => unpack(named(files));
 
 /** The first reply at a matching address ends after that share of it. */
 function droppingOnce(pattern, share) {

@@ -9,8 +9,10 @@ import { readPlusConfig } from '../../../src/formats/plus/config';
 import { readWirePhantom } from '../../../src/formats/plus/phantom';
 import { readMatrix } from '../../../src/formats/tables/matrixText';
 import { compose, fromRows, translation } from '../../../src/geometry/affine';
+import { readRecordings } from '../../../src/formats/recording';
 import { separationMm } from '../../../src/geometry/rigid';
 import { useJob } from '../../support/pool';
+import { pictures, plainTable } from '../../support/userFiles';
 
 const job = useJob(1);
 const USUAL = { count: 3, turnDeg: 15, isPoseGiven: true, frames: 36 };
@@ -165,6 +167,22 @@ describe('a named calibration', () => {
       expect.stringContaining('640 x 480'),
       expect.stringContaining('depth setting'),
     ]);
+  });
+
+  test.each([
+    [
+      '<Device><UsImagingParameters><Parameter name="DepthMm" value="90"/></UsImagingParameters></Device>',
+      1,
+    ],
+    ['<Device DepthMm="90"/>', 1],
+    ['<ScanConversion ImagingDepthMm="50.0"/>', 0],
+  ])('made at 50 mm, with %s, gives %d warnings of depth', async (setting, count) => {
+    const base = utf8(`<PlusConfiguration>${setting}</PlusConfiguration>`);
+    const config = { name: 'config.xml', bytes: files.writeCalibrationXml(odd, base) };
+    const [{ warnings }] = await readRecordings([...pictures(), plainTable(), config]);
+    expect(warnings.filter((text) => text.includes('this recording has 90 mm'))).toHaveLength(
+      count,
+    );
   });
 });
 

@@ -4,13 +4,18 @@ import { along, lanesFrom, startOf, stepOf } from './pose';
 import { roundSmall } from '../shared/sample';
 import { strideOf } from './frame';
 
-const INDICES = memory.data(16, 16);
+const SPARE_SUMS = memory.data(32, 16);
 /** A voxel's count lies above its sum, in 64 bits that no still probe can fill. */
 const ONE_PIXEL: u64 = 1 << 36;
 
 // @inline
 function indexAlong(start: v128, step: v128, axis: u8, xs: v128, first: v128): v128 {
   return i32x4.sub(roundSmall(along(start, step, axis, xs)), first);
+}
+
+// @inline
+function addPixel(sum: usize, pixel: usize): void {
+  store<u64>(sum, load<u64>(sum) + ONE_PIXEL + load<u8>(pixel));
 }
 
 /** The first pose of the piece maps pixels to the whole grid, so that blocks agree at their seams. */
@@ -29,6 +34,8 @@ function scatterFrame(piece: usize, first: v128, size: v128, sums: usize): void 
     f32x4.splat(1),
     v128.bitselect(f32x4.splat(1e-9), step, f32x4.eq(step, f32x4.splat(0))),
   );
+  const firstSum = i32x4.splat(<i32>sums);
+  const spare = i32x4.add(i32x4.splat(<i32>SPARE_SUMS), i32x4(0, 8, 16, 24));
   let pixels = load<usize>(piece, PIECE_FRAMES);
   for (let row = 0; row < load<i32>(piece, PIECE_FRAME_SIZE + 4); row++, pixels += stride) {
     const start = startOf(piece, 0, f32x4.splat(<f32>row), f32x4.splat(0));
@@ -54,21 +61,33 @@ function scatterFrame(piece: usize, first: v128, size: v128, sums: usize): void 
         v128.and(i32x4.lt_u(x, sizeX), i32x4.lt_u(y, sizeY)),
         i32x4.lt_u(z, sizeZ),
       );
-      const masked = i32x4.eq(
-        i32x4.extend_low_i16x8_u(v128.load8x8_u(pixels + column)),
-        i32x4.splat(0),
-      );
-      v128.store(INDICES, i32x4.add(x, i32x4.mul(sizeX, i32x4.add(y, i32x4.mul(sizeY, z)))));
-      for (let hits = i32x4.bitmask(v128.andnot(inside, masked)); hits !== 0; hits &= hits - 1) {
-        const lane = ctz(hits);
-        const sum = sums + (load<usize>(INDICES + (lane << 2)) << 3);
-        store<u64>(sum, load<u64>(sum) + ONE_PIXEL + load<u8>(pixels + column + lane));
-      }
+      const greys = i32x4.extend_low_i16x8_u(v128.load8x8_u(pixels + column));
+      const counts = v128.andnot(inside, i32x4.eq(greys, i32x4.splat(0)));
+      const indices = i32x4.add(x, i32x4.mul(sizeX, i32x4.add(y, i32x4.mul(sizeY, z))));
+      // Lanes that do not count go to a spare sum, which is quicker than a branch for each.
+      const addresses = v128.bitselect(i32x4.add(i32x4.shl(indices, 3), firstSum), spare, counts);
+      addPixel(i32x4.extract_lane(addresses, 0), pixels + column);
+      addPixel(i32x4.extract_lane(addresses, 1), pixels + column + 1);
+      addPixel(i32x4.extract_lane(addresses, 2), pixels + column + 2);
+      addPixel(i32x4.extract_lane(addresses, 3), pixels + column + 3);
     }
   }
 }
 
-/** `sums` needs 8 cleared bytes a voxel. The box may reach outside the grid. */
+/** The means of four voxels, as bytes in the first lane. */
+// @inline
+function meansAt(sums: usize): v128 {
+  const low = v128.shuffle<i32>(v128.load(sums), v128.load(sums, 16), 0, 2, 4, 6);
+  const high = v128.shuffle<i32>(v128.load(sums), v128.load(sums, 16), 1, 3, 5, 7);
+  const carry = f32x4.convert_i32x4_s(v128.and(high, i32x4.splat(15)));
+  const sum = f32x4.add(f32x4.convert_i32x4_u(low), f32x4.mul(carry, f32x4.splat(4294967296)));
+  const count = f32x4.convert_i32x4_s(i32x4.max_s(i32x4.shr_u(high, 4), i32x4.splat(1)));
+  const means = roundSmall(f32x4.floor(f32x4.add(f32x4.div(sum, count), f32x4.splat(0.5))));
+  const halves = i16x8.narrow_i32x4_s(means, means);
+  return i8x16.narrow_i16x8_u(halves, halves);
+}
+
+/** `sums` needs 8 cleared bytes a voxel, and both arrays room for three more. The box may reach outside the grid. */
 export function scatterBlock(
   pieces: usize,
   count: i32,
@@ -85,9 +104,6 @@ export function scatterBlock(
   const size = i32x4(sizeX, sizeY, sizeZ, 0);
   for (let index = 0; index < count; index++)
     scatterFrame(pieces + <usize>index * PIECE_BYTES, first, size, sums);
-  for (let voxel: usize = 0; voxel < <usize>(sizeX * sizeY * sizeZ); voxel++) {
-    const sum = load<u64>(sums + (voxel << 3));
-    const mean = <f32>(<i64>(sum % ONE_PIXEL)) / <f32>max<i32>(<i32>(sum / ONE_PIXEL), 1);
-    store<u8>(output + voxel, <u8>(mean + 0.5));
-  }
+  for (let voxel: usize = 0; voxel < <usize>(sizeX * sizeY * sizeZ); voxel += 4)
+    v128.store32_lane(output + voxel, meansAt(sums + (voxel << 3)), 0);
 }
