@@ -1,6 +1,6 @@
 // The DICOMweb servers behind the viewer's data source.
 import type { Host } from './host';
-import type { DataSource } from './ohif';
+import type { DataSource, DisplaySet, Managers } from './ohif';
 
 interface Config {
   readonly name?: string;
@@ -40,3 +40,22 @@ export function archivesOf(host: Host & { readonly mergedSources?: DataSource[] 
     return config?.wadoRoot ? [{ ...config, wadoRoot: config.wadoRoot, source }] : [];
   });
 }
+
+/**
+ * A merged data source finds a display set's server through the host's metadata store. That fails for
+ * our computed series, and in OHIF 3.11 and 3.13 for every series, so we go by the instances' own
+ * address. Gives the function that undoes this.
+ */
+export function wrapMergedSource({ extensionManager }: Managers): () => void {
+  const sources = mergedSourcesOf(extensionManager);
+  const merged = extensionManager.getActiveDataSource()[0];
+  const original = merged?.getImageIdsForDisplaySet;
+  if (sources.length === 0 || typeof original !== 'function') return () => undefined;
+  merged.getImageIdsForDisplaySet = (set: DisplaySet): string[] => {
+    const wadoRoot = set.instances?.[0]?.wadoRoot;
+    const source = sources.find((each) => each.getConfig?.()?.wadoRoot === wadoRoot) ?? sources[0];
+    return source.getImageIdsForDisplaySet(set);
+  };
+  return () => void (merged.getImageIdsForDisplaySet = original);
+}
+

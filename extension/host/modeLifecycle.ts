@@ -1,4 +1,5 @@
 import { COMMANDS } from '../ids';
+import { wrapMergedSource } from './dataSources';
 import {
   hangPlaceholderStudy,
   leaveFilesSource,
@@ -15,6 +16,7 @@ export function modeLifecycle(
 ): object {
   // The host leaves the commands manager out of what it hands to `onModeExit`.
   let entered: Managers | undefined;
+  let unwrapSource: (() => void) | undefined;
   return {
     onModeInit: switchToFilesSourceIfNoStudy,
 
@@ -26,6 +28,7 @@ export function modeLifecycle(
       addTools(managers, toolbar);
       setHotkeys(managers, hotkeys);
       entered = managers;
+      unwrapSource = wrapMergedSource(managers);
       managers.commandsManager.runCommand(COMMANDS.enter);
     },
 
@@ -42,6 +45,7 @@ export function modeLifecycle(
       services.syncGroupService.destroy();
       services.segmentationService.destroy();
       services.cornerstoneViewportService.destroy();
+      unwrapSource?.();
       if (entered) leaveFilesSource(entered);
     },
   };

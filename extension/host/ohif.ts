@@ -37,9 +37,11 @@ export interface SeriesRow {
   readonly description?: string;
   readonly seriesNumber?: string | number;
   readonly numSeriesInstances?: number;
+  readonly manufacturer?: string;
 }
 
 export interface DataSource {
+  getImageIdsForDisplaySet(set: DisplaySet): string[];
   /** Absent from the source of local files. */
   getConfig?(): { name?: string; wadoRoot?: string; qidoRoot?: string };
   deleteStudyMetadataPromise(key: string): void;

@@ -13,12 +13,13 @@ export interface FoundSeries {
   /** As in DICOM. Only a search by patient gives it. */
   readonly studyDate?: string;
   readonly instanceCount?: number;
+  readonly manufacturer?: string;
   /** Of the PACS that has it. */
   readonly wadoRoot?: string;
 }
 
-/** Description, number and count of instances, which Azure gives only when asked. */
-const SERIES_FIELDS = '0008103E,00200011,00201209';
+/** Manufacturer, description, number and count of instances, which Azure gives only when asked. */
+const SERIES_FIELDS = '00080070,0008103E,00200011,00201209';
 
 export const loadedHostInstances = ({ services }: Host): Instance[] =>
   services.displaySetService.getActiveDisplaySets().flatMap(({ instances = [] }) => instances);
@@ -51,6 +52,7 @@ async function searchSeries(host: Host, archive: Archive, studyUid: string): Pro
     modality: tagValue(item, '00080060'),
     description: tagValue(item, '0008103E'),
     seriesNumber: tagValue(item, '00200011'),
+    manufacturer: tagValue(item, '00080070'),
     numSeriesInstances: Number(tagValue(item, '00201209')),
   }));
 }
@@ -85,6 +87,7 @@ export async function seriesOfStudy(host: Host, studyUid: string): Promise<Found
       description: row.description || `${row.modality} series ${row.seriesNumber ?? ''}`.trim(),
       seriesNumber: Number(row.seriesNumber) || undefined,
       instanceCount: row.numSeriesInstances || undefined,
+      manufacturer: row.manufacturer,
       wadoRoot,
     }));
   const archives = archivesOf(host);

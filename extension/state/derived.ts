@@ -13,6 +13,7 @@ import { describeRegistration, sharedRegistration } from '../../src/register/reg
 import { statusOf, type Registration } from '../../src/register/registration';
 import { sweptCornersMm } from '../../src/sweep/planes';
 import type { FoundSeries } from '../host/search';
+import { EXTENSION_ID } from '../ids';
 import type { Series } from '../host/studySeries';
 import type { GreyWindow } from '../host/viewport';
 import type { FourthView, Layout } from './display';
@@ -190,11 +191,15 @@ export function otherSweeps(state: State): { related: Series[]; unrelated: Serie
 export function fixedCandidates(state: State): FoundSeries[] {
   const ownUid = state.opened?.identity.StudyInstanceUID;
   const rank = ({ modality }: FoundSeries): number => ['CT', 'MR', 'US'].indexOf(modality);
-  // A CT of two instances is a scout.
+  const isScout = ({ modality, instanceCount }: FoundSeries): boolean =>
+    modality === 'CT' && instanceCount === 2;
+  // We save the ultrasound as MR slices for planning systems.
+  const isOwnExport = ({ modality, manufacturer }: FoundSeries): boolean =>
+    modality === 'MR' && manufacturer === EXTENSION_ID;
   const isUsable = (series: FoundSeries): boolean =>
     series.modality === 'US'
       ? series.studyUid !== ownUid
-      : rank(series) >= 0 && (series.instanceCount !== 2 || series.modality !== 'CT');
+      : rank(series) >= 0 && !isScout(series) && !isOwnExport(series);
   const isOwn = ({ studyUid }: FoundSeries): number => Number(studyUid === ownUid);
   return (state.found ?? [])
     .filter(isUsable)

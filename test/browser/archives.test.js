@@ -107,6 +107,7 @@ test('a dicomjson source lists the CT, and saves as a download', async () => {
   await viewer.tab('Save');
   await viewer.panel.getByText(/As a download/).waitFor();
   expect(await viewer.page.getByRole('alert').count()).toBe(0);
+  expect(viewer.errors).toEqual([]);
 });
 
 test('openFreehandUs keeps the address that a dicomwebproxy source needs', async () => {

@@ -1,30 +1,58 @@
-import { writeFileSync } from 'node:fs';
+import { crossingSweeps, JUDGED_PIXELS } from '../../bench/calibrate/crossing';
 import { FCAL } from '../../bench/calibrate/realWires';
 import { readNamedCalibration } from '../../src/formats/calibrationFile';
+import { compose, fromRows, invert, toRows } from '../../src/geometry/affine';
+import { separationMm } from '../../src/geometry/rigid';
 import { describeIf, hasSharedData, sharedPath } from '../support/available';
 import { ballDicom } from '../support/ballStudy';
-import { startView } from '../support/cli';
-import { useScratch } from '../support/files';
-import { ViewerPage } from '../support/viewerPage';
+import { configFile, sequenceFile } from '../support/plus';
+import { useViewer } from '../support/useViewer';
 
-const at = useScratch();
+const site = useViewer();
 const plus = (name) => sharedPath('data/pluslibdata', name);
 
-describeIf(hasSharedData)('calibrating in the viewer', () => {
-  let server, viewer;
-  afterEach(async () => {
-    await viewer.close();
-    await server.stop();
-    expect(viewer.errors).toEqual([]);
-  });
+async function startPage() {
+  // With no file, the command would first simulate its demo.
+  const viewer = await site.browse(await site.serve([ballDicom({})]));
+  await viewer.page.goto('/freehand-us');
+  return viewer;
+}
 
+test('two crossing sweeps that are open improve their own calibration and lag', async () => {
+  const { inputs, truth } = crossingSweeps(1, { tiltDeg: 30, lagMs: 40 });
+  const probeToImage = invert(inputs.imageToProbe);
+  const sweeps = inputs.recordings.map(({ width, height, frames }, n) => ({
+    ...sequenceFile({
+      size: [width, height],
+      pixels: Buffer.concat(frames.map(({ pixels }) => pixels)),
+      frames: frames.map(({ imageToReference, timeS }) => ({
+        ProbeToReferenceTransform: toRows(compose(imageToReference, probeToImage)).join(' '),
+        Timestamp: timeS,
+      })),
+    }),
+    name: `sweep${n}.mha`,
+  }));
+  const rough = configFile({ ImageToProbe: toRows(inputs.imageToProbe).join(' ') });
+  const viewer = await startPage();
+  await viewer.chooseFiles('Open files…', [...sweeps, rough]);
+  await viewer.settled();
+  await viewer.press('Calibrate the probe…');
+  await viewer.press('Crossing sweeps');
+  await viewer.press('Calibrate');
+  await viewer.dialog.getByText('The calibration passed its checks.').waitFor();
+  const { imageToProbe, lagMs } = readNamedCalibration(
+    (await viewer.downloaded('Download for PLUS')).bytes,
+  );
+  expect(separationMm(fromRows(imageToProbe), truth, JUDGED_PIXELS)).toBeLessThan(0.5);
+  expect(Math.abs(Math.abs(lagMs) - 40)).toBeLessThan(10);
+  await viewer.act('Use for the open recording');
+  expect(await viewer.state(({ recordings }) => recordings[0].lagMs)).toBe(lagMs);
+});
+
+describeIf(hasSharedData)('on the real wire phantom', () => {
   test('a calibration is made, kept, and offered for a recording that has none', async () => {
-    // With no file, the command would first simulate its demo.
-    writeFileSync(at('ball.dcm'), ballDicom({ PatientID: 'BALL', StudyInstanceUID: '2.25.1' }));
-    server = await startView([at('ball.dcm'), '--store', at('store')]);
-    viewer = await ViewerPage.launch(server.url);
+    const viewer = await startPage();
     const files = [plus(FCAL.validation), plus(FCAL.phantom)];
-    await viewer.page.goto('/freehand-us');
     await viewer.press('Calibrate the probe…');
     await viewer.chooseFiles('Add files…', files);
     await viewer.press('Calibrate');

@@ -109,18 +109,15 @@ test('sweeps are added and corrected, and come back so, with their alignment', a
   ]);
 });
 
-test('Doppler shows in colour, is outlined by a click, and is saved', async () => {
+test('Doppler shows in colour, in 3D too, is outlined by a click, and is saved and restored', async () => {
   const server = await site.serve();
   const viewer = await site.open(server);
   const [name] = await viewer.panel.getByRole('option', { name: 'Doppler' }).allInnerTexts();
   await viewer.choose('Recording', name);
   await viewer.panel.getByLabel('Doppler', { exact: true }).waitFor();
   await viewer.settled();
-  async function coloured() {
-    const [red, blue] = [
-      await viewer.picture('us-across'),
-      await viewer.picture('us-across', { channel: 2 }),
-    ];
+  async function coloured(id = 'us-across') {
+    const [red, blue] = [await viewer.picture(id), await viewer.picture(id, { channel: 2 })];
     return [...red.grey.keys()]
       .filter((at) => red.grey[at] - blue.grey[at] > 100)
       .map((at) => [at % red.width, at / red.width]);
@@ -139,7 +136,17 @@ test('Doppler shows in colour, is outlined by a click, and is saved', async () =
   expect(await seriesIn(server, studyUid)).toContainEqual(
     expect.stringMatching(/^US Derived.*Doppler/),
   );
+
+  await viewer.page.reload();
+  await viewer.settled();
+  await viewer.act('Restore');
+  expect((await viewer.outlines())[0].volumeMl).toBeCloseTo(vessel.volumeMl, 2);
+  expect((await coloured()).length).toBeGreaterThan(500);
   await viewer.tab('View');
+  await viewer.choose('Fourth view', '3D');
+  await viewer.settled();
+  const in3d = (await coloured('us-3d')).length;
   await viewer.panel.getByLabel('Doppler', { exact: true }).uncheck();
   expect(await coloured()).toEqual([]);
+  expect(in3d - (await coloured('us-3d')).length).toBeGreaterThan(500);
 });

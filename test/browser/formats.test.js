@@ -62,6 +62,23 @@ describeIf(hasProgram('ffmpeg'))('a video', () => {
     await expectTrueFrames(2);
   });
 
+  test.each(['a.mp4', 'a.ts'])('in a DICOM cine, as H.264 in %s, has them too', async (name) => {
+    const cine = scene.cineFile('102', name, '-c:v libx264 -crf 10 -pix_fmt yuv420p');
+    await viewer.chooseFiles('Open files…', [cine, plainTable(), calibrationFile]);
+    await expectTrueFrames(2);
+  });
+
+  test('in HEVC opens if this browser can decode it, and is otherwise named', async () => {
+    const options = '-vf pad=64:64 -c:v libx265 -x265-params log-level=none -pix_fmt yuv420p';
+    const cine = scene.cineFile('107', 'a.mp4', options, [64, 64]);
+    const { supported } = await viewer.page.evaluate(() =>
+      VideoDecoder.isConfigSupported({ codec: 'hvc1.1.6.L30.B0' }),
+    );
+    await viewer.chooseFiles('Open files…', [cine, plainTable(), calibrationFile]);
+    const outcome = supported ? /12 used/ : /cannot decode.*hevc.*Use the command line/;
+    await viewer.page.getByText(outcome).first().waitFor();
+  });
+
   test('that the browser cannot decode is told how to convert it', async () => {
     await viewer.chooseFiles('Open files…', [
       scene.videoFile('a.avi', '-c:v ffv1'),

@@ -5,6 +5,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { firefox } from 'playwright-core';
 import webpack from 'webpack';
+import { viewerConfig } from '../../src/server/appConfig';
 import { ballOnCt } from '../support/ballOnCt';
 import { cliJson, startView } from '../support/cli';
 import { useScratch } from '../support/files';
@@ -13,6 +14,7 @@ import { ViewerPage } from '../support/viewerPage';
 import { doMainJob } from './mainJob';
 
 const PINNED = '3.13.2';
+const VERSIONS = ['3.11.1', '3.12.10', PINNED, '3.14.0-beta.6'];
 const scratch = useScratch();
 const cleanUps = [];
 let [count, pacs] = [0];
@@ -54,9 +56,39 @@ async function run(folder, { browser, otherOrigin, ...settings } = {}) {
   expect(viewer.errors).toEqual([]);
 }
 
-test.each(['3.11.1', '3.12.10', PINNED, '3.14.0-beta.6'])('OHIF %s', async (version) =>
-  run(await installed(version)),
-);
+test.each(VERSIONS)('OHIF %s', async (version) => run(await installed(version)));
+
+test.each(VERSIONS)('a merged data source in OHIF %s', async (version) => {
+  const [first] = viewerConfig.dataSources;
+  const second = {
+    ...first,
+    sourceName: 'second',
+    configuration: { ...first.configuration, name: 'second' },
+  };
+  const merged = {
+    namespace: '@ohif/extension-default.dataSourcesModule.merge',
+    sourceName: 'merged',
+    configuration: {
+      name: 'merged',
+      seriesMerge: {
+        dataSourceNames: [first.sourceName, 'second'],
+        defaultDataSourceName: first.sourceName,
+      },
+    },
+  };
+  const config = {
+    ...viewerConfig,
+    dataSources: [first, second, merged],
+    defaultDataSourceName: 'merged',
+  };
+  const folder = await copyOhif(
+    version,
+    scratch(`site${count}`),
+    () => `window.config = ${JSON.stringify(config)};`,
+  );
+  cliJson('install', folder);
+  await run(folder);
+});
 
 test('the plugin under a sub-path', async () => {
   const folder = await installed(PINNED, '--plugin-url', '/add-ons/3d/us');

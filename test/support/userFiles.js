@@ -3,6 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { finishFile } from '../../src/formats/dicom/assemble';
+import { attributes } from '../../src/formats/dicom/dataset';
+import { encodeDicomParts } from '../../src/formats/dicom/encode';
 import { pngFile, textFile } from './frameFolder';
 import { range } from './sweeps';
 
@@ -117,6 +120,22 @@ export function videoFile(name, options) {
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+/** That video in a DICOM cine, whose transfer syntax has this ending. */
+export function cineFile(ending, name, options, [Columns, Rows] = [WIDTH, HEIGHT]) {
+  const transferSyntax = `1.2.840.10008.1.2.4.${ending}`;
+  const dataset = attributes({
+    SOPInstanceUID: '1.2',
+    Modality: 'US',
+    Rows,
+    Columns,
+    NumberOfFrames: COUNT,
+    FrameTime: 50,
+  });
+  const header = encodeDicomParts(dataset, transferSyntax);
+  const frames = [videoFile(name, options).bytes];
+  return { name: 'cine.dcm', bytes: Buffer.concat(finishFile({ header, transferSyntax, frames })) };
 }
 
 /** 3 x 2 x 2 voxels that count from 0, 1 x 2 x 3 mm in size, with the first at LPS (10, 20, 30). */

@@ -99,20 +99,22 @@ export class ViewerPage {
   /** Waits for all work to end and the views to be drawn. Throws the viewer's message if any fails. */
   async settled() {
     await this.panel.waitFor();
-    const message = await this.withSession(async ({ store }) => {
+    const message = await this.withSession(async ({ store }, timeoutMs) => {
+      const endMs = performance.now() + timeoutMs;
       // One piece of work can start the next a moment after it ends.
       for (let quiet = 0; quiet < 3; await new Promise((resolve) => setTimeout(resolve, 40))) {
         const { activities, ultrasound, display, question } = store.getState();
         const all = Object.values(activities).filter(Boolean);
         const failed = all.find(({ is }) => is === 'failed');
         const isRunning = all.some(({ is }) => is === 'running');
+        if (performance.now() > endMs) return 'The viewer did not come to rest.';
         if (question) return `The viewer asks: ${question.title}`;
         if (failed && !isRunning) return `${failed.message}\n${failed.error?.stack}`;
         const volumes = window.cornerstone.cache.getVolumes();
         const isDrawn = volumes.every(({ loadStatus }) => loadStatus?.loaded ?? true);
         quiet = !isRunning && ultrasound && display.viewportsReady && isDrawn ? quiet + 1 : 0;
       }
-    });
+    }, 3 * TIMEOUT_MS);
     if (message) throw new Error(message);
     await this.viewsSized();
   }

@@ -6,7 +6,7 @@ import { messageOf } from '../../state/actions/activity';
 import { alignByLandmarks, readLandmarks, setLandmarks } from '../../state/actions/align';
 import { movingOf } from '../../state/derived';
 import { useApp } from '../appContext';
-import { Button, Checkbox, FileButton, Disclosure, Note, Prompt } from '../controls';
+import { Button, Checkbox, FileButton, Disclosure, Note, Prompt, Warnings } from '../controls';
 import { ToolButton } from '../ToolButton';
 
 const IN_ULTRASOUND =
@@ -46,6 +46,7 @@ export function Landmarks(): ReactElement {
       landmarks,
       ultrasound,
       fixed,
+      lastResult,
       display: { tool },
     },
   ] = useApp();
@@ -60,6 +61,8 @@ export function Landmarks(): ReactElement {
     }
   }, [landmarks, ultrasound, fixed]);
   const fit = typeof outcome === 'object' ? outcome : undefined;
+  // Once the fit is applied, the verdict above gives its reasons.
+  const reasons = (!lastResult && fit?.registration.check.reasons) || [];
   return (
     <Disclosure title="By landmarks">
       {landmarks.length === 0 && (
@@ -85,6 +88,7 @@ export function Landmarks(): ReactElement {
             : `${t('Root mean square')}: ${outcome.rmsMm.toFixed(1)} mm`}
         </p>
       )}
+      <Warnings texts={reasons.map(({ message, whatToTry }) => `${t(message)} ${t(whatToTry)}`)} />
       {fit && <Button onClick={() => alignByLandmarks(session)}>Align by landmarks</Button>}
     </Disclosure>
   );

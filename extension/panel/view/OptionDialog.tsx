@@ -85,6 +85,10 @@ function Answer({
           onChange={setAnswer}
         />
       )}
+      {/* Tools have names too long for the list to show. */}
+      {option === 'probeTool' && (
+        <Note>{choices.find(({ options }) => options === answer)?.label}</Note>
+      )}
       {option === 'columns' && (
         <input
           aria-label={t('Columns')}

@@ -86,10 +86,13 @@ export function correctBorder(session: Session, pointMm: Vec3): void {
   if (old) computeOutline(session, (volume, job) => correctOutline(volume, old, pointMm, job), old);
 }
 
-/** Doppler strength is bright on black, and is not compressed as echoes are. */
+/** Flow is bright on black, and is not compressed as echoes are. */
 const FLOW_OPTIONS = { echo: 'bright', dynamicRangeDb: 0 } as const;
 
-/** The flow as a grey volume, if it is shown at this point. Where nothing flows it is black, not empty. */
+/**
+ * If flow is shown at this point: a volume that is white where there is any, and elsewhere black but
+ * not empty. Flow is slowest at a vessel's wall, so an edge found by strength would lie too far in.
+ */
 function flowAt({ ultrasound, display }: State, pointMm: Vec3): Volume | undefined {
   if (!ultrasound?.flow || !display.showsFlow) return undefined;
   const { flow, volume } = ultrasound;
@@ -97,7 +100,7 @@ function flowAt({ ultrasound, display }: State, pointMm: Vec3): Volume | undefin
   if (!(strength >= 1)) return undefined;
   const voxels = new Uint8Array(flow.voxels.length);
   for (let at = 0; at < voxels.length; at++)
-    voxels[at] = volume.voxels[at] && (flow.voxels[at] || 1);
+    voxels[at] = volume.voxels[at] && (flow.voxels[at] ? 255 : 1);
   return { grid: flow.grid, voxels };
 }
 

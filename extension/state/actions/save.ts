@@ -25,7 +25,9 @@ export function setSaveOptions(session: Session, changes: Partial<State['saveOpt
 export function currentSaveState({ store, host }: Session): SaveState {
   const state = store.getState();
   if (!host.site.allowSaving) throw new InputError('Saving is switched off at this site.');
-  const work = state.activities.outline?.is !== 'running' && saveStateOf(state);
+  if (state.activities.outline?.is === 'running')
+    throw new InputError('An outline is still being computed. Save when it has appeared.');
+  const work = saveStateOf(state);
   if (work) return work;
   throw staleVolumeError();
 }

@@ -632,23 +632,8 @@ describeIf(hasProgram('ffmpeg'))('a video', () => {
       '-vf pad=64:64 -c:v libx265 -x265-params log-level=none:lossless=1 -pix_fmt yuv420p',
     ],
   ])('in DICOM, with the transfer syntax %s, is a cine', async (ending, name, codec) => {
-    const transferSyntax = `1.2.840.10008.1.2.4.${ending}`;
-    const [Columns, Rows] = ending === '107' ? [64, 64] : [WIDTH, HEIGHT];
-    const header = encodeDicomParts(
-      attributes({
-        SOPInstanceUID: '1.2',
-        Modality: 'US',
-        Rows,
-        Columns,
-        NumberOfFrames: COUNT,
-        FrameTime: 50,
-      }),
-      transferSyntax,
-    );
-    const bytes = Buffer.concat(
-      finishFile({ header, transferSyntax, frames: [scene.videoFile(name, codec).bytes] }),
-    );
-    const { sweep } = await read([{ name: 'cine.dcm', bytes }, plainTable(), calibrationFile]);
+    const cine = scene.cineFile(ending, name, codec, ending === '107' ? [64, 64] : undefined);
+    const { sweep } = await read([cine, plainTable(), calibrationFile]);
     expectTrue(
       {
         sweep: {
