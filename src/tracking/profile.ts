@@ -50,10 +50,12 @@ export function parseProfile(text: string): TrackerProfile {
   const json = parseLenientJson(text) as { format?: unknown; version?: unknown } | undefined;
   const result = profileSchema.safeParse(json);
   if (result.success) return result.data;
+  if (json?.format !== FORMAT)
+    throw new InputError('This is not a tracker profile, or it is damaged. Train one again.');
   throw new InputError(
-    json?.format === FORMAT && Number(json.version) > VERSION
+    Number(json.version) > VERSION
       ? 'This tracker profile comes from a newer version. Upgrade, or train it again.'
-      : 'This is not a tracker profile, or it is damaged. Train one again.',
+      : `The tracker profile is damaged: "${result.error.issues[0].path.join('.')}" is missing or not valid. Train it again.`,
   );
 }
 

@@ -3,7 +3,7 @@ import { text } from '../../src/formats/dicom/dataset';
 import { parseDicom } from '../../src/formats/dicom/parse';
 import { privateValues } from '../../src/formats/dicom/privateBlock';
 import { readRecordings } from '../../src/formats/recording';
-import { readRigidMatrix } from '../../src/formats/tables/matrixText';
+import { readMatrix } from '../../src/formats/tables/matrixText';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import {
   fromRows,
@@ -53,7 +53,7 @@ test('the demo aligns from a rough quick placement, the same on any number of th
   const result = run('--threads', 3, '-o', scratch('found.txt'));
   expect(result).toMatchObject({ trusted: true, reasons: [], method: 'automatic' });
   expect(errorMm(fromRows(result.usToCt))).toBeLessThan(1);
-  expect(toRows(readRigidMatrix(readFileSync(scratch('found.txt'))))).toEqual(result.usToCt);
+  expect(toRows(readMatrix(readFileSync(scratch('found.txt'))))).toEqual(result.usToCt);
   expect(run('--threads', 1).usToCt).toEqual(result.usToCt);
 });
 

@@ -117,7 +117,10 @@ export function findBareRows(
   bytes: Uint8Array,
   minCount: number,
 ): { rows: Row[]; header?: Row } | undefined {
-  const text = plainText(bytes).replace(/[[\]]/g, ' ');
+  // A spreadsheet saves a line of numbers with spaces between them as a single cell.
+  const text = plainText(bytes)
+    .replace(/^"?([^",;\n]*)"?[,;]?$/gm, '$1')
+    .replace(/[[\]]/g, ' ');
   const top = text.split('\n', MAX_LINES_ABOVE).join('\n');
   // The comma comes last, since it may be the decimal mark.
   const delimiter = [';', '\t', '|', ' ', ','].find((candidate) =>

@@ -1,3 +1,5 @@
+// Read here and not by nifti-reader-js, which gives only one of the two forms, so that a disagreement
+// between them would pass in silence.
 import { mat4, quat } from 'gl-matrix';
 import { InputError } from '../../common/errors';
 import {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { readLandmarkTable } from '../../../src/formats/tables/landmarkTable';
-import { readRigidMatrix, writeMatrixText } from '../../../src/formats/tables/matrixText';
+import { checkRigid, readMatrix, writeMatrixText } from '../../../src/formats/tables/matrixText';
 import {
   compose,
   rotation,
@@ -134,10 +134,10 @@ describe('landmark tables', () => {
 });
 
 describe('matrix files', () => {
-  const read = (text) => readRigidMatrix(Buffer.from(text));
+  const read = (text) => checkRigid(readMatrix(Buffer.from(text)));
 
   test('are read exactly as written, and as other programs write them', () => {
-    expect(readRigidMatrix(writeMatrixText(usToCt, '2 notes'))).toEqual(usToCt);
+    expect(readMatrix(writeMatrixText(usToCt, '2 notes'))).toEqual(usToCt);
     expect(read(JSON.stringify(toRows(usToCt)))).toEqual(usToCt);
     expect(read(toRows(usToCt).join(';').replaceAll('.', ','))).toEqual(usToCt);
   });
