@@ -138,7 +138,7 @@ async function timeCompressed(): Promise<void> {
     return inFolder(name);
   };
   const [grey, colour] = [convert('grey.dcm', false), convert('colour.dcm', true)];
-  const forms = Object.entries({
+  const encodings = Object.entries({
     'Uncompressed DICOM': [grey],
     JPEG: [compress('jpeg.dcm', grey, 'dcmcjpeg', '+eb')],
     'JPEG-LS': [compress('ls.dcm', grey, 'dcmcjpls')],
@@ -147,11 +147,11 @@ async function timeCompressed(): Promise<void> {
       `--flow=${inFolder('flow.mha')}`,
     ],
   });
-  for (const [form, [input, ...args]] of forms) {
+  for (const [encoding, [input, ...args]] of encodings) {
     const command = reconstructCommand(input, `--spacing=${LOADS.C.voxelMm}`, ...args);
     const [one, two] = await inTurns([[...command, '--threads=1'], command].map(timed));
     addRow('Load C as DICOM, file to file, seconds', {
-      Encoding: form,
+      Encoding: encoding,
       '1 worker': spread(one),
       '2 workers': spread(two),
       'Peak, MB': show(peakMbOf(command), 0),

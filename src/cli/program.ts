@@ -60,6 +60,6 @@ export async function runProgram(): Promise<void> {
     program.addCommand((await commandList[name]()).exitOverride());
   }
   await program.parseAsync().catch((error) => (process.exitCode = exitStatusFor(error)));
-  // Leaving the heap to the system is quicker than Node's own teardown. The output must drain first.
+  // Exiting at once skips Node's slow teardown of a large heap. The output must drain first.
   if (isBatch) process.stderr.write('', () => process.stdout.write('', () => process.exit()));
 }

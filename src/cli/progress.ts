@@ -5,11 +5,11 @@ const TERMINAL_INTERVAL_MS = 100;
 
 export function showProgress(label: string): (share: number) => void {
   const { stderr } = process;
-  let shownMs = performance.now();
+  let printedMs = performance.now();
   return (share) => {
     const intervalMs = stderr.isTTY ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS;
-    if (performance.now() - shownMs < intervalMs) return;
-    shownMs = performance.now();
+    if (performance.now() - printedMs < intervalMs) return;
+    printedMs = performance.now();
     const line = `${label}: ${Math.floor(100 * share)}%`;
     stderr.write(stderr.isTTY ? CLEAR_LINE + line : `${line}\n`);
   };

@@ -15,11 +15,11 @@ import { readOptionsOf } from './readFlags';
 async function addConverted(store: Store, files: InputFile[], context: Context): Promise<void> {
   const recordings = await openRecordings(files, context);
   const hash = files.reduce((sum, { bytes }) => {
-    // One call takes less than 2 GiB.
+    // The hash accepts under 2 GiB in one call.
     for (let at = 0; at < bytes.length; at += 2 ** 30) sum.update(bytes.subarray(at, at + 2 ** 30));
     return sum;
   }, createHash('sha256'));
-  // A file's name is no part of what it holds.
+  // Only the content is hashed, so renaming a file keeps its UIDs.
   const options = { ...readOptionsOf(context.readFlags), posesFile: undefined };
   const seed = hash.update(JSON.stringify(options)).digest('hex');
   for (const [at, recording] of recordings.entries()) {
@@ -29,7 +29,7 @@ async function addConverted(store: Store, files: InputFile[], context: Context):
   }
 }
 
-/** Not so a detached header, or poses with no images. */
+/** False for a file that needs another: a detached header, or poses with no images. */
 function standsAlone(file: InputFile): boolean {
   if (kindOf(file) !== 'raster') return !/^(poses|numbers)$/.test(kindOf(file) ?? '');
   try {
@@ -65,7 +65,7 @@ export async function addFiles(store: Store, paths: string[], context: Context):
   const files = await withNamedInputs(await readFiles(others, context.signal), context);
   const calibrations = files.filter(isCalibration);
   const rest = files.filter((file) => !isCalibration(file));
-  // Where no file needs another, one that fails does not take the others with it.
+  // Files that need no other are read one by one, so that a bad one does not stop the rest.
   const isLoose = !context.readFlags.poses && rest.every(standsAlone);
   for (const group of isLoose ? rest.map((file) => [file]) : [rest]) {
     await attempt(group[0].name, '', () =>

@@ -47,7 +47,7 @@ interface Trial {
   readonly leftOut: readonly PlacedFrame[];
 }
 
-/** Each costs a reconstruction, and more would barely move the mean. */
+/** Each left-out frame costs a reconstruction, and more would barely change the mean. */
 const MAX_SINGLE_FRAMES = 16;
 const MAX_PIXELS_PER_FRAME = 30_000;
 

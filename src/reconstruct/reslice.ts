@@ -20,7 +20,7 @@ import { render } from './render/render';
 import { usableSweeps } from './usableSweeps';
 
 /** A worker keeps this many times its even share of the frames, since planes cut them unevenly. */
-const KEPT_SHARE = 1.5;
+const RESIDENT_FACTOR = 1.5;
 
 interface Residency {
   /** The layouts whose frames the pool's workers keep. */
@@ -77,7 +77,7 @@ async function resliceNow(
   for (const [at, sweep] of sweeps.entries()) {
     const sharing = sweeps.filter(({ mask }) => mask === sweep.mask);
     const frameCount = sharing.reduce((sum, { frames }) => sum + frames.length, 0);
-    const framesPerWorker = (KEPT_SHARE * frameCount) / job.pool.workers.length;
+    const framesPerWorker = (RESIDENT_FACTOR * frameCount) / job.pool.workers.length;
     const resident = { frameCount: sweep.frames.length, framesPerWorker };
     const plan = planFor(sweep, layouts[at], settings);
     slices.push(await render(plan, layouts[at], plane, job, { resident }));

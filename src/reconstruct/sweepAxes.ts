@@ -7,7 +7,7 @@ import type { Sweep } from '../sweep/sweep';
 /** The search measures this many frames of each sweep; the final choice measures all. */
 const SAMPLED_FRAMES = 48;
 const TURNS_DEG = [16, 8, 4, 2, 1, 0.5];
-/** The planes across and along the sweep are the ones that are read, which is worth a few voxels. */
+/** Users read the planes across and along the sweep, so those axes win unless another box is much smaller. */
 const UPRIGHT_ALLOWANCE = 1.05;
 
 const axesOf = (right: Vec3, down: Vec3): Affine => {

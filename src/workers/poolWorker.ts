@@ -36,7 +36,7 @@ interface Ticket {
 
 interface Pending {
   readonly signal: AbortSignal;
-  /** While any of its subtasks is under way, a task leaves the thread to others. */
+  /** While a task waits for subtasks, other jobs may use its thread. */
   subtasks: number;
   resolve(output: never): void;
   reject(error: unknown): void;

@@ -109,6 +109,30 @@ test('sweeps are added and corrected, and come back so, with their alignment', a
   ]);
 });
 
+/** In the page: the share of the outline's rows that have flow two voxels beyond their first voxel. */
+function flowBesideOutline({ outlines: [{ mask }], ultrasound: { flow } }) {
+  const [m, [width, height], [columns, rows]] = [
+    flow.grid.indexToWorld,
+    flow.grid.size,
+    mask.grid.size,
+  ];
+  const [x0, y0, z0] = [0, 4, 8].map((axis) => {
+    const step = m.slice(axis, axis + 3);
+    const along = step.reduce(
+      (sum, mm, n) => sum + mm * (mask.grid.indexToWorld[12 + n] - m[12 + n]),
+      0,
+    );
+    return Math.round(along / Math.hypot(...step) ** 2);
+  });
+  const beside = [];
+  for (let row = 0; row * columns < mask.voxels.length; row++) {
+    const x = mask.voxels.subarray(row * columns, (row + 1) * columns).findIndex(Boolean);
+    const [y, z] = [y0 + (row % rows), z0 + Math.floor(row / rows)];
+    if (x >= 0) beside.push(flow.voxels[x0 + x - 2 + width * (y + height * z)] > 0);
+  }
+  return beside.filter(Boolean).length / beside.length;
+}
+
 test('Doppler shows in colour, in 3D too, is outlined by a click, and is saved and restored', async () => {
   const server = await site.serve();
   const viewer = await site.open(server);
@@ -132,6 +156,7 @@ test('Doppler shows in colour, in 3D too, is outlined by a click, and is saved a
   const [vessel] = await viewer.outlines();
   expect(vessel.method).toMatch(/^On the Doppler signal/);
   expect(vessel.longestMm).toBeGreaterThan(25);
+  expect(await viewer.state(flowBesideOutline)).toBeLessThan(0.15);
   const studyUid = new URL(server.openUrl).searchParams.get('StudyInstanceUIDs');
   expect(await seriesIn(server, studyUid)).toContainEqual(
     expect.stringMatching(/^US Derived.*Doppler/),

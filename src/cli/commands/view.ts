@@ -36,7 +36,7 @@ async function embeddedStore(
 ): Promise<{ dicomweb: Handler; page: string }> {
   const store = new Store(folder);
   await addFiles(store, paths.length > 0 ? paths : [await demoFolder(context)], context);
-  // Before the store adds what was saved in other runs.
+  // Taken now, before the store adds the objects saved in earlier runs.
   const studyUids = new Set(
     store
       .find([])

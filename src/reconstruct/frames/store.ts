@@ -34,7 +34,7 @@ function createStore(layout: FrameLayout): FrameStore {
   const [radiusX, radiusY] = sigmaPx.map(filterRadiusPx);
   const filters = radiusX + radiusY > 0;
   const placed = placeMask(layout);
-  const [recordedMask, keptMask, wideMask] = [
+  const [recordedMask, outputMask, wideMask] = [
     copyIn(placed),
     reserve(slotBytes),
     reserve(slotBytes),
@@ -51,7 +51,7 @@ function createStore(layout: FrameLayout): FrameStore {
       rim,
       copyList,
     );
-  if (filters) growMask(keptMask, marginPx[0], marginPx[1]);
+  if (filters) growMask(outputMask, marginPx[0], marginPx[1]);
   // The filter reads a radius beyond the pixels that are kept.
   const copyCount = growMask(wideMask, marginPx[0] + radiusX, marginPx[1] + radiusY);
   const [tapsX, tapsY] = sigmaPx.map((sigma) => copyIn(gaussianTaps(sigma)));
@@ -88,7 +88,8 @@ function createStore(layout: FrameLayout): FrameStore {
       layout.isBinary ? 255 : 0,
     );
     extendEdges(image, copyList, copyCount);
-    if (filters) blur(image, target, keptMask, width, height, line, tapsX, radiusX, tapsY, radiusY);
+    if (filters)
+      blur(image, target, outputMask, width, height, line, tapsX, radiusX, tapsY, radiusY);
   }
 
   return { kernel, slotAddress, prepare };

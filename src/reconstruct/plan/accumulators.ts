@@ -36,7 +36,7 @@ function ballPiece(frame: PlacedFrame, layout: FrameLayout, reach: ReachMm): Pie
   };
 }
 
-/** Backward warping as Wein et al. define it: each voxel folds the samples within reach. */
+/** Backward warping as Wein et al. define it: each voxel accumulates the samples within reach. */
 export function planAccumulator(accumulator: number, request: PlanRequest): Plan {
   const { sweep, layout, settings } = request;
   const reaches = reachesMm(request);

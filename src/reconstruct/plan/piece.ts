@@ -12,7 +12,7 @@ export type LinearFunction = readonly [number, number, number, number];
  */
 export interface Piece {
   readonly kind: number;
-  /** Six forms, none negative inside. They may enclose too much: the kernel tests each voxel. */
+  /** Six functions, none negative inside. They may enclose too much: the kernel tests each voxel. */
   readonly bounds: readonly LinearFunction[];
   /** One or two maps to a prepared frame's column, row and height in millimetres. */
   readonly poses: readonly Affine[];

@@ -80,11 +80,11 @@ function piecesIn(box: Box, margin: number, grid: Grid, pieces: readonly Piece[]
   );
   return pieces.filter(({ bounds }) => {
     for (let at = 0; at < bounds.length; at++) {
-      const form = bounds[at];
-      const p = form[0];
-      const q = form[1];
-      const r = form[2];
-      const atCentre = p * x + q * y + r * z + form[3];
+      const bound = bounds[at];
+      const p = bound[0];
+      const q = bound[1];
+      const r = bound[2];
+      const atCentre = p * x + q * y + r * z + bound[3];
       if (atCentre >= 0) continue;
       const spread =
         Math.abs(p * ax + q * ay + r * az) +

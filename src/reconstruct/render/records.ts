@@ -8,16 +8,16 @@ import type { Piece } from '../plan/piece';
 const WORDS = at.PIECE_BYTES / 4;
 const MAX_FRAMES = 6;
 
-function putForms(floats: Float32Array, first: number, piece: Piece, m: Affine): void {
+function putFunctions(floats: Float32Array, first: number, piece: Piece, m: Affine): void {
   for (let input = 0; input < 4; input++) {
     const x = m[4 * input];
     const y = m[4 * input + 1];
     const z = m[4 * input + 2];
     const w = m[4 * input + 3];
     for (let n = 0; n < piece.bounds.length; n++) {
-      const form = piece.bounds[n];
+      const bound = piece.bounds[n];
       const word = first + at.PIECE_BOUNDS / 4 + 4 * n + input;
-      floats[word] = form[0] * x + form[1] * y + form[2] * z + form[3] * w;
+      floats[word] = bound[0] * x + bound[1] * y + bound[2] * z + bound[3] * w;
     }
     for (let n = 0; n < piece.poses.length; n++) {
       const pose = piece.poses[n];
@@ -31,7 +31,7 @@ function putForms(floats: Float32Array, first: number, piece: Piece, m: Affine):
 }
 
 /**
- * The pieces as the kernel reads them, with slots in place of addresses. Forms become functions of
+ * The pieces as the kernel reads them, with slots in place of addresses. Bounds and poses become functions of
  * the block's own indices here, in double precision, so that single precision is enough after.
  */
 export function encodePieces(
@@ -44,7 +44,7 @@ export function encodePieces(
   const floats = new Float32Array(integers.buffer);
   pieces.forEach((piece, index) => {
     const first = index * WORDS;
-    putForms(floats, first, piece, blockToReference);
+    putFunctions(floats, first, piece, blockToReference);
     floats.set(piece.reach, first + at.PIECE_REACH / 4);
     if (piece.numbers) floats.set(piece.numbers, first + at.PIECE_NUMBERS / 4);
     integers[first + at.PIECE_KIND / 4] = piece.kind;

@@ -20,9 +20,9 @@ export const KIND_SLAB = 2;
 /** The space between two poses, where several frames are sampled at one shared pixel. */
 export const KIND_PATH = 3;
 
-// Byte offsets in a piece's record. A form is an affine function of the voxel index.
+// Byte offsets in a piece's record.
 
-/** Six forms (x, y, z, constant), none negative inside the piece. */
+/** Six affine functions of the voxel index (x, y, z, constant), none negative inside the piece. */
 export const PIECE_BOUNDS = 0;
 /** Two poses, each four vectors (column, row, height in mm, unused): per x, y, z, and constant. */
 export const PIECE_POSES = 96;

@@ -15,9 +15,12 @@ export function stepOf(piece: usize, pose: usize): v128 {
 /** The value at the row's first voxel; `y` and `z` fill all lanes. */
 // @inline
 export function startOf(piece: usize, pose: usize, y: v128, z: v128): v128 {
-  const forms = piece + PIECE_POSES + pose * POSE_BYTES;
-  const across = f32x4.add(f32x4.mul(v128.load(forms, 16), y), f32x4.mul(v128.load(forms, 32), z));
-  return f32x4.add(across, v128.load(forms, 48));
+  const coefficients = piece + PIECE_POSES + pose * POSE_BYTES;
+  const across = f32x4.add(
+    f32x4.mul(v128.load(coefficients, 16), y),
+    f32x4.mul(v128.load(coefficients, 32), z),
+  );
+  return f32x4.add(across, v128.load(coefficients, 48));
 }
 
 // @inline

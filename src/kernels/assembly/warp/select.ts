@@ -15,13 +15,13 @@ export function tabulateBounds(table: usize, pieces: usize, count: i32): usize {
   const padded = (count + 3) & ~3;
   for (let index = 0; index < padded; index++) {
     let entry = table + <usize>(index >> 2) * QUAD_BYTES + ((<usize>(index & 3)) << 2);
-    let form = pieces + <usize>min(index, count - 1) * PIECE_BYTES + PIECE_BOUNDS;
-    for (let bound = 0; bound < 6; bound++, entry += 64, form += 16) {
-      const perX = load<f32>(form);
+    let coefficients = pieces + <usize>min(index, count - 1) * PIECE_BYTES + PIECE_BOUNDS;
+    for (let bound = 0; bound < 6; bound++, entry += 64, coefficients += 16) {
+      const perX = load<f32>(coefficients);
       const scale = <f32>-1 / copysign(max(abs(perX), MIN_SLOPE), perX);
-      const constant: f32 = index < count ? load<f32>(form, 12) + SLACK : -1e20;
-      store<f32>(entry, load<f32>(form, 4) * scale);
-      store<f32>(entry, load<f32>(form, 8) * scale, 16);
+      const constant: f32 = index < count ? load<f32>(coefficients, 12) + SLACK : -1e20;
+      store<f32>(entry, load<f32>(coefficients, 4) * scale);
+      store<f32>(entry, load<f32>(coefficients, 8) * scale, 16);
       store<f32>(entry, constant * scale, 32);
       store<f32>(entry, scale < 0 ? Infinity : -Infinity, 48);
     }
