@@ -58,4 +58,3 @@ export function wrapMergedSource({ extensionManager }: Managers): () => void {
   };
   return () => void (merged.getImageIdsForDisplaySet = original);
 }
-

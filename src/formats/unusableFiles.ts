@@ -21,7 +21,11 @@ const KNOWN: readonly (readonly ['start' | 'name', RegExp, string])[] = [
     'It is a web page, not the data. Download the file itself.',
   ],
   ['name', /\.(xlsx?|ods|numbers)$/i, 'It is a spreadsheet. Save it as CSV.'],
-  ['start', /scaling_from_pixel/i, 'It is a TUS-REC calibration, but lacks its two titled matrices of 16 plain numbers. Use the file as published.'],
+  [
+    'start',
+    /scaling_from_pixel/i,
+    'It is a TUS-REC calibration, but lacks its two titled matrices of 16 plain numbers. Use the file as published.',
+  ],
   ['name', /\.npz$/i, 'It is a NumPy archive. Save each array as .npy, or unzip it.'],
   [
     'name',

@@ -109,8 +109,8 @@ test('sweeps are added and corrected, and come back so, with their alignment', a
   ]);
 });
 
-/** In the page: the share of the outline's rows that have flow two voxels beyond their first voxel. */
-function flowBesideOutline({ outlines: [{ mask }], ultrasound: { flow } }) {
+/** In the page: of the runs of flow that the outline's rows lie in, the share that it covers. */
+function flowCoveredByOutline({ outlines: [{ mask }], ultrasound: { flow } }) {
   const [m, [width, height], [columns, rows]] = [
     flow.grid.indexToWorld,
     flow.grid.size,
@@ -124,13 +124,18 @@ function flowBesideOutline({ outlines: [{ mask }], ultrasound: { flow } }) {
     );
     return Math.round(along / Math.hypot(...step) ** 2);
   });
-  const beside = [];
+  let [covered, all] = [0, 0];
   for (let row = 0; row * columns < mask.voxels.length; row++) {
-    const x = mask.voxels.subarray(row * columns, (row + 1) * columns).findIndex(Boolean);
-    const [y, z] = [y0 + (row % rows), z0 + Math.floor(row / rows)];
-    if (x >= 0) beside.push(flow.voxels[x0 + x - 2 + width * (y + height * z)] > 0);
+    const line = mask.voxels.subarray(row * columns, (row + 1) * columns);
+    if (!line.some(Boolean)) continue;
+    const start = x0 + width * (y0 + (row % rows) + height * (z0 + Math.floor(row / rows)));
+    let [first, last] = [line.findIndex(Boolean), line.findLastIndex(Boolean)];
+    covered += last - first + 1;
+    while (flow.voxels[start + first - 1]) first--;
+    while (flow.voxels[start + last + 1]) last++;
+    all += last - first + 1;
   }
-  return beside.filter(Boolean).length / beside.length;
+  return covered / all;
 }
 
 test('Doppler shows in colour, in 3D too, is outlined by a click, and is saved and restored', async () => {
@@ -156,7 +161,7 @@ test('Doppler shows in colour, in 3D too, is outlined by a click, and is saved a
   const [vessel] = await viewer.outlines();
   expect(vessel.method).toMatch(/^On the Doppler signal/);
   expect(vessel.longestMm).toBeGreaterThan(25);
-  expect(await viewer.state(flowBesideOutline)).toBeLessThan(0.15);
+  expect(await viewer.state(flowCoveredByOutline)).toBeGreaterThan(0.9);
   const studyUid = new URL(server.openUrl).searchParams.get('StudyInstanceUIDs');
   expect(await seriesIn(server, studyUid)).toContainEqual(
     expect.stringMatching(/^US Derived.*Doppler/),

@@ -25,7 +25,6 @@ export function readMatrix(bytes: Uint8Array): Affine {
   throw new InputError('A matrix file must hold 16 numbers, row by row, and no more.');
 }
 
-
 export function checkRigid(matrix: Affine): Affine {
   if (isRigid(matrix)) return matrix;
   throw new InputError(

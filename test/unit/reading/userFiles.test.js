@@ -125,7 +125,10 @@ describe('a pose table', () => {
       ]),
     ],
     ['of 16 numbers with no header', table('', (n) => probeRows(n).join(' '))],
-    ['whose lines a spreadsheet took for single cells', table('', (n) => `"${probeRows(n).join(' ')}",`)],
+    [
+      'whose lines a spreadsheet took for single cells',
+      table('', (n) => `"${probeRows(n).join(' ')}",`),
+    ],
     ['of a time and 16 numbers with no header', table('', (n) => [n / 20, ...probeRows(n)])],
     [
       'of matrices one under another',

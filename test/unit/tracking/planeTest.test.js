@@ -79,7 +79,9 @@ describe('a trained profile', () => {
       '{"format":"freehand-us tracker profile","version":1,"weights":{"perMm2":2,"perDeg2":4},"trainedOn":{"clean":3,"disturbed":2}}';
     expect(scoreOf({ positionMm2: 0.25, angleDeg2: 0.5 }, parseProfile(stored))).toBe(2.5);
     expect(() => parseProfile(stored.replace(':1,', ':2,'))).toThrow(/newer version/);
-    expect(() => parseProfile(stored.replace(':4', ':-4'))).toThrow(/"[\w.]+" is missing or not valid/);
+    expect(() => parseProfile(stored.replace(':4', ':-4'))).toThrow(
+      /"[\w.]+" is missing or not valid/,
+    );
     for (const damaged of [stored.slice(1), 'null']) {
       expect(() => parseProfile(damaged)).toThrow(/not a tracker profile/);
     }
