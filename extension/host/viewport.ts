@@ -152,7 +152,8 @@ export class Viewport {
   }
 
   showFrame(imageIndex: number): void {
-    void this.host.core.utilities.jumpToSlice(this.element, { imageIndex });
+    // A debounced jump would still run after its viewport had been destroyed, and throw.
+    void this.host.core.utilities.jumpToSlice(this.element, { imageIndex, debounceLoading: false });
   }
 
   /** With no rate, it stops. */
