@@ -36,6 +36,15 @@ export function rotateClippingWithCamera(
   viewport.element.addEventListener(host.core.Enums.Events.CAMERA_MODIFIED, onCamera, { signal });
 }
 
+/**
+ * The host scrolls a new stack viewport after a delay, and Cornerstone throws if we have replaced the
+ * viewport by then. Without this timer there is nothing to cancel, and no feature to turn off.
+ */
+export function cancelDelayedScroll(viewport: object): void {
+  const { debouncedTimeout } = viewport as Internals;
+  if (typeof debouncedTimeout === 'number') clearTimeout(debouncedTimeout);
+}
+
 function withMethods(target: object, methods: Internals, run: () => void): void {
   const own = Object.getOwnPropertyDescriptors(target);
   Object.assign(target, methods);

@@ -4,7 +4,7 @@ import { add, cross, distance, scale, subtract, type Vec3 } from '../../src/geom
 import { normalOf, type Plane } from '../../src/sweep/planes';
 import { FIXED_VIEWS, PLANE_VIEWS } from '../ids';
 import { onCornerstoneEvent, type Host } from './host';
-import { rotateClippingWithCamera } from './patches';
+import { cancelDelayedScroll, rotateClippingWithCamera } from './patches';
 
 /** What a viewport shows, in world coordinates. */
 export interface Camera {
@@ -152,7 +152,7 @@ export class Viewport {
   }
 
   showFrame(imageIndex: number): void {
-    // A debounced jump would still run after its viewport had been destroyed, and throw.
+    // Not debounced, so that `frameIndex` is right at once.
     void this.host.core.utilities.jumpToSlice(this.element, { imageIndex, debounceLoading: false });
   }
 
@@ -213,6 +213,7 @@ export function watchViewports(host: Host): Viewports {
     const lifetime = new AbortController();
     const viewport = new Viewport(host, inner, lifetime.signal);
     live.set(viewportId, { viewport, lifetime });
+    lifetime.signal.addEventListener('abort', () => cancelDelayedScroll(inner));
     if ([...PLANE_VIEWS, ...FIXED_VIEWS].includes(viewportId)) {
       const onMissing = (): unknown => setTimeout(() => lockRotation(host, viewportId));
       rotateClippingWithCamera(host, inner, onMissing, lifetime.signal);
