@@ -2,11 +2,11 @@
 import dicomParser from 'dicom-parser';
 import { InputError } from '../../common/errors';
 import { bytesOf, joinBytes, asciiAt, utf8, viewOf, type ByteParts } from '../bytes';
-import { number, text, type Dataset, type Element, type Value } from './dataset';
+import { text, type Dataset, type Element, type Value } from './dataset';
 import { encodeDicomParts } from './encode';
 import { isDicom } from './isDicom';
 import { parseDicomHeader } from './parse';
-import { frameCountOf, imageSizeOf } from './pixels';
+import { frameCountOf, hasStartMarker, plainFrameBytes } from './pixels';
 import { TRANSFER_SYNTAX } from './uids';
 
 interface JsonElement {
@@ -23,6 +23,8 @@ export interface FileStart {
   readonly frameCount: number;
   /** Of one frame, if it is not compressed. */
   readonly frameBytes?: number;
+  /** In a compressed file that was cut short: where its offset table ends, if its length has arrived. */
+  readonly fragmentsOffset?: number;
   readonly frames: Uint8Array[];
 }
 
@@ -78,13 +80,6 @@ export async function datasetFromJson(
 const isFrameOf = (frameBytes: number, { length }: Uint8Array): boolean =>
   length === frameBytes || length === frameBytes + (frameBytes % 2);
 
-function plainFrameBytes(dataset: Dataset): number {
-  const [width, height] = imageSizeOf(dataset);
-  const isSubsampled = text(dataset, 'PhotometricInterpretation')?.endsWith('_422');
-  const samples = isSubsampled ? 2 : (number(dataset, 'SamplesPerPixel') ?? 1);
-  return (width * height * samples * (number(dataset, 'BitsAllocated') ?? 0)) / 8;
-}
-
 /** `first` is the first frame, which tells the compression where the server does not. */
 export function startFromDataset(dataset: Dataset, first: Uint8Array, stated?: string): FileStart {
   const frameBytes = plainFrameBytes(dataset);
@@ -122,7 +117,7 @@ export function compressedFramesIn(
     if (viewOf(items).getUint32(at, true) !== ITEM_TAG) break;
     const next = at + ITEM_BYTES + viewOf(items).getUint32(at + 4, true);
     const fragment = items.subarray(at + ITEM_BYTES, next);
-    if (isRle || /^\xff[\xd8\x4f]/.test(asciiAt(fragment, 0, 2))) {
+    if (isRle || hasStartMarker(fragment)) {
       frames.push([]);
       end = at;
     }
@@ -132,18 +127,6 @@ export function compressedFramesIn(
   return { frames: frames.slice(0, -1), end };
 }
 
-function pixelDataOffset(bytes: Uint8Array): number {
-  const key = `x${PIXELS.toLowerCase()}`;
-  return dicomParser.parseDicom(bytesOf(bytes), { untilTag: key }).elements[key].dataOffset;
-}
-
-/** Past the offset table of compressed pixel data. Nothing if the bytes end before its length. */
-export function firstFragmentOffset(bytes: Uint8Array): number | undefined {
-  const table = pixelDataOffset(bytes);
-  if (table + ITEM_BYTES > bytes.length) return undefined;
-  return table + ITEM_BYTES + viewOf(bytes).getUint32(table + 4, true);
-}
-
 /** What can be kept of a file that was cut short. Nothing if it cannot be finished frame by frame. */
 export function startFromBytes(bytes: Uint8Array): FileStart | undefined {
   const dataset = isDicom(bytes) ? parseDicomHeader(bytes) : undefined;
@@ -151,7 +134,8 @@ export function startFromBytes(bytes: Uint8Array): FileStart | undefined {
   const isPlain = isPlainSyntax(transferSyntax);
   const isByFrame = isPlain || /\.1\.2\.(5|4\.([5789]\d|20\d))$/.test(transferSyntax);
   if (!dataset || !isByFrame || frameCountOf(dataset) < 2) return undefined;
-  const dataOffset = pixelDataOffset(bytes);
+  const key = `x${PIXELS.toLowerCase()}`;
+  const { dataOffset } = dicomParser.parseDicom(bytesOf(bytes), { untilTag: key }).elements[key];
   const header = [
     bytes.subarray(0, dataOffset - (transferSyntax === TRANSFER_SYNTAX.implicit ? 8 : 12)),
   ];
@@ -161,11 +145,15 @@ export function startFromBytes(bytes: Uint8Array): FileStart | undefined {
     plainFrameBytes(dataset),
   ];
   if (!isPlain) {
-    const items = bytes.subarray(firstFragmentOffset(bytes) ?? bytes.length);
+    const fragmentsOffset =
+      pixels.length < ITEM_BYTES
+        ? undefined
+        : dataOffset + ITEM_BYTES + viewOf(pixels).getUint32(4, true);
+    const items = bytes.subarray(fragmentsOffset ?? bytes.length);
     const frames = compressedFramesIn(items, transferSyntax.endsWith('.2.5')).frames.map((parts) =>
       parts.length === 1 ? parts[0] : joinBytes(parts),
     );
-    return { header, transferSyntax, frameCount, frames };
+    return { header, transferSyntax, frameCount, fragmentsOffset, frames };
   }
   if (!Number.isInteger(frameBytes) || frameBytes === 0) return undefined;
   const length = Math.min(frameCount, Math.floor(pixels.length / frameBytes));

@@ -6,7 +6,7 @@ import { isColour, type PixelFormat } from '../codecs/frame';
 import type { EarlyFrame } from '../inputFile';
 import { checkSize } from '../limits';
 import { findParts } from '../multipart';
-import { compressedFramesIn, firstFragmentOffset, startFromBytes } from './assemble';
+import { compressedFramesIn, startFromBytes } from './assemble';
 import { decodeInBatches, formatOf } from './decodeFrames';
 import { parseDicomHeader } from './parse';
 
@@ -45,7 +45,7 @@ async function readHeader({ blob, contentType }: ArrivedRequest): Promise<Arrive
   const format = formatOf(dataset, start.frameBytes === undefined);
   if (!format.compression || isColour(format)) return { frames: [], mayContinue: false };
   checkSize(start.frameCount, format.width * format.height, format.bits / 8);
-  const first = firstFragmentOffset(part.bytes);
+  const first = start.fragmentsOffset;
   if (first === undefined) return { frames: [], mayContinue: true };
   const cursor = { format, offset: part.bytes.byteOffset + first, framesLeft: start.frameCount };
   return { frames: [], cursor, mayContinue: true };

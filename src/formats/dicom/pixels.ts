@@ -19,12 +19,22 @@ export const imageSizeOf = (dataset: Dataset): [number, number] => [
   number(dataset, 'Rows') ?? 0,
 ];
 
-/** Views of each frame's bytes, for pixels that are not compressed. */
-function nativeFrames(dataset: Dataset): Uint8Array[] {
+/** The size of one frame that is not compressed. */
+export function plainFrameBytes(dataset: Dataset): number {
   const [width, height] = imageSizeOf(dataset);
   const isSubsampled = text(dataset, 'PhotometricInterpretation')?.endsWith('_422');
   const samples = isSubsampled ? 2 : (number(dataset, 'SamplesPerPixel') ?? 1);
-  const length = (width * height * samples * (number(dataset, 'BitsAllocated') ?? 0)) / 8;
+  return (width * height * samples * (number(dataset, 'BitsAllocated') ?? 0)) / 8;
+}
+
+/** True for a fragment that begins with the start marker of JPEG, JPEG-LS or JPEG 2000. */
+export const hasStartMarker = (fragment: Uint8Array): boolean =>
+  fragment[0] === 0xff && (fragment[1] === 0xd8 || fragment[1] === 0x4f);
+
+/** Views of each frame's bytes, for pixels that are not compressed. */
+function nativeFrames(dataset: Dataset): Uint8Array[] {
+  const [width, height] = imageSizeOf(dataset);
+  const length = plainFrameBytes(dataset);
   const count = frameCountOf(dataset);
   const bytes = element(dataset, 'PixelData')?.parts?.[0];
   if (!bytes || !(length > 0 && count > 0 && count * length <= bytes.length)) {
@@ -50,8 +60,8 @@ export function storedFrames(dataset: Dataset): ByteParts[] {
   let offset = 0;
   for (const part of parts) {
     // With no offset table, the start marker of JPEG or JPEG 2000 tells.
-    const isMarked = part[0] === 0xff && (part[1] === 0xd8 || part[1] === 0x4f);
-    const isStart = parts.length === count || (starts.size ? starts.has(offset) : isMarked);
+    const isStart =
+      parts.length === count || (starts.size ? starts.has(offset) : hasStartMarker(part));
     if (offset === 0 || (isStart && count > 1)) frames.push([]);
     frames[frames.length - 1].push(part);
     offset += ITEM_HEADER_BYTES + part.length;
