@@ -1,7 +1,8 @@
 import { between, normal, seededRandom, type Random } from '../../src/common/random';
 import { column, compose, invert, transformPoint, type Affine } from '../../src/geometry/affine';
 import type { Volume } from '../../src/geometry/grid';
-import { centroid, fitRigid, rigidMotion } from '../../src/geometry/rigid';
+import { fitRigid } from '../../src/geometry/fitRigid';
+import { centroid, rigidMotion } from '../../src/geometry/rigid';
 import {
   add,
   cross,

@@ -4,12 +4,12 @@ import type { BlobFile } from '../../src/formats/blobTasks';
 import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import type { Instance } from './ohif';
-import { hasPacs, type RequestControl } from './pacs';
+import { hasPacs, type Reply, type RequestControl } from './pacs';
 import { instanceRequestOf, retrieveInstances, retrieveSeries } from './pacsRetrieve';
 import { storeInPacs } from './pacsStore';
 import { loadedHostInstances, type FoundSeries } from './search';
 
-type Fetched = Omit<BlobFile, 'name'>;
+type Fetched = Omit<BlobFile, 'name'> & Pick<Reply, 'recording'>;
 
 export { hasPacs };
 

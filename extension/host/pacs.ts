@@ -1,21 +1,22 @@
 // Requests to the PACS. Each way in which one can fail becomes a message for the user.
 import { codeOf, InputError } from '../../src/common/errors';
-import type { EarlyDecoder } from '../../src/formats/earlyDecoder';
-import type { EarlyFrame } from '../../src/formats/inputFile';
+import type { EarlyReader } from '../../src/formats/earlyReader';
+import type { Recording } from '../../src/formats/recording';
 import type { Job } from '../../src/workers/job';
 import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import { renewSignIn } from './signIn';
 
 export interface RequestControl extends Pick<Job, 'signal' | 'onProgress'> {
-  /** Has each multi-frame instance decoded while it arrives. */
-  readonly createDecoder?: () => EarlyDecoder;
+  /** Has each multi-frame instance read while it arrives. */
+  readonly createReader?: () => EarlyReader;
 }
 
 export interface Reply {
   readonly blob: Blob;
   readonly contentType?: string;
-  readonly earlyFrames?: readonly EarlyFrame[];
+  /** If it was read while it arrived. */
+  readonly recording?: Recording;
 }
 
 /** What had arrived when a connection dropped. */
@@ -31,7 +32,7 @@ export interface PacsRequest {
   readonly headers: Record<string, string>;
   /** Estimates progress, from 0 to 1, from each chunk of a reply that has no Content-Length. */
   readonly meter?: (chunk: Uint8Array) => number;
-  readonly onData?: EarlyDecoder['onData'];
+  readonly onData?: EarlyReader['onData'];
   /** Resumes after these bytes. */
   readonly after?: PartialReply;
 }
@@ -180,13 +181,16 @@ export function callPacs(
     const contentLength = response.headers.has('Content-Encoding')
       ? 0
       : Number(response.headers.get('Content-Length'));
-    const blobs = [before.blob];
+    let { blob } = before;
     let [chunks, bufferedBytes, receivedBytes]: [BlobPart[], number, number] = [
       [],
       0,
       before.blob.size,
     ];
-    const received = (): PartialReply => ({ ...before, blob: new Blob([...blobs, ...chunks]) });
+    function received(): PartialReply {
+      [blob, chunks, bufferedBytes] = [new Blob([blob, ...chunks]), [], 0];
+      return { ...before, blob };
+    }
     const reader = response.body?.getReader();
     for (;;) {
       const next = await reader?.read().catch(() => {
@@ -199,10 +203,7 @@ export function callPacs(
         bufferedBytes + next.value.length,
         receivedBytes + next.value.length,
       ];
-      if (bufferedBytes > BLOB_BYTES) {
-        blobs.push(new Blob(chunks));
-        [chunks, bufferedBytes] = [[], 0];
-      }
+      if (bufferedBytes > BLOB_BYTES) received();
       call.onData?.(receivedBytes, received);
       const progress = contentLength
         ? receivedBytes / (before.blob.size + contentLength)

@@ -12,7 +12,7 @@ import {
 import type { FileStart } from '../../src/formats/dicom/assemble';
 import { text } from '../../src/formats/dicom/dataset';
 import { encodeDicomParts } from '../../src/formats/dicom/encode';
-import { parseDicomHeader } from '../../src/formats/dicom/parse';
+import { parseDicomStart } from '../../src/formats/dicom/parse';
 import { findParts, type Part } from '../../src/formats/multipart';
 import type { Host } from './host';
 import {
@@ -145,7 +145,7 @@ export async function startFromPartial(partial: Reply): Promise<FileStart | unde
 /** The complete instances in an interrupted series download, with their UIDs. */
 export async function filesInPartial(partial: Reply): Promise<[string, Reply][]> {
   return (await partsOf(partial)).flatMap(({ bytes, isWhole, isBare }) => {
-    const uid = isWhole && !isBare && text(parseDicomHeader(bytes), 'SOPInstanceUID');
+    const uid = isWhole && !isBare && text(parseDicomStart(bytes)?.dataset, 'SOPInstanceUID');
     return uid ? [[uid, { blob: toBlob([bytes]) }] as [string, Reply]] : [];
   });
 }

@@ -114,20 +114,21 @@ async function attemptDownload(
   while (!download.whole && !download.start && cache.refusedAccepts < ACCEPTS.length) {
     const acceptIndex = cache.refusedAccepts;
     const meter = instanceMeter(request.frames, request.uncompressedBytes);
-    const decoder = request.frames > 1 ? control.createDecoder?.() : undefined;
+    const reader = request.frames > 1 ? control.createReader?.() : undefined;
     const call = {
       task: TASK,
       url,
       headers: { Accept: ACCEPTS[acceptIndex] },
-      onData: decoder?.onData,
+      onData: reader?.onData,
       meter,
       after: download.partial,
     };
     try {
       const reply = checkIsFile(await callPacs(host, call, control));
       performance.mark('freehand-us:last-byte');
-      download.whole = decoder ? { ...reply, earlyFrames: await decoder.finish() } : reply;
+      download.whole = { ...reply, recording: await reader?.finish(reply) };
     } catch (error) {
+      reader?.giveUp();
       const partial = isConnectionError(error) ? error.details : undefined;
       if (partial?.validator) download.partial = partial;
       else if (partial && request.frames > 1)

@@ -46,6 +46,7 @@ export async function buildUltrasound(
   previous: Ultrasound | undefined,
   job: Job,
   onPlane?: (plane: Volume) => void,
+  nextFrames?: () => Promise<void>,
 ): Promise<Ultrasound> {
   const startMs = performance.now();
   const steadyingFraction = inputs.steady ? 0.4 : 0;
@@ -68,8 +69,9 @@ export async function buildUltrasound(
     },
     displayLimits(site.memoryLimitMb),
     partOf(job, steadyingFraction, 1),
-    onPlane && {
-      onSlices: (volume, firstZ, endZ) => onPlane(sliceOf(volume, (firstZ + endZ) >> 1)),
+    {
+      onSlices: (volume, firstZ, endZ) => onPlane?.(sliceOf(volume, (firstZ + endZ) >> 1)),
+      nextFrames,
     },
   );
   const { volume, flow } = reconstruction;

@@ -1,7 +1,11 @@
 // Reading the ultrasound and the fixed image, from the PACS or from files.
 import { codeOf, InputError } from '../../src/common/errors';
-import type { BlobFile, ReadRequest } from '../../src/formats/blobTasks';
-import { createEarlyDecoder, readInWorker } from '../../src/formats/earlyDecoder';
+import { readBlobsTask, type BlobFile, type ReadRequest } from '../../src/formats/blobTasks';
+import {
+  createEarlyReader,
+  type ArrivingRecording,
+  type EarlyReader,
+} from '../../src/formats/earlyReader';
 import type { Recording } from '../../src/formats/recording';
 import { fromRows, invert } from '../../src/geometry/affine';
 import { moveVolume } from '../../src/geometry/grid';
@@ -11,7 +15,7 @@ import { readUltrasoundVolumeTask } from '../../src/register/imageTasks';
 import { partOf, runInWorker, type Job } from '../../src/workers/job';
 import { fetchInstances, fetchSeries } from '../host/archive';
 import type { Host } from '../host/host';
-import type { RequestControl } from '../host/pacs';
+import type { Reply, RequestControl } from '../host/pacs';
 import type { FoundSeries } from '../host/search';
 import { frameRegistrationsOf, type Series } from '../host/studySeries';
 
@@ -25,14 +29,11 @@ export async function fetchFiles(
   host: Host,
   series: Series,
   job: RequestControl,
-): Promise<BlobFile[]> {
+): Promise<(BlobFile & Pick<Reply, 'recording'>)[]> {
   const instances = [...series.instances, ...frameRegistrationsOf(host, series.instances)];
   const files = await fetchInstances(host, instances, job);
   return files.map((file) => ({ ...file, name: series.label }));
 }
-
-const fetchAndDecode = (host: Host, series: Series, job: Job): Promise<BlobFile[]> =>
-  fetchFiles(host, series, { ...job, createDecoder: () => createEarlyDecoder(job) });
 
 export async function fetchFoundSeries(
   host: Host,
@@ -53,15 +54,14 @@ function inOwnFrame(volume: UltrasoundVolume): UltrasoundVolume {
 }
 
 async function readVolumeFiles(files: readonly BlobFile[], job: Job): Promise<ReadUltrasound> {
-  const blobs = files.map((file) => ({ ...file, earlyFrames: undefined }));
-  const volume = await runInWorker(readUltrasoundVolumeTask, blobs, job);
+  const volume = await runInWorker(readUltrasoundVolumeTask, files, job);
   return { recordings: [], volume: inOwnFrame(volume) };
 }
 
 /** Recordings, or the finished volume that the files turn out to be. */
 export async function readUltrasound(reading: ReadRequest, job: Job): Promise<ReadUltrasound> {
   try {
-    const recordings = await readInWorker(reading, job);
+    const recordings = await runInWorker(readBlobsTask, reading, job);
     if (!recordings.every(({ isVolume }) => isVolume)) return { recordings };
   } catch (error) {
     // Our axial slices are stored as MR.
@@ -85,17 +85,44 @@ function checkMatchesRequest({ instances }: Series, { recordings, volume }: Read
   throw new InputError('The PACS sent other images than were asked for. Tell its administrator.');
 }
 
-export async function readSeries(host: Host, series: Series, job: Job): Promise<ReadUltrasound> {
-  const files = await fetchAndDecode(host, series, partOf(job, 0, 0.9));
-  const read = await readUltrasound({ files }, partOf(job, 0.9, 1));
+/** One instance that needs no other is read while it arrives, and `onHeader` hears of it first. */
+async function fetchAndRead(
+  host: Host,
+  series: Series,
+  job: Job,
+  readWhole: (request: ReadRequest, job: Job) => Promise<ReadUltrasound>,
+  onHeader?: (arriving: ArrivingRecording) => void,
+): Promise<ReadUltrasound> {
+  const { instances, label } = series;
+  const isAlone = instances.length === 1 && frameRegistrationsOf(host, instances).length === 0;
+  const createReader = (): EarlyReader =>
+    createEarlyReader(label, job, (arriving) => {
+      checkMatchesRequest(series, { recordings: [arriving.recording] });
+      onHeader?.(arriving);
+    });
+  const files = await fetchFiles(host, series, {
+    ...partOf(job, 0, 0.9),
+    ...(isAlone && { createReader }),
+  });
+  const [{ recording }] = files;
+  const read = recording
+    ? { recordings: [recording] }
+    : await readWhole({ files }, partOf(job, 0.9, 1));
   checkMatchesRequest(series, read);
   return read;
 }
 
+export const readSeries = (
+  host: Host,
+  series: Series,
+  job: Job,
+  onHeader?: (arriving: ArrivingRecording) => void,
+): Promise<ReadUltrasound> => fetchAndRead(host, series, job, readUltrasound, onHeader);
+
 /** The series as sweeps, even if its planes are those of a finished volume. */
 export async function readRecordings(host: Host, series: Series, job: Job): Promise<Recording[]> {
-  const files = await fetchAndDecode(host, series, partOf(job, 0, 0.9));
-  const recordings = await readInWorker({ files }, partOf(job, 0.9, 1));
-  checkMatchesRequest(series, { recordings });
+  const { recordings } = await fetchAndRead(host, series, job, async (request, part) => ({
+    recordings: await runInWorker(readBlobsTask, request, part),
+  }));
   return recordings;
 }

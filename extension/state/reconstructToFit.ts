@@ -31,7 +31,7 @@ export async function reconstructToFit(
   const { spacingMm: givenMm, axes } = options;
   // Lets the engine report the invalid spacing.
   if (givenMm !== undefined && !(givenMm > 0 && givenMm < Infinity))
-    return reconstruct(sweeps, options, job);
+    return reconstruct(sweeps, options, job, listeners);
   // Each sweep has a volume of its own, and the host copies the one that is shown.
   const maxVoxels = maxBytes / (sweeps.length + 1);
   let grid = fitGrid(sweeps, givenMm && Math.max(givenMm, MIN_SPACING_MM), axes);

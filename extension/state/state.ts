@@ -67,7 +67,8 @@ export interface Ultrasound {
   readonly reconstruction?: Reconstruction;
   /** How far steadying moved each recording's frames. */
   readonly steadying?: readonly SteadyReport[];
-  readonly seconds: number;
+  /** Absent if it was built during the download. */
+  readonly seconds?: number;
   /** Rigid. Stands the ultrasound upright in its own viewports, whatever its alignment. */
   readonly referenceToWorld: Affine;
 }

@@ -1,12 +1,11 @@
-import { existsSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { InputError } from '../common/errors';
-import { isCalibration, kindOf } from '../formats/fileKinds';
+import { readHeaderOnly } from '../formats/headerOnly';
 import { isHiddenFile, withFileName } from '../formats/inputFile';
-import { dataPathOf, parseRaster } from '../formats/raster/openRaster';
+import { dataPathOf, isRaster, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../formats/recording';
-import { describeUnusable } from '../formats/unusableFiles';
+import { MAX_BYTES } from '../formats/limits';
 import { readWhole } from '../runtime/readWhole';
 import { runnerOf } from '../workers/runner';
 import type { Context } from './command';
@@ -31,7 +30,7 @@ export async function listFiles(paths: readonly string[]): Promise<string[]> {
 async function detachedDataOf(file: InputFile): Promise<string | undefined> {
   const image = file.name.replace(/\.hdr(\.gz)?$/, '.img$1');
   if (image !== file.name && existsSync(image)) return image;
-  if (!/\.(mhd|nhdr)$/i.test(file.name) || kindOf(file) !== 'raster') return undefined;
+  if (!/\.(mhd|nhdr)$/i.test(file.name) || !isRaster(file.bytes)) return undefined;
   const { dataFile } = await withFileName(file.name, () => parseRaster(file.bytes));
   const name = dataFile && dataPathOf(file.name, dataFile);
   return name && existsSync(name) ? name : undefined;
@@ -41,20 +40,19 @@ async function detachedDataOf(file: InputFile): Promise<string | undefined> {
 export async function readFiles(
   paths: readonly string[],
   signal?: AbortSignal,
-  shared = false,
+  read = async (name: string): Promise<InputFile> => ({
+    name,
+    bytes: await readWhole(name, signal),
+  }),
 ): Promise<InputFile[]> {
   const files: InputFile[] = [];
   const names = new Set(await listFiles(paths));
   for (const name of names) {
-    const file = { name, bytes: await readWhole(name, signal, Infinity, shared) };
+    const file = await read(name);
     files.push(file);
     names.add((await detachedDataOf(file)) ?? name);
   }
   return files;
-}
-
-async function readOne(name: string): Promise<InputFile> {
-  return { name, bytes: await readWhole(name) };
 }
 
 /** The files, with `--config` and `--poses` in place of any calibration or pose table among them. */
@@ -62,27 +60,8 @@ export async function withNamedInputs(
   found: InputFile[],
   { readFlags }: Context,
 ): Promise<InputFile[]> {
-  let files = found;
-  if (readFlags.config !== undefined) {
-    const config = await readOne(readFlags.config);
-    if (!isCalibration(config)) {
-      throw new InputError(
-        `${config.name} is not an XML file with a PlusConfiguration, or a matrix. ` +
-          (describeUnusable(config) ??
-            'Give --config a PLUS config, an ITK transform, or 16 numbers.'),
-      );
-    }
-    files = [...files.filter((file) => !isCalibration(file)), config];
-  }
-  if (readFlags.poses !== undefined) {
-    const poses = await readOne(readFlags.poses);
-    const reason = !kindOf(poses) && describeUnusable(poses);
-    if (reason) throw new InputError(`${poses.name}: ${reason}`);
-    const isSame = ({ name }: InputFile): boolean =>
-      path.resolve(name) === path.resolve(poses.name);
-    files = [...files.filter((file) => kindOf(file) !== 'poses' && !isSame(file)), poses];
-  }
-  return files;
+  if (readFlags.config === undefined && readFlags.poses === undefined) return found;
+  return (await import('./namedInputs')).replaceByNamed(found, readFlags);
 }
 
 export const readInputs = async (
@@ -107,9 +86,20 @@ export async function openRecordings(files: InputFile[], context: Context): Prom
   return recordings;
 }
 
-/** Read into shared memory, so that the workers need no copy of the frames. */
-export const loadRecordings = async (paths: string[], context: Context): Promise<Recording[]> =>
-  openRecordings(
-    await withNamedInputs(await readFiles(paths, context.signal, true), context),
-    context,
-  );
+/** The frames stay in the file if they can, which then stays open. Otherwise they go to shared memory. */
+async function readForWorkers(name: string, context: Context): Promise<InputFile> {
+  const descriptor = openSync(name, 'r');
+  const file = { descriptor, offset: 0, length: fstatSync(descriptor).size };
+  const header =
+    file.length <= MAX_BYTES &&
+    (await readHeaderOnly(name, file, runnerOf(context.job('Reading'))));
+  if (header) return header;
+  closeSync(descriptor);
+  return { name, bytes: await readWhole(name, context.signal, Infinity, true) };
+}
+
+/** So that the workers need no copy of the frames. */
+export async function loadRecordings(paths: string[], context: Context): Promise<Recording[]> {
+  const files = await readFiles(paths, context.signal, (name) => readForWorkers(name, context));
+  return openRecordings(await withNamedInputs(files, context), context);
+}

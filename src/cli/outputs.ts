@@ -6,6 +6,8 @@ const statsOf = (file: string): Stats | undefined => statSync(file, { throwIfNoE
 
 export const namesFolder = (name: string): boolean => name.endsWith('/') || name.endsWith(path.sep);
 
+export const namesDicom = (name: string): boolean => namesFolder(name) || /\.dcm$/i.test(name);
+
 /** Slices left from another volume would be read as part of the new one. */
 function checkFolder(output: string): void {
   const existing = statsOf(path.resolve(output));

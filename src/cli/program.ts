@@ -1,7 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json';
 import { InputError, isCancellation, isOutOfMemory } from '../common/errors';
-import { readAhead } from '../runtime/readWhole';
 import { printable } from './command';
 import { commandList } from './commandList';
 
@@ -52,10 +51,8 @@ export async function runProgram(): Promise<void> {
       '\nTry "freehand-us view" for a simulated study. This is not a certified medical device.',
     )
     .exitOverride();
-  const [, , asked, firstInput] = process.argv;
-  // Loading a command takes about as long as reading a recording, so they are done side by side.
+  const [, , asked] = process.argv;
   const isBatch = /^(reconstruct|reslice|convert)$/.test(asked);
-  if (isBatch && firstInput) readAhead(firstInput);
   for (const name of Object.hasOwn(commandList, asked) ? [asked] : Object.keys(commandList)) {
     program.addCommand((await commandList[name]()).exitOverride());
   }

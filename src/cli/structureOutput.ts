@@ -18,7 +18,8 @@ import type { OutputFile } from '../runtime/writeWhole';
 import { asGreys } from '../segment/greyVolume';
 import type { Context } from './command';
 import { readFixedImage, readRegistrationFile } from './registrationInputs';
-import { filingOf, seriesFiles, volumeOutputFor } from './volumeOutput';
+import { filingOf } from './filing';
+import { seriesFiles, volumeOutputFor } from './volumeOutput';
 
 export interface OutputFlags {
   readonly output?: readonly string[];

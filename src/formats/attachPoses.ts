@@ -3,11 +3,12 @@ import type { Affine } from '../geometry/affine';
 import { maskBounds } from '../sweep/footprint';
 import { estimateLag, type Lag } from '../sweep/lag';
 import { drawMask, type MaskShape } from '../sweep/mask';
+import { copyFrame } from '../sweep/pixelSource';
 import { applyImageAxes, resolvePixelSize } from '../sweep/poseChecks';
 import type { Frame } from '../sweep/sweep';
 import type { ImageSeries, Tracking } from './imageSeries';
 import { frameTimesOf, matchPoses, MISSING_TIMES_MESSAGE, rowsOf } from './matchPoses';
-import { calibrationWarnings } from './calibrationFile';
+import { calibrationWarnings } from './matchCalibration';
 import type { PlusConfig } from './plus/config';
 import { chooseRoute, CROPPED } from './plus/route';
 import { describeStep, posesAlong, type Link, type Step } from './plus/transformGraph';
@@ -164,13 +165,14 @@ export function attachPoses(
   const poses =
     (ownAxes && applyImageAxes(matched.poses, ownAxes.pixelToMm, ownAxes.isFromSlicer, warnings)) ??
     resolvePixelSize(matched.poses, series.statedPixelMm, warnings);
-  const frames = series.frames.map(({ pixels, flow, isBlank }, at): Frame => {
-    const [imageToReference, frame] = [
-      poses[at],
-      { pixels, ...(flow && { flow }), timeS: matched.timesS[at] },
-    ];
-    if (imageToReference && !isBlank) return { ...frame, imageToReference };
-    return { ...frame, skipReason: isBlank ? 'no image' : 'tracking lost' };
+  const frames = series.frames.map((frame, at): Frame => {
+    const imageToReference = poses[at];
+    const timeS = matched.timesS[at];
+    if (imageToReference && !frame.isBlank) return copyFrame(frame, { timeS, imageToReference });
+    return copyFrame(frame, {
+      timeS,
+      skipReason: frame.isBlank ? 'no image' : 'tracking lost',
+    } as const);
   });
   const configured = configuredShape(series, config);
   const stored = configured ? undefined : series.mask;

@@ -3,7 +3,8 @@
 import type { Lag } from '../sweep/lag';
 import { defineTask } from '../workers/task';
 import type { BlobFile, Conversion, Converted, ReadRequest } from './blobTypes';
-import type { Arrived, ArrivedRequest } from './dicom/decodeArrived';
+import type { FrameCursor } from './dicom/greyFrames';
+import type { PartialBody } from './readArrived';
 import type { Recording } from './recording';
 
 export type { BlobFile, ReadRequest };
@@ -24,8 +25,16 @@ export const convertBlobsTask = defineTask(
     (await import('./blobs')).convertBlobs(input, helpers),
 );
 
-export const decodeArrivedTask = defineTask(
-  'decodeArrived',
-  async (request: ArrivedRequest, helpers): Promise<Arrived> =>
-    (await import('./dicom/decodeArrived')).decodeArrived(request, { helpers }),
+export const readArrivedHeaderTask = defineTask(
+  'readArrivedHeader',
+  async ({ name, body }: { name: string; body: PartialBody }) =>
+    (await import('./readArrived')).readArrivedHeader(name, body),
+);
+
+export const readArrivedFramesTask = defineTask(
+  'readArrivedFrames',
+  async (
+    { body, cursor, isLast }: { body: PartialBody; cursor: FrameCursor; isLast: boolean },
+    helpers,
+  ) => (await import('./readArrived')).readArrivedFrames(body, cursor, isLast, { helpers }),
 );

@@ -1,5 +1,4 @@
 import type { Identity } from './dicom/identity';
-import type { EarlyFrame } from './inputFile';
 import type { ReadOptions } from './recording';
 
 export interface BlobFile {
@@ -9,8 +8,6 @@ export interface BlobFile {
   readonly contentType?: string;
   /** How many files that reply must hold. */
   readonly minParts?: number;
-  /** The first frames of its first file. */
-  readonly earlyFrames?: readonly EarlyFrame[];
 }
 
 export interface ReadRequest {

@@ -10,8 +10,7 @@ import { writeSweepDicom } from './dicom/writeSweep';
 import { withFileName } from './inputFile';
 import { MAX_BYTES, MAX_BYTES_IN_WORDS } from './limits';
 import { boundaryOf, splitMultipart } from './multipart';
-import { isMetaImage } from './raster/metaImage';
-import { isNrrd } from './raster/nrrd';
+import { isRaster } from './raster/openRaster';
 import {
   readLag,
   readRecordings,
@@ -37,14 +36,12 @@ function checkFits(what: string, bytes: number): void {
  */
 async function mayHoldFrames({ blob, contentType }: BlobFile): Promise<boolean> {
   const start = new Uint8Array(await blob.slice(0, 256).arrayBuffer());
-  return !!boundaryOf(contentType) || isDicom(start) || isMetaImage(start) || isNrrd(start);
+  return !!boundaryOf(contentType) || isDicom(start) || isRaster(start);
 }
 
-async function bytesIn(file: BlobFile, useSharedMemory: boolean): Promise<Uint8Array> {
-  const { blob } = file;
-  if (!useSharedMemory || !(await mayHoldFrames(file)))
-    return new Uint8Array(await blob.arrayBuffer());
-  const reader = openReader(blob);
+/** With `share`, into shared memory where there is any. */
+export async function readBlob(blob: Blob, share = false): Promise<Uint8Array> {
+  const reader = share && canShareMemory() && openReader(blob);
   if (!reader) return new Uint8Array(await blob.arrayBuffer());
   // A blob cannot be read into shared memory, so it passes through one small buffer.
   const bytes = allocateShared(blob.size);
@@ -69,8 +66,10 @@ function openReader(blob: Blob): ReadableStreamBYOBReader | undefined {
 }
 
 async function unpackOne(file: BlobFile, useSharedMemory: boolean): Promise<InputFile[]> {
-  const { name, contentType, minParts = 1, earlyFrames } = file;
-  const body = await bytesIn(file, useSharedMemory).catch((cause) => {
+  const { name, contentType, minParts = 1, blob } = file;
+  const read = async (): Promise<Uint8Array> =>
+    readBlob(blob, useSharedMemory && (await mayHoldFrames(file)));
+  const body = await read().catch((cause) => {
     throw new InputError(
       `${name} cannot be read: it has changed since it was chosen, or memory is short. Choose it again.`,
       { cause },
@@ -78,12 +77,7 @@ async function unpackOne(file: BlobFile, useSharedMemory: boolean): Promise<Inpu
   });
   const boundary = boundaryOf(contentType);
   const parts = boundary ? await withFileName(name, () => splitMultipart(body, boundary)) : [body];
-  if (parts.length >= minParts)
-    return parts.map((bytes, at) => ({
-      name,
-      bytes,
-      ...(at === 0 && earlyFrames && { earlyFrames }),
-    }));
+  if (parts.length >= minParts) return parts.map((bytes) => ({ name, bytes }));
   throw new InputError(
     `${name}: The PACS sent ${parts.length} of ${minParts} files. Try again, or ask its administrator.`,
   );

@@ -1,7 +1,6 @@
-import { Gunzip, Inflate } from 'fflate/browser';
 import { InputError, isOutOfMemory } from '../common/errors';
 import { unshared } from '../common/sharedMemory';
-import { bytesOf, joinBytes, asciiAt, viewOf, type ByteParts } from './bytes';
+import { bytesOf, asciiAt, viewOf, type ByteParts } from './bytes';
 import { MAX_BYTES } from './limits';
 
 /** Deflate's limit. A header that claims more is refused before allocating. */
@@ -54,34 +53,17 @@ async function inflateOne(packed: Uint8Array, length: number): Promise<Uint8Arra
   throw damaged;
 }
 
-const CHUNK_BYTES = 2 ** 14;
-
 /** Of one gzip member, from its last four bytes. */
 const statedLength = (member: Uint8Array): number =>
   member.length < 4 ? 0 : viewOf(member).getUint32(member.length - 4, true);
-
-/** Programs such as bgzip pack a file as many gzip members. Finding them takes no memory. */
-function splitMembers(packed: Uint8Array, maxBytes: number): Uint8Array[] {
-  const starts = [0];
-  let length = 0;
-  const stream = new Gunzip((chunk) => (length += chunk.length));
-  stream.onmember = (offset) => starts.push(offset);
-  try {
-    for (let at = 0; at < packed.length && length <= maxBytes; at += CHUNK_BYTES)
-      stream.push(packed.subarray(at, at + CHUNK_BYTES));
-  } catch {
-    return [];
-  }
-  return starts.map((start, at) => packed.subarray(start, starts[at + 1]));
-}
 
 async function inflateMembers(
   packed: Uint8Array,
   maxBytes: number,
   failure: unknown,
 ): Promise<Uint8Array> {
-  const members =
-    failure instanceof InputError && isGzip(packed) ? splitMembers(packed, maxBytes) : [];
+  if (!(failure instanceof InputError && isGzip(packed))) throw failure;
+  const members = (await import('./deflateStreams')).splitMembers(packed, maxBytes);
   const length = members.reduce((sum, member) => sum + statedLength(member), 0);
   if (members.length < 2 || length > Math.min(maxBytes, MAX_COMPRESSION_RATIO * packed.length))
     throw failure;
@@ -106,46 +88,6 @@ export const gunzip = (packed: Uint8Array): Promise<Uint8Array> =>
   inflateOne(packed, statedLength(packed)).catch((failure) =>
     inflateMembers(packed, MAX_BYTES, failure),
   );
-
-/** The first bytes of a gzip file, to recognise it by. */
-export function gunzipStart(packed: Uint8Array): Uint8Array {
-  const chunks: Uint8Array[] = [];
-  try {
-    new Gunzip((chunk) => chunks.push(chunk)).push(packed.subarray(0, 2 ** 12));
-  } catch {
-    // Reading it whole reports the damage.
-  }
-  return joinBytes(chunks);
-}
-
-const MAX_UNANNOUNCED_BYTES = 2 ** 29;
-
-/** The length of a raw deflate stream, which states none. With no `output`, it only counts. */
-export function unpackedLength(packed: Uint8Array, maxBytes: number, output?: Uint8Array): number {
-  let length = 0;
-  const stream = new Inflate((chunk) => {
-    output?.set(chunk, length);
-    length += chunk.length;
-  });
-  for (let at = 0; at < packed.length; at += CHUNK_BYTES) {
-    stream.push(packed.subarray(at, at + CHUNK_BYTES), at + CHUNK_BYTES >= packed.length);
-    if (length > maxBytes) {
-      throw new InputError(
-        `It unpacks to more than ${Math.ceil(maxBytes / 2 ** 20)} MiB. Export it uncompressed.`,
-      );
-    }
-  }
-  return length;
-}
-
-/** The file with its bare deflate stream, from `start` on, unpacked. */
-export function inflateRaw(file: Uint8Array, start: number): Uint8Array {
-  const packed = file.subarray(start);
-  const whole = new Uint8Array(start + unpackedLength(packed, MAX_UNANNOUNCED_BYTES));
-  whole.set(file.subarray(0, start));
-  unpackedLength(packed, MAX_UNANNOUNCED_BYTES, whole.subarray(start));
-  return whole;
-}
 
 export async function gzip(parts: ByteParts): Promise<ByteParts> {
   const packed: Uint8Array[] = [];

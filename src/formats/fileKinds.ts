@@ -1,13 +1,13 @@
 import { memoize } from '../common/memo';
 import { decodeText, asciiAt } from './bytes';
 import { isBmp } from './bmp';
-import { gunzipStart, isGzip } from './compression';
+import { isGzip } from './compression';
+import { gunzipStart } from './deflateStreams';
 import { isDicom } from './dicom/isDicom';
 import { isHdf5 } from './hdf5';
 import type { InputFile } from './inputFile';
 import { isNpy, npyShapeOf } from './npy';
-import { isMetaImage } from './raster/metaImage';
-import { isNrrd } from './raster/nrrd';
+import { isRaster } from './raster/openRaster';
 import { hasPoseRows } from './tables/bareTable';
 import { isPoseTable } from './tables/poseTable';
 import { isTransformFile } from './transformFile';
@@ -42,7 +42,7 @@ function kindOfText(bytes: Uint8Array): FileKind | undefined {
 /** Goes by content, since names are unreliable. */
 export const kindOf = memoize(({ bytes }: InputFile): FileKind | undefined => {
   if (isDicom(bytes)) return 'dicom';
-  if (isNrrd(bytes) || isMetaImage(bytes)) return 'raster';
+  if (isRaster(bytes)) return 'raster';
   if (isNifti(isGzip(bytes) ? gunzipStart(bytes) : bytes)) return 'nifti';
   if (['\x89PN', '\xff\xd8\xff'].includes(asciiAt(bytes, 0, 3)) || isBmp(bytes)) return 'picture';
   if (containerOf(bytes)) return 'video';

@@ -3,13 +3,11 @@ import { InputError } from '../common/errors';
 import { column, compose, fromColumns, IDENTITY, type Affine } from '../geometry/affine';
 import { length } from '../geometry/vector';
 import { decodeText, parseDecimal } from './bytes';
-import { createFrameCollector } from './doppler/collectFrames';
 import type { ImageSeries } from './imageSeries';
 import { withFileName, type InputFile } from './inputFile';
 import { checkSize } from './limits';
 import { readFrameSamples, type Sequence } from './plus/readSequence';
 import { isSequence } from './raster/raster';
-import { readPoseTable } from './tables/poseTable';
 import { metaImagePlacement } from './volume/metaImageVolume';
 
 const NUMBERED = /^(.*?)[_-]?(\d+)\.mh[ad]$/i;
@@ -64,6 +62,8 @@ export async function readFrameFiles(
   if (!sequences.every(fits))
     throw new InputError(`${name}: The frames differ in size. Give one sweep at a time.`);
   checkSize(sequences.length, width * height);
+  const { createFrameCollector } = await import('./doppler/collectFrames');
+  const { readPoseTable } = await import('./tables/poseTable');
   const collector = createFrameCollector(warnings);
   for (const each of sequences)
     for (const samples of await withFileName(each.name, () => readFrameSamples(each)))

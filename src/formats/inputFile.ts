@@ -1,18 +1,11 @@
 import { InputError } from '../common/errors';
-import type { Scalars } from './raster/scalars';
-
-/** A frame that was decoded while its file was still arriving. */
-export interface EarlyFrame {
-  readonly pixels: Scalars;
-  /** Its compressed size. */
-  readonly storedBytes: number;
-}
+import type { ByteSource } from '../common/fileRange';
 
 export interface InputFile {
   readonly name: string;
   readonly bytes: Uint8Array;
-  /** The first frames of a DICOM instance. */
-  readonly earlyFrames?: readonly EarlyFrame[];
+  /** Its frames as 8-bit grey, if they have been found apart. Then `bytes` need only hold its header. */
+  readonly frames?: readonly ByteSource[];
 }
 
 /** Runs a reader, and prefixes any InputError with the file's name. */

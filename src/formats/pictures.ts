@@ -5,7 +5,7 @@ import { bitmapSizeOf, bmpInfoOf, decodeBmp, isBmp } from './bmp';
 import { joinBytes, asciiAt, viewOf } from './bytes';
 import { decodeImage, decodeError } from './codecs/decode';
 import { readCodestreamHeader } from './codecs/header';
-import { unpackedLength } from './compression';
+import { unpackedLength } from './deflateStreams';
 import { createFrameCollector } from './doppler/collectFrames';
 import type { ImageSeries } from './imageSeries';
 import { withFileName, type InputFile } from './inputFile';

@@ -1,9 +1,5 @@
 import { codeOf, InputError } from '../common/errors';
-import { column, type Affine } from '../geometry/affine';
-import { cross, length } from '../geometry/vector';
-import { checkGeometry } from '../sweep/poseChecks';
 import type { Lag } from '../sweep/lag';
-import { isTracked } from '../sweep/sweep';
 import type { Helpers } from '../workers/task';
 import {
   attachPoses,
@@ -11,51 +7,17 @@ import {
   measureLag,
   type UncalibratedRecording,
 } from './attachPoses';
+import { checkRecording, maskRecording } from './finishRecording';
 import type { LeftOut } from './imageSeries';
 import { withFileName, type InputFile } from './inputFile';
 import type { ReadOptions } from './readOptions';
 import type { Recording } from './recordingType';
 import { sortInputs, type Inputs } from './sortInputs';
-import { withMask } from './withMask';
 
 export type { InputFile, ReadOptions, Recording };
 
-/** The limits allow any mistake of unit, which gets a warning of its own. */
-function isUsablePose(pose: Affine): boolean {
-  const [across, down] = [column(pose, 0), column(pose, 1)];
-  const area = length(cross(across, down));
-  return (
-    pose.every((value) => Math.abs(value) < 1e12) &&
-    area > 1e-14 &&
-    area > 0.01 * length(across) * length(down)
-  );
-}
-
-function checkPoses({ sweep: { frames }, warnings }: Recording): void {
-  if (!frames.some(isTracked)) {
-    throw new InputError(
-      `None of its ${frames.length} frames has both an image and valid tracking. ` +
-        ['Record again with the markers in view of the tracker.', ...warnings].join(' '),
-    );
-  }
-  const flat = frames.findIndex(({ imageToReference: pose }) => pose && !isUsablePose(pose));
-  if (flat >= 0) {
-    throw new InputError(
-      `The pose of frame ${flat} gives pixels no usable size or place. Check the calibration.`,
-    );
-  }
-}
-
-function finish(read: Recording, { mask }: ReadOptions): Recording {
-  checkPoses(read);
-  const warnings = new Set(read.warnings);
-  const sweep = checkGeometry(read.sweep, warnings);
-  const reviewed = { ...read, sweep, warnings: [...warnings] };
-  const recording =
-    mask || read.maskSource === 'none' ? withMask(reviewed, mask ?? 'auto') : reviewed;
-  if (recording.sweep.mask.includes(1)) return recording;
-  throw new InputError('The clip rectangle, fan or region keeps no pixel. Correct the mask.');
-}
+const finish = (read: Recording, { mask }: ReadOptions): Recording =>
+  maskRecording(checkRecording(read), mask);
 
 function noRecordingError(leftOut: readonly LeftOut[]): InputError {
   // Unused poses have no code, so a problem with the images is reported first.

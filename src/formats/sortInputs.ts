@@ -1,21 +1,18 @@
 // Classifies the input files, and pairs images with their poses.
 import { InputError } from '../common/errors';
 import type { Helpers } from '../workers/task';
-import { isCalibration, kindOf, type FileKind } from './fileKinds';
+import { isDicom } from './dicom/isDicom';
+import { asVolume, atMostOne, type Found, type Images, type Poses } from './foundInputs';
 import { findFrameFiles, isSideFile, readFrameFiles } from './frameFiles';
 import { untracked, type ImageSeries, type LeftOut, type Tracking } from './imageSeries';
 import { withFileName, type InputFile } from './inputFile';
-import { isNpy } from './npy';
-import { readNamedCalibration } from './calibrationFile';
 import type { PlusConfig } from './plus/config';
 import { openSequence, readImageSeries, type Sequence } from './plus/readSequence';
-import { openRaster } from './raster/openRaster';
+import { isRaster, openRaster } from './raster/openRaster';
 import { isVolumeRaster } from './raster/raster';
 import { needsOption, type ReadOptions } from './readOptions';
 import type { Recording } from './recordingType';
-import { joinTrackings, tableTracking } from './trackings';
-import { readCalibrationMatrix } from './transformFile';
-import { describeUnusable } from './unusableFiles';
+import type { Others } from './sortOthers';
 
 export interface Inputs {
   /** Tracked DICOM, which needs nothing more. */
@@ -25,66 +22,13 @@ export interface Inputs {
   readonly leftOut: LeftOut[];
 }
 
-/** Decoding is put off until it is known that the images have poses. */
-interface Images {
-  readonly name: string;
-  readonly tracking?: Tracking;
-  /** It could as well be a finished volume. */
-  readonly isVolume?: boolean;
-  read(): ImageSeries | Promise<ImageSeries>;
-}
-
-interface Poses {
-  readonly name: string;
-  /** Only a table of numbers, with nothing to say that they are poses. */
-  readonly isUnlabelled?: boolean;
-  read(): Tracking | Promise<Tracking>;
-}
-
-interface Found {
-  readonly images: Images[];
-  readonly poses: Poses[];
-}
-
-const UNKNOWN =
-  'It is neither DICOM nor a PLUS sequence, and no frame, video, pose table or calibration.';
-
-const asVolume = (name: string): LeftOut => ({
-  name,
-  code: 'IS_VOLUME',
-  reason:
-    'It is a finished volume, which can be measured or aligned as it is. If it holds frames, ' +
-    'tracking is missing: give them as MetaImage or NRRD, with a pose table and a calibration.',
-});
-
-function atMostOne<Named extends { name: string }>(all: Named[], what: string): Named | undefined {
-  if (all.length <= 1) return all[0];
-  throw new InputError(
-    `There are several ${what} (${all.map(({ name }) => name).join(', ')}). Give only one.`,
-  );
-}
-
-async function readCalibration(file: InputFile): Promise<PlusConfig> {
-  const named = readNamedCalibration(file.bytes);
-  // The XML parser is slow to load, and most recordings come without a config.
-  if (kindOf(file) === 'config')
-    return { ...(await import('./plus/config')).readPlusConfig(file.bytes), named };
-  const matrix = await readCalibrationMatrix(file.bytes);
-  return {
-    transforms: [{ from: 'Image', to: 'Probe', matrix }],
-    shape: {},
-    isBareMatrix: true,
-    named,
-  };
-}
-
 /** What the MetaImage and NRRD files hold, and the files that are not theirs. */
 async function sortRasters(files: readonly InputFile[]): Promise<Found & { others: InputFile[] }> {
   const all: Sequence[] = [];
   const used = new Set<InputFile | undefined>();
-  for (const file of files.filter((each) => kindOf(each) === 'raster')) {
+  for (const file of files.filter(({ bytes }) => !isDicom(bytes) && isRaster(bytes))) {
     const raster = await withFileName(file.name, () => openRaster(file, files));
-    all.push(await withFileName(file.name, () => openSequence(file.name, raster)));
+    all.push(await withFileName(file.name, () => openSequence(file, raster)));
     used.add(file).add(raster.companion);
   }
   const [sets, images, poses]: [ReturnType<typeof findFrameFiles>, Images[], Poses[]] = [
@@ -108,50 +52,6 @@ async function sortRasters(files: readonly InputFile[]): Promise<Found & { other
     else images.push({ name, tracking, isVolume: isVolumeRaster(raster), read });
   }
   return { images, poses, others: files.filter((file) => !used.has(file) && isStandalone(file)) };
-}
-
-async function sortOthers(
-  files: readonly InputFile[],
-  options: ReadOptions,
-  config?: PlusConfig,
-  signal?: AbortSignal,
-): Promise<Found> {
-  const [images, poses]: [Images[], Poses[]] = [[], []];
-  for (const file of files) {
-    const [{ name, bytes }, kind] = [file, kindOf(file)];
-    const track = (table: Uint8Array | Promise<Uint8Array>): Promise<Tracking> =>
-      withFileName(name, async () => tableTracking(name, await table, options, config));
-    if (kind === 'video')
-      images.push({
-        name,
-        read: () =>
-          withFileName(name, async () =>
-            (await import('./video/readVideo')).readVideo(file, signal),
-          ),
-      });
-    else if (kind === 'arrays') {
-      const { readArrays } = await import('./arrays');
-      const { series, table } = await withFileName(name, () => readArrays(file));
-      const tracking = series && table && (await track(table));
-      if (series) images.push({ name, tracking, read: () => ({ ...series, tracking }) });
-      else if (table) poses.push({ name, read: () => track(table) });
-    } else if (kind === 'poses' || kind === 'numbers' || name === options.posesFile) {
-      const isUnlabelled = kind !== 'poses';
-      poses.push({
-        name,
-        isUnlabelled,
-        read: async () =>
-          track(isNpy(bytes) ? (await import('./arrays')).npyAsTable(bytes) : bytes),
-      });
-    }
-  }
-  const pictures = files.filter((file) => kindOf(file) === 'picture');
-  if (pictures.length > 0)
-    images.push({
-      name: pictures[0].name,
-      read: async () => (await import('./pictures')).readPictures(pictures, signal),
-    });
-  return { images, poses };
 }
 
 const isTracked = ({ tracking }: Images): boolean => !!tracking?.links.length;
@@ -204,11 +104,13 @@ export async function sortInputs(
   helpers?: Helpers,
 ): Promise<Inputs> {
   const { others, ...rasters } = await sortRasters(files);
-  const ofKind = (kind?: FileKind): InputFile[] => others.filter((file) => kindOf(file) === kind);
-  const calibration = atMostOne(others.filter(isCalibration), 'configs or calibrations');
-  const config =
-    calibration && (await withFileName(calibration.name, () => readCalibration(calibration)));
-  const rest = await sortOthers(others, options, config, signal);
+  const [dicom, loose] = [true, false].map((wanted) =>
+    others.filter(({ bytes }) => isDicom(bytes) === wanted),
+  );
+  const rest: Others =
+    loose.length > 0
+      ? await (await import('./sortOthers')).sortOthers(loose, options, signal)
+      : { images: [], poses: [], leftOut: [] };
   const found = {
     images: [...rasters.images, ...rest.images],
     poses: [...rasters.poses, ...rest.poses],
@@ -216,7 +118,7 @@ export async function sortInputs(
   const streams = posesToUse(found, options);
   const isReplacing = !!options.posesFile;
   const { recordings, cines, leftOut } = await readDicomRecordings(
-    ofKind('dicom'),
+    dicom,
     streams.length === 0 ? 'none' : isReplacing ? 'replacing' : 'offered',
     { signal, helpers },
   );
@@ -237,6 +139,7 @@ export async function sortInputs(
     else leftOut.push((each.isVolume ? asVolume : untracked)(each.name));
   }
   if (untrackedImages.length > 0) {
+    const { joinTrackings } = await import('./trackings');
     const tracking = joinTrackings(await Promise.all(streams.map((stream) => stream.read())));
     const all: ImageSeries[] = [];
     for (const each of untrackedImages) all.push(await each.read());
@@ -252,12 +155,5 @@ export async function sortInputs(
   );
   for (const { name } of unusedPoses)
     leftOut.push({ name, reason: 'It holds poses, but there are no untracked images for them.' });
-  leftOut.push(...ofKind('nifti').map(({ name }) => asVolume(name)));
-  for (const file of ofKind(undefined).filter(({ name }) => name !== options.posesFile))
-    leftOut.push({
-      name: file.name,
-      reason: describeUnusable(file) ?? UNKNOWN,
-      code: 'UNKNOWN_FILE',
-    });
-  return { recordings, pairs, config, leftOut };
+  return { recordings, pairs, config: rest.config, leftOut: [...leftOut, ...rest.leftOut] };
 }

@@ -1,5 +1,5 @@
 import { mat4 } from 'gl-matrix';
-import { cross, normalize, type Vec3 } from './vector';
+import type { Vec3 } from './vector';
 
 /**
  * A 4 x 4 matrix acting on column vectors, named for both its frames (`imageToReference`). Stored
@@ -76,7 +76,11 @@ export function rotation(axis: Vec3, angleDeg: number, centre: Vec3 = [0, 0, 0])
  * arbitrary in files. Its inverse then gives column, row and millimetres above the plane.
  */
 export function withUnitNormal(imageToWorld: Affine): Affine {
-  const right = column(imageToWorld, 0);
-  const down = column(imageToWorld, 1);
-  return fromColumns(right, down, normalize(cross(right, down)), column(imageToWorld, 3));
+  const m = imageToWorld;
+  const x = m[1] * m[6] - m[2] * m[5];
+  const y = m[2] * m[4] - m[0] * m[6];
+  const z = m[0] * m[5] - m[1] * m[4];
+  const by = 1 / Math.sqrt(x * x + y * y + z * z);
+  // prettier-ignore
+  return [m[0], m[1], m[2], 0, m[4], m[5], m[6], 0, x * by, y * by, z * by, 0, m[12], m[13], m[14], 1];
 }

@@ -1,7 +1,6 @@
-import { determinant, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { clamp } from '../common/statistics';
-import { column, fromColumns, transformPoint, transformVector, type Affine } from './affine';
-import { add, cross, distance, dot, length, perAxis, scale, subtract, type Vec3 } from './vector';
+import { column, transformPoint, transformVector, type Affine } from './affine';
+import { add, cross, distance, dot, length, scale, type Vec3 } from './vector';
 
 const DEGREES = 180 / Math.PI;
 
@@ -51,25 +50,4 @@ export function separationMm(a: Affine, b: Affine, points: readonly Vec3[]): num
   const difference = a.map((value, at) => value - b[at]);
   const squares = points.reduce((sum, p) => sum + length(transformPoint(difference, p)) ** 2, 0);
   return Math.sqrt(squares / points.length);
-}
-
-function centred(points: readonly Vec3[]): Matrix {
-  const centre = centroid(points);
-  return new Matrix(points.map((point) => [...subtract(point, centre)]));
-}
-
-/** The standard deviations of three or more points along their principal axes, largest first. */
-export function spreadsMm(points: readonly Vec3[]): Vec3 {
-  const { diagonal } = new SingularValueDecomposition(centred(points));
-  return perAxis((axis) => diagonal[axis] / Math.sqrt(points.length));
-}
-
-/** The rigid transform that takes `from` nearest to `to`, by least squares. It never reflects. */
-export function fitRigid(from: readonly Vec3[], to: readonly Vec3[]): Affine {
-  const svd = new SingularValueDecomposition(centred(to).transpose().mmul(centred(from)));
-  const [u, vT] = [svd.leftSingularVectors, svd.rightSingularVectors.transpose()];
-  const turn = u.mmul(Matrix.diag([1, 1, Math.sign(determinant(u.mmul(vT)))])).mmul(vT);
-  const [x, y, z] = [0, 1, 2].map((index) => perAxis((row) => turn.get(row, index)));
-  const turned = transformVector(fromColumns(x, y, z, [0, 0, 0]), centroid(from));
-  return fromColumns(x, y, z, subtract(centroid(to), turned));
 }

@@ -5,7 +5,14 @@ type Procedure = (...numbers: number[]) => number;
 
 /** Their arguments are described in `assembly/warp`. */
 type WarpExports = Record<
-  'blur' | 'copyMasked' | 'extendEdges' | 'fillBlock' | 'growMask' | 'scatterBlock' | 'warpBlock',
+  | 'blur'
+  | 'copyMasked'
+  | 'encodePieces'
+  | 'extendEdges'
+  | 'fillBlock'
+  | 'growMask'
+  | 'scatterBlock'
+  | 'warpBlock',
   Procedure
 >;
 

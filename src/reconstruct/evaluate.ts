@@ -110,6 +110,7 @@ function scoreFrame(sweep: Sweep, frame: PlacedFrame, volume: Volume, tally: Tal
   const stride = Math.ceil(
     Math.sqrt(((right - left + 1) * (bottom - top + 1)) / MAX_PIXELS_PER_FRAME),
   );
+  const { pixels } = sweep.frames[frame.index];
   const imageToGrid = compose(invert(volume.grid.indexToWorld), frame.imageToReference);
   const [stepX, stepY, stepZ] = column(imageToGrid, 0);
   for (let row = top; row <= bottom; row += stride) {
@@ -120,7 +121,7 @@ function scoreFrame(sweep: Sweep, frame: PlacedFrame, volume: Volume, tally: Tal
       const predicted = sampleCovered(volume, x + at * stepX, y + at * stepY, z + at * stepZ);
       if (predicted === 0) continue;
       // Volumes hold black as 1.
-      const error = predicted - Math.max(1, frame.pixels[row * sweep.width + at]);
+      const error = predicted - Math.max(1, pixels[row * sweep.width + at]);
       tally.covered++;
       tally.squares += error ** 2;
       tally.absolutes += Math.abs(error);

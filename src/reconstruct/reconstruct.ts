@@ -76,7 +76,7 @@ export async function reconstruct(
         grid,
         settings,
         part,
-        isFinal ? delivery : { inSharedMemory: delivery.inSharedMemory },
+        isFinal ? delivery : { ...delivery, onSlices: undefined },
       )),
     });
   }

@@ -29,7 +29,7 @@ export async function reconstructSweep(
     await yieldIfDue();
     const plan = planMethod({ sweep, layout, settings, voxelMm });
     await yieldIfDue();
-    return { volume: await render(plan, layout, grid, job, delivery), plan };
+    return { volume: await render(plan, grid, job, delivery), plan };
   } finally {
     releaseFrames(job.pool, [layout]);
   }

@@ -15,7 +15,7 @@ import {
   type ReconstructSettings,
 } from './options';
 import { planMethod, usesEveryPixel } from './plan/methods';
-import type { Plan } from './plan/plan';
+import type { SweepPlan } from './plan/plan';
 import { render } from './render/render';
 import { usableSweeps } from './usableSweeps';
 
@@ -30,7 +30,7 @@ interface Residency {
 }
 
 const residencyOf = memoize<Pool, Residency>(() => ({ layouts: [], previous: Promise.resolve() }));
-const lastPlans = new WeakMap<Sweep, { key: string; plan: Plan }>();
+const lastPlans = new WeakMap<Sweep, { key: string; plan: SweepPlan }>();
 
 /** Keeps the layouts that these sweeps can use, and frees the others. */
 function residentLayouts(
@@ -56,10 +56,10 @@ function residentLayouts(
 }
 
 /** The plan goes by the frames' own pixel size, so that zooming does not change the picture. */
-function planFor(sweep: Sweep, layout: FrameLayout, settings: ReconstructSettings): Plan {
+function planFor(sweep: Sweep, layout: FrameLayout, settings: ReconstructSettings): SweepPlan {
   const key = JSON.stringify(settings);
   const last = lastPlans.get(sweep);
-  if (last?.key === key) return last.plan;
+  if (last?.key === key && last.plan.layout === layout) return last.plan;
   const plan = planMethod({ sweep, layout, settings, voxelMm: Math.max(...pixelSizeMm(sweep)) });
   lastPlans.set(sweep, { key, plan });
   return plan;
@@ -80,7 +80,7 @@ async function resliceNow(
     const framesPerWorker = (RESIDENT_FACTOR * frameCount) / job.pool.workers.length;
     const resident = { frameCount: sweep.frames.length, framesPerWorker };
     const plan = planFor(sweep, layouts[at], settings);
-    slices.push(await render(plan, layouts[at], plane, job, { resident }));
+    slices.push(await render(plan, plane, job, { resident }));
   }
   // Wiener compounding needs the tissue on both sides of a plane, so a plane takes the mean.
   return blendVolumes(slices, settings.compound === 'max' ? 'max' : 'mean', job);

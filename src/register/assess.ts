@@ -1,6 +1,7 @@
 // Picks the final pose from a search's peaks, and gathers the evidence for its verdict.
 import { transformPoint, type Affine } from '../geometry/affine';
-import { fitRigid, separationMm } from '../geometry/rigid';
+import { fitRigid } from '../geometry/fitRigid';
+import { separationMm } from '../geometry/rigid';
 import { lerp } from '../geometry/vector';
 import { usableSweeps } from '../reconstruct/usableSweeps';
 import { partOf, runInWorker, type Job } from '../workers/job';

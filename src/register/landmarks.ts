@@ -1,7 +1,7 @@
 import { InputError } from '../common/errors';
 import type { LandmarkPair } from '../formats/tables/landmarkTable';
 import { IDENTITY, transformPoint, type Affine } from '../geometry/affine';
-import { fitRigid, spreadsMm } from '../geometry/rigid';
+import { fitRigid, spreadsMm } from '../geometry/fitRigid';
 import { principalAxes } from '../geometry/moments';
 import { cross, distance, length, subtract, type Vec3 } from '../geometry/vector';
 import { digestsOf } from './digest';

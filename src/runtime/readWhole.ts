@@ -1,4 +1,4 @@
-import { closeSync, openSync, read, statSync } from 'node:fs';
+import { read } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { InputError } from '../common/errors';
@@ -9,8 +9,6 @@ import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../formats/limits';
 const READERS = 4;
 const MIN_BYTES_A_READER = 2 ** 22;
 const MAX_BYTES_A_READ = 2 ** 28;
-/** What one thread reads in the time that a command takes to load. */
-const AHEAD_BYTES = 72 * 2 ** 20;
 
 /** Gives the position reached, which is short of `end` if the file is. */
 async function readRange(
@@ -30,30 +28,6 @@ async function readRange(
   return at;
 }
 
-/** A file whose first `length` bytes are being read. `reached` is less if that has failed. */
-interface Started {
-  readonly bytes: Uint8Array;
-  readonly length: number;
-  readonly reached: Promise<number>;
-}
-
-const started = new Map<string, Started>();
-
-/** Starts to read a large file into shared memory, for a later `readWhole`, which reports any fault. */
-export function readAhead(name: string): void {
-  try {
-    const { size } = statSync(name);
-    if (size < MIN_BYTES_A_READER || size > MAX_BYTES) return;
-    const [bytes, length] = [allocateShared(size), Math.min(size, AHEAD_BYTES)];
-    // Opened at once: the caller is about to hold the main thread, and a callback would wait for that.
-    const descriptor = openSync(name, 'r');
-    const reached = readRange(descriptor, bytes, 0, length).catch(() => -1);
-    started.set(name, { bytes, length, reached: reached.finally(() => closeSync(descriptor)) });
-  } catch {
-    // `readWhole` meets the same fault.
-  }
-}
-
 /** `readFile` goes in small pieces, and stops at 2 GiB. With `shared`, workers can read the result in place. */
 export async function readWhole(
   name: string,
@@ -69,22 +43,13 @@ export async function readWhole(
         `${name} is larger than ${MAX_BYTES_IN_WORDS}. Split the recording into several files.`,
       );
     }
-    const ahead =
-      shared && started.get(name)?.bytes.length === size ? started.get(name) : undefined;
-    started.delete(name);
-    const bytes = ahead?.bytes ?? (shared ? allocateShared(size) : new Uint8Array(size));
-    const first = ahead?.length ?? 0;
-    const step = Math.max(MIN_BYTES_A_READER, Math.ceil((size - first) / READERS));
-    const starts = Array.from(
-      { length: Math.ceil((size - first) / step) },
-      (_, n) => first + n * step,
-    );
+    const bytes = shared ? allocateShared(size) : new Uint8Array(size);
+    const step = Math.max(MIN_BYTES_A_READER, Math.ceil(size / READERS));
+    const starts = Array.from({ length: Math.ceil(size / step) }, (_, n) => n * step);
     const endOf = (start: number): number => Math.min(size, start + step);
     const reached = await Promise.all(
       starts.map((start) => readRange(file.fd, bytes, start, endOf(start), signal)),
     );
-    if (ahead && (await ahead.reached) < first)
-      return await readWhole(name, signal, maxBytes, shared);
     signal?.throwIfAborted();
     return bytes.subarray(0, reached.find((at, n) => at < endOf(starts[n])) ?? size);
   } finally {

@@ -2,7 +2,8 @@ import { calibrateTasks } from '../calibrate/tasks';
 import { alignmentFileTasks } from '../formats/alignmentTasks';
 import {
   convertBlobsTask,
-  decodeArrivedTask,
+  readArrivedFramesTask,
+  readArrivedHeaderTask,
   readBlobsTask,
   readLagTask,
 } from '../formats/blobTasks';
@@ -20,7 +21,8 @@ import type { Task } from '../workers/task';
 /** What a worker can be asked to do, besides the tasks that `findTask` loads first. */
 export const taskList: readonly Task<never, unknown>[] = [
   readBlobsTask,
-  decodeArrivedTask,
+  readArrivedFramesTask,
+  readArrivedHeaderTask,
   readLagTask,
   convertBlobsTask,
   ...alignmentFileTasks,

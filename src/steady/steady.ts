@@ -87,7 +87,9 @@ async function matchSteps(
   const matches = await mapInWorkers(
     batches,
     (batch, lane) => {
-      const frames = [batch[0].from, ...batch.map(({ to }) => to)].map(({ pixels }) => pixels);
+      const frames = [batch[0].from, ...batch.map(({ to }) => to)].map(
+        ({ index }) => sweep.frames[index].pixels,
+      );
       const expected = batch.map((step) =>
         step.interrupted || middleGapMm(step) > WIDEST_GAP_MM
           ? undefined

@@ -1,6 +1,6 @@
 import { InputError } from '../common/errors';
 import { memoize } from '../common/memo';
-import { column, invert, transformPoint, withUnitNormal, type Affine } from '../geometry/affine';
+import { column, invert, withUnitNormal, type Affine } from '../geometry/affine';
 import { length, type Vec3 } from '../geometry/vector';
 import { isTracked, type Sweep } from './sweep';
 
@@ -16,7 +16,6 @@ export interface PixelBounds {
 export interface PlacedFrame {
   /** Its place in the sweep. */
   readonly index: number;
-  readonly pixels: Uint8Array;
   /** Its third column is the unit normal. */
   readonly imageToReference: Affine;
   /** To column, row and millimetres above the frame. */
@@ -46,16 +45,26 @@ export function centreOf({ left, top, right, bottom }: PixelBounds): Vec3 {
   return [(left + right) / 2, (top + bottom) / 2, 0];
 }
 
+const pixelMm = (m: Affine, x: number, y: number): Vec3 => [
+  m[0] * x + m[4] * y + m[12],
+  m[1] * x + m[5] * y + m[13],
+  m[2] * x + m[6] * y + m[14],
+];
+
 export function placeFrame(sweep: Sweep, index: number, imageToReference: Affine): PlacedFrame {
   const { left, top, right, bottom } = maskBounds(sweep);
   const pose = withUnitNormal(imageToReference);
-  const at = (x: number, y: number): Vec3 => transformPoint(pose, [x, y, 0]);
+
   return {
     index,
-    pixels: sweep.frames[index].pixels,
     imageToReference: pose,
     referenceToImage: invert(pose),
-    cornersMm: [at(left, top), at(right, top), at(right, bottom), at(left, bottom)],
+    cornersMm: [
+      pixelMm(pose, left, top),
+      pixelMm(pose, right, top),
+      pixelMm(pose, right, bottom),
+      pixelMm(pose, left, bottom),
+    ],
   };
 }
 

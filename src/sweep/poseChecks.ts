@@ -3,6 +3,7 @@ import { memoize } from '../common/memo';
 import { median } from '../common/statistics';
 import { column, compose, fromColumns, type Affine } from '../geometry/affine';
 import { cross, distance, dot, length } from '../geometry/vector';
+import { copyFrame } from './pixelSource';
 import { findStepBack } from './poseStream';
 import { isTracked, type Frame, type Sweep } from './sweep';
 
@@ -21,13 +22,13 @@ const isSameSize = (a: readonly number[], b: readonly number[]): boolean =>
   a.every((mm, at) => Math.abs(mm / b[at] - 1) <= SIZE_TOLERANCE);
 
 function metresWarnings(name: string, poses: readonly Affine[]): string[] {
+  if (poses.length < 5 || poses.some((pose) => length(column(pose, 3)) >= 4)) return [];
   const positions = poses.map((pose) => column(pose, 3));
   const travel = positions.reduce(
     (most, position) => Math.max(most, distance(position, positions[0])),
     0,
   );
-  const isTiny = travel > 1e-4 && travel < 0.6 && positions.every((at) => length(at) < 4);
-  if (positions.length < 5 || !isTiny) return [];
+  if (!(travel > 1e-4 && travel < 0.6)) return [];
   return [
     `${name} moves by only ${Number(travel.toPrecision(2))} mm, so its positions are probably ` +
       'in metres. Multiply them by 1000.',
@@ -117,9 +118,10 @@ interface Run {
 
 /** How far apart two poses put one pixel. */
 function pixelShiftMm(a: Affine, b: Affine, x: number, y: number): number {
-  const along = (n: number): number =>
-    (b[n] - a[n]) * x + (b[4 + n] - a[4 + n]) * y + b[12 + n] - a[12 + n];
-  return Math.hypot(along(0), along(1), along(2));
+  let squares = 0;
+  for (let n = 0; n < 3; n++)
+    squares += ((b[n] - a[n]) * x + (b[4 + n] - a[4 + n]) * y + b[12 + n] - a[12 + n]) ** 2;
+  return Math.sqrt(squares);
 }
 
 /** The numbers of the tracked frames, cut wherever the image jumps, and the length of each jump. */
@@ -158,7 +160,7 @@ function skipOutlierPoses(sweep: Sweep, warnings: Set<string>): Sweep {
       'The tracker probably confused two markers, or metal disturbed it.',
   );
   const frames = sweep.frames.map((frame, at): Frame =>
-    outliers.has(at) ? { ...frame, imageToReference: undefined, skipReason: 'wild pose' } : frame,
+    outliers.has(at) ? copyFrame(frame, { skipReason: 'wild pose' as const }) : frame,
   );
   return { ...sweep, frames };
 }

@@ -2,6 +2,7 @@
 import { memoize } from '../common/memo';
 import { subtract } from '../geometry/vector';
 import { placedFrames, type PlacedFrame } from './footprint';
+import { peekPixels } from './pixelSource';
 import {
   isTooLong,
   travelPerFrameMm,
@@ -63,7 +64,11 @@ function splitAtBreaks(sweep: Sweep): PlacedFrame[][] {
 }
 
 /** The sum of some of the frame's pixels, and the share of them that show an echo. */
-function brightnessOf({ pixels }: PlacedFrame, { mask }: Sweep): { sum: number; litShare: number } {
+function brightnessOf(
+  { index }: PlacedFrame,
+  { frames, mask }: Sweep,
+): { sum: number; litShare: number } {
+  const pixels = peekPixels(frames[index]);
   let [sum, lit, count] = [0, 0, 0];
   // Short runs of pixels are far cheaper to fetch than single ones. The golden ratio spreads them.
   for (let run = 0; run < BRIGHTNESS_RUNS; run++) {

@@ -1,7 +1,6 @@
 import { memoize } from '../common/memo';
 import { median } from '../common/statistics';
-import { column } from '../geometry/affine';
-import { distance, dot, lerp, normalize, subtract, type Vec3 } from '../geometry/vector';
+import { distance, type Vec3 } from '../geometry/vector';
 import { placedFrames, type PlacedFrame } from './footprint';
 import type { Sweep } from './sweep';
 
@@ -36,6 +35,12 @@ const JUMP_RATIO = 3.5;
 const PAUSE_RATIO = 5;
 const SHORTEST_PAUSE_S = 0.5;
 
+/** Of the four corners' values. */
+export const largest = (four: readonly number[]): number =>
+  Math.max(four[0], four[1], four[2], four[3]);
+export const smallest = (four: readonly number[]): number =>
+  Math.min(four[0], four[1], four[2], four[3]);
+
 const heightMm = ({ referenceToImage: m }: PlacedFrame, point: Vec3): number =>
   m[2] * point[0] + m[6] * point[1] + m[10] * point[2] + m[14];
 
@@ -55,9 +60,12 @@ export function measureMove(from: PlacedFrame, to: PlacedFrame): Move {
 
 /** How far the probe's face rose against its beam; negative where it sank. */
 export function liftMm({ from, to }: Pick<Move, 'from' | 'to'>): number {
-  const beam = normalize(column(from.imageToReference, 1));
-  const face = ({ cornersMm }: PlacedFrame): Vec3 => lerp(cornersMm[0], cornersMm[1], 0.5);
-  return dot(subtract(face(from), face(to)), beam);
+  const m = from.imageToReference;
+  const a = from.cornersMm;
+  const b = to.cornersMm;
+  let sum = 0;
+  for (let n = 0; n < 3; n++) sum += (a[0][n] + a[1][n] - b[0][n] - b[1][n]) * m[4 + n];
+  return sum / (2 * Math.sqrt(m[4] * m[4] + m[5] * m[5] + m[6] * m[6]));
 }
 
 /** Compares a move with its neighbours, because the probe's speed varies too much for one threshold. */
@@ -80,7 +88,7 @@ export const isTooLong = <Each>(
 ): boolean => lengthMm(moves[at]) > WIDEST_GAP_MM || isOutlier(moves, at, lengthMm);
 
 export const travelPerFrameMm = ({ from, to, travelMm }: Move): number =>
-  Math.max(...travelMm) / (to.index - from.index);
+  largest(travelMm) / (to.index - from.index);
 
 /** The probe seems to move far faster here than just before and after. */
 export const isJump = (moves: readonly Move[], at: number): boolean =>

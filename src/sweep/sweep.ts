@@ -1,8 +1,9 @@
-import { compose, type Affine } from '../geometry/affine';
+import { compose, IDENTITY, type Affine } from '../geometry/affine';
+import { copyFrame } from './pixelSource';
 
 export type SkipReason = 'tracking lost' | 'no image' | 'wild pose';
 
-interface FrameData {
+export interface FrameData {
   /** Grey levels, row by row. Often a view into the file's bytes, so never transfer or change it. */
   readonly pixels: Uint8Array;
   /** Doppler, laid out as `pixels`: 0 for none, else see `encodeFlow`. Absent where there is none. */
@@ -50,9 +51,10 @@ export function countFrames(sweeps: readonly Sweep[]): { used: number; skipped: 
 
 /** Applies the correction on the left of every pose. The pixels are not resampled. */
 export function moveSweep(sweep: Sweep, correction: Affine): Sweep {
+  if (correction === IDENTITY) return sweep;
   const frames = sweep.frames.map((frame) =>
     isTracked(frame)
-      ? { ...frame, imageToReference: compose(correction, frame.imageToReference) }
+      ? copyFrame(frame, { imageToReference: compose(correction, frame.imageToReference) })
       : frame,
   );
   return { ...sweep, frames };

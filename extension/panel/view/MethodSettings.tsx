@@ -100,7 +100,9 @@ export function MethodSettings(): ReactElement {
         {problem && <Alert>{problem}</Alert>}
       </form>
       <Progress of="reconstruct" />
-      {ultrasound && <Note>{`The reconstruction took ${ultrasound.seconds.toFixed(2)} s.`}</Note>}
+      {ultrasound?.seconds !== undefined && (
+        <Note>{`The reconstruction took ${ultrasound.seconds.toFixed(2)} s.`}</Note>
+      )}
       <Comparison />
     </>
   );

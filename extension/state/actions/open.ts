@@ -11,17 +11,20 @@ import { areOnePatient, isSamePatient } from '../../../src/register/patient';
 import { partOf, type Job } from '../../../src/workers/job';
 import { clearUndoHistory } from '../../host/history';
 import type { Series } from '../../host/studySeries';
+import { buildOnArrival, confirmed } from '../buildOnArrival';
 import { buildUltrasound, ultrasoundOfVolume } from '../buildUltrasound';
 import { volumeInputsOf, savableFacts, unsavedOf } from '../derived';
 import { fetchFiles, readSeries, readUltrasound, type ReadUltrasound } from '../readSeries';
 import { NO_ULTRASOUND, type Session } from '../session';
-import type { Opened, Source, State } from '../state';
+import type { Opened, Source, State, Ultrasound } from '../state';
 import { listSweeps } from '../sweepList';
 import { run, stop } from './activity';
 import { mayDiscard, set } from './change';
 
 export interface LoadedUltrasound extends ReadUltrasound {
   readonly opened: Opened;
+  /** Built during the download. */
+  readonly early?: Ultrasound;
 }
 
 export function checkOneFrameOfReference(recordings: readonly Recording[]): void {
@@ -66,15 +69,30 @@ export function loadedUltrasoundOf(
   return { recordings, volume, opened: { ...opened, imported: volume ? undefined : imported } };
 }
 
-async function readSource(
-  { host, store }: Session,
-  source: Source,
+/** Shows its planes as they are reconstructed, unless another ultrasound is on screen. */
+async function loadSeries(
+  session: Session,
+  series: Series,
   job: Job,
-): Promise<LoadedUltrasound> {
+): Promise<ReadUltrasound & Pick<LoadedUltrasound, 'early'>> {
+  const { host, store } = session;
+  const onPlane = (firstPlane: Volume): unknown =>
+    job.signal?.aborted || store.getState().ultrasound || set(session, { firstPlane });
+  let early: Promise<Ultrasound | undefined> | undefined;
+  const read = await readSeries(host, series, job, (arriving) => {
+    early = buildOnArrival(host, arriving, store.getState().options, job, onPlane);
+  });
+  return { ...read, early: await early };
+}
+
+async function readSource(session: Session, source: Source, job: Job): Promise<LoadedUltrasound> {
   const { series, files, options } = source;
+  const { host, store } = session;
   const { study } = store.getState();
-  if (series && files.length === 0)
-    return loadedUltrasoundOf(await readSeries(host, series, job), source, study);
+  if (series && files.length === 0) {
+    const { early, ...read } = await loadSeries(session, series, job);
+    return { ...loadedUltrasoundOf(read, source, study), early };
+  }
   const cine = series ? await fetchFiles(host, series, partOf(job, 0, 0.9)) : [];
   const imported = { files: [...cine, ...files], options };
   const read = await readUltrasound(imported, partOf(job, series ? 0.9 : 0, 1));
@@ -101,7 +119,7 @@ export function replaceUltrasound(
     ...inputs,
     opened,
     requested: undefined,
-    ultrasound: volume && ultrasoundOfVolume(volume, inputs),
+    ultrasound: volume ? ultrasoundOfVolume(volume, inputs) : confirmed(loaded.early, inputs),
     outlines: outlines.filter(({ image }) => image === 'fixed'),
     calipers: calipers.filter(({ image }) => image !== 'ultrasound'),
     display: {
@@ -126,7 +144,7 @@ export async function openSource(session: Session, source: Source): Promise<void
   // The user has already confirmed this on the first try of the same import.
   const isRetry = requested !== undefined && requested.files[0] === source.files[0];
   if (!(isRetry && source.files[0]) && !(await mayDiscard(session, unsavedOf(state)))) return;
-  set(session, { requested: source, optionRequest: undefined });
+  set(session, { requested: source, optionRequest: undefined, firstPlane: undefined });
   stop(session, 'restore');
   const label = source.files.length > 0 ? 'Reading the recording' : 'Loading the sweep';
   const read = (job: Job): Promise<LoadedUltrasound> =>

@@ -4,7 +4,8 @@ import { seededRandom } from '../../common/random';
 import { median } from '../../common/statistics';
 import { directionOf, type NWire, type Wire } from '../../formats/plus/phantom';
 import { compose, fromColumns, invert, transformPoint, type Affine } from '../../geometry/affine';
-import { fitRigid, rigidMotion } from '../../geometry/rigid';
+import { fitRigid } from '../../geometry/fitRigid';
+import { rigidMotion } from '../../geometry/rigid';
 import {
   add,
   cross,

@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import { VOLUME_DESCRIPTIONS } from '../../formats/dicom/derivedNames';
+import type { VolumeDerivation } from '../../formats/dicom/writeUsVolume';
 import { column, toRows } from '../../geometry/affine';
 import { allocateVoxels, spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { GRID_AXES, METHODS } from '../../reconstruct/options';
@@ -69,7 +70,7 @@ export const reconstruct = defineCommand<Options>(
     if (early) context.onEnd(() => early.draft.discard());
     const grid = like === undefined ? undefined : await gridLike(like, context);
     const recordings = await loadRecordings(paths, context);
-    const derivationOf = reconstructionOf(recordings, outputs, context.warnings);
+    const derivationOf = await reconstructionOf(recordings, outputs, context.warnings);
     lap('read');
     const aligned = await alignedSweeps(recordings, flags, context);
     const { volume, flow, settings, maxDistanceMm, model, warnings } = await reconstructSweeps(
@@ -96,28 +97,21 @@ export const reconstruct = defineCommand<Options>(
       ...frames,
       corrections: aligned.entries.map(({ correction }) => correction),
     };
+    const derived = (
+      description: string,
+      more?: Partial<VolumeDerivation>,
+    ): VolumeDerivation | undefined =>
+      derivationOf && { ...derivationOf(record, description, aligned.sweeps), ...more };
+    const description = VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume'];
     const files: (OutputFile | Draft)[] = early
       ? [early.draft]
-      : await volumeOutputFor(output)(
-          volume,
-          derivationOf(
-            record,
-            VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume'],
-            aligned.sweeps,
-          ),
-        );
+      : await volumeOutputFor(output)(volume, derived(description));
     if (coverage) {
-      const derivation = {
-        ...derivationOf(record, 'Derived ultrasound coverage', aligned.sweeps),
-        white: 1,
-      };
+      const derivation = derived('Derived ultrasound coverage', { white: 1 });
       files.push(...(await volumeOutputFor(coverage)(coverageOf(volume), derivation)));
     }
     if (flags.flow) {
-      const derivation = {
-        ...derivationOf(record, FLOW_DESCRIPTION, aligned.sweeps),
-        isFlow: true,
-      };
+      const derivation = derived(FLOW_DESCRIPTION, { isFlow: true });
       const strengths = flow ?? { grid: volume.grid, voxels: allocateVoxels(volume.grid) };
       files.push(...(await volumeOutputFor(flags.flow)(strengths, derivation)));
       if (!flow)

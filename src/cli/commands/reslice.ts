@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { InputError } from '../../common/errors';
+import { checkOptions } from '../../common/options';
 import { fromColumns } from '../../geometry/affine';
 import type { Grid } from '../../geometry/grid';
 import { cross, dot, length, normalize, scale, type Vec3 } from '../../geometry/vector';
@@ -68,7 +69,7 @@ export const reslice = defineCommand<Options>(
     const job = context.job('Reslicing');
     warmUp(job, options.method);
     const recordings = await loadRecordings(paths, context);
-    const derivationOf = reconstructionOf(recordings, [output], context.warnings);
+    const derivationOf = await reconstructionOf(recordings, [output], context.warnings);
     lap('read');
     const { sweeps, entries, steadying, lines } = await alignedSweeps(recordings, flags, context);
     const slice = await resliceSweeps(sweeps, plane, options, job);
@@ -77,12 +78,12 @@ export const reslice = defineCommand<Options>(
     const frames = summarizeFrames(recordings);
     const record = {
       steadying,
-      settings: reconstructOptionsSchema.parse(options),
+      settings: checkOptions(reconstructOptionsSchema, options),
       ...frames,
       corrections: entries.map(({ correction }) => correction),
     };
     const files = write
-      ? await write(slice, derivationOf(record, 'Derived ultrasound reslice', sweeps))
+      ? await write(slice, derivationOf?.(record, 'Derived ultrasound reslice', sweeps))
       : [{ path: output, parts: writePng(slice) }];
     await writeWhole(files, context.signal);
     lap('write');

@@ -1,3 +1,5 @@
+import { isInFile, readRange, type ByteSource } from '../../common/fileRange';
+import { freeBuffer } from '../../common/freeBuffer';
 import { allocateShared, canShareMemory, isShared } from '../../common/sharedMemory';
 import { defineTask } from '../../workers/task';
 import { readPaintedFlow } from '../doppler/flowColours';
@@ -12,8 +14,12 @@ export interface DecodedFrame {
   readonly flow?: Uint8Array;
 }
 
+export interface FrameToDecode extends Omit<StoredFrame, 'parts'> {
+  readonly parts: readonly ByteSource[];
+}
+
 export interface DecodeInput {
-  readonly frames: readonly StoredFrame[];
+  readonly frames: readonly FrameToDecode[];
   /** How to tell flow from tissue: by a scanner's screen, or by our own exact colours. */
   readonly colours?: ScreenModel | 'painted';
 }
@@ -42,7 +48,11 @@ export const decodeTask = defineTask(
     const scratch: Allocate = (length) =>
       rgb.length === length ? rgb : (rgb = new Uint8Array(length));
     const decoded = [];
-    for (const frame of frames) decoded.push(await decode(frame, colours, scratch));
+    for (const { parts: sources, format } of frames) {
+      const parts = sources.map((source) => (isInFile(source) ? readRange(source) : source));
+      decoded.push(await decode({ parts, format }, colours, scratch));
+      parts.forEach((part, at) => isInFile(sources[at]) && freeBuffer(part.buffer as ArrayBuffer));
+    }
     return decoded;
   },
 );

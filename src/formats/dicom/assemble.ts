@@ -1,12 +1,11 @@
 // DICOM files put together from pieces: DICOMweb's metadata and frames, or a download cut short.
-import dicomParser from 'dicom-parser';
 import { InputError } from '../../common/errors';
-import { bytesOf, joinBytes, asciiAt, utf8, viewOf, type ByteParts } from '../bytes';
+import { bytesOf, joinBytes, asciiAt, utf8, type ByteParts } from '../bytes';
 import { text, type Dataset, type Element, type Value } from './dataset';
 import { encodeDicomParts } from './encode';
 import { isDicom } from './isDicom';
-import { parseDicomHeader } from './parse';
-import { frameCountOf, hasStartMarker, plainFrameBytes } from './pixels';
+import { parseDicomStart } from './parse';
+import { compressedFramesIn, END_TAG, frameCountOf, ITEM_TAG, plainFrameBytes } from './pixels';
 import { TRANSFER_SYNTAX } from './uids';
 
 interface JsonElement {
@@ -23,17 +22,13 @@ export interface FileStart {
   readonly frameCount: number;
   /** Of one frame, if it is not compressed. */
   readonly frameBytes?: number;
-  /** In a compressed file that was cut short: where its offset table ends, if its length has arrived. */
-  readonly fragmentsOffset?: number;
   readonly frames: Uint8Array[];
 }
 
-const PIXELS = '7FE00010';
 const LONGEST_SHORT_VALUE = 0xfffe;
 const LONG_VRS = /^(O[BDFLVW]|SQ|U[CNRT])$/;
-const ITEM_BYTES = 8;
 const uint32Bytes = (...values: number[]): Uint8Array => bytesOf(Uint32Array.from(values));
-const [PIXELS_TAG, ITEM_TAG, END_TAG] = [0x00107fe0, 0xe000fffe, 0xe0ddfffe];
+const PIXELS_TAG = 0x00107fe0;
 
 export const isPlainSyntax = (uid: string): boolean => Object.values(TRANSFER_SYNTAX).includes(uid);
 
@@ -103,39 +98,16 @@ export function startFromDataset(dataset: Dataset, first: Uint8Array, stated?: s
   };
 }
 
-/**
- * The whole frames in a run of fragments that may be cut short, and the offset at which they end. A
- * frame may be several fragments, so the last that has begun does not count.
- */
-export function compressedFramesIn(
-  items: Uint8Array,
-  isRle: boolean,
-): { frames: Uint8Array[][]; end: number } {
-  const frames: Uint8Array[][] = [];
-  let end = 0;
-  for (let at = 0; at + ITEM_BYTES <= items.length;) {
-    if (viewOf(items).getUint32(at, true) !== ITEM_TAG) break;
-    const next = at + ITEM_BYTES + viewOf(items).getUint32(at + 4, true);
-    const fragment = items.subarray(at + ITEM_BYTES, next);
-    if (isRle || hasStartMarker(fragment)) {
-      frames.push([]);
-      end = at;
-    }
-    frames.at(-1)?.push(fragment);
-    at = next;
-  }
-  return { frames: frames.slice(0, -1), end };
-}
-
 /** What can be kept of a file that was cut short. Nothing if it cannot be finished frame by frame. */
 export function startFromBytes(bytes: Uint8Array): FileStart | undefined {
-  const dataset = isDicom(bytes) ? parseDicomHeader(bytes) : undefined;
+  const start = isDicom(bytes) ? parseDicomStart(bytes) : undefined;
+  if (!start) return undefined;
+  const { dataset } = start;
   const transferSyntax = text(dataset, 'TransferSyntaxUID') ?? '';
   const isPlain = isPlainSyntax(transferSyntax);
   const isByFrame = isPlain || /\.1\.2\.(5|4\.([5789]\d|20\d))$/.test(transferSyntax);
-  if (!dataset || !isByFrame || frameCountOf(dataset) < 2) return undefined;
-  const key = `x${PIXELS.toLowerCase()}`;
-  const { dataOffset } = dicomParser.parseDicom(bytesOf(bytes), { untilTag: key }).elements[key];
+  if (!isByFrame || frameCountOf(dataset) < 2) return undefined;
+  const dataOffset = start.pixels.offset;
   const header = [
     bytes.subarray(0, dataOffset - (transferSyntax === TRANSFER_SYNTAX.implicit ? 8 : 12)),
   ];
@@ -145,15 +117,9 @@ export function startFromBytes(bytes: Uint8Array): FileStart | undefined {
     plainFrameBytes(dataset),
   ];
   if (!isPlain) {
-    const fragmentsOffset =
-      pixels.length < ITEM_BYTES
-        ? undefined
-        : dataOffset + ITEM_BYTES + viewOf(pixels).getUint32(4, true);
-    const items = bytes.subarray(fragmentsOffset ?? bytes.length);
-    const frames = compressedFramesIn(items, transferSyntax.endsWith('.2.5')).frames.map((parts) =>
-      parts.length === 1 ? parts[0] : joinBytes(parts),
-    );
-    return { header, transferSyntax, frameCount, fragmentsOffset, frames };
+    const found = compressedFramesIn(pixels, transferSyntax.endsWith('.2.5'), true);
+    const frames = found.frames.map((parts) => (parts.length === 1 ? parts[0] : joinBytes(parts)));
+    return { header, transferSyntax, frameCount, frames };
   }
   if (!Number.isInteger(frameBytes) || frameBytes === 0) return undefined;
   const length = Math.min(frameCount, Math.floor(pixels.length / frameBytes));

@@ -1,10 +1,15 @@
 import { InputError } from '../../common/errors';
+import { isInFile } from '../../common/fileRange';
 import { postable } from '../../common/sharedMemory';
 import { createYielder } from '../../common/yield';
 import { mapTask, type Runner } from '../../workers/runner';
-import { byteLengthOf } from '../bytes';
 import { decodeError } from '../codecs/decode';
-import { decodeTask, type DecodedFrame, type DecodeInput } from '../codecs/decodeTask';
+import {
+  decodeTask,
+  type DecodedFrame,
+  type DecodeInput,
+  type FrameToDecode,
+} from '../codecs/decodeTask';
 import {
   decodeRgb,
   decodeValues,
@@ -14,7 +19,6 @@ import {
 } from '../codecs/frame';
 import { findScreenModel } from '../doppler/screenModel';
 import type { FrameImage } from '../doppler/separate';
-import type { EarlyFrame } from '../inputFile';
 import { checkSize } from '../limits';
 import { toEightBits } from '../raster/grey';
 import type { Scalars } from '../raster/scalars';
@@ -122,7 +126,7 @@ const hasPaintedFlow = (dataset: Dataset): boolean =>
 
 /** On all workers, where the runner has them. */
 export async function decodeInBatches(
-  frames: readonly StoredFrame[],
+  frames: readonly FrameToDecode[],
   colours: DecodeInput['colours'],
   runner: Runner,
 ): Promise<DecodedFrame[]> {
@@ -132,8 +136,8 @@ export async function decodeInBatches(
   const batches = Array.from({ length: Math.ceil(frames.length / perTask) }, (_, at) =>
     frames.slice(at * perTask, (at + 1) * perTask),
   );
-  const toPost = ({ parts, format }: StoredFrame): StoredFrame => ({
-    parts: parts.map(postable),
+  const toPost = ({ parts, format }: FrameToDecode): FrameToDecode => ({
+    parts: parts.map((part) => (isInFile(part) ? part : postable(part))),
     format,
   });
   return (
@@ -144,7 +148,6 @@ export async function decodeInBatches(
 async function decodeAll(
   datasets: readonly Dataset[],
   frames: readonly StoredFrame[],
-  early: readonly EarlyFrame[],
   runner: Runner,
 ): Promise<DecodedFrame[]> {
   const coloured = frames.filter(({ format }) => isColour(format));
@@ -157,12 +160,7 @@ async function decodeAll(
   }
   if (!frames.some(({ format }) => format.compression))
     return (await valuesOf(frames, runner.signal)).map((pixels) => ({ pixels }));
-  // The offset table was not known early, and may divide the fragments otherwise.
-  const isSame = early.every(
-    ({ storedBytes }, at) => storedBytes === byteLengthOf(frames[at].parts),
-  );
-  const known = isSame ? early.map(({ pixels }) => ({ pixels })) : [];
-  return [...known, ...(await decodeInBatches(frames.slice(known.length), undefined, runner))];
+  return decodeInBatches(frames, undefined, runner);
 }
 
 /**
@@ -173,10 +171,9 @@ export async function decodeSweepFrames(
   datasets: readonly Dataset[],
   warnings: Set<string>,
   runner: Runner = {},
-  early: readonly EarlyFrame[] = [],
 ): Promise<FrameImage[]> {
   const frames = datasets.flatMap(framesOf);
-  const decoded = await decodeAll(datasets, frames, early, runner);
+  const decoded = await decodeAll(datasets, frames, runner);
   const isInverted = frames[0].format.photometric === 'MONOCHROME1';
   return toEightBits(
     decoded.map(({ pixels }) => pixels),

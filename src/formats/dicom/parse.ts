@@ -1,7 +1,8 @@
 import dicomParser, { type DataSet as Parsed, type Element as ParsedElement } from 'dicom-parser';
 import { InputError, isOutOfMemory } from '../../common/errors';
+import { memoize } from '../../common/memo';
 import { bytesOf } from '../bytes';
-import { inflateRaw } from '../compression';
+import { inflateRaw } from '../deflateStreams';
 import { SCALAR_ARRAYS, toScalars } from '../raster/scalars';
 import { decoderFor, type Decode } from './characterSet';
 import { FREE_TEXT_VRS, NUMBER_VRS, type Dataset, type Element, type Value } from './dataset';
@@ -98,8 +99,15 @@ export function parseDicom(bytes: Uint8Array): Dataset {
   }
 }
 
-/** The attributes before the pixels, from the start of a file. Nothing if they do not end within it. */
-export function parseDicomHeader(start: Uint8Array): Dataset | undefined {
+export interface DicomStart {
+  /** The attributes before the pixels. */
+  readonly dataset: Dataset;
+  /** Where their value lies in the file. Compressed pixels state no length. */
+  readonly pixels: { readonly offset: number; readonly length?: number };
+}
+
+/** From the start of a file. Nothing if the attributes do not end within it. */
+export const parseDicomStart = memoize((start: Uint8Array): DicomStart | undefined => {
   try {
     const parsed = dicomParser.parseDicom(bytesOf(start), {
       vrCallback,
@@ -109,9 +117,15 @@ export function parseDicomHeader(start: Uint8Array): Dataset | undefined {
     const pixels = parsed.elements[PIXELS];
     if (!pixels) return undefined;
     parsed.elements[PIXELS] = { ...pixels, length: 0 };
-    const dataset = toDataset(parsed, decoderFor());
-    return { ...dataset, [toTag(PIXELS)]: { vr: pixels.vr ?? 'OW', values: [], parts: [] } };
+    const empty = { vr: pixels.vr ?? 'OW', values: [], parts: [] };
+    return {
+      dataset: { ...toDataset(parsed, decoderFor()), [toTag(PIXELS)]: empty },
+      pixels: {
+        offset: pixels.dataOffset,
+        length: pixels.hadUndefinedLength ? undefined : pixels.length,
+      },
+    };
   } catch {
     return undefined;
   }
-}
+});

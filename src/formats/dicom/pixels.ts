@@ -1,5 +1,6 @@
 import { InputError } from '../../common/errors';
-import type { ByteParts } from '../bytes';
+import { isInFile, partOfSource, readRange, type ByteSource } from '../../common/fileRange';
+import { viewOf, type ByteParts } from '../bytes';
 import { checkSize } from '../limits';
 import { element, number, text, type Dataset } from './dataset';
 
@@ -48,7 +49,9 @@ function nativeFrames(dataset: Dataset): Uint8Array[] {
   );
 }
 
-const ITEM_HEADER_BYTES = 8;
+/** Compressed pixels are a run of items. Their tags are given as little-endian numbers. */
+export const [ITEM_TAG, END_TAG] = [0xe000fffe, 0xe0ddfffe];
+export const ITEM_HEADER_BYTES = 8;
 
 /** Each frame's bytes as stored: one piece, or the fragments of a compressed frame. */
 export function storedFrames(dataset: Dataset): ByteParts[] {
@@ -67,4 +70,40 @@ export function storedFrames(dataset: Dataset): ByteParts[] {
     offset += ITEM_HEADER_BYTES + part.length;
   }
   return frames;
+}
+
+export interface FoundFrames<Source> {
+  readonly frames: Source[][];
+  /** The bytes that they take, with any item that closes them. */
+  readonly length: number;
+}
+
+/**
+ * The whole frames in a run of items that may be cut short, and may start with the offset table. A frame
+ * may be several fragments, so it is whole only when the next begins or the run is closed.
+ */
+export function compressedFramesIn<Source extends ByteSource>(
+  data: Source,
+  isRle: boolean,
+  isAtTable = false,
+): FoundFrames<Source> {
+  const frames: Source[][] = [];
+  let length = 0;
+  for (let at = 0; at + ITEM_HEADER_BYTES <= data.length;) {
+    const part = partOfSource(data, at, Math.min(data.length, at + ITEM_HEADER_BYTES + 2));
+    const item = isInFile(part) ? readRange(part) : part;
+    const [tag, start] = [viewOf(item).getUint32(0, true), at + ITEM_HEADER_BYTES];
+    if (tag === END_TAG) return { frames, length: start };
+    if (tag !== ITEM_TAG) break;
+    const end = start + viewOf(item).getUint32(4, true);
+    if (at > 0 || !isAtTable) {
+      if (isRle || hasStartMarker(item.subarray(ITEM_HEADER_BYTES))) {
+        frames.push([]);
+        length = at;
+      }
+      frames.at(-1)?.push(partOfSource(data, start, end) as Source);
+    }
+    at = end;
+  }
+  return { frames: frames.slice(0, -1), length };
 }

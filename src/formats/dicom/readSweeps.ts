@@ -2,6 +2,7 @@ import { InputError } from '../../common/errors';
 import { column, fromRows, type Affine } from '../../geometry/affine';
 import { distance, length, subtract } from '../../geometry/vector';
 import { drawMask } from '../../sweep/mask';
+import { copyFrame, withPixels } from '../../sweep/pixelSource';
 import type { Frame } from '../../sweep/sweep';
 import type { Runner } from '../../workers/runner';
 import { untracked, type ImageSeries, type LeftOut, type SeriesFrame } from '../imageSeries';
@@ -14,7 +15,7 @@ import { frameGroup, number, text, texts, type Dataset } from './dataset';
 import { pixelSpacingOf, readFramePlanes, tissueRectangle, type FramePlanes } from './framePlanes';
 import { readFrameTimesS } from './frameTimes';
 import { identityOf, sourceSeriesOf } from './identity';
-import { parseDicom } from './parse';
+import { parseDicom, parseDicomStart } from './parse';
 import { decodeSweepFrames } from './decodeFrames';
 import { frameCountOf, hasPixels, imageSizeOf } from './pixels';
 import { imageCentre } from './plane';
@@ -61,12 +62,11 @@ function placeFrames(instance: Instance, images: readonly SeriesFrame[]): Frame[
       (field) => privateValues(content, field)[0] ?? 'OK',
     );
     const standard = planes?.poses[frame];
-    if (image !== 'OK') return { ...images[at], skipReason: 'no image' };
-    if (tracking !== 'OK' || !standard) return { ...images[at], skipReason: 'tracking lost' };
-    return {
-      ...images[at],
-      imageToReference: planes.isExact ? standard : exactPose(instance, frame, standard),
-    };
+    if (image !== 'OK') return copyFrame(images[at], { skipReason: 'no image' as const });
+    if (tracking !== 'OK' || !standard)
+      return copyFrame(images[at], { skipReason: 'tracking lost' as const });
+    const imageToReference = planes.isExact ? standard : exactPose(instance, frame, standard);
+    return copyFrame(images[at], { imageToReference });
   });
 }
 
@@ -88,11 +88,12 @@ async function decodeAll(
   warnings: Set<string>,
   runner: Runner,
 ): Promise<readonly SeriesFrame[]> {
+  if (group[0].frames) return group[0].frames.map((source) => withPixels({}, source));
   const datasets = group.map(({ dataset }) => dataset);
   const [first] = datasets;
   if (datasets.length === 1 && videoCodecOf(first))
     return decodeCineVideo(first, warnings, runner.signal);
-  return decodeSweepFrames(datasets, warnings, runner, group[0].earlyFrames);
+  return decodeSweepFrames(datasets, warnings, runner);
 }
 
 /**
@@ -130,13 +131,14 @@ async function readImageSeries(group: Instance[], runner: Runner): Promise<Image
     datasets.length > 1
       ? decoded.map((_, frame) => ({ frame, flowFrame: undefined }))
       : tissueFrames(first, warnings);
-  const frames = kept.map(({ frame, flowFrame }) => ({
-    ...decoded[frame],
-    ...(flowFrame !== undefined && {
-      flow: flowStrength(first, flowFrame, decoded[flowFrame].pixels),
+  const frames = kept.map(({ frame, flowFrame }) =>
+    copyFrame(decoded[frame], {
+      ...(flowFrame !== undefined && {
+        flow: flowStrength(first, flowFrame, decoded[flowFrame].pixels),
+      }),
+      timeS: timesS?.[frame] ?? decoded[frame].timeS,
     }),
-    timeS: timesS?.[frame] ?? decoded[frame].timeS,
-  }));
+  );
   const [identity, source] = [identityOf(first), sourceSeriesOf(datasets)];
   return {
     name: group[0].name,
@@ -213,22 +215,24 @@ function toInstance(name: string, dataset: Dataset, registrations: Dataset[]): I
 /** A multi-frame instance is one group, and so are the single frames of a series. */
 async function groupInstances(files: readonly InputFile[]): Promise<Instance[][]> {
   const datasets: Dataset[] = [];
-  for (const { name, bytes } of files)
-    datasets.push(await withFileName(name, () => parseDicom(bytes)));
+  for (const { name, bytes, frames } of files) {
+    const header = frames && parseDicomStart(bytes)?.dataset;
+    datasets.push(header ?? (await withFileName(name, () => parseDicom(bytes))));
+  }
   const registrations = datasets.filter(
     (each) => text(each, 'SOPClassUID') === SOP_CLASS.spatialRegistration,
   );
   const groups = new Map<string, Map<string, Instance>>();
   for (const [at, dataset] of datasets.entries()) {
     if (!isUltrasound(dataset)) continue;
-    const { name, earlyFrames } = files[at];
+    const { name, frames } = files[at];
     const instance = await withFileName(name, () => toInstance(name, dataset, registrations));
     const uid = text(dataset, 'SOPInstanceUID') ?? name;
     const key =
       frameCountOf(dataset) > 1
         ? `instance ${uid}`
         : `series ${text(dataset, 'SeriesInstanceUID')}`;
-    groups.set(key, (groups.get(key) ?? new Map()).set(uid, { ...instance, earlyFrames }));
+    groups.set(key, (groups.get(key) ?? new Map()).set(uid, { ...instance, frames }));
   }
   return [...groups.values()].map((group) => inRecordedOrder([...group.values()]));
 }

@@ -1,4 +1,7 @@
 import { InputError } from '../../common/errors';
+import { allocateShared } from '../../common/sharedMemory';
+import { peekPixels } from '../../sweep/pixelSource';
+import type { FrameImage } from '../doppler/separate';
 import type { Raster } from '../raster/raster';
 
 interface Flips {
@@ -20,13 +23,18 @@ export function flipsOf({ fields }: Raster, warnings: Set<string>): Flips {
   return { x: code[0] === 'U', y: code[1] === 'N' };
 }
 
-export function flipFrame(pixels: Uint8Array, width: number, flips: Flips): Uint8Array {
-  if (!flips.x && !flips.y) return pixels;
-  const flipped = new Uint8Array(pixels.length);
+function flip(pixels: Uint8Array, width: number, flips: Flips): Uint8Array {
+  const flipped = allocateShared(pixels.length);
   for (let start = 0; start < pixels.length; start += width) {
     const target = flips.y ? pixels.length - width - start : start;
     flipped.set(pixels.subarray(start, start + width), target);
     if (flips.x) flipped.subarray(target, target + width).reverse();
   }
   return flipped;
+}
+
+export function flipImage(image: FrameImage, width: number, flips: Flips): FrameImage {
+  if (!flips.x && !flips.y) return image;
+  const pixels = flip(peekPixels(image), width, flips);
+  return { pixels, flow: image.flow && flip(image.flow, width, flips) };
 }

@@ -1,9 +1,12 @@
 import { InputError } from '../../common/errors';
+import type { ByteSource } from '../../common/fileRange';
 import { column, compose, fromRows, type Affine } from '../../geometry/affine';
 import { length } from '../../geometry/vector';
+import { copyFrame, withPixels } from '../../sweep/pixelSource';
 import { parseNumbers } from '../bytes';
-import { createFrameCollector } from '../doppler/collectFrames';
+import type { FrameImage } from '../doppler/separate';
 import type { ImageSeries, Tracking } from '../imageSeries';
+import type { InputFile } from '../inputFile';
 import { checkSize } from '../limits';
 import { readScalars, type Raster } from '../raster/raster';
 import { bytesPerValue, type Scalars } from '../raster/scalars';
@@ -11,7 +14,7 @@ import { unitFactor } from '../tables/units';
 import { metaImagePlacement } from '../volume/metaImageVolume';
 import { nrrdPlacement } from '../volume/nrrdVolume';
 import { flipToLps } from '../volume/space';
-import { flipFrame, flipsOf } from './orientation';
+import { flipImage, flipsOf } from './orientation';
 import { CROPPED } from './route';
 import type { Link } from './transformGraph';
 
@@ -26,6 +29,8 @@ export interface Sequence {
   /** Without the crop, which is no tracking. */
   readonly tracking: Tracking;
   readonly crop?: Affine;
+  /** See `InputFile.frames`. */
+  readonly sources?: readonly ByteSource[];
 }
 
 const isOk = (status = 'OK'): boolean => status.toUpperCase() === 'OK';
@@ -113,7 +118,7 @@ function timeOf(fields: FrameFields, index: number): number | undefined {
   return stamp ? parseNumbers(stamp, 1, `Timestamp of frame ${index}`)[0] : undefined;
 }
 
-export function openSequence(name: string, raster: Raster): Sequence {
+export function openSequence({ name, frames: sources }: InputFile, raster: Raster): Sequence {
   const count = frameCountOf(raster);
   const frames = groupFrameFields(raster, count);
   const links = recordedLinks(frames);
@@ -130,6 +135,7 @@ export function openSequence(name: string, raster: Raster): Sequence {
     raster,
     frames,
     crop,
+    sources,
     tracking: { name, links: isTracked ? links : [], count, timesS },
   };
 }
@@ -194,6 +200,14 @@ export async function readFrameSamples({ raster, frames }: Sequence): Promise<Sc
   });
 }
 
+async function readImages(sequence: Sequence, warnings: Set<string>): Promise<FrameImage[]> {
+  if (sequence.sources) return sequence.sources.map((source) => withPixels({}, source));
+  const [width, height] = sequence.raster.sizes;
+  const collector = (await import('../doppler/collectFrames')).createFrameCollector(warnings);
+  for (const samples of await readFrameSamples(sequence)) collector.add(samples, width * height);
+  return collector.finish(width);
+}
+
 export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> {
   const { raster, tracking, crop } = sequence;
   const [width, height] = raster.sizes;
@@ -205,15 +219,13 @@ export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> 
   const warnings = new Set<string>();
   const isFromSlicer = slicerAxisOf(raster.fields) !== undefined;
   const flips = flipsOf(raster, isFromSlicer ? new Set() : warnings);
-  const collector = createFrameCollector(warnings);
-  for (const samples of await readFrameSamples(sequence)) collector.add(samples, width * height);
-  const images = await collector.finish(width);
-  const frames = sequence.frames.map((fields, at) => ({
-    pixels: flipFrame(images[at].pixels, width, flips),
-    ...(images[at].flow && { flow: flipFrame(images[at].flow, width, flips) }),
-    timeS: timeOf(fields, at),
-    isBlank: !isOk(fields.get('ImageStatus') ?? fields.get('Status')),
-  }));
+  const images = await readImages(sequence, warnings);
+  const frames = sequence.frames.map((fields, at) =>
+    copyFrame(flipImage(images[at], width, flips), {
+      timeS: timeOf(fields, at),
+      isBlank: !isOk(fields.get('ImageStatus') ?? fields.get('Status')),
+    }),
+  );
   return {
     name: tracking.name,
     width,

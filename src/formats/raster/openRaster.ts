@@ -1,11 +1,15 @@
 import { InputError } from '../../common/errors';
+import { memoize } from '../../common/memo';
 import type { InputFile } from '../inputFile';
-import { parseMetaImage } from './metaImage';
+import { isMetaImage, parseMetaImage } from './metaImage';
 import { isNrrd, parseNrrd } from './nrrd';
 import type { Raster } from './raster';
 
-export const parseRaster = (bytes: Uint8Array): Raster =>
-  (isNrrd(bytes) ? parseNrrd : parseMetaImage)(bytes);
+export const isRaster = (bytes: Uint8Array): boolean => isNrrd(bytes) || isMetaImage(bytes);
+
+export const parseRaster = memoize((bytes: Uint8Array): Raster =>
+  (isNrrd(bytes) ? parseNrrd : parseMetaImage)(bytes),
+);
 
 /** A header's data file is looked for beside it, wherever the header says that it once was. */
 export const dataPathOf = (headerName: string, dataFile: string): string =>

@@ -62,7 +62,8 @@ export function withBlur({ sweep, volume }: SweptVolume, thicknessMm: number): B
 /** An order that depends on the sweeps alone, so that rounding does not depend on how they were given. */
 export function inCanonicalOrder(parts: readonly SweptVolume[]): SweptVolume[] {
   const keyOf = ({ sweep }: SweptVolume): string => {
-    const [{ imageToReference, pixels }] = placedFrames(sweep);
+    const [{ imageToReference, index }] = placedFrames(sweep);
+    const { pixels } = sweep.frames[index];
     return `${imageToReference} ${sweep.frames.length} ${pixels.reduce((sum, grey) => (31 * sum + grey) | 0, 0)}`;
   };
   const keyed = parts.map((part) => ({ part, key: keyOf(part) }));

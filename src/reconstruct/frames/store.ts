@@ -1,3 +1,4 @@
+import { isInFile, readRange, type ByteSource } from '../../common/fileRange';
 import { createArena } from '../../kernels/instantiate';
 import { createWarpKernel, type WarpKernel } from '../../kernels/warp';
 import { defineTask } from '../../workers/task';
@@ -7,9 +8,10 @@ import { placeMask } from './placeMask';
 /** A worker's prepared frames of one layout. Each store has its own memory, freed when it closes. */
 export interface FrameStore {
   readonly kernel: WarpKernel;
+  readonly layout: FrameLayout;
   /** The address of a slot. Memory past the slots in use is free for a task's own needs. */
   slotAddress(slot: number): number;
-  prepare(recorded: Uint8Array, slot: number): void;
+  prepare(recorded: ByteSource, slot: number): void;
 }
 
 const stores = new Map<number, FrameStore>();
@@ -66,13 +68,14 @@ function createStore(layout: FrameLayout): FrameStore {
 
   let slotsUsed = 0;
 
-  function prepare(recorded: Uint8Array, slot: number): void {
+  function prepare(recorded: ByteSource, slot: number): void {
     const { copyMasked, extendEdges, blur } = kernel.exports;
     const target = slotAddress(slot);
     // V8 copies from shared memory byte by byte, unless both ends are equally aligned.
-    const source = staging + (recorded.byteOffset % 8);
+    const source = isInFile(recorded) ? staging : staging + (recorded.byteOffset % 8);
     const memory = new Uint8Array(kernel.memoryUpTo(target + slotBytes));
-    memory.set(recorded, source);
+    if (isInFile(recorded)) readRange(recorded, memory.subarray(source));
+    else memory.set(recorded, source);
     // Every frame of a store writes the same pixels, so a slot that held one needs no clearing.
     if (slot >= slotsUsed) memory.fill(0, slotAddress(slotsUsed), target + slotBytes);
     slotsUsed = Math.max(slotsUsed, slot + 1);
@@ -92,7 +95,7 @@ function createStore(layout: FrameLayout): FrameStore {
       blur(image, target, outputMask, width, height, line, tapsX, radiusX, tapsY, radiusY);
   }
 
-  return { kernel, slotAddress, prepare };
+  return { kernel, layout, slotAddress, prepare };
 }
 
 export function frameStore(storeId: number): FrameStore {
@@ -116,7 +119,7 @@ interface StoreInput {
   readonly storeId: number;
   readonly slots: readonly number[];
   /** The `sourceRange` of each. */
-  readonly frames: readonly Uint8Array[];
+  readonly frames: readonly ByteSource[];
   /** What the frames were copied into, if they were. It is sent back for reuse. */
   readonly buffer?: Uint8Array;
 }

@@ -1,5 +1,7 @@
 // The main thread's side of the workers' frame stores: it knows which frames each worker holds, and
-// sends only those that a task lacks. Frames in shared memory are sent by reference; others are copied.
+// sends only those that a task lacks. A worker reads frames in a file or in shared memory itself; others
+// are copied, which is many times faster than reading them from a `Blob`.
+import { isInFile, partOfSource, type ByteSource } from '../../common/fileRange';
 import { isShared } from '../../common/sharedMemory';
 import type { Lane } from '../../workers/job';
 import type { Pool } from '../../workers/pool';
@@ -14,7 +16,7 @@ const BATCHES_IN_FLIGHT = 2;
 interface StoreIndex {
   readonly storeId: number;
   /** The least recently used frame comes first. */
-  readonly slots: Map<Uint8Array, number>;
+  readonly slots: Map<ByteSource, number>;
   /** Batch buffers that the worker sent back. Reusing them keeps memory flat. */
   readonly spareBuffers: Uint8Array[];
   /** Resolves when the task before has been sent, so that its frames cannot be evicted first. */
@@ -22,15 +24,16 @@ interface StoreIndex {
 }
 
 /** Where a task finds its frames. */
-export interface Supplied {
+interface Supplied {
   readonly storeId: number;
   readonly slotCount: number;
-  slotOf(pixels: Uint8Array): number;
+  /** In the order asked for. */
+  readonly slots: readonly number[];
 }
 
 interface FrameRequest {
   readonly layout: FrameLayout;
-  readonly frames: readonly Uint8Array[];
+  readonly frames: readonly ByteSource[];
   /** How many frames a worker may keep. */
   readonly capacity: number;
 }
@@ -53,7 +56,7 @@ function indexFor(lane: Pick<Lane, 'local' | 'run'>, layout: FrameLayout): Store
   return index;
 }
 
-function assignSlot({ slots }: StoreIndex, pixels: Uint8Array, capacity: number): number {
+function assignSlot({ slots }: StoreIndex, pixels: ByteSource, capacity: number): number {
   let slot = slots.size;
   if (slots.size >= capacity) {
     const [[evicted, freed]] = slots;
@@ -63,6 +66,9 @@ function assignSlot({ slots }: StoreIndex, pixels: Uint8Array, capacity: number)
   slots.set(pixels, slot);
   return slot;
 }
+
+const needsCopy = (pixels: ByteSource): pixels is Uint8Array =>
+  !isInFile(pixels) && !isShared(pixels);
 
 async function sendMissing(lane: Lane, index: StoreIndex, request: FrameRequest): Promise<void> {
   const { storeId } = index;
@@ -75,16 +81,16 @@ async function sendMissing(lane: Lane, index: StoreIndex, request: FrameRequest)
   });
   const [start, end] = sourceRange(request.layout);
   const capacity = Math.max(request.capacity, request.frames.length);
-  const slotsFor = (frames: Uint8Array[]): number[] =>
+  const slotsFor = (frames: ByteSource[]): number[] =>
     frames.map((pixels) => assignSlot(index, pixels, capacity));
 
-  const shared = missing.filter(isShared);
-  if (shared.length > 0) {
-    const frames = shared.map((pixels) => pixels.subarray(start, end));
-    void unawaited(lane.run(storeFrames, { storeId, slots: slotsFor(shared), frames }));
+  const readable = missing.filter((pixels) => !needsCopy(pixels));
+  if (readable.length > 0) {
+    const frames = readable.map((pixels) => partOfSource(pixels, start, end));
+    void unawaited(lane.run(storeFrames, { storeId, slots: slotsFor(readable), frames }));
   }
 
-  const toCopy = missing.filter((pixels) => !isShared(pixels));
+  const toCopy = missing.filter(needsCopy);
   const frameBytes = end - start;
   const perBatch = Math.ceil(BATCH_BYTES / frameBytes);
   const inFlight: Promise<unknown>[] = [];
@@ -110,12 +116,11 @@ export async function withFrames<Result>(
   send: (supplied: Supplied) => Promise<Result>,
 ): Promise<Result> {
   const index = indexFor(lane, request.layout);
-  const { storeId, slots } = index;
   const sending = index.previousSend.then(async () => {
     await sendMissing(lane, index, request);
     lane.signal.throwIfAborted();
-    const slotOf = (pixels: Uint8Array): number => slots.get(pixels) as number;
-    return { result: send({ storeId, slotCount: slots.size, slotOf }) };
+    const slots = request.frames.map((pixels) => index.slots.get(pixels) as number);
+    return { result: send({ storeId: index.storeId, slotCount: index.slots.size, slots }) };
   });
   index.previousSend = unawaited(sending);
   return (await sending).result;

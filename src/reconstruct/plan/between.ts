@@ -1,15 +1,7 @@
 // What the linear method and frame interpolation share: both fill the space between two poses.
-import { column } from '../../geometry/affine';
-import { cross, length } from '../../geometry/vector';
 import { pixelSizeMm, type PlacedFrame } from '../../sweep/footprint';
-import type { Move } from '../../sweep/steps';
-import {
-  footprintBounds,
-  linearFunctionOf,
-  platePiece,
-  referenceToPrepared,
-  type Piece,
-} from './piece';
+import { largest, smallest, type Move } from '../../sweep/steps';
+import { platePiece, type Piece } from './piece';
 import type { PlanRequest } from './plan';
 
 /** The least share of a corner's travel that must be normal to its frame; below it, the frame slides. */
@@ -21,12 +13,15 @@ function widestGapMm({ settings }: PlanRequest): number {
   return settings.maxDistanceMm ? 2 * settings.maxDistanceMm : ANY_GAP_MM;
 }
 
-const largest = (four: readonly number[]): number => Math.max(four[0], four[1], four[2], four[3]);
-const smallest = (four: readonly number[]): number => Math.min(four[0], four[1], four[2], four[3]);
-
 /** The signs that the first frame's height takes between the two: both, where their planes cross. */
 function sidesOf({ from, to, aheadMm }: Move, slackMm: number): number[] {
-  const tilt = length(cross(column(from.imageToReference, 2), column(to.imageToReference, 2)));
+  const a = from.imageToReference;
+  const b = to.imageToReference;
+  // The normals' distance, which is at least the sine of their angle.
+  const tilt = Math.min(
+    1,
+    Math.sqrt((a[8] - b[8]) ** 2 + (a[9] - b[9]) ** 2 + (a[10] - b[10]) ** 2),
+  );
   const riseMm = 2 * slackMm * tilt;
   const sides = largest(aheadMm) + riseMm > 0 ? [1] : [];
   if (riseMm - smallest(aheadMm) > 0) sides.push(-1);
@@ -37,31 +32,22 @@ function sidesOf({ from, to, aheadMm }: Move, slackMm: number): number[] {
 export function wedgePieces(
   move: Move,
   request: PlanRequest,
-  filling: Pick<Piece, 'kind' | 'frames' | 'order' | 'numbers'>,
+  { kind, frames, order, numbers }: Pick<Piece, 'kind' | 'frames' | 'order' | 'numbers'>,
 ): Piece[] {
   const { layout, sweep } = request;
-  const from = referenceToPrepared(move.from, layout);
-  const to = referenceToPrepared(move.to, layout);
   const pixelMm = pixelSizeMm(sweep);
   // The second frame's data lies at most this far outside the first's; shear may stretch it.
   const shiftMm = 1.25 * largest(move.travelMm);
-  const edges = footprintBounds(from, layout, 1 + shiftMm / Math.min(pixelMm[0], pixelMm[1]));
   const marginPx = 1 + Math.max(layout.marginPx[0], layout.marginPx[1]);
   return sidesOf(move, marginPx * Math.max(pixelMm[0], pixelMm[1]) + shiftMm).map((side) => ({
-    kind: filling.kind,
-    bounds: [
-      linearFunctionOf(from, 2, side, 0),
-      linearFunctionOf(to, 2, -side, 0),
-      edges[0],
-      edges[1],
-      edges[2],
-      edges[3],
-    ],
-    poses: [from, to],
+    kind,
+    from: move.from,
+    to: move.to,
     reach: [side, widestGapMm(request)],
-    frames: filling.frames,
-    order: filling.order,
-    numbers: filling.numbers,
+    slackPx: 1 + shiftMm / Math.min(pixelMm[0], pixelMm[1]),
+    frames,
+    order,
+    numbers,
   }));
 }
 
@@ -93,7 +79,7 @@ export function capPieces(
   const capMm = capThicknessMm(request);
   return frames
     .filter((frame) => (ahead.get(frame) ?? 0) * (behind.get(frame) ?? 0) >= 0)
-    .map((frame) => platePiece(frame, request.layout, [capMm, capMm]));
+    .map((frame) => platePiece(frame, [capMm, capMm]));
 }
 
 function capThicknessMm({ settings, voxelMm }: PlanRequest): number {

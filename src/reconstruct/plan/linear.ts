@@ -14,7 +14,8 @@ export function planLinear(request: PlanRequest): Plan {
   const bridged = request.settings.maxDistanceMm ? steps : steps.filter((step) => !step.tooWide);
   const slabs: Piece[] = [];
   for (const step of bridged) {
-    slabs.push(...wedgePieces(step, request, { kind: KIND_SLAB, frames: [step.from, step.to] }));
+    const slab = { kind: KIND_SLAB, frames: [step.from, step.to], order: 2, numbers: undefined };
+    slabs.push(...wedgePieces(step, request, slab));
   }
   const reachMm = wedgeReachMm(bridged, request);
   return {

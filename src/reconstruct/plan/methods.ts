@@ -8,7 +8,7 @@ import type { Method, ReconstructSettings } from '../options';
 import { planAccumulator } from './accumulators';
 import { planDfi } from './dfi';
 import { planLinear } from './linear';
-import type { Plan, PlanRequest } from './plan';
+import type { Plan, PlanRequest, SweepPlan } from './plan';
 import { planPnn } from './pnn';
 
 /** For the methods that differ only in how they weigh their samples. */
@@ -19,7 +19,7 @@ export const ACCUMULATORS: Partial<Record<Method, number>> = {
   'weighted-median': ACCUMULATE_MEDIAN,
 };
 
-export function planMethod(request: PlanRequest): Plan {
+function planPieces(request: PlanRequest): Plan {
   const { method } = request.settings;
   const accumulator = ACCUMULATORS[method];
   if (accumulator !== undefined) return planAccumulator(accumulator, request);
@@ -27,6 +27,12 @@ export function planMethod(request: PlanRequest): Plan {
     ? planLinear(request)
     : (method === 'dfi' ? planDfi : planPnn)(request);
 }
+
+export const planMethod = (request: PlanRequest): SweepPlan => ({
+  ...planPieces(request),
+  sweep: request.sweep,
+  layout: request.layout,
+});
 
 /** True where every pixel counts by itself, so that frames need no filter and no margin. */
 export function usesEveryPixel({ method, sampling }: ReconstructSettings): boolean {

@@ -27,3 +27,6 @@ export interface Plan {
   /** Gaps between frames that the method leaves empty. */
   readonly gapsLeft: number;
 }
+
+/** A plan, with the frames that it was made for. */
+export type SweepPlan = Plan & Pick<PlanRequest, 'sweep' | 'layout'>;

@@ -1,14 +1,20 @@
 // Cuts a grid into the blocks that workers compute. The cut never depends on the number of workers,
 // which is why the voxels do not either.
-import { column, transformVector } from '../../geometry/affine';
+import { column, transformPoint } from '../../geometry/affine';
 import type { Box } from '../../geometry/box';
 import { voxelCount, type Grid } from '../../geometry/grid';
 import { add, normalize, perAxis, scale, type Vec3 } from '../../geometry/vector';
-import { LONGEST_ROW } from '../../kernels/assembly/warp/layout';
+import {
+  LONGEST_ROW,
+  ROW_BOUNDS,
+  ROW_FRAMES,
+  ROW_LENGTH,
+} from '../../kernels/assembly/warp/layout';
 import type { Piece } from '../plan/piece';
 
 export interface Block extends Box {
-  readonly pieces: readonly Piece[];
+  /** Their rows in the table. */
+  readonly pieces: Int32Array;
   /** The mean number of its frames. */
   readonly position: number;
 }
@@ -22,15 +28,15 @@ const SLACK = 0.01;
 
 /** How steeply each grid axis crosses the frames, on average: from 0 (along them) to 1. */
 export function steepnessOf(grid: Grid, pieces: readonly Piece[]): Vec3 {
-  return normalize(
-    perAxis((axis) => {
-      const [x, y, z] = column(grid.indexToWorld, axis);
-      return pieces.reduce((sum, { frames }) => {
-        const m = frames[0].imageToReference;
-        return sum + Math.abs(m[8] * x + m[9] * y + m[10] * z);
-      }, 0);
-    }),
-  );
+  const g = grid.indexToWorld;
+  let [x, y, z] = [0, 0, 0];
+  for (let n = 0; n < pieces.length; n++) {
+    const m = pieces[n].frames[0].imageToReference;
+    x += Math.abs(m[8] * g[0] + m[9] * g[1] + m[10] * g[2]);
+    y += Math.abs(m[8] * g[4] + m[9] * g[5] + m[10] * g[6]);
+    z += Math.abs(m[8] * g[8] + m[9] * g[9] + m[10] * g[10]);
+  }
+  return normalize([x, y, z]);
 }
 
 /** Thin across the frames, so that a block needs few of them; long in x, so that it copies fast. */
@@ -67,33 +73,44 @@ export function axisOrderFor(blockSize: Vec3, steepness: Vec3): Vec3 {
   return [rows, next, last];
 }
 
-/** The pieces that may reach into a box widened by `margin` voxels. */
-function piecesIn(box: Box, margin: number, grid: Grid, pieces: readonly Piece[]): Piece[] {
-  const half = perAxis((axis) => (box.size[axis] - 1) / 2);
-  const { indexToWorld } = grid;
-  const [x, y, z] = add(
-    transformVector(indexToWorld, add(box.first, half)),
-    column(indexToWorld, 3),
-  );
-  const [[ax, ay, az], [bx, by, bz], [cx, cy, cz]] = [0, 1, 2].map((axis) =>
-    scale(column(indexToWorld, axis), half[axis] + margin),
-  );
-  return pieces.filter(({ bounds }) => {
-    for (let at = 0; at < bounds.length; at++) {
-      const bound = bounds[at];
-      const p = bound[0];
-      const q = bound[1];
-      const r = bound[2];
-      const atCentre = p * x + q * y + r * z + bound[3];
+/** A box's centre, then its three half sides, in the reference frame. */
+function extentOf({ first, size }: Box, margin: number, { indexToWorld }: Grid): Float64Array {
+  const half = perAxis((axis) => (size[axis] - 1) / 2);
+  const extent = new Float64Array(12);
+  extent.set(transformPoint(indexToWorld, add(first, half)));
+  for (let axis = 0; axis < 3; axis++)
+    extent.set(scale(column(indexToWorld, axis), half[axis] + margin), 3 + 3 * axis);
+  return extent;
+}
+
+/** Those of the pieces that may reach into the box. */
+function piecesIn(box: Float64Array, table: Float64Array, pieces: Int32Array): Int32Array {
+  const inside = new Int32Array(pieces.length);
+  let count = 0;
+  for (let n = 0; n < pieces.length; n++) {
+    let at = pieces[n] * ROW_LENGTH + ROW_BOUNDS;
+    const end = at + 24;
+    for (; at < end; at += 4) {
+      const p = table[at];
+      const q = table[at + 1];
+      const r = table[at + 2];
+      const atCentre = p * box[0] + q * box[1] + r * box[2] + table[at + 3];
       if (atCentre >= 0) continue;
       const spread =
-        Math.abs(p * ax + q * ay + r * az) +
-        Math.abs(p * bx + q * by + r * bz) +
-        Math.abs(p * cx + q * cy + r * cz);
-      if (atCentre + spread < -SLACK) return false;
+        Math.abs(p * box[3] + q * box[4] + r * box[5]) +
+        Math.abs(p * box[6] + q * box[7] + r * box[8]) +
+        Math.abs(p * box[9] + q * box[10] + r * box[11]);
+      if (atCentre + spread < -SLACK) break;
     }
-    return true;
-  });
+    if (at === end) inside[count++] = pieces[n];
+  }
+  return inside.subarray(0, count);
+}
+
+function meanFrameOf(table: Float64Array, pieces: Int32Array): number {
+  let sum = 0;
+  for (let n = 0; n < pieces.length; n++) sum += table[pieces[n] * ROW_LENGTH + ROW_FRAMES];
+  return sum / pieces.length;
 }
 
 /** The blocks that any piece reaches, in the order of the sweep, so that neighbours share frames. */
@@ -101,25 +118,27 @@ export function cutIntoBlocks(
   grid: Grid,
   blockSize: Vec3,
   margin: number,
-  pieces: readonly Piece[],
+  table: Float64Array,
 ): Block[] {
   const blocks: Block[] = [];
-  function cut(box: Box, candidates: readonly Piece[], isWhole = false): void {
+  function cut(box: Box, candidates: Int32Array, isWhole = false): void {
     const counts = perAxis((axis) => Math.ceil(box.size[axis] / blockSize[axis]));
     const axis = counts.indexOf(Math.max(...counts));
     // Testing the whole grid would cost as much as testing its halves, and reject nothing more.
     const inside =
-      isWhole && counts[axis] > 1 ? candidates : piecesIn(box, margin, grid, candidates);
+      isWhole && counts[axis] > 1
+        ? candidates
+        : piecesIn(extentOf(box, margin, grid), table, candidates);
     if (inside.length === 0) return;
     if (counts[axis] === 1) {
-      const position = inside.reduce((sum, { frames }) => sum + frames[0].index, 0) / inside.length;
-      blocks.push({ ...box, pieces: inside, position });
+      blocks.push({ ...box, pieces: inside, position: meanFrameOf(table, inside) });
       return;
     }
     const lower = perAxis((at) => (at === axis ? (counts[axis] >> 1) * blockSize[axis] : 0));
     cut({ first: box.first, size: perAxis((at) => lower[at] || box.size[at]) }, inside);
     cut({ first: add(box.first, lower), size: add(box.size, scale(lower, -1)) }, inside);
   }
-  cut({ first: [0, 0, 0], size: grid.size }, pieces, true);
+  const all = new Int32Array(table.length / ROW_LENGTH).map((_, at) => at);
+  cut({ first: [0, 0, 0], size: grid.size }, all, true);
   return blocks.sort((a, b) => a.position - b.position);
 }

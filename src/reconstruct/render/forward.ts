@@ -1,15 +1,15 @@
 import { compose, IDENTITY, invert, transformVector } from '../../geometry/affine';
 import { spacingMmOf, type Grid } from '../../geometry/grid';
 import { length, perAxis, type Vec3 } from '../../geometry/vector';
+import { ROW_LENGTH } from '../../kernels/assembly/warp/layout';
 import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
-import type { FrameLayout } from '../frames/layout';
 import { frameStore } from '../frames/store';
 import type { Filling } from '../plan/plan';
 import { blockSizeFor } from './blocks';
 import { transferOf, writeBlock } from './output';
-import type { BlockInput, Pass } from './pass';
-import { encodePieces, loadPieces } from './records';
+import { loadPieces, type BlockInput, type Pass } from './pass';
+import { withPoses } from './pieceTable';
 
 /** A block carries a margin this wide on every side, so its memory grows with the cube of it. */
 const LONGEST_REACH_VOXELS = 40;
@@ -23,15 +23,13 @@ interface ScatterInput extends BlockInput {
 export const scatterBlock = defineTask(
   'scatterBlock',
   (input: ScatterInput): Uint8Array | undefined => {
-    const { size, reach, lines, records, output } = input;
+    const { size, reach, lines, output } = input;
     const store = frameStore(input.storeId);
     const { kernel } = store;
     const wide = perAxis((axis) => size[axis] + 2 * reach);
     const offsetOf = ([x, y, z]: Vec3): number => x + wide[0] * (y + wide[1] * z);
     const wideCount = wide[0] * wide[1] * wide[2];
-    const pieces = store.slotAddress(input.slotCount);
-    const count = loadPieces(records, store, pieces);
-    const lineTable = aligned(pieces + records.byteLength);
+    const { records, count, end: lineTable } = loadPieces(input, IDENTITY, store);
     const means = aligned(lineTable + 8 * lines.length);
     const sums = aligned(means + wideCount + 16);
     const memory = kernel.memoryUpTo(sums + 8 * wideCount + 32);
@@ -40,7 +38,7 @@ export const scatterBlock = defineTask(
       lines.flatMap((line) => [offsetOf(line.step), line.stepMm]),
     );
     const wideFirst = input.first.map((index) => index - reach);
-    kernel.exports.scatterBlock(pieces, count, ...wideFirst, ...wide, sums, means);
+    kernel.exports.scatterBlock(records, count, ...wideFirst, ...wide, sums, means);
     // The sums are no longer needed, so the result overwrites them.
     const inner = means + offsetOf([reach, reach, reach]);
     kernel.exports.fillBlock(
@@ -72,8 +70,7 @@ export function forwardPass(
   filling: Filling,
   grid: Grid,
   steepness: Vec3,
-  layout: FrameLayout,
-  pieceCount: number,
+  table: Float64Array,
 ): Pass {
   const lines = searchSteps(filling.neighbours, steepness).map((step) => ({
     step,
@@ -84,17 +81,10 @@ export function forwardPass(
   const reach = Math.min(LONGEST_REACH_VOXELS, Math.ceil(filling.reachMm / acrossMm));
   const referenceToGrid = invert(grid.indexToWorld);
   return {
-    blockSize: blockSizeFor(grid, steepness, 8 * reach + 1, pieceCount),
+    table: withPoses(table, (pose) => compose(referenceToGrid, invert(pose))),
+    blockSize: blockSizeFor(grid, steepness, 8 * reach + 1, table.length / ROW_LENGTH),
     margin: reach + 0.5,
-    send({ first, size, pieces }, supplied, output, lane) {
-      const forward = pieces.map((piece) => ({
-        ...piece,
-        poses: [compose(referenceToGrid, invert(piece.poses[0]))],
-      }));
-      const records = encodePieces(forward, IDENTITY, layout, supplied);
-      const { storeId, slotCount } = supplied;
-      const input = { storeId, slotCount, records, size, output, first, lines, reach };
-      return lane.run(scatterBlock, input, transferOf(output));
-    },
+    send: (input, lane) =>
+      lane.run(scatterBlock, { ...input, lines, reach }, transferOf(input.output)),
   };
 }

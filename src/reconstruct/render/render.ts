@@ -1,19 +1,21 @@
+import { memoize } from '../../common/memo';
 import { isShared } from '../../common/sharedMemory';
 import { createYielder } from '../../common/yield';
 import { pasteBox, type Box } from '../../geometry/box';
 import { allocateVoxels, type Grid, type Volume } from '../../geometry/grid';
-import { mapInWorkers, type Job } from '../../workers/job';
-import type { FrameLayout } from '../frames/layout';
+import { sourceOf } from '../../sweep/pixelSource';
+import { mapInWorkers, partOf, type Job, type Lane } from '../../workers/job';
 import { withFrames } from '../frames/supply';
-import type { Plan } from '../plan/plan';
+import type { SweepPlan } from '../plan/plan';
 import { backwardPass } from './backward';
-import { cutIntoBlocks, steepnessOf } from './blocks';
+import { cutIntoBlocks, steepnessOf, type Block } from './blocks';
 import { forwardPass } from './forward';
+import { framesOf, rowsOf, tabulatePieces } from './pieceTable';
 
 /** Neighbouring blocks overlap in their frames; this much room keeps those from being sent twice. */
 const SPARE_ROOM = 1.3;
 
-/** How the caller gets a volume. */
+/** How the caller gets a volume, and gives the frames. */
 export interface VolumeDelivery {
   /**
    * The workers write straight into it, where memory can be shared. Such voxels cannot be transferred,
@@ -22,6 +24,8 @@ export interface VolumeDelivery {
   readonly inSharedMemory?: boolean;
   /** Called as the slices from `firstZ` up to `endZ` get their final values. Each is reported once. */
   onSlices?(volume: Volume, firstZ: number, endZ: number): void;
+  /** For frames that are still arriving, whose pixels are empty until then. Resolves when more have come. */
+  nextFrames?(): Promise<void>;
 }
 
 interface RenderOptions extends VolumeDelivery {
@@ -61,52 +65,76 @@ function reportLayers(
   };
 }
 
+/** Computes each block once its frames have arrived. They arrive in about the blocks' order. */
+async function mapOnArrival(
+  blocks: readonly Block[],
+  compute: (block: Block, lane: Lane) => Promise<void>,
+  job: Job,
+  hasArrived: (block: Block) => boolean,
+  nextFrames: () => Promise<void>,
+): Promise<void> {
+  for (let first = 0, end = 0; first < blocks.length; first = end) {
+    while (end < blocks.length && hasArrived(blocks[end])) end++;
+    const part = partOf(job, first / blocks.length, end / blocks.length);
+    await (end > first ? mapInWorkers(blocks.slice(first, end), compute, part) : nextFrames());
+  }
+}
+
+const tableOf = memoize(({ pieces, layout }: SweepPlan) => tabulatePieces(pieces, layout));
+
 /** Computes a plan on a grid, block by block in the workers. */
 export async function render(
-  { pieces, pass: kind }: Plan,
-  layout: FrameLayout,
+  plan: SweepPlan,
   grid: Grid,
   job: Job,
   options: RenderOptions = {},
 ): Promise<Volume> {
-  const { resident } = options;
+  const { sweep, layout, pieces, pass: kind } = plan;
+  const { resident, nextFrames } = options;
   const yieldIfDue = createYielder(job.signal);
   const volume = { grid, voxels: allocateVoxels(grid, options.inSharedMemory) };
   const steepness = steepnessOf(grid, pieces);
   const pass =
     'accumulator' in kind
-      ? backwardPass(kind.accumulator, grid, steepness, layout, pieces.length)
-      : forwardPass(kind, grid, steepness, layout, pieces.length);
+      ? backwardPass(kind.accumulator, grid, steepness, tableOf(plan))
+      : forwardPass(kind, grid, steepness, tableOf(plan));
   await yieldIfDue();
-  const blocks = cutIntoBlocks(grid, pass.blockSize, pass.margin, pieces);
+  const blocks = cutIntoBlocks(grid, pass.blockSize, pass.margin, pass.table);
   await yieldIfDue();
   const onBlockDone = reportLayers(volume, blocks, pass.blockSize[2], options);
   const inPlace = isShared(volume.voxels) && { voxels: volume.voxels, volumeSize: grid.size };
   const spareBuffers: Uint8Array[] = [];
   const blockBytes = pass.blockSize.reduce((product, side) => product * side);
+  const slotOfFrame = new Int32Array(sweep.frames.length);
 
-  await mapInWorkers(
-    blocks,
-    async (block, lane) => {
-      const frames = new Set<Uint8Array>();
-      for (const piece of block.pieces) for (const { pixels } of piece.frames) frames.add(pixels);
-      const capacity = Math.max(resident?.framesPerWorker ?? 0, SPARE_ROOM * frames.size);
-      const output = await withFrames(lane, { layout, frames: [...frames], capacity }, (supplied) =>
-        pass.send(
-          block,
-          supplied,
-          inPlace || { voxels: spareBuffers.pop() ?? new Uint8Array(blockBytes) },
-          lane,
-        ),
-      );
-      if (output) {
-        await pasteBySlices(volume, block, output);
-        spareBuffers.push(output);
-      }
-      if (!lane.signal.aborted) onBlockDone(block);
-    },
-    job,
-    resident && ((block) => block.position / resident.frameCount),
-  );
+  async function compute(block: Block, lane: Lane): Promise<void> {
+    const numbers = framesOf(pass.table, block.pieces);
+    const frames = numbers.map((number) => sourceOf(sweep.frames[number]));
+    const capacity = Math.max(resident?.framesPerWorker ?? 0, SPARE_ROOM * frames.length);
+    const request = { layout, frames, capacity };
+    const filled = await withFrames(lane, request, ({ storeId, slotCount, slots }) => {
+      numbers.forEach((number, at) => (slotOfFrame[number] = slots[at]));
+      const rows = rowsOf(pass.table, block.pieces, slotOfFrame);
+      const output = inPlace || { voxels: spareBuffers.pop() ?? new Uint8Array(blockBytes) };
+      const { first, size } = block;
+      return pass.send({ first, size, storeId, slotCount, rows, output }, lane);
+    });
+    if (filled) {
+      await pasteBySlices(volume, block, filled);
+      spareBuffers.push(filled);
+    }
+    if (!lane.signal.aborted) onBlockDone(block);
+  }
+
+  const hasArrived = ({ pieces }: Block): boolean =>
+    framesOf(pass.table, pieces).every((number) => sweep.frames[number].pixels.length > 0);
+  if (nextFrames) await mapOnArrival(blocks, compute, job, hasArrived, nextFrames);
+  else
+    await mapInWorkers(
+      blocks,
+      compute,
+      job,
+      resident && ((block) => block.position / resident.frameCount),
+    );
   return volume;
 }

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { InputError } from '../../common/errors';
 import { text, type Dataset, type Element } from '../../formats/dicom/dataset';
 import { isDicom } from '../../formats/dicom/isDicom';
-import { parseDicom, parseDicomHeader } from '../../formats/dicom/parse';
+import { parseDicom, parseDicomStart } from '../../formats/dicom/parse';
 import { readWhole } from '../../runtime/readWhole';
 import { writeWhole } from '../../runtime/writeWhole';
 
@@ -59,7 +59,7 @@ export async function describeFile(
   for (let length = FIRST_READ_BYTES; ; length *= 8) {
     const start = await readWhole(file, signal, length);
     if (!isDicom(start)) return undefined;
-    const dataset = start.length < length ? parseDicom(start) : parseDicomHeader(start);
+    const dataset = start.length < length ? parseDicom(start) : parseDicomStart(start)?.dataset;
     if (dataset) return instanceOf(dataset, fromDisk(file));
   }
 }

@@ -1,4 +1,5 @@
 import type { PixelBounds } from '../footprint';
+import { peekPixels } from '../pixelSource';
 import type { Sweep } from '../sweep';
 
 /** A few frames from all over a sweep, on a lattice of every `step`th pixel of `area`. */
@@ -32,7 +33,7 @@ export function sampleFrames(sweep: Sweep, area: PixelBounds, maxCellsASide: num
   const brightest = new Uint8Array(width * height);
   const darkest = new Uint8Array(width * height).fill(255);
   const frames = Array.from({ length: count }, (_, n) => {
-    const { pixels } = imaged[Math.floor(((n + 0.5) * imaged.length) / count)];
+    const pixels = peekPixels(imaged[Math.floor(((n + 0.5) * imaged.length) / count)]);
     const cells = new Uint8Array(width * height);
     for (let y = 0, to = 0; y < height; y++) {
       let from = (area.top + y * step) * sweep.width + area.left;

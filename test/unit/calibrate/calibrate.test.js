@@ -5,6 +5,7 @@ import { nameCalibration } from '../../../src/calibrate/result';
 import { calibrateFromWires } from '../../../src/calibrate/wires/calibrate';
 import { decodeText, utf8 } from '../../../src/formats/bytes';
 import * as files from '../../../src/formats/calibrationFile';
+import { calibrationWarnings, matchCalibrations } from '../../../src/formats/matchCalibration';
 import { readPlusConfig } from '../../../src/formats/plus/config';
 import { readWirePhantom } from '../../../src/formats/plus/phantom';
 import { readMatrix } from '../../../src/formats/tables/matrixText';
@@ -155,7 +156,7 @@ describe('a named calibration', () => {
       named({ name: 'old', depthMm: 50 }),
       named({ name: 'new' }, '2026-03-01'),
     ];
-    const offered = files.matchCalibrations(saved, { width: 640, height: 480, depthMm: 50 });
+    const offered = matchCalibrations(saved, { width: 640, height: 480, depthMm: 50 });
     expect(offered.map(({ calibration, warnings }) => [calibration.name, warnings.length])).toEqual(
       [
         ['new', 0],
@@ -163,7 +164,7 @@ describe('a named calibration', () => {
         ['deep', 1],
       ],
     );
-    expect(files.calibrationWarnings(saved[2], { width: 800, height: 600, pixelMm: 0.2 })).toEqual([
+    expect(calibrationWarnings(saved[2], { width: 800, height: 600, pixelMm: 0.2 })).toEqual([
       expect.stringContaining('640 x 480'),
       expect.stringContaining('depth setting'),
     ]);

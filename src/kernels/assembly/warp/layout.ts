@@ -20,6 +20,18 @@ export const KIND_SLAB = 2;
 /** The space between two poses, where several frames are sampled at one shared pixel. */
 export const KIND_PATH = 3;
 
+// A piece's row in the table that the main thread makes, counted in doubles. Its functions take a
+// point of the reference frame. The record's fields, below, explain them.
+export const ROW_BOUNDS = 0;
+export const ROW_POSES = 24;
+export const ROW_REACH = 56;
+export const ROW_NUMBERS = 58;
+export const ROW_KIND = 64;
+export const ROW_ORDER = 65;
+export const ROW_FRAME_COUNT = 66;
+export const ROW_FRAMES = 67;
+export const ROW_LENGTH = 73;
+
 // Byte offsets in a piece's record.
 
 /** Six affine functions of the voxel index (x, y, z, constant), none negative inside the piece. */

@@ -1,0 +1,39 @@
+import path from 'node:path';
+import { InputError } from '../common/errors';
+import { isCalibration, kindOf } from '../formats/fileKinds';
+import type { InputFile } from '../formats/inputFile';
+import { describeUnusable } from '../formats/unusableFiles';
+import { readWhole } from '../runtime/readWhole';
+import type { ReadFlags } from './readFlags';
+
+async function readOne(name: string): Promise<InputFile> {
+  return { name, bytes: await readWhole(name) };
+}
+
+/** Reads `--config` and `--poses`, and leaves out the files that they replace. */
+export async function replaceByNamed(
+  found: InputFile[],
+  readFlags: ReadFlags,
+): Promise<InputFile[]> {
+  let files = found;
+  if (readFlags.config !== undefined) {
+    const config = await readOne(readFlags.config);
+    if (!isCalibration(config)) {
+      throw new InputError(
+        `${config.name} is not an XML file with a PlusConfiguration, or a matrix. ` +
+          (describeUnusable(config) ??
+            'Give --config a PLUS config, an ITK transform, or 16 numbers.'),
+      );
+    }
+    files = [...files.filter((file) => !isCalibration(file)), config];
+  }
+  if (readFlags.poses !== undefined) {
+    const poses = await readOne(readFlags.poses);
+    const reason = !kindOf(poses) && describeUnusable(poses);
+    if (reason) throw new InputError(`${poses.name}: ${reason}`);
+    const isSame = ({ name }: InputFile): boolean =>
+      path.resolve(name) === path.resolve(poses.name);
+    files = [...files.filter((file) => kindOf(file) !== 'poses' && !isSame(file)), poses];
+  }
+  return files;
+}

@@ -1,0 +1,96 @@
+// The page's side of reading an instance while it is downloaded: it hands what has arrived to the
+// workers, in rounds. After any fault it gives up; reading the whole file meets and reports the same one.
+import { runInWorker, type Job } from '../workers/job';
+import { readArrivedFramesTask, readArrivedHeaderTask } from './blobTasks';
+import { maskRecording } from './finishRecording';
+import type { ArrivedHeader, PartialBody } from './readArrived';
+import type { Recording } from './recordingType';
+
+/** A recording whose frames get their pixels as they arrive, in order. Until then those are empty. */
+export interface ArrivingRecording {
+  readonly recording: Recording;
+  /** Resolves when more have arrived. Rejects if none will. */
+  nextFrames(): Promise<void>;
+}
+
+/** For one download of one instance. */
+export interface EarlyReader {
+  /** Call for each chunk. `received` is called only when a round starts. */
+  onData(receivedBytes: number, received: () => PartialBody): void;
+  /** Call with the whole reply. Gives nothing if that must be read whole. */
+  finish(whole: PartialBody): Promise<Recording | undefined>;
+  /** Call if the download fails. */
+  giveUp(): void;
+}
+
+/** Less than this is not worth a task. */
+const MIN_ROUND_BYTES = 2 ** 20;
+
+export function createEarlyReader(
+  name: string,
+  { pool, signal }: Job,
+  onHeader?: (arriving: ArrivingRecording) => void,
+): EarlyReader {
+  const job = { pool, signal };
+  let header: ArrivedHeader | undefined;
+  let round: Promise<void> | undefined;
+  let nextRoundBytes = MIN_ROUND_BYTES;
+  let hasGivenUp = false;
+  let waiting: (() => void)[] = [];
+
+  function wakeWaiting(): void {
+    for (const wake of waiting) wake();
+    waiting = [];
+  }
+
+  function giveUp(): void {
+    [hasGivenUp, header] = [true, undefined];
+    wakeWaiting();
+  }
+
+  async function nextFrames(): Promise<void> {
+    if (!hasGivenUp) await new Promise<void>((resolve) => waiting.push(resolve));
+    if (hasGivenUp) throw new DOMException('No more frames will arrive.', 'AbortError');
+  }
+
+  async function readHeader(body: PartialBody): Promise<void> {
+    const found = await runInWorker(readArrivedHeaderTask, { name, body }, job);
+    if (!found || hasGivenUp) return giveUp();
+    if (found === 'not yet') return;
+    header = found;
+    onHeader?.({ recording: found.recording, nextFrames });
+  }
+
+  async function readFrames(body: PartialBody, isLast: boolean): Promise<void> {
+    if (!header) return;
+    const { recording, cursor } = header;
+    const read = await runInWorker(readArrivedFramesTask, { body, cursor, isLast }, job);
+    if (!read || hasGivenUp) return giveUp();
+    const { frames } = recording.sweep;
+    const first = frames.length - cursor.framesLeft;
+    read.frames.forEach((pixels, at) => Object.assign(frames[first + at], { pixels }));
+    header = { recording, cursor: read.cursor };
+    wakeWaiting();
+  }
+
+  async function read({ blob, contentType }: PartialBody, isLast: boolean): Promise<void> {
+    if (!header) await readHeader({ blob, contentType });
+    await readFrames({ blob, contentType }, isLast);
+  }
+
+  return {
+    onData(receivedBytes, received) {
+      if (round || hasGivenUp || receivedBytes < nextRoundBytes) return;
+      nextRoundBytes = receivedBytes + MIN_ROUND_BYTES;
+      round = read(received(), false)
+        .catch(giveUp)
+        .then(() => (round = undefined));
+    },
+    async finish(whole) {
+      await round;
+      if (!hasGivenUp) await read(whole, true).catch(giveUp);
+      return header && maskRecording(header.recording);
+    },
+    giveUp,
+  };
+}

@@ -1,0 +1,78 @@
+// The workers' side of reading an instance while it is downloaded: first its header, then its frames.
+import type { Runner } from '../workers/runner';
+import { readBlob } from './blobs';
+import { asciiAt } from './bytes';
+import { firstGreyFrame, readGreyFrames, type FrameCursor } from './dicom/greyFrames';
+import { parseDicomStart } from './dicom/parse';
+import { readDicomRecordings } from './dicom/readSweeps';
+import { checkRecording } from './finishRecording';
+import { boundaryOf, findParts } from './multipart';
+import type { Recording } from './recordingType';
+
+/** The reply so far. */
+export interface PartialBody {
+  readonly blob: Blob;
+  readonly contentType?: string;
+}
+
+export interface ArrivedHeader {
+  /** Its frames have no pixels yet, and its mask is the one stored or else the whole region. */
+  readonly recording: Recording;
+  readonly cursor: FrameCursor;
+}
+
+export interface ArrivedFrames {
+  readonly frames: readonly Uint8Array[];
+  readonly cursor: FrameCursor;
+}
+
+/** Most headers end within the first. A longer one than the last is not waited for. */
+const HEADER_BYTES = [2 ** 20, 2 ** 24];
+const LONGEST_ENDING = 128;
+
+async function readHeader(name: string, bytes: Uint8Array): Promise<ArrivedHeader | undefined> {
+  const header = parseDicomStart(bytes);
+  const first = header && firstGreyFrame(header);
+  if (!first) return undefined;
+  const frames = Array.from({ length: first.framesLeft }, () => new Uint8Array());
+  const [read] = (await readDicomRecordings([{ name, bytes, frames }], 'none', {})).recordings;
+  if (read?.sweep.frames.length !== frames.length || read.isVolume) return undefined;
+  const cursor = { ...first, offset: bytes.byteOffset + first.offset };
+  return { recording: checkRecording(read), cursor };
+}
+
+/** Nothing for an instance that must be read whole. */
+export async function readArrivedHeader(
+  name: string,
+  { blob, contentType }: PartialBody,
+): Promise<ArrivedHeader | 'not yet' | undefined> {
+  for (const length of HEADER_BYTES) {
+    const [part] = findParts(await readBlob(blob.slice(0, length)), contentType);
+    if (part && parseDicomStart(part.bytes)) return readHeader(name, part.bytes);
+    if (blob.size < length) return 'not yet';
+  }
+  return undefined;
+}
+
+/** True if nothing but the reply's end follows the pixels. */
+async function endsAt(offset: number, { blob, contentType }: PartialBody): Promise<boolean> {
+  if (blob.size - offset > LONGEST_ENDING) return false;
+  const rest = asciiAt(await readBlob(blob.slice(offset)), 0, LONGEST_ENDING).replace(/^\0/, '');
+  const boundary = boundaryOf(contentType);
+  return rest.trim() === (boundary ? `--${boundary}--` : '');
+}
+
+/** The whole frames from the cursor on. Nothing if the instance must be read whole after all. */
+export async function readArrivedFrames(
+  body: PartialBody,
+  cursor: FrameCursor,
+  isLast: boolean,
+  runner: Runner,
+): Promise<ArrivedFrames | undefined> {
+  const data = await readBlob(body.blob.slice(cursor.offset), !cursor.format.compression);
+  const read =
+    cursor.framesLeft > 0 ? await readGreyFrames(data, cursor, runner) : { frames: [], cursor };
+  if (isLast && !(read?.cursor.framesLeft === 0 && (await endsAt(read.cursor.offset, body))))
+    return undefined;
+  return read as ArrivedFrames | undefined;
+}

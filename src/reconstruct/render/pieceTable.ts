@@ -1,0 +1,108 @@
+// The pieces as one array of numbers, in the reference frame. A worker gets the rows that reach its block.
+import type { Affine } from '../../geometry/affine';
+import {
+  ROW_BOUNDS,
+  ROW_FRAME_COUNT,
+  ROW_FRAMES,
+  ROW_KIND,
+  ROW_LENGTH,
+  ROW_NUMBERS,
+  ROW_ORDER,
+  ROW_POSES,
+  ROW_REACH,
+} from '../../kernels/assembly/warp/layout';
+import type { FrameLayout } from '../frames/layout';
+import type { Piece } from '../plan/piece';
+
+const [COLUMN, ROW, HEIGHT] = [0, 1, 2];
+const POSE_LENGTH = 16;
+
+/** One bound: `sign` times a coordinate of the pose at `pose`, plus `offset`. */
+function putBound(
+  table: Float64Array,
+  at: number,
+  pose: number,
+  sign: number,
+  offset: number,
+): void {
+  table[at] = sign * table[pose];
+  table[at + 1] = sign * table[pose + 4];
+  table[at + 2] = sign * table[pose + 8];
+  table[at + 3] = sign * table[pose + 12] + offset;
+}
+
+/** To a prepared frame's column, row and height. */
+function putPose(table: Float64Array, at: number, pose: Affine, { originPx }: FrameLayout): void {
+  table.set(pose, at);
+  table[at + 12] -= originPx[0];
+  table[at + 13] -= originPx[1];
+}
+
+function putPiece(table: Float64Array, row: number, piece: Piece, layout: FrameLayout): void {
+  const { from, to, reach, slackPx, frames, numbers } = piece;
+  const { bounds, originPx, marginPx } = layout;
+  const pose = row + ROW_POSES;
+  const first = row + ROW_BOUNDS;
+  putPose(table, pose, from.referenceToImage, layout);
+  if (to) {
+    putPose(table, pose + POSE_LENGTH, to.referenceToImage, layout);
+    putBound(table, first, pose + HEIGHT, reach[0], 0);
+    putBound(table, first + 4, pose + POSE_LENGTH + HEIGHT, -reach[0], 0);
+  } else {
+    putBound(table, first, pose + HEIGHT, -1, reach[0]);
+    putBound(table, first + 4, pose + HEIGHT, 1, reach[1]);
+  }
+  const slackX = marginPx[0] + slackPx;
+  const slackY = marginPx[1] + slackPx;
+  putBound(table, first + 8, pose + COLUMN, 1, originPx[0] - bounds.left + slackX);
+  putBound(table, first + 12, pose + COLUMN, -1, bounds.right - originPx[0] + slackX);
+  putBound(table, first + 16, pose + ROW, 1, originPx[1] - bounds.top + slackY);
+  putBound(table, first + 20, pose + ROW, -1, bounds.bottom - originPx[1] + slackY);
+  table[row + ROW_REACH] = reach[0];
+  table[row + ROW_REACH + 1] = reach[1];
+  if (numbers) table.set(numbers, row + ROW_NUMBERS);
+  table[row + ROW_KIND] = piece.kind;
+  table[row + ROW_ORDER] = piece.order;
+  table[row + ROW_FRAME_COUNT] = frames.length;
+  for (let n = 0; n < frames.length; n++) table[row + ROW_FRAMES + n] = frames[n].index;
+}
+
+export function tabulatePieces(pieces: readonly Piece[], layout: FrameLayout): Float64Array {
+  const table = new Float64Array(pieces.length * ROW_LENGTH);
+  for (let n = 0; n < pieces.length; n++) putPiece(table, n * ROW_LENGTH, pieces[n], layout);
+  return table;
+}
+
+/** A copy of the table, with each piece's first pose changed. */
+export function withPoses(table: Float64Array, change: (pose: Affine) => Affine): Float64Array {
+  const changed = table.slice();
+  for (let at = ROW_POSES; at < table.length; at += ROW_LENGTH)
+    changed.set(change(table.subarray(at, at + POSE_LENGTH) as unknown as Affine), at);
+  return changed;
+}
+
+/** The numbers of the frames that these pieces sample, each once. */
+export function framesOf(table: Float64Array, pieces: Int32Array): number[] {
+  const frames = new Set<number>();
+  for (let n = 0; n < pieces.length; n++) {
+    const row = pieces[n] * ROW_LENGTH;
+    for (let at = 0; at < table[row + ROW_FRAME_COUNT]; at++)
+      frames.add(table[row + ROW_FRAMES + at] | 0);
+  }
+  return [...frames];
+}
+
+/** The rows of these pieces, with each frame's slot in place of its number. */
+export function rowsOf(table: Float64Array, pieces: Int32Array, slots: Int32Array): Float64Array {
+  const rows = new Float64Array(pieces.length * ROW_LENGTH);
+  for (let first = 0, end = 1; first < pieces.length; first = end++) {
+    while (end < pieces.length && pieces[end] === pieces[end - 1] + 1) end++;
+    const run = table.subarray(pieces[first] * ROW_LENGTH, (pieces[end - 1] + 1) * ROW_LENGTH);
+    rows.set(run, first * ROW_LENGTH);
+  }
+  for (let row = 0; row < rows.length; row += ROW_LENGTH) {
+    const end = row + ROW_FRAMES + rows[row + ROW_FRAME_COUNT];
+    for (let at = row + ROW_FRAMES; at < end; at++) rows[at] = slots[rows[at]];
+  }
+  return rows;
+}
