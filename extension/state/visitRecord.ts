@@ -7,7 +7,7 @@ import type { Visit, VisitSeries } from '../../src/formats/visit/visit';
 import { fromRows, toRows } from '../../src/geometry/affine';
 import { isRigid } from '../../src/geometry/rigid';
 import { perAxis } from '../../src/geometry/vector';
-import { reconstructOptionsSchema } from '../../src/reconstruct/options';
+import { storedOptionsSchema } from '../../src/reconstruct/options';
 import { fromStored, toStored, type Registration } from '../../src/register/registration';
 import type { MaskShape } from '../../src/sweep/mask';
 import { imagesOf, movingSourcesOf, ultrasoundOutlines } from './derived';
@@ -86,7 +86,7 @@ export function volumeInputsOfVisit(visit: Visit, read: readonly Recording[]): V
     if (!fits || (correction && !isRigid(correction))) throw mismatchError();
     return { recording, firstFrame, lastFrame, role: rest.role, correction };
   });
-  const options = checkOptions(reconstructOptionsSchema.omit({ grid: true }), visit.options);
+  const options = checkOptions(storedOptionsSchema, visit.options);
   return { recordings, sweepList, steady: visit.steady, options };
 }
 

@@ -1,7 +1,7 @@
 import { InputError } from '../common/errors';
 import type { Affine } from '../geometry/affine';
 import { maskBounds } from '../sweep/footprint';
-import { estimateLag, type Lag } from '../sweep/lag';
+import type { Lag } from '../sweep/lag';
 import { drawMask, type MaskShape } from '../sweep/mask';
 import { copyFrame } from '../sweep/pixelSource';
 import { applyImageAxes, resolvePixelSize } from '../sweep/poseChecks';
@@ -74,12 +74,12 @@ function probeRoute(
 /**
  * Uses the probe's marker where there is one: it moves with the image, and needs no calibration.
  */
-export function measureLag(
+export async function measureLag(
   series: ImageSeries,
   tracking: Tracking,
   config: PlusConfig | undefined,
   options: ReadOptions,
-): Lag {
+): Promise<Lag> {
   const [{ timesS, links }, { width, height }] = [tracking, series];
   const frameTimesS = frameTimesOf(series, tracking, rowsOf(series, tracking));
   if (!timesS || frameTimesS.includes(undefined)) throw new InputError(MISSING_TIMES_MESSAGE);
@@ -90,23 +90,24 @@ export function measureLag(
     .map((frame, at) => ({ ...frame, timeS: frameTimesS[at] }))
     .filter(({ isBlank }) => !isBlank);
   const bounds = maskBounds({ width, height, mask: maskOf(series, config), frames: [] });
+  const { estimateLag } = await import('../sweep/lag');
   return estimateLag({ width, frames }, bounds, {
     timesS,
     poses: posesAlong(route, tracking.count),
   });
 }
 
-export function attachProbePoses(
+export async function attachProbePoses(
   series: ImageSeries,
   tracking: Tracking,
   config: PlusConfig | undefined,
   options: ReadOptions,
   to?: string,
-): UncalibratedRecording {
+): Promise<UncalibratedRecording> {
   const { name, width, height, statedPixelMm, crop, warnings } = series;
   const route = probeRoute(tracking, config, options, warnings, to);
   const lagMs =
-    options.lagMs === 'auto' ? measureLag(series, tracking, config, options).lagMs : options.lagMs;
+    options.lagMs === 'auto' ? (await measureLag(series, tracking, config, options)).lagMs : options.lagMs;
   const { poses, timesS } = matchPoses(
     series,
     tracking,
@@ -143,12 +144,12 @@ function imageLinks(series: ImageSeries, tracking: Tracking, config?: PlusConfig
   ];
 }
 
-export function attachPoses(
+export async function attachPoses(
   series: ImageSeries,
   tracking: Tracking,
   config: PlusConfig | undefined,
   options: ReadOptions,
-): Recording {
+): Promise<Recording> {
   const { name, width, height, warnings, ownAxes, identity = {}, source } = series;
   for (const warning of tracking.warnings ?? []) warnings.add(warning);
   const links = [...tracking.links, ...imageLinks(series, tracking, config)];
@@ -159,7 +160,7 @@ export function attachPoses(
   for (const warning of named ? calibrationWarnings(named, geometry) : []) warnings.add(warning);
   const lagMs =
     options.lagMs === 'auto'
-      ? measureLag(series, tracking, config, options).lagMs
+      ? (await measureLag(series, tracking, config, options)).lagMs
       : (options.lagMs ?? (tracking.timesS && named?.lagMs));
   const matched = matchPoses(series, tracking, posesAlong(route, tracking.count, warnings), lagMs);
   const poses =

@@ -63,9 +63,18 @@ export function findNumbers(text: string, count: number): number[] | undefined {
   return isValid(withCommas) && !text.includes('.') ? withCommas : undefined;
 }
 
+/** A sequence has thousands of matrices, nearly all in a notation that the fast JSON parser reads. */
+function plainNumbers(text: string): number[] {
+  if (!/^[-\d][-+\d.e ]*$/.test(text)) return [];
+  try {
+    return JSON.parse(`[${text.replace(/ +/g, ',')}]`);
+  } catch {
+    return [];
+  }
+}
+
 export function parseNumbers(text: string | undefined, count: number, what: string): number[] {
-  // A fast path: a sequence has thousands of matrices, nearly all in plain notation.
-  const plain = (text?.match(/\S+/g) ?? []).map(Number);
+  const plain = plainNumbers(text ?? '');
   const numbers =
     plain.length === count && plain.every(Number.isFinite) ? plain : findNumbers(text ?? '', count);
   if (numbers) return numbers;

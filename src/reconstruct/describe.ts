@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { IDENTITY } from '../geometry/affine';
-import { METHOD_NOTES, reconstructOptionsSchema } from './options';
+import { METHOD_NOTES, storedOptionsSchema } from './options';
 
 /** What a saved volume records of its reconstruction. Parsing drops all else. */
 export const reconstructionRecordSchema = z.object({
-  settings: reconstructOptionsSchema.omit({ grid: true }),
+  settings: storedOptionsSchema,
   maxDistanceMm: z.number().optional(),
   framesUsed: z.number(),
   framesSkipped: z.number(),

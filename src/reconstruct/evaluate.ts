@@ -11,14 +11,15 @@ import { stepsOf } from '../sweep/steps';
 import type { Sweep } from '../sweep/sweep';
 import { partOf, type Job } from '../workers/job';
 import { fitGrid } from './fitGrid';
-import { METHODS, reconstructOptionsSchema, type Method } from './options';
+import { METHODS, storedOptionsSchema, type Method } from './options';
 import { reconstruct } from './reconstruct';
 import { usableSweeps } from './usableSweeps';
 
-const evaluateOptionsSchema = reconstructOptionsSchema.omit({ grid: true }).extend({
+const evaluateOptionsSchema = z.object({
+...storedOptionsSchema.shape,
   leaveOut: z.literal(['one', 'half'], 'Leave out "one" frame or "half" of them.').default('half'),
   /** All methods, if absent. */
-  method: reconstructOptionsSchema.shape.method.unwrap().optional(),
+  method: z.optional(storedOptionsSchema.shape.method.def.innerType),
 });
 
 type EvaluateOptions = z.input<typeof evaluateOptionsSchema>;

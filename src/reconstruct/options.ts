@@ -1,4 +1,5 @@
-import * as z from 'zod';
+// The smaller Zod, since every reconstruction on the command line waits for it to load.
+import * as z from 'zod/mini';
 import type { Grid } from '../geometry/grid';
 
 /** Methods that gather frames around each voxel. They can also reslice. */
@@ -68,35 +69,38 @@ export const COMPOUNDING_NOTES: Record<(typeof COMPOUNDINGS)[number], Note> = {
 const oneOf = <const Values extends readonly (string | number)[]>(
   name: string,
   values: Values,
-): z.ZodLiteral<Values[number]> =>
+): z.ZodMiniLiteral<Values[number]> =>
   z.literal(values, `The ${name} must be one of ${values.join(', ')}.`);
 
-const lengthMm = (name: string): z.ZodOptional<z.ZodNumber> => {
+const lengthMm = (name: string): z.ZodMiniOptional<z.ZodMiniNumber<number>> => {
   const message = `The ${name} must be a number of millimetres above 0.`;
-  return z.number(message).positive(message).optional();
+  return z.optional(z.number(message).check(z.positive(message)));
 };
 
 export const reconstructOptionsSchema = z.object({
-  method: oneOf('method', METHODS).default(DEFAULT_METHOD),
+  method: z._default(oneOf('method', METHODS), DEFAULT_METHOD),
   /** For the four accumulators: one sample a frame, or every pixel within reach. */
-  sampling: oneOf('sampling', SAMPLINGS).default('single'),
+  sampling: z._default(oneOf('sampling', SAMPLINGS), 'single'),
   /** How far a voxel looks for frames. By default it follows the gaps between them. */
   maxDistanceMm: lengthMm('search distance'),
-  order: oneOf('order', DFI_ORDERS).default(2),
-  fill: oneOf('fill', PNN_FILLS).default(6),
+  order: z._default(oneOf('order', DFI_ORDERS), 2),
+  fill: z._default(oneOf('fill', PNN_FILLS), 6),
   /** How overlapping sweeps are combined. */
-  compound: oneOf('compounding', COMPOUNDINGS).default('mean'),
+  compound: z._default(oneOf('compounding', COMPOUNDINGS), 'mean'),
   /** For Wiener compounding: the beam's width across the frames. */
-  sliceThicknessMm: lengthMm('slice thickness').default(DEFAULT_SLICE_THICKNESS_MM),
+  sliceThicknessMm: z._default(lengthMm('slice thickness'), DEFAULT_SLICE_THICKNESS_MM),
   /** By default chosen from the pixel size and the extent. */
   spacingMm: lengthMm('spacing'),
   /** The grid lies on the tracker's axes, or along the sweep, where it needs the fewest voxels. */
-  axes: oneOf('axes', GRID_AXES).default('tracker'),
+  axes: z._default(oneOf('axes', GRID_AXES), 'tracker'),
   /** Also reconstruct Doppler flow, if the sweeps have any. */
-  flow: z.boolean().optional(),
+  flow: z.optional(z.boolean()),
   /** Use this grid, in place of one fitted around the frames. */
-  grid: z.custom<Grid>().optional(),
+  grid: z.optional(z.custom<Grid>()),
 });
+
+/** Those that can be stored. */
+export const storedOptionsSchema = z.omit(reconstructOptionsSchema, { grid: true });
 
 export type ReconstructOptions = z.input<typeof reconstructOptionsSchema>;
 export type ReconstructSettings = z.output<typeof reconstructOptionsSchema>;

@@ -24,6 +24,8 @@ export interface Raster {
 const NEWLINE = 10;
 const RETURN = 13;
 const MAX_TRAILING_BYTES = 2;
+/** A sequence has thousands of lines, and decoding each by itself is slow. */
+const BATCH_BYTES = 2 ** 14;
 const LONGEST_LINE = 2 ** 24;
 
 /**
@@ -45,16 +47,25 @@ export function plainHeader(
   );
 }
 
+/** Where the lines from `start` end that are decoded at once; -1 if the first is too long for a header. */
+function endOfBatch(bytes: Uint8Array, start: number): number {
+  const found = bytes.lastIndexOf(NEWLINE, start + BATCH_BYTES);
+  const next = found >= start ? found : bytes.indexOf(NEWLINE, start);
+  const end = next < 0 ? bytes.length : next;
+  return end - start > LONGEST_LINE ? -1 : end;
+}
+
 /** Calls `onLine` for each line until it returns false, and gives the bytes after that line. */
 export function readHeaderLines(bytes: Uint8Array, onLine: (line: string) => boolean): Uint8Array {
   const decoder = new TextDecoder();
   for (let start = 0; start < bytes.length;) {
-    const found = bytes.indexOf(NEWLINE, start);
-    const end = found < 0 ? bytes.length : found;
-    if (end - start > LONGEST_LINE) break;
-    const more = onLine(decoder.decode(unshared(bytes.subarray(start, end))).trim());
+    const end = endOfBatch(bytes, start);
+    if (end < 0) break;
+    const lines = decoder.decode(unshared(bytes.subarray(start, end))).split('\n');
+    const last = lines.findIndex((line) => !onLine(line.trim()));
+    for (let line = 0; line <= last; line++) start = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
+    if (last >= 0) return bytes.subarray(start);
     start = end + 1;
-    if (!more) return bytes.subarray(start);
   }
   return bytes.subarray(bytes.length);
 }
