@@ -55,6 +55,11 @@ export default [
     entry: { cli: './src/cli/main.ts', worker: './src/runtime/nodeWorker.ts' },
     // CommonJS starts faster than modules do, in each worker too, and V8 can cache its bytecode.
     experiments: {},
+    // Commander asks for this slow module at once, and uses it only for programs of several files.
+    externals: {
+      'node:child_process':
+        "var new Proxy({}, { get: (_, name) => require('node:child_process')[name] })",
+    },
     node: { __dirname: false, __filename: false },
     // Comments are half of the text that each start reads. Names and lines stay, for stack traces.
     optimization: { minimizer: [new EsbuildPlugin({ minify: false, target: 'node20' })] },

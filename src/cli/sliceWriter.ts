@@ -1,8 +1,10 @@
+import type { FileRange } from '../common/fileRange';
+import { byteLengthOf, joinBytes } from '../formats/bytes';
 import { writeMetaImage } from '../formats/volume/metaImageVolume';
 import { writeNifti } from '../formats/volume/nifti';
 import { writeNrrd } from '../formats/volume/nrrdVolume';
-import { joinBytes } from '../formats/bytes';
-import type { Volume } from '../geometry/grid';
+import { voxelCount, type Grid } from '../geometry/grid';
+import type { VolumeDelivery } from '../reconstruct/render/delivery';
 import { Draft } from '../runtime/writeWhole';
 
 /** The formats whose last part is the voxels as they lie in memory. */
@@ -10,23 +12,36 @@ const PLAIN_WRITERS = { '.mha': writeMetaImage, '.nrrd': writeNrrd, '.nii': writ
 
 interface SliceWriter {
   readonly draft: Draft;
-  onSlices(volume: Volume, firstZ: number, endZ: number): void;
+  readonly delivery: VolumeDelivery;
 }
 
-/** Writes a volume's slices while the rest is still being computed, if its format allows that. */
+/** Writes a volume while the rest of it is still being computed, if its format allows that. */
 export function sliceWriterFor(name: string, signal: AbortSignal): SliceWriter | undefined {
   const [, write] =
     Object.entries(PLAIN_WRITERS).find(([end]) => name.toLowerCase().endsWith(end)) ?? [];
   if (!write) return undefined;
   const draft = new Draft(name, signal);
-  let header: Uint8Array | undefined;
-  return {
-    draft,
+  let headerBytes: number | undefined;
+  let isWrittenByWorkers = false;
+
+  const writeHeader = (grid: Grid): number => {
+    const header = write({ grid, voxels: new Uint8Array() }).slice(0, -1);
+    draft.write(joinBytes(header), 0);
+    return byteLengthOf(header);
+  };
+
+  const delivery: VolumeDelivery = {
+    openFile(grid): Promise<FileRange> {
+      isWrittenByWorkers = true;
+      return draft.reserve(writeHeader(grid), voxelCount(grid));
+    },
     onSlices(volume, firstZ, endZ) {
-      if (!header) draft.write((header = joinBytes(write(volume).slice(0, -1))), 0);
+      if (isWrittenByWorkers) return;
+      headerBytes ??= writeHeader(volume.grid);
       const sliceBytes = volume.grid.size[0] * volume.grid.size[1];
       const slices = volume.voxels.subarray(firstZ * sliceBytes, endZ * sliceBytes);
-      draft.write(slices, header.length + firstZ * sliceBytes);
+      draft.write(slices, headerBytes + firstZ * sliceBytes);
     },
   };
+  return { draft, delivery };
 }

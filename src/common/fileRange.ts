@@ -1,6 +1,6 @@
 import { InputError } from './errors';
 
-/** Bytes in a file that stays open. Under Node, any thread can read them. */
+/** Bytes in a file that stays open. Under Node, any thread can read or write them. */
 export interface FileRange {
   readonly descriptor: number;
   readonly offset: number;
@@ -31,4 +31,15 @@ export function readRange(
     done += count;
   }
   return target;
+}
+
+/** Writes at a position within the range. */
+export function writeAt(
+  { descriptor, offset }: FileRange,
+  position: number,
+  bytes: Uint8Array,
+): void {
+  const { writeSync } = process.getBuiltinModule('node:fs');
+  for (let done = 0; done < bytes.length;)
+    done += writeSync(descriptor, bytes, done, bytes.length - done, offset + position + done);
 }

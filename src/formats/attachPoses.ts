@@ -107,7 +107,9 @@ export async function attachProbePoses(
   const { name, width, height, statedPixelMm, crop, warnings } = series;
   const route = probeRoute(tracking, config, options, warnings, to);
   const lagMs =
-    options.lagMs === 'auto' ? (await measureLag(series, tracking, config, options)).lagMs : options.lagMs;
+    options.lagMs === 'auto'
+      ? (await measureLag(series, tracking, config, options)).lagMs
+      : options.lagMs;
   const { poses, timesS } = matchPoses(
     series,
     tracking,

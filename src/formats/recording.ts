@@ -67,7 +67,8 @@ async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recordin
   for (const read of dicom)
     recordings.push(await withFileName(read.name, () => finish(read, options)));
   for (const { series, tracking } of pairs) {
-    const read = async (): Promise<Recording> => finish(await attachPoses(series, tracking, config, options), options);
+    const read = async (): Promise<Recording> =>
+      finish(await attachPoses(series, tracking, config, options), options);
     recordings.push(await withFileName(series.name, read));
   }
   if (recordings.length === 0) throw noRecordingError(leftOut);

@@ -45,17 +45,23 @@ export const voxelMm3 = (grid: Grid): number => Math.abs(signedVoxelMm3(grid));
 
 const MAX_VOXELS = 2 ** 31 - 1;
 
+const tooLarge = ({ size }: Grid): TooLargeError =>
+  new TooLargeError(
+    `A volume of ${size.join(' x ')} voxels is too large. Use a coarser spacing, and check that no pose lies far from the others.`,
+  );
+
+export function checkVoxelCount(grid: Grid): void {
+  if (!(voxelCount(grid) <= MAX_VOXELS)) throw tooLarge(grid);
+}
+
 /** An empty volume's voxels. Throws `TooLargeError` if they do not fit in memory. */
 export function allocateVoxels(grid: Grid, inSharedMemory = false): Uint8Array {
+  checkVoxelCount(grid);
   try {
-    const count = voxelCount(grid);
-    if (count <= MAX_VOXELS) return inSharedMemory ? allocateShared(count) : new Uint8Array(count);
+    return inSharedMemory ? allocateShared(voxelCount(grid)) : new Uint8Array(voxelCount(grid));
   } catch {
-    // A failed allocation gets the same error as too many voxels.
+    throw tooLarge(grid);
   }
-  throw new TooLargeError(
-    `A volume of ${grid.size.join(' x ')} voxels is too large. Use a coarser spacing, and check that no pose lies far from the others.`,
-  );
 }
 
 /** The spacing across a plane's one slice means nothing, so it does not count. */

@@ -16,7 +16,7 @@ import { reconstruct } from './reconstruct';
 import { usableSweeps } from './usableSweeps';
 
 const evaluateOptionsSchema = z.object({
-...storedOptionsSchema.shape,
+  ...storedOptionsSchema.shape,
   leaveOut: z.literal(['one', 'half'], 'Leave out "one" frame or "half" of them.').default('half'),
   /** All methods, if absent. */
   method: z.optional(storedOptionsSchema.shape.method.def.innerType),

@@ -15,7 +15,8 @@ import {
   type ReconstructSettings,
 } from './options';
 import { reconstructSweep } from './reconstructSweep';
-import type { VolumeDelivery } from './render/render';
+import type { VolumeDelivery } from './render/delivery';
+import type { FrameArrival } from './render/render';
 import { usableSweeps } from './usableSweeps';
 
 export interface Reconstruction {
@@ -52,7 +53,7 @@ export async function reconstruct(
   sweeps: readonly Sweep[],
   options: ReconstructOptions,
   whole: Job,
-  delivery: VolumeDelivery = {},
+  delivery: VolumeDelivery & FrameArrival = {},
 ): Promise<Reconstruction> {
   const settings = checkOptions(reconstructOptionsSchema, options);
   const { compound, sliceThicknessMm } = settings;
@@ -76,7 +77,7 @@ export async function reconstruct(
         grid,
         settings,
         part,
-        isFinal ? delivery : { ...delivery, onSlices: undefined },
+        isFinal ? delivery : { ...delivery, onSlices: undefined, openFile: undefined },
       )),
     });
   }

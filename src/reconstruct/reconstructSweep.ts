@@ -8,7 +8,8 @@ import { openStores, releaseFrames } from './frames/supply';
 import type { ReconstructSettings } from './options';
 import { planMethod, usesEveryPixel } from './plan/methods';
 import type { Plan } from './plan/plan';
-import { render, type VolumeDelivery } from './render/render';
+import type { VolumeDelivery } from './render/delivery';
+import { render, type FrameArrival } from './render/render';
 
 /** One sweep on a grid. With `isBinary`, every pixel that is not 0 counts as 255. */
 export async function reconstructSweep(
@@ -16,7 +17,7 @@ export async function reconstructSweep(
   grid: Grid,
   settings: ReconstructSettings,
   job: Job,
-  { isBinary, ...delivery }: VolumeDelivery & { readonly isBinary?: boolean } = {},
+  { isBinary, ...delivery }: VolumeDelivery & FrameArrival & { readonly isBinary?: boolean } = {},
 ): Promise<{ volume: Volume; plan: Plan }> {
   const yieldIfDue = createYielder(job.signal);
   const voxelMm = finestSpacingMm(grid);

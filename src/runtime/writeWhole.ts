@@ -1,5 +1,6 @@
 import { mkdir, open, rename, rm, type FileHandle } from 'node:fs/promises';
 import path from 'node:path';
+import type { FileRange } from '../common/fileRange';
 import type { ByteParts } from '../formats/bytes';
 
 export interface OutputFile {
@@ -37,6 +38,16 @@ export class Draft {
     this.writing.catch(() => undefined);
   }
 
+  /** Extends the file with zeros, which any thread may then write over until `close`. */
+  reserve(offset: number, length: number): Promise<FileRange> {
+    return this.naming(async () => {
+      await this.writing;
+      const file = await this.open();
+      await file.truncate(offset + length);
+      return { descriptor: file.fd, offset, length };
+    });
+  }
+
   async close(durable?: boolean): Promise<void> {
     await this.naming(async () => {
       await this.writing;
@@ -59,12 +70,12 @@ export class Draft {
 
   private async open(): Promise<FileHandle> {
     if (!this.file) await mkdir(path.dirname(this.hidden), { recursive: true });
-    return (this.file ??= await open(this.hidden, 'wx'));
+    return (this.file ??= await open(this.hidden, 'wx+'));
   }
 
   /** The user knows the file by its own name. */
-  private async naming(work: () => Promise<void>): Promise<void> {
-    await work().catch((error: NodeJS.ErrnoException) => {
+  private naming<Result>(work: () => Promise<Result>): Promise<Result> {
+    return work().catch((error: NodeJS.ErrnoException) => {
       if (error.path === this.hidden) error.path = this.path;
       throw error;
     });

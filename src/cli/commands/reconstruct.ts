@@ -82,7 +82,7 @@ export const reconstruct = defineCommand<Options>(
         spacingMm: options.spacingMm ?? configuredSpacingMm(recordings),
       },
       job,
-      { inSharedMemory: true, onSlices: early?.onSlices },
+      { inSharedMemory: true, ...early?.delivery },
     );
     context.warnings.push(...warnings);
     if (grid && !volume.voxels.some(Boolean)) {

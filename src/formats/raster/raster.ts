@@ -63,7 +63,8 @@ export function readHeaderLines(bytes: Uint8Array, onLine: (line: string) => boo
     if (end < 0) break;
     const lines = decoder.decode(unshared(bytes.subarray(start, end))).split('\n');
     const last = lines.findIndex((line) => !onLine(line.trim()));
-    for (let line = 0; line <= last; line++) start = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
+    for (let line = 0; line <= last; line++)
+      start = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
     if (last >= 0) return bytes.subarray(start);
     start = end + 1;
   }

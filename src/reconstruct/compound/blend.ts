@@ -30,8 +30,9 @@ export async function blendVolumes(
   blend: Blend,
   job: Job,
 ): Promise<Volume> {
+  if (volumes.length === 1) return volumes[0];
   const [{ voxels }] = volumes;
-  const chunkCount = volumes.length > 1 ? Math.ceil(voxels.length / CHUNK_VOXELS) : 0;
+  const chunkCount = Math.ceil(voxels.length / CHUNK_VOXELS);
   const spare: Uint8Array[] = [];
   await mapInWorkers(
     Array.from({ length: chunkCount }, (_, chunk) => chunk * CHUNK_VOXELS),

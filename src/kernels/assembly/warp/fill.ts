@@ -13,6 +13,16 @@ function quarterOf(bytes: v128, quarter: usize): v128 {
   );
 }
 
+// @inline
+function addQuarter(quarter: usize, greys: v128, steps: v128, perMm: v128): void {
+  const grey = quarterOf(greys, quarter);
+  const inverse = f32x4.div(perMm, quarterOf(steps, quarter));
+  const weight = v128.and(inverse, f32x4.gt(grey, f32x4.splat(0)));
+  const totals = TOTALS + (quarter << 4);
+  v128.store(totals, f32x4.add(v128.load(totals), f32x4.mul(grey, weight)));
+  v128.store(totals, f32x4.add(v128.load(totals, 64), weight), 64);
+}
+
 /** Adds the first filled voxel in one direction, by inverse distance. Returns where there is none. */
 function addNeighbour(voxels: usize, offset: i32, stepMm: f32, reach: i32, holes: v128): v128 {
   let greys = i8x16.splat(0);
@@ -24,14 +34,12 @@ function addNeighbour(voxels: usize, offset: i32, stepMm: f32, reach: i32, holes
     searching = v128.and(searching, i8x16.eq(greys, i8x16.splat(0)));
   }
   if (!v128.any_true(greys)) return searching;
-  for (let quarter: usize = 0; quarter < 4; quarter++) {
-    const grey = quarterOf(greys, quarter);
-    const inverse = f32x4.div(f32x4.splat(1 / stepMm), quarterOf(steps, quarter));
-    const weight = v128.and(inverse, f32x4.gt(grey, f32x4.splat(0)));
-    const totals = TOTALS + (quarter << 4);
-    v128.store(totals, f32x4.add(v128.load(totals), f32x4.mul(grey, weight)));
-    v128.store(totals, f32x4.add(v128.load(totals, 64), weight), 64);
-  }
+  const perMm = f32x4.splat(1 / stepMm);
+  addQuarter(0, greys, steps, perMm);
+  addQuarter(1, greys, steps, perMm);
+  addQuarter(2, greys, steps, perMm);
+  addQuarter(3, greys, steps, perMm);
+
   return searching;
 }
 

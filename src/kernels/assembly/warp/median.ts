@@ -16,16 +16,11 @@ export function listSample(x: i32, index: i32, grey: v128, weight: v128): void {
 }
 
 // @inline
-function weightUpTo(first: usize, end: usize, step: usize, grey: v128, greyBits: v128): v128 {
-  let weight = f32x4.splat(0);
-  for (let at = first; at < end; at += step) {
-    const sample = v128.load(at);
-    weight = f32x4.add(weight, v128.andnot(sample, i32x4.gt_s(v128.and(sample, greyBits), grey)));
-  }
-  return weight;
+function addUpTo(weight: v128, sample: v128, greys: v128, highest: v128): v128 {
+  return f32x4.add(weight, v128.andnot(sample, i32x4.gt_s(greys, highest)));
 }
 
-/** The lowest grey level at or below which half of the weight lies. */
+/** The lowest grey level at or below which half of the weight lies. Each pass finds two bits of it. */
 // @inline
 export function medianOfGroup(x: i32, count: i32, totalWeight: v128): v128 {
   const step = slotBytes;
@@ -34,19 +29,26 @@ export function medianOfGroup(x: i32, count: i32, totalWeight: v128): v128 {
   const half = f32x4.mul(totalWeight, f32x4.splat(0.5));
   const greyBits = i32x4.splat(255);
   let median = greyBits;
-  if (count <= 8) {
-    // With few samples, trying each is quicker than trying the eight bits.
-    for (let at = first; at < end; at += step) {
-      const grey = v128.and(v128.load(at), greyBits);
-      const short = f32x4.lt(weightUpTo(first, end, step, grey, greyBits), half);
-      median = i32x4.min_u(median, v128.or(grey, short));
-    }
-    return median;
-  }
-  for (let bit = 128; bit > 0; bit >>= 1) {
-    const grey = i32x4.sub(median, i32x4.splat(bit));
-    const short = f32x4.lt(weightUpTo(first, end, step, grey, greyBits), half);
-    median = v128.bitselect(median, grey, short);
+  if (count === 0) return median;
+  for (let quarter = 64; quarter > 0; quarter >>= 2) {
+    const quarters = i32x4.splat(quarter);
+    const high = i32x4.sub(median, quarters);
+    const middle = i32x4.sub(high, quarters);
+    const low = i32x4.sub(middle, quarters);
+    let upToHigh = f32x4.splat(0);
+    let upToMiddle = upToHigh;
+    let upToLow = upToHigh;
+    let at = first;
+    do {
+      const sample = v128.load(at);
+      const greys = v128.and(sample, greyBits);
+      upToHigh = addUpTo(upToHigh, sample, greys, high);
+      upToMiddle = addUpTo(upToMiddle, sample, greys, middle);
+      upToLow = addUpTo(upToLow, sample, greys, low);
+    } while ((at += step) < end);
+    median = i32x4.sub(median, v128.andnot(quarters, f32x4.lt(upToHigh, half)));
+    median = i32x4.sub(median, v128.andnot(quarters, f32x4.lt(upToMiddle, half)));
+    median = i32x4.sub(median, v128.andnot(quarters, f32x4.lt(upToLow, half)));
   }
   return median;
 }

@@ -52,11 +52,16 @@ function blurDown(source: usize, stride: usize, line: usize, taps: usize, radius
   do {
     let sum = i16x8.q15mulr_sat_s(i16x8.shl(v128.load8x8_u(source + x), 7), centre);
     sum = tap(tap(sum, pairAt(source + x, stride), first), pairAt(source + x, 2 * stride), second);
-    for (let k: usize = 3; k <= radius; k++) {
-      sum = tap(sum, pairAt(source + x, k * stride), v128.load(taps + (k << 4)));
-    }
     v128.store(line + 2 * x, sum);
   } while ((x += 8) < stride);
+  for (let k: usize = 3; k <= radius; k++) {
+    const weight = v128.load(taps + (k << 4));
+    for (x = 0; x < stride; x += 8)
+      v128.store(
+        line + 2 * x,
+        tap(v128.load(line + 2 * x), pairAt(source + x, k * stride), weight),
+      );
+  }
 }
 
 // @inline
@@ -64,6 +69,7 @@ function besideAt(line: usize, offset: usize): v128 {
   return i16x8.add(v128.load(line - offset), v128.load(line + offset));
 }
 
+// @inline
 function blurAcross(
   line: usize,
   stride: usize,
@@ -108,6 +114,8 @@ export function blur(
 ): void {
   for (let at = radiusDown * stride; at < (rows - radiusDown) * stride; at += stride) {
     blurDown(source + at, stride, line, tapsDown, radiusDown);
-    blurAcross(line, stride, target + at, mask + at, tapsAcross, radiusAcross);
+    // With a constant radius, the compiler drops the loop over further taps.
+    if (radiusAcross <= 2) blurAcross(line, stride, target + at, mask + at, tapsAcross, 2);
+    else blurAcross(line, stride, target + at, mask + at, tapsAcross, radiusAcross);
   }
 }

@@ -13,6 +13,12 @@ function indexAlong(start: v128, step: v128, axis: u8, xs: v128, first: v128): v
   return i32x4.sub(roundSmall(along(start, step, axis, xs)), first);
 }
 
+/** Unsigned, a negative index is too large as well. */
+// @inline
+function isOutside(index: v128, size: v128): v128 {
+  return i32x4.ge_u(index, size);
+}
+
 // @inline
 function addPixel(sum: usize, pixel: usize): void {
   store<u64>(sum, load<u64>(sum) + ONE_PIXEL + load<u8>(pixel));
@@ -52,25 +58,28 @@ function scatterFrame(piece: usize, first: v128, size: v128, sums: usize): void 
       min(f32x4.extract_lane(leave, 2), <f32>stride),
     );
     if (from >= to) continue;
-    for (let column = (<i32>from) & ~3; column < <i32>ceil(to); column += 4) {
-      const xs = lanesFrom(column);
+    const end = <i32>ceil(to);
+    let column = (<i32>from) & ~3;
+    let xs = lanesFrom(column);
+    do {
       const x = indexAlong(start, step, 0, xs, firstX);
       const y = indexAlong(start, step, 1, xs, firstY);
       const z = indexAlong(start, step, 2, xs, firstZ);
-      const inside = v128.and(
-        v128.and(i32x4.lt_u(x, sizeX), i32x4.lt_u(y, sizeY)),
-        i32x4.lt_u(z, sizeZ),
+      const outside = v128.or(
+        v128.or(isOutside(x, sizeX), isOutside(y, sizeY)),
+        isOutside(z, sizeZ),
       );
       const greys = i32x4.extend_low_i16x8_u(v128.load8x8_u(pixels + column));
-      const counts = v128.andnot(inside, i32x4.eq(greys, i32x4.splat(0)));
+      const isSpare = v128.or(outside, i32x4.eq(greys, i32x4.splat(0)));
       const indices = i32x4.add(x, i32x4.mul(sizeX, i32x4.add(y, i32x4.mul(sizeY, z))));
       // Lanes that do not count go to a spare sum, which is quicker than a branch for each.
-      const addresses = v128.bitselect(i32x4.add(i32x4.shl(indices, 3), firstSum), spare, counts);
+      const addresses = v128.bitselect(spare, i32x4.add(i32x4.shl(indices, 3), firstSum), isSpare);
       addPixel(i32x4.extract_lane(addresses, 0), pixels + column);
       addPixel(i32x4.extract_lane(addresses, 1), pixels + column + 1);
       addPixel(i32x4.extract_lane(addresses, 2), pixels + column + 2);
       addPixel(i32x4.extract_lane(addresses, 3), pixels + column + 3);
-    }
+      xs = f32x4.add(xs, f32x4.splat(4));
+    } while ((column += 4) < end);
   }
 }
 
