@@ -77,10 +77,13 @@ export async function measure(
   busyMs: Timer = () => NaN,
 ): Promise<Measurement> {
   let [tickMs, longestHoldMs] = [performance.now(), 0];
-  const ticker = setInterval(() => {
-    longestHoldMs = Math.max(longestHoldMs, performance.now() - tickMs);
-    tickMs = performance.now();
-  }, 4);
+  // Only in a page: its wake-ups would count as work of the main thread.
+  const ticker =
+    'document' in globalThis &&
+    setInterval(() => {
+      longestHoldMs = Math.max(longestHoldMs, performance.now() - tickMs);
+      tickMs = performance.now();
+    }, 4);
   const [seconds, busyS]: number[][] = [[], []];
   let [voxels, firstSlicesS] = [0, Infinity];
   for (let step = 0; step < REPEATS[trial.work]; step++) {
@@ -98,7 +101,7 @@ export async function measure(
     busyS.push((busyMs() - busyBeforeMs) / 1000);
     voxels = voxelCount(grid);
   }
-  clearInterval(ticker);
+  if (ticker) clearInterval(ticker);
   pool.close();
   const [laterS, mainThreadS] = [seconds, busyS].map((all) => median(all.slice(1)));
   return { firstS: seconds[0], laterS, mainThreadS, firstSlicesS, voxels, longestHoldMs };

@@ -2,6 +2,7 @@ const YIELD_INTERVAL_MS = 6;
 
 /** Uses a message, because a browser slows timers to one a second in a hidden tab. */
 function nextTask(): Promise<void> {
+  if (globalThis.process?.versions?.node) return new Promise((resolve) => setImmediate(resolve));
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {
     port1.onmessage = (): void => resolve(port1.close());

@@ -114,8 +114,9 @@ export async function mapInWorkers<Item, Result>(
     });
   }
 
-  // With few items, a second one in flight would wait behind the first while a worker stood idle.
-  const inFlight = items.length > 2 * TASKS_IN_FLIGHT * workers.length ? TASKS_IN_FLIGHT : 1;
+  // With few items, a second one in flight would wait behind the first while another worker could take it.
+  const isFew = !affinityOf && items.length <= 2 * TASKS_IN_FLIGHT * workers.length;
+  const inFlight = isFew ? 1 : TASKS_IN_FLIGHT;
   const leastLoadedFirst = [...workers.keys()].sort((a, b) => workers[a].load - workers[b].load);
   try {
     await new Promise<void>((resolve, reject) => {

@@ -98,12 +98,6 @@ function createStore(layout: FrameLayout): FrameStore {
   return { kernel, layout, slotAddress, prepare };
 }
 
-export function frameStore(storeId: number): FrameStore {
-  const store = stores.get(storeId);
-  if (!store) throw new Error('A task asked for frames that this worker was never sent.');
-  return store;
-}
-
 export const openStore = defineTask(
   'openStore',
   ({ storeId, layout }: { storeId: number; layout: FrameLayout }): void => {
@@ -115,19 +109,27 @@ export const closeStore = defineTask('closeStore', (storeId: number): void => {
   stores.delete(storeId);
 });
 
-interface StoreInput {
+/** Frames for a store to prepare. */
+export interface FrameBatch {
   readonly storeId: number;
   readonly slots: readonly number[];
   /** The `sourceRange` of each. */
   readonly frames: readonly ByteSource[];
-  /** What the frames were copied into, if they were. It is sent back for reuse. */
-  readonly buffer?: Uint8Array;
 }
 
+/** Gives the store, once it holds these frames too. */
+export function storeWith({ storeId, slots, frames }: FrameBatch): FrameStore {
+  const store = stores.get(storeId);
+  if (!store) throw new Error('A task asked for frames that this worker was never sent.');
+  slots.forEach((slot, at) => store.prepare(frames[at], slot));
+  return store;
+}
+
+/** For frames that were copied into `buffer`, which is sent back for reuse. */
 export const storeFrames = defineTask(
   'storeFrames',
-  ({ storeId, slots, frames, buffer }: StoreInput): Uint8Array | undefined => {
-    slots.forEach((slot, at) => frameStore(storeId).prepare(frames[at], slot));
-    return buffer;
+  (batch: FrameBatch & { readonly buffer: Uint8Array }): Uint8Array => {
+    storeWith(batch);
+    return batch.buffer;
   },
 );

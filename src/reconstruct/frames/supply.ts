@@ -6,7 +6,7 @@ import { isShared } from '../../common/sharedMemory';
 import type { Lane } from '../../workers/job';
 import type { Pool } from '../../workers/pool';
 import { sourceRange, type FrameLayout } from './layout';
-import { closeStore, openStore, storeFrames } from './store';
+import { closeStore, openStore, storeFrames, type FrameBatch } from './store';
 
 /** Small, since a job's first batches are all copied in one turn of the main thread. */
 const BATCH_BYTES = 2 ** 20;
@@ -25,7 +25,8 @@ interface StoreIndex {
 
 /** Where a task finds its frames. */
 interface Supplied {
-  readonly storeId: number;
+  /** The frames that the task has yet to read, which it must do first. */
+  readonly batch: FrameBatch;
   readonly slotCount: number;
   /** In the order asked for. */
   readonly slots: readonly number[];
@@ -70,7 +71,12 @@ function assignSlot({ slots }: StoreIndex, pixels: ByteSource, capacity: number)
 const needsCopy = (pixels: ByteSource): pixels is Uint8Array =>
   !isInFile(pixels) && !isShared(pixels);
 
-async function sendMissing(lane: Lane, index: StoreIndex, request: FrameRequest): Promise<void> {
+/** Sends the missing frames that must be copied, and gives the others. */
+async function sendMissing(
+  lane: Lane,
+  index: StoreIndex,
+  request: FrameRequest,
+): Promise<FrameBatch> {
   const { storeId } = index;
   const missing = request.frames.filter((pixels) => {
     const slot = index.slots.get(pixels);
@@ -83,12 +89,6 @@ async function sendMissing(lane: Lane, index: StoreIndex, request: FrameRequest)
   const capacity = Math.max(request.capacity, request.frames.length);
   const slotsFor = (frames: ByteSource[]): number[] =>
     frames.map((pixels) => assignSlot(index, pixels, capacity));
-
-  const readable = missing.filter((pixels) => !needsCopy(pixels));
-  if (readable.length > 0) {
-    const frames = readable.map((pixels) => partOfSource(pixels, start, end));
-    void unawaited(lane.run(storeFrames, { storeId, slots: slotsFor(readable), frames }));
-  }
 
   const toCopy = missing.filter(needsCopy);
   const frameBytes = end - start;
@@ -105,8 +105,13 @@ async function sendMissing(lane: Lane, index: StoreIndex, request: FrameRequest)
     });
     const input = { storeId, slots: slotsFor(batch), frames, buffer };
     const sent = lane.run(storeFrames, input, [buffer.buffer as ArrayBuffer]);
-    inFlight.push(unawaited(sent.then((emptied) => emptied && index.spareBuffers.push(emptied))));
+    inFlight.push(unawaited(sent.then((emptied) => index.spareBuffers.push(emptied))));
   }
+  // From here on the task must be sent, since the index counts its frames as held.
+  lane.signal.throwIfAborted();
+  const readable = missing.filter((pixels) => !needsCopy(pixels));
+  const frames = readable.map((pixels) => partOfSource(pixels, start, end));
+  return { storeId, slots: slotsFor(readable), frames };
 }
 
 /** Brings the frames to the lane's worker and calls `send`, which must send its task at once. */
@@ -117,10 +122,15 @@ export async function withFrames<Result>(
 ): Promise<Result> {
   const index = indexFor(lane, request.layout);
   const sending = index.previousSend.then(async () => {
-    await sendMissing(lane, index, request);
-    lane.signal.throwIfAborted();
+    const batch = await sendMissing(lane, index, request);
     const slots = request.frames.map((pixels) => index.slots.get(pixels) as number);
-    return { result: send({ storeId: index.storeId, slotCount: index.slots.size, slots }) };
+try {
+return { result: send({ batch, slotCount: index.slots.size, slots }) };
+} catch (error) {
+// The worker has not got the batch.
+index.slots.clear();
+throw error;
+}
   });
   index.previousSend = unawaited(sending);
   return (await sending).result;

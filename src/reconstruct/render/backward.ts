@@ -11,7 +11,7 @@ import {
 } from '../../kernels/assembly/warp/layout';
 import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
-import { frameStore } from '../frames/store';
+import { storeWith } from '../frames/store';
 import { axisOrderFor, blockSizeFor } from './blocks';
 import { transferOf, writeBlock } from './output';
 import { loadPieces, type BlockInput, type Pass } from './pass';
@@ -39,7 +39,7 @@ function maxSamples(rows: Float64Array): number {
 
 export const warpBlock = defineTask('warpBlock', (input: WarpInput): Uint8Array | undefined => {
   const { size, axes, accumulator, output } = input;
-  const store = frameStore(input.storeId);
+  const store = storeWith(input.batch);
   const { records, count, end: voxels } = loadPieces(input, input.blockToReference, store);
   const voxelCount = size[0] * size[1] * size[2];
   const scratch = aligned(voxels + voxelCount);

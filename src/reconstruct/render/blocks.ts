@@ -39,6 +39,9 @@ export function steepnessOf(grid: Grid, pieces: readonly Piece[]): Vec3 {
   return normalize([x, y, z]);
 }
 
+/** A plane is so small that the time to write it does not count. */
+const isPlane = (size: Vec3): boolean => size[2] === 1;
+
 /** Thin across the frames, so that a block needs few of them; long in x, so that it copies fast. */
 export function blockSizeFor(
   grid: Grid,
@@ -53,7 +56,9 @@ export function blockSizeFor(
       voxelCount(grid) / Math.max(WANTED_BLOCKS, pieceCount / PIECES_A_BLOCK),
     ),
   );
-  const cost = perAxis((axis) => Math.max(steepness[axis], 0.04) * (axis === 0 ? 0.25 : 1));
+  const cost = perAxis(
+    (axis) => Math.max(steepness[axis], 0.04) * (axis === 0 && !isPlane(grid.size) ? 0.25 : 1),
+  );
   const longest = perAxis((axis) => Math.min(grid.size[axis], LONGEST_ROW));
   const size = longest.map((side) => Math.min(side, minSide));
   while (size[0] * size[1] * size[2] < wanted) {
@@ -68,7 +73,8 @@ export function blockSizeFor(
 /** The kernel's rows run along the first axis, which gives the longest runs between two frames. */
 export function axisOrderFor(blockSize: Vec3, steepness: Vec3): Vec3 {
   const run = (axis: number): number =>
-    Math.min(blockSize[axis], 1 / Math.max(steepness[axis], 0.01)) * (axis === 0 ? 2.5 : 1);
+    Math.min(blockSize[axis], 1 / Math.max(steepness[axis], 0.01)) *
+    (axis === 0 && !isPlane(blockSize) ? 2.5 : 1);
   const [rows, next, last] = [0, 1, 2].sort((a, b) => run(b) - run(a));
   return [rows, next, last];
 }

@@ -4,7 +4,7 @@ import { length, perAxis, type Vec3 } from '../../geometry/vector';
 import { ROW_LENGTH } from '../../kernels/assembly/warp/layout';
 import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
-import { frameStore } from '../frames/store';
+import { storeWith } from '../frames/store';
 import type { Filling } from '../plan/plan';
 import { blockSizeFor } from './blocks';
 import { transferOf, writeBlock } from './output';
@@ -24,7 +24,7 @@ export const scatterBlock = defineTask(
   'scatterBlock',
   (input: ScatterInput): Uint8Array | undefined => {
     const { size, reach, lines, output } = input;
-    const store = frameStore(input.storeId);
+    const store = storeWith(input.batch);
     const { kernel } = store;
     const wide = perAxis((axis) => size[axis] + 2 * reach);
     const offsetOf = ([x, y, z]: Vec3): number => x + wide[0] * (y + wide[1] * z);

@@ -4,12 +4,12 @@ import type { Vec3 } from '../../geometry/vector';
 import { PIECE_BYTES, ROW_LENGTH } from '../../kernels/assembly/warp/layout';
 import { aligned } from '../../kernels/instantiate';
 import type { Lane } from '../../workers/job';
-import type { FrameStore } from '../frames/store';
+import type { FrameBatch, FrameStore } from '../frames/store';
 import type { BlockOutput } from './output';
 
 /** What the tasks of both passes take. */
 export interface BlockInput extends Box {
-  readonly storeId: number;
+  readonly batch: FrameBatch;
   readonly slotCount: number;
   /** Of the pass's table: those of the pieces that reach the block. */
   readonly rows: Float64Array;

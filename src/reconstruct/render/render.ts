@@ -70,12 +70,12 @@ export async function render(
     const frames = numbers.map((number) => sourceOf(sweep.frames[number]));
     const capacity = Math.max(resident?.framesPerWorker ?? 0, SPARE_ROOM * frames.length);
     const request = { layout, frames, capacity };
-    const filled = await withFrames(lane, request, ({ storeId, slotCount, slots }) => {
+    const filled = await withFrames(lane, request, ({ batch, slotCount, slots }) => {
       numbers.forEach((number, at) => (slotOfFrame[number] = slots[at]));
       const rows = rowsOf(pass.table, block.pieces, slotOfFrame);
       const output = destination.output();
       const { first, size } = block;
-      return pass.send({ first, size, storeId, slotCount, rows, output }, lane);
+      return pass.send({ first, size, batch, slotCount, rows, output }, lane);
     });
     await destination.receive(block, filled);
     if (!lane.signal.aborted) onBlockDone(block);

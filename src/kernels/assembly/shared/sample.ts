@@ -17,14 +17,9 @@ export function offsetsOf(pixel: v128, limits: v128, stride: usize): v128 {
   return i32x4.dot_i16x8_s(i16x8.min_u(pixel, limits), i32x4.splat(((<i32>stride) << 16) | 1));
 }
 
-/** Each lane's 2 x 2 pixels, a byte each. */
+/** The 2 x 2 pixels at each of four addresses, a byte each. */
 // @inline
-export function gatherCorners(frame: usize, stride: usize, offsets: v128): v128 {
-  const addresses = i32x4.add(offsets, i32x4.splat(<i32>frame));
-  const a = <usize>i32x4.extract_lane(addresses, 0);
-  const b = <usize>i32x4.extract_lane(addresses, 1);
-  const c = <usize>i32x4.extract_lane(addresses, 2);
-  const d = <usize>i32x4.extract_lane(addresses, 3);
+export function cornersAt(a: usize, b: usize, c: usize, d: usize, stride: usize): v128 {
   let corners = v128.load32_zero(a);
   corners = v128.load16_lane(a + stride, corners, 1);
   corners = v128.load16_lane(b, corners, 2);
@@ -33,6 +28,18 @@ export function gatherCorners(frame: usize, stride: usize, offsets: v128): v128 
   corners = v128.load16_lane(c + stride, corners, 5);
   corners = v128.load16_lane(d, corners, 6);
   return v128.load16_lane(d + stride, corners, 7);
+}
+
+// @inline
+export function gatherCorners(frame: usize, stride: usize, offsets: v128): v128 {
+  const addresses = i32x4.add(offsets, i32x4.splat(<i32>frame));
+  return cornersAt(
+    i32x4.extract_lane(addresses, 0),
+    i32x4.extract_lane(addresses, 1),
+    i32x4.extract_lane(addresses, 2),
+    i32x4.extract_lane(addresses, 3),
+    stride,
+  );
 }
 
 /** Each lane's pixel and the three to its right, a byte each. */
@@ -65,6 +72,17 @@ export function interpolate(corners: v128, column: v128, row: v128): v128 {
   // The upper row's weight is 256 less the fraction: its complement, plus one.
   const weights = i32x4.add(v128.xor(fractionOf(row), i32x4.splat(255)), i32x4.splat(1));
   return f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(rows, weights));
+}
+
+/** The fractions of column and row, in the two halves of each lane. */
+// @inline
+export function fractionsAt(column: v128, row: v128): v128 {
+  return v128.shuffle<i16>(column, i32x4.shl(row, 16), 0, 9, 2, 11, 4, 13, 6, 15);
+}
+
+// @inline
+export function interpolateAt(corners: v128, fractions: v128): v128 {
+  return interpolate(corners, fractions, i32x4.shr_u(fractions, 16));
 }
 
 /** Rounds floats from 0 to 4 million to integers, with the cheapest instructions. */

@@ -12,7 +12,9 @@ import {
   PIECE_BYTES,
   PIECE_KIND,
 } from './layout';
+import { strideOf } from './frame';
 import { placeLists } from './median';
+import { addPairs, isFull, PAIRS } from './pairs';
 import { storeFixedSteps } from './pose';
 import { finishRow } from './row';
 import { findRuns, RUNS, tabulateBounds } from './select';
@@ -24,8 +26,8 @@ const STRIP_ROWS = 16;
 
 // Each inner loop is a function of its own, so that V8 optimizes only those that a method uses. They
 // are exported because the compiler would otherwise merge them into their one caller.
-export function spanBetween(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
-  spanSlab(piece, y, z, from, to);
+export function spanBetween(piece: usize, y: v128, z: v128, from: i32, to: i32, at: usize): usize {
+  return spanSlab(piece, y, z, from, to, at);
 }
 
 export function spanAlongPath(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
@@ -71,8 +73,7 @@ export function spanEveryPixel(
 // @inline
 function span(accumulator: i32, piece: usize, y: v128, z: v128, from: i32, to: i32): void {
   const kind = load<i32>(piece, PIECE_KIND);
-  if (kind === KIND_SLAB) spanBetween(piece, y, z, from, to);
-  else if (kind === KIND_PATH) spanAlongPath(piece, y, z, from, to);
+  if (kind === KIND_PATH) spanAlongPath(piece, y, z, from, to);
   else if (kind === KIND_MULTIPLE) spanEveryPixel(accumulator, piece, y, z, from, to);
   else if (accumulator === ACCUMULATE_LINEAR) spanCap(piece, y, z, from, to);
   else if (accumulator === ACCUMULATE_GAUSSIAN) spanGaussian(piece, y, z, from, to);
@@ -106,17 +107,27 @@ function warpRow(
 ): void {
   let rowFrom = length;
   let rowTo = 0;
+  let listed = PAIRS;
   for (let at = quads; at < quadsEnd; at += 4) {
     const quad = load<i32>(at);
     for (let hits = findRuns(table, quad, y, z, 0, length); hits !== 0; hits &= hits - 1) {
       const lane = ctz(hits);
       const from = (<i32>load<f32>(RUNS + (lane << 2))) & ~3;
       const to = <i32>load<f32>(RUNS + (lane << 2), 16) + 1;
-      span(accumulator, pieces + <usize>(4 * quad + lane) * PIECE_BYTES, y, z, from, to);
+      const piece = pieces + <usize>(4 * quad + lane) * PIECE_BYTES;
+      const isSlab = load<i32>(piece, PIECE_KIND) === KIND_SLAB;
+      // A cap looks at what the slabs have added.
+      if (isSlab ? isFull(listed) : listed > PAIRS) {
+        addPairs(listed, strideOf(pieces));
+        listed = PAIRS;
+      }
+      if (isSlab) listed = spanBetween(piece, y, z, from, to, listed);
+      else span(accumulator, piece, y, z, from, to);
       rowFrom = min(rowFrom, from);
       rowTo = max(rowTo, to);
     }
   }
+  if (listed > PAIRS) addPairs(listed, strideOf(pieces));
   if (rowFrom < rowTo) writeRow(accumulator, rowFrom, rowTo, output, strideX);
 }
 

@@ -12,9 +12,11 @@ import {
   startOf,
   stepOf,
 } from './pose';
+import { ADDRESSES, ENTRY_BYTES, FRACTIONS, GROUP, WEIGHTS } from './pairs';
 import { addToGroup, groupAt } from './row';
 import {
   allInMask,
+  fractionsAt,
   gatherCorners,
   interpolate,
   offsetsOf,
@@ -38,11 +40,11 @@ function liesBetween(piece: usize, heightA: v128, heightB: v128): v128 {
   return v128.and(i32x4.shr_s(straddles, 31), narrow);
 }
 
-/** Linear between two frames, each sampled at its own foot. */
+/** Linear between two frames, each sampled at its own foot. Lists its samples from `at` on, and returns their end. */
 // @inline
-export function spanSlab(piece: usize, y: v128, z: v128, from: i32, to: i32): void {
-  const frameA = load<usize>(piece, PIECE_FRAMES);
-  const frameB = load<usize>(piece, PIECE_FRAMES + 4);
+export function spanSlab(piece: usize, y: v128, z: v128, from: i32, to: i32, at: usize): usize {
+  const frameA = v128.load32_splat(piece, PIECE_FRAMES);
+  const frameB = v128.load32_splat(piece, PIECE_FRAMES + 4);
   const stride = strideOf(piece);
   const limits = limitsOf(piece);
   const startA = startOf(piece, 0, y, z);
@@ -58,25 +60,27 @@ export function spanSlab(piece: usize, y: v128, z: v128, from: i32, to: i32): vo
   let rowB = firstGroup(piece, 1, ROW, fixedB);
   let x = from;
   do {
-    const a = gatherCorners(frameA, stride, offsetsOf(pixelAt(columnA, rowA), limits, stride));
-    const b = gatherCorners(frameB, stride, offsetsOf(pixelAt(columnB, rowB), limits, stride));
+    const offsetsA = offsetsOf(pixelAt(columnA, rowA), limits, stride);
+    const offsetsB = offsetsOf(pixelAt(columnB, rowB), limits, stride);
+    v128.store(at, i32x4.add(frameA, offsetsA), ADDRESSES);
+    v128.store(at, i32x4.add(frameB, offsetsB), ADDRESSES + 16);
+    v128.store(at, fractionsAt(columnA, rowA), FRACTIONS);
+    v128.store(at, fractionsAt(columnB, rowB), FRACTIONS + 16);
     const heightA = along(startA, stepA, HEIGHT, xs);
     const heightB = along(startB, stepB, HEIGHT, xs);
     const between = liesBetween(piece, heightA, heightB);
     const toB = f32x4.div(heightA, f32x4.sub(heightA, heightB));
-    const weightA = v128.and(f32x4.sub(f32x4.splat(1), toB), v128.and(between, allInMask(a)));
-    const weightB = v128.and(toB, v128.and(between, allInMask(b)));
-    const sum = f32x4.add(
-      f32x4.mul(weightA, interpolate(a, columnA, rowA)),
-      f32x4.mul(weightB, interpolate(b, columnB, rowB)),
-    );
-    addToGroup(groupAt(x), sum, f32x4.add(weightA, weightB));
+    v128.store(at, v128.and(f32x4.sub(f32x4.splat(1), toB), between), WEIGHTS);
+    v128.store(at, v128.and(toB, between), WEIGHTS + 16);
+    store<usize>(at, groupAt(x), GROUP);
+    at += ENTRY_BYTES;
     columnA = nextGroup(piece, 0, COLUMN, columnA);
     rowA = nextGroup(piece, 0, ROW, rowA);
     columnB = nextGroup(piece, 1, COLUMN, columnB);
     rowB = nextGroup(piece, 1, ROW, rowB);
     xs = f32x4.add(xs, f32x4.splat(4));
   } while ((x += 4) < to);
+  return at;
 }
 
 // @inline
