@@ -108,12 +108,15 @@ async function timeScaling(name: string, { voxelMm }: Load): Promise<void> {
     () => runInNode(trial(1), 2),
   ]);
   const laterS = (all: Measurement[]): number[] => all.map((each) => each.laterS);
-  const serial = median(free.map((each) => each.mainThreadS)) / median(laterS(one));
+  const [serial, planning] = (['mainThreadS', 'planningS'] as const).map(
+    (key) => median(free.map((each) => each[key])) / median(laterS(one)),
+  );
   addRow('Computing a volume, seconds', {
     Load: name,
     '1 worker on 1 core': spread(laterS(one)),
     '2 workers on 2 cores': spread(laterS(two)),
     Gain: show(median(laterS(one)) / median(laterS(two))),
+    'Before the first block': `${show(100 * planning, 0)}%`,
     "Main thread's share": `${show(100 * serial, 0)}%`,
     [`Predicted gain on ${PREDICTED_CORES} cores`]: show(
       1 / (serial + (1 - serial) / PREDICTED_CORES),

@@ -35,6 +35,8 @@ export interface Measurement {
   readonly firstSlicesS: number;
   /** How long the main thread was busy in each of the later ones, where the system tells it. */
   readonly mainThreadS: number;
+  /** How long each of the later ones was planned, before a worker could start on it. */
+  readonly planningS: number;
   /** From the bytes to the frames. */
   readonly readS?: number;
   /** The longest that the main thread went without running a timer. */
@@ -67,6 +69,22 @@ function draggedPlane(sweep: Sweep, step: number): Grid {
   };
 }
 
+/** Gives a function that has its argument called once, when the next block is sent to a worker. */
+function watchBlocks({ workers }: Pool): (listener: () => void) => void {
+  let waiting: (() => void) | undefined;
+  for (const worker of workers) {
+    const run = worker.run.bind(worker);
+    worker.run = (task, ...rest): ReturnType<typeof run<never, never>> => {
+      if (task.name.endsWith('Block')) {
+        waiting?.();
+        waiting = undefined;
+      }
+      return run(task, ...rest) as Promise<never>;
+    };
+  }
+  return (listener) => (waiting = listener);
+}
+
 type Timer = () => number;
 
 /** `busyMs` gives the time for which the main thread has been busy so far. */
@@ -84,7 +102,8 @@ export async function measure(
       longestHoldMs = Math.max(longestHoldMs, performance.now() - tickMs);
       tickMs = performance.now();
     }, 4);
-  const [seconds, busyS]: number[][] = [[], []];
+  const [seconds, busyS, plannedS]: number[][] = [[], [], []];
+  const onFirstBlock = watchBlocks(pool);
   let [voxels, firstSlicesS] = [0, Infinity];
   for (let step = 0; step < REPEATS[trial.work]; step++) {
     const [startMs, busyBeforeMs] = [performance.now(), busyMs()];
@@ -92,6 +111,7 @@ export async function measure(
     const onSlices = (): void =>
       void (firstSlicesS = step > 0 ? firstSlicesS : Math.min(firstSlicesS, elapsedS()));
     const delivery = { inSharedMemory: trial.shared, onSlices };
+    onFirstBlock(() => plannedS.push(elapsedS()));
     // A copy of the sweep, so that nothing of the planning is remembered.
     const { grid } =
       trial.work === 'reslices'
@@ -103,6 +123,16 @@ export async function measure(
   }
   if (ticker) clearInterval(ticker);
   pool.close();
-  const [laterS, mainThreadS] = [seconds, busyS].map((all) => median(all.slice(1)));
-  return { firstS: seconds[0], laterS, mainThreadS, firstSlicesS, voxels, longestHoldMs };
+  const [laterS, mainThreadS, planningS] = [seconds, busyS, plannedS].map((all) =>
+    median(all.slice(1)),
+  );
+  return {
+    firstS: seconds[0],
+    laterS,
+    mainThreadS,
+    planningS,
+    firstSlicesS,
+    voxels,
+    longestHoldMs,
+  };
 }

@@ -37,7 +37,8 @@ export function fitGrid(
     [Infinity, Infinity, Infinity],
     [-Infinity, -Infinity, -Infinity],
   ];
-  for (const corner of corners) {
+  for (let at = 0; at < corners.length; at++) {
+    const corner = corners[at];
     for (let axis = 0; axis < 3; axis++) {
       if (corner[axis] < low[axis]) low[axis] = corner[axis];
       if (corner[axis] > high[axis]) high[axis] = corner[axis];

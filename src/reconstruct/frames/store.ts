@@ -121,6 +121,8 @@ export interface FrameBatch {
 export function storeWith({ storeId, slots, frames }: FrameBatch): FrameStore {
   const store = stores.get(storeId);
   if (!store) throw new Error('A task asked for frames that this worker was never sent.');
+  // At once, since each growth of the memory may start a garbage collection.
+  store.kernel.memoryUpTo(store.slotAddress(slots.reduce((a, b) => Math.max(a, b), 0) + 1));
   slots.forEach((slot, at) => store.prepare(frames[at], slot));
   return store;
 }

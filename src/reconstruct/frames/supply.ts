@@ -78,7 +78,8 @@ async function sendMissing(
   request: FrameRequest,
 ): Promise<FrameBatch> {
   const { storeId } = index;
-  const missing = request.frames.filter((pixels) => {
+  // Frames may share their pixels, as those with no flow do.
+  const missing = [...new Set(request.frames)].filter((pixels) => {
     const slot = index.slots.get(pixels);
     if (slot === undefined) return true;
     index.slots.delete(pixels);
@@ -124,13 +125,13 @@ export async function withFrames<Result>(
   const sending = index.previousSend.then(async () => {
     const batch = await sendMissing(lane, index, request);
     const slots = request.frames.map((pixels) => index.slots.get(pixels) as number);
-try {
-return { result: send({ batch, slotCount: index.slots.size, slots }) };
-} catch (error) {
-// The worker has not got the batch.
-index.slots.clear();
-throw error;
-}
+    try {
+      return { result: send({ batch, slotCount: index.slots.size, slots }) };
+    } catch (error) {
+      // The worker has not got the batch.
+      index.slots.clear();
+      throw error;
+    }
   });
   index.previousSend = unawaited(sending);
   return (await sending).result;

@@ -70,15 +70,16 @@ export function capPieces(
   moves: readonly Move[],
   request: PlanRequest,
 ): Piece[] {
-  const [ahead, behind] = [new Map<PlacedFrame, number>(), new Map<PlacedFrame, number>()];
-  for (const { from, to, gapMm, aheadMm, behindMm, travelMm } of moves) {
-    if (gapMm >= widestGapMm(request)) continue;
-    ahead.set(from, crossingSide(aheadMm, travelMm));
-    behind.set(to, crossingSide(behindMm, travelMm));
-  }
+  const [ahead, behind] = [0, 1].map(() => new Int8Array(request.sweep.frames.length));
+  const widestMm = widestGapMm(request);
+  moves.forEach(({ from, to, gapMm, aheadMm, behindMm, travelMm }) => {
+    if (gapMm >= widestMm) return;
+    ahead[from.index] = crossingSide(aheadMm, travelMm);
+    behind[to.index] = crossingSide(behindMm, travelMm);
+  });
   const capMm = capThicknessMm(request);
   return frames
-    .filter((frame) => (ahead.get(frame) ?? 0) * (behind.get(frame) ?? 0) >= 0)
+    .filter(({ index }) => ahead[index] * behind[index] >= 0)
     .map((frame) => platePiece(frame, [capMm, capMm]));
 }
 

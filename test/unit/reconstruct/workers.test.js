@@ -71,6 +71,17 @@ test.each([true, false])(
   },
 );
 
+test('frames that share their pixels count as if each had a copy', async () => {
+  const digestWith = async (copy) => {
+    const frames = sweep.frames.map((frame, n) => ({
+      ...frame,
+      pixels: copy(sweep.frames[n % 3].pixels),
+    }));
+    return digest((await reconstruct([{ ...sweep, frames }], {}, two)).volume);
+  };
+  expect(await digestWith((pixels) => pixels)).toBe(await digestWith((pixels) => pixels.slice()));
+});
+
 test('progress rises to 1 in many steps', async () => {
   const shares = [];
   await digestOf({}, { ...two, onProgress: (share) => shares.push(share) });
@@ -96,7 +107,10 @@ test('a cancel ends running work, and neither the next job nor one beside it suf
 test('reslicing sends each worker only part of the frames, and only once', async () => {
   const sent = jest.spyOn(PoolWorker.prototype, 'run');
   const framesSent = () =>
-    sent.mock.calls.reduce((sum, [, input]) => sum + (input.slots?.length ?? 0), 0);
+    sent.mock.calls.reduce(
+      (sum, [, input]) => sum + ((input.batch ?? input).slots?.length ?? 0),
+      0,
+    );
   const straight = sweepOf(
     range(200, (n) => frameAt(n / 2)),
     () => 255 * random(),
