@@ -33,8 +33,6 @@ export const readArrivedHeaderTask = defineTask(
 
 export const readArrivedFramesTask = defineTask(
   'readArrivedFrames',
-  async (
-    { body, cursor, isLast }: { body: PartialBody; cursor: FrameCursor; isLast: boolean },
-    helpers,
-  ) => (await import('./readArrived')).readArrivedFrames(body, cursor, isLast, { helpers }),
+  async ({ body, cursor }: { body: PartialBody; cursor: FrameCursor }, helpers) =>
+    (await import('./readArrived')).readArrivedFrames(body, cursor, { helpers }),
 );

@@ -61,34 +61,36 @@ export function createEarlyReader(
     onHeader?.({ recording: found.recording, nextFrames });
   }
 
-  async function readFrames(body: PartialBody, isLast: boolean): Promise<void> {
-    if (!header) return;
-    const { recording, cursor } = header;
-    const read = await runInWorker(readArrivedFramesTask, { body, cursor, isLast }, job);
-    if (!read || hasGivenUp) return giveUp();
-    const { frames } = recording.sweep;
-    const first = frames.length - cursor.framesLeft;
-    read.frames.forEach((pixels, at) => Object.assign(frames[first + at], { pixels }));
-    header = { recording, cursor: read.cursor };
-    wakeWaiting();
-  }
-
-  async function read({ blob, contentType }: PartialBody, isLast: boolean): Promise<void> {
-    if (!header) await readHeader({ blob, contentType });
-    await readFrames({ blob, contentType }, isLast);
+  /** Gives true if the reply is whole, and all of it has been read. */
+  async function read({ blob, contentType }: PartialBody): Promise<boolean> {
+    const body = { blob, contentType };
+    if (!header) await readHeader(body);
+    while (header) {
+      const { recording, cursor } = header;
+      const arrived = await runInWorker(readArrivedFramesTask, { body, cursor }, job);
+      if (!arrived || hasGivenUp) break;
+      const { frames } = recording.sweep;
+      const first = frames.length - cursor.framesLeft;
+      arrived.frames.forEach((pixels, at) => Object.assign(frames[first + at], { pixels }));
+      header = { recording, cursor: arrived.cursor };
+      wakeWaiting();
+      if (!arrived.hasMore) return arrived.isWhole;
+    }
+    if (header) giveUp();
+    return false;
   }
 
   return {
     onData(receivedBytes, received) {
       if (round || hasGivenUp || receivedBytes < nextRoundBytes) return;
       nextRoundBytes = receivedBytes + MIN_ROUND_BYTES;
-      round = read(received(), false)
+      round = read(received())
         .catch(giveUp)
         .then(() => (round = undefined));
     },
     async finish(whole) {
       await round;
-      if (!hasGivenUp) await read(whole, true).catch(giveUp);
+      if (hasGivenUp || !(await read(whole).catch(() => false))) giveUp();
       return header && maskRecording(header.recording);
     },
     giveUp,

@@ -24,10 +24,16 @@ export interface ArrivedHeader {
 export interface ArrivedFrames {
   readonly frames: readonly Uint8Array[];
   readonly cursor: FrameCursor;
+  /** More bytes had arrived than one round takes. */
+  readonly hasMore: boolean;
+  /** These were the last frames, and the reply ends as it should. */
+  readonly isWhole: boolean;
 }
 
 /** Most headers end within the first. A longer one than the last is not waited for. */
 const HEADER_BYTES = [2 ** 20, 2 ** 24];
+/** So that the first planes need not wait for all that a fast network has brought. */
+const ROUND_BYTES = 2 ** 24;
 const LONGEST_ENDING = 128;
 
 async function readHeader(name: string, bytes: Uint8Array): Promise<ArrivedHeader | undefined> {
@@ -62,17 +68,25 @@ async function endsAt(offset: number, { blob, contentType }: PartialBody): Promi
   return rest.trim() === (boundary ? `--${boundary}--` : '');
 }
 
-/** The whole frames from the cursor on. Nothing if the instance must be read whole after all. */
+/** The next whole frames. Nothing if the instance must be read whole after all. */
 export async function readArrivedFrames(
   body: PartialBody,
   cursor: FrameCursor,
-  isLast: boolean,
   runner: Runner,
 ): Promise<ArrivedFrames | undefined> {
-  const data = await readBlob(body.blob.slice(cursor.offset), !cursor.format.compression);
-  const read =
-    cursor.framesLeft > 0 ? await readGreyFrames(data, cursor, runner) : { frames: [], cursor };
-  if (isLast && !(read?.cursor.framesLeft === 0 && (await endsAt(read.cursor.offset, body))))
-    return undefined;
-  return read as ArrivedFrames | undefined;
+  const { offset, format, framesLeft } = cursor;
+  const length = Math.max(
+    format.compression ? ROUND_BYTES / 4 : ROUND_BYTES,
+    4 * format.width * format.height,
+  );
+  const data = await readBlob(body.blob.slice(offset, offset + length), !format.compression);
+  const read = framesLeft > 0 ? await readGreyFrames(data, cursor, runner) : { frames: [], cursor };
+  return (
+    read && {
+      frames: read.frames as Uint8Array[],
+      cursor: read.cursor,
+      hasMore: read.frames.length > 0 && offset + length < body.blob.size,
+      isWhole: read.cursor.framesLeft === 0 && (await endsAt(read.cursor.offset, body)),
+    }
+  );
 }

@@ -28,7 +28,7 @@ import { frameCountOf, imageSizeOf, storedFrames } from './pixels';
 import { PAINTED_FLOW_VERSION, privateValues } from './privateBlock';
 
 /** Large enough to outweigh a message, and small enough that the workers finish together. */
-const PIXELS_PER_TASK = 2 ** 21;
+const PIXELS_PER_TASK = 2 ** 20;
 
 /** By the end of the transfer syntax's UID. */
 const COMPRESSIONS: [RegExp, string, 'refused'?][] = [
