@@ -33,6 +33,7 @@ export function createEarlyReader(
 ): EarlyReader {
   const job = { pool, signal };
   let header: ArrivedHeader | undefined;
+  let latest: { bytes: number; received(): PartialBody } | undefined;
   let round: Promise<void> | undefined;
   let nextRoundBytes = MIN_ROUND_BYTES;
   let hasGivenUp = false;
@@ -44,7 +45,7 @@ export function createEarlyReader(
   }
 
   function giveUp(): void {
-    [hasGivenUp, header] = [true, undefined];
+    [hasGivenUp, header, latest] = [true, undefined, undefined];
     wakeWaiting();
   }
 
@@ -80,15 +81,21 @@ export function createEarlyReader(
     return false;
   }
 
+  async function catchUp(): Promise<void> {
+    while (latest && !hasGivenUp && latest.bytes >= nextRoundBytes) {
+      nextRoundBytes = latest.bytes + MIN_ROUND_BYTES;
+      await read(latest.received()).catch(giveUp);
+    }
+    round = undefined;
+  }
+
   return {
-    onData(receivedBytes, received) {
-      if (round || hasGivenUp || receivedBytes < nextRoundBytes) return;
-      nextRoundBytes = receivedBytes + MIN_ROUND_BYTES;
-      round = read(received())
-        .catch(giveUp)
-        .then(() => (round = undefined));
+    onData(bytes, received) {
+      latest = { bytes, received };
+      if (!hasGivenUp && bytes >= nextRoundBytes) round ??= catchUp();
     },
     async finish(whole) {
+      latest = undefined;
       await round;
       if (hasGivenUp || !(await read(whole).catch(() => false))) giveUp();
       return header && maskRecording(header.recording);

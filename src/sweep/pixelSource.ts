@@ -3,7 +3,15 @@
 import { isInFile, readRange, type ByteSource, type FileRange } from '../common/fileRange';
 import { memoize } from '../common/memo';
 import { allocateShared } from '../common/sharedMemory';
-import type { FrameData } from './sweep';
+
+export interface FrameData {
+  /** Grey levels, row by row. Often a view into the file's bytes, so never transfer or change it. */
+  readonly pixels: Uint8Array;
+  /** Doppler, laid out as `pixels`: 0 for none, else see `encodeFlow`. Absent where there is none. */
+  readonly flow?: Uint8Array;
+  /** Seconds from any zero that the sweep's frames share. */
+  readonly timeS?: number;
+}
 
 const RANGE = Symbol('range');
 

@@ -1,16 +1,7 @@
 import { compose, IDENTITY, type Affine } from '../geometry/affine';
-import { copyFrame } from './pixelSource';
+import { copyFrame, type FrameData } from './pixelSource';
 
 export type SkipReason = 'tracking lost' | 'no image' | 'wild pose';
-
-export interface FrameData {
-  /** Grey levels, row by row. Often a view into the file's bytes, so never transfer or change it. */
-  readonly pixels: Uint8Array;
-  /** Doppler, laid out as `pixels`: 0 for none, else see `encodeFlow`. Absent where there is none. */
-  readonly flow?: Uint8Array;
-  /** Seconds from any zero that the sweep's frames share. */
-  readonly timeS?: number;
-}
 
 export interface TrackedFrame extends FrameData {
   /**

@@ -15,7 +15,7 @@ import { framesOf, rowsOf, tabulatePieces } from './pieceTable';
 const SPARE_ROOM = 1.3;
 
 export interface FrameArrival {
-  /** For frames that are still arriving, whose pixels are empty until then. Resolves when more have come. */
+  /** For frames that are still arriving, in order; until then their pixels are empty. Resolves when more have come. */
   nextFrames?(): Promise<void>;
 }
 
@@ -24,7 +24,7 @@ interface RenderOptions extends VolumeDelivery, FrameArrival {
   readonly resident?: { readonly frameCount: number; readonly framesPerWorker: number };
 }
 
-/** Computes each block once its frames have arrived. They arrive in about the blocks' order. */
+/** Computes each block once `hasArrived` is true of it. */
 async function mapOnArrival(
   blocks: readonly Block[],
   compute: (block: Block, lane: Lane) => Promise<void>,
@@ -32,10 +32,13 @@ async function mapOnArrival(
   hasArrived: (block: Block) => boolean,
   nextFrames: () => Promise<void>,
 ): Promise<void> {
-  for (let first = 0, end = 0; first < blocks.length; first = end) {
-    while (end < blocks.length && hasArrived(blocks[end])) end++;
-    const part = partOf(job, first / blocks.length, end / blocks.length);
-    await (end > first ? mapInWorkers(blocks.slice(first, end), compute, part) : nextFrames());
+  const waiting = new Set(blocks);
+  while (waiting.size > 0) {
+    const ready = [...waiting].filter(hasArrived);
+    const doneBefore = 1 - waiting.size / blocks.length;
+    for (const block of ready) waiting.delete(block);
+    const part = partOf(job, doneBefore, 1 - waiting.size / blocks.length);
+    await (ready.length > 0 ? mapInWorkers(ready, compute, part) : nextFrames());
   }
 }
 
@@ -81,8 +84,10 @@ export async function render(
     if (!lane.signal.aborted) onBlockDone(block);
   }
 
-  const hasArrived = ({ pieces }: Block): boolean =>
-    framesOf(pass.table, pieces).every((number) => sweep.frames[number].pixels.length > 0);
+  const lastFrameOf = memoize(({ pieces }: Block) =>
+    framesOf(pass.table, pieces).reduce((a, b) => Math.max(a, b)),
+  );
+  const hasArrived = (block: Block): boolean => sweep.frames[lastFrameOf(block)].pixels.length > 0;
   if (nextFrames) await mapOnArrival(blocks, compute, job, hasArrived, nextFrames);
   else
     await mapInWorkers(
