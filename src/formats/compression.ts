@@ -1,8 +1,12 @@
 import { InputError, isOutOfMemory } from '../common/errors';
-import { unshared } from '../common/sharedMemory';
+import { freeBuffer } from '../common/freeBuffer';
+import { allocateShared, unshared } from '../common/sharedMemory';
 import { bytesOf, asciiAt, viewOf, type ByteParts } from './bytes';
 import { MAX_BYTES } from './limits';
 
+type Zlib = typeof import('node:zlib');
+
+const CHUNK_BYTES = 2 ** 20;
 /** Deflate's limit. A header that claims more is refused before allocating. */
 const MAX_COMPRESSION_RATIO = 1032;
 
@@ -31,7 +35,23 @@ async function inflateInBrowser(packed: Uint8Array, length: number): Promise<Uin
   return output.subarray(0, filled);
 }
 
-async function inflateOne(packed: Uint8Array, length: number): Promise<Uint8Array> {
+/** Zlib unpacks the next chunk on another thread while this one copies the last. */
+async function inflateToShared(
+  zlib: Zlib,
+  packed: Uint8Array,
+  length: number,
+): Promise<Uint8Array> {
+  const output = allocateShared(length);
+  let filled = 0;
+  for await (const chunk of zlib.createUnzip({ chunkSize: CHUNK_BYTES }).end(packed)) {
+    output.set(chunk, filled);
+    filled += chunk.length;
+    if (chunk.length === CHUNK_BYTES) freeBuffer(chunk.buffer);
+  }
+  return output.subarray(0, filled);
+}
+
+async function inflateOne(packed: Uint8Array, length: number, share = false): Promise<Uint8Array> {
   const damaged = new InputError(
     `The compressed data does not unpack to the ${length} bytes that the header promises. ` +
       'The file is cut short or damaged: copy or export it again.',
@@ -40,12 +60,15 @@ async function inflateOne(packed: Uint8Array, length: number): Promise<Uint8Arra
   // Node's DecompressionStream works in small pieces, and is several times slower than its zlib.
   const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
   try {
-    const output = zlib
-      ? zlib.unzipSync(packed, {
-          chunkSize: Math.min(length + 64, MAX_BYTES),
-          maxOutputLength: length,
-        })
-      : await inflateInBrowser(packed, length);
+    const output =
+      zlib && share
+        ? await inflateToShared(zlib, packed, length)
+        : zlib
+          ? zlib.unzipSync(packed, {
+              chunkSize: Math.min(length + 64, MAX_BYTES),
+              maxOutputLength: length,
+            })
+          : await inflateInBrowser(packed, length);
     if (output.length === length) return bytesOf(output);
   } catch (error) {
     if (isOutOfMemory(error)) throw error;
@@ -76,9 +99,9 @@ async function inflateMembers(
   return whole;
 }
 
-/** Unpacks zlib or gzip data that must give exactly `length` bytes. */
-export const inflate = (packed: Uint8Array, length: number): Promise<Uint8Array> =>
-  inflateOne(packed, length).catch(async (failure) => {
+/** Unpacks zlib or gzip data that must give exactly `length` bytes. With `share`, Node puts them in shared memory. */
+export const inflate = (packed: Uint8Array, length: number, share = false): Promise<Uint8Array> =>
+  inflateOne(packed, length, share).catch(async (failure) => {
     const whole = await inflateMembers(packed, length, failure);
     if (whole.length === length) return whole;
     throw failure;

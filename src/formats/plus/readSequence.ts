@@ -191,7 +191,7 @@ export async function readFrameSamples({ raster, frames }: Sequence): Promise<Sc
     throw new InputError(`Its pixels have ${channels} channels. Save it as grey or RGB.`);
   }
   checkSize(frames.length, pixels, channels * bytesPerValue(raster.type ?? 'uint8'));
-  const values = await readScalars(raster);
+  const values = await readScalars(raster, true);
   return frames.map((_, index) => {
     const stored = values.subarray(index * pixels * channels, (index + 1) * pixels * channels);
     if (isInterleaved(raster))

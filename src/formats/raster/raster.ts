@@ -91,7 +91,8 @@ export function parseSizes(text: string | undefined, key: string): number[] {
   throw new InputError(`The header has no valid "${key}". Export the file again.`);
 }
 
-export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scalars> {
+/** With `share`, what is unpacked goes to shared memory. */
+export async function readScalars(raster: Omit<Raster, 'fields'>, share = false): Promise<Scalars> {
   const { type, skip = 0 } = raster;
   if (!raster.data) {
     throw new InputError('Its pixels are in another file. Save it as one .mha or .nrrd file.');
@@ -130,6 +131,6 @@ export async function readScalars(raster: Omit<Raster, 'fields'>): Promise<Scala
       `Its pixels take more than the limit of ${MAX_BYTES_IN_WORDS}. Crop or split it.`,
     );
   }
-  const bytes = raster.compressed ? await inflate(data, length) : data.subarray(0, length);
+  const bytes = raster.compressed ? await inflate(data, length, share) : data.subarray(0, length);
   return fromStored(bytes, type, raster.bigEndian);
 }
