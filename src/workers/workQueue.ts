@@ -1,7 +1,8 @@
 /**
  * Divides items among workers, and returns a function that gives a worker the index of its next one.
  * Each worker starts with consecutive items, which tend to need the same data. When it has none left
- * it takes from the end of the longest queue.
+ * it takes from the end of another queue. Workers go towards each other in pairs, so that the end of a
+ * partner's queue needs the data that a worker has just used.
  *
  * `affinityOf` maps an item to a number from 0 to 1 that fixes its worker, with no stealing. Use it
  * when the items need data that the workers keep between jobs.
@@ -16,11 +17,17 @@ export function createWorkQueue<Item>(
     const affinity = affinityOf ? affinityOf(item) : index / items.length;
     queues[Math.min(workerCount - 1, Math.floor(affinity * workerCount))].push(index);
   });
-  const longest = (): number[] => queues.reduce((a, b) => (b.length > a.length ? b : a));
-  const isOwn = (worker: number): boolean => queues[worker].length > 0 || !!affinityOf;
+  if (!affinityOf) queues.forEach((queue, worker) => worker % 2 === 1 && queue.reverse());
+
+  function queueFor(worker: number): number[] {
+    const [own, partner = []] = [queues[worker], queues[worker ^ 1]];
+    if (own.length > 0 || affinityOf) return own;
+    return partner.length > 0 ? partner : queues.reduce((a, b) => (b.length > a.length ? b : a));
+  }
+
   return {
-    hasWork: (worker) => (isOwn(worker) ? queues[worker] : longest()).length > 0,
-    take: (worker) => (isOwn(worker) ? queues[worker].shift() : longest().pop()),
+    hasWork: (worker) => queueFor(worker).length > 0,
+    take: (worker) => (queues[worker].length > 0 ? queues[worker].shift() : queueFor(worker).pop()),
   };
 }
 

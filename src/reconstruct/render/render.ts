@@ -12,7 +12,7 @@ import { forwardPass } from './forward';
 import { framesOf, rowsOf, tabulatePieces } from './pieceTable';
 
 /** Neighbouring blocks overlap in their frames; this much room keeps those from being sent twice. */
-const SPARE_ROOM = 1.3;
+const SPARE_ROOM = 1.1;
 
 export interface FrameArrival {
   /** For frames that are still arriving, in order; until then their pixels are empty. Resolves when more have come. */

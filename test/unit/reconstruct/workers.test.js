@@ -104,6 +104,16 @@ test('a cancel ends running work, and neither the next job nor one beside it suf
   expect(ended).toHaveBeenCalled();
 });
 
+test('two workers prepare few frames twice, even for a sweep oblique to the grid', async () => {
+  const sent = jest.spyOn(PoolWorker.prototype, 'run');
+  const turn = rotation([1, 2, 3], 50);
+  const oblique = sweepOf(range(400, (n) => compose(turn, frameAt(n / 4))), () => 99);
+  await reconstruct([oblique], { spacingMm: 0.4 }, two);
+  const count = sent.mock.calls.reduce((sum, [, input]) => sum + (input.slots?.length ?? 0), 0);
+  expect(count).toBeGreaterThanOrEqual(400);
+  expect(count).toBeLessThan(1.4 * 400);
+});
+
 test('reslicing sends each worker only part of the frames, and only once', async () => {
   const sent = jest.spyOn(PoolWorker.prototype, 'run');
   const framesSent = () =>
