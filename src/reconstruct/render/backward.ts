@@ -13,8 +13,8 @@ import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
 import { storeWith } from '../frames/store';
 import { axisOrderFor, blockSizeFor } from './blocks';
-import { transferOf, writeBlock } from './output';
-import { loadPieces, type BlockInput, type Pass } from './pass';
+import { writeBlock } from './output';
+import { loadPieces, transferOf, type BlockInput, type Pass } from './pass';
 
 interface WarpInput extends BlockInput {
   readonly accumulator: number;
@@ -78,7 +78,7 @@ export function backwardPass(
     send(input, lane) {
       const blockToReference = fromColumns(x, y, z, transformPoint(grid.indexToWorld, input.first));
       const whole = { ...input, accumulator, axes, blockToReference };
-      return lane.run(warpBlock, whole, transferOf(input.output));
+      return lane.run(warpBlock, whole, transferOf(input));
     },
   };
 }

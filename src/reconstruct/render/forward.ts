@@ -7,8 +7,8 @@ import { defineTask } from '../../workers/task';
 import { storeWith } from '../frames/store';
 import type { Filling } from '../plan/plan';
 import { blockSizeFor } from './blocks';
-import { transferOf, writeBlock } from './output';
-import { loadPieces, type BlockInput, type Pass } from './pass';
+import { writeBlock } from './output';
+import { loadPieces, transferOf, type BlockInput, type Pass } from './pass';
 import { withPoses } from './pieceTable';
 
 /** A block carries a margin this wide on every side, so its memory grows with the cube of it. */
@@ -84,7 +84,6 @@ export function forwardPass(
     table: withPoses(table, (pose) => compose(referenceToGrid, invert(pose))),
     blockSize: blockSizeFor(grid, steepness, 8 * reach + 1, table.length / ROW_LENGTH),
     margin: reach + 0.5,
-    send: (input, lane) =>
-      lane.run(scatterBlock, { ...input, lines, reach }, transferOf(input.output)),
+    send: (input, lane) => lane.run(scatterBlock, { ...input, lines, reach }, transferOf(input)),
   };
 }

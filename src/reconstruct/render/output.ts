@@ -14,9 +14,6 @@ export interface BlockOutput {
 /** Up to this length, a loop copies a run faster than `set` can start. */
 const SHORT_RUN = 512;
 
-export const transferOf = ({ voxels, volumeSize }: BlockOutput): ArrayBuffer[] =>
-  volumeSize || isInFile(voxels) ? [] : [voxels.buffer as ArrayBuffer];
-
 /** The target is all zeros. Its pages that stay so are never touched, which is the costly part. */
 function copyShortRun(
   source: DataView,

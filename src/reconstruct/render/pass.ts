@@ -1,3 +1,4 @@
+import { isInFile } from '../../common/fileRange';
 import type { Affine } from '../../geometry/affine';
 import type { Box } from '../../geometry/box';
 import type { Vec3 } from '../../geometry/vector';
@@ -24,6 +25,12 @@ export interface Pass {
   readonly margin: number;
   /** Sends the block's task, which gives back a buffer of its own once it has filled it. */
   send(input: BlockInput, lane: Lane): Promise<Uint8Array | undefined>;
+}
+
+/** The buffers that are moved to the worker. */
+export function transferOf({ rows, output: { voxels, volumeSize } }: BlockInput): ArrayBuffer[] {
+  const own = volumeSize || isInFile(voxels) ? [rows] : [rows, voxels];
+  return own.map(({ buffer }) => buffer as ArrayBuffer);
 }
 
 /** In the worker: puts the pieces' records after the frames. The memory from `end` on is free. */

@@ -46,7 +46,9 @@ test.each(METHODS)(
     const sent = jest.spyOn(PoolWorker.prototype, 'run');
     const { volume } = await reconstruct([sharedSweep], { method }, two, { inSharedMemory: true });
     expect(digest(volume)).toBe(expected);
-    expect(sent.mock.calls.flatMap(([, , transferred]) => transferred)).toEqual([]);
+    expect(sent.mock.calls.map(([task]) => task.name)).not.toContain('storeFrames');
+    const replies = await Promise.all(sent.mock.results.map(({ value }) => value));
+    expect(replies.filter(Boolean)).toEqual([]);
   },
 );
 
@@ -107,7 +109,10 @@ test('a cancel ends running work, and neither the next job nor one beside it suf
 test('two workers prepare few frames twice, even for a sweep oblique to the grid', async () => {
   const sent = jest.spyOn(PoolWorker.prototype, 'run');
   const turn = rotation([1, 2, 3], 50);
-  const oblique = sweepOf(range(400, (n) => compose(turn, frameAt(n / 4))), () => 99);
+  const oblique = sweepOf(
+    range(400, (n) => compose(turn, frameAt(n / 4))),
+    () => 99,
+  );
   await reconstruct([oblique], { spacingMm: 0.4 }, two);
   const count = sent.mock.calls.reduce((sum, [, input]) => sum + (input.slots?.length ?? 0), 0);
   expect(count).toBeGreaterThanOrEqual(400);
