@@ -1,7 +1,7 @@
-import { closeSync, existsSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, existsSync, openSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { readHeaderOnly } from '../formats/headerOnly';
+import { MIN_HEADER_ONLY_BYTES, readHeaderOnly } from '../formats/headerOnly';
 import { isHiddenFile, withFileName } from '../formats/inputFile';
 import { dataPathOf, isRaster, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../formats/recording';
@@ -88,13 +88,14 @@ export async function openRecordings(files: InputFile[], context: Context): Prom
 
 /** The frames stay in the file if they can, which then stays open. Otherwise they go to shared memory. */
 async function readForWorkers(name: string, context: Context): Promise<InputFile> {
-  const descriptor = openSync(name, 'r');
-  const file = { descriptor, offset: 0, length: fstatSync(descriptor).size };
-  const header =
-    file.length <= MAX_BYTES &&
-    (await readHeaderOnly(name, file, runnerOf(context.job('Reading'))));
-  if (header) return header;
-  closeSync(descriptor);
+  const { size: length } = await stat(name);
+  if (length > MIN_HEADER_ONLY_BYTES && length <= MAX_BYTES) {
+    const descriptor = openSync(name, 'r');
+    const runner = runnerOf(context.job('Reading'));
+    const header = await readHeaderOnly(name, { descriptor, offset: 0, length }, runner);
+    if (header) return header;
+    closeSync(descriptor);
+  }
   return { name, bytes: await readWhole(name, context.signal, Infinity, true) };
 }
 

@@ -26,6 +26,7 @@ export interface EarlyReader {
 /** Less than this is not worth a task. */
 const MIN_ROUND_BYTES = 2 ** 20;
 
+/** If `onHeader` throws, the reader gives up. */
 export function createEarlyReader(
   name: string,
   { pool, signal }: Job,

@@ -13,6 +13,8 @@ type Outcome = ByteSource[] | 'header is longer' | 'read whole';
 
 /** Most headers end within the first. */
 const HEADER_BYTES = [2 ** 20, 2 ** 22, 2 ** 24];
+/** A file this small is read whole. */
+export const [MIN_HEADER_ONLY_BYTES] = HEADER_BYTES;
 
 function sequenceFrames(start: Uint8Array, file: FileRange): Outcome {
   let raster;

@@ -35,8 +35,12 @@ beforeAll(() => {
   writeFileSync(ramp, rampSequence());
 });
 
-test('a disk that takes no more leaves the earlier output, and no part of the new one', () =>
-  expect(refusalUnder('-f 8', ramp, '--spacing=0.2')).toMatch(/nothing was written/));
+// At the finer spacing, the workers write the file.
+test.each([0.2, 0.04])(
+  'a disk that takes no more leaves the earlier output, and no part of the new one (%s mm)',
+  (spacingMm) =>
+    expect(refusalUnder('-f 8', ramp, `--spacing=${spacingMm}`)).toMatch(/nothing was written/),
+);
 
 (process.platform === 'linux' ? describe : describe.skip)('with 400 MB of memory', () => {
   const header = (sizes, compressed) => {

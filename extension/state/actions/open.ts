@@ -80,7 +80,10 @@ async function loadSeries(
     job.signal?.aborted || store.getState().ultrasound || set(session, { firstPlane });
   let early: Promise<Ultrasound | undefined> | undefined;
   const read = await readSeries(host, series, job, (arriving) => {
-    early = buildOnArrival(host, arriving, store.getState().options, job, onPlane);
+    const { study, options } = store.getState();
+    // Throws for another patient, of whom nothing may be shown.
+    identityFor({ recordings: [arriving.recording] }, study);
+    early = buildOnArrival(host, arriving, options, job, onPlane);
   });
   return { ...read, early: await early };
 }

@@ -29,7 +29,7 @@ export function plainFrameBytes(dataset: Dataset): number {
 }
 
 /** True for a fragment that begins with the start marker of JPEG, JPEG-LS or JPEG 2000. */
-export const hasStartMarker = (fragment: Uint8Array): boolean =>
+const hasStartMarker = (fragment: Uint8Array): boolean =>
   fragment[0] === 0xff && (fragment[1] === 0xd8 || fragment[1] === 0x4f);
 
 /** Views of each frame's bytes, for pixels that are not compressed. */
@@ -51,7 +51,7 @@ function nativeFrames(dataset: Dataset): Uint8Array[] {
 
 /** Compressed pixels are a run of items. Their tags are given as little-endian numbers. */
 export const [ITEM_TAG, END_TAG] = [0xe000fffe, 0xe0ddfffe];
-export const ITEM_HEADER_BYTES = 8;
+const ITEM_HEADER_BYTES = 8;
 
 /** Each frame's bytes as stored: one piece, or the fragments of a compressed frame. */
 export function storedFrames(dataset: Dataset): ByteParts[] {
