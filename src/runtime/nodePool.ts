@@ -1,12 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
 import { createPool, type Pool } from '../workers/pool';
+import { takeThread } from './firstThread';
 
 /** `script` is the built `worker.js`. The process stays alive until the pool is closed. */
 export function createNodePool(script: string | URL, size: number = availableParallelism()): Pool {
   const pool = createPool((onReply, onDeath) => {
-    const worker = new Worker(script);
+    const worker = takeThread(script);
     worker.on('message', onReply);
     worker.on('error', (error) => onDeath(error.message));
     worker.on('exit', (status) => onDeath(`exit status ${status}`));
