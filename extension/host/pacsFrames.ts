@@ -5,7 +5,6 @@ import type { ByteParts } from '../../src/formats/bytes';
 import {
   datasetFromJson,
   finishFile,
-  isPlainSyntax,
   startFromBytes,
   startFromDataset,
 } from '../../src/formats/dicom/assemble';
@@ -13,6 +12,7 @@ import type { FileStart } from '../../src/formats/dicom/assemble';
 import { text } from '../../src/formats/dicom/dataset';
 import { encodeDicomParts } from '../../src/formats/dicom/encode';
 import { parseDicomStart } from '../../src/formats/dicom/parse';
+import { isPlainSyntax } from '../../src/formats/dicom/uids';
 import { findParts, type Part } from '../../src/formats/multipart';
 import type { Host } from './host';
 import {

@@ -6,7 +6,7 @@ import { isHiddenFile, withFileName } from '../formats/inputFile';
 import { dataPathOf, isRaster, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../formats/recording';
 import { MAX_BYTES } from '../formats/limits';
-import { readWhole } from '../runtime/readWhole';
+import { readInputFile } from '../runtime/readWhole';
 import { runnerOf } from '../workers/runner';
 import type { Context } from './command';
 import { readOptionsOf } from './readFlags';
@@ -40,10 +40,7 @@ async function detachedDataOf(file: InputFile): Promise<string | undefined> {
 export async function readFiles(
   paths: readonly string[],
   signal?: AbortSignal,
-  read = async (name: string): Promise<InputFile> => ({
-    name,
-    bytes: await readWhole(name, signal),
-  }),
+  read = (name: string): Promise<InputFile> => readInputFile(name, signal),
 ): Promise<InputFile[]> {
   const files: InputFile[] = [];
   const names = new Set(await listFiles(paths));
@@ -96,7 +93,7 @@ async function readForWorkers(name: string, context: Context): Promise<InputFile
     if (header) return header;
     closeSync(descriptor);
   }
-  return { name, bytes: await readWhole(name, context.signal, Infinity, true) };
+  return readInputFile(name, context.signal, true);
 }
 
 /** So that the workers need no copy of the frames. */

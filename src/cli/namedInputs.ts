@@ -3,12 +3,8 @@ import { InputError } from '../common/errors';
 import { isCalibration, kindOf } from '../formats/fileKinds';
 import type { InputFile } from '../formats/inputFile';
 import { describeUnusable } from '../formats/unusableFiles';
-import { readWhole } from '../runtime/readWhole';
+import { readInputFile } from '../runtime/readWhole';
 import type { ReadFlags } from './readFlags';
-
-async function readOne(name: string): Promise<InputFile> {
-  return { name, bytes: await readWhole(name) };
-}
 
 /** Reads `--config` and `--poses`, and leaves out the files that they replace. */
 export async function replaceByNamed(
@@ -17,7 +13,7 @@ export async function replaceByNamed(
 ): Promise<InputFile[]> {
   let files = found;
   if (readFlags.config !== undefined) {
-    const config = await readOne(readFlags.config);
+    const config = await readInputFile(readFlags.config);
     if (!isCalibration(config)) {
       throw new InputError(
         `${config.name} is not an XML file with a PlusConfiguration, or a matrix. ` +
@@ -28,7 +24,7 @@ export async function replaceByNamed(
     files = [...files.filter((file) => !isCalibration(file)), config];
   }
   if (readFlags.poses !== undefined) {
-    const poses = await readOne(readFlags.poses);
+    const poses = await readInputFile(readFlags.poses);
     const reason = !kindOf(poses) && describeUnusable(poses);
     if (reason) throw new InputError(`${poses.name}: ${reason}`);
     const isSame = ({ name }: InputFile): boolean =>

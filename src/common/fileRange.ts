@@ -33,6 +33,9 @@ export function readRange(
   return target;
 }
 
+export const bytesIn = (source: ByteSource): Uint8Array =>
+  isInFile(source) ? readRange(source) : source;
+
 /** Writes at a position within the range. */
 export function writeAt(
   { descriptor, offset }: FileRange,

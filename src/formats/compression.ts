@@ -51,24 +51,25 @@ async function inflateToShared(
   return output.subarray(0, filled);
 }
 
+async function unpack(packed: Uint8Array, length: number, share: boolean): Promise<Uint8Array> {
+  // Node's DecompressionStream works in small pieces, and is several times slower than its zlib.
+  const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
+  if (!zlib) return inflateInBrowser(packed, length);
+  if (share) return inflateToShared(zlib, packed, length);
+  return zlib.unzipSync(packed, {
+    chunkSize: Math.min(length + 64, MAX_BYTES),
+    maxOutputLength: length,
+  });
+}
+
 async function inflateOne(packed: Uint8Array, length: number, share = false): Promise<Uint8Array> {
   const damaged = new InputError(
     `The compressed data does not unpack to the ${length} bytes that the header promises. ` +
       'The file is cut short or damaged: copy or export it again.',
   );
   if (length > MAX_COMPRESSION_RATIO * packed.length) throw damaged;
-  // Node's DecompressionStream works in small pieces, and is several times slower than its zlib.
-  const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
   try {
-    const output =
-      zlib && share
-        ? await inflateToShared(zlib, packed, length)
-        : zlib
-          ? zlib.unzipSync(packed, {
-              chunkSize: Math.min(length + 64, MAX_BYTES),
-              maxOutputLength: length,
-            })
-          : await inflateInBrowser(packed, length);
+    const output = await unpack(packed, length, share);
     if (output.length === length) return bytesOf(output);
   } catch (error) {
     if (isOutOfMemory(error)) throw error;

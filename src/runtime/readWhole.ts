@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { InputError } from '../common/errors';
 import { allocateShared } from '../common/sharedMemory';
+import type { InputFile } from '../formats/inputFile';
 import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../formats/limits';
 
 /** Node reads on four threads, and most of the time goes into mapping new pages, which they share. */
@@ -56,3 +57,9 @@ export async function readWhole(
     await file.close();
   }
 }
+
+export const readInputFile = async (
+  name: string,
+  signal?: AbortSignal,
+  shared = false,
+): Promise<InputFile> => ({ name, bytes: await readWhole(name, signal, Infinity, shared) });

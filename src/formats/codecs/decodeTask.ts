@@ -1,4 +1,4 @@
-import { isInFile, readRange, type ByteSource } from '../../common/fileRange';
+import { bytesIn, isInFile, type ByteSource } from '../../common/fileRange';
 import { freeBuffer } from '../../common/freeBuffer';
 import { allocateShared, canShareMemory, isShared } from '../../common/sharedMemory';
 import { defineTask } from '../../workers/task';
@@ -49,7 +49,7 @@ export const decodeTask = defineTask(
       rgb.length === length ? rgb : (rgb = new Uint8Array(length));
     const decoded = [];
     for (const { parts: sources, format } of frames) {
-      const parts = sources.map((source) => (isInFile(source) ? readRange(source) : source));
+      const parts = sources.map(bytesIn);
       decoded.push(await decode({ parts, format }, colours, scratch));
       parts.forEach((part, at) => isInFile(sources[at]) && freeBuffer(part.buffer as ArrayBuffer));
     }

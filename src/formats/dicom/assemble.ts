@@ -6,7 +6,7 @@ import { encodeDicomParts } from './encode';
 import { isDicom } from './isDicom';
 import { parseDicomStart } from './parse';
 import { compressedFramesIn, END_TAG, frameCountOf, ITEM_TAG, plainFrameBytes } from './pixels';
-import { TRANSFER_SYNTAX } from './uids';
+import { isPlainSyntax, TRANSFER_SYNTAX } from './uids';
 
 interface JsonElement {
   readonly vr?: string;
@@ -29,8 +29,6 @@ const LONGEST_SHORT_VALUE = 0xfffe;
 const LONG_VRS = /^(O[BDFLVW]|SQ|U[CNRT])$/;
 const uint32Bytes = (...values: number[]): Uint8Array => bytesOf(Uint32Array.from(values));
 const PIXELS_TAG = 0x00107fe0;
-
-export const isPlainSyntax = (uid: string): boolean => Object.values(TRANSFER_SYNTAX).includes(uid);
 
 async function toElement(
   { vr = 'UN', Value = [], InlineBinary, BulkDataURI }: JsonElement,

@@ -8,7 +8,7 @@ import { text } from './dataset';
 import { decodeInBatches, formatOf } from './decodeFrames';
 import type { DicomStart } from './parse';
 import { compressedFramesIn, frameCountOf, type FoundFrames } from './pixels';
-import { TRANSFER_SYNTAX } from './uids';
+import { isPlainSyntax } from './uids';
 
 /** Where in the file the next frame begins, and how many are still to come. */
 export interface FrameCursor {
@@ -30,12 +30,8 @@ export function firstGreyFrame({ dataset, pixels }: DicomStart): FrameCursor | u
   const cursor = { format, offset: pixels.offset, framesLeft };
   if (format.compression) return { ...cursor, isAtTable: true };
   const length = framesLeft * width * height;
-  const isLittleEndian = Object.values(TRANSFER_SYNTAX).includes(
-    text(dataset, 'TransferSyntaxUID') ?? '',
-  );
-  return isLittleEndian && length > 0 && pixels.length === length + (length % 2)
-    ? cursor
-    : undefined;
+  const isPlain = isPlainSyntax(text(dataset, 'TransferSyntaxUID') ?? '');
+  return isPlain && length > 0 && pixels.length === length + (length % 2) ? cursor : undefined;
 }
 
 function plainFramesIn(

@@ -1,5 +1,5 @@
 import { InputError } from '../../common/errors';
-import { isInFile, partOfSource, readRange, type ByteSource } from '../../common/fileRange';
+import { bytesIn, partOfSource, type ByteSource } from '../../common/fileRange';
 import { viewOf, type ByteParts } from '../bytes';
 import { checkSize } from '../limits';
 import { element, number, text, type Dataset } from './dataset';
@@ -90,8 +90,7 @@ export function compressedFramesIn<Source extends ByteSource>(
   const frames: Source[][] = [];
   let length = 0;
   for (let at = 0; at + ITEM_HEADER_BYTES <= data.length;) {
-    const part = partOfSource(data, at, Math.min(data.length, at + ITEM_HEADER_BYTES + 2));
-    const item = isInFile(part) ? readRange(part) : part;
+    const item = bytesIn(partOfSource(data, at, Math.min(data.length, at + ITEM_HEADER_BYTES + 2)));
     const [tag, start] = [viewOf(item).getUint32(0, true), at + ITEM_HEADER_BYTES];
     if (tag === END_TAG) return { frames, length: start };
     if (tag !== ITEM_TAG) break;

@@ -18,6 +18,9 @@ export const TRANSFER_SYNTAX = {
   explicit: '1.2.840.10008.1.2.1',
 };
 
+/** Uncompressed and little-endian. */
+export const isPlainSyntax = (uid: string): boolean => Object.values(TRANSFER_SYNTAX).includes(uid);
+
 const FNV_OFFSET = 0x6c62272e07bb014262b821756295c58dn;
 const FNV_PRIME = 0x1000000000000000000013bn;
 

@@ -1,5 +1,6 @@
 // How a block's voxels get from a kernel's memory into the volume.
 import { isInFile, writeAt, type ByteSource } from '../../common/fileRange';
+import { viewOf } from '../../formats/bytes';
 import { forEachRun, type Box } from '../../geometry/box';
 import type { Vec3 } from '../../geometry/vector';
 import { aligned, type Kernel } from '../../kernels/instantiate';
@@ -54,9 +55,7 @@ export function writeBlock(
     voxels.set(block);
     return voxels;
   }
-  const [source, target] = [block, voxels].map(
-    ({ buffer, byteOffset, length }) => new DataView(buffer, byteOffset, length),
-  );
+  const [source, target] = [viewOf(block), viewOf(voxels)];
   forEachRun(volumeSize, box, (from, to, length) => {
     if (length <= SHORT_RUN) return copyShortRun(source, from, target, to, length);
     // V8 copies to shared memory byte by byte, unless both ends are equally aligned.
