@@ -1,5 +1,5 @@
 import { InputError } from '../common/errors';
-import { allocateShared, canShareMemory } from '../common/sharedMemory';
+import { canShareMemory } from '../common/sharedMemory';
 import type { Lag } from '../sweep/lag';
 import type { Helpers } from '../workers/task';
 import type { BlobFile, Conversion, Converted } from './blobTypes';
@@ -11,6 +11,7 @@ import { withFileName } from './inputFile';
 import { MAX_BYTES, MAX_BYTES_IN_WORDS } from './limits';
 import { boundaryOf, splitMultipart } from './multipart';
 import { isRaster } from './raster/openRaster';
+import { readBlob } from './readBlob';
 import {
   readLag,
   readRecordings,
@@ -21,7 +22,6 @@ import {
 
 /** The most that a Series Description holds. */
 const MAX_DESCRIPTION_LENGTH = 64;
-const CHUNK_BYTES = 2 ** 21;
 
 function checkFits(what: string, bytes: number): void {
   if (bytes <= MAX_BYTES) return;
@@ -37,32 +37,6 @@ function checkFits(what: string, bytes: number): void {
 async function mayHoldFrames({ blob, contentType }: BlobFile): Promise<boolean> {
   const start = new Uint8Array(await blob.slice(0, 256).arrayBuffer());
   return !!boundaryOf(contentType) || isDicom(start) || isRaster(start);
-}
-
-/** With `share`, into shared memory where there is any. */
-export async function readBlob(blob: Blob, share = false): Promise<Uint8Array> {
-  const reader = share && canShareMemory() && openReader(blob);
-  if (!reader) return new Uint8Array(await blob.arrayBuffer());
-  // A blob cannot be read into shared memory, so it passes through one small buffer.
-  const bytes = allocateShared(blob.size);
-  let buffer = new ArrayBuffer(Math.min(blob.size + 8, CHUNK_BYTES));
-  for (let at = 0; at < bytes.length;) {
-    // V8 copies to shared memory byte by byte, unless both ends are equally aligned.
-    const { value } = await reader.read(new Uint8Array(buffer, at % 8));
-    if (!value?.length) throw new Error('The file ended early.');
-    bytes.set(value, at);
-    [at, buffer] = [at + value.length, value.buffer];
-  }
-  return bytes;
-}
-
-/** Not every browser can read a blob into a given buffer. */
-function openReader(blob: Blob): ReadableStreamBYOBReader | undefined {
-  try {
-    return blob.stream().getReader({ mode: 'byob' });
-  } catch {
-    return undefined;
-  }
 }
 
 async function unpackOne(file: BlobFile, useSharedMemory: boolean): Promise<InputFile[]> {

@@ -1,12 +1,12 @@
 // The workers' side of reading an instance while it is downloaded: first its header, then its frames.
 import type { Runner } from '../workers/runner';
-import { readBlob } from './blobs';
 import { asciiAt } from './bytes';
 import { firstGreyFrame, readGreyFrames, type FrameCursor } from './dicom/greyFrames';
 import { parseDicomStart } from './dicom/parse';
 import { readDicomRecordings } from './dicom/readSweeps';
 import { checkRecording } from './finishRecording';
 import { boundaryOf, findParts } from './multipart';
+import { readBlob } from './readBlob';
 import type { Recording } from './recordingType';
 
 /** The reply so far. */

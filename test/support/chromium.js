@@ -4,9 +4,9 @@ import { findChromium } from '../../scripts/findChromium.js';
 /** WebGL with no graphics card. */
 const FLAGS = ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'];
 
-export function launchChromium() {
+export function launchChromium(moreFlags = []) {
   const executablePath = findChromium();
   if (!executablePath)
     throw new Error('No Chromium was found. Install it, or set CHROMIUM to its path.');
-  return chromium.launch({ executablePath, args: FLAGS });
+  return chromium.launch({ executablePath, args: [...FLAGS, ...moreFlags] });
 }
