@@ -75,7 +75,7 @@ function watchBlocks({ workers }: Pool): (listener: () => void) => void {
   for (const worker of workers) {
     const run = worker.run.bind(worker);
     worker.run = (task, ...rest): ReturnType<typeof run<never, never>> => {
-      if (task.name.endsWith('Block')) {
+      if (task.name.endsWith('Blocks')) {
         waiting?.();
         waiting = undefined;
       }

@@ -7,6 +7,7 @@ type Procedure = (...numbers: number[]) => number;
 type WarpExports = Record<
   | 'blur'
   | 'copyMasked'
+  | 'cutIntoStrips'
   | 'encodePieces'
   | 'extendEdges'
   | 'fillBlock'

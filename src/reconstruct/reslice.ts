@@ -8,7 +8,7 @@ import type { Job } from '../workers/job';
 import type { Pool } from '../workers/pool';
 import { blendVolumes } from './compound/blend';
 import { AS_RECORDED, layOutFrames, UNFILTERED, type FrameLayout } from './frames/layout';
-import { releaseFrames } from './frames/supply';
+import { openStores, releaseFrames } from './frames/supply';
 import {
   reconstructOptionsSchema,
   type ReconstructOptions,
@@ -78,9 +78,9 @@ async function resliceNow(
     const sharing = sweeps.filter(({ mask }) => mask === sweep.mask);
     const frameCount = sharing.reduce((sum, { frames }) => sum + frames.length, 0);
     const framesPerWorker = (RESIDENT_FACTOR * frameCount) / job.pool.workers.length;
-    const resident = { frameCount: sweep.frames.length, framesPerWorker };
+    openStores(job.pool, layouts[at]);
     const plan = planFor(sweep, layouts[at], settings);
-    slices.push(await render(plan, plane, job, { resident }));
+    slices.push(await render(plan, plane, job, { resident: { framesPerWorker } }));
   }
   // Wiener compounding needs the tissue on both sides of a plane, so a plane takes the mean.
   return blendVolumes(slices, settings.compound === 'max' ? 'max' : 'mean', job);

@@ -1,3 +1,17 @@
+const workerFor = (affinity: number, workerCount: number): number =>
+  Math.min(workerCount - 1, Math.floor(affinity * workerCount));
+
+/** The items that `affinityOf` gives to each worker, for those that get any. */
+export function groupByWorker<Item>(
+  items: readonly Item[],
+  workerCount: number,
+  affinityOf: (item: Item) => number,
+): Item[][] {
+  const groups = Array.from({ length: workerCount }, (): Item[] => []);
+  for (const item of items) groups[workerFor(affinityOf(item), workerCount)].push(item);
+  return groups.filter((group) => group.length > 0);
+}
+
 /**
  * Divides items among workers, and returns a function that gives a worker the index of its next one.
  * Each worker starts with consecutive items, which tend to need the same data. When it has none left
@@ -15,7 +29,7 @@ export function createWorkQueue<Item>(
   const queues = Array.from({ length: workerCount }, (): number[] => []);
   items.forEach((item, index) => {
     const affinity = affinityOf ? affinityOf(item) : index / items.length;
-    queues[Math.min(workerCount - 1, Math.floor(affinity * workerCount))].push(index);
+    queues[workerFor(affinity, workerCount)].push(index);
   });
   if (!affinityOf) queues.forEach((queue, worker) => worker % 2 === 1 && queue.reverse());
 

@@ -73,7 +73,7 @@ test('a worker that dies fails its job with a message, and the next job is right
   const expected = await voxels();
   const { postMessage } = Worker.prototype;
   const spy = jest.spyOn(Worker.prototype, 'postMessage').mockImplementation(function (...args) {
-    if (args[0].task !== 'warpBlock') return postMessage.apply(this, args);
+    if (args[0].task !== 'warpBlocks') return postMessage.apply(this, args);
     spy.mockRestore();
     void this.terminate();
   });

@@ -31,10 +31,13 @@ export const range = (count, valueAt = (at) => at) =>
  * Sheared, unequal pixels, a ragged mask, any direction and one lost frame. An unsteady probe also
  * rests, backs up and crosses its own planes.
  */
-export function randomSweep(random, { steady = false, greyAt = () => 255 * random() } = {}) {
+export function randomSweep(
+  random,
+  { steady = false, greyAt = () => 255 * random(), moreColumns = 0 } = {},
+) {
   const between = (low, high) => low + (high - low) * random();
   const vector = (size) => range(3, () => between(-size, size));
-  const [width, height] = [Math.round(between(18, 30)), Math.round(between(14, 24))];
+  const [width, height] = [Math.round(between(18, 30)) + moreColumns, Math.round(between(14, 24))];
   const calibration = fromColumns(
     [between(0.2, 0.45), 0, 0],
     [between(-0.04, 0.04), between(0.2, 0.45), 0],
@@ -52,7 +55,11 @@ export function randomSweep(random, { steady = false, greyAt = () => 255 * rando
   const slope = between(0.5, 1.5);
   const mask = Uint8Array.from(range(width * height), (at) => {
     const [x, y] = [at % width, Math.floor(at / width)];
-    return y > 0 && Math.abs(x - width / 2) < 3 + slope * y && Math.hypot(x - 10, y - 9) > 2.5;
+    return (
+      y > 0 &&
+      Math.abs(x - width / 2) < 3 + moreColumns / 2 + slope * y &&
+      Math.hypot(x - 10, y - 9) > 2.5
+    );
   });
   return sweepOf(poses, greyAt, { width, height, mask });
 }

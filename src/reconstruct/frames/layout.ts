@@ -1,4 +1,4 @@
-import { BORDER_PX } from '../../kernels/assembly/warp/layout';
+import { BORDER_PX, STRIP_COLUMNS, STRIP_STRIDE } from '../../kernels/assembly/warp/layout';
 import { maskBounds, pixelSizeMm, type PixelBounds } from '../../sweep/footprint';
 import type { Sweep } from '../../sweep/sweep';
 
@@ -12,6 +12,11 @@ interface Preparation {
   readonly sigmaPx: PixelPair;
   /** Every pixel that is not 0 becomes 255. */
   readonly isBinary?: boolean;
+  /**
+   * Stores a frame in narrow strips, so that a slanting line through it touches a third of the memory
+   * pages. That changes no value. Methods that use every pixel cannot read strips.
+   */
+  readonly inStrips?: boolean;
 }
 
 /** How a sweep's frames lie in a worker: cut to the mask, prepared, and inside a border of zeros. */
@@ -28,7 +33,7 @@ export interface FrameLayout extends Preparation {
 
 export const AS_RECORDED: Preparation = { marginPx: [0, 0], sigmaPx: [0, 0] };
 /** Bilinear sampling needs one more pixel to reach the mask's edge. */
-export const UNFILTERED: Preparation = { marginPx: [1, 1], sigmaPx: [0, 0] };
+export const UNFILTERED: Preparation = { marginPx: [1, 1], sigmaPx: [0, 0], inStrips: true };
 
 /** The blur, in voxels, below which speckle aliases. */
 const ANTIALIAS_VOXELS = 0.42;
@@ -72,6 +77,10 @@ export function layOutFrames(sweep: Sweep, preparation: Preparation): FrameLayou
     width: Math.ceil((bounds.right - bounds.left + 1 + 2 * padX) / 16) * 16,
     height: bounds.bottom - bounds.top + 1 + 2 * padY,
   };
+}
+
+export function slotBytesOf({ width, height, inStrips }: FrameLayout): number {
+  return height * (inStrips ? Math.ceil(width / STRIP_COLUMNS) * STRIP_STRIDE : width);
 }
 
 /** The part of a recorded frame that a worker needs: from the first masked pixel to the last. */

@@ -2,7 +2,7 @@ import { isInFile, readRange, type ByteSource } from '../../common/fileRange';
 import { createArena } from '../../kernels/instantiate';
 import { createWarpKernel, type WarpKernel } from '../../kernels/warp';
 import { defineTask } from '../../workers/task';
-import { filterRadiusPx, sourceRange, type FrameLayout } from './layout';
+import { filterRadiusPx, slotBytesOf, sourceRange, type FrameLayout } from './layout';
 import { placeMask } from './placeMask';
 
 /** A worker's prepared frames of one layout. Each store has its own memory, freed when it closes. */
@@ -28,9 +28,9 @@ function gaussianTaps(sigmaPx: number): Int16Array {
 }
 
 function createStore(layout: FrameLayout): FrameStore {
-  const { width, height, bounds, originPx, marginPx, sigmaPx } = layout;
+  const { width, height, bounds, originPx, marginPx, sigmaPx, inStrips } = layout;
   const kernel = createWarpKernel();
-  const slotBytes = width * height;
+  const [imageBytes, slotBytes] = [width * height, slotBytesOf(layout)];
   const { reserve, copyIn } = createArena(kernel);
 
   const [radiusX, radiusY] = sigmaPx.map(filterRadiusPx);
@@ -38,16 +38,16 @@ function createStore(layout: FrameLayout): FrameStore {
   const placed = placeMask(layout);
   const [recordedMask, outputMask, wideMask] = [
     copyIn(placed),
-    reserve(slotBytes),
-    reserve(slotBytes),
+    reserve(imageBytes),
+    reserve(imageBytes),
   ];
-  const [copyList, rim] = [reserve(8 * slotBytes), reserve(4 * slotBytes)];
+  const [copyList, rim] = [reserve(8 * imageBytes), reserve(4 * imageBytes)];
   const growMask = (target: number, acrossPx: number, downPx: number): number =>
     kernel.exports.growMask(
       recordedMask,
       target,
       width,
-      slotBytes,
+      imageBytes,
       acrossPx,
       downPx,
       rim,
@@ -59,7 +59,8 @@ function createStore(layout: FrameLayout): FrameStore {
   const [tapsX, tapsY] = sigmaPx.map((sigma) => copyIn(gaussianTaps(sigma)));
   const [sourceStart, sourceEnd] = sourceRange(layout);
   const staging = reserve(sourceEnd - sourceStart + 8);
-  const unfiltered = reserve(filters ? slotBytes : 0);
+  const unfiltered = reserve(filters ? imageBytes : 0);
+  const uncut = reserve(inStrips ? imageBytes : 0);
   const line = reserve(2 * (width + 2 * radiusX)) + 2 * radiusX;
   const inset = (bounds.top - originPx[1]) * width + bounds.left - originPx[0];
   const [columns, rows] = [bounds.right - bounds.left + 1, bounds.bottom - bounds.top + 1];
@@ -69,7 +70,7 @@ function createStore(layout: FrameLayout): FrameStore {
   let slotsUsed = 0;
 
   function prepare(recorded: ByteSource, slot: number): void {
-    const { copyMasked, extendEdges, blur } = kernel.exports;
+    const { copyMasked, extendEdges, blur, cutIntoStrips } = kernel.exports;
     const target = slotAddress(slot);
     // V8 copies from shared memory byte by byte, unless both ends are equally aligned.
     const source = isInFile(recorded) ? staging : staging + (recorded.byteOffset % 8);
@@ -77,9 +78,10 @@ function createStore(layout: FrameLayout): FrameStore {
     if (isInFile(recorded)) readRange(recorded, memory.subarray(source));
     else memory.set(recorded, source);
     // Every frame of a store writes the same pixels, so a slot that held one needs no clearing.
-    if (slot >= slotsUsed) memory.fill(0, slotAddress(slotsUsed), target + slotBytes);
+    if (slot >= slotsUsed && !inStrips) memory.fill(0, slotAddress(slotsUsed), target + slotBytes);
     slotsUsed = Math.max(slotsUsed, slot + 1);
-    const image = filters ? unfiltered : target;
+    const prepared = inStrips ? uncut : target;
+    const image = filters ? unfiltered : prepared;
     copyMasked(
       source,
       layout.sourceWidth,
@@ -92,7 +94,8 @@ function createStore(layout: FrameLayout): FrameStore {
     );
     extendEdges(image, copyList, copyCount);
     if (filters)
-      blur(image, target, outputMask, width, height, line, tapsX, radiusX, tapsY, radiusY);
+      blur(image, prepared, outputMask, width, height, line, tapsX, radiusX, tapsY, radiusY);
+    if (inStrips) cutIntoStrips(uncut, target, width, height);
   }
 
   return { kernel, layout, slotAddress, prepare };
@@ -126,6 +129,11 @@ export function storeWith({ storeId, slots, frames }: FrameBatch): FrameStore {
   slots.forEach((slot, at) => store.prepare(frames[at], slot));
   return store;
 }
+
+export const readFrames = defineTask(
+  'readFrames',
+  (batch: FrameBatch): void => void storeWith(batch),
+);
 
 /** For frames that were copied into `buffer`, which is sent back for reuse. */
 export const storeFrames = defineTask(

@@ -6,10 +6,12 @@ import { isShared } from '../../common/sharedMemory';
 import type { Lane } from '../../workers/job';
 import type { Pool } from '../../workers/pool';
 import { sourceRange, type FrameLayout } from './layout';
-import { closeStore, openStore, storeFrames, type FrameBatch } from './store';
+import { closeStore, openStore, readFrames, storeFrames, type FrameBatch } from './store';
 
 /** Small, since a job's first batches are all copied in one turn of the main thread. */
-const BATCH_BYTES = 2 ** 20;
+const COPIED_BATCH_BYTES = 2 ** 20;
+/** A batch must end soon after a cancel, or its worker is stopped and loses all its frames. */
+const READ_BATCH_BYTES = 2 ** 25;
 const BATCHES_IN_FLIGHT = 2;
 
 /** What one worker's store holds. */
@@ -29,7 +31,7 @@ interface Supplied {
   readonly batch: FrameBatch;
   readonly slotCount: number;
   /** In the order asked for. */
-  readonly slots: readonly number[];
+  readonly slots: Int32Array;
 }
 
 interface FrameRequest {
@@ -71,7 +73,7 @@ function assignSlot({ slots }: StoreIndex, pixels: ByteSource, capacity: number)
 const needsCopy = (pixels: ByteSource): pixels is Uint8Array =>
   !isInFile(pixels) && !isShared(pixels);
 
-/** Sends the missing frames that must be copied, and gives the others. */
+/** Sends the missing frames, but for a last batch that the worker can read itself, which it gives. */
 async function sendMissing(
   lane: Lane,
   index: StoreIndex,
@@ -91,28 +93,38 @@ async function sendMissing(
   const slotsFor = (frames: ByteSource[]): number[] =>
     frames.map((pixels) => assignSlot(index, pixels, capacity));
 
-  const toCopy = missing.filter(needsCopy);
   const frameBytes = end - start;
-  const perBatch = Math.ceil(BATCH_BYTES / frameBytes);
   const inFlight: Promise<unknown>[] = [];
-  for (let first = 0; first < toCopy.length; first += perBatch) {
+  async function sendInTurn(send: () => Promise<unknown>): Promise<void> {
     if (inFlight.length === BATCHES_IN_FLIGHT) await inFlight.shift();
     lane.signal.throwIfAborted();
-    const batch = toCopy.slice(first, first + perBatch);
-    const buffer = index.spareBuffers.pop() ?? new Uint8Array(perBatch * frameBytes);
+    inFlight.push(unawaited(send()));
+  }
+
+  const perCopy = Math.ceil(COPIED_BATCH_BYTES / frameBytes);
+  async function sendCopies(batch: Uint8Array[]): Promise<void> {
+    const buffer = index.spareBuffers.pop() ?? new Uint8Array(perCopy * frameBytes);
     const frames = batch.map((pixels, at) => {
       buffer.set(pixels.subarray(start, end), at * frameBytes);
       return buffer.subarray(at * frameBytes, (at + 1) * frameBytes);
     });
     const input = { storeId, slots: slotsFor(batch), frames, buffer };
-    const sent = lane.run(storeFrames, input, [buffer.buffer as ArrayBuffer]);
-    inFlight.push(unawaited(sent.then((emptied) => index.spareBuffers.push(emptied))));
+    index.spareBuffers.push(await lane.run(storeFrames, input, [buffer.buffer as ArrayBuffer]));
   }
+  const toCopy = missing.filter(needsCopy);
+  while (toCopy.length > 0) await sendInTurn(() => sendCopies(toCopy.splice(0, perCopy)));
+
+  const toRead = missing.filter((pixels) => !needsCopy(pixels));
+  const perRead = Math.ceil(READ_BATCH_BYTES / frameBytes);
+  function nextToRead(): FrameBatch {
+    const batch = toRead.splice(0, perRead);
+    const frames = batch.map((pixels) => partOfSource(pixels, start, end));
+    return { storeId, slots: slotsFor(batch), frames };
+  }
+  while (toRead.length > perRead) await sendInTurn(() => lane.run(readFrames, nextToRead()));
   // From here on the task must be sent, since the index counts its frames as held.
   lane.signal.throwIfAborted();
-  const readable = missing.filter((pixels) => !needsCopy(pixels));
-  const frames = readable.map((pixels) => partOfSource(pixels, start, end));
-  return { storeId, slots: slotsFor(readable), frames };
+  return nextToRead();
 }
 
 /** Brings the frames to the lane's worker and calls `send`, which must send its task at once. */
@@ -124,7 +136,7 @@ export async function withFrames<Result>(
   const index = indexFor(lane, request.layout);
   const sending = index.previousSend.then(async () => {
     const batch = await sendMissing(lane, index, request);
-    const slots = request.frames.map((pixels) => index.slots.get(pixels) as number);
+    const slots = new Int32Array(request.frames.map((pixels) => index.slots.get(pixels) as number));
     try {
       return { result: send({ batch, slotCount: index.slots.size, slots }) };
     } catch (error) {

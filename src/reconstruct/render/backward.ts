@@ -11,22 +11,22 @@ import {
 } from '../../kernels/assembly/warp/layout';
 import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
-import { storeWith } from '../frames/store';
 import { axisOrderFor, blockSizeFor } from './blocks';
-import { writeBlock } from './output';
-import { loadPieces, transferOf, type BlockInput, type Pass } from './pass';
+import { computeBlocks, transferOf } from './pass';
+import type { BlockInput, LoadedPieces, Pass, PassInput, PassOutput } from './pass';
 
-interface WarpInput extends BlockInput {
+interface WarpInput extends PassInput {
   readonly accumulator: number;
+  /** The grid's axes in the order that the kernel takes them. */
   readonly axes: Vec3;
-  /** From the block's indices, in the order of `axes`. */
-  readonly blockToReference: Affine;
+  readonly indexToWorld: Affine;
 }
 
 /** The most samples that the pieces can give to one voxel. */
-function maxSamples(rows: Float64Array): number {
+function maxSamples(rows: Float64Array, pieces: Int32Array): number {
   let count = 0;
-  for (let row = 0; row < rows.length; row += ROW_LENGTH) {
+  for (const piece of pieces) {
+    const row = piece * ROW_LENGTH;
     const reachMm = Math.max(rows[row + ROW_REACH], rows[row + ROW_REACH + 1]);
     const [rowMm, columnsPerMm] = [rows[row + ROW_NUMBERS + 2], rows[row + ROW_NUMBERS + 3]];
     count +=
@@ -37,28 +37,39 @@ function maxSamples(rows: Float64Array): number {
   return count;
 }
 
-export const warpBlock = defineTask('warpBlock', (input: WarpInput): Uint8Array | undefined => {
-  const { size, axes, accumulator, output } = input;
-  const store = storeWith(input.batch);
-  const { records, count, end: voxels } = loadPieces(input, input.blockToReference, store);
+function warpBlock(
+  { axes, accumulator }: WarpInput,
+  { size, pieces }: BlockInput,
+  { kernel, table, records, end: voxels }: LoadedPieces,
+): number {
   const voxelCount = size[0] * size[1] * size[2];
   const scratch = aligned(voxels + voxelCount);
-  const listLength = accumulator === ACCUMULATE_MEDIAN ? maxSamples(input.rows) : 0;
+  const listLength = accumulator === ACCUMULATE_MEDIAN ? maxSamples(table, pieces) : 0;
   const listBytes = listLength * 4 * (size[axes[0]] + 3);
-  const memory = store.kernel.memoryUpTo(scratch + 100 * count + 512 + listBytes);
+  const memory = kernel.memoryUpTo(scratch + 100 * pieces.length + 512 + listBytes);
   new Uint8Array(memory, voxels, voxelCount).fill(0);
   const sides = axes.map((axis) => size[axis]);
   const strides = axes.map((axis) => [1, size[0], size[0] * size[1]][axis]);
-  store.kernel.exports.warpBlock(
+  kernel.exports.warpBlock(
     accumulator,
     records,
-    count,
+    pieces.length,
     ...sides,
     voxels,
     ...strides,
     scratch,
   );
-  return writeBlock(store.kernel, voxels, input, output);
+  return voxels;
+}
+
+export const warpBlocks = defineTask('warpBlocks', (input: WarpInput): PassOutput => {
+  const { axes, indexToWorld } = input;
+  const [x, y, z] = axes.map((axis) => column(indexToWorld, axis));
+  return computeBlocks(
+    input,
+    ({ first }) => fromColumns(x, y, z, transformPoint(indexToWorld, first)),
+    (block, loaded) => warpBlock(input, block, loaded),
+  );
 });
 
 /** Each voxel gathers from the pieces that it lies in. */
@@ -70,15 +81,15 @@ export function backwardPass(
 ): Pass {
   const blockSize = blockSizeFor(grid, steepness, 1, table.length / ROW_LENGTH);
   const axes = axisOrderFor(blockSize, steepness);
-  const [x, y, z] = axes.map((axis) => column(grid.indexToWorld, axis));
   return {
     table,
     blockSize,
     margin: 0,
-    send(input, lane) {
-      const blockToReference = fromColumns(x, y, z, transformPoint(grid.indexToWorld, input.first));
-      const whole = { ...input, accumulator, axes, blockToReference };
-      return lane.run(warpBlock, whole, transferOf(input));
-    },
+    send: (input, lane) =>
+      lane.run(
+        warpBlocks,
+        { ...input, accumulator, axes, indexToWorld: grid.indexToWorld },
+        transferOf(input),
+      ),
   };
 }

@@ -10,7 +10,7 @@ import {
   ROW_FRAMES,
   ROW_LENGTH,
 } from '../../kernels/assembly/warp/layout';
-import type { Piece } from '../plan/piece';
+import type { PlacedFrame } from '../../sweep/footprint';
 
 export interface Block extends Box {
   /** Their rows in the table. */
@@ -27,11 +27,11 @@ const PIECES_A_BLOCK = 32;
 const SLACK = 0.01;
 
 /** How steeply each grid axis crosses the frames, on average: from 0 (along them) to 1. */
-export function steepnessOf(grid: Grid, pieces: readonly Piece[]): Vec3 {
+export function steepnessOf(grid: Grid, frames: readonly PlacedFrame[]): Vec3 {
   const g = grid.indexToWorld;
   let [x, y, z] = [0, 0, 0];
-  for (let n = 0; n < pieces.length; n++) {
-    const m = pieces[n].frames[0].imageToReference;
+  for (let n = 0; n < frames.length; n++) {
+    const m = frames[n].imageToReference;
     x += Math.abs(m[8] * g[0] + m[9] * g[1] + m[10] * g[2]);
     y += Math.abs(m[8] * g[4] + m[9] * g[5] + m[10] * g[6]);
     z += Math.abs(m[8] * g[8] + m[9] * g[9] + m[10] * g[10]);
@@ -67,7 +67,11 @@ export function blockSizeFor(
     const axis = growable.reduce((a, b) => (size[b] * cost[b] < size[a] * cost[a] ? b : a));
     size[axis] = Math.min(longest[axis], Math.ceil(size[axis] * 1.25));
   }
-  return perAxis((axis) => Math.ceil(grid.size[axis] / Math.ceil(grid.size[axis] / size[axis])));
+  // Even sides. Rounding the count up would halve a side that is just short of the grid's.
+  return perAxis((axis) => {
+    const side = grid.size[axis];
+    return Math.ceil(side / Math.max(Math.round(side / size[axis]), Math.ceil(side / LONGEST_ROW)));
+  });
 }
 
 /** The kernel's rows run along the first axis, which gives the longest runs between two frames. */
@@ -137,7 +141,7 @@ export function cutIntoBlocks(
         : piecesIn(extentOf(box, margin, grid), table, candidates);
     if (inside.length === 0) return;
     if (counts[axis] === 1) {
-      blocks.push({ ...box, pieces: inside, position: meanFrameOf(table, inside) });
+      blocks.push({ ...box, pieces: inside.slice(), position: meanFrameOf(table, inside) });
       return;
     }
     const lower = perAxis((at) => (at === axis ? (counts[axis] >> 1) * blockSize[axis] : 0));

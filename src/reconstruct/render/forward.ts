@@ -4,55 +4,59 @@ import { length, perAxis, type Vec3 } from '../../geometry/vector';
 import { ROW_LENGTH } from '../../kernels/assembly/warp/layout';
 import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
-import { storeWith } from '../frames/store';
 import type { Filling } from '../plan/plan';
 import { blockSizeFor } from './blocks';
-import { writeBlock } from './output';
-import { loadPieces, transferOf, type BlockInput, type Pass } from './pass';
+import { computeBlocks, transferOf } from './pass';
+import type { BlockInput, LoadedPieces, Pass, PassInput, PassOutput } from './pass';
 import { withPoses } from './pieceTable';
 
 /** A block carries a margin this wide on every side, so its memory grows with the cube of it. */
 const LONGEST_REACH_VOXELS = 40;
 
-interface ScatterInput extends BlockInput {
+interface ScatterInput extends PassInput {
   /** Each is searched both ways for the nearest filled voxel. */
   readonly lines: readonly { readonly step: Vec3; readonly stepMm: number }[];
   readonly reach: number;
 }
 
-export const scatterBlock = defineTask(
-  'scatterBlock',
-  (input: ScatterInput): Uint8Array | undefined => {
-    const { size, reach, lines, output } = input;
-    const store = storeWith(input.batch);
-    const { kernel } = store;
-    const wide = perAxis((axis) => size[axis] + 2 * reach);
-    const offsetOf = ([x, y, z]: Vec3): number => x + wide[0] * (y + wide[1] * z);
-    const wideCount = wide[0] * wide[1] * wide[2];
-    const { records, count, end: lineTable } = loadPieces(input, IDENTITY, store);
-    const means = aligned(lineTable + 8 * lines.length);
-    const sums = aligned(means + wideCount + 16);
-    const memory = kernel.memoryUpTo(sums + 8 * wideCount + 32);
-    new Uint8Array(memory, sums, 8 * wideCount).fill(0);
-    new Float32Array(memory, lineTable).set(
-      lines.flatMap((line) => [offsetOf(line.step), line.stepMm]),
-    );
-    const wideFirst = input.first.map((index) => index - reach);
-    kernel.exports.scatterBlock(records, count, ...wideFirst, ...wide, sums, means);
-    // The sums are no longer needed, so the result overwrites them.
-    const inner = means + offsetOf([reach, reach, reach]);
-    kernel.exports.fillBlock(
-      inner,
-      wide[0],
-      wide[0] * wide[1],
-      ...size,
-      lineTable,
-      lines.length,
-      reach,
-      sums,
-    );
-    return writeBlock(kernel, sums, input, output);
-  },
+function scatterBlock(
+  { reach, lines }: ScatterInput,
+  { first, size, pieces }: BlockInput,
+  { kernel, records, end: lineTable }: LoadedPieces,
+): number {
+  const wide = perAxis((axis) => size[axis] + 2 * reach);
+  const offsetOf = ([x, y, z]: Vec3): number => x + wide[0] * (y + wide[1] * z);
+  const wideCount = wide[0] * wide[1] * wide[2];
+  const means = aligned(lineTable + 8 * lines.length);
+  const sums = aligned(means + wideCount + 16);
+  const memory = kernel.memoryUpTo(sums + 8 * wideCount + 32);
+  new Uint8Array(memory, sums, 8 * wideCount).fill(0);
+  new Float32Array(memory, lineTable).set(
+    lines.flatMap((line) => [offsetOf(line.step), line.stepMm]),
+  );
+  const wideFirst = first.map((index) => index - reach);
+  kernel.exports.scatterBlock(records, pieces.length, ...wideFirst, ...wide, sums, means);
+  // The sums are no longer needed, so the result overwrites them.
+  const inner = means + offsetOf([reach, reach, reach]);
+  kernel.exports.fillBlock(
+    inner,
+    wide[0],
+    wide[0] * wide[1],
+    ...size,
+    lineTable,
+    lines.length,
+    reach,
+    sums,
+  );
+  return sums;
+}
+
+export const scatterBlocks = defineTask('scatterBlocks', (input: ScatterInput): PassOutput =>
+  computeBlocks(
+    input,
+    () => IDENTITY,
+    (block, loaded) => scatterBlock(input, block, loaded),
+  ),
 );
 
 /** One of each pair of opposite neighbours. The two lie along the axis nearest the probe's path. */
@@ -84,6 +88,6 @@ export function forwardPass(
     table: withPoses(table, (pose) => compose(referenceToGrid, invert(pose))),
     blockSize: blockSizeFor(grid, steepness, 8 * reach + 1, table.length / ROW_LENGTH),
     margin: reach + 0.5,
-    send: (input, lane) => lane.run(scatterBlock, { ...input, lines, reach }, transferOf(input)),
+    send: (input, lane) => lane.run(scatterBlocks, { ...input, lines, reach }, transferOf(input)),
   };
 }

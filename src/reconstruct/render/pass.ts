@@ -4,18 +4,32 @@ import type { Box } from '../../geometry/box';
 import type { Vec3 } from '../../geometry/vector';
 import { PIECE_BYTES, ROW_LENGTH } from '../../kernels/assembly/warp/layout';
 import { aligned } from '../../kernels/instantiate';
+import type { WarpKernel } from '../../kernels/warp';
 import type { Lane } from '../../workers/job';
-import type { FrameBatch, FrameStore } from '../frames/store';
-import type { BlockOutput } from './output';
+import { storeWith, type FrameBatch } from '../frames/store';
+import { tableIn, type TableReference } from './heldTable';
+import { writeBlock, type BlockOutput } from './output';
+import { copyRows } from './pieceTable';
 
-/** What the tasks of both passes take. */
 export interface BlockInput extends Box {
-  readonly batch: FrameBatch;
-  readonly slotCount: number;
-  /** Of the pass's table: those of the pieces that reach the block. */
-  readonly rows: Float64Array;
+  /** The table's rows that reach the block. */
+  readonly pieces: Int32Array;
   readonly output: BlockOutput;
 }
+
+/** What the tasks of both passes take. */
+export interface PassInput {
+  readonly blocks: readonly BlockInput[];
+  readonly table: TableReference;
+  readonly batch: FrameBatch;
+  readonly slotCount: number;
+  /** The numbers of the frames that the blocks sample, and the slot of each. */
+  readonly frames: Int32Array;
+  readonly slots: Int32Array;
+}
+
+/** For each block that has a buffer of its own: that buffer, filled. */
+export type PassOutput = (Uint8Array | undefined)[];
 
 /** A way to compute blocks: backward from the voxels, or forward from the pixels. */
 export interface Pass {
@@ -23,38 +37,57 @@ export interface Pass {
   readonly blockSize: Vec3;
   /** How many voxels around a block affect it. */
   readonly margin: number;
-  /** Sends the block's task, which gives back a buffer of its own once it has filled it. */
-  send(input: BlockInput, lane: Lane): Promise<Uint8Array | undefined>;
+  send(input: PassInput, lane: Lane): Promise<PassOutput>;
 }
 
 /** The buffers that are moved to the worker. */
-export function transferOf({ rows, output: { voxels, volumeSize } }: BlockInput): ArrayBuffer[] {
-  const own = volumeSize || isInFile(voxels) ? [rows] : [rows, voxels];
-  return own.map(({ buffer }) => buffer as ArrayBuffer);
+export const transferOf = ({ blocks }: PassInput): ArrayBuffer[] =>
+  blocks.flatMap(({ output: { voxels, volumeSize } }) =>
+    volumeSize || isInFile(voxels) ? [] : [voxels.buffer as ArrayBuffer],
+  );
+
+/** A block's pieces in a kernel's memory, which is free from `end` on. */
+export interface LoadedPieces {
+  readonly kernel: WarpKernel;
+  readonly table: Float64Array;
+  readonly records: number;
+  readonly end: number;
 }
 
-/** In the worker: puts the pieces' records after the frames. The memory from `end` on is free. */
-export function loadPieces(
-  { rows, slotCount }: BlockInput,
-  blockToReference: Affine,
-  { kernel, layout, slotAddress }: FrameStore,
-): { records: number; count: number; end: number } {
-  const count = rows.length / ROW_LENGTH;
-  const records = slotAddress(slotCount);
-  const end = aligned(records + count * PIECE_BYTES);
-  const length = rows.length + blockToReference.length;
-  const numbers = new Float64Array(kernel.memoryUpTo(end + 8 * length), end, length);
-  numbers.set(rows);
-  numbers.set(blockToReference, rows.length);
-  const { width, height } = layout;
-  kernel.exports.encodePieces(
-    end,
-    count,
-    end + rows.byteLength,
-    slotAddress(0),
-    width,
-    height,
-    records,
-  );
-  return { records, count, end };
+/** In the worker. `compute` gives the address of the block's voxels. */
+export function computeBlocks(
+  input: PassInput,
+  blockToReferenceOf: (block: Box) => Affine,
+  compute: (block: BlockInput, loaded: LoadedPieces) => number,
+): PassOutput {
+  const { frames, slots } = input;
+  const table = tableIn(input.table);
+  const { kernel, layout, slotAddress } = storeWith(input.batch);
+  const { width, height, inStrips } = layout;
+  const addresses = aligned(slotAddress(input.slotCount));
+  const frameCount = frames.reduce((a, b) => Math.max(a, b)) + 1;
+  const records = aligned(addresses + 4 * frameCount);
+  const addressOfFrame = new Uint32Array(kernel.memoryUpTo(records), addresses, frameCount);
+  frames.forEach((frame, at) => (addressOfFrame[frame] = slotAddress(slots[at])));
+
+  return input.blocks.map((block) => {
+    const [count, blockToReference] = [block.pieces.length, blockToReferenceOf(block)];
+    const end = aligned(records + count * PIECE_BYTES);
+    const length = count * ROW_LENGTH + blockToReference.length;
+    const numbers = new Float64Array(kernel.memoryUpTo(end + 8 * length), end, length);
+    copyRows(table, block.pieces, numbers);
+    numbers.set(blockToReference, count * ROW_LENGTH);
+    const matrix = end + 8 * count * ROW_LENGTH;
+    kernel.exports.encodePieces(
+      end,
+      count,
+      matrix,
+      addresses,
+      width,
+      height,
+      inStrips ? 1 : 0,
+      records,
+    );
+    return writeBlock(kernel, compute(block, { kernel, table, records, end }), block, block.output);
+  });
 }

@@ -1,4 +1,5 @@
-// The pieces as one array of numbers, in the reference frame. A worker gets the rows that reach its block.
+// The pieces as one array of numbers, in the reference frame. A block names the rows that reach it.
+import { allocateShared } from '../../common/sharedMemory';
 import type { Affine } from '../../geometry/affine';
 import {
   ROW_BOUNDS,
@@ -68,7 +69,7 @@ function putPiece(table: Float64Array, row: number, piece: Piece, layout: FrameL
 }
 
 export function tabulatePieces(pieces: readonly Piece[], layout: FrameLayout): Float64Array {
-  const table = new Float64Array(pieces.length * ROW_LENGTH);
+  const table = new Float64Array(allocateShared(8 * pieces.length * ROW_LENGTH).buffer);
   for (let n = 0; n < pieces.length; n++) putPiece(table, n * ROW_LENGTH, pieces[n], layout);
   return table;
 }
@@ -81,28 +82,24 @@ export function withPoses(table: Float64Array, change: (pose: Affine) => Affine)
   return changed;
 }
 
-/** The numbers of the frames that these pieces sample, each once. */
-export function framesOf(table: Float64Array, pieces: Int32Array): number[] {
+/** The numbers of the frames that these blocks' pieces sample, each once. */
+export function framesOf(table: Float64Array, blocks: readonly { pieces: Int32Array }[]): number[] {
   const frames = new Set<number>();
-  for (let n = 0; n < pieces.length; n++) {
-    const row = pieces[n] * ROW_LENGTH;
-    for (let at = 0; at < table[row + ROW_FRAME_COUNT]; at++)
-      frames.add(table[row + ROW_FRAMES + at] | 0);
+  for (const { pieces } of blocks) {
+    for (let n = 0; n < pieces.length; n++) {
+      const row = pieces[n] * ROW_LENGTH;
+      for (let at = 0; at < table[row + ROW_FRAME_COUNT]; at++)
+        frames.add(table[row + ROW_FRAMES + at] | 0);
+    }
   }
   return [...frames];
 }
 
-/** The rows of these pieces, with each frame's slot in place of its number. */
-export function rowsOf(table: Float64Array, pieces: Int32Array, slots: Int32Array): Float64Array {
-  const rows = new Float64Array(pieces.length * ROW_LENGTH);
+/** Puts the rows of these pieces at the start of `rows`. */
+export function copyRows(table: Float64Array, pieces: Int32Array, rows: Float64Array): void {
   for (let first = 0, end = 1; first < pieces.length; first = end++) {
     while (end < pieces.length && pieces[end] === pieces[end - 1] + 1) end++;
     const run = table.subarray(pieces[first] * ROW_LENGTH, (pieces[end - 1] + 1) * ROW_LENGTH);
     rows.set(run, first * ROW_LENGTH);
   }
-  for (let row = 0; row < rows.length; row += ROW_LENGTH) {
-    const end = row + ROW_FRAMES + rows[row + ROW_FRAME_COUNT];
-    for (let at = row + ROW_FRAMES; at < end; at++) rows[at] = slots[rows[at]];
-  }
-  return rows;
 }

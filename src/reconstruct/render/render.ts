@@ -3,13 +3,15 @@ import { createYielder } from '../../common/yield';
 import { checkVoxelCount, type Grid, type Volume } from '../../geometry/grid';
 import { sourceOf } from '../../sweep/pixelSource';
 import { mapInWorkers, partOf, type Job, type Lane } from '../../workers/job';
+import { groupByWorker } from '../../workers/workQueue';
 import { withFrames } from '../frames/supply';
 import type { SweepPlan } from '../plan/plan';
 import { backwardPass } from './backward';
 import { cutIntoBlocks, steepnessOf, type Block } from './blocks';
 import { openDestination, reportLayers, type VolumeDelivery } from './delivery';
 import { forwardPass } from './forward';
-import { framesOf, rowsOf, tabulatePieces } from './pieceTable';
+import { referTo } from './heldTable';
+import { framesOf, tabulatePieces } from './pieceTable';
 
 /** Neighbouring blocks overlap in their frames; this much room keeps those from being sent twice. */
 const SPARE_ROOM = 1.1;
@@ -21,7 +23,7 @@ export interface FrameArrival {
 
 interface RenderOptions extends VolumeDelivery, FrameArrival {
   /** For frames that the workers keep between calls: the sweep is divided among them in order. */
-  readonly resident?: { readonly frameCount: number; readonly framesPerWorker: number };
+  readonly resident?: { readonly framesPerWorker: number };
 }
 
 /** Computes each block once `hasArrived` is true of it. */
@@ -55,7 +57,10 @@ export async function render(
   const { resident, nextFrames } = options;
   const yieldIfDue = createYielder(job.signal);
   checkVoxelCount(grid);
-  const steepness = steepnessOf(grid, pieces);
+  const steepness = steepnessOf(
+    grid,
+    pieces.map(({ frames }) => frames[0]),
+  );
   const pass =
     'accumulator' in kind
       ? backwardPass(kind.accumulator, grid, steepness, tableOf(plan))
@@ -66,35 +71,43 @@ export async function render(
   const destination = await openDestination(grid, pass.blockSize, options);
   const { volume } = destination;
   const onBlockDone = reportLayers(volume, blocks, pass.blockSize[2], options);
-  const slotOfFrame = new Int32Array(sweep.frames.length);
 
-  async function compute(block: Block, lane: Lane): Promise<void> {
-    const numbers = framesOf(pass.table, block.pieces);
+  async function compute(group: readonly Block[], lane: Lane): Promise<void> {
+    const numbers = framesOf(pass.table, group);
     const frames = numbers.map((number) => sourceOf(sweep.frames[number]));
     const capacity = Math.max(resident?.framesPerWorker ?? 0, SPARE_ROOM * frames.length);
-    const request = { layout, frames, capacity };
-    const filled = await withFrames(lane, request, ({ batch, slotCount, slots }) => {
-      numbers.forEach((number, at) => (slotOfFrame[number] = slots[at]));
-      const rows = rowsOf(pass.table, block.pieces, slotOfFrame);
-      const output = destination.output();
-      const { first, size } = block;
-      return pass.send({ first, size, batch, slotCount, rows, output }, lane);
+    const filled = await withFrames(lane, { layout, frames, capacity }, (supplied) => {
+      const inputs = group.map(({ first, size, pieces }) => ({
+        first,
+        size,
+        pieces,
+        output: destination.output(),
+      }));
+      const table = referTo(pass.table, lane);
+      return pass.send(
+        { ...supplied, blocks: inputs, table, frames: new Int32Array(numbers) },
+        lane,
+      );
     });
-    await destination.receive(block, filled);
-    if (!lane.signal.aborted) onBlockDone(block);
+    for (const [at, block] of group.entries()) {
+      await destination.receive(block, filled[at]);
+      if (!lane.signal.aborted) onBlockDone(block);
+    }
   }
 
-  const lastFrameOf = memoize(({ pieces }: Block) =>
-    framesOf(pass.table, pieces).reduce((a, b) => Math.max(a, b)),
-  );
-  const hasArrived = (block: Block): boolean => sweep.frames[lastFrameOf(block)].pixels.length > 0;
-  if (nextFrames) await mapOnArrival(blocks, compute, job, hasArrived, nextFrames);
-  else
-    await mapInWorkers(
-      blocks,
-      compute,
-      job,
-      resident && ((block) => block.position / resident.frameCount),
+  const computeOne = (block: Block, lane: Lane): Promise<void> => compute([block], lane);
+  if (resident) {
+    // A plane's blocks are so small that a message for each would cost as much as they do.
+    const shareOf = ({ position }: Block): number => position / sweep.frames.length;
+    const groups = groupByWorker(blocks, job.pool.workers.length, shareOf);
+    await mapInWorkers(groups, compute, job, ([block]) => shareOf(block));
+  } else if (nextFrames) {
+    const lastFrameOf = memoize((block: Block) =>
+      framesOf(pass.table, [block]).reduce((a, b) => Math.max(a, b)),
     );
+    const hasArrived = (block: Block): boolean =>
+      sweep.frames[lastFrameOf(block)].pixels.length > 0;
+    await mapOnArrival(blocks, computeOne, job, hasArrived, nextFrames);
+  } else await mapInWorkers(blocks, computeOne, job);
   return volume;
 }

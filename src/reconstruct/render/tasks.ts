@@ -1,13 +1,14 @@
-import { closeStore, openStore, storeFrames } from '../frames/store';
-import { warpBlock } from './backward';
-import { scatterBlock } from './forward';
+import { closeStore, openStore, readFrames, storeFrames } from '../frames/store';
+import { warpBlocks } from './backward';
+import { scatterBlocks } from './forward';
 import { warmUpKernels } from './warmUp';
 
 export const renderTasks = [
   openStore,
+  readFrames,
   storeFrames,
   closeStore,
-  warpBlock,
-  scatterBlock,
+  warpBlocks,
+  scatterBlocks,
   warmUpKernels,
 ];

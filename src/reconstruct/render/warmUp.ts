@@ -4,6 +4,7 @@ import {
   PIECE_FRAME_SIZE,
   PIECE_FRAMES,
   PIECE_KIND,
+  PIECE_STRIDE,
 } from '../../kernels/assembly/warp/layout';
 import { createArena } from '../../kernels/instantiate';
 import { createWarpKernel } from '../../kernels/warp';
@@ -25,6 +26,7 @@ export const warmUpKernels = defineTask(
     record[PIECE_KIND / 4] = kind;
     record[PIECE_FRAME_COUNT / 4] = 2;
     record.set([SIDE, SIDE], PIECE_FRAME_SIZE / 4);
+    record[PIECE_STRIDE / 4] = SIDE;
     record.set([frame, frame], PIECE_FRAMES / 4);
     const piece = copyIn(record);
     const { blur, copyMasked, warpBlock } = kernel.exports;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { compose, rotation } from '../../../src/geometry/affine';
-import { add, scale } from '../../../src/geometry/vector';
+import { column, compose, fromColumns, rotation } from '../../../src/geometry/affine';
+import { add, cross, length, normalize, scale } from '../../../src/geometry/vector';
 import { fitGrid } from '../../../src/reconstruct/fitGrid';
 import { AS_RECORDED, preparationFor, UNFILTERED } from '../../../src/reconstruct/frames/layout';
 import { reconstruct } from '../../../src/reconstruct/reconstruct';
@@ -19,7 +19,7 @@ const AXES = [
   [0, 1, 0],
   [0, 0, 1],
 ];
-const NUDGES_MM = [0.0003, -0.0003, 0.002, -0.002].flatMap((mm) =>
+const NUDGES_MM = [0.0003, -0.0003, 0.0005, -0.0005, 0.002, -0.002].flatMap((mm) =>
   AXES.map((axis) => scale(axis, mm)),
 );
 
@@ -80,13 +80,14 @@ describe.each(WARPS)('%j', (method) => {
 
   test('reslices any plane as its definition does', () =>
     forRandomGeometry(3, async (random) => {
-      const sweep = randomSweep(random);
+      // Wide enough to be stored in several strips.
+      const sweep = randomSweep(random, { moreColumns: 50 });
       const through = sweep.frames[5].imageToReference;
       const [right, down] = [0, 4].map((at) => Math.hypot(...through.slice(at, at + 3)));
-      const centre = [10, 10, 0];
+      const centre = [30, 10, 0];
       const square = [...through.slice(0, 8), 0, 0, 1, 0, ...through.slice(12)];
       const tilt = rotation([random(), random(), random()], 180 * random(), centre);
-      const plane = { size: [37, 29, 1], indexToWorld: compose(square, tilt) };
+      const plane = { size: [87, 29, 1], indexToWorld: compose(square, tilt) };
       const slice = await reslice([sweep], plane, method, job);
       expectToEqualDefinition(
         slice,
@@ -94,6 +95,38 @@ describe.each(WARPS)('%j', (method) => {
       );
     }));
 });
+
+// On both sides of the limits for reading eight voxels from one window of a frame.
+test.each([
+  [0, 1],
+  [0, 1.99],
+  [0, 2.1],
+  [180, 1.99],
+  [7, 1.1],
+  [-173, 1.1],
+  [-4, 1.9],
+  [12, 0.6],
+  [12, 1.4],
+])(
+  'linear equals its definition on rows turned %i degrees from the frames, of %f pixels a voxel',
+  (turnDeg, pixels) =>
+    forRandomGeometry(2, async (random) => {
+      const sweep = randomSweep(random, { steady: true, moreColumns: 20 });
+      const [right, down] = [0, 1].map((at) => column(sweep.frames[5].imageToReference, at));
+      const [x, z] = [normalize(right), normalize(cross(right, down))];
+      const axes = compose(fromColumns(x, cross(z, x), z, [0, 0, 0]), rotation([0, 0, 1], turnDeg));
+      const spacingMm = pixels * length(right);
+      const { volume } = await reconstruct(
+        [sweep],
+        { grid: fitGrid([sweep], spacingMm, axes) },
+        job,
+      );
+      expectToEqualDefinition(
+        volume,
+        definitionFor(sweep, { method: 'linear' }, preparationFor(sweep, spacingMm), spacingMm),
+      );
+    }),
+);
 
 test.each([1, 2, 4, 6])('frame interpolation of order %i equals its definition', (order) =>
   forRandomGeometry(3, async (random) => {

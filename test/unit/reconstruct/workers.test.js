@@ -18,6 +18,8 @@ const sweep = sweepOf(poses, () => 255 * random(), { width: 90, height: 70 });
 const digest = ({ voxels }) => createHash('md5').update(voxels).digest('hex');
 const digestOf = async (options, job) => digest((await reconstruct([sweep], options, job)).volume);
 
+const framesIn = (input) => (input.batch ?? input).slots?.length ?? 0;
+
 afterEach(() => jest.restoreAllMocks());
 
 test.each(METHODS)('%s gives identical voxels for any number of workers', async (method) => {
@@ -48,7 +50,7 @@ test.each(METHODS)(
     expect(digest(volume)).toBe(expected);
     expect(sent.mock.calls.map(([task]) => task.name)).not.toContain('storeFrames');
     const replies = await Promise.all(sent.mock.results.map(({ value }) => value));
-    expect(replies.filter(Boolean)).toEqual([]);
+    expect(replies.flat().filter(Boolean)).toEqual([]);
   },
 );
 
@@ -114,18 +116,34 @@ test('two workers prepare few frames twice, even for a sweep oblique to the grid
     () => 99,
   );
   await reconstruct([oblique], { spacingMm: 0.4 }, two);
-  const count = sent.mock.calls.reduce((sum, [, input]) => sum + (input.slots?.length ?? 0), 0);
+  const count = sent.mock.calls.reduce((sum, [, input]) => sum + framesIn(input), 0);
   expect(count).toBeGreaterThanOrEqual(400);
   expect(count).toBeLessThan(1.4 * 400);
 });
 
+test('frames too many for one batch are read in several, with the same plane', async () => {
+  const [width, height] = [1000, 1000];
+  const memory = new Uint8Array(new SharedArrayBuffer(2 * width * height));
+  for (let at = 0; at < memory.length; at++) memory[at] = 255 * random();
+  const frames = range(80, (n) => ({
+    imageToReference: frameAt(n),
+    pixels: memory.subarray(997 * n, 997 * n + width * height),
+  }));
+  const large = { width, height, frames, mask: new Uint8Array(width * height).fill(1) };
+  const copied = {
+    ...large,
+    frames: frames.map((each) => ({ ...each, pixels: each.pixels.slice() })),
+  };
+  const plane = axisAlignedGrid([1, 100, 100], [200, 0, 0], [1, 4, 0.8]);
+  const expected = digest(await reslice([copied], plane, {}, one));
+  const sent = jest.spyOn(PoolWorker.prototype, 'run');
+  expect(digest(await reslice([large], plane, {}, one))).toBe(expected);
+  expect(sent.mock.calls.filter(([, input]) => framesIn(input) > 0).length).toBe(3);
+});
+
 test('reslicing sends each worker only part of the frames, and only once', async () => {
   const sent = jest.spyOn(PoolWorker.prototype, 'run');
-  const framesSent = () =>
-    sent.mock.calls.reduce(
-      (sum, [, input]) => sum + ((input.batch ?? input).slots?.length ?? 0),
-      0,
-    );
+  const framesSent = () => sent.mock.calls.reduce((sum, [, input]) => sum + framesIn(input), 0);
   const straight = sweepOf(
     range(200, (n) => frameAt(n / 2)),
     () => 255 * random(),

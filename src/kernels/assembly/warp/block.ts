@@ -10,6 +10,7 @@ import {
   KIND_PATH,
   KIND_SLAB,
   PIECE_BYTES,
+  PIECE_IS_ALIGNED,
   PIECE_KIND,
 } from './layout';
 import { strideOf } from './frame';
@@ -18,11 +19,12 @@ import { addPairs, isFull, PAIRS } from './pairs';
 import { storeFixedSteps } from './pose';
 import { finishRow } from './row';
 import { findRuns, RUNS, tabulateBounds } from './select';
+import { spanAligned, storeWindows } from './spanAligned';
 import { spanPath, spanSlab } from './spanBetween';
 import { spanMultiple, spanSingle } from './spanFrame';
 
 /** Pieces are culled once for this many rows, then for each row. */
-const STRIP_ROWS = 16;
+const BAND_ROWS = 16;
 
 // Each inner loop is a function of its own, so that V8 optimizes only those that a method uses. They
 // are exported because the compiler would otherwise merge them into their one caller.
@@ -121,8 +123,9 @@ function warpRow(
         addPairs(listed, strideOf(pieces));
         listed = PAIRS;
       }
-      if (isSlab) listed = spanBetween(piece, y, z, from, to, listed);
-      else span(accumulator, piece, y, z, from, to);
+      if (!isSlab) span(accumulator, piece, y, z, from, to);
+      else if (load<bool>(piece, PIECE_IS_ALIGNED)) spanAligned(piece, y, z, from, to);
+      else listed = spanBetween(piece, y, z, from, to, listed);
       rowFrom = min(rowFrom, from);
       rowTo = max(rowTo, to);
     }
@@ -151,21 +154,22 @@ export function warpBlock(
   for (let piece = pieces; piece < pieces + <usize>count * PIECE_BYTES; piece += PIECE_BYTES) {
     storeFixedSteps(piece, 0);
     storeFixedSteps(piece, 1);
+    storeWindows(piece);
   }
   const quadCount = (count + 3) >> 2;
   const quads = tabulateBounds(scratch, pieces, count);
   placeLists((quads + (quadCount << 2) + 15) & ~15, sizeX);
-  for (let stripY = 0; stripY < sizeY; stripY += STRIP_ROWS) {
-    const rows = min(STRIP_ROWS, sizeY - stripY);
+  for (let bandY = 0; bandY < sizeY; bandY += BAND_ROWS) {
+    const rows = min(BAND_ROWS, sizeY - bandY);
     for (let z = 0; z < sizeZ; z++) {
       const zs = f32x4.splat(<f32>z);
       let quadsEnd = quads;
       for (let quad = 0; quad < quadCount; quad++) {
         store<i32>(quadsEnd, quad);
-        if (findRuns(scratch, quad, f32x4.splat(<f32>stripY), zs, <f32>(rows - 1), sizeX))
+        if (findRuns(scratch, quad, f32x4.splat(<f32>bandY), zs, <f32>(rows - 1), sizeX))
           quadsEnd += 4;
       }
-      for (let y = stripY; y < stripY + rows && quadsEnd > quads; y++) {
+      for (let y = bandY; y < bandY + rows && quadsEnd > quads; y++) {
         const row = output + <usize>y * strideY + <usize>z * strideZ;
         warpRow(
           accumulator,

@@ -10,6 +10,8 @@ import {
   PIECE_NUMBERS,
   PIECE_POSES,
   PIECE_REACH,
+  PIECE_STRIDE,
+  PIECE_STRIP_SKIP,
   POSE_BYTES,
   ROW_BOUNDS,
   ROW_FRAMES,
@@ -19,6 +21,8 @@ import {
   ROW_ORDER,
   ROW_POSES,
   ROW_REACH,
+  STRIP_COLUMNS,
+  STRIP_STRIDE,
 } from './layout';
 
 const MAX_FRAMES: usize = 6;
@@ -55,14 +59,15 @@ function encodeFunctions(row: usize, blockToReference: usize, record: usize): vo
   }
 }
 
-/** `blockToReference` is 16 doubles. The frames lie in slots of `width` by `height`, from `firstSlot` on. */
+/** `blockToReference` is 16 doubles. `slots` has the address of each frame, by its number. */
 export function encodePieces(
   rows: usize,
   count: i32,
   blockToReference: usize,
-  firstSlot: usize,
+  slots: usize,
   width: usize,
   height: usize,
+  inStrips: bool,
   records: usize,
 ): void {
   for (let index = 0; index < count; index++, rows += 8 * ROW_LENGTH, records += PIECE_BYTES) {
@@ -73,9 +78,11 @@ export function encodePieces(
     store<i32>(records, <i32>numberAt(rows, ROW_ORDER), PIECE_FRAME_COUNT);
     store<usize>(records, width, PIECE_FRAME_SIZE);
     store<usize>(records, height, PIECE_FRAME_SIZE + 4);
+    store<usize>(records, inStrips ? STRIP_STRIDE : width, PIECE_STRIDE);
+    store<usize>(records, inStrips ? STRIP_STRIDE * height - STRIP_COLUMNS : 0, PIECE_STRIP_SKIP);
     for (let n: usize = 0; n < MAX_FRAMES; n++) {
-      const slot = <usize>numberAt(rows, ROW_FRAMES + n);
-      store<usize>(records + 4 * n, firstSlot + slot * width * height, PIECE_FRAMES);
+      const frame = <usize>numberAt(rows, ROW_FRAMES + n);
+      store<usize>(records + 4 * n, load<usize>(slots + 4 * frame), PIECE_FRAMES);
       store<f32>(records + 4 * n, <f32>numberAt(rows, ROW_NUMBERS + n), PIECE_NUMBERS);
     }
   }

@@ -2,6 +2,9 @@
 
 /** Zero pixels around a prepared frame. Samples that miss the frame are clamped onto them. */
 export const BORDER_PX = 4;
+/** A frame may be stored in strips of this many columns, each followed by a copy of the next column. */
+export const STRIP_COLUMNS = 32;
+export const STRIP_STRIDE = STRIP_COLUMNS + 1;
 /** The most voxels along a row of a block. */
 export const LONGEST_ROW = 1024;
 
@@ -49,7 +52,13 @@ export const PIECE_FRAME_SIZE = 240;
 export const PIECE_FRAMES = 248;
 /** Floats: where those frames lie along the path, or a multiple piece's pixel metric. */
 export const PIECE_NUMBERS = 272;
+/** Integers: the bytes from a pixel to the one below it, and those skipped after a strip (0 with no strips). */
+export const PIECE_STRIDE = 296;
+export const PIECE_STRIP_SKIP = 300;
 /** Left for the kernel: each pose's steps in fixed point. */
 export const PIECE_STEPS = 304;
 export const STEPS_BYTES = 48;
-export const PIECE_BYTES = 400;
+/** Also left for the kernel: see `spanAligned.ts`. */
+export const PIECE_WINDOW = 400;
+export const PIECE_IS_ALIGNED = 496;
+export const PIECE_BYTES = 512;

@@ -43,7 +43,7 @@ export function along(start: v128, step: v128, lane: u8, xs: v128): v128 {
 
 /** From pixels to fixed point. */
 // @inline
-function fixedOf(pixels: v128): v128 {
+export function fixedOf(pixels: v128): v128 {
   return i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(pixels, f32x4.splat(FIXED_ONE))));
 }
 

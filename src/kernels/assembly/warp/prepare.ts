@@ -1,4 +1,5 @@
 // Turns a recorded frame into one ready for sampling. Loops may run up to 15 bytes past a row.
+import { STRIP_COLUMNS, STRIP_STRIDE } from './layout';
 
 /**
  * Copies a rectangle, lifting black to 1, setting `setBits` in every other pixel, and clearing what
@@ -29,6 +30,17 @@ export function copyMasked(
 export function extendEdges(image: usize, pairs: usize, count: usize): void {
   for (let at = pairs; at < pairs + 8 * count; at += 8) {
     store<u8>(image + load<usize>(at), load<u8>(image + load<usize>(at, 4)));
+  }
+}
+
+/** Reads up to 17 bytes past a row, for columns that are never sampled. */
+export function cutIntoStrips(source: usize, target: usize, width: usize, height: usize): void {
+  for (let strip = source; strip < source + width; strip += STRIP_COLUMNS) {
+    for (let at = strip; at < strip + height * width; at += width, target += STRIP_STRIDE) {
+      v128.store(target, v128.load(at));
+      v128.store(target, v128.load(at, 16), 16);
+      store<u8>(target, load<u8>(at, STRIP_COLUMNS), STRIP_COLUMNS);
+    }
   }
 }
 

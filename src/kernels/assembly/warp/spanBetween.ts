@@ -19,11 +19,10 @@ import {
   fractionsAt,
   gatherCorners,
   interpolate,
-  offsetsOf,
   pixelAt,
   toFixed,
 } from '../shared/sample';
-import { limitsOf, strideOf } from './frame';
+import { limitsOf, offsetsInFrame, strideOf, stripSkipOf } from './frame';
 
 const LAGRANGE_SCALES = memory.data(6 * 4, 16);
 
@@ -32,7 +31,7 @@ const LAGRANGE_SCALES = memory.data(6 * 4, 16);
  * so that a voxel on a frame belongs to exactly one of the two spaces that meet there.
  */
 // @inline
-function liesBetween(piece: usize, heightA: v128, heightB: v128): v128 {
+export function liesBetween(piece: usize, heightA: v128, heightB: v128): v128 {
   const side = v128.load32_splat(piece, PIECE_REACH);
   const gap = f32x4.mul(f32x4.sub(heightA, heightB), side);
   const narrow = f32x4.lt(gap, v128.load32_splat(piece, PIECE_REACH + 4));
@@ -46,6 +45,7 @@ export function spanSlab(piece: usize, y: v128, z: v128, from: i32, to: i32, at:
   const frameA = v128.load32_splat(piece, PIECE_FRAMES);
   const frameB = v128.load32_splat(piece, PIECE_FRAMES + 4);
   const stride = strideOf(piece);
+  const stripSkip = stripSkipOf(piece);
   const limits = limitsOf(piece);
   const startA = startOf(piece, 0, y, z);
   const startB = startOf(piece, 1, y, z);
@@ -60,8 +60,8 @@ export function spanSlab(piece: usize, y: v128, z: v128, from: i32, to: i32, at:
   let rowB = firstGroup(piece, 1, ROW, fixedB);
   let x = from;
   do {
-    const offsetsA = offsetsOf(pixelAt(columnA, rowA), limits, stride);
-    const offsetsB = offsetsOf(pixelAt(columnB, rowB), limits, stride);
+    const offsetsA = offsetsInFrame(pixelAt(columnA, rowA), limits, stride, stripSkip);
+    const offsetsB = offsetsInFrame(pixelAt(columnB, rowB), limits, stride, stripSkip);
     v128.store(at, i32x4.add(frameA, offsetsA), ADDRESSES);
     v128.store(at, i32x4.add(frameB, offsetsB), ADDRESSES + 16);
     v128.store(at, fractionsAt(columnA, rowA), FRACTIONS);
@@ -138,6 +138,7 @@ export function spanPath(piece: usize, y: v128, z: v128, from: i32, to: i32): vo
   const frameA = load<usize>(piece, PIECE_FRAMES);
   const frameB = load<usize>(piece, PIECE_FRAMES + 4);
   const stride = strideOf(piece);
+  const stripSkip = stripSkipOf(piece);
   const limits = limitsOf(piece);
   const startA = startOf(piece, 0, y, z);
   const startB = startOf(piece, 1, y, z);
@@ -156,7 +157,7 @@ export function spanPath(piece: usize, y: v128, z: v128, from: i32, to: i32): vo
       lerp(along(startA, stepA, COLUMN, xs), along(startB, stepB, COLUMN, xs), t),
     );
     const row = toFixed(lerp(along(startA, stepA, ROW, xs), along(startB, stepB, ROW, xs), t));
-    const offsets = offsetsOf(pixelAt(column, row), limits, stride);
+    const offsets = offsetsInFrame(pixelAt(column, row), limits, stride, stripSkip);
     const corners = gatherCorners(frameA, stride, offsets);
     let value: v128;
     if (count > 2) value = polynomial(piece, count, t, offsets, column, row);

@@ -22,7 +22,7 @@ import {
   offsetsOf,
   pixelAt,
 } from '../shared/sample';
-import { limitsOf, strideOf } from './frame';
+import { limitsOf, offsetsInFrame, strideOf, stripSkipOf } from './frame';
 
 // @inline
 function reachAt(piece: usize, height: v128): v128 {
@@ -43,6 +43,7 @@ export function spanSingle(
 ): void {
   const frame = load<usize>(piece, PIECE_FRAMES);
   const stride = strideOf(piece);
+  const stripSkip = stripSkipOf(piece);
   const limits = limitsOf(piece);
   const start = startOf(piece, 0, y, z);
   const step = stepOf(piece, 0);
@@ -55,7 +56,11 @@ export function spanSingle(
     if (wantsSample(accumulator, x)) {
       const height = along(start, step, HEIGHT, xs);
       const share = f32x4.div(height, reachAt(piece, height));
-      const corners = gatherCorners(frame, stride, offsetsOf(pixelAt(column, row), limits, stride));
+      const corners = gatherCorners(
+        frame,
+        stride,
+        offsetsInFrame(pixelAt(column, row), limits, stride, stripSkip),
+      );
       const value = interpolate(corners, column, row);
       accumulateSample(
         accumulator,
@@ -78,7 +83,7 @@ function largestLane(vector: v128): f32 {
   return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
 }
 
-/** Every pixel within reach of each voxel. */
+/** Every pixel within reach of each voxel. The frame must not be in strips. */
 // @inline
 export function spanMultiple(
   accumulator: i32,
