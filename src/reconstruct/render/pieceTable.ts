@@ -13,6 +13,7 @@ import {
   ROW_REACH,
 } from '../../kernels/assembly/warp/layout';
 import type { FrameLayout } from '../frames/layout';
+import { maskSides, type MaskSide } from '../frames/maskSides';
 import type { Piece } from '../plan/piece';
 
 const [COLUMN, ROW, HEIGHT] = [0, 1, 2];
@@ -32,6 +33,19 @@ function putBound(
   table[at + 3] = sign * table[pose + 12] + offset;
 }
 
+function putSide(
+  table: Float64Array,
+  at: number,
+  pose: number,
+  { sign, slope, offset }: MaskSide,
+  slackX: number,
+  slackY: number,
+): void {
+  for (let n = 0; n < 4; n++)
+    table[at + n] = sign * table[pose + 4 * n + COLUMN] - slope * table[pose + 4 * n + ROW];
+  table[at + 3] += slackX + Math.abs(slope) * slackY - offset;
+}
+
 /** To a prepared frame's column, row and height. */
 function putPose(table: Float64Array, at: number, pose: Affine, { originPx }: FrameLayout): void {
   table.set(pose, at);
@@ -39,7 +53,13 @@ function putPose(table: Float64Array, at: number, pose: Affine, { originPx }: Fr
   table[at + 13] -= originPx[1];
 }
 
-function putPiece(table: Float64Array, row: number, piece: Piece, layout: FrameLayout): void {
+function putPiece(
+  table: Float64Array,
+  row: number,
+  piece: Piece,
+  layout: FrameLayout,
+  sides: readonly MaskSide[],
+): void {
   const { from, to, reach, slackPx, frames, numbers } = piece;
   const { bounds, originPx, marginPx } = layout;
   const pose = row + ROW_POSES;
@@ -55,8 +75,8 @@ function putPiece(table: Float64Array, row: number, piece: Piece, layout: FrameL
   }
   const slackX = marginPx[0] + slackPx;
   const slackY = marginPx[1] + slackPx;
-  putBound(table, first + 8, pose + COLUMN, 1, originPx[0] - bounds.left + slackX);
-  putBound(table, first + 12, pose + COLUMN, -1, bounds.right - originPx[0] + slackX);
+  putSide(table, first + 8, pose, sides[0], slackX, slackY);
+  putSide(table, first + 12, pose, sides[1], slackX, slackY);
   putBound(table, first + 16, pose + ROW, 1, originPx[1] - bounds.top + slackY);
   putBound(table, first + 20, pose + ROW, -1, bounds.bottom - originPx[1] + slackY);
   table[row + ROW_REACH] = reach[0];
@@ -70,7 +90,8 @@ function putPiece(table: Float64Array, row: number, piece: Piece, layout: FrameL
 
 export function tabulatePieces(pieces: readonly Piece[], layout: FrameLayout): Float64Array {
   const table = new Float64Array(allocateShared(8 * pieces.length * ROW_LENGTH).buffer);
-  for (let n = 0; n < pieces.length; n++) putPiece(table, n * ROW_LENGTH, pieces[n], layout);
+  const sides = maskSides(layout);
+  for (let n = 0; n < pieces.length; n++) putPiece(table, n * ROW_LENGTH, pieces[n], layout, sides);
   return table;
 }
 
