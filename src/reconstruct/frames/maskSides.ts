@@ -14,10 +14,12 @@ const SLOPES = Array.from({ length: 25 }, (_, at) => (at - 12) / 8);
 
 /** `edges` has `sign * column` of each row's outermost pixel, and Infinity for an empty row. */
 function closestSide(sign: number, edges: Float64Array, middleRow: number): MaskSide {
+  // Within a run of equal edges, only its two ends can touch a line.
+  const rows = [...edges.keys()].filter(
+    (row) => edges[row] !== edges[row - 1] || edges[row] !== edges[row + 1],
+  );
   const sides = SLOPES.map((slope) => {
-    let offset = Infinity;
-    for (let row = 0; row < edges.length; row++)
-      offset = Math.min(offset, edges[row] - slope * row);
+    const offset = rows.reduce((least, row) => Math.min(least, edges[row] - slope * row), Infinity);
     return { sign, slope, offset };
   });
   const atMiddle = ({ slope, offset }: MaskSide): number => slope * middleRow + offset;
