@@ -17,6 +17,7 @@ const BATCHES_IN_FLIGHT = 2;
 /** What one worker's store holds. */
 interface StoreIndex {
   readonly storeId: number;
+  readonly opened: Promise<unknown>;
   /** The least recently used frame comes first. */
   readonly slots: Map<ByteSource, number>;
   /** Batch buffers that the worker sent back. Reusing them keeps memory flat. */
@@ -44,17 +45,26 @@ interface FrameRequest {
 const createIndexes = (): Map<FrameLayout, StoreIndex> => new Map();
 let nextStoreId = 0;
 
-// A failure here ends the thread, which also fails the task that follows.
-const unawaited = (sent: Promise<unknown>): Promise<unknown> => sent.catch(() => undefined);
+/** For a task whose failure is looked at later, or does not matter. */
+function unawaited(sent: Promise<unknown>): Promise<unknown> {
+  sent.catch(() => undefined);
+  return sent;
+}
 
 function indexFor(lane: Pick<Lane, 'local' | 'run'>, layout: FrameLayout): StoreIndex {
   const indexes = lane.local(createIndexes);
   let index = indexes.get(layout);
   if (!index) {
     const storeId = nextStoreId++;
-    index = { storeId, slots: new Map(), spareBuffers: [], previousSend: Promise.resolve() };
+    const opened = unawaited(lane.run(openStore, { storeId, layout }));
+    index = {
+      storeId,
+      opened,
+      slots: new Map(),
+      spareBuffers: [],
+      previousSend: Promise.resolve(),
+    };
     indexes.set(layout, index);
-    void unawaited(lane.run(openStore, { storeId, layout }));
   }
   return index;
 }
@@ -78,7 +88,7 @@ async function sendMissing(
   lane: Lane,
   index: StoreIndex,
   request: FrameRequest,
-): Promise<FrameBatch> {
+): Promise<{ batch: FrameBatch; inFlight: Promise<unknown>[] }> {
   const { storeId } = index;
   // Frames may share their pixels, as those with no flow do.
   const missing = [...new Set(request.frames)].filter((pixels) => {
@@ -96,7 +106,7 @@ async function sendMissing(
   const frameBytes = end - start;
   const inFlight: Promise<unknown>[] = [];
   async function sendInTurn(send: () => Promise<unknown>): Promise<void> {
-    if (inFlight.length === BATCHES_IN_FLIGHT) await inFlight.shift();
+    if (inFlight.length === BATCHES_IN_FLIGHT) await Promise.all([index.opened, inFlight.shift()]);
     lane.signal.throwIfAborted();
     inFlight.push(unawaited(send()));
   }
@@ -124,7 +134,7 @@ async function sendMissing(
   while (toRead.length > perRead) await sendInTurn(() => lane.run(readFrames, nextToRead()));
   // From here on the task must be sent, since the index counts its frames as held.
   lane.signal.throwIfAborted();
-  return nextToRead();
+  return { batch: nextToRead(), inFlight };
 }
 
 /** Brings the frames to the lane's worker and calls `send`, which must send its task at once. */
@@ -135,18 +145,21 @@ export async function withFrames<Result>(
 ): Promise<Result> {
   const index = indexFor(lane, request.layout);
   const sending = index.previousSend.then(async () => {
-    const batch = await sendMissing(lane, index, request);
+    const { batch, inFlight } = await sendMissing(lane, index, request);
     const slots = new Int32Array(request.frames.map((pixels) => index.slots.get(pixels) as number));
     try {
-      return { result: send({ batch, slotCount: index.slots.size, slots }) };
+      return { inFlight, result: send({ batch, slotCount: index.slots.size, slots }) };
     } catch (error) {
       // The worker has not got the batch.
       index.slots.clear();
       throw error;
     }
   });
-  index.previousSend = unawaited(sending);
-  return (await sending).result;
+  index.previousSend = sending.catch(() => undefined);
+  const { inFlight, result } = await sending;
+  // A failure ends the thread. The task would hear only of that, and be tried again without end.
+  await Promise.all([index.opened, ...inFlight, result]);
+  return result;
 }
 
 /** Has the idle workers set up their stores now, while the main thread plans. */

@@ -121,7 +121,7 @@ test('two workers prepare few frames twice, even for a sweep oblique to the grid
   expect(count).toBeLessThan(1.4 * 400);
 });
 
-test('frames too many for one batch are read in several, with the same plane', async () => {
+describe('frames too many for one batch', () => {
   const [width, height] = [1000, 1000];
   const memory = new Uint8Array(new SharedArrayBuffer(2 * width * height));
   for (let at = 0; at < memory.length; at++) memory[at] = 255 * random();
@@ -129,16 +129,40 @@ test('frames too many for one batch are read in several, with the same plane', a
     imageToReference: frameAt(n),
     pixels: memory.subarray(997 * n, 997 * n + width * height),
   }));
-  const large = { width, height, frames, mask: new Uint8Array(width * height).fill(1) };
-  const copied = {
-    ...large,
-    frames: frames.map((each) => ({ ...each, pixels: each.pixels.slice() })),
-  };
   const plane = axisAlignedGrid([1, 100, 100], [200, 0, 0], [1, 4, 0.8]);
-  const expected = digest(await reslice([copied], plane, {}, one));
-  const sent = jest.spyOn(PoolWorker.prototype, 'run');
-  expect(digest(await reslice([large], plane, {}, one))).toBe(expected);
-  expect(sent.mock.calls.filter(([, input]) => framesIn(input) > 0).length).toBe(3);
+  function resliceOf(isShared) {
+    const own = frames.map((each) => ({
+      ...each,
+      pixels: isShared ? each.pixels : each.pixels.slice(),
+    }));
+    return reslice(
+      [{ width, height, frames: own, mask: new Uint8Array(width * height).fill(1) }],
+      plane,
+      {},
+      one,
+    );
+  }
+
+  test('are read in several, with the same plane', async () => {
+    const expected = digest(await resliceOf(false));
+    const sent = jest.spyOn(PoolWorker.prototype, 'run');
+    expect(digest(await resliceOf(true))).toBe(expected);
+    expect(sent.mock.calls.filter(([, input]) => framesIn(input) > 0).length).toBe(3);
+  });
+
+  test.each([
+    ['openStore', false],
+    ['storeFrames', false],
+    ['readFrames', true],
+  ])('a lasting failure of %s is reported, not tried without end', async (name, isShared) => {
+    const { run } = PoolWorker.prototype;
+    let failures = 0;
+    jest.spyOn(PoolWorker.prototype, 'run').mockImplementation(function (task, ...rest) {
+      const fails = task.name === name && ++failures < 20;
+      return run.call(this, fails ? { name: 'broken' } : task, ...rest);
+    });
+    await expect(resliceOf(isShared)).rejects.toThrow('"broken" is missing');
+  });
 });
 
 test('reslicing sends each worker only part of the frames, and only once', async () => {
