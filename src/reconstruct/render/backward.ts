@@ -12,7 +12,8 @@ import {
 import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
 import { axisOrderFor, blockSizeFor } from './blocks';
-import { computeBlocks, transferOf } from './pass';
+import { transferOf } from './output';
+import { computeBlocks } from './pass';
 import type { BlockInput, LoadedPieces, Pass, PassInput, PassOutput } from './pass';
 
 interface WarpInput extends PassInput {
@@ -23,14 +24,14 @@ interface WarpInput extends PassInput {
 }
 
 /** The most samples that the pieces can give to one voxel. */
-function maxSamples(rows: Float64Array, pieces: Int32Array): number {
+function maxSamples(table: Float64Array, pieces: Int32Array): number {
   let count = 0;
   for (const piece of pieces) {
     const row = piece * ROW_LENGTH;
-    const reachMm = Math.max(rows[row + ROW_REACH], rows[row + ROW_REACH + 1]);
-    const [rowMm, columnsPerMm] = [rows[row + ROW_NUMBERS + 2], rows[row + ROW_NUMBERS + 3]];
+    const reachMm = Math.max(table[row + ROW_REACH], table[row + ROW_REACH + 1]);
+    const [rowMm, columnsPerMm] = [table[row + ROW_NUMBERS + 2], table[row + ROW_NUMBERS + 3]];
     count +=
-      rows[row + ROW_KIND] === KIND_MULTIPLE
+      table[row + ROW_KIND] === KIND_MULTIPLE
         ? 4 * Math.ceil(reachMm / rowMm + 1) * Math.ceil(reachMm * columnsPerMm + 1)
         : 1;
   }
@@ -89,7 +90,7 @@ export function backwardPass(
       lane.run(
         warpBlocks,
         { ...input, accumulator, axes, indexToWorld: grid.indexToWorld },
-        transferOf(input),
+        transferOf(input.blocks),
       ),
   };
 }

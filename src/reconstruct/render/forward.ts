@@ -6,7 +6,8 @@ import { aligned } from '../../kernels/instantiate';
 import { defineTask } from '../../workers/task';
 import type { Filling } from '../plan/plan';
 import { blockSizeFor } from './blocks';
-import { computeBlocks, transferOf } from './pass';
+import { transferOf } from './output';
+import { computeBlocks } from './pass';
 import type { BlockInput, LoadedPieces, Pass, PassInput, PassOutput } from './pass';
 import { withPoses } from './pieceTable';
 
@@ -88,6 +89,7 @@ export function forwardPass(
     table: withPoses(table, (pose) => compose(referenceToGrid, invert(pose))),
     blockSize: blockSizeFor(grid, steepness, 8 * reach + 1, table.length / ROW_LENGTH),
     margin: reach + 0.5,
-    send: (input, lane) => lane.run(scatterBlocks, { ...input, lines, reach }, transferOf(input)),
+    send: (input, lane) =>
+      lane.run(scatterBlocks, { ...input, lines, reach }, transferOf(input.blocks)),
   };
 }

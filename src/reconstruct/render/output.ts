@@ -15,6 +15,12 @@ export interface BlockOutput {
 /** Up to this length, a loop copies a run faster than `set` can start. */
 const SHORT_RUN = 512;
 
+/** The buffers that are moved to the worker. */
+export const transferOf = (blocks: readonly { output: BlockOutput }[]): ArrayBuffer[] =>
+  blocks.flatMap(({ output: { voxels, volumeSize } }) =>
+    volumeSize || isInFile(voxels) ? [] : [voxels.buffer as ArrayBuffer],
+  );
+
 /** The target is all zeros. Its pages that stay so are never touched, which is the costly part. */
 function copyShortRun(
   source: DataView,

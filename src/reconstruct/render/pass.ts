@@ -1,4 +1,3 @@
-import { isInFile } from '../../common/fileRange';
 import type { Affine } from '../../geometry/affine';
 import type { Box } from '../../geometry/box';
 import type { Vec3 } from '../../geometry/vector';
@@ -39,12 +38,6 @@ export interface Pass {
   readonly margin: number;
   send(input: PassInput, lane: Lane): Promise<PassOutput>;
 }
-
-/** The buffers that are moved to the worker. */
-export const transferOf = ({ blocks }: PassInput): ArrayBuffer[] =>
-  blocks.flatMap(({ output: { voxels, volumeSize } }) =>
-    volumeSize || isInFile(voxels) ? [] : [voxels.buffer as ArrayBuffer],
-  );
 
 /** A block's pieces in a kernel's memory, which is free from `end` on. */
 export interface LoadedPieces {

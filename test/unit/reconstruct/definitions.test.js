@@ -19,9 +19,9 @@ const AXES = [
   [0, 1, 0],
   [0, 0, 1],
 ];
-const NUDGES_MM = [0.0003, -0.0003, 0.0005, -0.0005, 0.002, -0.002].flatMap((mm) =>
-  AXES.map((axis) => scale(axis, mm)),
-);
+const nudgesBy = (...sizesMm) =>
+  sizesMm.flatMap((mm) => AXES.flatMap((axis) => [scale(axis, mm), scale(axis, -mm)]));
+const NUDGES_MM = nudgesBy(0.0003, 0.002);
 
 const forRandomGeometry = (numRuns, check) =>
   fc.assert(
@@ -33,7 +33,7 @@ const forRandomGeometry = (numRuns, check) =>
  * A definition jumps where a sample enters or leaves, and rounding may put a voxel on either side.
  * A few voxels may therefore match it only a couple of micrometres away.
  */
-function expectToEqualDefinition(volume, define) {
+function expectToEqualDefinition(volume, define, nudgesMm = NUDGES_MM) {
   const wrong = [];
   let [filled, nudged] = [0, 0];
   forEachVoxel(volume, (value, point, index) => {
@@ -42,7 +42,7 @@ function expectToEqualDefinition(volume, define) {
     if (value > 0) filled++;
     if (matches(define(point))) return;
     nudged++;
-    if (!NUDGES_MM.some((by) => matches(define(add(point, by)))))
+    if (!nudgesMm.some((by) => matches(define(add(point, by)))))
       wrong.push({ index, value, expected: define(point) });
   });
   expect(wrong.slice(0, 5)).toEqual([]);
@@ -124,6 +124,8 @@ test.each([
       expectToEqualDefinition(
         volume,
         definitionFor(sweep, { method: 'linear' }, preparationFor(sweep, spacingMm), spacingMm),
+        // A voxel here lies between two edges of the masks that the usual nudges step over.
+        nudgesBy(0.0003, 0.0005, 0.002),
       );
     }),
 );

@@ -48,6 +48,7 @@ test.each(METHODS)(
     const sent = jest.spyOn(PoolWorker.prototype, 'run');
     const { volume } = await reconstruct([sharedSweep], { method }, two, { inSharedMemory: true });
     expect(digest(volume)).toBe(expected);
+    expect(sent.mock.calls.flatMap(([, , transferred]) => transferred)).toEqual([]);
     expect(sent.mock.calls.map(([task]) => task.name)).not.toContain('storeFrames');
     const replies = await Promise.all(sent.mock.results.map(({ value }) => value));
     expect(replies.flat().filter(Boolean)).toEqual([]);

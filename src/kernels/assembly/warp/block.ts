@@ -154,7 +154,7 @@ export function warpBlock(
   for (let piece = pieces; piece < pieces + <usize>count * PIECE_BYTES; piece += PIECE_BYTES) {
     storeFixedSteps(piece, 0);
     storeFixedSteps(piece, 1);
-    storeWindows(piece);
+    if (load<i32>(piece, PIECE_KIND) === KIND_SLAB) storeWindows(piece);
   }
   const quadCount = (count + 3) >> 2;
   const quads = tabulateBounds(scratch, pieces, count);

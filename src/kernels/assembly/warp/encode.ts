@@ -59,12 +59,12 @@ function encodeFunctions(row: usize, blockToReference: usize, record: usize): vo
   }
 }
 
-/** `blockToReference` is 16 doubles. `slots` has the address of each frame, by its number. */
+/** `blockToReference` is 16 doubles. `addresses` has that of each frame, by its number. */
 export function encodePieces(
   rows: usize,
   count: i32,
   blockToReference: usize,
-  slots: usize,
+  addresses: usize,
   width: usize,
   height: usize,
   inStrips: bool,
@@ -82,7 +82,7 @@ export function encodePieces(
     store<usize>(records, inStrips ? STRIP_STRIDE * height - STRIP_COLUMNS : 0, PIECE_STRIP_SKIP);
     for (let n: usize = 0; n < MAX_FRAMES; n++) {
       const frame = <usize>numberAt(rows, ROW_FRAMES + n);
-      store<usize>(records + 4 * n, load<usize>(slots + 4 * frame), PIECE_FRAMES);
+      store<usize>(records + 4 * n, load<usize>(addresses + 4 * frame), PIECE_FRAMES);
       store<f32>(records + 4 * n, <f32>numberAt(rows, ROW_NUMBERS + n), PIECE_NUMBERS);
     }
   }
