@@ -8,7 +8,7 @@ import type { CalibrationResult } from '../../src/calibrate/result';
 import { calibrateFromWires } from '../../src/calibrate/wires/calibrate';
 import { readWirePhantom } from '../../src/formats/plus/phantom';
 import { readPlusConfig } from '../../src/formats/plus/config';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { invert, type Affine } from '../../src/geometry/affine';
 import { separationMm } from '../../src/geometry/rigid';
 import { createNodePool } from '../../src/runtime/nodePool';

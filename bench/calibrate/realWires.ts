@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { WireInputs } from '../../src/calibrate/wires/calibrate';
 import { crossingOf, errorMmOf, wireErrorsMmOf } from '../../src/calibrate/wires/fit';
-import type { InputFile } from '../../src/formats/inputFile';
+import type { InputFile } from '../../src/formats/common/inputFile';
 import type { NWire } from '../../src/formats/plus/phantom';
 import { directionOf } from '../../src/formats/plus/phantom';
 import {

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { seededRandom } from '../../src/common/random';
 import { mean, median } from '../../src/common/statistics';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import type { Volume } from '../../src/geometry/grid';
 import { add, scale, subtract, type Vec3 } from '../../src/geometry/vector';

@@ -1,7 +1,7 @@
 // Usage: SWEEP,CONFIG ... Each argument is one recording's files, joined by commas.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { readRecordings, type Recording } from '../../src/formats/recording';
+import { readRecordings, type Recording } from '../../src/recording/readRecordings';
 import { evaluate } from '../../src/reconstruct/evaluate';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
 import { reslice } from '../../src/reconstruct/reslice';

@@ -1,6 +1,6 @@
 // One trial in a process of its own, so that its peak memory is its own.
 import { performance } from 'node:perf_hooks';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { warmUp } from '../../src/reconstruct/warmUp';
 import { createNodePool } from '../../src/runtime/nodePool';
 import { readWhole } from '../../src/runtime/readWhole';

@@ -1,4 +1,4 @@
-import { readBlobsTask } from '../../src/formats/blobTasks';
+import { readBlobsTask } from '../../src/blobs/blobTasks';
 import { warmUp } from '../../src/reconstruct/warmUp';
 import { createBrowserPool } from '../../src/runtime/browserPool';
 import { runInWorker } from '../../src/workers/job';

@@ -1,7 +1,7 @@
 // The five workloads: steady sweeps along z with a mild wobble, written as PLUS sequences.
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { between, hash, seededRandom } from '../../src/common/random';
-import { paintFlow } from '../../src/formats/doppler/flowColours';
+import { paintFlow } from '../../src/doppler/flowColours';
 import {
   column,
   compose,

@@ -1,6 +1,6 @@
 // The study's files: from and to the PACS, or from the files that the user dropped on the viewer.
 import { InputError } from '../../src/common/errors';
-import type { BlobFile } from '../../src/formats/blobTasks';
+import type { BlobFile } from '../../src/blobs/blobTasks';
 import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import type { Instance } from './ohif';

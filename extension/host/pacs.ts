@@ -1,7 +1,7 @@
 // Requests to the PACS. Each way in which one can fail becomes a message for the user.
 import { codeOf, InputError } from '../../src/common/errors';
-import type { EarlyReader } from '../../src/formats/earlyReader';
-import type { Recording } from '../../src/formats/recording';
+import type { EarlyReader } from '../../src/blobs/earlyReader';
+import type { Recording } from '../../src/recording/readRecordings';
 import type { Job } from '../../src/workers/job';
 import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';

@@ -1,7 +1,7 @@
 // Builds an instance from its metadata and frames, for a PACS that sends no whole files and to
 // finish an interrupted download. Loaded on demand, because it imports the DICOM dictionary.
 import { InputError } from '../../src/common/errors';
-import type { ByteParts } from '../../src/formats/bytes';
+import type { ByteParts } from '../../src/formats/common/bytes';
 import {
   datasetFromJson,
   finishFile,
@@ -13,7 +13,7 @@ import { text } from '../../src/formats/dicom/dataset';
 import { encodeDicomParts } from '../../src/formats/dicom/encode';
 import { parseDicomStart } from '../../src/formats/dicom/parse';
 import { isPlainSyntax } from '../../src/formats/dicom/uids';
-import { findParts, type Part } from '../../src/formats/multipart';
+import { findParts, type Part } from '../../src/formats/dicom/multipart';
 import type { Host } from './host';
 import {
   callPacs,

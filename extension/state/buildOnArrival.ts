@@ -1,6 +1,6 @@
 // Reconstructs while the frames are downloaded, on the guess that they will not change how the
 // recording divides into sweeps: only frames taken in the air do.
-import type { ArrivingRecording } from '../../src/formats/earlyReader';
+import type { ArrivingRecording } from '../../src/blobs/earlyReader';
 import type { Volume } from '../../src/geometry/grid';
 import type { Job } from '../../src/workers/job';
 import type { Host } from '../host/host';

@@ -3,7 +3,7 @@ import type { Grid } from '../../src/geometry/grid';
 import type { Derivation, VolumeImages } from '../../src/formats/dicom/derived';
 import { FIRST_SERIES_NUMBER } from '../../src/formats/dicom/derivedNames';
 import type { SourceSeries } from '../../src/formats/dicom/identity';
-import { moveStructure, type Structure } from '../../src/formats/structure';
+import { moveStructure, type Structure } from '../../src/formats/values/structure';
 import { toRows } from '../../src/geometry/affine';
 import { moveVolume } from '../../src/geometry/grid';
 import type { PriorMeasurement } from '../../src/measure/reportText';

@@ -1,7 +1,7 @@
 // The DICOM objects that Save writes: when each is needed, what it depends on, and how it is
 // written.
-import { writeRegistrationTask } from '../../src/formats/alignmentTasks';
-import { convertBlobsTask } from '../../src/formats/blobTasks';
+import { writeRegistrationTask } from '../../src/blobs/alignmentTasks';
+import { convertBlobsTask } from '../../src/blobs/blobTasks';
 import type { VolumeImages } from '../../src/formats/dicom/derived';
 import { VOLUME_DESCRIPTIONS } from '../../src/formats/dicom/derivedNames';
 import type { SourceSeries } from '../../src/formats/dicom/identity';

@@ -1,6 +1,6 @@
 // Saved outlines and measurements, as facts of the image that they belong to.
 import { newUid } from '../../src/formats/dicom/uids';
-import { colourOf, moveStructure } from '../../src/formats/structure';
+import { colourOf, moveStructure } from '../../src/formats/values/structure';
 import { moveCaliper } from '../../src/measure/calipers';
 import { outlineOfMask } from '../../src/measure/outline';
 import type { StoredResult } from '../../src/measure/resultFiles';

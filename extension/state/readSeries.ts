@@ -1,12 +1,12 @@
 // Reading the ultrasound and the fixed image, from the PACS or from files.
 import { codeOf, InputError } from '../../src/common/errors';
-import { readBlobsTask, type BlobFile, type ReadRequest } from '../../src/formats/blobTasks';
+import { readBlobsTask, type BlobFile, type ReadRequest } from '../../src/blobs/blobTasks';
 import {
   createEarlyReader,
   type ArrivingRecording,
   type EarlyReader,
-} from '../../src/formats/earlyReader';
-import type { Recording } from '../../src/formats/recording';
+} from '../../src/blobs/earlyReader';
+import type { Recording } from '../../src/recording/readRecordings';
 import { fromRows, invert } from '../../src/geometry/affine';
 import { moveVolume } from '../../src/geometry/grid';
 import { isRigid } from '../../src/geometry/rigid';

@@ -1,12 +1,12 @@
 // The state of a session. Only the functions in actions/ change it, and derived.ts computes the
 // rest from it. Geometry is in the ultrasound's coordinates (the tracker's reference) unless its
 // name says otherwise.
-import type { BlobFile, ReadRequest } from '../../src/formats/blobTasks';
+import type { BlobFile, ReadRequest } from '../../src/blobs/blobTasks';
 import type { Identity, SourceSeries } from '../../src/formats/dicom/identity';
-import type { OptionRequest, ReadOptions } from '../../src/formats/readOptions';
-import type { Recording } from '../../src/formats/recording';
-import type { Caliper, KeyImage } from '../../src/formats/report';
-import type { Structure } from '../../src/formats/structure';
+import type { OptionRequest, ReadOptions } from '../../src/formats/values/readOptions';
+import type { Recording } from '../../src/recording/readRecordings';
+import type { Caliper, KeyImage } from '../../src/formats/values/report';
+import type { Structure } from '../../src/formats/values/structure';
 import type { LandmarkPair } from '../../src/formats/tables/landmarkTable';
 import type { ListedFile } from '../../src/formats/visit/manifest';
 import type { Affine } from '../../src/geometry/affine';

@@ -1,4 +1,4 @@
-import type { Recording } from '../../src/formats/recording';
+import type { Recording } from '../../src/recording/readRecordings';
 import type { SteadyReport } from '../../src/steady/report';
 import { steadySweep } from '../../src/steady/steady';
 import type { Sweep } from '../../src/sweep/sweep';

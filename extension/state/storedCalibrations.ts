@@ -1,6 +1,9 @@
 // Named calibrations stay in this browser until they are deleted. They hold no patient data.
 import { InputError } from '../../src/common/errors';
-import { checkCalibration, type NamedCalibration } from '../../src/formats/calibrationFile';
+import {
+  checkCalibration,
+  type NamedCalibration,
+} from '../../src/formats/transforms/calibrationFile';
 
 const PREFIX = 'freehand-us.calibration.';
 

@@ -1,6 +1,6 @@
 // How the recordings are divided into sweeps, and what is done with each.
 import { InputError } from '../../src/common/errors';
-import type { Recording } from '../../src/formats/recording';
+import type { Recording } from '../../src/recording/readRecordings';
 import { IDENTITY, type Affine } from '../../src/geometry/affine';
 import type { CorrectedRange } from '../../src/register/corrections';
 import type { SweepCorrection } from '../../src/register/sweeps/alignSweeps';

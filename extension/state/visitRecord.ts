@@ -1,7 +1,7 @@
 // Converts between the state and a saved visit's manifest.
 import { InputError } from '../../src/common/errors';
 import { checkOptions } from '../../src/common/options';
-import type { Recording } from '../../src/formats/recording';
+import type { Recording } from '../../src/recording/readRecordings';
 import { maskOf, runsOf, VISIT_VERSION } from '../../src/formats/visit/visit';
 import type { Visit, VisitSeries } from '../../src/formats/visit/visit';
 import { fromRows, toRows } from '../../src/geometry/affine';

@@ -1,6 +1,6 @@
 // Keeps the state's calipers and the host's annotations the same, in both directions.
 import { newUid } from '../../src/formats/dicom/uids';
-import { CALIPER_POINTS, type Caliper } from '../../src/formats/report';
+import { CALIPER_POINTS, type Caliper } from '../../src/formats/values/report';
 import { IDENTITY, invert, type Affine } from '../../src/geometry/affine';
 import {
   cross,

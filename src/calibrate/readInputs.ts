@@ -1,10 +1,10 @@
 // Reads what a calibration needs from files. Only a worker or the command line loads this.
 import { codeOf, InputError } from '../common/errors';
-import type { UncalibratedRecording } from '../formats/attachPoses';
-import { isCalibration, kindOf } from '../formats/fileKinds';
-import { withFileName, type InputFile } from '../formats/inputFile';
+import type { UncalibratedRecording } from '../recording/poses/attachPoses';
+import { isCalibration, kindOf } from '../recording/files/fileKinds';
+import { withFileName, type InputFile } from '../formats/common/inputFile';
 import { readWirePhantom } from '../formats/plus/phantom';
-import { readRecordings, readUncalibrated, type ReadOptions } from '../formats/recording';
+import { readRecordings, readUncalibrated, type ReadOptions } from '../recording/readRecordings';
 import { compose, invert } from '../geometry/affine';
 import type { RefineInputs } from './refine/refine';
 import type { ImportInfo } from './result';

@@ -1,5 +1,5 @@
-import { CALIBRATION_VERSION, type NamedCalibration } from '../formats/calibrationFile';
-import type { RecordingFacts } from '../formats/matchCalibration';
+import { CALIBRATION_VERSION, type NamedCalibration } from '../formats/transforms/calibrationFile';
+import type { RecordingFacts } from '../recording/poses/matchCalibration';
 import { column, fromColumns, toRows, type Affine } from '../geometry/affine';
 import { cross, length, normalize, scale, type Vec3 } from '../geometry/vector';
 import type { PixelBounds } from '../sweep/footprint';

@@ -1,5 +1,5 @@
-import type { BlobFile, ReadRequest } from '../formats/blobTasks';
-import type { InputFile } from '../formats/recording';
+import type { BlobFile, ReadRequest } from '../blobs/blobTasks';
+import type { InputFile } from '../recording/readRecordings';
 import { defineTask } from '../workers/task';
 import { compareSweepsTask } from './refine/compare';
 import type { ImportInfo } from './result';
@@ -7,7 +7,7 @@ import { findDotsTask } from './wires/dots';
 import { solveWiresTask } from './wires/solve';
 
 async function unpackAll(files: readonly BlobFile[]): Promise<InputFile[]> {
-  return (await import('../formats/blobs')).unpack(files);
+  return (await import('../formats/blob/unpack')).unpack(files);
 }
 
 export const readWireInputsTask = defineTask(

@@ -1,11 +1,11 @@
 // Under which patient DICOM output is filed, and what it says of its origin.
 import { InputError } from '../common/errors';
-import { unidentified } from '../formats/convert';
+import { unidentified } from '../formats/dicom/convertRecording';
 import { newStudy } from '../formats/dicom/modules';
 import type { RegisteredImages } from '../formats/dicom/registration';
 import { newUid } from '../formats/dicom/uids';
 import type { VolumeDerivation } from '../formats/dicom/writeUsVolume';
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import {
   describeReconstruction,
   reconstructionRecordSchema,

@@ -4,8 +4,8 @@ import { text } from '../formats/dicom/dataset';
 import { isDicom } from '../formats/dicom/isDicom';
 import { parseDicom } from '../formats/dicom/parse';
 import type { Corrections, FixedModality, RegisteredImages } from '../formats/dicom/registration';
-import { holdsVolume } from '../formats/holdsVolume';
-import { withFileName, type InputFile } from '../formats/inputFile';
+import { holdsVolume } from '../recording/files/holdsVolume';
+import { withFileName, type InputFile } from '../formats/common/inputFile';
 import {
   pairLandmarks,
   readLandmarkTable,

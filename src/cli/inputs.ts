@@ -1,11 +1,11 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { MIN_HEADER_ONLY_BYTES, readHeaderOnly } from '../formats/headerOnly';
-import { isHiddenFile, withFileName } from '../formats/inputFile';
+import { MIN_HEADER_ONLY_BYTES, readHeaderOnly } from '../formats/raster/headerOnly';
+import { isHiddenFile, withFileName } from '../formats/common/inputFile';
 import { dataPathOf, isRaster, parseRaster } from '../formats/raster/openRaster';
-import { readRecordings, type InputFile, type Recording } from '../formats/recording';
-import { MAX_BYTES } from '../formats/limits';
+import { readRecordings, type InputFile, type Recording } from '../recording/readRecordings';
+import { MAX_BYTES } from '../formats/common/limits';
 import { readInputFile } from '../runtime/readWhole';
 import { runnerOf } from '../workers/runner';
 import type { Context } from './command';

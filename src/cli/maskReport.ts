@@ -1,10 +1,10 @@
 import { InputError } from '../common/errors';
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import { axisAlignedGrid } from '../geometry/grid';
 import { writeWhole } from '../runtime/writeWhole';
 import { MASK_SOURCES, previewMask } from '../sweep/mask';
 import { checkOutputs } from './outputs';
-import { writePng } from '../formats/writePng';
+import { writePng } from '../formats/pictures/writePng';
 
 /** With the flags that draw it, for the user to correct. */
 export function describeMask({ maskSource, maskShape = {} }: Recording): string {

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { checkOptions } from '../common/options';
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import {
   DEFAULT_METHOD,
   DFI_ORDERS,

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { InputError } from '../common/errors';
-import { isCalibration, kindOf } from '../formats/fileKinds';
-import type { InputFile } from '../formats/inputFile';
-import { describeUnusable } from '../formats/unusableFiles';
+import { isCalibration, kindOf } from '../recording/files/fileKinds';
+import type { InputFile } from '../formats/common/inputFile';
+import { describeUnusable } from '../formats/common/unusableFiles';
 import { readInputFile } from '../runtime/readWhole';
 import type { ReadFlags } from './readFlags';
 

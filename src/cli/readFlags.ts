@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { EULER_ORDERS, type ReadOptions } from '../formats/readOptions';
+import { EULER_ORDERS, type ReadOptions } from '../formats/values/readOptions';
 import { decimal, listOf } from './arguments';
 
 export interface ReadFlags extends Pick<

@@ -1,8 +1,8 @@
 import { InputError } from '../common/errors';
-import { decodeRegistration } from '../formats/alignmentFiles';
+import { decodeRegistration } from '../blobs/alignmentFiles';
 import type { FixedModality, RegisteredPair } from '../formats/dicom/registration';
 import type { StoredRegistration } from '../formats/dicom/registration';
-import { withFileName } from '../formats/inputFile';
+import { withFileName } from '../formats/common/inputFile';
 import { readVolume } from '../formats/volume/readVolume';
 import { toFixedImage, type FixedImage } from '../register/images';
 import type { Context } from './command';

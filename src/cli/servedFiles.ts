@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { InputError } from '../common/errors';
-import { joinBytes } from '../formats/bytes';
-import { convertRecording } from '../formats/convert';
-import { isCalibration, kindOf } from '../formats/fileKinds';
+import { joinBytes } from '../formats/common/bytes';
+import { convertRecording } from '../formats/dicom/convertRecording';
+import { isCalibration, kindOf } from '../recording/files/fileKinds';
 import { parseRaster } from '../formats/raster/openRaster';
-import type { InputFile } from '../formats/recording';
+import type { InputFile } from '../recording/readRecordings';
 import { describeFile, describeInstance, type Store } from '../server/dicomweb/store';
 import type { Context } from './command';
 import { listFiles, openRecordings, readFiles, withNamedInputs } from './inputs';

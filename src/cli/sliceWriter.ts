@@ -1,5 +1,5 @@
 import type { FileRange } from '../common/fileRange';
-import { byteLengthOf, joinBytes } from '../formats/bytes';
+import { byteLengthOf, joinBytes } from '../formats/common/bytes';
 import { writeMetaImage } from '../formats/volume/metaImageVolume';
 import { writeNifti } from '../formats/volume/nifti';
 import { writeNrrd } from '../formats/volume/nrrdVolume';

@@ -1,4 +1,4 @@
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import { countLiftedFrames, findSweeps, splitRecording, type FrameRange } from '../sweep/split';
 import { countFrames, type SkipReason, type Sweep } from '../sweep/sweep';
 

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { InputError } from '../common/errors';
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import { IDENTITY, toRows } from '../geometry/affine';
 import { COMPOUNDINGS, DEFAULT_SLICE_THICKNESS_MM } from '../reconstruct/options';
 import type { CorrectedRange } from '../register/corrections';

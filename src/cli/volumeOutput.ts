@@ -2,7 +2,7 @@ import path from 'node:path';
 import { InputError } from '../common/errors';
 import type { WrittenSeries } from '../formats/dicom/derived';
 import type { VolumeDerivation } from '../formats/dicom/writeUsVolume';
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import { VOLUME_ENDINGS, volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Volume } from '../geometry/grid';
 import type { OutputFile } from '../runtime/writeWhole';

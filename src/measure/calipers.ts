@@ -1,4 +1,4 @@
-import type { Caliper, CaliperValue } from '../formats/report';
+import type { Caliper, CaliperValue } from '../formats/values/report';
 import { transformPoint, transformVector, type Affine } from '../geometry/affine';
 import { cross, distance, dot, length, subtract } from '../geometry/vector';
 import type { Stroke } from '../segment/stroke/fit';

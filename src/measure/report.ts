@@ -1,8 +1,8 @@
 import { InputError } from '../common/errors';
 import type { Derivation, WrittenSeries } from '../formats/dicom/derived';
 import { writeReport, type ReportContent } from '../formats/dicom/writeReport';
-import { CALIPER_POINTS, type Caliper } from '../formats/report';
-import type { Structure } from '../formats/structure';
+import { CALIPER_POINTS, type Caliper } from '../formats/values/report';
+import type { Structure } from '../formats/values/structure';
 import { sectionAt, type Surface } from '../geometry/surface';
 import { withKeyholes } from '../geometry/loops';
 import type { Vec3 } from '../geometry/vector';

@@ -1,6 +1,6 @@
 // Measurements in words, for the panel's list and for pasting into a radiologist's report.
-import type { Caliper } from '../formats/report';
-import type { Structure } from '../formats/structure';
+import type { Caliper } from '../formats/values/report';
+import type { Structure } from '../formats/values/structure';
 import { valuesOf } from './calipers';
 import type { Metrics } from './metrics';
 

@@ -1,9 +1,9 @@
 // Writes and reopens results for the browser, which holds them as blobs.
 import { zipSync } from 'fflate';
 import { InputError } from '../common/errors';
-import type { BlobFile } from '../formats/blobTasks';
-import { unpack } from '../formats/blobs';
-import type { ByteParts } from '../formats/bytes';
+import type { BlobFile } from '../blobs/blobTasks';
+import { unpack } from '../formats/blob/unpack';
+import type { ByteParts } from '../formats/common/bytes';
 import { items, text } from '../formats/dicom/dataset';
 import type { Derivation, VolumeImages, WrittenSeries } from '../formats/dicom/derived';
 import { sourceSeriesOf, type Identity, type SourceSeries } from '../formats/dicom/identity';
@@ -19,9 +19,9 @@ import {
   writeVolumeSlices,
   type VolumeDerivation,
 } from '../formats/dicom/writeUsVolume';
-import type { Caliper, KeyImage } from '../formats/report';
-import { writeStl } from '../formats/stl';
-import type { Structure } from '../formats/structure';
+import type { Caliper, KeyImage } from '../formats/values/report';
+import { writeStl } from '../formats/stl/writeStl';
+import type { Structure } from '../formats/values/structure';
 import { writeMeasurementTable } from '../formats/tables/measurementTable';
 import { readVolume } from '../formats/volume/readVolume';
 import { volumeWriterFor } from '../formats/volume/writeVolume';

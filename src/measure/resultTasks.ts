@@ -1,5 +1,5 @@
 // As in formats/blobTasks.ts, only the worker loads the readers and writers.
-import type { BlobFile } from '../formats/blobTasks';
+import type { BlobFile } from '../blobs/blobTasks';
 import { defineTask } from '../workers/task';
 import type { FileRequest, SeriesRequest } from './resultFiles';
 

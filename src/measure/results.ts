@@ -2,8 +2,8 @@
 import { InputError } from '../common/errors';
 import type { Derivation, VolumeImages, WrittenSeries } from '../formats/dicom/derived';
 import { writeStructureSet } from '../formats/dicom/writeStructureSet';
-import type { Caliper } from '../formats/report';
-import type { Structure } from '../formats/structure';
+import type { Caliper } from '../formats/values/report';
+import type { Structure } from '../formats/values/structure';
 import type { MeasurementRow } from '../formats/tables/measurementTable';
 import { allocateVoxels, type Grid, type Volume } from '../geometry/grid';
 import { boxAround, resampleMask } from '../image/resample';

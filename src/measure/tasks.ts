@@ -1,4 +1,4 @@
-import type { Structure } from '../formats/structure';
+import type { Structure } from '../formats/values/structure';
 import type { Grid, Volume } from '../geometry/grid';
 import type { Vec3 } from '../geometry/vector';
 import { checkDrawn } from '../segment/click/search';

@@ -1,7 +1,7 @@
 // The corrections between sweeps, as a saved registration carries them.
 import { InputError } from '../common/errors';
 import type { Corrections } from '../formats/dicom/registration';
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import { fromRows, toRows, type Affine } from '../geometry/affine';
 import { isRigid } from '../geometry/rigid';
 import { sweepIn, type FrameRange } from '../sweep/split';

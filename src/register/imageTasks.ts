@@ -1,5 +1,5 @@
 // Reading the two images for a page. Only the worker loads the readers.
-import type { BlobFile } from '../formats/blobTasks';
+import type { BlobFile } from '../blobs/blobTasks';
 import type { FixedModality } from '../formats/dicom/registration';
 import type { LoadedVolume } from '../formats/volume/readVolume';
 import { defineTask } from '../workers/task';
@@ -7,7 +7,7 @@ import { toFixedImage, toUltrasoundVolume } from './images';
 
 async function readBlobVolume(files: readonly BlobFile[]): Promise<LoadedVolume> {
   const [{ unpack }, { readVolume }] = await Promise.all([
-    import('../formats/blobs'),
+    import('../formats/blob/unpack'),
     import('../formats/volume/readVolume'),
   ]);
   return readVolume(await unpack(files));

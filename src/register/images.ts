@@ -2,7 +2,7 @@
 import { InputError } from '../common/errors';
 import { quantile } from '../common/statistics';
 import type { FixedModality, RegisteredImages } from '../formats/dicom/registration';
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import type { LoadedVolume } from '../formats/volume/readVolume';
 import type { Volume } from '../geometry/grid';
 import type { Sweep } from '../sweep/sweep';

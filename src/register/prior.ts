@@ -1,5 +1,5 @@
 import { InputError } from '../common/errors';
-import type { Recording } from '../formats/recording';
+import type { Recording } from '../recording/readRecordings';
 import { reconstruct } from '../reconstruct/reconstruct';
 import { splitRecording } from '../sweep/split';
 import type { Job } from '../workers/job';

@@ -3,8 +3,8 @@ import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { InputError } from '../common/errors';
 import { allocateShared } from '../common/sharedMemory';
-import type { InputFile } from '../formats/inputFile';
-import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../formats/limits';
+import type { InputFile } from '../formats/common/inputFile';
+import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../formats/common/limits';
 
 /** Node reads on four threads, and most of the time goes into mapping new pages, which they share. */
 const READERS = 4;

@@ -1,12 +1,12 @@
 import { calibrateTasks } from '../calibrate/tasks';
-import { alignmentFileTasks } from '../formats/alignmentTasks';
+import { alignmentFileTasks } from '../blobs/alignmentTasks';
 import {
   convertBlobsTask,
   readArrivedFramesTask,
   readArrivedHeaderTask,
   readBlobsTask,
   readLagTask,
-} from '../formats/blobTasks';
+} from '../blobs/blobTasks';
 import { visitTasks } from '../formats/visit/tasks';
 import { resultTasks } from '../measure/resultTasks';
 import { measureTasks } from '../measure/tasks';

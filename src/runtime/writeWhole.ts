@@ -1,7 +1,7 @@
 import { mkdir, open, rename, rm, type FileHandle } from 'node:fs/promises';
 import path from 'node:path';
 import type { FileRange } from '../common/fileRange';
-import type { ByteParts } from '../formats/bytes';
+import type { ByteParts } from '../formats/common/bytes';
 
 export interface OutputFile {
   readonly path: string;

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { byteLengthOf, utf8, type ByteParts } from '../formats/bytes';
+import { byteLengthOf, utf8, type ByteParts } from '../formats/common/bytes';
 
 export interface Exchange {
   readonly request: IncomingMessage;

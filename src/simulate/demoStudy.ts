@@ -2,7 +2,7 @@ import manifest from '../../package.json';
 import { uidFrom } from '../formats/dicom/uids';
 import { writeCtSeries } from '../formats/dicom/writeCt';
 import { writeSweepDicom } from '../formats/dicom/writeSweep';
-import type { InputFile } from '../formats/inputFile';
+import type { InputFile } from '../formats/common/inputFile';
 import { partOf, type Job } from '../workers/job';
 import { createDemoScene, DEMO_SWEEPS, demoUsToCt } from './demoScene';
 import { createDopplerSweep } from './demoDoppler';

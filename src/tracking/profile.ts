@@ -1,7 +1,7 @@
 // The interference detector: a perceptron on a recording's two mean squared errors.
 import * as z from 'zod';
 import { InputError } from '../common/errors';
-import { parseLenientJson } from '../formats/lenientText';
+import { parseLenientJson } from '../formats/common/lenientText';
 import type { MeanSquares } from './planeTest';
 
 const FORMAT = 'freehand-us tracker profile';

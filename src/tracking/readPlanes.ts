@@ -1,4 +1,4 @@
-import { withFileName, type InputFile } from '../formats/inputFile';
+import { withFileName, type InputFile } from '../formats/common/inputFile';
 import { readPoseTable } from '../formats/tables/poseTable';
 import type { NamedPlane } from './checkTracker';
 import { testPlane, type PlaneErrors } from './planeTest';

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { seededRandom } from '../../src/common/random';
 import { writeSweepDicom } from '../../src/formats/dicom/writeSweep';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
 import { splitRecording } from '../../src/sweep/split';
 import { describeIf, hasSharedData, sharedPath } from '../support/available';

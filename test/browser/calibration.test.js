@@ -1,6 +1,6 @@
 import { crossingSweeps, JUDGED_PIXELS } from '../../bench/calibrate/crossing';
 import { FCAL } from '../../bench/calibrate/realWires';
-import { readNamedCalibration } from '../../src/formats/calibrationFile';
+import { readNamedCalibration } from '../../src/formats/transforms/calibrationFile';
 import { compose, fromRows, invert, toRows } from '../../src/geometry/affine';
 import { separationMm } from '../../src/geometry/rigid';
 import { describeIf, hasSharedData, sharedPath } from '../support/available';

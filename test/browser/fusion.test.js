@@ -1,6 +1,6 @@
 // What the fused views draw, and aligning by hand, held to a ball whose place is known.
 import { writeCtSeries } from '../../src/formats/dicom/writeCt';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { fromColumns, transformPoint } from '../../src/geometry/affine';
 import { add, distance, subtract } from '../../src/geometry/vector';
 import { BALL, ballDicom, BEAD, phantomToReference, squareCt } from '../support/ballStudy';

@@ -31,7 +31,7 @@ async function bundle(entry) {
 }
 
 test('a blob is read into shared memory while garbage is collected', async () => {
-  const text = (await bundle('./src/formats/readBlob.ts')) + WORKER;
+  const text = (await bundle('./src/formats/blob/readBlob.ts')) + WORKER;
   const server = http.createServer((_, response) => response.writeHead(200, ISOLATED_PAGE).end());
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const browser = await launchChromium(['--js-flags=--expose-gc']);

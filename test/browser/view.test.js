@@ -1,7 +1,7 @@
 // The View tab, held to a ball and a bead whose sizes and places are known.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { cross, dot } from '../../src/geometry/vector';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
 import { BALL, ballDicom, BEAD, GREY, squareCt } from '../support/ballStudy';

@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { inflateSync } from 'node:zlib';
 import { writeCtSeries } from '../../src/formats/dicom/writeCt';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import { axisAlignedGrid } from '../../src/geometry/grid';
 import { METHODS } from '../../src/reconstruct/options';

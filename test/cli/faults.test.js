@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { constants, deflateSync } from 'node:zlib';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
 import { useScratch } from '../support/files';
 import { rampSequence, sequenceFile } from '../support/plus';

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { text } from '../../src/formats/dicom/dataset';
 import { parseDicom } from '../../src/formats/dicom/parse';
 import { privateValues } from '../../src/formats/dicom/privateBlock';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { readMatrix } from '../../src/formats/tables/matrixText';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import {

@@ -3,7 +3,7 @@ import { parallelPlanes, slice } from '../../bench/sweeps/slices';
 import { residualMm } from '../../bench/sweeps/tracking';
 import { balls } from '../../bench/sweeps/wiener';
 import { writeSweepDicom } from '../../src/formats/dicom/writeSweep';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { fromRows, IDENTITY, rotation, translation } from '../../src/geometry/affine';
 import { centroid, rigidMotion } from '../../src/geometry/rigid';
 import { placedFrames } from '../../src/sweep/footprint';

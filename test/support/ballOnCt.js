@@ -1,7 +1,7 @@
 // The ball of ballStudy.js, as a CT in another study of the same patient shows it.
 import { writeCtSeries } from '../../src/formats/dicom/writeCt';
 import { writeRegistration } from '../../src/formats/dicom/writeRegistration';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import { compose, invert, rotation, transformPoint, translation } from '../../src/geometry/affine';
 import { axisAlignedGrid } from '../../src/geometry/grid';

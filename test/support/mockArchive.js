@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { boundaryOf, splitMultipart } from '../../src/formats/multipart';
+import { boundaryOf, splitMultipart } from '../../src/formats/dicom/multipart';
 
 const SERIES = /\/series\/[^/]+$/;
 const INSTANCE = /\/instances\/[^/]+$/;

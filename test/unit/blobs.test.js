@@ -1,5 +1,5 @@
 import { seededRandom } from '../../src/common/random';
-import { readBlobs } from '../../src/formats/blobs';
+import { readBlobs } from '../../src/blobs/blobs';
 import { writeSweepDicom } from '../../src/formats/dicom/writeSweep';
 import { frameAt, range } from '../support/sweeps';
 

@@ -7,7 +7,7 @@ import { encodeDicom } from '../../src/formats/dicom/encode';
 import { parseDicom } from '../../src/formats/dicom/parse';
 import { writeCtSeries } from '../../src/formats/dicom/writeCt';
 import { writeSweepDicom } from '../../src/formats/dicom/writeSweep';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import { axisAlignedGrid } from '../../src/geometry/grid';
 import { describeIf, hasProgram, hasSharedData, sharedPath } from '../support/available';

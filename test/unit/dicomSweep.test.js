@@ -5,7 +5,7 @@ import { attributes, numbers, text } from '../../src/formats/dicom/dataset';
 import { encodeDicom } from '../../src/formats/dicom/encode';
 import { parseDicom } from '../../src/formats/dicom/parse';
 import { writeSweepDicom } from '../../src/formats/dicom/writeSweep';
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { compose, fromColumns, fromRows, rotation } from '../../src/geometry/affine';
 import { transformPoint } from '../../src/geometry/affine';
 import { distance } from '../../src/geometry/vector';

@@ -1,15 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { seededRandom } from '../../src/common/random';
-import { joinBytes } from '../../src/formats/bytes';
+import { joinBytes } from '../../src/formats/common/bytes';
 import { attributes, frameGroup, text } from '../../src/formats/dicom/dataset';
 import { decodeSweepFrames } from '../../src/formats/dicom/decodeFrames';
 import { encodeDicom } from '../../src/formats/dicom/encode';
 import { parseDicom } from '../../src/formats/dicom/parse';
 import { privateValues } from '../../src/formats/dicom/privateBlock';
 import { writeSweepDicom } from '../../src/formats/dicom/writeSweep';
-import { createFrameCollector } from '../../src/formats/doppler/collectFrames';
-import { readRecordings } from '../../src/formats/recording';
+import { createFrameCollector } from '../../src/formats/raster/collectFrames';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import { compose, transformPoint, translation } from '../../src/geometry/affine';
 import { reconstruct } from '../../src/reconstruct/reconstruct';

@@ -1,4 +1,4 @@
-import { readRecordings } from '../../src/formats/recording';
+import { readRecordings } from '../../src/recording/readRecordings';
 import { transformPoint } from '../../src/geometry/affine';
 import { describeIf, hasSharedData, sharedPath } from '../support/available';
 import { inputFiles } from '../support/files';

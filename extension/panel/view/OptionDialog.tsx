@@ -1,10 +1,10 @@
 import { useEffect, useState, type ReactElement } from 'react';
-import { readBlobsTask } from '../../../src/formats/blobTasks';
+import { readBlobsTask } from '../../../src/blobs/blobTasks';
 import {
   optionRequestOf,
   type OptionRequest,
   type ReadOptions,
-} from '../../../src/formats/readOptions';
+} from '../../../src/formats/values/readOptions';
 import { placedFrames } from '../../../src/sweep/footprint';
 import { faceMm } from '../../../src/sweep/planes';
 import type { Sweep } from '../../../src/sweep/sweep';

@@ -1,6 +1,6 @@
 import { useState, type FormEvent, type ReactElement } from 'react';
-import { readLagTask } from '../../../src/formats/blobTasks';
-import type { Recording } from '../../../src/formats/recording';
+import { readLagTask } from '../../../src/blobs/blobTasks';
+import type { Recording } from '../../../src/recording/readRecordings';
 import { pixelSizeMm } from '../../../src/sweep/footprint';
 import { MASK_SOURCES } from '../../../src/sweep/mask';
 import { runInWorker } from '../../../src/workers/job';

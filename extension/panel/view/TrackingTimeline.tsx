@@ -1,5 +1,5 @@
 import { useMemo, type ReactElement } from 'react';
-import type { Recording } from '../../../src/formats/recording';
+import type { Recording } from '../../../src/recording/readRecordings';
 import type { FrameRange } from '../../../src/sweep/split';
 import { checkHealth, describeHealth, nameOfFault, type Fault } from '../../../src/tracking/health';
 import { sweepColour, type SweepList } from '../../state/sweepList';

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Recording } from '../../../src/formats/recording';
+import type { Recording } from '../../../src/recording/readRecordings';
 import { finestSpacingMm } from '../../../src/geometry/grid';
 import { COMPOUNDING_NOTES, METHOD_NOTES } from '../../../src/reconstruct/options';
 import { describeSteadying } from '../../../src/steady/report';

@@ -1,7 +1,7 @@
 // Creating and changing the registration.
 import { InputError } from '../../../src/common/errors';
-import { readLandmarksTask } from '../../../src/formats/alignmentTasks';
-import type { BlobFile } from '../../../src/formats/blobTasks';
+import { readLandmarksTask } from '../../../src/blobs/alignmentTasks';
+import type { BlobFile } from '../../../src/blobs/blobTasks';
 import type { LandmarkPair } from '../../../src/formats/tables/landmarkTable';
 import { compose, rotation, transformPoint, translation } from '../../../src/geometry/affine';
 import type { Affine } from '../../../src/geometry/affine';

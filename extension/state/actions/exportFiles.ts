@@ -1,6 +1,6 @@
 // Results as plain files, as key images and as text.
 import { STATUS_PREFIXES } from '../../../src/formats/dicom/registration';
-import type { KeyImage } from '../../../src/formats/report';
+import type { KeyImage } from '../../../src/formats/values/report';
 import { writeMatrixText } from '../../../src/formats/tables/matrixText';
 import { moveVolume } from '../../../src/geometry/grid';
 import { moveSurface } from '../../../src/geometry/surface';

@@ -1,6 +1,6 @@
 // Opening the fixed image.
 import { codeOf } from '../../../src/common/errors';
-import type { BlobFile } from '../../../src/formats/blobTasks';
+import type { BlobFile } from '../../../src/blobs/blobTasks';
 import { UNIDENTIFIED_NAME } from '../../../src/formats/dicom/identity';
 import type { FixedModality } from '../../../src/formats/dicom/registration';
 import type { FixedImage } from '../../../src/register/images';

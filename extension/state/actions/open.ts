@@ -1,11 +1,11 @@
 // Opening the study and its ultrasound.
 import { InputError } from '../../../src/common/errors';
-import type { BlobFile } from '../../../src/formats/blobTasks';
+import type { BlobFile } from '../../../src/blobs/blobTasks';
 import { UNIDENTIFIED_NAME, type Identity } from '../../../src/formats/dicom/identity';
 import { newUid } from '../../../src/formats/dicom/uids';
-import { isHiddenFile } from '../../../src/formats/inputFile';
-import { optionRequestOf } from '../../../src/formats/readOptions';
-import type { Recording } from '../../../src/formats/recording';
+import { isHiddenFile } from '../../../src/formats/common/inputFile';
+import { optionRequestOf } from '../../../src/formats/values/readOptions';
+import type { Recording } from '../../../src/recording/readRecordings';
 import type { Volume } from '../../../src/geometry/grid';
 import { areOnePatient, isSamePatient } from '../../../src/register/patient';
 import { partOf, type Job } from '../../../src/workers/job';

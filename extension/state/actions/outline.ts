@@ -1,6 +1,6 @@
 // Creating and changing outlines.
 import { newUid } from '../../../src/formats/dicom/uids';
-import { colourOf } from '../../../src/formats/structure';
+import { colourOf } from '../../../src/formats/values/structure';
 import { samplePlane } from '../../../src/geometry/samplePlane';
 import { invert, transformPoint, translation } from '../../../src/geometry/affine';
 import { moveVolume, type Volume } from '../../../src/geometry/grid';

@@ -1,6 +1,6 @@
 // Restoring a whole saved visit.
 import { InputError } from '../../../src/common/errors';
-import type { BlobFile } from '../../../src/formats/blobTasks';
+import type { BlobFile } from '../../../src/blobs/blobTasks';
 import type { VisitSeries } from '../../../src/formats/visit/visit';
 import { readResultTask } from '../../../src/measure/resultTasks';
 import type { StoredResult } from '../../../src/measure/resultFiles';

@@ -1,6 +1,6 @@
 // Saving to the PACS, or as a download.
 import { InputError } from '../../../src/common/errors';
-import type { BlobFile } from '../../../src/formats/blobTasks';
+import type { BlobFile } from '../../../src/blobs/blobTasks';
 import type { RegistrationStatus } from '../../../src/formats/dicom/registration';
 import { writeFileTask } from '../../../src/measure/resultTasks';
 import { needsConfirmation } from '../../../src/register/registration';

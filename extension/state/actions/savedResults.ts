@@ -1,7 +1,7 @@
 // Finding what was saved, and opening single objects: ours of any release, and other programs'.
 import { InputError } from '../../../src/common/errors';
-import { listRegistrationsTask, readRegistrationTask } from '../../../src/formats/alignmentTasks';
-import type { BlobFile } from '../../../src/formats/blobTasks';
+import { listRegistrationsTask, readRegistrationTask } from '../../../src/blobs/alignmentTasks';
+import type { BlobFile } from '../../../src/blobs/blobTasks';
 import { FIRST_SERIES_NUMBER } from '../../../src/formats/dicom/derivedNames';
 import { instancesOf } from '../../../src/formats/dicom/registration';
 import type { ListedFile } from '../../../src/formats/visit/manifest';

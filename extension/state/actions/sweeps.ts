@@ -1,6 +1,6 @@
 // The mask, the sweeps and the settings of the reconstruction.
 import { checkOptions } from '../../../src/common/options';
-import type { Recording } from '../../../src/formats/recording';
+import type { Recording } from '../../../src/recording/readRecordings';
 import {
   reconstructOptionsSchema,
   type ReconstructOptions,

@@ -1,5 +1,5 @@
 import { InputError } from '../../common/errors';
-import type { UncalibratedRecording } from '../../formats/attachPoses';
+import type { UncalibratedRecording } from '../../recording/poses/attachPoses';
 import type { NWire } from '../../formats/plus/phantom';
 import { compose } from '../../geometry/affine';
 import { maskBounds } from '../../sweep/footprint';

@@ -4,9 +4,12 @@ import { refineCalibration } from '../../calibrate/refine/refine';
 import { nameCalibration, pixelMmOf, type CalibrationResult } from '../../calibrate/result';
 import { calibrateFromWires } from '../../calibrate/wires/calibrate';
 import { InputError } from '../../common/errors';
-import { writeCalibrationText, writeCalibrationXml } from '../../formats/calibrationFile';
-import { kindOf } from '../../formats/fileKinds';
-import type { InputFile } from '../../formats/inputFile';
+import {
+  writeCalibrationText,
+  writeCalibrationXml,
+} from '../../formats/transforms/calibrationFile';
+import { kindOf } from '../../recording/files/fileKinds';
+import type { InputFile } from '../../formats/common/inputFile';
 import { writeWhole } from '../../runtime/writeWhole';
 import { decimal } from '../arguments';
 import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';

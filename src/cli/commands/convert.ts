@@ -1,11 +1,11 @@
 import { Command, Option } from 'commander';
 import { InputError } from '../../common/errors';
-import { convertRecording } from '../../formats/convert';
+import { convertRecording } from '../../formats/dicom/convertRecording';
 import { text } from '../../formats/dicom/dataset';
 import { identityOf, type Identity } from '../../formats/dicom/identity';
 import { isDicom } from '../../formats/dicom/isDicom';
 import { parseDicom } from '../../formats/dicom/parse';
-import { withFileName } from '../../formats/inputFile';
+import { withFileName } from '../../formats/common/inputFile';
 import { writeWhole } from '../../runtime/writeWhole';
 import { defineCommand } from '../command';
 import { loadRecordings, readFiles } from '../inputs';

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import type { Recording } from '../../formats/recording';
+import type { Recording } from '../../recording/readRecordings';
 import { finestSpacingMm } from '../../geometry/grid';
 import { fitGrid } from '../../reconstruct/fitGrid';
 import { pixelSizeMm as pixelSizeOf } from '../../sweep/footprint';

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { readLag } from '../../formats/recording';
+import { readLag } from '../../recording/readRecordings';
 import { defineCommand } from '../command';
 import { readInputs } from '../inputs';
 import { readOptionsOf } from '../readFlags';

@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import { codeOf, InputError } from '../../common/errors';
 import { checkOptions } from '../../common/options';
 import { newUid } from '../../formats/dicom/uids';
-import { colourOf } from '../../formats/structure';
+import { colourOf } from '../../formats/values/structure';
 import { readVolume } from '../../formats/volume/readVolume';
 import { perAxis, type Vec3 } from '../../geometry/vector';
 import { correctOutline, outlineAcross, outlineAround, type Outline } from '../../measure/outline';

@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import path from 'node:path';
 import { InputError } from '../../common/errors';
 import { median } from '../../common/statistics';
-import { utf8 } from '../../formats/bytes';
+import { utf8 } from '../../formats/common/bytes';
 import type { Corrections, RegisteredPair } from '../../formats/dicom/registration';
 import { writeRegistration, type RegistrationToWrite } from '../../formats/dicom/writeRegistration';
 import { writeMatrixText } from '../../formats/tables/matrixText';

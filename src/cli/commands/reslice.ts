@@ -4,7 +4,7 @@ import { checkOptions } from '../../common/options';
 import { fromColumns } from '../../geometry/affine';
 import type { Grid } from '../../geometry/grid';
 import { cross, dot, length, normalize, scale, type Vec3 } from '../../geometry/vector';
-import { writePng } from '../../formats/writePng';
+import { writePng } from '../../formats/pictures/writePng';
 import { METHODS, reconstructOptionsSchema } from '../../reconstruct/options';
 import { reslice as resliceSweeps } from '../../reconstruct/reslice';
 import { warmUp } from '../../reconstruct/warmUp';

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
-import { decodeText } from '../../formats/bytes';
-import { withFileName } from '../../formats/inputFile';
+import { decodeText } from '../../formats/common/bytes';
+import { withFileName } from '../../formats/common/inputFile';
 import { readWhole } from '../../runtime/readWhole';
 import { writeWhole } from '../../runtime/writeWhole';
 import { describeVerdict, checkTracker } from '../../tracking/checkTracker';

@@ -1,7 +1,7 @@
 // Each codec is imported on first use. None calls `eval`, so a CSP needs only `wasm-unsafe-eval`.
 import { InputError, isOutOfMemory } from '../../common/errors';
 import { freeBuffer } from '../../common/freeBuffer';
-import { bytesOf, joinBytes } from '../bytes';
+import { bytesOf, joinBytes } from '../common/bytes';
 
 export type Codec = 'JPEG' | 'lossless JPEG' | 'JPEG-LS' | 'JPEG 2000';
 

@@ -1,8 +1,8 @@
 // Decodes one stored frame. It needs no DICOM dictionary, so a worker loads it quickly.
 import { InputError } from '../../common/errors';
 import { clamp } from '../../common/statistics';
-import { joinBytes, type ByteParts } from '../bytes';
-import { luma } from '../raster/grey';
+import { joinBytes, type ByteParts } from '../common/bytes';
+import { luma } from '../../image/luma';
 import { findScalarType, toScalars, type Scalars } from '../raster/scalars';
 import { decodeImage, decodeError, type Allocate, type Decoded } from './decode';
 import { readCodestreamHeader } from './header';

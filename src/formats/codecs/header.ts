@@ -1,4 +1,4 @@
-import { viewOf } from '../bytes';
+import { viewOf } from '../common/bytes';
 import type { Codec } from './decode';
 
 interface CodestreamHeader {

@@ -1,4 +1,4 @@
-import { viewOf } from '../bytes';
+import { viewOf } from '../common/bytes';
 import { decodeError, type Decoded } from './decode';
 
 const HEADER_BYTES = 64;

@@ -1,6 +1,6 @@
 // DICOM files put together from pieces: DICOMweb's metadata and frames, or a download cut short.
 import { InputError } from '../../common/errors';
-import { bytesOf, joinBytes, asciiAt, utf8, type ByteParts } from '../bytes';
+import { bytesOf, joinBytes, asciiAt, utf8, type ByteParts } from '../common/bytes';
 import { text, type Dataset, type Element, type Value } from './dataset';
 import { encodeDicomParts } from './encode';
 import { isDicom } from './isDicom';

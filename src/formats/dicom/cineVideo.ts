@@ -1,7 +1,7 @@
 // A cine whose pixel data is one video stream.
 import { InputError } from '../../common/errors';
-import { joinBytes } from '../bytes';
-import type { SeriesFrame } from '../imageSeries';
+import { joinBytes } from '../common/bytes';
+import type { SeriesFrame } from '../values/imageSeries';
 import type { Container } from '../video/containers';
 import { readVideo } from '../video/readVideo';
 import { element, text, type Dataset } from './dataset';

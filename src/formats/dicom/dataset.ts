@@ -1,4 +1,4 @@
-import type { ByteParts } from '../bytes';
+import type { ByteParts } from '../common/bytes';
 import type { ScalarType } from '../raster/scalars';
 import { tagOf, vrOf, type Tag } from './dictionary';
 

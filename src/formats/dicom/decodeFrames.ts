@@ -17,9 +17,9 @@ import {
   type PixelFormat,
   type StoredFrame,
 } from '../codecs/frame';
-import { findScreenModel } from '../doppler/screenModel';
-import type { FrameImage } from '../doppler/separate';
-import { checkSize } from '../limits';
+import { findScreenModel } from '../../doppler/screenModel';
+import type { FrameImage } from '../../doppler/separate';
+import { checkSize } from '../common/limits';
 import { toEightBits } from '../raster/grey';
 import type { Scalars } from '../raster/scalars';
 import { element, number, text, type Dataset } from './dataset';

@@ -1,6 +1,6 @@
 // What the saved volumes, segmentations and structure sets have in common.
 import type { Grid } from '../../geometry/grid';
-import type { ByteParts } from '../bytes';
+import type { ByteParts } from '../common/bytes';
 import { attributes, type Dataset } from './dataset';
 import { FIRST_SERIES_NUMBER } from './derivedNames';
 import { encodeDicom } from './encode';

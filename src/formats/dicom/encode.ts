@@ -1,4 +1,4 @@
-import { byteLengthOf, bytesOf, joinBytes, utf8, viewOf, type ByteParts } from '../bytes';
+import { byteLengthOf, bytesOf, joinBytes, utf8, viewOf, type ByteParts } from '../common/bytes';
 import { SCALAR_ARRAYS } from '../raster/scalars';
 import { attributes, FREE_TEXT_VRS, NUMBER_VRS, text } from './dataset';
 import type { Dataset, Element, Value } from './dataset';

@@ -3,7 +3,7 @@
 import { partOfSource, type ByteSource } from '../../common/fileRange';
 import type { Runner } from '../../workers/runner';
 import type { PixelFormat } from '../codecs/frame';
-import { checkSize } from '../limits';
+import { checkSize } from '../common/limits';
 import { text } from './dataset';
 import { decodeInBatches, formatOf } from './decodeFrames';
 import type { DicomStart } from './parse';

@@ -1,5 +1,5 @@
 import manifest from '../../../package.json';
-import type { ByteParts } from '../bytes';
+import type { ByteParts } from '../common/bytes';
 import { attributes, type Dataset } from './dataset';
 import { formatDateTime } from './dateTime';
 import { tagOf } from './dictionary';

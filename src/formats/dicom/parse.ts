@@ -1,8 +1,8 @@
 import dicomParser, { type DataSet as Parsed, type Element as ParsedElement } from 'dicom-parser';
 import { InputError, isOutOfMemory } from '../../common/errors';
 import { memoize } from '../../common/memo';
-import { bytesOf } from '../bytes';
-import { inflateRaw } from '../deflateStreams';
+import { bytesOf } from '../common/bytes';
+import { inflateRaw } from '../common/deflateStreams';
 import { SCALAR_ARRAYS, toScalars } from '../raster/scalars';
 import { decoderFor, type Decode } from './characterSet';
 import { FREE_TEXT_VRS, NUMBER_VRS, type Dataset, type Element, type Value } from './dataset';

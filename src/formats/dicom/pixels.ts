@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors';
 import { bytesIn, partOfSource, type ByteSource } from '../../common/fileRange';
-import { viewOf, type ByteParts } from '../bytes';
-import { checkSize } from '../limits';
+import { viewOf, type ByteParts } from '../common/bytes';
+import { checkSize } from '../common/limits';
 import { element, number, text, type Dataset } from './dataset';
 
 export const hasPixels = (dataset: Dataset): boolean => !!element(dataset, 'PixelData');

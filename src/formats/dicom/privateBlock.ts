@@ -1,5 +1,5 @@
 import { InputError } from '../../common/errors';
-import { bytesOf } from '../bytes';
+import { bytesOf } from '../common/bytes';
 import { toScalars } from '../raster/scalars';
 import type { Dataset, Element, Value } from './dataset';
 import { decodeValues } from './parse';

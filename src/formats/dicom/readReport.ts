@@ -2,8 +2,8 @@
 import * as z from 'zod';
 import { InputError } from '../../common/errors';
 import type { Vec3 } from '../../geometry/vector';
-import { CALIPER_POINTS, type Caliper, type CaliperTool } from '../report';
-import { colourOf, readDescription, type Structure } from '../structure';
+import { CALIPER_POINTS, type Caliper, type CaliperTool } from '../values/report';
+import { colourOf, readDescription, type Structure } from '../values/structure';
 import { maskOfAxialContours, pointsOf } from './contourMask';
 import { items, numbers, text, type Dataset } from './dataset';
 import { privateValues } from './privateBlock';

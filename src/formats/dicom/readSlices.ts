@@ -3,7 +3,7 @@ import { column, compose, fromColumns, transformPoint, translation } from '../..
 import type { Affine } from '../../geometry/affine';
 import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { distance, dot, length, scale, subtract, type Vec3 } from '../../geometry/vector';
-import { withFileName, type InputFile } from '../inputFile';
+import { withFileName, type InputFile } from '../common/inputFile';
 import type { Scalars } from '../raster/scalars';
 import type { LoadedVolume } from '../volume/loadedVolume';
 import { joinRescaled, type Scaled } from '../volume/rescale';

@@ -10,7 +10,7 @@ import {
 import { allocateVoxels, type Volume } from '../../geometry/grid';
 import { scale } from '../../geometry/vector';
 import { trim } from '../../image/crop';
-import { colourOf, readDescription, type Structure } from '../structure';
+import { colourOf, readDescription, type Structure } from '../values/structure';
 import { maskOfAxialContours, pointsOf } from './contourMask';
 import { element, frameGroup, items, number, numbers, text, type Dataset } from './dataset';
 import { readFramePlanes } from './framePlanes';

@@ -1,4 +1,4 @@
-import { utf8 } from '../bytes';
+import { utf8 } from '../common/bytes';
 
 const storage = (tail: string): string => `1.2.840.10008.5.1.4.1.1.${tail}`;
 

@@ -1,5 +1,5 @@
 import type { Volume } from '../../geometry/grid';
-import { bytesOf } from '../bytes';
+import { bytesOf } from '../common/bytes';
 import { attributes } from './dataset';
 import { encodeDicom } from './encode';
 import { frameOfReferenceModule, pixelModule, startSeries, type SeriesOptions } from './modules';

@@ -1,5 +1,5 @@
 import { InputError } from '../../common/errors';
-import type { KeyImage } from '../report';
+import type { KeyImage } from '../values/report';
 import { attributes } from './dataset';
 import { encodeSeries, startNamedSeries, type Derivation, type WrittenSeries } from './derived';
 import { pixelModule } from './modules';

@@ -1,8 +1,8 @@
 // A measurement report by TID 1500, as a Comprehensive 3D SR.
 import manifest from '../../../package.json';
 import { distance, type Vec3 } from '../../geometry/vector';
-import type { Caliper, CaliperValue } from '../report';
-import { describeStructure, type Structure } from '../structure';
+import type { Caliper, CaliperValue } from '../values/report';
+import { describeStructure, type Structure } from '../values/structure';
 import { attributes, type Dataset } from './dataset';
 import {
   encodeSeries,

@@ -3,7 +3,7 @@ import { InputError } from '../../common/errors';
 import { pasteBox } from '../../geometry/box';
 import type { Vec3 } from '../../geometry/vector';
 import { boxAround, resampleMask } from '../../image/resample';
-import { describeStructure, type Structure } from '../structure';
+import { describeStructure, type Structure } from '../values/structure';
 import { attributes, type Dataset } from './dataset';
 import {
   code,

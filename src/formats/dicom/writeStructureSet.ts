@@ -1,5 +1,5 @@
 import type { Vec3 } from '../../geometry/vector';
-import { describeStructure, type Structure } from '../structure';
+import { describeStructure, type Structure } from '../values/structure';
 import { attributes, text, type Dataset } from './dataset';
 import {
   encodeSeries,

@@ -1,8 +1,8 @@
 import { toRows } from '../../geometry/affine';
 import { hasFlow } from '../../sweep/flow';
 import { isTracked, type Frame, type Sweep } from '../../sweep/sweep';
-import { joinBytes, type ByteParts } from '../bytes';
-import { paintFlow } from '../doppler/flowColours';
+import { joinBytes, type ByteParts } from '../common/bytes';
+import { paintFlow } from '../../doppler/flowColours';
 import { attributes, type Dataset } from './dataset';
 import { formatDateTime } from './dateTime';
 import { tagOf } from './dictionary';

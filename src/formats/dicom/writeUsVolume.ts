@@ -1,7 +1,7 @@
 import { column, fromColumns, IDENTITY, toRows } from '../../geometry/affine';
 import { spacingMmOf, type Volume } from '../../geometry/grid';
 import { normalize } from '../../geometry/vector';
-import { bytesOf } from '../bytes';
+import { bytesOf } from '../common/bytes';
 import { attributes, type Dataset } from './dataset';
 import { formatDateTime } from './dateTime';
 import {

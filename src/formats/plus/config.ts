@@ -3,8 +3,8 @@ import { InputError } from '../../common/errors';
 import { fromRows, type Affine } from '../../geometry/affine';
 import type { PixelBounds } from '../../sweep/footprint';
 import type { Fan, MaskShape } from '../../sweep/mask';
-import { decodeText, parseNumbers } from '../bytes';
-import type { NamedCalibration } from '../calibrationFile';
+import { decodeText, parseNumbers } from '../common/bytes';
+import type { NamedCalibration } from '../transforms/calibrationFile';
 
 /** The parts of a PLUS configuration that describe the recording. Its method is not used. */
 export interface PlusConfig {

@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors';
 import { allocateShared } from '../../common/sharedMemory';
 import { peekPixels } from '../../sweep/pixelSource';
-import type { FrameImage } from '../doppler/separate';
+import type { FrameImage } from '../../doppler/separate';
 import type { Raster } from '../raster/raster';
 
 interface Flips {

@@ -10,7 +10,7 @@ import {
   subtract,
   type Vec3,
 } from '../../geometry/vector';
-import { decodeText, parseNumbers } from '../bytes';
+import { decodeText, parseNumbers } from '../common/bytes';
 import { descendants, parseXml, type XmlNode } from './config';
 
 export interface Wire {

@@ -3,11 +3,11 @@ import type { ByteSource } from '../../common/fileRange';
 import { column, compose, fromRows, type Affine } from '../../geometry/affine';
 import { length } from '../../geometry/vector';
 import { copyFrame, withPixels } from '../../sweep/pixelSource';
-import { parseNumbers } from '../bytes';
-import type { FrameImage } from '../doppler/separate';
-import type { ImageSeries, Tracking } from '../imageSeries';
-import type { InputFile } from '../inputFile';
-import { checkSize } from '../limits';
+import { parseNumbers } from '../common/bytes';
+import type { FrameImage } from '../../doppler/separate';
+import type { ImageSeries, Tracking } from '../values/imageSeries';
+import type { InputFile } from '../common/inputFile';
+import { checkSize } from '../common/limits';
 import { readScalars, type Raster } from '../raster/raster';
 import { bytesPerValue, type Scalars } from '../raster/scalars';
 import { unitFactor } from '../tables/units';
@@ -15,8 +15,7 @@ import { metaImagePlacement } from '../volume/metaImageVolume';
 import { nrrdPlacement } from '../volume/nrrdVolume';
 import { flipToLps } from '../volume/space';
 import { flipImage, flipsOf } from './orientation';
-import { CROPPED } from './route';
-import type { Link } from './transformGraph';
+import { CROPPED, type Link } from './transformGraph';
 
 /** One frame's header fields, without their `Seq_Frame0000_` prefix. */
 type FrameFields = ReadonlyMap<string, string>;
@@ -203,7 +202,7 @@ export async function readFrameSamples({ raster, frames }: Sequence): Promise<Sc
 async function readImages(sequence: Sequence, warnings: Set<string>): Promise<FrameImage[]> {
   if (sequence.sources) return sequence.sources.map((source) => withPixels({}, source));
   const [width, height] = sequence.raster.sizes;
-  const collector = (await import('../doppler/collectFrames')).createFrameCollector(warnings);
+  const collector = (await import('../raster/collectFrames')).createFrameCollector(warnings);
   for (const samples of await readFrameSamples(sequence)) collector.add(samples, width * height);
   return collector.finish(width);
 }

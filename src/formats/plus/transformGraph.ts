@@ -2,6 +2,8 @@ import { InputError } from '../../common/errors';
 import { compose, invert, type Affine } from '../../geometry/affine';
 import { trackerPoseWarnings } from '../../sweep/poseChecks';
 
+export const CROPPED = 'CroppedImage';
+
 /** A transform of the config, which has a matrix, or of the frames, which each have their own. */
 export interface Link {
   readonly from: string;

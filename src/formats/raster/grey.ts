@@ -1,3 +1,4 @@
+import { luma } from '../../image/luma';
 import type { Scalars } from './scalars';
 
 const COLOUR_NOTICE = 'Colour, such as Doppler flow, is turned to grey and counts as echo.';
@@ -7,10 +8,6 @@ export type Steps = readonly [pixel: number, channel: number];
 
 /** Compression tints grey a little, which must not count as colour. */
 const MIN_CHROMA = 24;
-
-/** The weights of JPEG's and DICOM's Y channel, so that RGB and YBR give the same grey. */
-export const luma = (red: number, green: number, blue: number): number =>
-  0.299 * red + 0.587 * green + 0.114 * blue;
 
 /** Keeps the type of the samples. */
 export function rgbToGrey(

@@ -1,5 +1,5 @@
 import { InputError } from '../../common/errors';
-import { decodeText } from '../bytes';
+import { decodeText } from '../common/bytes';
 import { parseSizes, plainHeader, readHeaderLines, type Raster } from './raster';
 import { findStoredType, type StoredType } from './scalars';
 

@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors';
 import { memoize } from '../../common/memo';
-import type { InputFile } from '../inputFile';
+import type { InputFile } from '../common/inputFile';
 import { isMetaImage, parseMetaImage } from './metaImage';
 import { isNrrd, parseNrrd } from './nrrd';
 import type { Raster } from './raster';

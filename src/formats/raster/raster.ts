@@ -1,8 +1,8 @@
 import { unshared } from '../../common/sharedMemory';
 import { InputError } from '../../common/errors';
-import { decodeText, asciiAt, utf16Of, utf8 } from '../bytes';
-import { inflate } from '../compression';
-import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../limits';
+import { decodeText, asciiAt, utf16Of, utf8 } from '../common/bytes';
+import { inflate } from '../common/compression';
+import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../common/limits';
 import { bytesPerValue, fromStored, type Scalars, type StoredType } from './scalars';
 
 /** What MetaImage and NRRD have in common: a text header, then an array of numbers. */

@@ -1,8 +1,8 @@
 import { InputError } from '../../common/errors';
 import { fromRows, toRows, type Affine } from '../../geometry/affine';
 import { isRigid } from '../../geometry/rigid';
-import { decodeText, findNumbers, utf8 } from '../bytes';
-import { tidyText } from '../lenientText';
+import { decodeText, findNumbers, utf8 } from '../common/bytes';
+import { tidyText } from '../common/lenientText';
 
 const MAX_BYTES = 2 ** 14;
 

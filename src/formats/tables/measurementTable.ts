@@ -1,5 +1,5 @@
 import Papa from 'papaparse';
-import { utf8 } from '../bytes';
+import { utf8 } from '../common/bytes';
 import type { Identity } from '../dicom/identity';
 
 export interface MeasurementRow {

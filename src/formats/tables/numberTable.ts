@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
 import { InputError } from '../../common/errors';
-import { decodeText } from '../bytes';
-import { decimalMarkOf, parseFormatted, tidyText } from '../lenientText';
+import { decodeText } from '../common/bytes';
+import { decimalMarkOf, parseFormatted, tidyText } from '../common/lenientText';
 import { isUnit, unitFactor, type Quantity } from './units';
 
 export interface Column {

@@ -1,8 +1,8 @@
 // Lists of points: 3D Slicer's markups, old and new, or a plain table.
 import { InputError } from '../../common/errors';
 import type { Vec3 } from '../../geometry/vector';
-import { decodeText, utf8 } from '../bytes';
-import { parseLenientJson, tidyText } from '../lenientText';
+import { decodeText, utf8 } from '../common/bytes';
+import { parseLenientJson, tidyText } from '../common/lenientText';
 import { findBareRows, findLengths, numbersIn, toColumns } from './numberTable';
 import { unitFactor } from './units';
 

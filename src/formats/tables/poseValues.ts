@@ -4,7 +4,7 @@ import { InputError } from '../../common/errors';
 import { compose, fromRows, translation, type Affine } from '../../geometry/affine';
 import { rigidMotion } from '../../geometry/rigid';
 import { perAxis, scale, type Vec3 } from '../../geometry/vector';
-import type { EulerOrder } from '../readOptions';
+import type { EulerOrder } from '../values/readOptions';
 import { factorOf, numbersIn, type Column, type Table } from './numberTable';
 import { hasMeaning, type PoseColumns } from './poseColumns';
 import { epochFactor, unitFactor } from './units';

@@ -1,9 +1,9 @@
 // AVI with Motion JPEG or plain bitmaps, which browsers do not play and frame grabbers often write.
-import { bitmapSizeOf, decodeBitmap } from '../bmp';
-import { asciiAt, viewOf } from '../bytes';
+import { bitmapSizeOf, decodeBitmap } from '../pictures/bmp';
+import { asciiAt, viewOf } from '../common/bytes';
 import { decodeImage, decodeError } from '../codecs/decode';
 import { readCodestreamHeader } from '../codecs/header';
-import { checkSize } from '../limits';
+import { checkSize } from '../common/limits';
 import type { DecodedVideoFrame } from './containers';
 
 interface Stream {

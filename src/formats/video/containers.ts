@@ -1,4 +1,4 @@
-import { asciiAt } from '../bytes';
+import { asciiAt } from '../common/bytes';
 
 /** As ffmpeg names them. */
 export type Container =

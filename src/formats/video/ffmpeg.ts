@@ -1,7 +1,7 @@
 // Decoding under Node, which has no WebCodecs.
 import { InputError } from '../../common/errors';
-import { asciiAt } from '../bytes';
-import { checkSize } from '../limits';
+import { asciiAt } from '../common/bytes';
+import { checkSize } from '../common/limits';
 import type { Container, DecodedVideoFrame } from './containers';
 
 type Picture = Omit<DecodedVideoFrame, 'timeS'>;

@@ -1,9 +1,9 @@
 import { InputError } from '../../common/errors';
 import { createYielder } from '../../common/yield';
-import { createFrameCollector } from '../doppler/collectFrames';
-import type { ImageSeries } from '../imageSeries';
-import type { InputFile } from '../inputFile';
-import { checkSize } from '../limits';
+import { createFrameCollector } from '../raster/collectFrames';
+import type { ImageSeries } from '../values/imageSeries';
+import type { InputFile } from '../common/inputFile';
+import { checkSize } from '../common/limits';
 import { decodeAvi, findPlainAviStream } from './avi';
 import { containerOf, type Container, type DecodedVideoFrame } from './containers';
 import { decodeWithFfmpeg } from './ffmpeg';

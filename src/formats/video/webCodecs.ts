@@ -11,7 +11,7 @@ import {
 } from 'mediabunny';
 import type { VideoSample } from 'mediabunny';
 import { InputError, isOutOfMemory } from '../../common/errors';
-import { checkSize } from '../limits';
+import { checkSize } from '../common/limits';
 import { CONVERT_VIDEO, type DecodedVideoFrame } from './containers';
 
 /** The weights of red and blue in luma. */

@@ -1,8 +1,7 @@
 // A visit as a DICOM Key Object Selection, whose standard part lists the objects for other programs.
 import { unzipSync } from 'fflate';
 import { InputError } from '../../common/errors';
-import type { BlobFile } from '../blobTasks';
-import { unpack } from '../blobs';
+import { unpack, type BlobFile } from '../blob/unpack';
 import { attributes, text, type Dataset } from '../dicom/dataset';
 import { code } from '../dicom/derived';
 import { encodeDicom } from '../dicom/encode';
@@ -12,8 +11,8 @@ import { isDicom } from '../dicom/isDicom';
 import { parseDicom } from '../dicom/parse';
 import { privateBlock, privateValues } from '../dicom/privateBlock';
 import { instanceReferences } from '../dicom/references';
-import type { InputFile } from '../inputFile';
-import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../limits';
+import type { InputFile } from '../common/inputFile';
+import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../common/limits';
 import { VISIT_VERSION, visitSchema, type Visit, type VisitSeries } from './visit';
 
 const KEY_OBJECT_SELECTION = '1.2.840.10008.5.1.4.1.1.88.59';

@@ -1,6 +1,6 @@
 // As in blobTasks.ts, only the worker loads the readers and writers.
 import { defineTask } from '../../workers/task';
-import type { BlobFile } from '../blobTasks';
+import type { BlobFile } from '../blob/unpack';
 import type { ManifestRequest } from './manifest';
 
 export const writeManifestTask = defineTask('writeManifest', async (request: ManifestRequest) =>

@@ -1,7 +1,7 @@
 import { column, fromColumns, type Affine } from '../../geometry/affine';
 import { spacingMmOf, type Volume } from '../../geometry/grid';
 import { normalize, perAxis } from '../../geometry/vector';
-import { bytesOf, parseNumbers, utf8, type ByteParts } from '../bytes';
+import { bytesOf, parseNumbers, utf8, type ByteParts } from '../common/bytes';
 import { METAIMAGE_TYPES } from '../raster/metaImage';
 import type { Raster } from '../raster/raster';
 import { scalarTypeOf, type Scalars } from '../raster/scalars';

@@ -13,7 +13,7 @@ import {
 } from '../../geometry/affine';
 import { spacingMmOf, voxelCount, type Grid, type Volume } from '../../geometry/grid';
 import { cross, distance, dot, normalize, perAxis, scale, type Vec3 } from '../../geometry/vector';
-import { bytesOf, asciiAt, utf8, viewOf, type ByteParts } from '../bytes';
+import { bytesOf, asciiAt, utf8, viewOf, type ByteParts } from '../common/bytes';
 import { readScalars } from '../raster/raster';
 import { bytesPerValue, findStoredType, fromStored, scalarTypeOf } from '../raster/scalars';
 import type { Scalars, StoredType } from '../raster/scalars';

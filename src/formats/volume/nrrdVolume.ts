@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors';
 import { column, compose, fromColumns, type Affine } from '../../geometry/affine';
 import type { Volume } from '../../geometry/grid';
 import { perAxis } from '../../geometry/vector';
-import { bytesOf, parseNumbers, utf8, type ByteParts } from '../bytes';
+import { bytesOf, parseNumbers, utf8, type ByteParts } from '../common/bytes';
 import type { Raster } from '../raster/raster';
 import { scalarTypeOf, type Scalars } from '../raster/scalars';
 import { flipToLps, lengthFactor, rasterVolume } from './space';

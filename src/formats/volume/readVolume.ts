@@ -1,14 +1,14 @@
 import { InputError } from '../../common/errors';
 import type { Volume } from '../../geometry/grid';
-import { gunzip, isGzip } from '../compression';
+import { gunzip, isGzip } from '../common/compression';
 import { isDicom } from '../dicom/isDicom';
 import { readDicomVolume } from '../dicom/readSlices';
-import { withFileName, type InputFile } from '../inputFile';
+import { withFileName, type InputFile } from '../common/inputFile';
 import { isMetaImage } from '../raster/metaImage';
 import { isNrrd } from '../raster/nrrd';
 import { openRaster } from '../raster/openRaster';
 import type { Scalars } from '../raster/scalars';
-import { describeUnusable } from '../unusableFiles';
+import { describeUnusable } from '../common/unusableFiles';
 import type { LoadedVolume } from './loadedVolume';
 import { readMetaImageVolume } from './metaImageVolume';
 import { isNifti, readNifti } from './nifti';

@@ -1,7 +1,7 @@
 // Slices at uneven distances, brought to an even grid.
 import { InputError } from '../../common/errors';
 import { median } from '../../common/statistics';
-import { MAX_BYTES } from '../limits';
+import { MAX_BYTES } from '../common/limits';
 import type { Scalars } from '../raster/scalars';
 
 const SAME_POSITION_MM = 0.01;

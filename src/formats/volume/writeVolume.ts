@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors';
 import type { Volume } from '../../geometry/grid';
-import type { ByteParts } from '../bytes';
-import { gzip } from '../compression';
+import type { ByteParts } from '../common/bytes';
+import { gzip } from '../common/compression';
 import type { Scalars } from '../raster/scalars';
 import { writeMetaImage } from './metaImageVolume';
 import { writeNifti } from './nifti';

@@ -1,6 +1,6 @@
 // How a block's voxels get from a kernel's memory into the volume.
 import { isInFile, writeAt, type ByteSource } from '../../common/fileRange';
-import { viewOf } from '../../formats/bytes';
+import { viewOf } from '../../formats/common/bytes';
 import { forEachRun, type Box } from '../../geometry/box';
 import type { Vec3 } from '../../geometry/vector';
 import { aligned, type Kernel } from '../../kernels/instantiate';

@@ -1,8 +1,8 @@
 // A one-page record of a registration, with the items that AAPM TG-132 recommends.
-import { joinBytes } from '../../formats/bytes';
+import { joinBytes } from '../../formats/common/bytes';
 import type { RegisteredImages } from '../../formats/dicom/registration';
 import type { LandmarkPair } from '../../formats/tables/landmarkTable';
-import { writePng } from '../../formats/writePng';
+import { writePng } from '../../formats/pictures/writePng';
 import { toRows, type Affine } from '../../geometry/affine';
 import { spacingMmOf, type Grid } from '../../geometry/grid';
 import { countFrames } from '../../sweep/sweep';

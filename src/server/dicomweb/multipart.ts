@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { pipeline } from 'node:stream/promises';
-import type { ByteParts } from '../../formats/bytes';
-import { boundaryOf, splitMultipart } from '../../formats/multipart';
+import type { ByteParts } from '../../formats/common/bytes';
+import { boundaryOf, splitMultipart } from '../../formats/dicom/multipart';
 import { HttpError, type Exchange } from '../http';
 
 export interface Part {

@@ -9,7 +9,8 @@ import {
 import { instanceMeter } from '../../../extension/host/pacsProgress';
 import { seriesOfStudy } from '../../../extension/host/search';
 import { shareSignIn } from '../../../extension/host/signIn';
-import { readBlobs, unpack } from '../../../src/formats/blobs';
+import { readBlobs } from '../../../src/blobs/blobs';
+import { unpack } from '../../../src/formats/blob/unpack';
 import { finishFile } from '../../../src/formats/dicom/assemble';
 import { attributes, text } from '../../../src/formats/dicom/dataset';
 import { encodeDicomParts } from '../../../src/formats/dicom/encode';
@@ -17,7 +18,7 @@ import { parseDicom } from '../../../src/formats/dicom/parse';
 import { storedFrames } from '../../../src/formats/dicom/pixels';
 import { writeCtSeries } from '../../../src/formats/dicom/writeCt';
 import { writeSweepDicom } from '../../../src/formats/dicom/writeSweep';
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { readVolume } from '../../../src/formats/volume/readVolume';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
 import { serveStore } from '../../../src/server/dicomweb/routes';

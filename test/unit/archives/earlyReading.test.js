@@ -4,9 +4,9 @@ import { buildOnArrival, confirmed } from '../../../extension/state/buildOnArriv
 import { buildUltrasound } from '../../../extension/state/buildUltrasound';
 import { listSweeps } from '../../../extension/state/sweepList';
 import { seededRandom } from '../../../src/common/random';
-import { readBlobs } from '../../../src/formats/blobs';
+import { readBlobs } from '../../../src/blobs/blobs';
 import { writeSweepDicom } from '../../../src/formats/dicom/writeSweep';
-import { createEarlyReader } from '../../../src/formats/earlyReader';
+import { createEarlyReader } from '../../../src/blobs/earlyReader';
 import { compose, translation } from '../../../src/geometry/affine';
 import { describeIf, hasProgram } from '../../support/available';
 import { useScratch } from '../../support/files';

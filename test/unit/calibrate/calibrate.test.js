@@ -3,14 +3,17 @@ import { scanWires, WIRE_PIXELS } from '../../../bench/calibrate/wireScan';
 import { refineCalibration } from '../../../src/calibrate/refine/refine';
 import { nameCalibration } from '../../../src/calibrate/result';
 import { calibrateFromWires } from '../../../src/calibrate/wires/calibrate';
-import { decodeText, utf8 } from '../../../src/formats/bytes';
-import * as files from '../../../src/formats/calibrationFile';
-import { calibrationWarnings, matchCalibrations } from '../../../src/formats/matchCalibration';
+import { decodeText, utf8 } from '../../../src/formats/common/bytes';
+import * as files from '../../../src/formats/transforms/calibrationFile';
+import {
+  calibrationWarnings,
+  matchCalibrations,
+} from '../../../src/recording/poses/matchCalibration';
 import { readPlusConfig } from '../../../src/formats/plus/config';
 import { readWirePhantom } from '../../../src/formats/plus/phantom';
 import { readMatrix } from '../../../src/formats/tables/matrixText';
 import { compose, fromRows, translation } from '../../../src/geometry/affine';
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { separationMm } from '../../../src/geometry/rigid';
 import { useJob } from '../../support/pool';
 import { pictures, plainTable } from '../../support/userFiles';

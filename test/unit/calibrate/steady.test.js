@@ -2,7 +2,7 @@ import { distanceToWiresMm, filesIn } from '../../../bench/calibrate/realWires';
 import { errorMm, shake } from '../../../bench/calibrate/shaking';
 import { vesselSweep } from '../../../bench/calibrate/speckleSweep';
 import { readWirePhantom } from '../../../src/formats/plus/phantom';
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { invert } from '../../../src/geometry/affine';
 import { describeSteadying } from '../../../src/steady/report';
 import { maskSpans, shiftRows } from '../../../src/steady/shiftRows';

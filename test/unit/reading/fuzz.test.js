@@ -2,13 +2,13 @@
 import { gzipSync } from 'node:zlib';
 import { InputError } from '../../../src/common/errors';
 import { seededRandom } from '../../../src/common/random';
-import { joinBytes } from '../../../src/formats/bytes';
+import { joinBytes } from '../../../src/formats/common/bytes';
 import { decodeRle } from '../../../src/formats/codecs/rle';
 import { writeCtSeries } from '../../../src/formats/dicom/writeCt';
 import { writeSweepDicom } from '../../../src/formats/dicom/writeSweep';
 import { startFromBytes } from '../../../src/formats/dicom/assemble';
-import { findParts, splitMultipart } from '../../../src/formats/multipart';
-import { readRecordings } from '../../../src/formats/recording';
+import { findParts, splitMultipart } from '../../../src/formats/dicom/multipart';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { readLandmarkTable } from '../../../src/formats/tables/landmarkTable';
 import { readPointList } from '../../../src/formats/tables/pointList';
 import { readVolume } from '../../../src/formats/volume/readVolume';

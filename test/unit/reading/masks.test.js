@@ -1,4 +1,4 @@
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { reconstruct } from '../../../src/reconstruct/reconstruct';
 import { countLiftedFrames } from '../../../src/sweep/split';
 import { describeIf, hasSharedData, sharedPath } from '../../support/available';

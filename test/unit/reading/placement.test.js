@@ -1,5 +1,5 @@
 // From files to voxels: things lie where they were, and have their size.
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import {
   compose,
   fromColumns,

@@ -1,5 +1,5 @@
 import { deflateSync, gzipSync } from 'node:zlib';
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { readVolume } from '../../../src/formats/volume/readVolume';
 import { transformPoint } from '../../../src/geometry/affine';
 import { calibration, poseTable, textFile } from '../../support/frameFolder';

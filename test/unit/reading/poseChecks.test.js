@@ -2,7 +2,7 @@ import { attributes } from '../../../src/formats/dicom/dataset';
 import { encodeDicom } from '../../../src/formats/dicom/encode';
 import { pixelModule, startSeries } from '../../../src/formats/dicom/modules';
 import { SOP_CLASS } from '../../../src/formats/dicom/uids';
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { transformPoint } from '../../../src/geometry/affine';
 import { distance } from '../../../src/geometry/vector';
 import { fitGrid } from '../../../src/reconstruct/fitGrid';

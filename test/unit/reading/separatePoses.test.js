@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { readLag, readRecordings } from '../../../src/formats/recording';
+import { readLag, readRecordings } from '../../../src/recording/readRecordings';
 import { column, fromRows, transformPoint } from '../../../src/geometry/affine';
 import { distance } from '../../../src/geometry/vector';
 import { describeIf, hasSharedData, sharedPath } from '../../support/available';

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { decoderFor } from '../../../src/formats/dicom/characterSet';
 import { pairLandmarks, readLandmarkTable } from '../../../src/formats/tables/landmarkTable';
 import { readPointList } from '../../../src/formats/tables/pointList';
-import { readRigidTransform } from '../../../src/formats/transformFile';
+import { readRigidTransform } from '../../../src/formats/transforms/transformFile';
 import { readVolume } from '../../../src/formats/volume/readVolume';
 import { transformPoint } from '../../../src/geometry/affine';
 import { DEFAULT_PROFILE, parseProfile, profileText } from '../../../src/tracking/profile';

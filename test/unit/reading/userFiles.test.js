@@ -2,9 +2,9 @@
 import { finishFile } from '../../../src/formats/dicom/assemble';
 import { attributes } from '../../../src/formats/dicom/dataset';
 import { encodeDicomParts } from '../../../src/formats/dicom/encode';
-import { holdsVolume } from '../../../src/formats/holdsVolume';
-import { optionRequestOf } from '../../../src/formats/readOptions';
-import { readRecordings, readUncalibrated } from '../../../src/formats/recording';
+import { holdsVolume } from '../../../src/recording/files/holdsVolume';
+import { optionRequestOf } from '../../../src/formats/values/readOptions';
+import { readRecordings, readUncalibrated } from '../../../src/recording/readRecordings';
 import { transformPoint } from '../../../src/geometry/affine';
 import { describeIf, hasProgram } from '../../support/available';
 import { textFile } from '../../support/frameFolder';

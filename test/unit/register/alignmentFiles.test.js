@@ -1,4 +1,4 @@
-import { readRegistrationBlob, writeRegistrationBlob } from '../../../src/formats/alignmentFiles';
+import { readRegistrationBlob, writeRegistrationBlob } from '../../../src/blobs/alignmentFiles';
 import { translation } from '../../../src/geometry/affine';
 
 const side = (frameOfReferenceUid) => ({ frameOfReferenceUid, series: [{ identity: {} }] });

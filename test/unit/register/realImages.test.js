@@ -4,7 +4,7 @@ import { probePathAt } from '../../../bench/alignment/cases';
 import { simulatedTrial } from '../../../bench/alignment/simulated';
 import { SITES } from '../../../bench/alignment/sites';
 import { runTrial } from '../../../bench/alignment/trial';
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { column } from '../../../src/geometry/affine';
 import { placeSweep } from '../../../src/register/placeSweep';
 import { registerImages } from '../../../src/register/registerImages';

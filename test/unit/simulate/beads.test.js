@@ -1,5 +1,5 @@
 import { writeSweepDicom } from '../../../src/formats/dicom/writeSweep';
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import {
   compose,
   invert,

@@ -1,6 +1,6 @@
 import { text } from '../../../src/formats/dicom/dataset';
 import { parseDicom } from '../../../src/formats/dicom/parse';
-import { readRecordings } from '../../../src/formats/recording';
+import { readRecordings } from '../../../src/recording/readRecordings';
 import { compose, invert, transformPoint } from '../../../src/geometry/affine';
 import { demoUsToCt } from '../../../src/simulate/demoScene';
 import { createDemoStudy } from '../../../src/simulate/demoStudy';

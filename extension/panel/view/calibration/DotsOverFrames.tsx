@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState, type ReactElement } from 'react';
 import type { WireScore } from '../../../../src/calibrate/wires/solve';
-import type { UncalibratedRecording } from '../../../../src/formats/attachPoses';
+import type { UncalibratedRecording } from '../../../../src/recording/poses/attachPoses';
 import { t } from '../../../host/translation';
 import { Note, Slider } from '../../controls';
 

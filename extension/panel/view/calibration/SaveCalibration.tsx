@@ -1,6 +1,9 @@
 import { useId, useState, type ReactElement } from 'react';
 import { nameCalibration, type CalibrationResult } from '../../../../src/calibrate/result';
-import { writeCalibrationText, writeCalibrationXml } from '../../../../src/formats/calibrationFile';
+import {
+  writeCalibrationText,
+  writeCalibrationXml,
+} from '../../../../src/formats/transforms/calibrationFile';
 import { download } from '../../../host/download';
 import { t } from '../../../host/translation';
 import { run } from '../../../state/actions/activity';

@@ -1,7 +1,7 @@
 import { useEffect, useState, type ReactElement } from 'react';
 import type { ImportInfo } from '../../../../src/calibrate/result';
 import { codeOf } from '../../../../src/common/errors';
-import { matchCalibrations } from '../../../../src/formats/matchCalibration';
+import { matchCalibrations } from '../../../../src/recording/poses/matchCalibration';
 import { t } from '../../../host/translation';
 import type { Source } from '../../../state/state';
 import { storedCalibrations } from '../../../state/storedCalibrations';

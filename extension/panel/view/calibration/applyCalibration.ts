@@ -3,7 +3,7 @@ import { describeImportTask } from '../../../../src/calibrate/tasks';
 import {
   writeCalibrationXml,
   type NamedCalibration,
-} from '../../../../src/formats/calibrationFile';
+} from '../../../../src/formats/transforms/calibrationFile';
 import { runInWorker, type Job } from '../../../../src/workers/job';
 import { openSource, withFiles } from '../../../state/actions/open';
 import { fetchFiles } from '../../../state/readSeries';

@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState, type ReactElement } from 'react';
-import type { Recording } from '../../../../src/formats/recording';
-import { withMask } from '../../../../src/formats/withMask';
+import type { Recording } from '../../../../src/recording/readRecordings';
+import { withMask } from '../../../../src/recording/finishRecording';
 import { previewMask } from '../../../../src/sweep/mask';
 import type { Sweep } from '../../../../src/sweep/sweep';
 import { Alert, Button, Disclosure, Note, NumberField, Select } from '../../controls';

@@ -1,0 +1,108 @@
+import { InputError } from '../common/errors';
+import type { BlobFile } from './blobTasks';
+import { unpack } from '../formats/blob/unpack';
+import { decodeText } from '../formats/common/bytes';
+import { items, text, type Dataset } from '../formats/dicom/dataset';
+import { isDicom } from '../formats/dicom/isDicom';
+import { parseDicom } from '../formats/dicom/parse';
+import { readRegistration } from '../formats/dicom/readRegistration';
+import { STATUS_PREFIXES, type RegisteredPair } from '../formats/dicom/registration';
+import type { StoredRegistration } from '../formats/dicom/registration';
+import { writeRegistration, type RegistrationToWrite } from '../formats/dicom/writeRegistration';
+import { withFileName } from '../formats/common/inputFile';
+import {
+  pairLandmarks,
+  readLandmarkTable,
+  type LandmarkPair,
+} from '../formats/tables/landmarkTable';
+import { readPointList } from '../formats/tables/pointList';
+import { readRigidTransform } from '../formats/transforms/transformFile';
+
+/** What is known of a registration before its fixed image has been read. */
+export interface ListedRegistration extends BlobFile {
+  /** Date and time as in DICOM, run together. */
+  readonly createdAt: string;
+  /** Of every frame of reference, series and instance that it names. */
+  readonly uids: readonly string[];
+}
+
+const ULTRASOUND_NAME = /(^|[^a-z])us([^a-z]|$)|ultra|sono/i;
+
+/** One table of pairs, or two lists of points, of which the ultrasound's says so in its name. */
+export async function readLandmarks(files: readonly BlobFile[]): Promise<LandmarkPair[]> {
+  const read = async <Result>(
+    file: BlobFile,
+    reader: (bytes: Uint8Array) => Result,
+  ): Promise<Result> => {
+    const [{ bytes }] = await unpack([file]);
+    return withFileName(file.name, () => reader(bytes));
+  };
+  if (files.length === 1) return read(files[0], readLandmarkTable);
+  const others = files.filter(({ name }) => !ULTRASOUND_NAME.test(name));
+  const ultrasoundFile = files.find((file) => !others.includes(file));
+  if (files.length !== 2 || others.length !== 1 || !ultrasoundFile) {
+    throw new InputError(
+      'Give one table of pairs, or two lists of points with "us" in the name of only the ultrasound\'s, such as us.fcsv and ct.fcsv.',
+    );
+  }
+  return pairLandmarks(
+    await read(ultrasoundFile, readPointList),
+    await read(others[0], readPointList),
+  );
+}
+
+function namedUids(dataset: Dataset): string[] {
+  const studies = [dataset, ...items(dataset, 'StudiesContainingOtherReferencedInstancesSequence')];
+  const series = studies.flatMap((study) => items(study, 'ReferencedSeriesSequence'));
+  const sides = items(dataset, 'RegistrationSequence');
+  const images = sides.flatMap((side) => items(side, 'ReferencedImageSequence'));
+  return [
+    ...[dataset, ...sides].map((item) => text(item, 'FrameOfReferenceUID')),
+    ...series.map((item) => text(item, 'SeriesInstanceUID')),
+    ...images.map((item) => text(item, 'ReferencedSOPInstanceUID')),
+  ].flatMap((uid) => uid ?? []);
+}
+
+export async function listRegistrations(files: readonly BlobFile[]): Promise<ListedRegistration[]> {
+  return (await unpack(files)).map(({ name, bytes }) => {
+    const dataset = parseDicom(bytes);
+    return {
+      name: text(dataset, 'ContentDescription') || name,
+      blob: new Blob([bytes.slice()]),
+      createdAt: `${text(dataset, 'ContentDate') ?? ''}${text(dataset, 'ContentTime') ?? ''}`,
+      uids: namedUids(dataset),
+    };
+  });
+}
+
+/** A DICOM Spatial Registration of these images, a matrix as text, or an ITK transform. */
+export async function decodeRegistration(
+  bytes: Uint8Array,
+  sources: RegisteredPair,
+): Promise<StoredRegistration> {
+  if (!isDicom(bytes)) {
+    // A bare matrix does not say which images it is for, so it is never trusted.
+    const isMarked = decodeText(bytes.subarray(0, 1000)).includes(STATUS_PREFIXES.untrusted);
+    const status = isMarked ? 'untrusted' : 'unchecked';
+    return { usToFixed: await readRigidTransform(bytes), method: 'imported', status };
+  }
+  const stored = readRegistration(parseDicom(bytes), sources);
+  if (stored) return stored;
+  throw new InputError(
+    'It registers other images than these. Give the images that it was made for.',
+    {
+      code: 'OTHER_IMAGES',
+    },
+  );
+}
+
+export async function readRegistrationBlob(input: {
+  file: BlobFile;
+  sources: RegisteredPair;
+}): Promise<StoredRegistration> {
+  const [{ bytes }] = await unpack([input.file]);
+  return decodeRegistration(bytes, input.sources);
+}
+
+export const writeRegistrationBlob = (input: RegistrationToWrite): Blob =>
+  new Blob([writeRegistration(input)], { type: 'application/dicom' });

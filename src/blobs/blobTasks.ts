@@ -1,0 +1,38 @@
+// Reading and converting for a page, whose own thread must not touch the bytes. The readers are
+// imported on use, so that the page, which only names these tasks, never loads them.
+import type { Lag } from '../sweep/lag';
+import { defineTask } from '../workers/task';
+import type { BlobFile, Conversion, Converted, ReadRequest } from './blobTypes';
+import type { FrameCursor } from '../formats/dicom/greyFrames';
+import type { PartialBody } from './readArrived';
+import type { Recording } from '../recording/readRecordings';
+
+export type { BlobFile, ReadRequest };
+
+export const readBlobsTask = defineTask(
+  'readBlobs',
+  async ({ files, options }: ReadRequest, helpers): Promise<Recording[]> =>
+    (await import('./blobs')).readBlobs(files, options, helpers),
+);
+
+export const readLagTask = defineTask('readLag', async (files: readonly BlobFile[]): Promise<Lag> =>
+  (await import('./blobs')).readLagOfBlobs(files),
+);
+
+export const convertBlobsTask = defineTask(
+  'convertBlobs',
+  async (input: Conversion, helpers): Promise<Converted[]> =>
+    (await import('./blobs')).convertBlobs(input, helpers),
+);
+
+export const readArrivedHeaderTask = defineTask(
+  'readArrivedHeader',
+  async ({ name, body }: { name: string; body: PartialBody }) =>
+    (await import('./readArrived')).readArrivedHeader(name, body),
+);
+
+export const readArrivedFramesTask = defineTask(
+  'readArrivedFrames',
+  async ({ body, cursor }: { body: PartialBody; cursor: FrameCursor }, helpers) =>
+    (await import('./readArrived')).readArrivedFrames(body, cursor, { helpers }),
+);

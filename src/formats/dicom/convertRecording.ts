@@ -1,0 +1,34 @@
+import type { ByteParts } from '../common/bytes';
+import { UNIDENTIFIED_NAME, type Identity } from './identity';
+import { newUid, uidFrom } from './uids';
+import { sweepDicomParts, type SweepOptions } from './writeSweep';
+import type { Recording } from '../values/recording';
+
+/** Each gets a unique ID, or an archive would file all nameless recordings under one patient. */
+export const unidentified = (seed: string, description: string): Identity => ({
+  PatientName: UNIDENTIFIED_NAME,
+  PatientID: `US-${uidFrom(seed).slice(-12)}`,
+  StudyDescription: description,
+});
+
+/** A recording as tracked DICOM, under `patient`, else its own patient, else a new nameless one. */
+export function convertRecording(
+  { name, sweep, identity, source, spacingMm }: Recording,
+  options: { patient?: Identity; frameOfReferenceUid?: string } & Pick<
+    SweepOptions,
+    'uidSeed' | 'date'
+  > = {},
+): ByteParts {
+  const {
+    patient,
+    uidSeed = newUid(),
+    date,
+    frameOfReferenceUid = sweep.frameOfReferenceUid,
+  } = options;
+  const description = source?.description ?? name.replace(/^.*[\\/]|(\.igs)?\.\w+$/g, '');
+  const filedUnder = patient ?? (source ? identity : unidentified(uidSeed, description));
+  return sweepDicomParts(
+    { ...sweep, frameOfReferenceUid },
+    { ...filedUnder, description, spacingMm, uidSeed, date },
+  );
+}

@@ -1,0 +1,71 @@
+import type { Affine } from '../../geometry/affine';
+import { moveVolume, type Volume } from '../../geometry/grid';
+import type { Vec3 } from '../../geometry/vector';
+
+/** An outlined part of a volume, as files hold it. */
+export interface Structure {
+  readonly name: string;
+  /** 1 inside. Its grid need only be large enough to hold the structure. */
+  readonly mask: Volume;
+  /** Red, green and blue from 0 to 255. */
+  readonly colour: Vec3;
+  /** How it was outlined, in words. */
+  readonly method: string;
+  readonly isByHand: boolean;
+  /** Reasons to doubt its volume. */
+  readonly warnings: readonly string[];
+  /** The same for one lesion in every object and at every visit. */
+  readonly trackingUid?: string;
+  /** The smallest and largest volumes that the image supports. */
+  readonly volumeRangeMl?: readonly [number, number];
+  /** The fraction of the border's area where the image shows no edge. */
+  readonly guessedShare?: number;
+}
+
+export const moveStructure = (structure: Structure, motion: Affine): Structure => ({
+  ...structure,
+  mask: moveVolume(structure.mask, motion),
+});
+
+const STRUCTURE_COLOURS: readonly Vec3[] = [
+  [64, 208, 255],
+  [255, 128, 224],
+  [255, 168, 56],
+  [168, 240, 96],
+  [176, 152, 255],
+  [255, 112, 112],
+];
+
+export const colourOf = (index: number): Vec3 =>
+  STRUCTURE_COLOURS[index % STRUCTURE_COLOURS.length];
+
+const WARNING = ' Warning: ';
+
+const UNCERTAINTY_PATTERN =
+  / Volume between ([\d.e+-]+) and ([\d.e+-]+) ml; (\d+)% of the border guessed\.$/;
+
+/** The method, the uncertainty and the warnings as one text, for a description in DICOM. */
+export function describeStructure(structure: Structure): string {
+  const { method, warnings, volumeRangeMl, guessedShare = 0 } = structure;
+  const ends = volumeRangeMl?.map((ml) => Number(ml.toPrecision(4))).join(' and ');
+  const uncertainty = ends
+    ? ` Volume between ${ends} ml; ${Math.round(100 * guessedShare)}% of the border guessed.`
+    : '';
+  return [method + uncertainty, ...warnings].join(WARNING);
+}
+
+/**
+ * The inverse of `describeStructure`. A description survives anonymisers, unlike a private
+ * attribute.
+ */
+export function readDescription(
+  description = '',
+): Pick<Structure, 'method' | 'warnings' | 'volumeRangeMl' | 'guessedShare'> {
+  const [first, ...warnings] = description.split(WARNING);
+  const [, minMl, maxMl, guessed] = UNCERTAINTY_PATTERN.exec(first)?.map(Number) ?? [];
+  const uncertainty = minMl + maxMl > 0 && {
+    volumeRangeMl: [minMl, maxMl] as const,
+    guessedShare: guessed / 100,
+  };
+  return { method: first.replace(UNCERTAINTY_PATTERN, ''), warnings, ...uncertainty };
+}
