@@ -6,7 +6,6 @@ import { measure, type Measurement, type Trial } from './measure';
 
 /** As in the viewer: the workers start while the file arrives, and one of them reads it. */
 export async function run(trial: Trial): Promise<Measurement> {
-  if (crossOriginIsolated !== trial.shared) throw new Error('The page is not isolated as asked.');
   const pool = createBrowserPool(new URL('/worker.js', location.href), trial.threads);
   warmUp({ pool }, trial.options.method);
   const files = [{ name: trial.file, blob: await (await fetch('/load')).blob() }];

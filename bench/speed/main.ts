@@ -163,51 +163,46 @@ async function timeCompressed(): Promise<void> {
 }
 
 async function timeReslices(): Promise<void> {
-  for (const [place, run] of [
-    ['Node', runInNode],
-    ['Chromium', runInChromium],
+  for (const [Where, run, shared] of [
+    ['Node', runInNode, true],
+    ['Chromium', runInChromium, false],
   ] as const) {
-    for (const shared of [true, false]) {
-      const [all] = await inTurns([
-        () => run({ file, threads: THREADS, options: {}, work: 'reslices', shared }),
-      ]);
-      addRow('A 512 x 512 reslice of load C, milliseconds', {
-        Where: `${place}, ${shared ? 'with' : 'without'} shared memory`,
-        First: spread(
-          all.map(({ firstS }) => 1000 * firstS),
-          0,
-        ),
-        Later: spread(
-          all.map(({ laterS }) => 1000 * laterS),
-          1,
-        ),
-      });
-    }
+    const [all] = await inTurns([
+      () => run({ file, threads: THREADS, options: {}, work: 'reslices', shared }),
+    ]);
+    addRow('A 512 x 512 reslice of load C, milliseconds', {
+      Where,
+      First: spread(
+        all.map(({ firstS }) => 1000 * firstS),
+        0,
+      ),
+      Later: spread(
+        all.map(({ laterS }) => 1000 * laterS),
+        1,
+      ),
+    });
   }
 }
 
 async function timeBrowser(name: string, input: string, spacingMm?: number): Promise<void> {
-  for (const shared of [true, false]) {
-    const trial: Trial = {
-      file: input,
-      threads: THREADS,
-      options: { spacingMm, axes: 'sweep' },
-      work: 'volume',
-      shared,
-    };
-    const [all] = await inTurns([() => runInChromium(trial)]);
-    addRow('In Chromium, from the last byte, seconds', {
-      Load: name,
-      Isolated: shared ? 'yes' : 'no',
-      'First slices': spread(all.map(({ readS = NaN, firstSlicesS }) => readS + firstSlicesS)),
-      'Whole volume': spread(all.map(({ readS = NaN, firstS }) => readS + firstS)),
-      'Longest hold, ms': spread(
-        all.map(({ longestHoldMs }) => longestHoldMs),
-        0,
-      ),
-      'Peak, MB': show(median(all.map(({ peakMb = NaN }) => peakMb)), 0),
-    });
-  }
+  const trial: Trial = {
+    file: input,
+    threads: THREADS,
+    options: { spacingMm, axes: 'sweep' },
+    work: 'volume',
+    shared: false,
+  };
+  const [all] = await inTurns([() => runInChromium(trial)]);
+  addRow('In Chromium, from the last byte, seconds', {
+    Load: name,
+    'First slices': spread(all.map(({ readS = NaN, firstSlicesS }) => readS + firstSlicesS)),
+    'Whole volume': spread(all.map(({ readS = NaN, firstS }) => readS + firstS)),
+    'Longest hold, ms': spread(
+      all.map(({ longestHoldMs }) => longestHoldMs),
+      0,
+    ),
+    'Peak, MB': show(median(all.map(({ peakMb = NaN }) => peakMb)), 0),
+  });
 }
 
 /** Ten times the frames, as a slower hand would record them and as a longer sweep would. */

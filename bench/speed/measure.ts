@@ -19,7 +19,7 @@ export interface Trial {
   readonly file: string;
   readonly threads: number;
   readonly options: ReconstructOptions;
-  /** Whether the frames lie in shared memory; in a browser, whether the page is isolated. */
+  /** Whether the frames lie in shared memory, which they never do in a browser. */
   readonly shared: boolean;
   /** One volume, several in a row, or a drag of the direct reslice. */
   readonly work: 'volume' | 'volumes' | 'reslices';

@@ -40,17 +40,11 @@ export function peakMbOf([node, ...args]: readonly string[]): number {
   return (1024 * Number(printed.trim().split('\n').at(-1))) / 1e6;
 }
 
-const ISOLATION = {
-  'cross-origin-opener-policy': 'same-origin',
-  'cross-origin-embedder-policy': 'require-corp',
-};
-
-async function serve({ file: load, shared }: Trial): Promise<Server> {
+async function serve({ file: load }: Trial): Promise<Server> {
   const server = createServer(({ url = '' }, response) => {
     const script = path.join('build/benchPage', path.basename(url));
     const file = url === '/load' ? load : url.endsWith('.js') && existsSync(script) && script;
     response.writeHead(200, {
-      ...(shared && ISOLATION),
       'content-type': file ? 'text/javascript' : 'text/html',
       'cache-control': 'no-store',
     });

@@ -47,6 +47,10 @@ const PARTIAL_CONTENT = 206;
 const MAX_PAGES = 200;
 /** A blob can live outside the page's memory, so chunks are moved into one at this size. */
 const BLOB_BYTES = 2 ** 23;
+/** Too Many Requests and Service Unavailable: the same request will work later. */
+const BUSY_STATUSES = [429, 503];
+const BUSY_DELAYS_MS = [500, 1000, 2000, 4000, 8000];
+const MAX_RETRY_AFTER_MS = 120_000;
 export const DICOM_JSON = 'application/dicom+json';
 const SIGN_IN_REMEDY =
   'Sign in again in another tab, then try again here, so that your work is kept.';
@@ -70,18 +74,52 @@ export const connectionFailure = (task: string, partial?: PartialReply): InputEr
     details: partial,
   });
 
-/** The status that a PACS refused with. A web page in place of data counts as 403. */
-export const statusOf = (error: unknown): number | undefined =>
-  codeOf(error) === 'PACS_STATUS' ? ((error as InputError).details as number) : undefined;
+interface Refusal {
+  readonly status: number;
+  readonly retryAfterMs?: number;
+}
 
-export function checkStatus(task: string, status: number, contentType?: string): void {
-  const errorOptions = { code: 'PACS_STATUS', details: status };
-  if ([401, 403].includes(status))
-    throw pacsError(task, `HTTP status ${status}`, SIGN_IN_REMEDY, errorOptions);
-  if (status < 200 || status > 299)
-    throw pacsError(task, `HTTP status ${status}`, undefined, errorOptions);
-  if (contentType?.startsWith('text/html'))
-    throw pacsError(task, 'it sent a web page', SIGN_IN_REMEDY, { ...errorOptions, details: 403 });
+const refusalOf = (error: unknown): Refusal | undefined =>
+  codeOf(error) === 'PACS_STATUS' ? ((error as InputError).details as Refusal) : undefined;
+
+/** The status that a PACS refused with. A web page in place of data counts as 403. */
+export const statusOf = (error: unknown): number | undefined => refusalOf(error)?.status;
+
+export const isBusy = (error: unknown): boolean => BUSY_STATUSES.includes(statusOf(error) ?? 0);
+
+/** The header holds seconds or a date. */
+function retryAfterMsOf(header: string | null): number | undefined {
+  const ms = /^\d+$/.test(header ?? '')
+    ? 1000 * Number(header)
+    : Date.parse(header ?? '') - Date.now();
+  return ms > 0 ? ms : undefined;
+}
+
+export function checkStatus(
+  task: string,
+  status: number,
+  header: (name: string) => string | null,
+): void {
+  const refuse = (reason: string, remedy: string | undefined, details: Refusal): never => {
+    throw pacsError(task, reason, remedy, { code: 'PACS_STATUS', details });
+  };
+  const reason = `HTTP status ${status}`;
+  if ([401, 403].includes(status)) refuse(reason, SIGN_IN_REMEDY, { status });
+  if (BUSY_STATUSES.includes(status)) {
+    const retryAfterMs = retryAfterMsOf(header('Retry-After'));
+    refuse(reason, 'It is busy. Try again in a few minutes.', { status, retryAfterMs });
+  }
+  if (status < 200 || status > 299) refuse(reason, undefined, { status });
+  if (header('Content-Type')?.startsWith('text/html'))
+    refuse('it sent a web page', SIGN_IN_REMEDY, { status: 403 });
+}
+
+/** Ends early if the signal aborts. */
+export function sleep(ms: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms);
+    signal.addEventListener('abort', () => (clearTimeout(timer), resolve()));
+  });
 }
 
 /** Notifies the user when the PACS is slow, and aborts after a long inactivity. */
@@ -117,7 +155,10 @@ export interface Attempt {
   onActivity(): void;
 }
 
-/** Runs a request with the user's token, and once more if that was refused and there is a newer one. */
+/**
+ * Runs a request with the user's token, and once more if that was refused and there is a newer one.
+ * A busy PACS is asked again after the time that it names, or else after a growing delay.
+ */
 export async function withPacs<Result>(
   host: Host,
   task: string,
@@ -125,7 +166,7 @@ export async function withPacs<Result>(
   request: (attempt: Attempt) => Promise<Result>,
 ): Promise<Result> {
   const authentication = host.services.userAuthenticationService;
-  for (let isFirst = true; ; isFirst = false) {
+  for (let [mayRenew, busyCount] = [true, 0]; ;) {
     const stop = new AbortController();
     const signal = AbortSignal.any([stop.signal, cancel]);
     const [authorization, inactivity] = [
@@ -137,9 +178,17 @@ export async function withPacs<Result>(
       return await request({ authorization, signal, onActivity: inactivity.onActivity });
     } catch (error) {
       signal.throwIfAborted();
-      const mayRenew = isFirst && statusOf(error) === 401;
-      if (!mayRenew || !(await renewSignIn(authentication, authorization?.Authorization)))
-        throw error;
+      const delayMs = Math.max(
+        refusalOf(error)?.retryAfterMs ?? 0,
+        BUSY_DELAYS_MS[busyCount] ?? Infinity,
+      );
+      if (isBusy(error) && delayMs <= MAX_RETRY_AFTER_MS) {
+        busyCount++;
+        await sleep(delayMs, signal);
+      } else if (mayRenew && statusOf(error) === 401) {
+        mayRenew = false;
+        if (!(await renewSignIn(authentication, authorization?.Authorization))) throw error;
+      } else throw error;
     } finally {
       inactivity.end();
       stop.abort();
@@ -170,7 +219,7 @@ export function callPacs(
       throw connectionFailure(task, after);
     });
     const type = response.headers.get('Content-Type') ?? undefined;
-    checkStatus(task, response.status, type);
+    checkStatus(task, response.status, (name) => response.headers.get(name));
     const isResumed =
       range && response.headers.get('Content-Range')?.startsWith(`bytes ${after.blob.size}-`);
     if (response.status === PARTIAL_CONTENT && !isResumed)

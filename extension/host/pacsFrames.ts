@@ -17,6 +17,7 @@ import { findParts, type Part } from '../../src/formats/dicom/multipart';
 import type { Host } from './host';
 import {
   callPacs,
+  isBusy,
   pacsError,
   statusOf,
   type RequestControl,
@@ -81,7 +82,7 @@ export async function fetchRemainingFrames(
       },
     );
     // A static DICOMweb server has a file for each frame, and cannot serve a list of frames.
-    if (count > 1 && ![undefined, 401].includes(statusOf(failure))) {
+    if (count > 1 && !isBusy(failure) && ![undefined, 401].includes(statusOf(failure))) {
       batch = 1;
       continue;
     }

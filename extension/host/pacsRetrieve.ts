@@ -4,7 +4,7 @@ import { codeOf, isCancellation, type InputError } from '../../src/common/errors
 import type { FileStart } from '../../src/formats/dicom/assemble';
 import type { Archive } from './dataSources';
 import type { Host } from './host';
-import { callPacs, fetchJson, pacsError, statusOf, tagValue } from './pacs';
+import { callPacs, fetchJson, isBusy, pacsError, sleep, statusOf, tagValue } from './pacs';
 import type { RequestControl, JsonItem, PartialReply, Reply } from './pacs';
 import { instanceMeter, seriesMeter } from './pacsProgress';
 
@@ -145,20 +145,14 @@ async function attemptDownload(
       await loadFrames()
     ).fetchRemainingFrames(host, url, download.start, control);
   } catch (error) {
-    if (isConnectionError(error) || isCancellation(error) || statusOf(error) === 401) throw error;
+    const isPassing = isConnectionError(error) || isBusy(error) || statusOf(error) === 401;
+    if (isPassing || isCancellation(error)) throw error;
     download.start = undefined;
     if (cache.refusedAccepts === ACCEPTS.length) throw error;
     // This PACS cannot finish a file frame by frame, so it is fetched from its start.
     const call = { task: TASK, url, headers: { Accept: ACCEPTS[cache.refusedAccepts] } };
     download.whole = checkIsFile(await callPacs(host, call, control));
   }
-}
-
-function sleep(ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    for (const trigger of [signal, AbortSignal.timeout(ms)])
-      trigger.addEventListener('abort', () => resolve());
-  });
 }
 
 /**

@@ -6,8 +6,8 @@ import type { Attempt, RequestControl, JsonItem } from './pacs';
 
 interface StowResponse {
   readonly status: number;
-  readonly contentType?: string;
   readonly text: string;
+  header(name: string): string | null;
 }
 
 const TASK = 'store it';
@@ -38,8 +38,8 @@ function post(
       control.onProgress?.(loaded / total || 0);
     };
     request.onload = () => {
-      const contentType = request.getResponseHeader('Content-Type') ?? undefined;
-      resolve({ status: request.status, contentType, text: request.responseText });
+      const header = (name: string): string | null => request.getResponseHeader(name);
+      resolve({ status: request.status, text: request.responseText, header });
     };
     request.onerror = request.onabort = () => reject(connectionFailure(TASK));
     signal.addEventListener('abort', () => request.abort());
@@ -74,14 +74,14 @@ function readOutcome(text: string): { isListed: boolean; reasons: number[] } {
   }
 }
 
-function checkStored({ status, contentType, text }: StowResponse): void {
+function checkStored({ status, text, header }: StowResponse): void {
   const { isListed, reasons } = readOutcome(text);
   const mayListFailures = status === CONFLICT || status < 300;
   if (mayListFailures && reasons.length > 0) {
     if (reasons.every((reason) => reason === ALREADY_STORED)) return;
     throw pacsError(TASK, `failure reason ${reasons[0].toString(16).toUpperCase()}`);
   }
-  checkStatus(TASK, status, contentType);
+  checkStatus(TASK, status, header);
   // By the standard, 200 alone means that all was stored; 202 does not.
   if (!isListed && !(status === 200 && /^\s*(\{\s*\})?\s*$/.test(text)))
     throw pacsError(TASK, `HTTP status ${status}, with no word that it was stored`);

@@ -20,7 +20,7 @@ export function diagnosisOf(host: Host, activity: string, error: unknown): strin
   const lines = [
     `${manifest.name} ${manifest.version}, ${hostVersions(host)}`,
     navigator.userAgent,
-    `Cores: ${navigator.hardwareConcurrency}. Shared memory: ${crossOriginIsolated}. Failed in: ${activity}.`,
+    `Cores: ${navigator.hardwareConcurrency}. Failed in: ${activity}.`,
   ];
   for (let each = error, n = 0; each instanceof Error && n < MAX_CAUSES; each = each.cause, n++)
     lines.push(`${each.name} ${codeOf(each) ?? ''}`.trim(), ...stackFramesOf(each.stack));

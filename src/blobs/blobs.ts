@@ -1,4 +1,3 @@
-import { canShareMemory } from '../common/sharedMemory';
 import type { Lag } from '../sweep/lag';
 import type { Helpers } from '../workers/task';
 import type { BlobFile, Conversion, Converted } from './blobTypes';
@@ -21,7 +20,7 @@ export async function readBlobs(
   options?: ReadOptions,
   helpers?: Helpers,
 ): Promise<Recording[]> {
-  return readRecordings(await unpack(files, canShareMemory()), options, undefined, helpers);
+  return readRecordings(await unpack(files), options, undefined, helpers);
 }
 
 export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {

@@ -6,7 +6,7 @@ import { parseDicomStart } from '../formats/dicom/parse';
 import { readDicomRecordings } from '../formats/dicom/readSweeps';
 import { checkRecording } from '../recording/finishRecording';
 import { boundaryOf, findParts } from '../formats/dicom/multipart';
-import { readBlob } from '../formats/blob/readBlob';
+import { readBlob } from '../formats/blob/unpack';
 import type { Recording } from '../formats/values/recording';
 
 /** The reply so far. */
@@ -79,7 +79,7 @@ export async function readArrivedFrames(
     format.compression ? ROUND_BYTES / 4 : ROUND_BYTES,
     4 * format.width * format.height,
   );
-  const data = await readBlob(body.blob.slice(offset, offset + length), !format.compression);
+  const data = await readBlob(body.blob.slice(offset, offset + length));
   const read = framesLeft > 0 ? await readGreyFrames(data, cursor, runner) : { frames: [], cursor };
   return (
     read && {

@@ -1,4 +1,4 @@
-// A sweep that is reconstructed while it is downloaded, with and without shared memory.
+// A sweep that is reconstructed while it is downloaded.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { seededRandom } from '../../src/common/random';
@@ -7,10 +7,8 @@ import { readRecordings } from '../../src/recording/readRecordings';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
 import { splitRecording } from '../../src/sweep/split';
 import { describeIf, hasSharedData, sharedPath } from '../support/available';
-import { cliJson } from '../support/cli';
 import { startFaultyPacs } from '../support/faultyPacs';
 import { useJob } from '../support/pool';
-import { copyOhif, serveSite } from '../support/site';
 import { frameAt, range, sweepOf } from '../support/sweeps';
 import { useViewer } from '../support/useViewer';
 
@@ -22,16 +20,6 @@ function speckle() {
   const random = seededRandom(2);
   const poses = range(80, (n) => frameAt(0.5 * n, 0.3));
   return sweepOf(poses, () => 40 + 200 * random(), { width: 250, height: 250 });
-}
-
-async function plainSite(pacsUrl) {
-  const folder = await copyOhif(
-    '3.13.2',
-    site.scratch('site'),
-    (json) => `window.config = ${json};`,
-  );
-  cliJson('install', folder);
-  return site.own(await serveSite(folder, { pacs: pacsUrl }));
 }
 
 async function planeShows(viewer) {
@@ -49,12 +37,10 @@ async function planeShows(viewer) {
 }
 
 /** The PACS sends 60% of the sweep, and the rest after `midway`. The volume must be as from the whole file. */
-async function openSlowly(sweep, isIsolated, midway) {
+async function openSlowly(sweep, midway) {
   const bytes = writeSweepDicom(sweep, { ...STUDY, description: 'Sweep' });
   const pacs = site.own(await startFaultyPacs(new URL((await site.serve([bytes])).url).origin));
-  const viewer = await site.browse(
-    await (isIsolated ? site.proxyTo(`${pacs.url}/dicomweb`) : plainSite(pacs.url)),
-  );
+  const viewer = await site.browse(await site.proxyTo(`${pacs.url}/dicomweb`));
   let sendRest;
   pacs.faults.set(INSTANCE, async (response, sound) => {
     const { type, bytes: reply } = await sound();
@@ -71,23 +57,20 @@ async function openSlowly(sweep, isIsolated, midway) {
   const [recording] = await readRecordings([{ name: '', bytes }]);
   const { volume } = await reconstruct(splitRecording(recording.sweep), { axes: 'sweep' }, job);
   const shown = await viewer.state(async ({ ultrasound }) => ({
-    isIsolated: crossOriginIsolated,
     wasBuiltEarly: ultrasound.seconds === undefined,
     digest: [...new Uint8Array(await crypto.subtle.digest('SHA-1', ultrasound.volume.voxels))],
   }));
   const digest = [...createHash('sha1').update(volume.voxels).digest()];
-  expect(shown).toEqual({ isIsolated, wasBuiltEarly: true, digest });
+  expect(shown).toEqual({ wasBuiltEarly: true, digest });
 }
 
-test.each([true, false])('a plane shows before the last byte (isolated: %s)', (isIsolated) =>
-  openSlowly(speckle(), isIsolated, planeShows),
-);
+test('a plane shows before the last byte', () => openSlowly(speckle(), planeShows));
 
 describeIf(hasSharedData)('real images', () => {
   test('a liver, whose fan of frames meets in every plane, gets the same volume', async () => {
     const name = sharedPath('data/imfusion/liver_sweep.igs.mha');
     const [{ sweep }] = await readRecordings([{ name, bytes: readFileSync(name) }]);
-    await openSlowly(sweep, true, ({ page }) =>
+    await openSlowly(sweep, ({ page }) =>
       page.waitForFunction(() => document.querySelector('.fus-start progress')?.position > 0.5),
     );
   });

@@ -2,10 +2,7 @@
 import { InputError } from '../../common/errors';
 import { withFileName, type InputFile } from '../common/inputFile';
 import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../common/limits';
-import { isDicom } from '../dicom/isDicom';
 import { boundaryOf, splitMultipart } from '../dicom/multipart';
-import { isRaster } from '../raster/openRaster';
-import { readBlob } from './readBlob';
 
 export interface BlobFile {
   readonly name: string;
@@ -16,6 +13,9 @@ export interface BlobFile {
   readonly minParts?: number;
 }
 
+export const readBlob = async (blob: Blob): Promise<Uint8Array> =>
+  new Uint8Array(await blob.arrayBuffer());
+
 function checkFits(what: string, bytes: number): void {
   if (bytes <= MAX_BYTES) return;
   throw new InputError(
@@ -23,20 +23,9 @@ function checkFits(what: string, bytes: number): void {
   );
 }
 
-/**
- * Frames can be views into DICOM, MetaImage and NRRD files. Other readers may not accept shared
- * memory.
- */
-async function mayHoldFrames({ blob, contentType }: BlobFile): Promise<boolean> {
-  const start = new Uint8Array(await blob.slice(0, 256).arrayBuffer());
-  return !!boundaryOf(contentType) || isDicom(start) || isRaster(start);
-}
-
-async function unpackOne(file: BlobFile, useSharedMemory: boolean): Promise<InputFile[]> {
+async function unpackOne(file: BlobFile): Promise<InputFile[]> {
   const { name, contentType, minParts = 1, blob } = file;
-  const read = async (): Promise<Uint8Array> =>
-    readBlob(blob, useSharedMemory && (await mayHoldFrames(file)));
-  const body = await read().catch((cause) => {
+  const body = await readBlob(blob).catch((cause) => {
     throw new InputError(
       `${name} cannot be read: it has changed since it was chosen, or memory is short. Choose it again.`,
       { cause },
@@ -50,11 +39,11 @@ async function unpackOne(file: BlobFile, useSharedMemory: boolean): Promise<Inpu
   );
 }
 
-/** The files in these blobs. With `share`, those that hold frames are read into shared memory. */
-export async function unpack(files: readonly BlobFile[], share = false): Promise<InputFile[]> {
+/** The files in these blobs. */
+export async function unpack(files: readonly BlobFile[]): Promise<InputFile[]> {
   checkFits(
     files.length === 1 ? `${files[0].name} is` : 'These files together are',
     files.reduce((sum, { blob }) => sum + blob.size, 0),
   );
-  return (await Promise.all(files.map((file) => unpackOne(file, share)))).flat();
+  return (await Promise.all(files.map(unpackOne))).flat();
 }

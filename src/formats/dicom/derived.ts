@@ -93,19 +93,26 @@ export function lossModule(series: readonly { readonly source?: SourceSeries }[]
   });
 }
 
-export function sourceImages(images: readonly SliceImage[]): Dataset[] | undefined {
+export function sourceImages(
+  images: readonly SliceImage[],
+  SpatialLocationsPreserved?: 'YES' | 'NO',
+): Dataset[] | undefined {
   const purpose = code('121322', 'DCM', 'Source image for image processing operation');
   return unlessEmpty(
     instanceReferences(images).map((item) => ({
       ...item,
-      ...attributes({ PurposeOfReferenceCodeSequence: purpose }),
+      ...attributes({ PurposeOfReferenceCodeSequence: purpose, SpatialLocationsPreserved }),
     })),
   );
 }
 
 /** The Derivation Image functional group, or nothing where the source is not DICOM. */
-export function derivationGroup(images: readonly SliceImage[], how: Dataset): Dataset {
-  const SourceImageSequence = sourceImages(images);
+export function derivationGroup(
+  images: readonly SliceImage[],
+  how: Dataset,
+  isOnTheirPixels = false,
+): Dataset {
+  const SourceImageSequence = sourceImages(images, isOnTheirPixels ? 'YES' : 'NO');
   return attributes({
     DerivationImageSequence:
       SourceImageSequence && attributes({ SourceImageSequence, DerivationCodeSequence: how }),

@@ -20,6 +20,7 @@ import { uidFrom } from './uids';
 interface ReportedStructure extends Structure {
   readonly volumeMl: number;
   readonly longestMm: number;
+  readonly longestEndsMm: readonly [Vec3, Vec3];
   readonly diametersMm: Vec3;
   readonly surfaceMm2: number;
   readonly change?: { readonly volumeShare: number; readonly longestMm: number };
@@ -36,6 +37,13 @@ export interface ReportContent {
   readonly segmentation?: SourceSeries;
   readonly keyImages?: SourceSeries;
 }
+
+const [VOLUME_GROUP, PLAIN_GROUP] = ['1411', '1501'];
+
+const template = (TemplateIdentifier: string): Dataset =>
+  attributes({
+    ContentTemplateSequence: attributes({ MappingResource: 'DCMR', TemplateIdentifier }),
+  });
 
 const tracking = (identifier: string, uid: string): Dataset[] => [
   sr.textItem('HAS OBS CONTEXT', 'trackingId', identifier),
@@ -71,13 +79,21 @@ function regionItems(
   return [...(Array.isArray(region) ? region : [region]), ...sources];
 }
 
-function structureNumbers(structure: ReportedStructure): Dataset[] {
+function structureNumbers(structure: ReportedStructure, frameUid: string): Dataset[] {
   const { volumeRangeMl, guessedShare, diametersMm, change } = structure;
-  const numbers: [sr.Concept, number | undefined, sr.Concept][] = [
+  // OHIF's own viewer fails on a group that has no coordinates.
+  const line = sr.pointsItem(
+    'INFERRED FROM',
+    'source',
+    'POLYLINE',
+    structure.longestEndsMm,
+    frameUid,
+  );
+  const numbers: [sr.Concept, number | undefined, sr.Concept, Dataset?][] = [
     ['volume', structure.volumeMl, 'ml'],
     ['minVolume', volumeRangeMl?.[0], 'ml'],
     ['maxVolume', volumeRangeMl?.[1], 'ml'],
-    ['longestDiameter', structure.longestMm, 'mm'],
+    ['longestDiameter', structure.longestMm, 'mm', line],
     ['long axis', diametersMm[0], 'mm'],
     ['perpendicularAxis', diametersMm[1], 'mm'],
     ['short axis', diametersMm[2], 'mm'],
@@ -86,8 +102,8 @@ function structureNumbers(structure: ReportedStructure): Dataset[] {
     ['volumeChange', change && 100 * change.volumeShare, 'percent'],
     ['diameterChange', change?.longestMm, 'mm'],
   ];
-  return numbers.flatMap<Dataset>(([concept, value, unit]) =>
-    value === undefined ? [] : sr.numberItem(concept, value, unit),
+  return numbers.flatMap<Dataset>(([concept, value, unit, from]) =>
+    value === undefined ? [] : sr.numberItem(concept, value, unit, from),
   );
 }
 
@@ -159,7 +175,7 @@ export function writeReport(content: ReportContent, derivation: Derivation): Wri
         structure.trackingUid ?? series.uid(`structure ${n}`),
       ),
       ...regionItems(structure, n, content, frameUid),
-      ...structureNumbers(structure),
+      ...structureNumbers(structure, frameUid),
       ...comment(describeStructure(structure)),
     ]),
     ...calipers.map((caliper, n) => [
@@ -177,9 +193,9 @@ export function writeReport(content: ReportContent, derivation: Derivation): Wri
   const dataset = {
     ...series.instance(1),
     ...recordModule(ownRecord),
+    ...template('1500'),
     ...sr.contentItem(undefined, 'CONTAINER', 'report', {
       ContinuityOfContent: 'SEPARATE',
-      ContentTemplateSequence: attributes({ MappingResource: 'DCMR', TemplateIdentifier: '1500' }),
       ContentSequence: [
         sr.codeItem('HAS CONCEPT MOD', 'language', 'english'),
         sr.codeItem('HAS OBS CONTEXT', 'observerType', 'device'),
@@ -189,7 +205,10 @@ export function writeReport(content: ReportContent, derivation: Derivation): Wri
         imageLibrary(content),
         sr.container(
           'measurements',
-          groups.map((children) => sr.container('group', children)),
+          groups.map((children, n) => ({
+            ...sr.container('group', children),
+            ...template(n < structures.length ? VOLUME_GROUP : PLAIN_GROUP),
+          })),
         ),
         ...(notes.length > 0 ? [sr.container('evaluations', notes)] : []),
       ],

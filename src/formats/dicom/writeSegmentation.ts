@@ -113,6 +113,8 @@ export function writeSegmentation(
             volume.source?.instances ??
             [],
           code('113076', 'DCM', 'Segmentation'),
+          // Uneven slices were resampled.
+          slices?.every(({ gridZ }) => gridZ === undefined),
         ),
         ...attributes({
           FrameContentSequence: attributes({ DimensionIndexValues: [segment, slice - lowest + 1] }),

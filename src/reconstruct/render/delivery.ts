@@ -10,8 +10,7 @@ import type { BlockOutput } from './output';
 /** How the caller gets a volume. */
 export interface VolumeDelivery {
   /**
-   * The workers write straight into it, where memory can be shared. Such voxels cannot be transferred,
-   * and a browser's `Blob` refuses them.
+   * The workers write straight into it, where memory can be shared. Such voxels cannot be transferred.
    */
   readonly inSharedMemory?: boolean;
   /**

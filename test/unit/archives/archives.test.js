@@ -366,3 +366,43 @@ test.each([
   );
   expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.15);
 });
+
+describe('a busy PACS', () => {
+  const context = useArchive(() => serve(serveStore(new Store(scratch('busy')))));
+  const busy = (status, retryAfter) => ({ status, bytes: '', more: { 'Retry-After': retryAfter } });
+  const store = (host, job) => storeInstance(host, new Blob([cineFile]), job);
+
+  test.each([
+    ['a sweep', 429, expectSweep],
+    ['a search', 503, expectCt],
+    ['storing', 503, store],
+  ])('is asked again for %s, not before the time that it names', async (_, status, work) => {
+    let readyMs;
+    context.mock.behaviour = (_, sound) =>
+      Date.now() < (readyMs ??= Date.now() + 900) ? busy(status, '1') : sound();
+    await work(context.host);
+    const [refused, ...rest] = context.mock.sent;
+    expect(rest[0]).toMatchObject({ path: refused.path });
+    expect(rest[0].length).toBeGreaterThan(0);
+  });
+
+  test('is not waited for through an hour, and what had arrived is kept', async () => {
+    const dropping = droppingOnce(/instances\/[^/]+$/, 0.7);
+    context.mock.behaviour = (request, sound) =>
+      request.path.includes('/frames/')
+        ? busy(503, new Date(Date.now() + 3.6e6).toUTCString())
+        : dropping(request, sound);
+    await expect(expectSweep(context.host)).rejects.toThrow(/503.*busy/);
+    Object.assign(context.mock, { behaviour: BEHAVIOURS.sound, sent: [] });
+    await expectSweep(context.host);
+    expect(context.mock.sent.map(({ path }) => path.includes('/frames/'))).toEqual([true]);
+  });
+
+  test('a cancel ends the wait', async () => {
+    const stop = new AbortController();
+    context.mock.behaviour = () => (setTimeout(() => stop.abort(), 50), busy(429, '100'));
+    await expect(store(context.host, { signal: stop.signal })).rejects.toMatchObject({
+      name: 'AbortError',
+    });
+  });
+});
