@@ -6,6 +6,7 @@ import { median } from '../../src/common/statistics';
 import { createNodePool } from '../../src/runtime/nodePool';
 import { readBodies, type Bodies } from './bodies';
 import { BRAIN_CASES, brainTrial, brainWithNoStart, onOtherPatient, readBrain } from './brains';
+import { joinBreaths, LIVER } from './breaths';
 import { measureMemory } from './memory';
 import { compareReslices } from './reslices';
 import { KINDS, priorTrial, simulatedTrial } from './simulated';
@@ -13,7 +14,7 @@ import { BONE_SITES, CT_FILES, LUNG, SITES, type Site } from './sites';
 import { runTrial, type Outcome, type Trial } from './trial';
 
 const BRAIN_PARTS = ['brain', 'brain-everywhere', 'other-patient'];
-const PARTS = [...BRAIN_PARTS, ...Object.keys(KINDS), 'prior', 'memory', 'reslices'];
+const PARTS = [...BRAIN_PARTS, ...Object.keys(KINDS), 'prior', 'breaths', 'memory', 'reslices'];
 const command = new Command('bench:alignment')
   .addOption(new Option('--parts <name...>', 'what to run').choices(PARTS).default(PARTS))
   .option('--seeds <n>', 'sweeps at each site, or starts for each brain', wholeNumber(1, 1000), 2)
@@ -107,6 +108,10 @@ async function* simulatedTrials(part: keyof typeof KINDS | 'prior'): AsyncGenera
 
 async function tableOf(part: string): Promise<object> {
   if (part === 'reslices') return compareReslices(firstSeed, 2 * seedCount, job);
+  if (part === 'breaths') {
+    requireFiles([LIVER]);
+    return joinBreaths(data, seeds, job);
+  }
   if (part === 'memory') {
     const trial = await simulatedTrial('everywhere', BONE_SITES[0], firstSeed, await bodies(), job);
     return [await measureMemory(trial, job)];

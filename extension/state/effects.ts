@@ -6,6 +6,7 @@ import { onSeriesPicked, seriesUidOf } from '../host/studySeries';
 import { showFourthView } from './actions/display';
 import { openSeries, rebuildUltrasound } from './actions/open';
 import { restore, openSavedSeries, savedResultsOf, searchSaved } from './actions/savedResults';
+import { joinIfDisagreeing } from './actions/sweeps';
 import { volumeInputsOf, unsavedOf } from './derived';
 import { watch, type Session } from './session';
 
@@ -34,6 +35,12 @@ export function startEffects(session: Session): void {
     session,
     ({ found, opened }) => [found, opened],
     () => searchSaved(session),
+  );
+  watch(
+    session,
+    ({ opened }) => [opened],
+    // What was restored stays as it was saved.
+    () => store.getState().activities.restore?.is !== 'running' && joinIfDisagreeing(session),
   );
   onSeriesPicked(host, (uid) => pickThumbnail(session, uid));
   // The undo history outlives the mode, and would keep our pixels in memory.

@@ -37,7 +37,8 @@ export function visitOf(
       runs: runsOf(sweep.mask),
       shape: maskShape && { ...maskShape },
     })),
-    sweeps: sweepList.map(({ recording: at, firstFrame, lastFrame, role, correction }) => ({
+    sweeps: sweepList.map(({ recording: at, firstFrame, lastFrame, role, correction, status }) => ({
+      status,
       recording: at,
       frames: [firstFrame, lastFrame],
       role,
@@ -84,7 +85,7 @@ export function volumeInputsOfVisit(visit: Visit, read: readonly Recording[]): V
     const correction = rest.correction && fromRows(rest.correction);
     const fits = firstFrame <= lastFrame && lastFrame < recordings[recording]?.sweep.frames.length;
     if (!fits || (correction && !isRigid(correction))) throw mismatchError();
-    return { recording, firstFrame, lastFrame, role: rest.role, correction };
+    return { recording, firstFrame, lastFrame, role: rest.role, status: rest.status, correction };
   });
   const options = checkOptions(storedOptionsSchema, visit.options);
   return { recordings, sweepList, steady: visit.steady, options };

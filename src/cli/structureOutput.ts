@@ -82,7 +82,10 @@ async function readTarget(
   }
   if (flags.registration === undefined) {
     const frameUid = fixed.frameOfReferenceUid;
-    if (frameUid === volume.frameOfReferenceUid) return { ...inPlace, images: fixed };
+    // Sharing a frame is a position. Only a volume that was saved aligned carries a verdict.
+    const status = volume.record?.trackerToFrame ? inPlace.status : 'unchecked';
+    if (frameUid && frameUid === volume.frameOfReferenceUid)
+      return { ...inPlace, status, images: fixed };
     throw new InputError(
       `The volume is not in the ${modality}'s frame of reference. Give --registration.`,
     );
@@ -163,7 +166,7 @@ export async function prepareOutputs(
             method: [derivation.method, alignment ?? []].flat().join(' '),
             record:
               volumeToImages === IDENTITY
-                ? record
+                ? { ...record, unchecked: status === 'unchecked' || undefined }
                 : {
                     trackerFrameUid: volume.frameOfReferenceUid,
                     trackerToFrame: toRows(volumeToImages),

@@ -13,9 +13,12 @@ import { decimal, wholeNumber } from './arguments';
 import { EXIT_UNTRUSTED, type Context } from './command';
 import { sweepEntries, sweepsOf } from './summary';
 
+const UNJOINED = ['leave-out', 'as-tracked', 'best-fit'] as const;
+
 export interface SweepFlags {
   readonly align?: 'none' | SweepAlignmentOptions['method'];
   readonly baseline?: number;
+  readonly unjoined?: (typeof UNJOINED)[number];
   readonly steady?: boolean;
 }
 
@@ -44,6 +47,12 @@ export function withAlignFlags(command: Command): Command {
       '--baseline <n>',
       'the sweep that stays still, counted from 1 (default: 1)',
       wholeNumber(1, Infinity),
+    )
+    .addOption(
+      new Option(
+        '--unjoined <choice>',
+        'what to do with a sweep that disagrees and cannot be joined; by default leave-out',
+      ).choices(UNJOINED),
     );
 }
 
@@ -61,13 +70,26 @@ export function withCompoundFlags(command: Command): Command {
     );
 }
 
-function warningsOf({ verdict, notes }: SweepCorrection, number: number): string[] {
-  const doubts = verdict.reasons.map(({ message, whatToTry }) => `${message} ${whatToTry}`);
-  return verdict.trusted
-    ? notes.map((note) => `Sweep ${number}: ${note}`)
-    : [
-        `Sweep ${number} keeps the tracker's poses, as its correction is not trusted. ${doubts.join(' ')}`,
-      ];
+const TREATMENTS = {
+  'leave-out':
+    'disagrees with the others and could not be joined, so it is left out (see --unjoined)',
+  'as-tracked': "disagrees with the others, and keeps the tracker's poses, NOT TRUSTED",
+  'best-fit': 'is moved to its best fit, NOT TRUSTED',
+  unconfirmed: "keeps the tracker's poses, as its correction is not trusted",
+};
+
+const DISAGREE =
+  'The sweeps disagree where they overlap, so the volume shows things twice. Join them with --align auto.';
+
+function warningsOf(
+  { verdict, notes }: SweepCorrection,
+  number: number,
+  treatment?: keyof typeof TREATMENTS,
+): string[] {
+  const [reason] = verdict.reasons;
+  return treatment
+    ? [`Sweep ${number} ${TREATMENTS[treatment]}. ${reason.message} ${reason.whatToTry}`]
+    : notes.map((note) => `Sweep ${number}: ${note}`);
 }
 
 export async function steadied(
@@ -105,7 +127,7 @@ export async function alignedSweeps(
 
 async function splitAndAlign(
   recordings: readonly Recording[],
-  { align = 'none', baseline = 1 }: SweepFlags,
+  { align, baseline = 1, unjoined = 'leave-out' }: SweepFlags,
   context: Context,
 ): Promise<AlignedSweeps> {
   const [sweeps, entries] = [sweepsOf(recordings), recordings.flatMap(sweepEntries)];
@@ -117,17 +139,21 @@ async function splitAndAlign(
       `There is no sweep ${baseline}. Give a --baseline from 1 to ${sweeps.length}.`,
     );
   }
-  if (align === 'none') {
+  if (align === undefined && sweeps.length > 1) {
+    const { sweepsDisagree } = await import('../register/sweeps/alignSweeps');
+    if (await sweepsDisagree(sweeps, context.job('Comparing'))) context.warnings.push(DISAGREE);
+  }
+  if (align === undefined || align === 'none') {
     const unmoved = entries.map((entry) => ({
       ...entry,
       correction: toRows(IDENTITY),
-      trusted: true,
+      trusted: false,
     }));
     return {
       sweeps,
       ranges,
       entries: unmoved,
-      lines: sweeps.length > 1 ? [`${sweeps.length} sweeps, as tracked`] : [],
+      lines: sweeps.length > 1 ? [`${sweeps.length} sweeps, as tracked, not checked`] : [],
     };
   }
   if (sweeps.length === 1)
@@ -138,20 +164,40 @@ async function splitAndAlign(
     { method: align, baseline: baseline - 1 },
     context.job('Aligning'),
   );
-  context.warnings.push(...found.flatMap((each, at) => warningsOf(each, at + 1)));
-  if (found.some(({ verdict }) => !verdict.trusted)) process.exitCode = EXIT_UNTRUSTED;
-  const describe = ({ verdict, shiftMm, turnDeg }: SweepCorrection, at: number): string => {
+  const treatments = found.map(({ outcome }) => {
+    if (outcome === 'contradicts') return unjoined;
+    if (outcome === 'unconfirmed') return unjoined === 'best-fit' ? unjoined : outcome;
+    return undefined;
+  });
+  context.warnings.push(...found.flatMap((each, at) => warningsOf(each, at + 1, treatments[at])));
+  if (treatments.some(Boolean)) process.exitCode = EXIT_UNTRUSTED;
+  const corrections = found.map(({ correction, bestFit }, at) =>
+    treatments[at] === 'best-fit' ? bestFit : correction,
+  );
+  const isUsed = (_: unknown, at: number): boolean => treatments[at] !== 'leave-out';
+  function describe({ outcome, shiftMm, turnDeg }: SweepCorrection, at: number): string {
     const moved = `moved ${shiftMm.toFixed(1)} mm and turned ${turnDeg.toFixed(1)} degrees`;
-    return `Sweep ${at + 1}: ${at + 1 === baseline ? 'the baseline' : verdict.trusted ? moved : 'NOT TRUSTED, not moved'}`;
-  };
+    const words = {
+      baseline: 'the baseline',
+      moved,
+      confirmed: 'fits as tracked, not moved',
+      unconfirmed: 'NOT TRUSTED, not moved',
+      'as-tracked': 'NOT TRUSTED, not moved',
+      'best-fit': `NOT TRUSTED, ${moved}`,
+      'leave-out': 'NOT TRUSTED, left out',
+    };
+    return `Sweep ${at + 1}: ${words[treatments[at] ?? (outcome as 'moved')]}`;
+  }
   return {
-    sweeps: sweeps.map((sweep, at) => moveSweep(sweep, found[at].correction)),
-    ranges: ranges.map((range, at) => ({ ...range, correction: found[at].correction })),
-    entries: found.map(({ correction, verdict, ...rest }, at) => ({
+    sweeps: sweeps.map((sweep, at) => moveSweep(sweep, corrections[at])).filter(isUsed),
+    ranges: ranges.map((range, at) => ({ ...range, correction: corrections[at] })).filter(isUsed),
+    entries: found.map(({ verdict, bestFit, ...rest }, at) => ({
       ...entries[at],
-      correction: toRows(correction),
       ...verdict,
       ...rest,
+      correction: toRows(corrections[at]),
+      bestFit: toRows(bestFit),
+      used: isUsed(rest, at),
     })),
     lines: found.map(describe),
   };

@@ -3,15 +3,17 @@ import type { LandmarkPair } from '../formats/tables/landmarkTable';
 import { IDENTITY, transformPoint, type Affine } from '../geometry/affine';
 import { fitRigid, spreadsMm } from '../geometry/fitRigid';
 import { principalAxes } from '../geometry/moments';
-import { cross, distance, length, subtract, type Vec3 } from '../geometry/vector';
-import { digestsOf } from './digest';
+import { distance, length, type Vec3 } from '../geometry/vector';
+import { partOf, type Job } from '../workers/job';
 import { shareInside, spreadPointsOf } from './extent';
 import { FIXED_NAMES, type ImagePair } from './images';
-import type { Check, Registration } from './registration';
+import { registerImages, SEARCHES } from './registerImages';
+import { checkAgainst, type Registration } from './registration';
 import type { Reason } from './verdict';
 
 export interface LandmarkFit {
-  readonly registration: Registration & { readonly check: Check };
+  /** A position, not a verdict. It has a failed check if the pairs contradict each other. */
+  readonly registration: Registration;
   /** One for each pair, those left out included. */
   readonly residualsMm: readonly number[];
   /** Over the pairs that were used. */
@@ -24,8 +26,6 @@ const MIN_SPREAD_SHARE = 0.03;
 const MAX_RESIDUAL_MM = 3;
 /** A landmark on the skin may lie just outside an image. */
 const OUTSIDE_MARGIN_MM = 5;
-/** However well a few pairs happen to agree, a point is placed no better than this. */
-const MIN_LOCALISATION_ERROR_MM = 0.5;
 
 function checkSpread(points: readonly Vec3[], image: string): void {
   const [alongMm, acrossMm] = spreadsMm(points);
@@ -68,23 +68,6 @@ function outsideReasons(used: readonly LandmarkPair[], { moving, fixed }: ImageP
   return isFar ? outside('ultrasound') : [];
 }
 
-/** The expected target registration error over `targets`, after Fitzpatrick, West and Maurer. */
-function targetErrorMm(points: readonly Vec3[], rmsMm: number, targets: readonly Vec3[]): number {
-  const count = points.length;
-  const localisationMm = Math.max(
-    MIN_LOCALISATION_ERROR_MM,
-    rmsMm * Math.sqrt(count / (count - 2)),
-  );
-  const { centre, axes } = principalAxes(points);
-  const offAxis = (some: readonly Vec3[], axis: Vec3): number =>
-    some.reduce((sum, at) => sum + length(cross(subtract(at, centre), axis)) ** 2, 0) / some.length;
-  const leverage = axes.reduce(
-    (sum, axis) => sum + offAxis(targets, axis) / offAxis(points, axis),
-    0,
-  );
-  return localisationMm * Math.sqrt((1 + leverage / 3) / count);
-}
-
 /** The least-squares rigid fit of the pairs that are not left out. It never reflects. */
 export function fitLandmarks(pairs: readonly LandmarkPair[], images: ImagePair): LandmarkFit {
   const used = pairs.filter((pair) => !pair.leftOut);
@@ -102,12 +85,36 @@ export function fitLandmarks(pairs: readonly LandmarkPair[], images: ImagePair):
   const usedMm = residualsMm.map((mm, n) => (pairs[n].leftOut ? 0 : mm));
   const rmsMm = Math.hypot(...usedMm) / Math.sqrt(used.length);
   const reasons = [...outsideReasons(used, images), ...residualReasons(usedMm)];
-  const check = {
-    trusted: reasons.length === 0,
-    reasons,
-    judged: digestsOf(images),
-    // Twice the expected error, so that it is seldom exceeded.
-    uncertaintyMm: 2 * targetErrorMm(usPoints, rmsMm, spreadPointsOf(images.moving)),
-  };
+  const check = reasons.length > 0 ? { trusted: false, reasons } : undefined;
   return { registration: { usToFixed, method: 'landmarks', check }, residualsMm, rmsMm };
+}
+
+/**
+ * Asks the images about a position, which stays as it is. It gets no check where they cannot tell.
+ * Pairs that are mirrored or typed in RAS lie far from the truth, so the whole image is searched too.
+ */
+export async function checkPosition(
+  position: Registration,
+  images: ImagePair,
+  job: Job,
+): Promise<Registration> {
+  if (position.check) return position;
+  const start = position.usToFixed;
+  for (const [n, search] of SEARCHES.entries()) {
+    const part = partOf(job, n / SEARCHES.length, (n + 1) / SEARCHES.length);
+    const { registration } = await registerImages({ ...images, start, search }, part);
+    if (registration.check.trusted)
+      return { ...position, check: checkAgainst(start, registration, images) };
+  }
+  return position;
+}
+
+/** Adds the pairs that the list does not hold yet, so that reading a table twice changes nothing. */
+export function withNewPairs(
+  pairs: readonly LandmarkPair[],
+  more: readonly LandmarkPair[],
+): LandmarkPair[] {
+  const isListed = ({ usMm, fixedMm }: LandmarkPair): boolean =>
+    pairs.some((pair) => distance(pair.usMm, usMm) + distance(pair.fixedMm, fixedMm) < 1e-6);
+  return [...pairs, ...more.filter((pair) => !isListed(pair))];
 }

@@ -20,7 +20,7 @@ export interface Extent {
   readonly centreMm: Vec3;
   /** A few points spread like the data, relative to `centreMm`. */
   readonly pointsMm: readonly Vec3[];
-  /** The side of a cube of about the same volume. */
+  /** The side of a cube of about the same volume, or of a part of a long sweep. */
   readonly sizeMm: number;
   /** The points' usual distance from an axis through the centre. */
   readonly radiusMm: number;
@@ -36,6 +36,8 @@ export interface MovingPart {
 const INSONATIONS = 12;
 /** Each level's spacing is a share of the size. Below this size the levels would show only speckle. */
 const MIN_SIZE_MM = 25;
+/** A long sweep shows anatomy as fine as a short one of its width. */
+const MAX_WIDTHS = 1.4;
 
 export function extentOf(moving: MovingImage): Extent {
   const points = spreadPointsOf(moving);
@@ -45,7 +47,10 @@ export function extentOf(moving: MovingImage): Extent {
   return {
     centreMm: centre,
     pointsMm: points.map((point) => subtract(point, centre)),
-    sizeMm: Math.max(MIN_SIZE_MM, Math.cbrt(sides[0] * sides[1] * sides[2])),
+    sizeMm: Math.max(
+      MIN_SIZE_MM,
+      Math.min(Math.cbrt(sides[0] * sides[1] * sides[2]), MAX_WIDTHS * Math.sqrt(12) * spreads[1]),
+    ),
     radiusMm: Math.sqrt(2 / 3) * length(spreads),
   };
 }

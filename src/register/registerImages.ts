@@ -31,7 +31,7 @@ export interface RegistrationRequest extends ImagePair, PlaneChoice {
 }
 
 export interface RegistrationResult {
-  /** The best position found. Apply it with `applyIfTrusted`, which leaves an untrusted one unapplied. */
+  /** The best position found. Apply it with `applyUnlessFailed`, which leaves an untrusted one unapplied. */
   readonly registration: Registration & { readonly check: Check };
   /** Other positions that fit about as well, best first. With any, the result is not trusted. */
   readonly alternatives: readonly Registration[];

@@ -10,13 +10,14 @@ import {
   type StoredRegistration,
 } from '../formats/dicom/registration';
 import { IDENTITY, type Affine } from '../geometry/affine';
+import { separationMm } from '../geometry/rigid';
 import { digestsOf } from './digest';
+import { spreadPointsOf } from './extent';
 import type { ImagePair } from './images';
 import type { Verdict } from './verdict';
 
-/** A verdict, with digests of the images that it judged. */
+/** A verdict, with digests of the images that it judged. Only a comparison of the images passes. */
 export interface Check extends Verdict {
-  /** Unknown for a registration that version 0.1 saved. */
   readonly judged?: InputDigests;
   /** The error to allow for, as a root mean square over the ultrasound. */
   readonly uncertaintyMm?: number;
@@ -30,7 +31,7 @@ export interface Registration {
   readonly check?: Check;
 }
 
-/** The registration that two images have by lying in one frame of reference, if they do. */
+/** The position that two images were recorded in, if they share a frame of reference. */
 export function sharedRegistration({ moving, fixed }: RegisteredPair): Registration | undefined {
   const uid = fixed.frameOfReferenceUid;
   if (!uid || uid !== moving.frameOfReferenceUid) return undefined;
@@ -43,30 +44,61 @@ export function movedByHand(usToFixed: Affine, before?: Registration): Registrat
   return { usToFixed, method: 'manual', check: failed && { ...failed, uncertaintyMm: undefined } };
 }
 
+/** A check that failed for another matrix leaves this one in doubt too. */
+const withFailure = (registration: Registration, failed: Check): Registration => ({
+  ...registration,
+  check: { ...failed, uncertaintyMm: undefined },
+});
+
 /**
- * The registration after a search or a landmark fit. An untrusted result is not applied, but marks
- * the earlier registration as untrusted too, unless that has passed a check of its own.
+ * The registration after a search or a landmark fit. A result that failed its check is not applied,
+ * and withdraws any earlier verdict.
  */
-export function applyIfTrusted(
+export function applyUnlessFailed(
   before: Registration | undefined,
   found: Registration,
-  images: ImagePair,
 ): Registration | undefined {
-  if (found.check?.trusted) return found;
-  if (!before || (before.check && statusOf(before, images) === 'trusted')) return before;
-  return { ...before, check: found.check && { ...found.check, uncertaintyMm: undefined } };
+  if (found.check?.trusted === false) return before && withFailure(before, found.check);
+  return found;
 }
 
-function statusGiven(
-  { method, check }: Registration,
-  now: Partial<InputDigests>,
-): RegistrationStatus {
-  if (!check) return method === 'shared' ? 'trusted' : 'unchecked';
+/** Two positions this close are one, however sure the search is. */
+const MIN_TOLERANCE_MM = 3;
+
+/** The verdict on a position, from the position and the uncertainty that the images gave. */
+export function checkAgainst(
+  usToFixed: Affine,
+  confirmed: Registration & { readonly check: Check },
+  { moving }: ImagePair,
+): Check {
+  const { judged, uncertaintyMm = 0 } = confirmed.check;
+  const gapMm = separationMm(usToFixed, confirmed.usToFixed, spreadPointsOf(moving));
+  if (gapMm <= Math.max(MIN_TOLERANCE_MM, uncertaintyMm))
+    return { trusted: true, reasons: [], judged, uncertaintyMm: Math.hypot(uncertaintyMm, gapMm) };
+  const message = `The images fit best ${gapMm.toFixed(1)} mm from this position.`;
+  const whatToTry = 'Align automatically, and compare the two.';
+  return { trusted: false, reasons: [{ doubt: 'agreement', message, whatToTry }], judged };
+}
+
+/** Going back to the `recorded` position does not take back what the images said against it. */
+export function backToRecorded(
+  recorded: Registration,
+  removed: Registration,
+  images: ImagePair,
+): Registration | undefined {
+  const { check } = removed;
+  const verdict = check?.trusted
+    ? checkAgainst(recorded.usToFixed, { ...removed, check }, images)
+    : check;
+  return verdict?.trusted === false ? withFailure(recorded, verdict) : undefined;
+}
+
+function statusGiven({ check }: Registration, now: Partial<InputDigests>): RegistrationStatus {
+  if (!check) return 'unchecked';
   if (!check.trusted) return 'untrusted';
   const { judged } = check;
-  const isSame = (side: keyof InputDigests): boolean =>
-    !judged || now[side] === undefined || now[side] === judged[side];
-  return isSame('moving') && isSame('fixed') ? 'trusted' : 'unchecked';
+  const isSame = judged && now.moving === judged.moving && now.fixed === judged.fixed;
+  return isSame ? 'trusted' : 'unchecked';
 }
 
 /** A passed check counts only while the images are those that it judged. */
@@ -75,7 +107,7 @@ export const statusOf = (registration: Registration, images: ImagePair): Registr
 
 /**
  * The same for something derived from the ultrasound, such as a saved volume. `sweepsDigest` is the
- * `movingDigest` of the sweeps that it was made from, where it records one.
+ * `movingDigest` of the sweeps that it was made from. With none, it was not judged.
  */
 export function statusOfDerived(
   registration: Registration,
@@ -95,11 +127,11 @@ export const withStatusPrefix = (status: RegistrationStatus, text: string): stri
   STATUS_PREFIXES[status] + text;
 
 const METHOD_WORDS: Record<RegistrationMethod, string> = {
-  shared: 'by shared frame of reference',
-  manual: 'by hand',
-  landmarks: 'by landmarks',
-  automatic: 'automatically',
-  imported: 'by an imported registration',
+  shared: 'As recorded',
+  manual: 'Aligned by hand',
+  landmarks: 'Aligned by landmarks',
+  automatic: 'Aligned automatically',
+  imported: 'Aligned by an imported registration',
 };
 
 const STATUS_WORDS = { trusted: 'trusted', unchecked: 'NOT CHECKED', untrusted: 'NOT TRUSTED' };
@@ -108,8 +140,7 @@ export function describeRegistration(
   { method }: Pick<Registration, 'method'>,
   status: RegistrationStatus,
 ): string {
-  const isPlain = method === 'shared' && status === 'trusted';
-  return `Aligned ${METHOD_WORDS[method]}${isPlain ? '' : `, ${STATUS_WORDS[status]}`}`;
+  return `${METHOD_WORDS[method]}, ${STATUS_WORDS[status]}`;
 }
 
 export function toStored(
@@ -120,21 +151,23 @@ export function toStored(
   const { usToFixed, method, check } = registration;
   const status = statusOf(registration, images);
   const { judged, uncertaintyMm } = (status === 'trusted' && check) || {};
-  return { usToFixed, method, status, judged, uncertaintyMm, corrections };
+  const checkedBy = status === 'trusted' ? 'images' : undefined;
+  return { usToFixed, method, status, checkedBy, judged, uncertaintyMm, corrections };
 }
 
 const SAVED_UNTRUSTED = {
   doubt: 'agreement',
   message: 'It was saved although it had failed a check.',
-  whatToTry: 'Align again, or check it with landmarks.',
+  whatToTry: 'Align again.',
 } as const;
 
-/** Version 0.1 did not record what it judged, so its verdict is tied to the `images` that it is opened with. */
-export function fromStored(stored: StoredRegistration, images?: ImagePair): Registration {
-  const { usToFixed, method, status, judged = images && digestsOf(images), uncertaintyMm } = stored;
+/** Releases up to 0.2 also called a landmark fit or a shared frame trusted, which no image had checked. */
+export function fromStored(stored: StoredRegistration): Registration {
+  const { usToFixed, method, status, checkedBy, judged, uncertaintyMm } = stored;
   if (status === 'untrusted') {
     return { usToFixed, method, check: { trusted: false, reasons: [SAVED_UNTRUSTED] } };
   }
-  if (status === 'unchecked' || method === 'shared') return { usToFixed, method };
+  const wasCompared = method === 'automatic' || checkedBy === 'images';
+  if (status === 'unchecked' || !wasCompared) return { usToFixed, method };
   return { usToFixed, method, check: { trusted: true, reasons: [], judged, uncertaintyMm } };
 }

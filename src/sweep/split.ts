@@ -1,17 +1,11 @@
 // Divides a recording into sweeps: stretches in which the probe goes one way over the skin.
 import { memoize } from '../common/memo';
-import { subtract } from '../geometry/vector';
+import { column } from '../geometry/affine';
+import { centroid } from '../geometry/rigid';
+import { distance, dot, normalize, subtract, type Vec3 } from '../geometry/vector';
 import { placedFrames, type PlacedFrame } from './footprint';
 import { peekPixels } from './pixelSource';
-import {
-  isTooLong,
-  travelPerFrameMm,
-  liftMm,
-  measureMove,
-  stepsOf,
-  type Move,
-  type Step,
-} from './steps';
+import { isTooLong, travelPerFrameMm, liftMm, measureMove, stepsOf, type Step } from './steps';
 import { countFrames, type Sweep } from './sweep';
 
 /** Frame numbers from 0, both included. */
@@ -22,6 +16,8 @@ export interface FrameRange {
 
 /** Direction is judged over strides this long, so that tremor and tracker noise do not count. */
 const STRIDE_MM = 4;
+/** A probe that is put down turned by more than about 30 degrees begins a new sweep. */
+const MIN_TURN_COSINE = 0.87;
 /** A frame is off the skin if the probe has been lifted and this little of the echo is left. */
 const AIR_BRIGHTNESS = 0.35;
 const LIFTED_MM = 2;
@@ -36,31 +32,52 @@ const [BRIGHTNESS_RUNS, RUN_PIXELS] = [64, 8];
 const dotProduct = (a: readonly number[], b: readonly number[]): number =>
   a.reduce((sum, value, at) => sum + value * b[at], 0);
 
-/** True if the probe moved the same way across a drop-out as before it. */
-function keepsDirection(before: Move, across: Move): boolean {
-  const shifts = ({ from, to }: Move): number[] =>
-    from.cornersMm.flatMap((corner, at) => subtract(to.cornersMm[at], corner));
-  const [a, b] = [shifts(before), shifts(across)];
-  return dotProduct(a, b) > 0.8 * Math.hypot(...a) * Math.hypot(...b);
+/** How the probe moved from the first of these frames over one stride, or as far as they go. */
+function strideFrom([first, ...rest]: readonly PlacedFrame[]): readonly number[] {
+  let aheadMm: readonly number[] = [0, 0, 0, 0];
+  for (const frame of rest) {
+    const move = measureMove(first, frame);
+    aheadMm = move.aheadMm;
+    if (move.gapMm >= STRIDE_MM) return aheadMm;
+  }
+  // Less than this is tremor, and shows no direction.
+  return aheadMm.map((mm) => (Math.hypot(...aheadMm) > STRIDE_MM / 2 ? mm : 0));
 }
 
-/** Cuts where the recording pauses or the probe jumps. */
+/** Whether the probe went on along its path while it was not seen. */
+function goesOn(before: PlacedFrame[], step: Step, after: PlacedFrame[]): boolean {
+  const { from, to, aheadMm, gapMm } = step;
+  const axisOf = ({ imageToReference }: PlacedFrame, axis: number): Vec3 =>
+    normalize(column(imageToReference, axis));
+  const hasTurned = [0, 1].some((n) => dot(axisOf(from, n), axisOf(to, n)) < MIN_TURN_COSINE);
+  const shiftMm = subtract(centroid(to.cornersMm), centroid(from.cornersMm));
+  const asideMm = Math.hypot(dot(shiftMm, axisOf(from, 0)), dot(shiftMm, axisOf(from, 1)));
+  const isAside = asideMm > distance(from.cornersMm[0], from.cornersMm[1]) / 2;
+  const heading = strideFrom(before.toReversed()).map((mm) => -mm);
+  const onward = strideFrom(after);
+  const stepsBack =
+    gapMm > STRIDE_MM && [heading, onward].some((way) => dotProduct(way, aheadMm) < 0);
+  return !(hasTurned || isAside || stepsBack || dotProduct(heading, onward) < 0);
+}
+
+/** Cuts where the probe was put down elsewhere. A pause or a jump along its path is only a gap. */
 function splitAtBreaks(sweep: Sweep): PlacedFrame[][] {
   const [frames, steps] = [placedFrames(sweep), stepsOf(sweep)];
-  const travelMm = (step: Step): number => Math.max(...step.travelMm);
-  const runs = [[frames[0]]];
-  steps.forEach((step, at) => {
-    const run = runs[runs.length - 1];
-    const changesDirection = (): boolean =>
-      !keepsDirection(measureMove(run[Math.max(0, run.length - 6)], step.from), step);
-    const lost = step.to.index > step.from.index + 1;
-    const jumps =
-      isTooLong(steps, at, travelPerFrameMm) ||
-      (lost && run.length > 1 && travelMm(step) > STRIDE_MM && changesDirection());
-    if (step.paused || jumps) runs.push([]);
-    runs[runs.length - 1].push(step.to);
+  const breaks = [...steps.keys()].filter((at) => {
+    const { paused, interrupted, travelMm } = steps[at];
+    const isFar = Math.max(...travelMm) > STRIDE_MM;
+    return paused || (interrupted && isFar) || isTooLong(steps, at, travelPerFrameMm);
   });
-  return runs;
+  const runs: PlacedFrame[][] = [];
+  let first = 0;
+  for (const [n, at] of breaks.entries()) {
+    const before = frames.slice(first, at + 1);
+    const after = frames.slice(at + 1, (breaks[n + 1] ?? frames.length) + 1);
+    if (goesOn(before, steps[at], after)) continue;
+    runs.push(before);
+    first = at + 1;
+  }
+  return [...runs, frames.slice(first)];
 }
 
 /** The sum of some of the frame's pixels, and the share of them that show an echo. */
@@ -127,7 +144,7 @@ function splitAtReversals(run: PlacedFrame[]): PlacedFrame[][] {
 }
 
 /**
- * A recording's sweeps, split at pauses, jumps, lifts and turn-arounds. Frames taken in the air lie
+ * A recording's sweeps, split at new starts, lifts and turn-arounds. Frames taken in the air lie
  * in none; frames with no pose go with the sweep before them.
  */
 export const findSweeps = memoize((recording: Sweep): readonly FrameRange[] => {

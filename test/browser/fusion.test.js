@@ -39,7 +39,7 @@ beforeEach(async () => {
   await viewer.tab('Align');
   expect(await viewer.field('Align to').innerText()).toBe('CT: Ball CT (other study, 2025-03-04)');
   await viewer.press('Only open it');
-  await viewer.stands('Aligned by shared frame of reference');
+  await viewer.stands('As recorded, NOT CHECKED');
 });
 
 const OURS = { layers: '.fus-picture' };
@@ -108,7 +108,7 @@ test("the ultrasound is moved by numbers, drags and keys, each one step of the h
   expectOffset(await usBall('fixed-axial'), before, [5, -2.5]);
   const typed = await viewer.usToFixed();
   await viewer.page.keyboard.press('Control+z');
-  await viewer.stands('Aligned by shared frame of reference');
+  await viewer.stands('As recorded, NOT CHECKED');
   await viewer.page.keyboard.press('Control+y');
   expect(await viewer.usToFixed()).toEqual(typed);
   await undo();
@@ -146,15 +146,23 @@ test("landmarks align, points outside the CT do not, and another patient's CT as
   );
   await viewer.press('Align by landmarks');
   await viewer.alert(/outside/);
-  await viewer.stands('Aligned by shared frame of reference, NOT TRUSTED');
+  await viewer.stands('As recorded, NOT TRUSTED');
   await viewer.undo();
   await viewer.undo();
   await viewer.chooseFiles(
     'Read a table…',
     table((us) => add(us, [3, 0, 0])),
   );
-  await viewer.press('Align by landmarks');
-  await viewer.stands('Aligned by landmarks, trusted');
+  await viewer.chooseFiles(
+    'Read a table…',
+    table((us) => add(us, [3, 0, 0])),
+  );
+  const pairs = viewer.panel.getByRole('list', { name: 'Landmarks' });
+  await viewer.settled();
+  expect((await pairs.innerText()).match(/[\d.]+ mm/g)).toEqual(Array(3).fill('3.0 mm'));
+  // A ball looks the same however it is turned, so the images cannot tell.
+  await viewer.act('Align by landmarks');
+  await viewer.stands('Aligned by landmarks, NOT CHECKED');
   expect(distance(await moved([0, 0, 0]), [3, 0, 0])).toBeLessThan(1e-6);
 
   await viewer.expand('Other images');

@@ -22,7 +22,7 @@ test('its sweep, registration, segmentation, structure set, volumes and tracker 
   );
   expect(await viewer.fact('Frames')).toMatch(/^57 used, 3 skipped/);
   await viewer.act('Restore');
-  await viewer.stands('Aligned by landmarks, trusted');
+  await viewer.stands('Aligned by landmarks, NOT CHECKED');
   expect(toRows(await viewer.usToFixed())).toEqual(
     calls.landmarks.figures.usToCt.map((value) => expect.closeTo(value, 6)),
   );

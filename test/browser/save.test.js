@@ -59,7 +59,7 @@ test("a plan's contours stay on the CT and are not saved again; an unchecked ali
   const server = await site.serve([sweep, ...slices, registration(false), plan]);
   const viewer = await site.open(server, US_STUDY);
   await viewer.act('Restore');
-  await viewer.stands('Aligned by landmarks, trusted');
+  await viewer.stands('Aligned automatically, trusted');
   await viewer.tab('Align');
   await viewer.choose('Its contours', 'Plan');
   await viewer.settled();
@@ -136,7 +136,7 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
       await viewer.press('Add a key image');
       await viewer.tab('Save');
       await viewer.act('Restore');
-      await viewer.stands('Aligned by landmarks, NOT TRUSTED');
+      await viewer.stands('Aligned automatically, NOT TRUSTED');
       const [saved] = await viewer.outlines();
 
       await viewer.expand('Download');
@@ -208,7 +208,7 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
       await viewer.page.reload();
       await viewer.settled();
       await viewer.act('Restore');
-      await viewer.stands('Aligned by landmarks, NOT TRUSTED');
+      await viewer.stands('Aligned automatically, NOT TRUSTED');
       const [restored] = await viewer.outlines();
       expect(restored).toMatchObject({ name: NAME, volumeMl: expect.closeTo(saved.volumeMl, 6) });
       expect(distance(restored.centreMm, US_CENTRE)).toBeLessThan(0.2);

@@ -57,10 +57,72 @@ test('the demo aligns from a rough quick placement, the same on any number of th
   expect(run('--threads', 1).usToCt).toEqual(result.usToCt);
 });
 
-test('landmarks alone give their fit and residuals', () => {
-  const { usToCt, residualsMm, method } = cliJson(...demo, ...landmarks);
-  expect(errorMm(fromRows(usToCt))).toBeLessThan(1e-6);
-  expect([method, residualsMm.length]).toEqual(['landmarks', 8]);
+test('landmarks alone give their fit and residuals, and the images confirm it', () => {
+  const { usToFixed, residualsMm, method, trusted } = cliJson(...demo, ...landmarks);
+  expect(errorMm(fromRows(usToFixed))).toBeLessThan(1e-6);
+  expect([method, residualsMm.length, trusted]).toEqual(['landmarks', 8, true]);
+});
+
+const FLAT = [
+  [-20, -40, -10],
+  [5, -40, -12],
+  [0, -40, 14],
+  [-15, -40, 10],
+  [-8, -40, 0],
+];
+test.each([
+  ['with x and y negated', FLAT, ([x, y, z]) => [-x, -y, z]],
+  ['that are mirrored', FLAT, ([x, y, z]) => [-x, y, z]],
+  ['that are all 12 mm off', FLAT, ([x, y, z]) => [x + 12, y, z]],
+  [
+    'with one of three 9 mm off',
+    [
+      [-20, -40, 0],
+      [10, -40, 0],
+      [-5, -40, 13],
+    ],
+    ([x, y, z], n) => [x, n === 2 ? y + 9 : y, z],
+  ],
+])('pairs %s fit well, but the images refute them', (_, points, spoil) => {
+  const rows = points.map((ct, n) => [...transformPoint(invert(truth), ct), ...spoil(ct, n)]);
+  writeFileSync(scratch('wrong.csv'), ['us_x,us_y,us_z,ct_x,ct_y,ct_z', ...rows].join('\n'));
+  const output = scratch('wrong.dcm');
+  const { status, stdout } = runCli(
+    ...demo,
+    ...landmarks.with(1, scratch('wrong.csv')),
+    '-o',
+    output,
+    '--json',
+  );
+  const { trusted, reasons } = JSON.parse(stdout);
+  expect([status, trusted, existsSync(output)]).toEqual([3, false, false]);
+  expect(reasons[0].message).toMatch(/The images fit best/);
+});
+
+test('another volume does not inherit a verdict, and files with no frame are not aligned', () => {
+  cliJson(...demo, ...landmarks, '-o', scratch('judged.dcm'));
+  cliJson('reconstruct', scratch('sweep-2.dcm'), '-o', scratch('other.nii'), '--spacing', 1);
+  const seed = transformPoint(invert(truth), [-8, -39, 0]);
+  const measure = [
+    'measure',
+    scratch('other.nii'),
+    '--seed',
+    seed,
+    '--range',
+    '0,255',
+    '--max-volume',
+    1e3,
+    '-o',
+    scratch('rs.dcm'),
+  ];
+  cliJson(...measure, '--ct', scratch('ct'), '--registration', scratch('judged.dcm'));
+  expect(text(parseDicom(readFileSync(scratch('rs.dcm'))), 'SeriesDescription')).toMatch(
+    /^NOT CHECKED/,
+  );
+  expect(runCli(...measure, '--mr', scratch('other.nii'))).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/Give --registration/),
+  });
 });
 
 test('an untrusted result has status 3, and is written only by force', () => {

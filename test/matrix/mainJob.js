@@ -36,7 +36,7 @@ export async function doMainJob(viewer, query) {
 
   await viewer.tab('Save');
   await viewer.act('Restore');
-  await viewer.stands('Aligned by landmarks, trusted');
+  await viewer.stands('Aligned automatically, trusted');
   const [{ x, y }] = await viewer.blobs('fixed-axial', 225, { layers: '.fus-picture' });
   const wanted = await viewer.onScreen('fixed-axial', CT_CENTRE);
   expect(Math.hypot(x - wanted[0], y - wanted[1])).toBeLessThan(2);

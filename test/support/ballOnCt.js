@@ -5,6 +5,7 @@ import { readRecordings } from '../../src/recording/readRecordings';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import { compose, invert, rotation, transformPoint, translation } from '../../src/geometry/affine';
 import { axisAlignedGrid } from '../../src/geometry/grid';
+import { digestsOf } from '../../src/register/digest';
 import { BALL, ballDicom, phantomToReference } from './ballStudy';
 import { ball, ballMl, draw } from './shapes';
 
@@ -41,7 +42,8 @@ export async function ballOnCt() {
     writeRegistration({
       registration: {
         usToFixed: usToCt,
-        method: 'landmarks',
+        method: 'automatic',
+        judged: digestsOf({ moving: { sweeps: [series[0].sweep] }, fixed: ct }),
         status: untrusted ? 'untrusted' : 'trusted',
       },
       sources,

@@ -1,10 +1,10 @@
 import { useMemo, type ReactElement } from 'react';
 import type { LandmarkPair } from '../../../src/formats/tables/landmarkTable';
-import { fitLandmarks, type LandmarkFit } from '../../../src/register/landmarks';
+import { fitLandmarks, residualsMmOf, type LandmarkFit } from '../../../src/register/landmarks';
 import { t } from '../../host/translation';
 import { messageOf } from '../../state/actions/activity';
 import { alignByLandmarks, readLandmarks, setLandmarks } from '../../state/actions/align';
-import { movingOf } from '../../state/derived';
+import { movingOf, usToFixedOf } from '../../state/derived';
 import { useApp } from '../appContext';
 import { Button, Checkbox, FileButton, Disclosure, Note, Prompt, Warnings } from '../controls';
 import { ToolButton } from '../ToolButton';
@@ -25,7 +25,7 @@ function PairList({ residualsMm }: { readonly residualsMm?: readonly number[] })
             checked={!pair.leftOut}
             onChange={(use) => change(landmarks.with(n, { ...pair, leftOut: !use }))}
           />
-          <Note>{residualsMm ? `${residualsMm[n].toFixed(1)} mm` : ''}</Note>
+          <Note>{residualsMm ? `${residualsMm[n].toFixed(1)} mm ${t('apart')}` : ''}</Note>
           <Button
             link
             aria-label={`${t('Delete pair')} ${n + 1}`}
@@ -40,16 +40,14 @@ function PairList({ residualsMm }: { readonly residualsMm?: readonly number[] })
 }
 
 export function Landmarks(): ReactElement {
-  const [
-    session,
-    {
-      landmarks,
-      ultrasound,
-      fixed,
-      lastResult,
-      display: { tool },
-    },
-  ] = useApp();
+  const [session, state] = useApp();
+  const {
+    landmarks,
+    ultrasound,
+    fixed,
+    lastResult,
+    display: { tool },
+  } = state;
   /** The fit, or why there is none. */
   const outcome = useMemo((): LandmarkFit | string => {
     try {
@@ -62,7 +60,8 @@ export function Landmarks(): ReactElement {
   }, [landmarks, ultrasound, fixed]);
   const fit = typeof outcome === 'object' ? outcome : undefined;
   // Once the fit is applied, the verdict above gives its reasons.
-  const reasons = (!lastResult && fit?.registration.check.reasons) || [];
+  const reasons = (!lastResult && fit?.registration.check?.reasons) || [];
+  const usToFixed = usToFixedOf(state);
   return (
     <Disclosure title="By landmarks">
       {landmarks.length === 0 && (
@@ -80,12 +79,14 @@ export function Landmarks(): ReactElement {
         </FileButton>
       </div>
       {tool?.name === 'landmark' && <Prompt text={tool.usMm ? IN_FIXED : IN_ULTRASOUND} />}
-      {landmarks.length > 0 && <PairList residualsMm={fit?.residualsMm} />}
+      {landmarks.length > 0 && (
+        <PairList residualsMm={usToFixed && residualsMmOf(landmarks, usToFixed)} />
+      )}
       {landmarks.length > 0 && (
         <p className="fus-note" role="status">
           {typeof outcome === 'string'
             ? t(outcome)
-            : `${t('Root mean square')}: ${outcome.rmsMm.toFixed(1)} mm`}
+            : `${t('A fit to these pairs leaves')} ${outcome.rmsMm.toFixed(1)} mm.`}
         </p>
       )}
       <Warnings texts={reasons.map(({ message, whatToTry }) => `${t(message)} ${t(whatToTry)}`)} />

@@ -19,9 +19,13 @@ import { Alert, Button, FactList, Note } from '../controls';
 /** The first reasons are the most basic, and the rest tend to follow from them. */
 const MAX_REASONS = 2;
 
+const AS_RECORDED =
+  'The images share their coordinates, but the patient may have moved. Press Align.';
+
 const ADVICE = {
   trusted: 'Check that edges run on from one image into the other.',
-  unchecked: 'This alignment has not been checked on the current images. Press Align.',
+  unchecked:
+    'The images have not confirmed this position. Press Align, or compare the edges yourself.',
   untrusted: 'This alignment failed a check. Do not rely on it.',
 };
 
@@ -110,23 +114,25 @@ export function Verdict(): ReactElement {
   const [, state] = useApp();
   const [status, { lastResult }] = [statusOfAlignment(state), state];
   const isUntrusted = lastResult && !lastResult.registration.check.trusted;
-  const isShared = registrationOf(state)?.method === 'shared' && status === 'trusted';
+  const registration = registrationOf(state);
+  const isAsRecorded = registration?.method === 'shared' && status === 'unchecked';
+  const [reason] = registration?.check?.reasons ?? [];
   return (
     <>
       <p
         className="fus-verdict"
         role="status"
         aria-label={t('Alignment')}
-        data-status={status ?? 'none'}
+        data-status={(!isAsRecorded && status) || 'none'}
       >
         {t(describeAlignment(state))}
       </p>
       <FactList facts={factsOf(state)} />
       {status && !isUntrusted && (
         <Note>
-          {isShared
-            ? 'The images say that they share their coordinates. Align checks that.'
-            : ADVICE[status]}
+          {isAsRecorded
+            ? AS_RECORDED
+            : [reason && t(reason.message), t(ADVICE[status])].join(' ').trim()}
         </Note>
       )}
       {isUntrusted && <UntrustedResult result={lastResult} />}

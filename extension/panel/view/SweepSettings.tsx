@@ -3,7 +3,7 @@ import { finestSpacingMm } from '../../../src/geometry/grid';
 import type { SweepAlignmentOptions } from '../../../src/register/sweeps/alignSweeps';
 import { t } from '../../host/translation';
 import { messageOf } from '../../state/actions/activity';
-import { startSweepAlignment, setSweepList } from '../../state/actions/sweeps';
+import { moveSweepBy, startSweepAlignment, setSweepList } from '../../state/actions/sweeps';
 import { otherSweeps } from '../../state/derived';
 import {
   canJoin,
@@ -13,7 +13,7 @@ import {
   sweepColour,
   usedColours,
 } from '../../state/sweepList';
-import { withBaseline, withUse, type SweepEntry, type SweepList } from '../../state/sweepList';
+import { withBaseline, withMove, withUse, type SweepList } from '../../state/sweepList';
 import { useApp } from '../appContext';
 import {
   Alert,
@@ -26,11 +26,13 @@ import {
   Select,
   Warnings,
 } from '../controls';
+import { MoveForm } from '../MoveForm';
 import { Progress } from '../Progress';
 import { PathPreview } from './PathPreview';
 import { TrackingTimeline } from './TrackingTimeline';
 
 const METHODS = [
+  ['auto', 'The best method'],
   ['gradient', 'Edges'],
   ['principal-axes', "An object's axes"],
 ] as const;
@@ -38,20 +40,55 @@ const METHODS = [
 const namesOf = (list: SweepList): (readonly [number, string])[] =>
   list.map((_, at) => [at, `${t('Sweep')} ${at + 1}`]);
 
-function Correction({ role, fit, correction }: SweepEntry): ReactElement {
-  if (role === 'baseline') return <Note>Stays still</Note>;
-  if (role === 'left out') return <Note>Left out</Note>;
-  if (!fit) return <Note>{correction ? 'Moved, as saved' : 'As tracked'}</Note>;
-  const [reason] = fit.verdict.reasons;
-  if (reason)
+const PLACED = { unchecked: 'Moved by hand, NOT CHECKED', untrusted: 'Included, NOT TRUSTED' };
+
+function Correction({ at }: { readonly at: number }): ReactElement {
+  const [session, { sweepList }] = useApp();
+  const { role, fit, correction, status } = sweepList[at];
+  const [reason] = fit?.verdict.reasons ?? [];
+  if (fit && reason) {
+    const outcome =
+      fit.outcome === 'contradicts'
+        ? 'It disagrees with the others, and could not be joined.'
+        : 'It could not be checked, and was not moved.';
     return (
-      <Alert>{`${t('Not trusted, so not applied.')} ${reason.message} ${reason.whatToTry}`}</Alert>
+      <Alert>
+        <p>{[outcome, reason.message, reason.whatToTry].map((text) => t(text)).join(' ')}</p>
+        {fit.uncertaintyMm !== undefined && (
+          <Button
+            onClick={() => setSweepList(session, withMove(sweepList, at, fit.bestFit, 'best fit'))}
+          >
+            {`${t('Apply the best fit anyway')} (${fit.shiftMm.toFixed(1)} mm)`}
+          </Button>
+        )}
+      </Alert>
     );
+  }
+  if (role === 'left out') return <Note>Left out</Note>;
+  if (status) return <Note>{PLACED[status]}</Note>;
+  if (role === 'baseline') return <Note>Stays still</Note>;
+  if (!fit) return <Note>{correction ? 'Moved, as saved' : 'As tracked, not checked'}</Note>;
+  if (fit.outcome === 'confirmed') return <Note>Fits where it lies, so not moved</Note>;
   return (
     <>
       <Note>{`Moved ${fit.shiftMm.toFixed(1)} mm, ${fit.turnDeg.toFixed(1)}°, trusted`}</Note>
       <Warnings texts={fit.notes} />
     </>
+  );
+}
+
+function MoveControls(): ReactElement {
+  const [session, { sweepList }] = useApp();
+  const [chosen, choose] = useState(1);
+  const at = Math.min(chosen, sweepList.length - 1);
+  return (
+    <Disclosure title="Move one by hand">
+      <Select label="Move" value={at} choices={namesOf(sweepList)} onChange={choose} />
+      <MoveForm
+        axes={['Across', 'Along', 'Up']}
+        onMove={(shiftMm, turnDeg) => moveSweepBy(session, at, shiftMm, turnDeg)}
+      />
+    </Disclosure>
   );
 }
 
@@ -92,7 +129,7 @@ function SplitControls(): ReactElement {
 
 function AlignControls(): ReactElement {
   const [session, { sweepList }] = useApp();
-  const [method, setMethod] = useState<SweepAlignmentOptions['method']>('gradient');
+  const [method, setMethod] = useState<SweepAlignmentOptions['method']>('auto');
   return (
     <>
       <Select
@@ -137,7 +174,7 @@ export function SweepSettings(): ReactElement {
               disabled={usedCount === 1 && isUsed(entry)}
               onChange={(use) => setSweepList(session, withUse(sweepList, at, use))}
             />
-            <Correction {...entry} />
+            <Correction at={at} />
           </li>
         ))}
       </ul>
@@ -155,6 +192,7 @@ export function SweepSettings(): ReactElement {
             spacingMm={finestSpacingMm(ultrasound.volume.grid)}
           />
         ))}
+      {sweepList.length > 1 && <MoveControls />}
       <SplitControls />
     </>
   );

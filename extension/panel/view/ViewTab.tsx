@@ -11,6 +11,7 @@ import { addRelatedSweeps, setSteady } from '../../state/actions/sweeps';
 import { hasCorrections, otherSweeps } from '../../state/derived';
 import { formatMm } from '../../state/format';
 import type { State, Ultrasound } from '../../state/state';
+import { doubtsOfSweeps } from '../../state/sweepList';
 import { useApp } from '../appContext';
 import { Button, Checkbox, FactList, Heading, Note, Select, Warnings } from '../controls';
 import { DialogButton } from '../Dialog';
@@ -46,16 +47,22 @@ function factsOf({
   };
 }
 
-function warningsOf({ recordings, opened, ultrasound }: State): string[] {
+function warningsOf({ recordings, opened, ultrasound, sweepList }: State): string[] {
   const ofRecording = ({ name, warnings }: Recording): string[] =>
     warnings.map((warning) => (recordings.length > 1 ? `${name}: ${warning}` : warning));
   const isUnrelated =
     recordings.length > 1 && recordings.some(({ sweep }) => !sweep.frameOfReferenceUid);
   return [
     ...(ultrasound?.reconstruction?.warnings ?? []),
-    ...(ultrasound?.inputs.sweepList.some(({ fit }) => fit && !fit.verdict.trusted)
-      ? ['A sweep could not be aligned to the others, and lies as tracked. See Sweeps.']
-      : []),
+    ...doubtsOfSweeps(sweepList),
+    ...sweepList.flatMap(({ fit, role }, at) => {
+      if (fit?.outcome === 'unconfirmed')
+        return `Sweep ${at + 1} could not be checked against the others, and was not moved. See Sweeps.`;
+      const isDropped = fit?.outcome === 'contradicts' && role === 'left out';
+      return isDropped
+        ? `Sweep ${at + 1} disagrees with the others and could not be joined, so it is left out. See Sweeps.`
+        : [];
+    }),
     ...(isUnrelated
       ? [
           'These files name no frame of reference. They are combined as if the reference marker did not move between them.',

@@ -9,11 +9,12 @@ import { rigidMotion } from '../../../src/geometry/rigid';
 import { subtract, type Vec3 } from '../../../src/geometry/vector';
 import { centreOf } from '../../../src/register/extent';
 import type { ImagePair } from '../../../src/register/images';
-import { fitLandmarks } from '../../../src/register/landmarks';
+import { checkPosition, fitLandmarks, withNewPairs } from '../../../src/register/landmarks';
 import { placeSweep } from '../../../src/register/placeSweep';
 import { registerImages, type RegistrationRequest } from '../../../src/register/registerImages';
-import { applyIfTrusted, movedByHand, type Registration } from '../../../src/register/registration';
-import { runInWorker } from '../../../src/workers/job';
+import { applyUnlessFailed, backToRecorded, movedByHand } from '../../../src/register/registration';
+import type { Registration } from '../../../src/register/registration';
+import { runInWorker, type Job } from '../../../src/workers/job';
 import { download } from '../../host/download';
 import { imagesOf, isStale, layoutOf, movingSourcesOf, registrationOf } from '../derived';
 import type { Session } from '../session';
@@ -29,17 +30,21 @@ function currentImages(state: State): ImagePair {
 }
 
 /** Applies a registration that may be far from the last, so the views are fused and refitted. */
-function jumpToRegistration(session: Session, registration: Registration): void {
-  commit(session, { registration });
+function jumpToRegistration(
+  session: Session,
+  registration: Registration,
+): ReturnType<typeof commit> {
+  const amend = commit(session, { registration });
   if (layoutOf(session.store.getState()) !== 'beside') showLayout(session, 'fused');
   setDisplay(session, { focus: { image: 'both' }, tool: undefined });
+  return amend;
 }
 
-/** A trusted result is applied. An untrusted one can mark the current registration as untrusted. */
+/** A trusted result is applied. An untrusted one marks the current registration as untrusted. */
 function applyResult(session: Session, lastResult: NonNullable<State['lastResult']>): void {
   const state = session.store.getState();
   const [found, before] = [lastResult.registration, registrationOf(state)];
-  const registration = applyIfTrusted(before, found, currentImages(state));
+  const registration = applyUnlessFailed(before, found);
   if (registration === found) jumpToRegistration(session, found);
   else if (registration !== before) commit(session, { registration });
   set(session, { lastResult: { start: before?.usToFixed, ...lastResult } });
@@ -81,7 +86,11 @@ export function showResult(session: Session, registration: Registration): void {
 
 export function removeRegistration(session: Session): void {
   stop(session, 'align');
-  commit(session, { registration: undefined });
+  const state = session.store.getState();
+  const [removed, images] = [state.registration, imagesOf(state)];
+  const recorded = registrationOf({ ...state, registration: undefined });
+  const registration = recorded && removed && images && backToRecorded(recorded, removed, images);
+  commit(session, { registration });
   set(session, { lastResult: undefined });
   setDisplay(session, { focus: { image: 'both' }, tool: undefined });
 }
@@ -165,19 +174,25 @@ export function readLandmarks(session: Session, files: readonly BlobFile[]): voi
     'align',
     'Reading the table',
     (job) => runInWorker(readLandmarksTask, files, job),
-    (more) => setLandmarks(session, [...session.store.getState().landmarks, ...more]),
+    (more) => setLandmarks(session, withNewPairs(session.store.getState().landmarks, more)),
   );
 }
 
+/** Shows the fit at once, as not checked, and then asks the images about it. */
 export function alignByLandmarks(session: Session): void {
   chooseTool(session, undefined);
-  const fit = async (): Promise<ReturnType<typeof fitLandmarks>> => {
-    const state = session.store.getState();
-    return fitLandmarks(state.landmarks, currentImages(state));
-  };
-  run(session, 'align', 'Fitting', fit, ({ registration }) =>
-    applyResult(session, { registration }),
-  );
+  set(session, { lastResult: undefined });
+  async function fitAndCheck(job: Job): Promise<void> {
+    const images = currentImages(session.store.getState());
+    const { registration } = fitLandmarks(session.store.getState().landmarks, images);
+    const { check } = registration;
+    if (check) return applyResult(session, { registration: { ...registration, check } });
+    const amend = jumpToRegistration(session, registration);
+    const checked = await checkPosition(registration, images, job);
+    // An undo may have come in between.
+    if (session.store.getState().registration === registration) amend({ registration: checked });
+  }
+  run(session, 'align', 'Checking the fit against the images', fitAndCheck);
 }
 
 export function downloadAlignmentReport(session: Session): void {

@@ -12,7 +12,7 @@ import { sourcesOfVolume } from '../../../src/register/images';
 import { fromStored } from '../../../src/register/registration';
 import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import type { FoundSeries } from '../../host/search';
-import { fixedCandidates, imagesOf, movingSourcesOf, otherSweeps, savableFacts } from '../derived';
+import { fixedCandidates, movingSourcesOf, otherSweeps, savableFacts } from '../derived';
 import { calipersOf, outlinesOf } from '../readResults';
 import { fetchFoundSeries, readSeries } from '../readSeries';
 import type { Session } from '../session';
@@ -114,10 +114,7 @@ async function readRegistration(
   const sources = { moving: movingSourcesOf({ ...state, opened }), fixed: sourcesOfVolume(fixed) };
   const stored = await runInWorker(readRegistrationTask, { file, sources }, job);
   const { corrections } = stored;
-  if (!corrections || opened.volume) {
-    // Version 0.1 stored no corrections, so its verdict applies to the sweeps as they are now.
-    return { registration: fromStored(stored, imagesOf(state)) };
-  }
+  if (!corrections || opened.volume) return { registration: fromStored(stored) };
   const needed = new Set(corrections.sweeps.map(({ sopInstanceUid }) => sopInstanceUid));
   let { recordings } = state;
   for (const series of otherSweeps(state).related) {

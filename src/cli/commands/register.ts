@@ -10,10 +10,21 @@ import { fromRows, IDENTITY, toRows } from '../../geometry/affine';
 import { describeDisplacement, displacementOf } from '../../register/displacement';
 import { centreOf } from '../../register/extent';
 import { FIXED_NAMES, sourcesOfVolume, type ImagePair } from '../../register/images';
-import { fitLandmarks, residualsMmOf, type LandmarkFit } from '../../register/landmarks';
+import {
+  checkPosition,
+  fitLandmarks,
+  residualsMmOf,
+  type LandmarkFit,
+} from '../../register/landmarks';
 import { areOnePatient } from '../../register/patient';
 import { registerImages, SEARCHES, type RegistrationResult } from '../../register/registerImages';
-import { withStatusPrefix, sharedRegistration, toStored } from '../../register/registration';
+import {
+  statusOf,
+  withStatusPrefix,
+  sharedRegistration,
+  toStored,
+} from '../../register/registration';
+import type { Registration } from '../../register/registration';
 import { registrationReport } from '../../register/report/report';
 import { writeWhole, type OutputFile } from '../../runtime/writeWhole';
 import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';
@@ -35,7 +46,9 @@ interface Options extends ImageFlags {
   readonly otherPatient?: boolean;
 }
 
-type Outcome = Pick<RegistrationResult, 'registration'> & Partial<RegistrationResult>;
+type Outcome = { registration: Registration } & Partial<Omit<RegistrationResult, 'registration'>>;
+
+const HEADINGS = { trusted: 'Trusted', unchecked: 'NOT CHECKED', untrusted: 'NOT TRUSTED' };
 
 const isDicomName = (name = ''): boolean => /\.dcm$/i.test(name);
 
@@ -104,12 +117,12 @@ function describe(
     return `${shift}; ${turn}`;
   };
   return [
-    `${check.trusted ? 'Trusted' : 'NOT TRUSTED'}. Ultrasound to ${FIXED_NAMES[fixed.modality]}:`,
+    `${HEADINGS[statusOf(registration, { moving, fixed })]}. Ultrasound to ${FIXED_NAMES[fixed.modality]}:`,
     ...[0, 4, 8, 12].map((first) => cells.slice(first, first + 4).join('')),
-    ...(check.trusted ? [`Uncertainty: ${check.uncertaintyMm?.toFixed(1)} mm`] : []),
+    ...(check?.trusted ? [`Uncertainty: ${check.uncertaintyMm?.toFixed(1)} mm`] : []),
     ...(start ? [`From the start: ${from(start, usToFixed)}`] : []),
     ...residualsMm.map((mm, n) => `Pair ${n + 1}: ${mm.toFixed(2)} mm apart`),
-    ...check.reasons.map(({ message, whatToTry }) => `${message} ${whatToTry}`),
+    ...(check?.reasons ?? []).map(({ message, whatToTry }) => `${message} ${whatToTry}`),
     ...alternatives.map(
       (other) => `Also fits, from this result: ${from(usToFixed, other.usToFixed)}`,
     ),
@@ -122,9 +135,10 @@ function toJson(outcome: Outcome, { moving, fixed }: ImagePair): object {
   return {
     usToFixed: toRows(usToFixed),
     usToCt: fixed.modality === 'CT' ? toRows(usToFixed) : undefined,
-    trusted: check.trusted,
-    reasons: check.reasons,
-    uncertaintyMm: check.uncertaintyMm ?? null,
+    trusted: check?.trusted ?? false,
+    status: statusOf(registration, { moving, fixed }),
+    reasons: check?.reasons ?? [],
+    uncertaintyMm: check?.uncertaintyMm ?? null,
     method,
     search,
     ...(start && displacementOf(start, usToFixed, centreOf(moving))),
@@ -136,7 +150,7 @@ function toJson(outcome: Outcome, { moving, fixed }: ImagePair): object {
 /** Landmarks outside an image are no start either. */
 const endsAtLandmarks = ({ registration }: LandmarkFit, options: Options): boolean =>
   options.landmarksOnly === true ||
-  registration.check.reasons.some(({ doubt }) => doubt === 'overlap');
+  (registration.check?.reasons ?? []).some(({ doubt }) => doubt === 'overlap');
 
 const FAR_FROM_LANDMARKS_MM = 5;
 const VOLUME_HELP = 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file';
@@ -169,7 +183,7 @@ const command = new Command('register')
   .addOption(
     new Option(
       '--landmarks-only',
-      "keep the landmarks' fit, with no automatic alignment",
+      "keep the landmarks' fit, and only check it against the images",
     ).conflicts('search'),
   )
   .option('-o, --output <file>', 'write a DICOM registration (.dcm) or a matrix (.txt)')
@@ -200,13 +214,15 @@ export const register = defineCommand<Options>(
 
     const outcome: Outcome =
       fit && endsAtLandmarks(fit, options)
-        ? { registration: fit.registration }
+        ? { registration: await checkPosition(fit.registration, images, context.job('Checking')) }
         : await registerImages(
             { ...images, start, search: options.search },
             context.job('Aligning'),
           );
     const { registration } = outcome;
-    const { trusted } = registration.check;
+    const hasFailed = registration.check?.trusted === false;
+    if (!registration.check)
+      warnings.push('The images could not confirm this position, so it is marked NOT CHECKED.');
     const residualsMm = landmarks && residualsMmOf(landmarks, registration.usToFixed);
     if (
       residualsMm &&
@@ -220,7 +236,7 @@ export const register = defineCommand<Options>(
     lap('compute');
 
     const files: OutputFile[] = [];
-    const output = trusted || options.force ? options.output : undefined;
+    const output = !hasFailed || options.force ? options.output : undefined;
     if (output !== undefined) {
       const stored = toStored(registration, images, corrections);
       const toWrite = { registration: stored, sources, modality: fixed.modality };
@@ -241,7 +257,7 @@ export const register = defineCommand<Options>(
     }
     await writeWhole(files, context.signal);
     lap('write');
-    if (!trusted) process.exitCode = EXIT_UNTRUSTED;
+    if (hasFailed) process.exitCode = EXIT_UNTRUSTED;
     return {
       json: {
         ...toJson(outcome, images),

@@ -55,6 +55,8 @@ const correctionsSchema = z.object({
 /** What we keep beside the standard attributes of a Spatial Registration. */
 export const registrationRecordSchema = z.object({
   method: z.enum(['shared', 'manual', 'landmarks', 'automatic', 'imported']).optional(),
+  /** Set on every trusted registration since 0.3. */
+  checkedBy: z.literal('images').optional(),
   judged: digestsSchema.optional(),
   uncertaintyMm: z.number().optional(),
   corrections: correctionsSchema.optional(),

@@ -33,6 +33,7 @@ export const visitSchema = z.object({
       role: z.enum(['baseline', 'used', 'left out']),
       /** Row by row, applied on the left of the sweep's poses. */
       correction: matrix.optional(),
+      status: z.enum(['unchecked', 'untrusted']).optional(),
     }),
   ),
   steady: z.boolean(),

@@ -78,6 +78,8 @@ export async function fitByAxes(
   const verdict = judge(evidence, CRITERIA);
   return {
     pose,
+    // The axes come from whole voxels.
+    uncertaintyMm: fixed.spacingMm,
     evidence,
     verdict,
     notes: [...NOTES[unknown], ...(rivals.length > 0 ? [TIE_NOTE] : [])],

@@ -31,6 +31,7 @@ const SEED_RANGE: SearchRange = { shiftMm: 3, turnDeg: 10 };
 const STARTS_PER_SEED = 12;
 /** Objects that the tracker puts farther apart may be two similar organs, so they seed no search. */
 const FARTHEST_SEED_MM = 60;
+const DRIFT_FACTOR = 1.5;
 const NOTE_ABOVE_MM = 0.5;
 const UNDETERMINED_NOTE =
   "The images show nearly parallel lines, which do not fix the position along them, so the tracker's is kept there.";
@@ -67,13 +68,14 @@ function stagesFor(moving: PreparedSweep, fixed: PreparedSweep, effort: number):
 }
 
 /**
- * Searches around the tracker's pose. If that is not trusted, it adds more starts and the fits by
+ * Searches around the tracker's pose. If that is not trusted, a thorough search adds more starts and the fits by
  * principal axes.
  */
 export async function fitByGradient(
   moving: PreparedSweep,
   fixed: PreparedSweep,
   job: Job,
+  budget: 'quick' | 'thorough' = 'thorough',
 ): Promise<Fit> {
   const points = moving.pointsMm;
   const peaks: Peak[] = [];
@@ -87,7 +89,9 @@ export async function fitByGradient(
     const found = await runInWorker(measureCorrelationPeakTask, input, partOf(part, 1, 1));
     const evidence = evidenceFor(found, peaks, points);
     const verdict = judge(evidence, SWEEP_CRITERIA);
-    if (!verdict.trusted) return { pose: found.pose, evidence, verdict, notes: [] };
+    // The halves can share an error, and nothing finer than a voxel was compared.
+    const uncertaintyMm = Math.hypot(DRIFT_FACTOR * found.driftMm, fixed.spacingMm);
+    if (!verdict.trusted) return { pose: found.pose, uncertaintyMm, evidence, verdict, notes: [] };
     const { pose, withheldMm } = await runInWorker(
       withoutUndeterminedTask,
       { ...input, pose: found.pose, edges: moving.levels[0].edges },
@@ -95,6 +99,7 @@ export async function fitByGradient(
     );
     return {
       pose,
+      uncertaintyMm,
       evidence,
       verdict,
       notes: withheldMm > NOTE_ABOVE_MM ? [UNDETERMINED_NOTE] : [],
@@ -102,7 +107,7 @@ export async function fitByGradient(
   }
 
   const first = await search(around(IDENTITY, RANGE, STARTS), 1, partOf(job, 0, 0.5));
-  if (first.verdict.trusted) return first;
+  if (first.verdict.trusted || budget === 'quick') return first;
   const seeds = await fitsByAxes(moving, fixed, partOf(job, 0.5, 0.5));
   const middle = centroid(points);
   const plausible = seeds.filter(

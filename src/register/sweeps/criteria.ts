@@ -1,6 +1,6 @@
 import type { Criteria } from '../verdict';
 
-export const SWEEP_ALIGNMENTS = ['gradient', 'principal-axes'] as const;
+export const SWEEP_ALIGNMENTS = ['auto', 'gradient', 'principal-axes'] as const;
 
 /** Tuned on simulated sweeps other than those that docs/sweeps.md reports. */
 export const SWEEP_CRITERIA: Criteria = {

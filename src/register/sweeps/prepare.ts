@@ -12,6 +12,7 @@ import { gradientLevelsTask } from './tasks';
 
 /** A sweep's volume and gradients, ready for registration. */
 export interface PreparedSweep {
+  readonly sweep: Sweep;
   readonly volume: Volume;
   /** Fine, middle and coarse. */
   readonly levels: readonly Gradients[];
@@ -49,6 +50,7 @@ export async function prepareSweeps(sweeps: readonly Sweep[], job: Job): Promise
     job,
   );
   return volumes.map((volume, at) => ({
+    sweep: sweeps[at],
     volume,
     levels: levels[at],
     pointsMm: spreadPoints(levels[at][0]),

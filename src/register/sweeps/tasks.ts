@@ -3,12 +3,14 @@ import type { Vec3 } from '../../geometry/vector';
 import { defineTask } from '../../workers/task';
 import { optimise, type Optimisation } from '../optimise';
 import { measurePeak } from '../peakShape';
+import { measureAgreement } from './agreement';
 import { createCorrelation, type Pair } from './correlation';
 import { gradientLevels, type Edge } from './gradients';
 import { findObjects } from './object';
 import { withoutUndetermined } from './undetermined';
 
 export const gradientLevelsTask = defineTask('gradientLevels', gradientLevels);
+export const measureAgreementTask = defineTask('measureAgreement', measureAgreement);
 export const findObjectsTask = defineTask('findObjects', findObjects);
 
 export const optimiseCorrelationTask = defineTask(
@@ -38,6 +40,7 @@ export const scoreCorrelationTask = defineTask(
 
 export const sweepAlignmentTasks = [
   gradientLevelsTask,
+  measureAgreementTask,
   findObjectsTask,
   optimiseCorrelationTask,
   measureCorrelationPeakTask,

@@ -3,16 +3,17 @@ import { readLandmarkTable } from '../../../src/formats/tables/landmarkTable';
 import { checkRigid, readMatrix, writeMatrixText } from '../../../src/formats/tables/matrixText';
 import {
   compose,
+  IDENTITY,
   rotation,
   toRows,
   transformPoint,
   translation,
 } from '../../../src/geometry/affine';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
-import { normal, seededRandom } from '../../../src/common/random';
-import { spreadPointsOf } from '../../../src/register/extent';
+import { carryLandmarks } from '../../../src/register/carryLandmarks';
 import { isRigid, rigidMotion, separationMm } from '../../../src/geometry/rigid';
-import { fitLandmarks as fitOn } from '../../../src/register/landmarks';
+import { fitLandmarks as fitOn, withNewPairs } from '../../../src/register/landmarks';
+import { frameAt, range, sweepOf } from '../../support/sweeps';
 
 const POINTS = [
   [0, 0, 0],
@@ -63,7 +64,7 @@ test('a misplaced pair has the largest residual, and leaving it out restores the
   expect(separationMm(mended.usToCt, usToCt, POINTS)).toBeLessThan(1e-9);
   expect(mended.residualsMm[3]).toBeCloseTo(10);
   expect(mended.rmsMm).toBeCloseTo(0);
-  expect(mended.verdict.trusted).toBe(true);
+  expect(mended.verdict).toBeUndefined();
 });
 
 test('refuses too few pairs and pairs on a line', () => {
@@ -86,24 +87,40 @@ test('mirrored points give a large error and no reflection', () => {
 test('points in RAS fit perfectly, but lie outside the CT and are not trusted', () => {
   const ct = boxOf([-10, 10, 0], 80);
   const inRas = compose(rotation([0, 0, 1], 180), usToCt);
-  expect(fitLandmarks(pairsOf(POINTS), ct).verdict.trusted).toBe(true);
+  expect(fitLandmarks(pairsOf(POINTS), ct).verdict).toBeUndefined();
   expect(fitLandmarks(pairsOf(POINTS, inRas), ct).verdict.reasons).toMatchObject([
     { message: expect.stringMatching(/outside the CT/), whatToTry: expect.stringMatching(/RAS/) },
   ]);
 });
 
-test('the uncertainty covers the error of nine in ten noisy fits, and is not idle', () => {
-  const random = seededRandom(1);
-  const shares = Array.from({ length: 200 }, () => {
-    const noisy = pairsOf(POINTS).map((pair) => ({
-      ...pair,
-      fixedMm: pair.fixedMm.map((mm) => mm + 0.7 * normal(random)),
+test('reading a table twice does not double it', () => {
+  const first = pairsOf(POINTS.slice(0, 4)).with(1, { ...pairsOf(POINTS)[1], leftOut: true });
+  expect(withNewPairs(first, pairsOf(POINTS))).toEqual([...first, ...pairsOf(POINTS.slice(4))]);
+});
+
+test('a landmark moves with its sweep, and is left out where it could belong to either', () => {
+  const recorded = [0, 20].map((fromMm) =>
+    sweepOf(
+      range(30, (n) => frameAt(fromMm + n)),
+      () => 100,
+    ),
+  );
+  const rangesWith = (correction) =>
+    [IDENTITY, correction].map((each, recording) => ({
+      recording,
+      firstFrame: 0,
+      lastFrame: 29,
+      correction: each,
     }));
-    const fit = fitLandmarks(noisy);
-    return separationMm(fit.usToCt, usToCt, spreadPointsOf(moving)) / fit.verdict.uncertaintyMm;
-  });
-  expect(shares.filter((share) => share < 1).length).toBeGreaterThan(180);
-  expect(shares.filter((share) => share < 0.25).length).toBeLessThan(40);
+  const [asTracked, corrected] = [IDENTITY, translation([6, 0, 0])].map(rangesWith);
+  const pairs = pairsOf([5, 25, 45].map((z) => [4, 4, z]));
+  const carried = carryLandmarks(pairs, recorded, asTracked, corrected);
+  expect(carried).toEqual([
+    pairs[0],
+    { ...pairs[1], leftOut: true },
+    { ...pairs[2], usMm: [10, 4, 45] },
+  ]);
+  expect(carryLandmarks(carried, recorded, corrected, asTracked)[2]).toEqual(pairs[2]);
 });
 
 describe('landmark tables', () => {

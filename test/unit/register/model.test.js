@@ -10,7 +10,8 @@ import { describeDisplacement, displacementOf } from '../../../src/register/disp
 import { toFixedImage, toUltrasoundVolume } from '../../../src/register/images';
 import { areOnePatient } from '../../../src/register/patient';
 import {
-  applyIfTrusted,
+  applyUnlessFailed,
+  backToRecorded,
   fromStored,
   movedByHand,
   needsConfirmation,
@@ -75,12 +76,18 @@ describe('a verdict', () => {
     });
   });
 
-  test('that the first release saved holds for the images that it is opened with', () => {
-    const restored = fromStored({ usToFixed, method: 'automatic', status: 'trusted' }, images);
-    expect([images, pairOf(b)].map((pair) => statusOf(restored, pair))).toEqual([
-      'trusted',
-      'unchecked',
-    ]);
+  test.each([
+    ['with no record of what it judged', { method: 'automatic' }],
+    ['for landmarks alone', { method: 'landmarks', judged: digestsOf(images) }],
+    ['for a shared frame alone', { method: 'shared' }],
+  ])('that an earlier release saved %s is not checked', (_, stored) => {
+    const restored = fromStored(throughFile({ usToFixed, status: 'trusted', ...stored }));
+    expect([restored.usToFixed, statusOf(restored, images)]).toEqual([usToFixed, 'unchecked']);
+  });
+
+  test('of the images on a landmark fit is kept', () => {
+    const stored = toStored({ ...checked(true), method: 'landmarks' }, images);
+    expect(statusOf(fromStored(throughFile(stored)), images)).toBe('trusted');
   });
 
   test('holds for the same frames read again, or split in two', () => {
@@ -94,26 +101,27 @@ describe('a verdict', () => {
     const statusFrom = (sweep) =>
       statusOfDerived(checked(true), derived, movingDigest({ sweeps: [sweep] }));
     expect([a, b].map(statusFrom)).toEqual(['trusted', 'unchecked']);
+    expect(statusOfDerived(checked(true), derived, undefined)).toBe('unchecked');
   });
 });
 
 describe('confirmation', () => {
   const placed = movedByHand(rotation([0, 0, 1], 180));
 
-  test('is needed by hand, also after a trusted result, but not in one frame of reference', () => {
+  test('is needed by hand, also after a trusted result, and in one frame of reference', () => {
     const shared = sharedRegistration({ moving: side('2.25.1'), fixed: side('2.25.1') });
     const all = [placed, movedByHand(usToFixed, checked(true)), shared, checked(true)];
     expect(all.map((each) => needsConfirmation(statusOf(each, images)))).toEqual([
       true,
       true,
-      false,
+      true,
       false,
     ]);
     expect(sharedRegistration(sources)).toBeUndefined();
   });
 
   test('a placement that a search contradicts stays put, and is untrusted until a check passes', () => {
-    const contradicted = applyIfTrusted(placed, checked(false), images);
+    const contradicted = applyUnlessFailed(placed, checked(false));
     const nudged = movedByHand(IDENTITY, contradicted);
     expect(contradicted.usToFixed).toBe(placed.usToFixed);
     expect([contradicted, nudged].map((each) => statusOf(each, images))).toEqual([
@@ -121,12 +129,22 @@ describe('confirmation', () => {
       'untrusted',
     ]);
     expect(statusOf(fromStored(throughFile(toStored(nudged, images))), images)).toBe('untrusted');
-    expect(statusOf(applyIfTrusted(nudged, checked(true), images), images)).toBe('trusted');
+    expect(statusOf(applyUnlessFailed(nudged, checked(true)), images)).toBe('trusted');
   });
 
-  test('a failed search leaves a trusted registration as it is', () => {
-    const before = checked(true);
-    expect(applyIfTrusted(before, checked(false), images)).toBe(before);
+  test('a failed search withdraws an earlier verdict, and leaves the position', () => {
+    const after = applyUnlessFailed(checked(true), { ...checked(false), usToFixed: IDENTITY });
+    expect([after.usToFixed, statusOf(after, images)]).toEqual([usToFixed, 'untrusted']);
+  });
+
+  test('what the images said against the recorded position sticks', () => {
+    const recorded = { usToFixed: IDENTITY, method: 'shared' };
+    const fitAt = (mm) => ({ ...checked(true), usToFixed: translation([mm, 0, 0]) });
+    expect(backToRecorded(recorded, fitAt(1), images)).toBeUndefined();
+    for (const removed of [fitAt(8), checked(false)]) {
+      const back = backToRecorded(recorded, removed, images);
+      expect([back.usToFixed, statusOf(back, images)]).toEqual([IDENTITY, 'untrusted']);
+    }
   });
 });
 

@@ -75,6 +75,11 @@ describe('by gradient', () => {
     });
   });
 
+  test('applies no correction that is within its own uncertainty', async () => {
+    const found = await alignTwo('gradient', [balls], translation([0.2, 0, 0]));
+    expect(found).toMatchObject({ outcome: 'confirmed', correction: IDENTITY });
+  });
+
   test('reaches a sweep that overlaps only another, corrected one', async () => {
     const [first, second, third] = [0, 28, 56].map((zMm) => view(balls, translation([0, 0, zMm])));
     const errors = [IDENTITY, SMALL_ERROR, translation([2, 3, -1])];

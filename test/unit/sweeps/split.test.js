@@ -75,16 +75,31 @@ test("a tracker's noise on a slow stroke is no turn-around", () => {
   expect(rangesOf(recordingOf(poses))).toEqual([[0, 599]]);
 });
 
-test('a pause in the recording starts a new sweep', () => {
-  const recording = recordingOf(stroke(40, 0, 0.5));
+test.each([
+  ['in place', stroke(15, 12.5, 0.5), 1],
+  ['while the probe moves on', stroke(15, 40, 0.5), 1],
+  ['and a new start further back', stroke(15, 2, 0.5), 2],
+  ['and the way back', stroke(15, 14, -0.5), 2],
+  ['and a lane beside the first', range(15, (n) => at(30, 0, 13 + n / 2)), 2],
+  [
+    'and a quarter turn',
+    stroke(15, 13, 0.5).map((pose) => compose(rotation([0, 1, 0], 90, [10, 0, 13]), pose)),
+    2,
+  ],
+])('a pause %s', (_, after, count) => {
+  const recording = recordingOf([...stroke(25, 0, 0.5), ...after]);
   const frames = recording.frames.map((frame, n) => ({
     ...frame,
     timeS: n / 20 + (n >= 25 ? 4 : 0),
   }));
-  expect(rangesOf({ ...recording, frames })).toEqual([
-    [0, 24],
-    [25, 39],
-  ]);
+  expect(rangesOf({ ...recording, frames })).toEqual(
+    count === 1
+      ? [[0, 39]]
+      : [
+          [0, 24],
+          [25, 39],
+        ],
+  );
 });
 
 test('frames taken in the air lie in no sweep, but dark frames on the skin stay', () => {
