@@ -95,8 +95,11 @@ export function withTrackerNoise(sweep: Sweep, random: Random): Sweep {
   return { ...sweep, frames };
 }
 
-/** `rough` adds thick bone echoes, noise in shadows and a drifting gain; `deformed` moves the tissue too. */
-export type Realism = 'clean' | 'rough' | 'deformed';
+/**
+ * `rough` adds thick bone echoes, noise in shadows and a drifting gain. Beyond that, `deformed` moves
+ * the tissue, and `fasciae` puts the bone under brighter sheets.
+ */
+export type Realism = 'clean' | 'rough' | 'deformed' | 'fasciae';
 
 const DEFORMATION_MM = 3;
 /** A bone's echo ends where it has faded by this much. */
@@ -128,6 +131,7 @@ export async function simulateCase(
     ct,
     seed,
     deformationMm: realism === 'deformed' ? DEFORMATION_MM : 0,
+    hasFasciae: realism === 'fasciae',
     boneAttenuation: isRough
       ? BONE_ECHO_DB / (2 * site.probe.frequencyMhz * boneEchoCm)
       : undefined,

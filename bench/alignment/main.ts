@@ -7,6 +7,7 @@ import { createNodePool } from '../../src/runtime/nodePool';
 import { readBodies, type Bodies } from './bodies';
 import { BRAIN_CASES, brainTrial, brainWithNoStart, onOtherPatient, readBrain } from './brains';
 import { joinBreaths, LIVER } from './breaths';
+import { LEG_FILES, legsOnOtherBodies, legTrials } from './legs';
 import { measureMemory } from './memory';
 import { compareReslices } from './reslices';
 import { KINDS, priorTrial, simulatedTrial } from './simulated';
@@ -14,7 +15,16 @@ import { BONE_SITES, CT_FILES, LUNG, SITES, type Site } from './sites';
 import { runTrial, type Outcome, type Trial } from './trial';
 
 const BRAIN_PARTS = ['brain', 'brain-everywhere', 'other-patient'];
-const PARTS = [...BRAIN_PARTS, ...Object.keys(KINDS), 'prior', 'breaths', 'memory', 'reslices'];
+const LEG_PARTS = ['leg', 'leg-shaft', 'leg-other-body'];
+const PARTS = [
+  ...BRAIN_PARTS,
+  ...LEG_PARTS,
+  ...Object.keys(KINDS),
+  'prior',
+  'breaths',
+  'memory',
+  'reslices',
+];
 const command = new Command('bench:alignment')
   .addOption(new Option('--parts <name...>', 'what to run').choices(PARTS).default(PARTS))
   .option('--seeds <n>', 'sweeps at each site, or starts for each brain', wholeNumber(1, 1000), 2)
@@ -37,7 +47,7 @@ function summary(outcomes: readonly Outcome[]): object {
     runs: outcomes.length,
     trusted: trusted.length,
     'within 2 mm': count(({ errorMm }) => errorMm <= 2),
-    'over 5 mm': count(({ errorMm }) => errorMm > 5),
+    'over 6 mm': count(({ errorMm }) => errorMm > 6),
     'within uncertainty': count((outcome) => outcome.errorMm <= uncertaintyOf(outcome)),
     'median mm': median(trusted.map(({ errorMm }) => errorMm)).toFixed(2),
     'worst trusted mm': Math.max(0, ...trusted.map(({ errorMm }) => errorMm)).toFixed(2),
@@ -61,7 +71,13 @@ function logLine({
     errorMm,
     uncertaintyMm,
     alternatives: alternatives.length,
-    ...evidence,
+    ...(evidence?.bone
+      ? {
+          ...evidence.bone,
+          slides: Math.max(...evidence.bone.slides.map(({ keptShare }) => keptShare)),
+          undetermined: evidence.bone.undetermined.length,
+        }
+      : evidence),
     seconds,
   });
   const listed = values.map(([key, value]) => `${key} ${+Number(value).toPrecision(3)}`);
@@ -106,6 +122,17 @@ async function* simulatedTrials(part: keyof typeof KINDS | 'prior'): AsyncGenera
   }
 }
 
+async function* trialsOf(part: string): AsyncGenerator<Trial> {
+  if (BRAIN_PARTS.includes(part)) return yield* brainTrials(part);
+  if (!LEG_PARTS.includes(part)) return yield* simulatedTrials(part as keyof typeof KINDS);
+  requireFiles(Object.values(LEG_FILES));
+  if (part === 'leg') return yield* legTrials(data, ['whole', 'knee end', 'ankle end'], seeds);
+  if (part === 'leg-shaft')
+    return yield* legTrials(data, ['upper shaft', 'shaft', 'lower shaft'], seeds);
+  const others = Object.values(await bodies()).map(({ ct }) => ct);
+  yield* legsOnOtherBodies(data, others, firstSeed);
+}
+
 async function tableOf(part: string): Promise<object> {
   if (part === 'reslices') return compareReslices(firstSeed, 2 * seedCount, job);
   if (part === 'breaths') {
@@ -117,10 +144,7 @@ async function tableOf(part: string): Promise<object> {
     return [await measureMemory(trial, job)];
   }
   const outcomes: Outcome[] = [];
-  const trials = BRAIN_PARTS.includes(part)
-    ? brainTrials(part)
-    : simulatedTrials(part as keyof typeof KINDS);
-  for await (const trial of trials) {
+  for await (const trial of trialsOf(part)) {
     outcomes.push(await runTrial(trial, job));
     console.error(`${part} ${logLine(outcomes[outcomes.length - 1])}`);
   }

@@ -28,6 +28,7 @@ export const KINDS = {
   near: { realism: 'clean', start: near },
   deformed: { realism: 'deformed', start: near },
   bone: { realism: 'rough', start: near },
+  'bone-faint': { realism: 'fasciae', start: near },
   'bone-only': {
     realism: 'rough',
     start: (sweep, random) => displaced(sweep, 20, 10, random),

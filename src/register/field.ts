@@ -5,7 +5,14 @@ import { memoize } from '../common/memo';
 import { createYielder } from '../common/yield';
 import { compose, invert, transformPoint } from '../geometry/affine';
 import type { Box } from '../geometry/box';
-import { axisAlignedGrid, spacingMmOf, voxelCount, type Grid, type Volume } from '../geometry/grid';
+import {
+  axisAlignedGrid,
+  spacingMmOf,
+  voxelCount,
+  voxelMm3,
+  type Grid,
+  type Volume,
+} from '../geometry/grid';
 import { perAxis, type Vec3 } from '../geometry/vector';
 import { descriptorKernel } from '../kernels/descriptors';
 import { createArena } from '../kernels/instantiate';
@@ -71,15 +78,44 @@ export function boxAround(grid: Grid, points: readonly Vec3[], marginMm: number)
   return { first, size: perAxis((axis) => end[axis] - first[axis]) };
 }
 
+function union(a: Box, b: Box): Box {
+  const first = perAxis((axis) => Math.min(a.first[axis], b.first[axis]));
+  const end = perAxis((axis) =>
+    Math.max(a.first[axis] + a.size[axis], b.first[axis] + b.size[axis]),
+  );
+  return { first, size: perAxis((axis) => end[axis] - first[axis]) };
+}
+
+/** Joins boxes where one crop costs less than two. Empty ones lie in no group. */
+export function groupBoxes(
+  grid: Grid,
+  boxes: readonly Box[],
+  maxMm3: number,
+): { box: Box; members: number[] }[] {
+  const mm3In = ({ size }: Box): number => size[0] * size[1] * size[2] * voxelMm3(grid);
+  const groups: { box: Box; members: number[] }[] = [];
+  for (const [at, box] of boxes.entries()) {
+    if (Math.min(...box.size) < 2) continue;
+    const group = groups.find(
+      (other) => mm3In(union(other.box, box)) <= Math.min(maxMm3, mm3In(other.box) + mm3In(box)),
+    );
+    if (group)
+      Object.assign(group, { box: union(group.box, box), members: [...group.members, at] });
+    else groups.push({ box, members: [at] });
+  }
+  return groups;
+}
+
 /**
  * Copies a box for a worker, scaled and with no more voxels than a field of `spacingMm` needs. Outside
- * the data, MR and ultrasound hold 0.
+ * the data, MR and ultrasound hold 0. A CT's values go through `table`.
  */
 export async function cropField(
   { grid, voxels, modality }: FieldSource,
   box: Box,
   spacingMm: number,
   signal?: AbortSignal,
+  table = WINDOWED,
 ): Promise<Field> {
   const sourceMm = spacingMmOf(grid);
   const stepsFor = (mm: number): Vec3 =>
@@ -90,14 +126,15 @@ export async function cropField(
   const steps = stepsFor(keptMm);
   const size = sizeFor(steps);
   const values = new Float32Array(size[0] * size[1] * size[2]);
-  const [copyRow, gain] =
-    modality === 'CT' ? [copyHounsfield, 1] : [copyScaled, USUAL_RANGE / brightLevelOf(voxels)];
+  const gain = modality === 'CT' ? 1 : USUAL_RANGE / brightLevelOf(voxels);
   const yieldIfDue = createYielder(signal);
   for (let k = 0; k < size[2]; k++) {
     for (let j = 0; j < size[1]; j++) {
       const line = (box.first[2] + k * steps[2]) * grid.size[1] + box.first[1] + j * steps[1];
       const row = values.subarray((k * size[1] + j) * size[0], (k * size[1] + j + 1) * size[0]);
-      copyRow(voxels, line * grid.size[0] + box.first[0], steps[0], row, gain);
+      const from = line * grid.size[0] + box.first[0];
+      if (modality === 'CT') copyHounsfield(voxels, from, steps[0], row, table);
+      else copyScaled(voxels, from, steps[0], row, gain);
     }
     await yieldIfDue();
   }
@@ -107,13 +144,22 @@ export async function cropField(
 
 type Values = ArrayLike<number>;
 
-/** `windowed` for each whole number from -1000 to 1000, which spares the copy its branches. */
-const WINDOWED = new Float32Array(2001).map((_, n) => windowed(n - 1000));
+/** A value for each whole number from -1000 to 1000, which spares the copy its branches. */
+export const hounsfieldTable = (valueOf: (hounsfield: number) => number): Float32Array =>
+  new Float32Array(2001).map((_, n) => valueOf(n - 1000));
 
-function copyHounsfield(source: Values, from: number, step: number, row: Float32Array): void {
+const WINDOWED = hounsfieldTable(windowed);
+
+function copyHounsfield(
+  source: Values,
+  from: number,
+  step: number,
+  row: Float32Array,
+  table: Float32Array,
+): void {
   for (let i = 0, at = from; i < row.length; i++, at += step) {
     const value = source[at];
-    row[i] = WINDOWED[value > -1000 ? (value < 1000 ? (value + 1000.5) | 0 : 2000) : 0];
+    row[i] = table[value > -1000 ? (value < 1000 ? (value + 1000.5) | 0 : 2000) : 0];
   }
 }
 

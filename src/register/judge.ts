@@ -40,12 +40,14 @@ const SCORE_NOISE = 0.03;
 /** The halves and the two measures can share an error, so their disagreement understates it. */
 const DISAGREEMENT_FACTOR = 1.5;
 
+/** A peak's width, treating it as a parabola that keeps this share `DISTINCT_POSE_MM` away. */
+export const peakWidthMm = (keptShare: number): number =>
+  DISTINCT_POSE_MM * Math.sqrt(SCORE_NOISE / Math.max(1e-3, 1 - keptShare));
+
 /** The root mean square error that is seldom exceeded. */
 export function uncertaintyMmOf(evidence: RegistrationEvidence): number {
   const { score, nearbyScore, scatterMm, lc2GapMm } = evidence;
-  // The peak's width, treating it as a parabola in its flattest direction.
-  const widthMm =
-    DISTINCT_POSE_MM * Math.sqrt(SCORE_NOISE / Math.max(1e-3, 1 - nearbyScore / score));
+  const widthMm = peakWidthMm(nearbyScore / score);
   return Math.hypot(DISAGREEMENT_FACTOR * scatterMm, DISAGREEMENT_FACTOR * lc2GapMm, widthMm);
 }
 

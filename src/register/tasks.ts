@@ -1,3 +1,4 @@
+import { boneTasks } from './bone/tasks';
 import { descriptorTasks } from './descriptors/tasks';
 import { readFixedImageTask, readUltrasoundVolumeTask } from './imageTasks';
 import { checkWithLc2Task, toSlicesTask } from './lc2/tasks';
@@ -7,6 +8,7 @@ export const registrationTasks = [
   readFixedImageTask,
   readUltrasoundVolumeTask,
   ...descriptorTasks,
+  ...boneTasks,
   toSlicesTask,
   checkWithLc2Task,
   ...sweepAlignmentTasks,

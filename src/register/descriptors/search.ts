@@ -1,11 +1,10 @@
 // Finds the poses at which the two images' descriptors correlate best, from coarse to fine.
 import { column, compose, fromColumns, transformPoint, type Affine } from '../../geometry/affine';
 import type { Box } from '../../geometry/box';
-import { voxelMm3 } from '../../geometry/grid';
 import { separationMm } from '../../geometry/rigid';
 import { distance, perAxis } from '../../geometry/vector';
 import { mapInWorkers, partOf, runInWorker, type Job } from '../../workers/job';
-import { AIR_BELOW, boxAround, cropField, type FixedCrop } from '../field';
+import { AIR_BELOW, boxAround, cropField, groupBoxes, type FixedCrop } from '../field';
 import type { FixedImage } from '../images';
 import type { Extent } from '../moving';
 import type { Candidate } from '../optimise';
@@ -81,7 +80,7 @@ const MAX_TISSUE_POSITIONS = 60_000;
 const DEPTH_UNDER_SKIN_MM = { CT: 12, MR: 22, US: 0 };
 const MAX_CROP_VOXELS = 2.5e6;
 /** Each worker holds a copy of the coarse level, so not all of a large pool take part. */
-const MAX_WORKERS = 6;
+export const MAX_WORKERS = 6;
 
 /** Merges candidates that are closer than `mergeMm`, and gives the best `maxPeaks`. */
 export function distinctPeaks(
@@ -107,7 +106,7 @@ export function distinctPeaks(
   return kept;
 }
 
-function inChunks<Item>(items: readonly Item[], count: number): Item[][] {
+export function inChunks<Item>(items: readonly Item[], count: number): Item[][] {
   const size = Math.ceil(items.length / count);
   return Array.from({ length: Math.ceil(items.length / size) }, (_, n) =>
     items.slice(n * size, (n + 1) * size),
@@ -125,18 +124,14 @@ export async function cropFixed(
 }
 
 /** The part of the fixed image that the ultrasound covers at a pose, with room to move. */
-export function boxUnder({ fixed, extent }: Problem, pose: Affine, marginMm: number): Box {
+export function boxUnder(
+  { fixed, extent }: Pick<Problem, 'fixed' | 'extent'>,
+  pose: Affine,
+  marginMm: number,
+): Box {
   const points = extent.pointsMm.map((point) => transformPoint(pose, point));
   // The sample points do not reach the ultrasound's corners.
   return boxAround(fixed.grid, points, marginMm + 0.1 * extent.sizeMm);
-}
-
-function union(a: Box, b: Box): Box {
-  const first = perAxis((axis) => Math.min(a.first[axis], b.first[axis]));
-  const end = perAxis((axis) =>
-    Math.max(a.first[axis] + a.size[axis], b.first[axis] + b.size[axis]),
-  );
-  return { first, size: perAxis((axis) => end[axis] - first[axis]) };
 }
 
 export const bfgsInputAt = (
@@ -158,21 +153,8 @@ export async function refine(
   peaks: readonly Peak[],
   job: Job,
 ): Promise<Peak[]> {
-  const voxelsIn = ({ size }: Box): number =>
-    (size[0] * size[1] * size[2] * voxelMm3(problem.fixed.grid)) / level.spacingMm ** 3;
-  const groups: { box: Box; members: number[] }[] = [];
-  for (const [peak, { pose }] of peaks.entries()) {
-    const box = boxUnder(problem, pose, 3 * level.spacingMm);
-    if (Math.min(...box.size) < 2) continue;
-    const group = groups.find(
-      (other) =>
-        voxelsIn(union(other.box, box)) <=
-        Math.min(MAX_CROP_VOXELS, voxelsIn(other.box) + voxelsIn(box)),
-    );
-    if (group)
-      Object.assign(group, { box: union(group.box, box), members: [...group.members, peak] });
-    else groups.push({ box, members: [peak] });
-  }
+  const boxes = peaks.map(({ pose }) => boxUnder(problem, pose, 3 * level.spacingMm));
+  const groups = groupBoxes(problem.fixed.grid, boxes, MAX_CROP_VOXELS * level.spacingMm ** 3);
   const ends = peaks.map((peak) => ({ ...peak, score: 0 }));
   await mapInWorkers(
     groups,

@@ -9,8 +9,8 @@ import { countFrames } from '../../sweep/sweep';
 import type { Job } from '../../workers/job';
 import { describeDisplacement, displacementOf } from '../displacement';
 import { centreOf } from '../extent';
+import type { SearchEvidence } from '../finding';
 import { FIXED_NAMES, sourcesOfVolume, type ImagePair } from '../images';
-import type { RegistrationEvidence } from '../judge';
 import { residualsMmOf } from '../landmarks';
 import { areOnePatient } from '../patient';
 import { describeRegistration, statusOf, type Registration } from '../registration';
@@ -24,7 +24,7 @@ export interface ReportRequest extends ImagePair {
   /** What the shift and turn are measured from. */
   readonly start?: Affine;
   readonly landmarks?: readonly LandmarkPair[];
-  readonly evidence?: RegistrationEvidence;
+  readonly evidence?: SearchEvidence;
   readonly date?: Date;
 }
 
@@ -121,21 +121,28 @@ function checkRows(request: ReportRequest): Row[] {
   const status = statusOf(registration, request);
   const uncertaintyMm = status === 'trusted' ? check?.uncertaintyMm : undefined;
   const isCurrent = registration.method === 'automatic' && status !== 'unchecked';
-  const currentEvidence = isCurrent ? evidence : undefined;
+  const { bone, ...tissue } = (isCurrent && evidence) || {};
+  const { overlap, lc2GapMm, driftMm } = bone ? ({} as typeof tissue) : tissue;
   return [
     ['Uncertainty', uncertaintyMm ? `${uncertaintyMm.toFixed(1)} mm` : 'Not known'],
     ['Doubts', check?.reasons.map(({ message }) => message).join(' ')],
     [
+      'Bone',
+      bone && `${Math.round(100 * bone.score)}% of the echoes that look like bone lie on the CT's`,
+    ],
+    [
       'Overlap',
-      currentEvidence && `${Math.round(100 * currentEvidence.overlap)}% of the compared ultrasound`,
+      overlap === undefined
+        ? undefined
+        : `${Math.round(100 * overlap)}% of the compared ultrasound`,
     ],
     [
       'Second measure',
-      currentEvidence && `Fits best ${currentEvidence.lc2GapMm.toFixed(1)} mm from the first`,
+      lc2GapMm === undefined ? undefined : `Fits best ${lc2GapMm.toFixed(1)} mm from the first`,
     ],
     [
       'Parts fitted alone',
-      currentEvidence && `Within ${currentEvidence.driftMm.toFixed(1)} mm of the result`,
+      driftMm === undefined ? undefined : `Within ${driftMm.toFixed(1)} mm of the result`,
     ],
     ['Landmark residuals', describeResiduals(landmarks, usToFixed) ?? 'No landmarks were given'],
   ];

@@ -3,9 +3,9 @@
 // each kind of tissue and varies over the body, and much of what echoes is absent from the CT.
 import { between, seededRandom } from '../../common/random';
 import { clamp } from '../../common/statistics';
-import { invert } from '../../geometry/affine';
+import { invert, transformPoint } from '../../geometry/affine';
 import { spacingMmOf, type Volume } from '../../geometry/grid';
-import type { Vec3 } from '../../geometry/vector';
+import { scale, type Vec3 } from '../../geometry/vector';
 import { smoothNoise } from '../noise';
 import type { Tissue, TissueModel } from '../tissue';
 
@@ -18,9 +18,13 @@ export interface CtPhantom {
   readonly deformationMm?: number;
   /** In dB/cm/MHz. The lower it is, the thicker the echo of a bone's surface. */
   readonly boneAttenuation?: number;
+  /** As in a real limb: sheets of fascia that the CT lacks echo more strongly than the bone under them. */
+  readonly hasFasciae?: boolean;
 }
 
 const DEFORMATION_WIDTH_MM = 70;
+const FAINT_BONE = { echogenicity: 0.9, impedance: 1.8 };
+const FASCIA = { echogenicity: 3, impedance: 1.75, gapMm: 14, share: 0.09, waveMm: 45 };
 
 /** Where in the CT the tissue at a point came from. */
 export function deformation({
@@ -88,7 +92,7 @@ export function interpolator({
 }
 
 export function ctTissue(phantom: CtPhantom): TissueModel {
-  const { ct, seed, boneAttenuation } = phantom;
+  const { ct, seed, boneAttenuation, hasFasciae } = phantom;
   const [hounsfieldAt, sourceOf] = [interpolator(ct), deformation(phantom)];
   const random = seededRandom(seed);
   const kinds = KINDS.map(([limit, darkest, brightest, attenuation, impedance, streaks], n) => {
@@ -96,6 +100,14 @@ export function ctTissue(phantom: CtPhantom): TissueModel {
     return { limit, echogenicity, attenuation, impedance, streaks, field: 16 * seed + n };
   });
   if (boneAttenuation !== undefined) kinds[kinds.length - 1].attenuation = boneAttenuation;
+  if (hasFasciae) Object.assign(kinds[kinds.length - 1], FAINT_BONE);
+  const middleMm = transformPoint(ct.grid.indexToWorld, scale(ct.grid.size, 0.5));
+  /** The sheets wave about cylinders around the body's long axis. */
+  function isFascia(x: number, y: number, z: number): boolean {
+    const { gapMm, share, waveMm } = FASCIA;
+    const wave = smoothNoise(16 * seed + 6, x / waveMm, y / waveMm, z / waveMm);
+    return (Math.hypot(x - middleMm[0], y - middleMm[1]) / gapMm + wave + 1) % 1 < share;
+  }
   const tissue: Tissue = { echogenicity: 0.5, attenuation: 0.5, impedance: 1.5 };
   return (x, y, z) => {
     const grain = smoothNoise(16 * seed + 7, x / 4, y / 2.5, z / 7);
@@ -110,6 +122,10 @@ export function ctTissue(phantom: CtPhantom): TissueModel {
     tissue.echogenicity = kind.echogenicity * region * streak * vessel;
     tissue.attenuation = kind.attenuation;
     tissue.impedance = kind.impedance;
+    if (hasFasciae && n > 0 && n < 5 && isFascia(x, y, z)) {
+      tissue.echogenicity = FASCIA.echogenicity * region;
+      tissue.impedance = FASCIA.impedance;
+    }
     return tissue;
   };
 }

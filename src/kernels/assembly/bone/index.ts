@@ -1,0 +1,2 @@
+export { distanceAlongRows, spreadDistance, signedDistance, packSurface } from './distance';
+export { useSurface, scanPoses, fitPoses } from './fit';
