@@ -22,6 +22,7 @@ const LAYERS = [
   'calibrate',
   'segment',
   'measure',
+  'visit',
   'tracking',
   'simulate',
   'runtime',

@@ -1,28 +1,34 @@
 import type { ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
+import { InputError } from '../src/common/errors';
+import { toRows } from '../src/geometry/affine';
 import { warmUp } from '../src/reconstruct/warmUp';
 import { createBrowserPool } from '../src/runtime/browserPool';
+import { newVisit } from '../src/visit/open';
+import { reconstructVisit } from '../src/visit/reconstruct';
+import { partOf } from '../src/workers/job';
 import type { Pool } from '../src/workers/pool';
-import type { ReconstructedVolume } from '../types/extension';
+import type { Commands, ReconstructedVolume } from '../types/extension';
 import { addStyles } from './host/addStyles';
 import type { NamedFile } from './host/droppedFiles';
 import { connectHost } from './host/connectHost';
 import type { Host } from './host/host';
 import type { Managers } from './host/ohif';
 import type { Mount } from './host/slot';
+import { findSeries } from './host/studySeries';
 import { connectTranslation } from './host/translation';
 import type { ActionName } from './ids';
 import { AppContext } from './panel/appContext';
 import { Panel } from './panel/Panel';
 import css from './panel/panel.css';
 import { StartPage } from './panel/StartPage';
-import { reconstructForHost, type ReconstructRequest } from './reconstructForHost';
 import { checkSiteOptions } from './siteOptions';
 import { chooseTool, resetViews, showTab, togglePlaying } from './state/actions/display';
 import { save } from './state/actions/save';
-import { openFiles } from './state/actions/savedResults';
+import { openFiles } from './state/actions/restore';
 import { openStudy } from './state/actions/study';
 import { startEffects } from './state/effects';
+import { readAsSweeps } from './state/readSeries';
 import { createSession, type Session } from './state/session';
 import { startViewports } from './viewports';
 import type { ViewportContext } from './viewports/context';
@@ -60,12 +66,36 @@ function connect(managers: Managers): { host: Host; pool: Pool } {
   return { host: connectHost(managers, site, pool.closed), pool };
 }
 
-export function reconstructOnce(
+/** For another mode, which gets the voxels and shows them as it sees fit. */
+export async function reconstructOnce(
   managers: Managers,
-  request: ReconstructRequest,
+  request: Parameters<Commands['reconstructFreehandUs']>[0],
 ): Promise<ReconstructedVolume> {
+  const { displaySetInstanceUID: uid, spacingMm, signal, onProgress } = request;
   const { host, pool } = connect(managers);
-  return reconstructForHost(host, pool, request).finally(pool.close);
+  try {
+    const series = uid && findSeries(host, uid);
+    if (!series) throw new InputError('Give the displaySetInstanceUID of a loaded series.');
+    const job = { pool, signal, onProgress };
+    const read = await readAsSweeps(host, series, partOf(job, 0, 0.5));
+    const options = { method: request.method ?? host.site.method, spacingMm };
+    const { ultrasound } = await reconstructVisit(
+      newVisit(read, { options }),
+      partOf(job, 0.5, 1),
+      {
+        overrides: { axes: 'tracker', flow: false },
+      },
+    );
+    const { framesUsed = 0, framesSkipped = 0, warnings = [] } = ultrasound.reconstruction ?? {};
+    const { voxels, grid } = ultrasound.volume;
+    return {
+      ...{ voxels, size: grid.size, indexToReference: toRows(grid.indexToWorld) },
+      ...{ framesUsed, framesSkipped },
+      warnings: [...read.recordings.flatMap((each) => each.warnings), ...warnings],
+    };
+  } finally {
+    pool.close();
+  }
 }
 
 export function startApp(managers: Managers): App {

@@ -22,6 +22,8 @@ export interface HostCaliper extends CaliperGeometry {
   readonly imageIndex?: number;
   /** The value as the measurement service states it. */
   readonly text: string;
+  /** Whether that is in millimetres, and not in pixels. */
+  readonly isCalibrated: boolean;
 }
 
 /** One of our computed volumes. */
@@ -36,6 +38,12 @@ export const annotationsOf = ({ tools }: Host, toolNames: readonly string[]): Ty
     .filter(({ metadata }) => toolNames.includes(metadata?.toolName ?? ''));
 
 const toVec3 = (point: ArrayLike<number> = [0, 0, 0]): Vec3 => [point[0], point[1], point[2]];
+
+/** Cornerstone adds to a unit how it was calibrated, as in "mm US Region". */
+function isInMillimetres(stats: unknown): boolean {
+  const { unit, areaUnit } = stats as { unit?: string; areaUnit?: string };
+  return /^mm/.test(areaUnit ?? unit ?? '');
+}
 
 export function readCalipers(host: Host): HostCaliper[] {
   return annotationsOf(host, CALIPER_TOOLS).map(({ annotationUID: uid = '', metadata, data }) => {
@@ -52,6 +60,7 @@ export function readCalipers(host: Host): HostCaliper[] {
       seriesUid: volumeUid ?? image?.seriesUid,
       imageIndex: image?.index,
       text: measurement?.displayText?.primary?.join(', ') ?? '',
+      isCalibrated: Object.values(data.cachedStats ?? {}).some(isInMillimetres),
     };
   });
 }

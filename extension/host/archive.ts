@@ -66,7 +66,7 @@ export function fetchInstances(
 /** A series of any study. */
 export async function fetchSeries(
   host: Host,
-  series: FoundSeries,
+  series: Omit<FoundSeries, 'description'>,
   job: RequestControl,
 ): Promise<Fetched[]> {
   const archives = archivesOf(host);

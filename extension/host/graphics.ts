@@ -1,12 +1,6 @@
 import type { Types } from '@cornerstonejs/core';
+import type { VolumeLimits } from '../../src/reconstruct/reconstructToFit';
 import { onCornerstoneEvent, type Host } from './host';
-
-export interface DisplayLimits {
-  /** The longest side of a 3D texture, in voxels. */
-  readonly maxTextureSize: number;
-  /** For the volumes of one reconstruction. */
-  readonly maxBytes: number;
-}
 
 /** Nearly every graphics card supports this. */
 const DEFAULT_TEXTURE_SIZE = 2048;
@@ -15,14 +9,14 @@ const DEFAULT_MEMORY_GIB = 4;
 const MAX_MEMORY_GIB = 8;
 const MEMORY_FRACTION = 1 / 16;
 
-let limits: DisplayLimits | undefined;
+let limits: VolumeLimits | undefined;
 
-export function displayLimits(memoryLimitMb?: number): DisplayLimits {
+export function displayLimits(memoryLimitMb?: number): VolumeLimits {
   limits ??= queryLimits();
   return memoryLimitMb ? { ...limits, maxBytes: 1e6 * memoryLimitMb } : limits;
 }
 
-function queryLimits(): DisplayLimits {
+function queryLimits(): VolumeLimits {
   const gl = document.createElement('canvas').getContext('webgl2');
   const maxTextureSize = gl?.getParameter(gl.MAX_3D_TEXTURE_SIZE) ?? DEFAULT_TEXTURE_SIZE;
   gl?.getExtension('WEBGL_lose_context')?.loseContext();

@@ -1,9 +1,10 @@
 import { useId, type KeyboardEvent, type ReactElement } from 'react';
+import { isSaved } from '../../src/visit/save';
 import { t } from '../host/translation';
 import { showTab } from '../state/actions/display';
 import { save } from '../state/actions/save';
-import { canRestore, restore } from '../state/actions/savedResults';
-import { unsavedOf } from '../state/derived';
+import { canRestore, restore } from '../state/actions/restore';
+import { unsavedWorkOf, visitOf } from '../state/derived';
 import { TABS } from '../state/display';
 import { AlignTab } from './align/AlignTab';
 import { useApp } from './appContext';
@@ -53,10 +54,13 @@ function TabList({ id }: { readonly id: string }): ReactElement {
 /** Shown under every tab: the progress of long tasks, and whether the work is saved. */
 function Footer(): ReactElement {
   const [session, state] = useApp();
-  const { ultrasound, display, activities, written, notes } = state;
-  const unsaved = session.host.site.allowSaving ? unsavedOf(state) : [];
-  const hasSaved = Boolean(written.manifest);
-  const isUntouched = !hasSaved && !state.registration && state.outlines.length === 0;
+  const { ultrasound, display, activities, saved, notes } = state;
+  const unsaved = session.host.site.allowSaving ? unsavedWorkOf(state) : [];
+  const hasSaved = state.hasDownloaded || (saved.objects.manifest && isSaved(visitOf(state)));
+  const isUntouched =
+    !saved.objects.manifest &&
+    !hasSaved &&
+    state.registrations.length + state.outlines.length === 0;
   const showsSaveStatus = ultrasound && display.tab !== 'Save' && activities.save?.is !== 'running';
   return (
     <div className="fus-footer fus-stack">
@@ -64,6 +68,7 @@ function Footer(): ReactElement {
       {ultrasound && <Progress of="reconstruct" />}
       {ultrasound && <Progress of="restore" />}
       <Progress of="save" />
+      <Progress of="download" />
       <Warnings texts={notes} />
       {showsSaveStatus && unsaved.length > 0 && (
         <div className="fus-row">

@@ -1,7 +1,7 @@
 import type { DOMAttributes, DragEvent } from 'react';
 import { droppedFiles } from '../host/droppedFiles';
 import { notify } from '../host/host';
-import { openFiles } from '../state/actions/savedResults';
+import { openFiles } from '../state/actions/restore';
 import { useApp } from './appContext';
 
 /** The handlers by which an element takes files or a folder. */

@@ -1,108 +1,64 @@
-// What follows from the facts. Nothing here is stored.
-import { memoize } from '../../src/common/memo';
+// What follows from the state. Nothing here is stored.
+import { memoize, memoizeLast } from '../../src/common/memo';
 import { quantile } from '../../src/common/statistics';
-import type { RegisteredImages, RegistrationStatus } from '../../src/formats/dicom/registration';
-import { transformPoint, type Affine } from '../../src/geometry/affine';
-import type { Grid, Volume } from '../../src/geometry/grid';
-import { perAxis, type Vec3 } from '../../src/geometry/vector';
+import type { Volume } from '../../src/geometry/grid';
+import type { Vec3 } from '../../src/geometry/vector';
 import { spreadPointsOf } from '../../src/register/extent';
-import { FIXED_NAMES, sourcesOfVolume } from '../../src/register/images';
+import type { FixedImage } from '../../src/register/images';
 import { sampleValues } from '../../src/register/sampling';
-import type { ImagePair, MovingImage } from '../../src/register/images';
-import { describeRegistration, sharedRegistration } from '../../src/register/registration';
-import { statusOf, type Registration } from '../../src/register/registration';
 import { sweptCornersMm } from '../../src/sweep/planes';
+import { registrationOf } from '../../src/visit/align';
+import { unsavedOf } from '../../src/visit/save';
+import { withoutCorrections } from '../../src/visit/sweepList';
+import {
+  EMPTY_VISIT,
+  movingSourcesOf,
+  ULTRASOUND,
+  ultrasoundOutlines,
+} from '../../src/visit/visit';
+import type { NamedOutline, Ultrasound, Visit, VolumeInputs } from '../../src/visit/visit';
 import type { FoundSeries } from '../host/search';
-import { EXTENSION_ID } from '../ids';
 import type { Series } from '../host/studySeries';
 import type { GreyWindow } from '../host/viewport';
+import { EXTENSION_ID } from '../ids';
 import type { FourthView, Layout } from './display';
-import { memoizeLast } from './memoizeLast';
-import type { NamedOutline, Opened, OpenFixed, VolumeInputs, State, Ultrasound } from './state';
-import { withoutCorrections } from './sweepList';
+import type { State } from './state';
 
-const volumeInputsFrom = memoizeLast(
-  (
-    recordings: VolumeInputs['recordings'],
-    list: VolumeInputs['sweepList'],
-    steady: boolean,
-    options: VolumeInputs['options'],
-    isUncorrected: boolean,
-  ): VolumeInputs => ({
-    recordings,
-    sweepList: isUncorrected ? withoutCorrections(list) : list,
-    steady: steady && !isUncorrected,
-    options,
-  }),
+const VISIT_KEYS = Object.keys(EMPTY_VISIT) as (keyof Visit)[];
+
+const visitFrom = memoizeLast(
+  (_owner: object, ...values: unknown[]) =>
+    Object.fromEntries(VISIT_KEYS.map((key, at) => [key, values[at]])) as unknown as Visit,
 );
 
+/** The visit alone, as one value for as long as it does not change. */
+export const visitOf = (state: State): Visit =>
+  visitFrom(state.opened ?? state, ...VISIT_KEYS.map((key) => state[key]));
+
+const unsavedIn = memoize(unsavedOf);
+
+/** What closing the ultrasound would lose, in words. */
+export const unsavedWorkOf = (state: State): string[] =>
+  state.opened ? unsavedIn(visitOf(state)) : [];
+
+const asTracked = memoize(withoutCorrections);
+
 /** The inputs that the displayed volume should have. */
-export const volumeInputsOf = (state: State): VolumeInputs =>
-  volumeInputsFrom(
-    state.recordings,
-    state.sweepList,
-    state.steady,
-    state.options,
-    state.display.showsUncorrected,
-  );
+export const shownInputsOf = ({
+  recordings,
+  sweepList,
+  steady,
+  options,
+  display: { showsUncorrected },
+}: State): VolumeInputs => ({
+  recordings,
+  sweepList: showsUncorrected ? asTracked(sweepList) : sweepList,
+  steady: steady && !showsUncorrected,
+  options,
+});
 
 export const hasCorrections = ({ steady, sweepList }: VolumeInputs): boolean =>
   steady || sweepList.some(({ correction }) => correction);
-
-/** Whether the displayed volume differs from the one that the facts describe. */
-export function isStale(state: State): boolean {
-  const { ultrasound, opened, display } = state;
-  if (opened?.volume) return false;
-  const keys = ['recordings', 'sweepList', 'steady', 'options'] as const;
-  return display.showsUncorrected || keys.some((key) => ultrasound?.inputs[key] !== state[key]);
-}
-
-export const movingOf = memoize(({ sweeps, volume }: Ultrasound): MovingImage =>
-  sweeps.length > 0 ? { sweeps } : { volume },
-);
-
-export const imagesOf = ({ ultrasound, fixed }: State): ImagePair | undefined =>
-  ultrasound && fixed && { moving: movingOf(ultrasound), fixed };
-
-/** The ultrasound as DICOM holds it. An import has no series until it has been written. */
-export function movingSourcesOf(state: State & { opened: Opened }): Required<RegisteredImages> {
-  const { opened, recordings, written } = state;
-  const { identity, frameOfReferenceUid, volume, imported } = opened;
-  const sources =
-    imported || (volume && !volume.source)
-      ? (written.recording?.sources ?? [])
-      : [volume ?? [], recordings].flat().map(({ source }) => source);
-  return { frameOfReferenceUid, series: sources.map((source) => ({ identity, source })) };
-}
-
-const sharedRegistrationOf = memoizeLast((opened: Opened, fixed: OpenFixed) =>
-  // A volume that we saved may be in that frame only through a registration that was never checked.
-  opened.volume?.record?.trackerToFrame || fixed.record?.trackerToFrame
-    ? undefined
-    : sharedRegistration({
-        moving: { frameOfReferenceUid: opened.frameOfReferenceUid, series: [] },
-        fixed: sourcesOfVolume(fixed),
-      }),
-);
-
-/** Images in one frame of reference are aligned as they come. */
-export const registrationOf = ({ registration, opened, fixed }: State): Registration | undefined =>
-  fixed && opened && (registration ?? sharedRegistrationOf(opened, fixed));
-
-export const usToFixedOf = (state: State): Affine | undefined => registrationOf(state)?.usToFixed;
-
-/** For the displayed volume. */
-export function statusOfAlignment(state: State): RegistrationStatus | undefined {
-  const [registration, images] = [registrationOf(state), imagesOf(state)];
-  return registration && images && statusOf(registration, images);
-}
-
-export function describeAlignment(state: State): string {
-  const [registration, status] = [registrationOf(state), statusOfAlignment(state)];
-  return registration && status ? describeRegistration(registration, status) : 'Not aligned';
-}
-
-export const fixedNameOf = ({ fixed }: State): string => FIXED_NAMES[fixed?.modality ?? 'CT'];
 
 /** Images that are not aligned are never fused. */
 export function layoutOf(state: State): Layout {
@@ -115,16 +71,8 @@ export function fourthViewOf(state: State): FourthView {
   const { fourthView } = state.display;
   if (['apart', 'beside'].includes(layoutOf(state))) return 'none';
   const needsFrames = fourthView === 'frames' || fourthView === 'reslice';
-  return needsFrames && state.opened?.volume ? 'rendering' : fourthView;
+  return needsFrames && state.finished ? 'rendering' : fourthView;
 }
-
-export const cornersOfGrid = ({ size, indexToWorld }: Grid): Vec3[] =>
-  Array.from({ length: 8 }, (_, n) =>
-    transformPoint(
-      indexToWorld,
-      perAxis((axis) => ((n >> axis) & 1) * (size[axis] - 1)),
-    ),
-  );
 
 /**
  * Points that outline the ultrasound: the corners of its sweeps, or points spread over a volume.
@@ -152,34 +100,24 @@ export const windowOfData = memoize(({ voxels }: Volume<ArrayLike<number>>): Gre
 export const usWindowOf = ({ display, ultrasound }: State): GreyWindow | undefined =>
   display.usWindow ?? (ultrasound && windowOfData(ultrasound.volume));
 
-export const defaultWindowOf = (fixed: OpenFixed): GreyWindow =>
+export const defaultWindowOf = (fixed: FixedImage): GreyWindow =>
   fixed.modality === 'CT' ? SOFT_TISSUE_HU : windowOfData(fixed);
 
 export const fixedWindowOf = ({ display, fixed }: State): GreyWindow | undefined =>
   display.fixedWindow ?? (fixed && defaultWindowOf(fixed));
-
-export const ultrasoundOutlines = ({ outlines }: State): NamedOutline[] =>
-  outlines.filter(({ image }) => image === 'ultrasound');
 
 export function selectedOutline(state: State): NamedOutline | undefined {
   const own = ultrasoundOutlines(state);
   return own.find(({ id }) => id === state.display.selectedOutlineId) ?? own.at(-1);
 }
 
-const seriesUidsOf = (state: State): (string | undefined)[] =>
-  state.opened
-    ? movingSourcesOf({ ...state, opened: state.opened }).series.map(
-        ({ source }) => source?.seriesInstanceUid,
-      )
-    : [];
-
 /** The study's other tracked series. Only those in the same frame of reference can be added. */
 export function otherSweeps(state: State): { related: Series[]; unrelated: Series[] } {
-  const open = seriesUidsOf(state);
+  const open = movingSourcesOf(state).series.map(({ source }) => source?.seriesInstanceUid);
   const others = state.series.filter(
     ({ kind, instances }) => kind === 'tracked' && !open.includes(instances[0].SeriesInstanceUID),
   );
-  const uid = state.opened?.imported ? undefined : state.recordings[0]?.sweep.frameOfReferenceUid;
+  const uid = state.imported ? undefined : state.recordings[0]?.sweep.frameOfReferenceUid;
   const related = others.filter(({ instances }) => uid && instances[0].FrameOfReferenceUID === uid);
   return { related, unrelated: others.filter((each) => !related.includes(each)) };
 }
@@ -189,7 +127,7 @@ export function otherSweeps(state: State): { related: Series[]; unrelated: Serie
  * newest.
  */
 export function fixedCandidates(state: State): FoundSeries[] {
-  const ownUid = state.opened?.identity.StudyInstanceUID;
+  const ownUid = state.identity.StudyInstanceUID;
   const rank = ({ modality }: FoundSeries): number => ['CT', 'MR', 'US'].indexOf(modality);
   const isScout = ({ modality, instanceCount }: FoundSeries): boolean =>
     modality === 'CT' && instanceCount === 2;
@@ -212,24 +150,8 @@ export function fixedCandidates(state: State): FoundSeries[] {
     );
 }
 
-/** The facts that Save keeps, each with its name for the user. */
-export function savableFacts(state: State): [value: unknown, name: string][] {
-  const { registration, calipers, keyImages, recordings, sweepList, steady } = state;
-  const entries: [unknown, string][] = [
-    [recordings, 'mask and sweeps'],
-    [sweepList, 'mask and sweeps'],
-    [steady, 'steadying'],
-    [registration, 'alignment'],
-    ...ultrasoundOutlines(state).map((each): [unknown, string] => [each, each.name]),
-    ...calipers.map((each): [unknown, string] => [each.image && each, 'measurements']),
-    ...keyImages.map((each): [unknown, string] => [each, 'key images']),
-  ];
-  return entries.filter(([value]) => value && state.opened);
-}
-
-/** What closing the ultrasound would lose, in words. */
-export const unsavedOf = (state: State): string[] => [
-  ...new Set(
-    savableFacts(state).flatMap(([value, name]) => (state.savedFacts.has(value) ? [] : name)),
-  ),
-];
+/** Those of the ultrasound, of the fixed image and of other series, but not of the visit's other images. */
+export const shownOf = <Item extends { readonly image?: string }>(
+  { fixed }: State,
+  items: readonly Item[],
+): Item[] => items.filter(({ image }) => [undefined, ULTRASOUND, fixed?.id].includes(image));

@@ -1,4 +1,4 @@
-// How the facts are shown, and what the mouse does. None of it is saved or undone.
+// How the visit is shown, and what the mouse does. None of it is saved or undone.
 import type { Vec3 } from '../../src/geometry/vector';
 import type { ClickOptions } from '../../src/segment/click/options';
 import type { Plane, PlanePreset } from '../../src/sweep/planes';

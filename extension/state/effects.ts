@@ -5,9 +5,10 @@ import { askBeforeLeaving } from '../host/leaving';
 import { onSeriesPicked, seriesUidOf } from '../host/studySeries';
 import { showFourthView } from './actions/display';
 import { openSeries, rebuildUltrasound } from './actions/open';
-import { restore, openSavedSeries, savedResultsOf, searchSaved } from './actions/savedResults';
+import { restore, searchSaved } from './actions/restore';
+import { openSavedSeries, savedResultsOf } from './actions/savedResults';
 import { joinIfDisagreeing } from './actions/sweeps';
-import { volumeInputsOf, unsavedOf } from './derived';
+import { shownInputsOf, unsavedWorkOf } from './derived';
 import { watch, type Session } from './session';
 
 function pickThumbnail(session: Session, displaySetUid: string): void {
@@ -15,10 +16,10 @@ function pickThumbnail(session: Session, displaySetUid: string): void {
   const series = state.series.find(({ uid }) => uid === displaySetUid);
   const seriesUid = seriesUidOf(session.host, displaySetUid);
   const result = savedResultsOf(state).find((each) => each.seriesUid === seriesUid);
-  const isManifest = state.found?.some((s) => s.seriesUid === seriesUid && s.modality === 'KO');
+  const save = state.saves?.find(({ manifest }) => manifest.seriesInstanceUid === seriesUid);
   if (series?.kind === 'tracked' || series?.kind === 'volume') openSeries(session, series);
   else if (result) openSavedSeries(session, result);
-  else if (isManifest) restore(session);
+  else if (save) restore(session, save);
   else if (series) showFourthView(session, series);
   else
     notify(session.host, 'info', 'Not shown', 'Only images of the open study can be shown here.');
@@ -28,7 +29,7 @@ export function startEffects(session: Session): void {
   const { host, store, closed } = session;
   watch(
     session,
-    (state) => [volumeInputsOf(state)],
+    (state) => Object.values(shownInputsOf(state)),
     () => rebuildUltrasound(session),
   );
   watch(
@@ -48,7 +49,7 @@ export function startEffects(session: Session): void {
   closed.addEventListener('abort', () => clearUndoHistory(host));
 
   // Where nothing can be saved, a question would only be in the way.
-  const unsaved = (): string[] => (host.site.allowSaving ? unsavedOf(store.getState()) : []);
+  const unsaved = (): string[] => (host.site.allowSaving ? unsavedWorkOf(store.getState()) : []);
   askBeforeLeaving(
     () => unsaved().length > 0,
     () => unsaved().length === 0 || confirm(`Not saved yet: ${unsaved().join(', ')}. Leave?`),

@@ -1,15 +1,13 @@
+import { formatDate } from '../../src/formats/dicom/dateTime';
 import type { Identity } from '../../src/formats/dicom/identity';
+import { isUsed, type SweepList } from '../../src/visit/sweepList';
 
-/** Three significant figures, with no trailing zeros. */
-const significant = (value: number): number => Number(value.toPrecision(3));
-export const formatMm = (lengthMm: number): string => `${significant(lengthMm)} mm`;
+/** Distinct from each other, and from the red and yellow of the probe's path. */
+const COLOURS = ['#5acce6', '#7ee787', '#d2a8ff', '#ffa657', '#f778ba', '#8b9dff', '#e6edf3'];
+export const sweepColour = (at: number): string => COLOURS[at % COLOURS.length];
 
-/** From a DICOM date, which may run on into a time. */
-export const formatDate = (digits: string): string =>
-  digits
-    .replace(/^(\d{4})(\d\d)(\d\d)/, '$1-$2-$3 ')
-    .replace(/ (\d\d)(\d\d).*/, ' $1:$2')
-    .trim();
+export const usedColours = (list: SweepList): string[] =>
+  list.flatMap((entry, at) => (isUsed(entry) ? sweepColour(at) : []));
 
 export function formatPatient({ PatientName, PatientID, PatientBirthDate }: Identity): string {
   const name = PatientName?.replaceAll('^', ' ').trim() ?? 'unnamed';

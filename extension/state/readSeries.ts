@@ -1,29 +1,17 @@
-// Reading the ultrasound and the fixed image, from the PACS or from files.
-import { codeOf, InputError } from '../../src/common/errors';
+// Reading series from the PACS.
 import { readBlobsTask, type BlobFile, type ReadRequest } from '../../src/blobs/blobTasks';
-import {
-  createEarlyReader,
-  type ArrivingRecording,
-  type EarlyReader,
-} from '../../src/blobs/earlyReader';
-import type { Recording } from '../../src/recording/readRecordings';
-import { fromRows, invert } from '../../src/geometry/affine';
-import { moveVolume } from '../../src/geometry/grid';
-import { isRigid } from '../../src/geometry/rigid';
-import type { UltrasoundVolume } from '../../src/register/images';
-import { readUltrasoundVolumeTask } from '../../src/register/imageTasks';
+import { createEarlyReader } from '../../src/blobs/earlyReader';
+import type { ArrivingRecording, EarlyReader } from '../../src/blobs/earlyReader';
+import { InputError } from '../../src/common/errors';
+import { readUltrasound, type ReadUltrasound } from '../../src/visit/open';
+import type { Archive, ArchivedSeries } from '../../src/visit/saves';
 import { partOf, runInWorker, type Job } from '../../src/workers/job';
 import { fetchInstances, fetchSeries } from '../host/archive';
 import type { Host } from '../host/host';
-import type { Reply, RequestControl } from '../host/pacs';
-import type { FoundSeries } from '../host/search';
+import { statusOf, type Reply, type RequestControl } from '../host/pacs';
+import { seriesOfStudy } from '../host/search';
 import { frameRegistrationsOf, type Series } from '../host/studySeries';
-
-export interface ReadUltrasound {
-  /** None for a finished volume. */
-  readonly recordings: Recording[];
-  readonly volume?: UltrasoundVolume;
-}
+import type { Session } from './session';
 
 export async function fetchFiles(
   host: Host,
@@ -37,39 +25,32 @@ export async function fetchFiles(
 
 export async function fetchFoundSeries(
   host: Host,
-  series: FoundSeries,
+  series: ArchivedSeries & { readonly description?: string },
   job: Job,
 ): Promise<BlobFile[]> {
   const files = await fetchSeries(host, series, job);
-  return files.map((file) => ({ ...file, name: series.description }));
+  return files.map((file) => ({ ...file, name: series.description ?? 'The saved work' }));
 }
 
-/** A volume that we saved in a fixed image's coordinates goes back to its own. */
-function inOwnFrame(volume: UltrasoundVolume): UltrasoundVolume {
-  const { trackerToFrame, trackerFrameUid, ...record } = volume.record ?? {};
-  const toFrame = trackerToFrame && fromRows(trackerToFrame);
-  if (!toFrame || !trackerFrameUid || !isRigid(toFrame)) return volume;
-  const own = { frameOfReferenceUid: trackerFrameUid, source: undefined, slices: undefined };
-  return { ...volume, ...moveVolume(volume, invert(toFrame)), ...own, record };
-}
-
-async function readVolumeFiles(files: readonly BlobFile[], job: Job): Promise<ReadUltrasound> {
-  const volume = await runInWorker(readUltrasoundVolumeTask, files, job);
-  return { recordings: [], volume: inOwnFrame(volume) };
-}
-
-/** Recordings, or the finished volume that the files turn out to be. */
-export async function readUltrasound(reading: ReadRequest, job: Job): Promise<ReadUltrasound> {
-  try {
-    const recordings = await runInWorker(readBlobsTask, reading, job);
-    if (!recordings.every(({ isVolume }) => isVolume)) return { recordings };
-  } catch (error) {
-    // Our axial slices are stored as MR.
-    if (codeOf(error) === 'NO_ULTRASOUND')
-      return readVolumeFiles(reading.files, job).catch(() => Promise.reject(error));
-    if (codeOf(error) !== 'IS_VOLUME') throw error;
-  }
-  return readVolumeFiles(reading.files, job);
+/** The host's data source. At the start page there is none. */
+export function archiveOf({ host, store }: Session): Archive | undefined {
+  if (!store.getState().study) return undefined;
+  return {
+    list: (studyUid) =>
+      seriesOfStudy(host, studyUid).catch((error) =>
+        statusOf(error) === 404 ? [] : Promise.reject(error),
+      ),
+    fetch(series, job, [wanted] = []) {
+      // A sweep's poses may be in a registration, which the study's metadata names.
+      const sweep = store
+        .getState()
+        .series.filter(({ kind }) => kind === 'tracked')
+        .find(({ instances }) =>
+          instances.some((i) => i.SOPInstanceUID === wanted?.sopInstanceUid),
+        );
+      return sweep ? fetchFiles(host, sweep, job) : fetchFoundSeries(host, series, job);
+    },
+  };
 }
 
 function checkMatchesRequest({ instances }: Series, { recordings, volume }: ReadUltrasound): void {
@@ -120,9 +101,7 @@ export const readSeries = (
 ): Promise<ReadUltrasound> => fetchAndRead(host, series, job, readUltrasound, onHeader);
 
 /** The series as sweeps, even if its planes are those of a finished volume. */
-export async function readRecordings(host: Host, series: Series, job: Job): Promise<Recording[]> {
-  const { recordings } = await fetchAndRead(host, series, job, async (request, part) => ({
+export const readAsSweeps = (host: Host, series: Series, job: Job): Promise<ReadUltrasound> =>
+  fetchAndRead(host, series, job, async (request, part) => ({
     recordings: await runInWorker(readBlobsTask, request, part),
   }));
-  return recordings;
-}

@@ -1,4 +1,5 @@
 import { createStore, type StoreApi } from 'zustand/vanilla';
+import { EMPTY_VISIT } from '../../src/visit/visit';
 import type { Pool } from '../../src/workers/pool';
 import type { Host } from '../host/host';
 import { INITIAL_DISPLAY } from './display';
@@ -15,42 +16,22 @@ export interface Session {
   readonly closed: AbortSignal;
 }
 
-/** The state that is reset when another ultrasound is opened. */
-export const NO_ULTRASOUND = {
-  opened: undefined,
-  firstPlane: undefined,
-  ultrasound: undefined,
-  recordings: [],
-  sweepList: [],
-  steady: false,
-  registration: undefined,
-  lastResult: undefined,
-  landmarks: [],
-  keyImages: [],
-  written: {},
-  notes: [],
-} satisfies Partial<State>;
-
-const initialState = ({ site }: Host): State => ({
-  ...NO_ULTRASOUND,
+const initialState = (): State => ({
+  ...EMPTY_VISIT,
   isReady: false,
   series: [],
-  savedVisits: [],
   savedRegistrations: [],
-  options: { method: site.method },
-  outlines: [],
-  calipers: [],
-  savedFacts: new Set(),
-  saveOptions: { inFixedCoordinates: true, withSlices: false },
+  hasDownloaded: false,
+  notes: [],
   display: INITIAL_DISPLAY,
   activities: {},
 });
 
 export function createSession(host: Host, pool: Pool): Session {
-  const store = createStore<State>(() => initialState(host));
+  const store = createStore<State>(initialState);
   // The host keeps some of our callbacks after we leave, and through them would keep the pixels.
   pool.closed.addEventListener('abort', () =>
-    queueMicrotask(() => store.setState(initialState(host), true)),
+    queueMicrotask(() => store.setState(initialState(), true)),
   );
   return { host, pool, store, running: new Map(), closed: pool.closed };
 }

@@ -1,4 +1,5 @@
 // Keeps the state's calipers and the host's annotations the same, in both directions.
+import { shallowEqual } from '../../src/common/memo';
 import { newUid } from '../../src/formats/dicom/uids';
 import { CALIPER_POINTS, type Caliper } from '../../src/formats/values/report';
 import { IDENTITY, invert, type Affine } from '../../src/geometry/affine';
@@ -12,12 +13,19 @@ import {
   type Vec3,
 } from '../../src/geometry/vector';
 import { moveCaliper } from '../../src/measure/calipers';
-import { addCaliper, discardCaliper, moveCaliperTo, onAnnotations } from '../host/annotations';
-import { readCalipers, type CaliperGeometry, type HostCaliper } from '../host/annotations';
+import { ULTRASOUND, type NamedCaliper } from '../../src/visit/visit';
+import {
+  addCaliper,
+  discardCaliper,
+  moveCaliperTo,
+  onAnnotations,
+  readCalipers,
+  type CaliperGeometry,
+  type HostCaliper,
+} from '../host/annotations';
 import { setCalipers } from '../state/actions/calipers';
-import { shallowEqual } from '../state/memoizeLast';
+import { shownOf } from '../state/derived';
 import { watch } from '../state/session';
-import type { ImageName, NamedCaliper } from '../state/state';
 import type { ViewportContext } from './context';
 import { flatToReference } from './frameSlices';
 import type { OwnSeries } from './series';
@@ -47,7 +55,7 @@ function withPlane({ pointsMm, viewPlaneNormal, viewUp }: Caliper): CaliperGeome
 
 const isUnchanged = (a: NamedCaliper, b: NamedCaliper): boolean =>
   a.name === b.name &&
-  a.hostText === b.hostText &&
+  a.stated?.text === b.stated?.text &&
   a.pointsMm.every((point, n) => distance(point, b.pointsMm[n]) < ROUNDING_MM);
 
 /** Gives the function to call when our series have changed. */
@@ -59,18 +67,18 @@ export function linkCalipers(context: ViewportContext, series: OwnSeries): () =>
   function locate({
     seriesUid,
     imageIndex = 0,
-  }: HostCaliper): [ImageName, Affine | undefined] | undefined {
-    const [{ ultrasound }, uids] = [store.getState(), series.uids()];
+  }: HostCaliper): [imageId: string, Affine | undefined] | undefined {
+    const [{ ultrasound, fixed }, uids] = [store.getState(), series.uids()];
     if (!seriesUid) return undefined;
-    if (seriesUid === uids.fixed) return ['fixed', IDENTITY];
+    if (seriesUid === uids.fixed) return fixed && [fixed.id, IDENTITY];
     if (!ultrasound) return undefined;
     if (seriesUid === uids.frames)
-      return ['ultrasound', flatToReference(ultrasound.sweeps, imageIndex)];
-    return ['ultrasound', invert(ultrasound.referenceToWorld)];
+      return [ULTRASOUND, flatToReference(ultrasound.sweeps, imageIndex)];
+    return [ULTRASOUND, invert(ultrasound.referenceToWorld)];
   }
 
   function fromHost(each: HostCaliper): NamedCaliper {
-    const { uid, tool, label: name, pointsMm, viewPlaneNormal, viewUp, text } = each;
+    const { uid, tool, label: name, pointsMm, viewPlaneNormal, viewUp, text, isCalibrated } = each;
     const old = synced.find((known) => known.uid === uid);
     const own = {
       uid,
@@ -84,24 +92,30 @@ export function linkCalipers(context: ViewportContext, series: OwnSeries): () =>
     const [image, toImage] = locate(each) ?? [];
     const caliper = toImage
       ? { ...own, ...moveCaliper(own, toImage), image }
-      : { ...own, hostText: text };
+      : { ...own, stated: { text, isCalibrated } };
     return old && isUnchanged(old, caliper) ? old : caliper;
   }
 
   function syncFromHost(): void {
-    const { calipers, display } = store.getState();
-    if (!display.viewportsReady || !shallowEqual(calipers, synced)) return;
+    const state = store.getState();
+    const shown = shownOf(state, state.calipers);
+    if (!state.display.viewportsReady || !shallowEqual(shown, synced)) return;
     const now = readCalipers(host)
       .filter(({ tool, pointsMm }) => pointsMm.length === CALIPER_POINTS[tool])
       .map(fromHost)
       .sort((a, b) => orderOf(a) - orderOf(b));
-    if (!shallowEqual(now, synced)) setCalipers(context, (synced = now));
+    if (!shallowEqual(now, synced))
+      setCalipers(context, [
+        ...state.calipers.filter((each) => !shown.includes(each)),
+        ...(synced = now),
+      ]);
   }
   const orderOf = ({ uid }: NamedCaliper): number =>
     synced.findIndex((each) => each.uid === uid) + 1 || synced.length + 1;
 
   function syncToHost(): void {
-    const [{ calipers, ultrasound }, uids] = [store.getState(), series.uids()];
+    const [state, uids] = [store.getState(), series.uids()];
+    const [calipers, { ultrasound }] = [shownOf(state, state.calipers), state];
     const annotations = new Map(readCalipers(host).map((each) => [each.uid, each]));
     for (const old of synced) {
       if (calipers.includes(old)) continue;
@@ -109,7 +123,7 @@ export function linkCalipers(context: ViewportContext, series: OwnSeries): () =>
       annotations.delete(old.uid);
     }
     synced = calipers.filter((caliper) => {
-      const role = caliper.image === 'fixed' ? 'fixed' : 'volume';
+      const role = caliper.image && caliper.image !== ULTRASOUND ? 'fixed' : 'volume';
       const [annotation, seriesUid] = [annotations.get(caliper.uid), uids[role]];
       const isInPlace =
         annotation && (!annotation.seriesUid || Object.values(uids).includes(annotation.seriesUid));
@@ -127,9 +141,11 @@ export function linkCalipers(context: ViewportContext, series: OwnSeries): () =>
   onAnnotations(host, syncFromHost);
   watch(
     context,
-    ({ calipers, display }) => [calipers, display.viewportsReady],
-    ({ calipers, display }) =>
-      display.viewportsReady && !shallowEqual(calipers, synced) && syncToHost(),
+    ({ calipers, fixed, display }) => [calipers, fixed, display.viewportsReady],
+    (state) =>
+      state.display.viewportsReady &&
+      !shallowEqual(shownOf(state, state.calipers), synced) &&
+      syncToHost(),
   );
   return syncToHost;
 }

@@ -1,18 +1,27 @@
 // The cameras of the two sets of three planes. The host resets them whenever it changes a viewport.
-import { compose, IDENTITY, invert, transformPoint } from '../../src/geometry/affine';
-import { transformVector, type Affine } from '../../src/geometry/affine';
+import {
+  compose,
+  IDENTITY,
+  invert,
+  transformPoint,
+  transformVector,
+  type Affine,
+} from '../../src/geometry/affine';
+import { cornersOfGrid } from '../../src/geometry/grid';
 import { centroid } from '../../src/geometry/rigid';
 import { distance, type Vec3 } from '../../src/geometry/vector';
 import { centreOf } from '../../src/register/extent';
 import { fitPlane, middleMm, normalOf, transformPlane, type Plane } from '../../src/sweep/planes';
+import { usToFixedOf } from '../../src/visit/align';
+import { movingOf, type Ultrasound } from '../../src/visit/visit';
 import { refreshCrosshairs } from '../host/activeTool';
 import type { Camera, Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, TOOL_GROUPS } from '../ids';
 import { changeDisplay } from '../state/actions/display';
-import { cornersOf, cornersOfGrid, layoutOf, movingOf, usToFixedOf } from '../state/derived';
+import { cornersOf, layoutOf } from '../state/derived';
 import type { Focus } from '../state/display';
 import { watch } from '../state/session';
-import type { ImageName, State, Ultrasound } from '../state/state';
+import type { State } from '../state/state';
 import type { ViewportContext } from './context';
 import {
   arePerpendicular,
@@ -28,6 +37,8 @@ const ROUNDING_MM = 0.01;
 
 /** Points spread over a volume stop short of its edges. */
 const SPREAD_MARGIN = 1.15;
+
+type ImageName = 'ultrasound' | 'fixed';
 
 /** What a set of planes is fitted to, in its world. */
 export interface FitTarget {

@@ -1,11 +1,11 @@
 // What each viewport is, and how it is aligned, in its top corners.
+import { formatMm } from '../../src/geometry/vector';
 import { METHOD_NOTES } from '../../src/reconstruct/options';
+import { describeAlignment, fixedNameOf, statusOfAlignment } from '../../src/visit/align';
 import { hideHostCaptions } from '../host/overlays';
 import { t } from '../host/translation';
 import type { Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, ORIENTATIONS, PLANE_COLOURS, PLANE_VIEWS, VIEWS } from '../ids';
-import { describeAlignment, fixedNameOf, statusOfAlignment } from '../state/derived';
-import { formatMm } from '../state/format';
 import { watch } from '../state/session';
 import type { State } from '../state/state';
 import type { ViewportContext } from './context';
@@ -21,7 +21,7 @@ const FOURTH_NAMES: Record<string, string> = {
 const OWN_IDS = [...PLANE_VIEWS, ...FIXED_VIEWS, ...BESIDE_VIEWS, ...Object.keys(FOURTH_NAMES)];
 
 function titleOf(id: string, state: State): string {
-  const ownNames = state.opened?.volume ? VOLUME_NAMES : SWEEP_NAMES;
+  const ownNames = state.finished ? VOLUME_NAMES : SWEEP_NAMES;
   if (PLANE_VIEWS.includes(id)) return t(ownNames[PLANE_VIEWS.indexOf(id)]);
   if (FOURTH_NAMES[id]) return t(FOURTH_NAMES[id]);
   const image = FIXED_VIEWS.includes(id) ? fixedNameOf(state) : 'ultrasound';
@@ -76,7 +76,7 @@ function addCaption(context: ViewportContext, { id, element, removed }: Viewport
     return [
       state.ultrasound,
       state.fixed,
-      state.registration,
+      state.registrations,
       slab,
       showsUncorrected,
       id === VIEWS.frames && frameIndex,

@@ -1,9 +1,11 @@
 // From a viewport's CSS pixels, and millimetres off its plane, to either image.
 import { compose, invert, type Affine } from '../../src/geometry/affine';
+import { usToFixedOf } from '../../src/visit/align';
+import { ULTRASOUND } from '../../src/visit/visit';
 import type { Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, VIEWS } from '../ids';
-import { layoutOf, usToFixedOf } from '../state/derived';
-import type { ImageName, State } from '../state/state';
+import { layoutOf } from '../state/derived';
+import type { State } from '../state/state';
 import { flatToReference } from './frameSlices';
 
 export const holdsFixed = ({ id }: Viewport): boolean =>
@@ -33,7 +35,8 @@ export function screenToFixed(viewport: Viewport, state: State): Affine | undefi
 }
 
 export const screenToImage = (
-  image: ImageName,
+  imageId: string,
   viewport: Viewport,
   state: State,
-): Affine | undefined => (image === 'fixed' ? screenToFixed : screenToUltrasound)(viewport, state);
+): Affine | undefined =>
+  (imageId === ULTRASOUND ? screenToUltrasound : screenToFixed)(viewport, state);

@@ -1,9 +1,15 @@
-import { column, compose, invert, transformPoint, translation } from '../../src/geometry/affine';
-import type { Affine } from '../../src/geometry/affine';
+import {
+  column,
+  compose,
+  invert,
+  transformPoint,
+  translation,
+  type Affine,
+} from '../../src/geometry/affine';
 import type { Volume } from '../../src/geometry/grid';
 import { moveSurface, sectionAt } from '../../src/geometry/surface';
 import { length, type Vec3 } from '../../src/geometry/vector';
-import type { NamedOutline } from '../state/state';
+import { ULTRASOUND, type NamedOutline } from '../../src/visit/visit';
 import { drawDot, drawLine, type Context2D, type Point } from './canvas';
 
 const GUESSED_COLOUR = '#ffd95a';
@@ -35,7 +41,7 @@ export function drawSection(
   if (Math.abs(transformPoint(toScreen, metrics.centreMm)[2]) > metrics.longestMm) return;
   const toGuessed = guessed && compose(invert(guessed.grid.indexToWorld), screenToImage);
   const width = isSelected ? 2 : 1.25;
-  ctx.setLineDash(outline.image === 'fixed' ? [5, 4] : []);
+  ctx.setLineDash(outline.image === ULTRASOUND ? [] : [5, 4]);
   for (const loop of sectionAt(moveSurface(surface, toScreen), 0)) {
     drawLine(ctx, [...loop, loop[0]], colourOf(outline), width);
     loop.forEach((point, n) => {

@@ -3,11 +3,13 @@
 import { compose, withUnitNormal } from '../../src/geometry/affine';
 import type { Grid, Volume } from '../../src/geometry/grid';
 import { sampleCoveredPlane, samplePlane } from '../../src/geometry/samplePlane';
+import { usToFixedOf } from '../../src/visit/align';
+import type { Ultrasound } from '../../src/visit/visit';
 import type { Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, VIEWS } from '../ids';
-import { fixedWindowOf, layoutOf, usToFixedOf, usWindowOf } from '../state/derived';
+import { fixedWindowOf, layoutOf, usWindowOf } from '../state/derived';
 import { watch } from '../state/session';
-import type { State, Ultrasound } from '../state/state';
+import type { State } from '../state/state';
 import { blend, GREY_ONLY } from './blend';
 import { addPaintedLayer, pointerIn, type ViewportContext } from './context';
 import { holdsFixed, screenToUltrasound, showsUltrasound } from './coordinates';

@@ -1,19 +1,21 @@
 // The layer of lines over each viewport: outlines, landmarks, the probe's marks, and a tool at work.
+import { memoizeLast } from '../../src/common/memo';
 import { invert, transformPoint } from '../../src/geometry/affine';
 import type { Vec3 } from '../../src/geometry/vector';
 import { nearestFrame } from '../../src/sweep/planes';
+import { landmarksOf, usToFixedOf } from '../../src/visit/align';
+import { ULTRASOUND } from '../../src/visit/visit';
 import type { Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, VIEWS } from '../ids';
-import { layoutOf, selectedOutline, usToFixedOf } from '../state/derived';
-import { memoizeLast } from '../state/memoizeLast';
+import { layoutOf, selectedOutline, shownOf } from '../state/derived';
+import { usedColours } from '../state/format';
 import type { State } from '../state/state';
-import { usedColours } from '../state/sweepList';
+import { drawLine, drawText, clearCanvas, type Context2D } from './canvas';
 import { addPaintedLayer, type ViewportContext } from './context';
 import { holdsFixed, screenToFixed, screenToImage, screenToUltrasound } from './coordinates';
 import { drawSection, drawWireModel } from './drawOutlines';
 import { drawFrameLine, drawProbePath, drawProbeSide, drawScale, placedFrameAt } from './drawProbe';
 import { frameAt } from './frameSlices';
-import { drawLine, drawText, clearCanvas, type Context2D } from './canvas';
 import { handlePointer, takesPointer, TOOL_COLOUR } from './pointer';
 
 /** A landmark farther than this from the plane is drawn faintly. */
@@ -39,7 +41,7 @@ function drawCross(ctx: Context2D, [x, y, heightMm]: Vec3, label: string): void 
 
 /** In the coordinates of the image that the viewport holds, with their labels. */
 function crossesOf(viewport: Viewport, state: State): [Vec3 | undefined, string][] {
-  const { landmarks, display } = state;
+  const [landmarks, { display }] = [landmarksOf(state), state];
   const { tool } = display;
   if (BESIDE_VIEWS.includes(viewport.id)) return [[display.fixedCrosshairsMm, '']];
   if (layoutOf(state) !== 'apart') return [];
@@ -70,11 +72,11 @@ function drawProbe(ctx: Context2D, viewport: Viewport, state: State): void {
 
 function drawMarks(ctx: Context2D, viewport: Viewport, state: State): void {
   const selected = selectedOutline(state);
-  for (const outline of state.outlines) {
+  for (const outline of shownOf(state, state.outlines)) {
     const toImage = screenToImage(outline.image, viewport, state);
     if (toImage && viewport.id !== VIEWS.rendering)
       drawSection(ctx, outline, toImage, outline === selected);
-    else if (toImage && outline.image === 'ultrasound') drawWireModel(ctx, outline, toImage);
+    else if (toImage && outline.image === ULTRASOUND) drawWireModel(ctx, outline, toImage);
   }
   drawProbe(ctx, viewport, state);
   const toUs = screenToUltrasound(viewport, state);

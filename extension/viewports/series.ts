@@ -67,7 +67,7 @@ export function createOwnSeries(host: Host): OwnSeries {
       if (!value || !slicesOf) continue;
       const uid = addComputedSeries(host, {
         // The host's header takes a series with no ID for that of a second patient.
-        identity: { PatientID: 'No ID', ...state.opened?.identity },
+        identity: { PatientID: 'No ID', ...state.identity },
         modality: role === 'fixed' ? (state.fixed?.modality ?? '') : 'US',
         description: '',
         frameOfReferenceUid: frameUids[role],

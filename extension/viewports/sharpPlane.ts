@@ -4,13 +4,15 @@ import { finestSpacingMm, type Grid, type Volume } from '../../src/geometry/grid
 import { length } from '../../src/geometry/vector';
 import { DEFAULT_METHOD, WARP_METHODS, type Method } from '../../src/reconstruct/options';
 import { reslice } from '../../src/reconstruct/reslice';
+import { usToFixedOf } from '../../src/visit/align';
+import type { Ultrasound } from '../../src/visit/visit';
 import { notify } from '../host/host';
 import type { Viewport } from '../host/viewport';
 import { PLANE_VIEWS, VIEWS } from '../ids';
 import { messageOf } from '../state/actions/activity';
-import { layoutOf, usToFixedOf } from '../state/derived';
+import { layoutOf } from '../state/derived';
 import { watch } from '../state/session';
-import type { State, Ultrasound } from '../state/state';
+import type { State } from '../state/state';
 import type { ViewportContext } from './context';
 import { screenToUltrasound, showsUltrasound } from './coordinates';
 import { latestOnly, type Quality } from './latestOnly';

@@ -8,7 +8,6 @@ import { parseDicom } from '../formats/dicom/parse';
 import { readRegistration } from '../formats/dicom/readRegistration';
 import { STATUS_PREFIXES, type RegisteredPair } from '../formats/dicom/registration';
 import type { StoredRegistration } from '../formats/dicom/registration';
-import { writeRegistration, type RegistrationToWrite } from '../formats/dicom/writeRegistration';
 import { withFileName } from '../formats/common/inputFile';
 import {
   pairLandmarks,
@@ -22,6 +21,7 @@ import { readRigidTransform } from '../formats/transforms/transformFile';
 export interface ListedRegistration extends BlobFile {
   /** Date and time as in DICOM, run together. */
   readonly createdAt: string;
+  readonly seriesNumber: number;
   /** Of every frame of reference, series and instance that it names. */
   readonly uids: readonly string[];
 }
@@ -70,6 +70,7 @@ export async function listRegistrations(files: readonly BlobFile[]): Promise<Lis
       name: text(dataset, 'ContentDescription') || name,
       blob: new Blob([bytes.slice()]),
       createdAt: `${text(dataset, 'ContentDate') ?? ''}${text(dataset, 'ContentTime') ?? ''}`,
+      seriesNumber: Number(text(dataset, 'SeriesNumber')) || 0,
       uids: namedUids(dataset),
     };
   });
@@ -103,6 +104,3 @@ export async function readRegistrationBlob(input: {
   const [{ bytes }] = await unpack([input.file]);
   return decodeRegistration(bytes, input.sources);
 }
-
-export const writeRegistrationBlob = (input: RegistrationToWrite): Blob =>
-  new Blob([writeRegistration(input)], { type: 'application/dicom' });

@@ -17,14 +17,5 @@ export const readRegistrationTask = defineTask(
   'readRegistration',
   async (input: InputOf<'readRegistrationBlob'>) => (await files()).readRegistrationBlob(input),
 );
-export const writeRegistrationTask = defineTask(
-  'writeRegistration',
-  async (input: InputOf<'writeRegistrationBlob'>) => (await files()).writeRegistrationBlob(input),
-);
 
-export const alignmentFileTasks = [
-  readLandmarksTask,
-  listRegistrationsTask,
-  readRegistrationTask,
-  writeRegistrationTask,
-];
+export const alignmentFileTasks = [readLandmarksTask, listRegistrationsTask, readRegistrationTask];

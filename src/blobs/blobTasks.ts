@@ -2,12 +2,13 @@
 // imported on use, so that the page, which only names these tasks, never loads them.
 import type { Lag } from '../sweep/lag';
 import { defineTask } from '../workers/task';
-import type { BlobFile, Conversion, Converted, ReadRequest } from './blobTypes';
+import type { BlobFile } from '../formats/blob/unpack';
+import type { Conversion, ReadRequest } from './blobs';
 import type { FrameCursor } from '../formats/dicom/greyFrames';
 import type { PartialBody } from './readArrived';
 import type { Recording } from '../recording/readRecordings';
 
-export type { BlobFile, ReadRequest };
+export type { BlobFile, Conversion, ReadRequest };
 
 export const readBlobsTask = defineTask(
   'readBlobs',
@@ -17,12 +18,6 @@ export const readBlobsTask = defineTask(
 
 export const readLagTask = defineTask('readLag', async (files: readonly BlobFile[]): Promise<Lag> =>
   (await import('./blobs')).readLagOfBlobs(files),
-);
-
-export const convertBlobsTask = defineTask(
-  'convertBlobs',
-  async (input: Conversion, helpers): Promise<Converted[]> =>
-    (await import('./blobs')).convertBlobs(input, helpers),
 );
 
 export const readArrivedHeaderTask = defineTask(

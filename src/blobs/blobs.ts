@@ -1,9 +1,7 @@
 import type { Lag } from '../sweep/lag';
 import type { Helpers } from '../workers/task';
-import type { BlobFile, Conversion, Converted } from './blobTypes';
-import { unpack } from '../formats/blob/unpack';
-import { text } from '../formats/dicom/dataset';
-import { parseDicom } from '../formats/dicom/parse';
+import { unpack, type BlobFile } from '../formats/blob/unpack';
+import type { Identity } from '../formats/dicom/identity';
 import { writeSweepDicom } from '../formats/dicom/writeSweep';
 import {
   readLag,
@@ -11,6 +9,19 @@ import {
   type ReadOptions,
   type Recording,
 } from '../recording/readRecordings';
+
+export interface ReadRequest {
+  readonly files: readonly BlobFile[];
+  readonly options?: ReadOptions;
+}
+
+export interface Conversion extends ReadRequest {
+  readonly identity: Identity;
+  /** For the recordings that have none. */
+  readonly frameOfReferenceUid: string;
+  /** One for each recording, as the user has left it. */
+  readonly masks: readonly Uint8Array[];
+}
 
 /** The most that a Series Description holds. */
 const MAX_DESCRIPTION_LENGTH = 64;
@@ -31,18 +42,12 @@ export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {
 export async function convertBlobs(
   { files, options, identity, masks, frameOfReferenceUid: sharedUid }: Conversion,
   helpers?: Helpers,
-): Promise<Converted[]> {
+): Promise<Uint8Array[]> {
   return (await readBlobs(files, options, helpers)).map(({ name, sweep, spacingMm }, at) => {
     const stem = name.replace(/\/.*|(\.igs|\.seq)?\.\w+$/, '');
-    const bytes = writeSweepDicom(
+    return writeSweepDicom(
       { ...sweep, mask: masks[at], frameOfReferenceUid: sweep.frameOfReferenceUid ?? sharedUid },
       { ...identity, spacingMm, description: stem.slice(0, MAX_DESCRIPTION_LENGTH) },
     );
-    const seriesUid = text(parseDicom(bytes), 'SeriesInstanceUID') as string;
-    return {
-      name: `${stem}.dcm`,
-      blob: new Blob([bytes], { type: 'application/dicom' }),
-      seriesUid,
-    };
   });
 }

@@ -1,9 +1,10 @@
 // The images and landmarks that `register` is given.
+import { basename } from 'node:path';
 import { InputError } from '../common/errors';
 import { text } from '../formats/dicom/dataset';
 import { isDicom } from '../formats/dicom/isDicom';
 import { parseDicom } from '../formats/dicom/parse';
-import type { Corrections, FixedModality, RegisteredImages } from '../formats/dicom/registration';
+import type { FixedModality } from '../formats/dicom/registration';
 import { holdsVolume } from '../recording/files/holdsVolume';
 import { withFileName, type InputFile } from '../formats/common/inputFile';
 import {
@@ -13,16 +14,16 @@ import {
 } from '../formats/tables/landmarkTable';
 import { readPointList } from '../formats/tables/pointList';
 import { readVolume } from '../formats/volume/readVolume';
-import { usableSweeps } from '../reconstruct/usableSweeps';
-import { correctedSweeps, rangesOf, toCorrections } from '../register/corrections';
-import { sourcesOfRecordings, sourcesOfVolume, toUltrasoundVolume } from '../register/images';
-import type { FixedImage, MovingImage, UltrasoundVolume } from '../register/images';
-import { reconstructPrior } from '../register/prior';
-import type { SteadyReport } from '../steady/report';
+import { toUltrasoundVolume, type FixedImage, type UltrasoundVolume } from '../register/images';
+import { imageOfUltrasound, namedImage } from '../visit/images';
+import type { ReadUltrasound } from '../visit/open';
+import { imageOfSave } from '../visit/restore';
+import { listFiles, looksSaved } from '../visit/saves';
+import type { VisitImage } from '../visit/visit';
 import type { Context } from './command';
 import { openRecordings, readFiles, readInputs, withNamedInputs } from './inputs';
 import { readFixedImage, readOneFile } from './registrationInputs';
-import { alignedSweeps, steadied, type SweepFlags } from './sweepOptions';
+import type { SweepFlags } from './sweepOptions';
 
 export interface ImageFlags extends SweepFlags {
   readonly ct?: string;
@@ -63,59 +64,41 @@ async function ultrasoundVolumeIn(
   return withFileName(files[0].name, () => toUltrasoundVolume(volume));
 }
 
-export async function loadFixed(flags: ImageFlags, context: Context): Promise<FixedImage> {
-  const { path, modality } = fixedChoiceOf(flags);
-  if (modality !== 'US') return readFixedImage(path, modality, context);
-  const files = await readFiles([path], context.signal);
+async function loadPrior(path: string, context: Context): Promise<FixedImage> {
+  const [files, job] = [await readFiles([path], context.signal), context.job('Reconstructing')];
+  if (looksSaved(files)) {
+    const blobs = files.map(({ name, bytes }) => ({ name, blob: new Blob([bytes.slice()]) }));
+    const [save] = (await listFiles(blobs, job)).saves;
+    if (save) return imageOfSave(save, {}, job);
+  }
   const volume = await ultrasoundVolumeIn(files, context);
   if (volume) return volume;
   // The calibration and mask are the probe's, but a pose table and its lag belong to one recording.
   const own = { ...context, readFlags: { ...context.readFlags, poses: undefined, lag: undefined } };
   const recordings = await openRecordings(await withNamedInputs(files, own), own);
-  return reconstructPrior(recordings, context.job('Reconstructing'));
+  return imageOfUltrasound({ recordings }, job);
 }
 
-interface Corrected {
-  readonly moving: MovingImage;
-  readonly corrections?: Corrections;
-  readonly steadying?: readonly SteadyReport[];
-}
-
-interface LoadedMoving {
-  readonly sources: RegisteredImages;
-  /** Applies a saved registration's corrections, unless the flags ask for new ones. */
-  correct(saved?: Corrections): Promise<Corrected>;
+export async function loadFixed(flags: ImageFlags, context: Context): Promise<VisitImage> {
+  const { path, modality } = fixedChoiceOf(flags);
+  const image = await (modality === 'US'
+    ? loadPrior(path, context)
+    : readFixedImage(path, modality, context));
+  return namedImage(image, basename(path));
 }
 
 export async function loadMoving(
   paths: string[],
   flags: ImageFlags,
   context: Context,
-): Promise<LoadedMoving> {
+): Promise<ReadUltrasound> {
   const files = await readInputs(paths, context);
   const volume =
     context.readFlags.poses === undefined ? await ultrasoundVolumeIn(files, context) : undefined;
-  const asksForCorrections = flags.align !== undefined || flags.steady === true;
-  if (volume) {
-    if (asksForCorrections)
-      context.warnings.push('--align and --steady need sweeps, so the volume is used as it is.');
-    return { sources: sourcesOfVolume(volume), correct: async () => ({ moving: { volume } }) };
-  }
-  const recordings = await openRecordings(files, context);
-  return {
-    sources: sourcesOfRecordings(recordings),
-    async correct(saved) {
-      if (saved && !asksForCorrections) {
-        const whole = await steadied(recordings, saved.steady, context);
-        const recorded = whole.recordings.map(({ sweep }) => sweep);
-        const sweeps = usableSweeps(correctedSweeps(rangesOf(saved, recordings), recorded));
-        return { moving: { sweeps }, corrections: saved, steadying: whole.steadying };
-      }
-      const { sweeps, ranges, steadying } = await alignedSweeps(recordings, flags, context);
-      const corrections = toCorrections(ranges, recordings, flags.steady === true);
-      return { moving: { sweeps: usableSweeps(sweeps) }, corrections, steadying };
-    },
-  };
+  if (!volume) return { recordings: await openRecordings(files, context) };
+  if (flags.align !== undefined || flags.steady)
+    context.warnings.push('--align and --steady need sweeps, so the volume is used as it is.');
+  return { recordings: [], volume };
 }
 
 export async function loadLandmarks({

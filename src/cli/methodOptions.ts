@@ -1,6 +1,5 @@
 import { Option, type Command } from 'commander';
 import { checkOptions } from '../common/options';
-import type { Recording } from '../recording/readRecordings';
 import {
   DEFAULT_METHOD,
   DFI_ORDERS,
@@ -58,10 +57,4 @@ export function methodOptions(flags: MethodFlags): ReconstructOptions {
   };
   checkOptions(reconstructOptionsSchema, options);
   return options;
-}
-
-/** The finest spacing that the recordings' configs ask for. */
-export function configuredSpacingMm(recordings: readonly Recording[]): number | undefined {
-  const asked = recordings.flatMap(({ spacingMm }) => spacingMm ?? []);
-  return asked.length > 0 ? Math.min(...asked) : undefined;
 }

@@ -1,25 +1,27 @@
 // The files that `measure` can write.
 import { InputError } from '../common/errors';
-import { statusOfRecord, type Derivation, type VolumeImages } from '../formats/dicom/derived';
+import { statusOfRecord, type VolumeImages } from '../formats/dicom/derived';
 import type { RegistrationStatus } from '../formats/dicom/registration';
 import { writeSegmentation } from '../formats/dicom/writeSegmentation';
 import { writeStl } from '../formats/stl/writeStl';
 import { moveStructure, type Structure } from '../formats/values/structure';
 import { writeMeasurementTable } from '../formats/tables/measurementTable';
 import type { LoadedVolume } from '../formats/volume/readVolume';
-import { IDENTITY, toRows, type Affine } from '../geometry/affine';
+import { IDENTITY } from '../geometry/affine';
 import type { Shape } from '../measure/metrics';
 import { measurementReport } from '../measure/report';
 import { labelVolume, rowsOf, structureSetOn } from '../measure/results';
 import { sourcesOfVolume } from '../register/images';
 import { areOnePatient } from '../register/patient';
-import { describeRegistration, fromStored, statusOfDerived } from '../register/registration';
 import type { OutputFile } from '../runtime/writeWhole';
-import { asGreys } from '../segment/greyVolume';
+import { withStoredRegistration } from '../visit/align';
+import { doubtsOf } from '../visit/doubts';
+import { namedImage, withFixed } from '../visit/images';
+import { derivationOf, placementIn, type Placement } from '../visit/placement';
+import type { Visit } from '../visit/visit';
 import type { Context } from './command';
 import { readFixedImage, readRegistrationFile } from './registrationInputs';
-import { filingOf } from './filing';
-import { seriesFiles, volumeOutputFor } from './volumeOutput';
+import { seriesFiles, volumeOutputFor, warnIfUnidentified } from './volumeOutput';
 
 export interface OutputFlags {
   readonly output?: readonly string[];
@@ -57,52 +59,45 @@ export function checkOutputFlags({ output = [], report, ct, mr, registration }: 
   }
 }
 
-/** The slices that a structure set is drawn on, and the registration to them from the volume. */
-interface Target {
+/** The slices that a structure set is drawn on, and how the volume lies on them. */
+interface Target extends Pick<Placement, 'usToFrame' | 'record'> {
   readonly images: VolumeImages;
-  readonly volumeToImages: Affine;
   readonly status: RegistrationStatus;
-  /** How it was aligned, in words. */
-  readonly alignment?: string;
+  readonly words?: string;
 }
 
 async function readTarget(
+  visit: Visit,
   volume: LoadedVolume,
   flags: OutputFlags,
   context: Context,
 ): Promise<Target> {
   const [path, modality] = [flags.ct ?? flags.mr, flags.mr ? ('MR' as const) : ('CT' as const)];
-  const inPlace = { volumeToImages: IDENTITY, status: statusOfRecord(volume.record) };
+  const inPlace = { usToFrame: IDENTITY, record: {}, status: statusOfRecord(volume.record) };
   if (path === undefined) return { ...inPlace, images: volume };
-  const fixed = await readFixedImage(path, modality, context);
+  const fixed = namedImage(await readFixedImage(path, modality, context), modality);
   if (!areOnePatient([volume, fixed]) && !flags.otherPatient) {
     throw new InputError(
       `The volume and the ${modality} have different patient IDs or names. If they are one person, confirm it with --other-patient.`,
     );
   }
-  if (flags.registration === undefined) {
-    const frameUid = fixed.frameOfReferenceUid;
-    // Sharing a frame is a position. Only a volume that was saved aligned carries a verdict.
-    const status = volume.record?.trackerToFrame ? inPlace.status : 'unchecked';
-    if (frameUid && frameUid === volume.frameOfReferenceUid)
-      return { ...inPlace, status, images: fixed };
-    throw new InputError(
-      `The volume is not in the ${modality}'s frame of reference. Give --registration.`,
-    );
-  }
   if (volume.record?.trackerToFrame) {
-    throw new InputError('The volume was saved already aligned. Leave out --registration.');
+    if (flags.registration !== undefined)
+      throw new InputError('The volume was saved already aligned. Leave out --registration.');
+    if (fixed.frameOfReferenceUid === volume.frameOfReferenceUid)
+      return { ...inPlace, images: fixed };
   }
-  const registration = fromStored(
-    await readRegistrationFile(flags.registration, {
-      moving: sourcesOfVolume(volume),
-      fixed: sourcesOfVolume(fixed),
-    }),
+  const sources = { moving: sourcesOfVolume(volume), fixed: sourcesOfVolume(fixed) };
+  const stored =
+    flags.registration === undefined
+      ? undefined
+      : await readRegistrationFile(flags.registration, sources);
+  const paired = withFixed(visit, fixed);
+  const placement = placementIn(stored ? withStoredRegistration(paired, stored) : paired, fixed);
+  if (placement.status) return { ...placement, status: placement.status, images: fixed };
+  throw new InputError(
+    `The volume is not in the ${modality}'s frame of reference. Give --registration.`,
   );
-  const moving = { volume: asGreys(volume, true).volume };
-  const status = statusOfDerived(registration, { moving, fixed }, volume.record?.sweepsDigest);
-  const alignment = `${describeRegistration(registration, status)}.`;
-  return { images: fixed, volumeToImages: registration.usToFixed, status, alignment };
 }
 
 function checkTrust({ status }: Target, force: boolean | undefined, context: Context): void {
@@ -122,31 +117,26 @@ type WriteStructure = (structure: Structure, shape: Shape) => Promise<OutputFile
 
 /** Reads and checks what the outputs need, before any work is done. */
 export async function prepareOutputs(
+  visit: Visit,
   volume: LoadedVolume,
   flags: OutputFlags,
   context: Context,
 ): Promise<WriteStructure> {
   const { output = [], report } = flags;
-  const target = await readTarget(volume, flags, context);
+  const target = await readTarget(visit, volume, flags, context);
   if (output.some((name) => kindOf(name) === 'structure set'))
     checkTrust(target, flags.force, context);
   const onVolume = output.filter(
     (name) => kindOf(name) !== 'structure set' || !target.images.source,
   );
-  const filing = filingOf(
-    { ...volume, series: [volume] },
-    onVolume.concat(report ?? []),
-    context.warnings,
-  );
+  warnIfUnidentified(visit, onVolume.concat(report ?? []), context.warnings);
 
   return async (structure, { surface, metrics }) => {
+    const own = derivationOf(visit, `Ultrasound: ${structure.name}`, placementIn(visit, undefined));
+    const doubts = doubtsOf(visit);
+    const cautions = doubts.map((doubt) => `Warning: ${doubt}`);
     const record = { ...volume.record, reconstruction: undefined };
-    const derivation: Derivation = {
-      ...filing,
-      description: `Ultrasound: ${structure.name}`,
-      method: structure.method,
-      record,
-    };
+    const derivation = { ...own, method: [...cautions, structure.method].join(' '), record };
     const segmentation = output.some((name) => kindOf(name) === 'segmentation')
       ? writeSegmentation([structure], volume, derivation)
       : undefined;
@@ -155,24 +145,13 @@ export async function prepareOutputs(
         case 'segmentation':
           return segmentation ? seriesFiles(name, segmentation) : [];
         case 'structure set': {
-          const { images, volumeToImages, status, alignment } = target;
-          const own = images.source && {
-            identity: images.identity,
-            frameOfReferenceUid: images.frameOfReferenceUid,
-          };
-          const written = structureSetOn([moveStructure(structure, volumeToImages)], images, {
+          const { images, usToFrame, words = [] } = target;
+          const written = structureSetOn([moveStructure(structure, usToFrame)], images, {
             ...derivation,
-            ...(own ?? (images !== volume && { frameOfReferenceUid: undefined })),
-            method: [derivation.method, alignment ?? []].flat().join(' '),
-            record:
-              volumeToImages === IDENTITY
-                ? { ...record, unchecked: status === 'unchecked' || undefined }
-                : {
-                    trackerFrameUid: volume.frameOfReferenceUid,
-                    trackerToFrame: toRows(volumeToImages),
-                    untrusted: status === 'untrusted' || undefined,
-                    unchecked: status === 'unchecked' || undefined,
-                  },
+            ...(images.source && { identity: images.identity }),
+            ...(images !== volume && { frameOfReferenceUid: images.frameOfReferenceUid }),
+            method: [derivation.method, words].flat().join(' '),
+            record: { ...record, ...target.record },
           });
           context.warnings.push(...written.warnings);
           return seriesFiles(name, written);
@@ -183,13 +162,18 @@ export async function prepareOutputs(
           return [
             {
               path: name,
-              parts: [writeMeasurementTable(rowsOf(structure, metrics), volume.identity)],
+              parts: [
+                writeMeasurementTable(
+                  rowsOf({ ...structure, warnings: [...structure.warnings, ...doubts] }, metrics),
+                  volume.identity,
+                ),
+              ],
             },
           ];
         case 'mask':
           return volumeOutputFor(name)(labelVolume([structure], volume.grid), {
-            ...filing,
             ...derivation,
+            sources: [volume],
             white: 1,
           });
       }
@@ -198,7 +182,7 @@ export async function prepareOutputs(
     if (report === undefined) return files;
     const written = measurementReport(
       { structures: [structure], calipers: [], images: volume, segmentation: segmentation?.source },
-      { ...derivation, description: 'Ultrasound measurements', method: '' },
+      { ...derivation, description: 'Ultrasound measurements', method: cautions.join(' ') },
     );
     return [...files, ...seriesFiles(report, written)];
   };

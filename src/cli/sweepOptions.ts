@@ -1,17 +1,18 @@
 import { Option, type Command } from 'commander';
 import { InputError } from '../common/errors';
-import type { Recording } from '../recording/readRecordings';
+import type { Recording } from '../formats/values/recording';
 import { IDENTITY, toRows } from '../geometry/affine';
 import { COMPOUNDINGS, DEFAULT_SLICE_THICKNESS_MM } from '../reconstruct/options';
-import type { CorrectedRange } from '../register/corrections';
-import type { SweepAlignmentOptions, SweepCorrection } from '../register/sweeps/alignSweeps';
+import type { SweepAlignmentOptions } from '../register/sweeps/alignSweeps';
 import { SWEEP_ALIGNMENTS } from '../register/sweeps/criteria';
-import { describeSteadying, type SteadyReport } from '../steady/report';
-import { findSweeps } from '../sweep/split';
-import { moveSweep, type Sweep } from '../sweep/sweep';
+import { describeSteadying } from '../steady/report';
+import { doubtsOf } from '../visit/doubts';
+import { newVisit } from '../visit/open';
+import { isUsed, withBaseline, withMove, withUse } from '../visit/sweepList';
+import type { SweepEntry, SweepList } from '../visit/sweepList';
+import type { CorrectedSweeps, Visit } from '../visit/visit';
 import { decimal, wholeNumber } from './arguments';
 import { EXIT_UNTRUSTED, type Context } from './command';
-import { sweepEntries, sweepsOf } from './summary';
 
 const UNJOINED = ['leave-out', 'as-tracked', 'best-fit'] as const;
 
@@ -20,17 +21,6 @@ export interface SweepFlags {
   readonly baseline?: number;
   readonly unjoined?: (typeof UNJOINED)[number];
   readonly steady?: boolean;
-}
-
-interface AlignedSweeps {
-  readonly sweeps: readonly Sweep[];
-  /** Where each comes from, and how it was moved. */
-  readonly ranges: readonly CorrectedRange[];
-  /** For the JSON, and the same for a person to read. */
-  readonly entries: readonly { readonly correction: number[] }[];
-  readonly lines: readonly string[];
-  /** With `--steady`, one for each recording. */
-  readonly steadying?: readonly SteadyReport[];
 }
 
 export function withAlignFlags(command: Command): Command {
@@ -70,135 +60,100 @@ export function withCompoundFlags(command: Command): Command {
     );
 }
 
-const TREATMENTS = {
-  'leave-out':
-    'disagrees with the others and could not be joined, so it is left out (see --unjoined)',
-  'as-tracked': "disagrees with the others, and keeps the tracker's poses, NOT TRUSTED",
-  'best-fit': 'is moved to its best fit, NOT TRUSTED',
-  unconfirmed: "keeps the tracker's poses, as its correction is not trusted",
-};
-
-const DISAGREE =
-  'The sweeps disagree where they overlap, so the volume shows things twice. Join them with --align auto.';
-
-function warningsOf(
-  { verdict, notes }: SweepCorrection,
-  number: number,
-  treatment?: keyof typeof TREATMENTS,
-): string[] {
-  const [reason] = verdict.reasons;
-  return treatment
-    ? [`Sweep ${number} ${TREATMENTS[treatment]}. ${reason.message} ${reason.whatToTry}`]
-    : notes.map((note) => `Sweep ${number}: ${note}`);
+/** What the flags make of the sweeps that could not be joined. */
+function withUnjoined(joined: SweepList, unjoined: SweepFlags['unjoined']): SweepList {
+  return joined.reduce((list, { fit, failure }, at) => {
+    if (!fit || !failure) return list;
+    if (unjoined !== 'best-fit') return unjoined === 'as-tracked' ? withUse(list, at, true) : list;
+    const moved = withMove(list, at, fit.bestFit, 'best fit');
+    return moved.with(at, { ...moved[at], fit });
+  }, joined);
 }
 
-export async function steadied(
-  recordings: readonly Recording[],
-  steady: boolean | undefined,
-  context: Context,
-): Promise<{ recordings: readonly Recording[]; steadying?: SteadyReport[] }> {
-  if (!steady) return { recordings };
-  const { steadySweep } = await import('../steady/steady');
-  const done = [];
-  for (const recording of recordings) {
-    const { sweep, report } = await steadySweep(recording.sweep, context.job('Steadying'));
-    done.push({ recording: { ...recording, sweep }, report });
-  }
-  return {
-    recordings: done.map(({ recording }) => recording),
-    steadying: done.map(({ report }) => report),
-  };
-}
-
-/** Steadies the recordings if asked, splits them into sweeps, and corrects those whose alignment is trusted. */
-export async function alignedSweeps(
-  recorded: readonly Recording[],
-  flags: SweepFlags,
-  context: Context,
-): Promise<AlignedSweeps> {
-  const { recordings, steadying } = await steadied(recorded, flags.steady, context);
-  const aligned = await splitAndAlign(recordings, flags, context);
-  return {
-    ...aligned,
-    steadying,
-    lines: [...(steadying ?? []).map(describeSteadying), ...aligned.lines],
-  };
-}
-
-async function splitAndAlign(
-  recordings: readonly Recording[],
-  { align, baseline = 1, unjoined = 'leave-out' }: SweepFlags,
-  context: Context,
-): Promise<AlignedSweeps> {
-  const [sweeps, entries] = [sweepsOf(recordings), recordings.flatMap(sweepEntries)];
-  const ranges = recordings
-    .flatMap(({ sweep }, recording) => findSweeps(sweep).map((range) => ({ ...range, recording })))
-    .map((range, at) => ({ ...range, isBaseline: at + 1 === baseline, correction: IDENTITY }));
-  if (baseline > sweeps.length) {
-    throw new InputError(
-      `There is no sweep ${baseline}. Give a --baseline from 1 to ${sweeps.length}.`,
+async function sweepListFor(visit: Visit, flags: SweepFlags, context: Context): Promise<SweepList> {
+  const [{ align, unjoined }, { sweepList }] = [flags, visit];
+  if (align === 'none' || (!align && sweepList.length === 1)) return sweepList;
+  const { hasDisagreeingSweeps, joinedSweepList } = await import('../visit/joinSweeps');
+  if (!align) {
+    if (!(await hasDisagreeingSweeps(visit, context.job('Comparing')))) return sweepList;
+    context.warnings.push(
+      'The sweeps disagree where they overlap, so the volume shows things twice. Join them with --align auto.',
+    );
+    return sweepList.map((each) =>
+      each.role === 'used' ? { ...each, status: 'untrusted' } : each,
     );
   }
-  if (align === undefined && sweeps.length > 1) {
-    const { sweepsDisagree } = await import('../register/sweeps/alignSweeps');
-    if (await sweepsDisagree(sweeps, context.job('Comparing'))) context.warnings.push(DISAGREE);
-  }
-  if (align === undefined || align === 'none') {
-    const unmoved = entries.map((entry) => ({
-      ...entry,
-      correction: toRows(IDENTITY),
-      trusted: false,
-    }));
-    return {
-      sweeps,
-      ranges,
-      entries: unmoved,
-      lines: sweeps.length > 1 ? [`${sweeps.length} sweeps, as tracked, not checked`] : [],
-    };
-  }
-  if (sweeps.length === 1)
+  if (sweepList.length === 1)
     context.warnings.push('There is only one sweep, so nothing was aligned.');
-  const { alignSweeps } = await import('../register/sweeps/alignSweeps');
-  const found = await alignSweeps(
-    sweeps,
-    { method: align, baseline: baseline - 1 },
-    context.job('Aligning'),
-  );
-  const treatments = found.map(({ outcome }) => {
-    if (outcome === 'contradicts') return unjoined;
-    if (outcome === 'unconfirmed') return unjoined === 'best-fit' ? unjoined : outcome;
-    return undefined;
-  });
-  context.warnings.push(...found.flatMap((each, at) => warningsOf(each, at + 1, treatments[at])));
-  if (treatments.some(Boolean)) process.exitCode = EXIT_UNTRUSTED;
-  const corrections = found.map(({ correction, bestFit }, at) =>
-    treatments[at] === 'best-fit' ? bestFit : correction,
-  );
-  const isUsed = (_: unknown, at: number): boolean => treatments[at] !== 'leave-out';
-  function describe({ outcome, shiftMm, turnDeg }: SweepCorrection, at: number): string {
-    const moved = `moved ${shiftMm.toFixed(1)} mm and turned ${turnDeg.toFixed(1)} degrees`;
-    const words = {
-      baseline: 'the baseline',
-      moved,
-      confirmed: 'fits as tracked, not moved',
-      unconfirmed: 'NOT TRUSTED, not moved',
-      'as-tracked': 'NOT TRUSTED, not moved',
-      'best-fit': `NOT TRUSTED, ${moved}`,
-      'leave-out': 'NOT TRUSTED, left out',
-    };
-    return `Sweep ${at + 1}: ${words[treatments[at] ?? (outcome as 'moved')]}`;
+  const joined = await joinedSweepList(visit, align, context.job('Aligning'));
+  for (const [at, { fit, failure }] of joined.entries()) {
+    const [reason] = failure && fit ? fit.verdict.reasons : [];
+    const hint = failure === 'contradicts' && !unjoined ? ' See --unjoined.' : '';
+    const notes = reason ? [`${reason.message} ${reason.whatToTry}${hint}`] : (fit?.notes ?? []);
+    context.warnings.push(...notes.map((note) => `Sweep ${at + 1}: ${note}`));
+    if (failure) process.exitCode = EXIT_UNTRUSTED;
   }
+  return withUnjoined(joined, unjoined);
+}
+
+/** A visit of these recordings, with its sweeps steadied and joined as the flags ask. */
+export async function correctedVisit(
+  recordings: readonly Recording[],
+  flags: SweepFlags,
+  context: Context,
+): Promise<Visit> {
+  const [opened, { baseline = 1, steady = false }] = [newVisit({ recordings }), flags];
+  if (baseline > opened.sweepList.length) {
+    throw new InputError(
+      `There is no sweep ${baseline}. Give a --baseline from 1 to ${opened.sweepList.length}.`,
+    );
+  }
+  const tracked = { ...opened, steady, sweepList: withBaseline(opened.sweepList, baseline - 1) };
+  const visit = { ...tracked, sweepList: await sweepListFor(tracked, flags, context) };
+  const isTold = (doubt: string): boolean => context.warnings.some((each) => each.endsWith(doubt));
+  context.warnings.push(...doubtsOf(visit).filter((doubt) => !isTold(doubt)));
+  return visit;
+}
+
+const UNMOVED_BASELINE = {
+  outcome: 'baseline',
+  verdict: { trusted: true, reasons: [] },
+  notes: [],
+  bestFit: IDENTITY,
+  shiftMm: 0,
+  turnDeg: 0,
+};
+
+function describeSweep(entry: SweepEntry): string {
+  const { fit, status } = entry;
+  if (!fit) return 'the baseline';
+  const moved = `moved ${fit.shiftMm.toFixed(1)} mm and turned ${fit.turnDeg.toFixed(1)} degrees`;
+  if (fit.verdict.trusted) return fit.outcome === 'moved' ? moved : 'fits as tracked, not moved';
+  if (!isUsed(entry)) return 'NOT TRUSTED, left out';
+  return `NOT TRUSTED, ${status && entry.correction ? moved : 'not moved'}`;
+}
+
+/** What was done with the sweeps, for the JSON and for a person. Frames count from 0. */
+export function reportSweeps(
+  { recordings, sweepList }: Visit,
+  { steadying }: CorrectedSweeps,
+  { align = 'none' }: SweepFlags,
+): { json: object; lines: string[] } {
+  const sweeps = sweepList.map((entry) => {
+    const { recording, firstFrame, lastFrame, fit, correction = IDENTITY } = entry;
+    const place = { file: recordings[recording].name, firstFrame, lastFrame };
+    if (align === 'none') return { ...place, correction: toRows(correction), trusted: false };
+    const { verdict, bestFit, ...found } = fit ?? UNMOVED_BASELINE;
+    const matrices = { correction: toRows(correction), bestFit: toRows(bestFit) };
+    return { ...place, ...verdict, ...found, ...matrices, used: isUsed(entry) };
+  });
+  const asTracked = sweeps.length > 1 ? [`${sweeps.length} sweeps, as tracked, not checked`] : [];
+  const joined = sweepList.map((entry, at) => `Sweep ${at + 1}: ${describeSweep(entry)}`);
   return {
-    sweeps: sweeps.map((sweep, at) => moveSweep(sweep, corrections[at])).filter(isUsed),
-    ranges: ranges.map((range, at) => ({ ...range, correction: corrections[at] })).filter(isUsed),
-    entries: found.map(({ verdict, bestFit, ...rest }, at) => ({
-      ...entries[at],
-      ...verdict,
-      ...rest,
-      correction: toRows(corrections[at]),
-      bestFit: toRows(bestFit),
-      used: isUsed(rest, at),
-    })),
-    lines: found.map(describe),
+    json: { sweeps, steady: steadying },
+    lines: [
+      ...(steadying ?? []).map(describeSteadying),
+      ...(align === 'none' ? asTracked : joined),
+    ],
   };
 }

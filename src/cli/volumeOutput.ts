@@ -2,11 +2,11 @@ import path from 'node:path';
 import { InputError } from '../common/errors';
 import type { WrittenSeries } from '../formats/dicom/derived';
 import type { VolumeDerivation } from '../formats/dicom/writeUsVolume';
-import type { Recording } from '../recording/readRecordings';
 import { VOLUME_ENDINGS, volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Volume } from '../geometry/grid';
 import type { OutputFile } from '../runtime/writeWhole';
-import type { DerivationOf } from './filing';
+import type { Origin } from '../visit/placement';
+import type { Visit } from '../visit/visit';
 import { namesDicom, namesFolder } from './outputs';
 
 export const VOLUME_OUTPUTS = `${VOLUME_ENDINGS.join(', ')}, .dcm, or / for a folder of DICOM slices`;
@@ -39,12 +39,32 @@ export function volumeOutputFor(name: string, otherEndings: readonly string[] = 
   return async (volume) => [{ path: name, parts: await volumeWriterFor(name)(volume) }];
 }
 
-/** What DICOM says of a volume's origin. Other formats say nothing, and need none. */
-export async function reconstructionOf(
-  recordings: readonly Recording[],
+/** DICOM must name a patient. */
+export function warnIfUnidentified(
+  { recordings, finished }: Visit,
   outputs: readonly string[],
   warnings: string[],
-): Promise<DerivationOf | undefined> {
-  if (!outputs.some(namesDicom)) return undefined;
-  return (await import('./filing')).derivationFor(recordings, outputs, warnings);
+): void {
+  if (!outputs.some(namesDicom) || [...recordings, finished].some((each) => each?.source)) return;
+  warnings.push(
+    'The input is not DICOM, so the DICOM is filed under a new, unidentified patient. See convert --patient-from.',
+  );
+}
+
+interface VolumeNote extends Pick<VolumeDerivation, 'description' | 'white' | 'isFlow'> {
+  /** By default the visit's reconstruction. */
+  readonly origin?: Origin;
+}
+
+/** Writes a volume in the visit's own coordinates. Only DICOM says how it was made. */
+export async function volumeFiles(
+  name: string,
+  volume: Volume,
+  visit: Visit,
+  { description, origin, ...more }: VolumeNote,
+): Promise<OutputFile[]> {
+  if (!namesDicom(name)) return volumeOutputFor(name)(volume);
+  const { derivationOf, placementIn } = await import('../visit/placement');
+  const derivation = derivationOf(visit, description, placementIn(visit, undefined), origin);
+  return volumeOutputFor(name)(volume, { ...derivation, sources: visit.recordings, ...more });
 }

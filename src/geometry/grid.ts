@@ -1,6 +1,6 @@
 import { TooLargeError } from '../common/errors';
 import { allocateShared } from '../common/sharedMemory';
-import { column, compose, fromColumns, type Affine } from './affine';
+import { column, compose, fromColumns, transformPoint, type Affine } from './affine';
 import { cross, dot, length, perAxis, type Vec3 } from './vector';
 
 /** A lattice of voxel centres. A plane is a grid one voxel thick. */
@@ -70,3 +70,12 @@ export function finestSpacingMm(grid: Grid): number {
   const used = spacingMm.filter((_, axis) => grid.size[axis] > 1);
   return Math.min(...(used.length > 0 ? used : spacingMm));
 }
+
+/** The centres of its eight corner voxels. */
+export const cornersOfGrid = ({ size, indexToWorld }: Grid): Vec3[] =>
+  Array.from({ length: 8 }, (_, n) =>
+    transformPoint(
+      indexToWorld,
+      perAxis((axis) => ((n >> axis) & 1) * (size[axis] - 1)),
+    ),
+  );

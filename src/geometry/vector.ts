@@ -17,3 +17,6 @@ export const cross = (a: Vec3, b: Vec3): Vec3 => [
 ];
 
 export const perAxis = (value: (axis: number) => number): Vec3 => [value(0), value(1), value(2)];
+
+/** To three significant figures, with no trailing zeros. */
+export const formatMm = (lengthMm: number): string => `${Number(lengthMm.toPrecision(3))} mm`;

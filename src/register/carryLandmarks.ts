@@ -1,11 +1,17 @@
 // A landmark marks an echo, so it must move with the frames that show that echo.
 import type { LandmarkPair } from '../formats/tables/landmarkTable';
-import { compose, IDENTITY, invert, transformPoint } from '../geometry/affine';
+import { compose, IDENTITY, invert, transformPoint, type Affine } from '../geometry/affine';
 import { distance, type Vec3 } from '../geometry/vector';
 import { placedFrames } from '../sweep/footprint';
-import { sweepIn } from '../sweep/split';
+import { sweepIn, type FrameRange } from '../sweep/split';
 import type { Sweep } from '../sweep/sweep';
-import type { CorrectedRange } from './corrections';
+
+/** One sweep that is used: a run of a recording's frames, and how it is moved onto the baseline. */
+export interface CorrectedRange extends FrameRange {
+  /** An index into the recordings. */
+  readonly recording: number;
+  readonly correction: Affine;
+}
 
 /** About a beam's thickness. */
 const SEEN_WITHIN_MM = 3;

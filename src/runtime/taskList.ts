@@ -1,14 +1,11 @@
 import { calibrateTasks } from '../calibrate/tasks';
 import { alignmentFileTasks } from '../blobs/alignmentTasks';
 import {
-  convertBlobsTask,
   readArrivedFramesTask,
   readArrivedHeaderTask,
   readBlobsTask,
   readLagTask,
 } from '../blobs/blobTasks';
-import { visitTasks } from '../formats/visit/tasks';
-import { resultTasks } from '../measure/resultTasks';
 import { measureTasks } from '../measure/tasks';
 import { reconstructTasks } from '../reconstruct/tasks';
 import { registrationTasks } from '../register/tasks';
@@ -16,6 +13,7 @@ import { neckCtTask } from '../simulate/phantoms/neckCt';
 import { scanTask } from '../simulate/scanner/scanTask';
 import { matchFramesTask } from '../steady/match';
 import { testPlanesTask } from '../tracking/tasks';
+import { visitTasks } from '../visit/tasks';
 import type { Task } from '../workers/task';
 
 /** What a worker can be asked to do, besides the tasks that `findTask` loads first. */
@@ -24,7 +22,6 @@ export const taskList: readonly Task<never, unknown>[] = [
   readArrivedFramesTask,
   readArrivedHeaderTask,
   readLagTask,
-  convertBlobsTask,
   ...alignmentFileTasks,
   ...visitTasks,
   ...reconstructTasks,
@@ -35,5 +32,4 @@ export const taskList: readonly Task<never, unknown>[] = [
   ...calibrateTasks,
   testPlanesTask,
   ...measureTasks,
-  ...resultTasks,
 ];

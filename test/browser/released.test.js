@@ -46,7 +46,7 @@ test('its sweep, registration, segmentation, structure set, volumes and tracker 
 
   for (const modality of ['US', 'MR']) {
     await openSeries(modality);
-    expect(await viewer.state(({ opened }) => opened.volume.grid.size[0])).toBeGreaterThan(60);
+    expect(await viewer.state(({ finished }) => finished.grid.size[0])).toBeGreaterThan(60);
     await openSeries('SEG');
     expect(await viewer.outlines()).toMatchObject([{ volumeMl: expect.closeTo(3.546, 3) }]);
   }

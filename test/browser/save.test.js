@@ -170,9 +170,8 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
           .map(({ Modality }) => Modality)
           .sort()
           .join(),
-      ).toMatch(/^KO,MR,(OT,RTSTRUCT,SEG,SR,US|RTSTRUCT,SEG,SR,US,US)$/);
-      // One of the two registrations was there before.
-      expect(sent - 2).toBe(ours.flatMap(({ Instances }) => Instances).length + 1);
+      ).toMatch(/^KO,MR,(OT,REG,RTSTRUCT,SEG,SR,US|REG,RTSTRUCT,SEG,SR,US,US)$/);
+      expect(sent - 2).toBe(ours.flatMap(({ Instances }) => Instances).length);
       const folderOf = (modality) => site.scratch(modality);
       for (const { Modality, ParentStudy, SeriesDescription, Instances } of [
         ...ours,
@@ -180,7 +179,7 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
       ]) {
         const { MainDicomTags, PatientMainDicomTags } = await ask(`/studies/${ParentStudy}`);
         expect(MainDicomTags.StudyInstanceUID).toBe(
-          ['MR', 'RTSTRUCT', 'CT'].includes(Modality) ? CT_STUDY : US_STUDY,
+          ['MR', 'RTSTRUCT', 'REG', 'CT'].includes(Modality) ? CT_STUDY : US_STUDY,
         );
         expect(PatientMainDicomTags).toMatchObject(PATIENT);
         if (!['KO', 'CT'].includes(Modality)) expect(SeriesDescription).toMatch(/^NOT TRUSTED: /);

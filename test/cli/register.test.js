@@ -52,9 +52,9 @@ test('the demo aligns from a rough quick placement, the same on any number of th
   const run = (...more) => cliJson(...demo, '--initial', scratch('start.txt'), ...more);
   const result = run('--threads', 3, '-o', scratch('found.txt'));
   expect(result).toMatchObject({ trusted: true, reasons: [], method: 'automatic' });
-  expect(errorMm(fromRows(result.usToCt))).toBeLessThan(1);
-  expect(toRows(readMatrix(readFileSync(scratch('found.txt'))))).toEqual(result.usToCt);
-  expect(run('--threads', 1).usToCt).toEqual(result.usToCt);
+  expect(errorMm(fromRows(result.usToFixed))).toBeLessThan(1);
+  expect(toRows(readMatrix(readFileSync(scratch('found.txt'))))).toEqual(result.usToFixed);
+  expect(run('--threads', 1).usToFixed).toEqual(result.usToFixed);
 });
 
 test('landmarks alone give their fit and residuals, and the images confirm it', () => {
@@ -129,7 +129,7 @@ test('an untrusted result has status 3, and is written only by force', () => {
   const output = scratch('untrusted.dcm');
   const far = [...demo, '--search', 'near'];
   const refused = runCli(...far, '-o', output, '--json');
-  const { trusted, reasons, usToCt } = JSON.parse(refused.stdout);
+  const { trusted, reasons, usToFixed } = JSON.parse(refused.stdout);
   expect([refused.status, trusted, reasons[0].doubt, existsSync(output)]).toEqual([
     3,
     false,
@@ -138,7 +138,9 @@ test('an untrusted result has status 3, and is written only by force', () => {
   ]);
   expect(runCli(...far, '-o', output, '--force').status).toBe(3);
   expect(text(parseDicom(readFileSync(output)), 'ContentLabel')).toBe('UNTRUSTED');
-  expect(JSON.parse(runCli(...demo, '--initial', output, '--json').stdout).usToCt).toEqual(usToCt);
+  expect(JSON.parse(runCli(...demo, '--initial', output, '--json').stdout).usToFixed).toEqual(
+    usToFixed,
+  );
 });
 
 test("another patient's sweep needs a confirmation", () => {
@@ -155,7 +157,7 @@ test("another patient's sweep needs a confirmation", () => {
 
 test('with no start the whole CT is searched, and the report shows the result', () => {
   const result = cliJson(...demo, '--report', scratch('report.html'));
-  expect(result).toMatchObject({ trusted: true, search: 'everywhere', usToFixed: result.usToCt });
+  expect(result).toMatchObject({ trusted: true, search: 'everywhere' });
   expect(errorMm(fromRows(result.usToFixed))).toBeLessThan(Math.min(1, result.uncertaintyMm));
   expect(readFileSync(scratch('report.html'), 'utf8')).toMatch(/automatically, trusted/);
 });
@@ -171,7 +173,6 @@ test('a volume aligns to an earlier sweep', () => {
     '--initial',
     scratch('off.txt'),
   );
-  expect(result).not.toHaveProperty('usToCt');
   expect(separationMm(fromRows(result.usToFixed), IDENTITY, US_POINTS)).toBeLessThan(0.5);
   expect(result.shiftMm).toEqual([-6, 8, -10].map((mm) => expect.closeTo(mm, 0)));
 });

@@ -86,12 +86,21 @@ test.each(Object.entries(calls))(
   (name, { keys, figures }) => {
     const { status, stdout } = runCli(...ARGUMENTS[name](), '--json');
     const result = JSON.parse(stdout);
-    expect(keysOf(result)).toEqual(expect.arrayContaining(keys));
+    // The changelog's one renamed key.
+    const { usToCt: usToFixed, ...others } = figures;
+    expect(keysOf(result)).toEqual(
+      expect.arrayContaining(keys.map((key) => key.replace('usToCt', 'usToFixed'))),
+    );
     // The options behind its figures for `measure` were not recorded. Its stored table has those of the defaults.
     if (figures.volumeMl) expect(result.volumeMl).toBeCloseTo(3.546, 2);
     else
       expect(result).toMatchObject(
-        Object.fromEntries(Object.entries(figures).map(([key, value]) => [key, near(value)])),
+        Object.fromEntries(
+          Object.entries({ ...others, ...(usToFixed && { usToFixed }) }).map(([key, value]) => [
+            key,
+            near(value),
+          ]),
+        ),
       );
     // The CT shows nothing of the sweep, so that alignment must be refused.
     expect(status).toBe(name === 'register' ? 3 : 0);

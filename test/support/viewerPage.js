@@ -311,10 +311,15 @@ export class ViewerPage {
   /** The panel's three digits would hide small changes. */
   outlines = () =>
     this.state(({ outlines }) =>
-      outlines.map(({ name, method, image, metrics }) => ({ name, method, image, ...metrics })),
+      outlines.map(({ name, method, image, metrics }) => ({
+        name,
+        method,
+        image: image === 'ultrasound' ? image : 'fixed',
+        ...metrics,
+      })),
     );
 
-  usToFixed = () => this.state(({ registration }) => registration?.usToFixed);
+  usToFixed = () => this.state(({ registrations }) => registrations.at(-1)?.registration.usToFixed);
 
   /** Waits until the views state this about the alignment, and are drawn. */
   async stands(text) {

@@ -1,37 +1,44 @@
 import { useState, type ReactElement } from 'react';
+import { formatDate } from '../../../src/formats/dicom/dateTime';
+import { registrationOf } from '../../../src/visit/align';
+import type { VisitImage } from '../../../src/visit/visit';
 import type { FoundSeries } from '../../host/search';
 import { align, downloadAlignmentReport } from '../../state/actions/align';
 import { isOpenFixed, openFixed } from '../../state/actions/fixed';
-import { fixedCandidates, registrationOf } from '../../state/derived';
-import { formatDate } from '../../state/format';
+import { fixedCandidates } from '../../state/derived';
 import { useApp } from '../appContext';
 import { Button, Note, Select, Warnings } from '../controls';
 import { Progress } from '../Progress';
-import { ManualAlignment } from './ManualAlignment';
 import { FusionControls } from './FusionControls';
 import { Landmarks } from './Landmarks';
+import { ManualAlignment } from './ManualAlignment';
 import { FixedContours, OpenFixedFiles, OtherImages } from './OtherImages';
 import { Verdict } from './Verdict';
 
+/** A series of the PACS, or an open image that came from files. */
+type Choice = FoundSeries | VisitImage;
+
 export function AlignTab(): ReactElement {
   const [session, state] = useApp();
-  const { fixed, opened, activities, found } = state;
+  const { fixed, images, identity, activities, found } = state;
   const candidates = fixedCandidates(state);
-  const [picked, pick] = useState<{ series: FoundSeries; whileOpen: typeof fixed }>();
-  const open = candidates.find((series) => isOpenFixed(series, fixed));
-  /** Undefined for an open image that came from files. */
-  const chosen =
-    picked && picked.whileOpen === fixed ? picked.series : fixed ? open : candidates[0];
+  const choiceOf = (image: VisitImage): Choice =>
+    candidates.find((series) => isOpenFixed(series, image)) ?? image;
+  const [picked, pick] = useState<{ choice: Choice; whileOpen: typeof fixed }>();
+  const open = fixed && choiceOf(fixed);
+  const chosen = picked && picked.whileOpen === fixed ? picked.choice : (open ?? candidates[0]);
   const toOpen = chosen !== open ? chosen : undefined;
   const isBusy = activities.align?.is === 'running';
 
   function labelOf({ studyUid, modality, description, studyDate }: FoundSeries): string {
-    const isOwn = studyUid === opened?.identity.StudyInstanceUID;
+    const isOwn = studyUid === identity.StudyInstanceUID;
     const study = isOwn ? '' : ` (other study${studyDate ? `, ${formatDate(studyDate)}` : ''})`;
     return `${modality}: ${description}${study}`;
   }
   const choices = [
-    ...(fixed && !open ? [[undefined, `${fixed.modality}: ${fixed.label}`] as const] : []),
+    ...images
+      .filter((image) => choiceOf(image) === image)
+      .map((image) => [image, `${image.modality}: ${image.label}`] as const),
     ...candidates.map((series) => [series, labelOf(series)] as const),
   ];
   const start = (): unknown =>
@@ -40,11 +47,11 @@ export function AlignTab(): ReactElement {
   return (
     <>
       {choices.length > 0 && (
-        <Select<FoundSeries | undefined>
+        <Select<Choice | undefined>
           label="Align to"
           value={chosen}
           choices={choices}
-          onChange={(series) => pick(series && { series, whileOpen: fixed })}
+          onChange={(choice) => pick(choice && { choice, whileOpen: fixed })}
         />
       )}
       <Progress of="search" />
@@ -59,7 +66,7 @@ export function AlignTab(): ReactElement {
         <OpenFixedFiles primary />
       )}
       {toOpen && !isBusy && (
-        <Button link onClick={() => void openFixed(session, toOpen)}>
+        <Button link onClick={() => openFixed(session, toOpen)}>
           Only open it
         </Button>
       )}

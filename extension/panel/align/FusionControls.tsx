@@ -1,13 +1,8 @@
 import type { ReactElement } from 'react';
+import { registrationOf } from '../../../src/visit/align';
 import type { GreyWindow } from '../../host/viewport';
 import { changeDisplay, showLayout } from '../../state/actions/display';
-import {
-  defaultWindowOf,
-  fixedWindowOf,
-  layoutOf,
-  registrationOf,
-  usWindowOf,
-} from '../../state/derived';
+import { defaultWindowOf, fixedWindowOf, layoutOf, usWindowOf } from '../../state/derived';
 import type { Fusion, Layout } from '../../state/display';
 import { COLOUR_MAPS } from '../../viewports/blend';
 import { useApp } from '../appContext';

@@ -1,10 +1,11 @@
 import { useMemo, type ReactElement } from 'react';
 import type { LandmarkPair } from '../../../src/formats/tables/landmarkTable';
 import { fitLandmarks, residualsMmOf, type LandmarkFit } from '../../../src/register/landmarks';
+import { landmarksOf, usToFixedOf } from '../../../src/visit/align';
+import { movingOf } from '../../../src/visit/visit';
 import { t } from '../../host/translation';
 import { messageOf } from '../../state/actions/activity';
 import { alignByLandmarks, readLandmarks, setLandmarks } from '../../state/actions/align';
-import { movingOf, usToFixedOf } from '../../state/derived';
 import { useApp } from '../appContext';
 import { Button, Checkbox, FileButton, Disclosure, Note, Prompt, Warnings } from '../controls';
 import { ToolButton } from '../ToolButton';
@@ -14,7 +15,8 @@ const IN_ULTRASOUND =
 const IN_FIXED = 'Now click the same spot in the lower row.';
 
 function PairList({ residualsMm }: { readonly residualsMm?: readonly number[] }): ReactElement {
-  const [session, { landmarks }] = useApp();
+  const [session, state] = useApp();
+  const landmarks = landmarksOf(state);
   const change = (pairs: readonly LandmarkPair[]): void => setLandmarks(session, pairs);
   return (
     <ul aria-label={t('Landmarks')}>
@@ -41,8 +43,8 @@ function PairList({ residualsMm }: { readonly residualsMm?: readonly number[] })
 
 export function Landmarks(): ReactElement {
   const [session, state] = useApp();
+  const landmarks = landmarksOf(state);
   const {
-    landmarks,
     ultrasound,
     fixed,
     lastResult,

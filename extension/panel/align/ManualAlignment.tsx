@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
+import { ownRegistrationOf, registrationOf } from '../../../src/visit/align';
 import { t } from '../../host/translation';
 import { moveBy, placeAtCrosshairs, removeRegistration } from '../../state/actions/align';
-import { registrationOf } from '../../state/derived';
 import { useApp } from '../appContext';
 import { Button, Disclosure, Note, Prompt } from '../controls';
 import { MoveForm } from '../MoveForm';
@@ -17,10 +17,10 @@ export function ManualAlignment(): ReactElement {
   const [session, state] = useApp();
   const {
     recordings,
-    registration,
     display: { tool },
   } = state;
   const description = recordings[0]?.source?.description;
+  const registration = ownRegistrationOf(state);
   return (
     <Disclosure title="By hand">
       {recordings.length > 0 && (

@@ -18,7 +18,7 @@ export function OpenFixedFiles({ primary }: { readonly primary?: boolean }): Rea
     <FileButton
       primary={primary}
       title="A CT, an MR or an earlier ultrasound: DICOM, NIfTI, NRRD or MetaImage"
-      onFiles={(files) => void openFixed(session, { files })}
+      onFiles={(files) => openFixed(session, { files })}
     >
       Open an image from files…
     </FileButton>
@@ -29,7 +29,7 @@ export function OpenFixedFiles({ primary }: { readonly primary?: boolean }): Rea
 export function FixedContours(): ReactElement | null {
   const [session, state] = useApp();
   const contourSeries = contoursOfFixed(state);
-  const isVisible = state.outlines.some(({ image }) => image === 'fixed');
+  const isVisible = state.outlines.some(({ image }) => image === state.fixed?.id);
   if (isVisible)
     return <Button onClick={() => hideFixedOutlines(session)}>Hide its contours</Button>;
   if (contourSeries.length === 0) return null;

@@ -4,14 +4,14 @@ import { subtract } from '../../../src/geometry/vector';
 import { describeDisplacement, displacementOf } from '../../../src/register/displacement';
 import { centreOf } from '../../../src/register/extent';
 import type { Registration } from '../../../src/register/registration';
-import { t } from '../../host/translation';
-import { align, showResult } from '../../state/actions/align';
 import {
   describeAlignment,
   imagesOf,
   registrationOf,
   statusOfAlignment,
-} from '../../state/derived';
+} from '../../../src/visit/align';
+import { t } from '../../host/translation';
+import { align, showResult } from '../../state/actions/align';
 import type { State } from '../../state/state';
 import { useApp } from '../appContext';
 import { Alert, Button, FactList, Note } from '../controls';
@@ -72,7 +72,7 @@ function UntrustedResult({
   const { registration, alternatives = [], search } = result;
   const candidates = [registration, ...alternatives];
   const isVisible = (candidate: Registration): boolean =>
-    state.registration?.usToFixed === candidate.usToFixed;
+    registrationOf(state)?.usToFixed === candidate.usToFixed;
   return (
     <Alert>
       <strong>

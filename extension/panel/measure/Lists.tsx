@@ -8,6 +8,15 @@ import {
   describeChange,
   describeOutline,
 } from '../../../src/measure/reportText';
+import { fixedNameOf, registrationOf, usToFixedOf } from '../../../src/visit/align';
+import { staleWarningsOf } from '../../../src/visit/doubts';
+import { earlierOf } from '../../../src/visit/outline';
+import {
+  ultrasoundOutlines,
+  ULTRASOUND,
+  type NamedCaliper,
+  type NamedOutline,
+} from '../../../src/visit/visit';
 import { t } from '../../host/translation';
 import { goToCaliper, nameCaliper, removeCaliper } from '../../state/actions/calipers';
 import { changeDisplay } from '../../state/actions/display';
@@ -18,21 +27,13 @@ import {
   outlineByStroke,
   renameOutline,
 } from '../../state/actions/outline';
-import { earlierOf } from '../../state/derivations';
-import {
-  fixedNameOf,
-  ultrasoundOutlines,
-  registrationOf,
-  selectedOutline,
-  usToFixedOf,
-} from '../../state/derived';
-import type { NamedCaliper, NamedOutline, State } from '../../state/state';
+import { selectedOutline, shownOf } from '../../state/derived';
+import type { State } from '../../state/state';
 import { useApp } from '../appContext';
 import { Button, Disclosure, Note, Warnings } from '../controls';
 
 /** DICOM's limit for a name. */
 const MAX_NAME_LENGTH = 64;
-const STALE_WARNING = 'The sweeps have changed since this was outlined. Check that it still fits.';
 
 interface ItemProps {
   readonly name: string;
@@ -92,7 +93,6 @@ function Item({
 function OutlineItem({ outline }: { readonly outline: NamedOutline }): ReactElement {
   const [session, state] = useApp();
   const [earlier, isSelected] = [earlierOf(outline), outline === selectedOutline(state)];
-  const isStale = outline.sweeps !== state.ultrasound?.sweeps;
   return (
     <Item
       name={outline.name}
@@ -106,7 +106,7 @@ function OutlineItem({ outline }: { readonly outline: NamedOutline }): ReactElem
       <p title={outline.method}>{describeOutline(outline)}</p>
       {earlier && <Note>{describeChange(outline, earlier)}</Note>}
       <Warnings
-        texts={[...(isSelected ? outline.warnings : []), ...(isStale ? [STALE_WARNING] : [])]}
+        texts={[...(isSelected ? outline.warnings : []), ...staleWarningsOf(state, outline)]}
       />
     </Item>
   );
@@ -114,7 +114,7 @@ function OutlineItem({ outline }: { readonly outline: NamedOutline }): ReactElem
 
 function FixedOutlines(): ReactElement | null {
   const [session, state] = useApp();
-  const outlines = state.outlines.filter(({ image }) => image === 'fixed');
+  const outlines = state.outlines.filter(({ image }) => image === state.fixed?.id);
   const canCarry = state.fixed?.modality === 'US' && registrationOf(state);
   if (outlines.length === 0) return null;
   const list = (
@@ -176,13 +176,15 @@ function ultrasoundStrokeOf(
   caliper: NamedCaliper,
 ): readonly [Vec3, Vec3] | undefined {
   const usToFixed = usToFixedOf(state);
-  if (caliper.image === 'ultrasound') return strokeOf(caliper);
-  return caliper.image && usToFixed && strokeOf(moveCaliper(caliper, invert(usToFixed)));
+  if (caliper.image === ULTRASOUND) return strokeOf(caliper);
+  if (!caliper.image || !usToFixed) return undefined;
+  return strokeOf(moveCaliper(caliper, invert(usToFixed)));
 }
 
 export function CaliperList(): ReactElement {
   const [session, state] = useApp();
-  if (state.calipers.length === 0)
+  const calipers = shownOf(state, state.calipers);
+  if (calipers.length === 0)
     return <Note>Lengths, angles, arrows and ellipses are in the toolbar.</Note>;
   const imageSuffixes = {
     ultrasound: '',
@@ -191,8 +193,8 @@ export function CaliperList(): ReactElement {
   };
   return (
     <ul className="fus-stack" aria-label={t('Measurements')}>
-      {state.calipers.map((caliper) => {
-        const { uid, image, tool, hostText } = caliper;
+      {calipers.map((caliper) => {
+        const { uid, image, tool, stated } = caliper;
         const strokeMm =
           ['Length', 'Bidirectional'].includes(tool) && ultrasoundStrokeOf(state, caliper);
         return (
@@ -204,7 +206,10 @@ export function CaliperList(): ReactElement {
             onDelete={() => removeCaliper(session, caliper)}
           >
             <div className="fus-row">
-              <p>{(hostText ?? describeCaliper(caliper)) + imageSuffixes[image ?? 'other']}</p>
+              <p>
+                {(stated?.text ?? describeCaliper(caliper)) +
+                  imageSuffixes[!image ? 'other' : image === ULTRASOUND ? 'ultrasound' : 'fixed']}
+              </p>
               {strokeMm && (
                 <Button link onClick={() => outlineByStroke(session, strokeMm)}>
                   Make an outline

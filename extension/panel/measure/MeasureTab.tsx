@@ -1,9 +1,11 @@
 import type { ReactElement } from 'react';
+import { reportTextOf } from '../../../src/visit/outline';
+import { ultrasoundOutlines } from '../../../src/visit/visit';
 import { t } from '../../host/translation';
 import { chooseTool } from '../../state/actions/display';
-import { reportTextOf, setKeyImages } from '../../state/actions/exportFiles';
+import { setKeyImages } from '../../state/actions/exportFiles';
 import { discardTracing, finishTracing } from '../../state/actions/outline';
-import { ultrasoundOutlines, selectedOutline } from '../../state/derived';
+import { selectedOutline } from '../../state/derived';
 import type { Tool } from '../../state/display';
 import { addKeyImage } from '../../viewports/snapshots';
 import { useApp } from '../appContext';

@@ -4,9 +4,9 @@ import {
   DEFAULT_MAX_VOLUME_ML,
   type ClickOptions,
 } from '../../../src/segment/click/options';
+import type { NamedOutline } from '../../../src/visit/visit';
 import { changeDisplay } from '../../state/actions/display';
 import { outlineByClick } from '../../state/actions/outline';
-import type { NamedOutline } from '../../state/state';
 import { useApp } from '../appContext';
 import {
   Button,

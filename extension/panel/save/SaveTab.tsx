@@ -1,28 +1,19 @@
 import { useState, type ReactElement } from 'react';
+import { formatDate } from '../../../src/formats/dicom/dateTime';
+import { fixedNameOf, registrationOf } from '../../../src/visit/align';
+import { isStored, planOf } from '../../../src/visit/objects';
+import type { Save } from '../../../src/visit/saves';
+import { isReconstructed, ultrasoundOutlines } from '../../../src/visit/visit';
+import type { ReconstructedVisit } from '../../../src/visit/visit';
 import { hasPacs } from '../../host/pacs';
 import type { FoundSeries } from '../../host/search';
 import { t } from '../../host/translation';
 import { downloadFile, type FileKind } from '../../state/actions/exportFiles';
-import { restoreVisit } from '../../state/actions/restore';
+import { canRestore, openSavedFiles, restore } from '../../state/actions/restore';
 import { downloadDicom, save, setSaveOptions } from '../../state/actions/save';
-import {
-  canRestore,
-  openSavedFiles,
-  openSavedSeries,
-  restore,
-  savedResultsOf,
-} from '../../state/actions/savedResults';
-import type { SaveState } from '../../state/derivations';
-import { fixedNameOf, ultrasoundOutlines, registrationOf } from '../../state/derived';
-import { formatDate, formatPatient } from '../../state/format';
-import {
-  currentObject,
-  isStored,
-  OBJECT_KINDS,
-  kindsToSave,
-  saveStateOf,
-} from '../../state/objects';
-import type { SavedKind, SavedVisit } from '../../state/state';
+import { openSavedSeries, savedResultsOf } from '../../state/actions/savedResults';
+import { visitOf } from '../../state/derived';
+import { formatPatient } from '../../state/format';
 import { useApp } from '../appContext';
 import {
   Button,
@@ -42,46 +33,47 @@ const VOLUME_FORMATS = [
   ['.mha', 'MetaImage'],
 ] as const;
 
-function SaveSummary({ work }: { readonly work: SaveState }): ReactElement {
-  const [session] = useApp();
-  const [kinds, canStore] = [kindsToSave(work), hasPacs(session.host)];
-  const isBusy = work.activities.save?.is === 'running';
-  const stateOf = (kind: SavedKind): string =>
-    isStored(kind, work) ? 'stored' : canStore ? 'new' : '';
+interface Props {
+  readonly visit: ReconstructedVisit;
+}
+
+function SaveSummary({ visit }: Props): ReactElement {
+  const [session, { activities }] = useApp();
+  const [plan, canStore] = [planOf(visit), hasPacs(session.host)];
   return (
     <>
       <Button
         primary
-        disabled={isBusy || kinds.every((kind) => isStored(kind, work))}
+        disabled={activities.save?.is === 'running' || (canStore && plan.every(isStored))}
         onClick={() => save(session)}
       >
         Save
       </Button>
-      <Note>{`${t(canStore ? 'To the PACS, for' : 'As a download, for')} ${formatPatient(work.opened.identity)}.`}</Note>
+      <Note>{`${t(canStore ? 'To the PACS, for' : 'As a download, for')} ${formatPatient(visit.identity)}.`}</Note>
       <ul aria-label={t('What is saved')}>
-        {kinds.map((kind) => (
-          <li key={kind} className="fus-row">
-            <p>{t(OBJECT_KINDS[kind].label)}</p>
-            <span className="fus-note">{t(stateOf(kind))}</span>
+        {plan.map((object) => (
+          <li key={object.name} className="fus-row">
+            <p>{t(object.label)}</p>
+            {canStore && <span className="fus-note">{t(isStored(object) ? 'stored' : 'new')}</span>}
           </li>
         ))}
       </ul>
-      <Warnings texts={kinds.flatMap((kind) => currentObject(kind, work)?.warnings ?? [])} />
+      <Warnings texts={plan.flatMap(({ written }) => written?.warnings ?? [])} />
     </>
   );
 }
 
-function Options({ work }: { readonly work: SaveState }): ReactElement {
+function Options({ visit }: Props): ReactElement {
   const [session] = useApp();
-  const { inFixedCoordinates, withSlices } = work.saveOptions;
+  const { inFixedCoordinates, withSlices } = visit.saveOptions;
   return (
     <Disclosure title="Options">
-      {registrationOf(work) && (
+      {registrationOf(visit) && (
         <Select<boolean>
           label="Coordinates"
           value={inFixedCoordinates}
           choices={[
-            [true, `Of the ${fixedNameOf(work)}`],
+            [true, `Of the ${fixedNameOf(visit)}`],
             [false, 'Of the ultrasound'],
           ]}
           onChange={(value) => setSaveOptions(session, { inFixedCoordinates: value })}
@@ -96,10 +88,10 @@ function Options({ work }: { readonly work: SaveState }): ReactElement {
   );
 }
 
-function Downloads({ work }: { readonly work: SaveState }): ReactElement {
+function Downloads({ visit }: Props): ReactElement {
   const [session] = useApp();
   const [extension, setExtension] = useState<string>(VOLUME_FORMATS[0][0]);
-  const hasOutlines = ultrasoundOutlines(work).length > 0;
+  const hasOutlines = ultrasoundOutlines(visit).length > 0;
   const button = (kind: FileKind, label: string, isOffered: unknown): ReactElement | null =>
     isOffered ? (
       <Button onClick={() => downloadFile(session, kind, extension)}>{label}</Button>
@@ -108,9 +100,9 @@ function Downloads({ work }: { readonly work: SaveState }): ReactElement {
     <Disclosure title="Download">
       <Button onClick={() => downloadDicom(session)}>All, as DICOM</Button>
       <div className="fus-row fus-wrap">
-        {button('table', 'Measurements, CSV', hasOutlines || work.calipers.length)}
+        {button('table', 'Measurements, CSV', hasOutlines || visit.calipers.length)}
         {button('surface', 'Surface, STL', hasOutlines)}
-        {button('matrix', 'Alignment, as text', registrationOf(work))}
+        {button('matrix', 'Alignment, as text', registrationOf(visit))}
       </div>
       <Select<string>
         label="Format"
@@ -121,7 +113,7 @@ function Downloads({ work }: { readonly work: SaveState }): ReactElement {
       <div className="fus-row">
         {button('volume', 'Volume', true)}
         {button('mask', 'Mask', hasOutlines)}
-        {button('flow', 'Doppler', work.ultrasound.flow)}
+        {button('flow', 'Doppler', visit.ultrasound.flow)}
       </div>
     </Disclosure>
   );
@@ -129,29 +121,33 @@ function Downloads({ work }: { readonly work: SaveState }): ReactElement {
 
 function SavedWork(): ReactElement {
   const [session, state] = useApp();
-  const { savedVisits, activities } = state;
+  const { saves = [], activities } = state;
+  const searches = ['search', 'searchSaved'] as const;
+  const isKnown = state.saves && searches.every((name) => !activities[name]);
+  // Restore refuses while a save cannot be read, so the others are all offered here.
+  const earlier = saves.slice(activities.searchSaved?.is === 'failed' ? 0 : 1);
   const results = savedResultsOf(state);
   const labelOf = ({ modality, description, seriesNumber }: FoundSeries): string =>
     `${modality}: ${description}${seriesNumber ? ` (${seriesNumber})` : ''}`;
   return (
     <>
       <Heading>Saved before</Heading>
-      {activities.searchSaved?.is === 'failed' && <Progress of="searchSaved" />}
-      {savedVisits[0] && <Note>{`${t('Last saved')} ${formatDate(savedVisits[0].savedAt)}.`}</Note>}
-      {canRestore(state) ? (
-        <Button onClick={() => restore(session)}>Restore</Button>
-      ) : (
-        <Note>Nothing yet.</Note>
+      {searches.map(
+        (name) =>
+          (activities[name]?.is !== 'running' || !canRestore(state)) && (
+            <Progress key={name} of={name} />
+          ),
       )}
+      {saves[0] && <Note>{`${t('Last saved')} ${formatDate(saves[0].savedAt)}.`}</Note>}
+      {canRestore(state) && <Button onClick={() => restore(session)}>Restore</Button>}
+      {!canRestore(state) && isKnown && <Note>Nothing yet.</Note>}
       <Disclosure title="Open a part, or a download">
-        {savedVisits.length > 1 && (
-          <Select<SavedVisit | undefined>
+        {earlier.length > 0 && (
+          <Select<Save | undefined>
             label="Earlier save"
             value={undefined}
-            choices={savedVisits
-              .slice(1)
-              .map((visit) => [visit, formatDate(visit.savedAt)] as const)}
-            onChange={(visit) => visit && void restoreVisit(session, visit)}
+            choices={earlier.map((each) => [each, formatDate(each.savedAt)] as const)}
+            onChange={(each) => each && restore(session, each)}
           />
         )}
         {results.length > 0 && (
@@ -175,16 +171,16 @@ function SavedWork(): ReactElement {
 
 export function SaveTab(): ReactElement {
   const [session, state] = useApp();
-  const work = saveStateOf(state);
+  const visit = visitOf(state);
   return (
     <>
       {!session.host.site.allowSaving ? (
         <Note>Saving is switched off at this site.</Note>
-      ) : work ? (
+      ) : isReconstructed(visit) ? (
         <>
-          <SaveSummary work={work} />
-          <Options work={work} />
-          <Downloads work={work} />
+          <SaveSummary visit={visit} />
+          <Options visit={visit} />
+          <Downloads visit={visit} />
         </>
       ) : (
         <Note>

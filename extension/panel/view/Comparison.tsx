@@ -1,8 +1,8 @@
 import { useState, type ReactElement } from 'react';
+import { formatMm } from '../../../src/geometry/vector';
 import { evaluate, type Evaluation } from '../../../src/reconstruct/evaluate';
 import { METHOD_NOTES } from '../../../src/reconstruct/options';
 import { run } from '../../state/actions/activity';
-import { formatMm } from '../../state/format';
 import { useApp } from '../appContext';
 import { Button, Disclosure, Note, Select } from '../controls';
 import { Progress } from '../Progress';

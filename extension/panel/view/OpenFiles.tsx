@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import type { NamedFile } from '../../host/droppedFiles';
 import { openSource, withFiles } from '../../state/actions/open';
-import { openFiles } from '../../state/actions/savedResults';
+import { openFiles } from '../../state/actions/restore';
 import type { Source } from '../../state/state';
 import { useApp } from '../appContext';
 import { FileButton } from '../controls';
@@ -39,8 +39,8 @@ export function OpenFiles({ primary }: { readonly primary?: boolean }): ReactEle
 
 /** Frames, poses and calibration often lie in different places, so they can be given in turn. */
 export function AddFiles(): ReactElement | null {
-  const [session, { requested, opened }] = useApp();
-  const source = requested ?? (opened?.imported && opened.source);
+  const [session, { requested, opened, imported }] = useApp();
+  const source = requested ?? (imported && opened);
   if (!source || (source.files.length === 0 && source.series?.kind !== 'cine')) return null;
   return (
     <>

@@ -5,18 +5,17 @@ import {
   type OptionRequest,
   type ReadOptions,
 } from '../../../src/formats/values/readOptions';
+import { distance, formatMm } from '../../../src/geometry/vector';
 import { placedFrames } from '../../../src/sweep/footprint';
 import { faceMm } from '../../../src/sweep/planes';
 import type { Sweep } from '../../../src/sweep/sweep';
-import { distance } from '../../../src/geometry/vector';
 import { runInWorker, type Job } from '../../../src/workers/job';
 import { t } from '../../host/translation';
 import { run, stop } from '../../state/actions/activity';
 import { dismissOptionRequest, openSource } from '../../state/actions/open';
-import { formatMm } from '../../state/format';
+import { sweepColour } from '../../state/format';
 import { fetchFiles } from '../../state/readSeries';
 import type { Source } from '../../state/state';
-import { sweepColour } from '../../state/sweepList';
 import { useApp } from '../appContext';
 import { Button, Note, Select } from '../controls';
 import { Dialog } from '../Dialog';

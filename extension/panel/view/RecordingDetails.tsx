@@ -1,5 +1,6 @@
 import { useState, type FormEvent, type ReactElement } from 'react';
 import { readLagTask } from '../../../src/blobs/blobTasks';
+import { formatMm } from '../../../src/geometry/vector';
 import type { Recording } from '../../../src/recording/readRecordings';
 import { pixelSizeMm } from '../../../src/sweep/footprint';
 import { MASK_SOURCES } from '../../../src/sweep/mask';
@@ -8,7 +9,6 @@ import type { NamedFile } from '../../host/droppedFiles';
 import { run } from '../../state/actions/activity';
 import { openSource } from '../../state/actions/open';
 import { replaceRecording } from '../../state/actions/sweeps';
-import { formatMm } from '../../state/format';
 import type { Source } from '../../state/state';
 import { useApp } from '../appContext';
 import {
@@ -70,7 +70,7 @@ function Lag({ source }: { readonly source: Source }): ReactElement {
 
 /** How a recording was interpreted, with controls to correct that. */
 export function RecordingDetails(): ReactElement {
-  const [session, { recordings, opened }] = useApp();
+  const [session, { recordings, opened, imported, frameOfReferenceUid }] = useApp();
   const [chosen, choose] = useState(0);
   const at = Math.min(chosen, recordings.length - 1);
   return (
@@ -85,14 +85,14 @@ export function RecordingDetails(): ReactElement {
       )}
       <FactList facts={factsOf(recordings[at])} />
       <MaskEditor
-        key={`${opened?.frameOfReferenceUid} ${at}`}
+        key={`${frameOfReferenceUid} ${at}`}
         recording={recordings[at]}
         onChange={(changed) => replaceRecording(session, at, changed)}
       />
-      {opened?.imported && (
+      {imported && opened && (
         <>
           <Heading>Poses</Heading>
-          <Lag source={opened.source} />
+          <Lag source={opened} />
           <AddFiles />
           <Progress of="open" />
         </>

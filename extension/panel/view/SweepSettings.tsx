@@ -1,19 +1,21 @@
 import { useState, type FormEvent, type ReactElement } from 'react';
 import { finestSpacingMm } from '../../../src/geometry/grid';
 import type { SweepAlignmentOptions } from '../../../src/register/sweeps/alignSweeps';
-import { t } from '../../host/translation';
-import { messageOf } from '../../state/actions/activity';
-import { moveSweepBy, startSweepAlignment, setSweepList } from '../../state/actions/sweeps';
-import { otherSweeps } from '../../state/derived';
 import {
   canJoin,
   isUsed,
   joinNext,
   splitAt,
-  sweepColour,
-  usedColours,
-} from '../../state/sweepList';
-import { withBaseline, withMove, withUse, type SweepList } from '../../state/sweepList';
+  withBaseline,
+  withMove,
+  withUse,
+  type SweepList,
+} from '../../../src/visit/sweepList';
+import { t } from '../../host/translation';
+import { messageOf } from '../../state/actions/activity';
+import { moveSweepBy, startSweepAlignment, setSweepList } from '../../state/actions/sweeps';
+import { otherSweeps } from '../../state/derived';
+import { sweepColour, usedColours } from '../../state/format';
 import { useApp } from '../appContext';
 import {
   Alert,

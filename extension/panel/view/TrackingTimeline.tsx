@@ -2,7 +2,8 @@ import { useMemo, type ReactElement } from 'react';
 import type { Recording } from '../../../src/recording/readRecordings';
 import type { FrameRange } from '../../../src/sweep/split';
 import { checkHealth, describeHealth, nameOfFault, type Fault } from '../../../src/tracking/health';
-import { sweepColour, type SweepList } from '../../state/sweepList';
+import type { SweepList } from '../../../src/visit/sweepList';
+import { sweepColour } from '../../state/format';
 import { Note } from '../controls';
 
 const FAULT_COLOURS: Record<Fault, string> = {

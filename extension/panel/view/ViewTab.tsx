@@ -1,17 +1,18 @@
 import type { ReactElement } from 'react';
-import type { Recording } from '../../../src/recording/readRecordings';
 import { finestSpacingMm } from '../../../src/geometry/grid';
+import { formatMm } from '../../../src/geometry/vector';
 import { COMPOUNDING_NOTES, METHOD_NOTES } from '../../../src/reconstruct/options';
+import type { Recording } from '../../../src/recording/readRecordings';
 import { describeSteadying } from '../../../src/steady/report';
 import { countFrames } from '../../../src/sweep/sweep';
+import { doubtsOf } from '../../../src/visit/doubts';
+import type { Ultrasound } from '../../../src/visit/visit';
 import { t } from '../../host/translation';
 import { changeDisplay, togglePlaying } from '../../state/actions/display';
 import { openSeries } from '../../state/actions/open';
 import { addRelatedSweeps, setSteady } from '../../state/actions/sweeps';
 import { hasCorrections, otherSweeps } from '../../state/derived';
-import { formatMm } from '../../state/format';
-import type { State, Ultrasound } from '../../state/state';
-import { doubtsOfSweeps } from '../../state/sweepList';
+import type { State } from '../../state/state';
 import { useApp } from '../appContext';
 import { Button, Checkbox, FactList, Heading, Note, Select, Warnings } from '../controls';
 import { DialogButton } from '../Dialog';
@@ -47,35 +48,22 @@ function factsOf({
   };
 }
 
-function warningsOf({ recordings, opened, ultrasound, sweepList }: State): string[] {
+function warningsOf(state: State): string[] {
+  const { recordings, finished, ultrasound } = state;
   const ofRecording = ({ name, warnings }: Recording): string[] =>
     warnings.map((warning) => (recordings.length > 1 ? `${name}: ${warning}` : warning));
-  const isUnrelated =
-    recordings.length > 1 && recordings.some(({ sweep }) => !sweep.frameOfReferenceUid);
+  const read = [...recordings, finished].flatMap((each) => each?.warnings ?? []);
   return [
     ...(ultrasound?.reconstruction?.warnings ?? []),
-    ...doubtsOfSweeps(sweepList),
-    ...sweepList.flatMap(({ fit, role }, at) => {
-      if (fit?.outcome === 'unconfirmed')
-        return `Sweep ${at + 1} could not be checked against the others, and was not moved. See Sweeps.`;
-      const isDropped = fit?.outcome === 'contradicts' && role === 'left out';
-      return isDropped
-        ? `Sweep ${at + 1} disagrees with the others and could not be joined, so it is left out. See Sweeps.`
-        : [];
-    }),
-    ...(isUnrelated
-      ? [
-          'These files name no frame of reference. They are combined as if the reference marker did not move between them.',
-        ]
-      : []),
+    ...doubtsOf(state).filter((doubt) => !read.includes(doubt)),
     ...recordings.flatMap(ofRecording),
-    ...(opened?.volume?.warnings ?? []),
+    ...(finished?.warnings ?? []),
   ];
 }
 
 function RecordingChoice(): ReactElement | null {
   const [session, { series, opened, requested }] = useApp();
-  const source = opened?.source ?? requested;
+  const source = opened ?? requested;
   const candidates = series.filter(({ kind }) => kind !== 'other');
   const imported = source?.files.length ? [['files', describeSource(source)] as const] : [];
   const choices = [...candidates.map(({ uid, label }) => [uid, label] as const), ...imported];

@@ -1,6 +1,8 @@
 // Long-running tasks, with their progress, cancellation and failure.
 import { InputError, isCancellation, isOutOfMemory } from '../../../src/common/errors';
+import { isReconstructed, type ReconstructedVisit } from '../../../src/visit/visit';
 import type { Job } from '../../../src/workers/job';
+import { visitOf } from '../derived';
 import type { Session } from '../session';
 import type { Activity, ActivityName } from '../state';
 import { set } from './change';
@@ -77,10 +79,12 @@ export function run<Result>(
 /** To throw where the user has answered a question with Cancel. */
 export const declined = (): Error => new DOMException('Declined.', 'AbortError');
 
-export const staleVolumeError = (): InputError =>
-  new InputError(
+/** The visit, if the volume on screen is the one that it describes. */
+export function currentVisit({ store }: Session): ReconstructedVisit {
+  const visit = visitOf(store.getState());
+  if (isReconstructed(visit)) return visit;
+  throw new InputError(
     'The volume on screen is not the final one. Wait for the reconstruction, and turn off Show as tracked.',
-    {
-      code: 'STALE_PICTURE',
-    },
+    { code: 'STALE_PICTURE' },
   );
+}

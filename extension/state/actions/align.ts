@@ -8,33 +8,29 @@ import type { Affine } from '../../../src/geometry/affine';
 import { rigidMotion } from '../../../src/geometry/rigid';
 import { subtract, type Vec3 } from '../../../src/geometry/vector';
 import { centreOf } from '../../../src/register/extent';
-import type { ImagePair } from '../../../src/register/images';
 import { checkPosition, fitLandmarks, withNewPairs } from '../../../src/register/landmarks';
 import { placeSweep } from '../../../src/register/placeSweep';
-import { registerImages, type RegistrationRequest } from '../../../src/register/registerImages';
-import { applyUnlessFailed, backToRecorded, movedByHand } from '../../../src/register/registration';
-import type { Registration } from '../../../src/register/registration';
+import type { RegistrationRequest } from '../../../src/register/registerImages';
+import { movedByHand, type Registration } from '../../../src/register/registration';
+import { imagesOf, landmarksOf, ownRegistrationOf, registrationOf } from '../../../src/visit/align';
+import { searchAlignment, withAlignmentResult, withLandmarks } from '../../../src/visit/align';
+import { withoutRegistration, withRegistration } from '../../../src/visit/align';
+import { movingSourcesOf } from '../../../src/visit/visit';
 import { runInWorker, type Job } from '../../../src/workers/job';
 import { download } from '../../host/download';
-import { imagesOf, isStale, layoutOf, movingSourcesOf, registrationOf } from '../derived';
+import { layoutOf } from '../derived';
 import type { Session } from '../session';
 import type { State } from '../state';
-import { messageOf, run, stop, staleVolumeError } from './activity';
+import { currentVisit, messageOf, run, stop } from './activity';
 import { commit, set, setDisplay } from './change';
 import { chooseTool, showLayout } from './display';
-
-function currentImages(state: State): ImagePair {
-  const images = imagesOf(state);
-  if (images && !isStale(state)) return images;
-  throw staleVolumeError();
-}
 
 /** Applies a registration that may be far from the last, so the views are fused and refitted. */
 function jumpToRegistration(
   session: Session,
   registration: Registration,
 ): ReturnType<typeof commit> {
-  const amend = commit(session, { registration });
+  const amend = commit(session, withRegistration(session.store.getState(), registration));
   if (layoutOf(session.store.getState()) !== 'beside') showLayout(session, 'fused');
   setDisplay(session, { focus: { image: 'both' }, tool: undefined });
   return amend;
@@ -44,9 +40,9 @@ function jumpToRegistration(
 function applyResult(session: Session, lastResult: NonNullable<State['lastResult']>): void {
   const state = session.store.getState();
   const [found, before] = [lastResult.registration, registrationOf(state)];
-  const registration = applyUnlessFailed(before, found);
-  if (registration === found) jumpToRegistration(session, found);
-  else if (registration !== before) commit(session, { registration });
+  const aligned = withAlignmentResult(state, found);
+  if (registrationOf(aligned) === found) jumpToRegistration(session, found);
+  else commit(session, aligned);
   set(session, { lastResult: { start: before?.usToFixed, ...lastResult } });
 }
 
@@ -61,17 +57,10 @@ export function align(session: Session, search?: RegistrationRequest['search']):
     'align',
     'Aligning',
     async (job) => {
-      const state = session.store.getState();
-      const start = search === 'everywhere' ? undefined : registrationOf(state)?.usToFixed;
-      const images = currentImages(state);
-      // A tracker's coordinates can overlap the fixed image by chance.
-      const needsGlobalSearch = !start && images.moving.sweeps;
-      const result = await registerImages(
-        { ...images, start, search: needsGlobalSearch ? 'everywhere' : search },
-        job,
-      );
+      const visit = currentVisit(session);
+      const result = await searchAlignment(visit, imagesOf(visit), search, job);
       // An undo may have come in between.
-      if (session.store.getState().registration === state.registration) return result;
+      if (session.store.getState().registrations === visit.registrations) return result;
       throw new InputError('The alignment was changed during the search. Align again.');
     },
     (result) => applyResult(session, result),
@@ -86,11 +75,7 @@ export function showResult(session: Session, registration: Registration): void {
 
 export function removeRegistration(session: Session): void {
   stop(session, 'align');
-  const state = session.store.getState();
-  const [removed, images] = [state.registration, imagesOf(state)];
-  const recorded = registrationOf({ ...state, registration: undefined });
-  const registration = recorded && removed && images && backToRecorded(recorded, removed, images);
-  commit(session, { registration });
+  commit(session, withoutRegistration(session.store.getState()));
   set(session, { lastResult: undefined });
   setDisplay(session, { focus: { image: 'both' }, tool: undefined });
 }
@@ -98,7 +83,7 @@ export function removeRegistration(session: Session): void {
 function placeByHand(session: Session, usToFixed: Affine): void {
   stop(session, 'align');
   set(session, { lastResult: undefined });
-  jumpToRegistration(session, movedByHand(usToFixed, session.store.getState().registration));
+  jumpToRegistration(session, movedByHand(usToFixed, ownRegistrationOf(session.store.getState())));
 }
 
 /** Two clicks on the skin give a start. A click that is refused can be made again. */
@@ -139,11 +124,12 @@ export function startMoving(session: Session): (motion: Affine) => void {
   let amend: ReturnType<typeof commit> | undefined;
   return (motion) => {
     if (!before) return;
-    const changes = { registration: movedByHand(compose(motion, before.usToFixed), before) };
-    if (amend) return amend(changes);
+    const moved = movedByHand(compose(motion, before.usToFixed), before);
+    const { registrations } = withRegistration(session.store.getState(), moved);
+    if (amend) return amend({ registrations });
     stop(session, 'align');
     set(session, { lastResult: undefined });
-    amend = commit(session, changes);
+    amend = commit(session, { registrations });
   };
 }
 
@@ -157,12 +143,13 @@ export function moveBy(session: Session, shiftMm: Vec3, turnDeg: Vec3): void {
 }
 
 export function setLandmarks(session: Session, landmarks: readonly LandmarkPair[]): void {
-  commit(session, { landmarks });
+  commit(session, withLandmarks(session.store.getState(), landmarks));
 }
 
 /** The first click is in the ultrasound, the second in the fixed image. */
 export function clickLandmark(session: Session, pointMm: Vec3): void {
-  const { landmarks, display } = session.store.getState();
+  const state = session.store.getState();
+  const [landmarks, { display }] = [landmarksOf(state), state];
   const usMm = display.tool?.name === 'landmark' ? display.tool.usMm : undefined;
   if (usMm) setLandmarks(session, [...landmarks, { usMm, fixedMm: pointMm }]);
   chooseTool(session, { name: 'landmark', usMm: usMm ? undefined : pointMm });
@@ -174,7 +161,7 @@ export function readLandmarks(session: Session, files: readonly BlobFile[]): voi
     'align',
     'Reading the table',
     (job) => runInWorker(readLandmarksTask, files, job),
-    (more) => setLandmarks(session, withNewPairs(session.store.getState().landmarks, more)),
+    (more) => setLandmarks(session, withNewPairs(landmarksOf(session.store.getState()), more)),
   );
 }
 
@@ -183,33 +170,35 @@ export function alignByLandmarks(session: Session): void {
   chooseTool(session, undefined);
   set(session, { lastResult: undefined });
   async function fitAndCheck(job: Job): Promise<void> {
-    const images = currentImages(session.store.getState());
-    const { registration } = fitLandmarks(session.store.getState().landmarks, images);
+    const visit = currentVisit(session);
+    const images = imagesOf(visit);
+    if (!images) return;
+    const { registration } = fitLandmarks(landmarksOf(visit), images);
     const { check } = registration;
     if (check) return applyResult(session, { registration: { ...registration, check } });
     const amend = jumpToRegistration(session, registration);
     const checked = await checkPosition(registration, images, job);
     // An undo may have come in between.
-    if (session.store.getState().registration === registration) amend({ registration: checked });
+    const state = session.store.getState();
+    if (registrationOf(state) === registration) amend(withRegistration(state, checked));
   }
   run(session, 'align', 'Checking the fit against the images', fitAndCheck);
 }
 
 export function downloadAlignmentReport(session: Session): void {
   run(session, 'align', 'Writing the report', async (job) => {
-    const state = session.store.getState();
-    const { opened, fixed, lastResult, landmarks } = state;
-    const registration = registrationOf(state);
-    if (!opened || !registration) return;
+    const [visit, { opened, lastResult }] = [currentVisit(session), session.store.getState()];
+    const [registration, images] = [registrationOf(visit), imagesOf(visit)];
+    if (!images || !registration) return;
     const { registrationReport } = await import('../../../src/register/report/report');
     const { start, evidence } =
       lastResult?.registration === registration ? lastResult : ({} as never);
     const request = {
-      ...currentImages(state),
+      ...images,
       registration,
-      movingSources: movingSourcesOf({ ...state, opened }),
-      labels: { moving: opened.source.files[0]?.name, fixed: fixed?.label },
-      landmarks,
+      movingSources: movingSourcesOf(visit),
+      labels: { moving: opened?.files[0]?.name, fixed: visit.fixed?.label },
+      landmarks: landmarksOf(visit),
       start,
       evidence,
     };

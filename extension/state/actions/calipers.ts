@@ -1,8 +1,8 @@
 import { deleteCaliper, renameCaliper, selectCaliper } from '../../host/annotations';
 import { centroid } from '../../../src/geometry/rigid';
+import { ULTRASOUND, type NamedCaliper } from '../../../src/visit/visit';
 import { layoutOf } from '../derived';
 import type { Session } from '../session';
-import type { NamedCaliper } from '../state';
 import { set, setDisplay } from './change';
 import { showLayout } from './display';
 
@@ -17,10 +17,12 @@ export const removeCaliper = ({ host }: Session, { uid }: NamedCaliper): void =>
   deleteCaliper(host, uid);
 
 export function goToCaliper(session: Session, caliper: NamedCaliper): void {
-  const { uid, image, pointsMm, viewPlaneNormal: normal } = caliper;
+  const { uid, pointsMm, viewPlaneNormal: normal } = caliper;
+  const image = caliper.image === ULTRASOUND ? 'ultrasound' : 'fixed';
   selectCaliper(session.host, uid);
   // The host draws a caliper only in the viewports of its own image.
-  if (image && layoutOf(session.store.getState()) !== 'apart')
+  if (!caliper.image) return;
+  if (layoutOf(session.store.getState()) !== 'apart')
     showLayout(session, image === 'fixed' ? 'fused' : 'ultrasound');
-  if (image) setDisplay(session, { focus: { image, pointMm: centroid(pointsMm), normal } });
+  setDisplay(session, { focus: { image, pointMm: centroid(pointsMm), normal } });
 }

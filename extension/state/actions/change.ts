@@ -1,8 +1,12 @@
 // The primitives with which actions change the state.
+import { digestOf } from '../../../src/visit/digest';
+import { asNoNewWork, workOf } from '../../../src/visit/save';
+import type { Visit } from '../../../src/visit/visit';
 import { pushUndoStep } from '../../host/history';
+import { unsavedWorkOf } from '../derived';
 import type { Display } from '../display';
 import type { Session } from '../session';
-import type { UndoableFacts, Question, State } from '../state';
+import type { Question, State } from '../state';
 
 /** After the mode is left, late work changes nothing. */
 export function set({ store, closed }: Session, changes: Partial<State>): void {
@@ -13,22 +17,42 @@ export function setDisplay(session: Session, changes: Partial<Display>): void {
   set(session, { display: { ...session.store.getState().display, ...changes } });
 }
 
+/** The part of a visit that differs from the state. */
+function changesIn(visit: Partial<Visit>, state: State): Partial<Visit> {
+  const entries = Object.entries(visit) as [keyof Visit, unknown][];
+  return Object.fromEntries(entries.filter(([key, value]) => value !== state[key]));
+}
+
 /**
- * Changes the state as one undo step. Returns a function that amends the step, as during a drag.
+ * Changes the visit as one undo step. Give it what a function of the engine made of the present
+ * state. Returns a function that amends the step, as during a drag.
  */
-export function commit(
-  session: Session,
-  changes: Partial<UndoableFacts>,
-): (more: Partial<UndoableFacts>) => void {
+export function commit(session: Session, visit: Partial<Visit>): (more: Partial<Visit>) => void {
   const state = session.store.getState();
-  const keys = Object.keys(changes) as (keyof UndoableFacts)[];
-  const before = Object.fromEntries(keys.map((key) => [key, state[key]]));
-  let after = changes;
-  pushUndoStep(session.host, (isUndo) =>
-    set(session, { ...(isUndo ? before : after), lastResult: undefined }),
-  );
-  set(session, changes);
-  return (more) => set(session, (after = { ...after, ...more }));
+  let after: Partial<Visit> = {};
+  const before: Record<string, unknown> = {};
+  function amend(more: Partial<Visit>): void {
+    const now = session.store.getState();
+    const changes = changesIn(more, now);
+    for (const key of Object.keys(changes) as (keyof Visit)[])
+      if (!(key in before)) before[key] = now[key];
+    after = { ...after, ...changes };
+    set(session, changes);
+  }
+  if (Object.keys(changesIn(visit, state)).length > 0) {
+    pushUndoStep(session.host, (isUndo) =>
+      set(session, { ...(isUndo ? before : after), lastResult: undefined }),
+    );
+  }
+  amend(visit);
+  return amend;
+}
+
+/** For a change that is no work of the user's, so that closing the visit would lose nothing by it. */
+export function withoutNewWork(session: Session, change: () => void): void {
+  const before = session.store.getState();
+  change();
+  set(session, { saved: asNoNewWork(before, session.store.getState()).saved });
 }
 
 /** Gives the index of the answer, or undefined for Cancel. */
@@ -46,9 +70,16 @@ export function ask(
   });
 }
 
-/** Asks only if there is something to lose. */
-export async function mayDiscard(session: Session, unsaved: readonly string[]): Promise<boolean> {
-  if (unsaved.length === 0 || !session.host.site.allowSaving) return true;
+/**
+ * Asks only if there is something to lose that the user has not given up. Call it again just before
+ * the visit is replaced, since they can go on working while the next one is read.
+ */
+export async function mayDiscard(session: Session): Promise<boolean> {
+  const state = session.store.getState();
+  const [unsaved, work] = [unsavedWorkOf(state), digestOf(workOf(state))];
+  if (unsaved.length === 0 || !session.host.site.allowSaving || work === state.givenUp) return true;
   const text = `Not saved yet: ${unsaved.join(', ')}.`;
-  return (await ask(session, { title: 'Lose unsaved work?', text, answers: ['Go on'] })) === 0;
+  const answer = await ask(session, { title: 'Lose unsaved work?', text, answers: ['Go on'] });
+  if (answer === 0) set(session, { givenUp: work });
+  return answer === 0;
 }

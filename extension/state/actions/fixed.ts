@@ -1,23 +1,25 @@
 // Opening the fixed image.
-import { codeOf } from '../../../src/common/errors';
 import type { BlobFile } from '../../../src/blobs/blobTasks';
-import { UNIDENTIFIED_NAME } from '../../../src/formats/dicom/identity';
+import { codeOf } from '../../../src/common/errors';
 import type { FixedModality } from '../../../src/formats/dicom/registration';
 import type { FixedImage } from '../../../src/register/images';
-import { readFixedImageTask } from '../../../src/register/imageTasks';
-import { isSamePatient } from '../../../src/register/patient';
-import { reconstructPrior } from '../../../src/register/prior';
-import { partOf, runInWorker, type Job } from '../../../src/workers/job';
+import { namedImage, namesOtherPatient, readImage, withFixed } from '../../../src/visit/images';
+import { imageOfSave } from '../../../src/visit/restore';
+import { findSaves, listFiles, looksSaved, type Save } from '../../../src/visit/saves';
+import type { VisitImage } from '../../../src/visit/visit';
+import { partOf, type Job } from '../../../src/workers/job';
+import { displayLimits } from '../../host/graphics';
 import { clearUndoHistory } from '../../host/history';
 import type { FoundSeries } from '../../host/search';
+import type { Display } from '../display';
 import { formatPatient } from '../format';
-import { fetchFoundSeries, readUltrasound } from '../readSeries';
+import { archiveOf, fetchFoundSeries } from '../readSeries';
 import type { Session } from '../session';
-import type { OpenFixed } from '../state';
 import { declined, run } from './activity';
-import { ask, mayDiscard, set } from './change';
+import { ask, set } from './change';
 
-export type FixedSource = FoundSeries | { readonly files: readonly BlobFile[] };
+/** A series of the PACS, files, or an image that the visit has already. */
+export type FixedSource = FoundSeries | { readonly files: readonly BlobFile[] } | VisitImage;
 
 const MODALITIES = [
   ['CT', 'CT'],
@@ -25,105 +27,111 @@ const MODALITIES = [
   ['US', 'Earlier ultrasound'],
 ] as const;
 
-async function readImage(
+async function readAsking(
   session: Session,
   files: readonly BlobFile[],
   modality: FixedModality | undefined,
   job: Job,
 ): Promise<FixedImage> {
-  if (modality === 'US') {
-    const { volume, recordings } = await readUltrasound({ files }, partOf(job, 0, 0.3));
-    return volume ?? reconstructPrior(recordings, partOf(job, 0.3, 1));
-  }
-  try {
-    return await runInWorker(readFixedImageTask, { files, modality }, job);
-  } catch (error) {
-    if (codeOf(error) !== 'UNKNOWN_MODALITY') {
-      if (modality || job.signal?.aborted) throw error;
-      // The files may be an earlier sweep, which is no volume yet.
-      return readImage(session, files, 'US', job).catch(() => Promise.reject(error));
-    }
+  return readImage({ files }, modality, job).catch(async (error) => {
+    if (codeOf(error) !== 'UNKNOWN_MODALITY') throw error;
     const answer = await ask(session, {
       title: 'What does the file show?',
       text: 'This format does not say.',
       answers: MODALITIES.map(([, name]) => name),
     });
     if (answer === undefined) throw declined();
-    return readImage(session, files, MODALITIES[answer][0], job);
-  }
+    return readImage({ files }, MODALITIES[answer][0], job);
+  });
 }
 
-async function confirmPatient(session: Session, { identity, source }: FixedImage): Promise<void> {
-  const own = session.store.getState().opened?.identity ?? {};
-  const isUnnamed = own.PatientName === UNIDENTIFIED_NAME && !session.store.getState().study;
-  if (!source || isUnnamed || isSamePatient(own, identity)) return;
+/** The newest save of an earlier ultrasound, which has its mask and corrections. */
+async function saveOf(
+  session: Session,
+  from: Exclude<FixedSource, VisitImage>,
+  job: Job,
+): Promise<Save | undefined> {
+  if ('files' in from)
+    return looksSaved(from.files) ? (await listFiles(from.files, job)).saves[0] : undefined;
+  const archive = archiveOf(session);
+  if (from.modality !== 'US' || !archive) return undefined;
+  const { saves, failure } = await findSaves(archive, from.studyUid, job);
+  if (failure) throw failure;
+  return saves.find(({ record }) =>
+    record.objects.recording?.series.some((each) => each.seriesInstanceUid === from.seriesUid),
+  );
+}
+
+async function read(
+  session: Session,
+  from: Exclude<FixedSource, VisitImage>,
+  job: Job,
+): Promise<VisitImage> {
+  const { host } = session;
+  const save = await saveOf(session, from, partOf(job, 0, 0));
+  const settings = { archive: archiveOf(session), limits: displayLimits(host.site.memoryLimitMb) };
+  if (save) return imageOfSave(save, settings, job);
+  const isFiles = 'files' in from;
+  const files = isFiles ? from.files : await fetchFoundSeries(host, from, partOf(job, 0, 0.8));
+  const modality = !isFiles && from.modality === 'US' ? 'US' : undefined;
+  const image = await readAsking(session, files, modality, partOf(job, 0.8, 1));
+  return namedImage(
+    image,
+    isFiles ? (image.source?.description ?? files[0].name) : from.description,
+  );
+}
+
+export const isOpenFixed = ({ seriesUid }: FoundSeries, image?: VisitImage): boolean =>
+  image?.source?.seriesInstanceUid === seriesUid;
+
+/** Changes nothing. An image of another patient needs the user's word. */
+export async function readFixed(
+  session: Session,
+  from: FixedSource,
+  job: Job,
+): Promise<VisitImage> {
+  if ('id' in from) return from;
+  const { images } = session.store.getState();
+  const known = 'files' in from ? undefined : images.find((each) => isOpenFixed(from, each));
+  const image = known ?? (await read(session, from, job));
+  const state = session.store.getState();
+  if (known || !namesOtherPatient(state, image)) return image;
   const answer = await ask(session, {
     title: 'Is this the same person?',
-    text: `This image is filed under ${formatPatient(identity)}, and the ultrasound under ${formatPatient(own)}.`,
+    text: `This image is filed under ${formatPatient(image.identity)}, and the ultrasound under ${formatPatient(state.identity)}.`,
     answers: ['Yes, open it'],
   });
   if (answer === undefined) throw declined();
+  return image;
 }
 
-export async function readFixed(session: Session, from: FixedSource, job: Job): Promise<OpenFixed> {
-  const isFiles = 'files' in from;
-  const files = isFiles
-    ? from.files
-    : await fetchFoundSeries(session.host, from, partOf(job, 0, 0.8));
-  const modality = !isFiles && from.modality === 'US' ? 'US' : undefined;
-  const image = await readImage(session, files, modality, partOf(job, 0.8, 1));
-  await confirmPatient(session, image);
-  const label = isFiles ? (image.source?.description ?? files[0].name) : from.description;
-  return { ...image, label };
-}
+/** How the views start out with another fixed image. */
+export const FOR_NEW_FIXED = {
+  layout: 'fused',
+  focus: { image: 'both' },
+  fixedWindow: undefined,
+  fixedCrosshairsMm: undefined,
+  enlargedId: undefined,
+  tool: undefined,
+} satisfies Partial<Display>;
 
-export const isOpenFixed = ({ seriesUid }: FoundSeries, fixed?: OpenFixed): boolean =>
-  fixed?.source?.seriesInstanceUid === seriesUid;
-
-/** Clears the registration in the same step, so that no view ever pairs it with the new image. */
-export function replaceFixed(session: Session, fixed: OpenFixed): void {
-  const { host, store } = session;
-  const { outlines, calipers, display } = store.getState();
-  // An undo would bring back a registration to the image before.
-  clearUndoHistory(host);
+/** The work on the image before stays in the visit, and comes back with that image. */
+export function showFixed(session: Session, fixed: VisitImage): void {
+  const state = session.store.getState();
+  // An undo could bring back work on an image that the visit no longer has.
+  clearUndoHistory(session.host);
   set(session, {
-    fixed,
-    registration: undefined,
+    ...withFixed(state, fixed),
     lastResult: undefined,
-    landmarks: [],
-    outlines: outlines.filter(({ image }) => image !== 'fixed'),
-    calipers: calipers.filter(({ image }) => image !== 'fixed'),
-    display: {
-      ...display,
-      layout: 'fused',
-      focus: { image: 'both' },
-      fixedWindow: undefined,
-      fixedCrosshairsMm: undefined,
-      enlargedId: undefined,
-      tool: undefined,
-    },
+    display: { ...state.display, ...FOR_NEW_FIXED },
   });
 }
 
-export async function mayReplaceFixed(session: Session): Promise<boolean> {
-  const { registration, calipers, savedFacts } = session.store.getState();
-  const isUnsaved = (value: unknown): boolean => Boolean(value) && !savedFacts.has(value);
-  return mayDiscard(session, [
-    ...(isUnsaved(registration) ? ['alignment'] : []),
-    ...(calipers.some((each) => each.image === 'fixed' && isUnsaved(each)) ? ['measurements'] : []),
-  ]);
-}
-
-/** The last image and its alignment stay until the new one has been read. */
-export async function openFixed(
-  session: Session,
-  from: FixedSource,
-  then?: () => void,
-): Promise<void> {
-  if (!(await mayReplaceFixed(session))) return;
-  const read = (job: Job): Promise<OpenFixed> => readFixed(session, from, job);
-  run(session, 'align', 'Loading the image', read, (fixed) => {
-    replaceFixed(session, fixed);
+/** The last image stays until the new one has been read. */
+export function openFixed(session: Session, from: FixedSource, then?: () => void): void {
+  const work = (job: Job): Promise<VisitImage> => readFixed(session, from, job);
+  run(session, 'align', 'Loading the image', work, (fixed) => {
+    showFixed(session, fixed);
     then?.();
   });
 }

@@ -1,130 +1,66 @@
-// Opening the study and its ultrasound.
-import { InputError } from '../../../src/common/errors';
+// Opening the study's ultrasound, or files.
 import type { BlobFile } from '../../../src/blobs/blobTasks';
-import { UNIDENTIFIED_NAME, type Identity } from '../../../src/formats/dicom/identity';
-import { newUid } from '../../../src/formats/dicom/uids';
 import { isHiddenFile } from '../../../src/formats/common/inputFile';
 import { optionRequestOf } from '../../../src/formats/values/readOptions';
-import type { Recording } from '../../../src/recording/readRecordings';
 import type { Volume } from '../../../src/geometry/grid';
-import { areOnePatient, isSamePatient } from '../../../src/register/patient';
+import { filingOf, newVisit, readUltrasound } from '../../../src/visit/open';
+import { asOpened } from '../../../src/visit/save';
+import { isMadeFrom, onImage, type Ultrasound, type Visit } from '../../../src/visit/visit';
 import { partOf, type Job } from '../../../src/workers/job';
 import { clearUndoHistory } from '../../host/history';
 import type { Series } from '../../host/studySeries';
-import { buildOnArrival, confirmed } from '../buildOnArrival';
-import { buildUltrasound, ultrasoundOfVolume } from '../buildUltrasound';
-import { volumeInputsOf, savableFacts, unsavedOf } from '../derived';
-import { fetchFiles, readSeries, readUltrasound, type ReadUltrasound } from '../readSeries';
-import { NO_ULTRASOUND, type Session } from '../session';
-import type { Opened, Source, State, Ultrasound } from '../state';
-import { listSweeps } from '../sweepList';
-import { run, stop } from './activity';
+import { shownInputsOf, visitOf } from '../derived';
+import { fetchFiles, readSeries } from '../readSeries';
+import type { Session } from '../session';
+import { buildOnArrival, confirmed, ultrasoundToShow } from '../showUltrasound';
+import type { Source, State } from '../state';
+import { declined, run, stop } from './activity';
 import { mayDiscard, set } from './change';
 
-export interface LoadedUltrasound extends ReadUltrasound {
-  readonly opened: Opened;
-  /** Built during the download. */
-  readonly early?: Ultrasound;
-}
-
-export function checkOneFrameOfReference(recordings: readonly Recording[]): void {
-  if (new Set(recordings.map(({ sweep }) => sweep.frameOfReferenceUid)).size <= 1) return;
-  throw new InputError(
-    'These recordings were tracked in unrelated coordinates. Open one at a time.',
-  );
-}
-
-const isNameless = ({ PatientID, PatientName }: Identity): boolean =>
-  PatientName === UNIDENTIFIED_NAME || (!PatientID && !PatientName);
-
-/** Files that name nobody belong to the open study, or with none to a study of their own. */
-function identityFor({ recordings, volume }: ReadUltrasound, study?: Identity): Identity {
-  const read = volume ? [volume] : recordings;
-  const named = read.filter(({ identity }) => !isNameless(identity));
-  const isOther = ({ identity }: { identity: Identity }): boolean =>
-    study !== undefined && !isSamePatient(identity, study);
-  if (named.some(isOther) || !areOnePatient(named)) {
-    throw new InputError(
-      'A file has another patient ID, name or birth date. Open it in its own study.',
-      { code: 'OTHER_PATIENT' },
-    );
-  }
-  const own = { PatientName: UNIDENTIFIED_NAME, StudyInstanceUID: newUid() };
-  return study ?? { ...own, ...(named[0] ?? read[0]).identity };
-}
-
-export function loadedUltrasoundOf(
-  read: ReadUltrasound,
-  source: Source,
-  study: Identity | undefined,
-  imported?: Opened['imported'],
-): LoadedUltrasound {
-  const { recordings } = read;
-  checkOneFrameOfReference(recordings);
-  // Nothing that is saved may refer to a file that the PACS does not hold.
-  const volume = read.volume && imported ? { ...read.volume, source: undefined } : read.volume;
-  const { frameOfReferenceUid = newUid() } = volume ?? recordings[0].sweep;
-  const identity = identityFor(read, study);
-  const opened = { source, identity, frameOfReferenceUid, volume };
-  return { recordings, volume, opened: { ...opened, imported: volume ? undefined : imported } };
-}
-
 /** Shows its planes as they are reconstructed, unless another ultrasound is on screen. */
-async function loadSeries(
-  session: Session,
-  series: Series,
-  job: Job,
-): Promise<ReadUltrasound & Pick<LoadedUltrasound, 'early'>> {
+async function loadSeries(session: Session, series: Series, job: Job): Promise<Visit> {
   const { host, store } = session;
+  const [{ study }, options] = [store.getState(), { method: host.site.method }];
   const onPlane = (firstPlane: Volume): unknown =>
     job.signal?.aborted || store.getState().ultrasound || set(session, { firstPlane });
   let early: Promise<Ultrasound | undefined> | undefined;
   const read = await readSeries(host, series, job, (arriving) => {
-    const { study, options } = store.getState();
     // Throws for another patient, of whom nothing may be shown.
-    identityFor({ recordings: [arriving.recording] }, study);
+    filingOf({ recordings: [arriving.recording] }, study);
     early = buildOnArrival(host, arriving, options, job, onPlane);
   });
-  return { ...read, early: await early };
+  const visit = newVisit(read, { study, options });
+  return { ...visit, ultrasound: visit.ultrasound ?? confirmed(await early, visit) };
 }
 
-async function readSource(session: Session, source: Source, job: Job): Promise<LoadedUltrasound> {
+async function readSource(session: Session, source: Source, job: Job): Promise<Visit> {
   const { series, files, options } = source;
   const { host, store } = session;
-  const { study } = store.getState();
-  if (series && files.length === 0) {
-    const { early, ...read } = await loadSeries(session, series, job);
-    return { ...loadedUltrasoundOf(read, source, study), early };
-  }
+  if (series && files.length === 0) return loadSeries(session, series, job);
   const cine = series ? await fetchFiles(host, series, partOf(job, 0, 0.9)) : [];
   const imported = { files: [...cine, ...files], options };
   const read = await readUltrasound(imported, partOf(job, series ? 0.9 : 0, 1));
-  return loadedUltrasoundOf(read, source, study, imported);
+  const { study } = store.getState();
+  return newVisit(read, { study, imported, options: { method: host.site.method } });
 }
 
-/** Drops all work on the previous ultrasound. What belongs to the fixed image stays. */
-export function replaceUltrasound(
+/** Drops all work on the visit before. Calipers on other series are no part of that, and stay. */
+export function replaceVisit(
   session: Session,
-  loaded: LoadedUltrasound,
-  more?: Partial<State>,
+  visit: Visit,
+  more: Pick<State, 'opened'> & Partial<State>,
 ): void {
   const { host, store } = session;
-  const { opened, recordings, volume } = loaded;
-  const { display, outlines, calipers, options } = store.getState();
-  stop(session, 'reconstruct', 'sweeps', 'align', 'outline', 'save');
+  stop(session, 'reconstruct', 'sweeps', 'align', 'outline', 'save', 'download');
   clearUndoHistory(host);
-  const inputs = { recordings, sweepList: listSweeps(recordings), steady: false, options };
+  const { display, calipers } = { ...store.getState(), ...more };
   // An untracked cine was shown only because the study had no sweep.
   const wasCine = typeof display.fourthView === 'object' && display.fourthView.kind === 'cine';
-  const state: State = {
-    ...store.getState(),
-    ...NO_ULTRASOUND,
-    ...inputs,
-    opened,
-    requested: undefined,
-    ultrasound: volume ? ultrasoundOfVolume(volume, inputs) : confirmed(loaded.early, inputs),
-    outlines: outlines.filter(({ image }) => image === 'fixed'),
-    calipers: calipers.filter(({ image }) => image !== 'ultrasound'),
+  set(session, {
+    ...visit,
+    calipers: [...visit.calipers, ...calipers.filter(({ image }) => !image)],
+    ...{ requested: undefined, firstPlane: undefined, lastResult: undefined, givenUp: undefined },
+    ...{ hasDownloaded: false, notes: [], ...more },
     display: {
       ...display,
       fourthView: wasCine ? 'frames' : display.fourthView,
@@ -136,26 +72,39 @@ export function replaceUltrasound(
       isPlaying: false,
       tool: undefined,
     },
-    ...more,
-  };
-  set(session, { ...state, savedFacts: new Set(savableFacts(state).map(([value]) => value)) });
+  });
+}
+
+/** The fixed image stays open, with what lies on it. */
+function withFixedOf({ fixed, outlines, calipers }: State, visit: Visit): Visit {
+  if (!fixed) return visit;
+  const onFixed = { outlines: onImage(outlines, fixed.id), calipers: onImage(calipers, fixed.id) };
+  return { ...visit, fixed, images: [fixed], ...onFixed };
 }
 
 /** What is open stays, with all work on it, until the new ultrasound has been read. */
 export async function openSource(session: Session, source: Source): Promise<void> {
-  const { requested, ...state } = session.store.getState();
-  // The user has already confirmed this on the first try of the same import.
-  const isRetry = requested !== undefined && requested.files[0] === source.files[0];
-  if (!(isRetry && source.files[0]) && !(await mayDiscard(session, unsavedOf(state)))) return;
+  const [first] = source.files;
+  // What the user gave up for an import is not asked about again when files are added to it.
+  if (!first || first !== session.store.getState().requested?.files[0])
+    set(session, { givenUp: undefined });
+  if (!(await mayDiscard(session))) return;
   set(session, { requested: source, optionRequest: undefined, firstPlane: undefined });
   stop(session, 'restore');
-  const label = source.files.length > 0 ? 'Reading the recording' : 'Loading the sweep';
-  const read = (job: Job): Promise<LoadedUltrasound> =>
-    readSource(session, source, job).catch((error) => {
+  async function read(job: Job): Promise<Visit> {
+    const visit = await readSource(session, source, job).catch((error) => {
       if (!job.signal?.aborted) set(session, { optionRequest: optionRequestOf(error) });
       throw error;
     });
-  run(session, 'open', label, read, (loaded) => replaceUltrasound(session, loaded));
+    job.signal?.throwIfAborted();
+    if (await mayDiscard(session)) return visit;
+    throw declined();
+  }
+  run(session, 'open', first ? 'Reading the recording' : 'Loading the sweep', read, (visit) =>
+    replaceVisit(session, asOpened(withFixedOf(session.store.getState(), visit)), {
+      opened: source,
+    }),
+  );
 }
 
 export const openSeries = (session: Session, series: Series): void =>
@@ -177,12 +126,9 @@ export function dismissOptionRequest(session: Session): void {
 /** Reconstructs the volume if its inputs have changed. */
 export function rebuildUltrasound(session: Session): void {
   const { host, store } = session;
-  const [inputs, { ultrasound }] = [volumeInputsOf(store.getState()), store.getState()];
-  const keys = ['recordings', 'sweepList', 'steady', 'options'] as const;
-  if (
-    inputs.recordings.length === 0 ||
-    keys.every((key) => ultrasound?.inputs[key] === inputs[key])
-  )
+  const [inputs, visit] = [shownInputsOf(store.getState()), visitOf(store.getState())];
+  const { ultrasound } = visit;
+  if (inputs.recordings.length === 0 || isMadeFrom(ultrasound, inputs))
     return stop(session, 'reconstruct');
   run(
     session,
@@ -195,7 +141,7 @@ export function rebuildUltrasound(session: Session): void {
       job.signal.throwIfAborted();
       const onPlane = (firstPlane: Volume): unknown =>
         job.signal.aborted || store.getState().firstPlane || set(session, { firstPlane });
-      return buildUltrasound(host, inputs, ultrasound, job, ultrasound ? undefined : onPlane);
+      return ultrasoundToShow(host, { ...visit, ...inputs }, job, ultrasound ? undefined : onPlane);
     },
     (built) => {
       // A running search and the last result apply only to the previous sweeps.

@@ -1,163 +1,131 @@
-// Restoring a whole saved visit.
-import { InputError } from '../../../src/common/errors';
+// Finding saved work, and restoring a whole visit.
+import { listRegistrationsTask } from '../../../src/blobs/alignmentTasks';
 import type { BlobFile } from '../../../src/blobs/blobTasks';
-import type { VisitSeries } from '../../../src/formats/visit/visit';
-import { readResultTask } from '../../../src/measure/resultTasks';
-import type { StoredResult } from '../../../src/measure/resultFiles';
+import { instancesOf } from '../../../src/formats/dicom/registration';
+import { registrationOf } from '../../../src/visit/align';
+import { restoreVisit } from '../../../src/visit/restore';
+import { findSaves, listFiles, looksSaved, newestFirst, type Save } from '../../../src/visit/saves';
+import { movingSourcesOf } from '../../../src/visit/visit';
 import { partOf, runInWorker, type Job } from '../../../src/workers/job';
-import { buildUltrasound, ultrasoundOfVolume } from '../buildUltrasound';
-import { unsavedOf } from '../derived';
-import { OBJECT_KINDS, kindsToSave, saveStateOf } from '../objects';
-import { calipersOf, outlinesOf } from '../readResults';
-import { fetchFoundSeries, readSeries, readUltrasound, type ReadUltrasound } from '../readSeries';
+import { displayLimits } from '../../host/graphics';
+import { visitOf } from '../derived';
+import { archiveOf, fetchFoundSeries } from '../readSeries';
 import type { Session } from '../session';
-import type { OpenFixed, SavedVisit, State, WrittenObject } from '../state';
-import { alignmentOfVisit, volumeInputsOfVisit } from '../visitRecord';
-import { run, stop } from './activity';
-import { mayDiscard, set, setDisplay } from './change';
-import { readFixed, replaceFixed } from './fixed';
-import { loadedUltrasoundOf, replaceUltrasound, type LoadedUltrasound } from './open';
+import type { State } from '../state';
+import { declined, run, stop } from './activity';
+import { mayDiscard, set } from './change';
+import { FOR_NEW_FIXED } from './fixed';
+import { openSource, replaceVisit, withFiles } from './open';
+import { addNewestResults, addResultFiles, hasSavedResults } from './savedResults';
 
-async function filesOf(
-  { host, store }: Session,
-  { files = [] }: SavedVisit,
-  { studyUid, seriesInstanceUid: seriesUid, instances }: VisitSeries,
-  job: Job,
-): Promise<BlobFile[]> {
-  const localFiles = files.filter((file) => file.seriesUid === seriesUid);
-  if (localFiles.length > 0) return localFiles;
-  if (!store.getState().study) {
-    throw new InputError(
-      'A part of the saved work is not among these files. Open its study first.',
-      {
-        code: 'MISSING_PART',
-      },
+/** Asks the PACS for the study's saves. Gives the fault of any that could not be read. */
+async function updateSaves(session: Session, job: Job): Promise<unknown> {
+  const [archive, studyUid] = [
+    archiveOf(session),
+    session.store.getState().study?.StudyInstanceUID,
+  ];
+  if (!archive || !studyUid) return undefined;
+  const { saves, failure } = await findSaves(archive, studyUid, job);
+  job.signal?.throwIfAborted();
+  const downloads = (session.store.getState().saves ?? []).filter(({ files }) => files);
+  set(session, { saves: newestFirst([...saves, ...downloads]) });
+  return failure;
+}
+
+/** Registrations are small, so all are read. One that fails must not hide the others. */
+async function updateRegistrations(session: Session, { pool, signal }: Job): Promise<unknown> {
+  const [state, job] = [session.store.getState(), { pool, signal }];
+  const moving = movingSourcesOf(state);
+  const own = [moving.frameOfReferenceUid, ...instancesOf(moving).map((i) => i.sopInstanceUid)];
+  let failure: unknown;
+  const lists = (state.found ?? [])
+    .filter(({ modality }) => modality === 'REG' && state.opened)
+    .map((series) =>
+      fetchFoundSeries(session.host, series, job)
+        .then((files) => runInWorker(listRegistrationsTask, files, job))
+        .catch((error) => ((failure ??= error), [])),
     );
-  }
-  const names = { modality: '', description: 'The saved work', instanceCount: instances.length };
-  return fetchFoundSeries(host, { studyUid, seriesUid, ...names }, job);
+  const savedRegistrations = (await Promise.all(lists))
+    .flat()
+    .filter(({ uids }) => uids.some((uid) => own.includes(uid)))
+    .sort((a, b) => b.seriesNumber - a.seriesNumber || b.createdAt.localeCompare(a.createdAt));
+  signal?.throwIfAborted();
+  set(session, { savedRegistrations });
+  return failure;
 }
 
-/** What is open already is not fetched again. */
-async function reopen(session: Session, saved: SavedVisit, job: Job): Promise<LoadedUltrasound> {
-  const { recordings, opened, series, study } = session.store.getState();
-  const savedSeries = saved.visit.series.recording ?? [];
-  const inStudy = savedSeries.map(({ seriesInstanceUid }) =>
-    series.find(({ instances }) => instances[0].SeriesInstanceUID === seriesInstanceUid),
-  );
-  const [reads, localFiles] = [[] as ReadUltrasound[], [] as BlobFile[]];
-  for (const [at, each] of savedSeries.entries()) {
-    const part = partOf(job, at / savedSeries.length, (at + 1) / savedSeries.length);
-    const isThisSeries = ({ source }: { source?: { seriesInstanceUid: string } }): boolean =>
-      source?.seriesInstanceUid === each.seriesInstanceUid;
-    // A series is listed once for each of its recordings, but read only once.
-    if (savedSeries.findIndex((source) => isThisSeries({ source })) < at) continue;
-    const [existing, listed] = [
-      opened?.imported ? [] : recordings.filter(isThisSeries),
-      inStudy[at],
-    ];
-    if (existing.length > 0) reads.push({ recordings: existing });
-    else if (listed) reads.push(await readSeries(session.host, listed, part));
-    else {
-      const files = await filesOf(session, saved, each, part);
-      if (saved.files) localFiles.push(...files);
-      reads.push(await readUltrasound({ files }, part));
-    }
-  }
-  if (reads.length === 0) throw new InputError('The saved work names no ultrasound.');
-  const read = { recordings: reads.flatMap((each) => each.recordings), volume: reads[0].volume };
-  const source = { series: inStudy[0], files: localFiles };
-  return loadedUltrasoundOf(
-    read,
-    source,
-    study,
-    localFiles.length > 0 ? { files: localFiles } : undefined,
-  );
-}
-
-/** An image from files cannot be fetched; it must be the open one. */
-async function reopenFixed(
-  session: Session,
-  saved: SavedVisit,
-  job: Job,
-): Promise<OpenFixed | undefined> {
-  const { fixed, study, found = [] } = session.store.getState();
-  const savedSeries = saved.visit.fixed;
-  if (!savedSeries) return undefined;
-  const seriesUid = savedSeries.series?.seriesInstanceUid;
-  const isOpen = fixed?.source?.seriesInstanceUid === seriesUid;
-  if (isOpen && (seriesUid || fixed?.label === savedSeries.label)) return fixed;
-  if (!savedSeries.series || !seriesUid || !study) return undefined;
-  const { studyUid, instances } = savedSeries.series;
-  const names = { modality: savedSeries.modality, description: savedSeries.label };
-  const series = { studyUid, seriesUid, ...names, instanceCount: instances.length };
-  return readFixed(session, found.find((each) => each.seriesUid === seriesUid) ?? series, job);
-}
-
-interface Restored {
-  readonly opening: LoadedUltrasound;
-  readonly fixed?: OpenFixed;
-  readonly facts: Partial<State>;
-}
-
-async function readVisit(session: Session, saved: SavedVisit, job: Job): Promise<Restored> {
-  const { visit } = saved;
-  const opening = await reopen(session, saved, partOf(job, 0, 0.3));
-  const inputs = volumeInputsOfVisit(visit, opening.recordings);
-  const ultrasound = opening.volume
-    ? ultrasoundOfVolume(opening.volume, inputs)
-    : await buildUltrasound(session.host, inputs, undefined, partOf(job, 0.3, 0.55));
-  const fixed = await reopenFixed(session, saved, partOf(job, 0.55, 0.85));
-  const images = { opened: opening.opened, fixed, ultrasound, outlines: [] };
-  const rest = partOf(job, 0.85, 1);
-  async function read(kind: string): Promise<StoredResult[]> {
-    const [series] = visit.series[kind] ?? [];
-    if (!series) return [];
-    return [await runInWorker(readResultTask, await filesOf(session, saved, series, rest), rest)];
-  }
-  const [segmentation] = await read('segmentation');
-  const outlines = segmentation ? await outlinesOf(segmentation, images, rest) : [];
-  const reports = [...(await read('report')), ...(fixed ? await read('fixedReport') : [])];
-  const missing = `The alignment is to ${visit.fixed?.label}, which is not in the PACS. Open it under Align, and restore again.`;
-  const facts = {
-    ...inputs,
-    ...(fixed && alignmentOfVisit(visit)),
-    ultrasound,
-    outlines: outlines.map((outline, at) => ({ ...outline, ...visit.outlines[at] })),
-    calipers: reports.flatMap((report) => calipersOf(report, images)),
-    notes: visit.registration && !fixed ? [missing] : [],
-    saveOptions: {
-      inFixedCoordinates: visit.inFixedCoordinates,
-      withSlices: Boolean(visit.series.slices),
-    },
-  };
-  return { opening, fixed, facts };
-}
-
-/** Notes that the PACS has this work, so that Save does not store it twice. */
-function markObjectsStored(session: Session, { visit, files }: SavedVisit): void {
-  const work = saveStateOf(session.store.getState());
-  const isSame = `${visit.size}` === `${work?.ultrasound.volume.grid.size}`;
-  if (!work || files || !isSame || work.notes.length > 0) return;
-  const written = kindsToSave(work).flatMap((kind): [string, WrittenObject][] => {
-    const sources = visit.series[kind] ?? [];
-    if (sources.length === 0 && kind !== 'manifest') return [];
-    const key = OBJECT_KINDS[kind].keyOf(work) ?? [];
-    const existing = { blobs: [], storedCount: 0, warnings: [], seriesNumber: 0 };
-    return [[kind, { key, sources, studyUid: sources[0]?.studyUid ?? '', ...existing }]];
+export function searchSaved(session: Session): void {
+  if (!session.store.getState().found) return;
+  run(session, 'searchSaved', 'Looking for saved work', async (job) => {
+    const failures = [await updateSaves(session, job), await updateRegistrations(session, job)];
+    if (failures.some(Boolean)) throw failures.find(Boolean);
   });
-  set(session, { written: Object.fromEntries(written) });
 }
 
-export async function restoreVisit(session: Session, saved: SavedVisit): Promise<void> {
-  if (!(await mayDiscard(session, unsavedOf(session.store.getState())))) return;
+export const canRestore = (state: State): boolean =>
+  Boolean(state.saves?.length) || hasSavedResults(state);
+
+async function restoreSave(session: Session, save: Save, job: Job): Promise<void> {
+  const { host, store } = session;
+  set(session, { givenUp: undefined });
+  if (!(await mayDiscard(session))) throw declined();
   stop(session, 'open');
-  const work = (job: Job): Promise<Restored> => readVisit(session, saved, job);
-  run(session, 'restore', 'Restoring', work, ({ opening, fixed, facts }) => {
-    if (fixed) replaceFixed(session, fixed);
-    replaceUltrasound(session, opening, facts);
-    const { registration } = session.store.getState();
-    setDisplay(session, { layout: registration ? 'fused' : 'ultrasound' });
-    markObjectsStored(session, saved);
+  const state = store.getState();
+  const newest = state.saves?.find(({ files }) => !files);
+  const settings = {
+    ...{ archive: archiveOf(session), study: state.study, open: visitOf(state), newest },
+    limits: displayLimits(host.site.memoryLimitMb),
+  };
+  const { visit, missing } = await restoreVisit(save, settings, job);
+  job.signal?.throwIfAborted();
+  if (!(await mayDiscard(session))) throw declined();
+  const { series, display, saves = [] } = store.getState();
+  const uid = visit.recordings[0]?.source?.instances[0].sopInstanceUid;
+  const isEarlier = newest && newestFirst([save, newest])[0] !== save;
+  replaceVisit(session, visit, {
+    opened: {
+      series: series.find(({ instances }) => instances.some((i) => i.SOPInstanceUID === uid)),
+      files: visit.imported?.files ?? [],
+    },
+    display: {
+      ...display,
+      ...FOR_NEW_FIXED,
+      layout: registrationOf(visit) ? 'fused' : 'ultrasound',
+    },
+    // A download joins the list only now that it is known to be this patient's.
+    saves: save.files && !saves.includes(save) ? newestFirst([save, ...saves]) : saves,
+    notes: [
+      ...missing.map(
+        (label) =>
+          `Part of the work is on ${label}, which is not in the PACS. Open it under Align, and restore again.`,
+      ),
+      ...(isEarlier ? ['This is an earlier save. Save makes it the current one.'] : []),
+    ],
   });
+}
+
+/** By default the newest save, which someone may have stored a moment ago. */
+export function restore(session: Session, chosen?: Save): void {
+  run(session, 'restore', 'Restoring', async (job) => {
+    const failure = await updateSaves(session, job);
+    // The one that could not be read may be the newest.
+    if (failure && !chosen) throw failure;
+    const save = chosen ?? session.store.getState().saves?.[0];
+    await (save ? restoreSave(session, save, job) : addNewestResults(session, job));
+  });
+}
+
+/** Files of saved work: a whole visit, or single results. */
+export function openSavedFiles(session: Session, chosen: readonly BlobFile[]): void {
+  run(session, 'restore', 'Opening', async (job) => {
+    const { files, saves } = await listFiles(chosen, partOf(job, 0, 0.2));
+    const rest = partOf(job, 0.2, 1);
+    await (saves[0] ? restoreSave(session, saves[0], rest) : addResultFiles(session, files, rest));
+  });
+}
+
+/** Whatever the user drops or chooses: a recording, a volume, or a download of saved work. */
+export function openFiles(session: Session, files: readonly BlobFile[]): void {
+  if (looksSaved(files)) openSavedFiles(session, files);
+  else if (files.length > 0) void openSource(session, withFiles({ files: [] }, files));
 }

@@ -1,46 +1,42 @@
 // Saving to the PACS, or as a download.
 import { InputError } from '../../../src/common/errors';
-import type { BlobFile } from '../../../src/blobs/blobTasks';
-import type { RegistrationStatus } from '../../../src/formats/dicom/registration';
-import { writeFileTask } from '../../../src/measure/resultTasks';
-import { needsConfirmation } from '../../../src/register/registration';
+import { fixedNameOf } from '../../../src/visit/align';
+import type { Placement } from '../../../src/visit/placement';
+import { withVolumesOf } from '../../../src/visit/restore';
+import { saveVisit, weakestAlignmentOf, workOf, writeVisit } from '../../../src/visit/save';
+import { writeFileTask } from '../../../src/visit/tasks';
+import type { ReconstructedVisit, Visit } from '../../../src/visit/visit';
 import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import { loadStoredSeries, storeInstance } from '../../host/archive';
 import { download } from '../../host/download';
 import { notify } from '../../host/host';
 import { hasPacs } from '../../host/pacs';
-import { nextSeriesNumber, type SaveState } from '../derivations';
-import { fixedNameOf, savableFacts, statusOfAlignment } from '../derived';
-import { currentObject, isStored, OBJECT_KINDS, kindsToSave, saveStateOf } from '../objects';
+import { isSeriesLoaded } from '../../host/studySeries';
+import { formatPatient } from '../format';
+import { archiveOf } from '../readSeries';
 import type { Session } from '../session';
-import type { SavedKind, State, WrittenObject } from '../state';
-import { declined, messageOf, run, staleVolumeError } from './activity';
+import type { State } from '../state';
+import { currentVisit, declined, run } from './activity';
 import { ask, set } from './change';
 import { searchPatient } from './study';
 
-export function setSaveOptions(session: Session, changes: Partial<State['saveOptions']>): void {
+export function setSaveOptions(session: Session, changes: Partial<Visit['saveOptions']>): void {
   set(session, { saveOptions: { ...session.store.getState().saveOptions, ...changes } });
 }
 
-export function currentSaveState({ store, host }: Session): SaveState {
-  const state = store.getState();
-  if (!host.site.allowSaving) throw new InputError('Saving is switched off at this site.');
-  if (state.activities.outline?.is === 'running')
+export function visitToSave(session: Session): ReconstructedVisit {
+  if (!session.host.site.allowSaving) throw new InputError('Saving is switched off at this site.');
+  if (session.store.getState().activities.outline?.is === 'running')
     throw new InputError('An outline is still being computed. Save when it has appeared.');
-  const work = saveStateOf(state);
-  if (work) return work;
-  throw staleVolumeError();
+  return currentVisit(session);
 }
 
-/**
- * An unchecked or untrusted registration needs the user's confirmation, and is marked in all that
- * is saved.
- */
+/** An alignment that is not trusted needs the user's word, and is marked in all that is saved. */
 export async function confirmAlignment(
   session: Session,
-  status: RegistrationStatus | undefined,
+  { image, status = 'trusted' }: Pick<Placement, 'image' | 'status'> = {},
 ): Promise<void> {
-  if (!status || !needsConfirmation(status)) return;
+  if (status === 'trusted') return;
   const warningLabel = status === 'untrusted' ? 'NOT TRUSTED' : 'NOT CHECKED';
   const reason =
     status === 'untrusted'
@@ -48,124 +44,94 @@ export async function confirmAlignment(
       : 'Nothing has checked this alignment, or the images have changed since.';
   const answer = await ask(session, {
     title: `The alignment is ${warningLabel.toLowerCase()}`,
-    text: `${reason} Outlines may land in the wrong place on the ${fixedNameOf(session.store.getState())}.`,
+    text: `${reason} Outlines may land in the wrong place on the ${fixedNameOf({ fixed: image })}.`,
     answers: [`Save, marked ${warningLabel}`],
   });
   if (answer === undefined) throw declined();
 }
 
-/** Refreshes only `written`. The rest stays as it was when the save began. */
-const withWritten = ({ store }: Session, work: SaveState): SaveState => ({
-  ...work,
-  written: store.getState().written,
-});
-
-function record(session: Session, work: SaveState, kind: SavedKind, object: WrittenObject): void {
-  const { written, opened } = session.store.getState();
-  if (opened === work.opened) set(session, { written: { ...written, [kind]: object } });
+/** A recording that names nobody is filed under the open study only on the user's word. */
+export async function confirmPatient(session: Session): Promise<void> {
+  const { isIdentityAssumed, identity, opened } = session.store.getState();
+  if (!isIdentityAssumed) return;
+  const answer = await ask(session, {
+    title: 'Whose recording is this?',
+    text: `Its files name no patient. It would be filed under ${formatPatient(identity)}.`,
+    answers: ['Yes, this patient'],
+  });
+  if (answer === undefined || session.store.getState().opened !== opened) throw declined();
+  set(session, { isIdentityAssumed: false });
 }
 
-async function write(
-  session: Session,
-  start: SaveState,
-  kind: SavedKind,
-  job: Job,
-): Promise<WrittenObject> {
-  const work = withWritten(session, start);
-  const existing = currentObject(kind, work);
-  if (existing) return existing;
-  const content = await OBJECT_KINDS[kind].write(work, job);
-  const key = OBJECT_KINDS[kind].keyOf(work) ?? [];
-  const object = { ...content, key, seriesNumber: nextSeriesNumber(work), storedCount: 0 };
-  // Objects that refer to an earlier one of this kind are now invalid, even after an undo.
-  const { written } = session.store.getState();
-  const kept = Object.entries(written).filter(
-    ([other]) => other !== 'manifest' && !OBJECT_KINDS[other as SavedKind].needs.includes(kind),
+async function confirmedVisit(session: Session): Promise<ReconstructedVisit> {
+  const visit = visitToSave(session);
+  await confirmPatient(session);
+  await confirmAlignment(session, weakestAlignmentOf(visit));
+  return { ...visit, isIdentityAssumed: false };
+}
+
+const lastSeriesNumberOf = ({ series, found = [] }: State): number =>
+  Math.max(
+    ...series.map(({ instances }) => Number(instances[0]?.SeriesNumber) || 0),
+    ...found.map(({ seriesNumber = 0 }) => seriesNumber),
   );
-  job.signal?.throwIfAborted();
-  set(session, { written: { ...Object.fromEntries(kept), [kind]: object } });
-  return object;
-}
 
-async function storeKind(
-  session: Session,
-  work: SaveState,
-  kind: SavedKind,
-  job: Job,
-): Promise<void> {
-  const { host } = session;
-  const object = await write(session, work, kind, partOf(job, 0, 0.2));
-  const { blobs, studyUid, sources } = object;
-  for (let at = object.storedCount; at < blobs.length; at++) {
-    const shareOf = (count: number): number => 0.2 + (0.8 * count) / blobs.length;
-    job.signal?.throwIfAborted();
-    await storeInstance(host, blobs[at], partOf(job, shareOf(at), shareOf(at + 1)));
-    record(session, work, kind, { ...object, storedCount: at + 1 });
-  }
-  if (session.closed.aborted || studyUid !== work.study?.StudyInstanceUID) return;
-  // It is stored even if the list cannot show it.
-  await Promise.all(
-    sources.map((each) => loadStoredSeries(host, studyUid, each.seriesInstanceUid)),
-  ).catch(() => notify(host, 'info', 'Saved', 'The list of series will show it after a reload.'));
-}
-
-function markSaved(session: Session, work: SaveState): void {
-  set(session, { savedFacts: new Set(savableFacts(work).map(([value]) => value)) });
-}
-
-async function confirmedSaveState(session: Session): Promise<SaveState> {
-  const work = currentSaveState(session);
-  const isUsed = work.registration !== undefined || work.placement.status !== undefined;
-  await confirmAlignment(session, isUsed ? statusOfAlignment(work) : undefined);
-  return work;
+/** Has the host list what was stored in the open study. It is stored even if that fails. */
+function listStored({ host, store }: Session, seriesUids: ReadonlySet<string>): Promise<unknown> {
+  const studyUid = store.getState().study?.StudyInstanceUID ?? '';
+  const unlisted = [...seriesUids].filter((uid) => !isSeriesLoaded(host, uid));
+  return Promise.all(unlisted.map((uid) => loadStoredSeries(host, studyUid, uid))).catch(() =>
+    notify(host, 'info', 'Saved', 'The list of series will show it after a reload.'),
+  );
 }
 
 async function storeAll(session: Session, job: Job): Promise<void> {
-  const work = await confirmedSaveState(session);
-  const kinds = kindsToSave(work);
-  const [failed, reasons] = [[] as SavedKind[], new Set<string>()];
-  let cause: unknown;
-  for (const [at, kind] of kinds.entries()) {
-    if (isStored(kind, withWritten(session, work))) continue;
-    const part = partOf(job, at / kinds.length, (at + 1) / kinds.length);
-    if (OBJECT_KINDS[kind].needs.some((need) => failed.includes(need))) failed.push(kind);
-    else {
-      await storeKind(session, work, kind, part).catch((error) => {
-        job.signal?.throwIfAborted();
-        failed.push(kind);
-        reasons.add(messageOf((cause = error)));
-      });
+  const visit = await confirmedVisit(session);
+  const [state, archive] = [session.store.getState(), archiveOf(session)];
+  const [newest] = (state.saves ?? []).filter(({ files }) => !files);
+  // If the search fails, the volume is only stored once more.
+  const known =
+    newest && archive && (await withVolumesOf(visit, newest, archive).catch(() => visit));
+  const inStudy = new Set<string>();
+  try {
+    const { saved } = await saveVisit(
+      known ?? visit,
+      {
+        async store(instance, { name, studyUid }, part) {
+          await storeInstance(session.host, instance, part);
+          if (studyUid === state.study?.StudyInstanceUID) inStudy.add(name);
+        },
+        lastSeriesNumber: lastSeriesNumberOf(state),
+        lastSavedAtUtc: newest?.record.savedAtUtc,
+        onSaved: (saved) => job.signal?.aborted || set(session, { saved }),
+      },
+      job,
+    );
+    if (!job.signal?.aborted) set(session, { saved, notes: [] });
+  } finally {
+    if (!session.closed.aborted) {
+      const { objects } = session.store.getState().saved;
+      const whole = [...inStudy].flatMap((name) =>
+        objects[name]?.pending.length === 0 ? objects[name].sources : [],
+      );
+      await listStored(session, new Set(whole.map(({ seriesInstanceUid }) => seriesInstanceUid)));
+      searchPatient(session);
     }
   }
-  searchPatient(session);
-  if (failed.length === 0) return markSaved(session, work);
-  const names = failed.map((kind) => OBJECT_KINDS[kind].label).join(', ');
-  throw new InputError(`Not saved: ${names}. Your work is kept. ${[...reasons].join(' ')}`, {
-    code: 'NOT_SAVED',
-    cause,
-  });
 }
 
 async function downloadAll(session: Session, job: Job): Promise<void> {
-  const work = await confirmedSaveState(session);
-  const [kinds, files] = [kindsToSave(work), [] as BlobFile[]];
-  // What was restored from the PACS has no file here, so it is written again.
-  const withBlobs = Object.entries(work.written).filter(([, { blobs }]) => blobs.length > 0);
-  set(session, { written: Object.fromEntries(withBlobs) });
-  for (const [at, kind] of kinds.entries()) {
-    const part = partOf(job, at / (kinds.length + 1), (at + 1) / (kinds.length + 1));
-    const { blobs } = await write(session, work, kind, part);
-    const nameOf = (n: number): string =>
-      blobs.length > 1 ? `${kind}/${String(n + 1).padStart(5, '0')}.dcm` : `${kind}.dcm`;
-    files.push(...blobs.map((blob, n) => ({ name: nameOf(n), blob })));
-  }
+  const visit = await confirmedVisit(session);
+  const files = await writeVisit(visit, partOf(job, 0, 0.9));
   // Browsers let a page start only one download at a time.
   download(await runInWorker(writeFileTask, { kind: 'zip', files }, job), 'ultrasound-dicom.zip');
-  markSaved(session, work);
+  // Where there is a PACS, only its word counts.
+  if (!hasPacs(session.host))
+    set(session, { saved: { objects: {}, work: workOf(visit) }, hasDownloaded: true });
 }
 
 export function downloadDicom(session: Session): void {
-  run(session, 'save', 'Writing', (job) => downloadAll(session, job));
+  run(session, 'download', 'Writing', (job) => downloadAll(session, job));
 }
 
 /** Stores all that is new. With no PACS, it downloads all. */

@@ -36,9 +36,11 @@ async function loadUnlisted(host: Host, all: readonly FoundSeries[]): Promise<vo
 
 function addFound(session: Session, more: readonly FoundSeries[]): void {
   const { found = [] } = session.store.getState();
-  const isNew = ({ seriesUid }: FoundSeries): boolean =>
-    found.every((old) => old.seriesUid !== seriesUid);
-  const added = more.filter(isNew);
+  // The open study's series come twice, and the second time with their date.
+  const all = new Map(more.map((series) => [series.seriesUid, series]));
+  const added = [...all.values()].filter((each) =>
+    found.every(({ seriesUid }) => seriesUid !== each.seriesUid),
+  );
   if (added.length > 0 || found.length === 0) set(session, { found: [...found, ...added] });
 }
 
@@ -75,7 +77,7 @@ export function searchOtherPatient(session: Session, patientId: string): void {
 export function openStudy(session: Session): void {
   const { host } = session;
   const instance = studyInstance(host);
-  if (!instance) return set(session, { isReady: true, found: [] });
+  if (!instance) return set(session, { isReady: true, found: [], saves: [] });
   function refresh(studyUid: string): void {
     const { series: before } = session.store.getState();
     const series = listSeries(host, studyUid).map(

@@ -8,41 +8,29 @@ import {
   reconstructOptionsSchema,
   type ReconstructOptions,
 } from '../../../src/reconstruct/options';
-import { carryLandmarks } from '../../../src/register/carryLandmarks';
 import { centreOf } from '../../../src/register/extent';
-import {
-  alignSweeps,
-  sweepsDisagree,
-  type SweepAlignmentOptions,
-} from '../../../src/register/sweeps/alignSweeps';
+import type { SweepAlignmentOptions } from '../../../src/register/sweeps/alignSweeps';
 import { sweepIn } from '../../../src/sweep/split';
+import { agreeingSweepList, joinedSweepList } from '../../../src/visit/joinSweeps';
+import { withRecordings, withSweepList } from '../../../src/visit/joinSweeps';
+import { withMove, type SweepList } from '../../../src/visit/sweepList';
+import type { Visit } from '../../../src/visit/visit';
 import { partOf, type Job } from '../../../src/workers/job';
-import { sweepsOf } from '../buildUltrasound';
 import { otherSweeps } from '../derived';
 import { readSeries } from '../readSeries';
 import type { Session } from '../session';
-import type { UndoableFacts, VolumeInputs } from '../state';
-import { isUsed, listSweeps, usedRanges, withFits, withMove, type SweepList } from '../sweepList';
 import { run, stop } from './activity';
-import { commit, setDisplay } from './change';
-import { checkOneFrameOfReference } from './open';
+import { commit, setDisplay, withoutNewWork } from './change';
 
-type Method = SweepAlignmentOptions['method'];
-
-function change(session: Session, changes: Partial<UndoableFacts>): void {
+function change(session: Session, changes: Partial<Visit>): void {
   // A running alignment applies only to the previous sweeps.
   stop(session, 'sweeps');
-  const { landmarks, recordings, sweepList } = session.store.getState();
-  const recorded = recordings.map(({ sweep }) => sweep);
-  const [before, after] = [sweepList, changes.sweepList ?? sweepList].map(usedRanges);
-  const carried = carryLandmarks(landmarks, recorded, before, after);
-  const hasMoved = carried.some((pair, at) => pair !== landmarks[at]);
-  commit(session, hasMoved ? { ...changes, landmarks: carried } : changes);
+  commit(session, changes);
   setDisplay(session, { showsUncorrected: false });
 }
 
 export const setSweepList = (session: Session, sweepList: SweepList): void =>
-  change(session, { sweepList });
+  change(session, withSweepList(session.store.getState(), sweepList));
 
 /** Along and about the axes of the ultrasound's own views, through the sweep's middle. */
 export function moveSweepBy(session: Session, at: number, shiftMm: Vec3, turnDeg: Vec3): void {
@@ -74,20 +62,12 @@ export function setOptions(session: Session, changes: ReconstructOptions): void 
   commit(session, { options });
 }
 
-async function alignedSweepList(
-  inputs: VolumeInputs,
-  method: Method,
-  job: Job,
-): Promise<SweepList> {
-  const { sweepList } = inputs;
-  const baseline = sweepList.filter(isUsed).findIndex(({ role }) => role === 'baseline');
-  const { sweeps } = await sweepsOf(inputs, partOf(job, 0, 0.1));
-  return withFits(sweepList, await alignSweeps(sweeps, { method, baseline }, partOf(job, 0.1, 1)));
-}
-
-export function startSweepAlignment(session: Session, method: Method): void {
+export function startSweepAlignment(
+  session: Session,
+  method: SweepAlignmentOptions['method'],
+): void {
   const work = (job: Job): Promise<SweepList> =>
-    alignedSweepList(session.store.getState(), method, job);
+    joinedSweepList(session.store.getState(), method, job);
   run(session, 'sweeps', 'Aligning the sweeps', work, (list) => setSweepList(session, list));
 }
 
@@ -95,36 +75,26 @@ export function startSweepAlignment(session: Session, method: Method): void {
 export function joinIfDisagreeing(session: Session): void {
   const state = session.store.getState();
   if (state.sweepList.length < 2) return;
-  async function work(job: Job): Promise<SweepList | undefined> {
-    const { sweeps } = await sweepsOf(state, partOf(job, 0, 0));
-    if (!(await sweepsDisagree(sweeps, partOf(job, 0, 0.1)))) return undefined;
-    return alignedSweepList(state, 'auto', partOf(job, 0.1, 1));
-  }
-  run(
-    session,
-    'sweeps',
-    'Comparing the sweeps',
-    work,
-    (list) => list && setSweepList(session, list),
-  );
+  const work = (job: Job): Promise<SweepList> => agreeingSweepList(state, job);
+  run(session, 'sweeps', 'Comparing the sweeps', work, (list) => {
+    if (list !== state.sweepList) withoutNewWork(session, () => setSweepList(session, list));
+  });
 }
 
 /** They may be from another day or posture, so they are added only at the user's wish. */
 export function addRelatedSweeps(session: Session): void {
-  async function work(job: Job): Promise<Partial<UndoableFacts>> {
+  async function work(job: Job): Promise<Pick<Visit, 'recordings' | 'sweepList'>> {
     const state = session.store.getState();
-    const { related } = otherSweeps(state);
-    const recordings = [...state.recordings];
+    const [{ related }, more] = [otherSweeps(state), [] as Recording[]];
     for (const [at, series] of related.entries()) {
       const part = partOf(job, (0.5 * at) / related.length, (0.5 * (at + 1)) / related.length);
-      recordings.push(...(await readSeries(session.host, series, part)).recordings);
+      more.push(...(await readSeries(session.host, series, part)).recordings);
     }
-    checkOneFrameOfReference(recordings);
-    const inputs = { ...state, recordings, sweepList: listSweeps(recordings, state.sweepList) };
-    return {
-      recordings,
-      sweepList: await alignedSweepList(inputs, 'auto', partOf(job, 0.5, 1)),
-    };
+    const visit = withRecordings(state, more);
+    const sweepList = await joinedSweepList(visit, 'auto', partOf(job, 0.5, 1));
+    return { recordings: visit.recordings, sweepList };
   }
-  run(session, 'sweeps', 'Adding the sweeps', work, (changes) => change(session, changes));
+  run(session, 'sweeps', 'Adding the sweeps', work, ({ recordings, sweepList }) =>
+    change(session, withSweepList({ ...session.store.getState(), recordings }, sweepList)),
+  );
 }

@@ -1,10 +1,11 @@
 import { Command, Option } from 'commander';
 import { evaluate as evaluateSweeps, type MethodScore } from '../../reconstruct/evaluate';
 import { METHODS } from '../../reconstruct/options';
+import { configuredSpacingMm } from '../../visit/reconstruct';
 import { decimal } from '../arguments';
 import { defineCommand } from '../command';
 import { loadRecordings, SWEEPS_HELP } from '../inputs';
-import { configuredSpacingMm, methodOptions, withMethodFlags } from '../methodOptions';
+import { methodOptions, withMethodFlags } from '../methodOptions';
 import type { MethodFlags } from '../methodOptions';
 import { brief } from '../summary';
 

@@ -3,9 +3,9 @@ import { codeOf, InputError } from '../../common/errors';
 import { checkOptions } from '../../common/options';
 import { newUid } from '../../formats/dicom/uids';
 import { colourOf } from '../../formats/values/structure';
-import { readVolume } from '../../formats/volume/readVolume';
+import { readVolume, type LoadedVolume } from '../../formats/volume/readVolume';
 import { perAxis, type Vec3 } from '../../geometry/vector';
-import { correctOutline, outlineAcross, outlineAround, type Outline } from '../../measure/outline';
+import { correctOutline, outlineAcross, type Outline } from '../../measure/outline';
 import { writeWhole } from '../../runtime/writeWhole';
 import { describeClick } from '../../segment/click/describe';
 import {
@@ -17,6 +17,10 @@ import {
   type GreyRange,
 } from '../../segment/click/options';
 import { asGreys, type GreyVolume } from '../../segment/greyVolume';
+import { newVisit } from '../../visit/open';
+import { outlineAt } from '../../visit/outline';
+import { reconstructVisit } from '../../visit/reconstruct';
+import type { ReconstructedVisit } from '../../visit/visit';
 import type { Job } from '../../workers/job';
 import { decimal, listOf } from '../arguments';
 import { defineCommand } from '../command';
@@ -109,14 +113,20 @@ interface Found {
 }
 
 /** The engine works in grey levels, but the user gives and reads the volume's own values. */
-async function byClick(greys: GreyVolume, seedMm: Vec3, flags: Flags, job: Job): Promise<Found> {
-  const { volume, toGrey, toValue } = greys;
+async function byClick(
+  visit: ReconstructedVisit,
+  greys: GreyVolume,
+  seedMm: Vec3,
+  flags: Flags,
+  job: Job,
+): Promise<Found> {
+  const { toGrey, toValue } = greys;
   const given = flags.range;
   const range = given && ([toGrey(given[0]), Math.max(1, toGrey(given[1]))] as const);
-  const outline = await outlineAround(
-    volume,
+  const outline = await outlineAt(
+    visit,
     seedMm,
-    { ...clickOptionsOf(flags), range },
+    { ...clickOptionsOf(flags), range, withFlow: !range },
     job,
   ).catch((error: InputError) => {
     if (codeOf(error) !== 'SEED_OUT_OF_RANGE') throw error;
@@ -129,16 +139,23 @@ async function byClick(greys: GreyVolume, seedMm: Vec3, flags: Flags, job: Job):
   const [lowest, highest] =
     given ?? outline.range.map((grey) => Number(toValue(grey).toPrecision(6)));
   return {
-    outline: { ...outline, method: describeClick(outline.settings, [lowest, highest]) },
+    outline: outline.isOnFlow
+      ? outline
+      : { ...outline, method: describeClick(outline.settings, [lowest, highest]) },
     json: { ...outline.settings, range: [lowest, highest] },
   };
 }
 
-async function findOutline(greys: GreyVolume, flags: Flags, job: Job): Promise<Found> {
+async function findOutline(
+  visit: ReconstructedVisit,
+  greys: GreyVolume,
+  flags: Flags,
+  job: Job,
+): Promise<Found> {
   const { seed, across = [], border = [] } = flags;
   const end = (first: number): Vec3 => perAxis((axis) => across[first + axis]);
   const found = seed
-    ? await byClick(greys, seed, flags, job)
+    ? await byClick(visit, greys, seed, flags, job)
     : { outline: await outlineAcross(greys.volume, [end(0), end(3)], job), json: {} };
   let { outline } = found;
   for (const pointMm of border) outline = await correctOutline(greys.volume, outline, pointMm, job);
@@ -156,19 +173,35 @@ function checkFlags(paths: readonly string[], flags: Flags): void {
   checkOutputs(output.concat(report ?? []), [...paths, ct ?? mr ?? [], registration ?? []].flat());
 }
 
+/** It stays in the coordinates of its file, which the flags' points are in. */
+async function visitOfVolume(
+  loaded: LoadedVolume,
+  { volume }: GreyVolume,
+  job: Job,
+): Promise<ReconstructedVisit> {
+  const read = { recordings: [], volume: { ...loaded, ...volume, modality: 'US' as const } };
+  const visit = await reconstructVisit(newVisit(read), job);
+  // The greys of a flow volume no longer tell the weakest flow from none.
+  const flow = loaded.isFlow ? { ...volume, voxels: Uint8Array.from(loaded.voxels) } : undefined;
+  return { ...visit, ultrasound: { ...visit.ultrasound, flow } };
+}
+
 export const measure = defineCommand<Flags>(command, async (paths, flags, context) => {
   checkFlags(paths, flags);
   const { seconds, lap } = startStopwatch();
   const loaded = await readVolume(await readFiles(paths));
   context.warnings.push(...loaded.warnings);
-  const filesOf = await prepareOutputs(loaded, flags, context);
   const greys = asGreys(loaded, !flags.zeroIsBlack && !loaded.isFlow);
+  const job = context.job('Measuring');
+  const visit = await visitOfVolume(loaded, greys, job);
+  const filesOf = await prepareOutputs(visit, loaded, flags, context);
   lap('read');
 
   const { outline, json } = await findOutline(
+    visit,
     greys,
     loaded.isFlow ? { ...FOR_FLOW, ...flags } : flags,
-    context.job('Measuring'),
+    job,
   );
   context.warnings.push(...outline.warnings);
   lap('compute');

@@ -1,24 +1,31 @@
 import { Command, Option } from 'commander';
+import { InputError } from '../../common/errors';
 import { VOLUME_DESCRIPTIONS } from '../../formats/dicom/derivedNames';
-import type { VolumeDerivation } from '../../formats/dicom/writeUsVolume';
 import { column, toRows } from '../../geometry/affine';
 import { allocateVoxels, spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
 import { GRID_AXES, METHODS } from '../../reconstruct/options';
-import { reconstruct as reconstructSweeps } from '../../reconstruct/reconstruct';
+import type { Reconstruction } from '../../reconstruct/reconstruct';
 import { warmUp } from '../../reconstruct/warmUp';
 import { writeWhole, type Draft, type OutputFile } from '../../runtime/writeWhole';
 import { hasFlow } from '../../sweep/flow';
+import { reconstructVisit } from '../../visit/reconstruct';
 import { decimal } from '../arguments';
 import { defineCommand, type Context } from '../command';
 import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
-import { configuredSpacingMm, methodOptions, withMethodFlags } from '../methodOptions';
+import { methodOptions, withMethodFlags } from '../methodOptions';
 import type { MethodFlags } from '../methodOptions';
-import { alignedSweeps, withAlignFlags, withCompoundFlags, type SweepFlags } from '../sweepOptions';
+import {
+  correctedVisit,
+  reportSweeps,
+  withAlignFlags,
+  withCompoundFlags,
+  type SweepFlags,
+} from '../sweepOptions';
 import { checkOutputs, namesFolder } from '../outputs';
 import { sliceWriterFor } from '../sliceWriter';
 import { startStopwatch } from '../stopwatch';
 import { brief, describeFrames, summarizeFrames } from '../summary';
-import { reconstructionOf, VOLUME_OUTPUTS, volumeOutputFor } from '../volumeOutput';
+import { VOLUME_OUTPUTS, volumeFiles, volumeOutputFor, warnIfUnidentified } from '../volumeOutput';
 
 interface Options extends MethodFlags, SweepFlags {
   readonly output: string;
@@ -26,8 +33,6 @@ interface Options extends MethodFlags, SweepFlags {
   readonly coverage?: string;
   readonly flow?: string;
 }
-
-const FLOW_DESCRIPTION = 'Derived ultrasound flow';
 
 function coverageOf({ grid, voxels }: Volume): Volume {
   const covered = new Uint8Array(voxels.length);
@@ -70,53 +75,39 @@ export const reconstruct = defineCommand<Options>(
     if (early) context.onEnd(() => early.draft.discard());
     const grid = like === undefined ? undefined : await gridLike(like, context);
     const recordings = await loadRecordings(paths, context);
-    const derivationOf = await reconstructionOf(recordings, outputs, context.warnings);
     lap('read');
-    const aligned = await alignedSweeps(recordings, flags, context);
-    const { volume, flow, settings, maxDistanceMm, model, warnings } = await reconstructSweeps(
-      aligned.sweeps,
-      {
-        ...options,
-        grid,
-        flow: flags.flow !== undefined,
-        spacingMm: options.spacingMm ?? configuredSpacingMm(recordings),
-      },
-      job,
-      { inSharedMemory: true, ...early?.delivery },
-    );
+    const corrected = await correctedVisit(recordings, flags, context);
+    warnIfUnidentified(corrected, outputs, context.warnings);
+    const { axes, compound } = options;
+    const visit = await reconstructVisit({ ...corrected, options }, job, {
+      overrides: { axes, compound, grid, flow: flags.flow !== undefined },
+      delivery: { inSharedMemory: true, ...early?.delivery },
+    });
+    const { ultrasound } = visit;
+    const { volume, flow, settings, maxDistanceMm, model, warnings } =
+      ultrasound.reconstruction as Reconstruction;
     context.warnings.push(...warnings);
     if (grid && !volume.voxels.some(Boolean)) {
-      context.warnings.push(`No frame reaches the grid of ${like}, so the volume is empty.`);
+      throw new InputError(
+        `No frame reaches the grid of ${like}. Give --like a volume in the tracker's coordinates.`,
+      );
     }
     lap('compute');
-    const frames = summarizeFrames(recordings);
-    const record = {
-      steadying: aligned.steadying,
-      settings,
-      maxDistanceMm,
-      ...frames,
-      corrections: aligned.entries.map(({ correction }) => correction),
-    };
-    const derived = (
-      description: string,
-      more?: Partial<VolumeDerivation>,
-    ): VolumeDerivation | undefined =>
-      derivationOf && { ...derivationOf(record, description, aligned.sweeps), ...more };
     const description = VOLUME_DESCRIPTIONS[namesFolder(output) ? 'slices' : 'volume'];
     const files: (OutputFile | Draft)[] = early
       ? [early.draft]
-      : await volumeOutputFor(output)(volume, derived(description));
+      : await volumeFiles(output, volume, visit, { description });
     if (coverage) {
-      const derivation = derived('Derived ultrasound coverage', { white: 1 });
-      files.push(...(await volumeOutputFor(coverage)(coverageOf(volume), derivation)));
+      const note = { description: 'Derived ultrasound coverage', white: 1 };
+      files.push(...(await volumeFiles(coverage, coverageOf(volume), visit, note)));
     }
     if (flags.flow) {
-      const derivation = derived(FLOW_DESCRIPTION, { isFlow: true });
+      const note = { description: VOLUME_DESCRIPTIONS.flow, isFlow: true };
       const strengths = flow ?? { grid: volume.grid, voxels: allocateVoxels(volume.grid) };
-      files.push(...(await volumeOutputFor(flags.flow)(strengths, derivation)));
+      files.push(...(await volumeFiles(flags.flow, strengths, visit, note)));
       if (!flow)
         context.warnings.push(`The frames show no Doppler flow, so ${flags.flow} is empty.`);
-    } else if (aligned.sweeps.some(hasFlow)) {
+    } else if (ultrasound.sweeps.some(hasFlow)) {
       context.warnings.push('Doppler flow is left out of this volume. Write it with --flow.');
     }
     await writeWhole(files, context.signal);
@@ -124,7 +115,8 @@ export const reconstruct = defineCommand<Options>(
 
     const { size, indexToWorld } = volume.grid;
     const [spacingMm, originMm] = [spacingMmOf(volume.grid), column(indexToWorld, 3)];
-    const { method, compound } = settings;
+    const [frames, sweeps] = [summarizeFrames(recordings), reportSweeps(visit, ultrasound, flags)];
+    const { method } = settings;
     return {
       json: {
         output,
@@ -137,15 +129,14 @@ export const reconstruct = defineCommand<Options>(
         maxDistanceMm,
         ...frames,
         seconds,
-        sweeps: aligned.entries,
-        steady: aligned.steadying,
-        compound,
+        ...sweeps.json,
+        compound: settings.compound,
         wiener: model && { sliceThicknessMm: settings.sliceThicknessMm, ...model },
       },
       lines: [
         `Wrote ${output}: ${size.join(' x ')} voxels of ${spacingMm.map(brief).join(' x ')} mm`,
         `${describeFrames(frames)}; method ${method}, computed in ${brief(seconds.compute)} s`,
-        ...aligned.lines,
+        ...sweeps.lines,
       ],
     };
   },

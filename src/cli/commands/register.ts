@@ -7,9 +7,15 @@ import type { Corrections, RegisteredPair } from '../../formats/dicom/registrati
 import { writeRegistration, type RegistrationToWrite } from '../../formats/dicom/writeRegistration';
 import { writeMatrixText } from '../../formats/tables/matrixText';
 import { fromRows, IDENTITY, toRows } from '../../geometry/affine';
+import { usableSweeps } from '../../reconstruct/usableSweeps';
 import { describeDisplacement, displacementOf } from '../../register/displacement';
 import { centreOf } from '../../register/extent';
-import { FIXED_NAMES, sourcesOfVolume, type ImagePair } from '../../register/images';
+import {
+  FIXED_NAMES,
+  sourcesOfRecordings,
+  sourcesOfVolume,
+  type ImagePair,
+} from '../../register/images';
 import {
   checkPosition,
   fitLandmarks,
@@ -17,16 +23,17 @@ import {
   type LandmarkFit,
 } from '../../register/landmarks';
 import { areOnePatient } from '../../register/patient';
-import { registerImages, SEARCHES, type RegistrationResult } from '../../register/registerImages';
-import {
-  statusOf,
-  withStatusPrefix,
-  sharedRegistration,
-  toStored,
-} from '../../register/registration';
+import { SEARCHES, type RegistrationResult } from '../../register/registerImages';
+import { statusOf, withStatusPrefix, toStored } from '../../register/registration';
 import type { Registration } from '../../register/registration';
 import { registrationReport } from '../../register/report/report';
 import { writeWhole, type OutputFile } from '../../runtime/writeWhole';
+import { searchAlignment, withRegistration, withStoredRegistration } from '../../visit/align';
+import { withFixed } from '../../visit/images';
+import { newVisit, type ReadUltrasound } from '../../visit/open';
+import { sweepsOf } from '../../visit/reconstruct';
+import { usedCorrectionsOf } from '../../visit/sweepList';
+import type { Visit, VisitImage } from '../../visit/visit';
 import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';
 import { SWEEPS_HELP } from '../inputs';
 import { checkOutputs } from '../outputs';
@@ -34,7 +41,7 @@ import { fixedChoiceOf, loadFixed, loadLandmarks, loadMoving } from '../imagePai
 import type { ImageFlags } from '../imagePair';
 import { readRegistrationFile } from '../registrationInputs';
 import { startStopwatch } from '../stopwatch';
-import { withAlignFlags } from '../sweepOptions';
+import { correctedVisit, withAlignFlags } from '../sweepOptions';
 
 interface Options extends ImageFlags {
   readonly search?: (typeof SEARCHES)[number];
@@ -134,7 +141,6 @@ function toJson(outcome: Outcome, { moving, fixed }: ImagePair): object {
   const { usToFixed, method, check } = registration;
   return {
     usToFixed: toRows(usToFixed),
-    usToCt: fixed.modality === 'CT' ? toRows(usToFixed) : undefined,
     trusted: check?.trusted ?? false,
     status: statusOf(registration, { moving, fixed }),
     reasons: check?.reasons ?? [],
@@ -152,6 +158,27 @@ const endsAtLandmarks = ({ registration }: LandmarkFit, options: Options): boole
   options.landmarksOnly === true ||
   (registration.check?.reasons ?? []).some(({ doubt }) => doubt === 'overlap');
 
+/** With the corrections of `--initial`, unless the flags ask for new ones. */
+async function startingVisit(
+  read: ReadUltrasound,
+  fixed: VisitImage,
+  sources: RegisteredPair,
+  options: Options,
+  context: Context,
+): Promise<Visit> {
+  const initial =
+    options.initial === undefined
+      ? undefined
+      : await readRegistrationFile(options.initial, sources);
+  const corrections = options.align || options.steady ? undefined : initial?.corrections;
+  const visit =
+    read.volume || corrections
+      ? newVisit(read)
+      : await correctedVisit(read.recordings, options, context);
+  const paired = withFixed(visit, fixed);
+  return initial ? withStoredRegistration(paired, { ...initial, corrections }) : paired;
+}
+
 const FAR_FROM_LANDMARKS_MM = 5;
 const VOLUME_HELP = 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file';
 
@@ -166,7 +193,7 @@ const command = new Command('register')
   .addOption(
     new Option(
       '--search <where>',
-      'by default near if there is a start or the images overlap, else everywhere',
+      'by default near if there is a start or a volume overlaps the image, else everywhere',
     ).choices(SEARCHES),
   )
   .option(
@@ -198,25 +225,26 @@ export const register = defineCommand<Options>(
     const { seconds, lap } = startStopwatch();
     const { warnings } = context;
     const fixed = await loadFixed(options, context);
-    const loaded = await loadMoving(paths, options, context);
-    const sources = { moving: loaded.sources, fixed: sourcesOfVolume(fixed) };
+    const read = await loadMoving(paths, options, context);
+    // As the files state them, since one with no frame of reference fits any registration.
+    const own = read.volume ? sourcesOfVolume(read.volume) : sourcesOfRecordings(read.recordings);
+    const sources = { moving: own, fixed: sourcesOfVolume(fixed) };
     checkPatients(sources, options, context);
-    const initial =
-      options.initial === undefined
-        ? undefined
-        : await readRegistrationFile(options.initial, sources);
-    const { moving, corrections, steadying } = await loaded.correct(initial?.corrections);
+    const visit = await startingVisit(read, fixed, sources, options, context);
+    const { sweeps, steadying } = await sweepsOf(visit, context.job('Steadying'));
+    const moving = read.volume ? { volume: read.volume } : { sweeps: usableSweeps(sweeps) };
     const images = { moving, fixed };
     const landmarks = await loadLandmarks(options);
     const fit = landmarks && fitLandmarks(landmarks, images);
-    const start = (fit?.registration ?? initial ?? sharedRegistration(sources))?.usToFixed;
     lap('read');
 
     const outcome: Outcome =
       fit && endsAtLandmarks(fit, options)
         ? { registration: await checkPosition(fit.registration, images, context.job('Checking')) }
-        : await registerImages(
-            { ...images, start, search: options.search },
+        : await searchAlignment(
+            fit ? withRegistration(visit, fit.registration) : visit,
+            images,
+            options.search,
             context.job('Aligning'),
           );
     const { registration } = outcome;
@@ -238,7 +266,7 @@ export const register = defineCommand<Options>(
     const files: OutputFile[] = [];
     const output = !hasFailed || options.force ? options.output : undefined;
     if (output !== undefined) {
-      const stored = toStored(registration, images, corrections);
+      const stored = toStored(registration, images, usedCorrectionsOf(visit, own.series));
       const toWrite = { registration: stored, sources, modality: fixed.modality };
       files.push({ path: output, parts: [encode(output, toWrite, warnings)] });
     } else if (options.output !== undefined) {
@@ -249,7 +277,7 @@ export const register = defineCommand<Options>(
     if (options.report !== undefined) {
       const labels = {
         moving: paths.map((each) => path.basename(each)).join(', '),
-        fixed: path.basename(fixedChoiceOf(options).path),
+        fixed: fixed.label,
       };
       const request = { ...outcome, ...images, movingSources: sources.moving, labels, landmarks };
       const html = await registrationReport(request, context.job('Reporting'));

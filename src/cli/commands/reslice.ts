@@ -9,6 +9,7 @@ import { METHODS, reconstructOptionsSchema } from '../../reconstruct/options';
 import { reslice as resliceSweeps } from '../../reconstruct/reslice';
 import { warmUp } from '../../reconstruct/warmUp';
 import { writeWhole } from '../../runtime/writeWhole';
+import { sweepsOf } from '../../visit/reconstruct';
 import { decimal, listOf, wholeNumber } from '../arguments';
 import { defineCommand } from '../command';
 import { loadRecordings, SWEEPS_HELP } from '../inputs';
@@ -16,8 +17,8 @@ import { methodOptions, withMethodFlags, type MethodFlags } from '../methodOptio
 import { checkOutputs } from '../outputs';
 import { startStopwatch } from '../stopwatch';
 import { describeFrames, summarizeFrames } from '../summary';
-import { alignedSweeps, withAlignFlags, type SweepFlags } from '../sweepOptions';
-import { reconstructionOf, volumeOutputFor } from '../volumeOutput';
+import { correctedVisit, reportSweeps, withAlignFlags, type SweepFlags } from '../sweepOptions';
+import { volumeFiles, volumeOutputFor, warnIfUnidentified } from '../volumeOutput';
 
 interface Options extends MethodFlags, SweepFlags {
   readonly output: string;
@@ -62,34 +63,36 @@ export const reslice = defineCommand<Options>(
     const { output, size } = flags;
     const options = { ...methodOptions(flags), spacingMm: undefined };
     const plane = planeOf(flags);
-    const write = /\.png$/i.test(output) ? undefined : volumeOutputFor(output, ['.png']);
+    const isPicture = /\.png$/i.test(output);
+    if (!isPicture) volumeOutputFor(output, ['.png']);
     checkOutputs([output], paths);
 
     const { seconds, lap } = startStopwatch();
     const job = context.job('Reslicing');
     warmUp(job, options.method);
     const recordings = await loadRecordings(paths, context);
-    const derivationOf = await reconstructionOf(recordings, [output], context.warnings);
     lap('read');
-    const { sweeps, entries, steadying, lines } = await alignedSweeps(recordings, flags, context);
-    const slice = await resliceSweeps(sweeps, plane, options, job);
+    const visit = await correctedVisit(recordings, flags, context);
+    warnIfUnidentified(visit, [output], context.warnings);
+    const corrected = await sweepsOf(visit, context.job('Steadying'));
+    const slice = await resliceSweeps(corrected.sweeps, plane, options, job);
     if (!slice.voxels.some(Boolean)) context.warnings.push('The plane misses the swept region.');
     lap('compute');
     const frames = summarizeFrames(recordings);
-    const record = {
-      steadying,
-      settings: checkOptions(reconstructOptionsSchema, options),
-      ...frames,
-      corrections: entries.map(({ correction }) => correction),
-    };
-    const files = write
-      ? await write(slice, derivationOf?.(record, 'Derived ultrasound reslice', sweeps))
-      : [{ path: output, parts: writePng(slice) }];
+    const settings = checkOptions(reconstructOptionsSchema, options);
+    const origin = { ...corrected, reconstruction: { settings, ...frames } };
+    const files = isPicture
+      ? [{ path: output, parts: writePng(slice) }]
+      : await volumeFiles(output, slice, visit, {
+          description: 'Derived ultrasound reslice',
+          origin,
+        });
     await writeWhole(files, context.signal);
     lap('write');
 
+    const { json, lines } = reportSweeps(visit, corrected, flags);
     return {
-      json: { output, size, ...frames, seconds, sweeps: entries, steady: steadying },
+      json: { output, size, ...frames, seconds, ...json },
       lines: [`Wrote ${output}: ${size.join(' x ')} pixels; ${describeFrames(frames)}`, ...lines],
     };
   },

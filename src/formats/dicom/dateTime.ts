@@ -13,3 +13,10 @@ export function formatDateTime(start: Date, offsetS = 0): string {
   const whole = new Date(Math.floor(micros / 1e6) * 1000).toISOString().replace(/\D/g, '');
   return `${whole.slice(0, 14)}.${String(micros % 1e6).padStart(6, '0')}`;
 }
+
+/** For people, from a DICOM date, which may run on into a time. */
+export const formatDate = (digits: string): string =>
+  digits
+    .replace(/^(\d{4})(\d\d)(\d\d)/, '$1-$2-$3 ')
+    .replace(/ (\d\d)(\d\d).*/, ' $1:$2')
+    .trim();

@@ -49,8 +49,10 @@ interface DerivedSeries extends NewSeries {
 }
 
 /** The status of the registration that an object was saved with. */
-export const statusOfRecord = (record?: SavedRecord): RegistrationStatus =>
-  record?.untrusted ? 'untrusted' : record?.unchecked ? 'unchecked' : 'trusted';
+export function statusOfRecord(record: SavedRecord = {}): RegistrationStatus {
+  if (record.untrusted) return 'untrusted';
+  return record.unchecked || (record.trackerToFrame && !record.checkedBy) ? 'unchecked' : 'trusted';
+}
 
 /** For an object with no Frame of Reference module. */
 export function startNamedSeries(

@@ -11,6 +11,12 @@ const recordSchema = z.object({
   untrusted: z.boolean().optional(),
   /** The object lies in the fixed image's frame by an alignment that has no verdict. */
   unchecked: z.boolean().optional(),
+  /** Set where that alignment is trusted. Releases up to 0.2 also trusted a landmark fit. */
+  checkedBy: z.literal('images').optional(),
+  /** What was guessed or approximate about the geometry of its inputs, in words. */
+  doubts: z.array(z.string()).optional(),
+  /** From the tracker's frame to axes across the probe, along the sweep and up; row by row. */
+  upright: z.array(z.number()).length(16).optional(),
   /** A digest of the sweeps that it was made from. */
   sweepsDigest: z.string().optional(),
   /** The method, its settings and its counts. */

@@ -32,10 +32,11 @@ export const REGISTRATION_VERSION = 2;
 
 const digestsSchema = z.object({ moving: z.string(), fixed: z.string() });
 
-const correctionsSchema = z.object({
-  /** Whether the recordings were steadied before they were split. */
+/** What splitting, steadying and joining did to the recordings. */
+export const correctionsSchema = z.object({
+  /** Whether each recording was steadied as a whole. */
   steady: z.boolean(),
-  /** The sweeps that are used, in order. */
+  /** In order. A registration lists only those that are used. */
   sweeps: z
     .array(
       z.object({
@@ -45,6 +46,11 @@ const correctionsSchema = z.object({
         firstFrame: z.int().nonnegative(),
         lastFrame: z.int().nonnegative(),
         isBaseline: z.boolean().optional(),
+        leftOut: z.boolean().optional(),
+        /** Where the user placed it: by hand, or against what the images said. */
+        status: z.enum(['unchecked', 'untrusted']).optional(),
+        /** Where it could not be joined to the others. */
+        failure: z.enum(['unconfirmed', 'contradicts']).optional(),
         /** Applied on the left of the sweep's poses; row by row. */
         correction: z.array(z.number()).length(16),
       }),

@@ -8,6 +8,8 @@ export interface Recording {
   readonly name: string;
   readonly sweep: Sweep;
   readonly warnings: string[];
+  /** Those of the warnings that put its geometry in doubt. They name no file. */
+  readonly doubts?: readonly string[];
   /** Patient and study. Empty for files other than DICOM. */
   readonly identity: Identity;
   /** The DICOM instances that hold it. */

@@ -3,9 +3,8 @@ import { unzipSync } from 'fflate';
 import { InputError } from '../../common/errors';
 import { unpack, type BlobFile } from '../blob/unpack';
 import { attributes, text, type Dataset } from '../dicom/dataset';
-import { code } from '../dicom/derived';
-import { encodeDicom } from '../dicom/encode';
-import { sourceSeriesOf, type Identity, type SourceSeries } from '../dicom/identity';
+import { code, encodeSeries, type WrittenSeries } from '../dicom/derived';
+import { sourceSeriesOf, type Identity } from '../dicom/identity';
 import { startSeries } from '../dicom/modules';
 import { isDicom } from '../dicom/isDicom';
 import { parseDicom } from '../dicom/parse';
@@ -13,30 +12,30 @@ import { privateBlock, privateValues } from '../dicom/privateBlock';
 import { instanceReferences } from '../dicom/references';
 import type { InputFile } from '../common/inputFile';
 import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../common/limits';
-import { VISIT_VERSION, visitSchema, type Visit, type VisitSeries } from './visit';
+import { parseRecord, RECORD_VERSION, type SeriesReference, type VisitRecord } from './record';
 
 const KEY_OBJECT_SELECTION = '1.2.840.10008.5.1.4.1.1.88.59';
 /** Registrations, structure sets and reports. */
 const NOT_AN_IMAGE = /\.(66\.1|481\.3|88\.\d+)$/;
 
 export interface ManifestRequest {
-  readonly visit: Visit;
+  readonly record: VisitRecord;
   readonly identity: Identity;
-  readonly seriesNumber: number;
 }
 
 /** A DICOM file, with the attributes that identify it. */
 export interface ListedFile extends BlobFile {
-  readonly seriesUid: string;
+  /** Its series, with this one instance. */
+  readonly series: SeriesReference;
   readonly modality: string;
   /** Date and time as in DICOM, run together. */
   readonly savedAt: string;
   readonly seriesNumber: number;
   /** If it is a manifest of ours. */
-  readonly visit?: Visit;
+  readonly record?: VisitRecord;
 }
 
-const evidenceOf = (series: readonly VisitSeries[]): Dataset[] =>
+const evidenceOf = (series: readonly SeriesReference[]): Dataset[] =>
   series.map(({ seriesInstanceUid, instances }) =>
     attributes({
       SeriesInstanceUID: seriesInstanceUid,
@@ -44,14 +43,14 @@ const evidenceOf = (series: readonly VisitSeries[]): Dataset[] =>
     }),
   );
 
-export function writeManifest({ visit, identity, seriesNumber }: ManifestRequest): {
-  blob: Blob;
-  source: SourceSeries;
-} {
+export function writeManifest(
+  { record, identity }: ManifestRequest,
+  seriesNumber: number,
+): WrittenSeries {
   // A selection that lists objects of several studies must be stored in each, so list only this
   // study's.
-  const listed = Object.values(visit.series)
-    .flat()
+  const listed = Object.values(record.objects)
+    .flatMap(({ series }) => series)
     .filter(({ studyUid }) => studyUid === identity.StudyInstanceUID);
   const options = { ...identity, seriesNumber, description: 'Freehand ultrasound: saved work' };
   const dataset = {
@@ -76,23 +75,22 @@ export function writeManifest({ visit, identity, seriesNumber }: ManifestRequest
           }),
         ),
     }),
-    ...privateBlock({ formatVersion: [1], record: [JSON.stringify({ visit })] }),
+    ...privateBlock({ formatVersion: [1], record: [JSON.stringify({ visit: record })] }),
   };
-  const blob = new Blob([encodeDicom(dataset)], { type: 'application/dicom' });
-  return { blob, source: sourceSeriesOf([dataset]) };
+  return encodeSeries([dataset]);
 }
 
-function visitOf(dataset: Dataset): Visit | undefined {
+function recordOf(dataset: Dataset): VisitRecord | undefined {
   const [json] = privateValues(dataset, 'record');
   if (text(dataset, 'SOPClassUID') !== KEY_OBJECT_SELECTION || json === undefined) return undefined;
   let version: unknown;
   try {
     const { visit } = JSON.parse(String(json));
     version = visit.version;
-    return visitSchema.parse(visit);
+    return parseRecord(visit);
   } catch (cause) {
     throw new InputError(
-      Number(version) > VISIT_VERSION
+      Number(version) > RECORD_VERSION
         ? 'The work was saved by a newer release. Update ohif-freehand-us to restore it.'
         : 'The list of the saved work is damaged. Open its parts one by one, under Save.',
       { cause },
@@ -126,16 +124,11 @@ export async function listDicomFiles(blobs: readonly BlobFile[]): Promise<Listed
       return {
         name,
         blob: new Blob([bytes.slice()]),
-        seriesUid: field('SeriesInstanceUID'),
+        series: { studyUid: field('StudyInstanceUID'), ...sourceSeriesOf([dataset]) },
         modality: field('Modality'),
         savedAt: field('ContentDate') + field('ContentTime'),
         seriesNumber: Number(field('SeriesNumber')),
-        visit: visitOf(dataset),
+        record: recordOf(dataset),
       };
     });
-}
-
-/** What is needed to refer to a file that has just been written. */
-export async function describeWritten(blob: Blob): Promise<SourceSeries> {
-  return sourceSeriesOf([parseDicom(new Uint8Array(await blob.arrayBuffer()))]);
 }

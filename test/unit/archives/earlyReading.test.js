@@ -1,8 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { buildOnArrival, confirmed } from '../../../extension/state/buildOnArrival';
-import { buildUltrasound } from '../../../extension/state/buildUltrasound';
-import { listSweeps } from '../../../extension/state/sweepList';
+import {
+  buildOnArrival,
+  confirmed,
+  ultrasoundToShow,
+} from '../../../extension/state/showUltrasound';
+import { listSweeps } from '../../../src/visit/sweepList';
 import { seededRandom } from '../../../src/common/random';
 import { readBlobs } from '../../../src/blobs/blobs';
 import { writeSweepDicom } from '../../../src/formats/dicom/writeSweep';
@@ -135,7 +138,7 @@ describe('reconstructing during a download', () => {
     // Compounding changes every plane, so it shows none early.
     expect(planes.length > 3).toBe(name === 'one sweep');
     const inputs = await finish();
-    const { volume } = await buildUltrasound(host, inputs, undefined, job);
+    const { volume } = await ultrasoundToShow(host, inputs, job);
     expect(Buffer.compare(confirmed(await early, inputs).volume.voxels, volume.voxels)).toBe(0);
     expect(confirmed(await early, { ...inputs, options: { method: 'nearest' } })).toBeUndefined();
   });

@@ -8,7 +8,7 @@ test('neither a scout nor our own MR slices are offered to align to', () => {
     { description: 'scout', modality: 'CT', instanceCount: 2 },
     { description: 'demo CT', modality: 'CT', manufacturer: manifest.name },
   ];
-  expect(fixedCandidates({ found }).map(({ description }) => description)).toEqual([
+  expect(fixedCandidates({ identity: {}, found }).map(({ description }) => description)).toEqual([
     'demo CT',
     'MR',
   ]);

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
-import { paintSpheres } from '../../../extension/state/brush';
 import { PATIENT_PLANES, orientLike } from '../../../extension/viewports/orientation';
 import { projectSlab } from '../../../extension/viewports/slab';
 import { IDENTITY, rotation, transformVector } from '../../../src/geometry/affine';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
 import { dot } from '../../../src/geometry/vector';
+import { paintSpheres } from '../../../src/image/paintSpheres';
 import { normalOf } from '../../../src/sweep/planes';
 
 test('the brush paints a ball in millimetres, beyond the old box, and the eraser takes it all', () => {

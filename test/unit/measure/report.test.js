@@ -5,7 +5,8 @@ import { maskVolumeMl } from '../../../src/image/mask';
 import { valuesOf } from '../../../src/measure/calipers';
 import { shapeOf } from '../../../src/measure/metrics';
 import { reportText } from '../../../src/measure/reportText';
-import { readResult, writeSeries } from '../../../src/measure/resultFiles';
+import { readResult } from '../../../src/visit/readers';
+import { writeDerived } from '../../../src/visit/writers';
 import { describeIf, hasProgram } from '../../support/available';
 import { useScratch, validatorErrors } from '../../support/files';
 import { ball, ballMl, blobOf, cubeGrid, draw } from '../../support/shapes';
@@ -86,10 +87,16 @@ const CALIPERS = [
   },
 ].map((caliper, n) => ({ ...caliper, trackingUid: `1.2.6.${n}` }));
 
+function writeSeries(request) {
+  const { files, source } = writeDerived(request);
+  return { blobs: files.map((parts) => new Blob(parts)), source };
+}
+
 function writeAll(withSegmentation) {
   const volume = writeSeries({
     kind: 'volume',
     volume: draw(GRID, () => 9),
+    size: GRID.size,
     derivation: { ...derivation, sources: [] },
   });
   const images = { grid: GRID, identity: derivation.identity, source: volume.source };
@@ -132,7 +139,8 @@ test('a report with no segmentation gives back its outline and calipers', async 
     frameOfReferenceUid: '1.2.4',
     record: { unchecked: true },
     calipers: CALIPERS,
-    report: { keyImageSeriesUid: keyImages.source.seriesInstanceUid, skipped: 0 },
+    keyImageSeriesUid: keyImages.source.seriesInstanceUid,
+    skipped: 0,
   });
   const [{ mask, ...rest }] = opened.structures;
   expect(rest).toMatchObject({
@@ -150,7 +158,8 @@ test('a report points to its segmentation, which keeps how sure each outline is'
   const { report, segmentation } = writeAll(true);
   expect(await reopen(report)).toMatchObject({
     structures: [],
-    report: { segmentationSeriesUid: segmentation.source.seriesInstanceUid, skipped: 0 },
+    segmentationSeriesUid: segmentation.source.seriesInstanceUid,
+    skipped: 0,
   });
   expect((await reopen(segmentation)).structures).toMatchObject([
     { trackingUid: '1.2.5', volumeRangeMl: [0.8, 1.1], guessedShare: 0.25 },

@@ -1,4 +1,5 @@
-import { readRegistrationBlob, writeRegistrationBlob } from '../../../src/blobs/alignmentFiles';
+import { readRegistrationBlob } from '../../../src/blobs/alignmentFiles';
+import { writeRegistration } from '../../../src/formats/dicom/writeRegistration';
 import { translation } from '../../../src/geometry/affine';
 
 const side = (frameOfReferenceUid) => ({ frameOfReferenceUid, series: [{ identity: {} }] });
@@ -11,7 +12,7 @@ const registration = {
 const read = (blob) => readRegistrationBlob({ file: { name: 'registration.dcm', blob }, sources });
 
 test("another program's automatic registration does not pass for one with our verdict", async () => {
-  const ours = writeRegistrationBlob({ registration, sources, modality: 'CT' });
+  const ours = new Blob([writeRegistration({ registration, sources, modality: 'CT' })]);
   expect(await read(ours)).toEqual(registration);
   const text = Buffer.from(await ours.arrayBuffer()).toString('latin1');
   const theirs = Buffer.from(text.replaceAll('TRACKED US POSE', 'ANOTHER PROGRAM'), 'latin1');

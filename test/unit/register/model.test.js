@@ -4,7 +4,8 @@ import { writeRegistration } from '../../../src/formats/dicom/writeRegistration'
 import { privateValues } from '../../../src/formats/dicom/privateBlock';
 import { compose, IDENTITY, rotation, translation } from '../../../src/geometry/affine';
 import { axisAlignedGrid } from '../../../src/geometry/grid';
-import { correctedSweeps, rangesOf, toCorrections } from '../../../src/register/corrections';
+import { sweepsOf } from '../../../src/visit/reconstruct';
+import { correctionsOf, sweepListOf } from '../../../src/visit/sweepList';
 import { digestsOf, movingDigest } from '../../../src/register/digest';
 import { describeDisplacement, displacementOf } from '../../../src/register/displacement';
 import { toFixedImage, toUltrasoundVolume } from '../../../src/register/images';
@@ -154,16 +155,27 @@ describe('the corrections between sweeps', () => {
     source: { instances: [{ sopInstanceUid: `2.25.${n}` }] },
   }));
   const correction = compose(translation([3, -2, 1]), rotation([1, 2, 3], 7));
-  const ranges = [
-    { recording: 0, firstFrame: 0, lastFrame: 7, isBaseline: true, correction: IDENTITY },
-    { recording: 1, firstFrame: 2, lastFrame: 11, correction },
+  const sweepList = [
+    { recording: 0, firstFrame: 0, lastFrame: 7, role: 'baseline' },
+    { recording: 1, firstFrame: 2, lastFrame: 11, role: 'used', correction },
   ];
-  const judged = pairOf(...correctedSweeps(ranges, [a, b]));
-  const stored = toStored(checked(true, judged), judged, toCorrections(ranges, recordings, false));
+  let stored;
+  beforeAll(async () => {
+    const judged = pairOf(...(await sweepsOf({ recordings, sweepList })).sweeps);
+    stored = toStored(
+      checked(true, judged),
+      judged,
+      correctionsOf({ sweepList, steady: false }, recordings),
+    );
+  });
 
-  test('are restored with the registration, whatever the order of the recordings', () => {
+  test('are restored with the registration, whatever the order of the recordings', async () => {
     const read = throughFile(stored);
-    const sweeps = correctedSweeps(rangesOf(read.corrections, recordings.toReversed()), [b, a]);
+    const reversed = recordings.toReversed();
+    const { sweeps } = await sweepsOf({
+      recordings: reversed,
+      sweepList: sweepListOf(read.corrections, reversed),
+    });
     expect(sweeps[1].frames[0].imageToReference).toEqual(
       compose(correction, b.frames[2].imageToReference),
     );
@@ -178,7 +190,7 @@ describe('the corrections between sweeps', () => {
   });
 
   test('need all of their recordings', () => {
-    expect(() => rangesOf(stored.corrections, recordings.slice(1))).toThrow(
+    expect(() => sweepListOf(stored.corrections, recordings.slice(1))).toThrow(
       expect.objectContaining({ code: 'MISSING_RECORDING' }),
     );
   });

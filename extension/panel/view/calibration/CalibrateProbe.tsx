@@ -103,7 +103,7 @@ function Result({
 }
 
 export function CalibrateProbe(): ReactElement {
-  const [session, { opened }] = useApp();
+  const [session, { imported }] = useApp();
   const [method, setMethod] = useState<Method>('wires');
   const [[source, setSource], [check, setCheck]] = [useState(NO_FILES), useState(NO_FILES)];
   const [outcome, setOutcome] = useState<Outcome>();
@@ -115,7 +115,7 @@ export function CalibrateProbe(): ReactElement {
     setOutcome(undefined);
     setCheck(NO_FILES);
     // The sweeps to refine from are most often those that are open.
-    setSource(next !== 'wires' && opened?.imported ? opened.imported : NO_FILES);
+    setSource(next !== 'wires' && imported ? imported : NO_FILES);
   }
   function calibrate(): void {
     const work = (job: Job): Promise<Outcome> =>

@@ -42,7 +42,7 @@ interface Props {
 }
 
 export function SaveCalibration({ result, config, onStored }: Props): ReactElement {
-  const [session, { requested, opened }] = useApp();
+  const [session, { requested, opened, imported }] = useApp();
   const [[name, setName], [probe, setProbe], [depth, setDepth]] = [
     useState(''),
     useState(''),
@@ -56,7 +56,7 @@ export function SaveCalibration({ result, config, onStored }: Props): ReactEleme
     depthMm: isValid ? depthMm : undefined,
   });
   const replaces = storedCalibrations().some((stored) => stored.name === calibration.name);
-  const source = requested ?? (opened?.imported && opened.source);
+  const source = requested ?? (imported && opened);
   const saveInBrowser = (): void =>
     run(session, 'dialog', 'Keeping', async () => storeCalibration(calibration), onStored);
   return (

@@ -1,13 +1,19 @@
-// The host shows a volume that is too large for the graphics card as black, and says nothing.
-import { isOutOfMemory, TooLargeError } from '../../src/common/errors';
-import { finestSpacingMm, voxelCount } from '../../src/geometry/grid';
-import { fitGrid } from '../../src/reconstruct/fitGrid';
-import type { ReconstructOptions } from '../../src/reconstruct/options';
-import { reconstruct, type Reconstruction } from '../../src/reconstruct/reconstruct';
-import type { Sweep } from '../../src/sweep/sweep';
-import type { Job } from '../../src/workers/job';
-import type { DisplayLimits } from '../host/graphics';
-import { formatMm } from './format';
+// A viewer shows a volume that is too large for the graphics card as black, and says nothing.
+import { isOutOfMemory, TooLargeError } from '../common/errors';
+import { formatMm } from '../geometry/vector';
+import { finestSpacingMm, voxelCount } from '../geometry/grid';
+import { fitGrid } from './fitGrid';
+import type { ReconstructOptions } from './options';
+import { reconstruct, type Reconstruction } from './reconstruct';
+import type { Sweep } from '../sweep/sweep';
+import type { Job } from '../workers/job';
+
+export interface VolumeLimits {
+  /** The longest side of a 3D texture, in voxels. */
+  readonly maxTextureSize: number;
+  /** For the volumes of one reconstruction. */
+  readonly maxBytes: number;
+}
 
 /** Each try needs half the memory of the one before. */
 const COARSENING_FACTOR = Math.cbrt(2);
@@ -24,7 +30,7 @@ function roundUp(mm: number): number {
 export async function reconstructToFit(
   sweeps: readonly Sweep[],
   options: ReconstructOptions,
-  { maxTextureSize, maxBytes }: DisplayLimits,
+  { maxTextureSize, maxBytes }: VolumeLimits,
   job: Job,
   listeners?: Parameters<typeof reconstruct>[3],
 ): Promise<Reconstruction> {
@@ -32,7 +38,7 @@ export async function reconstructToFit(
   // Lets the engine report the invalid spacing.
   if (givenMm !== undefined && !(givenMm > 0 && givenMm < Infinity))
     return reconstruct(sweeps, options, job, listeners);
-  // Each sweep has a volume of its own, and the host copies the one that is shown.
+  // Each sweep has a volume of its own, and a viewer copies the one that is shown.
   const maxVoxels = maxBytes / (sweeps.length + 1);
   let grid = fitGrid(sweeps, givenMm && Math.max(givenMm, MIN_SPACING_MM), axes);
   const requestedMm = givenMm ?? finestSpacingMm(grid);

@@ -1,35 +1,31 @@
 import fc from 'fast-check';
-import { ownerOf } from '../../../extension/state/placement';
+import { ownerOf } from '../../../src/visit/results';
 import { listDicomFiles, writeManifest } from '../../../src/formats/visit/manifest';
-import { maskOf, runsOf } from '../../../src/formats/visit/visit';
+import { maskOf, runsOf } from '../../../src/formats/visit/record';
 import { toRows, transformPoint, translation } from '../../../src/geometry/affine';
 
-const VISIT = {
-  version: 1,
-  series: {},
+const RECORD = {
+  version: 2,
+  objects: {},
   masks: [{ runs: [2, 3] }],
-  sweeps: [],
-  steady: true,
   options: {},
-  size: [1, 2, 3],
+  volume: { size: [1, 2, 3] },
+  images: [],
+  registrations: [],
   landmarks: [],
   outlines: [],
-  inFixedCoordinates: false,
+  saveOptions: { inFixedCoordinates: false, withSlices: false },
 };
 
-async function written(visit) {
-  const { blob } = writeManifest({
-    visit,
-    identity: { StudyInstanceUID: '2.25.1' },
-    seriesNumber: 1,
-  });
-  return (await listDicomFiles([{ name: 'visit.dcm', blob }]))[0].visit;
+async function written(record) {
+  const { files } = writeManifest({ record, identity: { StudyInstanceUID: '2.25.1' } }, 1);
+  return (await listDicomFiles([{ name: 'visit.dcm', blob: new Blob(files[0]) }]))[0].record;
 }
 
-test('a visit comes back whole; a newer or damaged one is refused', async () => {
-  expect(await written(VISIT)).toEqual(VISIT);
-  await expect(written({ ...VISIT, version: 2 })).rejects.toThrow(/newer release/);
-  await expect(written({ ...VISIT, sweeps: 'none' })).rejects.toThrow(/damaged/);
+test('a record comes back whole; a newer or damaged one is refused', async () => {
+  expect(await written(RECORD)).toEqual(RECORD);
+  await expect(written({ ...RECORD, version: 3 })).rejects.toThrow(/newer release/);
+  await expect(written({ ...RECORD, images: 'none' })).rejects.toThrow(/damaged/);
 });
 
 test('a mask survives as runs, and only for its own frame size', () => {
@@ -43,7 +39,7 @@ test('a mask survives as runs, and only for its own frame size', () => {
 });
 
 test('contours go to the image that they were drawn on', () => {
-  const open = { opened: { frameOfReferenceUid: 'us' }, fixed: { frameOfReferenceUid: 'ct' } };
+  const open = { frameOfReferenceUid: 'us', fixed: { id: 'fixed', frameOfReferenceUid: 'ct' } };
   const savedFrom = (trackerFrameUid) => ({
     frameOfReferenceUid: 'ct',
     record: { trackerFrameUid, trackerToFrame: toRows(translation([5, 0, 0])) },

@@ -1,7 +1,7 @@
-import { invert, transformPoint, translation, compose } from '../../src/geometry/affine';
-import { spacingMmOf, type Grid, type Volume } from '../../src/geometry/grid';
-import { distance, perAxis, type Vec3 } from '../../src/geometry/vector';
-import { crop, trim } from '../../src/image/crop';
+import { invert, transformPoint, translation, compose } from '../geometry/affine';
+import { spacingMmOf, type Grid, type Volume } from '../geometry/grid';
+import { distance, perAxis, type Vec3 } from '../geometry/vector';
+import { crop, trim } from './crop';
 
 /**
  * The mask with spheres painted (1) or erased (0), on its own lattice. Undefined if nothing is

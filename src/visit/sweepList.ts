@@ -1,11 +1,13 @@
 // How the recordings are divided into sweeps, and what is done with each.
-import { InputError } from '../../src/common/errors';
-import type { Recording } from '../../src/recording/readRecordings';
-import { compose, IDENTITY, type Affine } from '../../src/geometry/affine';
-import type { CorrectedRange } from '../../src/register/corrections';
-import type { SweepCorrection } from '../../src/register/sweeps/alignSweeps';
-import { findSweeps, sweepIn, type FrameRange } from '../../src/sweep/split';
-import { isTracked } from '../../src/sweep/sweep';
+import { InputError } from '../common/errors';
+import type { Recording } from '../formats/values/recording';
+import type { Corrections } from '../formats/dicom/registration';
+import { compose, fromRows, IDENTITY, toRows, type Affine } from '../geometry/affine';
+import { isRigid } from '../geometry/rigid';
+import type { CorrectedRange } from '../register/carryLandmarks';
+import type { SweepCorrection } from '../register/sweeps/alignSweeps';
+import { findSweeps, sweepIn, type FrameRange } from '../sweep/split';
+import { isTracked } from '../sweep/sweep';
 
 export interface SweepEntry extends FrameRange {
   /** An index into the recordings. */
@@ -15,41 +17,92 @@ export interface SweepEntry extends FrameRange {
   readonly correction?: Affine;
   /** Set where the user placed it: by hand, or against what the images said. */
   readonly status?: 'unchecked' | 'untrusted';
+  /** Set where it could not be joined to the others. */
+  readonly failure?: 'unconfirmed' | 'contradicts';
   /** What the search for it found. A restored correction has none. */
   readonly fit?: SweepCorrection;
 }
 
 export type SweepList = readonly SweepEntry[];
 
-/** Distinct from each other, and from the red and yellow of the probe's path. */
-const COLOURS = ['#5acce6', '#7ee787', '#d2a8ff', '#ffa657', '#f778ba', '#8b9dff', '#e6edf3'];
-export const sweepColour = (at: number): string => COLOURS[at % COLOURS.length];
-
-const UNCORRECTED = { correction: undefined, fit: undefined, status: undefined };
+const UNCORRECTED = {
+  correction: undefined,
+  fit: undefined,
+  failure: undefined,
+  status: undefined,
+};
 
 export const isUsed = ({ role }: SweepEntry): boolean => role !== 'left out';
-
-export const usedColours = (list: SweepList): string[] =>
-  list.flatMap((entry, at) => (isUsed(entry) ? sweepColour(at) : []));
 
 export const withoutCorrections = (list: SweepList): SweepList =>
   list.map((entry) => ({ ...entry, ...UNCORRECTED }));
 
 export const usedRanges = (list: SweepList): CorrectedRange[] =>
-  list.filter(isUsed).map(({ recording, firstFrame, lastFrame, role, correction = IDENTITY }) => ({
+  list.filter(isUsed).map((entry) => ({ ...entry, correction: entry.correction ?? IDENTITY }));
+
+interface Corrected {
+  readonly sweepList: SweepList;
+  readonly steady: boolean;
+}
+
+type HasSource = Pick<Recording, 'source'>;
+
+const firstUidOf = (recording?: HasSource): string | undefined =>
+  recording?.source?.instances[0]?.sopInstanceUid;
+
+/** As files hold them. `stored` has each recording's series, by which it is found again. */
+export const correctionsOf = (
+  { sweepList, steady }: Corrected,
+  stored: readonly HasSource[],
+): Corrections => ({
+  steady,
+  sweeps: sweepList.map(({ recording, firstFrame, lastFrame, role, ...entry }) => ({
     recording,
+    sopInstanceUid: firstUidOf(stored[recording]),
     firstFrame,
     lastFrame,
     isBaseline: role === 'baseline',
-    correction,
-  }));
+    leftOut: role === 'left out' || undefined,
+    status: entry.status,
+    failure: entry.failure,
+    correction: toRows(entry.correction ?? IDENTITY),
+  })),
+});
 
-export const fromRanges = (ranges: readonly CorrectedRange[]): SweepList =>
-  ranges.map(({ isBaseline, correction, ...range }, at) => ({
-    ...range,
-    role: (ranges.some((each) => each.isBaseline) ? isBaseline : at === 0) ? 'baseline' : 'used',
-    correction: `${correction}` === `${IDENTITY}` ? undefined : correction,
-  }));
+/** As a registration carries them. A finished volume has none. */
+export function usedCorrectionsOf(
+  { sweepList, steady }: Corrected,
+  stored: readonly HasSource[],
+): Corrections | undefined {
+  const used = sweepList.filter(isUsed);
+  return used.length > 0 ? correctionsOf({ sweepList: used, steady }, stored) : undefined;
+}
+
+/** Finds the stored sweeps in the recordings, whatever their order now. */
+export function sweepListOf({ sweeps }: Corrections, recordings: readonly Recording[]): SweepList {
+  const list = sweeps.map(({ sopInstanceUid, isBaseline, leftOut, ...stored }): SweepEntry => {
+    const isNamed = (each: HasSource): boolean => firstUidOf(each) === sopInstanceUid;
+    const isInPlace =
+      !sopInstanceUid || !recordings.some(firstUidOf) || isNamed(recordings[stored.recording]);
+    const recording = isInPlace ? stored.recording : recordings.findIndex(isNamed);
+    const correction = fromRows(stored.correction);
+    if (!(stored.lastFrame < recordings[recording]?.sweep.frames.length)) {
+      throw new InputError(
+        'It was made with a recording that is not open. Open all of its recordings.',
+        { code: 'MISSING_RECORDING', details: { sopInstanceUid } },
+      );
+    }
+    if (!isRigid(correction) || stored.firstFrame > stored.lastFrame)
+      throw new InputError('The stored corrections of the sweeps are damaged. Align again.');
+    return {
+      ...stored,
+      recording,
+      role: leftOut ? 'left out' : isBaseline ? 'baseline' : 'used',
+      correction: `${correction}` === `${IDENTITY}` ? undefined : correction,
+    };
+  });
+  return list.some(({ role }) => role === 'baseline') ? list : withBaseline(list, 0);
+}
 
 /** Adds the sweeps of those recordings that the list does not name yet. */
 export function listSweeps(recordings: readonly Recording[], before: SweepList = []): SweepList {
@@ -70,11 +123,11 @@ export function withBaseline(list: SweepList, baseline: number): SweepList {
 }
 
 export function withUse(list: SweepList, at: number, use: boolean): SweepList {
-  const { fit, status } = list[at];
+  const { failure, status } = list[at];
   const changed = list.with(at, {
     ...list[at],
     role: use ? 'used' : 'left out',
-    status: fit?.outcome === 'contradicts' ? 'untrusted' : status,
+    status: failure === 'contradicts' ? 'untrusted' : status,
   });
   return list[at].role === 'baseline' ? withBaseline(changed, changed.findIndex(isUsed)) : changed;
 }
@@ -109,9 +162,18 @@ export function joinNext(list: SweepList, at: number): SweepList {
   const [first, second] = [list[at], list[at + 1]];
   const role = [first.role, second.role].includes('baseline') ? 'baseline' : 'used';
   const { correction, status } = second.role === 'baseline' ? second : first;
-  const joined = { ...first, lastFrame: second.lastFrame, fit: undefined, correction, status };
+  const joined = {
+    ...first,
+    lastFrame: second.lastFrame,
+    fit: undefined,
+    failure: undefined,
+    correction,
+    status,
+  };
   return list.toSpliced(at, 2, { ...joined, role });
 }
+
+const FAILURES = ['unconfirmed', 'contradicts'] as const;
 
 const movedBy = ({ correction }: SweepEntry, motion: Affine): Affine | undefined =>
   motion === IDENTITY ? correction : compose(motion, correction ?? IDENTITY);
@@ -128,6 +190,7 @@ export function withFits(list: SweepList, fits: readonly SweepCorrection[]): Swe
     return {
       ...entry,
       fit,
+      failure: FAILURES.find((each) => each === fit.outcome),
       role: fit.outcome === 'contradicts' ? 'left out' : 'used',
       correction: movedBy(entry, fit.correction),
       status: fit.verdict.trusted ? undefined : entry.status,
@@ -149,6 +212,7 @@ export function withMove(
     role: isUsed(entry) ? entry.role : 'used',
     correction: movedBy(entry, motion),
     fit: undefined,
+    failure: undefined,
     status: hasFailed ? 'untrusted' : 'unchecked',
   });
 }
@@ -156,8 +220,15 @@ export function withMove(
 /** What must go with every result that is made from these sweeps. */
 export const doubtsOfSweeps = (list: SweepList): string[] =>
   list.flatMap((entry, at) => {
-    if (!isUsed(entry) || !entry.status) return [];
-    return entry.status === 'untrusted'
-      ? `NOT TRUSTED: sweep ${at + 1} is included, although it could not be joined to the others.`
-      : `NOT CHECKED: sweep ${at + 1} was moved by hand.`;
+    const [{ status, failure }, number] = [entry, at + 1];
+    if (!isUsed(entry))
+      return failure === 'contradicts'
+        ? `Sweep ${number} disagrees with the others and could not be joined, so it is left out.`
+        : [];
+    if (status === 'untrusted')
+      return `NOT TRUSTED: sweep ${number} is included, although it could not be joined to the others.`;
+    if (status === 'unchecked') return `NOT CHECKED: sweep ${number} was moved by hand.`;
+    return failure
+      ? `Sweep ${number} keeps the tracker's poses, as it could not be checked against the others.`
+      : [];
   });

@@ -1,8 +1,11 @@
 import { InputError } from '../../common/errors';
+import { decodeRgb } from '../codecs/frame';
 import type { KeyImage } from '../values/report';
-import { attributes } from './dataset';
+import { attributes, number, text, type Dataset } from './dataset';
+import { formatOf } from './decodeFrames';
 import { encodeSeries, startNamedSeries, type Derivation, type WrittenSeries } from './derived';
 import { pixelModule } from './modules';
+import { storedFrames } from './pixels';
 import { SOP_CLASS } from './uids';
 
 /** Colour Secondary Capture images, which every viewer shows. */
@@ -30,4 +33,17 @@ export function writeKeyImages(images: readonly KeyImage[], derivation: Derivati
     };
   });
   return encodeSeries(datasets);
+}
+
+/** In the order that they were written. */
+export function readKeyImages(datasets: readonly Dataset[]): Promise<KeyImage[]> {
+  const numberOf = (dataset: Dataset): number => number(dataset, 'InstanceNumber') ?? 0;
+  async function read(dataset: Dataset): Promise<KeyImage> {
+    const [format, [parts]] = [formatOf(dataset), storedFrames(dataset)];
+    const [{ width, height }, rgb] = [format, await decodeRgb({ parts, format })];
+    const rgba = new Uint8Array(4 * width * height).fill(255);
+    for (let at = 0; at < rgb.length; at++) rgba[at + Math.floor(at / 3)] = rgb[at];
+    return { name: text(dataset, 'ImageComments') ?? '', width, height, rgba };
+  }
+  return Promise.all(datasets.toSorted((a, b) => numberOf(a) - numberOf(b)).map(read));
 }

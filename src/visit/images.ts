@@ -1,0 +1,73 @@
+// The other images of a visit: CTs, MRs and earlier ultrasound.
+import type { ReadRequest } from '../blobs/blobTasks';
+import { codeOf } from '../common/errors';
+import type { FixedModality } from '../formats/dicom/registration';
+import { movingDigest } from '../register/digest';
+import type { FixedImage, UltrasoundVolume } from '../register/images';
+import { readFixedImageTask } from '../register/imageTasks';
+import { isSamePatient } from '../register/patient';
+import { partOf, runInWorker, type Job } from '../workers/job';
+import { digestOf } from './digest';
+import { doubtsOf } from './doubts';
+import { isNameless, newVisit, readUltrasound, type ReadUltrasound } from './open';
+import { reconstructVisit } from './reconstruct';
+import { onImage, type ReconstructedVisit, type Visit, type VisitImage } from './visit';
+
+export function namedImage(image: FixedImage, label: string): VisitImage {
+  const voxels = movingDigest({ volume: image as UltrasoundVolume });
+  return { ...image, label, id: digestOf([image.source?.seriesInstanceUid, voxels]) };
+}
+
+/** An earlier visit's volume as a fixed image. It is filed with its first recording. */
+export function imageOfVisit(earlier: ReconstructedVisit): UltrasoundVolume {
+  if (earlier.finished) return earlier.finished;
+  const { volume, reconstruction } = earlier.ultrasound;
+  const [{ identity, source, sweep }] = earlier.recordings;
+  const warnings = [...(reconstruction?.warnings ?? []), ...doubtsOf(earlier)];
+  const { frameOfReferenceUid } = sweep;
+  return { ...volume, modality: 'US', warnings, identity, source, frameOfReferenceUid };
+}
+
+/** An earlier ultrasound on which no work was saved. */
+export async function imageOfUltrasound(read: ReadUltrasound, job: Job): Promise<UltrasoundVolume> {
+  // Stored verdicts hold only for the voxels that they judged, which were on this grid.
+  const overrides = { axes: 'tracker', flow: false, spacingMm: undefined } as const;
+  return imageOfVisit(await reconstructVisit(newVisit(read), job, { overrides }));
+}
+
+/** Throws `UNKNOWN_MODALITY` where neither the caller nor the files say what they show. */
+export async function readImage(
+  request: ReadRequest,
+  modality: FixedModality | undefined,
+  job: Job,
+): Promise<FixedImage> {
+  if (modality === 'US')
+    return imageOfUltrasound(
+      await readUltrasound(request, partOf(job, 0, 0.3)),
+      partOf(job, 0.3, 1),
+    );
+  try {
+    return await runInWorker(readFixedImageTask, { ...request, modality }, job);
+  } catch (error) {
+    const isQuestion = ['UNKNOWN_MODALITY', 'NEEDS_OPTION'].includes(codeOf(error) ?? '');
+    if (modality || isQuestion || job.signal?.aborted) throw error;
+    // The files may be an earlier sweep, which is no volume yet.
+    return readImage(request, 'US', job).catch(() => Promise.reject(error));
+  }
+}
+
+/** Whether an image is filed under another patient than the ultrasound, which a person must overrule. */
+export const namesOtherPatient = ({ identity }: Visit, image: FixedImage): boolean =>
+  Boolean(image.source) && !isNameless(identity) && !isSamePatient(identity, image.identity);
+
+const hasWork = ({ registrations, landmarks, calipers }: Visit, { id }: VisitImage): boolean =>
+  registrations.some(({ movingId, fixedId }) => [movingId, fixedId].includes(id)) ||
+  onImage([...landmarks, ...calipers], id).length > 0;
+
+/** Makes this the fixed image. The one before stays in the visit if any work refers to it. */
+export function withFixed(visit: Visit, image: VisitImage): Visit {
+  const others = visit.images.filter((each) => each.id !== image.id && hasWork(visit, each));
+  const dropped = visit.images.filter((each) => each.id !== image.id && !others.includes(each));
+  const outlines = visit.outlines.filter((each) => !dropped.some(({ id }) => id === each.image));
+  return { ...visit, images: [...others, image], fixed: image, outlines };
+}
