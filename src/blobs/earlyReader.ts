@@ -2,7 +2,7 @@
 // workers, in rounds. After any fault it gives up; reading the whole file meets and reports the same one.
 import { runInWorker, type Job } from '../workers/job';
 import { readArrivedFramesTask, readArrivedHeaderTask } from './blobTasks';
-import { maskRecording } from '../recording/finishRecording';
+import { finishRecording } from '../recording/finishRecording';
 import type { ArrivedHeader, PartialBody } from './readArrived';
 import type { Recording } from '../formats/values/recording';
 
@@ -99,7 +99,11 @@ export function createEarlyReader(
       latest = undefined;
       await round;
       if (hasGivenUp || !(await read(whole).catch(() => false))) giveUp();
-      return header && maskRecording(header.recording);
+      try {
+        return header && finishRecording(header.recording);
+      } catch {
+        return undefined;
+      }
     },
     giveUp,
   };

@@ -3,12 +3,13 @@ import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { MIN_HEADER_ONLY_BYTES, readHeaderOnly } from '../formats/raster/headerOnly';
 import { isHiddenFile, withFileName } from '../formats/common/inputFile';
-import { dataPathOf, isRaster, parseRaster } from '../formats/raster/openRaster';
+import { dataPathsOf, isRaster, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../recording/readRecordings';
 import { MAX_BYTES } from '../formats/common/limits';
-import { readInputFile } from '../runtime/readWhole';
 import { runnerOf } from '../workers/runner';
 import type { Context } from './command';
+import { guardInput } from './outputs';
+import { readInputFile } from './readInput';
 import { readOptionsOf } from './readFlags';
 
 export const SWEEPS_HELP =
@@ -30,10 +31,9 @@ export async function listFiles(paths: readonly string[]): Promise<string[]> {
 async function detachedDataOf(file: InputFile): Promise<string | undefined> {
   const image = file.name.replace(/\.hdr(\.gz)?$/, '.img$1');
   if (image !== file.name && existsSync(image)) return image;
-  if (!/\.(mhd|nhdr)$/i.test(file.name) || !isRaster(file.bytes)) return undefined;
+  if (!/\.(mh[ad]|nhdr|nrrd)$/i.test(file.name) || !isRaster(file.bytes)) return undefined;
   const { dataFile } = await withFileName(file.name, () => parseRaster(file.bytes));
-  const name = dataFile && dataPathOf(file.name, dataFile);
-  return name && existsSync(name) ? name : undefined;
+  return dataFile && dataPathsOf(file.name, dataFile).find((name) => existsSync(name));
 }
 
 /** With the data files that headers among them name. */
@@ -45,6 +45,7 @@ export async function readFiles(
   const files: InputFile[] = [];
   const names = new Set(await listFiles(paths));
   for (const name of names) {
+    guardInput(name);
     const file = await read(name);
     files.push(file);
     names.add((await detachedDataOf(file)) ?? name);

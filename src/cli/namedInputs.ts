@@ -3,7 +3,8 @@ import { InputError } from '../common/errors';
 import { isCalibration, kindOf } from '../recording/files/fileKinds';
 import type { InputFile } from '../formats/common/inputFile';
 import { describeUnusable } from '../formats/common/unusableFiles';
-import { readInputFile } from '../runtime/readWhole';
+import { guardInput } from './outputs';
+import { readInputFile } from './readInput';
 import type { ReadFlags } from './readFlags';
 
 /** Reads `--config` and `--poses`, and leaves out the files that they replace. */
@@ -11,6 +12,7 @@ export async function replaceByNamed(
   found: InputFile[],
   readFlags: ReadFlags,
 ): Promise<InputFile[]> {
+  for (const name of [readFlags.config ?? [], readFlags.poses ?? []].flat()) guardInput(name);
   let files = found;
   if (readFlags.config !== undefined) {
     const config = await readInputFile(readFlags.config);

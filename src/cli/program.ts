@@ -42,7 +42,16 @@ function exitStatusFor(error: Error): number {
   return isCancellation(error) ? EXIT_CANCELLED : EXIT_BAD_INPUT;
 }
 
+/** `console.log` ignores a failed write, and a script would then take a missing result for success. */
+function onOutputFault(error: NodeJS.ErrnoException): void {
+  const cause = error.code === 'EPIPE' ? 'its reader has closed it' : error.message;
+  if (process.exitCode !== EXIT_BAD_INPUT)
+    console.error(`error: The result could not be written to standard output: ${cause}.`);
+  process.exitCode = EXIT_BAD_INPUT;
+}
+
 export async function runProgram(): Promise<void> {
+  process.stdout.on('error', onOutputFault);
   const program = new Command('freehand-us')
     .description('Freehand 3D ultrasound: tracked frames to volumes, here and in the OHIF viewer.')
     .version(manifest.version)
@@ -58,5 +67,8 @@ export async function runProgram(): Promise<void> {
   }
   await program.parseAsync().catch((error) => (process.exitCode = exitStatusFor(error)));
   // Exiting at once skips Node's slow teardown of a large heap. The output must drain first.
-  if (isBatch) process.stderr.write('', () => process.stdout.write('', () => process.exit()));
+  if (isBatch)
+    process.stderr.write('', () =>
+      process.stdout.write('', () => setImmediate(() => process.exit())),
+    );
 }

@@ -1,21 +1,50 @@
-import { Option, type Command } from 'commander';
-import { EULER_ORDERS, type ReadOptions } from '../formats/values/readOptions';
-import { decimal, listOf } from './arguments';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import {
+  ANGLE_UNITS,
+  EULER_ORDERS,
+  LENGTH_UNITS,
+  type ReadOptions,
+} from '../formats/values/readOptions';
+import { DOUBT_KINDS, type DoubtKind } from '../sweep/doubts';
+import { decimal, listOf, wholeNumber } from './arguments';
 
-export interface ReadFlags extends Pick<
-  ReadOptions,
-  'probeTool' | 'referenceTool' | 'euler' | 'columns'
-> {
+export interface ReadFlags extends Omit<ReadOptions, 'lagMs' | 'mask' | 'posesFile' | 'pixelMm'> {
   readonly config?: string;
   readonly poses?: string;
   readonly lag?: number | 'auto';
   readonly mask?: 'auto' | 'whole';
+  readonly pixelSize?: number[];
   readonly clip?: number[];
   readonly fan?: number[];
 }
 
+function pixelSize(text: string): number[] {
+  const [x, y = x, more] = text.split(',').map(decimal);
+  if (x > 0 && y > 0 && more === undefined) return [x, y];
+  throw new InvalidArgumentError('Give one size in mm, or two: along a row, then down a column.');
+}
+
+function doubtKinds(text: string, earlier: DoubtKind[] = []): DoubtKind[] {
+  const kinds = text.split(',') as DoubtKind[];
+  if (kinds.every((kind) => DOUBT_KINDS.includes(kind))) return [...earlier, ...kinds];
+  throw new InvalidArgumentError(`Give one or more of ${DOUBT_KINDS.join(', ')}.`);
+}
+
+/** For the commands that read a CT, an MR or another volume. */
+export function addStackFlags(command: Command): void {
+  command
+    .optionsGroup('Where the DICOM holds several volumes:')
+    .option('--series <n>', 'the series to take, by its number', wholeNumber(0, 2 ** 31))
+    .option(
+      '--stack <n>',
+      'the phase, echo or time point to take, from 1',
+      wholeNumber(1, 2 ** 31),
+    );
+}
+
 /** For the commands that read recordings. */
 export function addReadFlags(command: Command): void {
+  addStackFlags(command);
   command
     .optionsGroup('Reading the recording:')
     .option('--poses <table>', 'the poses to use: a table, an array or a tracker stream')
@@ -34,6 +63,19 @@ export function addReadFlags(command: Command): void {
       "added to an image's time to find its pose; auto for a water tank",
       (text) => (text === 'auto' ? text : decimal(text)),
     )
+    .addOption(
+      new Option('--length-unit <unit>', 'of positions that state none').choices(
+        Object.keys(LENGTH_UNITS),
+      ),
+    )
+    .addOption(new Option('--angle-unit <unit>', 'of angles that state none').choices(ANGLE_UNITS))
+    .option('--pixel-size <mm>', 'where neither the calibration nor the images state it', pixelSize)
+    .option(
+      '--depth-setting <n>',
+      'whose frames to use, where the depth changes',
+      wholeNumber(1, 2 ** 31),
+    )
+    .option('--accept <doubts>', 'use this doubtful geometry as it is, marked as such', doubtKinds)
     .option('--clip <left,top,right,bottom>', 'keep only these pixels', listOf(4))
     .option('--fan <x,y,from,to,near,far>', 'keep only this fan: apex, degrees, radii', listOf(6))
     .addOption(
@@ -45,7 +87,22 @@ export function addReadFlags(command: Command): void {
 
 export function readOptionsOf(flags: ReadFlags): ReadOptions {
   const { lag, mask, clip, fan, probeTool, referenceTool, euler, columns, poses = '' } = flags;
-  const options = { lagMs: lag, probeTool, referenceTool, euler, columns, posesFile: poses };
+  const { lengthUnit, angleUnit, pixelSize: pixelMm, depthSetting, accept, series, stack } = flags;
+  const options = {
+    lagMs: lag,
+    probeTool,
+    referenceTool,
+    euler,
+    columns,
+    posesFile: poses,
+    lengthUnit,
+    angleUnit,
+    pixelMm,
+    depthSetting,
+    accept,
+    series,
+    stack,
+  };
   if (mask === 'auto' || !(mask || clip || fan)) return { ...options, mask: mask && 'auto' };
   return {
     ...options,

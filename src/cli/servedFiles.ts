@@ -10,6 +10,7 @@ import { describeFile, describeInstance, type Store } from '../server/dicomweb/s
 import type { Context } from './command';
 import { listFiles, openRecordings, readFiles, withNamedInputs } from './inputs';
 import { readOptionsOf } from './readFlags';
+import { RAS_TO_LPS } from '../recording/poses/attachPoses';
 
 /** The same files get the same UIDs, so what was saved about them is found after a restart. */
 async function addConverted(store: Store, files: InputFile[], context: Context): Promise<void> {
@@ -24,7 +25,9 @@ async function addConverted(store: Store, files: InputFile[], context: Context):
   const seed = hash.update(JSON.stringify(options)).digest('hex');
   for (const [at, recording] of recordings.entries()) {
     const { mtime } = await stat(recording.name);
-    const parts = convertRecording(recording, { uidSeed: `${seed} ${at}`, date: mtime });
+    // Outlines that an earlier release saved on such a recording lie in RAS, and must not be shown on it.
+    const space = recording.transformChain.includes(RAS_TO_LPS) ? ' LPS' : '';
+    const parts = convertRecording(recording, { uidSeed: `${seed} ${at}${space}`, date: mtime });
     store.add(describeInstance(joinBytes(parts)));
   }
 }

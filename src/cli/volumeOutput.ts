@@ -16,6 +16,7 @@ export function seriesFiles(name: string, { files }: WrittenSeries): OutputFile[
   return files.map((parts, index) => ({
     path: namesFolder(name) ? path.join(name, `${String(index + 1).padStart(5, '0')}.dcm`) : name,
     parts,
+    folder: namesFolder(name) ? name : undefined,
   }));
 }
 

@@ -12,9 +12,3 @@ export const allocateShared = (length: number): Uint8Array =>
 /** Posting a view to a worker copies its whole buffer unless that is shared, so copy just the view. */
 export const postable = (bytes: Uint8Array): Uint8Array =>
   isShared(bytes) ? bytes : new Uint8Array(bytes);
-
-/** For the browser's decoders and streams, which refuse shared memory. */
-export const unshared = (bytes: Uint8Array): Uint8Array<ArrayBuffer> =>
-  (globalThis.crossOriginIsolated && isShared(bytes)
-    ? bytes.slice()
-    : bytes) as Uint8Array<ArrayBuffer>;

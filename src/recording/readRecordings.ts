@@ -7,7 +7,7 @@ import {
   measureLag,
   type UncalibratedRecording,
 } from './poses/attachPoses';
-import { checkRecording, maskRecording } from './finishRecording';
+import { checkRecording, finishRecording } from './finishRecording';
 import type { LeftOut } from '../formats/values/imageSeries';
 import { withFileName, type InputFile } from '../formats/common/inputFile';
 import type { ReadOptions } from '../formats/values/readOptions';
@@ -16,8 +16,8 @@ import { sortInputs, type Inputs } from './files/sortInputs';
 
 export type { InputFile, ReadOptions, Recording };
 
-const finish = (read: Recording, { mask }: ReadOptions): Recording =>
-  maskRecording(checkRecording(read), mask);
+const finish = (read: Recording, options: ReadOptions): Recording =>
+  finishRecording(checkRecording(read, options), options);
 
 function noRecordingError(leftOut: readonly LeftOut[]): InputError {
   // Unused poses have no code, so a problem with the images is reported first.

@@ -7,6 +7,7 @@ import type { LoadedVolume } from '../formats/volume/readVolume';
 import type { Volume } from '../geometry/grid';
 import type { Sweep } from '../sweep/sweep';
 import { sampleValues } from './sampling';
+import { asGreys } from '../image/greyVolume';
 
 /** The image that stays still. For `US`, the voxels are grey levels with 0 for unswept. */
 export interface FixedImage extends LoadedVolume {
@@ -55,9 +56,21 @@ function wrongModality(message: string, found: string): InputError {
 const statedModality = ({ modality, record }: LoadedVolume): string | undefined =>
   record?.reconstruction ? 'US' : modality;
 
-/** Files other than DICOM state no modality, but only Hounsfield units go far below zero. */
+/**
+ * Files other than DICOM state no modality, but Hounsfield units go down to about -1000 and, but for
+ * one value of padding, no further. Signed grey levels do.
+ */
 function hasAir(volume: LoadedVolume): boolean {
-  return quantile(sampleValues(volume.voxels).filter(Number.isFinite), 0.002) < -500;
+  const sample = sampleValues(volume.voxels).filter(Number.isFinite);
+  const padding = quantile(sample, 0);
+  const above = sample.filter((value) => value > padding);
+  return (
+    quantile(sample, 0.002) < -500 &&
+    !(
+      quantile(above, 0.01) < -1200 ||
+      (padding < -4096 && (quantile(above, 0.01) > -500 || quantile(above, 0.99) > 4096))
+    )
+  );
 }
 
 function checkModality(volume: LoadedVolume, wanted: FixedModality): void {
@@ -77,25 +90,11 @@ function checkModality(volume: LoadedVolume, wanted: FixedModality): void {
   }
 }
 
-/** Any scalar volume as ultrasound. 0 and NaN are unswept; values that fit 8 bits are kept. */
+/** Any scalar volume as ultrasound. */
 export function toUltrasoundVolume(volume: LoadedVolume): UltrasoundVolume {
   checkModality(volume, 'US');
   checkNotEmpty(volume, 'ultrasound volume');
-  const values = volume.voxels;
-  if (values instanceof Uint8Array) return { ...volume, modality: 'US', voxels: values };
-  let [lowest, highest] = [0, -Infinity];
-  for (let at = 0; at < values.length; at++) {
-    if (values[at] < lowest && values[at] > -Infinity) lowest = values[at];
-    if (values[at] > highest && values[at] < Infinity) highest = values[at];
-  }
-  const fits = lowest === 0 && highest >= 32 && highest <= 255;
-  const slope = fits ? 1 : 255 / (highest - lowest);
-  const voxels = new Uint8Array(values.length);
-  for (let at = 0; at < values.length; at++) {
-    if (values[at] === 0 || !Number.isFinite(values[at])) continue;
-    voxels[at] = Math.max(1, Math.round(slope * (values[at] - lowest)));
-  }
-  return { ...volume, modality: 'US', voxels };
+  return { ...volume, modality: 'US', voxels: asGreys(volume, true).volume.voxels };
 }
 
 /** What the files say, or else what the values suggest. Undefined where only the user can tell. */

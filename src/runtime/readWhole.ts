@@ -3,7 +3,6 @@ import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { InputError } from '../common/errors';
 import { allocateShared } from '../common/sharedMemory';
-import type { InputFile } from '../formats/common/inputFile';
 import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../formats/common/limits';
 
 /** Node reads on four threads, and most of the time goes into mapping new pages, which they share. */
@@ -57,9 +56,3 @@ export async function readWhole(
     await file.close();
   }
 }
-
-export const readInputFile = async (
-  name: string,
-  signal?: AbortSignal,
-  shared = false,
-): Promise<InputFile> => ({ name, bytes: await readWhole(name, signal, Infinity, shared) });

@@ -42,9 +42,6 @@ async function answer(
   site: Site,
 ): Promise<void> {
   response.setHeader('X-Content-Type-Options', 'nosniff');
-  // These isolate the page, which lets its workers share memory.
-  response.setHeader('Cross-Origin-Opener-Policy', 'same-origin');
-  response.setHeader('Cross-Origin-Embedder-Policy', 'require-corp');
   try {
     checkCaller(request);
     const segments = pathSegments(request.url ?? '/');

@@ -1,11 +1,11 @@
 // Poses that are legal but unlikely. Each finding names its likely cause.
 import { memoize } from '../common/memo';
 import { median } from '../common/statistics';
-import { column, compose, fromColumns, type Affine } from '../geometry/affine';
+import { column, type Affine } from '../geometry/affine';
 import { cross, distance, dot, length } from '../geometry/vector';
-import { copyFrame } from './pixelSource';
-import { findStepBack } from './poseStream';
-import { isTracked, type Frame, type Sweep } from './sweep';
+import type { Doubt } from './doubts';
+import { describeFrameNumbers } from './stale/skipStale';
+import { isTracked, withSkipped, type Sweep } from './sweep';
 
 /** No hand moves this far between two frames. */
 const JUMP_MM = 50;
@@ -13,102 +13,55 @@ const JUMP_RATIO = 10;
 const LONGEST_GLITCH_FRAMES = 5;
 const LONGEST_JUMP_MM = 500;
 const PIXEL_RANGE_MM = [0.003, 3];
-const SIZE_TOLERANCE = 0.01;
+/** Real calibrations stay within 3 degrees of a right angle. */
+const MAX_SKEW_DEG = 7;
 
-const pixelSizeOf = (pose: Affine): number[] => [length(column(pose, 0)), length(column(pose, 1))];
-const formatSize = (sizeMm: readonly number[]): string =>
+export const pixelSizeOf = (pose: Affine): number[] => [
+  length(column(pose, 0)),
+  length(column(pose, 1)),
+];
+export const formatSize = (sizeMm: readonly number[]): string =>
   `${sizeMm.map((mm) => Number(mm.toPrecision(3))).join(' x ')} mm`;
-const isSameSize = (a: readonly number[], b: readonly number[]): boolean =>
-  a.every((mm, at) => Math.abs(mm / b[at] - 1) <= SIZE_TOLERANCE);
 
-function metresWarnings(name: string, poses: readonly Affine[]): string[] {
-  if (poses.length < 5 || poses.some((pose) => length(column(pose, 3)) >= 4)) return [];
+export const hasTinyPixels = (pose: Affine): boolean =>
+  pixelSizeOf(pose).some((mm) => mm < PIXEL_RANGE_MM[0]);
+
+/** How far a tool travels, if that and its distance from the origin would be usual in metres. */
+export function travelIfInMetres(poses: readonly Affine[]): number | undefined {
+  if (poses.length < 5 || poses.some((pose) => length(column(pose, 3)) >= 4)) return undefined;
   const positions = poses.map((pose) => column(pose, 3));
   const travel = positions.reduce(
     (most, position) => Math.max(most, distance(position, positions[0])),
     0,
   );
-  if (!(travel > 1e-4 && travel < 0.6)) return [];
-  return [
-    `${name} moves by only ${Number(travel.toPrecision(2))} mm, so its positions are probably ` +
-      'in metres. Multiply them by 1000.',
-  ];
+  // A probe that only turns about the origin jitters, and follows no path.
+  const step = median(positions.slice(1).map((position, at) => distance(position, positions[at])));
+  return travel > Math.max(1e-4, 3.5 * step) && travel < 0.6
+    ? Number(travel.toPrecision(2))
+    : undefined;
 }
 
-/** For the poses of a tracked marker, which must be rigid and in millimetres. */
-export function trackerPoseWarnings(name: string, poses: readonly Affine[]): string[] {
-  const warnings = [];
+/** For the poses of a tracked marker, which must be rigid. */
+export function trackerPoseDoubts(name: string, poses: readonly Affine[]): Doubt[] {
+  const doubts: Doubt[] = [];
   const volumes = poses.map((pose) =>
     dot(cross(column(pose, 0), column(pose, 1)), column(pose, 2)),
   );
   if (volumes.some((volume) => volume < 0)) {
-    warnings.push(
-      `${name} is mirrored, which no tracker reports. One axis was probably negated on export, ` +
+    doubts.push({
+      kind: 'mirrored',
+      message:
+        `${name} is mirrored, which no tracker reports. One axis was probably negated on export, ` +
         'and the volume may be a mirror image.',
-    );
+    });
   }
   if (Math.abs(median(volumes.map(Math.abs)) - 1) > 0.05) {
-    warnings.push(`${name} is not rigid. It may hold the pixel size, which is then applied twice.`);
+    doubts.push({
+      kind: 'scaled',
+      message: `${name} is not rigid. It may hold the pixel size, which is then applied twice.`,
+    });
   }
-  return [...warnings, ...metresWarnings(name, poses)];
-}
-
-/** Applies the pixel size once: the calibration's if it has one, else the one the images state. */
-export function resolvePixelSize(
-  poses: readonly (Affine | undefined)[],
-  statedMm: readonly number[] | undefined,
-  warnings: Set<string>,
-): readonly (Affine | undefined)[] {
-  const first = poses.find(Boolean);
-  if (!first) return poses;
-  const calibratedMm = pixelSizeOf(first);
-  if (!isSameSize(calibratedMm, [1, 1])) {
-    if (statedMm && !isSameSize(calibratedMm, statedMm)) {
-      warnings.add(
-        `The calibration gives pixels of ${formatSize(calibratedMm)}, but the images state ` +
-          `${formatSize(statedMm)}. The calibration's is used; was it made at another depth setting?`,
-      );
-    }
-    return poses;
-  }
-  if (!statedMm) {
-    warnings.add(
-      'No pixel size is given, so pixels count as 1 mm and lengths are probably wrong. ' +
-        'Give a calibration that holds the pixel size.',
-    );
-    return poses;
-  }
-  warnings.add(
-    `The calibration holds no pixel size, so the images' ${formatSize(statedMm)} is used.`,
-  );
-  const toMm = fromColumns([statedMm[0], 0, 0], [0, statedMm[1], 0], [0, 0, 1], [0, 0, 0]);
-  return poses.map((pose) => pose && compose(pose, toMm));
-}
-
-/**
- * An image may state axes and an origin of its own. 3D Slicer's transforms act on the millimetres
- * that those give; PLUS's act on pixels. Undefined if the poses act on pixels.
- */
-export function applyImageAxes(
-  poses: readonly (Affine | undefined)[],
-  pixelToMm: Affine,
-  isFromSlicer: boolean,
-  warnings: Set<string>,
-): (Affine | undefined)[] | undefined {
-  const first = poses.find(Boolean);
-  if (!first) return undefined;
-  // A calibration fitted with a free scale is near 1, though not exactly.
-  const actsOnMm = pixelSizeOf(first).every((mm) => Math.abs(mm - 1) < 0.15);
-  const statesSize = !isSameSize(pixelSizeOf(pixelToMm), [1, 1]);
-  const fields = 'own axes or origin (TransformMatrix and Offset, or their NRRD equals)';
-  if (isFromSlicer ? statesSize && !actsOnMm : !actsOnMm) {
-    warnings.add(`The images' ${fields} are not used, since the calibration acts on pixels.`);
-    return undefined;
-  }
-  if (!isFromSlicer)
-    warnings.add(`The images' ${fields} are applied before the poses. PLUS would ignore them.`);
-  const placed = poses.map((pose) => pose && compose(pose, pixelToMm));
-  return [...resolvePixelSize(placed, undefined, warnings)];
+  return doubts;
 }
 
 interface Run {
@@ -147,55 +100,50 @@ const cutAtJumps = memoize(({ frames, width, height }: Sweep): Run[] => {
   return runs;
 });
 
-function skipOutlierPoses(sweep: Sweep, warnings: Set<string>): Sweep {
+/** Skips the few frames whose pose lies far from those around them. */
+export function skipWildPoses(sweep: Sweep, warnings: Set<string>): Sweep {
   const runs = cutAtJumps(sweep).map(({ numbers }) => numbers);
   const longest = runs.reduce((most, run) => Math.max(most, run.length), 0);
-  const outliers = new Set(
-    runs.filter((run) => run.length <= Math.min(LONGEST_GLITCH_FRAMES, longest / 3)).flat(),
-  );
-  if (outliers.size === 0) return sweep;
-  const listed = [...outliers].slice(0, 8).join(', ') + (outliers.size > 8 ? ' and more' : '');
+  const wild = runs
+    .filter((run) => run.length <= Math.min(LONGEST_GLITCH_FRAMES, longest / 3))
+    .flat();
+  if (wild.length === 0) return sweep;
   warnings.add(
-    `Skipped for a pose far from its neighbours: frame ${listed}. ` +
+    `Skipped for a pose far from its neighbours: ${describeFrameNumbers(wild)}. ` +
       'The tracker probably confused two markers, or metal disturbed it.',
   );
-  const frames = sweep.frames.map((frame, at): Frame =>
-    outliers.has(at) ? copyFrame(frame, { skipReason: 'wild pose' as const }) : frame,
-  );
-  return { ...sweep, frames };
+  return withSkipped(sweep, new Map(wild.map((number) => [number, 'wild pose'])));
 }
 
-/** Skips frames whose pose is an outlier, and warns of other implausible geometry. */
-export function checkGeometry(recorded: Sweep, warnings: Set<string>): Sweep {
-  const sweep = skipOutlierPoses(recorded, warnings);
-  const longJump = cutAtJumps(sweep).find(({ jumpMm }) => jumpMm > LONGEST_JUMP_MM);
-  if (longJump) {
-    warnings.add(
-      `The image leaps by ${Math.round(longJump.jumpMm)} mm at frame ${longJump.numbers[0]}, which makes ` +
-        'the volume huge or coarse. The tracker or its reference marker was probably moved.',
-    );
+/** Of the pixels' size and shape. The sweep must have a tracked frame. */
+export function pixelDoubts(sweep: Sweep): Doubt[] {
+  const doubts: Doubt[] = [];
+  const pose = sweep.frames.find(isTracked)?.imageToReference as Affine;
+  const sizeMm = pixelSizeOf(pose);
+  if (hasTinyPixels(pose) || sizeMm.some((mm) => mm > PIXEL_RANGE_MM[1])) {
+    doubts.push({
+      kind: 'pixel-size',
+      message: `Pixels are ${formatSize(sizeMm)}. The calibration is probably ${hasTinyPixels(pose) ? 'in metres' : 'inverted, or not in millimetres'}.`,
+    });
   }
-  const first = sweep.frames.find(isTracked);
-  const sizeMm = first ? pixelSizeOf(first.imageToReference) : [];
-  if (sizeMm.some((mm) => mm < PIXEL_RANGE_MM[0])) {
-    warnings.add(
-      `Pixels are ${formatSize(sizeMm)}, so the poses are probably in metres. Use millimetres.`,
-    );
-  } else if (sizeMm.some((mm) => mm > PIXEL_RANGE_MM[1])) {
-    warnings.add(
-      `Pixels are ${formatSize(sizeMm)}. The calibration is probably inverted, or not in millimetres.`,
-    );
+  const cosine = dot(column(pose, 0), column(pose, 1)) / (sizeMm[0] * sizeMm[1]);
+  const angleDeg = (Math.acos(cosine) * 180) / Math.PI;
+  if (Math.abs(angleDeg - 90) > MAX_SKEW_DEG) {
+    doubts.push({
+      kind: 'skew',
+      message:
+        `The calibration is skewed: rows and columns lie ${Math.round(angleDeg)} degrees apart, not at a right angle. ` +
+        'A number in it is probably mistyped.',
+    });
   }
-  if (!sizeMm.some((mm) => mm < PIXEL_RANGE_MM[0])) {
-    const poses = sweep.frames.filter(isTracked).map((frame) => frame.imageToReference);
-    for (const warning of metresWarnings('The image', poses)) warnings.add(warning);
-  }
-  const back = findStepBack(sweep.frames.map(({ timeS }) => timeS));
-  if (back >= 0) {
-    warnings.add(
-      `Time runs backwards at frame ${back}. The clock was reset, or recordings were joined; ` +
-        'the frames are used in the order stored.',
-    );
-  }
-  return sweep;
+  return doubts;
+}
+
+export function leapDoubts(sweep: Sweep): Doubt[] {
+  const leap = cutAtJumps(sweep).find(({ jumpMm }) => jumpMm > LONGEST_JUMP_MM);
+  if (!leap) return [];
+  const message =
+    `The image leaps by ${Math.round(leap.jumpMm)} mm at frame ${leap.numbers[0]}, which makes ` +
+    'the volume huge or coarse. The tracker or its reference marker was probably moved.';
+  return [{ kind: 'leap', message }];
 }

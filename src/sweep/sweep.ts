@@ -1,7 +1,8 @@
 import { compose, IDENTITY, type Affine } from '../geometry/affine';
 import { copyFrame, type FrameData } from './pixelSource';
 
-export type SkipReason = 'tracking lost' | 'no image' | 'wild pose';
+export type SkipReason =
+  'tracking lost' | 'no image' | 'wild pose' | 'held pose' | 'repeated picture' | 'other depth';
 
 export interface TrackedFrame extends FrameData {
   /**
@@ -49,5 +50,15 @@ export function moveSweep(sweep: Sweep, correction: Affine): Sweep {
       ? copyFrame(frame, { imageToReference: compose(correction, frame.imageToReference) })
       : frame,
   );
+  return { ...sweep, frames };
+}
+
+/** The same sweep if `reasons`, by frame number, is empty. */
+export function withSkipped(sweep: Sweep, reasons: ReadonlyMap<number, SkipReason>): Sweep {
+  if (reasons.size === 0) return sweep;
+  const frames = sweep.frames.map((frame, at): Frame => {
+    const skipReason = reasons.get(at);
+    return skipReason ? copyFrame(frame, { skipReason }) : frame;
+  });
   return { ...sweep, frames };
 }

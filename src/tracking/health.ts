@@ -2,7 +2,7 @@
 import { placedFrames } from '../sweep/footprint';
 import type { FrameRange } from '../sweep/split';
 import { isJump, stepsOf, type Step } from '../sweep/steps';
-import type { Sweep } from '../sweep/sweep';
+import type { SkipReason, Sweep } from '../sweep/sweep';
 
 const FAULTS = ['drop-out', 'jump', 'frozen', 'too-fast'] as const;
 export type Fault = (typeof FAULTS)[number];
@@ -15,10 +15,8 @@ interface Finding extends FrameRange {
 const WIDEST_GAP_VOXELS = 3;
 /** No beam is thinner, so a narrower gap loses nothing at any spacing. */
 const THINNEST_BEAM_MM = 1;
-/** A tracker slower than the video repeats each pose once or twice; noise widens a gap or two. */
+/** Noise widens a gap or two. */
 const MIN_STEPS = 3;
-/** In grey levels: more than a still picture's video noise. */
-const MIN_CHANGE = 3;
 
 const NOTES: Record<Fault, readonly [name: string, remedy: string]> = {
   'drop-out': ['Tracking lost', 'Keep the markers in view, or the sensor in range.'],
@@ -45,16 +43,6 @@ function runsOf<Item>(
   return runs.filter(([first, last]) => last - first + 1 >= least);
 }
 
-function pictureChanges({ frames, mask }: Sweep, { firstFrame, lastFrame }: FrameRange): boolean {
-  const [before, after] = [frames[firstFrame].pixels, frames[lastFrame].pixels];
-  let excess = 0;
-  // An odd stride does not keep to the same columns.
-  for (let at = 0; at < mask.length; at += 7) {
-    excess += mask[at] * (Math.abs(after[at] - before[at]) - MIN_CHANGE);
-  }
-  return excess > 0;
-}
-
 /** In the order of the frames. `spacingMm` is that of the volume to be made. */
 export function checkHealth(recording: Sweep, spacingMm: number): Finding[] {
   const steps = placedFrames(recording).length > 0 ? stepsOf(recording) : [];
@@ -68,16 +56,16 @@ export function checkHealth(recording: Sweep, spacingMm: number): Finding[] {
         lastFrame: steps[last].to.index,
       }),
     );
+  const skippedFor = (reason: SkipReason): FrameRange[] =>
+    runsOf(recording.frames, ({ skipReason }) => skipReason === reason).map(
+      ([firstFrame, lastFrame]) => ({ firstFrame, lastFrame }),
+    );
   // The 1% margin keeps rounding from flagging a motorised sweep whose steps equal the limit.
   const widestMm = 1.01 * Math.max(THINNEST_BEAM_MM, WIDEST_GAP_VOXELS * spacingMm);
   const found: Record<Fault, FrameRange[]> = {
-    'drop-out': runsOf(recording.frames, (frame) => frame.skipReason === 'tracking lost').map(
-      ([firstFrame, lastFrame]) => ({ firstFrame, lastFrame }),
-    ),
+    'drop-out': skippedFor('tracking lost'),
     jump: stretches((_, at) => isJump(steps, at)),
-    frozen: stretches((step) => step.travelMm.every((mm) => mm === 0), MIN_STEPS).filter((range) =>
-      pictureChanges(recording, range),
-    ),
+    frozen: skippedFor('held pose'),
     'too-fast': stretches((step) => !step.interrupted && step.gapMm > widestMm, MIN_STEPS),
   };
   return FAULTS.flatMap((fault) => found[fault].map((range) => ({ fault, ...range }))).sort(

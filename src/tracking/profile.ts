@@ -1,7 +1,6 @@
 // The interference detector: a perceptron on a recording's two mean squared errors.
 import * as z from 'zod';
 import { InputError } from '../common/errors';
-import { parseLenientJson } from '../formats/common/lenientText';
 import type { MeanSquares } from './planeTest';
 
 const FORMAT = 'freehand-us tracker profile';
@@ -47,7 +46,12 @@ export const profileText = (profile: TrackerProfile): string =>
   `${JSON.stringify(profile, null, 2)}\n`;
 
 export function parseProfile(text: string): TrackerProfile {
-  const json = parseLenientJson(text) as { format?: unknown; version?: unknown } | undefined;
+  let json: { format?: unknown; version?: unknown } | undefined;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    // Reported below, as a damaged profile.
+  }
   const result = profileSchema.safeParse(json);
   if (result.success) return result.data;
   if (json?.format !== FORMAT)

@@ -12,6 +12,7 @@ import { distance } from '../../src/geometry/vector';
 import { drawMask } from '../../src/sweep/mask';
 import { describeIf, hasProgram, hasSharedData, sharedPath } from '../support/available';
 import { inputFiles, useScratch, validatorErrors } from '../support/files';
+import { identityOf } from '../../src/formats/dicom/identity';
 
 const scratch = useScratch();
 const [width, height] = [15, 11];
@@ -53,7 +54,18 @@ describe('a sweep written as DICOM', () => {
       write(makeSweep(), { ...identity, description: `a\\b${'ü'.repeat(99)}` }),
     );
     expect(recording.identity).toEqual(identity);
-    expect(recording.source.description).toBe(`a b${'ü'.repeat(30)}`);
+    expect(recording.source.description).toBe(`a b${'ü'.repeat(61)}`);
+  });
+
+  test("never cuts its study's text, and writes Latin-1 where that holds it", async () => {
+    const [latin, cyrillic] = ['Échographie du cou', 'Исследование 12'].map((StudyID) => {
+      const identity = { StudyID, StudyInstanceUID: '1.2.3', StudyDescription: StudyID.repeat(5) };
+      const bytes = write(makeSweep(), identity);
+      expect(identityOf(parseDicom(bytes))).toEqual(identity);
+      return Buffer.from(bytes).toString('latin1');
+    });
+    expect(latin).toMatch(/ISO_IR 100.*Échographie/s);
+    expect(cyrillic).toContain('ISO_IR 192');
   });
 
   test('has new UIDs each time, unless they are seeded', () => {
@@ -64,8 +76,8 @@ describe('a sweep written as DICOM', () => {
 
   test('is refused in a newer format, or when cut short', async () => {
     const bytes = write(makeSweep());
-    const newer = { ...parseDicom(bytes), '00771010': { vr: 'US', values: [3] } };
-    await expect(read(encodeDicom(newer))).rejects.toThrow(/format 3 by a newer release/);
+    const newer = { ...parseDicom(bytes), '00771010': { vr: 'US', values: [4] } };
+    await expect(read(encodeDicom(newer))).rejects.toThrow(/format 4 by a newer release/);
     await expect(read(bytes.subarray(0, -9))).rejects.toThrow(/sweep.dcm: .*cut short/);
   });
 });

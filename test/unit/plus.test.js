@@ -20,7 +20,7 @@ function sequence({ frames = [moving(0), moving(1)], size = [3, 2], ...rest } = 
 }
 
 const read = async (file, settings) =>
-  (await readRecordings([configFile({ ImageToProbe }, settings), file]))[0];
+  (await readRecordings([configFile({ ImageToProbe }, settings), file], { accept: ['skew'] }))[0];
 
 test.each([{}, { compressed: true }, { nrrd: true }, { nrrd: true, compressed: true }])(
   'the chain keeps the shear and cancels shared motion (%j)',
@@ -33,7 +33,7 @@ test.each([{}, { compressed: true }, { nrrd: true }, { nrrd: true, compressed: t
       'ProbeToTracker',
       'inverse(ReferenceToTracker)',
     ]);
-    expect(warnings).toEqual([]);
+    expect(warnings).toEqual([expect.stringMatching(/63 degrees apart/)]);
   },
 );
 

@@ -5,20 +5,20 @@ import { isHdf5, readHdf5, type Hdf5File } from './hdf5';
 import { createFrameCollector } from '../raster/collectFrames';
 import type { ImageSeries } from '../values/imageSeries';
 import type { InputFile } from '../common/inputFile';
-import { checkSize } from '../common/limits';
+import { checkRowCount, checkSize, MAX_ROWS } from '../common/limits';
 import { readNpy } from './npy';
 import type { Scalars } from '../raster/scalars';
 
 const FRAMES = /^(frames|images|imgs|us)$/i;
 const POSES = /^(tforms|transforms|poses|tracking)$/i;
 const TIMES = /^(times?|timestamps?)$/i;
-const MAX_POSES = 2 ** 20;
 const MAX_COLUMNS = 20;
 
 /** Converts to text, so that an array's poses get the same checks and options as a table's. */
 function toTable(shape: readonly number[], values: Scalars, timesS?: Scalars): Uint8Array {
   const width = values.length / shape[0];
-  if (shape[0] > MAX_POSES || !(width >= 6 && width <= MAX_COLUMNS) || shape.length > 3)
+  checkRowCount(shape[0]);
+  if (!(width >= 6 && width <= MAX_COLUMNS) || shape.length > 3)
     throw new InputError(`Its poses have the shape ${shape.join(' x ')}. Give N x 4 x 4.`);
   const isMatrix = shape.length === 3;
   const time = (cell: unknown): unknown[] => (timesS?.length === shape[0] ? [cell] : []);
@@ -74,14 +74,14 @@ async function readDatasets(name: string, file: Hdf5File): Promise<Arrays> {
     );
   }
   const shapeOf = (path: string): number[] => file.shapeOf(path) ?? [];
-  const timesS = times ? file.numbers(times, MAX_POSES) : undefined;
+  const timesS = times ? file.numbers(times, MAX_ROWS) : undefined;
   const series = frames
     ? await toSeries(name, shapeOf(frames), (at) => file.slab(frames, at))
     : undefined;
   const unused = names.filter((each) => ![frames, poses, times].includes(each));
   if (unused.length > 0) series?.warnings.add(`Its ${unused.slice(0, 8).join(', ')} is not used.`);
   const table = poses
-    ? toTable(shapeOf(poses), file.numbers(poses, 16 * MAX_POSES), timesS)
+    ? toTable(shapeOf(poses), file.numbers(poses, 16 * MAX_ROWS), timesS)
     : undefined;
   if (!series || timesS?.length !== series.frames.length) return { series, table };
   const timed = series.frames.map((frame, at) => ({ ...frame, timeS: timesS[at] }));

@@ -1,5 +1,5 @@
 import { InputError } from '../../common/errors';
-import { unshared } from '../../common/sharedMemory';
+import { MAX_TEXT_BYTES, tooMuchText } from './limits';
 
 /** A file as pieces to be joined in order, so that large pixel data need not be copied. */
 export type ByteParts = readonly Uint8Array[];
@@ -30,19 +30,14 @@ export const utf8 = (text: string): Uint8Array => encoder.encode(text);
 export const asciiAt = (bytes: Uint8Array, start: number, end: number): string =>
   String.fromCharCode(...bytes.subarray(start, end));
 
-/** The byte order of UTF-16, by its mark or by the zeros that Latin letters leave. */
-export function utf16Of(bytes: Uint8Array): string | undefined {
-  const start = asciiAt(bytes, 0, 6);
-  if (/^(\xff\xfe|([^\0]\0){3})/.test(start)) return 'utf-16le';
-  return /^(\xfe\xff|(\0[^\0]){3})/.test(start) ? 'utf-16be' : undefined;
-}
+/** The kind of UTF-16 that a byte-order mark announces. */
+export const utf16Of = (bytes: Uint8Array): string | undefined =>
+  ({ '\xff\xfe': 'utf-16le', '\xfe\xff': 'utf-16be' })[asciiAt(bytes, 0, 2)];
 
-const MAX_TEXT_BYTES = 2 ** 28;
-
-/** Text as editors save it. We read only ASCII from it, which every other code page shares with UTF-8. */
+/** We read only ASCII from text, which every other code page shares with UTF-8. */
 export function decodeText(bytes: Uint8Array): string {
-  if (bytes.length > MAX_TEXT_BYTES) throw new InputError('It is over 256 MiB of text. Split it.');
-  return new TextDecoder(utf16Of(bytes)).decode(unshared(bytes));
+  if (bytes.length > MAX_TEXT_BYTES) throw tooMuchText();
+  return new TextDecoder(utf16Of(bytes)).decode(bytes);
 }
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;

@@ -1,61 +1,49 @@
-// Deflate, piece by piece and at once, which neither Node nor a browser offers. Its library is slow to load.
+// What the platform's zlib cannot do in a browser: unpack without waiting, and find gzip members.
 import { Gunzip, Inflate } from 'fflate/browser';
-import { InputError } from '../../common/errors';
-import { joinBytes } from './bytes';
+import { joinBytes, viewOf } from './bytes';
 
-const CHUNK_BYTES = 2 ** 14;
+const CHUNK_BYTES = 2 ** 12;
 
-/** Programs such as bgzip pack a file as many gzip members. Finding them takes no memory. */
-export function splitMembers(packed: Uint8Array, maxBytes: number): Uint8Array[] {
-  const starts = [0];
+/** Unpacks until the data ends or over `maxBytes` have come, and gives how many came. */
+function drain(
+  stream: Gunzip | Inflate,
+  packed: Uint8Array,
+  maxBytes: number,
+  onChunk?: (chunk: Uint8Array) => void,
+): number {
   let length = 0;
-  const stream = new Gunzip((chunk) => (length += chunk.length));
+  stream.ondata = (chunk) => {
+    length += chunk.length;
+    onChunk?.(chunk);
+  };
+  for (let at = 0; at < packed.length && length <= maxBytes; at += CHUNK_BYTES)
+    stream.push(packed.subarray(at, at + CHUNK_BYTES), at + CHUNK_BYTES >= packed.length);
+  return length;
+}
+
+/** Programs such as bgzip pack a file as many members. A lone one ends in the whole `length`. */
+export function gzipMembers(packed: Uint8Array, length: number): Uint8Array[] {
+  if (viewOf(packed).getUint32(packed.length - 4, true) === length) return [packed];
+  const [starts, stream] = [[0], new Gunzip()];
   stream.onmember = (offset) => starts.push(offset);
-  try {
-    for (let at = 0; at < packed.length && length <= maxBytes; at += CHUNK_BYTES)
-      stream.push(packed.subarray(at, at + CHUNK_BYTES));
-  } catch {
-    return [];
-  }
+  drain(stream, packed, length);
   return starts.map((start, at) => packed.subarray(start, starts[at + 1]));
 }
 
-/** The first bytes of a gzip file, to recognise it by. */
+/** The first bytes of a gzip file, which hold its header. */
 export function gunzipStart(packed: Uint8Array): Uint8Array {
   const chunks: Uint8Array[] = [];
   try {
-    new Gunzip((chunk) => chunks.push(chunk)).push(packed.subarray(0, 2 ** 12));
+    drain(new Gunzip(), packed, CHUNK_BYTES, (chunk) => chunks.push(chunk));
   } catch {
     // Reading it whole reports the damage.
   }
   return joinBytes(chunks);
 }
 
-const MAX_UNANNOUNCED_BYTES = 2 ** 29;
-
-/** The length of a raw deflate stream, which states none. With no `output`, it only counts. */
-export function unpackedLength(packed: Uint8Array, maxBytes: number, output?: Uint8Array): number {
-  let length = 0;
-  const stream = new Inflate((chunk) => {
-    output?.set(chunk, length);
-    length += chunk.length;
-  });
-  for (let at = 0; at < packed.length; at += CHUNK_BYTES) {
-    stream.push(packed.subarray(at, at + CHUNK_BYTES), at + CHUNK_BYTES >= packed.length);
-    if (length > maxBytes) {
-      throw new InputError(
-        `It unpacks to more than ${Math.ceil(maxBytes / 2 ** 20)} MiB. Export it uncompressed.`,
-      );
-    }
-  }
-  return length;
-}
-
-/** The file with its bare deflate stream, from `start` on, unpacked. */
-export function inflateRaw(file: Uint8Array, start: number): Uint8Array {
-  const packed = file.subarray(start);
-  const whole = new Uint8Array(start + unpackedLength(packed, MAX_UNANNOUNCED_BYTES));
-  whole.set(file.subarray(0, start));
-  unpackedLength(packed, MAX_UNANNOUNCED_BYTES, whole.subarray(start));
-  return whole;
-}
+/** Of a bare deflate stream, which states no length. Counting stops soon after `maxBytes`. */
+export const inflateRaw = (
+  packed: Uint8Array,
+  maxBytes: number,
+  onChunk?: (chunk: Uint8Array) => void,
+): number => drain(new Inflate(), packed, maxBytes, onChunk);

@@ -1,7 +1,7 @@
 // DICOM files put together from pieces: DICOMweb's metadata and frames, or a download cut short.
 import { InputError } from '../../common/errors';
 import { bytesOf, joinBytes, asciiAt, utf8, type ByteParts } from '../common/bytes';
-import { text, type Dataset, type Element, type Value } from './dataset';
+import { LONG_VRS, text, type Dataset, type Element, type Value } from './dataset';
 import { encodeDicomParts } from './encode';
 import { isDicom } from './isDicom';
 import { parseDicomStart } from './parse';
@@ -26,7 +26,6 @@ export interface FileStart {
 }
 
 const LONGEST_SHORT_VALUE = 0xfffe;
-const LONG_VRS = /^(O[BDFLVW]|SQ|U[CNRT])$/;
 const uint32Bytes = (...values: number[]): Uint8Array => bytesOf(Uint32Array.from(values));
 const PIXELS_TAG = 0x00107fe0;
 

@@ -8,12 +8,12 @@ import type { Recording } from '../values/recording';
 export const unidentified = (seed: string, description: string): Identity => ({
   PatientName: UNIDENTIFIED_NAME,
   PatientID: `US-${uidFrom(seed).slice(-12)}`,
-  StudyDescription: description,
+  StudyDescription: [...description].slice(0, 64).join(''),
 });
 
 /** A recording as tracked DICOM, under `patient`, else its own patient, else a new nameless one. */
 export function convertRecording(
-  { name, sweep, identity, source, spacingMm }: Recording,
+  { name, sweep, identity, source, spacingMm, doubts }: Recording,
   options: { patient?: Identity; frameOfReferenceUid?: string } & Pick<
     SweepOptions,
     'uidSeed' | 'date'
@@ -29,6 +29,6 @@ export function convertRecording(
   const filedUnder = patient ?? (source ? identity : unidentified(uidSeed, description));
   return sweepDicomParts(
     { ...sweep, frameOfReferenceUid },
-    { ...filedUnder, description, spacingMm, uidSeed, date },
+    { ...filedUnder, description, spacingMm, doubts, uidSeed, date },
   );
 }

@@ -1,4 +1,4 @@
-// An Enhanced US Volume may hold each plane several times: as tissue, as flow, as elasticity.
+// An Enhanced US Volume may hold each plane several times: as tissue, as flow, as elasticity, and at each time point.
 import { InputError } from '../../common/errors';
 import { encodeFlow } from '../../sweep/flow';
 import { frameGroup, number, numbers, text, type Dataset } from './dataset';
@@ -15,6 +15,17 @@ const FLOWS = ['FLOW_POWER', 'FLOW_INTENSITY', 'FLOW_VELOCITY'];
 
 const dataTypeOf = (dataset: Dataset, frame: number): string =>
   text(frameGroup(dataset, frame, 'ImageDataTypeSequence'), 'DataType') ?? TISSUE;
+
+/** The same for the frames of one time point. */
+export function timePointOf(dataset: Dataset, frame: number): string {
+  const content = frameGroup(dataset, frame, 'FrameContentSequence');
+  const isTemporal = text(dataset, 'DimensionOrganizationType') === '3D_TEMPORAL';
+  return `${
+    number(content, 'TemporalPositionIndex') ??
+    number(frameGroup(dataset, frame, 'TemporalPositionSequence'), 'TemporalPositionTimeOffset') ??
+    (isTemporal ? number(content, 'DimensionIndexValues') : '')
+  }`;
+}
 
 /** A volume of flow alone, such as we save beside the grey one. */
 export const holdsOnlyFlow = (dataset: Dataset): boolean =>
@@ -38,7 +49,7 @@ export function tissueFrames(dataset: Dataset, warnings: Set<string>): TissueFra
     [
       numbers(frameGroup(dataset, frame, 'PlanePositionVolumeSequence'), 'ImagePositionVolume'),
       numbers(frameGroup(dataset, frame, 'PlanePositionSequence'), 'ImagePositionPatient'),
-      numbers(frameGroup(dataset, frame, 'TemporalPositionSequence'), 'TemporalPositionTimeOffset'),
+      timePointOf(dataset, frame),
     ].join(' ');
   const flow = FLOWS.find((type) => types.includes(type));
   const flowAt = new Map(

@@ -69,3 +69,6 @@ export function attributes(
   }
   return dataset;
 }
+
+/** VRs whose length takes 32 bits in Explicit VR. */
+export const LONG_VRS = /^(O[BDFLVW]|S[QV]|U[CNRTV])$/;

@@ -120,7 +120,7 @@ export async function decodeFrames(
  * False after lossy compression, as by an archive: the colours are then treated like a scanner's.
  */
 const hasPaintedFlow = (dataset: Dataset): boolean =>
-  Number(privateValues(dataset, 'formatVersion')[0]) === PAINTED_FLOW_VERSION &&
+  Number(privateValues(dataset, 'formatVersion')[0]) >= PAINTED_FLOW_VERSION &&
   text(dataset, 'LossyImageCompression') !== '01' &&
   !/\.4\.(5[01]|81|91|203)$/.test(text(dataset, 'TransferSyntaxUID') ?? '');
 

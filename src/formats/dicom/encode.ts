@@ -1,14 +1,22 @@
 import { byteLengthOf, bytesOf, joinBytes, utf8, viewOf, type ByteParts } from '../common/bytes';
 import { SCALAR_ARRAYS } from '../raster/scalars';
-import { attributes, FREE_TEXT_VRS, NUMBER_VRS, text } from './dataset';
+import { attributes, FREE_TEXT_VRS, LONG_VRS, NUMBER_VRS, text } from './dataset';
 import type { Dataset, Element, Value } from './dataset';
-import type { Tag } from './dictionary';
+import { tagOf, type Tag } from './dictionary';
+import { IDENTITY_KEYWORDS } from './identity';
 import { TRANSFER_SYNTAX, uidFrom } from './uids';
 
-const LONG_VRS = /^(O[BDFLVW]|SQ|U[CNRT])$/;
 const ITEM = 'FFFEE000';
+type EncodeText = (text: string) => Uint8Array;
+
+const latin1: EncodeText = (text) => {
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+};
+
 const DS_LENGTH = 16;
-const MAX_BYTES: Partial<Record<string, number>> = { SH: 16, LO: 64, ST: 1024, LT: 10240 };
+const MAX_CHARACTERS: Partial<Record<string, number>> = { SH: 16, LO: 64, ST: 1024, LT: 10240 };
 
 /** As many digits as fit a Decimal String. Cutting the text instead would cut its exponent. */
 function formatDecimal(value: number): string {
@@ -19,13 +27,16 @@ function formatDecimal(value: number): string {
   }
 }
 
-/** Keeps users' text one value, within the VR's length, and cuts it only between letters. */
-function formatText(value: Value, vr: string): string {
+/**
+ * Keeps users' text one value, within the VR's length. The patient and study are never cut, or the
+ * object would contradict the others of its study.
+ */
+function formatText(value: Value, tag: Tag, vr: string): string {
   if (typeof value === 'number' && vr === 'DS') return formatDecimal(value);
   const clean = FREE_TEXT_VRS.includes(vr) ? `${value}` : `${value}`.replace(/[\\\p{Cc}]/gu, ' ');
-  const limit = MAX_BYTES[vr];
-  if (!limit) return clean;
-  return clean.slice(0, new TextEncoder().encodeInto(clean, new Uint8Array(limit)).read);
+  const limit = MAX_CHARACTERS[vr] ?? Infinity;
+  if (clean.length <= limit || IDENTITY_KEYWORDS.map(tagOf).includes(tag)) return clean;
+  return [...clean].slice(0, limit).join('');
 }
 
 const halvesOf = (tag: Tag): number[] =>
@@ -43,34 +54,40 @@ function header(tag: Tag, vr: string, length: number): Uint8Array {
   return bytes;
 }
 
-function encodeContent({ vr, values, parts }: Element): ByteParts {
+function encodeContent(
+  tag: Tag,
+  { vr, values, parts }: Element,
+  encodeText: EncodeText,
+): ByteParts {
   if (parts) return parts;
   if (vr === 'SQ') {
     return values.flatMap((item) => {
-      const content = joinBytes(encodeDataset(item as Dataset));
+      const content = joinBytes(encodeDataset(item as Dataset, encodeText));
       return [header(ITEM, '', content.length), content];
     });
   }
   if (vr === 'AT') return [bytesOf(new Uint16Array((values as Tag[]).flatMap(halvesOf)))];
   const type = NUMBER_VRS[vr];
   if (type) return [bytesOf(new SCALAR_ARRAYS[type](values as number[]))];
-  return [utf8(values.map((value) => formatText(value, vr)).join('\\'))];
+  if (/^[SU]V$/.test(vr))
+    return [bytesOf(BigInt64Array.from(values, (value) => BigInt(`${value}`)))];
+  return [encodeText(values.map((value) => formatText(value, tag, vr)).join('\\'))];
 }
 
-function encodeDataset(dataset: Dataset): ByteParts {
+function encodeDataset(dataset: Dataset, encodeText = latin1): ByteParts {
   return Object.keys(dataset)
     .sort()
     .flatMap((tag) => {
       const element = dataset[tag];
       if (!element) return [];
-      const content = encodeContent(element);
+      const content = encodeContent(tag, element, encodeText);
       const length = byteLengthOf(content);
       const padding = length % 2 ? [utf8(element.parts || element.vr === 'UI' ? '\0' : ' ')] : [];
       return [header(tag, element.vr, length + padding.length), ...content, ...padding];
     });
 }
 
-/** A Part 10 file in Explicit VR Little Endian. Text is UTF-8, declared only where it matters. */
+/** A Part 10 file in Explicit VR Little Endian. Text is Latin-1 where it fits, else UTF-8. */
 export function encodeDicomParts(
   dataset: Dataset,
   transferSyntax = TRANSFER_SYNTAX.explicit,
@@ -84,21 +101,24 @@ export function encodeDicomParts(
       ImplementationClassUID: uidFrom('ohif-freehand-us'),
     }),
   });
-  // Planning systems commonly take only ISO_IR 100, of which ASCII is a part.
-  const SpecificCharacterSet = isAscii(dataset) ? 'ISO_IR 100' : 'ISO_IR 192';
+  // Planning systems commonly take only ISO_IR 100.
+  const [SpecificCharacterSet, encodeText] = isLatin1(dataset)
+    ? ['ISO_IR 100', latin1]
+    : ['ISO_IR 192', utf8];
   return [
     new Uint8Array(128),
     utf8('DICM'),
     ...encodeDataset({ '00020000': { vr: 'UL', values: [byteLengthOf(meta)] } }),
     ...meta,
-    ...encodeDataset({ ...dataset, ...attributes({ SpecificCharacterSet }) }),
+    ...encodeDataset({ ...dataset, ...attributes({ SpecificCharacterSet }) }, encodeText),
   ];
 }
 
 export const encodeDicom = (dataset: Dataset): Uint8Array<ArrayBuffer> =>
   joinBytes(encodeDicomParts(dataset));
 
-function isAscii(value: Value): boolean {
-  if (typeof value !== 'object') return typeof value === 'number' || /^\p{ASCII}*$/u.test(value);
-  return Object.values(value).every((element) => element?.values.every(isAscii) ?? true);
+function isLatin1(value: Value): boolean {
+  if (typeof value !== 'object')
+    return typeof value === 'number' || /^[\p{ASCII}\xa0-\xff]*$/u.test(value);
+  return Object.values(value).every((element) => element?.values.every(isLatin1) ?? true);
 }

@@ -27,22 +27,30 @@ const ENCODINGS = [
 const differ = (a: number[], b: number[]): boolean =>
   a.some((value, at) => Math.abs(value / b[at] - 1) > SPACING_TOLERANCE);
 
-function tissueRegions(dataset: Dataset): Dataset[] {
+const [TISSUE, COLOUR_FLOW] = [1, 2];
+
+function regionsOfType(dataset: Dataset, dataType: number): Dataset[] {
   return items(dataset, 'SequenceOfUltrasoundRegions').filter(
     (region) =>
       number(region, 'RegionSpatialFormat') === 1 &&
-      number(region, 'RegionDataType') === 1 &&
+      number(region, 'RegionDataType') === dataType &&
       number(region, 'PhysicalUnitsXDirection') === CENTIMETRES &&
       number(region, 'PhysicalUnitsYDirection') === CENTIMETRES,
   );
 }
 
+/** With Doppler on, some scanners type the whole image as colour flow. */
+function imageRegions(dataset: Dataset): Dataset[] {
+  const tissue = regionsOfType(dataset, TISSUE);
+  return tissue.length > 0 ? tissue : regionsOfType(dataset, COLOUR_FLOW);
+}
+
 export function tissueRectangle(dataset: Dataset): PixelBounds | undefined {
-  const [region, ...others] = tissueRegions(dataset);
-  if (!region) return undefined;
-  if (others.length > 0) {
+  if (imageRegions(dataset).length > 1) {
     throw new InputError('It shows several images side by side. Record with a single image.');
   }
+  // A region of colour flow may be only the colour box.
+  const [region] = regionsOfType(dataset, TISSUE);
   const [left, top, right, bottom] = ['MinX0', 'MinY0', 'MaxX1', 'MaxY1'].map(
     (corner) => number(region, `RegionLocation${corner}`) ?? NaN,
   );
@@ -58,7 +66,7 @@ export function pixelSpacingOf(
   const candidates = [
     numbers(frameGroup(dataset, frame, 'PixelMeasuresSequence'), 'PixelSpacing'),
     numbers(dataset, 'PixelSpacing'),
-    ...tissueRegions(dataset).map((region) =>
+    ...imageRegions(dataset).map((region) =>
       ['Y', 'X'].map((axis) => 10 * Math.abs(number(region, `PhysicalDelta${axis}`) ?? 0)),
     ),
   ].filter((pair) => pair.length === 2 && pair.every((mm) => mm > 0));

@@ -1,7 +1,7 @@
 import dicomParser, { type DataSet as Parsed, type Element as ParsedElement } from 'dicom-parser';
-import { InputError, isOutOfMemory } from '../../common/errors';
+import { InputError, isOutOfMemory, TooLargeError } from '../../common/errors';
 import { memoize } from '../../common/memo';
-import { bytesOf } from '../common/bytes';
+import { asciiAt, bytesOf } from '../common/bytes';
 import { inflateRaw } from '../common/deflateStreams';
 import { SCALAR_ARRAYS, toScalars } from '../raster/scalars';
 import { decoderFor, type Decode } from './characterSet';
@@ -21,6 +21,15 @@ const WORD_VRS: Partial<Record<string, string>> = {
 const NO_ATTRIBUTE = /^(FFFE|0000)/;
 
 const PIXELS = 'x7fe00010';
+
+/** These have a length of 32 bits, as OB has. They are newer than the parser, which is told OB. */
+const VRS_OF_64_BITS = /^[OSU]V$/;
+const streams = dicomParser.ByteStream.prototype;
+const { readFixedString } = streams;
+streams.readFixedString = function (length: number): string {
+  const read = readFixedString.call(this, length);
+  return length === 2 && VRS_OF_64_BITS.test(read) ? 'OB' : read;
+};
 
 const toTag = (parsedTag: string): Tag => parsedTag.slice(1).toUpperCase();
 
@@ -54,6 +63,8 @@ function toElement(parsed: ParsedElement, holder: Parsed, decode: Decode): Eleme
     const parts = parsed.fragments.map(({ position, length }) => slice(position, length));
     return { vr: 'OB', values: [], parts, frameOffsets: parsed.basicOffsetTable ?? [] };
   }
+  const stated =
+    parsed.vr === 'OB' ? asciiAt(file, parsed.dataOffset - 8, parsed.dataOffset - 6) : parsed.vr;
   const vr = parsed.vr && parsed.vr !== 'UN' ? parsed.vr : vrOf(toTag(parsed.tag));
   if (parsed.items || vr === 'SQ') {
     const datasets = (parsed.items ?? []).flatMap((item) => item.dataSet ?? []);
@@ -62,6 +73,7 @@ function toElement(parsed: ParsedElement, holder: Parsed, decode: Decode): Eleme
   const stored = slice(parsed.dataOffset, parsed.length);
   const isBigEndian = holder.byteArrayParser === dicomParser.bigEndianByteArrayParser;
   const bytes = isBigEndian && parsed.vr === vr ? toLittleEndian(stored, vr) : stored;
+  if (stated && VRS_OF_64_BITS.test(stated)) return { vr: stated, values: [], parts: [bytes] };
   if (BINARY_VRS.test(vr)) return { vr, values: [], parts: [bytes] };
   return { vr, values: decodeValues(bytes, vr, decode) };
 }
@@ -77,9 +89,22 @@ function toDataset(parsed: Parsed, inherited: Decode): Dataset {
   return dataset;
 }
 
-/** The parser starts again at byte 0, so the preamble and group length become empty elements. */
-const inflater = (file: Uint8Array, start: number): Uint8Array =>
-  inflateRaw(file, start).fill(0, 0, 144);
+const MAX_DEFLATED_BYTES = 2 ** 28;
+
+function inflater(file: Uint8Array, start: number): Uint8Array {
+  const packed = file.subarray(start);
+  const length = inflateRaw(packed, MAX_DEFLATED_BYTES);
+  if (length > MAX_DEFLATED_BYTES)
+    throw new TooLargeError(
+      'It unpacks to more than the limit of 256 MiB. Export it uncompressed.',
+    );
+  const whole = new Uint8Array(start + length);
+  // The parser starts again at byte 0, so the preamble and group length become empty elements.
+  whole.set(file.subarray(144, start), 144);
+  let filled = start;
+  inflateRaw(packed, length, (chunk) => whole.set(chunk, (filled += chunk.length) - chunk.length));
+  return whole;
+}
 
 function vrCallback(tag: string): string | undefined {
   const vr = vrOf(toTag(tag));

@@ -11,6 +11,8 @@ const CREATOR = 'TRACKED US POSE 1';
 export const FORMAT_VERSION = 1;
 /** A sweep in RGB, with flow in the colours of `paintFlow`. All else is still written as version 1. */
 export const PAINTED_FLOW_VERSION = 2;
+/** A sweep with doubts about its geometry, which an older reader would drop. */
+export const DOUBTS_VERSION = 3;
 
 /** Element offset and VR. The first three lie in each Frame Content item, the rest at the top. */
 const FIELDS = {
@@ -20,6 +22,7 @@ const FIELDS = {
   formatVersion: ['10', 'US'],
   maskRuns: ['11', 'OB'],
   spacingMm: ['12', 'FD'],
+  doubts: ['13', 'UT'],
   // In each Matrix Sequence item of a registration.
   exactMatrix: ['20', 'FD'],
   // At the top of a saved volume, segmentation or structure set.
@@ -56,7 +59,7 @@ export function privateValues(dataset: Dataset | undefined, field: Field): reado
 
 export function checkFormatVersion(dataset: Dataset): void {
   const [version] = privateValues(dataset, 'formatVersion');
-  if (Number(version) > PAINTED_FLOW_VERSION) {
+  if (Number(version) > DOUBTS_VERSION) {
     throw new InputError(
       `It was written in format ${version} by a newer release. Update ohif-freehand-us to open it.`,
     );

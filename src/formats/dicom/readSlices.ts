@@ -1,158 +1,222 @@
 import { InputError } from '../../common/errors';
-import { column, compose, fromColumns, transformPoint, translation } from '../../geometry/affine';
-import type { Affine } from '../../geometry/affine';
-import { spacingMmOf, type Grid, type Volume } from '../../geometry/grid';
-import { distance, dot, length, scale, subtract, type Vec3 } from '../../geometry/vector';
+import { compose, translation, type Affine } from '../../geometry/affine';
 import { withFileName, type InputFile } from '../common/inputFile';
+import { checkVolumeSize } from '../common/limits';
 import type { Scalars } from '../raster/scalars';
+import type { StackChoice } from '../values/readOptions';
 import type { LoadedVolume } from '../volume/loadedVolume';
 import { joinRescaled, type Scaled } from '../volume/rescale';
-import { planEvenSlices, resampleSlices } from '../volume/unevenSlices';
+import { resampleSlices } from '../volume/unevenSlices';
 import { holdsOnlyFlow, tissueFrames } from './dataTypes';
-import { element, frameGroup, number, text, texts, type Dataset } from './dataset';
+import {
+  attributes,
+  element,
+  frameGroup,
+  number,
+  numbers,
+  text,
+  texts,
+  type Dataset,
+} from './dataset';
+import { decodeFrames } from './decodeFrames';
 import { readFramePlanes } from './framePlanes';
 import { identityOf, sourceSeriesOf } from './identity';
 import { parseDicom } from './parse';
-import { decodeFrames } from './decodeFrames';
-import { hasPixels, imageSizeOf } from './pixels';
+import { frameCountOf, hasPixels } from './pixels';
 import { readRecord } from './record';
+import { chooseStack } from './stacks/chooseStack';
+import { findStacks, imageTypeOf, type Slice, type Stack } from './stacks/findStacks';
+import { gridOfSlices } from './stacks/stackGrid';
 
-interface Slice extends Scaled {
+export interface VolumeChoice extends StackChoice {
+  /** What the caller is looking for. Other images are taken only if there is none of it. */
+  readonly modality?: string;
+}
+
+interface Image {
+  readonly name: string;
   readonly dataset: Dataset;
-  readonly pose: Affine;
-  /** From 1, in an instance of several frames. */
-  readonly frameNumber?: number;
-  readonly frameOfReferenceUid?: string;
+  /** They count only if the image is read. */
+  readonly warnings: Set<string>;
 }
 
-/** Files round positions, so slices within this fraction of a voxel count as on the lattice. */
-const LATTICE_TOLERANCE = 0.1;
+interface Offered extends Stack {
+  /** It is one of two ways to read a file, and the less usual. */
+  readonly isUnusual?: boolean;
+}
 
-async function slicesOf(dataset: Dataset, warnings: Set<string>): Promise<Slice[]> {
+/** None for an image with no position, such as a screen save. */
+function slicesOf({ name, dataset, warnings }: Image): Slice[] {
   const planes = readFramePlanes(dataset, warnings);
-  const frames = await decodeFrames(dataset, warnings);
-  // Some scanners give single-frame images a Number of Frames of 1, which their class does not have.
-  const isMultiframe = frames.length > 1 || !!element(dataset, 'PerFrameFunctionalGroupsSequence');
-  const kept = holdsOnlyFlow(dataset)
-    ? [...frames.keys()]
+  if (!planes) return [];
+  const frames = holdsOnlyFlow(dataset)
+    ? [...planes.poses.keys()]
     : tissueFrames(dataset, warnings).map(({ frame }) => frame);
-  return kept.map((frame) => {
-    const values = frames[frame];
-    const pose = planes?.poses[frame];
+  return frames.map((frame) => {
+    const pose = planes.poses[frame];
     if (!pose) throw new InputError('An image has no position, so it is no slice of a volume.');
-    const rescale = frameGroup(dataset, frame, 'PixelValueTransformationSequence') ?? dataset;
-    const slope = number(rescale, 'RescaleSlope') ?? 1;
-    const intercept = number(rescale, 'RescaleIntercept') ?? 0;
-    const { frameOfReferenceUid } = planes;
-    const frameNumber = isMultiframe ? frame + 1 : undefined;
-    return { dataset, frameNumber, pose, values, slope, intercept, frameOfReferenceUid };
+    return { name, dataset, frame, pose, frameOfReferenceUid: planes.frameOfReferenceUid };
   });
 }
 
-function checkAlike(slices: Slice[]): void {
-  const [first] = slices;
-  const isAlike = ({ dataset, pose }: Slice): boolean =>
-    `${imageSizeOf(dataset)}` === `${imageSizeOf(first.dataset)}` &&
-    [0, 1].every(
-      (axis) =>
-        distance(column(pose, axis), column(first.pose, axis)) <= 0.01 * length(column(pose, axis)),
-    );
-  if (slices.every(isAlike)) return;
-  throw new InputError(
-    'The slices are not parallel, or differ in size or zoom; one may be a localiser. Give only those of one stack.',
-  );
+/**
+ * A volume in one file with one position, as cone-beam scanners write it. Offsets, or a signed
+ * spacing, say which way its frames run. A thickness does not, so both ways are offered.
+ */
+function stacksFromOnePosition({ name, dataset, warnings }: Image): Offered[] {
+  const count = frameCountOf(dataset);
+  if (
+    count < 2 ||
+    element(dataset, 'PerFrameFunctionalGroupsSequence') ||
+    text(dataset, 'Modality') === 'US'
+  )
+    return [];
+  const planes = readFramePlanes({ ...dataset, ...attributes({ NumberOfFrames: 1 }) }, warnings);
+  const listed = ['GridFrameOffsetVector', 'SliceLocationVector']
+    .map((key) => numbers(dataset, key))
+    .find(({ length }) => length === count);
+  const spacingMm = number(dataset, 'SpacingBetweenSlices');
+  const stepMm = spacingMm || number(dataset, 'SliceThickness');
+  const offsetsMm =
+    listed?.map((mm) => mm - listed[0]) ??
+    (stepMm && Array.from({ length: count }, (_, at) => at * stepMm));
+  if (!planes || !offsetsMm) return [];
+  return (listed ? [1] : [1, -1]).flatMap((way) => {
+    const slices = offsetsMm.map((mm, frame) => ({
+      name,
+      dataset,
+      frame,
+      pose: compose(planes.poses[0] as Affine, translation([0, 0, way * mm])),
+      frameOfReferenceUid: planes.frameOfReferenceUid,
+    }));
+    const difference = `one position, with the frames ${way * offsetsMm[1] > 0 ? 'in' : 'against'} the direction of the normal`;
+    return findStacks(slices).map((stack) => ({
+      ...stack,
+      difference,
+      isUnusual: way < 0 && !!spacingMm,
+    }));
+  });
 }
 
-/** The step from slice to slice need not be the normal, so a gantry tilt is kept as shear. */
-function gridThrough(slices: Slice[], depth = slices.length): Grid {
-  const [{ pose, dataset }] = slices;
-  const extent = subtract(column(slices[slices.length - 1].pose, 3), column(pose, 3));
-  // A reslice that we wrote is one plane by design.
-  const ownStepMm =
-    slices.length === 1 &&
-    readRecord(dataset) &&
-    number(frameGroup(dataset, 0, 'PixelMeasuresSequence') ?? dataset, 'SliceThickness');
-  if (!ownStepMm && dot(extent, column(pose, 2)) < 1e-6) {
-    throw new InputError('Its images all lie in one plane. Give the whole series.');
-  }
-  const step = ownStepMm ? scale(column(pose, 2), ownStepMm) : scale(extent, 1 / (depth - 1));
-  const indexToWorld = fromColumns(column(pose, 0), column(pose, 1), step, column(pose, 3));
-  return { size: [...imageSizeOf(dataset), depth], indexToWorld };
-}
+/** A localiser has a few images at most. */
+const FEW_SLICES = 5;
 
-/** True if each slice lies in the grid at the given z index. */
-function liesAt(slices: Slice[], grid: Grid, indexOf: (slice: number) => number): boolean {
-  const toleranceMm = LATTICE_TOLERANCE * Math.min(...spacingMmOf(grid));
-  const corners: Vec3[] = [
-    [0, 0, 0],
-    [grid.size[0], 0, 0],
-    [0, grid.size[1], 0],
+/** Each test in turn leaves only the stacks that pass it, unless none does. */
+function likelyStacks(stacks: readonly Offered[], wanted?: string): readonly Offered[] {
+  const modalityOf = ({ dataset }: Offered): string =>
+    readRecord(dataset)?.reconstruction ? 'US' : (text(dataset, 'Modality') ?? '');
+  const tests: ((stack: Offered, among: readonly Offered[]) => boolean)[] = [
+    ({ sliceCount }) => sliceCount > 1,
+    (stack) => modalityOf(stack) === wanted,
+    (stack) => /^(CT|MR|US)$/.test(modalityOf(stack)),
+    ({ sliceCount }, among) =>
+      sliceCount > FEW_SLICES || among.every((other) => other.sliceCount < 2 * sliceCount),
+    ({ dataset, isUnusual }) => !isUnusual && !holdsOnlyFlow(dataset),
+    ({ slices }) => !/(?<![A-Z])(P|PHASE|R|REAL|I|IMAGINARY)(?![A-Z])/.test(imageTypeOf(slices[0])),
+    ({ slices }) => !imageTypeOf(slices[0]).includes('DERIVED'),
   ];
-  return slices.every(({ pose }, at) => {
-    const expected = compose(grid.indexToWorld, translation([0, 0, indexOf(at)]));
-    return corners.every(
-      (corner) =>
-        distance(transformPoint(expected, corner), transformPoint(pose, corner)) <= toleranceMm,
-    );
-  });
+  return tests.reduce((among, test) => {
+    const passed = among.filter((stack) => test(stack, among));
+    return passed.length > 0 ? passed : among;
+  }, stacks);
 }
 
-/** Unevenly spaced slices are resampled, and `gridZs` then says where each lies. */
-function stackSlices(
-  slices: Slice[],
-  warnings: Set<string>,
-): Volume<Scalars> & { gridZs?: number[] } {
-  const even = gridThrough(slices);
-  if (liesAt(slices, even, (at) => at)) return { grid: even, voxels: joinRescaled(slices) };
-  const [{ pose: first }] = slices;
-  const heightsMm = slices.map(({ pose }) =>
-    dot(subtract(column(pose, 3), column(first, 3)), column(first, 2)),
-  );
-  const gridZs = planEvenSlices(heightsMm, even.size[0] * even.size[1], warnings);
-  const grid = gridThrough(slices, gridZs[gridZs.length - 1] + 1);
-  if (!liesAt(slices, grid, (at) => gridZs[at]))
-    throw new InputError(
-      'The slices are shifted or turned against each other. Export the series again.',
-    );
-  return { grid, voxels: resampleSlices(joinRescaled(slices), gridZs), gridZs };
-}
-
-export async function readDicomVolume(files: readonly InputFile[]): Promise<LoadedVolume> {
-  const images = new Map<string, { name: string; dataset: Dataset }>();
+async function readImages(files: readonly InputFile[]): Promise<Image[]> {
+  const images = new Map<string, Image>();
   for (const { name, bytes } of files) {
     const dataset = await withFileName(name, () => parseDicom(bytes));
     if (!hasPixels(dataset) || texts(dataset, 'ImageType').includes('LOCALIZER')) continue;
-    images.set(text(dataset, 'SOPInstanceUID') ?? name, { name, dataset });
+    images.set(text(dataset, 'SOPInstanceUID') ?? name, { name, dataset, warnings: new Set() });
   }
-  const series = new Set([...images.values()].map((i) => text(i.dataset, 'SeriesInstanceUID')));
-  if (series.size !== 1) {
-    throw new InputError(`The DICOM files hold ${series.size} series of images. Give exactly one.`);
+  return [...images.values()];
+}
+
+async function stacksOf(images: readonly Image[]): Promise<Offered[]> {
+  const [slices, whole]: [Slice[][], Offered[]] = [[], []];
+  const isAnatomy = ({ dataset }: Image): boolean =>
+    /^(CT|MR|US)$/.test(text(dataset, 'Modality') ?? '');
+  const hasAnatomy = images.some(isAnatomy);
+  for (const image of images) {
+    await withFileName(image.name, () => {
+      whole.push(...stacksFromOnePosition(image));
+      slices.push(slicesOf(image));
+    }).catch((error) => {
+      // A fault in a dose or a segmentation beside the images is no reason to refuse those.
+      if (!(error instanceof InputError) || isAnatomy(image) || !hasAnatomy) throw error;
+    });
+  }
+  return [...findStacks(slices.flat()), ...whole];
+}
+
+async function valuesOf(slices: readonly Slice[], warnings: Set<string>): Promise<Scaled[]> {
+  const decoded = new Map<Dataset, Scalars[]>();
+  const scaled: Scaled[] = [];
+  for (const { name, dataset, frame } of slices) {
+    const frames =
+      decoded.get(dataset) ?? (await withFileName(name, () => decodeFrames(dataset, warnings)));
+    decoded.set(dataset, frames);
+    const rescale = frameGroup(dataset, frame, 'PixelValueTransformationSequence') ?? dataset;
+    const [slope, intercept] = [
+      number(rescale, 'RescaleSlope') ?? 1,
+      number(rescale, 'RescaleIntercept') ?? 0,
+    ];
+    scaled.push({ values: frames[frame], slope, intercept });
+  }
+  return scaled;
+}
+
+/** Some scanners give single-frame images a Number of Frames of 1, which their class does not have. */
+const isMultiframe = (dataset: Dataset): boolean =>
+  frameCountOf(dataset) > 1 || !!element(dataset, 'PerFrameFunctionalGroupsSequence');
+
+export async function readDicomVolume(
+  files: readonly InputFile[],
+  choice: VolumeChoice,
+): Promise<LoadedVolume> {
+  const images = await readImages(files);
+  const stacks = await stacksOf(images);
+  if (stacks.length === 0) {
+    throw new InputError(
+      images.length === 0
+        ? 'The DICOM files hold no images. Give a series of slices.'
+        : 'Its images have no position, or are not parallel, so they are no slices of a volume.',
+    );
   }
   const warnings = new Set<string>();
-  const slices: Slice[] = [];
-  for (const { name, dataset } of images.values()) {
-    slices.push(...(await withFileName(name, () => slicesOf(dataset, warnings))));
-  }
-  checkAlike(slices);
-  const normal = column(slices[0].pose, 2);
-  slices.sort((a, b) => dot(subtract(column(a.pose, 3), column(b.pose, 3)), normal));
+  // The choice is meant for a CT or MR that is read beside this volume.
+  const isForOther = stacks.length === 1 && !/^(CT|MR)$/.test(choice.modality ?? '');
+  const { slices, repeatCount } = chooseStack(
+    stacks,
+    isForOther ? {} : choice,
+    (some) => likelyStacks(some, choice.modality),
+    warnings,
+  );
+  const datasets = new Set(slices.map((slice) => slice.dataset));
+  for (const image of images.filter((each) => datasets.has(each.dataset)))
+    for (const warning of image.warnings) warnings.add(warning);
+  if (repeatCount > 0)
+    warnings.add(`${repeatCount} of its images lie where another does, and are passed over.`);
+  const { grid, gridZs } = gridOfSlices(slices, warnings);
+  checkVolumeSize(grid.size);
+  const stacked = joinRescaled(await valuesOf(slices, warnings));
   const [{ dataset, frameOfReferenceUid }] = slices;
-  const { grid, voxels, gridZs } = stackSlices(slices, warnings);
+  const modality = text(dataset, 'Modality');
   return {
     grid,
-    voxels,
+    voxels: gridZs ? resampleSlices(stacked, gridZs) : stacked,
     warnings: [...warnings],
     identity: identityOf(dataset),
-    source: sourceSeriesOf([...new Set(slices.map((slice) => slice.dataset))]),
-    slices: slices.map(({ dataset, frameNumber }, at) => ({
+    source: sourceSeriesOf([...datasets]),
+    slices: slices.map(({ dataset, frame }, at) => ({
       ...sourceSeriesOf([dataset]).instances[0],
-      frameNumber,
+      frameNumber: isMultiframe(dataset) ? frame + 1 : undefined,
       ...(gridZs && { gridZ: gridZs[at] }),
     })),
     record: readRecord(dataset),
     frameOfReferenceUid,
     patientPosition: text(dataset, 'PatientPosition'),
     isFlow: holdsOnlyFlow(dataset),
-    modality: text(dataset, 'Modality'),
+    // "Other", as a converter labels what it does not know.
+    modality: modality === 'OT' ? undefined : modality,
   };
 }

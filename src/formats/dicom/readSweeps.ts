@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors';
 import { column, fromRows, type Affine } from '../../geometry/affine';
-import { distance, length, subtract } from '../../geometry/vector';
+import { distance } from '../../geometry/vector';
 import { drawMask } from '../../sweep/mask';
 import { copyFrame, withPixels } from '../../sweep/pixelSource';
 import type { Frame } from '../../sweep/sweep';
@@ -8,9 +8,10 @@ import type { Runner } from '../../workers/runner';
 import { untracked, type ImageSeries, type LeftOut, type SeriesFrame } from '../values/imageSeries';
 import { withFileName, type InputFile } from '../common/inputFile';
 import { checkSize } from '../common/limits';
+import type { StackChoice } from '../values/readOptions';
 import type { Recording } from '../values/recording';
 import { decodeCineVideo, videoCodecOf } from './cineVideo';
-import { flowStrength, holdsOnlyFlow, tissueFrames } from './dataTypes';
+import { flowStrength, holdsOnlyFlow, tissueFrames, type TissueFrame } from './dataTypes';
 import { frameGroup, number, text, texts, type Dataset } from './dataset';
 import { pixelSpacingOf, readFramePlanes, tissueRectangle, type FramePlanes } from './framePlanes';
 import { readFrameTimesS } from './frameTimes';
@@ -22,11 +23,15 @@ import { imageCentre } from './plane';
 import { checkFormatVersion, privateValues, storedMask } from './privateBlock';
 import { registeredPlanes } from './registeredFrames';
 import { SOP_CLASS } from './uids';
+import { chooseStack } from './stacks/chooseStack';
+import { isVolumeInstance, volumesIn } from './stacks/volumeInstance';
 
 interface Instance extends Omit<InputFile, 'bytes'> {
   readonly dataset: Dataset;
   readonly planes?: FramePlanes;
   readonly warnings: Set<string>;
+  /** The frames of the chosen time point, in an instance that holds several. */
+  readonly chosen?: ReadonlySet<number>;
 }
 
 const AGREEMENT_MM = 0.01;
@@ -54,9 +59,12 @@ function exactPose({ dataset, warnings }: Instance, frame: number, standard: Aff
   return standard;
 }
 
+const framesOf = ({ dataset, chosen }: Instance, warnings: Set<string>): TissueFrame[] =>
+  tissueFrames(dataset, warnings).filter(({ frame }) => chosen?.has(frame) ?? true);
+
 function placeFrames(instance: Instance, images: readonly SeriesFrame[]): Frame[] {
   const { dataset, planes } = instance;
-  return tissueFrames(dataset, new Set()).map(({ frame }, at): Frame => {
+  return framesOf(instance, new Set()).map(({ frame }, at): Frame => {
     const content = frameGroup(dataset, frame, 'FrameContentSequence');
     const [image, tracking] = (['imageStatus', 'trackingStatus'] as const).map(
       (field) => privateValues(content, field)[0] ?? 'OK',
@@ -96,26 +104,6 @@ async function decodeAll(
   return decodeSweepFrames(datasets, warnings, runner);
 }
 
-/**
- * An Enhanced US Volume may also hold a sweep. It is a volume if its planes are parallel and evenly
- * spaced.
- */
-export function isVolumeInstance(dataset: Dataset): boolean {
-  if (text(dataset, 'SOPClassUID') !== SOP_CLASS.enhancedUsVolume) return false;
-  const planes = readFramePlanes(dataset, new Set());
-  const poses = holdsOnlyFlow(dataset)
-    ? (planes?.poses ?? [])
-    : tissueFrames(dataset, new Set()).map(({ frame }) => planes?.poses[frame]);
-  if (poses.length < 2 || !poses.every((pose) => pose !== undefined)) return false;
-  const stepTo = (at: number): ReturnType<typeof subtract> =>
-    subtract(column(poses[at], 3), column(poses[at - 1], 3));
-  return poses.every(
-    (pose, at) =>
-      [0, 1].every((axis) => distance(column(pose, axis), column(poses[0], axis)) < 1e-4) &&
-      (at === 0 || distance(stepTo(at), stepTo(1)) < 0.01 * length(stepTo(1))),
-  );
-}
-
 async function readImageSeries(group: Instance[], runner: Runner): Promise<ImageSeries> {
   const datasets = group.map(({ dataset }) => dataset);
   const [first] = datasets;
@@ -130,7 +118,7 @@ async function readImageSeries(group: Instance[], runner: Runner): Promise<Image
   const kept =
     datasets.length > 1
       ? decoded.map((_, frame) => ({ frame, flowFrame: undefined }))
-      : tissueFrames(first, warnings);
+      : framesOf(group[0], warnings);
   const frames = kept.map(({ frame, flowFrame }) =>
     copyFrame(decoded[frame], {
       ...(flowFrame !== undefined && {
@@ -155,14 +143,13 @@ async function readImageSeries(group: Instance[], runner: Runner): Promise<Image
 
 async function toCine(group: Instance[], runner: Runner): Promise<ImageSeries> {
   const series = await readImageSeries(group, runner);
-  const spacings = group.map(({ dataset }) => pixelSpacingOf(dataset, 0, series.warnings));
-  if (new Set(spacings.map(String)).size > 1) {
-    throw new InputError(
-      'The zoom changes within its series, so no one calibration fits. Give one zoom at a time.',
-    );
-  }
-  const depthMm = number(group[0].dataset, 'DepthOfScanField');
-  return { ...series, statedPixelMm: spacings[0]?.toReversed(), depthMm };
+  const zooms = group.flatMap(({ dataset }) =>
+    Array.from({ length: frameCountOf(dataset) }, (_, frame) => ({
+      pixelMm: pixelSpacingOf(dataset, frame, series.warnings)?.toReversed(),
+      depth: number(dataset, 'DepthOfScanField'),
+    })),
+  );
+  return { ...series, zooms, statedPixelMm: zooms[0].pixelMm, depthMm: zooms[0].depth };
 }
 
 async function toRecording(
@@ -183,6 +170,7 @@ async function toRecording(
   );
   const [{ dataset }] = group;
   const stored = storedMask(dataset, width * height);
+  const doubts = privateValues(dataset, 'doubts')[0]?.toString().split('\n');
   const maskShape = stored ? undefined : { rectangle: region };
   return {
     name,
@@ -193,7 +181,12 @@ async function toRecording(
       mask: stored ?? drawMask(width, height, maskShape),
       frameOfReferenceUid,
     },
-    warnings: [...new Set([series, ...group].flatMap(({ warnings }) => [...warnings]))],
+    warnings: [
+      ...new Set([series, ...group].flatMap(({ warnings }) => [...warnings])),
+      ...(doubts ?? []),
+    ],
+    doubts,
+    isConverted: privateValues(dataset, 'formatVersion').length > 0,
     identity: identityOf(dataset),
     source,
     spacingMm: privateValues(dataset, 'spacingMm').map(Number)[0],
@@ -237,13 +230,52 @@ async function groupInstances(files: readonly InputFile[]): Promise<Instance[][]
   return [...groups.values()].map((group) => inRecordedOrder([...group.values()]));
 }
 
+/** Of a series that holds one place at several times, only the chosen time is kept, so none are blended. */
+function withOneTimePoint(groups: Instance[][], choice: StackChoice): Instance[][] {
+  const all = groups.flatMap((group) => {
+    const [{ dataset, planes }] = group;
+    if (group.length > 1 || !planes || holdsOnlyFlow(dataset)) return [];
+    const key = `${text(dataset, 'SeriesInstanceUID')}`;
+    return volumesIn(dataset).map((frames) => ({
+      group,
+      key,
+      frames,
+      firstPose: planes.poses[frames[0]] as Affine,
+    }));
+  });
+  const repeated = all.filter((one) =>
+    all.some(
+      (other) =>
+        other !== one &&
+        other.key === one.key &&
+        (other.group === one.group ||
+          distance(column(one.firstPose, 3), column(other.firstPose, 3)) < AGREEMENT_MM),
+    ),
+  );
+  if (repeated.length === 0) return groups;
+  const { group, frames } = chooseStack(
+    repeated.map((each, at) => ({
+      ...each,
+      dataset: each.group[0].dataset,
+      sliceCount: each.frames.length,
+      difference: `time point ${at + 1}`,
+    })),
+    choice,
+  );
+  return groups.flatMap((each) => {
+    if (each === group) return [[{ ...group[0], chosen: new Set(frames) }]];
+    return repeated.some((other) => other.group === each) ? [] : [each];
+  });
+}
+
 /** `poses` says whether another file has any. Untracked ultrasound is decoded only if so. */
 export async function readDicomRecordings(
   files: readonly InputFile[],
   poses: 'none' | 'offered' | 'replacing',
   runner: Runner,
+  choice: StackChoice = {},
 ): Promise<{ recordings: Recording[]; cines: ImageSeries[]; leftOut: LeftOut[] }> {
-  const all = await groupInstances(files);
+  const all = withOneTimePoint(await groupInstances(files), choice);
   const hasOriginal = all.flat().some((instance) => instance.planes && !isDerived(instance));
   const isReplaced = poses === 'replacing' && all.length === 1;
   const [recordings, cines, leftOut]: [Recording[], ImageSeries[], LeftOut[]] = [[], [], []];

@@ -9,12 +9,19 @@ import { tagOf } from './dictionary';
 import { encodeDicomParts } from './encode';
 import { frameOfReferenceModule, pixelModule, startSeries, type SeriesOptions } from './modules';
 import { nearestPlane, type Plane } from './plane';
-import { encodeMask, FORMAT_VERSION, PAINTED_FLOW_VERSION, privateBlock } from './privateBlock';
+import {
+  DOUBTS_VERSION,
+  encodeMask,
+  FORMAT_VERSION,
+  PAINTED_FLOW_VERSION,
+  privateBlock,
+} from './privateBlock';
 import { SOP_CLASS } from './uids';
 
 export interface SweepOptions extends SeriesOptions {
   /** The voxel size to reconstruct at, if the recording came with one. */
   readonly spacingMm?: number;
+  readonly doubts?: readonly string[];
 }
 
 /** Tracked rotations are rounded, so the pixel size wavers a little without having changed. */
@@ -72,7 +79,9 @@ function frameContent(frame: Frame, index: number, dateTime?: string): Dataset {
     ...privateBlock({
       trackingStatus: [isTracked(frame) ? 'OK' : 'INVALID'],
       imageToReference: frame.imageToReference && toRows(frame.imageToReference),
-      imageStatus: frame.skipReason === 'no image' ? ['INVALID'] : undefined,
+      imageStatus: ['no image', 'repeated picture', 'other depth'].includes(frame.skipReason ?? '')
+        ? ['INVALID']
+        : undefined,
     }),
   };
 }
@@ -104,6 +113,7 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
       ...(zoomChanges && pixelMeasures(plane ?? first)),
     };
   });
+  const doubts = options.doubts?.map((doubt) => doubt.replace(/\s+/g, ' ')).join('\n') || undefined;
   const inColour = hasFlow(sweep);
   const pixels = frames.map((frame) => (inColour ? paintFlow(frame) : frame.pixels));
   return encodeDicomParts({
@@ -116,6 +126,7 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
       // 0401 marks 2D imaging with spatially related frames.
       ImageType: ['ORIGINAL', 'PRIMARY', '', '0401'],
       AcquisitionDateTime: formatDateTime(series.date),
+      ImageComments: doubts,
       Laterality: '',
       PatientOrientation: '',
       NumberOfFrames: frames.length,
@@ -124,7 +135,8 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
       PerFrameFunctionalGroupsSequence: perFrame,
     }),
     ...privateBlock({
-      formatVersion: [inColour ? PAINTED_FLOW_VERSION : FORMAT_VERSION],
+      formatVersion: [doubts ? DOUBTS_VERSION : inColour ? PAINTED_FLOW_VERSION : FORMAT_VERSION],
+      doubts: doubts ? [doubts] : undefined,
       maskRuns: encodeMask(sweep.mask),
       spacingMm: options.spacingMm ? [options.spacingMm] : undefined,
     }),

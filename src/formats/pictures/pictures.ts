@@ -5,7 +5,7 @@ import { bitmapSizeOf, bmpInfoOf, decodeBmp, isBmp } from './bmp';
 import { joinBytes, asciiAt, viewOf } from '../common/bytes';
 import { decodeImage, decodeError } from '../codecs/decode';
 import { readCodestreamHeader } from '../codecs/header';
-import { unpackedLength } from '../common/deflateStreams';
+import { inflateRaw } from '../common/deflateStreams';
 import { createFrameCollector } from '../raster/collectFrames';
 import type { ImageSeries } from '../values/imageSeries';
 import { withFileName, type InputFile } from '../common/inputFile';
@@ -43,9 +43,9 @@ async function decodePng(bytes: Uint8Array, pixels: number): Promise<Scalars> {
   try {
     // Checks the length first: the decoder sets no limit on it, and pads a stream that is too
     // short.
-    const length = unpackedLength(packedPixelsOf(bytes), MAX_PNG_BYTES_PER_PIXEL * pixels);
-    const png = decode(bytes, { checkCrc: true });
-    if (length >= (pixels * png.channels * png.depth) / 8) {
+    const length = inflateRaw(packedPixelsOf(bytes), MAX_PNG_BYTES_PER_PIXEL * pixels);
+    const png = length <= MAX_PNG_BYTES_PER_PIXEL * pixels && decode(bytes, { checkCrc: true });
+    if (png && length >= (pixels * png.channels * png.depth) / 8) {
       return png.palette && png.channels === 1 ? convertIndexedToRgb(png) : (png.data as Scalars);
     }
   } catch {

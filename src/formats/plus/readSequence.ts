@@ -3,9 +3,9 @@ import type { ByteSource } from '../../common/fileRange';
 import { column, compose, fromRows, type Affine } from '../../geometry/affine';
 import { length } from '../../geometry/vector';
 import { copyFrame, withPixels } from '../../sweep/pixelSource';
-import { parseNumbers } from '../common/bytes';
+import { parseDecimal, parseNumbers } from '../common/bytes';
 import type { FrameImage } from '../../doppler/separate';
-import type { ImageSeries, Tracking } from '../values/imageSeries';
+import type { ImageSeries, Tracking, Zoom } from '../values/imageSeries';
 import type { InputFile } from '../common/inputFile';
 import { checkSize } from '../common/limits';
 import { readScalars, type Raster } from '../raster/raster';
@@ -70,10 +70,10 @@ function slicerTimes(fields: Raster['fields']): string[] | undefined {
 }
 
 /** 3D Slicer names a transform after its node, as in ProbeToReference-Sequence. */
+const SLICER_NODE = /^Sequence[-_ ]|[-_ ]?Sequence([-_ ]\d+)?$/;
+
 function endsOf(key: string): string[] | undefined {
-  const name = /^(.+)Transform$/
-    .exec(key)?.[1]
-    .replace(/^Sequence[-_ ]|[-_ ]?Sequence([-_ ]\d+)?$|_\d+$/g, '');
+  const name = /^(.+)Transform$/.exec(key)?.[1].replace(SLICER_NODE, '').replace(/_\d+$/, '');
   return name?.split(/To(?![a-z])/);
 }
 
@@ -96,6 +96,9 @@ function groupFrameFields({ fields }: Raster, count: number): FrameFields[] {
   return frames;
 }
 
+/** What recorders write for a pose that they do not have. The last is NDI's. */
+const NO_POSE = /nan|#IND|-3\.697\d*e\+?0?28/i;
+
 function recordedLinks(frames: readonly FrameFields[]): Link[] {
   const keys = new Set<string>();
   for (const fields of frames) fields.forEach((_, key) => keys.add(key));
@@ -104,11 +107,44 @@ function recordedLinks(frames: readonly FrameFields[]): Link[] {
     // A lone name is a tool's.
     const ends = endsOf(key)?.concat(hasEnds ? [] : 'Tracker');
     if (ends?.length !== 2 || !ends.every(Boolean)) return [];
-    const at = (index: number): Affine | undefined =>
-      frames[index].has(key) && isOk(frames[index].get(`${key}Status`))
-        ? fromRows(parseNumbers(frames[index].get(key), 16, `${key} of frame ${index}`))
-        : undefined;
+    const at = (index: number): Affine | undefined => {
+      const text = frames[index].get(key);
+      if (text === undefined || NO_POSE.test(text) || !isOk(frames[index].get(`${key}Status`)))
+        return undefined;
+      const rows = parseNumbers(text, 16, `${key} of frame ${index}`);
+      return rows.some((value, n) => value !== 0 && n < 12) ? fromRows(rows) : undefined;
+    };
     return [{ from: ends[0][0].toUpperCase() + ends[0].slice(1), to: ends[1], at }];
+  });
+}
+
+const PIXEL_FIELD =
+  /^(?:(microns?|[um]m)PerPixel|(?:Element|Pixel|Image)?Spacing|PixelSize)(?:Mm)?([XY])?$/i;
+const DEPTH_FIELD = /^(Image|Imaging|Scan|Ultrasound|US)?(Depth|Zoom)(Mm|Cm|Factor|Setting)?$/i;
+
+/** Scanners' drivers add fields of their own to each frame. */
+function zoomsOf(frames: readonly FrameFields[]): Zoom[] | undefined {
+  const keys = [...new Set(frames.flatMap((fields) => [...fields.keys()]))];
+  const [pixelKeys, depthKeys] = [PIXEL_FIELD, DEPTH_FIELD].map((pattern) =>
+    keys.filter((key) => pattern.test(key)),
+  );
+  if (pixelKeys.length + depthKeys.length === 0) return undefined;
+  return frames.map((fields) => {
+    const numbersOf = (key: string): number[] =>
+      (fields.get(key)?.match(/[^\s\\;]+/g) ?? []).map((word) => parseDecimal(word, ','));
+    const sizesMm = pixelKeys
+      .toSorted()
+      .flatMap((key) =>
+        numbersOf(key).map((size) => (/^(micron|um)/i.test(key) ? size / 1000 : size)),
+      );
+    const [x, y = x] = sizesMm;
+    // PLUS writes a spacing of 1 whatever the truth.
+    const isStated = x > 0 && y > 0 && (x !== 1 || y !== 1);
+    const depth = depthKeys.flatMap(numbersOf).filter((value) => value > 0);
+    return {
+      pixelMm: isStated ? [x, y] : undefined,
+      depth: depth.length > 0 ? depth.reduce((a, b) => a * b) : undefined,
+    };
   });
 }
 
@@ -128,6 +164,9 @@ export function openSequence({ name, frames: sources }: InputFile, raster: Raste
     (found, _, at) => found ?? cropLink?.at?.(at),
     undefined,
   );
+  const isFromSlicer = [...(frames[0]?.keys() ?? [])].some(
+    (key) => key.endsWith('Transform') && SLICER_NODE.test(key.slice(0, -'Transform'.length)),
+  );
   const isTracked = links.some((link) => link !== cropLink);
   return {
     name,
@@ -135,7 +174,7 @@ export function openSequence({ name, frames: sources }: InputFile, raster: Raste
     frames,
     crop,
     sources,
-    tracking: { name, links: isTracked ? links : [], count, timesS },
+    tracking: { name, links: isTracked ? links : [], count, timesS, isFromSlicer },
   };
 }
 
@@ -178,7 +217,7 @@ function statedGeometry(
   return {
     // PLUS writes a spacing of 1 whatever the truth, so that states nothing.
     statedPixelMm: x !== 1 || y !== 1 ? [x, y] : undefined,
-    ownAxes: isPlain ? undefined : { pixelToMm, isFromSlicer },
+    ownAxes: isPlain ? undefined : pixelToMm,
   };
 }
 
@@ -233,6 +272,8 @@ export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> 
     warnings,
     tracking,
     crop,
+    isFromSlicer,
+    zooms: zoomsOf(sequence.frames),
     ...statedGeometry(raster, isFromSlicer, warnings),
   };
 }

@@ -1,6 +1,5 @@
 import { InputError } from '../../common/errors';
-import { compose, invert, type Affine } from '../../geometry/affine';
-import { trackerPoseWarnings } from '../../sweep/poseChecks';
+import type { Affine } from '../../geometry/affine';
 
 export const CROPPED = 'CroppedImage';
 
@@ -18,7 +17,7 @@ export interface Step {
   readonly inverted: boolean;
 }
 
-const nameOf = ({ from, to }: Link): string => `${from}To${to}`;
+export const nameOf = ({ from, to }: Link): string => `${from}To${to}`;
 
 export const describeStep = ({ link, inverted }: Step): string =>
   inverted ? `inverse(${nameOf(link)})` : nameOf(link);
@@ -55,42 +54,4 @@ export function findRoute(start: string, end: string, links: readonly Link[]): S
           'If you have none, make one from a recording of a wire phantom with "freehand-us calibrate".'),
     { code: isCalibrated ? 'MISSING_POSES' : 'MISSING_CALIBRATION' },
   );
-}
-
-function checked({ link, inverted }: Step, matrix: Affine, sample: number): Affine {
-  const what = (): string => `${nameOf(link)}${link.matrix ? '' : ` of frame ${sample}`}`;
-  if (
-    Math.abs(matrix[3]) + Math.abs(matrix[7]) + Math.abs(matrix[11]) + Math.abs(matrix[15] - 1) >
-    1e-4
-  ) {
-    throw new InputError(
-      `${what()} does not end in 0 0 0 1, so it is probably transposed. Write it row by row.`,
-    );
-  }
-  try {
-    return inverted ? invert(matrix) : matrix;
-  } catch {
-    throw new InputError(`${what()} cannot be inverted. Correct it, or mark it INVALID.`);
-  }
-}
-
-/** For each sample, the product along the route, or nothing where a transform on it is not valid. */
-export function posesAlong(
-  route: readonly Step[],
-  count: number,
-  warnings?: Set<string>,
-): (Affine | undefined)[] {
-  const steps = route.map((step) => {
-    const { link } = step;
-    const recorded = Array.from({ length: count }, (_, sample) => link.matrix ?? link.at?.(sample));
-    if (link.at && !/Image|Pixel/.test(nameOf(link))) {
-      const valid = recorded.filter((matrix) => matrix !== undefined);
-      for (const warning of trackerPoseWarnings(nameOf(link), valid)) warnings?.add(warning);
-    }
-    return recorded.map((matrix, sample) => matrix && checked(step, matrix, sample));
-  });
-  return Array.from({ length: count }, (_, sample) => {
-    const matrices = steps.map((step) => step[sample]).reverse();
-    return matrices.every((matrix) => matrix !== undefined) ? compose(...matrices) : undefined;
-  });
 }

@@ -1,8 +1,7 @@
-import { unshared } from '../../common/sharedMemory';
 import { InputError } from '../../common/errors';
 import { decodeText, asciiAt, utf16Of, utf8 } from '../common/bytes';
 import { inflate } from '../common/compression';
-import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../common/limits';
+import { checkByteCount } from '../common/limits';
 import { bytesPerValue, fromStored, type Scalars, type StoredType } from './scalars';
 
 /** What MetaImage and NRRD have in common: a text header, then an array of numbers. */
@@ -61,7 +60,7 @@ export function readHeaderLines(bytes: Uint8Array, onLine: (line: string) => boo
   for (let start = 0; start < bytes.length;) {
     const end = endOfBatch(bytes, start);
     if (end < 0) break;
-    const lines = decoder.decode(unshared(bytes.subarray(start, end))).split('\n');
+    const lines = decoder.decode(bytes.subarray(start, end)).split('\n');
     const last = lines.findIndex((line) => !onLine(line.trim()));
     for (let line = 0; line <= last; line++)
       start = bytes.indexOf(NEWLINE, start) + 1 || bytes.length;
@@ -79,12 +78,18 @@ export function isSequence({ fields }: Raster): boolean {
   return false;
 }
 
-/** Three dimensions, and nothing that tells of frames. */
+/** NRRD may hold a colour volume channel by channel, in a last axis. */
+export const hasColourPlanes = ({ fields, sizes }: Raster): boolean =>
+  /(color|vector)$/i.test(fields.get('kinds') ?? '') &&
+  sizes.length === 4 &&
+  [3, 4].includes(sizes[3]);
+
+/** Three dimensions, in grey or colour, and nothing that tells of frames. */
 export const isVolumeRaster = (raster: Raster): boolean =>
   !isSequence(raster) &&
-  raster.channels === 1 &&
+  [1, 3, 4].includes(raster.channels) &&
   raster.sizes.length >= 3 &&
-  raster.sizes.every((size, axis) => (axis < 3 ? size > 1 : size === 1));
+  raster.sizes.every((size, axis) => (axis < 3 ? size > 1 : size === 1 || hasColourPlanes(raster)));
 
 export function parseSizes(text: string | undefined, key: string): number[] {
   if (text && /^\d+(\s+\d+)+$/.test(text)) return text.split(/\s+/).map(Number);
@@ -126,11 +131,7 @@ export async function readScalars(raster: Omit<Raster, 'fields'>, share = false)
         'Its size or pixel type is wrong, or an editor has changed the file. Export it again.',
     );
   }
-  if (length > MAX_BYTES) {
-    throw new InputError(
-      `Its pixels take more than the limit of ${MAX_BYTES_IN_WORDS}. Crop or split it.`,
-    );
-  }
+  checkByteCount(length);
   const bytes = raster.compressed ? await inflate(data, length, share) : data.subarray(0, length);
   return fromStored(bytes, type, raster.bigEndian);
 }

@@ -1,7 +1,7 @@
 // Pose tables whose header is absent or not understood.
 import { InputError } from '../../common/errors';
 import { needsOption } from '../values/readOptions';
-import { decimalMarkOf, parseFormatted } from '../common/lenientText';
+import { decimalMarkOf, parseFormatted } from './cells';
 import { findBareRows, toColumns, type Row, type Table } from './numberTable';
 
 const PREVIEW_ROWS = 5;

@@ -1,6 +1,8 @@
 import { InputError } from '../../common/errors';
 import type { Vec3 } from '../../geometry/vector';
 import { findLengths } from './numberTable';
+import { decodeText } from '../common/bytes';
+import { isMniTags, readMniPairs } from './mniTags';
 
 /** One place, in the tracker's reference and in the fixed image's LPS. */
 export interface LandmarkPair {
@@ -14,8 +16,12 @@ const COLUMNS = ['us|ultrasound|moving', 'ct|mri?|fixed|prior'].flatMap((side) =
   [...'xyz'].map((axis) => new RegExp(`^((${side})${axis}|${axis}(${side}))$`)),
 );
 
-export function readLandmarkTable(bytes: Uint8Array): LandmarkPair[] {
-  const rows = findLengths(bytes, COLUMNS);
+/** The file's name may tell which side of an MNI tag point file is the ultrasound. */
+export function readLandmarkTable(bytes: Uint8Array, fileName = ''): LandmarkPair[] {
+  const text = decodeText(bytes);
+  const rows = isMniTags(text)
+    ? readMniPairs(text, fileName)?.map((pair) => pair.flat())
+    : findLengths(bytes, COLUMNS);
   if (!rows) {
     throw new InputError(
       'The table needs a header line with the columns us_x,us_y,us_z,ct_x,ct_y,ct_z. ' +

@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors';
 import { fromRows, toRows, type Affine } from '../../geometry/affine';
 import { isRigid } from '../../geometry/rigid';
 import { decodeText, findNumbers, utf8 } from '../common/bytes';
-import { tidyText } from '../common/lenientText';
+import { tidyText } from './cells';
 
 const MAX_BYTES = 2 ** 14;
 

@@ -1,8 +1,9 @@
 import Papa from 'papaparse';
 import { InputError } from '../../common/errors';
 import { decodeText } from '../common/bytes';
-import { decimalMarkOf, parseFormatted, tidyText } from '../common/lenientText';
+import { decimalMarkOf, parseFormatted, tidyText } from './cells';
 import { isUnit, unitFactor, type Quantity } from './units';
+import { checkRowCount, MAX_ROWS } from '../common/limits';
 
 export interface Column {
   readonly at: number;
@@ -21,13 +22,16 @@ export interface Row {
 
 export interface Table {
   readonly columns: readonly Column[];
-  /** Without empty rows, comments and repeats of the header. */
+  /** Without empty rows, comments, totals and repeats of the header. */
   readonly rows: readonly Row[];
 }
 
 const DELIMITERS = [',', ';', '\t', '|', ' '];
 /** Does not match a spreadsheet's error value, such as #REF!, whose row must not be dropped. */
 const COMMENT = /^\s*(#(?![A-Z]+[/!?]|#{3})|\/\/|%)/;
+/** The label of a row that a spreadsheet has worked out from the others. */
+const SUMMARY =
+  /^\s*((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(ergebnis)?|ergebnis|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|std(ev)?|sd|rmse?|count|合計|合计|итого)[\s:.]*$/i;
 const BRACKETED_UNIT = /[([]([^()[\]]*)[)\]]\s*$/;
 const TRAILING_UNIT = /(?<=\S)(?:[\s_/]+in)?[\s_/]+([^\s_/]+)\s*$/;
 const NO_VALUE = /^\s*([+-]?nan(\(ind\))?|#?n\/?a|null|none|missing|-+)?\s*$/i;
@@ -69,10 +73,19 @@ function splitRows(text: string, delimiter: string, preview = 0): Row[] {
   );
 }
 
-const plainText = (bytes: Uint8Array): string => tidyText(decodeText(bytes));
+function plainText(bytes: Uint8Array): string {
+  const text = decodeText(bytes);
+  const lineEnds = /[^\r\n][\r\n]/g;
+  let rows = 0;
+  while (rows <= MAX_ROWS && lineEnds.test(text)) rows++;
+  checkRowCount(rows);
+  return tidyText(text);
+}
 
 const hasContent = ({ cells }: Row): boolean =>
   cells.some((cell) => cell.trim()) && !COMMENT.test(cells[0]);
+
+const isSummary = ({ cells }: Row): boolean => cells.some((cell) => SUMMARY.test(cell));
 
 /** Some programs put the units in a row of their own, under the names. */
 function withUnitRow({ columns, rows }: Table): Table {
@@ -100,7 +113,7 @@ export function findTable(
     const isRepeat = ({ cells }: Row): boolean => cells.every((c, at) => c === header.cells[at]);
     const rows = splitRows(text, delimiter)
       .slice(header.line)
-      .filter((row) => hasContent(row) && !isRepeat(row));
+      .filter((row) => hasContent(row) && !isRepeat(row) && !isSummary(row));
     return withUnitRow({ columns: toColumns(header.cells), rows });
   }
   return undefined;
@@ -129,7 +142,7 @@ export function findBareRows(
     ),
   );
   if (!delimiter) return undefined;
-  const all = splitRows(text, delimiter).filter(hasContent);
+  const all = splitRows(text, delimiter).filter((row) => hasContent(row) && !isSummary(row));
   const first = all.findIndex((row) => countNumbers(row) >= minCount);
   if (first < 0) return undefined;
   const width = all.reduce((widest, { cells }) => {
@@ -185,6 +198,18 @@ function columnNamed(columns: readonly Column[], pattern: RegExp): Column | unde
   throw new InputError(`The columns "${column.title}" and "${other.title}" clash. Remove one.`);
 }
 
+/** A last row that is the sum of three or more others is their total, whatever it is called. */
+export function withoutTotal(rows: number[][]): number[][] {
+  const [others, last] = [rows.slice(0, -1), rows[rows.length - 1]];
+  const isSum = (value: number, at: number): boolean =>
+    Math.abs(others.reduce((sum, row) => sum + row[at], 0) - value) < 0.011;
+  // A box's corner is the sum of three others too, but lies no farther out.
+  const isFar = last.some((value, at) =>
+    others.every((row) => Math.abs(value) > 2 * Math.abs(row[at])),
+  );
+  return others.length >= 3 && last.every(isSum) && isFar ? others : rows;
+}
+
 /** Lengths in millimetres, row by row, if a table has a column for each pattern. */
 export function findLengths(
   bytes: Uint8Array,
@@ -197,5 +222,7 @@ export function findLengths(
   if (table.rows.length === 0) throw new InputError('The table has no rows. Export it again.');
   const columns = patterns.flatMap((pattern) => columnNamed(table.columns, pattern) ?? []);
   const factors = columns.map((column) => factorOf(column, 'length') ?? 1);
-  return numbersIn(table, columns).map((row) => row.map((value, at) => value * factors[at]));
+  return withoutTotal(numbersIn(table, columns)).map((row) =>
+    row.map((value, at) => value * factors[at]),
+  );
 }

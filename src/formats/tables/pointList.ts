@@ -2,9 +2,10 @@
 import { InputError } from '../../common/errors';
 import type { Vec3 } from '../../geometry/vector';
 import { decodeText, utf8 } from '../common/bytes';
-import { parseLenientJson, tidyText } from '../common/lenientText';
-import { findBareRows, findLengths, numbersIn, toColumns } from './numberTable';
+import { tidyText } from './cells';
+import { findBareRows, findLengths, numbersIn, toColumns, withoutTotal } from './numberTable';
 import { unitFactor } from './units';
+import { isMniTags, readMniPoints } from './mniTags';
 
 const FCSV_COLUMNS = 'id,x,y,z,ow,ox,oy,oz,vis,sel,lock,label,desc,associatedNodeID';
 /** Slicer adds columns that its header does not name. */
@@ -53,7 +54,7 @@ function pointsOf({ coordinateSystem, coordinateUnits, controlPoints }: Markup):
 
 function readMarkups(text: string): Vec3[] {
   try {
-    return (parseLenientJson(text) as { markups: Markup[] }).markups.flatMap(pointsOf);
+    return (JSON.parse(text) as { markups: Markup[] }).markups.flatMap(pointsOf);
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
     throw new InputError('It is not a valid list of markups (.mrk.json). Save it again.', {
@@ -70,15 +71,21 @@ function readPlainPoints(bytes: Uint8Array): Vec3[] {
   const bare = findBareRows(bytes, 3);
   if (!bare || bare.header || bare.rows[0].cells.length !== 3) return [];
   const columns = toColumns([...'xyz']);
-  return toLps(numbersIn({ columns, rows: bare.rows }, columns), 'LPS');
+  return toLps(withoutTotal(numbersIn({ columns, rows: bare.rows }, columns)), 'LPS');
 }
 
 /** In LPS millimetres. */
 export function readPointList(bytes: Uint8Array): Vec3[] {
   const text = tidyText(decodeText(bytes));
   const isFcsv = /^"?#\s*(Markups fiducial|CoordinateSystem\s*=|columns\s*=)/im.test(text);
-  const isJson = /^\s*(\/\/.*\s*)*\{/.test(text);
-  const points = isJson ? readMarkups(text) : isFcsv ? readFcsv(text) : readPlainPoints(bytes);
+  const isJson = /^\s*\{/.test(text);
+  const points = isMniTags(text)
+    ? readMniPoints(text)
+    : isJson
+      ? readMarkups(text)
+      : isFcsv
+        ? readFcsv(text)
+        : readPlainPoints(bytes);
   if (points.length > 0) return points;
   throw new InputError('It holds no points. Give .fcsv, .mrk.json, or a table with columns x,y,z.');
 }

@@ -9,7 +9,7 @@ import { chooseTools } from './tools';
 import { previewOf, readBareTable } from './bareTable';
 import { findTable, type Column, type Table } from './numberTable';
 import { checkNoRepeats, findPoseColumns, hasMeaning, type PoseColumns } from './poseColumns';
-import { readPoses, readTimes } from './poseValues';
+import { readPoses, readTimes, statesUnit } from './poseValues';
 
 /** The probe's poses in the order of its rows, with whatever else the rows say. */
 export interface PoseTable {
@@ -17,6 +17,7 @@ export interface PoseTable {
   /** The reference marker's pose at each row, if one was tracked. */
   readonly referencePoses?: readonly (Affine | undefined)[];
   readonly timesS?: readonly number[];
+  readonly hasUnit: boolean;
   /** The image that each row belongs to. */
   readonly fileNames?: readonly string[];
   readonly frameNumbers?: readonly number[];
@@ -133,11 +134,12 @@ function readTool(
     const titles = unused.slice(0, 8).map(({ title }) => title);
     warnings.add(`These columns of the pose table are not used: ${titles.join(', ')}.`);
   }
-  const poses = readPoses(table, columns, options.euler ?? 'zyx', warnings);
+  const poses = readPoses(table, columns, options, warnings);
   checkOneTool(poses);
   return {
     poses,
     timesS,
+    hasUnit: statesUnit(table, columns),
     fileNames: file && cellsOf(table, file),
     frameNumbers: frame && numbersOf(frame),
     warnings,
@@ -185,7 +187,6 @@ export function readPoseTable(bytes: Uint8Array, options: ReadOptions = {}): Pos
   const choice = chooseTools(
     tools.map(({ name }) => name),
     options,
-    warnings,
     firstRows,
   );
   const probe = read(choice.probe);

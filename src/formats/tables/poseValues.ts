@@ -4,7 +4,7 @@ import { InputError } from '../../common/errors';
 import { compose, fromRows, translation, type Affine } from '../../geometry/affine';
 import { rigidMotion } from '../../geometry/rigid';
 import { perAxis, scale, type Vec3 } from '../../geometry/vector';
-import type { EulerOrder } from '../values/readOptions';
+import { needsOption, type EulerOrder, type ReadOptions } from '../values/readOptions';
 import { factorOf, numbersIn, type Column, type Table } from './numberTable';
 import { hasMeaning, type PoseColumns } from './poseColumns';
 import { epochFactor, unitFactor } from './units';
@@ -21,9 +21,17 @@ const CLOCK_TIME =
   /^\s*(?:(\d{4})[-/](\d\d)[-/](\d\d)[T ])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)\s*(?:Z|([+-]\d\d):?(\d\d))?\s*$/;
 const DEGREES = 180 / Math.PI;
 
+const ROS_TITLE =
+  /^(%time$|field[._]|\/\w+\/)|header[./_ ](stamp|seq|frame)|child_frame_id|(pose[./_]position|transform[./_]translation)[./_]x$/i;
+
 /** Every ROS message holds metres. */
-const isRos = ({ columns }: Table): boolean =>
-  columns.some(({ title }) => /^field\.|header[./_]stamp|pose[./]position[./]x$/i.test(title));
+const isRos = ({ columns }: Table): boolean => columns.some(({ title }) => ROS_TITLE.test(title));
+
+/** Whether the table says in which unit its positions are. */
+export const statesUnit = (table: Table, { format, pose, others }: PoseColumns): boolean =>
+  isRos(table) ||
+  !!pose[format === 'matrix' ? 3 : 0].unit ||
+  others.some((column) => hasMeaning('unit', column));
 
 function fromQuaternion([x, y, z, ...turn]: number[], line: number): Affine | undefined {
   const size = Math.hypot(...turn);
@@ -54,16 +62,28 @@ function fromAngles([x, y, z, ...radians]: number[], order: EulerOrder): Affine 
   return compose(translation([x, y, z]), ...turns);
 }
 
-function angleFactors(columns: Column[], numbers: number[][], warnings: Set<string>): number[] {
+function angleFactors(
+  columns: Column[],
+  numbers: number[][],
+  { angleUnit }: ReadOptions,
+): number[] {
   const stated = columns.map((column) => factorOf(column, 'angle'));
   const first = stated.find(Boolean);
   if (first) return stated.map((factor) => factor ?? first);
   const isLarge = (angle: number): boolean => Math.abs(angle) > 6.3 && Math.abs(angle) < NO_NUMBER;
-  if (numbers.some((row) => row.slice(3).some(isLarge))) return columns.map(() => 1 / DEGREES);
-  warnings.add(
-    `The angles state no unit and are small, so they are taken as radians. For degrees, name the columns as in "${columns[0].title} (deg)".`,
-  );
-  return columns.map(() => 1);
+  const angles = numbers.flatMap((row) => row.slice(3));
+  if (angleUnit === 'rad') return columns.map(() => 1);
+  if (angleUnit || angles.some(isLarge) || !angles.some(Boolean))
+    return columns.map(() => 1 / DEGREES);
+  const finding = 'The angles state no unit, and are small enough to be radians.';
+  throw needsOption(`${finding} Give --angle-unit rad or deg.`, {
+    option: 'angleUnit',
+    question: `${finding} Which unit is it?`,
+    choices: [
+      { label: 'Radians', options: { angleUnit: 'rad' } },
+      { label: 'Degrees', options: { angleUnit: 'deg' } },
+    ],
+  });
 }
 
 function lengthFactors(table: Table, lengths: Column[], others: readonly Column[]): number[] {
@@ -100,7 +120,7 @@ function validRows({ rows }: Table, others: readonly Column[], warnings: Set<str
 export function readPoses(
   table: Table,
   { format, pose, others }: PoseColumns,
-  order: EulerOrder,
+  options: ReadOptions,
   warnings: Set<string>,
 ): (Affine | undefined)[] {
   const valid = validRows(table, others, warnings);
@@ -116,12 +136,12 @@ export function readPoses(
     lengthsAt.map((at) => pose[at]),
     others,
   );
-  const angles = format === 'angles' ? angleFactors(pose.slice(3), numbers, warnings) : [];
+  const angles = format === 'angles' ? angleFactors(pose.slice(3), numbers, options) : [];
   const factors = pose.map((_, at) => lengths[lengthsAt.indexOf(at)] ?? angles[at - 3] ?? 1);
   const poses = numbers.map((written, row) => {
     if (!written.every((value) => Math.abs(value) < NO_NUMBER)) return undefined;
     const values = written.map((value, at) => value * factors[at]);
-    if (format === 'angles') return fromAngles(values, order);
+    if (format === 'angles') return fromAngles(values, options.euler ?? 'zyx');
     return (format === 'matrix' ? fromMatrix : fromQuaternion)(values, usable.rows[row].line);
   });
   let next = 0;

@@ -57,6 +57,22 @@ function askForTools(tools: readonly string[], firstRows: OptionRequest['firstRo
   );
 }
 
+/** Leaving out a marker that is on the patient would leave the patient's motion in the volume. */
+export function askForReference(others: readonly string[]): InputError {
+  const finding = `It also tracks ${others.join('; ')}, and nothing says whether that is on the patient.`;
+  return needsOption(
+    `${finding} Name the patient's marker with --reference-tool, or give it none.`,
+    {
+      option: 'referenceTool',
+      question: `${finding} Which marker is?`,
+      choices: [...others, NO_REFERENCE].map((referenceTool) => ({
+        label: referenceTool,
+        options: { referenceTool },
+      })),
+    },
+  );
+}
+
 const onlyItem = (tools: readonly string[]): string | undefined =>
   tools.length === 1 ? tools[0] : undefined;
 
@@ -64,7 +80,6 @@ const onlyItem = (tools: readonly string[]): string | undefined =>
 export function chooseTools(
   tools: readonly string[],
   { probeTool, referenceTool }: ReadOptions,
-  warnings: Set<string>,
   firstRows: OptionRequest['firstRows'] = [],
 ): ToolChoice {
   const named = (pattern: RegExp, among: readonly string[]): string[] =>
@@ -84,10 +99,6 @@ export function chooseTools(
     throw new InputError('The probe cannot be its own reference. Name two tools.');
   if (isWithout || isInReference(probe)) return { probe };
   const unused = tools.filter((tool) => tool !== probe && !NO_PROBE.test(tool));
-  if (reference === undefined && unused.length > 0) {
-    warnings.add(
-      `Also tracked, and not used: ${unused.join('; ')}. If one is on the patient, name it with --reference-tool.`,
-    );
-  }
+  if (reference === undefined && unused.length > 0) throw askForReference(unused);
   return { probe, reference };
 }

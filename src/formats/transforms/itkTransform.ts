@@ -1,4 +1,4 @@
-// ITK's linear transforms, as text (.tfm, .txt), HDF5 (.h5) or MATLAB 4 (.mat).
+// ITK's linear transforms, as text (.tfm, .txt), HDF5 (.h5) or MATLAB 4 (.mat), and elastix's.
 import { mat4 } from 'gl-matrix';
 import { InputError } from '../../common/errors';
 import { compose, fromRows, IDENTITY, invert, rotation, translation } from '../../geometry/affine';
@@ -24,10 +24,13 @@ const isMatlab = (bytes: Uint8Array): boolean =>
   /^\w+Transform\w*_(double|float)_\d/.test(asciiAt(bytes, MATLAB_HEADER_BYTES, 80)) &&
   bytes[3] === 0;
 
+const isElastix = (bytes: Uint8Array): boolean =>
+  /^\s*(\(Transform\s+|Transform\s*=\s*)"/m.test(decodeText(bytes));
+
 export const isItkTransform = (bytes: Uint8Array): boolean =>
   isHdf5(bytes)
     ? new TextDecoder('latin1').decode(bytes.slice(0, 2 ** 16)).includes('TransformGroup')
-    : bytes.length <= MAX_BYTES && (isText(bytes) || isMatlab(bytes));
+    : bytes.length <= MAX_BYTES && (isText(bytes) || isMatlab(bytes) || isElastix(bytes));
 
 function parseText(bytes: Uint8Array): ItkTransform[] {
   const [, ...blocks] = decodeText(bytes).split(/^[ \t]*Transform[ \t]*:/im);
@@ -39,6 +42,39 @@ function parseText(bytes: Uint8Array): ItkTransform[] {
     const type = /\w+/.exec(block)?.[0] ?? '';
     return { type, parameters: numbers('Parameters'), fixed: numbers('FixedParameters') };
   });
+}
+
+/** Its parameters are ITK's, written as `(Key value)` or, since version 5.2, as `Key = value`. */
+function parseElastix(bytes: Uint8Array): ItkTransform[] {
+  const text = decodeText(bytes);
+  const words = (key: string): string[] =>
+    new RegExp(`^[ \\t]*\\(?${key}[ \\t=]+(\\[[^\\]]*|[^)\\n]*)`, 'm')
+      .exec(text)?.[1]
+      .match(/[^\s",[]+/g) ?? [];
+  const numbers = (key: string): number[] => words(key).map((word) => parseDecimal(word));
+  const [initial = 'NoInitialTransform'] = words('InitialTransformParameters?FileName');
+  if (initial !== 'NoInitialTransform' || words('UseDirectionCosines')[0] === 'false') {
+    throw new InputError(
+      "This elastix transform builds on another file, or ignores the images' directions. " +
+        'Save the whole of it as an ITK transform (.tfm).',
+    );
+  }
+  const [name] = words('Transform');
+  const type = `${name.replace(/^(Euler|Similarity)/, '$13D')}_double_3_3`;
+  const own = numbers('TransformParameters');
+  if (own.length === 0)
+    return [
+      {
+        type,
+        parameters: numbers('ITKTransformParameters'),
+        fixed: numbers('ITKTransformFixedParameters'),
+      },
+    ];
+  const centre = numbers('CenterOfRotationPoint');
+  const isZyx = words('ComputeZYX')[0] === 'true';
+  // With no centre stated, a turn cannot be placed, and NaN has it refused.
+  const fixed = name === 'TranslationTransform' ? [] : [0, 1, 2].map((axis) => centre[axis] ?? NaN);
+  return [{ type, parameters: own, fixed: isZyx ? [...fixed, 1] : fixed }];
 }
 
 function parseMatlab(bytes: Uint8Array): ItkTransform[] {
@@ -130,7 +166,15 @@ function toMatrix(stored: ItkTransform): Affine {
 
 /** From the moving image to the fixed one, in LPS. ITK stores the inverse, to resample with. */
 export async function readItkTransform(bytes: Uint8Array): Promise<Affine> {
-  const all = await (isHdf5(bytes) ? parseHdf5 : isMatlab(bytes) ? parseMatlab : parseText)(bytes);
+  const all = await (
+    isHdf5(bytes)
+      ? parseHdf5
+      : isMatlab(bytes)
+        ? parseMatlab
+        : isElastix(bytes)
+          ? parseElastix
+          : parseText
+  )(bytes);
   const steps = all.filter(({ type }) => !type.startsWith('CompositeTransform'));
   if (steps.length > 1 && steps.length === all.length)
     throw new InputError('It holds several separate transforms. Save one alone.');

@@ -14,6 +14,10 @@ export interface Tracking {
   readonly frameNumbers?: readonly number[];
   /** Set once its tools have been chosen, as a table's are when it is read. */
   readonly hasChosenTools?: boolean;
+  /** Its file says in which unit its positions are, and they are now in millimetres. */
+  readonly hasUnit?: boolean;
+  /** 3D Slicer's transforms lead to RAS. */
+  readonly isFromSlicer?: boolean;
   readonly warnings?: Iterable<string>;
 }
 
@@ -24,6 +28,13 @@ export interface SeriesFrame {
   readonly isBlank?: boolean;
   /** Of the file that holds this frame alone. */
   readonly fileName?: string;
+}
+
+/** What one frame says of the scanner's depth or zoom setting. */
+export interface Zoom {
+  readonly pixelMm?: readonly number[];
+  /** In the file's own unit. */
+  readonly depth?: number;
 }
 
 /** Images of one size that have yet to be given their poses. */
@@ -42,7 +53,10 @@ export interface ImageSeries {
   /** The scanner's depth setting, where the file states it. */
   readonly depthMm?: number;
   /** From pixels to the image's own millimetres, where the file turns or shifts its axes. */
-  readonly ownAxes?: { readonly pixelToMm: Affine; readonly isFromSlicer: boolean };
+  readonly ownAxes?: Affine;
+  readonly isFromSlicer?: boolean;
+  /** For each frame, if any states one. */
+  readonly zooms?: readonly Zoom[];
   /** Where the file says that tissue is shown. */
   readonly region?: PixelBounds;
   readonly mask?: Uint8Array;

@@ -8,8 +8,10 @@ export interface Recording {
   readonly name: string;
   readonly sweep: Sweep;
   readonly warnings: string[];
-  /** Those of the warnings that put its geometry in doubt. They name no file. */
+  /** What makes its geometry doubtful, in whole sentences. They are among the warnings too. */
   readonly doubts?: readonly string[];
+  /** We converted it, so its doubts have been put to a user already. */
+  readonly isConverted?: boolean;
   /** Patient and study. Empty for files other than DICOM. */
   readonly identity: Identity;
   /** The DICOM instances that hold it. */

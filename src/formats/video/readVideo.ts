@@ -1,4 +1,4 @@
-import { InputError } from '../../common/errors';
+import { codeOf, InputError } from '../../common/errors';
 import { createYielder } from '../../common/yield';
 import { createFrameCollector } from '../raster/collectFrames';
 import type { ImageSeries } from '../values/imageSeries';
@@ -16,6 +16,21 @@ export async function readVideo(
 ): Promise<ImageSeries> {
   const container = containerOf(bytes) ?? bareCodec;
   if (!container) throw new InputError('Its video format is not supported. Save it as MP4.');
+  const avi = container === 'avi' && findPlainAviStream(bytes);
+  if (!avi) return collectVideo(name, { bytes, container }, signal);
+  return collectVideo(name, decodeAvi(avi), signal).catch((error) => {
+    // Interlaced Motion JPEG, or bitmaps of a rare kind.
+    if (codeOf(error) !== 'BAD_INPUT') throw error;
+    return collectVideo(name, { bytes, container }, signal);
+  });
+}
+
+/** From frames that we decode, or from a file for the platform's decoder. */
+async function collectVideo(
+  name: string,
+  source: AsyncIterable<DecodedVideoFrame> | { bytes: Uint8Array; container: Container },
+  signal?: AbortSignal,
+): Promise<ImageSeries> {
   const warnings = new Set<string>();
   const collector = createFrameCollector(warnings);
   let frameCount = 0;
@@ -38,12 +53,11 @@ export async function readVideo(
     return timesS;
   }
 
-  const avi = container === 'avi' && findPlainAviStream(bytes);
-  const timesS = avi
-    ? await addFrames(decodeAvi(avi))
+  const timesS = !('bytes' in source)
+    ? await addFrames(source)
     : globalThis.process?.versions?.node
-      ? await decodeWithFfmpeg(bytes, container, addFrame, signal)
-      : await addFrames((await import('./webCodecs')).decodeWithWebCodecs(bytes));
+      ? await decodeWithFfmpeg(source.bytes, source.container, addFrame, signal)
+      : await addFrames((await import('./webCodecs')).decodeWithWebCodecs(source.bytes));
   if (!size) throw new InputError('The video has no frames. Export it again.');
   const frames = await collector.finish(size[0], signal);
   const isTimed = timesS.length === frames.length && timesS.every(Number.isFinite);

@@ -6,6 +6,7 @@ import { METAIMAGE_TYPES } from '../raster/metaImage';
 import type { Raster } from '../raster/raster';
 import { scalarTypeOf, type Scalars } from '../raster/scalars';
 import { lengthFactor, rasterVolume } from './space';
+import { InputError } from '../../common/errors';
 
 /** From index to millimetres. A header of two dimensions lies in the plane z = 0. */
 export function metaImagePlacement({ fields }: Raster): Affine {
@@ -51,9 +52,11 @@ export function readMetaImageVolume(
       `AnatomicalOrientation is ${sides.slice(0, 3)}, but there is no TransformMatrix. As in ITK, the axes are taken as LPS.`,
     );
   }
-  if (!has('ElementSpacing', 'ElementSize'))
-    warnings.add('It states no ElementSpacing, so voxels count as 1 mm.');
-  return rasterVolume(raster, () => metaImagePlacement(raster));
+  const placement = (): Affine => {
+    if (has('ElementSpacing', 'ElementSize')) return metaImagePlacement(raster);
+    throw new InputError('It states no voxel size. Add an ElementSpacing line to its header.');
+  };
+  return rasterVolume(raster, placement, warnings);
 }
 
 export function writeMetaImage({ grid, voxels }: Volume<Scalars>): ByteParts {

@@ -19,6 +19,9 @@ import { bytesPerValue, findStoredType, fromStored, scalarTypeOf } from '../rast
 import type { Scalars, StoredType } from '../raster/scalars';
 import { joinRescaled } from './rescale';
 import { checkedGrid, flipToLps } from './space';
+import { inflate, isGzip } from '../common/compression';
+import { checkByteCount } from '../common/limits';
+import { rgbToGrey } from '../raster/grey';
 
 const HEADER_BYTES = 348;
 const DATA_START = 352;
@@ -49,6 +52,8 @@ const TYPE_CODES: Record<StoredType, number> = {
   int64: 1024,
   uint64: 1280,
 };
+/** By type code: RGB and RGBA. */
+const COLOUR_CHANNELS: Partial<Record<number, number>> = { 128: 3, 2304: 4 };
 const MILLIMETRES = 2;
 /** By unit code: unknown, metres, millimetres, micrometres. */
 const MM_PER_UNIT = [1, 1000, 1, 0.001];
@@ -121,37 +126,59 @@ function readGrid(read: Read, warnings: Set<string>): Grid {
   return grid;
 }
 
-/** `image` is the .img file of a pair. */
-export async function readNifti(
-  bytes: Uint8Array,
-  warnings: Set<string>,
-  image?: Uint8Array,
-): Promise<Volume<Scalars>> {
-  const [, storage, version] = magicOf(bytes) ?? '';
-  const headerBytes = version === '2' ? NIFTI_2_HEADER_BYTES : HEADER_BYTES;
-  const bigEndian = viewOf(bytes).getInt32(0) === headerBytes;
+function headerReaderOf(header: Uint8Array): {
+  read: Read;
+  isPair: boolean;
+  length: number;
+  bigEndian: boolean;
+} {
+  const [, storage, version] = magicOf(header) ?? '';
+  const length = version === '2' ? NIFTI_2_HEADER_BYTES : HEADER_BYTES;
+  const bigEndian = viewOf(header).getInt32(0) === length;
   const read: Read = (field, count) => {
     const [first, ...second] = LAYOUT[field];
     const [at, type] = version === '2' ? second : [AT[field], first];
-    return [...fromStored(bytes.subarray(at, at + count * bytesPerValue(type)), type, bigEndian)];
+    return [...fromStored(header.subarray(at, at + count * bytesPerValue(type)), type, bigEndian)];
   };
-  if (storage === 'i' && !image)
+  return { read, isPair: storage === 'i', length, bigEndian };
+}
+
+export const niftiGridOf = (header: Uint8Array): Grid =>
+  readGrid(headerReaderOf(header).read, new Set());
+
+/** `header` is the start of `file`, unpacked. `image` is the .img file of a pair. */
+export async function readNifti(
+  header: Uint8Array,
+  file: Uint8Array,
+  warnings: Set<string>,
+  image?: Uint8Array,
+): Promise<Volume<Scalars>> {
+  const { read, isPair, length, bigEndian } = headerReaderOf(header);
+  const stored = isPair ? image : file;
+  if (!stored)
     throw new InputError('Its voxels are in an .img file. Give that file along with it.');
   const grid = readGrid(read, warnings);
-  const offset = read('voxOffset', 1)[0] || 0;
-  const values = await readScalars({
-    sizes: [voxelCount(grid)],
-    channels: 1,
-    type: findStoredType((type) => TYPE_CODES[type] === read('datatype', 1)[0]),
+  const offset = Math.max(isPair ? 0 : length + 4, Math.floor(read('voxOffset', 1)[0]) || 0);
+  const [code] = read('datatype', 1);
+  const channels = COLOUR_CHANNELS[code] ?? 1;
+  const type = channels > 1 ? 'uint8' : findStoredType((each) => TYPE_CODES[each] === code);
+  const end = offset + voxelCount(grid) * channels * bytesPerValue(type ?? 'uint8');
+  checkByteCount(end);
+  const bytes = type && isGzip(stored) ? await inflate(stored, end) : stored;
+  const samples = await readScalars({
+    sizes: grid.size,
+    channels,
+    type,
     bigEndian,
     compressed: false,
-    data:
-      storage === 'i' ? image?.subarray(offset) : bytes.subarray(Math.max(headerBytes + 4, offset)),
+    data: bytes.subarray(offset),
   });
+  if (channels > 1)
+    return { grid, voxels: rgbToGrey(samples, [channels, 1], voxelCount(grid), warnings) };
   const [slope, intercept] = read('scale', 2);
   return {
     grid,
-    voxels: slope ? joinRescaled([{ values, slope, intercept: intercept || 0 }]) : values,
+    voxels: slope ? joinRescaled([{ values: samples, slope, intercept: intercept || 0 }]) : samples,
   };
 }
 

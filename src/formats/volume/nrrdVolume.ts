@@ -41,12 +41,16 @@ export function nrrdPlacement(raster: Raster): Affine | undefined {
   return compose(flipToLps(sidesOf(raster)), fromColumns(x, y, z, origin));
 }
 
-export function readNrrdVolume(raster: Raster): Promise<Volume<Scalars>> {
-  return rasterVolume(raster, () => {
-    const placement = nrrdPlacement(raster);
-    if (placement) return placement;
-    throw new InputError('It states no voxel size. Export it with its geometry.');
-  });
+export function readNrrdVolume(raster: Raster, warnings: Set<string>): Promise<Volume<Scalars>> {
+  return rasterVolume(
+    raster,
+    () => {
+      const placement = nrrdPlacement(raster);
+      if (placement) return placement;
+      throw new InputError('It states no voxel size. Export it with its geometry.');
+    },
+    warnings,
+  );
 }
 
 export function writeNrrd({ grid, voxels }: Volume<Scalars>): ByteParts {

@@ -1,12 +1,13 @@
 import { InputError } from '../../common/errors';
 import type { Volume } from '../../geometry/grid';
-import { gunzip, isGzip } from '../common/compression';
+import { isGzip } from '../common/compression';
+import { gunzipStart } from '../common/deflateStreams';
 import { isDicom } from '../dicom/isDicom';
-import { readDicomVolume } from '../dicom/readSlices';
+import { readDicomVolume, type VolumeChoice } from '../dicom/readSlices';
 import { withFileName, type InputFile } from '../common/inputFile';
 import { isMetaImage } from '../raster/metaImage';
 import { isNrrd } from '../raster/nrrd';
-import { openRaster } from '../raster/openRaster';
+import { openRaster, withoutDataFiles } from '../raster/openRaster';
 import type { Scalars } from '../raster/scalars';
 import { describeUnusable } from '../common/unusableFiles';
 import type { LoadedVolume } from './loadedVolume';
@@ -14,34 +15,35 @@ import { readMetaImageVolume } from './metaImageVolume';
 import { isNifti, readNifti } from './nifti';
 import { readNrrdVolume } from './nrrdVolume';
 
-export type { LoadedVolume };
+export type { LoadedVolume, VolumeChoice };
 
 const DATA_FILE = /\.(z?raw|img)(\.gz)?$/i;
 
-const unpacked = async (bytes: Uint8Array): Promise<Uint8Array> =>
-  isGzip(bytes) ? gunzip(bytes) : bytes;
-
 async function readVolumeFile(
-  { name, bytes: packed }: InputFile,
+  file: InputFile,
   files: readonly InputFile[],
   warnings: Set<string>,
 ): Promise<Volume<Scalars>> {
-  const bytes = await unpacked(packed);
-  const image = files.find((file) => /\.img(\.gz)?$/i.test(file.name));
-  if (isNifti(bytes)) return readNifti(bytes, warnings, image && (await unpacked(image.bytes)));
-  if (isNrrd(bytes)) return readNrrdVolume(openRaster({ name, bytes }, files));
-  if (isMetaImage(bytes)) return readMetaImageVolume(openRaster({ name, bytes }, files), warnings);
+  const { bytes } = file;
+  const start = isGzip(bytes) ? gunzipStart(bytes) : bytes;
+  const image = files.find(({ name }) => /\.img(\.gz)?$/i.test(name));
+  if (isNifti(start)) return readNifti(start, bytes, warnings, image?.bytes);
+  if (isNrrd(bytes)) return readNrrdVolume(openRaster(file, files), warnings);
+  if (isMetaImage(bytes)) return readMetaImageVolume(openRaster(file, files), warnings);
   throw new InputError(
-    describeUnusable({ name, bytes }) ??
-      'It is not a volume. Give DICOM, MetaImage, NRRD or NIfTI.',
+    describeUnusable(file) ?? 'It is not a volume. Give DICOM, MetaImage, NRRD or NIfTI.',
   );
 }
 
-/** Reads the files of one DICOM series, or one MetaImage, NRRD or NIfTI file. */
-export async function readVolume(files: readonly InputFile[]): Promise<LoadedVolume> {
-  const dicom = files.filter(({ bytes }) => isDicom(bytes));
-  if (dicom.length > 0) return readDicomVolume(dicom);
-  const [file, ...others] = files.filter(({ name }) => files.length === 1 || !DATA_FILE.test(name));
+/** Reads one stack of DICOM images, or one MetaImage, NRRD or NIfTI file. */
+export async function readVolume(
+  files: readonly InputFile[],
+  choice: VolumeChoice = {},
+): Promise<LoadedVolume> {
+  const own = withoutDataFiles(files);
+  const dicom = own.filter(({ bytes }) => isDicom(bytes));
+  if (dicom.length > 0) return readDicomVolume(dicom, choice);
+  const [file, ...others] = own.filter(({ name }) => own.length === 1 || !DATA_FILE.test(name));
   if (!file || others.length > 0) {
     const reason = file && describeUnusable(file);
     throw new InputError(

@@ -1,10 +1,12 @@
 import { InputError } from '../../common/errors';
 import { column, fromRows, type Affine } from '../../geometry/affine';
-import type { Grid, Volume } from '../../geometry/grid';
+import { voxelCount, type Grid, type Volume } from '../../geometry/grid';
 import { cross, dot } from '../../geometry/vector';
-import { isSequence, readScalars, type Raster } from '../raster/raster';
+import { hasColourPlanes, isSequence, readScalars, type Raster } from '../raster/raster';
 import type { Scalars } from '../raster/scalars';
 import { unitFactor } from '../tables/units';
+import { checkVolumeSize } from '../common/limits';
+import { rgbToGrey } from '../raster/grey';
 
 /** Takes coordinates that grow toward three sides of the patient, such as `RAS`, to LPS and back. */
 export function flipToLps(sides: string): Affine {
@@ -22,6 +24,7 @@ export function checkedGrid(sizes: readonly number[], indexToWorld: Affine): Gri
   if (sizes.length < 3 || sizes.some((size, axis) => size < 1 || (axis > 2 && size > 1))) {
     throw new InputError(`Its size is ${sizes.join(' x ')}. Give a volume of three dimensions.`);
   }
+  checkVolumeSize(sizes);
   const [x, y, z] = [0, 1, 2].map((axis) => column(indexToWorld, axis));
   if (!indexToWorld.every(Number.isFinite) || dot(cross(x, y), z) === 0) {
     throw new InputError('Its spacing or orientation gives voxels no size. Export it again.');
@@ -33,14 +36,24 @@ export function checkedGrid(sizes: readonly number[], indexToWorld: Affine): Gri
 export async function rasterVolume(
   raster: Raster,
   placement: () => Affine,
+  warnings: Set<string>,
 ): Promise<Volume<Scalars>> {
   if (isSequence(raster)) {
     throw new InputError('This is a sequence of frames, not a volume. Reconstruct it first.', {
       code: 'IS_SWEEP',
     });
   }
-  if (raster.channels !== 1 || raster.sizes.length < 3) {
-    throw new InputError('Give a volume of three dimensions, with one value a voxel.');
-  }
-  return { grid: checkedGrid(raster.sizes, placement()), voxels: await readScalars(raster) };
+  const { channels, sizes } = raster;
+  if (![1, 3, 4].includes(channels) || sizes.length < 3)
+    throw new InputError('Give a volume of three dimensions, in grey or RGB.');
+  const isPlanar = hasColourPlanes(raster);
+  const grid = checkedGrid(isPlanar ? sizes.slice(0, 3) : sizes, placement());
+  const [samples, count] = [await readScalars(raster), voxelCount(grid)];
+  if (channels === 1 && !isPlanar) return { grid, voxels: samples };
+  if (/list|time/i.test(raster.fields.get('kinds') ?? ''))
+    throw new InputError('It holds several volumes, such as time points. Save one of them alone.');
+  return {
+    grid,
+    voxels: rgbToGrey(samples, isPlanar ? [1, count] : [channels, 1], count, warnings),
+  };
 }

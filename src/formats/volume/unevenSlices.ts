@@ -4,7 +4,6 @@ import { median } from '../../common/statistics';
 import { MAX_BYTES } from '../common/limits';
 import type { Scalars } from '../raster/scalars';
 
-const SAME_POSITION_MM = 0.01;
 /** One stray thin gap must not multiply the memory. */
 const MAX_SLICES_RATIO = 4;
 /** No protocol leaves this much between slices; part of the series is absent. */
@@ -24,11 +23,6 @@ export function planEvenSlices(
   const [minGapMm, maxGapMm] = [Math.min, Math.max].map((pick) =>
     gapsMm.reduce((a, b) => pick(a, b)),
   );
-  if (minGapMm < SAME_POSITION_MM) {
-    throw new InputError(
-      'Several slices lie in one place, as in a scan of several phases. Give one phase.',
-    );
-  }
   const range = `${Number(minGapMm.toFixed(2))} to ${Number(maxGapMm.toFixed(2))} mm apart`;
   if (maxGapMm > Math.max(WIDEST_GAP_MM, 2 * median(gapsMm))) {
     throw new InputError(`The slices lie ${range}, so some are missing. Give the whole series.`);

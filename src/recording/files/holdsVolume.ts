@@ -1,13 +1,13 @@
-import { isVolumeInstance } from '../../formats/dicom/readSweeps';
+import { isVolumeInstance } from '../../formats/dicom/stacks/volumeInstance';
 import { parseDicom } from '../../formats/dicom/parse';
 import { kindOf } from './fileKinds';
 import type { InputFile } from '../../formats/common/inputFile';
-import { parseRaster } from '../../formats/raster/openRaster';
+import { parseRaster, withoutDataFiles } from '../../formats/raster/openRaster';
 import { isVolumeRaster } from '../../formats/raster/raster';
 
 /** True if the files are one finished volume, for `readVolume`, and not a sweep. */
 export function holdsVolume(files: readonly InputFile[]): boolean {
-  const known = files.filter(kindOf);
+  const known = withoutDataFiles(files).filter(kindOf);
   if (known.length !== 1) return false;
   const [file] = known;
   try {

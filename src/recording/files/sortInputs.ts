@@ -88,7 +88,6 @@ function posesToUse({ images, poses }: Found, { posesFile }: ReadOptions): Poses
         { label: `Those in ${name}`, options: { posesFile: name } },
         { label: 'Those stored with the images', options: { posesFile: '' } },
       ],
-      firstRows: [],
     });
   }
   return labelled.length > 0 ? labelled : poses;
@@ -126,6 +125,7 @@ export async function sortInputs(
     dicom,
     streams.length === 0 ? 'none' : isReplacing ? 'replacing' : 'offered',
     { signal, helpers },
+    options,
   );
   const untrackedImages: Images[] = cines.map((series) => ({
     name: series.name,

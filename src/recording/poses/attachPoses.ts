@@ -1,25 +1,26 @@
 import { InputError } from '../../common/errors';
-import type { Affine } from '../../geometry/affine';
+import { compose, fromColumns, type Affine } from '../../geometry/affine';
 import { maskBounds } from '../../sweep/footprint';
 import type { Lag } from '../../sweep/lag';
 import { drawMask, type MaskShape } from '../../sweep/mask';
 import { copyFrame } from '../../sweep/pixelSource';
-import { applyImageAxes, resolvePixelSize } from '../../sweep/poseChecks';
-import type { Frame } from '../../sweep/sweep';
+import type { Doubt } from '../../sweep/doubts';
+import { skipStaleFrames } from '../../sweep/stale/skipStale';
+import type { Frame, SkipReason } from '../../sweep/sweep';
 import type { ImageSeries, Tracking } from '../../formats/values/imageSeries';
 import { frameTimesOf, matchPoses, MISSING_TIMES_MESSAGE, rowsOf } from './matchPoses';
 import { calibrationWarnings } from './matchCalibration';
 import type { PlusConfig } from '../../formats/plus/config';
 import { chooseRoute } from './route';
-import {
-  CROPPED,
-  describeStep,
-  posesAlong,
-  type Link,
-  type Step,
-} from '../../formats/plus/transformGraph';
-import type { ReadOptions } from '../../formats/values/readOptions';
+import { CROPPED, describeStep, type Link, type Step } from '../../formats/plus/transformGraph';
+import { acceptedDoubts, type ReadOptions } from '../../formats/values/readOptions';
 import type { Recording } from '../../formats/values/recording';
+import { flipToLps } from '../../formats/volume/space';
+import { applyImageAxes, chooseDepthSetting, resolvePixelSize } from './pixelSize';
+import { posesAlong } from './posesAlong';
+
+/** The last step in the chain of a recording from 3D Slicer. */
+export const RAS_TO_LPS = 'RasToLps';
 
 /** What calibrating a probe starts from. */
 export interface UncalibratedRecording extends Pick<
@@ -99,9 +100,12 @@ export async function measureLag(
   const { estimateLag } = await import('../../sweep/lag');
   return estimateLag({ width, frames }, bounds, {
     timesS,
-    poses: posesAlong(route, tracking.count),
+    poses: posesAlong(route, tracking, options).poses,
   });
 }
+
+/** Stands in for the calibration, to judge how far the picture has moved. */
+const USUAL_PIXEL = fromColumns([0.1, 0, 0], [0, 0.1, 0], [0, 0, 1], [0, 0, 0]);
 
 export async function attachProbePoses(
   series: ImageSeries,
@@ -116,21 +120,27 @@ export async function attachProbePoses(
     options.lagMs === 'auto'
       ? (await measureLag(series, tracking, config, options)).lagMs
       : options.lagMs;
-  const { poses, timesS } = matchPoses(
-    series,
-    tracking,
-    posesAlong(route, tracking.count, warnings),
-    lagMs,
-  );
-  const frames = series.frames.map(({ pixels, isBlank }, at) => ({
-    pixels,
-    timeS: timesS[at],
-    probeToReference: isBlank ? undefined : poses[at],
-  }));
+  const along = posesAlong(route, tracking, options, warnings);
+  const doubts = [...along.doubts];
+  const { poses, timesS } = matchPoses(series, tracking, along.poses, { lagMs, doubts });
+  const { others } = chooseDepthSetting(series, [], undefined, options);
+  for (const message of acceptedDoubts(doubts, options)) warnings.add(message);
   const mask =
     typeof options.mask === 'object'
       ? drawMask(width, height, options.mask)
       : maskOf(series, config);
+  const placed = series.frames.map((frame, at): Frame => {
+    const pose = !frame.isBlank && !others.has(at) && poses[at];
+    return pose
+      ? copyFrame(frame, { imageToReference: compose(pose, USUAL_PIXEL) })
+      : copyFrame(frame, { skipReason: 'no image' } as const);
+  });
+  const fresh = skipStaleFrames({ width, height, frames: placed, mask }, warnings).frames;
+  const frames = series.frames.map(({ pixels }, at) => ({
+    pixels,
+    timeS: timesS[at],
+    probeToReference: fresh[at].skipReason ? undefined : poses[at],
+  }));
   const all = [...warnings, ...(tracking.warnings ?? [])];
   const depthMm = series.depthMm ?? config?.depthMm;
   return { name, width, height, frames, mask, statedPixelMm, depthMm, crop, config, warnings: all };
@@ -158,41 +168,66 @@ export async function attachPoses(
   config: PlusConfig | undefined,
   options: ReadOptions,
 ): Promise<Recording> {
-  const { name, width, height, warnings, ownAxes, identity = {}, source } = series;
+  const { name, width, height, warnings, identity = {}, source } = series;
   for (const warning of tracking.warnings ?? []) warnings.add(warning);
   const links = [...tracking.links, ...imageLinks(series, tracking, config)];
   const route = chooseRoute({ ...tracking, links }, config, options, warnings);
   const named = config?.named;
   const depthMm = series.depthMm ?? config?.depthMm;
-  const geometry = { width, height, depthMm, pixelMm: series.statedPixelMm?.[1] };
-  for (const warning of named ? calibrationWarnings(named, geometry) : []) warnings.add(warning);
   const lagMs =
     options.lagMs === 'auto'
       ? (await measureLag(series, tracking, config, options)).lagMs
       : (options.lagMs ?? (tracking.timesS && named?.lagMs));
-  const matched = matchPoses(series, tracking, posesAlong(route, tracking.count, warnings), lagMs);
-  const poses =
-    (ownAxes && applyImageAxes(matched.poses, ownAxes.pixelToMm, ownAxes.isFromSlicer, warnings)) ??
-    resolvePixelSize(matched.poses, series.statedPixelMm, warnings);
+  const along = posesAlong(route, tracking, options, warnings);
+  const doubts: Doubt[] = [...along.doubts];
+  const timing = { lagMs, isLagOfProbe: options.lagMs === undefined, doubts };
+  const matched = matchPoses(series, tracking, along.poses, timing);
+  const recorded =
+    along.asRecorded === along.poses
+      ? matched
+      : matchPoses(series, tracking, along.asRecorded, timing);
+  const { others, pixelMm } = chooseDepthSetting(
+    series,
+    matched.poses,
+    named?.depthMm ?? config?.depthMm,
+    options,
+  );
+  const statedMm = options.pixelMm ?? pixelMm ?? series.statedPixelMm;
+  const geometry = { width, height, depthMm, pixelMm: statedMm?.[1] };
+  for (const message of named ? calibrationWarnings(named, geometry) : [])
+    doubts.push({ kind: 'calibration', message });
+  const used = matched.poses.map((pose, at) => (others.has(at) ? undefined : pose));
+  const onAxes = applyImageAxes(used, series, warnings);
+  const poses = resolvePixelSize(
+    onAxes ?? used,
+    onAxes ? (options.pixelMm ?? pixelMm) : statedMm,
+    warnings,
+    doubts,
+  );
+  const accepted = [...new Set(acceptedDoubts(doubts, options))];
+  // 3D Slicer's scene is in RAS, and every file that we write in LPS.
+  const toLps = (series.isFromSlicer || tracking.isFromSlicer) && flipToLps('RAS');
+  const skipReasonOf = (at: number): SkipReason => {
+    if (series.frames[at].isBlank) return 'no image';
+    if (others.has(at)) return 'other depth';
+    return recorded.poses[at] ? 'held pose' : 'tracking lost';
+  };
   const frames = series.frames.map((frame, at): Frame => {
-    const imageToReference = poses[at];
-    const timeS = matched.timesS[at];
-    if (imageToReference && !frame.isBlank) return copyFrame(frame, { timeS, imageToReference });
-    return copyFrame(frame, {
-      timeS,
-      skipReason: frame.isBlank ? 'no image' : 'tracking lost',
-    } as const);
+    const [pose, timeS] = [poses[at], matched.timesS[at]];
+    if (!pose || frame.isBlank) return copyFrame(frame, { timeS, skipReason: skipReasonOf(at) });
+    return copyFrame(frame, { timeS, imageToReference: toLps ? compose(toLps, pose) : pose });
   });
   const configured = configuredShape(series, config);
   const stored = configured ? undefined : series.mask;
   return {
     name,
     sweep: { width, height, frames, mask: stored ?? maskOf(series, config) },
-    warnings: [...warnings],
+    warnings: [...warnings, ...accepted],
+    doubts: accepted.length > 0 ? accepted : undefined,
     identity,
     source,
     spacingMm: config?.spacingMm,
-    transformChain: route.map(describeStep),
+    transformChain: [...route.map(describeStep), ...(toLps ? [RAS_TO_LPS] : [])],
     lagMs,
     maskShape: stored ? undefined : (configured ?? { rectangle: series.region }),
     maskSource: configured ? 'config' : stored ? 'stored' : 'none',

@@ -15,7 +15,7 @@ export interface RecordingFacts {
  * Sound is slower in water than in tissue, so a correct pixel size may differ this much from the
  * scanner's.
  */
-const PIXEL_TOLERANCE = 0.08;
+export const PIXEL_TOLERANCE = 0.08;
 
 /** Reasons why a calibration may not hold for a recording. */
 export function calibrationWarnings(

@@ -3,12 +3,22 @@ import { InputError } from '../../common/errors';
 import type { Affine } from '../../geometry/affine';
 import { posesAt } from '../../sweep/poseStream';
 import type { ImageSeries, Tracking } from '../../formats/values/imageSeries';
+import { needsOption } from '../../formats/values/readOptions';
+import type { Doubt } from '../../sweep/doubts';
 
 /** No tracker is this slow. */
 const LONGEST_INTERVAL_S = 0.9;
 
 export const MISSING_TIMES_MESSAGE =
   'A lag needs a time for every image and pose, and some have none. Leave it out.';
+
+interface Timing {
+  readonly lagMs?: number;
+  /** The lag comes from the probe's calibration, and says nothing of when a video began. */
+  readonly isLagOfProbe?: boolean;
+  /** Receives what had to be guessed. */
+  readonly doubts: Doubt[];
+}
 
 type Rows = readonly (number | undefined)[];
 
@@ -52,6 +62,7 @@ function rowsByFile({ frames, warnings }: ImageSeries, fileNames: readonly strin
 function rowsByNumber(
   { frames, warnings }: ImageSeries,
   numbers: readonly number[],
+  doubts?: Doubt[],
 ): Rows | undefined {
   const sorted = numbers.toSorted((a, b) => a - b);
   if (numbers.length === frames.length) return rowsByKey(numbers, sorted);
@@ -68,10 +79,16 @@ function rowsByNumber(
     (fewer === numbers || hasGaps) &&
     rowsByKey(numbers, own);
   if (!rows) return undefined;
-  warnings.add(
+  const message =
     `There are ${frames.length} images and ${numbers.length} poses. They are matched by the table's frame numbers, ` +
-      `${isNamed ? 'to the numbers in the names' : `counted from ${first}`}.`,
-  );
+    `${isNamed ? 'to the numbers in the names' : `counted from ${first}`}.`;
+  // Only a row for the first or the last image shows where the count begins.
+  if (isNamed || first === 1 || sorted[0] === 0) warnings.add(message);
+  else
+    doubts?.push({
+      kind: 'frame-numbers',
+      message: `${message} If they count from 1, every pose is one frame off.`,
+    });
   return rows;
 }
 
@@ -82,7 +99,11 @@ const hasTrackersClock = ({ frames, hasOwnClock }: ImageSeries): boolean =>
  * Each image's row, by file names, frame numbers or equal counts. Undefined if they must be matched
  * by time.
  */
-export function rowsOf(series: ImageSeries, tracking: Tracking): Rows | undefined {
+export function rowsOf(
+  series: ImageSeries,
+  tracking: Tracking,
+  doubts?: Doubt[],
+): Rows | undefined {
   const { frames } = series;
   const inOrder = tracking.count === frames.length ? frames.map((_, at) => at) : undefined;
   if (tracking === series.tracking) return inOrder;
@@ -91,7 +112,7 @@ export function rowsOf(series: ImageSeries, tracking: Tracking): Rows | undefine
   const numbers = tracking.frameNumbers ?? tracking.fileNames?.map(numberIn);
   const canUseTimes = !inOrder && tracking.timesS && frames[0]?.timeS !== undefined;
   const hasNumbers = numbers?.every(Number.isFinite) && !canUseTimes;
-  return (numbers && hasNumbers ? rowsByNumber(series, numbers) : undefined) ?? inOrder;
+  return (numbers && hasNumbers ? rowsByNumber(series, numbers, doubts) : undefined) ?? inOrder;
 }
 
 /** The images' times on the tracker's clock. An image with none of its own takes that of its row. */
@@ -111,13 +132,39 @@ export function frameTimesOf(
 const spanOf = (timesS: readonly number[]): string =>
   `${timesS[0].toFixed(2)} to ${timesS[timesS.length - 1].toFixed(2)} s`;
 
+function askForStart(
+  frameTimesS: readonly number[],
+  timesS: readonly number[],
+  probeLagMs = 0,
+): InputError {
+  const togetherMs = Math.round(1000 * (timesS[0] - frameTimesS[0]) + probeLagMs);
+  const finding =
+    `Its ${frameTimesS.length} images run from ${spanOf(frameTimesS)} by their own clock, and the ` +
+    `${timesS.length} poses from ${spanOf(timesS)}.`;
+  const atZero =
+    Math.abs(timesS[0]) < frameTimesS[frameTimesS.length - 1] && togetherMs !== probeLagMs;
+  return needsOption(
+    `${finding} Give the tracker's time at the first frame with --lag, in ms: --lag=${togetherMs} if both began together.`,
+    {
+      option: 'lagMs',
+      question: `${finding} When was the first frame taken?`,
+      choices: [
+        { label: 'With the first pose', options: { lagMs: togetherMs } },
+        ...(atZero ? [{ label: "At the tracker's time 0", options: { lagMs: probeLagMs } }] : []),
+      ],
+    },
+  );
+}
+
 function posesByTime(
   series: ImageSeries,
   frameTimesS: readonly number[],
   stream: { timesS: readonly number[]; poses: readonly (Affine | undefined)[] },
-  lagMs?: number,
+  { lagMs, isLagOfProbe, doubts }: Timing,
 ): (Affine | undefined)[] {
-  const [{ width, height, warnings, hasOwnClock }, { timesS, poses }] = [series, stream];
+  const [{ width, height, hasOwnClock }, { timesS, poses }] = [series, stream];
+  if (hasOwnClock && (lagMs === undefined || isLagOfProbe))
+    throw askForStart(frameTimesS, timesS, lagMs);
   const poseTimesS = frameTimesS.map((timeS) => timeS + (lagMs ?? 0) / 1000);
   const matched = posesAt(stream, poseTimesS, [(width - 1) / 2, (height - 1) / 2, 0]);
   if (!matched.some(Boolean) && poses.some(Boolean)) {
@@ -129,13 +176,13 @@ function posesByTime(
   }
   const intervalS = (timesS[timesS.length - 1] - timesS[0]) / (timesS.length - 1);
   if (intervalS >= LONGEST_INTERVAL_S) {
-    warnings.add(
-      `The poses lie ${Number(intervalS.toPrecision(3))} s apart, so their times are probably not in seconds. ` +
+    doubts.push({
+      kind: 'slow-poses',
+      message:
+        `The poses lie ${Number(intervalS.toPrecision(3))} s apart, so their times are probably not in seconds. ` +
         'For milliseconds, name the column "time (ms)".',
-    );
+    });
   }
-  if (hasOwnClock && lagMs === undefined)
-    warnings.add("The first frame is taken to be at the tracker's time 0. If not, give the lag.");
   return matched;
 }
 
@@ -144,9 +191,10 @@ export function matchPoses(
   series: ImageSeries,
   tracking: Tracking,
   poses: readonly (Affine | undefined)[],
-  lagMs?: number,
+  timing: Timing,
 ): { poses: (Affine | undefined)[]; timesS: (number | undefined)[] } {
-  const rows = rowsOf(series, tracking);
+  const { lagMs } = timing;
+  const rows = rowsOf(series, tracking, timing.doubts);
   const timesS = frameTimesOf(series, tracking, rows);
   if (rows && !lagMs) return { poses: rows.map((row) => poses[row ?? -1]), timesS };
   const isTimed = timesS.every(
@@ -161,7 +209,12 @@ export function matchPoses(
   }
   const frameTimesS = timesS.map((timeS) => timeS ?? NaN);
   return {
-    poses: posesByTime(series, frameTimesS, { timesS: tracking.timesS, poses }, lagMs),
+    poses: posesByTime(
+      series,
+      frameTimesS,
+      { timesS: tracking.timesS, poses },
+      rows ? { ...timing, isLagOfProbe: false } : timing,
+    ),
     timesS,
   };
 }

@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors';
 import { IDENTITY } from '../../geometry/affine';
 import type { Tracking } from '../../formats/values/imageSeries';
 import { NO_REFERENCE, type ReadOptions } from '../../formats/values/readOptions';
-import { chooseTools } from '../../formats/tables/tools';
+import { askForReference, chooseTools } from '../../formats/tables/tools';
 import type { PlusConfig } from '../../formats/plus/config';
 import {
   CROPPED,
@@ -29,7 +29,6 @@ function withTools(
   links: Link[],
   start: string,
   options: ReadOptions,
-  warnings: Set<string>,
 ): { links: Link[]; reference?: string } {
   const tracked = tracking.links.filter(({ from, at }) => at && !/Image/.test(from));
   const tools = [...new Set(tracked.map(({ from }) => from))];
@@ -45,7 +44,7 @@ function withTools(
     referenceTool,
     probeTool: probeTool ?? (tools.includes('Probe') ? 'Probe' : undefined),
   };
-  const { probe, reference } = chooseTools(tools, given, warnings);
+  const { probe, reference } = chooseTools(tools, given);
   const end =
     referenceTool === NO_REFERENCE ? tracked.find(({ from }) => from === probe)?.to : reference;
   if (probe === 'Probe') return { links, reference: end };
@@ -64,7 +63,7 @@ export function chooseRoute(
   const has = (name: string): boolean => all.some(({ from, to }) => [from, to].includes(name));
   const named = config?.imageFrame ?? 'Image';
   const start = named === 'Image' && has(CROPPED) ? CROPPED : named;
-  const { links, reference } = withTools(tracking, all, start, options, warnings);
+  const { links, reference } = withTools(tracking, all, start, options);
   const stated = options.referenceTool
     ? (reference ?? config?.referenceFrame)
     : (config?.referenceFrame ?? reference);
@@ -76,12 +75,9 @@ export function chooseRoute(
   if (!stated && end === 'Tracker') {
     const others = tracking.links
       .map(({ from }) => from)
-      .filter((from) => !/Image|Probe|Stylus/.test(from));
-    const hint =
-      others.length > 0 && has('Probe') && links === all
-        ? ` If ${others.join(' or ')} is one, name it with --reference-tool.`
-        : '';
-    warnings.add(`There is no reference marker, so patient motion is not undone.${hint}`);
+      .filter((from) => !/Image|Probe|Stylus|Needle|Pointer/.test(from));
+    if (others.length > 0 && has('Probe') && links === all) throw askForReference(others);
+    warnings.add('There is no reference marker, so patient motion is not undone.');
   }
   const route = findRoute(start, end, links);
   if (route.every(({ link }) => link.matrix)) {

@@ -44,5 +44,6 @@ export function joinTrackings(trackings: readonly Tracking[]): Tracking {
       return { ...link, at: (sample) => poses[sample] };
     }),
   );
-  return { ...main, links: [...main.links, ...resampled] };
+  const isFromSlicer = trackings.some((each) => each.isFromSlicer);
+  return { ...main, links: [...main.links, ...resampled], isFromSlicer };
 }

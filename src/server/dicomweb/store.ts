@@ -67,6 +67,8 @@ export async function describeFile(
 /** The files given at the start, and those stored since, which live in `folder`. */
 export class Store {
   private readonly instances = new Map<string, Instance>();
+  private readonly seenNames = new Set<string>();
+  private restoring: Promise<unknown> = Promise.resolve();
   private opened?: { instance: Instance; dataset: Promise<Dataset> };
 
   constructor(private readonly folder: string) {}
@@ -79,11 +81,20 @@ export class Store {
     this.instances.set(instance.uids[2], instance);
   }
 
-  /** Adds what earlier runs stored, and gives a warning for each file that cannot be read. */
-  async restore(): Promise<string[]> {
+  /** Adds what earlier runs and other servers have stored, and gives a warning for each file that cannot be read. */
+  restore(): Promise<string[]> {
+    const warnings = this.restoring.then(() => this.addNewFiles());
+    this.restoring = warnings.catch(() => undefined);
+    return warnings;
+  }
+
+  private async addNewFiles(): Promise<string[]> {
     const warnings = [];
     const names = existsSync(this.folder) ? await readdir(this.folder) : [];
-    for (const name of names.filter((entry) => entry.endsWith('.dcm'))) {
+    for (const name of names.filter(
+      (entry) => entry.endsWith('.dcm') && !this.seenNames.has(entry),
+    )) {
+      this.seenNames.add(name);
       const file = path.join(this.folder, name);
       try {
         const instance = await describeFile(file);
@@ -99,11 +110,19 @@ export class Store {
   /** Storing the same bytes again is harmless, so a store can be retried. */
   async save(instance: Instance): Promise<void> {
     const bytes = await instance.read();
-    const earlier = this.instances.get(instance.uids[2]);
-    if (earlier && Buffer.compare(await earlier.read(), bytes) !== 0)
-      throw new DuplicateError('Another instance is already stored under this UID.');
+    const checkSame = async (read?: Instance['read']): Promise<void> => {
+      if (read && Buffer.compare(await read(), bytes) !== 0)
+        throw new DuplicateError('Another instance is already stored under this UID.');
+    };
+    await checkSame(this.instances.get(instance.uids[2])?.read);
     const file = path.join(this.folder, `${instance.uids[2]}.dcm`);
-    await writeWhole([{ path: file, parts: [bytes], durable: true }]);
+    // The disk decides between two uploads at once, whichever servers they reach.
+    await writeWhole([{ path: file, parts: [bytes], durable: true, exclusive: true }]).catch(
+      (error: NodeJS.ErrnoException) => {
+        if (error.code !== 'EEXIST') throw error;
+        return checkSame(fromDisk(file));
+      },
+    );
     this.add({ ...instance, read: fromDisk(file) });
   }
 

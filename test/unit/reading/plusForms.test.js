@@ -62,7 +62,9 @@ test.each([
 ])('%s reads as the plain file does', async (_, files) => {
   const [{ sweep }] = await readRecordings(files);
   expect(sweep.frames.flatMap(({ pixels }) => [...pixels])).toEqual([...GREYS]);
-  expect(transformPoint(sweep.frames[1].imageToReference, [2, 4, 0])).toEqual([1, 2, 1]);
+  expect(transformPoint(sweep.frames[1].imageToReference, [2, 4, 0])).toEqual(
+    files[0] === slicer ? [-1, -2, 1] : [1, 2, 1],
+  );
 });
 
 test.each([
@@ -97,6 +99,9 @@ test('any chain is walked, through names of its own and backwards', async () => 
 });
 
 test('a volume may be detached too', async () => {
-  const { voxels } = await readVolume([data(GREYS), textFile('a.mhd', mhd({ frames: [{}, {}] }))]);
+  const { voxels } = await readVolume([
+    data(GREYS),
+    textFile('a.mhd', mhd({ frames: [{}, {}], header: ['ElementSpacing = 1 1 1'] })),
+  ]);
   expect(voxels).toEqual(GREYS);
 });

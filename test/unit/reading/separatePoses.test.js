@@ -177,10 +177,8 @@ describe('10 images and 31 poses', () => {
     expect(depths([video, stream])).rejects.toThrow(message),
   );
 
-  test('are doubted if the times look like milliseconds', async () => {
-    const { warnings } = await read([video, tracker(range(31, (n) => 33 * n)), calibration(0.5)]);
-    expect(warnings.join()).toMatch(/33 s apart/);
-  });
+  test('are refused if the times look like milliseconds', () =>
+    expect(depths([video, tracker(range(31, (n) => 33 * n))])).rejects.toThrow(/33 s apart/));
 });
 
 describe('a water tank', () => {

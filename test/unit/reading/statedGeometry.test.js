@@ -6,7 +6,6 @@ import { readPointList } from '../../../src/formats/tables/pointList';
 import { readRigidTransform } from '../../../src/formats/transforms/transformFile';
 import { readVolume } from '../../../src/formats/volume/readVolume';
 import { transformPoint } from '../../../src/geometry/affine';
-import { DEFAULT_PROFILE, parseProfile, profileText } from '../../../src/tracking/profile';
 import { range } from '../../support/sweeps';
 import { metaFile, nifti2File, nrrdFile, tfmFile } from '../../support/userFiles';
 
@@ -171,8 +170,3 @@ test.each([
 ])('a name in %s is decoded', (characterSet, bytes, name) =>
   expect(decoderFor(characterSet)(Buffer.from(bytes, 'latin1'), 'PN')).toBe(name),
 );
-
-test('a profile that was edited by hand is read', () => {
-  const edited = `\ufeff// ours\n${profileText(DEFAULT_PROFILE).replace(': 1,', ': "1",').replace(/\n}/, ',\n}')}`;
-  expect(parseProfile(edited)).toEqual(DEFAULT_PROFILE);
-});

@@ -12,6 +12,7 @@ import { hdf5File } from '../../support/hdf5';
 import { sequenceFile } from '../../support/plus';
 import { range } from '../../support/sweeps';
 import * as scene from '../../support/userFiles';
+import { readVolume } from '../../../src/formats/volume/readVolume';
 
 jest.mock('h5wasm', () => jest.requireActual('../../support/hdf5').h5wasm, { virtual: true });
 
@@ -26,12 +27,17 @@ const failureOf = (files, options) =>
   );
 
 /** The greys tell that the frames are in order. */
-function expectTrue({ sweep: { frames } }, lost = [], greyTolerance = 0) {
+function expectTrue(
+  { sweep: { frames } },
+  lost = [],
+  greyTolerance = 0,
+  spotOf = scene.trueSpotOf,
+) {
   const spots = frames.map(
     ({ imageToReference: pose }) =>
       pose && transformPoint(pose, [4, 2, 0]).map((mm) => +mm.toFixed(3)),
   );
-  expect(spots).toEqual(range(COUNT, (n) => (lost.includes(n) ? undefined : scene.trueSpotOf(n))));
+  expect(spots).toEqual(range(COUNT, (n) => (lost.includes(n) ? undefined : spotOf(n))));
   const greyErrors = frames.map(({ pixels }, n) => Math.abs(pixels[40] - scene.greyOf(n)));
   expect(Math.max(...greyErrors)).toBeLessThanOrEqual(greyTolerance);
 }
@@ -93,6 +99,20 @@ describe('a pose table', () => {
     [
       "in TUM's layout",
       table('# timestamp tx ty tz qx qy qz qw', (n) => [n / 20, ...poseOf(n)].join(' ')),
+    ],
+    [
+      "of ROS's stamped transforms",
+      table(
+        [
+          ...[...'xyz'].map((a) => `transform.translation.${a}`),
+          ...[...'xyzw'].map((a) => `transform.rotation.${a}`),
+        ],
+        (n) => [...metres(n), ...WXYZ],
+      ),
+    ],
+    [
+      'with a row of totals',
+      table(`frame,${POSE}`, (n) => [n < COUNT ? n : 'Total', ...poseOf(n)], COUNT + 1),
     ],
     ['with q0 to q3', table('tx,ty,tz,q0,q1,q2,q3', poseOf)],
     [
@@ -295,14 +315,23 @@ describe('a pose table', () => {
   });
 
   test.each([
-    [/not used: gain/, table(`${POSE},gain`, (n) => [...poseOf(n), n])],
-    [/such as "Wobbly"/, table(`${POSE},state`, (n) => [...poseOf(n), n ? 'OK' : 'Wobbly'])],
     [
-      /taken as radians/,
-      table('x,y,z,rx,ry,rz', (n) => [...placeOf(n), 1.57, 0, 1.57]),
+      /--angle-unit/,
+      table('x,y,z,rx,ry,rz', (n) => [...placeOf(n), Math.PI / 2, 0, Math.PI / 2]),
       { euler: 'zyx' },
     ],
-    [/Also tracked, and not used: 8/, twoTools('id', 7, 8), { probeTool: '7' }],
+    [/--reference-tool/, twoTools('id', 7, 8), { probeTool: '7' }],
+    [/--length-unit/, table(POSE, (n) => [...metres(n), ...WXYZ]), {}],
+  ])('is not guessed at, but read right with %s', async (message, poses, options) => {
+    const files = [...pictures(), poses, calibrationFile];
+    const error = await failureOf(files, options);
+    expect(error.message).toMatch(message);
+    expectTrue(await read(files, { ...options, ...optionRequestOf(error).choices[0].options }));
+  });
+
+  test.each([
+    [/not used: gain/, table(`${POSE},gain`, (n) => [...poseOf(n), n])],
+    [/such as "Wobbly"/, table(`${POSE},state`, (n) => [...poseOf(n), n ? 'OK' : 'Wobbly'])],
   ])('warns: %s', async (warning, poses, options = {}) =>
     expect((await read([...pictures(), poses, calibrationFile], options)).warnings.join()).toMatch(
       warning,
@@ -401,7 +430,7 @@ test.each([
     ],
   ],
   [
-    'the same in LPS',
+    "3D Slicer's images in LPS",
     () => [
       slicerImages('left-posterior-superior', '(0.5,0,0) (0,0.5,0)', '(-8,-6,0)'),
       slicerPoses('ImageToReference', fromOwnMm),
@@ -517,13 +546,15 @@ test.each([
       probeSequence,
       textFile(
         'c.txt',
-        '```\nM = np.array([[0.5, 0, 0, 3],\n [0, 0.5, 0, 0],\n [0, 0, 0.5, 0],\n [0, 0, 0, 1]])\n```',
+        'M = np.array([[0.5, 0, 0, 3],\n [0, 0.5, 0, 0],\n [0, 0, 0.5, 0],\n [0, 0, 0, 1]])',
       ),
     ],
   ],
-])('%s is read with no warning', async (_, files, options = {}) => {
+])('%s is read with no warning', async (name, files, options = {}) => {
   const recording = await read(files(), options);
-  expectTrue(recording);
+  // 3D Slicer's numbers are RAS.
+  const inLps = (n) => scene.trueSpotOf(n).map((mm, axis) => (axis < 2 ? -mm : mm));
+  expectTrue(recording, [], 0, name.includes('Slicer') ? inLps : undefined);
   expect(recording.warnings).toEqual([]);
 });
 
@@ -596,9 +627,11 @@ describeIf(hasProgram('ffmpeg'))('a video', () => {
     ['a.avi', '-c:v mjpeg -q:v 2 -pix_fmt yuvj420p'],
     ['b.avi', '-c:v ffv1'],
     ['a.mkv', H264],
-  ])('%s takes the rows and times of its table', async (name, codec) => {
+    ['c.avi', '-c:v rawvideo -pix_fmt rgb555le', 8],
+    ['a.m2ts', H264],
+  ])('%s takes the rows and times of its table', async (name, codec, tolerance = 2) => {
     const recording = await read([scene.videoFile(name, codec), plainTable(), calibrationFile]);
-    expectTrue(recording, [], 2);
+    expectTrue(recording, [], tolerance);
     expect(recording.sweep.frames[4].timeS).toBe(50.2);
   });
 
@@ -608,7 +641,7 @@ describeIf(hasProgram('ffmpeg'))('a video', () => {
       table(`t,${POSE}`, (row) => [7 + row / 40, ...poseOf(row / 2)], 30),
       calibrationFile,
     ];
-    expect((await failureOf(files)).message).toMatch(/lag: 7000 ms, if both began together/);
+    expect((await failureOf(files)).message).toMatch(/--lag=7000 if both began together/);
     expectTrue(await read(files, { lagMs: 7000 }), [], 2);
   });
 
@@ -650,35 +683,76 @@ describeIf(hasProgram('ffmpeg'))('a video', () => {
   });
 });
 
-test("an Enhanced US Volume's flow frames stay out of its echo", async () => {
-  const kinds = ['TISSUE_INTENSITY', 'FLOW_VELOCITY'];
+/** Planes of two pixels, 1 mm apart. `frameOf` gives each frame's place, pixels and other groups. */
+function enhancedFile(count, frameOf, sopClass = '6.2') {
+  const all = range(count, frameOf);
   const dataset = attributes({
-    SOPClassUID: '1.2.840.10008.5.1.4.1.1.6.2',
+    SOPClassUID: `1.2.840.10008.5.1.4.1.1.${sopClass}`,
     SOPInstanceUID: '1.2',
     Modality: 'US',
     Rows: 1,
     Columns: 2,
-    NumberOfFrames: 6,
+    NumberOfFrames: count,
     BitsAllocated: 8,
     PhotometricInterpretation: 'MONOCHROME2',
     SharedFunctionalGroupsSequence: attributes({
       PixelMeasuresSequence: attributes({ PixelSpacing: [1, 1] }),
       PlaneOrientationVolumeSequence: attributes({ ImageOrientationVolume: [1, 0, 0, 0, 1, 0] }),
     }),
-    PerFrameFunctionalGroupsSequence: range(6, (at) =>
+    PerFrameFunctionalGroupsSequence: all.map(([z, , groups]) =>
       attributes({
-        PlanePositionVolumeSequence: attributes({ ImagePositionVolume: [0, 0, at >> 1] }),
-        ImageDataTypeSequence: attributes({ DataType: kinds[at % 2], ZeroVelocityPixelValue: 128 }),
+        PlanePositionVolumeSequence: attributes({ ImagePositionVolume: [0, 0, z] }),
+        ...groups,
       }),
     ),
   });
-  const frames = range(6, (at) => (at % 2 ? Uint8Array.of(128, 0) : Uint8Array.of(50 + at, 60)));
-  const bytes = Buffer.concat(
-    finishFile({ header: encodeDicomParts(dataset), frameBytes: 2, frames }),
-  );
-  const { sweep, isVolume } = await read([{ name: 'doppler.dcm', bytes }]);
+  const frames = all.map(([, pixels]) => Uint8Array.from(pixels));
+  const parts = finishFile({ header: encodeDicomParts(dataset), frameBytes: 2, frames });
+  return { name: 'volume.dcm', bytes: Buffer.concat(parts) };
+}
+
+test("an Enhanced US Volume's flow frames stay out of its echo", async () => {
+  const kinds = ['TISSUE_INTENSITY', 'FLOW_VELOCITY'];
+  const file = enhancedFile(6, (at) => [
+    at >> 1,
+    at % 2 ? [128, 0] : [50 + at, 60],
+    { ImageDataTypeSequence: attributes({ DataType: kinds[at % 2], ZeroVelocityPixelValue: 128 }) },
+  ]);
+  const { sweep, isVolume } = await read([file]);
   expect(sweep.frames.map(({ pixels, flow }) => [...pixels, flow[0], flow[1] > 250])).toEqual(
     [50, 52, 54].map((grey) => [grey, 60, 0, true]),
   );
   expect(isVolume).toBe(true);
 });
+
+test.each([
+  [
+    'an index',
+    (time) => ({ FrameContentSequence: attributes({ TemporalPositionIndex: time + 1 }) }),
+  ],
+  [
+    'an offset',
+    (time) => ({
+      TemporalPositionSequence: attributes({ TemporalPositionTimeOffset: 0.4 * time }),
+    }),
+  ],
+  ['nothing', () => ({})],
+])('time points labelled with %s are chosen from, and never blended', async (_, groupsOf) => {
+  const files = [enhancedFile(8, (at) => [at >> 1, [100 * (at % 2) + at, 9], groupsOf(at % 2)])];
+  expect((await failureOf(files)).message).toMatch(/time point 2, 4 images: --stack 2/);
+  await expect(readVolume(files)).rejects.toThrow(/--stack 2/);
+  const { sweep } = await read(files, { stack: 2 });
+  const { voxels } = await readVolume(files, { stack: 2 });
+  const second = [101, 9, 103, 9, 105, 9, 107, 9];
+  expect([sweep.frames.flatMap(({ pixels }) => [...pixels]), [...voxels]]).toEqual([
+    second,
+    second,
+  ]);
+});
+
+test('even planes in a Secondary Capture are a volume, and uneven ones a sweep', () =>
+  expect(
+    [(at) => at, (at) => at ** 2].map((zOf) =>
+      holdsVolume([enhancedFile(4, (at) => [zOf(at), [1, 2]], '7.2')]),
+    ),
+  ).toEqual([true, false]));

@@ -240,7 +240,7 @@ describe('images', () => {
 
   test('an ultrasound from 0 to 1 keeps its contrast, and its unswept voxels', () => {
     const { voxels } = toUltrasoundVolume(volumeOf((at) => [0, NaN, 1e-4, 0.2, 1][at % 5]));
-    expect([...voxels.subarray(0, 5)]).toEqual([0, 0, 1, 51, 255]);
+    expect([...voxels.subarray(0, 5)]).toEqual([0, 0, 1, 52, 255]);
   });
 });
 

@@ -1,0 +1,25 @@
+import { stat } from 'node:fs/promises';
+import { withFileName, type InputFile } from '../formats/common/inputFile';
+import { MAX_TEXT_BYTES } from '../formats/common/limits';
+import { readWhole } from '../runtime/readWhole';
+
+/** Reading a file of this size takes about the time and memory that a refusal may. */
+const LARGE_BYTES = 2 ** 26;
+const START_BYTES = 2 ** 22;
+
+/** A large file that is past a limit is refused from its start alone. With `shared`, see `readWhole`. */
+export async function readInputFile(
+  name: string,
+  signal?: AbortSignal,
+  shared = false,
+): Promise<InputFile> {
+  let maxBytes = Infinity;
+  if ((await stat(name)).size > LARGE_BYTES) {
+    const { checkHeader, isTable } = await import('../recording/files/largeFiles');
+    const start = { name, bytes: await readWhole(name, signal, START_BYTES) };
+    await withFileName(name, () => checkHeader(start.bytes));
+    // It may lie in a folder and be of no concern. If it is used, this much is enough to refuse it.
+    if (await isTable(start)) maxBytes = MAX_TEXT_BYTES + 1;
+  }
+  return { name, bytes: await readWhole(name, signal, maxBytes, shared) };
+}

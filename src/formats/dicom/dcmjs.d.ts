@@ -1,4 +1,0 @@
-declare module 'dcmjs/dictionary' {
-  /** Keyed by tags written as `(0010,0010)`. */
-  export const dictionary: Record<string, { name: string; vr: string }>;
-}

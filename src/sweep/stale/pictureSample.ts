@@ -1,0 +1,112 @@
+// A few hundred means of a frame's pixels: enough to tell whether two frames show the same picture.
+import { bytesIn, isInFile, partOfSource, readRange } from '../../common/fileRange';
+import { maskBounds } from '../footprint';
+import { sourceOf } from '../pixelSource';
+import type { Sweep } from '../sweep';
+
+/** Whole rows are far cheaper to fetch from a file than scattered pixels. */
+const STRIPS = 5;
+/** The mean of a block this wide and high has a quarter of a grabber's noise, and most of the speckle. */
+const BLOCK = 4;
+const BLOCKS_PER_STRIP = 48;
+/** In grey levels, so that a clock or a caption inside the mask counts for little. */
+const LARGEST_CHANGE = 32;
+
+export interface Pictures {
+  /** A frame's block means, strip by strip. None if the mask is too small to judge by. */
+  sampleOf(frame: number): Float32Array;
+  /** The mean difference in grey levels. */
+  change(a: number, b: number): number;
+  /** The share of blocks that stand out from their neighbours by this many grey levels. */
+  textureShare(frame: number, contrast: number): number;
+  /** In every pixel of the mask. */
+  areIdentical(a: number, b: number): boolean;
+  greyLevelCount(frame: number): number;
+}
+
+const MIN_BLOCKS = 20;
+
+function stripsOf(sweep: Sweep): { top: number; columns: number[] }[] {
+  const [{ width, mask }, { top, bottom }] = [sweep, maskBounds(sweep)];
+  const count = Math.min(STRIPS, Math.floor((bottom - top + 1) / BLOCK));
+  const strips = Array.from({ length: count }, (_, n) => {
+    const row = top + Math.floor(((n + 0.5) * (bottom - top + 1)) / count - BLOCK / 2);
+    const inside: number[] = [];
+    for (let x = 0; x + BLOCK <= width; x += BLOCK) {
+      const at = row * width + x;
+      if (mask[at] && mask[at + (BLOCK - 1) * (width + 1)]) inside.push(x);
+    }
+    const every = Math.ceil(inside.length / BLOCKS_PER_STRIP);
+    return { top: row, columns: inside.filter((_x, at) => at % every === 0) };
+  });
+  return strips.flatMap(({ columns }) => columns).length < MIN_BLOCKS ? [] : strips;
+}
+
+function addBlockMeans(
+  rows: Uint8Array,
+  width: number,
+  columns: readonly number[],
+  means: Float32Array,
+  first: number,
+): void {
+  for (let n = 0; n < columns.length; n++) {
+    let sum = 0;
+    for (let at = columns[n]; at < BLOCK * width; at += width)
+      sum += rows[at] + rows[at + 1] + rows[at + 2] + rows[at + 3];
+    means[first + n] = sum / BLOCK ** 2;
+  }
+}
+
+function changeBetween(a: Float32Array, b: Float32Array): number {
+  let sum = 0;
+  for (let at = 0; at < a.length; at++) sum += Math.min(LARGEST_CHANGE, Math.abs(b[at] - a[at]));
+  return sum / a.length || 0;
+}
+
+export function picturesOf(sweep: Sweep): Pictures {
+  const { width, frames, mask } = sweep;
+  const strips = stripsOf(sweep);
+  const count = strips.reduce((sum, { columns }) => sum + columns.length, 0);
+  const [all, isKnown] = [new Float32Array(count * frames.length), new Uint8Array(frames.length)];
+  const buffer = new Uint8Array(BLOCK * width);
+  const pixelsOf = (frame: number): Uint8Array => bytesIn(sourceOf(frames[frame]));
+
+  function sampleOf(frame: number): Float32Array {
+    const means = all.subarray(frame * count, (frame + 1) * count);
+    if (isKnown[frame]) return means;
+    isKnown[frame] = 1;
+    let first = 0;
+    for (const { top, columns } of strips) {
+      const rows = partOfSource(sourceOf(frames[frame]), top * width, (top + BLOCK) * width);
+      addBlockMeans(isInFile(rows) ? readRange(rows, buffer) : rows, width, columns, means, first);
+      first += columns.length;
+    }
+    return means;
+  }
+
+  return {
+    sampleOf,
+    change: (a, b) => changeBetween(sampleOf(a), sampleOf(b)),
+    textureShare(frame, contrast) {
+      const means = sampleOf(frame);
+      let [rough, first] = [0, 0];
+      for (const { columns } of strips) {
+        for (let at = first + 1; at < first + columns.length - 1; at++)
+          if (Math.abs(means[at] - (means[at - 1] + means[at + 1]) / 2) > contrast) rough++;
+        first += columns.length;
+      }
+      return rough / count || 0;
+    },
+    areIdentical(a, b) {
+      const [first, second] = [pixelsOf(a), pixelsOf(b)];
+      for (let at = 0; at < mask.length; at++)
+        if (first[at] !== second[at] && mask[at]) return false;
+      return true;
+    },
+    greyLevelCount(frame) {
+      const [pixels, isUsed] = [pixelsOf(frame), new Uint8Array(256)];
+      for (let at = 0; at < mask.length; at++) isUsed[pixels[at]] |= mask[at];
+      return isUsed.reduce((sum, used) => sum + used);
+    },
+  };
+}
