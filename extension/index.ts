@@ -2,7 +2,7 @@
 import type { Commands } from '../types/extension';
 import type * as AppModule from './app';
 import { forwardRecordings, takeForwardedFiles } from './host/droppedFiles';
-import { openMode, reportFailure, startSharingSignIn } from './host/entering';
+import { checkBrowser, openMode, reportFailure, startSharingSignIn } from './host/entering';
 import { filesSourceModule } from './host/filesSource';
 import { listenAheadOfRouter } from './host/leaving';
 import type { Managers } from './host/ohif';
@@ -17,7 +17,8 @@ const [panel, status] = [createSlot(), createSlot()];
 let app: Promise<App | undefined> | undefined;
 
 /** A source build of OHIF bundles this file, and copies the others to `plugin/` in its own root. */
-function loadApp(): Promise<typeof AppModule> {
+async function loadApp(): Promise<typeof AppModule> {
+  checkBrowser();
   const { PUBLIC_URL = '/' } = globalThis as { PUBLIC_URL?: string };
   const isOwnFile = /^https?:.*\/extension\.js(\?|$)/.test(import.meta.url);
   const folder = isOwnFile ? import.meta.url : new URL(`${PUBLIC_URL}plugin/`, location.href);

@@ -22,14 +22,32 @@ export function openMode(managers: Managers, studyUid?: string): void {
   commandsManager.runCommand('navigateHistory', { to: `/${ROUTE}/${source}?${query}` });
 }
 
+const OLD_BROWSER =
+  'This browser is too old, or has WebAssembly or WebGL 2 turned off. Use Chrome or Edge 116, Firefox 124, Safari 17.4, or a later one.';
+
+/** `AbortSignal.any` is the newest of the features that we use, so a browser with it has the rest. */
+export function checkBrowser(): void {
+  if (
+    typeof AbortSignal.any === 'function' &&
+    'WebAssembly' in globalThis &&
+    'WebGL2RenderingContext' in globalThis
+  )
+    return;
+  throw new DOMException(OLD_BROWSER, 'NotSupportedError');
+}
+
+function remedyFor({ name, message }: Error): string {
+  if (name === 'NotSupportedError') return message;
+  return name === 'InputError'
+    ? `Ask the administrator to correct the viewer's config. ${message}`
+    : 'Reload the page. If that does not help, the plugin may be installed in part only.';
+}
+
 export function reportFailure({ servicesManager }: Managers, error: Error): undefined {
   console.error(error);
   servicesManager.services.uiNotificationService.show({
     title: 'Freehand 3D Ultrasound did not start',
-    message:
-      error.name === 'InputError'
-        ? `Ask the administrator to correct the viewer's config. ${error.message}`
-        : 'Reload the page. If that does not help, the plugin may be installed in part only.',
+    message: remedyFor(error),
     type: 'error',
     autoClose: false,
   });

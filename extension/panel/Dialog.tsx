@@ -69,7 +69,7 @@ export function QuestionDialog(): ReactElement | null {
   return (
     <Dialog centred title={question.title} onClose={() => question.answer()}>
       <p>{t(question.text)}</p>
-      <div className="fus-row">
+      <div className="fus-row fus-wrap">
         {question.answers.map((answer, index) => (
           <Button key={answer} onClick={() => question.answer(index)}>
             {answer}

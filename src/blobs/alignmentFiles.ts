@@ -37,7 +37,7 @@ export async function readLandmarks(files: readonly BlobFile[]): Promise<Landmar
     const [{ bytes }] = await unpack([file]);
     return withFileName(file.name, () => reader(bytes));
   };
-  if (files.length === 1) return read(files[0], readLandmarkTable);
+  if (files.length === 1) return read(files[0], (bytes) => readLandmarkTable(bytes, files[0].name));
   const others = files.filter(({ name }) => !ULTRASOUND_NAME.test(name));
   const ultrasoundFile = files.find((file) => !others.includes(file));
   if (files.length !== 2 || others.length !== 1 || !ultrasoundFile) {

@@ -23,9 +23,6 @@ export interface Conversion extends ReadRequest {
   readonly masks: readonly Uint8Array[];
 }
 
-/** The most that a Series Description holds. */
-const MAX_DESCRIPTION_LENGTH = 64;
-
 export async function readBlobs(
   files: readonly BlobFile[],
   options?: ReadOptions,
@@ -43,11 +40,13 @@ export async function convertBlobs(
   { files, options, identity, masks, frameOfReferenceUid: sharedUid }: Conversion,
   helpers?: Helpers,
 ): Promise<Uint8Array[]> {
-  return (await readBlobs(files, options, helpers)).map(({ name, sweep, spacingMm }, at) => {
-    const stem = name.replace(/\/.*|(\.igs|\.seq)?\.\w+$/, '');
-    return writeSweepDicom(
-      { ...sweep, mask: masks[at], frameOfReferenceUid: sweep.frameOfReferenceUid ?? sharedUid },
-      { ...identity, spacingMm, description: stem.slice(0, MAX_DESCRIPTION_LENGTH) },
-    );
-  });
+  return (await readBlobs(files, options, helpers)).map(
+    ({ name, sweep, spacingMm, doubts }, at) => {
+      const stem = name.replace(/\/.*|(\.igs|\.seq)?\.\w+$/, '');
+      return writeSweepDicom(
+        { ...sweep, mask: masks[at], frameOfReferenceUid: sweep.frameOfReferenceUid ?? sharedUid },
+        { ...identity, spacingMm, doubts, description: stem },
+      );
+    },
+  );
 }

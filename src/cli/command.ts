@@ -5,7 +5,7 @@ import { createNodePool } from '../runtime/nodePool';
 import type { Job } from '../workers/job';
 import { wholeNumber } from './arguments';
 import { clearProgress, showProgress } from './progress';
-import { addReadFlags, type ReadFlags } from './readFlags';
+import { addReadFlags, addStackFlags, type ReadFlags } from './readFlags';
 
 /** What a command is given, besides its own arguments and options. */
 export interface Context {
@@ -50,6 +50,7 @@ function print({ json, lines }: Report, warnings: string[], asJson?: boolean): v
 /** Gives a command the options, worker pool, cancelling and output that all have in common. */
 export function defineCommand<Options>(command: Command, run: Run<Options>): Command {
   if (/^(sweep|files)$/.test(command.registeredArguments[0]?.name())) addReadFlags(command);
+  if (command.registeredArguments[0]?.name() === 'volume') addStackFlags(command);
   return command
     .optionsGroup('In every command:')
     .option('--config <file.xml>', 'PLUS config: calibration, mask and spacing; or a 4 x 4 matrix')

@@ -59,7 +59,7 @@ async function ultrasoundVolumeIn(
 ): Promise<UltrasoundVolume | undefined> {
   if (!holdsVolume(files) && !(await withFileName(files[0]?.name, () => isSliceSeries(files))))
     return undefined;
-  const volume = await readVolume(files);
+  const volume = await readVolume(files, { ...context.readFlags, modality: 'US' });
   context.warnings.push(...volume.warnings);
   return withFileName(files[0].name, () => toUltrasoundVolume(volume));
 }
@@ -106,7 +106,8 @@ export async function loadLandmarks({
   ctLandmarks,
 }: ImageFlags): Promise<LandmarkPair[] | undefined> {
   if (landmarks === undefined) return undefined;
-  if (ctLandmarks === undefined) return readOneFile(landmarks, readLandmarkTable);
+  if (ctLandmarks === undefined)
+    return readOneFile(landmarks, (bytes) => readLandmarkTable(bytes, landmarks));
   return pairLandmarks(
     await readOneFile(landmarks, readPointList),
     await readOneFile(ctLandmarks, readPointList),

@@ -28,7 +28,10 @@ export async function readFixedImage(
   modality: FixedModality,
   context: Context,
 ): Promise<FixedImage> {
-  const volume = await readVolume(await readFiles([path], context.signal));
+  const volume = await readVolume(await readFiles([path], context.signal), {
+    ...context.readFlags,
+    modality,
+  });
   const fixed = await withFileName(path, () => toFixedImage(volume, modality));
   context.warnings.push(...fixed.warnings);
   return fixed;

@@ -1,25 +1,28 @@
 // Reading the two images for a page. Only the worker loads the readers.
-import type { BlobFile } from '../blobs/blobTasks';
+import type { ReadRequest } from '../blobs/blobTasks';
 import type { FixedModality } from '../formats/dicom/registration';
 import type { LoadedVolume } from '../formats/volume/readVolume';
 import { defineTask } from '../workers/task';
 import { toFixedImage, toUltrasoundVolume } from './images';
 
-async function readBlobVolume(files: readonly BlobFile[]): Promise<LoadedVolume> {
+async function readBlobVolume(
+  { files, options }: ReadRequest,
+  modality?: FixedModality,
+): Promise<LoadedVolume> {
   const [{ unpack }, { readVolume }] = await Promise.all([
     import('../formats/blob/unpack'),
     import('../formats/volume/readVolume'),
   ]);
-  return readVolume(await unpack(files));
+  return readVolume(await unpack(files), { ...options, modality });
 }
 
 export const readFixedImageTask = defineTask(
   'readFixedImage',
-  async ({ files, modality }: { files: readonly BlobFile[]; modality?: FixedModality }) =>
-    toFixedImage(await readBlobVolume(files), modality),
+  async ({ modality, ...request }: ReadRequest & { modality?: FixedModality }) =>
+    toFixedImage(await readBlobVolume(request, modality), modality),
 );
 
 export const readUltrasoundVolumeTask = defineTask(
   'readUltrasoundVolume',
-  async (files: readonly BlobFile[]) => toUltrasoundVolume(await readBlobVolume(files)),
+  async (request: ReadRequest) => toUltrasoundVolume(await readBlobVolume(request, 'US')),
 );

@@ -1,5 +1,5 @@
 // From files to a visit.
-import { readBlobsTask, type BlobFile, type ReadRequest } from '../blobs/blobTasks';
+import { readBlobsTask, type ReadRequest } from '../blobs/blobTasks';
 import { codeOf, InputError } from '../common/errors';
 import { formatDateTime } from '../formats/dicom/dateTime';
 import { UNIDENTIFIED_NAME, type Identity } from '../formats/dicom/identity';
@@ -30,9 +30,9 @@ function inOwnFrame(volume: UltrasoundVolume): UltrasoundVolume {
   return { ...volume, ...moveVolume(volume, invert(toFrame)), ...own, record };
 }
 
-async function readFinished(files: readonly BlobFile[], job: Job): Promise<ReadUltrasound> {
+async function readFinished(request: ReadRequest, job: Job): Promise<ReadUltrasound> {
   const { readUltrasoundVolumeTask } = await import('../register/imageTasks');
-  const volume = await runInWorker(readUltrasoundVolumeTask, files, job);
+  const volume = await runInWorker(readUltrasoundVolumeTask, request, job);
   return { recordings: [], volume: inOwnFrame(volume) };
 }
 
@@ -44,10 +44,10 @@ export async function readUltrasound(request: ReadRequest, job: Job): Promise<Re
   } catch (error) {
     // Our axial slices are stored as MR.
     if (codeOf(error) === 'NO_ULTRASOUND')
-      return readFinished(request.files, job).catch(() => Promise.reject(error));
+      return readFinished(request, job).catch(() => Promise.reject(error));
     if (codeOf(error) !== 'IS_VOLUME') throw error;
   }
-  return readFinished(request.files, job);
+  return readFinished(request, job);
 }
 
 export function checkOneFrameOfReference(recordings: readonly Recording[]): void {

@@ -10,6 +10,11 @@ import { range } from '../support/sweeps';
 import * as scene from '../support/userFiles';
 import { ViewerPage } from '../support/viewerPage';
 import { writeFileSync } from 'node:fs';
+import { attributes } from '../../src/formats/dicom/dataset';
+import { encodeDicom } from '../../src/formats/dicom/encode';
+import { pixelModule, startSeries } from '../../src/formats/dicom/modules';
+import { SOP_CLASS } from '../../src/formats/dicom/uids';
+import { textFile } from '../support/frameFolder';
 
 const { COUNT, WIDTH, HEIGHT, calibrationFile, plainTable } = scene;
 const scratch = useScratch();
@@ -108,4 +113,50 @@ test("the panel asks for a table's columns, then for its angles' order, and show
   await viewer.press('Open', viewer.dialog);
   await viewer.panel.getByRole('dialog').waitFor({ state: 'detached' });
   await expectTrueFrames();
+});
+
+test('doubtful geometry is asked about, and stays on screen once accepted', async () => {
+  const skewed = textFile('calibration.txt', '1 0.17 0 3 0 0.985 0 0 0 0 1 0 0 0 0 1');
+  await viewer.chooseFiles('Open files…', [...scene.pictures(), plainTable(), skewed]);
+  await viewer.dialog.getByLabel('Pixel size (mm)').fill('0.5');
+  await viewer.dialog.getByText('One more question follows.').waitFor();
+  await viewer.press('Open', viewer.dialog);
+  await viewer.dialog.getByText(/80 degrees apart/).waitFor();
+  await viewer.dialog.getByText(/the probe travels/).waitFor();
+  await viewer.press('Open', viewer.dialog);
+  await viewer.settled();
+  await viewer.panel.getByText(/80 degrees apart/).waitFor();
+});
+
+test("a CT's two phases are offered, and the chosen one is opened", async () => {
+  const series = startSeries(SOP_CLASS.ct, 'CT', { description: 'Liver' });
+  const slices = range(8, (n) => ({
+    name: `${n}.dcm`,
+    bytes: encodeDicom({
+      ...series.instance(n + 1),
+      ...pixelModule([4, 4], 'uint8', [Uint8Array.from(range(16), (at) => 100 * (n >> 2) + at)]),
+      ...attributes({
+        AcquisitionNumber: 1 + (n >> 2),
+        ImagePositionPatient: [0, 0, n % 4],
+        ImageOrientationPatient: [1, 0, 0, 0, 1, 0],
+        PixelSpacing: [1, 1],
+      }),
+    }),
+  }));
+  await viewer.chooseFiles('Open files…', [...scene.pictures(), plainTable(), calibrationFile]);
+  await viewer.settled();
+  await viewer.tab('Align');
+  await viewer.chooseFiles('Open an image from files…', slices);
+  await viewer.dialog.waitFor();
+  await viewer.press('CT, Liver, acquisition 2, 4 images', viewer.dialog);
+  await viewer.panel.getByText('CT: Liver (2)').waitFor({ state: 'attached' });
+  expect(await viewer.state(({ fixed }) => [fixed.voxels[0], fixed.options.stack])).toEqual([
+    100, 2,
+  ]);
+});
+
+test('an old browser is told which are new enough', async () => {
+  await viewer.page.addInitScript(() => delete AbortSignal.any);
+  await viewer.page.reload();
+  await viewer.page.getByText(/too old.*Firefox 124/).waitFor();
 });

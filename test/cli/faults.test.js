@@ -58,7 +58,7 @@ test.each([0.2, 0.04])(
     ['a header that promises 3 GB', /promises 3000000000 bytes/, [header('1000 1000 3000')]],
     ['the same, compressed', /cut short or damaged/, [header('1000 1000 3000', true), zeros]],
     ['a stream without end', /cut short or damaged/, [header('100 100 100', true), ...endless]],
-    ['a file past the limit', /larger than 4 GiB/, [header('1000 1000 5000')], 5e9],
+    ['a file past the limit', /limit here is 4 GiB/, [header('1000 1000 5000')], 5e9],
     ['a file too large for it', /not enough memory/, [header('1000 1000 2000')], 2e9],
   ])('%s is refused', (_, message, parts, length = undefined) => {
     writeFileSync(scratch('bad.mha'), Buffer.concat(parts));

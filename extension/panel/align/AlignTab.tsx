@@ -70,6 +70,11 @@ export function AlignTab(): ReactElement {
           Only open it
         </Button>
       )}
+      {fixed?.options && open && !('id' in open) && !toOpen && !isBusy && (
+        <Button link onClick={() => openFixed(session, open)}>
+          Open another volume of this series
+        </Button>
+      )}
       <Progress of="align" />
       {fixed && (
         <>

@@ -54,29 +54,32 @@ function Answer({
       );
     }
     setPreview(undefined);
-    if (answer) run(session, 'dialog', 'Reading', read, setPreview);
+    if (answer && option !== 'stack') run(session, 'dialog', 'Reading', read, setPreview);
     return () => stop(session, 'dialog');
-  }, [session, source, answer]);
+  }, [session, source, answer, option]);
 
   const typeColumns = (text: string): unknown =>
     text.trim() && setAnswer({ columns: text.split(',').map((name) => name.trim()) });
   return (
     <>
       <p>{t(question)}</p>
-      <div className="fus-rows" tabIndex={0} role="region" aria-label={t('The first rows')}>
-        <table>
-          <tbody>
-            {firstRows.map((row, n) => (
-              <tr key={n}>
-                {row.map((cell, at) => (
-                  <td key={at}>{cell}</td>
-                ))}
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      </div>
-      {choices.length > 0 && (
+      {firstRows.length > 0 && (
+        <div className="fus-rows" tabIndex={0} role="region" aria-label={t('The first rows')}>
+          <table>
+            <tbody>
+              {firstRows.map((row, n) => (
+                <tr key={n}>
+                  {row.map((cell, at) => (
+                    <td key={at}>{cell}</td>
+                  ))}
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </div>
+      )}
+      {choices.length === 1 && <Note>{choices[0].label}</Note>}
+      {choices.length > 1 && (
         <Select<ReadOptions | undefined>
           label="Answer"
           value={answer}
@@ -84,8 +87,8 @@ function Answer({
           onChange={setAnswer}
         />
       )}
-      {/* Tools have names too long for the list to show. */}
-      {option === 'probeTool' && (
+      {/* These have names too long for the list to show. */}
+      {(option === 'probeTool' || option === 'stack') && (
         <Note>{choices.find(({ options }) => options === answer)?.label}</Note>
       )}
       {option === 'columns' && (
@@ -98,6 +101,17 @@ function Answer({
           }
         />
       )}
+      {option === 'pixelMm' && (
+        <input
+          type="number"
+          min={0}
+          step="any"
+          aria-label={t('Pixel size (mm)')}
+          onChange={({ target: { valueAsNumber: mm } }) =>
+            setAnswer(mm > 0 ? { pixelMm: [mm, mm] } : undefined)
+          }
+        />
+      )}
       <Progress of="dialog" />
       {preview?.[0] && (
         <PathPreview sweeps={preview} colours={preview.map((_, n) => sweepColour(n))} />
@@ -105,7 +119,7 @@ function Answer({
       {preview && <Note>{preview[0] ? describePath(preview) : 'One more question follows.'}</Note>}
       <Button
         primary
-        disabled={!preview}
+        disabled={!preview && option !== 'stack'}
         onClick={() =>
           void openSource(session, { ...source, options: { ...source.options, ...answer } })
         }
@@ -123,7 +137,11 @@ export function OptionDialog(): ReactElement | null {
   return (
     <Dialog
       centred
-      title="How are the poses to be read?"
+      title={
+        optionRequest.firstRows.length > 0
+          ? 'How are the poses to be read?'
+          : 'How is the recording to be read?'
+      }
       onClose={() => dismissOptionRequest(session)}
     >
       <Answer key={optionRequest.question} request={optionRequest} source={requested} />

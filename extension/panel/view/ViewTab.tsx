@@ -24,6 +24,7 @@ import { RecordingDetails } from './RecordingDetails';
 import { SweepSettings } from './SweepSettings';
 import { TrackerCheck } from './TrackerCheck';
 import { ViewControls } from './ViewControls';
+import { groupBy } from '../../../src/common/groupBy';
 
 function factsOf({
   sweeps,
@@ -31,8 +32,10 @@ function factsOf({
   reconstruction,
 }: Ultrasound): Record<string, string | undefined> {
   const { used, skipped } = countFrames(sweeps);
-  const reasons = new Set(
-    sweeps.flatMap(({ frames }) => frames.flatMap((f) => f.skipReason ?? [])),
+  const all = sweeps.flatMap(({ frames }) => frames.flatMap((f) => f.skipReason ?? []));
+  const kinds = groupBy(all, String);
+  const reasons = kinds.map(([reason, ...more]) =>
+    kinds.length > 1 ? `${more.length + 1} ${t(reason)}` : t(reason),
   );
   const settings = reconstruction?.settings;
   const combined =
@@ -41,8 +44,7 @@ function factsOf({
       : '';
   return {
     Frames:
-      settings &&
-      `${used} used, ${skipped} skipped${skipped ? ` (${[...reasons].join(', ')})` : ''}`,
+      settings && `${used} used, ${skipped} skipped${skipped ? ` (${reasons.join(', ')})` : ''}`,
     Method: settings && t(METHOD_NOTES[settings.method].label) + combined,
     Voxels: `${volume.grid.size.join(' × ')} at ${formatMm(finestSpacingMm(volume.grid))}`,
   };

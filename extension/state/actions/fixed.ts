@@ -1,5 +1,5 @@
 // Opening the fixed image.
-import type { BlobFile } from '../../../src/blobs/blobTasks';
+import type { BlobFile, ReadRequest } from '../../../src/blobs/blobTasks';
 import { codeOf } from '../../../src/common/errors';
 import type { FixedModality } from '../../../src/formats/dicom/registration';
 import type { FixedImage } from '../../../src/register/images';
@@ -17,6 +17,7 @@ import { archiveOf, fetchFoundSeries } from '../readSeries';
 import type { Session } from '../session';
 import { declined, run } from './activity';
 import { ask, set } from './change';
+import { optionRequestOf, type ReadOptions } from '../../../src/formats/values/readOptions';
 
 /** A series of the PACS, files, or an image that the visit has already. */
 export type FixedSource = FoundSeries | { readonly files: readonly BlobFile[] } | VisitImage;
@@ -27,22 +28,39 @@ const MODALITIES = [
   ['US', 'Earlier ultrasound'],
 ] as const;
 
+/** Asks what the files leave open, such as which phase to take, and gives the answers with the image. */
 async function readAsking(
   session: Session,
-  files: readonly BlobFile[],
+  request: ReadRequest,
   modality: FixedModality | undefined,
   job: Job,
-): Promise<FixedImage> {
-  return readImage({ files }, modality, job).catch(async (error) => {
-    if (codeOf(error) !== 'UNKNOWN_MODALITY') throw error;
-    const answer = await ask(session, {
-      title: 'What does the file show?',
-      text: 'This format does not say.',
-      answers: MODALITIES.map(([, name]) => name),
-    });
+): Promise<{ image: FixedImage; options?: ReadOptions }> {
+  async function choose(title: string, text: string, answers: string[]): Promise<number> {
+    const answer = await ask(session, { title, text, answers });
     if (answer === undefined) throw declined();
-    return readImage({ files }, MODALITIES[answer][0], job);
-  });
+    return answer;
+  }
+  try {
+    return { image: await readImage(request, modality, job), options: request.options };
+  } catch (error) {
+    if (codeOf(error) === 'UNKNOWN_MODALITY') {
+      const answer = await choose(
+        'What does the file show?',
+        'This format does not say.',
+        MODALITIES.map(([, name]) => name),
+      );
+      return readAsking(session, request, MODALITIES[answer][0], job);
+    }
+    const { question = '', choices = [] } = optionRequestOf(error) ?? {};
+    if (choices.length === 0) throw error;
+    const answer = await choose(
+      'How is the image to be read?',
+      question,
+      choices.map(({ label }) => label),
+    );
+    const options = { ...request.options, ...choices[answer].options };
+    return readAsking(session, { ...request, options }, modality, job);
+  }
 }
 
 /** The newest save of an earlier ultrasound, which has its mask and corrections. */
@@ -74,11 +92,11 @@ async function read(
   const isFiles = 'files' in from;
   const files = isFiles ? from.files : await fetchFoundSeries(host, from, partOf(job, 0, 0.8));
   const modality = !isFiles && from.modality === 'US' ? 'US' : undefined;
-  const image = await readAsking(session, files, modality, partOf(job, 0.8, 1));
-  return namedImage(
-    image,
-    isFiles ? (image.source?.description ?? files[0].name) : from.description,
-  );
+  const { image, options } = await readAsking(session, { files }, modality, partOf(job, 0.8, 1));
+  const label = isFiles ? (image.source?.description ?? files[0].name) : from.description;
+  return options
+    ? { ...namedImage(image, options.stack ? `${label} (${options.stack})` : label), options }
+    : namedImage(image, label);
 }
 
 export const isOpenFixed = ({ seriesUid }: FoundSeries, image?: VisitImage): boolean =>
@@ -92,7 +110,9 @@ export async function readFixed(
 ): Promise<VisitImage> {
   if ('id' in from) return from;
   const { images } = session.store.getState();
-  const known = 'files' in from ? undefined : images.find((each) => isOpenFixed(from, each));
+  // A series of several phases is asked about again, so that another can be chosen.
+  const known =
+    'files' in from ? undefined : images.find((each) => isOpenFixed(from, each) && !each.options);
   const image = known ?? (await read(session, from, job));
   const state = session.store.getState();
   if (known || !namesOtherPatient(state, image)) return image;

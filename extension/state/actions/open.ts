@@ -36,7 +36,8 @@ async function loadSeries(session: Session, series: Series, job: Job): Promise<V
 async function readSource(session: Session, source: Source, job: Job): Promise<Visit> {
   const { series, files, options } = source;
   const { host, store } = session;
-  if (series && files.length === 0) return loadSeries(session, series, job);
+  // A series that needed an answer is saved as it was read, like an import.
+  if (series && files.length === 0 && !options) return loadSeries(session, series, job);
   const cine = series ? await fetchFiles(host, series, partOf(job, 0, 0.9)) : [];
   const imported = { files: [...cine, ...files], options };
   const read = await readUltrasound(imported, partOf(job, series ? 0.9 : 0, 1));

@@ -42,7 +42,7 @@ function coverageOf({ grid, voxels }: Volume): Volume {
 
 async function gridLike(path: string, context: Context): Promise<Grid> {
   const { readVolume } = await import('../../formats/volume/readVolume');
-  const { grid, warnings } = await readVolume(await readFiles([path]));
+  const { grid, warnings } = await readVolume(await readFiles([path]), context.readFlags);
   context.warnings.push(...warnings);
   return grid;
 }

@@ -200,11 +200,11 @@ export async function readDicomVolume(
   checkVolumeSize(grid.size);
   const stacked = joinRescaled(await valuesOf(slices, warnings));
   const [{ dataset, frameOfReferenceUid }] = slices;
-  const modality = text(dataset, 'Modality');
+  const [modality, record] = [text(dataset, 'Modality'), readRecord(dataset)];
   return {
     grid,
     voxels: gridZs ? resampleSlices(stacked, gridZs) : stacked,
-    warnings: [...warnings],
+    warnings: [...warnings, ...(record?.doubts ?? [])],
     identity: identityOf(dataset),
     source: sourceSeriesOf([...datasets]),
     slices: slices.map(({ dataset, frame }, at) => ({
@@ -212,7 +212,7 @@ export async function readDicomVolume(
       frameNumber: isMultiframe(dataset) ? frame + 1 : undefined,
       ...(gridZs && { gridZ: gridZs[at] }),
     })),
-    record: readRecord(dataset),
+    record,
     frameOfReferenceUid,
     patientPosition: text(dataset, 'PatientPosition'),
     isFlow: holdsOnlyFlow(dataset),

@@ -193,9 +193,18 @@ export async function attachPoses(
     options,
   );
   const statedMm = options.pixelMm ?? pixelMm ?? series.statedPixelMm;
-  const geometry = { width, height, depthMm, pixelMm: statedMm?.[1] };
-  for (const message of named ? calibrationWarnings(named, geometry) : [])
-    doubts.push({ kind: 'calibration', message });
+  if (named) {
+    const geometry = { width, height, depthMm, pixelMm: statedMm?.[1] };
+    // A crop that the file states explains another size.
+    const uncropped = series.crop
+      ? { ...geometry, width: named.imageSize[0], height: named.imageSize[1] }
+      : geometry;
+    const serious = calibrationWarnings(named, uncropped);
+    for (const message of calibrationWarnings(named, geometry)) {
+      if (serious.includes(message)) doubts.push({ kind: 'calibration', message });
+      else warnings.add(message);
+    }
+  }
   const used = matched.poses.map((pose, at) => (others.has(at) ? undefined : pose));
   const onAxes = applyImageAxes(used, series, warnings);
   const poses = resolvePixelSize(

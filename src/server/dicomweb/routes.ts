@@ -23,7 +23,7 @@ export function serveStore(store: Store): Handler {
     }
     if (method !== 'GET' && method !== 'HEAD') throw new HttpError(405, 'This is not supported.');
     // Another server may share the folder. A viewer's many requests for frames need not wait for that.
-    if (detail.length === 0) await store.restore();
+    if (detail.length === 0) await store.restore().catch(() => undefined);
     const instances = store.find(uids);
     const level = LEVELS.indexOf(resource);
     if (level >= uids.length && detail.length === 0) return search(exchange, instances, level);

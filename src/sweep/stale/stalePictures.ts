@@ -64,11 +64,15 @@ function endOfRepeats(
   if (firstChange === 0 && !hasTexture(pictures, frame, MIN_NOISE)) {
     // Wires in water have too little texture to judge by, but never repeat to the last pixel.
     while (placed[last + 1] && pictures.areIdentical(frame, placed[last + 1].index)) last++;
-    const isBetweenOthers = first > 0 && last < placed.length - 1;
+    // The planes on either side of a drawn ball's middle are the same too, as are the next two.
+    const isBetweenOthers =
+      last > first &&
+      first > 0 &&
+      last < placed.length - 1 &&
+      !pictures.areIdentical(placed[first - 1].index, placed[last + 1].index);
     return {
       last,
-      isRepeat:
-        last > first && isBetweenOthers && pictures.greyLevelCount(frame) >= MIN_GREY_LEVELS,
+      isRepeat: isBetweenOthers && pictures.greyLevelCount(frame) >= MIN_GREY_LEVELS,
     };
   }
   const noise = Math.max(MIN_NOISE, firstChange);

@@ -183,7 +183,9 @@ describe('a named calibration', () => {
   ])('made at 50 mm, with %s, gives %d warnings of depth', async (setting, count) => {
     const base = utf8(`<PlusConfiguration>${setting}</PlusConfiguration>`);
     const config = { name: 'config.xml', bytes: files.writeCalibrationXml(odd, base) };
-    const [{ warnings }] = await readRecordings([...pictures(), plainTable(), config]);
+    const [{ warnings }] = await readRecordings([...pictures(), plainTable(), config], {
+      accept: ['calibration'],
+    });
     expect(warnings.filter((text) => text.includes('this recording has 90 mm'))).toHaveLength(
       count,
     );
