@@ -1,4 +1,5 @@
 import { EsbuildPlugin } from 'esbuild-loader';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import webpack from 'webpack';
 import { listLicences } from './scripts/licences.js';
@@ -49,10 +50,30 @@ function markAsCommonJs({ hooks }) {
   });
 }
 
+/** One file with no chunks, so that it needs nothing of the bundler that takes it in. */
+const oneFile = (name, entry, folder, plugins) =>
+  bundle(name, {
+    target: ['web', 'es2022'],
+    entry,
+    output: { path: path.join(root, folder), library: { type: 'module' }, asyncChunks: false },
+    optimization: { minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })] },
+    plugins,
+  });
+
+const ENGINE_WORKER = path.join(root, 'build/engineWorker/worker.js');
+const workerScript = webpack.DefinePlugin.runtimeValue(
+  () => JSON.stringify(readFileSync(ENGINE_WORKER, 'utf8')),
+  [ENGINE_WORKER],
+);
+
 export default [
   bundle('node', {
     ...forNode,
-    entry: { cli: './src/cli/main.ts', worker: './src/runtime/nodeWorker.ts' },
+    entry: {
+      cli: './src/cli/main.ts',
+      worker: './src/runtime/nodeWorker.ts',
+      engine: { import: './src/runtime/nodeEngine.ts', library: { type: 'commonjs-static' } },
+    },
     // CommonJS starts faster than modules do, in each worker too, and V8 can cache its bytecode.
     experiments: {},
     // Commander asks for this slow module at once, and uses it only for programs of several files.
@@ -96,6 +117,11 @@ export default [
       minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm', exclude: 'extension.js' })],
     },
   }),
+  oneFile('engineWorker', { worker: './src/runtime/browserWorker.ts' }, 'build/engineWorker', []),
+  // The plugin's licences cover it, since it holds no package that the plugin lacks.
+  oneFile('engine', { engine: './src/runtime/browserEngine.ts' }, 'dist/engine', [
+    new webpack.DefinePlugin({ WORKER_SCRIPT: workerScript }),
+  ]),
   bundle('bench', {
     ...forNode,
     externalsType: 'module-import',

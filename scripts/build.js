@@ -1,4 +1,4 @@
-// Builds the named bundles of webpack.config.js (by default the product), if they are out of date.
+// Builds the named bundles of webpack.config.js (by default what `view` needs), if they are out of date.
 // With --watch it builds them unminified, with source maps, and again after each change. It then
 // prints "Built NAME." for each, and sends { built: NAME } to a parent that forked it.
 import { chmodSync, existsSync, mkdirSync, rmSync, watch, writeFileSync } from 'node:fs';

@@ -24,7 +24,7 @@ export function createBrowserPool(
       post: (request, transfer) => worker.postMessage(request, transfer),
       terminate() {
         worker.terminate();
-        URL.revokeObjectURL(url);
+        if (url !== scriptUrl.href) URL.revokeObjectURL(url);
       },
     };
   }, size);

@@ -120,3 +120,18 @@ export function sourceOfSave({ files = [] }: Pick<Save, 'files'>, archive?: Arch
     },
   };
 }
+
+/** Files as an archive, so that what is written from them refers to them. */
+export function archiveOfFiles(files: readonly ListedFile[]): Archive {
+  const filesOf = (uid: string): ListedFile[] =>
+    files.filter(({ series }) => series.seriesInstanceUid === uid);
+  return {
+    list: async (wanted) =>
+      files
+        .filter(({ series }) => series.studyUid === wanted)
+        .map(({ modality, series: { studyUid, seriesInstanceUid: seriesUid } }) => {
+          return { studyUid, seriesUid, modality, instanceCount: filesOf(seriesUid).length };
+        }),
+    fetch: async ({ seriesUid }) => filesOf(seriesUid),
+  };
+}

@@ -18,7 +18,7 @@ function pack() {
     run('.', 'npm', 'pack', '--json', '--pack-destination', scratch('')),
   );
   const needed =
-    /^(dist\/(node|plugin)\/[^/]+|types\/\w+\.d\.ts|(mode-package\/)?package\.json|(README|CHANGELOG|SECURITY)\.md|LICENSE)$/;
+    /^(dist\/(node|plugin|engine)\/[^/]+|examples\/\w+\.mjs|types\/\w+\.d\.ts|(mode-package\/)?package\.json|(README|CHANGELOG|SECURITY)\.md|LICENSE)$/;
   expect(files.map((file) => file.path).filter((name) => !needed.test(name))).toEqual([]);
   return scratch(filename);
 }

@@ -1,0 +1,218 @@
+// The visit's functions as the library gives them to other programs.
+import type * as Public from '../../types/engine';
+import type { BlobFile } from '../blobs/blobTasks';
+import { InputError } from '../common/errors';
+import { checkOptions } from '../common/options';
+import { fromRows, IDENTITY, invert, toRows, transformPoint } from '../geometry/affine';
+import type { Volume } from '../geometry/grid';
+import { isRigid } from '../geometry/rigid';
+import type { Vec3 } from '../geometry/vector';
+import { outlineAcross } from '../measure/outline';
+import { reconstructOptionsSchema } from '../reconstruct/options';
+import { partOf, type Job, type Pool } from '../workers/job';
+import { imagesOf, registrationOf, searchAlignment, statusOfAlignment } from './align';
+import { usToFixedOf, withAlignmentResult, withRegistration } from './align';
+import { doubtsOf } from './doubts';
+import { namedImage, namesOtherPatient, readImage, withFixed } from './images';
+import { agreeingSweepList, joinedSweepList, withSweepList } from './joinSweeps';
+import { newVisit, readUltrasound } from './open';
+import { outlineAt, reportedOutlines, reportTextOf, withOutline } from './outline';
+import { reconstructVisit } from './reconstruct';
+import { imageOfSave, restoreVisit } from './restore';
+import { weakestAlignmentOf, writeVisit } from './save';
+import { archiveOfFiles, listFiles, looksSaved } from './saves';
+import { isReconstructed, type ReconstructedVisit, type Visit } from './visit';
+
+function blobsOf(files: readonly Public.InputFile[]): BlobFile[] {
+  const isFile = (file: Public.InputFile): boolean =>
+    typeof file?.name === 'string' && (file instanceof Blob || ArrayBuffer.isView(file.bytes));
+  if (!Array.isArray(files) || files.length === 0 || !files.every(isFile))
+    throw new InputError('Give a list of files, each a File or an object with a name and bytes.');
+  return files.map((file) => ({
+    name: file.name,
+    blob: file instanceof Blob ? file : new Blob([file.bytes as BlobPart]),
+  }));
+}
+
+function ownVisit(visit: Public.Visit): Visit {
+  if (visit && 'sweepList' in visit) return visit as Visit;
+  throw new InputError('Give a visit, as open gives it. That of align is in its result.');
+}
+
+function reconstructed(given: Public.Visit): ReconstructedVisit {
+  const visit = ownVisit(given);
+  if (isReconstructed(visit)) return visit;
+  throw new InputError('The visit has no volume yet. Reconstruct it first.');
+}
+
+async function open(files: BlobFile[], { options }: Public.Reading, job: Job): Promise<Visit> {
+  const read = await readUltrasound({ files, options }, partOf(job, 0, 0.7));
+  const isDicom = (read.volume ? [read.volume] : read.recordings).every(({ source }) => source);
+  const visit = newVisit(read, { imported: isDicom ? undefined : { files, options } });
+  return withSweepList(visit, await agreeingSweepList(visit, partOf(job, 0.7, 1)));
+}
+
+async function reconstruct(last: Visit, given: Public.Reconstructing, job: Job): Promise<Visit> {
+  const { steady = last.steady, join } = given;
+  const { method = last.options.method, spacingMm = last.options.spacingMm } = given;
+  const options = {
+    ...last.options,
+    method,
+    spacingMm,
+    compound: given.compound ?? last.options.compound,
+  };
+  checkOptions(reconstructOptionsSchema, options);
+  const visit = { ...last, steady, options };
+  const share = join && !visit.finished ? 0.5 : 0;
+  const joined = share
+    ? withSweepList(visit, await joinedSweepList(visit, 'auto', partOf(job, 0, share)))
+    : visit;
+  return reconstructVisit(joined, partOf(job, share, 1));
+}
+
+async function align(
+  before: ReconstructedVisit,
+  files: BlobFile[],
+  { modality, options, start, otherPatient }: Public.Aligning,
+  job: Job,
+): Promise<Public.Alignment> {
+  if (start && (start.length !== 16 || !isRigid(fromRows(start))))
+    throw new InputError('Give the start as a rigid matrix of 16 numbers, row by row.');
+  const reading = partOf(job, 0, 0.2);
+  const [save] = looksSaved(files) ? (await listFiles(files, partOf(job, 0, 0))).saves : [];
+  const image = save
+    ? await imageOfSave(save, {}, reading)
+    : {
+        ...namedImage(await readImage({ files, options }, modality, reading), files[0].name),
+        options,
+      };
+  if (namesOtherPatient(before, image) && !otherPatient) {
+    throw new InputError(
+      'The image is filed under another patient. If they are one person, confirm it with otherPatient.',
+      { code: 'OTHER_PATIENT' },
+    );
+  }
+  const paired = withFixed(before, image);
+  const visit = start
+    ? withRegistration(paired, { usToFixed: fromRows(start), method: 'imported' })
+    : paired;
+  const found = await searchAlignment(visit, imagesOf(visit), undefined, partOf(job, 0.2, 1));
+  const { trusted, reasons } = found.registration.check;
+  return { visit: withAlignmentResult(visit, found.registration), trusted, reasons };
+}
+
+async function outline(
+  visit: ReconstructedVisit,
+  given: Public.Outlining,
+  job: Job,
+): Promise<Visit> {
+  const usToFrame = given.inFixedCoordinates ? usToFixedOf(visit) : IDENTITY;
+  if (!usToFrame) throw new InputError('The visit is not aligned. Align it first.');
+  const points = 'acrossMm' in given ? [given.acrossMm?.[0], given.acrossMm?.[1]] : [given.seedMm];
+  if (!points.every((point) => point?.length === 3 && point.every(Number.isFinite)))
+    throw new InputError('Give acrossMm two points, or seedMm one, each of three numbers.');
+  const [first, second] = points.map((point): Vec3 => transformPoint(invert(usToFrame), point));
+  const found = second
+    ? await outlineAcross(visit.ultrasound.volume, [first, second], job)
+    : await outlineAt(visit, first, {}, job);
+  return withOutline(visit, given.name ? { ...found, name: given.name } : found);
+}
+
+const publicVolume = ({ grid, voxels }: Volume): Public.Volume => ({
+  voxels,
+  size: grid.size,
+  indexToReference: toRows(grid.indexToWorld),
+});
+
+function describe(visit: ReconstructedVisit): Public.Findings {
+  const { volume, flow, reconstruction } = visit.ultrasound;
+  const [registration, status] = [registrationOf(visit), statusOfAlignment(visit)];
+  const inputs = [...visit.recordings, visit.finished, visit.fixed, reconstruction];
+  return {
+    volume: publicVolume(volume),
+    flow: flow && publicVolume(flow),
+    alignment: registration &&
+      status && {
+        usToFixed: toRows(registration.usToFixed),
+        status,
+        uncertaintyMm: status === 'trusted' ? registration.check?.uncertaintyMm : undefined,
+      },
+    outlines: reportedOutlines(visit).map(({ name, metrics, volumeRangeMl, mask, warnings }) => ({
+      ...metrics,
+      ...{ name, volumeRangeMl, warnings, mask: publicVolume(mask) },
+    })),
+    warnings: [...new Set([...doubtsOf(visit), ...inputs.flatMap((each) => each?.warnings ?? [])])],
+    text: reportTextOf(visit),
+  };
+}
+
+async function write(
+  visit: ReconstructedVisit,
+  force: boolean | undefined,
+  job: Job,
+): Promise<Public.NamedBytes[]> {
+  if (weakestAlignmentOf(visit)?.status === 'untrusted' && !force) {
+    throw new InputError(
+      'The alignment failed its check. Align again, or write it marked, with force.',
+      {
+        code: 'NOT_TRUSTED',
+      },
+    );
+  }
+  const files = (await writeVisit(visit, job)).map(async ({ name, blob }) => ({
+    name,
+    bytes: new Uint8Array(await blob.arrayBuffer()),
+  }));
+  return Promise.all(files);
+}
+
+async function restore(given: BlobFile[], job: Job): Promise<Visit> {
+  const { files, saves } = await listFiles(given, partOf(job, 0, 0.1));
+  if (!saves[0])
+    throw new InputError('There is no saved visit among these files. Give all that was written.');
+  const settings = { archive: archiveOfFiles(files) };
+  const { visit, missing } = await restoreVisit(saves[0], settings, partOf(job, 0.1, 1));
+  // An image that is not DICOM cannot be named, so it is never found.
+  const lacking = saves[0].record.images.filter(
+    (each) => each.series && missing.includes(each.label),
+  );
+  if (lacking.length === 0) return visit;
+  throw new InputError(`The visit needs its ${lacking[0].modality}. Add those files.`, {
+    code: 'MISSING_PART',
+  });
+}
+
+export function createEngineOn(pool: Pool): Public.Engine {
+  async function run<Result>(
+    { signal, onProgress }: Public.Control = {},
+    step: (job: Job) => Promise<Result>,
+  ): Promise<Result> {
+    for (const each of [signal, pool.closed]) each?.throwIfAborted();
+    let done = 0;
+    // Parts of a step can run side by side, and report out of order.
+    const report = (share: number): unknown =>
+      share > done && onProgress?.((done = Math.min(1, share)));
+    const result = await step({ pool, signal, onProgress: report });
+    report(1);
+    return result;
+  }
+  return {
+    open: (files, options = {}) => run(options, (job) => open(blobsOf(files), options, job)),
+    reconstruct: (visit, options = {}) =>
+      run(options, (job) => reconstruct(ownVisit(visit), options, job)),
+    align: (visit, files, options = {}) =>
+      run(options, (job) => align(reconstructed(visit), blobsOf(files), options, job)),
+    outline: (visit, options) =>
+      run(options, (job) => outline(reconstructed(visit), options ?? {}, job)),
+    describe: (visit) => describe(reconstructed(visit)),
+    write: (visit, options) =>
+      run(options, (job) => write(reconstructed(visit), options?.force, job)),
+    restore: (files, options) => run(options, (job) => restore(blobsOf(files), job)),
+    close: pool.close,
+  };
+}
+
+export function checkWorkerCount(workers: number | undefined): number | undefined {
+  if (workers === undefined || (Number.isInteger(workers) && workers > 0)) return workers;
+  throw new InputError('The number of workers must be a whole number above 0.');
+}

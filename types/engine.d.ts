@@ -1,0 +1,135 @@
+// The library, `ohif-freehand-us/engine`. docs/library.md describes it.
+import type { Method } from './extension.js';
+
+/** Millimetres. */
+export type Point = readonly [number, number, number];
+/** 16 numbers, row by row. */
+export type Matrix = readonly number[];
+
+export interface NamedBytes {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+/** A browser's `File` serves too. */
+export type InputFile = NamedBytes | (Blob & { readonly name: string });
+
+/** All work on one ultrasound. It never changes: each step gives a new one. */
+export interface Visit {
+  readonly frameOfReferenceUid: string;
+}
+
+export interface Control {
+  /** The step then rejects with an `AbortError`. */
+  readonly signal?: AbortSignal;
+  /** Called with the share done, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+}
+
+/** What a step rejects with where the input is at fault. Its message names the remedy. */
+export interface InputError extends Error {
+  readonly name: 'InputError';
+  readonly code: string;
+  /** For the code `NEEDS_OPTION`: the question, and its `choices`, each with the `options` to give. */
+  readonly details?: unknown;
+}
+
+export interface Reading extends Control {
+  /** Answers to a reader's `NEEDS_OPTION` questions. */
+  readonly options?: Readonly<Record<string, unknown>>;
+}
+
+export interface Reconstructing extends Control {
+  readonly method?: Method;
+  readonly spacingMm?: number;
+  readonly compound?: 'mean' | 'max' | 'wiener';
+  /** Remove jitter and changes of probe pressure. */
+  readonly steady?: boolean;
+  /** Align the sweeps to each other, even if they seem to agree. */
+  readonly join?: boolean;
+}
+
+export interface Aligning extends Reading {
+  /** Needed only where the files do not say what they show. */
+  readonly modality?: 'CT' | 'MR' | 'US';
+  /** From the ultrasound to the image, to search near. */
+  readonly start?: Matrix;
+  /** The image is of the same person, although it is filed under another patient. */
+  readonly otherPatient?: boolean;
+}
+
+export interface Alignment {
+  /** With the best position if that is trusted. Otherwise any earlier one stays, marked as untrusted. */
+  readonly visit: Visit;
+  readonly trusted: boolean;
+  readonly reasons: readonly { readonly message: string; readonly whatToTry: string }[];
+}
+
+export type Outlining = Control & {
+  readonly name?: string;
+  /** The points are in the coordinates of the aligned image, and not of the ultrasound. */
+  readonly inFixedCoordinates?: boolean;
+} & (
+    | {
+        /** A stroke across a lesion, from edge to edge. */ readonly acrossMm: readonly [
+          Point,
+          Point,
+        ];
+      }
+    | {
+        /** A point inside a dark or bright structure, or in Doppler flow. */ readonly seedMm: Point;
+      }
+  );
+
+export interface Volume {
+  /** x runs fastest. 0 is empty, and black data is 1. */
+  readonly voxels: Uint8Array;
+  readonly size: readonly [number, number, number];
+  /** From voxel indices to the ultrasound's millimetres. */
+  readonly indexToReference: Matrix;
+}
+
+export interface Findings {
+  readonly volume: Volume;
+  /** The strength of colour Doppler, where the frames have any. */
+  readonly flow?: Volume;
+  readonly alignment?: {
+    readonly usToFixed: Matrix;
+    readonly status: 'trusted' | 'unchecked' | 'untrusted';
+    readonly uncertaintyMm?: number;
+  };
+  readonly outlines: readonly {
+    readonly name: string;
+    readonly volumeMl: number;
+    readonly volumeRangeMl?: readonly [number, number];
+    readonly longestMm: number;
+    readonly centreMm: Point;
+    /** 1 inside. */
+    readonly mask: Volume;
+    readonly warnings: readonly string[];
+  }[];
+  /** What was guessed, approximate or left out. Show them with any figure. */
+  readonly warnings: readonly string[];
+  /** What the viewer's Copy gives. */
+  readonly text: string;
+}
+
+export interface Engine {
+  /** Recordings with their poses and calibration, or a finished volume. */
+  open(files: readonly InputFile[], options?: Reading): Promise<Visit>;
+  /** Settings that are left out stay as they were. */
+  reconstruct(visit: Visit, options?: Reconstructing): Promise<Visit>;
+  /** To a CT, an MR or an earlier ultrasound. */
+  align(visit: Visit, image: readonly InputFile[], options?: Aligning): Promise<Alignment>;
+  outline(visit: Visit, options: Outlining): Promise<Visit>;
+  describe(visit: Visit): Findings;
+  /** All that the viewer's Save would store, as DICOM. An untrusted alignment needs `force`. */
+  write(visit: Visit, options?: Control & { readonly force?: boolean }): Promise<NamedBytes[]>;
+  /** The newest visit among these files, which must include the DICOM that it was made from. */
+  restore(files: readonly InputFile[], options?: Control): Promise<Visit>;
+  /** Cancels all work and ends the workers. Node does not exit before this. */
+  close(): void;
+}
+
+/** By default with a worker for each core. */
+export function createEngine(options?: { readonly workers?: number }): Engine;
