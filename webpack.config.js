@@ -51,13 +51,14 @@ function markAsCommonJs({ hooks }) {
 }
 
 /** One file with no chunks, so that it needs nothing of the bundler that takes it in. */
-const oneFile = (name, entry, folder, plugins) =>
+const oneFile = (name, entry, folder, more) =>
   bundle(name, {
     target: ['web', 'es2022'],
     entry,
     output: { path: path.join(root, folder), library: { type: 'module' }, asyncChunks: false },
     optimization: { minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm' })] },
-    plugins,
+    cache: false,
+    ...more,
   });
 
 const ENGINE_WORKER = path.join(root, 'build/engineWorker/worker.js');
@@ -117,11 +118,15 @@ export default [
       minimizer: [new EsbuildPlugin({ target: 'es2022', format: 'esm', exclude: 'extension.js' })],
     },
   }),
-  oneFile('engineWorker', { worker: './src/runtime/browserWorker.ts' }, 'build/engineWorker', []),
+  oneFile('engineWorker', { worker: './src/runtime/browserWorker.ts' }, 'build/engineWorker'),
   // The plugin's licences cover it, since it holds no package that the plugin lacks.
-  oneFile('engine', { engine: './src/runtime/browserEngine.ts' }, 'dist/engine', [
-    new webpack.DefinePlugin({ WORKER_SCRIPT: workerScript }),
-  ]),
+  oneFile('engine', { engine: './src/runtime/browserEngine.ts' }, 'dist/engine', {
+    plugins: [
+      new webpack.DefinePlugin({ WORKER_SCRIPT: workerScript }),
+      // Only workers read and write files, and they have a copy of their own.
+      new webpack.IgnorePlugin({ resourceRegExp: /^(h5wasm|mediabunny|@cornerstonejs\/codec-)/ }),
+    ],
+  }),
   bundle('bench', {
     ...forNode,
     externalsType: 'module-import',

@@ -56,7 +56,7 @@ function Footer(): ReactElement {
   const [session, state] = useApp();
   const { ultrasound, display, activities, saved, notes } = state;
   const unsaved = session.host.site.allowSaving ? unsavedWorkOf(state) : [];
-  const hasSaved = state.hasDownloaded || (saved.objects.manifest && isSaved(visitOf(state)));
+  const hasSaved = state.hasDownloaded || isSaved(visitOf(state));
   const isUntouched =
     !saved.objects.manifest &&
     !hasSaved &&

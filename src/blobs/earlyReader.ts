@@ -1,12 +1,13 @@
 // The page's side of reading an instance while it is downloaded: it hands what has arrived to the
 // workers, in rounds. After any fault it gives up; reading the whole file meets and reports the same one.
+import { copyFrame, type FrameSource } from '../sweep/pixelSource';
 import { runInWorker, type Job } from '../workers/job';
 import { readArrivedFramesTask, readArrivedHeaderTask } from './blobTasks';
 import { finishRecording } from '../recording/finishRecording';
 import type { ArrivedHeader, PartialBody } from './readArrived';
 import type { Recording } from '../formats/values/recording';
 
-/** A recording whose frames get their pixels as they arrive, in order. Until then those are empty. */
+/** A recording whose frames get their pixels as they arrive, in order. */
 export interface ArrivingRecording {
   readonly recording: Recording;
   /** Resolves when more have arrived. Rejects if none will. */
@@ -34,6 +35,7 @@ export function createEarlyReader(
 ): EarlyReader {
   const job = { pool, signal };
   let header: ArrivedHeader | undefined;
+  let sources: FrameSource[] = [];
   let latest: { bytes: number; received(): PartialBody } | undefined;
   let round: Promise<void> | undefined;
   let nextRoundBytes = MIN_ROUND_BYTES;
@@ -59,8 +61,13 @@ export function createEarlyReader(
     const found = await runInWorker(readArrivedHeaderTask, { name, body }, job);
     if (!found || hasGivenUp) return giveUp();
     if (found === 'not yet') return;
-    header = found;
-    onHeader?.({ recording: found.recording, nextFrames });
+    const { sweep } = found.recording;
+    sources = sweep.frames.map(() => ({}));
+    const frames = sweep.frames.map(({ imageToReference, skipReason, ...frame }, at) =>
+      copyFrame(frame, imageToReference ? { imageToReference } : { skipReason }, sources[at]),
+    );
+    header = { ...found, recording: { ...found.recording, sweep: { ...sweep, frames } } };
+    onHeader?.({ recording: header.recording, nextFrames });
   }
 
   /** Gives true if the reply is whole, and all of it has been read. */
@@ -71,9 +78,8 @@ export function createEarlyReader(
       const { recording, cursor } = header;
       const arrived = await runInWorker(readArrivedFramesTask, { body, cursor }, job);
       if (!arrived || hasGivenUp) break;
-      const { frames } = recording.sweep;
-      const first = frames.length - cursor.framesLeft;
-      arrived.frames.forEach((pixels, at) => Object.assign(frames[first + at], { pixels }));
+      const first = sources.length - cursor.framesLeft;
+      arrived.frames.forEach((pixels, at) => (sources[first + at].bytes = pixels));
       header = { recording, cursor: arrived.cursor };
       wakeWaiting();
       if (!arrived.hasMore) return arrived.isWhole;

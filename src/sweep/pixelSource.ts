@@ -1,5 +1,6 @@
-// Frames whose pixels stay in their file. Workers read them from there, and the main thread only if
-// it asks for `pixels`. Copying such a frame with `...` also reads them: slower, but never wrong.
+// Where a frame's pixels are: in memory, in a file that workers read themselves, or still on their
+// way. `frame.pixels` is always the whole picture. Code on the way to a volume uses the functions
+// here instead, which leave a file unread and do not wait for a download.
 import { isInFile, readRange, type ByteSource, type FileRange } from '../common/fileRange';
 import { memoize } from '../common/memo';
 import { allocateShared } from '../common/sharedMemory';
@@ -13,50 +14,74 @@ export interface FrameData {
   readonly timeS?: number;
 }
 
-const RANGE = Symbol('range');
+/** All copies of a frame share it. It has no bytes until they have arrived. */
+export interface FrameSource {
+  bytes?: ByteSource;
+}
+
+const SOURCE = Symbol('source');
 
 interface HasPixels {
   readonly pixels: Uint8Array;
-  readonly [RANGE]?: FileRange;
+  readonly [SOURCE]?: FrameSource;
+}
+
+const frameSourceOf = (frame: HasPixels): FrameSource => frame[SOURCE] ?? { bytes: frame.pixels };
+
+export const hasArrived = (frame: HasPixels): boolean => frameSourceOf(frame).bytes !== undefined;
+
+export function sourceOf(frame: HasPixels): ByteSource {
+  const { bytes } = frameSourceOf(frame);
+  if (bytes) return bytes;
+  throw new Error('A frame was read before it had arrived.');
 }
 
 const pixelsIn = memoize((range: FileRange) => readRange(range, allocateShared(range.length)));
 
 const READ_ON_USE = {
   enumerable: true,
-  get(this: Required<HasPixels>): Uint8Array {
-    return pixelsIn(this[RANGE]);
+  get(this: HasPixels): Uint8Array {
+    const bytes = sourceOf(this);
+    return isInFile(bytes) ? pixelsIn(bytes) : bytes;
   },
 };
 
-/** Gives a new object its `pixels`. */
-export function withPixels<Fields extends object>(
+function withSource<Fields extends object>(
   fields: Fields,
-  source: ByteSource,
-): Fields & { readonly pixels: Uint8Array } {
-  if (!isInFile(source)) return Object.assign(fields, { pixels: source });
+  source: FrameSource,
+): Fields & HasPixels {
+  const { bytes } = source;
+  if (bytes && !isInFile(bytes)) return Object.assign(fields, { pixels: bytes });
   // Not enumerable, so that a copy with other pixels does not keep it.
-  Object.defineProperty(fields, RANGE, { value: source });
+  Object.defineProperty(fields, SOURCE, { value: source });
   return Object.defineProperty(fields, 'pixels', READ_ON_USE) as Fields & HasPixels;
 }
 
-export const sourceOf = (frame: HasPixels): ByteSource => frame[RANGE] ?? frame.pixels;
+/** Gives a new object its `pixels`. */
+export const withPixels = <Fields extends object>(
+  fields: Fields,
+  bytes: ByteSource,
+): Fields & { readonly pixels: Uint8Array } => withSource(fields, { bytes });
 
-/** A frame's pixels, flow and time with these fields, which may replace the last two. Nothing is read. */
+/**
+ * A frame's pixels, flow and time with these fields, which may replace the last two. Nothing is read.
+ * With `source`, the pixels are those that will arrive there.
+ */
 export function copyFrame<Fields extends object>(
   frame: FrameData,
   fields: Fields,
+  source = frameSourceOf(frame),
 ): FrameData & Fields {
   const { flow, timeS } = frame;
-  return withPixels(Object.assign(flow ? { flow, timeS } : { timeS }, fields), sourceOf(frame));
+  return withSource(Object.assign(flow ? { flow, timeS } : { timeS }, fields), source);
 }
 
 let lastRead = new Uint8Array();
 
-/** A frame's pixels, which are not kept in memory for this. They are valid until the next call. */
+/** A frame's pixels, which are valid until the next call. None if it has not arrived. */
 export function peekPixels(frame: HasPixels): Uint8Array {
-  const source = sourceOf(frame);
-  if (!isInFile(source)) return source;
-  if (lastRead.length !== source.length) lastRead = new Uint8Array(source.length);
-  return readRange(source, lastRead);
+  const { bytes = new Uint8Array() } = frameSourceOf(frame);
+  if (!isInFile(bytes)) return bytes;
+  if (lastRead.length !== bytes.length) lastRead = new Uint8Array(bytes.length);
+  return readRange(bytes, lastRead);
 }

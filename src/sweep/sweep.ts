@@ -43,7 +43,6 @@ export function countFrames(sweeps: readonly Sweep[]): { used: number; skipped: 
 
 /** Applies the correction on the left of every pose. The pixels are not resampled. */
 export function moveSweep(sweep: Sweep, correction: Affine): Sweep {
-  // The same frames, not copies: those of a download get their pixels later.
   if (correction === IDENTITY) return sweep;
   const frames = sweep.frames.map((frame) =>
     isTracked(frame)

@@ -54,17 +54,18 @@ export function asNoNewWork(before: Visit, after: Visit): Visit {
   return { ...after, saved: { ...after.saved, work } };
 }
 
+export const isSaved = (visit: Visit): boolean =>
+  Boolean(visit.saved.objects.manifest) && isReconstructed(visit) && planOf(visit).every(isStored);
+
 /** What closing the visit would lose, by name: changed or deleted work, or objects that were refused. */
 export function unsavedOf(visit: Visit): string[] {
+  if (isSaved(visit)) return [];
   const [now, { work, objects }] = [workOf(visit), visit.saved];
   const changed = [...without(now, work), ...without(work, now)].map(([name]) => name);
   if (changed.length > 0 || !objects.manifest || !isReconstructed(visit))
     return [...new Set(changed)];
   return [...new Set(planOf(visit).flatMap((object) => (isStored(object) ? [] : object.label)))];
 }
-
-export const isSaved = (visit: Visit): boolean =>
-  isReconstructed(visit) && planOf(visit).every(isStored);
 
 /** The image whose alignment, of those that Save would rely on, is least to be trusted. */
 export function weakestAlignmentOf(

@@ -1,7 +1,7 @@
 import { memoize } from '../../common/memo';
 import { createYielder } from '../../common/yield';
 import { checkVoxelCount, type Grid, type Volume } from '../../geometry/grid';
-import { sourceOf } from '../../sweep/pixelSource';
+import { hasArrived, sourceOf } from '../../sweep/pixelSource';
 import { mapInWorkers, partOf, type Job, type Lane } from '../../workers/job';
 import { groupByWorker } from '../../workers/workQueue';
 import { withFrames } from '../frames/supply';
@@ -17,7 +17,7 @@ import { framesOf, tabulatePieces } from './pieceTable';
 const SPARE_ROOM = 1.1;
 
 export interface FrameArrival {
-  /** For frames that are still arriving, in order; until then their pixels are empty. Resolves when more have come. */
+  /** For frames that are still arriving, in order. Resolves when more have come. */
   nextFrames?(): Promise<void>;
 }
 
@@ -26,17 +26,17 @@ interface RenderOptions extends VolumeDelivery, FrameArrival {
   readonly resident?: { readonly framesPerWorker: number };
 }
 
-/** Computes each block once `hasArrived` is true of it. */
+/** Computes each block once `isReady` is true of it. */
 async function mapOnArrival(
   blocks: readonly Block[],
   compute: (block: Block, lane: Lane) => Promise<void>,
   job: Job,
-  hasArrived: (block: Block) => boolean,
+  isReady: (block: Block) => boolean,
   nextFrames: () => Promise<void>,
 ): Promise<void> {
   const waiting = new Set(blocks);
   while (waiting.size > 0) {
-    const ready = [...waiting].filter(hasArrived);
+    const ready = [...waiting].filter(isReady);
     const doneBefore = 1 - waiting.size / blocks.length;
     for (const block of ready) waiting.delete(block);
     const part = partOf(job, doneBefore, 1 - waiting.size / blocks.length);
@@ -105,9 +105,8 @@ export async function render(
     const lastFrameOf = memoize((block: Block) =>
       framesOf(pass.table, [block]).reduce((a, b) => Math.max(a, b)),
     );
-    const hasArrived = (block: Block): boolean =>
-      sweep.frames[lastFrameOf(block)].pixels.length > 0;
-    await mapOnArrival(blocks, computeOne, job, hasArrived, nextFrames);
+    const isReady = (block: Block): boolean => hasArrived(sweep.frames[lastFrameOf(block)]);
+    await mapOnArrival(blocks, computeOne, job, isReady, nextFrames);
   } else await mapInWorkers(blocks, computeOne, job);
   return volume;
 }

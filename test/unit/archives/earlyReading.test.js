@@ -5,6 +5,7 @@ import {
   confirmed,
   ultrasoundToShow,
 } from '../../../extension/state/showUltrasound';
+import { hasArrived } from '../../../src/sweep/pixelSource';
 import { listSweeps } from '../../../src/visit/sweepList';
 import { seededRandom } from '../../../src/common/random';
 import { readBlobs } from '../../../src/blobs/blobs';
@@ -66,7 +67,7 @@ describeIf(hasProgram('dcmcjpls'))('reading during a download', () => {
       const blob = asReply(dicomOf(command));
       let frames;
       const reader = await download(blob, ({ recording }) => ({ frames } = recording.sweep));
-      const early = frames.filter(({ pixels }) => pixels.length > 0).length;
+      const early = frames.filter(hasArrived).length;
       expect([early > COUNT / 2, early < COUNT]).toEqual([true, true]);
       const read = await reader.finish({ blob, contentType });
       const [whole] = await readBlobs([{ name: 'sweep', blob, contentType }]);
