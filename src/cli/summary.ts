@@ -1,6 +1,6 @@
 import type { Recording } from '../recording/readRecordings';
-import { countLiftedFrames, findSweeps, splitRecording, type FrameRange } from '../sweep/split';
-import { countFrames, type SkipReason, type Sweep } from '../sweep/sweep';
+import { countLiftedFrames, findSweeps, type FrameRange } from '../sweep/split';
+import { countFrames, type SkipReason } from '../sweep/sweep';
 
 interface FrameSummary {
   readonly frames: number;
@@ -39,8 +39,5 @@ interface SweepEntry extends FrameRange {
 
 export const sweepEntries = ({ name, sweep }: Recording): SweepEntry[] =>
   findSweeps(sweep).map((range) => ({ file: name, ...range }));
-
-export const sweepsOf = (recordings: readonly Recording[]): Sweep[] =>
-  recordings.flatMap(({ sweep }) => splitRecording(sweep));
 
 export const brief = (value: number): number => Number(value.toPrecision(3));

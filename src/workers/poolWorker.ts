@@ -1,7 +1,13 @@
 import { InputError } from '../common/errors';
 import { deserializeError, serializeError } from './errorTransfer';
-import type { FromWorker, Reply, Request, Task, ToWorker } from './task';
-import { transferablesOf } from './transferables';
+import {
+  transferablesOf,
+  type FromWorker,
+  type Reply,
+  type Request,
+  type Task,
+  type ToWorker,
+} from './task';
 
 /** What the pool needs of a Web Worker or a Node worker thread. */
 interface Thread {

@@ -1,6 +1,12 @@
 import { deserializeError, serializeError } from './errorTransfer';
-import type { FromWorker, Helpers, Reply, Task, ToWorker } from './task';
-import { transferablesOf } from './transferables';
+import {
+  transferablesOf,
+  type FromWorker,
+  type Helpers,
+  type Reply,
+  type Task,
+  type ToWorker,
+} from './task';
 
 type AnyTask = Task<never, unknown>;
 

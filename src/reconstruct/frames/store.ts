@@ -3,7 +3,17 @@ import { createArena } from '../../kernels/instantiate';
 import { createWarpKernel, type WarpKernel } from '../../kernels/warp';
 import { defineTask } from '../../workers/task';
 import { filterRadiusPx, slotBytesOf, sourceRange, type FrameLayout } from './layout';
-import { placeMask } from './placeMask';
+
+/** The recorded mask, in the prepared frames' layout. */
+function placeMask(layout: FrameLayout): Uint8Array {
+  const { bounds, originPx, sourceWidth, width } = layout;
+  const placed = new Uint8Array(width * layout.height);
+  for (let row = bounds.top; row <= bounds.bottom; row++) {
+    const line = layout.mask.subarray(row * sourceWidth, row * sourceWidth + bounds.right + 1);
+    placed.set(line.subarray(bounds.left), (row - originPx[1]) * width + bounds.left - originPx[0]);
+  }
+  return placed;
+}
 
 /** A worker's prepared frames of one layout. Each store has its own memory, freed when it closes. */
 export interface FrameStore {

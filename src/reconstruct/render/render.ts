@@ -10,7 +10,7 @@ import { backwardPass } from './backward';
 import { cutIntoBlocks, steepnessOf, type Block } from './blocks';
 import { openDestination, reportLayers, type VolumeDelivery } from './delivery';
 import { forwardPass } from './forward';
-import { referTo } from './heldTable';
+import { referTo } from './pass';
 import { framesOf, tabulatePieces } from './pieceTable';
 
 /** Neighbouring blocks overlap in their frames; this much room keeps those from being sent twice. */
