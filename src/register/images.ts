@@ -63,14 +63,9 @@ const statedModality = ({ modality, record }: LoadedVolume): string | undefined 
 function hasAir(volume: LoadedVolume): boolean {
   const sample = sampleValues(volume.voxels).filter(Number.isFinite);
   const padding = quantile(sample, 0);
+  if (padding > -1100) return quantile(sample, 0.002) < -500;
   const above = sample.filter((value) => value > padding);
-  return (
-    quantile(sample, 0.002) < -500 &&
-    !(
-      quantile(above, 0.01) < -1200 ||
-      (padding < -4096 && (quantile(above, 0.01) > -500 || quantile(above, 0.99) > 4096))
-    )
-  );
+  return Math.abs(quantile(above, 0.01) + 1000) < 150 && quantile(above, 0.99) < 4096;
 }
 
 function checkModality(volume: LoadedVolume, wanted: FixedModality): void {

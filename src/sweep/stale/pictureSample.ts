@@ -9,13 +9,14 @@ const STRIPS = 5;
 /** The mean of a block this wide and high has a quarter of a grabber's noise, and most of the speckle. */
 const BLOCK = 4;
 const BLOCKS_PER_STRIP = 48;
-/** In grey levels, so that a clock or a caption inside the mask counts for little. */
-const LARGEST_CHANGE = 32;
+/** In grey levels: how far a grabber's black level wanders. */
+const LARGEST_FLICKER = 8;
+const OUTLIER_RATIO = 3;
 
 export interface Pictures {
   /** A frame's block means, strip by strip. None if the mask is too small to judge by. */
   sampleOf(frame: number): Float32Array;
-  /** The mean difference in grey levels. */
+  /** The usual difference in grey levels, apart from flicker. */
   change(a: number, b: number): number;
   /** The share of blocks that stand out from their neighbours by this many grey levels. */
   textureShare(frame: number, contrast: number): number;
@@ -57,16 +58,37 @@ function addBlockMeans(
   }
 }
 
-function changeBetween(a: Float32Array, b: Float32Array): number {
-  let sum = 0;
-  for (let at = 0; at < a.length; at++) sum += Math.min(LARGEST_CHANGE, Math.abs(b[at] - a[at]));
+/** `ends` are those of the strips, each of which may be brighter or darker as a whole. */
+function changeBetween(
+  a: Float32Array,
+  b: Float32Array,
+  ends: readonly number[],
+  differences: Float32Array,
+): number {
+  let [first, sum] = [0, 0];
+  for (const end of ends) {
+    let offset = 0;
+    for (let at = first; at < end; at++)
+      offset += Math.max(-LARGEST_FLICKER, Math.min(LARGEST_FLICKER, b[at] - a[at]));
+    offset /= end - first;
+    for (let at = first; at < end; at++) sum += differences[at] = Math.abs(b[at] - a[at] - offset);
+    first = end;
+  }
+  // A clock or a caption inside the mask changes a few blocks a lot, and must count for little.
+  for (let pass = 0; pass < 2; pass++) {
+    const most = (OUTLIER_RATIO * sum) / a.length;
+    sum = 0;
+    for (let at = 0; at < a.length; at++) sum += Math.min(most, differences[at]);
+  }
   return sum / a.length || 0;
 }
 
 export function picturesOf(sweep: Sweep): Pictures {
   const { width, frames, mask } = sweep;
   const strips = stripsOf(sweep);
-  const count = strips.reduce((sum, { columns }) => sum + columns.length, 0);
+  let count = 0;
+  const ends = strips.map(({ columns }) => (count += columns.length));
+  const differences = new Float32Array(count);
   const [all, isKnown] = [new Float32Array(count * frames.length), new Uint8Array(frames.length)];
   const buffer = new Uint8Array(BLOCK * width);
   const pixelsOf = (frame: number): Uint8Array => bytesIn(sourceOf(frames[frame]));
@@ -86,7 +108,7 @@ export function picturesOf(sweep: Sweep): Pictures {
 
   return {
     sampleOf,
-    change: (a, b) => changeBetween(sampleOf(a), sampleOf(b)),
+    change: (a, b) => changeBetween(sampleOf(a), sampleOf(b), ends, differences),
     textureShare(frame, contrast) {
       const means = sampleOf(frame);
       let [rough, first] = [0, 0];

@@ -118,7 +118,7 @@ export function findRepeatedPictures(placed: readonly PlacedFrame[], pictures: P
 }
 
 /** In grey levels: the noise of a blank picture's blocks, and how far a real one lies from it. */
-const [FLAT_WITHIN, ABRUPT_BY] = [3, 12];
+const [FLAT_WITHIN, ABRUPT_BY] = [4, 12];
 /** The rest may be a message such as "No signal". */
 const MIN_FLAT_SHARE = 0.9;
 const LIFTED_MM = 2;

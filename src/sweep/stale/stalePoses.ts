@@ -169,8 +169,9 @@ export function findHeldFrames(poses: Poses, pictures: Pictures): number[] {
     const live = Math.max(change(2 * first - last, first), change(last, 2 * last - first));
     const moves =
       within > Math.max(MIN_CHANGE, 1.5 * change(first, first + 1), RESTING_SHARE * live);
-    return moves || (!rests && (isFiller || endsInJump(track, run)))
-      ? staleSamples(track, run, isFiller)
-      : [];
+    // A recorder that stalls repeats its picture too. A motor's steps each have a rest before and after.
+    const isStall = [first - 1, last + 2].every((at) => track.stepsMm[at] >= SAME_MM);
+    const isHeld = moves || (!rests && isFiller) || ((!rests || isStall) && endsInJump(track, run));
+    return isHeld ? staleSamples(track, run, isFiller) : [];
   });
 }

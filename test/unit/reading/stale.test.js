@@ -161,7 +161,9 @@ describeIf(hasSharedData)('real sweeps', () => {
           ? { ...frame, pixels: Uint8Array.from(withNoise(sweep.frames[50].pixels, 2)) }
           : frame,
       );
-      expect(skippedIn(skipStaleFrames({ ...sweep, frames }, new Set()))).toEqual(between(51, 60));
+      // The frame that froze may go too, if it differs from the one before by little more than noise.
+ const found = skippedIn(skipStaleFrames({ ...sweep, frames }, new Set()));
+ expect(found.filter((n) => n !== 50)).toEqual(between(51, 60));
     },
   );
 });

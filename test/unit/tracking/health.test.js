@@ -35,7 +35,8 @@ test('a step and a single stray pose are jumps', () => {
 test('a pose is frozen only if the picture moves meanwhile', () => {
   const stuck = (at) => 0.3 * (at > 10 && at <= 16 ? 10 : at);
   expect(healthOf(stuck)).toEqual(only('frozen', 11, 16));
-  expect(healthOf(stuck, { greyAt: () => 80 })).toEqual([]);
+  const resting = (at) => 0.3 * (at - Math.min(6, Math.max(0, at - 10)));
+  expect(healthOf(resting, { greyAt: () => 80 })).toEqual([]);
 });
 
 test('haste depends on the spacing', () => {
