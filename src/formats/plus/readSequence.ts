@@ -25,6 +25,8 @@ export interface Sequence {
   readonly name: string;
   readonly raster: Raster;
   readonly frames: readonly FrameFields[];
+  /** Of the fields that any frame has. */
+  readonly keys: readonly string[];
   /** Without the crop, which is no tracking. */
   readonly tracking: Tracking;
   readonly crop?: Affine;
@@ -99,11 +101,15 @@ function groupFrameFields({ fields }: Raster, count: number): FrameFields[] {
 /** What recorders write for a pose that they do not have. The last is NDI's. */
 const NO_POSE = /nan|#IND|-3\.697\d*e\+?0?28/i;
 
-function recordedLinks(frames: readonly FrameFields[]): Link[] {
+function keysOf(frames: readonly FrameFields[]): string[] {
   const keys = new Set<string>();
   for (const fields of frames) fields.forEach((_, key) => keys.add(key));
-  const hasEnds = [...keys].some((key) => endsOf(key)?.length === 2);
-  return [...keys].flatMap((key) => {
+  return [...keys];
+}
+
+function recordedLinks(frames: readonly FrameFields[], keys: readonly string[]): Link[] {
+  const hasEnds = keys.some((key) => endsOf(key)?.length === 2);
+  return keys.flatMap((key) => {
     // A lone name is a tool's.
     const ends = endsOf(key)?.concat(hasEnds ? [] : 'Tracker');
     if (ends?.length !== 2 || !ends.every(Boolean)) return [];
@@ -123,8 +129,7 @@ const PIXEL_FIELD =
 const DEPTH_FIELD = /^(Image|Imaging|Scan|Ultrasound|US)?(Depth|Zoom)(Mm|Cm|Factor|Setting)?$/i;
 
 /** Scanners' drivers add fields of their own to each frame. */
-function zoomsOf(frames: readonly FrameFields[]): Zoom[] | undefined {
-  const keys = [...new Set(frames.flatMap((fields) => [...fields.keys()]))];
+function zoomsOf({ frames, keys }: Sequence): Zoom[] | undefined {
   const [pixelKeys, depthKeys] = [PIXEL_FIELD, DEPTH_FIELD].map((pattern) =>
     keys.filter((key) => pattern.test(key)),
   );
@@ -156,7 +161,8 @@ function timeOf(fields: FrameFields, index: number): number | undefined {
 export function openSequence({ name, frames: sources }: InputFile, raster: Raster): Sequence {
   const count = frameCountOf(raster);
   const frames = groupFrameFields(raster, count);
-  const links = recordedLinks(frames);
+  const keys = keysOf(frames);
+  const links = recordedLinks(frames, keys);
   const cropLink = links.find(({ from, to }) => from === 'Image' && to === CROPPED);
   const times = frames.map(timeOf);
   const timesS = times.every((time) => time !== undefined) ? times : undefined;
@@ -164,7 +170,7 @@ export function openSequence({ name, frames: sources }: InputFile, raster: Raste
     (found, _, at) => found ?? cropLink?.at?.(at),
     undefined,
   );
-  const isFromSlicer = [...(frames[0]?.keys() ?? [])].some(
+  const isFromSlicer = keys.some(
     (key) => key.endsWith('Transform') && SLICER_NODE.test(key.slice(0, -'Transform'.length)),
   );
   const isTracked = links.some((link) => link !== cropLink);
@@ -172,6 +178,7 @@ export function openSequence({ name, frames: sources }: InputFile, raster: Raste
     name,
     raster,
     frames,
+    keys,
     crop,
     sources,
     tracking: { name, links: isTracked ? links : [], count, timesS, isFromSlicer },
@@ -273,7 +280,7 @@ export async function readImageSeries(sequence: Sequence): Promise<ImageSeries> 
     tracking,
     crop,
     isFromSlicer,
-    zooms: zoomsOf(sequence.frames),
+    zooms: zoomsOf(sequence),
     ...statedGeometry(raster, isFromSlicer, warnings),
   };
 }

@@ -27,9 +27,9 @@ export interface Pictures {
 
 const MIN_BLOCKS = 20;
 
-function stripsOf(sweep: Sweep): { top: number; columns: number[] }[] {
+function stripsOf(sweep: Sweep, most: number): { top: number; columns: number[] }[] {
   const [{ width, mask }, { top, bottom }] = [sweep, maskBounds(sweep)];
-  const count = Math.min(STRIPS, Math.floor((bottom - top + 1) / BLOCK));
+  const count = Math.min(most, Math.floor((bottom - top + 1) / BLOCK));
   const strips = Array.from({ length: count }, (_, n) => {
     const row = top + Math.floor(((n + 0.5) * (bottom - top + 1)) / count - BLOCK / 2);
     const inside: number[] = [];
@@ -65,8 +65,10 @@ function changeBetween(
   ends: readonly number[],
   differences: Float32Array,
 ): number {
-  let [first, sum] = [0, 0];
-  for (const end of ends) {
+  let first = 0;
+  let sum = 0;
+  for (let strip = 0; strip < ends.length; strip++) {
+    const end = ends[strip];
     let offset = 0;
     for (let at = first; at < end; at++)
       offset += Math.max(-LARGEST_FLICKER, Math.min(LARGEST_FLICKER, b[at] - a[at]));
@@ -83,20 +85,21 @@ function changeBetween(
   return sum / a.length || 0;
 }
 
-export function picturesOf(sweep: Sweep): Pictures {
+/** One strip is enough for a first look, which shows most frames to be live. */
+export function picturesOf(sweep: Sweep, stripCount = STRIPS): Pictures {
   const { width, frames, mask } = sweep;
-  const strips = stripsOf(sweep);
+  const strips = stripsOf(sweep, stripCount);
   let count = 0;
   const ends = strips.map(({ columns }) => (count += columns.length));
   const differences = new Float32Array(count);
-  const [all, isKnown] = [new Float32Array(count * frames.length), new Uint8Array(frames.length)];
+  const samples: (Float32Array | undefined)[] = frames.map(() => undefined);
+  const all = new Float32Array(count * frames.length);
   const buffer = new Uint8Array(BLOCK * width);
   const pixelsOf = (frame: number): Uint8Array => bytesIn(sourceOf(frames[frame]));
 
   function sampleOf(frame: number): Float32Array {
-    const means = all.subarray(frame * count, (frame + 1) * count);
-    if (isKnown[frame]) return means;
-    isKnown[frame] = 1;
+    if (samples[frame]) return samples[frame];
+    const means = (samples[frame] = all.subarray(frame * count, (frame + 1) * count));
     let first = 0;
     for (const { top, columns } of strips) {
       const rows = partOfSource(sourceOf(frames[frame]), top * width, (top + BLOCK) * width);

@@ -19,7 +19,7 @@ export function describeFrameNumbers(numbers: readonly number[]): string {
 
 /** Skips the frames whose picture or pose is not of that moment. Gives the same sweep if there are none. */
 export function skipStaleFrames(sweep: Sweep, warnings: Set<string>): Sweep {
-  const pictures = picturesOf(sweep);
+  const [pictures, glance] = [picturesOf(sweep), picturesOf(sweep, 1)];
   const reasons = new Map<number, SkipReason>();
   let placed = placedFrames(sweep);
   function skip(numbers: number[], reason: SkipReason, cause: string): void {
@@ -31,7 +31,7 @@ export function skipStaleFrames(sweep: Sweep, warnings: Set<string>): Sweep {
     );
   }
   skip(
-    findBlankPictures(placed, pictures),
+    findBlankPictures(placed, pictures, glance),
     'no image',
     'the picture is blank. The video signal probably dropped out.',
   );
@@ -45,7 +45,7 @@ export function skipStaleFrames(sweep: Sweep, warnings: Set<string>): Sweep {
     'held pose',
     'the pose stands still while the probe moves. A marker was probably hidden.',
   );
-  const repeated = findRepeatedPictures(placed, pictures);
+  const repeated = findRepeatedPictures(placed, pictures, glance);
   if (repeated.length > 0 && repeated.length === placed.length - 1) {
     throw new InputError(
       'All its frames show the same picture, although the probe moves. The scanner was frozen: record again.',

@@ -50,6 +50,35 @@ function liveChange(
   return share * pictures.change(placed[from].index, placed[to].index);
 }
 
+const GLANCED_STEPS = 4;
+/** Of the change over all those steps to that of one. Noise alone gives 1. */
+const LEAST_GROWTH = 1.4;
+
+/**
+ * How many of the next frames are plainly live: a few steps all change the picture alike, and the
+ * change adds up or is as large as the speckle. 0 decides nothing.
+ */
+function countPlainlyLive(placed: readonly PlacedFrame[], glance: Pictures, first: number): number {
+  if (first + GLANCED_STEPS >= placed.length) return 0;
+  // In a sweep this slow only a long repeat counts, so the steps may be longer.
+  const stepMm = apartMm(placed[first], placed[first + GLANCED_STEPS]) / GLANCED_STEPS;
+  const stride =
+    stepMm < REST_MM_PER_FRAME ? Math.min(8, Math.ceil(REST_MM / GLANCED_STEPS / stepMm)) : 1;
+  const last = first + stride * GLANCED_STEPS;
+  if (last >= placed.length) return 0;
+  let [least, most, sum] = [Infinity, 0, 0];
+  for (let at = first; at < last; at += stride) {
+    const change = glance.change(placed[at].index, placed[at + stride].index);
+    [least, most, sum] = [Math.min(least, change), Math.max(most, change), sum + change];
+  }
+  if (least < MIN_NOISE || most > 2 * least) return 0;
+  const frame = placed[first].index;
+  const isLive =
+    glance.change(frame, placed[last].index) > (LEAST_GROWTH * sum) / GLANCED_STEPS ||
+    glance.textureShare(frame, CONTRAST * least) < MIN_TEXTURE_SHARE / 2;
+  return isLive ? last - first : 0;
+}
+
 /** The last of the frames after `first` that show its picture, if they have been shown to be no new scans. */
 function endOfRepeats(
   placed: readonly PlacedFrame[],
@@ -102,9 +131,18 @@ function endOfRepeats(
  * The frames that repeat an earlier picture, though the probe has moved on: the scanner was frozen,
  * or is slower than the recording. A live picture changes with each move, which tells it from noise.
  */
-export function findRepeatedPictures(placed: readonly PlacedFrame[], pictures: Pictures): number[] {
+export function findRepeatedPictures(
+  placed: readonly PlacedFrame[],
+  pictures: Pictures,
+  glance: Pictures,
+): number[] {
   const repeated: number[] = [];
   for (let first = 0; first < placed.length - 1;) {
+    const live = countPlainlyLive(placed, glance, first);
+    if (live > 0) {
+      first += live;
+      continue;
+    }
     const { last, isRepeat } = endOfRepeats(placed, pictures, first);
     const hasMoved = (at: number): boolean =>
       apartMm(placed[first], placed[at]) > Math.min(REST_MM, REST_MM_PER_FRAME * (at - first));
@@ -131,6 +169,14 @@ function shareWithin(sample: Float32Array, level: number, reach: number): number
   return count / sample.length;
 }
 
+/** A message may cover some of a strip, but not most of it. */
+function isPlainlyUneven(sample: Float32Array): boolean {
+  let steps = 0;
+  for (let at = 1; at < sample.length; at++)
+    if (Math.abs(sample[at] - sample[at - 1]) > FLAT_WITHIN) steps++;
+  return steps > 0.4 * sample.length;
+}
+
 /** The one grey that a picture shows, if it does. */
 function flatLevelOf(sample: Float32Array): number | undefined {
   const some = [0.1, 0.3, 0.5, 0.7, 0.9].map((share) => sample[Math.floor(share * sample.length)]);
@@ -142,8 +188,14 @@ function flatLevelOf(sample: Float32Array): number | undefined {
  * The frames in which the video signal dropped out. Water is as empty, but echoes fade into it,
  * whereas here most of the picture vanishes from one frame to the next.
  */
-export function findBlankPictures(placed: readonly PlacedFrame[], pictures: Pictures): number[] {
-  const levels = placed.map(({ index }) => flatLevelOf(pictures.sampleOf(index)));
+export function findBlankPictures(
+  placed: readonly PlacedFrame[],
+  pictures: Pictures,
+  glance: Pictures,
+): number[] {
+  const levels = placed.map(({ index }) =>
+    isPlainlyUneven(glance.sampleOf(index)) ? undefined : flatLevelOf(pictures.sampleOf(index)),
+  );
   const blank: number[] = [];
   for (let first = 0, last = 0; first < placed.length; first = ++last) {
     const level = levels[first];

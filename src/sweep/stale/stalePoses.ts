@@ -155,6 +155,15 @@ const RESTING_SHARE = 0.5;
 
 /** The frames that repeat a pose although the probe has moved on, as a jump or the pictures show. */
 export function findHeldFrames(poses: Poses, pictures: Pictures): number[] {
+  const valid = poses.filter((pose) => pose !== undefined);
+  // Nearly always no pose is repeated, which is quickly seen.
+  const mayRepeat = (pose: Affine, at: number): boolean =>
+    at > 0 &&
+    Math.abs(pose[12] - valid[at - 1][12]) +
+      Math.abs(pose[13] - valid[at - 1][13]) +
+      Math.abs(pose[14] - valid[at - 1][14]) <
+      2 * SAME_MM;
+  if (!valid.some(mayRepeat)) return [];
   const track = trackOf(poses);
   const { samples } = track;
   const change = (from: number, to: number): number =>
