@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { readdir, readFile, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { writeWhole } from '../runtime/writeWhole';
@@ -13,7 +14,12 @@ const STALE_AFTER_MS = 24 * 60 * 60 * 1000;
 /** Gives the paths written. */
 export async function writeDemo(folder: string, seed: number, context: Context): Promise<string[]> {
   const study = await createDemoStudy(seed, context.job('Simulating the demo study'));
-  const files = study.map(({ name, bytes }) => ({ path: path.join(folder, name), parts: [bytes] }));
+  const isNew = !existsSync(folder);
+  const files = study.map(({ name, bytes }) => ({
+    path: path.join(folder, name),
+    parts: [bytes],
+    folder: isNew ? folder : undefined,
+  }));
   await writeWhole(files, context.signal);
   return files.map((file) => file.path);
 }

@@ -27,7 +27,7 @@ export const namesFolder = (name: string): boolean => name.endsWith('/') || name
 export const namesDicom = (name: string): boolean => namesFolder(name) || /\.dcm$/i.test(name);
 
 /** False for the working folder and for a mounted disk, which a finished folder cannot take the place of. */
-export function isReplaceable(folder: string): boolean {
+function isReplaceable(folder: string): boolean {
   const real = realpathSync.native(folder);
   return real !== process.cwd() && statSync(real).dev === statSync(path.dirname(real)).dev;
 }

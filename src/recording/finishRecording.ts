@@ -6,7 +6,7 @@ import type { Affine } from '../geometry/affine';
 import type { Doubt } from '../sweep/doubts';
 import { findMaskShape } from '../sweep/findMask/findMask';
 import { drawMask, keepsAllPixels, type MaskShape } from '../sweep/mask';
-import { leapDoubts, pixelDoubts, skipWildPoses } from '../sweep/poseChecks';
+import { leapDoubts, pixelDoubts, positionDoubts, skipWildPoses } from '../sweep/poseChecks';
 import { findStepBack } from '../sweep/poseStream';
 import { skipStaleFrames } from '../sweep/stale/skipStale';
 import { isTracked } from '../sweep/sweep';
@@ -61,7 +61,12 @@ export function checkRecording(read: Recording, options: ReadOptions = {}): Reco
     );
   }
   const sweep = skipWildPoses(read.sweep, warnings);
-  return withDoubts({ ...read, sweep, warnings: [...warnings] }, pixelDoubts(sweep), options);
+  // The unit of other files' positions has been asked about.
+  const doubts = [
+    ...pixelDoubts(sweep),
+    ...(read.source && !options.lengthUnit ? positionDoubts(sweep) : []),
+  ];
+  return withDoubts({ ...read, sweep, warnings: [...warnings] }, doubts, options);
 }
 
 /**

@@ -10,7 +10,7 @@ import {
 import { checkRecording, finishRecording } from './finishRecording';
 import type { LeftOut } from '../formats/values/imageSeries';
 import { withFileName, type InputFile } from '../formats/common/inputFile';
-import type { ReadOptions } from '../formats/values/readOptions';
+import { NO_REFERENCE, optionRequestOf, type ReadOptions } from '../formats/values/readOptions';
 import type { Recording } from '../formats/values/recording';
 import { sortInputs, type Inputs } from './files/sortInputs';
 
@@ -81,10 +81,21 @@ async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recordin
 }
 
 /** The lag of a water-tank recording. Unlike reading it with `lagMs: 'auto'`, this needs no calibration. */
-export async function readLag(
+export const readLag = (
   files: readonly InputFile[],
   signal?: AbortSignal,
   options: ReadOptions = {},
+): Promise<Lag> =>
+  readLagWith(files, signal, options).catch((error) => {
+    if (optionRequestOf(error)?.option !== 'referenceTool') throw error;
+    // A tank does not move.
+    return readLagWith(files, signal, { ...options, referenceTool: NO_REFERENCE });
+  });
+
+async function readLagWith(
+  files: readonly InputFile[],
+  signal: AbortSignal | undefined,
+  options: ReadOptions,
 ): Promise<Lag> {
   const { recordings, pairs, config, leftOut } = await sortInputs(files, options, signal);
   if (pairs.length + recordings.length === 0) throw noRecordingError(leftOut);

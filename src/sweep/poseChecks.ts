@@ -147,3 +147,11 @@ export function leapDoubts(sweep: Sweep): Doubt[] {
     'the volume huge or coarse. The tracker or its reference marker was probably moved.';
   return [{ kind: 'leap', message }];
 }
+
+export function positionDoubts(sweep: Sweep): Doubt[] {
+  const travel = travelIfInMetres(
+    sweep.frames.filter(isTracked).map((frame) => frame.imageToReference),
+  );
+  const message = `The image moves by only ${travel} mm, so its positions are probably in metres.`;
+  return travel ? [{ kind: 'small-positions', message }] : [];
+}

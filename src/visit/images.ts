@@ -47,7 +47,11 @@ export async function readImage(
       partOf(job, 0.3, 1),
     );
   try {
-    return await runInWorker(readFixedImageTask, { ...request, modality }, job);
+    const image = await runInWorker(readFixedImageTask, { ...request, modality }, job);
+    // A sweep whose frames happen to be parallel is read as a recording, as Restore will read it.
+    return image.modality === 'US' && image.source && !modality
+      ? await readImage(request, 'US', job)
+      : image;
   } catch (error) {
     const isQuestion = ['UNKNOWN_MODALITY', 'NEEDS_OPTION'].includes(codeOf(error) ?? '');
     if (modality || isQuestion || job.signal?.aborted) throw error;

@@ -12,6 +12,8 @@ export function decoderFor(characterSet = 'ISO_IR 100'): Decode {
   return (bytes, vr = '') => {
     const isAscii = (byte: number): boolean => byte < 0x80 && byte !== 0x1b;
     if (!TEXT_VRS.test(vr) || bytes.every(isAscii)) return latin1.decode(bytes);
+    // Latin-9 is newer than the library.
+    if (/^ISO.*IR 203$/.test(characterSet)) return new TextDecoder('iso-8859-15').decode(bytes);
     try {
       return convertBytes(characterSet, bytes, { vr });
     } catch (cause) {

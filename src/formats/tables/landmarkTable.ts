@@ -3,6 +3,7 @@ import type { Vec3 } from '../../geometry/vector';
 import { findLengths } from './numberTable';
 import { decodeText } from '../common/bytes';
 import { isMniTags, readMniPairs } from './mniTags';
+import { tidyText } from './cells';
 
 /** One place, in the tracker's reference and in the fixed image's LPS. */
 export interface LandmarkPair {
@@ -18,7 +19,7 @@ const COLUMNS = ['us|ultrasound|moving', 'ct|mri?|fixed|prior'].flatMap((side) =
 
 /** The file's name may tell which side of an MNI tag point file is the ultrasound. */
 export function readLandmarkTable(bytes: Uint8Array, fileName = ''): LandmarkPair[] {
-  const text = decodeText(bytes);
+  const text = tidyText(decodeText(bytes));
   const rows = isMniTags(text)
     ? readMniPairs(text, fileName)?.map((pair) => pair.flat())
     : findLengths(bytes, COLUMNS);

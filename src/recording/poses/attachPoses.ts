@@ -100,7 +100,8 @@ export async function measureLag(
   const { estimateLag } = await import('../../sweep/lag');
   return estimateLag({ width, frames }, bounds, {
     timesS,
-    poses: posesAlong(route, tracking, options).poses,
+    // A correlation is the same in any unit.
+    poses: posesAlong(route, tracking, { lengthUnit: 'mm', ...options }).poses,
   });
 }
 

@@ -104,12 +104,16 @@ function endOfRepeats(
       isRepeat: isBetweenOthers && pictures.greyLevelCount(frame) >= MIN_GREY_LEVELS,
     };
   }
-  const noise = Math.max(MIN_NOISE, firstChange);
+  let noise = Math.max(MIN_NOISE, firstChange);
+  const mostNoise = CONTRAST * noise;
   if (!hasTexture(pictures, frame, noise)) return { last, isRepeat: false };
-  for (last++; placed[last + 1] && changeTo(last + 1) <= NOISE_SPREAD * noise; last++) {
+  for (last++; placed[last + 1]; last++) {
+    const change = changeTo(last + 1);
+    if (change > Math.min(NOISE_SPREAD * noise, mostNoise)) break;
     // The repeats begin later: `first` is the live frame before them.
     if (CONTRAST * Math.max(MIN_NOISE, changeTo(last + 1, last)) < noise)
       return { last: first, isRepeat: false };
+    noise = Math.max(noise, change);
   }
   const travelMm = placed
     .slice(first, last + 1)

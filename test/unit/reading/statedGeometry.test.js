@@ -166,6 +166,7 @@ test.each([
   ['ISO 2022 IR 100\\ISO 2022 IR 144', '\xc9t\xe9=\x1b-L\xbf\xe0^\xe9', 'Été=Пр^é'],
   ['\\ISO 2022 IR 149', 'Hong=\x1b$)C\xfb\xf3^\x1b$)C\xd1\xce', 'Hong=洪^吉'],
   ['\\ISO 2022 IR 58', 'Zhang=\x1b$)A\xd5\xc5', 'Zhang=张'],
+  ['ISO_IR 203', 'C\xbdur', 'Cœur'],
   ['ISO_IR 192', '\xc3\xa9', 'é'],
 ])('a name in %s is decoded', (characterSet, bytes, name) =>
   expect(decoderFor(characterSet)(Buffer.from(bytes, 'latin1'), 'PN')).toBe(name),
