@@ -2,6 +2,7 @@ import { IDENTITY } from '../../src/geometry/affine';
 import { alignSweeps } from '../../src/register/sweeps/alignSweeps';
 import { createNodePool } from '../../src/runtime/nodePool';
 import { printTable } from '../table';
+import { printCines } from './cines';
 import { simulateHuang } from './huang';
 import type { Errors } from './slices';
 import { speckleRatios } from './speckle';
@@ -106,5 +107,14 @@ async function printYu(): Promise<void> {
   );
 }
 
-for (const print of [printTrackingErrors, printWiener, printSpeckle, printYu]) await print();
+const PARTS = {
+  tracking: printTrackingErrors,
+  wiener: printWiener,
+  speckle: printSpeckle,
+  views: printYu,
+  cines: () => printCines('../shared/data', job),
+};
+const asked = process.argv.slice(2);
+for (const [name, print] of Object.entries(PARTS))
+  if (asked.length === 0 || asked.includes(name)) await print();
 job.pool.close();

@@ -39,8 +39,8 @@ export async function buildOnArrival(
   { pool, signal }: Job,
   onPlane?: (plane: Volume) => void,
 ): Promise<Ultrasound | undefined> {
-  // Any other mask is found from frames all over the sweep.
-  if (recording.maskSource !== 'stored') return undefined;
+  // Any other mask is found from frames all over the sweep, and a cine is steadied first.
+  if (recording.maskSource !== 'stored' || recording.travel) return undefined;
   try {
     // A copy, since the division of a sweep is remembered.
     const sweepList = listSweeps([{ ...recording, sweep: { ...recording.sweep } }]);

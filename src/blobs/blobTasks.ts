@@ -1,5 +1,6 @@
 // Reading and converting for a page, whose own thread must not touch the bytes. The readers are
 // imported on use, so that the page, which only names these tasks, never loads them.
+import type { Cine } from '../recording/cine';
 import type { Lag } from '../sweep/lag';
 import { defineTask } from '../workers/task';
 import type { BlobFile } from '../formats/blob/unpack';
@@ -14,6 +15,12 @@ export const readBlobsTask = defineTask(
   'readBlobs',
   async ({ files, options }: ReadRequest, helpers): Promise<Recording[]> =>
     (await import('./blobs')).readBlobs(files, options, helpers),
+);
+
+export const readCineTask = defineTask(
+  'readCine',
+  async (request: ReadRequest, helpers): Promise<Cine> =>
+    (await import('./blobs')).readCineOfBlobs(request, helpers),
 );
 
 export const readLagTask = defineTask('readLag', async (files: readonly BlobFile[]): Promise<Lag> =>

@@ -1,9 +1,11 @@
+import type { Cine } from '../recording/cine';
 import type { Lag } from '../sweep/lag';
 import type { Helpers } from '../workers/task';
 import { unpack, type BlobFile } from '../formats/blob/unpack';
 import type { Identity } from '../formats/dicom/identity';
 import { writeSweepDicom } from '../formats/dicom/writeSweep';
 import {
+  readCine,
   readLag,
   readRecordings,
   type ReadOptions,
@@ -31,6 +33,13 @@ export async function readBlobs(
   return readRecordings(await unpack(files), options, undefined, helpers);
 }
 
+export async function readCineOfBlobs(
+  { files, options }: ReadRequest,
+  helpers?: Helpers,
+): Promise<Cine> {
+  return readCine(await unpack(files), options, helpers);
+}
+
 export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {
   return readLag(await unpack(files));
 }
@@ -41,11 +50,11 @@ export async function convertBlobs(
   helpers?: Helpers,
 ): Promise<Uint8Array[]> {
   return (await readBlobs(files, options, helpers)).map(
-    ({ name, sweep, spacingMm, doubts }, at) => {
+    ({ name, sweep, spacingMm, doubts, travel }, at) => {
       const stem = name.replace(/\/.*|(\.igs|\.seq)?\.\w+$/, '');
       return writeSweepDicom(
         { ...sweep, mask: masks[at], frameOfReferenceUid: sweep.frameOfReferenceUid ?? sharedUid },
-        { ...identity, spacingMm, doubts, description: stem },
+        { ...identity, spacingMm, doubts, travel, description: stem },
       );
     },
   );

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json';
-import { InputError, isCancellation, isOutOfMemory } from '../common/errors';
+import { codeOf, InputError, isCancellation, isOutOfMemory } from '../common/errors';
 import { printable } from './command';
 import { commandList } from './commandList';
 
@@ -25,6 +25,8 @@ const FILE_FAULTS: Partial<Record<string, string>> = {
 
 /** Nothing for a fault of ours, which keeps its stack trace. */
 function messageFor(error: NodeJS.ErrnoException): string | undefined {
+  if (codeOf(error) === 'MISSING_POSES')
+    return `${error.message} See --poses, --length and --angle.`;
   if (error instanceof InputError) return error.message;
   if (isOutOfMemory(error)) {
     return 'There is not enough memory. Use fewer frames or a coarser spacing.';

@@ -5,10 +5,18 @@ import {
   LENGTH_UNITS,
   type ReadOptions,
 } from '../formats/values/readOptions';
+import { checkTravel, type CineMotion } from '../sweep/cine/motion';
 import { DOUBT_KINDS, type DoubtKind } from '../sweep/doubts';
 import { decimal, listOf, wholeNumber } from './arguments';
 
-export interface ReadFlags extends Omit<ReadOptions, 'lagMs' | 'mask' | 'posesFile' | 'pixelMm'> {
+export interface ReadFlags extends Omit<
+  ReadOptions,
+  'lagMs' | 'mask' | 'posesFile' | 'pixelMm' | 'cine'
+> {
+  readonly length?: number;
+  readonly angle?: number;
+  readonly trim?: [number, number];
+  readonly reverse?: boolean;
   readonly config?: string;
   readonly poses?: string;
   readonly lag?: number | 'auto';
@@ -82,7 +90,25 @@ export function addReadFlags(command: Command): void {
       new Option('--mask <kind>', "ignore the files' mask: find one, or keep the whole frame")
         .choices(['auto', 'whole'])
         .conflicts(['clip', 'fan']),
-    );
+    )
+    .optionsGroup('A cine with no poses, for an approximate volume:')
+    .addOption(
+      new Option('--length <mm>', 'the probe slid so far').argParser(decimal).conflicts('poses'),
+    )
+    .addOption(
+      new Option('--angle <deg>', 'or fanned through so much')
+        .argParser(decimal)
+        .conflicts(['poses', 'length']),
+    )
+    .option('--trim <first,last>', 'use only these frames, counted from 0', listOf(2))
+    .option('--reverse', 'the probe went the other way');
+}
+
+function cineMotionOf({ length, angle, trim, reverse }: ReadFlags): CineMotion | undefined {
+  if ((length ?? angle ?? trim ?? reverse) === undefined) return undefined;
+  const motion = { lengthMm: length, angleDeg: angle, trim, reverse };
+  checkTravel(motion);
+  return motion;
 }
 
 export function readOptionsOf(flags: ReadFlags): ReadOptions {
@@ -90,6 +116,7 @@ export function readOptionsOf(flags: ReadFlags): ReadOptions {
   const { lengthUnit, angleUnit, pixelSize: pixelMm, depthSetting, accept, series, stack } = flags;
   const options = {
     lagMs: lag,
+    cine: cineMotionOf(flags),
     probeTool,
     referenceTool,
     euler,

@@ -16,7 +16,11 @@ interface SliceWriter {
 }
 
 /** Writes a volume while the rest of it is still being computed, if its format allows that. */
-export function sliceWriterFor(name: string, signal: AbortSignal): SliceWriter | undefined {
+export function sliceWriterFor(
+  name: string,
+  signal: AbortSignal,
+  note?: string,
+): SliceWriter | undefined {
   const [, write] =
     Object.entries(PLAIN_WRITERS).find(([end]) => name.toLowerCase().endsWith(end)) ?? [];
   if (!write) return undefined;
@@ -25,7 +29,7 @@ export function sliceWriterFor(name: string, signal: AbortSignal): SliceWriter |
   let isWrittenByWorkers = false;
 
   const writeHeader = (grid: Grid): number => {
-    const header = write({ grid, voxels: new Uint8Array() }).slice(0, -1);
+    const header = write({ grid, voxels: new Uint8Array() }, note).slice(0, -1);
     draft.write(joinBytes(header), 0);
     return byteLengthOf(header);
   };

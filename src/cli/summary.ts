@@ -3,6 +3,8 @@ import { countLiftedFrames, findSweeps, type FrameRange } from '../sweep/split';
 import { countFrames, type SkipReason } from '../sweep/sweep';
 
 interface FrameSummary {
+  /** The frames are those of an untracked cine. */
+  readonly approximate: boolean;
   readonly frames: number;
   readonly framesUsed: number;
   readonly framesSkipped: number;
@@ -19,6 +21,7 @@ export function summarizeFrames(recordings: readonly Recording[]): FrameSummary 
   const lifted = sweeps.reduce((sum, sweep) => sum + countLiftedFrames(sweep), 0);
   if (lifted > 0) skipReasons['probe lifted'] = lifted;
   return {
+    approximate: recordings.some(({ travel }) => travel),
     frames: used + skipped,
     framesUsed: used - lifted,
     framesSkipped: skipped + lifted,

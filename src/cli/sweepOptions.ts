@@ -102,7 +102,8 @@ export async function correctedVisit(
   flags: SweepFlags,
   context: Context,
 ): Promise<Visit> {
-  const [opened, { baseline = 1, steady = false }] = [newVisit({ recordings }), flags];
+  const opened = newVisit({ recordings });
+  const { baseline = 1, steady = opened.steady } = flags;
   if (baseline > opened.sweepList.length) {
     throw new InputError(
       `There is no sweep ${baseline}. Give a --baseline from 1 to ${opened.sweepList.length}.`,

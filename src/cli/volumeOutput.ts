@@ -5,6 +5,8 @@ import type { VolumeDerivation } from '../formats/dicom/writeUsVolume';
 import { VOLUME_ENDINGS, volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Volume } from '../geometry/grid';
 import type { OutputFile } from '../runtime/writeWhole';
+import { APPROXIMATE_VOLUME } from '../sweep/doubts';
+import { isApproximate } from '../visit/doubts';
 import type { Origin } from '../visit/placement';
 import type { Visit } from '../visit/visit';
 import { namesDicom, namesFolder } from './outputs';
@@ -37,7 +39,10 @@ export function volumeOutputFor(name: string, otherEndings: readonly string[] = 
       `End the name ${name} in one of ${[...otherEndings, VOLUME_OUTPUTS].join(', ')}.`,
     );
   }
-  return async (volume) => [{ path: name, parts: await volumeWriterFor(name)(volume) }];
+  return async (volume, derivation) => {
+    const note = derivation?.record.approximate ? APPROXIMATE_VOLUME : undefined;
+    return [{ path: name, parts: await volumeWriterFor(name)(volume, note) }];
+  };
 }
 
 /** DICOM must name a patient. */
@@ -64,7 +69,7 @@ export async function volumeFiles(
   visit: Visit,
   { description, origin, ...more }: VolumeNote,
 ): Promise<OutputFile[]> {
-  if (!namesDicom(name)) return volumeOutputFor(name)(volume);
+  if (!namesDicom(name) && !isApproximate(visit)) return volumeOutputFor(name)(volume);
   const { derivationOf, placementIn } = await import('../visit/placement');
   const derivation = derivationOf(visit, description, placementIn(visit, undefined), origin);
   return volumeOutputFor(name)(volume, { ...derivation, sources: visit.recordings, ...more });

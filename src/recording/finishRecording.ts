@@ -79,7 +79,8 @@ export function finishRecording(read: Recording, options: ReadOptions = {}): Rec
   if (!masked.sweep.mask.includes(1))
     throw new InputError('The clip rectangle, fan or region keeps no pixel. Correct the mask.');
   const warnings = new Set(masked.warnings);
-  const sweep = masked.isVolume ? masked.sweep : skipStaleFrames(masked.sweep, warnings);
+  const sweep =
+    masked.isVolume || masked.travel ? masked.sweep : skipStaleFrames(masked.sweep, warnings);
   const fresh = sweep === masked.sweep ? masked : { ...masked, sweep, warnings: [...warnings] };
   return withDoubts(fresh, leapDoubts(sweep), options);
 }

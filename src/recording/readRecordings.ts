@@ -8,6 +8,8 @@ import {
   type UncalibratedRecording,
 } from './poses/attachPoses';
 import { checkRecording, finishRecording } from './finishRecording';
+import type { Cine } from './cine';
+import { atMostOne } from './files/foundInputs';
 import type { LeftOut } from '../formats/values/imageSeries';
 import { withFileName, type InputFile } from '../formats/common/inputFile';
 import { NO_REFERENCE, optionRequestOf, type ReadOptions } from '../formats/values/readOptions';
@@ -26,7 +28,7 @@ function noRecordingError(leftOut: readonly LeftOut[]): InputError {
     return new InputError('There is no ultrasound here. Give tracked DICOM or a PLUS sequence.', {
       code: 'NO_ULTRASOUND',
     });
-  return new InputError(`${first.name}: ${first.reason}`, { code: first.code });
+  return new InputError(`${first.name}: ${first.reason}`, { code: first.code ?? 'NO_IMAGES' });
 }
 
 /**
@@ -61,11 +63,47 @@ export async function readRecordings(
   });
 }
 
+/** It shares its coordinates with nothing, so it is taken alone. */
+async function onlyCineOf(inputs: Inputs, options: ReadOptions): Promise<Cine> {
+  const { cines, recordings, pairs, config, leftOut } = inputs;
+  const moving = cines.filter(({ frames }) => frames.length > 1);
+  const series = atMostOne(moving, 'untracked cines') ?? cines[0];
+  if (!series) throw noRecordingError(leftOut);
+  const others = [...cines, ...recordings, ...pairs.map((pair) => pair.series)];
+  for (const { name } of others.filter((each) => each !== series))
+    series.warnings.add(`Left out ${name}: An untracked cine cannot be combined with it.`);
+  for (const { name, reason } of leftOut) series.warnings.add(`Left out ${name}: ${reason}`);
+  if (config) series.warnings.add('The calibration is not used, since there are no poses.');
+  const { cineOf } = await import('./cine');
+  return withFileName(series.name, () => cineOf(series, options));
+}
+
+/** An untracked cine, before the user has said how its probe moved. */
+export async function readCine(
+  files: readonly InputFile[],
+  options: ReadOptions = {},
+  helpers?: Helpers,
+): Promise<Cine> {
+  const inputs = await sortInputs(files, { ...options, cine: {} }, undefined, helpers);
+  return onlyCineOf(inputs, options);
+}
+
+/** The stored copy of a cine can be spread over another length or angle. */
+async function finishDicom(read: Recording, options: ReadOptions): Promise<Recording> {
+  const finished = finish(read, options);
+  if (!read.travel || !options.cine) return finished;
+  return (await import('./cine')).withTravel(finished, read.travel, options.cine);
+}
+
 async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recording[]> {
-  const { recordings: dicom, pairs, config, leftOut } = inputs;
+  const { recordings: dicom, pairs, cines, config, leftOut } = inputs;
+  if (cines.length > 0) {
+    const [cine, { placeCine }] = [await onlyCineOf(inputs, options), await import('./cine')];
+    return [await withFileName(cine.name, () => placeCine(cine, options))];
+  }
   const recordings = [];
   for (const read of dicom)
-    recordings.push(await withFileName(read.name, () => finish(read, options)));
+    recordings.push(await withFileName(read.name, () => finishDicom(read, options)));
   for (const { series, tracking } of pairs) {
     const read = async (): Promise<Recording> =>
       finish(await attachPoses(series, tracking, config, options), options);
@@ -76,6 +114,8 @@ async function finishAll(inputs: Inputs, options: ReadOptions): Promise<Recordin
   for (const { name, reason } of leftOut) warnings.push(`Left out ${name}: ${reason}`);
   if (config && pairs.length === 0)
     warnings.push('The PLUS config is not used: DICOM holds its own calibration.');
+  if (options.cine && !recordings[0].travel)
+    warnings.push('The frames have poses, so the length or angle that was given is not used.');
   if (options.lagMs && dicom.length > 0) warnings.push('The lag is not applied to tracked DICOM.');
   return recordings;
 }

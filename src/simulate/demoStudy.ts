@@ -1,19 +1,21 @@
 import manifest from '../../package.json';
 import { uidFrom } from '../formats/dicom/uids';
 import { writeCtSeries } from '../formats/dicom/writeCt';
-import { writeSweepDicom } from '../formats/dicom/writeSweep';
+import { writePlainCine, writeSweepDicom } from '../formats/dicom/writeSweep';
 import type { InputFile } from '../formats/common/inputFile';
 import { partOf, type Job } from '../workers/job';
+import { createDemoCine, DEMO_CINE_MM } from './demoCine';
 import { createDemoScene, DEMO_SWEEPS, demoUsToCt } from './demoScene';
 import { createDopplerSweep } from './demoDoppler';
 
 /**
- * The DICOM files of a synthetic study: a neck CT and tracked sweeps in a frame of reference of
- * their own. `demoUsToCt` gives the true alignment. A seed always gives the same bytes.
+ * The DICOM files of a synthetic study: a neck CT, tracked sweeps in a frame of reference of
+ * their own, and an untracked cine. `demoUsToCt` gives the true alignment. A seed always gives the same bytes.
  */
 export async function createDemoStudy(seed: number, job: Job): Promise<InputFile[]> {
-  const { ct, sweeps } = await createDemoScene(seed, partOf(job, 0, 0.85));
-  const doppler = await createDopplerSweep(seed, demoUsToCt(seed), partOf(job, 0.85, 1));
+  const { ct, sweeps } = await createDemoScene(seed, partOf(job, 0, 0.7));
+  const doppler = await createDopplerSweep(seed, demoUsToCt(seed), partOf(job, 0.7, 0.85));
+  const cine = await createDemoCine(seed, partOf(job, 0.85, 1));
   const uidSeed = (purpose: string): string => `demo ${manifest.version} ${seed} ${purpose}`;
   const study = {
     PatientName: 'SYNTHETIC^NECK PHANTOM',
@@ -45,5 +47,14 @@ export async function createDemoStudy(seed: number, job: Job): Promise<InputFile
     name: `ct-${String(n + 1).padStart(3, '0')}.dcm`,
     bytes,
   }));
-  return [...sweepFiles, ...ctFiles];
+  const cineFile = {
+    name: 'untracked-cine.dcm',
+    bytes: writePlainCine(cine, {
+      ...study,
+      description: `Synthetic untracked cine, a slide of ${DEMO_CINE_MM} mm`,
+      seriesNumber: sweepFiles.length + 2,
+      uidSeed: uidSeed('cine'),
+    }),
+  };
+  return [...sweepFiles, cineFile, ...ctFiles];
 }

@@ -1,8 +1,9 @@
 import { clamp } from '../common/statistics';
+import { cellsWithin, usableCells } from '../sweep/cells';
 import { maskBounds } from '../sweep/footprint';
 import type { Sweep } from '../sweep/sweep';
 import type { Block } from './match';
-import { boxMean, cellsWithin, MEAN_REACH, shrinkFrame, type TextureLayout } from './texture';
+import { MEAN_REACH, type TextureLayout } from './texture';
 
 /** A finer cell than this shows no more of the speckle. */
 const FINEST_CELL_MM = 0.17;
@@ -21,13 +22,7 @@ export function layoutFor(sweep: Sweep, pixelMm: readonly number[]): TextureLayo
   );
   const [across, down] = pixelMm.map((mm) => clamp(Math.round(cellMm / mm + 0.2), 1, 64));
   const layout = cellsWithin(bounds, sweep.width, across, down);
-  const { width } = layout;
-  const shares = boxMean(shrinkFrame(sweep.mask, layout), width, MEAN_REACH);
-  const usable = Uint8Array.from(shares, (share, at) => {
-    const x = at % width;
-    return Number(x >= MEAN_REACH && x < width - MEAN_REACH && share > 0.999 * across * down);
-  });
-  return { ...layout, usable };
+  return { ...layout, usable: usableCells(sweep.mask, layout, MEAN_REACH) };
 }
 
 export interface PlacedBlock extends Block {

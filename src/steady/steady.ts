@@ -4,7 +4,7 @@ import { clamp, median } from '../common/statistics';
 import { createYielder } from '../common/yield';
 import { column, compose, fromColumns, transformPoint } from '../geometry/affine';
 import { length } from '../geometry/vector';
-import { centreOf, maskBounds } from '../sweep/footprint';
+import { centreOf, maskBounds, placedFrames } from '../sweep/footprint';
 import { stepsOf, type Step } from '../sweep/steps';
 import { isTracked, type Frame, type Sweep, type TrackedFrame } from '../sweep/sweep';
 import { mapInWorkers, partOf, type Job } from '../workers/job';
@@ -139,15 +139,14 @@ function correctionsOf(
   sweep: Sweep,
   fits: readonly (MotionFit | undefined)[],
 ): Map<number, Motion> {
-  const steps = stepsOf(sweep);
   const sigma = filterSigmaFramesOf(sweep);
   const corrections = new Map<number, Motion>();
   let run: MotionFit[] = [];
   [...fits, undefined].forEach((fit, at) => {
     if (fit) return run.push(fit);
     if (run.length + 1 >= SHORTEST_RUN) {
-      const first = steps[at - run.length].from.index;
-      highPassMotion(run, sigma).forEach((motion, n) => corrections.set(first + n, motion));
+      const frames = placedFrames(sweep).slice(at - run.length);
+      highPassMotion(run, sigma).forEach((motion, n) => corrections.set(frames[n].index, motion));
     }
     run = [];
   });

@@ -9,6 +9,8 @@ export const DOUBT_KINDS = [
   'calibration',
   'slow-poses',
   'frame-numbers',
+  'heart',
+  'comes-back',
 ] as const;
 
 export type DoubtKind = (typeof DOUBT_KINDS)[number];
@@ -18,3 +20,7 @@ export interface Doubt {
   /** Whole sentences that name the likely cause, and no file. */
   readonly message: string;
 }
+
+/** For a volume made from an untracked cine. It fits the 79 letters that NIfTI has for a note. */
+export const APPROXIMATE_VOLUME =
+  'APPROXIMATE: the probe was not tracked, so lengths across frames are estimates.';

@@ -45,6 +45,15 @@ export function centreOf({ left, top, right, bottom }: PixelBounds): Vec3 {
   return [(left + right) / 2, (top + bottom) / 2, 0];
 }
 
+/** The middle of the probe's face, which for a curved probe lies below the top of its image. */
+export const facePixelOf = memoize((sweep: Sweep): Vec3 => {
+  const { left, right, top, bottom } = maskBounds(sweep);
+  const x = (left + right) / 2;
+  let y = top;
+  while (y <= bottom && !sweep.mask[y * sweep.width + Math.floor(x)]) y++;
+  return [x, y > bottom ? top : y, 0];
+});
+
 const pixelMm = (m: Affine, x: number, y: number): Vec3 => [
   m[0] * x + m[4] * y + m[12],
   m[1] * x + m[5] * y + m[13],

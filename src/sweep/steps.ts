@@ -104,7 +104,8 @@ export const stepsOf = memoize((sweep: Sweep): readonly Step[] => {
   const pauseS = Math.max(SHORTEST_PAUSE_S, PAUSE_RATIO * median(frameTimesS));
   return moves.map(({ from, to, aheadMm, behindMm, travelMm, gapMm }, at) => {
     const paused = frameTimesS[at] > pauseS;
-    const interrupted = paused || to.index > from.index + 1;
+    const between = sweep.frames.slice(from.index + 1, to.index);
+    const interrupted = paused || between.some(({ skipReason }) => skipReason !== 'at rest');
     const tooWide = isTooLong(moves, at, (move) => move.gapMm);
     return { from, to, aheadMm, behindMm, travelMm, gapMm, interrupted, paused, tooWide };
   });

@@ -2,7 +2,14 @@ import { compose, IDENTITY, type Affine } from '../geometry/affine';
 import { copyFrame, type FrameData } from './pixelSource';
 
 export type SkipReason =
-  'tracking lost' | 'no image' | 'wild pose' | 'held pose' | 'repeated picture' | 'other depth';
+  | 'tracking lost'
+  | 'no image'
+  | 'wild pose'
+  | 'held pose'
+  | 'repeated picture'
+  | 'other depth'
+  | 'at rest'
+  | 'trimmed';
 
 export interface TrackedFrame extends FrameData {
   /**

@@ -12,6 +12,7 @@ import { applyUnlessFailed, backToRecorded, describeRegistration } from '../regi
 import { fromStored, sharedRegistration, statusOfDerived } from '../register/registration';
 import type { Registration } from '../register/registration';
 import type { Job } from '../workers/job';
+import { involvesApproximate } from './doubts';
 import { withSweepList } from './joinSweeps';
 import { sweepListOf } from './sweepList';
 import { movingOf, movingSourcesOf, onImage, ULTRASOUND } from './visit';
@@ -57,7 +58,8 @@ export function statusOfAlignment(
   const [registration, { ultrasound, finished }] = [registrationOf(visit, fixed), visit];
   if (!registration || !ultrasound || !fixed) return undefined;
   const images = { moving: movingOf(ultrasound), fixed };
-  return statusOfDerived(registration, images, finished?.record?.sweepsDigest);
+  const status = statusOfDerived(registration, images, finished?.record?.sweepsDigest);
+  return status === 'trusted' && involvesApproximate(visit, fixed) ? 'unchecked' : status;
 }
 
 export function describeAlignment(visit: Visit, image = visit.fixed): string {
@@ -68,6 +70,19 @@ export function describeAlignment(visit: Visit, image = visit.fixed): string {
 export const fixedNameOf = ({ fixed }: Pick<Visit, 'fixed'>): string =>
   FIXED_NAMES[fixed?.modality ?? 'CT'];
 
+const APPROXIMATE = {
+  doubt: 'structure',
+  message: 'The shape of a volume from an untracked cine is approximate, so no fit can be trusted.',
+  whatToTry: 'Use it only to find your way, or record a tracked sweep.',
+} as const;
+
+/** However well the images fit, an approximate volume fails the check. */
+export function withinTrust<Found extends Registration>(visit: Visit, found: Found): Found {
+  const { check } = found;
+  if (!check?.trusted || !involvesApproximate(visit)) return found;
+  return { ...found, check: { trusted: false, reasons: [APPROXIMATE], judged: check.judged } };
+}
+
 /** Sets or removes the registration to the fixed image. */
 export function withRegistration(visit: Visit, registration: Registration | undefined): Visit {
   const fixedId = visit.fixed?.id;
@@ -75,7 +90,9 @@ export function withRegistration(visit: Visit, registration: Registration | unde
   const others = visit.registrations.filter(
     (each) => each.movingId !== ULTRASOUND || each.fixedId !== fixedId,
   );
-  const own = registration ? [{ movingId: ULTRASOUND, fixedId, registration }] : [];
+  const own = registration
+    ? [{ movingId: ULTRASOUND, fixedId, registration: withinTrust(visit, registration) }]
+    : [];
   return { ...visit, registrations: [...others, ...own] };
 }
 
@@ -106,7 +123,7 @@ export function withStoredRegistration(visit: Visit, stored: StoredRegistration)
  * Searches near the visit's alignment if it has one. Without one, sweeps are searched for
  * everywhere, since a tracker's coordinates can overlap the fixed image by chance.
  */
-export function searchAlignment(
+export async function searchAlignment(
   visit: Visit,
   images: ImagePair | undefined,
   search: RegistrationRequest['search'],
@@ -115,7 +132,8 @@ export function searchAlignment(
   if (!images) throw new InputError('Open the ultrasound and the image to align it to first.');
   const start = search === 'everywhere' ? undefined : usToFixedOf(visit);
   const byDefault = !start && images.moving.sweeps ? 'everywhere' : undefined;
-  return registerImages({ ...images, start, search: search ?? byDefault }, job);
+  const found = await registerImages({ ...images, start, search: search ?? byDefault }, job);
+  return { ...found, registration: withinTrust(visit, found.registration) };
 }
 
 const pairsOn = memoizeLast((all: Visit['landmarks'], id?: string) => onImage(all, id));

@@ -52,7 +52,8 @@ export async function readUltrasound(request: ReadRequest, job: Job): Promise<Re
 
 export function checkOneFrameOfReference(recordings: readonly Recording[]): void {
   const uids = new Set(recordings.flatMap(({ sweep }) => sweep.frameOfReferenceUid ?? []));
-  if (uids.size <= 1) return;
+  if (uids.size <= 1 && (recordings.length === 1 || !recordings.some(({ travel }) => travel)))
+    return;
   throw new InputError(
     'These recordings were tracked in unrelated coordinates: their frames of reference differ. Open one at a time.',
   );
@@ -120,7 +121,9 @@ export function newVisit(read: ReadUltrasound, origin: VisitOrigin = {}): Visit 
   const filing = filingOf(read, study);
   checkOneFrameOfReference(recordings);
   const { frameOfReferenceUid = newUid() } = volume ?? recordings[0].sweep;
-  const inputs = { recordings, sweepList: listSweeps(recordings), steady: false, options };
+  // Nothing else takes the hand's tremor out of an untracked cine.
+  const steady = recordings.some(({ travel }) => travel);
+  const inputs = { recordings, sweepList: listSweeps(recordings), steady, options };
   const visit = { ...EMPTY_VISIT, ...filing, ...inputs, frameOfReferenceUid };
   if (!volume) return { ...visit, imported };
   // Nothing that is saved may refer to a file that the archive does not hold.

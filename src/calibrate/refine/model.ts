@@ -10,7 +10,7 @@ import {
   type Affine,
 } from '../../geometry/affine';
 import { cross, perAxis, scale, subtract, type Vec3 } from '../../geometry/vector';
-import { cellsWithin, shrinkFrame } from '../../steady/texture';
+import { cellsWithin, shrinkFrame } from '../../sweep/cells';
 import { maskBounds } from '../../sweep/footprint';
 import { posesAt } from '../../sweep/poseStream';
 import { isTracked, type Sweep } from '../../sweep/sweep';

@@ -1,5 +1,5 @@
 // The bright dots that wires make in a frame.
-import { boxMean, shrinkFrame } from '../../steady/texture';
+import { boxMean, shrinkFrame } from '../../sweep/cells';
 import { defineTask } from '../../workers/task';
 
 export interface Dot {

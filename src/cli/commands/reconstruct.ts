@@ -8,6 +8,7 @@ import type { Reconstruction } from '../../reconstruct/reconstruct';
 import { warmUp } from '../../reconstruct/warmUp';
 import { writeWhole, type Draft, type OutputFile } from '../../runtime/writeWhole';
 import { hasFlow } from '../../sweep/flow';
+import { volumeNoteOf } from '../../visit/doubts';
 import { reconstructVisit } from '../../visit/reconstruct';
 import { decimal } from '../arguments';
 import { defineCommand, type Context } from '../command';
@@ -48,7 +49,7 @@ async function gridLike(path: string, context: Context): Promise<Grid> {
 }
 
 const command = new Command('reconstruct')
-  .description('make a volume from tracked frames')
+  .description('make a volume from tracked frames, or an approximate one from a plain cine')
   .argument('<sweep...>', SWEEPS_HELP)
   .requiredOption('-o, --output <volume>', VOLUME_OUTPUTS)
   .option('--spacing <mm>', "voxel size (default: the config's, or from the data)", decimal)
@@ -71,12 +72,12 @@ export const reconstruct = defineCommand<Options>(
     const { seconds, lap } = startStopwatch();
     const job = context.job('Reconstructing');
     warmUp(job, options.method);
-    const early = sliceWriterFor(output, context.signal);
-    if (early) context.onEnd(() => early.draft.discard());
     const grid = like === undefined ? undefined : await gridLike(like, context);
     const recordings = await loadRecordings(paths, context);
     lap('read');
     const corrected = await correctedVisit(recordings, flags, context);
+    const early = sliceWriterFor(output, context.signal, volumeNoteOf(corrected));
+    if (early) context.onEnd(() => early.draft.discard());
     warnIfUnidentified(corrected, outputs, context.warnings);
     const { axes, compound } = options;
     const visit = await reconstructVisit({ ...corrected, options }, job, {

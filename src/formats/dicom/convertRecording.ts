@@ -13,7 +13,7 @@ export const unidentified = (seed: string, description: string): Identity => ({
 
 /** A recording as tracked DICOM, under `patient`, else its own patient, else a new nameless one. */
 export function convertRecording(
-  { name, sweep, identity, source, spacingMm, doubts }: Recording,
+  { name, sweep, identity, source, spacingMm, doubts, travel }: Recording,
   options: { patient?: Identity; frameOfReferenceUid?: string } & Pick<
     SweepOptions,
     'uidSeed' | 'date'
@@ -29,6 +29,6 @@ export function convertRecording(
   const filedUnder = patient ?? (source ? identity : unidentified(uidSeed, description));
   return sweepDicomParts(
     { ...sweep, frameOfReferenceUid },
-    { ...filedUnder, description, spacingMm, doubts, uidSeed, date },
+    { ...filedUnder, description, spacingMm, doubts, travel, uidSeed, date },
   );
 }

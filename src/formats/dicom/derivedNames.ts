@@ -6,3 +6,11 @@ export const VOLUME_DESCRIPTIONS = {
   flow: 'Derived ultrasound, Doppler strength',
   slices: 'Derived ultrasound, as MR slices',
 };
+
+/** It leads, since lists of series cut a description short. */
+export const markedApproximate = (description = ''): string =>
+  `APPROXIMATE ${description.replace(/^APPROXIMATE /, '')}`.trim();
+
+/** By Image Type's third value and the body part, in the standard's terms and in vendors' own. */
+export const namesHeart = (...terms: unknown[]): boolean =>
+  /CARDI|HEART|TRANSTHORACIC|TRANSESOPHAGEAL/.test(`${terms}`);

@@ -1,4 +1,5 @@
 import { InputError } from '../../common/errors';
+import type { SkipReason } from '../../sweep/sweep';
 import { bytesOf } from '../common/bytes';
 import { toScalars } from '../raster/scalars';
 import type { Dataset, Element, Value } from './dataset';
@@ -23,11 +24,20 @@ const FIELDS = {
   maskRuns: ['11', 'OB'],
   spacingMm: ['12', 'FD'],
   doubts: ['13', 'UT'],
+  // One of these marks an untracked cine, whose poses are approximate.
+  slideMm: ['14', 'FD'],
+  fanDeg: ['15', 'FD'],
   // In each Matrix Sequence item of a registration.
   exactMatrix: ['20', 'FD'],
   // At the top of a saved volume, segmentation or structure set.
   record: ['30', 'UT'],
 } as const;
+
+/** The tracking status of the frames that a cine leaves out. */
+export const CINE_STATUSES: Partial<Record<SkipReason, string>> = {
+  'at rest': 'AT_REST',
+  trimmed: 'TRIMMED',
+};
 
 type Field = keyof typeof FIELDS;
 

@@ -3,9 +3,15 @@ import { column, fromRows, type Affine } from '../../geometry/affine';
 import { distance } from '../../geometry/vector';
 import { drawMask } from '../../sweep/mask';
 import { copyFrame, withPixels } from '../../sweep/pixelSource';
-import type { Frame } from '../../sweep/sweep';
+import type { Frame, SkipReason } from '../../sweep/sweep';
 import type { Runner } from '../../workers/runner';
-import { untracked, type ImageSeries, type LeftOut, type SeriesFrame } from '../values/imageSeries';
+import {
+  asStill,
+  untracked,
+  type ImageSeries,
+  type LeftOut,
+  type SeriesFrame,
+} from '../values/imageSeries';
 import { withFileName, type InputFile } from '../common/inputFile';
 import { checkSize } from '../common/limits';
 import type { StackChoice } from '../values/readOptions';
@@ -13,6 +19,7 @@ import type { Recording } from '../values/recording';
 import { decodeCineVideo, videoCodecOf } from './cineVideo';
 import { flowStrength, holdsOnlyFlow, tissueFrames, type TissueFrame } from './dataTypes';
 import { frameGroup, number, text, texts, type Dataset } from './dataset';
+import { namesHeart } from './derivedNames';
 import { pixelSpacingOf, readFramePlanes, tissueRectangle, type FramePlanes } from './framePlanes';
 import { readFrameTimesS } from './frameTimes';
 import { identityOf, sourceSeriesOf } from './identity';
@@ -20,7 +27,7 @@ import { parseDicom, parseDicomStart } from './parse';
 import { decodeSweepFrames } from './decodeFrames';
 import { frameCountOf, hasPixels, imageSizeOf } from './pixels';
 import { imageCentre } from './plane';
-import { checkFormatVersion, privateValues, storedMask } from './privateBlock';
+import { checkFormatVersion, CINE_STATUSES, privateValues, storedMask } from './privateBlock';
 import { registeredPlanes } from './registeredFrames';
 import { SOP_CLASS } from './uids';
 import { chooseStack } from './stacks/chooseStack';
@@ -71,8 +78,10 @@ function placeFrames(instance: Instance, images: readonly SeriesFrame[]): Frame[
     );
     const standard = planes?.poses[frame];
     if (image !== 'OK') return copyFrame(images[at], { skipReason: 'no image' as const });
-    if (tracking !== 'OK' || !standard)
-      return copyFrame(images[at], { skipReason: 'tracking lost' as const });
+    if (tracking !== 'OK' || !standard) {
+      const [reason] = Object.entries(CINE_STATUSES).find(([, name]) => name === tracking) ?? [];
+      return copyFrame(images[at], { skipReason: (reason ?? 'tracking lost') as SkipReason });
+    }
     const imageToReference = planes.isExact ? standard : exactPose(instance, frame, standard);
     return copyFrame(images[at], { imageToReference });
   });
@@ -149,7 +158,9 @@ async function toCine(group: Instance[], runner: Runner): Promise<ImageSeries> {
       depth: number(dataset, 'DepthOfScanField'),
     })),
   );
-  return { ...series, zooms, statedPixelMm: zooms[0].pixelMm, depthMm: zooms[0].depth };
+  const [{ dataset }] = group;
+  const isCardiac = namesHeart(texts(dataset, 'ImageType')[2], text(dataset, 'BodyPartExamined'));
+  return { ...series, zooms, statedPixelMm: zooms[0].pixelMm, depthMm: zooms[0].depth, isCardiac };
 }
 
 async function toRecording(
@@ -171,6 +182,9 @@ async function toRecording(
   const [{ dataset }] = group;
   const stored = storedMask(dataset, width * height);
   const doubts = privateValues(dataset, 'doubts')[0]?.toString().split('\n');
+  const [[lengthMm], [angleDeg]] = (['slideMm', 'fanDeg'] as const).map((field) =>
+    privateValues(dataset, field).map(Number),
+  );
   const maskShape = stored ? undefined : { rectangle: region };
   return {
     name,
@@ -186,6 +200,7 @@ async function toRecording(
       ...(doubts ?? []),
     ],
     doubts,
+    ...((lengthMm || angleDeg) && { travel: { lengthMm, angleDeg } }),
     isConverted: privateValues(dataset, 'formatVersion').length > 0,
     identity: identityOf(dataset),
     source,
@@ -268,7 +283,7 @@ function withOneTimePoint(groups: Instance[][], choice: StackChoice): Instance[]
   });
 }
 
-/** `poses` says whether another file has any. Untracked ultrasound is decoded only if so. */
+/** `poses` says whether another file, or the user, gives any. Untracked ultrasound is decoded only if so. */
 export async function readDicomRecordings(
   files: readonly InputFile[],
   poses: 'none' | 'offered' | 'replacing',
@@ -290,6 +305,8 @@ export async function readDicomRecordings(
       });
     else if (!planes && poses !== 'none')
       cines.push(await withFileName(name, () => toCine(group, runner)));
+    else if (!planes && group.length === 1 && frameCountOf(group[0].dataset) === 1)
+      leftOut.push(asStill(name));
     else if (!planes) leftOut.push(untracked(name));
     else if (hasOriginal && isDerived(group[0]))
       leftOut.push({ name, reason: 'It is a derived image.' });

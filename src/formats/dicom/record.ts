@@ -15,6 +15,8 @@ const recordSchema = z.object({
   checkedBy: z.literal('images').optional(),
   /** What was guessed or approximate about the geometry of its inputs, in words. */
   doubts: z.array(z.string()).optional(),
+  /** It was made from an untracked cine. */
+  approximate: z.boolean().optional(),
   /** From the tracker's frame to axes across the probe, along the sweep and up; row by row. */
   upright: z.array(z.number()).length(16).optional(),
   /** A digest of the sweeps that it was made from. */

@@ -1,15 +1,19 @@
 import { toRows } from '../../geometry/affine';
+import type { Travel } from '../../sweep/cine/motion';
 import { hasFlow } from '../../sweep/flow';
+import { placedFrames } from '../../sweep/footprint';
 import { isTracked, type Frame, type Sweep } from '../../sweep/sweep';
 import { joinBytes, type ByteParts } from '../common/bytes';
 import { paintFlow } from '../../doppler/flowColours';
 import { attributes, type Dataset } from './dataset';
 import { formatDateTime } from './dateTime';
+import { markedApproximate } from './derivedNames';
 import { tagOf } from './dictionary';
-import { encodeDicomParts } from './encode';
+import { encodeDicom, encodeDicomParts } from './encode';
 import { frameOfReferenceModule, pixelModule, startSeries, type SeriesOptions } from './modules';
 import { nearestPlane, type Plane } from './plane';
 import {
+  CINE_STATUSES,
   DOUBTS_VERSION,
   encodeMask,
   FORMAT_VERSION,
@@ -22,6 +26,7 @@ export interface SweepOptions extends SeriesOptions {
   /** The voxel size to reconstruct at, if the recording came with one. */
   readonly spacingMm?: number;
   readonly doubts?: readonly string[];
+  readonly travel?: Travel;
 }
 
 /** Tracked rotations are rounded, so the pixel size wavers a little without having changed. */
@@ -56,6 +61,11 @@ function tissueRegion({ width, height }: Sweep, { spacingMm }: Plane): Dataset {
   });
 }
 
+function timesOf(frames: readonly Frame[]): number[] | undefined {
+  const clock = frames.map(({ timeS }) => (timeS ?? NaN) - (frames[0].timeS ?? NaN));
+  return clock.every(Number.isFinite) ? clock : undefined;
+}
+
 /** A Frame Time of 0 stands for a recording with no clock. */
 function cineModule(timesS: number[] | undefined): Dataset {
   const stepsMs = (timesS ?? [0]).map((time, at, all) =>
@@ -77,7 +87,7 @@ function frameContent(frame: Frame, index: number, dateTime?: string): Dataset {
       FrameAcquisitionDuration: dateTime && 0,
     }),
     ...privateBlock({
-      trackingStatus: [isTracked(frame) ? 'OK' : 'INVALID'],
+      trackingStatus: [isTracked(frame) ? 'OK' : (CINE_STATUSES[frame.skipReason] ?? 'INVALID')],
       imageToReference: frame.imageToReference && toRows(frame.imageToReference),
       imageStatus: ['no image', 'repeated picture', 'other depth'].includes(frame.skipReason ?? '')
         ? ['INVALID']
@@ -89,7 +99,9 @@ function frameContent(frame: Frame, index: number, dateTime?: string): Dataset {
 /** An Ultrasound Multi-frame Image with a pose for each frame, as a Part 10 file that shares the frames' pixels. */
 export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts {
   const { width, height, frames } = sweep;
-  const series = startSeries(SOP_CLASS.ultrasoundMultiframe, 'US', options);
+  const { travel } = options;
+  const description = travel ? markedApproximate(options.description) : options.description;
+  const series = startSeries(SOP_CLASS.ultrasoundMultiframe, 'US', { ...options, description });
   const planes = frames.map(({ imageToReference: at }) => at && nearestPlane(at, width, height));
   const first = planes.find(Boolean);
   if (!first) throw new Error('A sweep needs a tracked frame.');
@@ -98,8 +110,7 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
       (mm, at) => Math.abs(mm / first.spacingMm[at] - 1) > SAME_SPACING_FRACTION,
     ),
   );
-  const clock = frames.map(({ timeS }) => (timeS ?? NaN) - (frames[0].timeS ?? NaN));
-  const timesS = clock.every(Number.isFinite) ? clock : undefined;
+  const timesS = timesOf(frames);
   const perFrame = frames.map((frame, index) => {
     const pose = frame.imageToReference;
     const plane = pose && nearestPlane(pose, width, height, zoomChanges ? undefined : first);
@@ -124,7 +135,7 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
     ...cineModule(timesS),
     ...attributes({
       // 0401 marks 2D imaging with spatially related frames.
-      ImageType: ['ORIGINAL', 'PRIMARY', '', '0401'],
+      ImageType: [travel ? 'DERIVED' : 'ORIGINAL', 'PRIMARY', '', '0401'],
       AcquisitionDateTime: formatDateTime(series.date),
       ImageComments: doubts,
       Laterality: '',
@@ -137,8 +148,32 @@ export function sweepDicomParts(sweep: Sweep, options: SweepOptions): ByteParts 
     ...privateBlock({
       formatVersion: [doubts ? DOUBTS_VERSION : inColour ? PAINTED_FLOW_VERSION : FORMAT_VERSION],
       doubts: doubts ? [doubts] : undefined,
+      slideMm: travel?.lengthMm ? [travel.lengthMm] : undefined,
+      fanDeg: travel?.angleDeg ? [travel.angleDeg] : undefined,
       maskRuns: encodeMask(sweep.mask),
       spacingMm: options.spacingMm ? [options.spacingMm] : undefined,
+    }),
+  });
+}
+
+/** A tracked sweep in grey as a scanner would store it: with its pixel size, and no poses. */
+export function writePlainCine(sweep: Sweep, options: SeriesOptions): Uint8Array {
+  const { width, height, frames } = sweep;
+  const plane = nearestPlane(placedFrames(sweep)[0].imageToReference, width, height);
+  return encodeDicom({
+    ...startSeries(SOP_CLASS.ultrasoundMultiframe, 'US', options).instance(1),
+    ...pixelModule(
+      [width, height],
+      'uint8',
+      frames.map(({ pixels }) => pixels),
+    ),
+    ...cineModule(timesOf(frames)),
+    ...attributes({
+      ImageType: ['ORIGINAL', 'PRIMARY', '', '0001'],
+      Laterality: '',
+      PatientOrientation: '',
+      NumberOfFrames: frames.length,
+      SequenceOfUltrasoundRegions: tissueRegion(sweep, plane),
     }),
   });
 }

@@ -26,7 +26,7 @@ export function readLandmarkTable(bytes: Uint8Array, fileName = ''): LandmarkPai
   if (!rows) {
     throw new InputError(
       'The table needs a header line with the columns us_x,us_y,us_z,ct_x,ct_y,ct_z. ' +
-        "For a list of the ultrasound's points alone, give the other list too (--ct-landmarks).",
+        "For a list of the ultrasound's points alone, give the other list too.",
       { code: 'NO_LANDMARK_PAIRS' },
     );
   }

@@ -64,6 +64,8 @@ export interface ImageSeries {
   readonly source?: SourceSeries;
   /** The times count from the first frame, as a cine's or a video's do, and not by a tracker's clock. */
   readonly hasOwnClock?: boolean;
+  /** Its file says that it shows the heart. */
+  readonly isCardiac?: boolean;
 }
 
 /** A file, or a set of them, that is not used. */
@@ -77,7 +79,12 @@ export const untracked = (name: string): LeftOut => ({
   name,
   code: 'MISSING_POSES',
   reason:
-    'Tracking is missing: the frames have no positions, so no volume can be made. Give a pose table ' +
-    'and a calibration with them, or record the probe with a tracker (in PLUS, for example) and ' +
-    'import or convert that recording.',
+    'Tracking is missing: the frames have no positions. Give a pose table from a tracker and a ' +
+    'calibration with them or, for an approximate volume, how far the probe slid or fanned.',
+});
+
+export const asStill = (name: string): LeftOut => ({
+  name,
+  code: 'NOT_A_SWEEP',
+  reason: 'It is a still picture. A volume needs a cine in which the probe slides or fans.',
 });

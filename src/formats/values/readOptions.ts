@@ -1,4 +1,5 @@
 import { InputError } from '../../common/errors';
+import type { CineMotion } from '../../sweep/cine/motion';
 import type { Doubt, DoubtKind } from '../../sweep/doubts';
 import type { MaskShape } from '../../sweep/mask';
 
@@ -41,6 +42,8 @@ export interface ReadOptions extends StackChoice {
   readonly pixelMm?: readonly number[];
   /** Whose frames to use, counted from 1, where the depth or zoom changes within the recording. */
   readonly depthSetting?: number;
+  /** How the probe moved during a cine that has no poses. */
+  readonly cine?: CineMotion;
   /** The doubtful geometry to use as it is. Each doubt then travels with the recording. */
   readonly accept?: readonly DoubtKind[];
 }

@@ -1,3 +1,4 @@
+import type { Travel } from '../../sweep/cine/motion';
 import type { MASK_SOURCES, MaskShape } from '../../sweep/mask';
 import type { Sweep } from '../../sweep/sweep';
 import type { Identity, SourceSeries } from '../dicom/identity';
@@ -10,6 +11,8 @@ export interface Recording {
   readonly warnings: string[];
   /** What makes its geometry doubtful, in whole sentences. They are among the warnings too. */
   readonly doubts?: readonly string[];
+  /** Set for an untracked cine, whose poses follow from this and are only approximate. */
+  readonly travel?: Travel;
   /** We converted it, so its doubts have been put to a user already. */
   readonly isConverted?: boolean;
   /** Patient and study. Empty for files other than DICOM. */

@@ -59,11 +59,12 @@ export function readMetaImageVolume(
   return rasterVolume(raster, placement, warnings);
 }
 
-export function writeMetaImage({ grid, voxels }: Volume<Scalars>): ByteParts {
+export function writeMetaImage({ grid, voxels }: Volume<Scalars>, note?: string): ByteParts {
   const axes = [0, 1, 2].flatMap((axis) => normalize(column(grid.indexToWorld, axis)));
   const lines = [
     'ObjectType = Image',
     'NDims = 3',
+    ...(note ? [`Comment = ${note}`] : []),
     'BinaryData = True',
     'BinaryDataByteOrderMSB = False',
     'CompressedData = False',

@@ -27,6 +27,7 @@ const HEADER_BYTES = 348;
 const DATA_START = 352;
 const MAGIC = 'n+1\0';
 const MAX_VOXELS_PER_SIDE = 32767;
+const DESCRIPTION_AT = 148;
 /** Byte offsets in the NIfTI-1 header. */
 const AT = {
   dim: 40,
@@ -192,7 +193,7 @@ function qformOf(toRas: Affine): { handedness: number; quaternion: Vec3; code: n
   return { handedness, quaternion, code: Math.abs(signedVolume) > 1 - 1e-9 ? 1 : 0 };
 }
 
-export function writeNifti({ grid, voxels }: Volume<Scalars>): ByteParts {
+export function writeNifti({ grid, voxels }: Volume<Scalars>, note = ''): ByteParts {
   if (Math.max(...grid.size) > MAX_VOXELS_PER_SIDE) {
     throw new InputError(`NIfTI holds ${MAX_VOXELS_PER_SIDE} voxels a side. Write .mha or .nrrd.`);
   }
@@ -213,6 +214,7 @@ export function writeNifti({ grid, voxels }: Volume<Scalars>): ByteParts {
   shorts(AT.formCodes, [code, 1]);
   floats(AT.quaternion, [...quaternion, ...column(toRas, 3)]);
   floats(AT.srow, toRows(toRas).slice(0, 12));
+  header.set(utf8(note), DESCRIPTION_AT);
   header.set(utf8(MAGIC), AT.magic);
   return [header, bytesOf(voxels)];
 }

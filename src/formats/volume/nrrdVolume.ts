@@ -53,11 +53,12 @@ export function readNrrdVolume(raster: Raster, warnings: Set<string>): Promise<V
   );
 }
 
-export function writeNrrd({ grid, voxels }: Volume<Scalars>): ByteParts {
+export function writeNrrd({ grid, voxels }: Volume<Scalars>, note?: string): ByteParts {
   const vector = (index: number): string => `(${column(grid.indexToWorld, index).join(',')})`;
   const type = scalarTypeOf(voxels).replace('float32', 'float').replace('float64', 'double');
   const lines = [
     'NRRD0004',
+    ...(note ? [`content: ${note}`] : []),
     `type: ${type}`,
     'dimension: 3',
     'space: left-posterior-superior',

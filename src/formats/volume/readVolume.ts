@@ -1,5 +1,7 @@
 import { InputError } from '../../common/errors';
 import type { Volume } from '../../geometry/grid';
+import { APPROXIMATE_VOLUME } from '../../sweep/doubts';
+import { asciiAt } from '../common/bytes';
 import { isGzip } from '../common/compression';
 import { gunzipStart } from '../common/deflateStreams';
 import { isDicom } from '../dicom/isDicom';
@@ -19,13 +21,17 @@ export type { LoadedVolume, VolumeChoice };
 
 const DATA_FILE = /\.(z?raw|img)(\.gz)?$/i;
 
+const startOf = ({ bytes }: InputFile): Uint8Array => (isGzip(bytes) ? gunzipStart(bytes) : bytes);
+
+/** Each of our writers puts its note within this many bytes of the header's start. */
+const NOTE_BYTES = 256;
+
 async function readVolumeFile(
   file: InputFile,
   files: readonly InputFile[],
   warnings: Set<string>,
 ): Promise<Volume<Scalars>> {
-  const { bytes } = file;
-  const start = isGzip(bytes) ? gunzipStart(bytes) : bytes;
+  const [{ bytes }, start] = [file, startOf(file)];
   const image = files.find(({ name }) => /\.img(\.gz)?$/i.test(name));
   if (isNifti(start)) return readNifti(start, bytes, warnings, image?.bytes);
   if (isNrrd(bytes)) return readNrrdVolume(openRaster(file, files), warnings);
@@ -52,5 +58,8 @@ export async function readVolume(
   }
   const warnings = new Set<string>();
   const volume = await withFileName(file.name, () => readVolumeFile(file, files, warnings));
-  return { ...volume, warnings: [...warnings], identity: {} };
+  if (!asciiAt(startOf(file), 0, NOTE_BYTES).includes(APPROXIMATE_VOLUME))
+    return { ...volume, warnings: [...warnings], identity: {} };
+  const record = { approximate: true, doubts: [APPROXIMATE_VOLUME] };
+  return { ...volume, warnings: [APPROXIMATE_VOLUME, ...warnings], identity: {}, record };
 }

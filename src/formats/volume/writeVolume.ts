@@ -7,14 +7,14 @@ import { writeMetaImage } from './metaImageVolume';
 import { writeNifti } from './nifti';
 import { writeNrrd } from './nrrdVolume';
 
-/** Gives a header and a view of the voxels, which are not copied. */
-type VolumeWriter = (volume: Volume<Scalars>) => ByteParts | Promise<ByteParts>;
+/** `note` is one line of under 80 letters. Gives a header, which holds it, and a view of the voxels, which are not copied. */
+type VolumeWriter = (volume: Volume<Scalars>, note?: string) => ByteParts | Promise<ByteParts>;
 
 const WRITERS: Record<string, VolumeWriter> = {
   '.mha': writeMetaImage,
   '.nrrd': writeNrrd,
   '.nii': writeNifti,
-  '.nii.gz': (volume) => gzip(writeNifti(volume)),
+  '.nii.gz': (volume, note) => gzip(writeNifti(volume, note)),
 };
 
 export const VOLUME_ENDINGS = Object.keys(WRITERS);

@@ -23,6 +23,8 @@ export interface Inputs {
   /** Tracked DICOM, which needs nothing more. */
   readonly recordings: Recording[];
   readonly pairs: { readonly series: ImageSeries; readonly tracking: Tracking }[];
+  /** Images with no poses, if `options.cine` says how their probe moved. */
+  readonly cines: ImageSeries[];
   readonly config?: PlusConfig;
   readonly leftOut: LeftOut[];
 }
@@ -123,7 +125,7 @@ export async function sortInputs(
   const isReplacing = !!options.posesFile;
   const { recordings, cines, leftOut } = await readDicomRecordings(
     dicom,
-    streams.length === 0 ? 'none' : isReplacing ? 'replacing' : 'offered',
+    streams.length === 0 && !options.cine ? 'none' : isReplacing ? 'replacing' : 'offered',
     { signal, helpers },
     options,
   );
@@ -140,14 +142,14 @@ export async function sortInputs(
   for (const each of images) {
     if (each.tracking && isTracked(each) && keepsOwn)
       pairs.push({ series: await each.read(), tracking: each.tracking });
-    else if (streams.length > 0) untrackedImages.push(each);
+    else if (streams.length > 0 || options.cine) untrackedImages.push(each);
     else leftOut.push((each.isVolume ? asVolume : untracked)(each.name));
   }
-  if (untrackedImages.length > 0) {
+  const all: ImageSeries[] = [];
+  for (const each of untrackedImages) all.push(await each.read());
+  if (all.length > 0 && streams.length > 0) {
     const { joinTrackings } = await import('../poses/trackings');
     const tracking = joinTrackings(await Promise.all(streams.map((stream) => stream.read())));
-    const all: ImageSeries[] = [];
-    for (const each of untrackedImages) all.push(await each.read());
     // Images without times on the tracker's clock cannot be matched to a part of the stream.
     const unclocked = all.filter(
       ({ hasOwnClock, frames }) => hasOwnClock || frames[0]?.timeS === undefined,
@@ -160,5 +162,11 @@ export async function sortInputs(
   );
   for (const { name } of unusedPoses)
     leftOut.push({ name, reason: 'It holds poses, but there are no untracked images for them.' });
-  return { recordings, pairs, config: rest.config, leftOut: [...leftOut, ...rest.leftOut] };
+  return {
+    recordings,
+    pairs,
+    cines: streams.length > 0 ? [] : all,
+    config: rest.config,
+    leftOut: [...leftOut, ...rest.leftOut],
+  };
 }

@@ -14,7 +14,7 @@ export const isSameSize = (a: readonly number[], b: readonly number[], tolerance
 
 const holdsSize = (pose: Affine): boolean => !isSameSize(pixelSizeOf(pose), [1, 1]);
 
-const askForPixelSize = (): InputError =>
+export const askForPixelSize = (): InputError =>
   needsOption(
     'Nothing states the size of a pixel, so lengths cannot be known. Give a calibration that holds it, or --pixel-size in mm.',
     {
