@@ -170,7 +170,6 @@ test("landmarks align, points outside the CT do not, and another patient's CT as
   await viewer.act('Find');
   await viewer.choose('Align to', 'CT: OTHER: Square (other study)');
   await viewer.press('Only open it');
-  await viewer.press('Go on');
   await viewer.dialog.getByText(/Other Phantom \(OTHER\).*Ball Phantom \(BALL\)/).waitFor();
   expect(await viewer.state(({ fixed }) => fixed.label)).toBe('Ball CT');
   await viewer.press('Yes, open it');
@@ -185,4 +184,11 @@ test("landmarks align, points outside the CT do not, and another patient's CT as
   expect(
     distance(subtract(await moved(BEAD_MM), await moved(BALL_MM)), BEAD.centreMm),
   ).toBeLessThan(1.5);
+
+  await viewer.choose('Align to', 'CT: Ball CT (other study, 2025-03-04)');
+  await viewer.press('Only open it');
+  await viewer.stands('Aligned by landmarks, NOT CHECKED');
+  expect(await pairs.getByRole('listitem').count()).toBe(3);
+  await viewer.tab('Save');
+  await viewer.panel.getByText('Alignment: OTHER: Square').waitFor();
 });

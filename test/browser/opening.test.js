@@ -112,7 +112,7 @@ test("a study's untracked cine is explained, and takes poses, a calibration and 
   const add = (files) => viewer.chooseFiles('Add poses or calibration…', files);
   await add([poseTable(range(5, (n) => [n / 10, 0, 0, n, 1, 0, 0, 0]))]);
   await viewer.alert(/calibration/);
-  await add([calibration(1)]);
+  await add([calibration(0.5)]);
   await viewer.settled();
   await viewer.press('Mask and poses…');
   await viewer.field('Tracker lag').fill('50');
@@ -140,7 +140,8 @@ test('an import is stored under the patient, and a corrected mask comes back wit
   await viewer.panel.getByText('12 used').waitFor();
   expect(await brightest(viewer)).toBeLessThan(255);
   await viewer.tab('Save');
-  await viewer.act('Save');
+  await viewer.press('Save');
+  await viewer.act('Yes, this patient');
 
   await viewer.tab('View');
   await viewer.press('Mask and poses…');

@@ -1,7 +1,7 @@
 import { useState, type ReactElement } from 'react';
 import { formatDate } from '../../../src/formats/dicom/dateTime';
 import { fixedNameOf, registrationOf } from '../../../src/visit/align';
-import { isStored, planOf } from '../../../src/visit/objects';
+import { isStored, planOf, type PlannedObject } from '../../../src/visit/objects';
 import type { Save } from '../../../src/visit/saves';
 import { isReconstructed, ultrasoundOutlines } from '../../../src/visit/visit';
 import type { ReconstructedVisit } from '../../../src/visit/visit';
@@ -40,6 +40,11 @@ interface Props {
 function SaveSummary({ visit }: Props): ReactElement {
   const [session, { activities }] = useApp();
   const [plan, canStore] = [planOf(visit), hasPacs(session.host)];
+  /** Work on an image that is not on screen is saved too, so it must be named. */
+  function labelOf({ name, label }: PlannedObject): string {
+    const image = visit.images.find(({ id }) => name.endsWith(id));
+    return image && visit.images.length > 1 ? `${t(label)}: ${image.label}` : t(label);
+  }
   return (
     <>
       <Button
@@ -53,7 +58,7 @@ function SaveSummary({ visit }: Props): ReactElement {
       <ul aria-label={t('What is saved')}>
         {plan.map((object) => (
           <li key={object.name} className="fus-row">
-            <p>{t(object.label)}</p>
+            <p>{labelOf(object)}</p>
             {canStore && <span className="fus-note">{t(isStored(object) ? 'stored' : 'new')}</span>}
           </li>
         ))}

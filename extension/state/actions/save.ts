@@ -44,7 +44,7 @@ export async function confirmAlignment(
       : 'Nothing has checked this alignment, or the images have changed since.';
   const answer = await ask(session, {
     title: `The alignment is ${warningLabel.toLowerCase()}`,
-    text: `${reason} Outlines may land in the wrong place on the ${fixedNameOf({ fixed: image })}.`,
+    text: `${reason} Outlines may land in the wrong place on the ${fixedNameOf({ fixed: image })} (${image?.label}).`,
     answers: [`Save, marked ${warningLabel}`],
   });
   if (answer === undefined) throw declined();
