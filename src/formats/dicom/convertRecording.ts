@@ -5,7 +5,7 @@ import { sweepDicomParts, type SweepOptions } from './writeSweep';
 import type { Recording } from '../values/recording';
 
 /** Each gets a unique ID, or an archive would file all nameless recordings under one patient. */
-export const unidentified = (seed: string, description: string): Identity => ({
+const unidentified = (seed: string, description: string): Identity => ({
   PatientName: UNIDENTIFIED_NAME,
   PatientID: `US-${uidFrom(seed).slice(-12)}`,
   StudyDescription: [...description].slice(0, 64).join(''),

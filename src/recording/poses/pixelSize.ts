@@ -9,7 +9,7 @@ import { describeFrameNumbers } from '../../sweep/stale/skipStale';
 import type { Poses } from '../../sweep/stale/stalePoses';
 import { PIXEL_TOLERANCE } from './matchCalibration';
 
-export const isSameSize = (a: readonly number[], b: readonly number[], tolerance = 0.01): boolean =>
+const isSameSize = (a: readonly number[], b: readonly number[], tolerance = 0.01): boolean =>
   a.every((mm, at) => Math.abs(mm / b[at] - 1) <= tolerance);
 
 const holdsSize = (pose: Affine): boolean => !isSameSize(pixelSizeOf(pose), [1, 1]);
