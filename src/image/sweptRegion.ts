@@ -99,7 +99,9 @@ function labelEmpty(greys: Uint8Array, [width, height, depth]: Vec3): Uint8Array
 }
 
 /** Tissue fades to black, so a hole whose rim is brighter than this share of the usual grey is a gap between frames. */
-const DARK_RIM = 0.5;
+const DARK_RIM = 0.3;
+/** Of the voxels of a cyst with a sharp edge that touch no tissue. Gaps are thin, and have fewer. */
+const MIN_CORE_SHARE = 0.35;
 
 /**
  * The runs of empty voxels (0), from start to end, that lie within the swept region: all
@@ -125,10 +127,11 @@ export function findTissueAmongEmpty(greys: Uint8Array, size: Vec3): Run[] {
     if (labels[at] === THIN || labels[at] === WIDE) enclosed[at] = THIN;
   for (let seed = enclosed.indexOf(THIN); seed >= 0; seed = enclosed.indexOf(THIN, seed)) {
     const runs: Run[] = [];
-    let [isWide, isCrevice, rimSum, rimCount] = [false, false, 0, 0];
+    let [count, wideCount, isCrevice, rimSum, rimCount] = [0, 0, false, 0, 0];
     flood(enclosed, size, seed, THIN, SEEN, (start, end) => {
       runs.push([start, end]);
-      isWide ||= labels.subarray(start, end).includes(WIDE);
+      count += end - start;
+      for (let at = start; at < end; at++) if (labels[at] === WIDE) wideCount++;
       for (const at of [
         start - 1,
         end,
@@ -142,8 +145,8 @@ export function findTissueAmongEmpty(greys: Uint8Array, size: Vec3): Run[] {
         rimCount += Number(greys[at] > 0);
       }
     });
-    if (isWide || (!isCrevice && rimSum < darkGrey * rimCount))
-      for (const run of runs) tissue.push(run);
+    const fades = rimSum < darkGrey * rimCount && (wideCount > 0 || !isCrevice);
+    if (fades || wideCount > MIN_CORE_SHARE * count) for (const run of runs) tissue.push(run);
   }
   return tissue;
 }

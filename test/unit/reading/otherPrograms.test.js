@@ -60,6 +60,12 @@ describe('a cone of speckle with a black cyst', () => {
     expect([9, 13, 0].map((y) => read[offsetOf(0, y, 0)])).toEqual([0, 0, 1]);
   });
 
+  test('keeps an enclosed gap three voxels thick unswept', () => {
+    const isGap = ([x, y, z]) => Math.abs(y - 10) <= 1 && Math.hypot(x, z) < 8;
+    const voxels = Uint8Array.from(greys, (grey, at) => (isGap(places[at]) ? 0 : grey));
+    expect(asGreys({ grid, voxels }, true).volume.voxels[offsetOf(0, 10, 0)]).toBe(0);
+  });
+
   test('is read as it is if we made it, and is all data if it is flow', () => {
     const volume = { grid, voxels: Uint8Array.from(greys) };
     expect(asGreys({ ...volume, record: { reconstruction: {} } }, true).volume.voxels).toEqual(
