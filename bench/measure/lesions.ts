@@ -19,6 +19,9 @@ interface LesionPlan {
   readonly radiiMm?: readonly [number, number];
   /** Scales the same lesion, at the same place. */
   readonly growth?: number;
+  readonly blurMm?: number;
+  /** Only the slice through its middle is made. */
+  readonly isSlice?: boolean;
 }
 
 interface PlantedLesion {
@@ -30,7 +33,6 @@ interface PlantedLesion {
 }
 
 const STROKE_ERROR_MM = 0.7;
-const EDGE_BLUR_MM = 0.25;
 /** Darker tissue is shadow or fluid, where no lesion could be seen. */
 const DARKEST_TISSUE = 30;
 
@@ -55,7 +57,7 @@ function choosePlace({ grid, voxels }: Volume, reachMm: number, random: Random):
 }
 
 export function plantLesion(tissue: Volume, seed: number, plan: LesionPlan): PlantedLesion {
-  const { echo, setting = 'plain', radiiMm = [6, 8], growth = 1 } = plan;
+  const { echo, setting = 'plain', radiiMm = [6, 8], growth = 1, blurMm = 0.25 } = plan;
   const random = seededRandom(seed);
   const plainMm = between(random, ...radiiMm);
   const sizeMm = growth * plainMm;
@@ -76,13 +78,14 @@ export function plantLesion(tissue: Volume, seed: number, plan: LesionPlan): Pla
 
   const toIndex = invert(tissue.grid.indexToWorld);
   const reach = spacingMmOf(tissue.grid).map((stepMm) => Math.ceil((3.5 * plainMm) / stepMm));
+  if (plan.isSlice) reach[2] = 0;
   const middle = transformPoint(toIndex, centreMm);
   const volume = crop(tissue, {
     first: perAxis((axis) => Math.round(middle[axis]) - reach[axis]),
-    size: perAxis((axis) => 2 * reach[axis]),
+    size: perAxis((axis) => 2 * reach[axis] || 1),
   });
   const truth = new Uint8Array(volume.voxels.length);
-  const within = (depthMm: number): number => 1 / (1 + Math.exp(-depthMm / (0.6 * EDGE_BLUR_MM)));
+  const within = (depthMm: number): number => 1 / (1 + Math.exp(-depthMm / (0.6 * blurMm)));
   const vesselAxis = normalize(cross(beam, long));
   volume.voxels.forEach((grey, at) => {
     const point = transformPoint(volume.grid.indexToWorld, indexAt(at, volume.grid.size));

@@ -1,13 +1,14 @@
 // Lesions by one stroke. The method was tuned on seeds below 2000, so the figures come from others.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { seededRandom } from '../../src/common/random';
 import { mean, median } from '../../src/common/statistics';
 import { readRecordings } from '../../src/recording/readRecordings';
 import { readVolume } from '../../src/formats/volume/readVolume';
 import type { Volume } from '../../src/geometry/grid';
 import { add, scale, subtract, type Vec3 } from '../../src/geometry/vector';
-import { correctOutline, outlineAcross } from '../../src/measure/outline';
+import { correctOutline, outlineAcross, warmUpOutlining } from '../../src/measure/outline';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
 import { asGreys } from '../../src/segment/greyVolume';
 import type { Job } from '../../src/workers/job';
@@ -32,6 +33,8 @@ export const TUMOUR_STROKES = (
     [11, 11, 0],
     [10, -9, 6],
     [0, 10, 10],
+    [10, 0, -10],
+    [0, -11, 10],
   ] as const
 ).map((half) => [subtract(TUMOUR_MM, half), add(TUMOUR_MM, half)] as const);
 
@@ -58,10 +61,19 @@ async function benchTumour(volume: Volume, job: Job): Promise<void> {
   );
 }
 
-export async function benchStrokes(data: string, job: Job): Promise<void> {
+/** A liver and three brains. The last holds the tumour. */
+export async function readTissues(data: string, job: Job): Promise<Volume[]> {
   const [{ sweep }] = await readRecordings(fileAt(data, 'imfusion', 'liver_sweep.igs.mha'));
   const tissues = [(await reconstruct([sweep], { spacingMm: 0.5 }, job)).volume];
   for (const name of ['case02', 'case21', 'case23']) tissues.push(await readBrain(data, name));
+  return tissues;
+}
+
+export async function benchStrokes(tissues: readonly Volume[], job: Job): Promise<void> {
+  // As the panel does while the reader looks for the lesion.
+  warmUpOutlining(job);
+  await setTimeout(2000);
+  await benchTumour(tissues[3], job);
   const rows = [];
   let seed = 2000;
   for (const setting of SETTINGS) {
@@ -97,5 +109,4 @@ export async function benchStrokes(data: string, job: Job): Promise<void> {
     ['Setting', 'Dice', 'Worst', 'Volume error', 'Truth in range', 'Stroke, s', 'Correction, s'],
     rows,
   );
-  await benchTumour(tissues[3], job);
 }

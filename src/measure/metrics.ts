@@ -4,7 +4,7 @@ import { voxelMm3, type Volume } from '../geometry/grid';
 import { centroidOf, crossingsOf } from '../geometry/loops';
 import { moveSurface, sectionAt, vertexOf, type Loop, type Surface } from '../geometry/surface';
 import { cross, distance, length, perAxis, subtract, type Vec3 } from '../geometry/vector';
-import { coarseRays } from '../segment/stroke/rays';
+import { coarseRays } from '../segment/star/rays';
 import { surfaceOf } from './surface';
 
 export interface Metrics {

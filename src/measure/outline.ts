@@ -2,12 +2,14 @@
 // millimetres.
 import { InputError } from '../common/errors';
 import { checkOptions } from '../common/options';
+import { transformPoint } from '../geometry/affine';
 import { axisAlignedGrid, type Volume } from '../geometry/grid';
 import { distance, lerp, type Vec3 } from '../geometry/vector';
 import { crop, trim, widen } from '../image/crop';
-import { boxAround, boxWithin, gridOfBox } from '../image/resample';
+import { boxAround, boxWithin } from '../image/resample';
 import type { ClickResult } from '../segment/click/click';
 import { clickOptionsSchema, type ClickOptions } from '../segment/click/options';
+import { OUTERMOST } from '../segment/network/section';
 import type { Stroke } from '../segment/stroke/fit';
 import { checkStroke } from '../segment/stroke/lesion';
 import { runInWorker, type Job } from '../workers/job';
@@ -23,7 +25,12 @@ function cropNear(volume: Volume, centreMm: Vec3, reachMm: number): Volume {
 }
 
 /** How far from a lesion's centre the fit may sample. */
-const reachMmFor = (radiusMm: number): number => 2.2 * radiusMm + 3;
+const reachMmFor = (radiusMm: number): number => OUTERMOST * radiusMm + 3;
+
+/** Makes the first stroke as quick as the others. A failure will recur in the work itself. */
+export function warmUpOutlining({ pool }: Job): void {
+  runInWorker(tasks.warmUpTask, undefined, { pool }).catch(() => undefined);
+}
 
 /** From a stroke across a lesion, edge to edge. */
 export async function outlineAcross(volume: Volume, stroke: Stroke, job: Job): Promise<Outline> {
@@ -32,30 +39,38 @@ export async function outlineAcross(volume: Volume, stroke: Stroke, job: Job): P
   return runInWorker(tasks.strokeTask, { volume: part, stroke }, job);
 }
 
-/** The outline fitted again, with its border through one more point. */
+/** The outline fitted again, with its border through one more point, or a second stroke's ends. */
 export async function correctOutline(
   volume: Volume,
   { fit, mask, metrics }: Pick<Outline, 'fit' | 'mask' | 'metrics'>,
-  pointMm: Vec3,
+  through: Vec3 | Stroke,
   job: Job,
 ): Promise<Outline> {
-  const radiusMm = Math.max(metrics.longestMm / 2, distance(pointMm, metrics.centreMm));
-  const part = cropNear(volume, metrics.centreMm, 0.85 * reachMmFor(radiusMm));
-  return runInWorker(tasks.correctionTask, { volume: part, from: fit ?? mask, pointMm }, job);
+  const pointsMm = through.length === 2 ? through : [through];
+  const part = cropNear(volume, metrics.centreMm, 1.2 * reachMmFor(metrics.longestMm / 2));
+  return runInWorker(tasks.correctionTask, { volume: part, from: fit ?? mask, pointsMm }, job);
 }
 
-/** `earlier` is the lesion's mask at an earlier visit, moved into this volume's coordinates. */
+/**
+ * `earlier` is the lesion's mask at an earlier visit, moved into this volume's coordinates. Give that
+ * visit's volume too, moved likewise, and the border is drawn as it was then.
+ */
 export async function propagateOutline(
   volume: Volume,
   earlier: Volume,
   job: Job,
+  earlierVolume?: Volume,
 ): Promise<Outline> {
   const mask = trimmed(earlier);
-  const box = boxAround(mask.grid, volume.grid);
-  const margin = Math.max(...box.size);
-  const wide = gridOfBox(volume.grid, widen(box, [margin, margin, margin]));
-  const part = crop(volume, boxWithin(wide, volume.grid));
-  return runInWorker(tasks.carryTask, { volume: part, earlier: mask }, job);
+  const { size, indexToWorld } = mask.grid;
+  const [from, to] = [[0, 0, 0] as const, size].map((index) => transformPoint(indexToWorld, index));
+  const near = (whole: Volume): Volume =>
+    cropNear(whole, lerp(from, to, 0.5), reachMmFor(distance(from, to) / 2));
+  return runInWorker(
+    tasks.carryTask,
+    { volume: near(volume), earlier: mask, earlierVolume: earlierVolume && near(earlierVolume) },
+    job,
+  );
 }
 
 /** The dark or bright region that is joined to a point. */

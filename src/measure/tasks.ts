@@ -1,9 +1,11 @@
 import type { Structure } from '../formats/values/structure';
-import type { Grid, Volume } from '../geometry/grid';
-import type { Vec3 } from '../geometry/vector';
+import { allocateVoxels, axisAlignedGrid, type Grid, type Volume } from '../geometry/grid';
+import { distance, type Vec3 } from '../geometry/vector';
+import { indexAt } from '../image/connected';
 import { checkDrawn } from '../segment/click/search';
 import { regionAround, type ClickRequest, type ClickResult } from '../segment/click/click';
-import type { BorderFit, Stroke } from '../segment/stroke/fit';
+import { loadEnsemble } from '../segment/network/ensemble';
+import type { Stroke } from '../segment/stroke/fit';
 import * as lesion from '../segment/stroke/lesion';
 import { maskFromContours } from '../segment/trace';
 import { WARNING_TEXTS, type WarningCode } from '../segment/warnings';
@@ -16,7 +18,7 @@ export interface Outline extends Shape, Omit<Structure, 'name' | 'colour'> {
   /** The rim of the mask where the image shows no edge. */
   readonly guessed?: Volume;
   /** What a correction starts from. It is dropped when the mask is edited. */
-  readonly fit?: BorderFit;
+  readonly fit?: lesion.LesionFit;
 }
 
 const withMetrics = <Found extends Pick<Outline, 'mask' | 'warningCodes'>>(
@@ -36,22 +38,51 @@ const measuredLesion = (found: lesion.Lesion): Outline =>
 
 export const strokeTask = defineTask(
   'outlineAcross',
-  ({ volume, stroke }: { volume: Volume; stroke: Stroke }) =>
-    measuredLesion(lesion.lesionAcross(volume, stroke)),
+  async ({ volume, stroke }: { volume: Volume; stroke: Stroke }) =>
+    measuredLesion(lesion.lesionAcross(volume, await loadEnsemble(), stroke)),
 );
+
+let isWarm = false;
+
+/** Outlines a small ball, which loads the networks and has the code optimized. */
+export const warmUpTask = defineTask('warmUpOutlining', async () => {
+  if (isWarm) return;
+  isWarm = true;
+  const grid = axisAlignedGrid([32, 32, 32], [-8, -8, -8], [0.5, 0.5, 0.5]);
+  const voxels = allocateVoxels(grid).map((_, at) =>
+    distance(indexAt(at, grid.size), [16, 16, 16]) < 8 ? 50 : 100,
+  );
+  const stroke: Stroke = [[-4, 0, 0], [4, 0, 0]];
+  await strokeTask.perform({ volume: { grid, voxels }, stroke });
+});
+
+interface Correction {
+  readonly volume: Volume;
+  /** An outline's fit, or else its mask. */
+  readonly from: lesion.LesionFit | Volume;
+  readonly pointsMm: readonly Vec3[];
+}
 
 export const correctionTask = defineTask(
   'correctOutline',
-  ({ volume, from, pointMm }: { volume: Volume; from: BorderFit | Volume; pointMm: Vec3 }) => {
-    const fit = 'voxels' in from ? lesion.fitOfMask(volume, from) : from;
-    return measuredLesion(lesion.lesionThrough(volume, fit, pointMm));
+  async ({ volume, from, pointsMm }: Correction) => {
+    const fit = 'voxels' in from ? lesion.fitOfMask(from) : from;
+    return measuredLesion(lesion.lesionThrough(volume, await loadEnsemble(), fit, pointsMm));
   },
 );
 
 export const carryTask = defineTask(
   'propagateOutline',
-  ({ volume, earlier }: { volume: Volume; earlier: Volume }) =>
-    measuredLesion(lesion.lesionFromEarlier(volume, earlier)),
+  async ({
+    volume,
+    earlier,
+    earlierVolume,
+  }: {
+    volume: Volume;
+    earlier: Volume;
+    earlierVolume?: Volume;
+  }) =>
+    measuredLesion(lesion.lesionFromEarlier(volume, await loadEnsemble(), earlier, earlierVolume)),
 );
 
 export const clickTask = defineTask(
@@ -79,4 +110,4 @@ export const traceTask = defineTask(
     maskFromContours(contoursMm, grid),
 );
 
-export const measureTasks = [strokeTask, correctionTask, carryTask, clickTask, maskTask, traceTask];
+export const measureTasks = [warmUpTask, strokeTask, correctionTask, carryTask, clickTask, maskTask, traceTask];

@@ -3,7 +3,7 @@ export const WARNING_TEXTS = {
   leak: 'The region seems to leak into its surroundings, so the volume may be too large. Narrow the threshold, or erase the excess.',
   edge: 'The region touches the edge of the swept volume, so part of the structure may be missing.',
   faint:
-    'The structure hardly stands out from its surroundings, so its outline is uncertain. Check it in all three planes.',
+    'Hardly anything stands out here, so there may be no lesion, and the outline is uncertain. Check it in all three planes.',
   guessed:
     'Much of the border shows no edge and was guessed. Check it in all three planes, and correct it where it is wrong.',
   limit:

@@ -1,6 +1,9 @@
 // Signs that a region is not the whole of one structure.
 import { median } from '../../common/statistics';
+import { transformPoint } from '../../geometry/affine';
 import { spacingMmOf, type Volume } from '../../geometry/grid';
+import { principalAxes } from '../../geometry/moments';
+import { indexAt } from '../../image/connected';
 import { boundsOf, crop, widen } from '../../image/crop';
 import { depthsMm } from '../../image/depth';
 import type { WarningCode } from '../warnings';
@@ -45,6 +48,23 @@ function hasNeck(region: Volume): boolean {
     .map((part) => part.length)
     .sort((a, b) => b - a);
   return next > LOBE_SHARE * largest;
+}
+
+/** A tube is at least this many times as long as wide. */
+const TUBE_LENGTH = 2.5;
+/** Enough to tell a region's shape. */
+const SAMPLED_VOXELS = 2000;
+
+export function isTube(region: Volume): boolean {
+  const { size, indexToWorld } = region.grid;
+  const voxels = largestPart(region);
+  const every = Math.ceil(voxels.length / SAMPLED_VOXELS);
+  const pointsMm = Array.from(
+    voxels.filter((_, n) => n % every === 0),
+    (at) => transformPoint(indexToWorld, indexAt(at, size)),
+  );
+  const [long, middle] = principalAxes(pointsMm).spreads;
+  return long > TUBE_LENGTH * middle;
 }
 
 /** Whether a slightly narrower range would cut much of the region off. */

@@ -6,7 +6,7 @@ import type { Vec3 } from '../../geometry/vector';
 import { crop } from '../../image/crop';
 import { boxAround } from '../../image/resample';
 import type { WarningCode } from '../warnings';
-import { checkRegion } from './checks';
+import { checkRegion, isTube } from './checks';
 import { filterVolume, type Filtered } from './filter';
 import { bestGrowthStage } from './grow';
 import { clickOptionsSchema, type GreyRange, type ClickSettings } from './options';
@@ -23,6 +23,7 @@ export interface SeededImage {
   readonly settings: ClickSettings;
   /** From finding the range. */
   readonly warningCodes?: readonly WarningCode[];
+  readonly contrast?: number;
 }
 
 interface Region {
@@ -33,6 +34,7 @@ interface Region {
 
 /** A weaker step, in deviations of the filtered speckle, could be speckle itself. */
 const MIN_CONTRAST = 3;
+const CLEAR_CONTRAST = 6;
 
 const offsetOf = ([x, y, z]: readonly number[], { size }: Grid): number =>
   x + size[0] * (y + size[1] * z);
@@ -84,6 +86,7 @@ export function findRange(
       ...seeded,
       seed: isMiddleIn ? middle : seed,
       settings: { ...settings, dynamicRangeDb },
+      contrast,
       warningCodes: [
         ...(contrast < MIN_CONTRAST ? ['faint' as const] : []),
         ...(stage.isLimited ? ['limit' as const] : []),
@@ -101,15 +104,13 @@ export function checkDrawn(mask: Volume, around: Volume): WarningCode[] {
 
 /** Undefined if the point itself is out of range. */
 export function regionIn(
-  { image, seed, grid, warningCodes = [] }: SeededImage,
+  { image, seed, grid, warningCodes = [], contrast = Infinity }: SeededImage,
   range: GreyRange,
 ): Region | undefined {
   const region = connectedRegion(image, seed, range);
   const mask = refineRegion(region, image, range, grid);
-  return (
-    mask && {
-      mask,
-      warningCodes: [...checkRegion(region, image, range), ...warningCodes],
-    }
-  );
+  const codes = [...checkRegion(region, image, range), ...warningCodes];
+  // Unless it is a vessel, a weak region that runs to the sweep's end was stopped by nothing else.
+  if (codes.includes('edge') && contrast < CLEAR_CONTRAST && !isTube(region)) codes.unshift('leak');
+  return mask && { mask, warningCodes: [...new Set(codes)] };
 }

@@ -1,221 +1,192 @@
-// Fits a lesion's border: roughly from a stroke, then exactly from an expected shape.
-import { clamp, median, quantile } from '../../common/statistics';
-import { voxelMm3, type Volume } from '../../geometry/grid';
-import { distance, lerp, type Vec3 } from '../../geometry/vector';
-import { centreOnEdge, searchBorder, stepsAlong, type Appearance, type Echo } from './edges';
-import { sampleProfiles, type Profiles } from './profiles';
-import { coarseRays, fineRays, interpolateRays, averageWithNeighbours } from './rays';
-import {
-  bendThrough,
-  centroidOf,
-  fitEllipsoid,
-  meanRadiusMm,
-  nearnessTo,
-  pointsOf,
-  type StarBorder,
-} from './star';
+// Fits a lesion's border to a stroke, an earlier outline or a drawn one, and through border points.
+// Where the image shows a plain edge all around, that is the border. Elsewhere the networks find it.
+import { clamp, mean } from '../../common/statistics';
+import type { Volume } from '../../geometry/grid';
+import { distance, dot, lerp, scale, subtract, type Vec3 } from '../../geometry/vector';
+import { borderOfEdges, startFromEarlier, startFromStroke } from '../edges/fit';
+import type { EdgeBorder, EdgeStart } from '../edges/fit';
+import type { Ensemble } from '../network/ensemble';
+import { borderOfFan, type Fan } from '../network/fan';
+import { fineRays, interpolateRays } from '../star/rays';
+import { bendThrough, centroidOf, meanRadiusMm, nearnessToAny, outsideMm } from '../star/star';
+import { pointsOf, volumeMm3Of, type FoundBorder, type StarBorder } from '../star/star';
 
 /** The two ends of a line across a lesion. */
 export type Stroke = readonly [Vec3, Vec3];
 
 /** All that a border is fitted from, besides the image. */
-export interface BorderFit {
-  readonly origin: 'stroke' | 'earlier' | 'mask';
-  readonly expected: StarBorder;
-  readonly appearance: Appearance;
-  readonly strokeMm?: Stroke;
+export type BorderFit = {
   /** Points that the user put on the border. */
   readonly borderPointsMm: readonly Vec3[];
-}
+  /** If the border follows the edges. */
+  readonly edges?: EdgeStart;
+  /** How far the reader's border lies outside the one that is found. */
+  readonly marginMm?: number;
+} & (
+  | { readonly origin: 'stroke'; readonly strokeMm: Stroke }
+  | { readonly origin: 'earlier' | 'mask'; readonly expected: StarBorder }
+);
 
-export interface Border extends StarBorder {
-  /** For each ray, from 0 to 1, how plainly the image shows the border there. */
-  readonly evidence: Float64Array;
-  /** For each ray, the radius at which the swept region ends. */
-  readonly sweptMm: Float64Array;
-}
-
-const ECHOES: readonly Echo[] = ['dark', 'bright', 'mixed'];
-/** A step of either sign counts for a mixed lesion, so noise alone would favour it. */
-const MIXED_PENALTY = 0.35;
-/** The step in log grey that counts as a full edge until the lesion's own is known. */
-const USUAL_CONTRAST = 0.3;
-/** A weaker step is no more than uneven tissue makes. */
-const MIN_CONTRAST = 0.1;
-/** The profiles reach this many times the expected radius. */
-const ROUGH_REACH = 2.6;
-/** A border point moves the expected shape over this angle, so that the edges near it are found too. */
-const WIDE_BEND_RADIANS = 0.6;
-/** Within that angle a weak edge near the moved shape wins over the strong one that the user rejected. */
-const BORDER_POINT_WEIGHT = 25;
 /** Of a border that was drawn or restored, this much around a border point is fitted again. */
 const REFIT_RADIANS = 0.45;
-/** The fine search looks this far from the expected border, in log radius. */
-const FINE_SPAN = 0.4;
+/** Enough for a lesion that has doubled in width. */
+const FOLLOWING_PASSES = 3;
 
-const windowMmFor = (radiusMm: number, { grid }: Volume): number =>
-  Math.max(0.14 * radiusMm, 0.7, 1.5 * Math.cbrt(voxelMm3(grid)));
-
-const anchorsOf = (stroke?: Stroke): { pointMm: Vec3; toleranceMm: number }[] =>
-  stroke?.map((pointMm) => ({
-    pointMm,
-    toleranceMm: 0.5 * Math.max(0.7, 0.05 * distance(...stroke)),
-  })) ?? [];
-
-const evidenceOf = (steps: Float64Array, contrast: number): Float64Array =>
-  steps.map((step) => clamp((step / contrast - 0.2) / 0.4, 0, 1));
-
-/** The typical step along the swept part of a border. */
-const contrastOf = (steps: Float64Array): number =>
-  quantile(
-    steps.filter((step) => step !== 0),
-    0.55,
-  ) || 0;
-
-/** A coarse border near an expected one, for whichever kind of echo gives the best. */
-function roughBorder(
-  volume: Volume,
-  expected: StarBorder,
-  strokeMm?: Stroke,
-): { star: StarBorder; appearance: Appearance; evidence: Float64Array } {
-  const rays = coarseRays();
-  const { centreMm } = expected;
-  const windowMm = windowMmFor(meanRadiusMm(expected.radiiMm), volume);
-  const reachMm = ROUGH_REACH * Math.max(...expected.radiiMm);
-  const profiles = sampleProfiles(volume, rays, centreMm, reachMm);
-  const [{ echo, radiiMm }] = ECHOES.map((echo) => {
-    const { radiiMm, energy } = searchBorder(
-      rays,
-      profiles,
-      { echo, contrast: USUAL_CONTRAST, windowMm },
-      {
-        expected,
-        span: [-1.2, 0.7],
-        labelCount: 32,
-        stiffness: 4,
-        shapeWeight: () => 0.7,
-        anchors: anchorsOf(strokeMm),
-      },
-    );
-    return { echo, radiiMm, energy: energy + (echo === 'mixed' ? MIXED_PENALTY : 0) };
-  }).sort((a, b) => a.energy - b.energy);
-  const steps = stepsAlong(profiles, radiiMm, { echo, windowMm });
-  const contrast = contrastOf(steps);
-  return {
-    star: { centreMm, radiiMm },
-    appearance: { echo, contrast, windowMm: windowMmFor(meanRadiusMm(radiiMm), volume) },
-    evidence: evidenceOf(steps, Math.max(MIN_CONTRAST, contrast)),
-  };
+export interface Fitted {
+  readonly fit: BorderFit;
+  readonly border: FoundBorder;
+  /** The logit that there is a lesion. */
+  readonly presence: number;
 }
 
-/** The lesion's kind of echo, and the ellipsoid nearest to it. */
-export function fitFromStroke(volume: Volume, strokeMm: Stroke): BorderFit {
-  const rays = coarseRays();
-  const radiiMm = new Float64Array(rays.directions.length).fill(distance(...strokeMm) / 2);
-  const ball = { centreMm: lerp(...strokeMm, 0.5), radiiMm };
-  const { star, appearance, evidence } = roughBorder(volume, ball, strokeMm);
-  const weights = evidence.map((share) => 0.3 + share);
-  const expected = fitEllipsoid(pointsOf(rays, star), weights, centroidOf(rays, star));
-  return { origin: 'stroke', expected, appearance, strokeMm, borderPointsMm: [] };
+/** About the border's longest line through its centre, as a reader would draw a stroke. */
+function fanAround({ centreMm, radiiMm }: StarBorder, pointsMm: readonly Vec3[]): Fan {
+  const radiusAt = interpolateRays(radiiMm);
+  const halfMm = fineRays()
+    .directions.map((to) => scale(to, (radiusAt(...to) + radiusAt(...scale(to, -1))) / 2))
+    .reduce((a, b) => (dot(a, a) > dot(b, b) ? a : b));
+  return { centreMm, halfMm, pointsMm, roughRadiiMm: radiiMm };
 }
 
-/** An earlier border, moved and scaled onto the lesion as it is now. */
-export function fitFromEarlier(volume: Volume, earlier: StarBorder): BorderFit {
-  const rays = coarseRays();
-  let expected = earlier;
-  let appearance: Appearance | undefined;
-  // The second pass starts from the lesion's own centre, which a misaligned visit lacks.
-  for (let pass = 0; pass < 2 || !appearance; pass++) {
-    const radiusAt = interpolateRays(expected.radiiMm);
-    const radiiMm = Float64Array.from(rays.directions, (direction) => radiusAt(...direction));
-    const rough = roughBorder(volume, { centreMm: expected.centreMm, radiiMm });
-    const growth = meanRadiusMm(rough.star.radiiMm) / meanRadiusMm(radiiMm);
-    appearance = rough.appearance;
+function fanOf(fit: BorderFit): Fan {
+  if (fit.origin !== 'stroke') return fanAround(fit.expected, fit.borderPointsMm);
+  const { strokeMm, borderPointsMm } = fit;
+  const centreMm = lerp(...strokeMm, 0.5);
+  const halfMm = subtract(strokeMm[0], centreMm);
+  return { centreMm, halfMm, pointsMm: standingPoints(centreMm, [...strokeMm, ...borderPointsMm]) };
+}
+
+const SAME_PLACE_COSINE = Math.cos((10 * Math.PI) / 180);
+
+/** A point replaces an older one in nearly the same direction: it is a second try at that place. */
+export function standingPoints(centreMm: Vec3, pointsMm: readonly Vec3[]): Vec3[] {
+  const offsets = pointsMm.map((point) => subtract(point, centreMm));
+  const isSame = (a: Vec3, b: Vec3): boolean =>
+    dot(a, b) > SAME_PLACE_COSINE * Math.sqrt(dot(a, a) * dot(b, b));
+  return pointsMm.filter((_, n) => !offsets.slice(n + 1).some((to) => isSame(to, offsets[n])));
+}
+
+/** The spread of a border on a plain edge, and what it gains where there is none. */
+const [EDGE_SPREAD, GUESSED_SPREAD] = [0.025, 0.17];
+
+function withSpreads(border: EdgeBorder): FoundBorder {
+  const spreads = border.evidence.map((share) => EDGE_SPREAD + GUESSED_SPREAD * (1 - share));
+  return { ...border, spreads };
+}
+
+/** Widens a border by the margin, and takes it through the reader's points. */
+function finished(fit: BorderFit, border: FoundBorder): FoundBorder {
+  const { centreMm, spreads } = border;
+  const radiiMm = border.radiiMm.map((mm) => Math.max(mm / 2, mm + (fit.marginMm ?? 0)));
+  const ends = fit.origin === 'stroke' ? fit.strokeMm : [];
+  const pointsMm = standingPoints(centreMm, [...ends, ...fit.borderPointsMm]);
+  return { ...bendThrough({ centreMm, radiiMm }, pointsMm), spreads };
+}
+
+export function fitBorder(volume: Volume, ensemble: Ensemble, fit: BorderFit): FoundBorder {
+  if (fit.edges)
+    return finished(fit, withSpreads(borderOfEdges(volume, fit.edges, fit.borderPointsMm)));
+  const border = borderOfFan(volume, ensemble, fanOf(fit));
+  if (fit.origin !== 'mask') return finished(fit, border);
+  const nearness = nearnessToAny(border, fit.borderPointsMm, REFIT_RADIANS);
+  const radiiMm = fit.expected.radiiMm.map(
+    (keptMm, ray) => keptMm + Math.min(1, 2 * nearness[ray]) * (border.radiiMm[ray] - keptMm),
+  );
+  return finished(fit, { ...border, radiiMm });
+}
+
+/** A weaker step in log grey is no more than uneven tissue makes. */
+const PLAIN_CONTRAST = 0.22;
+/** The networks know few bright lesions, so the edges of those need be less plain. */
+const PLAIN_EVIDENCE = { dark: 0.91, mixed: 0.96, bright: 0.78 };
+/** The stroke's ends lie about this far from the border, and at most that, in half strokes. */
+const [USUAL_MISS, MAX_MISS] = [0.04, 0.12];
+/** An edge that holds more than this many times the networks' volume belongs to something else. */
+const MAX_EXCESS = { dark: 1.15, mixed: 1.15, bright: 2.3 };
+/** Blur in echo power makes a dark lesion look smaller by up to this much. */
+const MAX_BLUR_MM = 0.6;
+
+/** The border along the edges, if they are plain all around. */
+function plainEdge(volume: Volume, start: EdgeStart, learned: StarBorder): FoundBorder | undefined {
+  const { contrast, echo } = start.appearance;
+  if (contrast < PLAIN_CONTRAST) return undefined;
+  const edge = borderOfEdges(volume, start);
+  const excess = volumeMm3Of(edge.radiiMm) / volumeMm3Of(learned.radiiMm);
+  const isPlain = edge.meanEvidence > PLAIN_EVIDENCE[echo] && excess < MAX_EXCESS[echo];
+  return isPlain ? withSpreads(edge) : undefined;
+}
+
+/** The margin between an edge and a stroke's ends. Undefined if the reader meant another border. */
+function marginTo(stroke: Stroke, { appearance }: EdgeStart, edge: StarBorder): number | undefined {
+  if (appearance.echo === 'bright') return 0;
+  const halfMm = distance(...stroke) / 2;
+  const missesMm = stroke.map((end) => outsideMm(edge, end));
+  const meanMm = mean(missesMm);
+  // A miss that an unsteady hand explains counts little.
+  const trust = meanMm ** 2 / (meanMm ** 2 + (USUAL_MISS * halfMm) ** 2);
+  const marginMm = appearance.echo === 'dark' ? clamp(trust * meanMm, 0, MAX_BLUR_MM) : 0;
+  return missesMm.every((mm) => Math.abs(mm - marginMm) < MAX_MISS * halfMm) ? marginMm : undefined;
+}
+
+export function fitStroke(volume: Volume, ensemble: Ensemble, strokeMm: Stroke): Fitted {
+  const plain: BorderFit = { origin: 'stroke', strokeMm, borderPointsMm: [] };
+  const { presence, ...found } = borderOfFan(volume, ensemble, fanOf(plain));
+  const [learned, edges] = [finished(plain, found), startFromStroke(volume, strokeMm)];
+  const edge = plainEdge(volume, edges, learned);
+  const marginMm = edge && marginTo(strokeMm, edges, edge);
+  if (!edge || marginMm === undefined) return { fit: plain, border: learned, presence };
+  const fit = { ...plain, edges, marginMm };
+  return { fit, border: finished(fit, edge), presence };
+}
+
+/** An earlier border, moved and scaled onto the lesion by the networks. */
+function followLearned(volume: Volume, ensemble: Ensemble, earlier: StarBorder): Fitted {
+  for (let pass = 1, expected = earlier; ; pass++) {
+    const { presence, ...border } = borderOfFan(volume, ensemble, fanAround(expected, []));
+    if (pass === FOLLOWING_PASSES)
+      return { fit: { origin: 'earlier', expected, borderPointsMm: [] }, border, presence };
+    const growth = meanRadiusMm(border.radiiMm) / meanRadiusMm(earlier.radiiMm);
     expected = {
-      centreMm: centroidOf(rays, rough.star),
-      radiiMm: expected.radiiMm.map((radiusMm) => growth * radiusMm),
+      centreMm: centroidOf(fineRays(), border),
+      radiiMm: earlier.radiiMm.map((radiusMm) => growth * radiusMm),
     };
   }
-  return { origin: 'earlier', expected, appearance, borderPointsMm: [] };
 }
 
-function profilesAround(
+/** By the networks, and by the edges if they are plain. */
+function follow(volume: Volume, ensemble: Ensemble, earlier: StarBorder): [Fitted, Fitted?] {
+  const learned = followLearned(volume, ensemble, earlier);
+  const edges = startFromEarlier(volume, earlier);
+  const border = plainEdge(volume, edges, learned.border);
+  return [learned, border && { ...learned, fit: { ...learned.fit, edges }, border }];
+}
+
+/** The mean distance between two borders. */
+function gapMm(a: StarBorder, { centreMm, radiiMm }: StarBorder): number {
+  const radiusAt = interpolateRays(radiiMm);
+  const gapAt = (pointMm: Vec3): number =>
+    Math.abs(distance(pointMm, centreMm) - radiusAt(...subtract(pointMm, centreMm)));
+  return mean(pointsOf(fineRays(), a).map(gapAt));
+}
+
+/**
+ * With the volume that the earlier border was drawn on, the same fit is made there too. What it
+ * lacks of the reader's border is added now, so that a habit of either does not pass for a change.
+ */
+export function fitEarlier(
   volume: Volume,
-  { centreMm, radiiMm }: StarBorder,
-  windowMm: number,
-): Profiles {
-  const reachMm = Math.exp(FINE_SPAN) * Math.max(...radiiMm) + 2 * windowMm;
-  return sampleProfiles(volume, fineRays(), centreMm, reachMm);
-}
-
-/** For a border that was drawn or restored. It stays as it is, except near border points. */
-export function fitFromBorder(volume: Volume, expected: StarBorder): BorderFit {
-  const windowMm = windowMmFor(meanRadiusMm(expected.radiiMm), volume);
-  const profiles = profilesAround(volume, expected, windowMm);
-  const contrast = contrastOf(stepsAlong(profiles, expected.radiiMm, { echo: 'mixed', windowMm }));
-  const rise = median(stepsAlong(profiles, expected.radiiMm, { echo: 'dark', windowMm }));
-  const echo = Math.abs(rise) < contrast / 2 ? 'mixed' : rise > 0 ? 'dark' : 'bright';
-  return { origin: 'mask', expected, appearance: { echo, contrast, windowMm }, borderPointsMm: [] };
-}
-
-/** For each ray, the greatest nearness to any of the points. */
-function nearnessToAny(
-  star: StarBorder,
-  pointsMm: readonly Vec3[],
-  radians?: number,
-): Float64Array {
-  const each = pointsMm.map((point) => nearnessTo(point, star.centreMm, radians));
-  return star.radiiMm.map((_, ray) => Math.max(0, ...each.map((nearness) => nearness[ray])));
-}
-
-export function fitBorder(volume: Volume, fit: BorderFit): Border {
-  const rays = fineRays();
-  const { borderPointsMm } = fit;
-  const appearance = {
-    ...fit.appearance,
-    contrast: Math.max(MIN_CONTRAST, fit.appearance.contrast),
-  };
-  const expected = bendThrough(fit.expected, borderPointsMm, WIDE_BEND_RADIANS);
-  const profiles = profilesAround(volume, expected, appearance.windowMm);
-  // Around a border point the user overrules the image, or its edge would leave only a spike.
-  const imageWeights = nearnessToAny(expected, borderPointsMm).map((nearness) => 1 - nearness);
-  const wideNearness = nearnessToAny(expected, borderPointsMm, WIDE_BEND_RADIANS);
-  let { radiiMm } = searchBorder(rays, profiles, appearance, {
-    expected,
-    span: [-FINE_SPAN, FINE_SPAN],
-    labelCount: 25,
-    stiffness: 35,
-    shapeWeight: (ray) => 1.5 + BORDER_POINT_WEIGHT * wideNearness[ray],
-    anchors: [
-      ...anchorsOf(fit.strokeMm),
-      ...borderPointsMm.map((pointMm) => ({ pointMm, toleranceMm: 0.1 })),
-    ],
-    imageWeights,
-  });
-  const evidenceAlong = (radii: Float64Array): Float64Array =>
-    evidenceOf(
-      averageWithNeighbours(rays, stepsAlong(profiles, radii, appearance)),
-      appearance.contrast,
-    );
-  const smooth = (radii: Float64Array): Float64Array =>
-    averageWithNeighbours(
-      rays,
-      radii.map((radiusMm, ray) => radiusMm / expected.radiiMm[ray]),
-    ).map((ratio, ray) => ratio * expected.radiiMm[ray]);
-  radiiMm = smooth(radiiMm);
-  const weights = evidenceAlong(radiiMm).map((share, ray) => share * imageWeights[ray]);
-  for (let pass = 0; pass < 2; pass++)
-    radiiMm = centreOnEdge(rays, profiles, radiiMm, appearance, weights);
-  if (fit.origin === 'mask') {
-    const freedom = nearnessToAny(expected, borderPointsMm, REFIT_RADIANS);
-    const kept = fit.expected.radiiMm;
-    radiiMm = radiiMm.map(
-      (mm, ray) => kept[ray] + Math.min(1, 2 * freedom[ray]) * (mm - kept[ray]),
-    );
-  }
-  const star = bendThrough({ centreMm: expected.centreMm, radiiMm }, borderPointsMm);
-  const evidence = evidenceAlong(star.radiiMm).map((share, ray) =>
-    Math.max(share, 1 - imageWeights[ray]),
-  );
-  return { ...star, evidence, sweptMm: profiles.sweptMm };
+  ensemble: Ensemble,
+  earlier: StarBorder,
+  earlierVolume?: Volume,
+): Fitted {
+  const [learned, edge] = follow(volume, ensemble, earlier);
+  if (!earlierVolume) return edge ?? learned;
+  const [learnedThen, edgeThen] = follow(earlierVolume, ensemble, earlier);
+  const [now, then] =
+    edge && edgeThen && gapMm(earlier, edgeThen.border) < 2 * gapMm(earlier, learnedThen.border)
+      ? [edge, edgeThen]
+      : [learned, learnedThen];
+  const marginMm = meanRadiusMm(earlier.radiiMm) - meanRadiusMm(then.border.radiiMm);
+  const fit = { ...now.fit, marginMm };
+  return { ...now, fit, border: finished(fit, now.border) };
 }

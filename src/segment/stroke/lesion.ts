@@ -1,23 +1,33 @@
 // A lesion's outline from a stroke, a border point or an earlier outline.
 import { InputError } from '../../common/errors';
 import { invert, transformPoint } from '../../geometry/affine';
-import { spacingMmOf, voxelMm3, type Volume } from '../../geometry/grid';
-import { distance, dot, lerp, normalize, subtract, type Vec3 } from '../../geometry/vector';
+import { spacingMmOf, type Volume } from '../../geometry/grid';
+import { distance, lerp, subtract, type Vec3 } from '../../geometry/vector';
 import { crop, trim } from '../../image/crop';
 import { maskVolumeMl } from '../../image/mask';
 import { boxAround } from '../../image/resample';
+import type { Ensemble } from '../network/ensemble';
 import type { WarningCode } from '../warnings';
+import type { Echo } from '../edges/search';
+import { fitBorder, fitEarlier, fitStroke, standingPoints } from './fit';
+import type { BorderFit, Fitted, Stroke } from './fit';
+import { sampleProfiles, type Profiles } from '../star/profiles';
+import { rangeFactorOf } from './range';
+import { fineRays, interpolateRays } from '../star/rays';
 import {
-  fitBorder,
-  fitFromBorder,
-  fitFromEarlier,
-  fitFromStroke,
-  type Border,
-  type BorderFit,
-  type Stroke,
-} from './fit';
-import { interpolateRays } from './rays';
-import { maskOfStar, meanRadiusMm, starOfMask, volumeMm3Of } from './star';
+  maskOfStar,
+  starOfMask,
+  volumeMm3Of,
+  type FoundBorder,
+  type StarBorder,
+} from '../star/star';
+
+/** A fit, with what it gave. */
+export type LesionFit = BorderFit & {
+  readonly border: StarBorder;
+  readonly presence: number;
+  readonly appearance: { readonly echo: Echo };
+};
 
 export interface Lesion {
   /** 1 inside, on a box of the volume's lattice. */
@@ -28,21 +38,19 @@ export interface Lesion {
   readonly guessedShare: number;
   readonly volumeRangeMl: readonly [number, number];
   readonly warningCodes: readonly WarningCode[];
-  readonly fit: BorderFit;
+  readonly fit: LesionFit;
 }
 
 const SHORTEST_STROKE_MM = 2;
 const SHORTEST_STROKE_VOXELS = 3;
-/** With less evidence than this, a part of the border is guessed. */
-const MIN_EVIDENCE = 0.5;
+/** With a greater spread, a part of the border is guessed. */
+const MAX_SPREAD = 0.11;
 const MAX_GUESSED_SHARE = 0.3;
-/** How far the border may be off where it is seen and where it is guessed, as shares of the radius. */
-const [SEEN_MARGIN, GUESSED_MARGIN] = [0.025, 0.15];
-/** Borders fitted to plain tissue mostly have a smaller step in log grey. */
-const FAINT_CONTRAST = 0.17;
+/** With a lower logit there may be no lesion. */
+const MIN_PRESENCE = 0;
+/** A lesion is dark or bright if it is so toward this share of its surroundings. */
+const ONE_ECHO_SHARE = 0.7;
 const RIM_MM = 0.8;
-/** A new border point replaces an older one within this angle: it is a second try at the same place. */
-const SAME_PLACE_COSINE = Math.cos((10 * Math.PI) / 180);
 /** A mask with a lower Dice against its own star-shaped border has branches or holes. */
 const MIN_STAR_DICE = 0.9;
 
@@ -76,14 +84,19 @@ export function checkStroke(volume: Volume, stroke: Stroke): void {
 }
 
 /** Clears the unswept voxels beyond the sweep's end, but not gaps within it. Gives the guessed rim. */
-function finishMask(mask: Volume, volume: Volume, border: Border): Volume {
+function finishMask(
+  mask: Volume,
+  volume: Volume,
+  border: FoundBorder,
+  sweptMm: Float64Array,
+): Volume {
   const { grid, voxels } = mask;
   const [width, height, depth] = grid.size;
   const greys = crop(volume, boxAround(grid, volume.grid)).voxels;
   const rimMm = Math.max(RIM_MM, ...spacingMmOf(grid));
-  const [radiusAt, evidenceAt] = [border.radiiMm, border.evidence].map(interpolateRays);
+  const [radiusAt, spreadAt] = [border.radiiMm, border.spreads].map(interpolateRays);
   const isCutAt = interpolateRays(
-    border.sweptMm.map((sweptMm, ray) => Number(sweptMm < border.radiiMm[ray] + 2 * rimMm)),
+    sweptMm.map((endMm, ray) => Number(endMm < border.radiiMm[ray] + 2 * rimMm)),
   );
   const [cx, cy, cz] = border.centreMm;
   const m = grid.indexToWorld;
@@ -98,7 +111,7 @@ function finishMask(mask: Volume, volume: Volume, border: Border): Volume {
         const z = m[2] * i + m[6] * j + m[10] * k + m[14] - cz;
         const awayMm2 = x * x + y * y + z * z;
         if (!greys[at] && isCutAt(x, y, z) > 0.05) voxels[at] = 0;
-        else if (awayMm2 > innerMm2 && evidenceAt(x, y, z) < MIN_EVIDENCE)
+        else if (awayMm2 > innerMm2 && spreadAt(x, y, z) > MAX_SPREAD)
           rim[at] = Number(Math.sqrt(awayMm2) > radiusAt(x, y, z) - rimMm);
       }
     }
@@ -106,11 +119,24 @@ function finishMask(mask: Volume, volume: Volume, border: Border): Volume {
   return { grid, voxels: rim };
 }
 
-function lesionOf(volume: Volume, fit: BorderFit): Lesion {
-  const border = fitBorder(volume, fit);
-  const { radiiMm, evidence, sweptMm } = border;
+function echoOf(profiles: Profiles, { radiiMm }: StarBorder): Echo {
+  let [darker, brighter] = [0, 0];
+  radiiMm.forEach((mm, ray) => {
+    const inside = profiles.meanGrey(ray, 0.3 * mm, 0.85 * mm);
+    const outside = profiles.meanGrey(ray, 1.1 * mm, 1.4 * mm);
+    if (inside < outside) darker++;
+    if (inside > outside) brighter++;
+  });
+  if (Math.max(darker, brighter) <= ONE_ECHO_SHARE * (darker + brighter)) return 'mixed';
+  return darker > brighter ? 'dark' : 'bright';
+}
+
+function lesionOf(volume: Volume, { fit, border, presence }: Fitted): Lesion {
+  const { centreMm, radiiMm, spreads } = border;
+  const reachMm = 1.4 * Math.max(...radiiMm) + 4 * RIM_MM;
+  const profiles = sampleProfiles(volume, fineRays(), centreMm, reachMm);
   const whole = maskOfStar(border, volume.grid);
-  const guessed = trim(finishMask(whole, volume, border));
+  const guessed = trim(finishMask(whole, volume, border, profiles.sweptMm));
   const mask = trim(whole);
   if (!mask) {
     throw new InputError('The outline lies outside the swept region. Draw a stroke instead.', {
@@ -119,38 +145,39 @@ function lesionOf(volume: Volume, fit: BorderFit): Lesion {
   }
   const areaOf = (counts: (ray: number) => boolean): number =>
     radiiMm.reduce((sum, radiusMm, ray) => sum + (counts(ray) ? radiusMm ** 2 : 0), 0);
-  const guessedShare = areaOf((ray) => evidence[ray] < MIN_EVIDENCE) / areaOf(() => true);
-  const sizeMm = meanRadiusMm(radiiMm);
-  const seenMm = Math.max(SEEN_MARGIN * sizeMm, Math.cbrt(voxelMm3(volume.grid)) / 4);
-  const marginsMm = evidence.map((share) => seenMm + (1 - share) * GUESSED_MARGIN * sizeMm);
-  const volumeMm3 = 1000 * maskVolumeMl(mask);
-  // What lies beyond the sweep is not in the mask, but belongs to the upper end of the range.
-  const [least, most] = [-1, 1].map((sign) =>
-    volumeMm3Of(radiiMm.map((mm, ray) => Math.max(0, mm + sign * marginsMm[ray]))),
-  );
+  const guessedShare = areaOf((ray) => spreads[ray] > MAX_SPREAD) / areaOf(() => true);
+  const [volumeMl, factor] = [maskVolumeMl(mask), rangeFactorOf(border, fit)];
   const warnings = {
-    edge: radiiMm.some((radiusMm, ray) => sweptMm[ray] < radiusMm),
-    faint: fit.appearance.contrast < FAINT_CONTRAST,
+    edge: radiiMm.some((radiusMm, ray) => profiles.sweptMm[ray] < radiusMm),
+    faint: presence < MIN_PRESENCE,
     guessed: guessedShare > MAX_GUESSED_SHARE,
   };
   return {
     mask,
     guessed,
     guessedShare,
-    volumeRangeMl: [
-      (volumeMm3 * least) / volumeMm3Of(radiiMm) / 1000,
-      Math.max(most, volumeMm3) / 1000,
-    ],
+    // What lies beyond the sweep is not in the mask, but belongs to the upper end of the range.
+    volumeRangeMl: [volumeMl / factor, factor * Math.max(volumeMl, volumeMm3Of(radiiMm) / 1000)],
     warningCodes: (['edge', 'faint', 'guessed'] as const).filter((code) => warnings[code]),
-    fit,
+    fit: {
+      ...fit,
+      border: { centreMm, radiiMm },
+      presence,
+      appearance: { echo: fit.edges?.appearance.echo ?? echoOf(profiles, border) },
+    },
   };
 }
 
-export const lesionAcross = (volume: Volume, stroke: Stroke): Lesion =>
-  lesionOf(volume, fitFromStroke(volume, stroke));
+export const lesionAcross = (volume: Volume, ensemble: Ensemble, stroke: Stroke): Lesion =>
+  lesionOf(volume, fitStroke(volume, ensemble, stroke));
 
-/** `earlier` is a mask in the volume's coordinates, on any grid. */
-export function lesionFromEarlier(volume: Volume, earlier: Volume): Lesion {
+/** The earlier mask and volume are in this volume's coordinates, on any grid. */
+export function lesionFromEarlier(
+  volume: Volume,
+  ensemble: Ensemble,
+  earlier: Volume,
+  earlierVolume?: Volume,
+): Lesion {
   const star = starOfMask(earlier);
   if (!isSwept(volume, star.centreMm)) {
     throw new InputError(
@@ -158,11 +185,13 @@ export function lesionFromEarlier(volume: Volume, earlier: Volume): Lesion {
       { code: 'OUTSIDE_SWEEP' },
     );
   }
-  return lesionOf(volume, fitFromEarlier(volume, star));
+  return lesionOf(volume, fitEarlier(volume, ensemble, star, earlierVolume));
 }
 
+type Correctable = BorderFit & Pick<LesionFit, 'border' | 'presence'>;
+
 /** For an outline that has no fit of its own. */
-export function fitOfMask(volume: Volume, mask: Volume): BorderFit {
+export function fitOfMask(mask: Volume): Correctable {
   const star = starOfMask(mask);
   const redrawn = maskOfStar(star, mask.grid);
   const given = crop(mask, boxAround(redrawn.grid, mask.grid)).voxels;
@@ -176,14 +205,12 @@ export function fitOfMask(volume: Volume, mask: Volume): BorderFit {
       { code: 'NOT_STAR_SHAPED' },
     );
   }
-  return fitFromBorder(volume, star);
+  return { origin: 'mask', expected: star, border: star, presence: Infinity, borderPointsMm: [] };
 }
 
-/** The lesion fitted again, with its border through one more point. */
-export function lesionThrough(volume: Volume, fit: BorderFit, pointMm: Vec3): Lesion {
-  const { centreMm, radiiMm } = fit.expected;
-  const toward = (point: Vec3): Vec3 => normalize(subtract(point, centreMm));
-  const share = distance(pointMm, centreMm) / interpolateRays(radiiMm)(...toward(pointMm));
+function checkBorderPoint(volume: Volume, { centreMm, radiiMm }: StarBorder, pointMm: Vec3): void {
+  const radiusMm = interpolateRays(radiiMm)(...subtract(pointMm, centreMm));
+  const share = distance(pointMm, centreMm) / radiusMm;
   if (!(share > 0.15 && share < 3)) {
     throw new InputError(
       'The point is too far from the border. Click nearer to it, or draw a new stroke.',
@@ -198,20 +225,28 @@ export function lesionThrough(volume: Volume, fit: BorderFit, pointMm: Vec3): Le
       },
     );
   }
-  const others = fit.borderPointsMm.filter(
-    (other) => dot(toward(other), toward(pointMm)) < SAME_PLACE_COSINE,
-  );
-  return lesionOf(volume, { ...fit, borderPointsMm: [...others, pointMm] });
+}
+
+/** The lesion fitted again, with its border through more points. */
+export function lesionThrough(
+  volume: Volume,
+  ensemble: Ensemble,
+  fit: Correctable,
+  pointsMm: readonly Vec3[],
+): Lesion {
+  for (const pointMm of pointsMm) checkBorderPoint(volume, fit.border, pointMm);
+  const borderPointsMm = standingPoints(fit.border.centreMm, [...fit.borderPointsMm, ...pointsMm]);
+  const next = { ...fit, borderPointsMm };
+  return lesionOf(volume, { ...fit, fit: next, border: fitBorder(volume, ensemble, next) });
 }
 
 /** How a lesion was outlined, for saved objects and tables. */
-export function describeFit({ origin, appearance, strokeMm, borderPointsMm }: BorderFit): string {
-  const start = {
-    stroke: `a stroke of ${strokeMm && distance(...strokeMm).toFixed(1)} mm`,
-    earlier: 'the outline of an earlier visit',
-    mask: 'an existing outline',
-  }[origin];
-  const count = borderPointsMm.length;
+export function describeFit(fit: LesionFit): string {
+  const start =
+    fit.origin === 'stroke'
+      ? `a stroke of ${distance(...fit.strokeMm).toFixed(1)} mm`
+      : { earlier: 'the outline of an earlier visit', mask: 'an existing outline' }[fit.origin];
+  const count = fit.borderPointsMm.length;
   const points = count ? ` and ${count} border point${count > 1 ? 's' : ''}` : '';
-  return `Border of a ${appearance.echo} lesion, fitted from ${start}${points}.`;
+  return `Border of a ${fit.appearance.echo} lesion, fitted from ${start}${points}.`;
 }

@@ -1,3 +1,8 @@
+import { foldOf, readBreast } from '../../../bench/measure/breast';
+import { scoresOf } from '../../../bench/measure/realLesions';
+import { seededRandom } from '../../../src/common/random';
+import { median } from '../../../src/common/statistics';
+import { loadEnsemble } from '../../../src/segment/network/ensemble';
 import { compareMasks, plantLesion } from '../../../bench/measure/lesions';
 import { readBrain, TUMOUR_STROKES } from '../../../bench/measure/strokes';
 import { invert, transformPoint, translation } from '../../../src/geometry/affine';
@@ -5,7 +10,6 @@ import { moveVolume } from '../../../src/geometry/grid';
 import { vertexOf } from '../../../src/geometry/surface';
 import { distance } from '../../../src/geometry/vector';
 import * as outlines from '../../../src/measure/outline';
-import { describeChange } from '../../../src/measure/reportText';
 import { describeIf, hasSharedData, sharedPath } from '../../support/available';
 import { useJob } from '../../support/pool';
 import { ball, ballMl, blobOf, cubeGrid, draw, noises } from '../../support/shapes';
@@ -111,8 +115,20 @@ test('gaps between frames leave no holes', async () => {
   expect(outline.warnings).toEqual([]);
 });
 
-test('a stroke in even tissue is said to be guessed', async () => {
-  expect((await across(scene(() => 1))).warningCodes).toEqual(['faint', 'guessed']);
+test('a stroke in even tissue says that there may be no lesion', async () => {
+  const { warningCodes, warnings } = await across(scene(() => 1));
+  expect(warningCodes).toEqual(['faint', 'guessed']);
+  expect(warnings[0]).toContain('no lesion');
+});
+
+test('a second stroke takes the surface through its ends too, and narrows the range', async () => {
+  const volume = scene(([x, y, z]) => (Math.hypot(x / 7, y / 4, z / 7) < 1 ? 0.93 : 1));
+  const second = [-4, 4].map((y) => [0, y, 0]);
+  const first = await across(volume);
+  const both = await outlines.correctOutline(volume, first, second, job);
+  for (const end of [...STROKE, ...second]) expect(distanceToSurface(both, end)).toBeLessThan(0.5);
+  const ratio = ({ volumeRangeMl: [least, most] }) => most / least;
+  expect(ratio(both)).toBeLessThan(0.9 * ratio(first));
 });
 
 test.each([
@@ -205,14 +221,20 @@ test('an earlier outline, 2 mm out of place, finds the grown lesion', async () =
   const moved = (shift) => moveVolume(earlier.mask, translation(shift));
   const now = await outlines.propagateOutline(darkBall(), moved([1.2, -1.6, 0]), job);
   expect(errorOf(now)).toBeLessThan(0.03);
-  expect(describeChange(now, earlier)).toMatch(
-    /volume \+(10|11)\d% .* diameter \+(2\.[7-9]|3\.[0-3]) mm/,
-  );
   await expect(outlines.propagateOutline(darkBall(), moved([90, 0, 0]), job)).rejects.toMatchObject(
     {
       code: 'OUTSIDE_SWEEP',
     },
   );
+});
+
+test("a reader's wider border is kept at the next visit, and passes for no change", async () => {
+  const drawn = draw(GRID, ball([0, 0, 0], 6.5));
+  const then = scene((point) => (ball([0, 0, 0], 5.5)(point) ? 0.5 : 1));
+  const same = await outlines.propagateOutline(then, drawn, job, then);
+  expect(errorOf(same, ballMl(6.5))).toBeLessThan(0.02);
+  const grown = await outlines.propagateOutline(darkBall(), drawn, job, then);
+  expect(errorOf(grown, ballMl(8))).toBeLessThan(0.05);
 });
 
 describeIf(hasSharedData)('in real ultrasound', () => {
@@ -232,6 +254,16 @@ describeIf(hasSharedData)('in real ultrasound', () => {
     }
     expect(Math.min(...sizes)).toBeGreaterThan(10);
     expect(Math.max(...sizes)).toBeLessThan(Math.min(17, 1.2 * Math.min(...sizes)));
+  });
+
+  test('breast lesions that a network has not seen agree with the radiologist', async () => {
+    const { network, members } = await loadEnsemble();
+    const random = seededRandom(1);
+    const scores = readBreast(sharedPath('data'), 12).map((picture, index) =>
+      scoresOf(picture, { network, members: [members[foldOf(index)]] }, random),
+    );
+    expect(median(scores.map(([{ dice }]) => dice))).toBeGreaterThan(0.86);
+    expect(scores.filter(([{ isInRange }]) => isInRange).length).toBeGreaterThanOrEqual(9);
   });
 
   test.each([0.5, 1.7])('a lumpy lesion of %d times the echo', async (echo) => {

@@ -1,3 +1,4 @@
+import { outlineDemo } from '../../../bench/measure/demoLesions';
 import { text } from '../../../src/formats/dicom/dataset';
 import { parseDicom } from '../../../src/formats/dicom/parse';
 import { readRecordings } from '../../../src/recording/readRecordings';
@@ -54,4 +55,14 @@ test('shows the dark nodule in the bright gland where the true alignment puts it
   };
   const [x, y, z] = NODULE.centreMm;
   expect(greyAround([x, y, z])).toBeLessThan(0.6 * greyAround([x, y, z + 13]));
+});
+
+test('its nodule and cyst measure their true volumes, by a stroke along any axis', async () => {
+  const [{ sweep }] = await readRecordings(files.filter(({ name }) => name === 'sweep-1.dcm'));
+  for (const { name, trueMl, outline } of await outlineDemo(sweep, 3, job)) {
+    const { metrics, volumeRangeMl } = outline;
+    expect(Math.abs(metrics.volumeMl / trueMl - 1)).toBeLessThan(name === 'cyst' ? 0.2 : 0.1);
+    expect(volumeRangeMl[0]).toBeLessThan(trueMl);
+    expect(volumeRangeMl[1]).toBeGreaterThan(trueMl);
+  }
 });

@@ -1,4 +1,4 @@
-import type { Rays } from './rays';
+import type { Rays } from '../star/rays';
 
 const ITERATIONS = 4;
 /** Adjoining rays differ by at most this many labels. */

@@ -2,9 +2,9 @@
 import { clamp, median } from '../../common/statistics';
 import { distance, normalize, subtract, type Vec3 } from '../../geometry/vector';
 import { chooseLabels } from './minSum';
-import type { Profiles } from './profiles';
-import { nearestRay, averageWithNeighbours, type Rays } from './rays';
-import type { StarBorder } from './star';
+import type { Profiles } from '../star/profiles';
+import { nearestRay, averageWithNeighbours, type Rays } from '../star/rays';
+import type { StarBorder } from '../star/star';
 
 export type Echo = 'dark' | 'bright' | 'mixed';
 

@@ -2,7 +2,16 @@
 import { Matrix, solve } from 'ml-matrix';
 import { column, invert, transformPoint, transformVector } from '../../geometry/affine';
 import { axisAlignedGrid, finestSpacingMm, type Grid, type Volume } from '../../geometry/grid';
-import { add, dot, length, perAxis, scale, subtract, type Vec3 } from '../../geometry/vector';
+import {
+  add,
+  distance,
+  dot,
+  length,
+  perAxis,
+  scale,
+  subtract,
+  type Vec3,
+} from '../../geometry/vector';
 import { gridAround } from '../../image/resample';
 import { fineRays, interpolateRays, type Rays } from './rays';
 
@@ -10,6 +19,12 @@ export interface StarBorder {
   readonly centreMm: Vec3;
   /** One for each ray. */
   readonly radiiMm: Float64Array;
+}
+
+/** A border as it was found in an image. */
+export interface FoundBorder extends StarBorder {
+  /** For each ray, about the mean error to expect, as a share of its radius. */
+  readonly spreads: Float64Array;
 }
 
 export const volumeMm3Of = (radiiMm: Float64Array): number =>
@@ -50,11 +65,15 @@ export function fitEllipsoid(
   return { centreMm, radiiMm };
 }
 
+/** How far a point lies outside a border, along its ray. */
+export const outsideMm = ({ centreMm, radiiMm }: StarBorder, pointMm: Vec3): number =>
+  distance(pointMm, centreMm) - interpolateRays(radiiMm)(...subtract(pointMm, centreMm));
+
 /** A border point deforms the border over about this angle. */
-const BEND_RADIANS = 0.3;
+const BEND_RADIANS = 0.25;
 
 /** 1 on the ray toward a point, and falling to 0 around it. */
-export function nearnessTo(pointMm: Vec3, centreMm: Vec3, radians = BEND_RADIANS): Float64Array {
+function nearnessTo(pointMm: Vec3, centreMm: Vec3, radians = BEND_RADIANS): Float64Array {
   const offset = subtract(pointMm, centreMm);
   return Float64Array.from(fineRays().directions, (direction) =>
     Math.exp((dot(direction, offset) / length(offset) - 1) / radians ** 2),
@@ -164,4 +183,14 @@ export function starOfMask({ grid, voxels }: Volume): StarBorder {
     return Math.max(1, inside / cone.length) * stepMm;
   });
   return { centreMm: transformPoint(grid.indexToWorld, centre), radiiMm };
+}
+
+/** For each ray, the greatest nearness to any of the points. */
+export function nearnessToAny(
+  star: StarBorder,
+  pointsMm: readonly Vec3[],
+  radians?: number,
+): Float64Array {
+  const each = pointsMm.map((point) => nearnessTo(point, star.centreMm, radians));
+  return star.radiiMm.map((_, ray) => Math.max(0, ...each.map((nearness) => nearness[ray])));
 }
