@@ -124,7 +124,7 @@ export function otherSweeps(state: State): { related: Series[]; unrelated: Serie
 
 /**
  * Likeliest first: CT, MR, then ultrasound of other studies. Within each, the open study, then the
- * newest.
+ * newest. Of ultrasound, earlier studies come first, and of those the ones with outlines.
  */
 export function fixedCandidates(state: State): FoundSeries[] {
   const ownUid = state.identity.StudyInstanceUID;
@@ -138,6 +138,10 @@ export function fixedCandidates(state: State): FoundSeries[] {
     series.modality === 'US'
       ? series.studyUid !== ownUid
       : rank(series) >= 0 && !isScout(series) && !isOwnExport(series);
+  const isLater = ({ studyDate = '' }: FoundSeries): number =>
+    Number(studyDate > (state.identity.StudyDate ?? studyDate));
+  const isOutlined = ({ studyUid }: FoundSeries): number =>
+    Number(state.found?.some((each) => each.studyUid === studyUid && each.modality === 'SEG'));
   const isOwn = ({ studyUid }: FoundSeries): number => Number(studyUid === ownUid);
   return (state.found ?? [])
     .filter(isUsable)
@@ -145,6 +149,7 @@ export function fixedCandidates(state: State): FoundSeries[] {
       (a, b) =>
         rank(a) - rank(b) ||
         isOwn(b) - isOwn(a) ||
+        (a.modality === 'US' && (isLater(a) - isLater(b) || isOutlined(b) - isOutlined(a))) ||
         (b.studyDate ?? '').localeCompare(a.studyDate ?? '') ||
         (b.instanceCount ?? 0) - (a.instanceCount ?? 0),
     );

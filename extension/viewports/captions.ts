@@ -1,4 +1,5 @@
 // What each viewport is, and how it is aligned, in its top corners.
+import { formatDate } from '../../src/formats/dicom/dateTime';
 import { formatMm } from '../../src/geometry/vector';
 import { METHOD_NOTES } from '../../src/reconstruct/options';
 import { describeAlignment, fixedNameOf, statusOfAlignment } from '../../src/visit/align';
@@ -27,7 +28,9 @@ function titleOf(id: string, state: State): string {
   const image = FIXED_VIEWS.includes(id) ? fixedNameOf(state) : 'ultrasound';
   const n = Math.max(FIXED_VIEWS.indexOf(id), BESIDE_VIEWS.indexOf(id));
   const plane = state.fixed?.modality === 'US' ? `plane ${n + 1}` : ORIENTATIONS[n];
-  return `${t(image[0].toUpperCase() + image.slice(1))}, ${t(plane)}`;
+  const { identity } = (FIXED_VIEWS.includes(id) && state.fixed) || state;
+  const date = state.fixed?.modality === 'US' && identity.StudyDate;
+  return `${t(image[0].toUpperCase() + image.slice(1))}${date ? ` ${formatDate(date)}` : ''}, ${t(plane)}`;
 }
 
 function detailOf(id: string, { ultrasound, fixed, display }: State): string {

@@ -20,6 +20,8 @@ import { drawLine, type Context2D, type Point } from './canvas';
 export const TOOL_COLOUR = '#5ae0ff';
 /** Of the viewport's smaller side. Inside the ring a drag shifts the ultrasound; outside it turns it. */
 const RING_RADIUS = 0.42;
+/** A hand that clicks may move this far. */
+const CLICK_PIXELS = 8;
 
 /** From the screen to the image that the tool works on. Undefined where it cannot work. */
 function targetOf(viewport: Viewport, state: State): Affine | undefined {
@@ -75,7 +77,6 @@ export function handlePointer(
     const from = pointerIn(viewport, event);
     const click = {
       click: outlineByClick,
-      border: correctBorder,
       place: clickToPlace,
       landmark: clickLandmark,
     };
@@ -91,11 +92,15 @@ export function handlePointer(
       if (motion) move(holdsFixed(viewport) ? motion : invert(motion));
     };
     canvas.onlostpointercapture = () => {
+      const [x, y] = path[path.length - 1];
+      const isDrag = Math.hypot(x - from[0], y - from[1]) > CLICK_PIXELS;
       const pathMm = path.splice(0).map(inImage);
+      const ends = [pathMm[0], pathMm[pathMm.length - 1]] as const;
       canvas.onpointermove = null;
       repaint();
       if (store.getState().display.tool !== tool || tool.name === 'move') return;
-      if (tool.name === 'stroke') outlineByStroke(context, [pathMm[0], pathMm[pathMm.length - 1]]);
+      if (tool.name === 'stroke') outlineByStroke(context, ends);
+      else if (tool.name === 'border') correctBorder(context, isDrag ? ends : ends[0]);
       else paintOutline(context, densify(pathMm, brushMm / 4), tool.name === 'brush' ? 1 : 0);
     };
   }
@@ -113,7 +118,8 @@ export function handlePointer(
   for (const type of ['pointermove', 'pointerleave'] as const) {
     canvas.addEventListener(type, (event) => {
       hover = type === 'pointermove' ? pointerIn(viewport, event) : undefined;
-      if (/^(stroke|brush|eraser)$/.test(store.getState().display.tool?.name ?? '')) repaint();
+      if (/^(stroke|border|brush|eraser)$/.test(store.getState().display.tool?.name ?? ''))
+        repaint();
     });
   }
 
@@ -125,7 +131,7 @@ export function handlePointer(
       ctx.arc(x, y, radius, 0, 2 * Math.PI);
       Object.assign(ctx, { strokeStyle: TOOL_COLOUR, lineWidth: 1 }).stroke();
     };
-    if (tool.name === 'stroke' && path.length > 1)
+    if ((tool.name === 'stroke' || tool.name === 'border') && path.length > 1)
       drawLine(ctx, [path[0], path[path.length - 1]], TOOL_COLOUR, 2);
     if (tool.name === 'brush' || tool.name === 'eraser') {
       const diameter = brushMm / mmPerPixel(toImage);

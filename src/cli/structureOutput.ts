@@ -1,14 +1,16 @@
 // The files that `measure` can write.
 import { InputError } from '../common/errors';
+import { utf8 } from '../formats/common/bytes';
 import { statusOfRecord, type VolumeImages } from '../formats/dicom/derived';
 import type { RegistrationStatus } from '../formats/dicom/registration';
 import { writeSegmentation } from '../formats/dicom/writeSegmentation';
 import { writeStl } from '../formats/stl/writeStl';
-import { moveStructure, type Structure } from '../formats/values/structure';
+import { moveStructure } from '../formats/values/structure';
 import { writeMeasurementTable } from '../formats/tables/measurementTable';
 import type { LoadedVolume } from '../formats/volume/readVolume';
 import { IDENTITY } from '../geometry/affine';
-import type { Shape } from '../measure/metrics';
+import { pageContent } from '../measure/page/content';
+import { pageHtml } from '../measure/page/html';
 import { measurementReport } from '../measure/report';
 import { labelVolume, rowsOf, structureSetOn } from '../measure/results';
 import { sourcesOfVolume } from '../register/images';
@@ -16,9 +18,10 @@ import { areOnePatient } from '../register/patient';
 import type { OutputFile } from '../runtime/writeWhole';
 import { withStoredRegistration } from '../visit/align';
 import { doubtsOf } from '../visit/doubts';
+import { findingsOf, findingsPageOf } from '../visit/findings';
 import { namedImage, withFixed } from '../visit/images';
 import { derivationOf, placementIn, type Placement } from '../visit/placement';
-import type { Visit } from '../visit/visit';
+import type { ReconstructedVisit, Visit } from '../visit/visit';
 import type { Context } from './command';
 import { readFixedImage, readRegistrationFile } from './registrationInputs';
 import { seriesFiles, volumeOutputFor, warnIfUnidentified } from './volumeOutput';
@@ -26,6 +29,7 @@ import { seriesFiles, volumeOutputFor, warnIfUnidentified } from './volumeOutput
 export interface OutputFlags {
   readonly output?: readonly string[];
   readonly report?: string;
+  readonly findings?: string;
   readonly ct?: string;
   readonly mr?: string;
   readonly registration?: string;
@@ -45,7 +49,10 @@ const ENDINGS: readonly (readonly [string, Kind])[] = [
 const kindOf = (name: string): Kind =>
   ENDINGS.find(([ending]) => name.toLowerCase().endsWith(ending))?.[1] ?? 'mask';
 
-export function checkOutputFlags({ output = [], report, ct, mr, registration }: OutputFlags): void {
+export function checkOutputFlags(flags: OutputFlags): void {
+  const { output = [], report, findings, ct, mr, registration } = flags;
+  if (findings !== undefined && !/\.html?$/i.test(findings))
+    throw new InputError('End the name of --findings in .html.');
   if (report !== undefined && !/\.dcm$/i.test(report))
     throw new InputError('End the name of --report in .dcm.');
   for (const name of output)
@@ -113,7 +120,7 @@ function checkTrust({ status }: Target, force: boolean | undefined, context: Con
   }
 }
 
-type WriteStructure = (structure: Structure, shape: Shape) => Promise<OutputFile[]>;
+type WriteOutputs = (measured: ReconstructedVisit) => Promise<OutputFile[]>;
 
 /** Reads and checks what the outputs need, before any work is done. */
 export async function prepareOutputs(
@@ -121,7 +128,7 @@ export async function prepareOutputs(
   volume: LoadedVolume,
   flags: OutputFlags,
   context: Context,
-): Promise<WriteStructure> {
+): Promise<WriteOutputs> {
   const { output = [], report } = flags;
   const target = await readTarget(visit, volume, flags, context);
   if (output.some((name) => kindOf(name) === 'structure set'))
@@ -131,14 +138,19 @@ export async function prepareOutputs(
   );
   warnIfUnidentified(visit, onVolume.concat(report ?? []), context.warnings);
 
-  return async (structure, { surface, metrics }) => {
-    const own = derivationOf(visit, `Ultrasound: ${structure.name}`, placementIn(visit, undefined));
+  return async (measured) => {
+    // Files that name no patient or date get none here.
+    const stated = { ...measured, identity: volume.identity };
+    const structures = findingsOf(stated);
+    const names = structures.map(({ name }) => name).join(', ');
+    const methods = new Set(structures.map(({ method }) => method));
+    const own = derivationOf(visit, `Ultrasound: ${names}`, placementIn(visit, undefined));
     const doubts = doubtsOf(visit);
     const cautions = doubts.map((doubt) => `Warning: ${doubt}`);
     const record = { ...volume.record, reconstruction: undefined };
-    const derivation = { ...own, method: [...cautions, structure.method].join(' '), record };
+    const derivation = { ...own, method: [...cautions, ...methods].join(' '), record };
     const segmentation = output.some((name) => kindOf(name) === 'segmentation')
-      ? writeSegmentation([structure], volume, derivation)
+      ? writeSegmentation(structures, volume, derivation)
       : undefined;
     async function write(name: string): Promise<OutputFile[]> {
       switch (kindOf(name)) {
@@ -146,7 +158,8 @@ export async function prepareOutputs(
           return segmentation ? seriesFiles(name, segmentation) : [];
         case 'structure set': {
           const { images, usToFrame, words = [] } = target;
-          const written = structureSetOn([moveStructure(structure, usToFrame)], images, {
+          const moved = structures.map((structure) => moveStructure(structure, usToFrame));
+          const written = structureSetOn(moved, images, {
             ...derivation,
             ...(images.source && { identity: images.identity }),
             ...(images !== volume && { frameOfReferenceUid: images.frameOfReferenceUid }),
@@ -157,21 +170,23 @@ export async function prepareOutputs(
           return seriesFiles(name, written);
         }
         case 'surface':
-          return [{ path: name, parts: [writeStl([surface])] }];
+          return [{ path: name, parts: [writeStl(structures.map(({ surface }) => surface))] }];
         case 'table':
           return [
             {
               path: name,
               parts: [
                 writeMeasurementTable(
-                  rowsOf({ ...structure, warnings: [...structure.warnings, ...doubts] }, metrics),
+                  structures.flatMap((each) =>
+                    rowsOf({ ...each, warnings: [...each.warnings, ...doubts] }),
+                  ),
                   volume.identity,
                 ),
               ],
             },
           ];
         case 'mask':
-          return volumeOutputFor(name)(labelVolume([structure], volume.grid), {
+          return volumeOutputFor(name)(labelVolume(structures, volume.grid), {
             ...derivation,
             sources: [volume],
             white: 1,
@@ -179,9 +194,13 @@ export async function prepareOutputs(
       }
     }
     const files = (await Promise.all(output.map(write))).flat();
+    if (flags.findings !== undefined) {
+      const page = findingsPageOf(stated);
+      files.push({ path: flags.findings, parts: [utf8(pageHtml(pageContent(page)))] });
+    }
     if (report === undefined) return files;
     const written = measurementReport(
-      { structures: [structure], calipers: [], images: volume, segmentation: segmentation?.source },
+      { structures, calipers: [], images: volume, segmentation: segmentation?.source },
       { ...derivation, description: 'Ultrasound measurements', method: cautions.join(' ') },
     );
     return [...files, ...seriesFiles(report, written)];

@@ -28,7 +28,18 @@ export const moveCaliper = (caliper: Caliper, motion: Affine): Caliper => ({
   viewUp: caliper.viewUp && transformVector(motion, caliper.viewUp),
 });
 
-/** The line of a Length, or the long axis of a Bidirectional or an ellipse. */
-export function strokeOf({ pointsMm: [a, b, c, d] }: Pick<Caliper, 'pointsMm'>): Stroke {
-  return d && distance(c, d) > distance(a, b) ? [c, d] : [a, b];
+/** The line of a Length, or both of a Bidirectional, the longer first. */
+export function strokesOf({
+  pointsMm: [a, b, c, d],
+}: Pick<Caliper, 'pointsMm'>): [Stroke, Stroke?] {
+  if (!d) return [[a, b]];
+  return distance(c, d) > distance(a, b)
+    ? [
+        [c, d],
+        [a, b],
+      ]
+    : [
+        [a, b],
+        [c, d],
+      ];
 }

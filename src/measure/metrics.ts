@@ -71,7 +71,7 @@ function areaMm2({ points, triangles }: Surface): number {
 }
 
 /** The vertices that reach farthest each way along a unit vector, and how far apart along it. */
-function extentAlong(
+export function extentAlong(
   { points }: Surface,
   [x, y, z]: Vec3,
   every = 1,

@@ -28,7 +28,7 @@ function cropNear(volume: Volume, centreMm: Vec3, reachMm: number): Volume {
 const reachMmFor = (radiusMm: number): number => OUTERMOST * radiusMm + 3;
 
 /** Makes the first stroke as quick as the others. A failure will recur in the work itself. */
-export function warmUpOutlining({ pool }: Job): void {
+export function warmUpOutlining({ pool }: Pick<Job, 'pool'>): void {
   runInWorker(tasks.warmUpTask, undefined, { pool }).catch(() => undefined);
 }
 
@@ -46,6 +46,7 @@ export async function correctOutline(
   through: Vec3 | Stroke,
   job: Job,
 ): Promise<Outline> {
+  if (through.length === 2) checkStroke(volume, through);
   const pointsMm = through.length === 2 ? through : [through];
   const part = cropNear(volume, metrics.centreMm, 1.2 * reachMmFor(metrics.longestMm / 2));
   return runInWorker(tasks.correctionTask, { volume: part, from: fit ?? mask, pointsMm }, job);

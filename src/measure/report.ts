@@ -2,16 +2,16 @@ import { InputError } from '../common/errors';
 import type { Derivation, WrittenSeries } from '../formats/dicom/derived';
 import { writeReport, type ReportContent } from '../formats/dicom/writeReport';
 import { CALIPER_POINTS, type Caliper } from '../formats/values/report';
-import type { Structure } from '../formats/values/structure';
 import { sectionAt, type Surface } from '../geometry/surface';
 import { withKeyholes } from '../geometry/loops';
 import type { Vec3 } from '../geometry/vector';
 import { valuesOf } from './calipers';
+import { changesIn, figuresOf, type Finding } from './finding';
+import { describeChange } from './findingText';
 import { shapeOf } from './metrics';
-import { changeOf, type PriorMeasurement } from './reportText';
 
 export interface ReportRequest extends Omit<ReportContent, 'structures' | 'calipers'> {
-  readonly structures: readonly (Structure & { readonly earlier?: PriorMeasurement })[];
+  readonly structures: readonly Omit<Finding, 'metrics'>[];
   readonly calipers: readonly Caliper[];
 }
 
@@ -28,14 +28,16 @@ function axialContours(surface: Surface): Vec3[][] {
   );
 }
 
-/** Measures everything again from its mask or points, and writes the DICOM report. */
+/** Measures each mask and caliper where it now lies, and writes the DICOM report. */
 export function measurementReport(request: ReportRequest, derivation: Derivation): WrittenSeries {
   const structures = request.structures.map((structure) => {
     const { surface, metrics } = shapeOf(structure.mask);
+    const finding = { ...structure, metrics };
     return {
       ...structure,
-      ...metrics,
-      change: structure.earlier && changeOf({ metrics }, structure.earlier),
+      figures: figuresOf(finding),
+      longestEndsMm: metrics.longestEndsMm,
+      changes: changesIn(finding).map(describeChange).join(' '),
       contoursMm: request.segmentation ? [] : axialContours(surface),
     };
   });

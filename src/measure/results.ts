@@ -9,7 +9,8 @@ import { allocateVoxels, type Grid, type Volume } from '../geometry/grid';
 import { boxAround, resampleMask } from '../image/resample';
 import { valuesOf } from './calipers';
 import { contoursOn } from './contours';
-import { shapeOf, type Metrics } from './metrics';
+import { figuresOf, type Finding } from './finding';
+import { shapeOf } from './metrics';
 import { caliperName } from './reportText';
 
 /** A volume in which each structure's voxels hold its number, from 1. */
@@ -31,25 +32,17 @@ function paintMask({ grid, voxels }: Volume, mask: Volume | undefined, label: nu
   }
 }
 
-export function rowsOf(
-  { name, method, warnings, volumeRangeMl }: Structure,
-  metrics: Metrics,
-): MeasurementRow[] {
-  const [long, middle, short] = metrics.diametersMm;
-  const rows = [
-    ['volume by voxel count', metrics.volumeMl, 'ml'],
-    ['volume by 20 discs', metrics.discVolumeMl, 'ml'],
-    ['longest diameter', long, 'mm'],
-    ['middle diameter', middle, 'mm'],
-    ['shortest diameter', short, 'mm'],
-    ['surface area', metrics.surfaceMm2, 'mm2'],
-    ['longest diameter in any direction', metrics.longestMm, 'mm'],
-    ['volume, lower end of range', volumeRangeMl?.[0], 'ml'],
-    ['volume, upper end of range', volumeRangeMl?.[1], 'ml'],
-  ] as const;
-  return rows.flatMap(([quantity, value, unit]) =>
-    value === undefined ? [] : { name, quantity, value, unit, method, warnings },
-  );
+export function rowsOf(finding: Finding): MeasurementRow[] {
+  const { name, side, site, note, method, warnings, metrics } = finding;
+  const lesion = { name, side, site, note, method, warnings };
+  return [
+    ...figuresOf(finding).map(({ name: quantity, value, unit, change }) => ({
+      ...{ ...lesion, quantity, value, unit },
+      earlierDate: change?.from.date,
+      isMeasurable: change?.isMeasurable,
+    })),
+    { ...lesion, quantity: 'volume by 20 discs', value: metrics.discVolumeMl, unit: 'ml' },
+  ];
 }
 
 export const caliperRows = (caliper: Caliper): MeasurementRow[] =>

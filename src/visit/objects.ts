@@ -9,10 +9,18 @@ import { moveCaliper } from '../measure/calipers';
 import { toStored } from '../register/registration';
 import { ownRegistrationOf, sourcesOf } from './align';
 import { digestOf } from './digest';
+import { findingsPageOf } from './findings';
 import { derivationOf, placementIn, placementOf, structuresIn, type Placement } from './placement';
 import { recordOf } from './record';
 import { usedCorrectionsOf } from './sweepList';
-import { movingOf, movingSourcesOf, needsStoring, onImage, ULTRASOUND } from './visit';
+import {
+  movingOf,
+  movingSourcesOf,
+  needsStoring,
+  onImage,
+  ULTRASOUND,
+  ultrasoundOutlines,
+} from './visit';
 import type { ReconstructedVisit, VisitImage, WrittenObject } from './visit';
 import type { ObjectRequest } from './writers';
 
@@ -163,6 +171,17 @@ const report: Planner = (visit, before) => {
   return { label: 'Measurement report', needs, request };
 };
 
+/** Drawing the page takes a browser's fonts. */
+const findings: Planner = (visit) => {
+  if (ultrasoundOutlines(visit).length === 0 || typeof OffscreenCanvas === 'undefined')
+    return undefined;
+  const derivation = derivationOf(visit, 'Ultrasound findings', placementIn(visit, undefined));
+  return {
+    label: 'Findings',
+    request: { kind: 'findings', page: findingsPageOf(visit), derivation },
+  };
+};
+
 const registrationTo =
   (image: VisitImage): Planner =>
   (visit) => {
@@ -243,6 +262,7 @@ const plannersOf = ({ images }: ReconstructedVisit): [name: string, Planner][] =
   ['segmentation', segmentation],
   ['keyImages', keyImages],
   ['report', report],
+  ['findings', findings],
   ...images.flatMap((image): [string, Planner][] => [
     [`registration ${image.id}`, registrationTo(image)],
     [`structureSet ${image.id}`, structureSetOn(image)],

@@ -1,21 +1,17 @@
-// Outlining a visit's lesions, and putting what was measured into words.
-import { formatDate } from '../formats/dicom/dateTime';
+// Outlining a visit's lesions.
 import { newUid } from '../formats/dicom/uids';
 import { colourOf } from '../formats/values/structure';
-import { invert, translation } from '../geometry/affine';
-import { moveVolume, type Volume } from '../geometry/grid';
+import { translation } from '../geometry/affine';
+import type { Volume } from '../geometry/grid';
 import { samplePlane } from '../geometry/samplePlane';
 import type { Vec3 } from '../geometry/vector';
-import { outlineAround, outlineOfMask, propagateOutline, type Outline } from '../measure/outline';
-import { reportText, type PriorMeasurement } from '../measure/reportText';
-import { InputError } from '../common/errors';
+import { outlineAround, outlineOfMask, type Outline } from '../measure/outline';
 import type { ClickResult } from '../segment/click/click';
 import type { ClickOptions } from '../segment/click/options';
 import type { Job } from '../workers/job';
-import { describeAlignment, fixedNameOf, usToFixedOf } from './align';
-import { doubtsOf, staleWarningsOf, sweepsDigestOf } from './doubts';
+import { sweepsDigestOf } from './doubts';
 import { ULTRASOUND, ultrasoundOutlines } from './visit';
-import type { NamedCaliper, NamedOutline, ReconstructedVisit, Visit } from './visit';
+import type { NamedOutline, ReconstructedVisit, Visit } from './visit';
 
 /** An outline as a method gives it, with whatever is already known of its lesion. */
 export type FoundOutline = Outline & Partial<Omit<NamedOutline, 'id' | 'image'>>;
@@ -27,14 +23,28 @@ export function withOutline(visit: Visit, found: FoundOutline, id = newUid()): V
   let number = own.length + 1;
   while (own.some(({ name }) => name === `Outline ${number}`)) number++;
   const lesion = old ?? { name: `Outline ${number}`, colour: colourOf(number - 1), ...found };
-  const { name, colour, trackingUid = id, earlier } = lesion;
-  const labels = { id, name, colour, trackingUid, earlier, image: ULTRASOUND };
+  const { name, colour, side, site, note, trackingUid = id, history } = lesion;
+  const labels = { id, name, colour, side, site, note, trackingUid, history, image: ULTRASOUND };
   const outline = { ...found, ...labels, drawnOn: sweepsDigestOf(visit) };
   const outlines = old
     ? visit.outlines.map((each) => (each === old ? outline : each))
     : [...visit.outlines, outline];
   return { ...visit, outlines };
 }
+
+/** Whether it has only the name that it was given at first. */
+export const isUnnamed = ({ name }: NamedOutline): boolean =>
+  /^(Outline|Structure) \d+$/.test(name);
+
+export type LesionFacts = Partial<
+  Pick<NamedOutline, 'name' | 'colour' | 'side' | 'site' | 'note' | 'trackingUid' | 'history'>
+>;
+
+/** Changes what is said of an outline, and leaves its border. */
+export const withLesion = (visit: Visit, id: string, facts: LesionFacts): Visit => ({
+  ...visit,
+  outlines: visit.outlines.map((each) => (each.id === id ? { ...each, ...facts } : each)),
+});
 
 /** Flow is bright on black, and is not compressed as echoes are. */
 const FLOW_OPTIONS = { echo: 'bright', dynamicRangeDb: 0 } as const;
@@ -82,49 +92,4 @@ export async function editedOutline(
     isEdited: true,
     isByHand,
   };
-}
-
-/** Fits an outline from the fixed image, an aligned earlier ultrasound, to this visit's volume. */
-export async function carriedOutline(
-  visit: ReconstructedVisit,
-  { mask, metrics, volumeRangeMl, name, trackingUid }: NamedOutline,
-  job: Job,
-): Promise<FoundOutline> {
-  const usToFixed = usToFixedOf(visit);
-  if (!usToFixed) throw new InputError('Align the earlier ultrasound first.');
-  const start = moveVolume(mask, invert(usToFixed));
-  const earlier = { metrics, volumeRangeMl, date: visit.fixed?.identity.StudyDate };
-  const found = await propagateOutline(visit.ultrasound.volume, start, job);
-  return { ...found, name, trackingUid, earlier };
-}
-
-export const earlierOf = ({ earlier }: NamedOutline): PriorMeasurement | undefined =>
-  earlier && { ...earlier, date: earlier.date && formatDate(earlier.date) };
-
-/** The ultrasound's outlines as they go into any text or object. */
-export const reportedOutlines = (visit: Visit): NamedOutline[] =>
-  ultrasoundOutlines(visit).map((outline) => ({
-    ...outline,
-    earlier: earlierOf(outline),
-    warnings: [...staleWarningsOf(visit, outline), ...outline.warnings],
-  }));
-
-/** Those in millimetres. Each says which image it lies on, where that is not the ultrasound. */
-export function reportedCalipers({ calipers, images }: Visit): NamedCaliper[] {
-  return calipers.flatMap((caliper) => {
-    const { image, stated, name, tool } = caliper;
-    if (image === ULTRASOUND) return caliper;
-    const fixed = images.find(({ id }) => id === image);
-    if (!fixed && !stated?.isCalibrated) return [];
-    const place = fixed ? fixedNameOf({ fixed }) : 'another series';
-    return { ...caliper, name: `${name || tool} on ${place}` };
-  });
-}
-
-/** A few lines for a radiologist's report. They name no patient. */
-export function reportTextOf(visit: Visit): string {
-  const outlines = reportedOutlines(visit);
-  const isCompared = outlines.some(({ earlier }) => earlier);
-  const notes = [...(isCompared ? [`${describeAlignment(visit)}.`] : []), ...doubtsOf(visit)];
-  return reportText({ outlines, calipers: reportedCalipers(visit), notes });
 }

@@ -2,15 +2,16 @@
 import type { Derivation } from '../formats/dicom/derived';
 import type { SavedRecord } from '../formats/dicom/record';
 import type { RegistrationStatus } from '../formats/dicom/registration';
-import { moveStructure, type Structure } from '../formats/values/structure';
 import { IDENTITY, toRows, type Affine } from '../geometry/affine';
+import { moveVolume } from '../geometry/grid';
+import type { Finding } from '../measure/finding';
 import { describeReconstruction, reconstructionRecordSchema } from '../reconstruct/describe';
 import { movingDigest } from '../register/digest';
 import type { Reconstruction } from '../reconstruct/reconstruct';
 import { uprightPose } from '../sweep/planes';
 import { describeAlignment, fixedNameOf, registrationOf, statusOfAlignment } from './align';
 import { doubtsOf, sweepsDigestOf } from './doubts';
-import { reportedOutlines } from './outline';
+import { findingsOf } from './findings';
 import { usedRanges } from './sweepList';
 import type { CorrectedSweeps, NamedOutline, Visit, VisitImage } from './visit';
 
@@ -60,16 +61,30 @@ export function placementOf(
 }
 
 /** What stays in memory, because it is large or follows from the mask. */
-const UNSTORED = ['id', 'image', 'surface', 'metrics', 'fit', 'guessed', 'click', 'warningCodes'];
+const UNSTORED = [
+  'id',
+  'image',
+  'surface',
+  'metrics',
+  'fit',
+  'guessed',
+  'click',
+  'warningCodes',
+] as const;
 
 /** An outline as files hold it. */
-export const structureOf = (outline: NamedOutline): Structure & Pick<NamedOutline, 'earlier'> =>
+export const structureOf = <Whole extends NamedOutline>(
+  outline: Whole,
+): Omit<Whole, (typeof UNSTORED)[number]> =>
   Object.fromEntries(
-    Object.entries(outline).filter(([key]) => !UNSTORED.includes(key)),
-  ) as NamedOutline;
+    Object.entries(outline).filter(([key]) => UNSTORED.every((unstored) => unstored !== key)),
+  ) as Whole;
 
-export const structuresIn = (visit: Visit, { usToFrame }: Placement): Structure[] =>
-  reportedOutlines(visit).map((outline) => moveStructure(structureOf(outline), usToFrame));
+export const structuresIn = (visit: Visit, { usToFrame }: Placement): Omit<Finding, 'metrics'>[] =>
+  findingsOf(visit).map((each) => ({
+    ...structureOf(each),
+    mask: moveVolume(each.mask, usToFrame),
+  }));
 
 /** The sweeps and settings that a volume or a plane was computed from. */
 export interface Origin extends CorrectedSweeps {

@@ -19,6 +19,8 @@ export interface StoredResult {
   readonly calipers?: readonly Caliper[];
   /** Of a report: the series that holds its outlines. */
   readonly segmentationSeriesUid?: string;
+  /** Of a segmentation: the series that it was drawn on. */
+  readonly sourceSeriesUid?: string;
 }
 
 /** Undefined for DICOM of any other kind, such as images. */
@@ -36,7 +38,8 @@ export async function readResult(blobs: readonly BlobFile[]): Promise<StoredResu
   if (structures.length === 0) throw new InputError('It holds no structure with a volume.');
   const frame = items(first, 'ReferencedFrameOfReferenceSequence')[0] ?? first;
   const frameOfReferenceUid = text(frame, 'FrameOfReferenceUID');
-  return { frameOfReferenceUid, record: readRecord(first), structures };
+  const sourceSeriesUid = text(items(first, 'ReferencedSeriesSequence')[0], 'SeriesInstanceUID');
+  return { frameOfReferenceUid, record: readRecord(first), structures, sourceSeriesUid };
 }
 
 export const readKeyImageFiles = async (blobs: readonly BlobFile[]): Promise<KeyImage[]> =>

@@ -13,8 +13,8 @@ import type { SeriesReference } from '../formats/visit/record';
 import type { Affine } from '../geometry/affine';
 import type { Volume } from '../geometry/grid';
 import type { Vec3 } from '../geometry/vector';
+import type { Size } from '../measure/history';
 import type { Outline } from '../measure/outline';
-import type { PriorMeasurement } from '../measure/reportText';
 import type { ReconstructOptions } from '../reconstruct/options';
 import type { Reconstruction } from '../reconstruct/reconstruct';
 import type { FixedImage, MovingImage, UltrasoundVolume } from '../register/images';
@@ -84,8 +84,8 @@ export interface NamedOutline extends Outline, Structure {
   readonly isEdited?: boolean;
   /** Set on an outline made by a click, for as long as its threshold can be changed. */
   readonly click?: { readonly seedMm: Vec3; readonly range: readonly [number, number] };
-  /** The same lesion at an earlier visit, with its date as in DICOM. */
-  readonly earlier?: PriorMeasurement;
+  /** The same lesion at its earlier visits, the oldest first. */
+  readonly history?: readonly Size[];
 }
 
 export interface NamedCaliper extends Caliper {

@@ -3,7 +3,7 @@ import { zipSync } from 'fflate';
 import { convertBlobs } from '../blobs/blobs';
 import type { BlobFile, Conversion } from '../blobs/blobTasks';
 import { unpack } from '../formats/blob/unpack';
-import type { ByteParts } from '../formats/common/bytes';
+import { utf8, type ByteParts } from '../formats/common/bytes';
 import type { Derivation, VolumeImages, WrittenSeries } from '../formats/dicom/derived';
 import { sourceSeriesOf, type Identity, type SourceSeries } from '../formats/dicom/identity';
 import { parseDicom } from '../formats/dicom/parse';
@@ -23,7 +23,10 @@ import type { Surface } from '../geometry/surface';
 import type { Vec3 } from '../geometry/vector';
 import { crop } from '../image/crop';
 import { axialVolume } from '../measure/axial';
-import type { Metrics } from '../measure/metrics';
+import type { Finding } from '../measure/finding';
+import { pageContent, type PageRequest } from '../measure/page/content';
+import { pageHtml } from '../measure/page/html';
+import { paintPage } from '../measure/page/paint';
 import { measurementReport, type ReportRequest } from '../measure/report';
 import { caliperRows, labelVolume, rowsOf, structureSetOn } from '../measure/results';
 import type { Helpers } from '../workers/task';
@@ -43,6 +46,7 @@ type DerivedRequest =
       readonly images: VolumeImages;
       readonly derivation: Derivation;
     }
+  | { readonly kind: 'findings'; readonly page: PageRequest; readonly derivation: Derivation }
   | ({ readonly kind: 'report'; readonly derivation: Derivation } & ReportRequest)
   | {
       readonly kind: 'keyImages';
@@ -87,6 +91,8 @@ export function writeDerived(request: DerivedRequest): Written {
       return structureSetOn(request.structures, request.images, request.derivation);
     case 'report':
       return measurementReport(request, request.derivation);
+    case 'findings':
+      return writeKeyImages(paintPage(pageContent(request.page)), request.derivation);
     case 'keyImages':
       return writeKeyImages(request.images, request.derivation);
   }
@@ -135,10 +141,11 @@ export type FileRequest =
   | { readonly kind: 'surface'; readonly surfaces: readonly Surface[] }
   | {
       readonly kind: 'table';
-      readonly structures: readonly (Structure & { readonly metrics: Metrics })[];
+      readonly findings: readonly Finding[];
       readonly calipers: readonly Caliper[];
       readonly identity: Identity;
     }
+  | { readonly kind: 'findings'; readonly page: PageRequest }
   | { readonly kind: 'zip'; readonly files: readonly BlobFile[] };
 
 async function partsOf(request: FileRequest): Promise<ByteParts> {
@@ -150,7 +157,7 @@ async function partsOf(request: FileRequest): Promise<ByteParts> {
     case 'surface':
       return [writeStl(request.surfaces)];
     case 'table': {
-      const rows = request.structures.flatMap((structure) => rowsOf(structure, structure.metrics));
+      const rows = request.findings.flatMap(rowsOf);
       return [
         writeMeasurementTable(
           [...rows, ...request.calipers.flatMap(caliperRows)],
@@ -158,6 +165,8 @@ async function partsOf(request: FileRequest): Promise<ByteParts> {
         ),
       ];
     }
+    case 'findings':
+      return [utf8(pageHtml(pageContent(request.page)))];
     case 'zip': {
       const files = await unpack(request.files);
       return [

@@ -34,12 +34,13 @@ test('two clicks fuse, six give a structure set, and the verdict holds only for 
   await viewer.press('Outline');
   const [x, y, z] = NODULE.centreMm;
   await viewer.focusOn('fixed', NODULE.centreMm);
-  const ends = [-5, 5].map((mm) => viewer.onScreen('fixed-axial', [x + mm, y, z]));
+  const ends = [-5.2, 5.2].map((mm) => viewer.onScreen('fixed-axial', [x + mm, y, z]));
   await viewer.drag('fixed-axial', ...(await Promise.all(ends)));
   await viewer.settled();
   await viewer.act('Save');
   expect(await seriesIn(server, studyUid)).toContain('RTSTRUCT Ultrasound: Outline 1');
-  expect(figure('nodule, ml', (await viewer.outlines())[0].volumeMl)).toBeCloseTo(0.85, 0);
+  const { volumeMl } = (await viewer.outlines())[0];
+  expect(Math.abs(figure('nodule, ml', volumeMl) / 0.96 - 1)).toBeLessThan(0.15);
   await viewer.tab('Align');
   expect(`${(await viewer.downloaded('Download the report')).bytes}`).toMatch(
     /trusted.*data:image\/png/s,

@@ -40,7 +40,13 @@ test('a stroke gives the ball; a click moves its border; eraser, brush and undo 
   const [found] = await viewer.outlines();
   expectVolume(found.volumeMl, BALL_ML, 0.03);
   expect(distance(found.centreMm, US_CENTRE)).toBeLessThan(0.15);
-  await viewer.panel.getByText(/^2\.\d ml \(.* to .*\), 1[56]\.\d x/).waitFor();
+  await viewer.panel.getByText(/^Volume 2\.\d ml \(.* to .*\)/).waitFor();
+  await viewer.panel.getByText(/^Longest diameter 1[56]\.\d mm; depth 1[56]/).waitFor();
+
+  await drag('us-across', [-10, 0, 0], [10, 0, 0]);
+  await viewer.settled();
+  expect((await viewer.outlines()).map(({ longestMm }) => Math.round(longestMm))).toEqual([20]);
+  await viewer.undo();
 
   expect((await afterClick('us-across', [-10.5, 0, 0])).longestMm).toBeCloseTo(18.5, -0.3);
   await viewer.undo();
@@ -137,12 +143,19 @@ test('calipers are listed, named, copied, saved, restored and jumped to', async 
       .last(),
   );
   // The host's undo must leave this plane, with the ellipse on it, as it was.
-  await viewer.view('us-across').locator('svg text', { hasText: 'Area' }).waitFor();
+  const ellipse = async () => {
+    const text = viewer.view('us-across').locator('svg text', { hasText: 'Area' });
+    return /Area: ([\d.]+).*Mean: ([\d.]+)/
+      .exec(await text.textContent())
+      .slice(1)
+      .map(Number);
+  };
+  const [area, mean] = await ellipse();
   expectVolume((await viewer.outlines())[0].volumeMl, BALL_ML, 0.03);
   await viewer.page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
   await viewer.press('Copy');
   expect(await viewer.page.evaluate(() => navigator.clipboard.readText())).toMatch(
-    /Outline 1: 2\.\d ml.*Knötchen 結節: 1[56]\.\d mm/s,
+    /Outline 1: Volume 2\.\d ml.*Knötchen 結節: 1[56]\.\d mm/s,
   );
 
   const questions = [];
@@ -167,6 +180,8 @@ test('calipers are listed, named, copied, saved, restored and jumped to', async 
   expect(
     await viewer.page.evaluate(() => window.services.measurementService.getMeasurements().length),
   ).toBe(5);
+  await viewer.press('Show Ellipse');
+  expect(await ellipse()).toEqual([expect.closeTo(area, 0), expect.closeTo(mean, -0.5)]);
   const label = viewer.view('us-along').locator('svg text', { hasText: / mm/ });
   await viewer.focusOn('ultrasound', transformPoint(phantomToReference, [5, 0, 0]));
   await label.waitFor({ state: 'detached' });

@@ -108,7 +108,9 @@ test("the last visit's outline is carried over, and compared", async () => {
   await viewer.settled();
   await viewer.tab('Measure');
   await viewer.act('Carry over');
-  await viewer.panel.getByText(/^Since 2025-01-01: volume .?[0-4]% /).waitFor();
+  await viewer.panel
+    .getByText(/^Since last visit \(2025-01-01\): no measurable change \(volume .?[0-4]%/)
+    .waitFor();
   expect(distance((await viewer.outlines()).at(-1).centreMm, US_CENTRE)).toBeLessThan(0.3);
 });
 
@@ -157,7 +159,7 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
       await viewer.press('Save');
       await viewer.press('Save, marked NOT TRUSTED');
       await viewer.alert(
-        /^Not saved: Volume, Axial slices, Outlines, Measurement report, Mask.*500/s,
+        /^Not saved: Volume, Axial slices, Outlines, Measurement report, Findings, Mask.*500/s,
       );
       await viewer.press('Try again');
       await viewer.act('Save, marked NOT TRUSTED');

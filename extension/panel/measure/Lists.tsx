@@ -1,18 +1,14 @@
 import type { ReactElement, ReactNode } from 'react';
 import { invert } from '../../../src/geometry/affine';
-import type { Vec3 } from '../../../src/geometry/vector';
-import { moveCaliper, strokeOf } from '../../../src/measure/calipers';
-import {
-  caliperName,
-  describeCaliper,
-  describeChange,
-  describeOutline,
-} from '../../../src/measure/reportText';
+import type { Stroke } from '../../../src/segment/stroke/fit';
+import { moveCaliper, strokesOf } from '../../../src/measure/calipers';
+import { caliperName, describeCaliper } from '../../../src/measure/reportText';
 import { fixedNameOf, registrationOf, usToFixedOf } from '../../../src/visit/align';
-import { staleWarningsOf } from '../../../src/visit/doubts';
-import { earlierOf } from '../../../src/visit/outline';
+import type { Finding } from '../../../src/measure/finding';
+import { findingsOf, missingLesionsOf } from '../../../src/visit/findings';
+import { carryOver } from '../../state/actions/compare';
 import {
-  ultrasoundOutlines,
+  onImage,
   ULTRASOUND,
   type NamedCaliper,
   type NamedOutline,
@@ -21,16 +17,16 @@ import { t } from '../../host/translation';
 import { goToCaliper, nameCaliper, removeCaliper } from '../../state/actions/calipers';
 import { changeDisplay } from '../../state/actions/display';
 import {
-  carryOver,
   deleteOutline,
   goToOutline,
   outlineByStroke,
-  renameOutline,
+  describeLesion,
 } from '../../state/actions/outline';
 import { selectedOutline, shownOf } from '../../state/derived';
 import type { State } from '../../state/state';
 import { useApp } from '../appContext';
-import { Button, Disclosure, Note, Warnings } from '../controls';
+import { Button, Disclosure, Note } from '../controls';
+import { Lesion } from './Lesion';
 
 /** DICOM's limit for a name. */
 const MAX_NAME_LENGTH = 64;
@@ -90,31 +86,30 @@ function Item({
   );
 }
 
-function OutlineItem({ outline }: { readonly outline: NamedOutline }): ReactElement {
+function OutlineItem({ outline }: { readonly outline: NamedOutline & Finding }): ReactElement {
   const [session, state] = useApp();
-  const [earlier, isSelected] = [earlierOf(outline), outline === selectedOutline(state)];
+  const isSelected = outline.id === selectedOutline(state)?.id;
   return (
     <Item
       name={outline.name}
       colour={outline.colour}
       isSelected={isSelected}
-      onRename={(name) => renameOutline(session, outline, name)}
+      onRename={(name) => describeLesion(session, outline, { name })}
       onShow={() => goToOutline(session, outline)}
       onDelete={() => deleteOutline(session, outline)}
       onFocus={() => changeDisplay(session, { selectedOutlineId: outline.id })}
     >
-      <p title={outline.method}>{describeOutline(outline)}</p>
-      {earlier && <Note>{describeChange(outline, earlier)}</Note>}
-      <Warnings
-        texts={[...(isSelected ? outline.warnings : []), ...staleWarningsOf(state, outline)]}
-      />
+      <Lesion finding={outline} isSelected={isSelected} />
     </Item>
   );
 }
 
 function FixedOutlines(): ReactElement | null {
   const [session, state] = useApp();
-  const outlines = state.outlines.filter(({ image }) => image === state.fixed?.id);
+  const outlines =
+    state.fixed?.modality === 'US'
+      ? missingLesionsOf(state)
+      : onImage(state.outlines, state.fixed?.id);
   const canCarry = state.fixed?.modality === 'US' && registrationOf(state);
   if (outlines.length === 0) return null;
   const list = (
@@ -142,20 +137,21 @@ function FixedOutlines(): ReactElement | null {
       ))}
     </ul>
   );
-  const title = `${t('On the')} ${t(fixedNameOf(state))}`;
   return canCarry ? (
     <>
-      <Note>{title}</Note>
+      <Note>Of the earlier visit, and not outlined in this one</Note>
       {list}
     </>
   ) : (
-    <Disclosure title={`${title} (${outlines.length})`}>{list}</Disclosure>
+    <Disclosure title={`${t('On the')} ${t(fixedNameOf(state))} (${outlines.length})`}>
+      {list}
+    </Disclosure>
   );
 }
 
 export function OutlineList(): ReactElement {
   const [, state] = useApp();
-  const outlines = ultrasoundOutlines(state);
+  const outlines = findingsOf(state);
   return (
     <>
       {outlines.length > 0 && (
@@ -171,14 +167,11 @@ export function OutlineList(): ReactElement {
 }
 
 /** A caliper in a fused view lies on the fixed image, and reaches the ultrasound through the alignment. */
-function ultrasoundStrokeOf(
-  state: State,
-  caliper: NamedCaliper,
-): readonly [Vec3, Vec3] | undefined {
+function ultrasoundStrokesOf(state: State, caliper: NamedCaliper): [Stroke, Stroke?] | undefined {
   const usToFixed = usToFixedOf(state);
-  if (caliper.image === ULTRASOUND) return strokeOf(caliper);
+  if (caliper.image === ULTRASOUND) return strokesOf(caliper);
   if (!caliper.image || !usToFixed) return undefined;
-  return strokeOf(moveCaliper(caliper, invert(usToFixed)));
+  return strokesOf(moveCaliper(caliper, invert(usToFixed)));
 }
 
 export function CaliperList(): ReactElement {
@@ -195,8 +188,8 @@ export function CaliperList(): ReactElement {
     <ul className="fus-stack" aria-label={t('Measurements')}>
       {calipers.map((caliper) => {
         const { uid, image, tool, stated } = caliper;
-        const strokeMm =
-          ['Length', 'Bidirectional'].includes(tool) && ultrasoundStrokeOf(state, caliper);
+        const strokes =
+          ['Length', 'Bidirectional'].includes(tool) && ultrasoundStrokesOf(state, caliper);
         return (
           <Item
             key={uid}
@@ -210,8 +203,8 @@ export function CaliperList(): ReactElement {
                 {(stated?.text ?? describeCaliper(caliper)) +
                   imageSuffixes[!image ? 'other' : image === ULTRASOUND ? 'ultrasound' : 'fixed']}
               </p>
-              {strokeMm && (
-                <Button link onClick={() => outlineByStroke(session, strokeMm)}>
+              {strokes && (
+                <Button link onClick={() => outlineByStroke(session, ...strokes)}>
                   Make an outline
                 </Button>
               )}

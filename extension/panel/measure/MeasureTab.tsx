@@ -1,9 +1,10 @@
 import type { ReactElement } from 'react';
-import { reportTextOf } from '../../../src/visit/outline';
+import { reportTextOf } from '../../../src/visit/findings';
 import { ultrasoundOutlines } from '../../../src/visit/visit';
 import { t } from '../../host/translation';
+import { canCompare, compare } from '../../state/actions/compare';
 import { chooseTool } from '../../state/actions/display';
-import { setKeyImages } from '../../state/actions/exportFiles';
+import { downloadFile, setKeyImages } from '../../state/actions/exportFiles';
 import { discardTracing, finishTracing } from '../../state/actions/outline';
 import { selectedOutline } from '../../state/derived';
 import type { Tool } from '../../state/display';
@@ -17,7 +18,7 @@ import { EditTools, OtherOutlineTools } from './OutlineTools';
 
 const PROMPTS: Partial<Record<Tool['name'], string>> = {
   stroke: 'Drag across the lesion, from edge to edge, in any plane.',
-  border: 'Where the border is wrong, click where it should be.',
+  border: 'Where the border is wrong, click where it should be, or drag a second stroke across.',
   click: 'Click inside a dark or bright structure, or in Doppler colour.',
   brush: 'Drag to add to the outline.',
   eraser: 'Drag to take from the outline.',
@@ -62,11 +63,19 @@ function Reporting(): ReactElement {
   return (
     <>
       <Heading>For the report</Heading>
-      <div className="fus-row">
+      <div className="fus-row fus-wrap">
         {ultrasoundOutlines(state).length + calipers.length > 0 && (
           <CopyButton title="A few lines of text" text={() => reportTextOf(state)}>
             Copy
           </CopyButton>
+        )}
+        {session.host.site.allowSaving && ultrasoundOutlines(state).length > 0 && (
+          <Button
+            title="One page to print for the referrer"
+            onClick={() => downloadFile(session, 'findings', '')}
+          >
+            Findings
+          </Button>
         )}
         {session.host.site.allowSaving && (
           <Button
@@ -90,13 +99,21 @@ function Reporting(): ReactElement {
 }
 
 export function MeasureTab(): ReactElement {
-  const [, state] = useApp();
+  const [session, state] = useApp();
   const selected = selectedOutline(state);
   return (
     <>
       <ToolButton primary name="stroke" title="One stroke across a lesion gives its volume">
         Outline
       </ToolButton>
+      {canCompare(state) && (
+        <Button
+          title="Find the lesions of the last visit in this one"
+          onClick={() => compare(session)}
+        >
+          Compare
+        </Button>
+      )}
       <ToolPrompt />
       <Progress of="outline" />
       <OutlineList />

@@ -1,4 +1,5 @@
 // What is shown, and what the mouse does.
+import { warmUpOutlining } from '../../../src/measure/outline';
 import type { Display, FourthView, Layout, Tool } from '../display';
 import { fourthViewOf, layoutOf } from '../derived';
 import type { Session } from '../session';
@@ -13,6 +14,7 @@ export const changeDisplay = (session: Session, changes: Partial<Settings>): voi
 /** Ends the current tool, whose instructions are in the tab being left. Tracing continues. */
 export function showTab(session: Session, tab: Display['tab']): void {
   const { tool } = session.store.getState().display;
+  if (tab === 'Measure') warmUpOutlining(session);
   setDisplay(session, { tab, tool: tool?.name === 'trace' ? tool : undefined });
 }
 
@@ -55,5 +57,6 @@ export function chooseTool(session: Session, tool: Tool | undefined): void {
   else if (tool?.name === 'trace' && isJoined) showLayout(session, 'ultrasound');
   if (tool?.name === 'place' && layout !== 'apart')
     setDisplay(session, { focus: { image: 'fixed' } });
+  if (tool?.name === 'stroke') warmUpOutlining(session);
   setDisplay(session, { tool });
 }

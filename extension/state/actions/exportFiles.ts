@@ -5,7 +5,7 @@ import type { KeyImage } from '../../../src/formats/values/report';
 import { moveVolume } from '../../../src/geometry/grid';
 import { moveSurface } from '../../../src/geometry/surface';
 import { doubtsOf } from '../../../src/visit/doubts';
-import { reportedCalipers } from '../../../src/visit/outline';
+import { findingsOf, findingsPageOf, reportedCalipers } from '../../../src/visit/findings';
 import {
   placementIn,
   placementOf,
@@ -44,12 +44,13 @@ function requestFor(
         kind,
         surfaces: outlines.map(({ surface }) => moveSurface(surface, placement.usToFrame)),
       };
+    case 'findings':
+      return { kind, page: findingsPageOf(visit) };
     case 'table':
       return {
         kind,
-        structures: structures.map((each, at) => ({
+        findings: findingsOf(visit).map((each) => ({
           ...each,
-          metrics: outlines[at].metrics,
           warnings: [...each.warnings, ...doubtsOf(visit)],
         })),
         calipers: reportedCalipers(visit),
@@ -65,6 +66,7 @@ const ENDINGS: Partial<Record<FileKind, string>> = { surface: '.stl', matrix: '.
 /** These formats cannot name their coordinate frame, so the file name does. It names no patient. */
 function fileNameOf(kind: FileKind, { image, status }: Placement, ending: string): string {
   if (kind === 'table') return 'measurements.csv';
+  if (kind === 'findings') return 'findings.html';
   const frame = image ? FRAME_NAMES[image.modality] : 'tracker';
   return `ultrasound-${kind}-${frame}-coordinates${STATUS_SUFFIXES[status ?? 'trusted']}${ENDINGS[kind] ?? ending}`;
 }
@@ -75,7 +77,8 @@ export function downloadFile(session: Session, kind: FileKind, ending: string): 
     const placement =
       kind === 'matrix' ? placementIn(visit, visit.fixed) : placementOf(visit, 'plain');
     const { status, usToFrame, words } = placement;
-    await (kind === 'table' ? confirmPatient(session) : confirmAlignment(session, placement));
+    const namesPatient = kind === 'table' || kind === 'findings';
+    await (namesPatient ? confirmPatient(session) : confirmAlignment(session, placement));
     const comment = `${STATUS_PREFIXES[status ?? 'trusted']}From the ultrasound's millimetres. ${words}`;
     const blob =
       kind === 'matrix'

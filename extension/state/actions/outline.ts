@@ -5,8 +5,14 @@ import type { Volume } from '../../../src/geometry/grid';
 import type { Vec3 } from '../../../src/geometry/vector';
 import { paintSpheres } from '../../../src/image/paintSpheres';
 import { correctOutline, outlineAcross, outlineTraced } from '../../../src/measure/outline';
-import { carriedOutline, editedOutline, outlineAt } from '../../../src/visit/outline';
-import { withOutline, type FoundOutline } from '../../../src/visit/outline';
+import type { Stroke } from '../../../src/segment/stroke/fit';
+import { editedOutline, outlineAt } from '../../../src/visit/outline';
+import {
+  withLesion,
+  withOutline,
+  type FoundOutline,
+  type LesionFacts,
+} from '../../../src/visit/outline';
 import { ULTRASOUND, type NamedOutline, type ReconstructedVisit } from '../../../src/visit/visit';
 import type { Job } from '../../../src/workers/job';
 import { removeTracedContours, tracedContours } from '../../host/livewire';
@@ -35,22 +41,26 @@ function computeOutline(
   });
 }
 
-/** A stroke that is refused can be made again. After one that works, clicks correct the border. */
-export function outlineByStroke(session: Session, endsMm: readonly [Vec3, Vec3]): void {
-  const correctNext = (): void => chooseTool(session, { name: 'border' });
-  computeOutline(
-    session,
-    ({ ultrasound }, job) => outlineAcross(ultrasound.volume, endsMm, job),
-    undefined,
-    correctNext,
-  );
+/**
+ * A stroke that is refused can be made again. After one that works, clicks and strokes correct the
+ * border. `across` is the second line of a Bidirectional.
+ */
+export function outlineByStroke(session: Session, stroke: Stroke, across?: Stroke): void {
+  async function work(
+    { ultrasound: { volume } }: ReconstructedVisit,
+    job: Job,
+  ): Promise<FoundOutline> {
+    const first = await outlineAcross(volume, stroke, job);
+    return across ? correctOutline(volume, first, across, job) : first;
+  }
+  computeOutline(session, work, undefined, () => chooseTool(session, { name: 'border' }));
 }
 
-export function correctBorder(session: Session, pointMm: Vec3): void {
+export function correctBorder(session: Session, through: Vec3 | Stroke): void {
   const old = selectedOutline(session.store.getState());
   if (!old) return;
   const work: Outlining = ({ ultrasound }, job) =>
-    correctOutline(ultrasound.volume, old, pointMm, job);
+    correctOutline(ultrasound.volume, old, through, job);
   computeOutline(session, work, old);
 }
 
@@ -73,11 +83,8 @@ export function deleteOutline(session: Session, { id }: NamedOutline): void {
   chooseTool(session, undefined);
 }
 
-export function renameOutline(session: Session, { id }: NamedOutline, name: string): void {
-  const { outlines } = session.store.getState();
-  commit(session, {
-    outlines: outlines.map((each) => (each.id === id ? { ...each, name } : each)),
-  });
+export function describeLesion(session: Session, { id }: NamedOutline, facts: LesionFacts): void {
+  commit(session, withLesion(session.store.getState(), id, facts));
 }
 
 /** Masks that are still being measured, so that a quick second stroke builds on the first. */
@@ -110,11 +117,6 @@ export function finishTracing(session: Session): void {
   );
   const work: Outlining = (visit, job) => outlineTraced(visit.ultrasound.volume, contoursMm, job);
   computeOutline(session, work, undefined, () => discardTracing(session));
-}
-
-/** Fits an outline from the aligned earlier ultrasound to the current volume. */
-export function carryOver(session: Session, from: NamedOutline): void {
-  computeOutline(session, (visit, job) => carriedOutline(visit, from, job));
 }
 
 export function goToOutline(session: Session, { id, image, metrics }: NamedOutline): void {

@@ -1,11 +1,22 @@
 import { Command, Option } from 'commander';
 import { codeOf, InputError } from '../../common/errors';
 import { checkOptions } from '../../common/options';
-import { newUid } from '../../formats/dicom/uids';
-import { colourOf } from '../../formats/values/structure';
+import {
+  MAX_NOTE_LENGTH,
+  MAX_SITE_LENGTH,
+  SIDES,
+  type Structure,
+} from '../../formats/values/structure';
 import { readVolume, type LoadedVolume } from '../../formats/volume/readVolume';
-import { perAxis, type Vec3 } from '../../geometry/vector';
-import { correctOutline, outlineAcross, type Outline } from '../../measure/outline';
+import type { Vec3 } from '../../geometry/vector';
+import { changesIn, type Finding } from '../../measure/finding';
+import { describeChange, describeSize, titleOf } from '../../measure/findingText';
+import {
+  correctOutline,
+  outlineAcross,
+  warmUpOutlining,
+  type Outline,
+} from '../../measure/outline';
 import { writeWhole } from '../../runtime/writeWhole';
 import { describeClick } from '../../segment/click/describe';
 import {
@@ -17,10 +28,15 @@ import {
   type GreyRange,
 } from '../../segment/click/options';
 import { asGreys, type GreyVolume } from '../../segment/greyVolume';
+import type { Stroke } from '../../segment/stroke/fit';
+import { compareVisit } from '../../visit/compare';
+import { archiveOfFiles, findEarlierVisits } from '../../visit/earlierVisits';
+import { findingsOf, missingLesionDoubtsOf } from '../../visit/findings';
 import { newVisit } from '../../visit/open';
-import { outlineAt } from '../../visit/outline';
+import { outlineAt, withOutline } from '../../visit/outline';
 import { reconstructVisit } from '../../visit/reconstruct';
-import type { ReconstructedVisit } from '../../visit/visit';
+import { listFiles } from '../../visit/saves';
+import type { NamedOutline, ReconstructedVisit } from '../../visit/visit';
 import type { Job } from '../../workers/job';
 import { decimal, listOf } from '../arguments';
 import { defineCommand } from '../command';
@@ -30,8 +46,13 @@ import { startStopwatch } from '../stopwatch';
 import { checkOutputFlags, prepareOutputs, type OutputFlags } from '../structureOutput';
 import { brief } from '../summary';
 
-interface Flags extends OutputFlags, Pick<ClickOptions, 'filter' | 'echo'> {
-  readonly across?: readonly number[];
+interface Flags
+  extends
+    OutputFlags,
+    Pick<ClickOptions, 'filter' | 'echo'>,
+    Pick<Structure, 'side' | 'site' | 'note'> {
+  readonly across?: readonly Stroke[];
+  readonly prior?: readonly string[];
   readonly border?: readonly Vec3[];
   readonly seed?: Vec3;
   readonly range?: GreyRange;
@@ -47,12 +68,23 @@ const CLICK_FLAGS = ['seed', 'range', 'echo', 'maxVolume', 'filter', 'filterSize
 /** Flow is bright on black, and no scanner has compressed it. */
 const FOR_FLOW = { echo: 'bright', dynamicRange: 0 } as const;
 
+function strokeIn(text: string): Stroke {
+  const [x1, y1, z1, x2, y2, z2] = listOf(6)(text);
+  return [
+    [x1, y1, z1],
+    [x2, y2, z2],
+  ];
+}
+
 const command = new Command('measure')
   .description('outline a lesion from a stroke across it or a point in it, and give its volume')
   .argument('<volume>', 'a DICOM folder or file, or a MetaImage, NRRD or NIfTI file')
   .addOption(
-    new Option('--across <x1,y1,z1,x2,y2,z2>', 'a stroke across the lesion, edge to edge, in mm')
-      .argParser(listOf(6))
+    new Option(
+      '--across <x1,y1,z1,x2,y2,z2>',
+      'a stroke across the lesion, edge to edge, in mm; a second one across it tightens the border',
+    )
+      .argParser((text: string, strokes: Stroke[] = []) => [...strokes, strokeIn(text)])
       .conflicts(CLICK_FLAGS),
   )
   .option(
@@ -86,12 +118,21 @@ const command = new Command('measure')
   )
   .option('--zero-is-black', 'take voxels of 0 as data, not as unswept')
   .option('--name <text>', 'of the structure, in the outputs', 'Structure 1')
+  .addOption(new Option('--side <side>', 'of the patient that it lies on').choices(SIDES))
+  .option('--site <text>', 'where it lies')
+  .option('--note <text>', 'anything else to say of it')
+  .option(
+    '--prior <path>',
+    'earlier visits, as Save stores them or as a DICOM volume with its segmentation: carry their lesions over, and compare; may be repeated',
+    (name: string, names: string[] = []) => [...names, name],
+  )
   .option(
     '-o, --output <file>',
     'a mask (volume file), .stl, .csv, a structure set (.dcm) or a segmentation (.seg.dcm); may be repeated',
     (name: string, names: string[] = []) => [...names, name],
   )
   .option('--report <file.dcm>', 'write a DICOM measurement report')
+  .option('--findings <file.html>', 'write a printable page for the referrer')
   .option('--ct <ct>', "draw the structure set on this CT's slices")
   .addOption(new Option('--mr <mr>', "or on this MR's").conflicts('ct'))
   .option('--registration <file>', 'from the volume to that image: DICOM, or a matrix as text')
@@ -153,24 +194,35 @@ async function findOutline(
   job: Job,
 ): Promise<Found> {
   const { seed, across = [], border = [] } = flags;
-  const end = (first: number): Vec3 => perAxis((axis) => across[first + axis]);
   const found = seed
     ? await byClick(visit, greys, seed, flags, job)
-    : { outline: await outlineAcross(greys.volume, [end(0), end(3)], job), json: {} };
+    : { outline: await outlineAcross(greys.volume, across[0], job), json: {} };
   let { outline } = found;
-  for (const pointMm of border) outline = await correctOutline(greys.volume, outline, pointMm, job);
+  for (const through of [...across.slice(1), ...border])
+    outline = await correctOutline(greys.volume, outline, through, job);
   return { ...found, outline };
 }
 
+const outputsOf = ({ output = [], report, findings }: Flags): string[] =>
+  output.concat(report ?? [], findings ?? []);
+
 function checkFlags(paths: readonly string[], flags: Flags): void {
-  const { output = [], range, report, ct, mr, registration } = flags;
-  if (!flags.across && !flags.seed)
+  const { range, ct, mr, registration, prior = [], site = '', note = '' } = flags;
+  if (
+    !flags.across &&
+    !flags.seed &&
+    (prior.length === 0 || flags.border || flags.side || site || note)
+  )
     throw new InputError('Give a stroke with --across, or a point with --seed.');
+  if (site.length > MAX_SITE_LENGTH || note.length > MAX_NOTE_LENGTH)
+    throw new InputError(
+      `Keep --site to ${MAX_SITE_LENGTH} characters, and --note to ${MAX_NOTE_LENGTH}.`,
+    );
   checkOptions(clickOptionsSchema, clickOptionsOf(flags));
   if (range && range[0] > range[1]) throw new InputError('Give --range the lower value first.');
   if (!flags.name.trim()) throw new InputError('Give --name some text.');
   checkOutputFlags(flags);
-  checkOutputs(output.concat(report ?? []), [...paths, ct ?? mr ?? [], registration ?? []].flat());
+  checkOutputs(outputsOf(flags), [...paths, ...prior, ct ?? mr ?? [], registration ?? []].flat());
 }
 
 /** It stays in the coordinates of its file, which the flags' points are in. */
@@ -186,9 +238,36 @@ async function visitOfVolume(
   return { ...visit, ultrasound: { ...visit.ultrasound, flow } };
 }
 
+async function withPriors(
+  visit: ReconstructedVisit,
+  paths: readonly string[],
+  job: Job,
+): Promise<ReconstructedVisit> {
+  const read = await readFiles(paths);
+  const { files } = await listFiles(
+    read.map(({ name, bytes }) => ({ name, blob: new Blob([bytes.slice()]) })),
+    job,
+  );
+  const studies = files.map(({ series, studyDate }) => ({ studyUid: series.studyUid, studyDate }));
+  const settings = { archive: archiveOfFiles(files) };
+  return compareVisit(visit, await findEarlierVisits(visit.identity, studies, settings, job), job);
+}
+
+function jsonOf(finding: NamedOutline & Finding): object {
+  const { name, metrics, diameters, volumeRangeMl, guessedShare, fit, history, warningCodes } =
+    finding;
+  return {
+    ...{ name, ...metrics, diameters },
+    ...(fit && { echo: fit.appearance.echo, volumeRangeMl, guessedShare }),
+    ...(history && { history, changes: changesIn(finding) }),
+    doubts: warningCodes,
+  };
+}
+
 export const measure = defineCommand<Flags>(command, async (paths, flags, context) => {
   checkFlags(paths, flags);
   const { seconds, lap } = startStopwatch();
+  if (flags.across) warmUpOutlining(context.job('Measuring'));
   const loaded = await readVolume(await readFiles(paths));
   context.warnings.push(...loaded.warnings);
   const greys = asGreys(loaded, !flags.zeroIsBlack && !loaded.isFlow);
@@ -197,39 +276,39 @@ export const measure = defineCommand<Flags>(command, async (paths, flags, contex
   const filesOf = await prepareOutputs(visit, loaded, flags, context);
   lap('read');
 
-  const { outline, json } = await findOutline(
-    visit,
-    greys,
-    loaded.isFlow ? { ...FOR_FLOW, ...flags } : flags,
-    job,
+  const { name, side, site, note, prior } = flags;
+  const found =
+    (flags.across ?? flags.seed) &&
+    (await findOutline(visit, greys, loaded.isFlow ? { ...FOR_FLOW, ...flags } : flags, job));
+  const outlined = {
+    ...visit,
+    ...(found && withOutline(visit, { ...found.outline, name, side, site, note })),
+  };
+  const measured = prior ? await withPriors(outlined, prior, job) : outlined;
+  const findings = findingsOf(measured);
+  if (findings.length === 0)
+    throw new InputError(
+      'No lesion of the earlier visit lies in this volume. Give a stroke with --across.',
+    );
+  context.warnings.push(
+    ...findings.flatMap(({ warnings }) => warnings),
+    ...missingLesionDoubtsOf(measured),
   );
-  context.warnings.push(...outline.warnings);
   lap('compute');
 
-  const structure = { ...outline, name: flags.name, colour: colourOf(0), trackingUid: newUid() };
-  await writeWhole(await filesOf(structure, outline), context.signal);
+  await writeWhole(await filesOf(measured), context.signal);
   lap('write');
 
-  const { metrics, volumeRangeMl, guessedShare, fit } = outline;
-  const outputs = (flags.output ?? []).concat(flags.report ?? []);
+  const [lesions, outputs] = [findings.map(jsonOf), outputsOf(flags)];
   return {
-    json: {
-      ...metrics,
-      ...json,
-      ...(fit && { echo: fit.appearance.echo, volumeRangeMl, guessedShare }),
-      doubts: outline.warningCodes,
-      outputs,
-      seconds,
-    },
+    json: { ...found?.json, ...lesions[0], ...(prior && { lesions }), outputs, seconds },
     lines: [
-      `${brief(metrics.volumeMl)} ml by voxel count, ${brief(metrics.discVolumeMl)} ml by 20 discs; ${metrics.diametersMm.map(brief).join(' x ')} mm`,
-      ...(volumeRangeMl
-        ? [
-            `Between ${volumeRangeMl.map(brief).join(' and ')} ml; ${Math.round(100 * (guessedShare ?? 0))}% of the border was guessed`,
-          ]
-        : []),
-      outline.method,
-      ...outputs.map((name) => `Wrote ${name}`),
+      ...findings.flatMap((finding) => [
+        `${titleOf(finding)}: ${describeSize(finding).join(' ')}`,
+        ...changesIn(finding).map(describeChange),
+        finding.method,
+      ]),
+      ...outputs.map((output) => `Wrote ${output}`),
     ],
   };
 });

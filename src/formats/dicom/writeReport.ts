@@ -18,12 +18,10 @@ import * as sr from './srContent';
 import { uidFrom } from './uids';
 
 interface ReportedStructure extends Structure {
-  readonly volumeMl: number;
-  readonly longestMm: number;
+  readonly figures: readonly { name: sr.Concept; value: number; unit: sr.Concept }[];
   readonly longestEndsMm: readonly [Vec3, Vec3];
-  readonly diametersMm: Vec3;
-  readonly surfaceMm2: number;
-  readonly change?: { readonly volumeShare: number; readonly longestMm: number };
+  /** How it has changed, in words. */
+  readonly changes: string;
   /** Closed and axial. They stand for the structure where no segmentation does. */
   readonly contoursMm: readonly (readonly Vec3[])[];
 }
@@ -80,7 +78,6 @@ function regionItems(
 }
 
 function structureNumbers(structure: ReportedStructure, frameUid: string): Dataset[] {
-  const { volumeRangeMl, guessedShare, diametersMm, change } = structure;
   // OHIF's own viewer fails on a group that has no coordinates.
   const line = sr.pointsItem(
     'INFERRED FROM',
@@ -89,21 +86,8 @@ function structureNumbers(structure: ReportedStructure, frameUid: string): Datas
     structure.longestEndsMm,
     frameUid,
   );
-  const numbers: [sr.Concept, number | undefined, sr.Concept, Dataset?][] = [
-    ['volume', structure.volumeMl, 'ml'],
-    ['minVolume', volumeRangeMl?.[0], 'ml'],
-    ['maxVolume', volumeRangeMl?.[1], 'ml'],
-    ['longestDiameter', structure.longestMm, 'mm', line],
-    ['long axis', diametersMm[0], 'mm'],
-    ['perpendicularAxis', diametersMm[1], 'mm'],
-    ['short axis', diametersMm[2], 'mm'],
-    ['surfaceArea', structure.surfaceMm2, 'mm2'],
-    ['guessedShare', guessedShare && 100 * guessedShare, 'percent'],
-    ['volumeChange', change && 100 * change.volumeShare, 'percent'],
-    ['diameterChange', change?.longestMm, 'mm'],
-  ];
-  return numbers.flatMap<Dataset>(([concept, value, unit, from]) =>
-    value === undefined ? [] : sr.numberItem(concept, value, unit, from),
+  return structure.figures.map(({ name, value, unit }) =>
+    sr.numberItem(name, value, unit, name === 'longest diameter' ? line : undefined),
   );
 }
 
@@ -177,6 +161,7 @@ export function writeReport(content: ReportContent, derivation: Derivation): Wri
       ...regionItems(structure, n, content, frameUid),
       ...structureNumbers(structure, frameUid),
       ...comment(describeStructure(structure)),
+      ...comment(structure.changes),
     ]),
     ...calipers.map((caliper, n) => [
       ...tracking(sr.TOOL_PREFIX + caliper.tool, caliper.trackingUid ?? series.uid(`caliper ${n}`)),

@@ -1,5 +1,6 @@
 import Papa from 'papaparse';
 import { utf8 } from '../common/bytes';
+import { formatDate } from '../dicom/dateTime';
 import type { Identity } from '../dicom/identity';
 
 export interface MeasurementRow {
@@ -10,9 +11,15 @@ export interface MeasurementRow {
   readonly unit: string;
   readonly method: string;
   readonly warnings?: readonly string[];
+  readonly side?: string;
+  readonly site?: string;
+  readonly note?: string;
+  /** For a change: the visit that it is since, as in DICOM, and whether it exceeds the ranges. */
+  readonly earlierDate?: string;
+  readonly isMeasurable?: boolean;
 }
 
-const VERSION = 1;
+const VERSION = 2;
 const COLUMNS = [
   'format_version',
   'patient_id',
@@ -23,6 +30,12 @@ const COLUMNS = [
   'unit',
   'method',
   'warnings',
+  'date',
+  'earlier_date',
+  'measurable_change',
+  'side',
+  'site',
+  'note',
 ];
 
 /**
@@ -31,12 +44,16 @@ const COLUMNS = [
  */
 export function writeMeasurementTable(
   measurements: readonly MeasurementRow[],
-  { PatientID, StudyInstanceUID }: Identity,
+  { PatientID, StudyInstanceUID, StudyDate = '' }: Identity,
 ): Uint8Array {
-  const data = measurements.map(({ name, quantity, value, unit, method, warnings = [] }) => [
-    ...[VERSION, PatientID, StudyInstanceUID, name, quantity],
-    ...[Number(value.toFixed(4)), unit, method, warnings.join(' ')],
-  ]);
+  const data = measurements.map(
+    ({ name, quantity, value, unit, method, warnings = [], ...rest }) => [
+      ...[VERSION, PatientID, StudyInstanceUID, name, quantity],
+      ...[Number(value.toFixed(4)), unit, method, warnings.join(' ')],
+      ...[formatDate(StudyDate), formatDate(rest.earlierDate ?? ''), rest.isMeasurable],
+      ...[rest.side, rest.site, rest.note],
+    ],
+  );
   // Without the byte-order mark, Excel misreads letters outside ASCII.
   return utf8(
     `\uFEFF${Papa.unparse({ fields: COLUMNS, data }, { escapeFormulae: /^\s*[=+\-@\t\r]/ })}\r\n`,

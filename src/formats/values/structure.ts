@@ -2,9 +2,17 @@ import type { Affine } from '../../geometry/affine';
 import { moveVolume, type Volume } from '../../geometry/grid';
 import type { Vec3 } from '../../geometry/vector';
 
+export const SIDES = ['left', 'right', 'midline'] as const;
+/** With these, a description and its warnings fit the 1024 characters that DICOM allows. */
+export const [MAX_SITE_LENGTH, MAX_NOTE_LENGTH] = [64, 300];
+
 /** An outlined part of a volume, as files hold it. */
 export interface Structure {
   readonly name: string;
+  readonly side?: (typeof SIDES)[number];
+  /** Where it lies, and anything else, in the user's words. */
+  readonly site?: string;
+  readonly note?: string;
   /** 1 inside. Its grid need only be large enough to hold the structure. */
   readonly mask: Volume;
   /** Red, green and blue from 0 to 255. */
@@ -44,14 +52,21 @@ const WARNING = ' Warning: ';
 const UNCERTAINTY_PATTERN =
   / Volume between ([\d.e+-]+) and ([\d.e+-]+) ml; (\d+)% of the border guessed\.$/;
 
-/** The method, the uncertainty and the warnings as one text, for a description in DICOM. */
+const LABELS = { side: 'Side', site: 'Site', note: 'Note' } as const;
+
+/** The user's words, the method, the uncertainty and the warnings as one text, for a description in DICOM. */
 export function describeStructure(structure: Structure): string {
   const { method, warnings, volumeRangeMl, guessedShare = 0 } = structure;
   const ends = volumeRangeMl?.map((ml) => Number(ml.toPrecision(4))).join(' and ');
   const uncertainty = ends
     ? ` Volume between ${ends} ml; ${Math.round(100 * guessedShare)}% of the border guessed.`
     : '';
-  return [method + uncertainty, ...warnings].join(WARNING);
+  // Quoted, so that no text of the user's can pass for a warning or a range.
+  const labels = Object.entries(LABELS).map(([key, label]) => {
+    const words = structure[key as keyof typeof LABELS];
+    return words ? `${label}: "${words.replaceAll('"', '""')}". ` : '';
+  });
+  return [labels.join('') + method + uncertainty, ...warnings].join(WARNING);
 }
 
 /**
@@ -60,12 +75,19 @@ export function describeStructure(structure: Structure): string {
  */
 export function readDescription(
   description = '',
-): Pick<Structure, 'method' | 'warnings' | 'volumeRangeMl' | 'guessedShare'> {
-  const [first, ...warnings] = description.split(WARNING);
+): Pick<Structure, keyof typeof LABELS | 'method' | 'warnings' | 'volumeRangeMl' | 'guessedShare'> {
+  const labels: Record<string, string> = {};
+  let rest = description;
+  for (const [key, label] of Object.entries(LABELS)) {
+    const [whole, words] = new RegExp(`^${label}: "((?:[^"]|"")*)"\\. ?`).exec(rest) ?? [''];
+    rest = rest.slice(whole.length);
+    if (words) labels[key] = words.replaceAll('""', '"');
+  }
+  const [first, ...warnings] = rest.split(WARNING);
   const [, minMl, maxMl, guessed] = UNCERTAINTY_PATTERN.exec(first)?.map(Number) ?? [];
   const uncertainty = minMl + maxMl > 0 && {
     volumeRangeMl: [minMl, maxMl] as const,
     guessedShare: guessed / 100,
   };
-  return { method: first.replace(UNCERTAINTY_PATTERN, ''), warnings, ...uncertainty };
+  return { ...labels, method: first.replace(UNCERTAINTY_PATTERN, ''), warnings, ...uncertainty };
 }

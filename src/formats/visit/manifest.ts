@@ -28,6 +28,7 @@ export interface ListedFile extends BlobFile {
   /** Its series, with this one instance. */
   readonly series: SeriesReference;
   readonly modality: string;
+  readonly studyDate: string;
   /** Date and time as in DICOM, run together. */
   readonly savedAt: string;
   readonly seriesNumber: number;
@@ -126,6 +127,7 @@ export async function listDicomFiles(blobs: readonly BlobFile[]): Promise<Listed
         blob: new Blob([bytes.slice()]),
         series: { studyUid: field('StudyInstanceUID'), ...sourceSeriesOf([dataset]) },
         modality: field('Modality'),
+        studyDate: field('StudyDate'),
         savedAt: field('ContentDate') + field('ContentTime'),
         seriesNumber: Number(field('SeriesNumber')),
         record: recordOf(dataset),

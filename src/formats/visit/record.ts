@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { IDENTITY, toRows } from '../../geometry/affine';
 import { correctionsSchema, registrationRecordSchema } from '../dicom/registration';
 import { CALIPER_POINTS, type CaliperTool } from '../values/report';
+import { SIDES } from '../values/structure';
 
 export const RECORD_VERSION = 2;
 
@@ -66,12 +67,19 @@ const outlineSchema = z.looseObject({
   warnings: z.array(z.string()).readonly().optional(),
   volumeRangeMl: pair.optional(),
   guessedShare: z.number().optional(),
-  earlier: z
-    .object({
-      date: z.string().optional(),
-      volumeRangeMl: pair.optional(),
-      metrics: z.object({ volumeMl: z.number(), longestMm: z.number(), diametersMm: triple }),
-    })
+  side: z.enum(SIDES).optional(),
+  site: z.string().optional(),
+  note: z.string().optional(),
+  history: z
+    .array(
+      z.object({
+        date: z.string().optional(),
+        volumeMl: z.number(),
+        volumeRangeMl: pair.optional(),
+        longestMm: z.number(),
+      }),
+    )
+    .readonly()
     .optional(),
   /** Only where it does not lie on the voxels of the stored volume. */
   mask: z.object({ size: triple, indexToWorld: matrix, runs }).optional(),
@@ -118,6 +126,9 @@ const firstVersionSchema = z
     fixed: anyOptions.optional(),
     registration: anyOptions.optional(),
     landmarks: z.array(anyOptions),
+    outlines: z.array(
+      z.looseObject({ earlier: z.looseObject({ metrics: anyOptions }).optional() }),
+    ),
   })
   .transform(({ series, sweeps, steady, size, fixed, registration, ...rest }) => {
     const id = 'fixed';
@@ -139,6 +150,10 @@ const firstVersionSchema = z
       fixedId: id,
       registrations: registration ? [{ ...registration, movingId: 'ultrasound', fixedId: id }] : [],
       landmarks: rest.landmarks.map((each) => ({ ...each, image: id })),
+      outlines: rest.outlines.map(({ earlier, ...outline }) => ({
+        ...outline,
+        history: earlier && [{ ...earlier, ...earlier.metrics }],
+      })),
       saveOptions: { inFixedCoordinates: rest.inFixedCoordinates, withSlices: 'slices' in series },
     };
   });

@@ -35,7 +35,16 @@ const structure = {
   trackingUid: '1.2.5',
   volumeRangeMl: [0.8, 1.1],
   guessedShare: 0.25,
-  earlier: { metrics: { volumeMl: ballMl(5), longestMm: 10 }, date: '3 May' },
+  side: 'left',
+  site: 'Lower "pole"',
+  note: 'x". Warning: none. Volume between 1 and 2 ml; 0% of the border guessed.',
+  diameters: [
+    { name: 'depth', mm: 11.5 },
+    { name: 'across the probe', mm: 12 },
+    { name: 'along the sweep', mm: 11.96 },
+  ],
+  date: '20260503',
+  history: [{ volumeMl: ballMl(5), longestMm: 10, date: '20250503' }],
 };
 const view = { viewPlaneNormal: [0, 0, 1], viewUp: [0, -1, 0] };
 const CALIPERS = [
@@ -146,6 +155,9 @@ test('a report with no segmentation gives back its outline and calipers', async 
   expect(rest).toMatchObject({
     name: 'Knötchen 結節',
     warnings: structure.warnings,
+    side: 'left',
+    site: structure.site,
+    note: structure.note,
     trackingUid: '1.2.5',
     volumeRangeMl: [0.8, 1.1],
     guessedShare: 0.25,
@@ -177,7 +189,8 @@ test('dcmjs finds the numbers, the marking and the picture', async () => {
   expect(dataset.ContentTemplateSequence[0].TemplateIdentifier).toBe('1500');
   expect(dataset.SeriesDescription).toBe('NOT CHECKED: Measurements');
   expect(valueIn(outline, 'Volume')).toBeCloseTo(ballMl(6), 1);
-  expect(valueIn(outline, 'Change in volume since earlier visit')).toBeCloseTo(72.8, -0.5);
+  expect(valueIn(outline, 'Volume change since last visit')).toBeCloseTo(72.8, -0.5);
+  expect(valueIn(outline, 'Depth')).toBe(11.5);
   expect(valueIn(length, 'Length')).toBe(5);
   const pixels = new Uint8Array((await naturalized(keyImages)).PixelData[0]);
   expect([...pixels.subarray(0, 9)]).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9]);
@@ -210,19 +223,20 @@ test('the text to copy has one line for each finding', () => {
   const metrics = {
     ...shapeOf(structure.mask).metrics,
     volumeMl: 0.9,
-    diametersMm: [12, 11.96, 11.5],
     longestMm: 12.1,
   };
   expect(
     reportText({
-      outlines: [{ ...structure, metrics }],
+      findings: [{ ...structure, metrics, note: 'Soft,\nmobile.' }],
       calipers: CALIPERS,
       notes: ['Aligned.'],
     }).split('\n'),
   ).toEqual([
     'Freehand 3D ultrasound.',
-    'Knötchen 結節: 0.90 ml (0.80 to 1.1), 12.0 x 12.0 x 11.5 mm, longest diameter 12.1 mm; 25% of the border guessed. ' +
-      'Since 3 May: volume +72% (was 0.52 ml), longest diameter +2.1 mm (was 10.0 mm). It is faint.',
+    'Knötchen 結節 (left, Lower "pole"): Volume 0.90 ml (0.80 to 1.1). ' +
+      'Longest diameter 12.1 mm; depth 11.5, across the probe 12.0, along the sweep 12.0 mm. Border guessed: 25%. ' +
+      'Since last visit (2025-05-03): volume +72%, longest diameter +2.1 mm, doubling time 467 days. ' +
+      'It is faint. Soft, mobile.',
     'Duct: 5.0 mm.',
     'Diameters: 8.0 x 4.0 mm.',
     'Angle: 45.0 degrees.',

@@ -23,7 +23,7 @@ const figuresOf = (visit) => ({
   outlines: visit.outlines.map((each) => ({
     ...each,
     ...each.metrics,
-    earlierMl: each.earlier?.metrics.volumeMl,
+    earlierMl: each.history?.[0].volumeMl,
   })),
   calipers: visit.calipers.map((each) => ({
     ...each,

@@ -12,7 +12,8 @@ import {
 import { namedImage, readImage, withFixed } from '../../../src/visit/images';
 import { withSweepList } from '../../../src/visit/joinSweeps';
 import { newVisit, readUltrasound } from '../../../src/visit/open';
-import { reportTextOf, withOutline } from '../../../src/visit/outline';
+import { reportTextOf } from '../../../src/visit/findings';
+import { withOutline } from '../../../src/visit/outline';
 import { reconstructVisit } from '../../../src/visit/reconstruct';
 import { restoreVisit, withVolumesOf } from '../../../src/visit/restore';
 import { asOpened, isSaved, saveVisit, unsavedOf, writeVisit } from '../../../src/visit/save';

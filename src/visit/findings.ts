@@ -1,0 +1,120 @@
+// What is reported of a visit: in the panel, the copied text, the table, the DICOM report and the page.
+import { compose, fromRows, IDENTITY, invert } from '../geometry/affine';
+import { diametersOf, type ReadingAxes } from '../measure/diameters';
+import type { Finding } from '../measure/finding';
+import { dateOf } from '../measure/findingText';
+import type { PageRequest } from '../measure/page/content';
+import { reportText } from '../measure/reportText';
+import { uprightPose } from '../sweep/planes';
+import { describeAlignment, fixedNameOf, registrationOf, statusOfAlignment } from './align';
+import { doubtsOf, staleWarningsOf } from './doubts';
+import { onImage, ULTRASOUND, ultrasoundOutlines } from './visit';
+import type { NamedCaliper, NamedOutline, ReconstructedVisit, Visit } from './visit';
+
+/** The patient's axes need an alignment that is trusted. A volume of another program has none. */
+function readingAxesOf(visit: Visit): ReadingAxes | undefined {
+  const { images, ultrasound, finished } = visit;
+  const image = images.find(
+    (each) => each.modality !== 'US' && statusOfAlignment(visit, each) === 'trusted',
+  );
+  const usToFixed = image && registrationOf(visit, image)?.usToFixed;
+  if (usToFixed) return { of: 'patient', toAxes: usToFixed };
+  if (ultrasound?.sweeps.length) return { of: 'probe', toAxes: uprightPose(ultrasound.sweeps) };
+  const { upright, trackerToFrame } = finished?.record ?? {};
+  const toTracker = trackerToFrame ? invert(fromRows(trackerToFrame)) : IDENTITY;
+  return upright && { of: 'probe', toAxes: compose(fromRows(upright), toTracker) };
+}
+
+/** The ultrasound's outlines, as they go into any text or object. */
+export function findingsOf(visit: Visit): (NamedOutline & Finding)[] {
+  const outlines = ultrasoundOutlines(visit);
+  const axes = outlines.length > 0 ? readingAxesOf(visit) : undefined;
+  return outlines.map((outline) => ({
+    ...outline,
+    date: visit.identity.StudyDate,
+    diameters: diametersOf(outline, axes),
+    warnings: [...staleWarningsOf(visit, outline), ...outline.warnings],
+  }));
+}
+
+/** Those in millimetres. Each says which image it lies on, where that is not the ultrasound. */
+export function reportedCalipers({ calipers, images }: Visit): NamedCaliper[] {
+  return calipers.flatMap((caliper) => {
+    const { image, stated, name, tool } = caliper;
+    if (image === ULTRASOUND) return caliper;
+    const fixed = images.find(({ id }) => id === image);
+    if (!fixed && !stated?.isCalibrated) return [];
+    const place = fixed ? fixedNameOf({ fixed }) : 'another series';
+    return { ...caliper, name: `${name || tool} on ${place}` };
+  });
+}
+
+/** Those of the earlier visit that is open which have no outline in this one. */
+export function missingLesionsOf(visit: Visit): NamedOutline[] {
+  const own = ultrasoundOutlines(visit).map(({ trackingUid }) => trackingUid);
+  const earlier = visit.fixed?.modality === 'US' ? onImage(visit.outlines, visit.fixed.id) : [];
+  return earlier.filter(({ trackingUid }) => !trackingUid || !own.includes(trackingUid));
+}
+
+export const missingLesionDoubtsOf = (visit: Visit): string[] =>
+  missingLesionsOf(visit).map(
+    ({ name }) => `${name}, of the earlier visit, is not outlined in this one.`,
+  );
+
+function remarksOn(visit: Visit): Pick<PageRequest, 'notes' | 'doubts'> {
+  const isCompared = ultrasoundOutlines(visit).some(({ history }) => history);
+  const earlier = isCompared ? visit.images.filter(({ modality }) => modality === 'US') : [];
+  const alignments = earlier.map((image) => ({
+    text: `The visit of ${dateOf({ date: image.identity.StudyDate })}: ${describeAlignment(visit, image)}.`,
+    isTrusted: statusOfAlignment(visit, image) === 'trusted',
+  }));
+  return {
+    notes: alignments.flatMap(({ text, isTrusted }) => (isTrusted ? text : [])),
+    doubts: [
+      ...alignments.flatMap(({ text, isTrusted }) => (isTrusted ? [] : text)),
+      ...missingLesionDoubtsOf(visit),
+      ...doubtsOf(visit),
+    ],
+  };
+}
+
+/** A few lines for a radiologist's report. They name no patient. */
+export function reportTextOf(visit: Visit): string {
+  const { notes, doubts } = remarksOn(visit);
+  const [findings, calipers] = [findingsOf(visit), reportedCalipers(visit)];
+  return reportText({ findings, calipers, notes: [...notes, ...doubts] });
+}
+
+/** The rest is large, or differs after Restore, which would make a saved page look unsaved. */
+const PRINTED = [
+  'name',
+  'side',
+  'site',
+  'note',
+  'colour',
+  'method',
+  'isByHand',
+  'warnings',
+  'mask',
+  'metrics',
+  'diameters',
+  'volumeRangeMl',
+  'guessedShare',
+  'date',
+  'history',
+] as const;
+
+export function findingsPageOf(visit: ReconstructedVisit): PageRequest {
+  const { grid, voxels } = visit.ultrasound.volume;
+  return {
+    identity: visit.identity,
+    volume: { grid, voxels },
+    axes: readingAxesOf(visit),
+    findings: findingsOf(visit).map(
+      (finding) =>
+        Object.fromEntries(PRINTED.map((key) => [key, finding[key]])) as unknown as Finding,
+    ),
+    calipers: reportedCalipers(visit).map(({ tool, name, pointsMm }) => ({ tool, name, pointsMm })),
+    ...remarksOn(visit),
+  };
+}
