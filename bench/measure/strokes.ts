@@ -10,7 +10,7 @@ import type { Volume } from '../../src/geometry/grid';
 import { add, scale, subtract, type Vec3 } from '../../src/geometry/vector';
 import { correctOutline, outlineAcross, warmUpOutlining } from '../../src/measure/outline';
 import { reconstruct } from '../../src/reconstruct/reconstruct';
-import { asGreys } from '../../src/segment/greyVolume';
+import { asGreys } from '../../src/image/greyVolume';
 import type { Job } from '../../src/workers/job';
 import { printTable } from '../table';
 import { compareMasks, plantLesion, randomDirection, SETTINGS } from './lesions';

@@ -72,7 +72,11 @@ function drawProbe(ctx: Context2D, viewport: Viewport, state: State): void {
 
 function drawMarks(ctx: Context2D, viewport: Viewport, state: State): void {
   const selected = selectedOutline(state);
+  // Side by side, each visit shows its own outlines only.
+  const isComparing = state.fixed?.modality === 'US' && layoutOf(state) === 'beside';
   for (const outline of shownOf(state, state.outlines)) {
+    if (isComparing && FIXED_VIEWS.includes(viewport.id) === (outline.image === ULTRASOUND))
+      continue;
     const toImage = screenToImage(outline.image, viewport, state);
     if (toImage && viewport.id !== VIEWS.rendering)
       drawSection(ctx, outline, toImage, outline === selected);

@@ -1,10 +1,11 @@
 // A patient's earlier visits that have outlines.
 import { InputError } from '../common/errors';
 import type { Identity } from '../formats/dicom/identity';
-import { moveStructure } from '../formats/values/structure';
-import type { ListedFile } from '../formats/visit/manifest';
+import { uidFrom } from '../formats/dicom/uids';
+import { colourOf, moveStructure } from '../formats/values/structure';
 import { runInWorker, type Job } from '../workers/job';
 import { namedImage, readImage } from './images';
+import type { StoredResult } from './readers';
 import { imageOfSave, outlinesOfSave, type RestoreSettings } from './restore';
 import { drawnIn, outlinesOf } from './results';
 import { findSaves, type Archive, type ArchivedSeries } from './saves';
@@ -35,35 +36,57 @@ export function studiesBefore(own: Identity, studies: readonly Study[]): Study[]
   );
 }
 
-/** A segmentation of an ultrasound volume, as `measure` and version 0.1 store it, with no manifest. */
-async function fromSegmentation(
+/** A study's segmentations of ultrasound, each with its source, the newest first. */
+async function segmentationsOf(
+  studyUid: string,
+  archive: Archive,
+  job: Job,
+): Promise<(StoredResult & { source: ArchivedSeries })[]> {
+  const series: readonly (ArchivedSeries & { seriesNumber?: number })[] =
+    await archive.list(studyUid);
+  const sources = series.filter(({ modality }) => modality === 'US');
+  const reads = series
+    .filter(({ modality }) => modality === 'SEG' && sources.length > 0)
+    .sort((a, b) => (b.seriesNumber ?? 0) - (a.seriesNumber ?? 0))
+    .map(async (each) => runInWorker(readResultTask, await archive.fetch(each, job), job));
+  return (await Promise.all(reads)).flatMap((result) => {
+    const source = sources.find(({ seriesUid }) => seriesUid === result?.sourceSeriesUid);
+    return result && source ? { ...result, source } : [];
+  });
+}
+
+/** With no manifest, as `measure` and version 0.1 store a visit. `measure` writes one file for each lesion. */
+async function fromSegmentations(
   study: Study,
   archive: Archive,
   job: Job,
 ): Promise<EarlierVisit | undefined> {
-  const series: readonly (ArchivedSeries & { seriesNumber?: number })[] = await archive.list(
-    study.studyUid,
-  );
-  const newestFirst = series
-    .filter(({ modality }) => modality === 'SEG')
-    .sort((a, b) => (b.seriesNumber ?? 0) - (a.seriesNumber ?? 0));
-  for (const each of series.some(({ modality }) => modality === 'US') ? newestFirst : []) {
-    const result = await runInWorker(readResultTask, await archive.fetch(each, job), job);
-    const source = series.find(({ seriesUid }) => seriesUid === result?.sourceSeriesUid);
-    if (!result || source?.modality !== 'US') continue;
-    const { uid, frameToImage } = drawnIn(result);
-    const structures = result.structures.map((stored) => moveStructure(stored, frameToImage));
-    const open = async (part: Job): Promise<VisitImage> => {
-      const image = await readImage({ files: await archive.fetch(source, part) }, 'US', part);
-      if (image.frameOfReferenceUid === uid)
-        return namedImage(image, image.source?.description ?? 'Earlier ultrasound');
-      throw new InputError(
-        'The earlier outlines do not lie in their volume. Open both under Align, and carry them over.',
-      );
-    };
-    return { ...study, outlines: await outlinesOf(structures, ULTRASOUND, job), open };
+  const all = await segmentationsOf(study.studyUid, archive, job);
+  if (all.length === 0) return undefined;
+  const [{ source }, { uid }] = [all[0], drawnIn(all[0])];
+  const structures = all
+    .filter((result) => result.source === source)
+    .flatMap((result) =>
+      result.structures.map((stored) => moveStructure(stored, drawnIn(result).frameToImage)),
+    )
+    .map((structure, n) => ({
+      ...structure,
+      colour: colourOf(n),
+      trackingUid: structure.trackingUid ?? uidFrom(study.studyUid + structure.name),
+    }))
+    .filter(
+      (each, n, list) =>
+        list.findIndex(({ trackingUid }) => trackingUid === each.trackingUid) === n,
+    );
+  async function open(part: Job): Promise<VisitImage> {
+    const image = await readImage({ files: await archive.fetch(source, part) }, 'US', part);
+    if (image.frameOfReferenceUid === uid)
+      return namedImage(image, image.source?.description ?? 'Earlier ultrasound');
+    throw new InputError(
+      'The earlier outlines do not lie in their volume. Open both under Align, and carry them over.',
+    );
   }
-  return undefined;
+  return { ...study, outlines: await outlinesOf(structures, ULTRASOUND, job), open };
 }
 
 async function visitOfStudy(
@@ -75,7 +98,7 @@ async function visitOfStudy(
   // A history that silently lacks a visit would mislead.
   if (failure) throw failure;
   const [save] = saves;
-  if (!save) return fromSegmentation(study, settings.archive, job);
+  if (!save) return fromSegmentations(study, settings.archive, job);
   const outlines = await outlinesOfSave(save, settings.archive, job);
   if (outlines.length === 0) return undefined;
   return { ...study, outlines, open: (part) => imageOfSave(save, settings, part) };
@@ -92,23 +115,4 @@ export async function findEarlierVisits(
     visitOfStudy(study, settings, { pool, signal }),
   );
   return (await Promise.all(visits)).flatMap((visit) => visit ?? []);
-}
-
-/** Files in place of a PACS. */
-export function archiveOfFiles(files: readonly ListedFile[]): Archive {
-  const filesOf = (uid: string): ListedFile[] =>
-    files.filter(({ series }) => series.seriesInstanceUid === uid);
-  return {
-    list: async (studyUid) =>
-      files
-        .filter((file) => file.series.studyUid === studyUid)
-        .filter((file) => filesOf(file.series.seriesInstanceUid)[0] === file)
-        .map(({ series, modality, seriesNumber }) => ({
-          studyUid,
-          seriesUid: series.seriesInstanceUid,
-          modality,
-          seriesNumber,
-        })),
-    fetch: async ({ seriesUid }) => filesOf(seriesUid).map(({ name, blob }) => ({ name, blob })),
-  };
 }

@@ -13,10 +13,11 @@ import { partOf, type Job, type Pool } from '../workers/job';
 import { imagesOf, registrationOf, searchAlignment, statusOfAlignment } from './align';
 import { usToFixedOf, withAlignmentResult, withRegistration } from './align';
 import { doubtsOf } from './doubts';
+import { findingsOf, reportTextOf } from './findings';
 import { namedImage, namesOtherPatient, readImage, withFixed } from './images';
 import { agreeingSweepList, joinedSweepList, withSweepList } from './joinSweeps';
 import { newVisit, readUltrasound } from './open';
-import { outlineAt, reportedOutlines, reportTextOf, withOutline } from './outline';
+import { outlineAt, withOutline } from './outline';
 import { reconstructVisit } from './reconstruct';
 import { imageOfSave, restoreVisit } from './restore';
 import { weakestAlignmentOf, writeVisit } from './save';
@@ -137,7 +138,7 @@ function describe(visit: ReconstructedVisit): Public.Findings {
         status,
         uncertaintyMm: status === 'trusted' ? registration.check?.uncertaintyMm : undefined,
       },
-    outlines: reportedOutlines(visit).map(({ name, metrics, volumeRangeMl, mask, warnings }) => ({
+    outlines: findingsOf(visit).map(({ name, metrics, volumeRangeMl, mask, warnings }) => ({
       ...metrics,
       ...{ name, volumeRangeMl, warnings, mask: publicVolume(mask) },
     })),

@@ -9,6 +9,7 @@ import { transformPoint } from '../../src/geometry/affine';
 import { voxelMm3 } from '../../src/geometry/grid';
 import { distance } from '../../src/geometry/vector';
 import { describeIf, hasProgram } from '../support/available';
+import { followUpVisit } from '../support/followUp';
 import { BALL_ML, ballOnCt, CT_CENTRE, PATIENT, US_CENTRE } from '../support/ballOnCt';
 import { BALL, ballPlusFiles } from '../support/ballStudy';
 import { cliJson, runCli } from '../support/cli';
@@ -320,4 +321,23 @@ test.each([
     expect.stringContaining(words),
     false,
   ]);
+});
+
+test("--prior carries over each of an earlier visit's segmentations, and --findings prints them", () => {
+  const [then, now] = [followUpVisit(1, '20240101', 4), followUpVisit(2, '20250101', 5.04)];
+  mkdirSync(at('then'));
+  writeFileSync(at('then/volume.dcm'), then.bytes);
+  writeFileSync(at('now.dcm'), now.bytes);
+  then.strokes.forEach((stroke, n) => {
+    const words = ['--name', `Lesion ${n}`, '--side', 'left', '-o', at(`then/${n}.seg.dcm`)];
+    cliJson('measure', at('then/volume.dcm'), `--across=${stroke}`, ...words);
+  });
+  const flags = ['--prior', at('then'), '--findings', at('findings.html')];
+  const { lesions } = cliJson('measure', at('now.dcm'), ...flags);
+  expect(lesions.map(({ name, changes }) => [name, changes[0].isMeasurable])).toEqual([
+    ['Lesion 0', true],
+    ['Lesion 1', false],
+  ]);
+  expect(Math.abs(lesions[0].changes[0].doublingDays / 366 - 1)).toBeLessThan(0.15);
+  expect(readFileSync(at('findings.html'), 'utf8')).toMatch(/Lesion 0 \(left\).*2024-01-01/s);
 });

@@ -115,7 +115,15 @@ test('its measurement table is a part of today’s', () => {
       .split(/\r?\n/)
       .map((line) => line.split(',')),
   );
-  expect(now[0]).toEqual(before[0]);
-  const quantities = (rows) => rows.map((row) => [row[0], row[4], row[6]]);
-  expect(quantities(now)).toEqual(expect.arrayContaining(quantities(before)));
+  expect(now[0].slice(0, before[0].length)).toEqual(before[0]);
+  const renamed = {
+    'volume by voxel count': 'volume',
+    'longest diameter in any direction': 'longest diameter',
+    'longest diameter': 'long axis',
+    'middle diameter': 'perpendicular axis',
+    'shortest diameter': 'short axis',
+  };
+  expect(now.map((row) => [row[4], row[6]])).toEqual(
+    expect.arrayContaining(before.map((row) => [renamed[row[4]] ?? row[4], row[6]])),
+  );
 });

@@ -27,15 +27,15 @@ import {
   type ClickOptions,
   type GreyRange,
 } from '../../segment/click/options';
-import { asGreys, type GreyVolume } from '../../segment/greyVolume';
+import { asGreys, type GreyVolume } from '../../image/greyVolume';
 import type { Stroke } from '../../segment/stroke/fit';
 import { compareVisit } from '../../visit/compare';
-import { archiveOfFiles, findEarlierVisits } from '../../visit/earlierVisits';
+import { findEarlierVisits } from '../../visit/earlierVisits';
 import { findingsOf, missingLesionDoubtsOf } from '../../visit/findings';
 import { newVisit } from '../../visit/open';
 import { outlineAt, withOutline } from '../../visit/outline';
 import { reconstructVisit } from '../../visit/reconstruct';
-import { listFiles } from '../../visit/saves';
+import { archiveOfFiles, listFiles } from '../../visit/saves';
 import type { NamedOutline, ReconstructedVisit } from '../../visit/visit';
 import type { Job } from '../../workers/job';
 import { decimal, listOf } from '../arguments';
@@ -268,7 +268,7 @@ export const measure = defineCommand<Flags>(command, async (paths, flags, contex
   checkFlags(paths, flags);
   const { seconds, lap } = startStopwatch();
   if (flags.across) warmUpOutlining(context.job('Measuring'));
-  const loaded = await readVolume(await readFiles(paths));
+  const loaded = await readVolume(await readFiles(paths), context.readFlags);
   context.warnings.push(...loaded.warnings);
   const greys = asGreys(loaded, !flags.zeroIsBlack && !loaded.isFlow);
   const job = context.job('Measuring');

@@ -1,1 +1,0 @@
-export { asGreys, type GreyVolume } from '../image/greyVolume';
