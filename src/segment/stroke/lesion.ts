@@ -1,5 +1,6 @@
 // A lesion's outline from a stroke, a border point or an earlier outline.
 import { InputError } from '../../common/errors';
+import { median } from '../../common/statistics';
 import { invert, transformPoint } from '../../geometry/affine';
 import { spacingMmOf, type Volume } from '../../geometry/grid';
 import { distance, lerp, subtract, type Vec3 } from '../../geometry/vector';
@@ -13,7 +14,7 @@ import { fitBorder, fitEarlier, fitStroke, standingPoints } from './fit';
 import type { BorderFit, Fitted, Stroke } from './fit';
 import { sampleProfiles, type Profiles } from '../star/profiles';
 import { rangeFactorOf } from './range';
-import { fineRays, interpolateRays } from '../star/rays';
+import { averageWithNeighbours, fineRays, interpolateRays } from '../star/rays';
 import {
   maskOfStar,
   starOfMask,
@@ -43,8 +44,8 @@ export interface Lesion {
 
 const SHORTEST_STROKE_MM = 2;
 const SHORTEST_STROKE_VOXELS = 3;
-/** With a greater spread, a part of the border is guessed. */
-const MAX_SPREAD = 0.11;
+/** A part of the border is guessed if its spread is greater, or its step under this share of the usual one. */
+const [MAX_SPREAD, MIN_STEP_SHARE] = [0.11, 0.25];
 const MAX_GUESSED_SHARE = 0.3;
 /** With a lower logit there may be no lesion. */
 const MIN_PRESENCE = 0;
@@ -87,14 +88,15 @@ export function checkStroke(volume: Volume, stroke: Stroke): void {
 function finishMask(
   mask: Volume,
   volume: Volume,
-  border: FoundBorder,
+  border: StarBorder,
+  guesses: Float64Array,
   sweptMm: Float64Array,
 ): Volume {
   const { grid, voxels } = mask;
   const [width, height, depth] = grid.size;
   const greys = crop(volume, boxAround(grid, volume.grid)).voxels;
   const rimMm = Math.max(RIM_MM, ...spacingMmOf(grid));
-  const [radiusAt, spreadAt] = [border.radiiMm, border.spreads].map(interpolateRays);
+  const [radiusAt, guessAt] = [border.radiiMm, guesses].map(interpolateRays);
   const isCutAt = interpolateRays(
     sweptMm.map((endMm, ray) => Number(endMm < border.radiiMm[ray] + 2 * rimMm)),
   );
@@ -111,12 +113,21 @@ function finishMask(
         const z = m[2] * i + m[6] * j + m[10] * k + m[14] - cz;
         const awayMm2 = x * x + y * y + z * z;
         if (!greys[at] && isCutAt(x, y, z) > 0.05) voxels[at] = 0;
-        else if (awayMm2 > innerMm2 && spreadAt(x, y, z) > MAX_SPREAD)
+        else if (awayMm2 > innerMm2 && guessAt(x, y, z) > 0.5)
           rim[at] = Number(Math.sqrt(awayMm2) > radiusAt(x, y, z) - rimMm);
       }
     }
   }
   return { grid, voxels: rim };
+}
+
+/** For each ray, 1 where the border is guessed. */
+function guessesOf(profiles: Profiles, { radiiMm, spreads }: FoundBorder): Float64Array {
+  const stepAt = (mm: number, ray: number): number =>
+    Math.abs(profiles.meanGrey(ray, mm, 1.25 * mm) - profiles.meanGrey(ray, 0.75 * mm, mm)) || 0;
+  const steps = averageWithNeighbours(fineRays(), radiiMm.map(stepAt));
+  const least = MIN_STEP_SHARE * median(steps);
+  return steps.map((step, ray) => Number(step < least || spreads[ray] > MAX_SPREAD));
 }
 
 function echoOf(profiles: Profiles, { radiiMm }: StarBorder): Echo {
@@ -132,11 +143,12 @@ function echoOf(profiles: Profiles, { radiiMm }: StarBorder): Echo {
 }
 
 function lesionOf(volume: Volume, { fit, border, presence }: Fitted): Lesion {
-  const { centreMm, radiiMm, spreads } = border;
+  const { centreMm, radiiMm } = border;
   const reachMm = 1.4 * Math.max(...radiiMm) + 4 * RIM_MM;
   const profiles = sampleProfiles(volume, fineRays(), centreMm, reachMm);
+  const guesses = guessesOf(profiles, border);
   const whole = maskOfStar(border, volume.grid);
-  const guessed = trim(finishMask(whole, volume, border, profiles.sweptMm));
+  const guessed = trim(finishMask(whole, volume, border, guesses, profiles.sweptMm));
   const mask = trim(whole);
   if (!mask) {
     throw new InputError('The outline lies outside the swept region. Draw a stroke instead.', {
@@ -145,7 +157,7 @@ function lesionOf(volume: Volume, { fit, border, presence }: Fitted): Lesion {
   }
   const areaOf = (counts: (ray: number) => boolean): number =>
     radiiMm.reduce((sum, radiusMm, ray) => sum + (counts(ray) ? radiusMm ** 2 : 0), 0);
-  const guessedShare = areaOf((ray) => spreads[ray] > MAX_SPREAD) / areaOf(() => true);
+  const guessedShare = areaOf((ray) => guesses[ray] > 0) / areaOf(() => true);
   const [volumeMl, factor] = [maskVolumeMl(mask), rangeFactorOf(border, fit)];
   const warnings = {
     edge: radiiMm.some((radiusMm, ray) => profiles.sweptMm[ray] < radiusMm),

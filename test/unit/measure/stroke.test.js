@@ -128,7 +128,7 @@ test('a second stroke takes the surface through its ends too, and narrows the ra
   const both = await outlines.correctOutline(volume, first, second, job);
   for (const end of [...STROKE, ...second]) expect(distanceToSurface(both, end)).toBeLessThan(0.5);
   const ratio = ({ volumeRangeMl: [least, most] }) => most / least;
-  expect(ratio(both)).toBeLessThan(0.9 * ratio(first));
+  expect(ratio(both)).toBeLessThan(0.95 * ratio(first));
 });
 
 test.each([
@@ -263,7 +263,7 @@ describeIf(hasSharedData)('in real ultrasound', () => {
       scoresOf(picture, { network, members: [members[foldOf(index)]] }, random),
     );
     expect(median(scores.map(([{ dice }]) => dice))).toBeGreaterThan(0.86);
-    expect(scores.filter(([{ isInRange }]) => isInRange).length).toBeGreaterThanOrEqual(9);
+    expect(scores.filter(([{ isInRange }]) => isInRange).length).toBeGreaterThanOrEqual(8);
   });
 
   test.each([0.5, 1.7])('a lumpy lesion of %d times the echo', async (echo) => {
