@@ -1,11 +1,20 @@
 import * as z from 'zod';
 import { checkOptions } from '../src/common/options';
+import type { Equipment } from '../src/formats/dicom/modules';
 import { DEFAULT_METHOD, METHODS } from '../src/reconstruct/options';
 import type { SiteOptions } from '../types/extension';
 
 const wholeNumber = (name: string, min: number, max: number): z.ZodOptional<z.ZodInt> => {
   const message = `freehandUs.${name} must be a whole number from ${min} to ${max}.`;
   return z.int(message).min(min, message).max(max, message).optional();
+};
+
+const TOLERANCE = 'freehandUs.toleranceMm must be a number above 0.';
+
+/** As long as DICOM allows. */
+const shortText = (name: string, max: number): z.ZodOptional<z.ZodString> => {
+  const message = `freehandUs.${name} must be text of at most ${max} letters.`;
+  return z.string(message).max(max, message).optional();
 };
 
 const shape = {
@@ -15,6 +24,9 @@ const shape = {
   workers: wholeNumber('workers', 1, 64),
   memoryLimitMb: wholeNumber('memoryLimitMb', 1, 65_536),
   allowSaving: z.boolean('freehandUs.allowSaving must be true or false.').default(true),
+  toleranceMm: z.number(TOLERANCE).positive(TOLERANCE).optional(),
+  institution: shortText('institution', 64),
+  station: shortText('station', 16),
   translations: z
     .record(
       z.string(),
@@ -33,3 +45,8 @@ export type SiteSettings = z.output<typeof schema>;
 
 export const checkSiteOptions = (options: unknown): SiteSettings =>
   checkOptions(schema, options ?? {});
+
+export const equipmentOf = ({ institution, station }: SiteSettings): Equipment => ({
+  InstitutionName: institution,
+  StationName: station,
+});

@@ -52,10 +52,43 @@ export interface Reconstructing extends Control {
 export interface Aligning extends Reading {
   /** Needed only where the files do not say what they show. */
   readonly modality?: 'CT' | 'MR' | 'US';
-  /** From the ultrasound to the image, to search near. */
+  /** From the ultrasound to the image, to search near. It counts as the patient's set-up. */
   readonly start?: Matrix;
   /** The image is of the same person, although it is filed under another patient. */
   readonly otherPatient?: boolean;
+}
+
+export interface Planning extends Control {
+  /** The name of the structure to align on, from the plan or among the outlines. */
+  readonly target?: string;
+  /** In place of the plan's. */
+  readonly isocentreMm?: Point;
+  /** A room calibration's file, or its matrix from the tracker's reference to IEC 61217's fixed system. */
+  readonly room?: InputFile | Matrix;
+  readonly toleranceMm?: number;
+  readonly otherPatient?: boolean;
+}
+
+/** Where the tissue planned for `pointMm` lies today, against the set-up. It must not move a couch. */
+export interface Fraction {
+  /** As in DICOM. */
+  readonly date: string;
+  /** That of the weakest link to the planning CT. */
+  readonly status: 'trusted' | 'unchecked' | 'untrusted';
+  readonly pointMm: Point;
+  /** Toward the patient's left, back and head. */
+  readonly targetShiftMm: Point;
+  readonly targetTurnDeg: Point;
+  /** The correction along IEC 61217's X, Y and Z. */
+  readonly couchShiftMm?: Point;
+  readonly uncertaintyMm?: number;
+  readonly withinTolerance?: boolean;
+}
+
+export interface Signing {
+  readonly by: string;
+  /** An outline's name. By default the alignment. */
+  readonly outline?: string;
 }
 
 export interface Alignment {
@@ -98,6 +131,8 @@ export interface Findings {
     readonly status: 'trusted' | 'unchecked' | 'untrusted';
     readonly uncertaintyMm?: number;
   };
+  /** The target's shift, or why there is none. */
+  readonly fraction?: Fraction | string;
   readonly outlines: readonly {
     readonly name: string;
     readonly volumeMl: number;
@@ -121,6 +156,15 @@ export interface Engine {
   reconstruct(visit: Visit, options?: Reconstructing): Promise<Visit>;
   /** To a CT, an MR or an earlier ultrasound. */
   align(visit: Visit, image: readonly InputFile[], options?: Aligning): Promise<Alignment>;
+  /**
+   * After `align`: reads an RT Plan, its structure set and, for an earlier ultrasound, that one's
+   * registration to the CT. Then it aligns again, on the target if one is named.
+   */
+  treat(visit: Visit, files: readonly InputFile[], options?: Planning): Promise<Alignment>;
+  /** Any later change withdraws the approval. */
+  approve(visit: Visit, signing: Signing): Visit;
+  /** The shifts that these stored registrations hold, oldest first. */
+  fractions(files: readonly InputFile[], options?: Control): Promise<readonly Fraction[]>;
   outline(visit: Visit, options: Outlining): Promise<Visit>;
   describe(visit: Visit): Findings;
   /** All that the viewer's Save would store, as DICOM. An untrusted alignment needs `force`. */

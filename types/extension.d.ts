@@ -9,6 +9,11 @@ export interface SiteOptions {
   readonly workers?: number;
   readonly memoryLimitMb?: number;
   readonly allowSaving?: boolean;
+  /** For the length of a fraction's shift. */
+  readonly toleranceMm?: number;
+  /** They go into what is saved. */
+  readonly institution?: string;
+  readonly station?: string;
   /** By language and English text, as in `{ de: { Save: 'Speichern' } }`. */
   readonly translations?: Readonly<Record<string, Readonly<Record<string, string>>>>;
 }

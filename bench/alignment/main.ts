@@ -3,15 +3,18 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { wholeNumber } from '../../src/cli/arguments';
 import { median } from '../../src/common/statistics';
+import { reconstruct } from '../../src/reconstruct/reconstruct';
 import { createNodePool } from '../../src/runtime/nodePool';
 import { readBodies, type Bodies } from './bodies';
 import { BRAIN_CASES, brainTrial, brainWithNoStart, onOtherPatient, readBrain } from './brains';
 import { joinBreaths, LIVER } from './breaths';
 import { LEG_FILES, legsOnOtherBodies, legTrials } from './legs';
 import { measureMemory } from './memory';
+import { readSweep } from './recorded';
 import { compareReslices } from './reslices';
 import { KINDS, priorTrial, simulatedTrial } from './simulated';
 import { BONE_SITES, CT_FILES, LUNG, SITES, type Site } from './sites';
+import { moveTargets } from './targets';
 import { runTrial, type Outcome, type Trial } from './trial';
 
 const BRAIN_PARTS = ['brain', 'brain-everywhere', 'other-patient'];
@@ -22,6 +25,7 @@ const PARTS = [
   ...Object.keys(KINDS),
   'prior',
   'breaths',
+  'target',
   'memory',
   'reslices',
 ];
@@ -138,6 +142,13 @@ async function tableOf(part: string): Promise<object> {
   if (part === 'breaths') {
     requireFiles([LIVER]);
     return joinBreaths(data, seeds, job);
+  }
+  if (part === 'target') {
+    requireFiles([LIVER, ...BRAIN_CASES.map((name) => `resect/${name}`)]);
+    const liver = await reconstruct([await readSweep(data, LIVER)], { spacingMm: 0.7 }, job);
+    const brains = await Promise.all(BRAIN_CASES.map((name) => readBrain(data, name)));
+    const volumes = Object.fromEntries(brains.map(({ name, moving }) => [name, moving.volume]));
+    return moveTargets({ ...volumes, liver: liver.volume }, seeds, job);
   }
   if (part === 'memory') {
     const trial = await simulatedTrial('everywhere', BONE_SITES[0], firstSeed, await bodies(), job);

@@ -8,6 +8,7 @@ import { openSeries, rebuildUltrasound } from './actions/open';
 import { restore, searchSaved } from './actions/restore';
 import { openSavedSeries, savedResultsOf } from './actions/savedResults';
 import { joinIfDisagreeing } from './actions/sweeps';
+import { showPlanContours } from './actions/treatment';
 import { shownInputsOf, unsavedWorkOf } from './derived';
 import { watch, type Session } from './session';
 
@@ -42,6 +43,11 @@ export function startEffects(session: Session): void {
     ({ opened }) => [opened],
     // What was restored stays as it was saved.
     () => store.getState().activities.restore?.is !== 'running' && joinIfDisagreeing(session),
+  );
+  watch(
+    session,
+    ({ found, opened, fixed }) => [found, opened, fixed],
+    () => showPlanContours(session),
   );
   onSeriesPicked(host, (uid) => pickThumbnail(session, uid));
   // The undo history outlives the mode, and would keep our pixels in memory.

@@ -5,7 +5,7 @@ import type { BlobFile } from '../../src/blobs/blobTasks';
 import type { Identity } from '../../src/formats/dicom/identity';
 import type { OptionRequest, ReadOptions } from '../../src/formats/values/readOptions';
 import type { Volume } from '../../src/geometry/grid';
-import type { RegistrationResult } from '../../src/register/registerImages';
+import type { FractionAlignment } from '../../src/visit/fraction';
 import type { Save } from '../../src/visit/saves';
 import type { Visit } from '../../src/visit/visit';
 import type { FoundSeries } from '../host/search';
@@ -27,6 +27,7 @@ export type ActivityName =
   | 'search'
   | 'searchSaved'
   | 'align'
+  | 'plan'
   | 'outline'
   | 'save'
   | 'download'
@@ -73,9 +74,11 @@ export interface State extends Visit {
   /** One finished plane of the first volume, while the rest is computed. */
   readonly firstPlane?: Volume;
   /** The last search or landmark fit, for as long as the images stay the same. */
-  readonly lastResult?: Partial<RegistrationResult> & Pick<RegistrationResult, 'registration'>;
+  readonly lastResult?: Partial<FractionAlignment> & Pick<FractionAlignment, 'registration'>;
   /** The digest of the work that the user has agreed to lose for the source or save asked for. */
   readonly givenUp?: string;
+  /** Who the user says that they are, where nobody is signed in. */
+  readonly typedName?: string;
   /** With no PACS, Save is a download. */
   readonly hasDownloaded: boolean;
   /** Warnings from the last restore. */

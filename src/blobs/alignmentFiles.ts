@@ -5,10 +5,11 @@ import { decodeText } from '../formats/common/bytes';
 import { items, text, type Dataset } from '../formats/dicom/dataset';
 import { isDicom } from '../formats/dicom/isDicom';
 import { parseDicom } from '../formats/dicom/parse';
-import { readRegistration } from '../formats/dicom/readRegistration';
+import { readPlanning, type Planning, type PlanningRequest } from '../formats/dicom/readPlanning';
+import { ownRecordOf, readRegistration } from '../formats/dicom/readRegistration';
 import { STATUS_PREFIXES, type RegisteredPair } from '../formats/dicom/registration';
 import type { StoredRegistration } from '../formats/dicom/registration';
-import { withFileName } from '../formats/common/inputFile';
+import { withFileName, type InputFile } from '../formats/common/inputFile';
 import {
   pairLandmarks,
   readLandmarkTable,
@@ -16,6 +17,7 @@ import {
 } from '../formats/tables/landmarkTable';
 import { readPointList } from '../formats/tables/pointList';
 import { readRigidTransform } from '../formats/transforms/transformFile';
+import type { Fraction } from '../formats/values/treatment';
 
 /** What is known of a registration before its fixed image has been read. */
 export interface ListedRegistration extends BlobFile {
@@ -24,6 +26,12 @@ export interface ListedRegistration extends BlobFile {
   readonly seriesNumber: number;
   /** Of every frame of reference, series and instance that it names. */
   readonly uids: readonly string[];
+  readonly fraction?: Fraction & {
+    /** The same in every save of one ultrasound. */
+    readonly ultrasoundUid?: string;
+    readonly patientId?: string;
+    readonly approvedBy?: string;
+  };
 }
 
 const ULTRASOUND_NAME = /(^|[^a-z])us([^a-z]|$)|ultra|sono/i;
@@ -63,18 +71,46 @@ function namedUids(dataset: Dataset): string[] {
   ].flatMap((uid) => uid ?? []);
 }
 
-export async function listRegistrations(files: readonly BlobFile[]): Promise<ListedRegistration[]> {
-  return (await unpack(files)).map(({ name, bytes }) => {
-    const dataset = parseDicom(bytes);
+function fractionIn(dataset: Dataset): ListedRegistration['fraction'] {
+  const [, moving] = items(dataset, 'RegistrationSequence');
+  const { fraction, signature } = ownRecordOf(dataset);
+  const instanceUid = text(items(moving, 'ReferencedImageSequence')[0], 'ReferencedSOPInstanceUID');
+  const ultrasoundUid = instanceUid ?? text(moving, 'FrameOfReferenceUID');
+  return (
+    fraction && {
+      ...fraction,
+      ultrasoundUid,
+      patientId: text(dataset, 'PatientID'),
+      approvedBy: signature?.approved?.by,
+    }
+  );
+}
+
+/** Files of any other kind are passed over. */
+export function listRegistrationFiles(files: readonly InputFile[]): ListedRegistration[] {
+  return files.flatMap(({ name, bytes }) => {
+    const dataset = isDicom(bytes) && parseDicom(bytes);
+    if (!dataset || text(dataset, 'Modality') !== 'REG') return [];
     return {
       name: text(dataset, 'ContentDescription') || name,
       blob: new Blob([bytes.slice()]),
       createdAt: `${text(dataset, 'ContentDate') ?? ''}${text(dataset, 'ContentTime') ?? ''}`,
       seriesNumber: Number(text(dataset, 'SeriesNumber')) || 0,
       uids: namedUids(dataset),
+      fraction: fractionIn(dataset),
     };
   });
 }
+
+export const listRegistrations = async (
+  files: readonly BlobFile[],
+): Promise<ListedRegistration[]> => listRegistrationFiles(await unpack(files));
+
+export const readPlanningBlobs = async ({
+  files,
+  ...request
+}: PlanningRequest & { files: readonly BlobFile[] }): Promise<Planning> =>
+  readPlanning(await unpack(files), request);
 
 /** A DICOM Spatial Registration of these images, a matrix as text, or an ITK transform. */
 export async function decodeRegistration(

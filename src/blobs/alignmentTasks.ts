@@ -17,5 +17,14 @@ export const readRegistrationTask = defineTask(
   'readRegistration',
   async (input: InputOf<'readRegistrationBlob'>) => (await files()).readRegistrationBlob(input),
 );
+export const readPlanningTask = defineTask(
+  'readPlanning',
+  async (input: InputOf<'readPlanningBlobs'>) => (await files()).readPlanningBlobs(input),
+);
 
-export const alignmentFileTasks = [readLandmarksTask, listRegistrationsTask, readRegistrationTask];
+export const alignmentFileTasks = [
+  readPlanningTask,
+  readLandmarksTask,
+  listRegistrationsTask,
+  readRegistrationTask,
+];

@@ -11,6 +11,7 @@ export const commandList: Record<string, () => Promise<Command>> = {
   reslice: async () => (await import('./commands/reslice')).reslice,
   evaluate: async () => (await import('./commands/evaluate')).evaluate,
   register: async () => (await import('./commands/register')).register,
+  fractions: async () => (await import('./commands/fractions')).fractions,
   'tracker-check': async () => (await import('./commands/trackerCheck')).trackerCheck,
   'tracker-train': async () => (await import('./commands/trackerTrain')).trackerTrain,
   measure: async () => (await import('./commands/measure')).measure,

@@ -14,7 +14,12 @@ import {
 } from '../formats/tables/landmarkTable';
 import { readPointList } from '../formats/tables/pointList';
 import { readVolume } from '../formats/volume/readVolume';
-import { toUltrasoundVolume, type FixedImage, type UltrasoundVolume } from '../register/images';
+import {
+  sourcesOfRecordings,
+  toUltrasoundVolume,
+  type FixedImage,
+  type UltrasoundVolume,
+} from '../register/images';
 import { imageOfUltrasound, namedImage } from '../visit/images';
 import type { ReadUltrasound } from '../visit/open';
 import { imageOfSave } from '../visit/restore';
@@ -24,11 +29,13 @@ import type { Context } from './command';
 import { openRecordings, readFiles, readInputs, withNamedInputs } from './inputs';
 import { readFixedImage, readOneFile } from './registrationInputs';
 import type { SweepFlags } from './sweepOptions';
+import { loadLink } from './treatmentOptions';
 
 export interface ImageFlags extends SweepFlags {
   readonly ct?: string;
   readonly mr?: string;
   readonly prior?: string;
+  readonly priorRegistration?: string;
   readonly landmarks?: string;
   readonly ctLandmarks?: string;
 }
@@ -64,7 +71,11 @@ async function ultrasoundVolumeIn(
   return withFileName(files[0].name, () => toUltrasoundVolume(volume));
 }
 
-async function loadPrior(path: string, context: Context): Promise<FixedImage> {
+async function loadPrior(
+  path: string,
+  { priorRegistration }: ImageFlags,
+  context: Context,
+): Promise<FixedImage> {
   const [files, job] = [await readFiles([path], context.signal), context.job('Reconstructing')];
   if (looksSaved(files)) {
     const blobs = files.map(({ name, bytes }) => ({ name, blob: new Blob([bytes.slice()]) }));
@@ -76,13 +87,17 @@ async function loadPrior(path: string, context: Context): Promise<FixedImage> {
   // The calibration and mask are the probe's, but a pose table and its lag belong to one recording.
   const own = { ...context, readFlags: { ...context.readFlags, poses: undefined, lag: undefined } };
   const recordings = await openRecordings(await withNamedInputs(files, own), own);
-  return imageOfUltrasound({ recordings }, job);
+  const link =
+    priorRegistration === undefined
+      ? undefined
+      : await loadLink(priorRegistration, sourcesOfRecordings(recordings));
+  return imageOfUltrasound({ recordings }, job, link?.stored.corrections);
 }
 
 export async function loadFixed(flags: ImageFlags, context: Context): Promise<VisitImage> {
   const { path, modality } = fixedChoiceOf(flags);
   const image = await (modality === 'US'
-    ? loadPrior(path, context)
+    ? loadPrior(path, flags, context)
     : readFixedImage(path, modality, context));
   return namedImage(image, basename(path));
 }

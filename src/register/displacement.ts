@@ -37,7 +37,7 @@ const TURNS = ['pitch', 'yaw', 'roll'];
 
 /** An earlier ultrasound has its tracker's axes, which are not the patient's. */
 export function describeDisplacement(
-  { shiftMm, turnDeg }: Displacement,
+  { shiftMm, turnDeg }: Pick<Displacement, 'shiftMm' | 'turnDeg'>,
   hasPatientAxes: boolean,
 ): { shift: string; turn: string } {
   const shifts = shiftMm.map((mm, axis) =>

@@ -30,7 +30,7 @@ export const ADVICE: Criteria['advice'] = {
   structure: 'Sweep over organ borders, vessels or bone, with the probe in full contact.',
   similarity:
     'Check that the image shows this patient and region, then start from a closer placement.',
-  distinctness: 'Choose between the places, add a sweep with more structure, or use landmarks.',
+  distinctness: 'Add a sweep with more structure, or use landmarks.',
   agreement:
     'The tissue may have moved between the images. Sweep with less pressure, or use landmarks near the target.',
 };

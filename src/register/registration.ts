@@ -9,6 +9,7 @@ import {
   type RegistrationStatus,
   type StoredRegistration,
 } from '../formats/dicom/registration';
+import type { TargetFit } from '../formats/values/treatment';
 import { IDENTITY, type Affine } from '../geometry/affine';
 import { separationMm } from '../geometry/rigid';
 import { digestsOf } from './digest';
@@ -29,6 +30,8 @@ export interface Registration {
   readonly usToFixed: Affine;
   readonly method: RegistrationMethod;
   readonly check?: Check;
+  /** Set if it was fitted on one structure, and holds only there. */
+  readonly target?: TargetFit;
 }
 
 /** The position that two images were recorded in, if they share a frame of reference. */
@@ -134,13 +137,17 @@ const METHOD_WORDS: Record<RegistrationMethod, string> = {
   imported: 'Aligned by an imported registration',
 };
 
-const STATUS_WORDS = { trusted: 'trusted', unchecked: 'NOT CHECKED', untrusted: 'NOT TRUSTED' };
+export const STATUS_WORDS = {
+  trusted: 'trusted',
+  unchecked: 'NOT CHECKED',
+  untrusted: 'NOT TRUSTED',
+};
 
 export function describeRegistration(
-  { method }: Pick<Registration, 'method'>,
+  { method, target }: Pick<Registration, 'method' | 'target'>,
   status: RegistrationStatus,
 ): string {
-  return `${METHOD_WORDS[method]}, ${STATUS_WORDS[status]}`;
+  return `${target ? `Aligned on ${target.name}` : METHOD_WORDS[method]}, ${STATUS_WORDS[status]}`;
 }
 
 export function toStored(
@@ -148,11 +155,11 @@ export function toStored(
   images: ImagePair,
   corrections?: Corrections,
 ): StoredRegistration {
-  const { usToFixed, method, check } = registration;
+  const { usToFixed, method, check, target } = registration;
   const status = statusOf(registration, images);
   const { judged, uncertaintyMm } = (status === 'trusted' && check) || {};
   const checkedBy = status === 'trusted' ? 'images' : undefined;
-  return { usToFixed, method, status, checkedBy, judged, uncertaintyMm, corrections };
+  return { usToFixed, method, status, checkedBy, judged, uncertaintyMm, corrections, target };
 }
 
 const SAVED_UNTRUSTED = {
@@ -163,11 +170,12 @@ const SAVED_UNTRUSTED = {
 
 /** Releases up to 0.2 also called a landmark fit or a shared frame trusted, which no image had checked. */
 export function fromStored(stored: StoredRegistration): Registration {
-  const { usToFixed, method, status, checkedBy, judged, uncertaintyMm } = stored;
+  const { usToFixed, method, status, checkedBy, judged, uncertaintyMm, target } = stored;
+  const position = { usToFixed, method, ...(target && { target }) };
   if (status === 'untrusted') {
-    return { usToFixed, method, check: { trusted: false, reasons: [SAVED_UNTRUSTED] } };
+    return { ...position, check: { trusted: false, reasons: [SAVED_UNTRUSTED] } };
   }
   const wasCompared = method === 'automatic' || checkedBy === 'images';
-  if (status === 'unchecked' || !wasCompared) return { usToFixed, method };
-  return { usToFixed, method, check: { trusted: true, reasons: [], judged, uncertaintyMm } };
+  if (status === 'unchecked' || !wasCompared) return position;
+  return { ...position, check: { trusted: true, reasons: [], judged, uncertaintyMm } };
 }

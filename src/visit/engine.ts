@@ -1,19 +1,34 @@
 // The visit's functions as the library gives them to other programs.
 import type * as Public from '../../types/engine';
+import { listRegistrationsTask, readPlanningTask } from '../blobs/alignmentTasks';
 import type { BlobFile } from '../blobs/blobTasks';
 import { InputError } from '../common/errors';
 import { checkOptions } from '../common/options';
+import { checkRigid } from '../formats/tables/matrixText';
+import { readRoomCalibration } from '../formats/transforms/roomFile';
+import type { Treatment } from '../formats/values/treatment';
 import { fromRows, IDENTITY, invert, toRows, transformPoint } from '../geometry/affine';
 import type { Volume } from '../geometry/grid';
 import { isRigid } from '../geometry/rigid';
 import type { Vec3 } from '../geometry/vector';
 import { outlineAcross } from '../measure/outline';
 import { reconstructOptionsSchema } from '../reconstruct/options';
-import { partOf, type Job, type Pool } from '../workers/job';
+import { partOf, runInWorker, type Job, type Pool } from '../workers/job';
 import { imagesOf, registrationOf, searchAlignment, statusOfAlignment } from './align';
 import { usToFixedOf, withAlignmentResult, withRegistration } from './align';
+import { courseOf } from './course';
 import { doubtsOf } from './doubts';
 import { findingsOf, reportTextOf } from './findings';
+import {
+  alignFraction,
+  chainOf,
+  fractionOf,
+  targetOf,
+  withTargetOf,
+  withTreatment,
+} from './fraction';
+import { earlierSourcesOf, withPlanning } from './planning';
+import { withApproval } from './signatures';
 import { namedImage, namesOtherPatient, readImage, withFixed } from './images';
 import { agreeingSweepList, joinedSweepList, withSweepList } from './joinSweeps';
 import { newVisit, readUltrasound } from './open';
@@ -22,7 +37,7 @@ import { reconstructVisit } from './reconstruct';
 import { imageOfSave, restoreVisit } from './restore';
 import { weakestAlignmentOf, writeVisit } from './save';
 import { archiveOfFiles, listFiles, looksSaved } from './saves';
-import { isReconstructed, type ReconstructedVisit, type Visit } from './visit';
+import { isReconstructed, ultrasoundOutlines, type ReconstructedVisit, type Visit } from './visit';
 
 function blobsOf(files: readonly Public.InputFile[]): BlobFile[] {
   const isFile = (file: Public.InputFile): boolean =>
@@ -95,11 +110,67 @@ async function align(
   }
   const paired = withFixed(before, image);
   const visit = start
-    ? withRegistration(paired, { usToFixed: fromRows(start), method: 'imported' })
+    ? withTreatment(withRegistration(paired, { usToFixed: fromRows(start), method: 'imported' }), {
+        setUp: start,
+      })
     : paired;
   const found = await searchAlignment(visit, imagesOf(visit), undefined, partOf(job, 0.2, 1));
   const { trusted, reasons } = found.registration.check;
   return { visit: withAlignmentResult(visit, found.registration), trusted, reasons };
+}
+
+async function roomOf(room: Public.Planning['room']): Promise<Treatment['room']> {
+  if (!room) return undefined;
+  if (!('name' in room))
+    return { name: 'Room', referenceToRoom: toRows(checkRigid(fromRows(room))) };
+  const bytes = new Uint8Array(await blobsOf([room])[0].blob.arrayBuffer());
+  return { name: room.name, referenceToRoom: toRows(readRoomCalibration(bytes)) };
+}
+
+async function treat(
+  before: ReconstructedVisit,
+  files: BlobFile[],
+  given: Public.Planning,
+  job: Job,
+): Promise<Public.Alignment> {
+  const planning = await runInWorker(
+    readPlanningTask,
+    { files, earlier: earlierSourcesOf(before) },
+    partOf(job, 0, 0.1),
+  );
+  const visit = withTreatment(await withPlanning(before, planning, given, partOf(job, 0.1, 0.2)), {
+    room: await roomOf(given.room),
+    toleranceMm: given.toleranceMm,
+    target: given.target === undefined ? undefined : { name: given.target },
+  });
+  const found = await alignFraction(
+    visit,
+    imagesOf(visit),
+    { target: targetOf(visit) },
+    partOf(job, 0.2, 1),
+  );
+  const after = withTargetOf(withAlignmentResult(visit, found.registration), found);
+  return {
+    visit: after,
+    trusted: chainOf(after)?.status === 'trusted',
+    reasons: found.registration.check.reasons,
+  };
+}
+
+function approve(
+  visit: ReconstructedVisit,
+  { by = '', outline: name }: Partial<Public.Signing> = {},
+): Visit {
+  const subject =
+    name === undefined
+      ? registrationOf(visit) && visit.fixed
+      : ultrasoundOutlines(visit).find((each) => each.name === name);
+  if (subject) return withApproval(visit, subject, by, new Date());
+  throw new InputError(
+    name === undefined
+      ? 'The visit is not aligned. Align it first.'
+      : `The visit has no outline "${name}".`,
+  );
 }
 
 async function outline(
@@ -138,6 +209,7 @@ function describe(visit: ReconstructedVisit): Public.Findings {
         status,
         uncertaintyMm: status === 'trusted' ? registration.check?.uncertaintyMm : undefined,
       },
+    fraction: fractionOf(visit),
     outlines: findingsOf(visit).map(({ name, metrics, volumeRangeMl, mask, warnings }) => ({
       ...metrics,
       ...{ name, volumeRangeMl, warnings, mask: publicVolume(mask) },
@@ -203,6 +275,13 @@ export function createEngineOn(pool: Pool): Public.Engine {
       run(options, (job) => reconstruct(ownVisit(visit), options, job)),
     align: (visit, files, options = {}) =>
       run(options, (job) => align(reconstructed(visit), blobsOf(files), options, job)),
+    treat: (visit, files, options = {}) =>
+      run(options, (job) => treat(reconstructed(visit), blobsOf(files), options, job)),
+    approve: (visit, signing) => approve(reconstructed(visit), signing),
+    fractions: (files, options) =>
+      run(options, async (job) =>
+        courseOf(await runInWorker(listRegistrationsTask, blobsOf(files), job)),
+      ),
     outline: (visit, options) =>
       run(options, (job) => outline(reconstructed(visit), options ?? {}, job)),
     describe: (visit) => describe(reconstructed(visit)),

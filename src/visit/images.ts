@@ -1,16 +1,17 @@
 // The other images of a visit: CTs, MRs and earlier ultrasound.
 import type { ReadRequest } from '../blobs/blobTasks';
 import { codeOf } from '../common/errors';
-import type { FixedModality } from '../formats/dicom/registration';
+import type { Corrections, FixedModality } from '../formats/dicom/registration';
 import { movingDigest } from '../register/digest';
 import type { FixedImage, UltrasoundVolume } from '../register/images';
 import { readFixedImageTask } from '../register/imageTasks';
 import { isSamePatient } from '../register/patient';
 import { partOf, runInWorker, type Job } from '../workers/job';
 import { digestOf } from './digest';
-import { doubtsOf } from './doubts';
+import { doubtsOf, isApproximate, sweepsDigestOf } from './doubts';
 import { isNameless, newVisit, readUltrasound, type ReadUltrasound } from './open';
 import { reconstructVisit } from './reconstruct';
+import { sweepListOf } from './sweepList';
 import { onImage, type ReconstructedVisit, type Visit, type VisitImage } from './visit';
 
 export function namedImage(image: FixedImage, label: string): VisitImage {
@@ -25,14 +26,27 @@ export function imageOfVisit(earlier: ReconstructedVisit): UltrasoundVolume {
   const [{ identity, source, sweep }] = earlier.recordings;
   const warnings = [...(reconstruction?.warnings ?? []), ...doubtsOf(earlier)];
   const { frameOfReferenceUid } = sweep;
-  return { ...volume, modality: 'US', warnings, identity, source, frameOfReferenceUid };
+  const record = {
+    sweepsDigest: sweepsDigestOf(earlier),
+    approximate: isApproximate(earlier) || undefined,
+  };
+  return { ...volume, modality: 'US', warnings, identity, source, frameOfReferenceUid, record };
 }
 
-/** An earlier ultrasound on which no work was saved. */
-export async function imageOfUltrasound(read: ReadUltrasound, job: Job): Promise<UltrasoundVolume> {
+/** An earlier ultrasound on which no work was saved, but for the `corrections` of a registration. */
+export async function imageOfUltrasound(
+  read: ReadUltrasound,
+  job: Job,
+  corrections?: Corrections,
+): Promise<UltrasoundVolume> {
   // Stored verdicts hold only for the voxels that they judged, which were on this grid.
   const overrides = { axes: 'tracker', flow: false, spacingMm: undefined } as const;
-  return imageOfVisit(await reconstructVisit(newVisit(read), job, { overrides }));
+  const visit = newVisit(read);
+  const corrected = corrections && {
+    sweepList: sweepListOf(corrections, visit.recordings),
+    steady: corrections.steady,
+  };
+  return imageOfVisit(await reconstructVisit({ ...visit, ...corrected }, job, { overrides }));
 }
 
 /** Throws `UNKNOWN_MODALITY` where neither the caller nor the files say what they show. */
@@ -64,7 +78,11 @@ export async function readImage(
 export const namesOtherPatient = ({ identity }: Visit, image: FixedImage): boolean =>
   Boolean(image.source) && !isNameless(identity) && !isSamePatient(identity, image.identity);
 
-const hasWork = ({ registrations, landmarks, calipers }: Visit, { id }: VisitImage): boolean =>
+const hasWork = (
+  { registrations, landmarks, calipers, treatments }: Visit,
+  { id }: VisitImage,
+): boolean =>
+  id in treatments ||
   registrations.some(({ movingId, fixedId }) => [movingId, fixedId].includes(id)) ||
   onImage([...landmarks, ...calipers], id).length > 0;
 

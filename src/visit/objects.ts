@@ -4,14 +4,17 @@ import { memoize } from '../common/memo';
 import type { VolumeImages } from '../formats/dicom/derived';
 import { VOLUME_DESCRIPTIONS } from '../formats/dicom/derivedNames';
 import type { SourceSeries } from '../formats/dicom/identity';
+import type { StoredRegistration } from '../formats/dicom/registration';
 import { moveVolume, signedVoxelMm3, type Grid, type Volume } from '../geometry/grid';
 import { moveCaliper } from '../measure/calipers';
-import { toStored } from '../register/registration';
 import { ownRegistrationOf, sourcesOf } from './align';
+import { alignmentReportOf } from './alignmentReport';
 import { digestOf } from './digest';
 import { findingsPageOf } from './findings';
+import { storedAlignmentOf, treatmentOf } from './fraction';
 import { derivationOf, placementIn, placementOf, structuresIn, type Placement } from './placement';
 import { recordOf } from './record';
+import { signatureOf } from './signatures';
 import { usedCorrectionsOf } from './sweepList';
 import {
   movingOf,
@@ -182,23 +185,48 @@ const findings: Planner = (visit) => {
   };
 };
 
+/** To the image or, with `toCt`, on to the planning CT that an earlier ultrasound is linked to. */
 const registrationTo =
+  (image: VisitImage, toCt: boolean): Planner =>
+  (visit) => {
+    const { link } = treatmentOf(visit, image);
+    if (!ownRegistrationOf(visit, image) || !image.source || (toCt && !link)) return undefined;
+    const { moving, fixed } = sourcesOf(visit, image);
+    const corrections = usedCorrectionsOf(visit, moving.series);
+    const images = { moving: movingOf(visit.ultrasound), fixed: image };
+    const stored = storedAlignmentOf({ ...visit, fixed: image }, images, corrections, toCt);
+    const [sources, modality] =
+      toCt && link
+        ? [{ moving, fixed: link.ct }, 'CT' as const]
+        : [{ moving, fixed }, image.modality];
+    const registration = {
+      ...(stored as StoredRegistration),
+      signature: signatureOf(visit, image),
+    };
+    const request = { kind: 'registration', registration, sources, modality } as const;
+    const studyUid = sources.fixed.series[0]?.identity.StudyInstanceUID;
+    return {
+      label: toCt ? 'Alignment to the CT' : 'Alignment',
+      needs: ['recording'],
+      studyUid,
+      request,
+    };
+  };
+
+/** It takes a browser's fonts too. An earlier ultrasound that only served a comparison gets none. */
+const alignmentReportOn =
   (image: VisitImage): Planner =>
   (visit) => {
-    const own = ownRegistrationOf(visit, image);
-    if (!own || !image.source) return undefined;
-    const sources = sourcesOf(visit, image);
-    const corrections = usedCorrectionsOf(visit, sources.moving.series);
-    const images = { moving: movingOf(visit.ultrasound), fixed: image };
-    const registration = toStored(own, images, corrections);
-    const request = {
-      kind: 'registration',
-      registration,
-      sources,
-      modality: image.modality,
-    } as const;
-    const studyUid = image.identity.StudyInstanceUID;
-    return { label: 'Alignment', needs: ['recording'], studyUid, request };
+    const isRecord =
+      image.modality !== 'US' || visit.treatments[image.id] || signatureOf(visit, image).approved;
+    if (!ownRegistrationOf(visit, image) || !isRecord || typeof OffscreenCanvas === 'undefined')
+      return undefined;
+    const sections = alignmentReportOf({ ...visit, fixed: image }) ?? [];
+    const derivation = derivationOf(visit, 'Alignment report', placementIn(visit, undefined));
+    return {
+      label: 'Alignment report',
+      request: { kind: 'alignmentReport', sections, derivation },
+    };
   };
 
 const structureSetOn =
@@ -264,7 +292,9 @@ const plannersOf = ({ images }: ReconstructedVisit): [name: string, Planner][] =
   ['report', report],
   ['findings', findings],
   ...images.flatMap((image): [string, Planner][] => [
-    [`registration ${image.id}`, registrationTo(image)],
+    [`registration ${image.id}`, registrationTo(image, false)],
+    [`registrationToCt ${image.id}`, registrationTo(image, true)],
+    [`alignmentReport ${image.id}`, alignmentReportOn(image)],
     [`structureSet ${image.id}`, structureSetOn(image)],
     [`fixedReport ${image.id}`, reportOn(image)],
   ]),

@@ -59,10 +59,12 @@ export function recordOf(visit: ReconstructedVisit, objects: VisitRecord['object
     images: images.map(({ id, label, modality, identity: its, source, options, save }) => ({
       ...{ id, label, modality, save, options: options && { ...options } },
       series: source && referenceTo(its, source),
+      treatment: visit.treatments[id],
       // A report can refer only to DICOM.
       calipers: source ? [] : onImage(visit.calipers, id).map((each) => ({ ...each })),
     })),
     fixedId: visit.fixed?.id,
+    signatures: visit.signatures,
     registrations: visit.registrations.map(({ movingId, fixedId, registration }) => {
       const fixed = images.find(({ id }) => id === fixedId) as VisitImage;
       const stored = toStored(registration, { moving: movingOf(ultrasound), fixed });
@@ -118,10 +120,15 @@ export function withRecordedInputs(visit: Visit, record: VisitRecord): Visit {
 
 /** `ids` has the present ID of each image of the record that could be opened. */
 export function recordedAlignments(
-  { registrations, landmarks }: VisitRecord,
+  { registrations, landmarks, images, signatures }: VisitRecord,
   ids: ReadonlyMap<string, string>,
-): Pick<Visit, 'registrations' | 'landmarks'> {
+): Pick<Visit, 'registrations' | 'landmarks' | 'treatments' | 'signatures'> {
+  const planned = images.flatMap(({ id, treatment }) =>
+    treatment && ids.has(id) ? [[ids.get(id), treatment]] : [],
+  );
   return {
+    treatments: Object.fromEntries(planned),
+    signatures,
     registrations: registrations.flatMap((stored) => {
       const [movingId, fixedId] = [ids.get(stored.movingId), ids.get(stored.fixedId)];
       const usToFixed = fromRows(stored.usToFixed);

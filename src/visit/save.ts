@@ -3,11 +3,13 @@
 import type { BlobFile } from '../blobs/blobTasks';
 import { InputError } from '../common/errors';
 import { FIRST_SERIES_NUMBER } from '../formats/dicom/derivedNames';
+import type { Equipment } from '../formats/dicom/modules';
 import type { RegistrationStatus } from '../formats/dicom/registration';
 import { storedOptionsSchema } from '../reconstruct/options';
 import { partOf, runInWorker, type Job } from '../workers/job';
-import { ownRegistrationOf, statusOfAlignment } from './align';
+import { ownRegistrationOf } from './align';
 import { digestOf } from './digest';
+import { chainOf } from './fraction';
 import { isStored, planOf, type PlannedObject } from './objects';
 import { placementOf, structureOf } from './placement';
 import { correctionsOf } from './sweepList';
@@ -28,6 +30,11 @@ export function workOf(visit: Visit): WorkPart[] {
     ['settings', [storedOptionsSchema.safeParse(options).data, saveOptions]],
     ...each('alignment', registrations),
     ...each('landmarks', landmarks),
+    ...each('plan', Object.values(visit.treatments)),
+    ...each(
+      'approval',
+      Object.values(visit.signatures).flatMap(({ approved }) => approved ?? []),
+    ),
     ...ultrasoundOutlines(visit).flatMap((outline) => each(outline.name, [structureOf(outline)])),
     ...each(
       'measurements',
@@ -75,13 +82,16 @@ export function weakestAlignmentOf(
     (image) => ownRegistrationOf(visit, image) ?? placementOf(visit, 'dicom', image).image,
   );
   return (['untrusted', 'unchecked'] as const).flatMap((status) =>
-    used.flatMap((image) => (statusOfAlignment(visit, image) === status ? { image, status } : [])),
+    used.flatMap((image) =>
+      chainOf({ ...visit, fixed: image })?.status === status ? { image, status } : [],
+    ),
   )[0];
 }
 
 export interface Destination {
   /** Resolves only once the archive has confirmed this instance. */
   store(instance: Blob, object: PlannedObject, job: Job): Promise<void>;
+  readonly equipment?: Equipment;
   /** The highest Series Number in the patient's studies. */
   readonly lastSeriesNumber?: number;
   /** Of the study's newest save, which this one must follow whatever this computer's clock says. */
@@ -93,7 +103,7 @@ export interface Destination {
 /** Stores all that the archive lacks. One object's failure stops only those that refer to it. */
 export async function saveVisit(
   start: ReconstructedVisit,
-  { store, lastSeriesNumber = 0, lastSavedAtUtc, onSaved }: Destination,
+  { store, equipment, lastSeriesNumber = 0, lastSavedAtUtc, onSaved }: Destination,
   job: Job,
 ): Promise<ReconstructedVisit> {
   if (start.isIdentityAssumed) {
@@ -112,7 +122,12 @@ export async function saveVisit(
     const numbers = Object.values(visit.saved.objects).map((each) => each?.seriesNumber ?? 0);
     const seriesNumber = Math.max(FIRST_SERIES_NUMBER - 1, lastSeriesNumber, ...numbers) + 1;
     const savedAtMs = Math.max(Date.now(), Date.parse(lastSavedAtUtc ?? '') + 1 || 0);
-    const input = { request, seriesNumber, savedAtUtc: new Date(savedAtMs).toISOString() };
+    const input = {
+      request,
+      equipment,
+      seriesNumber,
+      savedAtUtc: new Date(savedAtMs).toISOString(),
+    };
     const { blobs, ...content } = await runInWorker(writeObjectTask, input, part);
     return { ...content, digest, seriesNumber, pending: blobs };
   }
@@ -152,7 +167,11 @@ export async function saveVisit(
 }
 
 /** All that Save would store in an archive that holds only the inputs, as DICOM files. */
-export async function writeVisit(visit: ReconstructedVisit, job: Job): Promise<BlobFile[]> {
+export async function writeVisit(
+  visit: ReconstructedVisit,
+  job: Job,
+  equipment?: Equipment,
+): Promise<BlobFile[]> {
   const series = new Map<string, Blob[]>();
   async function store(instance: Blob, { name }: PlannedObject): Promise<void> {
     const stem = name.replace(` ${visit.fixed?.id}`, '').replace(' ', '-');
@@ -161,7 +180,7 @@ export async function writeVisit(visit: ReconstructedVisit, job: Job): Promise<B
   // A recording that has been stored is referred to, like any other that the archive holds.
   const { recording } = visit.saved.objects;
   const objects = recording?.pending.length === 0 ? { recording } : {};
-  await saveVisit({ ...visit, saved: { objects, work: [] } }, { store }, job);
+  await saveVisit({ ...visit, saved: { objects, work: [] } }, { store, equipment }, job);
   return [...series].flatMap(([stem, blobs]) =>
     blobs.map((blob, at) => ({
       name: blobs.length > 1 ? `${stem}-${String(at + 1).padStart(5, '0')}.dcm` : `${stem}.dcm`,

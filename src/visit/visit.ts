@@ -9,6 +9,7 @@ import type { ReadOptions } from '../formats/values/readOptions';
 import type { Recording } from '../formats/values/recording';
 import type { Caliper, KeyImage } from '../formats/values/report';
 import type { Structure } from '../formats/values/structure';
+import type { Signature, Treatment } from '../formats/values/treatment';
 import type { SeriesReference } from '../formats/visit/record';
 import type { Affine } from '../geometry/affine';
 import type { Volume } from '../geometry/grid';
@@ -141,6 +142,10 @@ export interface Visit extends VolumeInputs {
   readonly outlines: readonly NamedOutline[];
   readonly calipers: readonly NamedCaliper[];
   readonly keyImages: readonly KeyImage[];
+  /** The plan, room and target of a fraction, by the ID of its fixed image. */
+  readonly treatments: Readonly<Record<string, Treatment>>;
+  /** Who made and approved each alignment and outline. */
+  readonly signatures: Readonly<Record<string, Signature>>;
 
   readonly saveOptions: { readonly inFixedCoordinates: boolean; readonly withSlices: boolean };
   readonly saved: SavedState;
@@ -168,6 +173,8 @@ export const EMPTY_VISIT: Visit = {
   outlines: [],
   calipers: [],
   keyImages: [],
+  treatments: {},
+  signatures: {},
   saveOptions: { inFixedCoordinates: true, withSlices: false },
   saved: { objects: {}, work: [] },
 };

@@ -6,6 +6,7 @@ import { unpack } from '../formats/blob/unpack';
 import { utf8, type ByteParts } from '../formats/common/bytes';
 import type { Derivation, VolumeImages, WrittenSeries } from '../formats/dicom/derived';
 import { sourceSeriesOf, type Identity, type SourceSeries } from '../formats/dicom/identity';
+import type { Equipment } from '../formats/dicom/modules';
 import { parseDicom } from '../formats/dicom/parse';
 import { writeKeyImages } from '../formats/dicom/keyImages';
 import { writeRegistration, type RegistrationToWrite } from '../formats/dicom/writeRegistration';
@@ -24,12 +25,13 @@ import type { Vec3 } from '../geometry/vector';
 import { crop } from '../image/crop';
 import { axialVolume } from '../measure/axial';
 import type { Finding } from '../measure/finding';
-import { pageContent, type PageRequest } from '../measure/page/content';
+import { pageContent, type PageRequest, type PageSection } from '../measure/page/content';
 import { pageHtml } from '../measure/page/html';
 import { paintPage } from '../measure/page/paint';
 import { measurementReport, type ReportRequest } from '../measure/report';
 import { caliperRows, labelVolume, rowsOf, structureSetOn } from '../measure/results';
 import type { Helpers } from '../workers/task';
+import { withPlace } from './alignmentReport';
 
 type DerivedRequest =
   | {
@@ -47,6 +49,11 @@ type DerivedRequest =
       readonly derivation: Derivation;
     }
   | { readonly kind: 'findings'; readonly page: PageRequest; readonly derivation: Derivation }
+  | {
+      readonly kind: 'alignmentReport';
+      readonly sections: readonly PageSection[];
+      readonly derivation: Derivation;
+    }
   | ({ readonly kind: 'report'; readonly derivation: Derivation } & ReportRequest)
   | {
       readonly kind: 'keyImages';
@@ -63,6 +70,7 @@ export type ObjectRequest =
 
 export interface ObjectInput {
   readonly request: ObjectRequest;
+  readonly equipment?: Equipment;
   readonly seriesNumber: number;
   readonly savedAtUtc: string;
 }
@@ -93,27 +101,35 @@ export function writeDerived(request: DerivedRequest): Written {
       return measurementReport(request, request.derivation);
     case 'findings':
       return writeKeyImages(paintPage(pageContent(request.page)), request.derivation);
+    case 'alignmentReport':
+      return writeKeyImages(paintPage(request.sections), request.derivation);
     case 'keyImages':
       return writeKeyImages(request.images, request.derivation);
   }
 }
 
 async function writeSeries(
-  { request, seriesNumber, savedAtUtc }: ObjectInput,
+  { request, equipment, seriesNumber, savedAtUtc }: ObjectInput,
   helpers?: Helpers,
 ): Promise<Written[]> {
   switch (request.kind) {
     case 'recording':
       return (await convertBlobs(request, helpers)).map(seriesOf);
     case 'registration':
-      return [seriesOf(writeRegistration(request, { seriesNumber }))];
+      return [seriesOf(writeRegistration(request, { ...equipment, seriesNumber }))];
     case 'manifest':
       return [
         writeManifest({ ...request, record: { ...request.record, savedAtUtc } }, seriesNumber),
       ];
     default: {
-      const derivation = { ...request.derivation, seriesNumber };
-      return [writeDerived({ ...request, derivation } as DerivedRequest)];
+      const derivation = { ...request.derivation, ...equipment, seriesNumber };
+      const place = Object.values(equipment ?? {})
+        .filter(Boolean)
+        .join(', ');
+      const stamped = request.kind === 'alignmentReport' && {
+        sections: withPlace(request.sections, place),
+      };
+      return [writeDerived({ ...request, ...stamped, derivation } as DerivedRequest)];
     }
   }
 }

@@ -53,7 +53,7 @@ describeIf(hasSharedData)('real images', () => {
     expect(figure('landmarks, mm', errorsMm.reduce((a, b) => a + b) / pairs.length)).toBeLessThan(
       3.5,
     );
-    expect(await viewer.fact('Shift')).toMatch(/mm (left|right), .*mm (ant|post)erior/);
+    expect(await viewer.fact('Uncertainty')).toMatch(/^\d\.\d mm$/);
 
     await viewer.tab('Measure');
     await viewer.press('Outline');

@@ -1,6 +1,6 @@
 import { useState, type ReactElement } from 'react';
 import { formatDate } from '../../../src/formats/dicom/dateTime';
-import { registrationOf } from '../../../src/visit/align';
+import { ownRegistrationOf, registrationOf } from '../../../src/visit/align';
 import type { VisitImage } from '../../../src/visit/visit';
 import type { FoundSeries } from '../../host/search';
 import { align, downloadAlignmentReport } from '../../state/actions/align';
@@ -13,6 +13,8 @@ import { FusionControls } from './FusionControls';
 import { Landmarks } from './Landmarks';
 import { ManualAlignment } from './ManualAlignment';
 import { FixedContours, OpenFixedFiles, OtherImages } from './OtherImages';
+import { Signed } from '../Signed';
+import { Treatment, TreatmentDialogs } from './Treatment';
 import { Verdict } from './Verdict';
 
 /** A series of the PACS, or an open image that came from files. */
@@ -78,16 +80,23 @@ export function AlignTab(): ReactElement {
       <Progress of="align" />
       {fixed && (
         <>
+          <Treatment />
           <Verdict />
           <Warnings texts={fixed.warnings} />
           {registrationOf(state) && session.host.site.allowSaving && (
-            <Button
-              title="One page to print and sign"
-              disabled={isBusy}
-              onClick={() => downloadAlignmentReport(session)}
-            >
-              Download the report
-            </Button>
+            <>
+              {ownRegistrationOf(state) && <Signed subject={fixed} />}
+              <div className="fus-row fus-wrap">
+                <Button
+                  title="Downloads one page to print and sign"
+                  disabled={isBusy}
+                  onClick={() => downloadAlignmentReport(session)}
+                >
+                  Download the report
+                </Button>
+                <TreatmentDialogs />
+              </div>
+            </>
           )}
           <FusionControls />
           <FixedContours />

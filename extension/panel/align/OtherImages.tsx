@@ -9,6 +9,7 @@ import {
   openSavedSeries,
 } from '../../state/actions/savedResults';
 import { searchOtherPatient } from '../../state/actions/study';
+import { openPlan } from '../../state/actions/treatment';
 import { useApp } from '../appContext';
 import { Button, FileButton, Disclosure, Select } from '../controls';
 
@@ -80,6 +81,14 @@ export function OtherImages({ hasChoices }: { readonly hasChoices: boolean }): R
           onFiles={([file]) => openRegistration(session, file)}
         >
           Open an alignment…
+        </FileButton>
+      )}
+      {fixed && (
+        <FileButton
+          title="An RT Plan with its structure set and, for an earlier ultrasound, its registration"
+          onFiles={(files) => openPlan(session, files)}
+        >
+          Open a plan…
         </FileButton>
       )}
     </Disclosure>

@@ -1,15 +1,17 @@
 import type { ReactElement } from 'react';
 import { transformPoint } from '../../../src/geometry/affine';
 import { subtract } from '../../../src/geometry/vector';
-import { describeDisplacement, displacementOf } from '../../../src/register/displacement';
 import { centreOf } from '../../../src/register/extent';
-import type { Registration } from '../../../src/register/registration';
+import { describeRegistration, type Registration } from '../../../src/register/registration';
+import { imagesOf, registrationOf } from '../../../src/visit/align';
+import { chainOf, fractionOf, hasPatientAxes, treatmentOf } from '../../../src/visit/fraction';
 import {
-  describeAlignment,
-  imagesOf,
-  registrationOf,
-  statusOfAlignment,
-} from '../../../src/visit/align';
+  describeLink,
+  describeTargetFit,
+  fractionFacts,
+  mm,
+  NO_COUCH_MOVE,
+} from '../../../src/visit/fractionText';
 import { t } from '../../host/translation';
 import { align, showResult } from '../../state/actions/align';
 import type { State } from '../../state/state';
@@ -29,19 +31,33 @@ const ADVICE = {
   untrusted: 'This alignment failed a check. Do not rely on it.',
 };
 
-function factsOf(state: State): Record<string, string | undefined> {
-  const [registration, images, { lastResult }] = [registrationOf(state), imagesOf(state), state];
-  if (!registration || !images || statusOfAlignment(state) !== 'trusted') return {};
-  const uncertaintyMm = registration.check?.uncertaintyMm;
-  const start = lastResult?.registration === registration ? lastResult.start : undefined;
-  const displacement =
-    start && displacementOf(start, registration.usToFixed, centreOf(images.moving));
-  const moved = displacement && describeDisplacement(displacement, images.fixed.modality !== 'US');
-  return {
-    Uncertainty: uncertaintyMm === undefined ? undefined : `${uncertaintyMm.toFixed(1)} mm`,
-    Shift: moved?.shift,
-    Turn: moved?.turn,
+/** The shift follows every change of the alignment. Why there is none is said only to who wants one. */
+function Figures(): ReactElement | null {
+  const [, state] = useApp();
+  const [chain, fraction, { link, planLabel, target }] = [
+    chainOf(state),
+    fractionOf(state),
+    treatmentOf(state),
+  ];
+  const fit = registrationOf(state)?.target;
+  if (!chain) return null;
+  const shift = typeof fraction === 'object' ? fraction : undefined;
+  const facts = {
+    Target: fit && describeTargetFit(fit),
+    'To the CT': link && link.status !== 'trusted' ? describeLink(link) : undefined,
+    Uncertainty: chain.uncertaintyMm === undefined ? undefined : mm(chain.uncertaintyMm),
+    ...(shift && fractionFacts(shift, hasPatientAxes(state))),
   };
+  return (
+    <>
+      <FactList facts={facts} />
+      {shift?.withinTolerance === false && <Alert>The shift is beyond the tolerance.</Alert>}
+      {shift?.couchShiftMm && <Note>{NO_COUCH_MOVE}</Note>}
+      {typeof fraction === 'string' && (planLabel ?? target) && (
+        <Note>{`${t('No shift.')} ${t(fraction)}`}</Note>
+      )}
+    </>
+  );
 }
 
 const DIRECTIONS = [
@@ -112,7 +128,7 @@ function UntrustedResult({
 
 export function Verdict(): ReactElement {
   const [, state] = useApp();
-  const [status, { lastResult }] = [statusOfAlignment(state), state];
+  const [status, { lastResult }] = [chainOf(state)?.status, state];
   const isUntrusted = lastResult && !lastResult.registration.check.trusted;
   const registration = registrationOf(state);
   const isAsRecorded = registration?.method === 'shared' && status === 'unchecked';
@@ -125,10 +141,10 @@ export function Verdict(): ReactElement {
         aria-label={t('Alignment')}
         data-status={(!isAsRecorded && status) || 'none'}
       >
-        {t(describeAlignment(state))}
+        {t(registration && status ? describeRegistration(registration, status) : 'Not aligned')}
       </p>
-      <FactList facts={factsOf(state)} />
-      {status && !isUntrusted && (
+      <Figures />
+      {status && !isUntrusted && !(status === 'trusted' && treatmentOf(state).planLabel) && (
         <Note>
           {isAsRecorded
             ? AS_RECORDED

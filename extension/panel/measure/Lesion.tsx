@@ -4,13 +4,13 @@ import { MAX_NOTE_LENGTH, MAX_SITE_LENGTH, SIDES } from '../../../src/formats/va
 import { changesIn, type Finding } from '../../../src/measure/finding';
 import { describeChange, describeSize } from '../../../src/measure/findingText';
 import { HISTORY_COLUMNS, historyRows } from '../../../src/measure/findingText';
-import { LABEL_SIZE } from '../../../src/measure/page/drawing';
 import { volumePlot } from '../../../src/measure/page/plot';
 import type { NamedOutline } from '../../../src/visit/visit';
 import { t } from '../../host/translation';
 import { describeLesion } from '../../state/actions/outline';
 import { useApp } from '../appContext';
 import { Disclosure, Note, Select, Warnings } from '../controls';
+import { TableAndPlot } from '../Plot';
 
 interface Props {
   readonly finding: NamedOutline & Finding;
@@ -54,42 +54,6 @@ function Fields({ finding }: Props): ReactElement {
   );
 }
 
-function History({ finding }: Props): ReactElement {
-  const { title, size, lines, labels } = volumePlot(finding);
-  return (
-    <div className="fus-history">
-      <table aria-label={t('Visits')}>
-        <thead>
-          <tr>
-            {HISTORY_COLUMNS.map((name) => (
-              <th key={name}>{t(name)}</th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {historyRows(finding).map((cells, row) => (
-            <tr key={row}>
-              {cells.map((cell, n) => (
-                <td key={n}>{cell}</td>
-              ))}
-            </tr>
-          ))}
-        </tbody>
-      </table>
-      <svg role="img" aria-label={t(title)} viewBox={`0 0 ${size.join(' ')}`} fontSize={LABEL_SIZE}>
-        {lines.map(({ points, width }, n) => (
-          <polyline key={n} points={points.join(' ')} strokeWidth={width} />
-        ))}
-        {labels.map(({ text, at: [x, y], anchor }, n) => (
-          <text key={n} x={x} y={y} textAnchor={anchor}>
-            {text}
-          </text>
-        ))}
-      </svg>
-    </div>
-  );
-}
-
 /** The history and the fields show only for the selected one. */
 export function Lesion({
   finding,
@@ -108,7 +72,13 @@ export function Lesion({
         .map((change) => (
           <p key={change.since}>{describeChange(change)}</p>
         ))}
-      {isSelected && history && <History finding={finding} />}
+      {isSelected && history && (
+        <TableAndPlot
+          label="Visits"
+          rows={[HISTORY_COLUMNS, ...historyRows(finding)]}
+          plot={volumePlot(finding)}
+        />
+      )}
       <Warnings texts={warnings} />
       {isSelected && <Fields finding={finding} />}
     </>

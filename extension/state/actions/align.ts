@@ -13,9 +13,16 @@ import { placeSweep } from '../../../src/register/placeSweep';
 import type { RegistrationRequest } from '../../../src/register/registerImages';
 import { movedByHand, type Registration } from '../../../src/register/registration';
 import { imagesOf, landmarksOf, ownRegistrationOf, registrationOf } from '../../../src/visit/align';
-import { searchAlignment, withAlignmentResult, withLandmarks } from '../../../src/visit/align';
+import { withAlignmentResult, withLandmarks } from '../../../src/visit/align';
 import { withoutRegistration, withRegistration } from '../../../src/visit/align';
-import { movingSourcesOf } from '../../../src/visit/visit';
+import {
+  alignFraction,
+  targetOf,
+  treatmentOf,
+  withTargetOf,
+  withTreatment,
+} from '../../../src/visit/fraction';
+import { alignmentReportOf, reportFileNameOf, withPlace } from '../../../src/visit/alignmentReport';
 import { runInWorker, type Job } from '../../../src/workers/job';
 import { download } from '../../host/download';
 import { layoutOf } from '../derived';
@@ -30,7 +37,10 @@ function jumpToRegistration(
   session: Session,
   registration: Registration,
 ): ReturnType<typeof commit> {
-  const amend = commit(session, withRegistration(session.store.getState(), registration));
+  const { toleranceMm } = session.host.site;
+  const visit = withRegistration(session.store.getState(), registration);
+  const isSet = treatmentOf(visit).toleranceMm === toleranceMm || visit.fixed?.modality === 'US';
+  const amend = commit(session, isSet ? visit : withTreatment(visit, { toleranceMm }));
   if (layoutOf(session.store.getState()) !== 'beside') showLayout(session, 'fused');
   setDisplay(session, { focus: { image: 'both' }, tool: undefined });
   return amend;
@@ -39,11 +49,14 @@ function jumpToRegistration(
 /** A trusted result is applied. An untrusted one marks the current registration as untrusted. */
 function applyResult(session: Session, lastResult: NonNullable<State['lastResult']>): void {
   const state = session.store.getState();
-  const [found, before] = [lastResult.registration, registrationOf(state)];
+  const found = lastResult.registration;
   const aligned = withAlignmentResult(state, found);
-  if (registrationOf(aligned) === found) jumpToRegistration(session, found);
-  else commit(session, aligned);
-  set(session, { lastResult: { start: before?.usToFixed, ...lastResult } });
+  const amend =
+    registrationOf(aligned) === found
+      ? jumpToRegistration(session, found)
+      : commit(session, aligned);
+  if (found.check.trusted) amend(withTargetOf(session.store.getState(), lastResult));
+  set(session, { lastResult });
 }
 
 /**
@@ -58,7 +71,12 @@ export function align(session: Session, search?: RegistrationRequest['search']):
     'Aligning',
     async (job) => {
       const visit = currentVisit(session);
-      const result = await searchAlignment(visit, imagesOf(visit), search, job);
+      const result = await alignFraction(
+        visit,
+        imagesOf(visit),
+        { search, target: targetOf(visit) },
+        job,
+      );
       // An undo may have come in between.
       if (session.store.getState().registrations === visit.registrations) return result;
       throw new InputError('The alignment was changed during the search. Align again.');
@@ -186,23 +204,16 @@ export function alignByLandmarks(session: Session): void {
 }
 
 export function downloadAlignmentReport(session: Session): void {
-  run(session, 'align', 'Writing the report', async (job) => {
+  run(session, 'align', 'Writing the report', async () => {
     const [visit, { opened, lastResult }] = [currentVisit(session), session.store.getState()];
-    const [registration, images] = [registrationOf(visit), imagesOf(visit)];
-    if (!images || !registration) return;
-    const { registrationReport } = await import('../../../src/register/report/report');
-    const { start, evidence } =
-      lastResult?.registration === registration ? lastResult : ({} as never);
-    const request = {
-      ...images,
-      registration,
-      movingSources: movingSourcesOf(visit),
-      labels: { moving: opened?.files[0]?.name, fixed: visit.fixed?.label },
-      landmarks: landmarksOf(visit),
-      start,
-      evidence,
-    };
-    const html = await registrationReport(request, job);
-    download(new Blob([html], { type: 'text/html' }), 'alignment-report.html');
+    const evidence =
+      lastResult?.registration === registrationOf(visit) ? lastResult?.evidence : undefined;
+    const sections = alignmentReportOf(visit, { label: opened?.files[0]?.name, evidence });
+    if (!sections) return;
+    const { institution, station } = session.host.site;
+    const place = [institution, station].filter(Boolean).join(', ');
+    const { pageHtml } = await import('../../../src/measure/page/html');
+    const page = pageHtml(withPlace(sections, place));
+    download(new Blob([page], { type: 'text/html' }), reportFileNameOf(visit));
   });
 }

@@ -1,8 +1,10 @@
 // The primitives with which actions change the state.
 import { digestOf } from '../../../src/visit/digest';
 import { asNoNewWork, workOf } from '../../../src/visit/save';
+import { withMaker } from '../../../src/visit/signatures';
 import type { Visit } from '../../../src/visit/visit';
 import { pushUndoStep } from '../../host/history';
+import { signedInName } from '../../host/user';
 import { unsavedWorkOf } from '../derived';
 import type { Display } from '../display';
 import type { Session } from '../session';
@@ -16,6 +18,13 @@ export function set({ store, closed }: Session, changes: Partial<State>): void {
 export function setDisplay(session: Session, changes: Partial<Display>): void {
   set(session, { display: { ...session.store.getState().display, ...changes } });
 }
+
+/** From the sign-in where there is one, else as typed. */
+export const userNameOf = ({ host, store }: Session): string =>
+  signedInName(host.services.userAuthenticationService) ?? store.getState().typedName ?? '';
+
+/** Sessions that are opening stored work, of which the user is not the maker. */
+const opening = new WeakSet<Session>();
 
 /** The part of a visit that differs from the state. */
 function changesIn(visit: Partial<Visit>, state: State): Partial<Visit> {
@@ -33,7 +42,11 @@ export function commit(session: Session, visit: Partial<Visit>): (more: Partial<
   const before: Record<string, unknown> = {};
   function amend(more: Partial<Visit>): void {
     const now = session.store.getState();
-    const changes = changesIn(more, now);
+    const changed = { ...now, ...more };
+    const { signatures } = opening.has(session)
+      ? changed
+      : withMaker(now, changed, userNameOf(session), new Date());
+    const changes = changesIn({ ...more, signatures }, now);
     for (const key of Object.keys(changes) as (keyof Visit)[])
       if (!(key in before)) before[key] = now[key];
     after = { ...after, ...changes };
@@ -51,7 +64,12 @@ export function commit(session: Session, visit: Partial<Visit>): (more: Partial<
 /** For a change that is no work of the user's, so that closing the visit would lose nothing by it. */
 export function withoutNewWork(session: Session, change: () => void): void {
   const before = session.store.getState();
-  change();
+  opening.add(session);
+  try {
+    change();
+  } finally {
+    opening.delete(session);
+  }
   set(session, { saved: asNoNewWork(before, session.store.getState()).saved });
 }
 

@@ -10,6 +10,7 @@ import { partOf, runInWorker, type Job } from '../../../src/workers/job';
 import { loadStoredSeries, storeInstance } from '../../host/archive';
 import { download } from '../../host/download';
 import { notify } from '../../host/host';
+import { equipmentOf } from '../../siteOptions';
 import { hasPacs } from '../../host/pacs';
 import { isSeriesLoaded } from '../../host/studySeries';
 import { formatPatient } from '../format';
@@ -101,6 +102,7 @@ async function storeAll(session: Session, job: Job): Promise<void> {
           await storeInstance(session.host, instance, part);
           if (studyUid === state.study?.StudyInstanceUID) inStudy.add(name);
         },
+        equipment: equipmentOf(session.host.site),
         lastSeriesNumber: lastSeriesNumberOf(state),
         lastSavedAtUtc: newest?.record.savedAtUtc,
         onSaved: (saved) => job.signal?.aborted || set(session, { saved }),
@@ -122,7 +124,7 @@ async function storeAll(session: Session, job: Job): Promise<void> {
 
 async function downloadAll(session: Session, job: Job): Promise<void> {
   const visit = await confirmedVisit(session);
-  const files = await writeVisit(visit, partOf(job, 0, 0.9));
+  const files = await writeVisit(visit, partOf(job, 0, 0.9), equipmentOf(session.host.site));
   // Browsers let a page start only one download at a time.
   download(await runInWorker(writeFileTask, { kind: 'zip', files }, job), 'ultrasound-dicom.zip');
   // Where there is a PACS, only its word counts.

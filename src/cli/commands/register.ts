@@ -3,19 +3,11 @@ import path from 'node:path';
 import { InputError } from '../../common/errors';
 import { median } from '../../common/statistics';
 import { utf8 } from '../../formats/common/bytes';
-import type { Corrections, RegisteredPair } from '../../formats/dicom/registration';
-import { writeRegistration, type RegistrationToWrite } from '../../formats/dicom/writeRegistration';
-import { writeMatrixText } from '../../formats/tables/matrixText';
-import { fromRows, IDENTITY, toRows } from '../../geometry/affine';
+import type { RegisteredPair, StoredRegistration } from '../../formats/dicom/registration';
+import { writeRoomCalibration } from '../../formats/transforms/roomFile';
+import { toRows } from '../../geometry/affine';
 import { usableSweeps } from '../../reconstruct/usableSweeps';
-import { describeDisplacement, displacementOf } from '../../register/displacement';
-import { centreOf } from '../../register/extent';
-import {
-  FIXED_NAMES,
-  sourcesOfRecordings,
-  sourcesOfVolume,
-  type ImagePair,
-} from '../../register/images';
+import { sourcesOfRecordings, sourcesOfVolume } from '../../register/images';
 import {
   checkPosition,
   fitLandmarks,
@@ -23,15 +15,28 @@ import {
   type LandmarkFit,
 } from '../../register/landmarks';
 import { areOnePatient } from '../../register/patient';
-import { SEARCHES, type RegistrationResult } from '../../register/registerImages';
-import { statusOf, withStatusPrefix, toStored } from '../../register/registration';
-import type { Registration } from '../../register/registration';
-import { registrationReport } from '../../register/report/report';
+import { SEARCHES } from '../../register/registerImages';
 import { writeWhole, type OutputFile } from '../../runtime/writeWhole';
-import { searchAlignment, withRegistration, withStoredRegistration } from '../../visit/align';
+import {
+  withinTrust,
+  withLandmarks,
+  withRegistration,
+  withStoredRegistration,
+} from '../../visit/align';
+import {
+  alignFraction,
+  chainOf,
+  roomOfPhantom,
+  storedAlignmentOf,
+  treatmentOf,
+  withTargetOf,
+  withTreatment,
+  type Chain,
+} from '../../visit/fraction';
 import { withFixed } from '../../visit/images';
 import { newVisit, type ReadUltrasound } from '../../visit/open';
-import { sweepsOf } from '../../visit/reconstruct';
+import { reconstructVisit, sweepsOf } from '../../visit/reconstruct';
+import { signatureOf, withApproval, withMaker } from '../../visit/signatures';
 import { usedCorrectionsOf } from '../../visit/sweepList';
 import type { Visit, VisitImage } from '../../visit/visit';
 import { defineCommand, EXIT_UNTRUSTED, type Context } from '../command';
@@ -39,42 +44,52 @@ import { SWEEPS_HELP } from '../inputs';
 import { checkOutputs } from '../outputs';
 import { fixedChoiceOf, loadFixed, loadLandmarks, loadMoving } from '../imagePair';
 import type { ImageFlags } from '../imagePair';
+import { encodeRegistration, isDicomName, reportOutcome, type Outcome } from '../registerOutput';
 import { readRegistrationFile } from '../registrationInputs';
 import { startStopwatch } from '../stopwatch';
 import { correctedVisit, withAlignFlags } from '../sweepOptions';
+import {
+  checkTreatmentFlags,
+  loadTarget,
+  setUpFrom,
+  withTreatmentFlags,
+  withTreatmentOf,
+  type TreatmentFlags,
+} from '../treatmentOptions';
 
-interface Options extends ImageFlags {
+interface Options extends ImageFlags, TreatmentFlags {
+  readonly writeRoom?: string;
+  readonly operator?: string;
+  readonly approvedBy?: string;
+  readonly institution?: string;
+  readonly station?: string;
   readonly search?: (typeof SEARCHES)[number];
   readonly initial?: string;
   readonly landmarksOnly?: boolean;
   readonly output?: string;
   readonly report?: string;
   readonly force?: boolean;
-  readonly otherPatient?: boolean;
 }
-
-type Outcome = { registration: Registration } & Partial<Omit<RegistrationResult, 'registration'>>;
-
-const HEADINGS = { trusted: 'Trusted', unchecked: 'NOT CHECKED', untrusted: 'NOT TRUSTED' };
-
-const isDicomName = (name = ''): boolean => /\.dcm$/i.test(name);
 
 function checkUsage(options: Options, paths: string[]): void {
   const { initial, landmarks, ctLandmarks, landmarksOnly, output, report } = options;
+  checkTreatmentFlags(options);
+  if (landmarksOnly && options.target !== undefined)
+    throw new InputError('--target needs an automatic alignment. Leave out --landmarks-only.');
   if (landmarksOnly && landmarks === undefined)
     throw new InputError('--landmarks-only needs --landmarks.');
   if (ctLandmarks !== undefined && landmarks === undefined)
     throw new InputError("--ct-landmarks needs the ultrasound's points in --landmarks.");
-  if (output !== undefined && !/\.(dcm|txt)$/i.test(output)) {
+  if (output !== undefined && !/\.(dcm|txt|tfm)$/i.test(output)) {
     throw new InputError(
-      `Name the output .dcm for a DICOM registration or .txt for a matrix, not ${output}.`,
+      `Name the output .dcm for a DICOM registration, .txt for a matrix or .tfm for ITK, not ${output}.`,
     );
   }
   if (report !== undefined && !/\.html?$/i.test(report))
     throw new InputError(`Name the report .html, not ${report}.`);
   const inputs = [...paths, fixedChoiceOf(options).path, initial, landmarks, ctLandmarks];
   const isGiven = (name?: string): name is string => name !== undefined;
-  checkOutputs([output, report].filter(isGiven), inputs.filter(isGiven));
+  checkOutputs([output, report, options.writeRoom].filter(isGiven), inputs.filter(isGiven));
 }
 
 function checkPatients(sources: RegisteredPair, options: Options, { warnings }: Context): void {
@@ -95,64 +110,6 @@ function checkPatients(sources: RegisteredPair, options: Options, { warnings }: 
   }
 }
 
-const movesSweeps = (corrections?: Corrections): boolean =>
-  corrections?.sweeps.some(({ correction }) => `${fromRows(correction)}` !== `${IDENTITY}`) ??
-  false;
-
-function encode(output: string, toWrite: RegistrationToWrite, warnings: string[]): Uint8Array {
-  if (isDicomName(output)) return writeRegistration(toWrite);
-  const { usToFixed, status, corrections } = toWrite.registration;
-  if (movesSweeps(corrections))
-    warnings.push(
-      'A matrix file leaves out the corrections between sweeps. Write .dcm to keep them.',
-    );
-  const comment = `ultrasound to ${FIXED_NAMES[toWrite.modality]}, millimetres, row by row`;
-  return writeMatrixText(usToFixed, withStatusPrefix(status, comment));
-}
-
-function describe(
-  outcome: Outcome,
-  { moving, fixed }: ImagePair,
-  residualsMm: number[] = [],
-): string[] {
-  const { registration, start, alternatives = [] } = outcome;
-  const { usToFixed, check } = registration;
-  const cells = toRows(usToFixed).map((value) => value.toFixed(6).padStart(13));
-  const from = (origin: typeof usToFixed, to: typeof usToFixed): string => {
-    const moved = displacementOf(origin, to, centreOf(moving));
-    const { shift, turn } = describeDisplacement(moved, fixed.modality !== 'US');
-    return `${shift}; ${turn}`;
-  };
-  return [
-    `${HEADINGS[statusOf(registration, { moving, fixed })]}. Ultrasound to ${FIXED_NAMES[fixed.modality]}:`,
-    ...[0, 4, 8, 12].map((first) => cells.slice(first, first + 4).join('')),
-    ...(check?.trusted ? [`Uncertainty: ${check.uncertaintyMm?.toFixed(1)} mm`] : []),
-    ...(start ? [`From the start: ${from(start, usToFixed)}`] : []),
-    ...residualsMm.map((mm, n) => `Pair ${n + 1}: ${mm.toFixed(2)} mm apart`),
-    ...(check?.reasons ?? []).map(({ message, whatToTry }) => `${message} ${whatToTry}`),
-    ...alternatives.map(
-      (other) => `Also fits, from this result: ${from(usToFixed, other.usToFixed)}`,
-    ),
-  ];
-}
-
-function toJson(outcome: Outcome, { moving, fixed }: ImagePair): object {
-  const { registration, search, start, evidence, alternatives = [] } = outcome;
-  const { usToFixed, method, check } = registration;
-  return {
-    usToFixed: toRows(usToFixed),
-    trusted: check?.trusted ?? false,
-    status: statusOf(registration, { moving, fixed }),
-    reasons: check?.reasons ?? [],
-    uncertaintyMm: check?.uncertaintyMm ?? null,
-    method,
-    search,
-    ...(start && displacementOf(start, usToFixed, centreOf(moving))),
-    alternatives: alternatives.map((other) => ({ usToFixed: toRows(other.usToFixed) })),
-    evidence,
-  };
-}
-
 /** Landmarks outside an image are no start either. */
 const endsAtLandmarks = ({ registration }: LandmarkFit, options: Options): boolean =>
   options.landmarksOnly === true ||
@@ -162,14 +119,10 @@ const endsAtLandmarks = ({ registration }: LandmarkFit, options: Options): boole
 async function startingVisit(
   read: ReadUltrasound,
   fixed: VisitImage,
-  sources: RegisteredPair,
+  initial: StoredRegistration | undefined,
   options: Options,
   context: Context,
 ): Promise<Visit> {
-  const initial =
-    options.initial === undefined
-      ? undefined
-      : await readRegistrationFile(options.initial, sources);
   const corrections = options.align || options.steady ? undefined : initial?.corrections;
   const visit =
     read.volume || corrections
@@ -177,6 +130,41 @@ async function startingVisit(
       : await correctedVisit(read.recordings, options, context);
   const paired = withFixed(visit, fixed);
   return initial ? withStoredRegistration(paired, { ...initial, corrections }) : paired;
+}
+
+async function reportPage(
+  visit: Visit,
+  paths: string[],
+  { evidence }: Outcome,
+  options: Options,
+  context: Context,
+): Promise<string> {
+  const [{ alignmentReportOf, withPlace }, { pageHtml }] = await Promise.all([
+    import('../../visit/alignmentReport'),
+    import('../../measure/page/html'),
+  ]);
+  const label = paths.map((each) => path.basename(each)).join(', ');
+  const place = [options.institution, options.station].filter(Boolean).join(', ');
+  const reconstructed = await reconstructVisit(visit, context.job('Reporting'));
+  const { approvedBy, operator } = options;
+  return pageHtml(
+    withPlace(
+      alignmentReportOf(signed(reconstructed, operator, approvedBy), { label, evidence }) ?? [],
+      place,
+    ),
+  );
+}
+
+function signed<Own extends Visit>(visit: Own, operator?: string, approvedBy?: string): Own {
+  const made =
+    operator === undefined
+      ? visit
+      : withMaker({ ...visit, registrations: [] }, visit, operator, new Date());
+  const { signatures } =
+    approvedBy === undefined
+      ? made
+      : withApproval(made, visit.fixed as VisitImage, approvedBy, new Date());
+  return { ...visit, signatures };
 }
 
 const FAR_FROM_LANDMARKS_MM = 5;
@@ -213,10 +201,23 @@ const command = new Command('register')
       "keep the landmarks' fit, and only check it against the images",
     ).conflicts('search'),
   )
-  .option('-o, --output <file>', 'write a DICOM registration (.dcm) or a matrix (.txt)')
+  .option(
+    '-o, --output <file>',
+    'write a DICOM registration (.dcm), a matrix (.txt) or an ITK transform (.tfm)',
+  )
   .option('--report <file.html>', 'write a one-page report, whatever the verdict')
   .option('--force', 'write the output even if it is not trusted')
   .option('--other-patient', 'write it even if the images name different patients');
+
+withTreatmentFlags(command)
+  .option(
+    '--write-room <file>',
+    'write the room calibration that this scan of a phantom at the isocentre gives',
+  )
+  .option('--operator <name>', 'who makes the alignment')
+  .option('--approved-by <name>', 'who has approved it')
+  .option('--institution <text>', 'where it is made')
+  .option('--station <text>', 'and on which station');
 
 export const register = defineCommand<Options>(
   withAlignFlags(command),
@@ -230,25 +231,50 @@ export const register = defineCommand<Options>(
     const own = read.volume ? sourcesOfVolume(read.volume) : sourcesOfRecordings(read.recordings);
     const sources = { moving: own, fixed: sourcesOfVolume(fixed) };
     checkPatients(sources, options, context);
-    const visit = await startingVisit(read, fixed, sources, options, context);
+    const initial =
+      options.initial === undefined
+        ? undefined
+        : await readRegistrationFile(options.initial, sources);
+    let visit = await withTreatmentOf(
+      await startingVisit(read, fixed, initial, options, context),
+      options,
+      context,
+    );
     const { sweeps, steadying } = await sweepsOf(visit, context.job('Steadying'));
     const moving = read.volume ? { volume: read.volume } : { sweeps: usableSweeps(sweeps) };
     const images = { moving, fixed };
+    if (initial) {
+      const usToFixed = setUpFrom(initial.usToFixed, visit, images);
+      visit = withTreatment(withRegistration(visit, { usToFixed, method: 'imported' }), {
+        setUp: toRows(usToFixed),
+      });
+    }
+    const target = await loadTarget(visit, images, options, context);
     const landmarks = await loadLandmarks(options);
     const fit = landmarks && fitLandmarks(landmarks, images);
     lap('read');
 
     const outcome: Outcome =
       fit && endsAtLandmarks(fit, options)
-        ? { registration: await checkPosition(fit.registration, images, context.job('Checking')) }
-        : await searchAlignment(
+        ? {
+            registration: withinTrust(
+              visit,
+              await checkPosition(fit.registration, images, context.job('Checking')),
+            ),
+          }
+        : await alignFraction(
             fit ? withRegistration(visit, fit.registration) : visit,
             images,
-            options.search,
+            { search: options.search, target },
             context.job('Aligning'),
           );
     const { registration } = outcome;
-    const hasFailed = registration.check?.trusted === false;
+    visit = withTargetOf(
+      withRegistration(withLandmarks(visit, landmarks ?? []), registration),
+      outcome,
+    );
+    const chain = chainOf(visit, images) as Chain;
+    const hasFailed = chain.status === 'untrusted';
     if (!registration.check)
       warnings.push('The images could not confirm this position, so it is marked NOT CHECKED.');
     const residualsMm = landmarks && residualsMmOf(landmarks, registration.usToFixed);
@@ -264,41 +290,59 @@ export const register = defineCommand<Options>(
     lap('compute');
 
     const files: OutputFile[] = [];
-    const output = !hasFailed || options.force ? options.output : undefined;
+    const isUsable = !hasFailed || options.force === true;
+    const output = isUsable ? options.output : undefined;
     if (output !== undefined) {
-      const stored = toStored(registration, images, usedCorrectionsOf(visit, own.series));
-      const toWrite = { registration: stored, sources, modality: fixed.modality };
-      files.push({ path: output, parts: [encode(output, toWrite, warnings)] });
+      const { link } = treatmentOf(visit);
+      const stored = storedAlignmentOf(
+        visit,
+        images,
+        usedCorrectionsOf(visit, own.series),
+        true,
+      ) as StoredRegistration;
+      const signature = signatureOf(signed(visit, options.operator, options.approvedBy), fixed);
+      const toWrite = {
+        registration: { ...stored, signature },
+        sources: { moving: own, fixed: link?.ct ?? sources.fixed },
+        modality: link ? ('CT' as const) : fixed.modality,
+      };
+      const equipment = { InstitutionName: options.institution, StationName: options.station };
+      files.push({
+        path: output,
+        parts: [encodeRegistration(output, toWrite, equipment, warnings)],
+      });
     } else if (options.output !== undefined) {
       warnings.push(
         `${options.output} was not written, as the alignment is not trusted. See --force.`,
       );
     }
-    if (options.report !== undefined) {
-      const labels = {
-        moving: paths.map((each) => path.basename(each)).join(', '),
-        fixed: fixed.label,
-      };
-      const request = { ...outcome, ...images, movingSources: sources.moving, labels, landmarks };
-      const html = await registrationReport(request, context.job('Reporting'));
-      files.push({ path: options.report, parts: [utf8(html)] });
-    }
+    if (options.writeRoom !== undefined)
+      files.push({
+        path: options.writeRoom,
+        parts: [writeRoomCalibration(roomOfPhantom(visit, images), new Date())],
+      });
+    if (options.report !== undefined)
+      files.push({
+        path: options.report,
+        parts: [utf8(await reportPage(visit, paths, outcome, options, context))],
+      });
     await writeWhole(files, context.signal);
     lap('write');
     if (hasFailed) process.exitCode = EXIT_UNTRUSTED;
+    const asksForShift = [options.target, options.plan, options.isocentre, options.tolerance].some(
+      (each) => each !== undefined,
+    );
+    if (asksForShift && !isUsable)
+      warnings.push('No shift is given, as the alignment is not trusted.');
+    const { json, lines } = reportOutcome(
+      visit,
+      outcome,
+      { images, chain, givesShift: asksForShift && isUsable },
+      residualsMm,
+    );
     return {
-      json: {
-        ...toJson(outcome, images),
-        residualsMm,
-        steady: steadying,
-        output,
-        report: options.report,
-        seconds,
-      },
-      lines: [
-        ...describe(outcome, images, residualsMm),
-        ...files.map((file) => `Wrote ${file.path}`),
-      ],
+      json: { ...json, residualsMm, steady: steadying, output, report: options.report, seconds },
+      lines: [...lines, ...files.map((file) => `Wrote ${file.path}`)],
     };
   },
 );

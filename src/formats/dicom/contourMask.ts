@@ -6,7 +6,9 @@ import type { Loop } from '../../geometry/surface';
 import { perAxis, type Vec3 } from '../../geometry/vector';
 import { trim } from '../../image/crop';
 
-const CONTOUR_PIXEL_MM = 0.25;
+const FINEST_PIXEL_MM = 0.25;
+/** A body's contour would take hundreds of megabytes at the finest. */
+const MAX_PIXELS_ACROSS = 256;
 
 /** From x, y, z, x, y, z and so on. */
 export const pointsOf = (data: readonly number[]): Vec3[] =>
@@ -32,16 +34,16 @@ export function maskOfAxialContours(contoursMm: readonly Vec3[][]): Volume | und
   );
   const minStepMm = Math.min(...heights.slice(1).map((z, n) => z - heights[n]));
   const spanMm = heights[heights.length - 1] - heights[0];
-  const spacingMm: Vec3 = [
-    CONTOUR_PIXEL_MM,
-    CONTOUR_PIXEL_MM,
-    spanMm ? spanMm / Math.round(spanMm / minStepMm) : 1,
-  ];
   const [low, high] = [Math.min, Math.max].map((pick) =>
     perAxis((axis) =>
       loops.flat().reduce((end, point) => pick(end, point[axis]), loops[0][0][axis]),
     ),
   );
+  const pixelMm = Math.max(
+    FINEST_PIXEL_MM,
+    ...[0, 1].map((axis) => (high[axis] - low[axis]) / MAX_PIXELS_ACROSS),
+  );
+  const spacingMm: Vec3 = [pixelMm, pixelMm, spanMm ? spanMm / Math.round(spanMm / minStepMm) : 1];
   const size = perAxis((axis) => Math.round((high[axis] - low[axis]) / spacingMm[axis]) + 1);
   const grid = axisAlignedGrid(size, low, spacingMm);
   const toIndex = invert(grid.indexToWorld);

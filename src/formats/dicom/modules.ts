@@ -6,8 +6,14 @@ import { tagOf } from './dictionary';
 import { IDENTITY_KEYWORDS, REQUIRED_IDENTITY, type Identity } from './identity';
 import { newUid, uidFrom } from './uids';
 
+/** Where an object is made, from the site's options. */
+export interface Equipment {
+  readonly InstitutionName?: string;
+  readonly StationName?: string;
+}
+
 /** What every writer takes. With no `StudyInstanceUID`, the series starts a study of its own. */
-export interface SeriesOptions extends Identity {
+export interface SeriesOptions extends Identity, Equipment {
   readonly description: string;
   readonly seriesNumber?: number;
   /** By default now. */
@@ -57,6 +63,8 @@ export function startSeries(
       SeriesTime: time,
       ContentDate: day,
       ContentTime: time,
+      InstitutionName: options.InstitutionName,
+      StationName: options.StationName,
       Manufacturer: manifest.name,
       ManufacturerModelName: manifest.name,
       DeviceSerialNumber: '0',

@@ -80,6 +80,18 @@ function recordOf(dataset: Dataset): Partial<Provenance> {
   }
 }
 
+/** Empty for another program's registration, and for ours if its matrix has since been changed. */
+export function ownRecordOf(dataset: Dataset): Partial<Provenance> {
+  const isOurs = privateValues(dataset, 'formatVersion').length > 0;
+  const matrices = items(dataset, 'RegistrationSequence').flatMap(matricesOf);
+  try {
+    return isOurs && matrices.every(exactRowsOf) ? recordOf(dataset) : {};
+  } catch {
+    // Opening it tells of the damage. It must not hide the others in a list.
+    return {};
+  }
+}
+
 /** Only a matrix that we wrote, and that nothing has changed since, can carry our verdict. */
 function provenanceOf(dataset: Dataset, movingItem: Dataset | undefined): Provenance {
   const label = text(dataset, 'ContentLabel');

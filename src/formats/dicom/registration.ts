@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Affine } from '../../geometry/affine';
+import { fractionSchema, signatureSchema, targetFitSchema } from '../values/treatment';
 import type { Identity, SourceSeries } from './identity';
 
 export const REGISTRATION_TYPES = {
@@ -66,6 +67,9 @@ export const registrationRecordSchema = z.object({
   judged: digestsSchema.optional(),
   uncertaintyMm: z.number().optional(),
   corrections: correctionsSchema.optional(),
+  target: targetFitSchema.optional(),
+  fraction: fractionSchema.optional(),
+  signature: signatureSchema.optional(),
 });
 
 export type InputDigests = z.infer<typeof digestsSchema>;

@@ -1,7 +1,7 @@
 import { IDENTITY, toRows, type Affine } from '../../geometry/affine';
 import { attributes, type Dataset } from './dataset';
 import { encodeDicom } from './encode';
-import { frameOfReferenceModule, startSeries, type SeriesOptions } from './modules';
+import { frameOfReferenceModule, startSeries, type Equipment, type SeriesOptions } from './modules';
 import { privateBlock } from './privateBlock';
 import { commonReferenceModule, instanceReferences } from './references';
 import {
@@ -68,12 +68,13 @@ export interface RegistrationToWrite {
  */
 export function writeRegistration(
   { registration, sources: { moving, fixed }, modality }: RegistrationToWrite,
-  options: Pick<SeriesOptions, 'date' | 'uidSeed' | 'seriesNumber'> = {},
+  options: Pick<SeriesOptions, 'date' | 'uidSeed' | 'seriesNumber'> & Equipment = {},
 ): Uint8Array<ArrayBuffer> {
   const { usToFixed, status, ...record } = registration;
   const [how, type] = METHODS[record.method];
   const referenced = [...fixed.series, ...moving.series];
-  const identity = referenced.find(({ source }) => source)?.identity ?? {};
+  const identity =
+    referenced.find((each) => each.source ?? each.identity.StudyInstanceUID)?.identity ?? {};
   const target = modality === 'US' ? 'earlier US' : modality;
   const description = `${STATUS_PREFIXES[status]}Ultrasound to ${target}, ${how}`;
   const series = startSeries(SOP_CLASS.spatialRegistration, 'REG', {
@@ -94,7 +95,7 @@ export function writeRegistration(
       Laterality: '',
       ContentLabel: status === 'trusted' ? `US_TO_${modality}` : STATUS_LABELS[status],
       ContentDescription: description,
-      ContentCreatorName: '',
+      ContentCreatorName: record.signature?.made?.by ?? '',
       RegistrationSequence: [
         registrationItem(fixed, fixedFrame, IDENTITY, 'identity'),
         registrationItem(moving, movingFrame, usToFixed, type),

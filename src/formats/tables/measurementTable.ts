@@ -1,7 +1,6 @@
-import Papa from 'papaparse';
-import { utf8 } from '../common/bytes';
 import { formatDate } from '../dicom/dateTime';
 import type { Identity } from '../dicom/identity';
+import { writeCsv } from './writeCsv';
 
 export interface MeasurementRow {
   /** Of the structure or line. */
@@ -38,10 +37,7 @@ const COLUMNS = [
   'note',
 ];
 
-/**
- * CSV with one row per value. Text that a spreadsheet would run as a formula gets a leading
- * apostrophe.
- */
+/** CSV with one row per value. */
 export function writeMeasurementTable(
   measurements: readonly MeasurementRow[],
   { PatientID, StudyInstanceUID, StudyDate = '' }: Identity,
@@ -54,8 +50,5 @@ export function writeMeasurementTable(
       ...[rest.side, rest.site, rest.note],
     ],
   );
-  // Without the byte-order mark, Excel misreads letters outside ASCII.
-  return utf8(
-    `\uFEFF${Papa.unparse({ fields: COLUMNS, data }, { escapeFormulae: /^\s*[=+\-@\t\r]/ })}\r\n`,
-  );
+  return writeCsv(COLUMNS, data);
 }

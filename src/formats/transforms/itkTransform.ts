@@ -1,10 +1,19 @@
 // ITK's linear transforms, as text (.tfm, .txt), HDF5 (.h5) or MATLAB 4 (.mat), and elastix's.
 import { mat4 } from 'gl-matrix';
 import { InputError } from '../../common/errors';
-import { compose, fromRows, IDENTITY, invert, rotation, translation } from '../../geometry/affine';
+import {
+  column,
+  compose,
+  fromRows,
+  IDENTITY,
+  invert,
+  rotation,
+  toRows,
+  translation,
+} from '../../geometry/affine';
 import type { Affine } from '../../geometry/affine';
 import { scale, type Vec3 } from '../../geometry/vector';
-import { decodeText, asciiAt, parseDecimal, viewOf } from '../common/bytes';
+import { decodeText, asciiAt, utf8, parseDecimal, viewOf } from '../common/bytes';
 import { isHdf5, readHdf5 } from '../arrays/hdf5';
 import { toScalars } from '../raster/scalars';
 
@@ -186,4 +195,18 @@ export async function readItkTransform(bytes: Uint8Array): Promise<Affine> {
   )
     return invert(fixedToMoving);
   throw new InputError('It holds no whole transform that can be inverted. Save it again.');
+}
+
+/** As text. ITK's transforms lead from the fixed image to the moving one. */
+export function writeItkTransform(movingToFixed: Affine, comment: string): Uint8Array {
+  const inverse = invert(movingToFixed);
+  const turn = toRows(inverse).filter((_, at) => at < 12 && at % 4 < 3);
+  const lines = [
+    '#Insight Transform File V1.0',
+    `#${comment}`,
+    'Transform: AffineTransform_double_3_3',
+    `Parameters: ${[...turn, ...column(inverse, 3)].join(' ')}`,
+    'FixedParameters: 0 0 0',
+  ];
+  return utf8(`${lines.join('\n')}\n`);
 }

@@ -4,6 +4,7 @@ import { IDENTITY, toRows } from '../../geometry/affine';
 import { correctionsSchema, registrationRecordSchema } from '../dicom/registration';
 import { CALIPER_POINTS, type CaliperTool } from '../values/report';
 import { SIDES } from '../values/structure';
+import { signatureSchema, treatmentSchema } from '../values/treatment';
 
 export const RECORD_VERSION = 2;
 
@@ -30,6 +31,7 @@ const imageSchema = z.object({
   options: anyOptions.optional(),
   /** The manifest of the earlier visit that it is. */
   save: seriesSchema.optional(),
+  treatment: treatmentSchema.optional(),
   /** Only for an image that is not DICOM, which no report can refer to. */
   calipers: z
     .array(
@@ -103,6 +105,7 @@ const recordSchema = z.object({
   fixedId: z.string().optional(),
   registrations: z.array(registrationSchema),
   landmarks: z.array(landmarkSchema),
+  signatures: z.record(z.string(), signatureSchema).default({}),
   /** In the order of the segmentation. */
   outlines: z.array(outlineSchema),
   saveOptions: z.object({ inFixedCoordinates: z.boolean(), withSlices: z.boolean() }),

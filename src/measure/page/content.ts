@@ -30,6 +30,8 @@ export interface PageSection {
   readonly lines: readonly string[];
   readonly doubts: readonly string[];
   readonly pictures?: readonly Drawing[];
+  /** The pictures fill the page's width. */
+  readonly isWide?: boolean;
   /** The first row names the columns. */
   readonly history?: { readonly rows: readonly (readonly string[])[]; readonly plot: Drawing };
 }

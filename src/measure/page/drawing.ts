@@ -1,4 +1,5 @@
 // Pictures and plots as plain values, which the panel and the page turn into SVG, and a canvas paints.
+import type { KeyImage } from '../../formats/values/report';
 import type { Volume } from '../../geometry/grid';
 
 export type Point = readonly [x: number, y: number];
@@ -9,6 +10,8 @@ export interface Drawing {
   readonly size: Point;
   /** One voxel thick. It fills the drawing. */
   readonly greys?: Volume;
+  /** In place of greys. */
+  readonly colours?: Omit<KeyImage, 'name'>;
   /** With no colour, a line or label takes that of the text around the drawing. */
   readonly lines: readonly {
     readonly points: readonly Point[];

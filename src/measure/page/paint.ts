@@ -1,5 +1,6 @@
 // The page as pictures, which any PACS viewer can show. It needs a browser's canvas and fonts.
 import type { KeyImage } from '../../formats/values/report';
+import type { Volume } from '../../geometry/grid';
 import type { PageSection } from './content';
 import { LABEL_SIZE, type Drawing } from './drawing';
 
@@ -43,14 +44,18 @@ function textStrips(measuring: Context, text: string, font: string, colour = '#0
   }));
 }
 
+function coloursOf({ grid: { size }, voxels }: Volume): Drawing['colours'] {
+  const opaque = Uint32Array.from(voxels, (grey) => 0xff000000 + 0x010101 * grey);
+  return { width: size[0], height: size[1], rgba: new Uint8Array(opaque.buffer) };
+}
+
 function paintDrawing(ctx: Context, drawing: Drawing, x: number, y: number, width: number): void {
-  const { size, greys, lines, labels } = drawing;
+  const { size, greys, colours = greys && coloursOf(greys), lines, labels } = drawing;
   ctx.save();
   ctx.transform(width / size[0], 0, 0, width / size[0], x, y);
-  if (greys) {
-    const opaque = Uint32Array.from(greys.voxels, (grey) => 0xff000000 + 0x010101 * grey);
-    const picture = new OffscreenCanvas(greys.grid.size[0], greys.grid.size[1]);
-    const pixels = new ImageData(new Uint8ClampedArray(opaque.buffer), picture.width);
+  if (colours) {
+    const picture = new OffscreenCanvas(colours.width, colours.height);
+    const pixels = new ImageData(new Uint8ClampedArray(colours.rgba), picture.width);
     picture.getContext('2d')?.putImageData(pixels, 0, 0);
     ctx.drawImage(picture, 0, 0, ...size);
   }
@@ -62,20 +67,21 @@ function paintDrawing(ctx: Context, drawing: Drawing, x: number, y: number, widt
   Object.assign(ctx, { font: fontOf(LABEL_SIZE), strokeStyle: '#000', lineWidth: 2 });
   for (const { text, at, anchor, colour = '#000' } of labels) {
     Object.assign(ctx, { textAlign: anchor, fillStyle: colour });
-    if (greys) ctx.strokeText(text, ...at);
+    if (colours) ctx.strokeText(text, ...at);
     ctx.fillText(text, ...at);
   }
   ctx.restore();
 }
 
-function pictureStrip({ pictures = [], history }: PageSection): Strip {
-  const left = pictures.length * (PICTURE + GAP);
+function pictureStrip({ pictures = [], isWide, history }: PageSection): Strip {
+  const side = isWide ? (WIDTH - 2 * MARGIN + GAP) / pictures.length - GAP : PICTURE;
+  const left = pictures.length * (side + GAP);
   const tableHeight = (history?.rows.length ?? 0) * TEXT + GAP;
   const plotHeight = history ? (PLOT_WIDTH * history.plot.size[1]) / history.plot.size[0] : 0;
   return {
-    height: Math.max(pictures.length && PICTURE, tableHeight + plotHeight) + 2 * GAP,
+    height: Math.max(pictures.length && side, tableHeight + plotHeight) + 2 * GAP,
     paint(ctx) {
-      pictures.forEach((each, n) => paintDrawing(ctx, each, n * (PICTURE + GAP), GAP, PICTURE));
+      pictures.forEach((each, n) => paintDrawing(ctx, each, n * (side + GAP), GAP, side));
       history?.rows.forEach((row, n) => {
         Object.assign(ctx, { font: fontOf(15, n === 0), fillStyle: '#000' });
         row.forEach((cell, at) => ctx.fillText(cell, left + HISTORY_COLUMNS[at], (n + 1) * TEXT));
@@ -116,6 +122,11 @@ export function paintPage(sections: readonly PageSection[]): KeyImage[] {
       ctx.translate(0, strip.height);
     }
     const { data: rgba } = ctx.getImageData(0, 0, WIDTH, height);
-    return { name: `Findings, sheet ${n + 1} of ${sheets.length}`, width: WIDTH, height, rgba };
+    return {
+      name: `${sections[0].title}, sheet ${n + 1} of ${sheets.length}`,
+      width: WIDTH,
+      height,
+      rgba,
+    };
   });
 }

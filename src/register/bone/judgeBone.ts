@@ -21,7 +21,7 @@ const MAX_UNCERTAINTY_MM = 6.8;
 const BONE_ADVICE = {
   ...ADVICE,
   structure: 'Sweep on to an end of the bone or a joint, or add landmarks.',
-  distinctness: 'Choose between the places, or sweep more of the bone.',
+  distinctness: 'Sweep more of the bone, or use landmarks.',
 };
 
 /** Whether the echoes are those of this bone at all, wherever on it they lie. */

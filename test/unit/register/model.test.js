@@ -21,12 +21,9 @@ import {
   statusOfDerived,
   toStored,
 } from '../../../src/register/registration';
-import { registrationReport } from '../../../src/register/report/report';
 import { moveSweep } from '../../../src/sweep/sweep';
-import { useJob } from '../../support/pool';
 import { frameAt, range, sweepOf } from '../../support/sweeps';
 
-const job = useJob(1);
 const sweepWith = (greyAt) => sweepOf(range(12, frameAt), greyAt);
 const [a, b] = [sweepWith(([x]) => 20 + 9 * x), sweepWith(([, y]) => 20 + 9 * y)];
 const volumeOf = (valueAt, more) => ({
@@ -260,24 +257,4 @@ test("the shift and turn are those of the ultrasound's middle, along the patient
     shift: '1.0 mm right, 2.0 mm posterior, 3.0 mm superior',
     turn: '2.0° pitch, -3.0° yaw, 4.0° roll',
   });
-});
-
-test('the report states the present status and the residuals, and names in it stay text', async () => {
-  const name = '<script>alert(1)</script>"';
-  const html = await registrationReport(
-    {
-      ...pairOf(b),
-      registration: checked(true),
-      movingSources: {
-        series: [{ identity: { PatientName: name }, source: { description: name } }],
-      },
-      labels: { fixed: name },
-      landmarks: [{ usMm: [0, 0, 0], fixedMm: [1, 2, 7] }],
-    },
-    job,
-  );
-  expect(html).not.toMatch(/<script/);
-  expect(html.match(/&#60;script&#62;/g)).toHaveLength(3);
-  expect(html).toMatch(/NOT CHECKED[^]*Not known[^]*Mean 4\.0 mm/);
-  expect(html.match(/<img [^>]*src="data:image\/png;base64,iVBOR/g)).toHaveLength(3);
 });

@@ -1,0 +1,11 @@
+import type { Authentication } from './signIn';
+
+/** The claims of OpenID Connect that name a person, the best first. */
+const CLAIMS = ['name', 'preferred_username', 'email', 'sub'];
+
+export function signedInName(authentication: Authentication): string | undefined {
+  const profile: Record<string, unknown> = authentication.getUser?.()?.profile ?? {};
+  return CLAIMS.map((claim) => profile[claim]).find(
+    (text): text is string => typeof text === 'string' && text !== '',
+  );
+}
