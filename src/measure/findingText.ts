@@ -39,13 +39,11 @@ export function describeSize(finding: Finding): string[] {
   ];
 }
 
-export const NO_CHANGE = 'no measurable change';
-
 export function describeChange(change: Change): string {
   const { since, from, volumeShare, longestMm, isMeasurable, doublingDays } = change;
   const amounts = `volume ${withSign(100 * volumeShare, 0)}%, longest diameter ${withSign(longestMm, 1)} mm`;
   const doubling = doublingDays ? `, doubling time ${Math.round(doublingDays)} days` : '';
-  const verdict = isMeasurable === false ? `${NO_CHANGE} (${amounts})` : amounts + doubling;
+  const verdict = isMeasurable === false ? `no measurable change (${amounts})` : amounts + doubling;
   return `Since ${since} visit (${dateOf(from)}): ${verdict}.`;
 }
 
