@@ -72,7 +72,12 @@ export const BESIDE_VIEWS: readonly string[] = ORIENTATIONS.map((name) => `besid
 
 const COLOURS = ['#ff8a80', '#ffd95a', '#7fe08a'];
 
+export const FREE_PLANE_COLOUR = '#d2a8ff';
+
 /** The colour of each plane's name, and of its line in the other planes. */
-export const PLANE_COLOURS: Readonly<Record<string, string>> = Object.fromEntries(
-  [PLANE_VIEWS, FIXED_VIEWS, BESIDE_VIEWS].flatMap((ids) => ids.map((id, n) => [id, COLOURS[n]])),
-);
+export const PLANE_COLOURS: Readonly<Record<string, string>> = Object.fromEntries([
+  ...[PLANE_VIEWS, FIXED_VIEWS, BESIDE_VIEWS].flatMap((ids) =>
+    ids.map((id, n) => [id, COLOURS[n]]),
+  ),
+  [VIEWS.reslice, FREE_PLANE_COLOUR],
+]);

@@ -1,7 +1,7 @@
 // Calipers, as Cornerstone's annotations and OHIF's measurement service hold them.
 import type { Types } from '@cornerstonejs/tools';
 import type { Vec3 } from '../../src/geometry/vector';
-import { CALIPER_TOOLS } from '../ids';
+import { CALIPER_TOOLS, TOOL_GROUPS } from '../ids';
 import { locateImage } from './computedImages';
 import { volumeIdOf } from './computedSeries';
 import { onCornerstoneEvent, subscribe, type Host } from './host';
@@ -132,6 +132,25 @@ export function addCaliper(
   const { state } = host.tools.annotation;
   state.addAnnotation(attachToVolume(annotation, caliper, target), target.frameOfReferenceUid);
   renderAll(host);
+}
+
+type TextLines = (data: Types.Annotation['data'], targetId: string) => string[] | undefined;
+
+/** Draws each caliper's name above its value, and any remark below it. */
+export function labelCalipers(host: Host, remarkOn: (uid: string) => string | undefined): void {
+  for (const id of Object.values(TOOL_GROUPS)) {
+    const group = host.tools.ToolGroupManager.getToolGroup(id);
+    for (const name of CALIPER_TOOLS.filter((each) => group?.hasTool(each))) {
+      const stock: TextLines | undefined = group?.getToolInstance(name).configuration.getTextLines;
+      if (!stock) continue;
+      const getTextLines: TextLines = (data, targetId) => {
+        const values = stock(data, targetId)?.filter((line) => line !== data.label) ?? [];
+        const uid = annotationsOf(host, [name]).find((each) => each.data === data)?.annotationUID;
+        return [data.label, ...values, uid && remarkOn(uid)].flatMap((line) => line || []);
+      };
+      group?.setToolConfiguration(name, { getTextLines });
+    }
+  }
 }
 
 export function renameCaliper(host: Host, uid: string, label: string): void {

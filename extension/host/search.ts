@@ -1,7 +1,7 @@
 import { archivesOf, type Archive } from './dataSources';
 import type { Host } from './host';
 import type { Instance, SeriesRow, StudyRow } from './ohif';
-import { searchPacs, statusOf, tagValue, type JsonItem } from './pacs';
+import { fetchJson, searchPacs, statusOf, tagValue, type JsonItem } from './pacs';
 
 /** A series that the data source knows of, in any study. */
 export interface FoundSeries {
@@ -14,6 +14,8 @@ export interface FoundSeries {
   readonly studyDate?: string;
   readonly instanceCount?: number;
   readonly manufacturer?: string;
+  /** Its metadata has shown it to hold no volume and no tracked sweep. */
+  readonly isFlat?: boolean;
   /** Of the PACS that has it. */
   readonly wadoRoot?: string;
 }
@@ -122,4 +124,21 @@ export async function seriesOfPatient(host: Host, patientId: string): Promise<Fo
     (await seriesOfStudy(host, studyInstanceUid)).map((series) => ({ ...series, studyDate: date })),
   );
   return (await Promise.all(lists)).flat();
+}
+
+const PER_FRAME_GROUPS = '52009230';
+const IMAGE_POSITION = '00200032';
+const FRAME_OF_REFERENCE = '00200052';
+
+/** By whether its frames have positions. With no PACS to ask, it may be. */
+export async function isVolumeOrSweep(host: Host, series: FoundSeries): Promise<boolean> {
+  if (!series.wadoRoot) return true;
+  const [study, own] = [series.studyUid, series.seriesUid].map(encodeURIComponent);
+  const url = `${series.wadoRoot}/studies/${study}/series/${own}/metadata`;
+  const items = await fetchJson(host, 'describe a series', url);
+  // Some archives leave long sequences out of their metadata.
+  const isMultiframe = (item: JsonItem): boolean =>
+    PER_FRAME_GROUPS in item ||
+    (Number(tagValue(item, '00280008')) > 1 && FRAME_OF_REFERENCE in item);
+  return items.some(isMultiframe) || items.filter((item) => IMAGE_POSITION in item).length > 2;
 }

@@ -134,9 +134,10 @@ export class Viewport {
     // Cornerstone goes this far to either side of the plane.
     if (slab) this.inner.setSlabThickness(slab.thicknessMm / 2);
     else this.inner.resetSlabThickness();
+    // It has announced the slice before noting the thickness, and so counted by the last one.
+    this.setCamera(this.camera());
     // Hides the host's slice counter, which is wrong for a slab.
     this.element.toggleAttribute('data-slab', slab !== undefined);
-    this.inner.render();
   }
 
   /** For a volume rendering: one preset for each of its volumes, in their order. */
@@ -154,13 +155,6 @@ export class Viewport {
   showFrame(imageIndex: number): void {
     // Not debounced, so that `frameIndex` is right at once.
     void this.host.core.utilities.jumpToSlice(this.element, { imageIndex, debounceLoading: false });
-  }
-
-  /** With no rate, it stops. */
-  play(framesPerSecond: number | undefined): void {
-    const { playClip, stopClip } = this.host.tools.utilities.cine;
-    if (framesPerSecond) playClip(this.element, { framesPerSecond, loop: true });
-    else stopClip(this.element);
   }
 
   activate(): void {

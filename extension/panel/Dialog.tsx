@@ -28,6 +28,7 @@ export function Dialog({ title, centred, onClose, children }: Props): ReactEleme
       onClose={(event) => event.target === dialog.current && onClose()}
       // The host's hotkeys would act on the views behind, and would take Escape.
       onKeyDown={(event) => event.stopPropagation()}
+      onKeyPress={(event) => event.stopPropagation()}
     >
       <div className="fus-stack">
         <div className="fus-row">

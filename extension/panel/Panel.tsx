@@ -13,7 +13,7 @@ import { QuestionDialog } from './Dialog';
 import { MeasureTab } from './measure/MeasureTab';
 import { Progress } from './Progress';
 import { SaveTab } from './save/SaveTab';
-import { useDrop } from './useDrop';
+import { useGuards } from './useGuards';
 import { OptionDialog } from './view/OptionDialog';
 import { ViewTab } from './view/ViewTab';
 
@@ -107,7 +107,7 @@ export function Panel(): ReactElement {
     <div
       className="fus fus-panel"
       onKeyDown={(event) => CONTROL_KEYS.test(event.key) && event.stopPropagation()}
-      {...useDrop()}
+      {...useGuards()}
     >
       <TabList id={id} />
       <div id={id} role="tabpanel" aria-labelledby={id + display.tab} className="fus-stack">

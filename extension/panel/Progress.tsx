@@ -1,6 +1,7 @@
 import { useState, type ReactElement } from 'react';
 import { t } from '../host/translation';
-import { cancel } from '../state/actions/activity';
+import { cancel, stop } from '../state/actions/activity';
+import { dismissRequest } from '../state/actions/open';
 import { diagnosisOf } from '../state/diagnosis';
 import type { ActivityName } from '../state/state';
 import { useApp } from './appContext';
@@ -72,6 +73,12 @@ export function Progress({ of: name }: { readonly of: ActivityName }): ReactElem
         >
           Copy diagnosis
         </CopyButton>
+        <Button
+          link
+          onClick={() => (name === 'open' ? dismissRequest(session) : stop(session, name))}
+        >
+          Dismiss
+        </Button>
       </p>
     </Alert>
   );

@@ -7,7 +7,6 @@ import { blend, GREY_ONLY } from '../viewports/blend';
 import { useApp } from './appContext';
 import { Button, Note } from './controls';
 import { Progress } from './Progress';
-import { useDrop } from './useDrop';
 import { AddFiles, OpenFiles } from './view/OpenFiles';
 
 function GraphicsLost(): ReactElement {
@@ -50,8 +49,7 @@ function FirstPlane({ plane }: { readonly plane: Volume }): ReactElement {
 
 /** Shown in place of the three planes while there is no volume. */
 export function StartPage(): ReactElement {
-  const [, { display, activities, study, isReady, firstPlane, ultrasound }] = useApp();
-  const drop = useDrop();
+  const [, { display, activities, study, isReady, firstPlane, ultrasound, requested }] = useApp();
   const names = ['open', 'reconstruct', 'restore'] as const;
   const isBusy =
     !isReady ||
@@ -59,29 +57,31 @@ export function StartPage(): ReactElement {
     names.some((name) => activities[name]?.is === 'running');
   const hasStopped = names.some((name) => activities[name]);
   if (display.graphicsLost) return <GraphicsLost />;
-  const title = hasStopped
-    ? 'No volume to show'
-    : study
-      ? 'This study has no tracked sweep'
-      : 'Freehand 3D Ultrasound';
+  const cine = requested?.cine;
+  const idle = study ? 'This study has no tracked sweep and no cine' : 'Freehand 3D Ultrasound';
+  const title = cine ? 'How did the probe move?' : hasStopped ? 'No volume to show' : idle;
   return (
     // Otherwise the host would use the first press only to activate this pane.
-    <div className="fus-start" onPointerDown={(event) => event.stopPropagation()} {...drop}>
+    <div className="fus-start" onPointerDown={(event) => event.stopPropagation()}>
       <div className="fus fus-status fus-stack">
         {firstPlane && !(hasStopped && !isBusy) && <FirstPlane plane={firstPlane} />}
         {!isBusy && <h2>{t(title)}</h2>}
+        {!isBusy && cine && (
+          <Note>Answer in the panel. With a tracker's poses, the volume is exact.</Note>
+        )}
         {names.map((name) => (
           <Progress key={name} of={name} />
         ))}
         {!isBusy && <AddFiles />}
-        {!isBusy && (
+        {!isBusy && !(cine && study) && (
           <div className="fus-drop fus-stack">
             <p>{t('Drop a recording or its folder here.')}</p>
             <Note>
               Tracked DICOM; a PLUS or Slicer sequence with its calibration; images or a video with
-              a table of poses; or an ultrasound volume. The files stay on this computer.
+              a table of poses; a plain cine; or an ultrasound volume. The files stay on this
+              computer.
             </Note>
-            <OpenFiles primary />
+            <OpenFiles primary={!cine} />
           </div>
         )}
       </div>

@@ -10,6 +10,9 @@ interface HasChildren {
 const translated = (children: ReactNode): ReactNode =>
   typeof children === 'string' ? t(children) : children;
 
+/** The host's hotkeys are off in any input that lacks this class. */
+const WITH_HOTKEYS = 'mousetrap';
+
 type ButtonProps = ButtonHTMLAttributes<HTMLButtonElement> & {
   readonly primary?: boolean;
   /** Drawn as text. */
@@ -77,6 +80,7 @@ export function Select<Value>(props: SelectProps<Value>): ReactElement {
       <label htmlFor={id}>{t(label)}</label>
       <select
         id={id}
+        className={WITH_HOTKEYS}
         value={selected}
         title={choices[selected]?.[1]}
         onChange={(event) => onChange(choices[Number(event.target.value)][0])}
@@ -153,6 +157,7 @@ export function Slider({
         <input
           id={id}
           type="range"
+          className={WITH_HOTKEYS}
           onPointerUp={onRelease}
           onKeyUp={onRelease}
           onChange={({ target }) => onChange(Number(target.value))}
@@ -199,7 +204,12 @@ interface CheckboxProps {
 export function Checkbox({ label, title, onChange, ...input }: CheckboxProps): ReactElement {
   return (
     <label className="fus-row" title={title && t(title)}>
-      <input type="checkbox" onChange={({ target }) => onChange(target.checked)} {...input} />
+      <input
+        type="checkbox"
+        className={WITH_HOTKEYS}
+        onChange={({ target }) => onChange(target.checked)}
+        {...input}
+      />
       {t(label)}
     </label>
   );

@@ -20,7 +20,7 @@ import type { NamedOutline, Ultrasound, Visit, VolumeInputs } from '../../src/vi
 import type { FoundSeries } from '../host/search';
 import type { Series } from '../host/studySeries';
 import type { GreyWindow } from '../host/viewport';
-import { EXTENSION_ID } from '../ids';
+import { canBeFixed } from './choices';
 import type { FourthView, Layout } from './display';
 import type { State } from './state';
 
@@ -123,28 +123,21 @@ export function otherSweeps(state: State): { related: Series[]; unrelated: Serie
 }
 
 /**
- * Likeliest first: CT, MR, then ultrasound of other studies. Within each, the open study, then the
- * newest. Of ultrasound, earlier studies come first, and of those the ones with outlines.
+ * Likeliest first: CT, MR, ultrasound of other studies, then this study's other sweeps. Within
+ * each, the open study, then the newest.
+ * Of ultrasound, earlier studies come first, and of those the ones with outlines.
  */
 export function fixedCandidates(state: State): FoundSeries[] {
   const ownUid = state.identity.StudyInstanceUID;
-  const rank = ({ modality }: FoundSeries): number => ['CT', 'MR', 'US'].indexOf(modality);
-  const isScout = ({ modality, instanceCount }: FoundSeries): boolean =>
-    modality === 'CT' && instanceCount === 2;
-  // We save the ultrasound as MR slices for planning systems.
-  const isOwnExport = ({ modality, manufacturer }: FoundSeries): boolean =>
-    modality === 'MR' && manufacturer === EXTENSION_ID;
-  const isUsable = (series: FoundSeries): boolean =>
-    series.modality === 'US'
-      ? series.studyUid !== ownUid
-      : rank(series) >= 0 && !isScout(series) && !isOwnExport(series);
+  const isOwn = ({ studyUid }: FoundSeries): number => Number(studyUid === ownUid);
+  const rank = (series: FoundSeries): number =>
+    series.modality === 'US' ? 2 + isOwn(series) : ['CT', 'MR'].indexOf(series.modality);
   const isLater = ({ studyDate = '' }: FoundSeries): number =>
     Number(studyDate > (state.identity.StudyDate ?? studyDate));
   const isOutlined = ({ studyUid }: FoundSeries): number =>
     Number(state.found?.some((each) => each.studyUid === studyUid && each.modality === 'SEG'));
-  const isOwn = ({ studyUid }: FoundSeries): number => Number(studyUid === ownUid);
   return (state.found ?? [])
-    .filter(isUsable)
+    .filter((series) => canBeFixed(state, series))
     .sort(
       (a, b) =>
         rank(a) - rank(b) ||

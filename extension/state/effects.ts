@@ -1,12 +1,14 @@
 // Effects that run when the state changes.
+import { onFilesDropped } from '../host/drops';
 import { clearUndoHistory } from '../host/history';
 import { notify } from '../host/host';
 import { askBeforeLeaving } from '../host/leaving';
 import { onSeriesPicked, seriesUidOf } from '../host/studySeries';
 import { showFourthView } from './actions/display';
 import { openSeries, rebuildUltrasound } from './actions/open';
-import { restore, searchSaved } from './actions/restore';
+import { openFiles, restore, searchSaved } from './actions/restore';
 import { openSavedSeries, savedResultsOf } from './actions/savedResults';
+import { inspectCandidates } from './actions/study';
 import { joinIfDisagreeing } from './actions/sweeps';
 import { showPlanContours } from './actions/treatment';
 import { shownInputsOf, unsavedWorkOf } from './derived';
@@ -49,6 +51,12 @@ export function startEffects(session: Session): void {
     ({ found, opened, fixed }) => [found, opened, fixed],
     () => showPlanContours(session),
   );
+  watch(
+    session,
+    ({ found, display }) => [display.tab === 'Align' && found],
+    ({ display }) => void (display.tab === 'Align' && inspectCandidates(session)),
+  );
+  onFilesDropped(host, (files) => openFiles(session, files));
   onSeriesPicked(host, (uid) => pickThumbnail(session, uid));
   // The undo history outlives the mode, and would keep our pixels in memory.
   clearUndoHistory(host);

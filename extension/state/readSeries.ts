@@ -1,8 +1,13 @@
 // Reading series from the PACS.
-import { readBlobsTask, type BlobFile, type ReadRequest } from '../../src/blobs/blobTasks';
+import {
+  readBlobsTask,
+  readCineTask,
+  type BlobFile,
+  type ReadRequest,
+} from '../../src/blobs/blobTasks';
 import { createEarlyReader } from '../../src/blobs/earlyReader';
 import type { ArrivingRecording, EarlyReader } from '../../src/blobs/earlyReader';
-import { InputError } from '../../src/common/errors';
+import { codeOf, InputError } from '../../src/common/errors';
 import { readUltrasound, type ReadUltrasound } from '../../src/visit/open';
 import type { Archive, ArchivedSeries } from '../../src/visit/saves';
 import { partOf, runInWorker, type Job } from '../../src/workers/job';
@@ -12,6 +17,22 @@ import { statusOf, type Reply, type RequestControl } from '../host/pacs';
 import { seriesOfStudy } from '../host/search';
 import { frameRegistrationsOf, type Series } from '../host/studySeries';
 import type { Session } from './session';
+import type { Source } from './state';
+
+/** With `cine`, its one recording has no poses yet. */
+export type ReadSource = ReadUltrasound & Pick<Source, 'cine'>;
+
+export async function readUltrasoundOrCine(request: ReadRequest, job: Job): Promise<ReadSource> {
+  try {
+    return await readUltrasound(request, job);
+  } catch (error) {
+    if (codeOf(error) !== 'MISSING_POSES') throw error;
+    const read = await runInWorker(readCineTask, request, job).catch((reason) =>
+      Promise.reject(codeOf(reason) === 'NO_ULTRASOUND' ? error : reason),
+    );
+    return { recordings: [read], cine: { read, files: request.files } };
+  }
+}
 
 export async function fetchFiles(
   host: Host,
@@ -71,9 +92,9 @@ async function fetchAndRead(
   host: Host,
   series: Series,
   job: Job,
-  readWhole: (request: ReadRequest, job: Job) => Promise<ReadUltrasound>,
+  readWhole: (request: ReadRequest, job: Job) => Promise<ReadSource>,
   onHeader?: (arriving: ArrivingRecording) => void,
-): Promise<ReadUltrasound> {
+): Promise<ReadSource> {
   const { instances, label } = series;
   const isAlone = instances.length === 1 && frameRegistrationsOf(host, instances).length === 0;
   const createReader = (): EarlyReader =>
@@ -93,12 +114,15 @@ async function fetchAndRead(
   return read;
 }
 
-export const readSeries = (
+export const readSeries = (host: Host, series: Series, job: Job): Promise<ReadUltrasound> =>
+  fetchAndRead(host, series, job, readUltrasound);
+
+export const readSeriesOrCine = (
   host: Host,
   series: Series,
   job: Job,
   onHeader?: (arriving: ArrivingRecording) => void,
-): Promise<ReadUltrasound> => fetchAndRead(host, series, job, readUltrasound, onHeader);
+): Promise<ReadSource> => fetchAndRead(host, series, job, readUltrasoundOrCine, onHeader);
 
 /** The series as sweeps, even if its planes are those of a finished volume. */
 export const readAsSweeps = (host: Host, series: Series, job: Job): Promise<ReadUltrasound> =>

@@ -5,6 +5,7 @@ import type { BlobFile } from '../../src/blobs/blobTasks';
 import type { Identity } from '../../src/formats/dicom/identity';
 import type { OptionRequest, ReadOptions } from '../../src/formats/values/readOptions';
 import type { Volume } from '../../src/geometry/grid';
+import type { Cine } from '../../src/recording/cine';
 import type { FractionAlignment } from '../../src/visit/fraction';
 import type { Save } from '../../src/visit/saves';
 import type { Visit } from '../../src/visit/visit';
@@ -17,6 +18,8 @@ export interface Source {
   readonly series?: Series;
   readonly files: readonly BlobFile[];
   readonly options?: ReadOptions;
+  /** Set once it has turned out to be an untracked cine, with all the files that hold it. */
+  readonly cine?: { readonly read: Cine; readonly files: readonly BlobFile[] };
 }
 
 /** A long-running task. Starting one replaces any other of the same name. */

@@ -25,7 +25,7 @@ export interface Layers {
   readonly height: number;
   readonly us?: ArrayLike<number>;
   readonly fixed?: Float32Array;
-  readonly flow?: Float32Array;
+  readonly flow?: ArrayLike<number>;
 }
 
 export interface Appearance extends Fusion {
@@ -90,7 +90,7 @@ function paintUltrasound(bytes: Uint8ClampedArray, layers: Layers, appearance: A
   }
 }
 
-function paintFlow(bytes: Uint8ClampedArray, flow: Float32Array): void {
+function paintFlow(bytes: Uint8ClampedArray, flow: ArrayLike<number>): void {
   const colours = palette(FLOW_STOPS, { lower: 0, upper: 255 });
   for (let at = 0; at < flow.length; at++) {
     if (!(flow[at] >= 1)) continue;

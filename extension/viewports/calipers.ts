@@ -13,16 +13,19 @@ import {
   type Vec3,
 } from '../../src/geometry/vector';
 import { moveCaliper } from '../../src/measure/calipers';
+import { isApproximateCaliper } from '../../src/visit/doubts';
 import { ULTRASOUND, type NamedCaliper } from '../../src/visit/visit';
 import {
   addCaliper,
   discardCaliper,
+  labelCalipers,
   moveCaliperTo,
   onAnnotations,
   readCalipers,
   type CaliperGeometry,
   type HostCaliper,
 } from '../host/annotations';
+import { t } from '../host/translation';
 import { setCalipers } from '../state/actions/calipers';
 import { shownOf } from '../state/derived';
 import { watch } from '../state/session';
@@ -138,6 +141,11 @@ export function linkCalipers(context: ViewportContext, series: OwnSeries): () =>
     });
   }
 
+  labelCalipers(host, (uid) => {
+    const state = store.getState();
+    const caliper = state.calipers.find((each) => each.uid === uid);
+    return caliper && isApproximateCaliper(state, caliper) ? t('approximate') : undefined;
+  });
   onAnnotations(host, syncFromHost);
   watch(
     context,

@@ -74,10 +74,7 @@ interface PlaneSet {
   readonly ids: readonly string[];
   readonly groupId: string;
   fitTargetOf(state: State): FitTarget | undefined;
-  /**
-   * The initial planes or, given `planes`, those turned to their standard orientation on screen.
-   */
-  orient(state: State, planes?: readonly Plane[]): readonly Plane[];
+  initialPlanes(state: State): readonly Plane[];
   /** From an image's coordinates to this set's world. */
   toWorld(state: State, image: ImageName): Affine | undefined;
 }
@@ -89,11 +86,11 @@ const ULTRASOUND_SET: PlaneSet = {
   fitTargetOf: ({ ultrasound }) =>
     ultrasound && fitTargetOfUltrasound(ultrasound, ultrasound.referenceToWorld),
   // Once aligned, each plane is oriented like the patient's nearest standard plane.
-  orient(state, planes = SWEEP_PLANES) {
+  initialPlanes(state) {
     const toWorld = state.fixed?.modality === 'US' ? undefined : this.toWorld(state, 'fixed');
     return toWorld
-      ? planes.map((each) => orientLike(each, PATIENT_PLANES, invert(toWorld)))
-      : planes;
+      ? SWEEP_PLANES.map((each) => orientLike(each, PATIENT_PLANES, invert(toWorld)))
+      : SWEEP_PLANES;
   },
   toWorld(state, image) {
     const [pose, usToFixed] = [state.ultrasound?.referenceToWorld, usToFixedOf(state)];
@@ -113,9 +110,9 @@ const FIXED_SET: PlaneSet = {
     return cornersMm && { cornersMm, middleMm: centroid(cornersMm), margin: 1.1 };
   },
   // An earlier ultrasound has a tracker's axes, so it is cut along the current ultrasound's planes.
-  orient(state, planes) {
+  initialPlanes(state) {
     const toWorld = state.fixed?.modality === 'US' && ULTRASOUND_SET.toWorld(state, 'fixed');
-    if (planes || !toWorld) return planes ?? PATIENT_PLANES;
+    if (!toWorld) return PATIENT_PLANES;
     const turn = (vector: Vec3): Vec3 => transformVector(invert(toWorld), vector);
     return SWEEP_PLANES.map((each) => ({
       ...each,
@@ -178,7 +175,7 @@ function controlPlaneSet(context: ViewportContext, set: PlaneSet): void {
     const [onScreen, target] = [viewports.list(set.ids), set.fitTargetOf(state)];
     if (!state.display.viewportsReady || onScreen.length < 3 || !target) return;
     const kept = cameras?.map(({ plane }) => plane);
-    let planes = kept ?? planesThrough(set.orient(state), target.middleMm);
+    let planes = kept ?? planesThrough(set.initialPlanes(state), target.middleMm);
     const toWorld =
       pendingFocus && pendingFocus.image !== 'both' && set.toWorld(state, pendingFocus.image);
     if (pendingFocus?.pointMm && toWorld) {
@@ -187,7 +184,7 @@ function controlPlaneSet(context: ViewportContext, set: PlaneSet): void {
     }
     const heights = aspectRatio === aspectRatioOf(onScreen[0]) ? cameras : undefined;
     isSetting = true;
-    set.orient(state, planes).forEach((plane, n) => {
+    planes.forEach((plane, n) => {
       const camera = heights ? { ...heights[n], plane } : fitCamera(onScreen[n], plane, target);
       onScreen[n].setCamera(camera);
     });

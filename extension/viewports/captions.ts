@@ -3,10 +3,12 @@ import { formatDate } from '../../src/formats/dicom/dateTime';
 import { formatMm } from '../../src/geometry/vector';
 import { METHOD_NOTES } from '../../src/reconstruct/options';
 import { describeAlignment, fixedNameOf, statusOfAlignment } from '../../src/visit/align';
+import { involvesApproximate, isApproximate } from '../../src/visit/doubts';
 import { hideHostCaptions } from '../host/overlays';
 import { t } from '../host/translation';
 import type { Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, ORIENTATIONS, PLANE_COLOURS, PLANE_VIEWS, VIEWS } from '../ids';
+import { layoutOf } from '../state/derived';
 import { watch } from '../state/session';
 import type { State } from '../state/state';
 import type { ViewportContext } from './context';
@@ -33,37 +35,58 @@ function titleOf(id: string, state: State): string {
   return `${t(image[0].toUpperCase() + image.slice(1))}${date ? ` ${formatDate(date)}` : ''}, ${t(plane)}`;
 }
 
-function detailOf(id: string, { ultrasound, fixed, display }: State): string {
+function detailOf(id: string, state: State): string {
+  const { ultrasound, fixed, display } = state;
   if (FIXED_VIEWS.includes(id) && fixed)
     return (strideOf(fixed) > 1 ? `1 slice in ${strideOf(fixed)} of ` : '') + fixed.label;
   if (id === VIEWS.frames) {
     const frame = ultrasound?.sweeps.flatMap(({ frames }) => frames)[display.frameIndex ?? -1];
     return frame?.skipReason ? `${t('Not used')}: ${t(frame.skipReason)}` : '';
   }
-  const { slab, showsUncorrected } = display;
+  const { slab, showsUncorrected, showsFlow } = display;
   const { settings, spacingMm = 0 } = ultrasound?.reconstruction ?? {};
   if (!PLANE_VIEWS.includes(id)) return '';
   return [
     settings && `${t(METHOD_NOTES[settings.method].label)}, ${formatMm(spacingMm)}`,
     slab && `${t(slab.projection)} over ${formatMm(slab.thicknessMm)}`,
-    showsUncorrected ? t('as tracked') : ultrasound?.steadying && t('steadied'),
+    slab &&
+      slab.projection !== 'maximum' &&
+      ultrasound?.flow &&
+      showsFlow &&
+      t('strongest Doppler'),
+    showsUncorrected
+      ? t(isApproximate(state) ? 'as recorded' : 'as tracked')
+      : ultrasound?.steadying && t('steadied'),
   ]
     .filter(Boolean)
     .join(', ');
+}
+
+function cautionOf(id: string, state: State): string {
+  const isFixedAlone = FIXED_VIEWS.includes(id) && layoutOf(state) !== 'fused';
+  if (isFixedAlone ? !state.fixed?.record?.approximate : !involvesApproximate(state)) return '';
+  return id === VIEWS.frames
+    ? 'APPROXIMATE volume. Lengths in this frame are true'
+    : 'APPROXIMATE: the probe was not tracked';
 }
 
 /** Also the text of a snapshot. It names no patient. */
 export const captionOf = (
   id: string,
   state: State,
-): [title: string, detail: string, alignment: string] =>
+): [title: string, detail: string, alignment: string, caution: string] =>
   OWN_IDS.includes(id)
-    ? [titleOf(id, state), detailOf(id, state), state.fixed ? t(describeAlignment(state)) : '']
-    : ['', '', ''];
+    ? [
+        titleOf(id, state),
+        detailOf(id, state),
+        state.fixed ? t(describeAlignment(state)) : '',
+        t(cautionOf(id, state)),
+      ]
+    : ['', '', '', ''];
 
 function addCaption(context: ViewportContext, { id, element, removed }: Viewport): void {
   const box = Object.assign(document.createElement('div'), { className: 'fus-caption' });
-  const lines = ['fus-title', 'fus-detail', 'fus-badge'].map((className) =>
+  const lines = ['fus-title', 'fus-detail', 'fus-badge', 'fus-approximate'].map((className) =>
     box.appendChild(Object.assign(document.createElement('span'), { className })),
   );
   lines[0].style.color = PLANE_COLOURS[id] ?? '';
@@ -80,6 +103,8 @@ function addCaption(context: ViewportContext, { id, element, removed }: Viewport
       state.ultrasound,
       state.fixed,
       state.registrations,
+      layoutOf(state),
+      state.display.showsFlow,
       slab,
       showsUncorrected,
       id === VIEWS.frames && frameIndex,

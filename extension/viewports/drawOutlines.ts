@@ -1,20 +1,11 @@
-import {
-  column,
-  compose,
-  invert,
-  transformPoint,
-  translation,
-  type Affine,
-} from '../../src/geometry/affine';
+import { column, compose, invert, transformPoint, type Affine } from '../../src/geometry/affine';
 import type { Volume } from '../../src/geometry/grid';
 import { moveSurface, sectionAt } from '../../src/geometry/surface';
 import { length, type Vec3 } from '../../src/geometry/vector';
 import { ULTRASOUND, type NamedOutline } from '../../src/visit/visit';
-import { drawDot, drawLine, type Context2D, type Point } from './canvas';
+import { drawDot, drawLine, type Context2D } from './canvas';
 
 const GUESSED_COLOUR = '#ffd95a';
-/** Of the wire model in the volume rendering, in each of two directions. */
-const RINGS = 7;
 
 const colourOf = ({ colour }: NamedOutline): string => `rgb(${colour.join()})`;
 
@@ -54,41 +45,6 @@ export function drawSection(
     const point = transformPoint(toScreen, pointMm);
     if (Math.abs(point[2]) < 0.5) drawDot(ctx, point, 3, colourOf(outline));
   }
-}
-
-const ringCache = new WeakMap<NamedOutline['surface'], Vec3[][]>();
-
-function findRings({ surface, metrics }: NamedOutline): Vec3[][] {
-  const turns = [
-    [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1],
-    [0, 1, 0, 0, 0, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0, 1],
-  ];
-  return turns.flatMap((turn) => {
-    const toImage = compose(translation(metrics.centreMm), turn);
-    const turned = moveSurface(surface, invert(toImage));
-    return Array.from(
-      { length: RINGS },
-      (_, n) => ((n + 1) / (RINGS + 1) - 0.5) * metrics.longestMm,
-    ).flatMap((z) =>
-      sectionAt(turned, z).map((loop) =>
-        [...loop, loop[0]].map(([x, y]) => transformPoint(toImage, [x, y, z])),
-      ),
-    );
-  });
-}
-
-/** As a wire model, which shows through the tissue around it. */
-export function drawWireModel(ctx: Context2D, outline: NamedOutline, screenToImage: Affine): void {
-  const rings = ringCache.get(outline.surface) ?? findRings(outline);
-  ringCache.set(outline.surface, rings);
-  const toScreen = invert(screenToImage);
-  for (const ring of rings)
-    drawLine(
-      ctx,
-      ring.map((point): Point => transformPoint(toScreen, point)),
-      colourOf(outline),
-      1,
-    );
 }
 
 export const mmPerPixel = (screenToImage: Affine): number => length(column(screenToImage, 0));

@@ -16,9 +16,16 @@ import {
   subtract,
   type Vec3,
 } from '../../src/geometry/vector';
-import { maskBounds, placedFrames, placeFrame, type PlacedFrame } from '../../src/sweep/footprint';
-import { faceMm } from '../../src/sweep/planes';
+import {
+  facePixelOf,
+  maskBounds,
+  placedFrames,
+  placeFrame,
+  type PlacedFrame,
+} from '../../src/sweep/footprint';
+import { faceMm, normalOf, type Plane } from '../../src/sweep/planes';
 import type { Sweep } from '../../src/sweep/sweep';
+import { FREE_PLANE_COLOUR } from '../ids';
 import { mmPerPixel } from './drawOutlines';
 import { frameAt } from './frameSlices';
 import { drawDot, drawLine, drawText, type Context2D, type Point } from './canvas';
@@ -30,6 +37,8 @@ const STEPS_MM = [1, 2, 5, 10, 20, 50, 100];
 const MIN_TICK_PIXELS = 34;
 /** A depth scale needs the beam within 30 degrees of a screen axis. */
 const MIN_ALIGNMENT_COSINE = 0.866;
+/** Planes within 3 degrees of each other have no line worth drawing. */
+const MIN_PLANE_SINE = 0.05;
 /** Clear of the host's scroll bar. */
 const EDGE_PIXELS = 20;
 
@@ -63,18 +72,20 @@ export function drawScale(
   size: Point,
   screenToUs: Affine,
   frame?: PlacedFrame,
+  sweep?: Sweep,
 ): void {
   ctx.textAlign = 'right';
   const beam = frame && normalize(column(frame.imageToReference, 1));
   const alignment = (axis: number): number =>
     beam ? dot(beam, normalize(column(screenToUs, axis))) : 0;
   const axis = [1, 0].find((each) => Math.abs(alignment(each)) > MIN_ALIGNMENT_COSINE);
-  if (!frame || !beam || axis === undefined) drawScaleBar(ctx, size, screenToUs);
+  if (!frame || !sweep || !beam || axis === undefined) drawScaleBar(ctx, size, screenToUs);
   else {
     const [toScreen, stepMm] = [invert(screenToUs), stepMmOf(screenToUs)];
-    const deepestMm = dot(subtract(frame.cornersMm[2], faceMm(frame)), beam);
+    const zeroMm = transformPoint(frame.imageToReference, facePixelOf(sweep));
+    const deepestMm = dot(subtract(frame.cornersMm[2], zeroMm), beam);
     for (let depthMm = 0; depthMm <= deepestMm; depthMm += stepMm) {
-      const along = transformPoint(toScreen, add(faceMm(frame), scale(beam, depthMm)))[axis];
+      const along = transformPoint(toScreen, add(zeroMm, scale(beam, depthMm)))[axis];
       const at = (inset: number): Point =>
         axis === 1
           ? [size[0] - EDGE_PIXELS - inset, along]
@@ -152,4 +163,18 @@ export function drawProbePath(
     for (const { cornersMm } of [frames[0], frames[frames.length - 1]])
       drawLine(ctx, [...cornersMm, cornersMm[0]].map(project), `${colours[n]}70`, 1);
   });
+}
+
+/** Where another plane cuts this one, right across the view. */
+export function drawPlaneLine(ctx: Context2D, screenToUs: Affine, plane: Plane): void {
+  const normal = normalOf(plane);
+  const [x, y] = [0, 1].map((axis) => dot(normal, column(screenToUs, axis)));
+  const squared = x * x + y * y;
+  if (Math.sqrt(squared) < MIN_PLANE_SINE * mmPerPixel(screenToUs)) return;
+  const offset = dot(normal, subtract(plane.centreMm, column(screenToUs, 3))) / squared;
+  const reach = (ctx.canvas.width + ctx.canvas.height) / Math.sqrt(squared);
+  const ends = [-reach, reach].map((along) => [offset * x - along * y, offset * y + along * x]);
+  ctx.setLineDash([8, 4]);
+  drawLine(ctx, ends, FREE_PLANE_COLOUR, 1.25);
+  ctx.setLineDash([]);
 }

@@ -46,7 +46,9 @@ function addImageLayer(context: ViewportContext, viewport: Viewport): void {
     const usToFixed = usToFixedOf(state);
     const isFused = layoutOf(state) === 'fused';
     const computed = computedPlane();
-    const hasFlow = display.showsFlow && ultrasound?.flow;
+    // Until a slab's own Doppler is ready, that of its middle plane would pass for it.
+    const isSlab = display.slab && PLANE_VIEWS.includes(viewport.id);
+    const hasFlow = display.showsFlow && (isSlab ? computed?.flow : ultrasound?.flow);
     const drawsGrey = isFused || isBeside || computed;
     // Side by side, the viewport holds the fixed image only for its camera, so the canvas must
     // cover it.
@@ -69,7 +71,8 @@ function addImageLayer(context: ViewportContext, viewport: Viewport): void {
         isFused && !holdsFixed(viewport) && fixed && inFixed
           ? samplePlane(fixed, inFixed)
           : undefined,
-      flow: hasFlow && source?.flow ? samplePlane(source.flow, grid) : undefined,
+      flow:
+        hasFlow && source?.flow ? (computed?.flow ?? samplePlane(source.flow, grid)) : undefined,
     };
     const density = height / viewport.element.clientHeight;
     const usWindow = usWindowOf(state) ?? { lower: 0, upper: 255 };

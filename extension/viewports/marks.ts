@@ -1,10 +1,11 @@
 // The layer of lines over each viewport: outlines, landmarks, the probe's marks, and a tool at work.
 import { memoizeLast } from '../../src/common/memo';
-import { invert, transformPoint } from '../../src/geometry/affine';
+import { invert, transformPoint, type Affine } from '../../src/geometry/affine';
 import type { Vec3 } from '../../src/geometry/vector';
 import { nearestFrame } from '../../src/sweep/planes';
 import { landmarksOf, usToFixedOf } from '../../src/visit/align';
-import { ULTRASOUND } from '../../src/visit/visit';
+import { isocentreOf } from '../../src/visit/fraction';
+import { ULTRASOUND, ultrasoundOutlines } from '../../src/visit/visit';
 import type { Viewport } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS, PLANE_VIEWS, VIEWS } from '../ids';
 import { layoutOf, selectedOutline, shownOf } from '../state/derived';
@@ -13,13 +14,23 @@ import type { State } from '../state/state';
 import { drawLine, drawText, clearCanvas, type Context2D } from './canvas';
 import { addPaintedLayer, type ViewportContext } from './context';
 import { holdsFixed, screenToFixed, screenToImage, screenToUltrasound } from './coordinates';
-import { drawSection, drawWireModel } from './drawOutlines';
-import { drawFrameLine, drawProbePath, drawProbeSide, drawScale, placedFrameAt } from './drawProbe';
+import { drawSection } from './drawOutlines';
+import { drawSurfaces } from './drawSurfaces';
+import {
+  drawFrameLine,
+  drawPlaneLine,
+  drawProbePath,
+  drawProbeSide,
+  drawScale,
+  placedFrameAt,
+} from './drawProbe';
 import { frameAt } from './frameSlices';
 import { handlePointer, takesPointer, TOOL_COLOUR } from './pointer';
 
 /** A landmark farther than this from the plane is drawn faintly. */
 const NEAR_MM = 2;
+
+const FOURTH_VIEWS: readonly string[] = [VIEWS.frames, VIEWS.reslice, VIEWS.rendering];
 
 const frameNear = memoizeLast(nearestFrame);
 
@@ -66,12 +77,22 @@ function drawProbe(ctx: Context2D, viewport: Viewport, state: State): void {
       ? viewport.frameIndex()
       : sweeps[0] && display.crosshairsMm && frameNear(sweeps, display.crosshairsMm).position;
   const [frame, sweep] = [placedFrameAt(sweeps, position), frameAt(sweeps, position ?? 0)?.sweep];
-  drawScale(ctx, [viewport.element.clientWidth, viewport.element.clientHeight], toUs, frame);
+  drawScale(ctx, [viewport.element.clientWidth, viewport.element.clientHeight], toUs, frame, sweep);
   if (frame && sweep) drawProbeSide(ctx, toUs, frame, sweep);
 }
 
+/** The host's crosshairs tie the three planes together. This ties the fourth view to them. */
+function drawOtherViews(ctx: Context2D, { id }: Viewport, toUs: Affine, { display }: State): void {
+  const { crosshairsMm, reslicePlane } = display;
+  if (!FOURTH_VIEWS.includes(id)) return reslicePlane && drawPlaneLine(ctx, toUs, reslicePlane);
+  if (!crosshairsMm) return;
+  const [x, y, heightMm] = transformPoint(invert(toUs), crosshairsMm);
+  drawCross(ctx, [x, y, id === VIEWS.rendering ? 0 : heightMm], '');
+}
+
 function drawMarks(ctx: Context2D, viewport: Viewport, state: State): void {
-  const selected = selectedOutline(state);
+  const [selected, toUs] = [selectedOutline(state), screenToUltrasound(viewport, state)];
+  if (toUs && viewport.id === VIEWS.rendering) drawSurfaces(ctx, ultrasoundOutlines(state), toUs);
   // Side by side, each visit shows its own outlines only.
   const isComparing = state.fixed?.modality === 'US' && layoutOf(state) === 'beside';
   for (const outline of shownOf(state, state.outlines)) {
@@ -80,13 +101,17 @@ function drawMarks(ctx: Context2D, viewport: Viewport, state: State): void {
     const toImage = screenToImage(outline.image, viewport, state);
     if (toImage && viewport.id !== VIEWS.rendering)
       drawSection(ctx, outline, toImage, outline === selected);
-    else if (toImage && outline.image === ULTRASOUND) drawWireModel(ctx, outline, toImage);
   }
   drawProbe(ctx, viewport, state);
-  const toUs = screenToUltrasound(viewport, state);
+  if (toUs) drawOtherViews(ctx, viewport, toUs, state);
   const frame = placedFrameAt(state.ultrasound?.sweeps ?? [], state.display.frameIndex);
   if (toUs && frame && viewport.id !== VIEWS.frames) drawFrameLine(ctx, toUs, frame);
-  const toImage = holdsFixed(viewport) ? screenToFixed(viewport, state) : toUs;
+  const [toFixed, isocentreMm] = [
+    screenToFixed(viewport, state),
+    state.fixed && isocentreOf(state),
+  ];
+  if (toFixed && isocentreMm) drawCross(ctx, transformPoint(invert(toFixed), isocentreMm), 'ISO');
+  const toImage = holdsFixed(viewport) ? toFixed : toUs;
   for (const [pointMm, label] of crossesOf(viewport, state))
     if (toImage && pointMm) drawCross(ctx, transformPoint(invert(toImage), pointMm), label);
 }
@@ -95,7 +120,14 @@ function addMarks(context: ViewportContext, viewport: Viewport): void {
   const select = (state: State): unknown[] => {
     const { tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm } = state.display;
     const marks = [tool, selectedOutlineId, frameIndex, crosshairsMm, fixedCrosshairsMm];
-    return [state.outlines, state.landmarks, usToFixedOf(state), ...marks];
+    return [
+      state.outlines,
+      state.landmarks,
+      state.treatments,
+      usToFixedOf(state),
+      state.display.reslicePlane,
+      ...marks,
+    ];
   };
   function paint(canvas: HTMLCanvasElement, state: State): void {
     canvas.hidden = false;
@@ -115,7 +147,6 @@ function addMarks(context: ViewportContext, viewport: Viewport): void {
 }
 
 export function showMarks(context: ViewportContext): void {
-  const fourth = [VIEWS.frames, VIEWS.reslice, VIEWS.rendering];
-  const ids = [...PLANE_VIEWS, ...FIXED_VIEWS, ...BESIDE_VIEWS, ...fourth];
+  const ids = [...PLANE_VIEWS, ...FIXED_VIEWS, ...BESIDE_VIEWS, ...FOURTH_VIEWS];
   context.viewports.onCreated(ids, (viewport) => addMarks(context, viewport));
 }

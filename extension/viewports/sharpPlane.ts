@@ -1,6 +1,7 @@
 // A viewport's plane computed anew: straight from the frames, or as a slab of the covered voxels.
 import { column, compose, fromColumns, type Affine } from '../../src/geometry/affine';
 import { finestSpacingMm, type Grid, type Volume } from '../../src/geometry/grid';
+import { samplePlane } from '../../src/geometry/samplePlane';
 import { length } from '../../src/geometry/vector';
 import { DEFAULT_METHOD, WARP_METHODS, type Method } from '../../src/reconstruct/options';
 import { reslice } from '../../src/reconstruct/reslice';
@@ -17,6 +18,9 @@ import type { ViewportContext } from './context';
 import { screenToUltrasound, showsUltrasound } from './coordinates';
 import { latestOnly, type Quality } from './latestOnly';
 import { projectSlab } from './slab';
+
+/** A slab also has its Doppler: the strongest in it, whatever is shown of the echo. */
+type ComputedPlane = Volume & { readonly flow?: Uint8Array };
 
 /** Keeps the painting of one viewport short on any screen. */
 export const MAX_PIXELS = { fine: 600_000, coarse: 160 * 160 };
@@ -58,17 +62,17 @@ export function computePlane(
   context: ViewportContext,
   viewport: Viewport,
   onChange: () => void,
-): () => Volume | undefined {
+): () => ComputedPlane | undefined {
   const { host, store, pool } = context;
   const isLive = viewport.id === VIEWS.reslice;
   const { dataset } = viewport.element;
-  let planeImage: Volume | undefined;
+  let planeImage: ComputedPlane | undefined;
 
   async function compute(
     state: State,
     quality: Quality,
     signal: AbortSignal,
-  ): Promise<Volume | undefined> {
+  ): Promise<ComputedPlane | undefined> {
     const { ultrasound, display } = state;
     const toUs =
       display.viewportsReady &&
@@ -78,7 +82,11 @@ export function computePlane(
     const { volume, sweeps, reconstruction } = ultrasound;
     if (display.slab && PLANE_VIEWS.includes(viewport.id)) {
       const grid = screenGrid(viewport, toUs, MAX_PIXELS.fine / 4, finestSpacingMm(volume.grid));
-      return projectSlab(volume, grid, display.slab, signal);
+      const strongest = { ...display.slab, projection: 'maximum' } as const;
+      const flow =
+        ultrasound.flow &&
+        (await projectSlab(ultrasound.flow, grid, strongest, signal, samplePlane));
+      return { ...(await projectSlab(volume, grid, display.slab, signal)), flow: flow?.voxels };
     }
     if (!isLive && !isSharper(ultrasound, toUs)) return undefined;
     const { method, sampling, maxDistanceMm, compound } = reconstruction?.settings ?? {};

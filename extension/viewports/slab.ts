@@ -14,6 +14,7 @@ export async function projectSlab(
   plane: Grid,
   { projection, thicknessMm }: Slab,
   signal?: AbortSignal,
+  sample = sampleCoveredPlane,
 ): Promise<Volume> {
   const yieldIfDue = createYielder(signal);
   const steps = Math.max(1, Math.round(thicknessMm / finestSpacingMm(volume.grid)));
@@ -22,7 +23,7 @@ export async function projectSlab(
   const counts = new Uint16Array(totals.length);
   for (let step = 0; step <= steps; step++) {
     const shift = translation(scale(normal, (step / steps - 0.5) * thicknessMm));
-    const values = sampleCoveredPlane(volume, {
+    const values = sample(volume, {
       ...plane,
       indexToWorld: compose(shift, plane.indexToWorld),
     });

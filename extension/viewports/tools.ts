@@ -1,18 +1,20 @@
 // Keeps our tools and the toolbar's mutually exclusive, and handles the keys of ours.
-import { rotation, translation } from '../../src/geometry/affine';
+import { column, invert, rotation, transformPoint } from '../../src/geometry/affine';
+import { transformVector, translation } from '../../src/geometry/affine';
 import { finestSpacingMm, moveVolume, type Volume } from '../../src/geometry/grid';
 import { samplePlane } from '../../src/geometry/samplePlane';
-import { add, scale } from '../../src/geometry/vector';
+import { normalize, scale } from '../../src/geometry/vector';
 import { smoothCovered } from '../../src/image/smooth';
-import { normalOf } from '../../src/sweep/planes';
 import { chooseHostTool, onHostTool } from '../host/activeTool';
 import { onAnnotations } from '../host/annotations';
 import { addLivewire, LIVEWIRE, tracedContours } from '../host/livewire';
-import { BESIDE_VIEWS, FIXED_VIEWS } from '../ids';
+import { FIXED_VIEWS } from '../ids';
 import { startMoving } from '../state/actions/align';
 import { changeDisplay, chooseTool } from '../state/actions/display';
 import { watch } from '../state/session';
 import type { ViewportContext } from './context';
+import { holdsFixed, screenToFixed } from './coordinates';
+import { takesPointer } from './pointer';
 import { MAX_PIXELS, screenGrid } from './sharpPlane';
 
 /** Enough to keep the live-wire from following speckle. */
@@ -38,19 +40,26 @@ function imageToTrace(
   return smoothCovered({ grid, voxels: greys }, SMOOTHING_PASSES);
 }
 
-/** While the move tool is on, the arrow keys move the ultrasound in the active plane. */
+/** While the move tool is on, an arrow key does what a short drag that way does in the active view. */
 function moveByKey(context: ViewportContext, event: KeyboardEvent): void {
-  const { viewports } = context;
+  const { viewports, store } = context;
   const arrow = ARROWS[event.key];
-  const activeId = [...FIXED_VIEWS, ...BESIDE_VIEWS].find((id) => id === viewports.active()?.id);
-  const plane = viewports.get(activeId ?? FIXED_VIEWS[0])?.camera().plane;
-  if (!arrow || !plane || (event.target as Element).closest?.('input, select, [role=tab]')) return;
-  const [x, y] = arrow;
-  startMoving(context)(
-    event.shiftKey
-      ? rotation(normalOf(plane), KEY_STEP.deg * (x || y), plane.centreMm)
-      : translation(add(scale(plane.right, KEY_STEP.mm * x), scale(plane.down, KEY_STEP.mm * y))),
+  const viewport = [viewports.active(), viewports.get(FIXED_VIEWS[0])].find(
+    (each) => each && takesPointer(each, store.getState()),
   );
+  const toFixed = viewport && screenToFixed(viewport, store.getState());
+  if (
+    !arrow ||
+    !toFixed ||
+    (event.target as Element).closest?.('input:not([type=checkbox]), select, [role=tab]')
+  )
+    return;
+  const [[x, y], { clientWidth, clientHeight }] = [arrow, viewport.element];
+  const centreMm = transformPoint(toFixed, [clientWidth / 2, clientHeight / 2, 0]);
+  const motion = event.shiftKey
+    ? rotation(column(toFixed, 2), KEY_STEP.deg * (x || y), centreMm)
+    : translation(scale(normalize(transformVector(toFixed, [x, y, 0])), KEY_STEP.mm));
+  startMoving(context)(holdsFixed(viewport) ? motion : invert(motion));
   event.preventDefault();
   event.stopPropagation();
 }

@@ -19,10 +19,27 @@ export const registration = (pluginUrl: string): string => `
       return module.default;
     });
   }
+  // At the plugin's own address, the viewer without it could show only "Error (404)".
+  var isNeeded = /\\/freehand-us(\\/|$)/.test(location.pathname);
+  var notice;
+  function say(text) {
+    notice = notice || document.documentElement.appendChild(document.createElement('p'));
+    notice.setAttribute('role', 'alert');
+    notice.style.cssText = 'position:fixed;inset:0 0 auto;z-index:9999;margin:0;padding:16px;background:#041c4a;color:#fff;font:16px sans-serif';
+    notice.textContent = 'Freehand 3D Ultrasound ' + text;
+  }
+  var timer;
   var plugin = new Promise(function (resolve, reject) {
     Promise.all([load('extension.js'), load('mode.js')]).then(resolve, reject);
-    setTimeout(reject, ${LOAD_TIMEOUT_MS}, new Error('no answer'));
+    timer = setTimeout(function () {
+      if (isNeeded) say('is still loading. If nothing happens, reload the page.');
+      else reject(new Error('no answer'));
+    }, ${LOAD_TIMEOUT_MS});
+  }).finally(function () {
+    clearTimeout(timer);
+    if (notice) notice = notice.remove();
   }).catch(function (error) {
+    if (isNeeded) say('did not load. Reload the page. If that does not help, tell the administrator.');
     console.error('Freehand 3D Ultrasound did not load. The viewer goes on without it.', error);
     return [{ id: 'ohif-freehand-us-absent' }, null];
   });

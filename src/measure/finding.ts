@@ -8,6 +8,8 @@ import type { Metrics } from './metrics';
 export interface Finding extends Structure {
   readonly metrics: Metrics;
   readonly diameters: readonly Diameter[];
+  /** It lies in the volume of an untracked cine. */
+  readonly isApproximate?: boolean;
   /** Of this visit, as in DICOM. */
   readonly date?: string;
   /** Its earlier visits, the oldest first. */

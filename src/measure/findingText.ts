@@ -30,9 +30,10 @@ const MIN_GUESSED_SHARE = 0.05;
 export function describeSize(finding: Finding): string[] {
   const { metrics, diameters, guessedShare = 0 } = finding;
   const each = diameters.map(({ name, mm: value }) => `${name} ${mm(value)}`).join(', ');
+  const mark = finding.isApproximate ? ', approximate' : '';
   return [
-    `Volume ${ml(metrics.volumeMl)} ml${rangeOf(finding)}.`,
-    `Longest diameter ${mm(metrics.longestMm)} mm; ${each} mm.`,
+    `Volume ${ml(metrics.volumeMl)} ml${rangeOf(finding)}${mark}.`,
+    `Longest diameter ${mm(metrics.longestMm)} mm; ${each} mm${mark}.`,
     ...(guessedShare < MIN_GUESSED_SHARE
       ? []
       : [`Border guessed: ${Math.round(100 * guessedShare)}%.`]),

@@ -17,7 +17,8 @@ const UNIT_NAMES = { mm: 'mm', mm2: 'mm²', deg: 'degrees' };
 export function describeCaliper(caliper: Caliper): string {
   const values = valuesOf(caliper);
   if (values.length === 0) return '';
-  return `${values.map(({ value }) => mm(value)).join(' x ')} ${UNIT_NAMES[values[0].unit]}`;
+  const mark = caliper.isApproximate ? ', approximate' : '';
+  return `${values.map(({ value }) => mm(value)).join(' x ')} ${UNIT_NAMES[values[0].unit]}${mark}`;
 }
 
 export const caliperName = ({ name, tool }: Caliper): string => name.trim() || TOOL_NAMES[tool];

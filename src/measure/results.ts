@@ -7,6 +7,7 @@ import type { Structure } from '../formats/values/structure';
 import type { MeasurementRow } from '../formats/tables/measurementTable';
 import { allocateVoxels, type Grid, type Volume } from '../geometry/grid';
 import { boxAround, resampleMask } from '../image/resample';
+import { APPROXIMATE_VOLUME } from '../sweep/doubts';
 import { valuesOf } from './calipers';
 import { contoursOn } from './contours';
 import { figuresOf, type Finding } from './finding';
@@ -46,7 +47,12 @@ export function rowsOf(finding: Finding): MeasurementRow[] {
 }
 
 export const caliperRows = (caliper: Caliper): MeasurementRow[] =>
-  valuesOf(caliper).map((value) => ({ ...value, name: caliperName(caliper), method: 'Caliper' }));
+  valuesOf(caliper).map((value) => ({
+    ...value,
+    name: caliperName(caliper),
+    method: 'Caliper',
+    warnings: caliper.isApproximate ? [APPROXIMATE_VOLUME] : undefined,
+  }));
 
 /** The structures must lie in the coordinates of `images`. */
 export function structureSetOn(

@@ -8,6 +8,8 @@ export const WARNING_TEXTS = {
     'Much of the border shows no edge and was guessed. Check it in all three planes, and correct it where it is wrong.',
   limit:
     'The region was held to the size limit, and may be only part of a larger one. Raise the limit, or draw a stroke across the lesion.',
+  approximate:
+    'APPROXIMATE: the probe was not tracked, so its size along the sweep and its volume are estimates.',
 } as const;
 
 export type WarningCode = keyof typeof WARNING_TEXTS;

@@ -1,10 +1,9 @@
 // What was guessed, approximate or stale. It goes with every text and object made from the visit.
-import type { Vec3 } from '../geometry/vector';
 import { movingDigest } from '../register/digest';
 import { crossesFrames } from '../sweep/cine/motion';
 import { APPROXIMATE_VOLUME } from '../sweep/doubts';
 import { doubtsOfSweeps } from './sweepList';
-import { movingOf, type NamedOutline, type Visit } from './visit';
+import { movingOf, ULTRASOUND, type NamedCaliper, type NamedOutline, type Visit } from './visit';
 
 const UNRELATED_FILES =
   'These files name no frame of reference. They are combined as if the reference marker did not move between them.';
@@ -24,8 +23,10 @@ export const volumeNoteOf = (visit: Geometry): string | undefined =>
 export const involvesApproximate = (visit: Visit, image = visit.fixed): boolean =>
   isApproximate(visit) || Boolean(image?.record?.approximate);
 
-/** Whether a measurement through these points of the ultrasound is approximate. */
-export function isApproximateThrough(visit: Geometry, pointsMm: readonly Vec3[]): boolean {
+/** Whether its value depends on how the frames of an untracked cine were spread. */
+export function isApproximateCaliper(visit: Visit, { image, pointsMm }: NamedCaliper): boolean {
+  if (image !== ULTRASOUND)
+    return Boolean(visit.images.find(({ id }) => id === image)?.record?.approximate);
   const travel = visit.recordings[0]?.travel;
   // A finished volume does not say where its frames lay.
   return travel ? crossesFrames(travel, pointsMm) : isApproximate(visit);

@@ -5,9 +5,10 @@ import type { Finding } from '../measure/finding';
 import { dateOf } from '../measure/findingText';
 import type { PageRequest } from '../measure/page/content';
 import { reportText } from '../measure/reportText';
+import { WARNING_TEXTS } from '../segment/warnings';
 import { uprightPose } from '../sweep/planes';
 import { describeAlignment, fixedNameOf, registrationOf, statusOfAlignment } from './align';
-import { doubtsOf, staleWarningsOf } from './doubts';
+import { doubtsOf, isApproximate, isApproximateCaliper, staleWarningsOf } from './doubts';
 import { onImage, ULTRASOUND, ultrasoundOutlines } from './visit';
 import type { NamedCaliper, NamedOutline, ReconstructedVisit, Visit } from './visit';
 
@@ -29,20 +30,33 @@ function readingAxesOf(visit: Visit): ReadingAxes | undefined {
 export function findingsOf(visit: Visit): (NamedOutline & Finding)[] {
   const outlines = ultrasoundOutlines(visit);
   const axes = outlines.length > 0 ? readingAxesOf(visit) : undefined;
-  return outlines.map((outline) => ({
+  const findings = outlines.map((outline) => ({
     ...outline,
     date: visit.identity.StudyDate,
     diameters: diametersOf(outline, axes),
     warnings: [...staleWarningsOf(visit, outline), ...outline.warnings],
   }));
+  if (!isApproximate(visit)) return findings;
+  return findings.map((finding) => ({
+    ...finding,
+    isApproximate: true,
+    warnings: [...new Set([WARNING_TEXTS.approximate, ...finding.warnings])],
+    warningCodes: ['approximate', ...finding.warningCodes],
+  }));
 }
 
+/** Each says whether its value is approximate. */
+export const markedCalipers = (visit: Visit): NamedCaliper[] =>
+  visit.calipers.map((each) =>
+    isApproximateCaliper(visit, each) ? { ...each, isApproximate: true } : each,
+  );
+
 /** Those in millimetres. Each says which image it lies on, where that is not the ultrasound. */
-export function reportedCalipers({ calipers, images }: Visit): NamedCaliper[] {
-  return calipers.flatMap((caliper) => {
+export function reportedCalipers(visit: Visit): NamedCaliper[] {
+  return markedCalipers(visit).flatMap((caliper) => {
     const { image, stated, name, tool } = caliper;
     if (image === ULTRASOUND) return caliper;
-    const fixed = images.find(({ id }) => id === image);
+    const fixed = visit.images.find(({ id }) => id === image);
     if (!fixed && !stated?.isCalibrated) return [];
     const place = fixed ? fixedNameOf({ fixed }) : 'another series';
     return { ...caliper, name: `${name || tool} on ${place}` };
@@ -94,6 +108,7 @@ const PRINTED = [
   'colour',
   'method',
   'isByHand',
+  'isApproximate',
   'warnings',
   'mask',
   'metrics',
@@ -114,7 +129,12 @@ export function findingsPageOf(visit: ReconstructedVisit): PageRequest {
       (finding) =>
         Object.fromEntries(PRINTED.map((key) => [key, finding[key]])) as unknown as Finding,
     ),
-    calipers: reportedCalipers(visit).map(({ tool, name, pointsMm }) => ({ tool, name, pointsMm })),
+    calipers: reportedCalipers(visit).map(({ tool, name, pointsMm, isApproximate: mark }) => ({
+      tool,
+      name,
+      pointsMm,
+      isApproximate: mark,
+    })),
     ...remarksOn(visit),
   };
 }

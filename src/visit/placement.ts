@@ -1,5 +1,6 @@
 // The coordinates that results are saved in, and what each object says of how it was made.
 import type { Derivation } from '../formats/dicom/derived';
+import { markedApproximate } from '../formats/dicom/derivedNames';
 import type { SavedRecord } from '../formats/dicom/record';
 import type { RegistrationStatus } from '../formats/dicom/registration';
 import { IDENTITY, toRows, type Affine } from '../geometry/affine';
@@ -10,7 +11,7 @@ import { movingDigest } from '../register/digest';
 import type { Reconstruction } from '../reconstruct/reconstruct';
 import { uprightPose } from '../sweep/planes';
 import { describeAlignment, fixedNameOf, registrationOf, statusOfAlignment } from './align';
-import { doubtsOf, sweepsDigestOf } from './doubts';
+import { doubtsOf, isApproximate, sweepsDigestOf } from './doubts';
 import { findingsOf } from './findings';
 import { usedRanges } from './sweepList';
 import type { CorrectedSweeps, NamedOutline, Visit, VisitImage } from './visit';
@@ -103,11 +104,12 @@ export function derivationOf(
   const record =
     reconstruction &&
     reconstructionRecordSchema.parse({ ...reconstruction, corrections, steadying });
-  const doubts = doubtsOf(visit);
+  const [doubts, approximate] = [doubtsOf(visit), isApproximate(visit) || undefined];
+  const warned = doubts.length > 0 ? `${description} (with warnings)` : description;
   return {
     identity: visit.identity,
     frameOfReferenceUid: placement.frameOfReferenceUid,
-    description: doubts.length > 0 ? `${description} (with warnings)` : description,
+    description: approximate ? markedApproximate(description) : warned,
     method: [
       ...doubts.map((doubt) => `Warning: ${doubt}`),
       record ? describeReconstruction(record) : 'From an ultrasound volume.',
@@ -118,6 +120,7 @@ export function derivationOf(
       reconstruction: record ?? {},
       sweepsDigest: sweeps.length > 0 ? movingDigest({ sweeps }) : sweepsDigestOf(visit),
       upright: sweeps.length > 0 ? toRows(uprightPose(sweeps)) : visit.finished?.record?.upright,
+      approximate,
       doubts: doubts.length > 0 ? doubts : undefined,
     },
   };

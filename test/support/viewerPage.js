@@ -4,6 +4,7 @@ import { launchChromium } from './chromium.js';
 
 export const PLANES = ['us-across', 'us-along', 'us-skin'];
 export const FIXED_PLANES = ['fixed-axial', 'fixed-sagittal', 'fixed-coronal'];
+const ADVANCED = ['Method…', 'Mask and poses…', 'Calibrate the probe…', 'Check the tracker…'];
 const TIMEOUT_MS = Number(process.env.WAIT_MS ?? 60_000);
 
 /** The viewer as a user works it. Views go by their ids, points by CSS pixels within the view. */
@@ -39,14 +40,25 @@ export class ViewerPage {
     return this.panel.getByRole('dialog').last();
   }
   button = (name, within = this.panel) => within.getByRole('button', { name, exact: true }).last();
-  press = (name, within) => this.button(name, within).click();
+  async press(name, within) {
+    if (ADVANCED.includes(name)) {
+      await this.panel.locator('summary', { hasText: 'Advanced' }).waitFor();
+      await this.expand('Advanced');
+    }
+    await this.button(name, within).click();
+  }
   tab = (name) => this.panel.getByRole('tab', { name }).click();
   field = (label) =>
     this.panel.getByLabel(label, { exact: true }).and(this.page.locator(':not(dialog)'));
   /** One of the named values in the panel, such as Frames. */
-  fact = (name) => this.panel.locator(`dt:text-is("${name}") + dd`).innerText();
+  fact = (name) => this.panel.locator(`dt:text-is("${name}") + dd`).textContent();
   alert = (hasText) => this.page.getByRole('alert').filter({ hasText }).last().waitFor();
-  choose = (label, text) => this.field(label).selectOption({ label: text });
+  /** The text may leave out the date that follows a series' name. */
+  async choose(label, text) {
+    const name = new RegExp(`^${text.replace(/\W/g, '\\$&')}( \\(.*)?$`);
+    const option = this.field(label).locator('option', { hasText: name }).first();
+    await this.field(label).selectOption(await option.getAttribute('value'));
+  }
   undo = () => this.page.locator('[data-cy="undo-btn"]').click();
 
   async expand(title) {

@@ -1,10 +1,10 @@
 import { useState, type ReactElement } from 'react';
-import { formatDate } from '../../../src/formats/dicom/dateTime';
 import { ownRegistrationOf, registrationOf } from '../../../src/visit/align';
 import type { VisitImage } from '../../../src/visit/visit';
 import type { FoundSeries } from '../../host/search';
 import { align, downloadAlignmentReport } from '../../state/actions/align';
 import { isOpenFixed, openFixed } from '../../state/actions/fixed';
+import { labelOfFixed } from '../../state/choices';
 import { fixedCandidates } from '../../state/derived';
 import { useApp } from '../appContext';
 import { Button, Note, Select, Warnings } from '../controls';
@@ -22,7 +22,7 @@ type Choice = FoundSeries | VisitImage;
 
 export function AlignTab(): ReactElement {
   const [session, state] = useApp();
-  const { fixed, images, identity, activities, found } = state;
+  const { fixed, images, activities, found } = state;
   const candidates = fixedCandidates(state);
   const choiceOf = (image: VisitImage): Choice =>
     candidates.find((series) => isOpenFixed(series, image)) ?? image;
@@ -32,16 +32,11 @@ export function AlignTab(): ReactElement {
   const toOpen = chosen !== open ? chosen : undefined;
   const isBusy = activities.align?.is === 'running';
 
-  function labelOf({ studyUid, modality, description, studyDate }: FoundSeries): string {
-    const isOwn = studyUid === identity.StudyInstanceUID;
-    const study = isOwn ? '' : ` (other study${studyDate ? `, ${formatDate(studyDate)}` : ''})`;
-    return `${modality}: ${description}${study}`;
-  }
   const choices = [
     ...images
       .filter((image) => choiceOf(image) === image)
       .map((image) => [image, `${image.modality}: ${image.label}`] as const),
-    ...candidates.map((series) => [series, labelOf(series)] as const),
+    ...candidates.map((series) => [series, labelOfFixed(state, series)] as const),
   ];
   const start = (): unknown =>
     toOpen ? openFixed(session, toOpen, () => align(session)) : align(session);

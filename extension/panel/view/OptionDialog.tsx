@@ -1,5 +1,6 @@
 import { useEffect, useState, type ReactElement } from 'react';
 import { readBlobsTask } from '../../../src/blobs/blobTasks';
+import { codeOf } from '../../../src/common/errors';
 import {
   optionRequestOf,
   type OptionRequest,
@@ -50,7 +51,8 @@ function Answer({
       };
       return runInWorker(readBlobsTask, readInput, job).then(
         (recordings) => recordings.map(({ sweep }) => sweep),
-        (error) => (optionRequestOf(error) ? [] : Promise.reject(error)),
+        (error) =>
+          optionRequestOf(error) || codeOf(error) === 'MISSING_POSES' ? [] : Promise.reject(error),
       );
     }
     setPreview(undefined);

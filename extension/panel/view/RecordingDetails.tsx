@@ -92,7 +92,7 @@ export function RecordingDetails(): ReactElement {
       {imported && opened && (
         <>
           <Heading>Poses</Heading>
-          <Lag source={opened} />
+          {!recordings[at].travel && <Lag source={opened} />}
           <AddFiles />
           <Progress of="open" />
         </>

@@ -1,5 +1,6 @@
 // Long-running tasks, with their progress, cancellation and failure.
 import { InputError, isCancellation, isOutOfMemory } from '../../../src/common/errors';
+import { optionRequestOf } from '../../../src/formats/values/readOptions';
 import { isReconstructed, type ReconstructedVisit } from '../../../src/visit/visit';
 import type { Job } from '../../../src/workers/job';
 import { visitOf } from '../derived';
@@ -11,7 +12,8 @@ import { set } from './change';
 const MIN_PROGRESS_STEP = 0.01;
 
 export function messageOf(error: unknown): string {
-  if (error instanceof InputError) return error.message;
+  // The message of such an error names an option of the command line.
+  if (error instanceof InputError) return optionRequestOf(error)?.question ?? error.message;
   if (isOutOfMemory(error))
     return 'There is not enough memory. Close other tabs, or use the command line.';
   return `Something unexpected went wrong: ${(error as Error | undefined)?.message ?? error}`;

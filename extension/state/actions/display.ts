@@ -1,5 +1,6 @@
 // What is shown, and what the mouse does.
 import { warmUpOutlining } from '../../../src/measure/outline';
+import { VIEWS } from '../../ids';
 import type { Display, FourthView, Layout, Tool } from '../display';
 import { fourthViewOf, layoutOf } from '../derived';
 import type { Session } from '../session';
@@ -35,7 +36,9 @@ export function togglePlaying(session: Session): void {
     if (layoutOf(state) !== 'fused') showLayout(session, 'ultrasound');
     showFourthView(session, 'frames');
   }
-  setDisplay(session, { isPlaying: !state.display.isPlaying });
+  // Where one view fills the screen, that view becomes the frames.
+  const { enlargedId, isPlaying } = state.display;
+  setDisplay(session, { isPlaying: !isPlaying, enlargedId: enlargedId && VIEWS.frames });
 }
 
 export function resetViews(session: Session): void {

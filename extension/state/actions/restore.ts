@@ -15,7 +15,7 @@ import type { State } from '../state';
 import { declined, run, stop } from './activity';
 import { mayDiscard, set } from './change';
 import { FOR_NEW_FIXED } from './fixed';
-import { openSource, replaceVisit, withFiles } from './open';
+import { openRecordingFiles, replaceVisit } from './open';
 import { addNewestResults, addResultFiles, hasSavedResults } from './savedResults';
 
 /** Asks the PACS for the study's saves. Gives the fault of any that could not be read. */
@@ -127,5 +127,5 @@ export function openSavedFiles(session: Session, chosen: readonly BlobFile[]): v
 /** Whatever the user drops or chooses: a recording, a volume, or a download of saved work. */
 export function openFiles(session: Session, files: readonly BlobFile[]): void {
   if (looksSaved(files)) openSavedFiles(session, files);
-  else if (files.length > 0) void openSource(session, withFiles({ files: [] }, files));
+  else if (files.length > 0) openRecordingFiles(session, files);
 }

@@ -4,8 +4,16 @@ import { loadStoredSeries } from '../../host/archive';
 import { notify, type Host } from '../../host/host';
 import { identityOfInstance } from '../../host/identity';
 import { hasPacs } from '../../host/pacs';
-import { seriesOfPatient, seriesOfStudy, type FoundSeries } from '../../host/search';
+import {
+  isVolumeOrSweep,
+  seriesOfPatient,
+  seriesOfStudy,
+  type FoundSeries,
+} from '../../host/search';
 import { isSeriesLoaded, listSeries, onSeriesAdded, studyInstance } from '../../host/studySeries';
+import { EXTENSION_ID } from '../../ids';
+import { recordingsIn } from '../choices';
+import { fixedCandidates } from '../derived';
 import type { Session } from '../session';
 import { messageOf, run } from './activity';
 import { set, setDisplay } from './change';
@@ -16,10 +24,10 @@ function openFirst(session: Session): void {
   const { series, opened, requested } = session.store.getState();
   const isOnlyCine = requested?.series?.kind === 'cine' && requested.files.length === 0;
   if (opened || (requested && !isOnlyCine)) return;
-  // A cine is tried too: its file says for certain whether it has poses, and if not, what to do.
+  // A cine is tried too: its file says for certain whether it has poses, and if not, we ask.
   const kinds = requested ? ['tracked', 'volume'] : ['tracked', 'volume', 'cine'];
   const [first] = kinds.flatMap((preferredKind) =>
-    series.filter(({ kind }) => kind === preferredKind),
+    [...recordingsIn(series), ...series].filter(({ kind }) => kind === preferredKind),
   );
   if (!first) return;
   openSeries(session, first);
@@ -61,6 +69,33 @@ export function searchPatient(session: Session): void {
     );
     signal.throwIfAborted();
     addFound(session, [...own, ...others]);
+  });
+}
+
+const inspected = new WeakSet<FoundSeries>();
+
+/** A search cannot tell stills, cines and scouts from what can be aligned to, so their metadata is read. */
+export async function inspectCandidates(session: Session): Promise<void> {
+  const { host, store } = session;
+  const state = store.getState();
+  const unclear = fixedCandidates(state).filter(
+    (each) =>
+      !inspected.has(each) &&
+      each.manufacturer !== EXTENSION_ID &&
+      (each.modality === 'US'
+        ? each.studyUid !== state.study?.StudyInstanceUID
+        : each.instanceCount === 1),
+  );
+  for (const series of unclear) inspected.add(series);
+  // One that cannot be read stays listed, and opening it gives the reason.
+  const verdicts = await Promise.all(
+    unclear.map((each) => isVolumeOrSweep(host, each).catch(() => true)),
+  );
+  const flat = unclear.filter((_, at) => !verdicts[at]);
+  if (flat.length === 0) return;
+  const { found = [] } = store.getState();
+  set(session, {
+    found: found.map((each) => (flat.includes(each) ? { ...each, isFlat: true } : each)),
   });
 }
 

@@ -25,6 +25,8 @@ export interface Caliper {
   /** Of the view that it was drawn in, which two points alone do not tell. */
   readonly viewPlaneNormal?: Vec3;
   readonly viewUp?: Vec3;
+  /** It crosses the frames of an untracked cine. */
+  readonly isApproximate?: boolean;
 }
 
 export interface CaliperValue {

@@ -3,9 +3,11 @@ import { refineCalibration } from '../../../../src/calibrate/refine/refine';
 import { pixelMmOf, type CalibrationResult } from '../../../../src/calibrate/result';
 import { readRefineInputsTask, readWireInputsTask } from '../../../../src/calibrate/tasks';
 import { calibrateFromWires } from '../../../../src/calibrate/wires/calibrate';
+import type { NamedCalibration } from '../../../../src/formats/transforms/calibrationFile';
 import { partOf, runInWorker, type Job } from '../../../../src/workers/job';
 import { t } from '../../../host/translation';
 import { run, stop } from '../../../state/actions/activity';
+import { ask } from '../../../state/actions/change';
 import { withFiles } from '../../../state/actions/open';
 import type { Source } from '../../../state/state';
 import { deleteCalibration, storedCalibrations } from '../../../state/storedCalibrations';
@@ -122,6 +124,16 @@ export function CalibrateProbe(): ReactElement {
       method === 'wires' ? byWires(source, check, job) : bySweeps(source, job);
     run(session, 'dialog', 'Calibrating', work, setOutcome);
   }
+  async function remove(calibration: NamedCalibration): Promise<void> {
+    const text = `${labelOf(calibration)}. ${t('It is kept only in this browser, and cannot be brought back.')}`;
+    const answer = await ask(session, {
+      title: 'Delete this calibration?',
+      text,
+      answers: ['Delete it'],
+    });
+    if (answer === 0) deleteCalibration(calibration);
+    setStored(storedCalibrations());
+  }
   const hasFiles = source.files.length > 0;
   return (
     <>
@@ -162,10 +174,7 @@ export function CalibrateProbe(): ReactElement {
           <Button
             link
             aria-label={`${t('Delete')} ${calibration.name}`}
-            onClick={() => {
-              deleteCalibration(calibration);
-              setStored(storedCalibrations());
-            }}
+            onClick={() => remove(calibration)}
           >
             Delete
           </Button>

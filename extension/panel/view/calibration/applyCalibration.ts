@@ -29,11 +29,13 @@ export const blobOf = (bytes: Uint8Array): Blob => new Blob([bytes as BlobPart])
 export function applyCalibration(
   session: Session,
   source: Source,
-  { calibrationName = 'calibration.xml', config }: ImportInfo,
+  { calibrationName, config }: ImportInfo,
   calibration: NamedCalibration,
 ): void {
   const blob = blobOf(writeCalibrationXml(calibration, config));
-  void openSource(session, withFiles(source, [{ name: calibrationName, blob }]));
+  const files = source.files.filter(({ name }) => name !== calibrationName);
+  const name = `${calibration.name.replace(/^\.|\//g, '_')}.xml`;
+  void openSource(session, withFiles({ ...source, files }, [{ name, blob }]));
 }
 
 export const labelOf = ({ name, probe, depthMm, date }: NamedCalibration): string =>

@@ -99,12 +99,9 @@ export function MaskEditor({ recording, onChange }: Props): ReactElement {
           />
         ))}
       </Disclosure>
-      {edited && (
-        <Button primary onClick={apply}>
-          Apply the mask
-        </Button>
-      )}
-      {problem && <Alert>{problem}</Alert>}
+      <Button primary disabled={!edited} onClick={apply}>
+        Apply the mask
+      </Button>
       <div className="fus-row">
         <Button title="Find the fan and the text in the frames" onClick={find}>
           Find
@@ -118,6 +115,7 @@ export function MaskEditor({ recording, onChange }: Props): ReactElement {
           As opened
         </Button>
       </div>
+      {problem && <Alert>{problem}</Alert>}
     </>
   );
 }
