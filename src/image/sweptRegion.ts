@@ -1,6 +1,6 @@
 // Which voxels of an ultrasound volume were never scanned. Other programs give them any one value,
 // which black tissue may share, so they are told apart by shape.
-import { median } from '../common/statistics';
+import { median, quantile } from '../common/statistics';
 import type { Vec3 } from '../geometry/vector';
 
 type Run = readonly [start: number, end: number];
@@ -27,21 +27,24 @@ const MIN_SWEPT_SHARE = 0.03;
 /** Of the voxels that differ from the next. A drawn shape has few. */
 const MIN_SPECKLE_SHARE = 0.6;
 
-/** The one value around a large region of speckle, if there is one. */
+/** The one value around a large region of speckle, if it is darker than that or clearly brighter. */
 export function findBackground(values: Values, size: Vec3): number | undefined {
   const [edges, counts] = [edgeOffsets(size), new Map<number, number>()];
   for (const at of edges) counts.set(values[at], (counts.get(values[at]) ?? 0) + 1);
   const [background, count] = [...counts].reduce((most, each) => (each[1] > most[1] ? each : most));
   if (count < MIN_EDGE_SHARE * edges.length) return undefined;
-  let [sampled, swept, turning] = [0, 0, 0];
+  const swept: number[] = [];
+  let [sampled, turning] = [0, 0];
   for (let at = 1, stride = sampleStride(values); at < values.length - 1; at += stride, sampled++) {
-    if (values[at] === background) continue;
-    swept++;
+    if (values[at] === background || !Number.isFinite(values[at])) continue;
+    swept.push(values[at]);
     if (values[at] !== values[at + 1] || values[at] !== values[at - 1]) turning++;
   }
-  return swept >= MIN_SWEPT_SHARE * sampled && turning >= MIN_SPECKLE_SHARE * swept
-    ? background
-    : undefined;
+  if (swept.length < MIN_SWEPT_SHARE * sampled || turning < MIN_SPECKLE_SHARE * swept.length)
+    return undefined;
+  // Any other even grey is a phantom's tissue.
+  const [low, high] = [0.01, 0.99].map((share) => quantile(swept, share));
+  return background < low || background > high + 0.1 * (high - low) ? background : undefined;
 }
 
 /** Changes the label `from` to `to` in all that is joined to `seed` by faces, a row's run at a time. */

@@ -74,6 +74,13 @@ describe('a cone of speckle with a black cyst', () => {
     expect(asGreys({ ...volume, isFlow: true }, false).volume.voxels.includes(0)).toBe(false);
   });
 
+  test("is not mistaken for a phantom's shading in even tissue", () => {
+    const voxels = Uint8Array.from(places, ([x, y, z]) =>
+      Math.hypot(x, y, z) < 15 ? 108 + 2 * x : 108,
+    );
+    expect(asGreys({ grid, voxels }, true).volume.voxels).toEqual(voxels);
+  });
+
   test('is not mistaken for a drawn ball on an even grey', () => {
     const voxels = Uint8Array.from(places, (place) => (Math.hypot(...place) < 12 ? 200 : 40));
     expect(asGreys({ grid, voxels }, true).volume.voxels).toEqual(voxels);
