@@ -15,12 +15,6 @@ export function Signed({ subject }: { readonly subject: Subject }): ReactElement
   const isSignedIn = signedInName(session.host.services.userAuthenticationService) !== undefined;
   return (
     <>
-      <FactList
-        facts={{
-          Made: made?.by ? describeSigned(made) : undefined,
-          Approved: describeSigned(approved),
-        }}
-      />
       {!approved && (
         <form
           className="fus-row"
@@ -47,6 +41,13 @@ export function Signed({ subject }: { readonly subject: Subject }): ReactElement
           </Button>
         </form>
       )}
+      {/* Below the button, which must not move when a name is typed. */}
+      <FactList
+        facts={{
+          Made: made?.by ? describeSigned(made) : undefined,
+          Approved: describeSigned(approved),
+        }}
+      />
     </>
   );
 }

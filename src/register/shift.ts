@@ -53,9 +53,9 @@ export function targetShiftOf(
 }
 
 const COUCH_WORDS = [
-  ['left (-X)', 'right (+X)'],
-  ['out (-Y)', 'in (+Y)'],
-  ['down (-Z)', 'up (+Z)'],
+  ['left (−X)', 'right (+X)'],
+  ['out (−Y)', 'in (+Y)'],
+  ['down (−Z)', 'up (+Z)'],
 ];
 
 /** As seen from the foot of the couch, facing the gantry. */

@@ -26,8 +26,8 @@ export function describeTolerance({
   return `${size}, ${withinTolerance ? 'within' : 'BEYOND'} ${toleranceMm} mm`;
 }
 
-export const describeTargetFit = ({ name, againstSurroundingsMm }: TargetFit): string =>
-  `${name}, which has moved ${mm(againstSurroundingsMm)} against its surroundings`;
+export const describeTargetFit = ({ againstSurroundingsMm }: TargetFit): string =>
+  `Moved ${mm(againstSurroundingsMm)} against its surroundings`;
 
 export function describeLink({ status, uncertaintyMm }: NonNullable<Treatment['link']>): string {
   const within = status === 'trusted' && uncertaintyMm ? `, within ${mm(uncertaintyMm)}` : '';

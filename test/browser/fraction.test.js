@@ -27,8 +27,8 @@ test('the shift is given at the isocentre, follows the hand, and is approved, sa
   ]);
   const viewer = await site.open(server, '2.25.910');
   async function couchMm() {
-    const parts = [...(await viewer.fact('Couch')).matchAll(/([\d.]+) mm \w+ \(([+-])/g)];
-    return parts.map(([, mm, sign]) => Number(sign + mm));
+    const parts = [...(await viewer.fact('Couch')).matchAll(/([\d.]+) mm \w+ \(([+−])/g)];
+    return parts.map(([, mm, sign]) => (sign === '+' ? +mm : -mm));
   }
   const about = (all) => all.map((mm) => expect.closeTo(mm, 0.2));
 
@@ -55,7 +55,7 @@ test('the shift is given at the isocentre, follows the hand, and is approved, sa
   await viewer.choose('Align on', 'Target');
   await viewer.stands('Aligned on Target, trusted');
   expect(await couchMm()).toEqual(about([-2, -3, -4]));
-  expect(await viewer.fact('Target')).toMatch(/moved (2\.[89]|3\.[012]) mm against/);
+  expect(await viewer.fact('Target')).toMatch(/Moved (2\.[89]|3\.[012]) mm against/);
 
   await viewer.field('Your name').fill('Doe');
   await viewer.act('Approve');

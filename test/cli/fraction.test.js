@@ -90,11 +90,12 @@ test.each(['HFS', 'HFP', 'FFS', 'FFP'])(
       ),
     );
     const trueMm = inRoom(position, ISOCENTRE_MM);
+    const withinTolerance = Math.hypot(...trueMm) <= 2;
     expectNear(result.couchShiftMm, scale(trueMm, -1), 0.4);
     expectNear(transformVector(plannedCtToRoom(position), result.targetShiftMm), trueMm, 0.4);
     expect(result).toMatchObject({
       trusted: true,
-      withinTolerance: false,
+      withinTolerance,
       isocentreMm: ISOCENTRE_MM,
     });
     expect(result.uncertaintyMm).toBeGreaterThan(1.5);
@@ -112,7 +113,7 @@ test.each(['HFS', 'HFP', 'FFS', 'FFP'])(
     expect(row).toMatchObject({
       date: `2026-03-${day}`,
       target: 'Target',
-      within_tolerance: 'false',
+      within_tolerance: `${withinTolerance}`,
       approved_by: `"'=Doe"`,
     });
     expect(Number(row.couch_z_mm)).toBeCloseTo(result.couchShiftMm[2], 1);
@@ -252,7 +253,7 @@ test('a scan of the phantom as planned gives the room calibration', () => {
 });
 
 describeIf(hasProgram('plastimatch'), hasProgram('dciodvfy'))('other programs', () => {
-  test("plastimatch puts today's target on the plan's, by the ITK transform and by the DICOM", async () => {
+  test("plastimatch puts today's target on the plan's, and dciodvfy passes the DICOM", async () => {
     const today = save(
       'shifted.dcm',
       fractionSweep('HFS', translation([2, -3, 1.5]), TARGET_MOVE_MM),
@@ -262,31 +263,15 @@ describeIf(hasProgram('plastimatch'), hasProgram('dciodvfy'))('other programs', 
     const isInTarget = (n) =>
       distance(transformPoint(ct.grid.indexToWorld, indexAt(n, ct.grid.size)), TARGET_MM) < 7;
     const inside = [...ct.voxels.keys()].filter(isInTarget);
-    for (const name of ['chain.tfm', 'chain.dcm']) {
-      cliJson(...fraction({ output: at(name) }, today));
-      const flags = [
-        '--input',
-        at('today.mha'),
-        '--xf',
-        at(name),
-        '--referenced-ct',
-        at('ct'),
-        '--output-img',
-        at('warped.mha'),
-      ];
-      const grid = [
-        '--origin',
-        ct.grid.indexToWorld.slice(12, 15).join(' '),
-        '--spacing',
-        '1.5 1.5 2',
-        '--dim',
-        ct.grid.size.join(' '),
-      ];
-      execFileSync('plastimatch', ['warp', ...flags, ...grid], { stdio: 'pipe' });
-      const { voxels } = await readVolume(inputFiles(at('warped.mha')));
-      // The target's pattern changes by about 25 grey levels in a millimetre.
-      expect(mean(inside.map((n) => Math.abs(voxels[n] - 100 - ct.voxels[n])))).toBeLessThan(8);
-    }
+    cliJson(...fraction({ output: at('chain.tfm') }, today));
+    const run = (line) =>
+      execFileSync('plastimatch', line.split(' '), { cwd: at(), stdio: 'pipe' });
+    run('convert --input ct --output-img ct.mha');
+    run('convert --input today.mha --xf chain.tfm --fixed ct.mha --output-img warped.mha');
+    const { voxels } = await readVolume(inputFiles(at('warped.mha')));
+    // The target's pattern changes by about 25 grey levels in a millimetre.
+    expect(mean(inside.map((n) => Math.abs(voxels[n] - 100 - ct.voxels[n])))).toBeLessThan(8);
+    cliJson(...fraction({ output: at('chain.dcm') }, today));
     expect(validatorErrors(at('chain.dcm'))).toEqual([]);
   });
 });

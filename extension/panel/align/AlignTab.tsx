@@ -1,5 +1,6 @@
 import { useState, type ReactElement } from 'react';
 import { ownRegistrationOf, registrationOf } from '../../../src/visit/align';
+import { treatmentOf } from '../../../src/visit/fraction';
 import type { VisitImage } from '../../../src/visit/visit';
 import type { FoundSeries } from '../../host/search';
 import { align, downloadAlignmentReport } from '../../state/actions/align';
@@ -7,7 +8,7 @@ import { isOpenFixed, openFixed } from '../../state/actions/fixed';
 import { labelOfFixed } from '../../state/choices';
 import { fixedCandidates } from '../../state/derived';
 import { useApp } from '../appContext';
-import { Button, Note, Select, Warnings } from '../controls';
+import { Button, Disclosure, Heading, Note, Select, Warnings } from '../controls';
 import { Progress } from '../Progress';
 import { FusionControls } from './FusionControls';
 import { Landmarks } from './Landmarks';
@@ -93,8 +94,18 @@ export function AlignTab(): ReactElement {
               </div>
             </>
           )}
-          <FusionControls />
-          <FixedContours />
+          {treatmentOf(state).planLabel ? (
+            <Disclosure title="Display">
+              <FusionControls />
+              <FixedContours />
+            </Disclosure>
+          ) : (
+            <>
+              <Heading>Display</Heading>
+              <FusionControls />
+              <FixedContours />
+            </>
+          )}
           <ManualAlignment />
           <Landmarks />
         </>

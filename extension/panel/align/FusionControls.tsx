@@ -6,7 +6,7 @@ import { defaultWindowOf, fixedWindowOf, layoutOf, usWindowOf } from '../../stat
 import type { Fusion, Layout } from '../../state/display';
 import { COLOUR_MAPS } from '../../viewports/blend';
 import { useApp } from '../appContext';
-import { ToggleGroup, Disclosure, Heading, Select, Slider } from '../controls';
+import { ToggleGroup, Disclosure, Select, Slider } from '../controls';
 
 const LAYOUTS: readonly (readonly [Layout, string])[] = [
   ['fused', 'Fused'],
@@ -65,7 +65,6 @@ export function FusionControls(): ReactElement {
   const colourMaps = Object.keys(COLOUR_MAPS) as Fusion['colourMap'][];
   return (
     <>
-      <Heading>Display</Heading>
       <Select
         label="Images"
         value={layout}
