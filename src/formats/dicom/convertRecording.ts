@@ -5,16 +5,20 @@ import { sweepDicomParts, type SweepOptions } from './writeSweep';
 import type { Recording } from '../values/recording';
 
 /** Each gets a unique ID, or an archive would file all nameless recordings under one patient. */
-const unidentified = (seed: string, description: string): Identity => ({
+export const unidentified = (seed: string, description: string): Identity => ({
   PatientName: UNIDENTIFIED_NAME,
   PatientID: `US-${uidFrom(seed).slice(-12)}`,
   StudyDescription: [...description].slice(0, 64).join(''),
 });
 
+/** Its series', or its file's name. */
+export const descriptionOf = ({ name, source }: Pick<Recording, 'name' | 'source'>): string =>
+  source?.description ?? name.replace(/^.*[\\/]|(\.igs)?\.\w+$/g, '');
+
 /** A recording as tracked DICOM, under `patient`, else its own patient, else a new nameless one. */
 export function convertRecording(
   { name, sweep, identity, source, spacingMm, doubts, travel }: Recording,
-  options: { patient?: Identity; frameOfReferenceUid?: string } & Pick<
+  options: { patient?: Identity; frameOfReferenceUid?: string; description?: string } & Pick<
     SweepOptions,
     'uidSeed' | 'date'
   > = {},
@@ -25,7 +29,7 @@ export function convertRecording(
     date,
     frameOfReferenceUid = sweep.frameOfReferenceUid,
   } = options;
-  const description = source?.description ?? name.replace(/^.*[\\/]|(\.igs)?\.\w+$/g, '');
+  const description = options.description ?? descriptionOf({ name, source });
   const filedUnder = patient ?? (source ? identity : unidentified(uidSeed, description));
   return sweepDicomParts(
     { ...sweep, frameOfReferenceUid },
