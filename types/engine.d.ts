@@ -39,6 +39,15 @@ export interface Reading extends Control {
   readonly options?: Readonly<Record<string, unknown>>;
 }
 
+/** A recording that is not DICOM can be filed as a new study of a patient. */
+export interface Opening extends Reading {
+  readonly patientId?: string;
+  readonly patientName?: string;
+  /** When it was recorded: 2026-01-31, or 2026-01-31T14:30. */
+  readonly date?: string;
+  readonly description?: string;
+}
+
 export interface Reconstructing extends Control {
   readonly method?: Method;
   readonly spacingMm?: number;
@@ -100,6 +109,8 @@ export interface Alignment {
 
 export type Outlining = Control & {
   readonly name?: string;
+  /** For a structure set: GTV, CTV, PTV, ORGAN, AVOIDANCE, CAVITY, MARKER or, by default, CONTROL. */
+  readonly roiType?: string;
   /** The points are in the coordinates of the aligned image, and not of the ultrasound. */
   readonly inFixedCoordinates?: boolean;
 } & (
@@ -112,13 +123,43 @@ export type Outlining = Control & {
     | {
         /** A point inside a dark or bright structure, or in Doppler flow. */ readonly seedMm: Point;
       }
+    | {
+        /** The name of one of the plan's structures, to copy. */
+        readonly fromStructure: string;
+        /** Its border then moves to the echoes. */
+        readonly fit?: boolean;
+      }
+    | {
+        /** The name of an outline, to make a new one with a margin. A negative one shrinks it. */
+        readonly around: string;
+        readonly marginMm: number;
+      }
   );
+
+export interface Overlap {
+  readonly dice: number;
+  readonly sharedMl: number;
+  /** The fraction of the first that lies in the second, and of the second in the first. */
+  readonly sharesInside: readonly [number, number];
+  readonly centreDistanceMm: number;
+  /** That of the alignment, where one is the plan's and the other the ultrasound's. */
+  readonly status?: 'trusted' | 'unchecked' | 'untrusted';
+}
+
+export interface Writing extends Control {
+  /** Needed for an alignment that is not trusted. */
+  readonly force?: boolean;
+  /** Also axial slices, for a planning system. */
+  readonly withSlices?: boolean;
+  /** The new structure set also holds all of the plan's, unchanged. */
+  readonly withPlan?: boolean;
+}
 
 export interface Volume {
   /** x runs fastest. 0 is empty, and black data is 1. */
   readonly voxels: Uint8Array;
   readonly size: readonly [number, number, number];
-  /** From voxel indices to the ultrasound's millimetres. */
+  /** From voxel indices to the ultrasound's millimetres or, from `onFixedGrid`, the aligned image's. */
   readonly indexToReference: Matrix;
 }
 
@@ -151,7 +192,7 @@ export interface Findings {
 
 export interface Engine {
   /** Recordings with their poses and calibration, or a finished volume. */
-  open(files: readonly InputFile[], options?: Reading): Promise<Visit>;
+  open(files: readonly InputFile[], options?: Opening): Promise<Visit>;
   /** Settings that are left out stay as they were. */
   reconstruct(visit: Visit, options?: Reconstructing): Promise<Visit>;
   /** To a CT, an MR or an earlier ultrasound. */
@@ -166,9 +207,19 @@ export interface Engine {
   /** The shifts that these stored registrations hold, oldest first. */
   fractions(files: readonly InputFile[], options?: Control): Promise<readonly Fraction[]>;
   outline(visit: Visit, options: Outlining): Promise<Visit>;
+  /** After `align`: opens a structure set on that image, with no plan. */
+  contours(
+    visit: Visit,
+    files: readonly InputFile[],
+    options?: Control & { readonly otherPatient?: boolean },
+  ): Promise<Visit>;
+  /** Of two outlines or structures of the plan, by name. */
+  overlap(visit: Visit, first: string, second: string): Overlap;
+  /** On the aligned image's voxels. Each outline's voxels in `labels` hold its number, from 1. */
+  onFixedGrid(visit: Visit): { readonly volume: Volume; readonly labels: Volume };
   describe(visit: Visit): Findings;
   /** All that the viewer's Save would store, as DICOM. An untrusted alignment needs `force`. */
-  write(visit: Visit, options?: Control & { readonly force?: boolean }): Promise<NamedBytes[]>;
+  write(visit: Visit, options?: Writing): Promise<NamedBytes[]>;
   /** The newest visit among these files, which must include the DICOM that it was made from. */
   restore(files: readonly InputFile[], options?: Control): Promise<Visit>;
   /** Cancels all work and ends the workers. Node does not exit before this. */

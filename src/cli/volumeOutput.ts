@@ -1,13 +1,15 @@
 import path from 'node:path';
 import { InputError } from '../common/errors';
 import type { WrittenSeries } from '../formats/dicom/derived';
+import type { SavedRecord } from '../formats/dicom/record';
+import type { RegisteredImages } from '../formats/dicom/registration';
 import type { VolumeDerivation } from '../formats/dicom/writeUsVolume';
 import { VOLUME_ENDINGS, volumeWriterFor } from '../formats/volume/writeVolume';
 import type { Volume } from '../geometry/grid';
 import type { OutputFile } from '../runtime/writeWhole';
 import { APPROXIMATE_VOLUME } from '../sweep/doubts';
 import { isApproximate } from '../visit/doubts';
-import type { Origin } from '../visit/placement';
+import type { Origin, Placement } from '../visit/placement';
 import type { Visit } from '../visit/visit';
 import { namesDicom, namesFolder } from './outputs';
 
@@ -20,6 +22,13 @@ export function seriesFiles(name: string, { files }: WrittenSeries): OutputFile[
     parts,
     folder: namesFolder(name) ? name : undefined,
   }));
+}
+
+/** For the header of a file that is not DICOM. */
+function noteOf({ approximate, untrusted, unchecked }: SavedRecord = {}): string | undefined {
+  if (approximate) return APPROXIMATE_VOLUME;
+  if (untrusted) return 'NOT TRUSTED: placed by an alignment that failed its check.';
+  return unchecked ? 'NOT CHECKED: placed by an alignment that has no verdict.' : undefined;
 }
 
 type VolumeOutput = (volume: Volume, derivation?: VolumeDerivation) => Promise<OutputFile[]>;
@@ -40,7 +49,7 @@ export function volumeOutputFor(name: string, otherEndings: readonly string[] = 
     );
   }
   return async (volume, derivation) => {
-    const note = derivation?.record.approximate ? APPROXIMATE_VOLUME : undefined;
+    const note = noteOf(derivation?.record);
     return [{ path: name, parts: await volumeWriterFor(name)(volume, note) }];
   };
 }
@@ -60,17 +69,38 @@ export function warnIfUnidentified(
 interface VolumeNote extends Pick<VolumeDerivation, 'description' | 'white' | 'isFlow'> {
   /** By default the visit's reconstruction. */
   readonly origin?: Origin;
+  /** By default the visit's own coordinates. */
+  readonly placement?: Placement;
+  /** The images whose coordinates those are. */
+  readonly fixed?: RegisteredImages;
 }
 
-/** Writes a volume in the visit's own coordinates. Only DICOM says how it was made. */
+/** Only DICOM says how it was made. */
 export async function volumeFiles(
   name: string,
   volume: Volume,
   visit: Visit,
-  { description, origin, ...more }: VolumeNote,
+  { description, origin, placement, fixed, ...more }: VolumeNote,
 ): Promise<OutputFile[]> {
-  if (!namesDicom(name) && !isApproximate(visit)) return volumeOutputFor(name)(volume);
+  if (!namesDicom(name) && !isApproximate(visit) && !placement)
+    return volumeOutputFor(name)(volume);
   const { derivationOf, placementIn } = await import('../visit/placement');
-  const derivation = derivationOf(visit, description, placementIn(visit, undefined), origin);
-  return volumeOutputFor(name)(volume, { ...derivation, sources: visit.recordings, ...more });
+  const derivation = derivationOf(
+    visit,
+    description,
+    placement ?? placementIn(visit, undefined),
+    origin,
+  );
+  const [images] = fixed?.series.filter(({ source }) => source) ?? [];
+  return volumeOutputFor(name)(volume, {
+    ...derivation,
+    // A planning system looks for slices in their image's study. How the patient lay there is not guessed.
+    ...(images &&
+      namesFolder(name) && {
+        identity: images.identity,
+        patientPosition: fixed?.patientPosition ?? '',
+      }),
+    sources: visit.finished ? [visit.finished] : visit.recordings,
+    ...more,
+  });
 }

@@ -34,6 +34,9 @@ export const gridOfBox = ({ indexToWorld }: Grid, { first, size }: Box): Grid =>
 /** The part of `boxAround` that lies within `target`. It may be empty. */
 export const boxWithin = (grid: Grid, target: Grid): Box => clip(boxAround(grid, target), target);
 
+export const reachesBeyond = (grid: Grid, target: Grid): boolean =>
+  `${boxAround(grid, target).size}` !== `${boxWithin(grid, target).size}`;
+
 /** The part of `target` that holds `grid`. */
 export const gridAround = (grid: Grid, target: Grid): Grid =>
   gridOfBox(target, boxWithin(grid, target));

@@ -1,12 +1,16 @@
 // From structures to what files hold.
 import { InputError } from '../common/errors';
 import type { Derivation, VolumeImages, WrittenSeries } from '../formats/dicom/derived';
-import { writeStructureSet } from '../formats/dicom/writeStructureSet';
+import {
+  writeStructureSet,
+  type SetOptions,
+  type SignedStructure,
+} from '../formats/dicom/writeStructureSet';
 import type { Caliper } from '../formats/values/report';
 import type { Structure } from '../formats/values/structure';
 import type { MeasurementRow } from '../formats/tables/measurementTable';
-import { allocateVoxels, type Grid, type Volume } from '../geometry/grid';
-import { boxAround, resampleMask } from '../image/resample';
+import type { Grid, Volume } from '../geometry/grid';
+import { paintLabels } from '../image/onGrid';
 import { APPROXIMATE_VOLUME } from '../sweep/doubts';
 import { valuesOf } from './calipers';
 import { contoursOn } from './contours';
@@ -14,23 +18,17 @@ import { figuresOf, type Finding } from './finding';
 import { shapeOf } from './metrics';
 import { caliperName } from './reportText';
 
-/** A volume in which each structure's voxels hold its number, from 1. */
+/** A volume in which each structure's voxels hold its number, from 1. A margin does not cover what it surrounds. */
 export function labelVolume(structures: readonly Structure[], grid: Grid): Volume {
-  const labels = { grid, voxels: allocateVoxels(grid) };
-  structures.forEach(({ mask }, index) => paintMask(labels, resampleMask(mask, grid), index + 1));
-  return labels;
-}
-
-/** `mask` must be a box of the volume's lattice. */
-function paintMask({ grid, voxels }: Volume, mask: Volume | undefined, label: number): void {
-  if (!mask) return;
-  const { first, size } = boxAround(mask.grid, grid);
-  for (let z = 0, at = 0; z < size[2]; z++) {
-    for (let y = 0; y < size[1]; y++) {
-      const row = first[0] + grid.size[0] * (first[1] + y + grid.size[1] * (first[2] + z));
-      for (let x = 0; x < size[0]; x++, at++) if (mask.voxels[at]) voxels[row + x] = label;
-    }
-  }
+  const masks = structures.map(({ mask, marginOf }, index) => ({
+    mask,
+    label: index + 1,
+    marginMm: marginOf?.marginMm ?? 0,
+  }));
+  return paintLabels(
+    masks.sort((a, b) => b.marginMm - a.marginMm),
+    grid,
+  );
 }
 
 export function rowsOf(finding: Finding): MeasurementRow[] {
@@ -56,9 +54,10 @@ export const caliperRows = (caliper: Caliper): MeasurementRow[] =>
 
 /** The structures must lie in the coordinates of `images`. */
 export function structureSetOn(
-  structures: readonly Structure[],
+  structures: readonly SignedStructure[],
   images: VolumeImages,
   derivation: Derivation,
+  options?: SetOptions,
 ): WrittenSeries & { warnings: string[] } {
   const warnings: string[] = [];
   const contoured = structures.map((structure) => {
@@ -84,5 +83,6 @@ export function structureSetOn(
       volumeMl: metrics.volumeMl,
     };
   });
-  return { ...writeStructureSet(contoured, images, derivation), warnings };
+  const written = writeStructureSet(contoured, images, derivation, options);
+  return { ...written, warnings: [...warnings, ...written.warnings] };
 }

@@ -120,9 +120,10 @@ export function toFixedImage(volume: LoadedVolume, modality = guessModality(volu
 
 /** The series and frame of reference by which a saved registration refers to a volume. */
 export const sourcesOfVolume = (
-  volume: Pick<LoadedVolume, 'frameOfReferenceUid' | 'identity' | 'source'>,
+  volume: Pick<LoadedVolume, 'frameOfReferenceUid' | 'identity' | 'source' | 'patientPosition'>,
 ): RegisteredImages => ({
   frameOfReferenceUid: volume.frameOfReferenceUid,
+  patientPosition: volume.patientPosition,
   series: [{ identity: volume.identity, source: volume.source }],
 });
 

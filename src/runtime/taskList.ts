@@ -6,6 +6,7 @@ import {
   readBlobsTask,
   readLagTask,
 } from '../blobs/blobTasks';
+import { copyMaskTask, marginTask } from '../measure/derivedMasks';
 import { measureTasks } from '../measure/tasks';
 import { reconstructTasks } from '../reconstruct/tasks';
 import { registrationTasks } from '../register/tasks';
@@ -32,4 +33,6 @@ export const taskList: readonly Task<never, unknown>[] = [
   ...calibrateTasks,
   testPlanesTask,
   ...measureTasks,
+  copyMaskTask,
+  marginTask,
 ];

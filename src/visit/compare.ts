@@ -40,7 +40,7 @@ function counterpartOf(visit: Visit, earlier: NamedOutline): NamedOutline | unde
   const reachMm = ({ metrics }: NamedOutline): number =>
     Math.min(metrics.longestMm, earlier.metrics.longestMm) / 2;
   return own
-    .filter((each) => !each.history && apartMm(each) < reachMm(each))
+    .filter((each) => !each.history && !each.marginOf && apartMm(each) < reachMm(each))
     .sort((a, b) => apartMm(a) - apartMm(b))[0];
 }
 
@@ -122,7 +122,10 @@ export async function compareVisit(
   }
   // A verdict holds for the image that it judged.
   const image = visit.images.find(({ id }) => id === read.id) ?? read;
-  const lesions = latest.outlines.map((each) => ({ ...each, image: image.id }));
+  // A margin has no border in the echoes.
+  const lesions = latest.outlines
+    .filter(({ marginOf }) => !marginOf)
+    .map((each) => ({ ...each, image: image.id }));
   const paired = withFixed(visit, image);
   const stale = onImage(paired.outlines, image.id);
   const outlines = [...paired.outlines.filter((each) => !stale.includes(each)), ...lesions];

@@ -4,6 +4,7 @@ import { listRegistrationsTask, readPlanningTask } from '../blobs/alignmentTasks
 import type { BlobFile } from '../blobs/blobTasks';
 import { InputError } from '../common/errors';
 import { checkOptions } from '../common/options';
+import { checkFiling, filedAs } from '../formats/dicom/filing';
 import { checkRigid } from '../formats/tables/matrixText';
 import { readRoomCalibration } from '../formats/transforms/roomFile';
 import type { Treatment } from '../formats/values/treatment';
@@ -27,12 +28,19 @@ import {
   withTargetOf,
   withTreatment,
 } from './fraction';
-import { earlierSourcesOf, withPlanning } from './planning';
+import { earlierSourcesOf, withContours, withPlanning } from './planning';
+import {
+  onFixedGrid,
+  overlapByName,
+  withDerivedOutline,
+  withLabelled,
+  withWriting,
+} from './engineStructures';
 import { withApproval } from './signatures';
 import { namedImage, namesOtherPatient, readImage, withFixed } from './images';
 import { agreeingSweepList, joinedSweepList, withSweepList } from './joinSweeps';
 import { newVisit, readUltrasound } from './open';
-import { outlineAt, withOutline } from './outline';
+import { outlineAt } from './outline';
 import { reconstructVisit } from './reconstruct';
 import { imageOfSave, restoreVisit } from './restore';
 import { weakestAlignmentOf, writeVisit } from './save';
@@ -61,10 +69,19 @@ function reconstructed(given: Public.Visit): ReconstructedVisit {
   throw new InputError('The visit has no volume yet. Reconstruct it first.');
 }
 
-async function open(files: BlobFile[], { options }: Public.Reading, job: Job): Promise<Visit> {
+async function open(files: BlobFile[], given: Public.Opening, job: Job): Promise<Visit> {
+  const { options, patientId, patientName, date, description } = given;
+  checkFiling(given);
   const read = await readUltrasound({ files, options }, partOf(job, 0, 0.7));
   const isDicom = (read.volume ? [read.volume] : read.recordings).every(({ source }) => source);
-  const visit = newVisit(read, { imported: isDicom ? undefined : { files, options } });
+  const isFiled = (patientId ?? patientName ?? date ?? description) !== undefined;
+  if (isFiled && isDicom)
+    throw new InputError('DICOM has its patient and study already. To file it anew, convert it.');
+  const opened = newVisit(read, { imported: isDicom ? undefined : { files, options } });
+  const { PatientID, PatientName } = opened.identity;
+  const visit = isFiled
+    ? { ...opened, identity: filedAs({ PatientID, PatientName }, given) }
+    : opened;
   return withSweepList(visit, await agreeingSweepList(visit, partOf(job, 0.7, 1)));
 }
 
@@ -173,11 +190,24 @@ function approve(
   );
 }
 
+async function contours(
+  visit: Visit,
+  files: BlobFile[],
+  otherPatient: boolean | undefined,
+  job: Job,
+): Promise<Visit> {
+  const { structureSets } = await runInWorker(readPlanningTask, { files }, partOf(job, 0, 0.5));
+  if (structureSets.length === 0)
+    throw new InputError("There is no structure set among these files. Give the plan's.");
+  return withContours(visit, structureSets, { otherPatient }, partOf(job, 0.5, 1));
+}
+
 async function outline(
   visit: ReconstructedVisit,
   given: Public.Outlining,
   job: Job,
 ): Promise<Visit> {
+  if ('fromStructure' in given || 'around' in given) return withDerivedOutline(visit, given, job);
   const usToFrame = given.inFixedCoordinates ? usToFixedOf(visit) : IDENTITY;
   if (!usToFrame) throw new InputError('The visit is not aligned. Align it first.');
   const points = 'acrossMm' in given ? [given.acrossMm?.[0], given.acrossMm?.[1]] : [given.seedMm];
@@ -187,7 +217,7 @@ async function outline(
   const found = second
     ? await outlineAcross(visit.ultrasound.volume, [first, second], job)
     : await outlineAt(visit, first, {}, job);
-  return withOutline(visit, given.name ? { ...found, name: given.name } : found);
+  return withLabelled(visit, found, given);
 }
 
 const publicVolume = ({ grid, voxels }: Volume): Public.Volume => ({
@@ -284,9 +314,20 @@ export function createEngineOn(pool: Pool): Public.Engine {
       ),
     outline: (visit, options) =>
       run(options, (job) => outline(reconstructed(visit), options ?? {}, job)),
+    contours: (visit, files, options) =>
+      run(options, (job) =>
+        contours(reconstructed(visit), blobsOf(files), options?.otherPatient, job),
+      ),
+    overlap: (visit, first, second) => overlapByName(reconstructed(visit), first, second),
+    onFixedGrid(visit) {
+      const { volume, labels } = onFixedGrid(reconstructed(visit));
+      return { volume: publicVolume(volume), labels: publicVolume(labels) };
+    },
     describe: (visit) => describe(reconstructed(visit)),
     write: (visit, options) =>
-      run(options, (job) => write(reconstructed(visit), options?.force, job)),
+      run(options, (job) =>
+        write(withWriting(reconstructed(visit), options ?? {}), options?.force, job),
+      ),
     restore: (files, options) => run(options, (job) => restore(blobsOf(files), job)),
     close: pool.close,
   };

@@ -9,6 +9,7 @@ import { WARNING_TEXTS } from '../segment/warnings';
 import { uprightPose } from '../sweep/planes';
 import { describeAlignment, fixedNameOf, registrationOf, statusOfAlignment } from './align';
 import { doubtsOf, isApproximate, isApproximateCaliper, staleWarningsOf } from './doubts';
+import { planStructuresOf } from './planStructures';
 import { onImage, ULTRASOUND, ultrasoundOutlines } from './visit';
 import type { NamedCaliper, NamedOutline, ReconstructedVisit, Visit } from './visit';
 
@@ -26,6 +27,15 @@ function readingAxesOf(visit: Visit): ReadingAxes | undefined {
   return upright && { of: 'probe', toAxes: compose(fromRows(upright), toTracker) };
 }
 
+function staleMarginOf(outlines: readonly NamedOutline[], { marginOf }: NamedOutline): string[] {
+  const inner =
+    marginOf && outlines.find(({ trackingUid }) => trackingUid === marginOf.trackingUid);
+  const hasChanged = inner && Math.abs(inner.metrics.volumeMl / marginOf.volumeMl - 1) > 1e-6;
+  return hasChanged
+    ? [`${inner.name} has changed since this margin was made. Add the margin again.`]
+    : [];
+}
+
 /** The ultrasound's outlines, as they go into any text or object. */
 export function findingsOf(visit: Visit): (NamedOutline & Finding)[] {
   const outlines = ultrasoundOutlines(visit);
@@ -34,7 +44,11 @@ export function findingsOf(visit: Visit): (NamedOutline & Finding)[] {
     ...outline,
     date: visit.identity.StudyDate,
     diameters: diametersOf(outline, axes),
-    warnings: [...staleWarningsOf(visit, outline), ...outline.warnings],
+    warnings: [
+      ...staleWarningsOf(visit, outline),
+      ...staleMarginOf(outlines, outline),
+      ...outline.warnings,
+    ],
   }));
   if (!isApproximate(visit)) return findings;
   return findings.map((finding) => ({
@@ -67,7 +81,10 @@ export function reportedCalipers(visit: Visit): NamedCaliper[] {
 export function missingLesionsOf(visit: Visit): NamedOutline[] {
   const own = ultrasoundOutlines(visit).map(({ trackingUid }) => trackingUid);
   const earlier = visit.fixed?.modality === 'US' ? onImage(visit.outlines, visit.fixed.id) : [];
-  return earlier.filter(({ trackingUid }) => !trackingUid || !own.includes(trackingUid));
+  const planned = planStructuresOf(visit);
+  return earlier
+    .filter((each) => !each.marginOf && !planned.includes(each))
+    .filter(({ trackingUid }) => !trackingUid || !own.includes(trackingUid));
 }
 
 export const missingLesionDoubtsOf = (visit: Visit): string[] =>

@@ -10,9 +10,11 @@ import { moveCaliper } from '../measure/calipers';
 import { ownRegistrationOf, sourcesOf } from './align';
 import { alignmentReportOf } from './alignmentReport';
 import { digestOf } from './digest';
-import { findingsPageOf } from './findings';
+import { involvesApproximate } from './doubts';
+import { findingsPageOf, markedCalipers } from './findings';
 import { storedAlignmentOf, treatmentOf } from './fraction';
 import { derivationOf, placementIn, placementOf, structuresIn, type Placement } from './placement';
+import { chosenPlanSetOf } from './planStructures';
 import { recordOf } from './record';
 import { signatureOf } from './signatures';
 import { usedCorrectionsOf } from './sweepList';
@@ -159,7 +161,10 @@ const keyImages: Planner = (visit) => {
 
 const report: Planner = (visit, before) => {
   const placement = placementOf(visit, 'dicom');
-  const [structures, own] = [structuresIn(visit, placement), onImage(visit.calipers, ULTRASOUND)];
+  const [structures, own] = [
+    structuresIn(visit, placement),
+    onImage(markedCalipers(visit), ULTRASOUND),
+  ];
   if (structures.length + own.length === 0) return undefined;
   const request = {
     kind: 'report',
@@ -232,18 +237,34 @@ const alignmentReportOn =
 const structureSetOn =
   (image: VisitImage): Planner =>
   (visit) => {
-    const placement = placementOf(visit, 'dicom', image);
-    const structures = structuresIn(visit, placement);
-    if (!placement.image || !image.slices || structures.length === 0) return undefined;
+    const [placement, outlines] = [placementOf(visit, 'dicom', image), ultrasoundOutlines(visit)];
+    if (
+      !placement.image ||
+      !image.slices ||
+      outlines.length === 0 ||
+      involvesApproximate(visit, image)
+    )
+      return undefined;
+    const structures = structuresIn(visit, placement).map((each, at) => ({
+      ...each,
+      signature: signatureOf(visit, outlines[at]),
+    }));
     const own = derivationOf(visit, outlinesDescription(structures), placement);
-    const derivation = { ...own, identity: image.identity };
+    const [derivation, plan] = [
+      { ...own, identity: image.identity },
+      chosenPlanSetOf(visit, image),
+    ];
+    const options = { plan, alignment: signatureOf(visit, image) };
     const request = {
       kind: 'structureSet',
       structures,
       derivation,
       images: imagesIn(image),
+      options,
     } as const;
-    return { label: 'Structure set', request };
+    // What was stored stays up to date whether or not the plan's contours are open.
+    const digest = digestOf({ ...request, options: { ...options, plan: plan?.uid } });
+    return { label: plan ? "Structure set, with the plan's" : 'Structure set', request, digest };
   };
 
 const reportOn =

@@ -1,6 +1,7 @@
 // Outlining a visit's lesions.
 import { newUid } from '../formats/dicom/uids';
 import { colourOf } from '../formats/values/structure';
+import { uniqueName } from '../formats/values/structureNames';
 import { translation } from '../geometry/affine';
 import type { Volume } from '../geometry/grid';
 import { samplePlane } from '../geometry/samplePlane';
@@ -10,11 +11,23 @@ import type { ClickResult } from '../segment/click/click';
 import type { ClickOptions } from '../segment/click/options';
 import type { Job } from '../workers/job';
 import { sweepsDigestOf } from './doubts';
+import { planStructuresOf } from './planStructures';
 import { ULTRASOUND, ultrasoundOutlines } from './visit';
 import type { NamedOutline, ReconstructedVisit, Visit } from './visit';
 
 /** An outline as a method gives it, with whatever is already known of its lesion. */
 export type FoundOutline = Outline & Partial<Omit<NamedOutline, 'id' | 'image'>>;
+
+/** Among the other outlines, and the structures of a plan. */
+function freeName(visit: Visit, id: string, name: string): string {
+  const others = [...ultrasoundOutlines(visit), ...planStructuresOf(visit)].filter(
+    (each) => each.id !== id,
+  );
+  return uniqueName(
+    name,
+    others.map((each) => each.name),
+  );
+}
 
 /** Adds an outline to the ultrasound, or gives the one with this ID a new shape. */
 export function withOutline(visit: Visit, found: FoundOutline, id = newUid()): Visit {
@@ -23,8 +36,24 @@ export function withOutline(visit: Visit, found: FoundOutline, id = newUid()): V
   let number = own.length + 1;
   while (own.some(({ name }) => name === `Outline ${number}`)) number++;
   const lesion = old ?? { name: `Outline ${number}`, colour: colourOf(number - 1), ...found };
-  const { name, colour, side, site, note, trackingUid = id, history } = lesion;
-  const labels = { id, name, colour, side, site, note, trackingUid, history, image: ULTRASOUND };
+  const { colour, side, site, note, roiType, trackingUid = id, history } = lesion;
+  const [name, marginOf] = [
+    old?.name ?? freeName(visit, id, lesion.name),
+    found.marginOf ?? old?.marginOf,
+  ];
+  const labels = {
+    id,
+    name,
+    colour,
+    side,
+    site,
+    note,
+    roiType,
+    marginOf,
+    trackingUid,
+    history,
+    image: ULTRASOUND,
+  };
   const outline = { ...found, ...labels, drawnOn: sweepsDigestOf(visit) };
   const outlines = old
     ? visit.outlines.map((each) => (each === old ? outline : each))
@@ -37,14 +66,21 @@ export const isUnnamed = ({ name }: NamedOutline): boolean =>
   /^(Outline|Structure) \d+$/.test(name);
 
 export type LesionFacts = Partial<
-  Pick<NamedOutline, 'name' | 'colour' | 'side' | 'site' | 'note' | 'trackingUid' | 'history'>
+  Pick<
+    NamedOutline,
+    'name' | 'colour' | 'side' | 'site' | 'note' | 'roiType' | 'trackingUid' | 'history'
+  >
 >;
 
 /** Changes what is said of an outline, and leaves its border. */
-export const withLesion = (visit: Visit, id: string, facts: LesionFacts): Visit => ({
-  ...visit,
-  outlines: visit.outlines.map((each) => (each.id === id ? { ...each, ...facts } : each)),
-});
+export function withLesion(visit: Visit, id: string, facts: LesionFacts): Visit {
+  const named =
+    facts.name === undefined ? facts : { ...facts, name: freeName(visit, id, facts.name) };
+  return {
+    ...visit,
+    outlines: visit.outlines.map((each) => (each.id === id ? { ...each, ...named } : each)),
+  };
+}
 
 /** Flow is bright on black, and is not compressed as echoes are. */
 const FLOW_OPTIONS = { echo: 'bright', dynamicRangeDb: 0 } as const;

@@ -26,6 +26,21 @@ export interface Placement {
   readonly words: string;
 }
 
+export function alignedPlacement(
+  visit: Visit,
+  usToFixed: Affine,
+  status: RegistrationStatus,
+): Pick<Placement, 'usToFrame' | 'status' | 'record'> {
+  const record = {
+    trackerFrameUid: visit.frameOfReferenceUid,
+    trackerToFrame: toRows(usToFixed),
+    untrusted: status === 'untrusted',
+    unchecked: status === 'unchecked',
+    checkedBy: status === 'trusted' ? ('images' as const) : undefined,
+  };
+  return { usToFrame: usToFixed, status, record };
+}
+
 /** In an image's coordinates if the ultrasound is aligned to it, and otherwise in its own. */
 export function placementIn(visit: Visit, image: VisitImage | undefined): Placement {
   const trackerFrameUid = visit.frameOfReferenceUid;
@@ -34,19 +49,14 @@ export function placementIn(visit: Visit, image: VisitImage | undefined): Placem
     const words = "In the ultrasound's own coordinates.";
     return { usToFrame: IDENTITY, frameOfReferenceUid: trackerFrameUid, record: {}, words };
   }
-  const [{ usToFixed }, status] = [registration, statusOfAlignment(visit, image)];
   return {
-    usToFrame: usToFixed,
+    ...alignedPlacement(
+      visit,
+      registration.usToFixed,
+      statusOfAlignment(visit, image) ?? 'unchecked',
+    ),
     frameOfReferenceUid: image.frameOfReferenceUid,
     image,
-    status,
-    record: {
-      trackerFrameUid,
-      trackerToFrame: toRows(usToFixed),
-      untrusted: status === 'untrusted',
-      unchecked: status === 'unchecked',
-      checkedBy: status === 'trusted' ? 'images' : undefined,
-    },
     words: `In the coordinates of the ${fixedNameOf({ fixed: image })}. ${describeAlignment(visit, image)}.`,
   };
 }
@@ -71,6 +81,7 @@ const UNSTORED = [
   'guessed',
   'click',
   'warningCodes',
+  'fromSet',
 ] as const;
 
 /** An outline as files hold it. */

@@ -34,7 +34,7 @@ export async function readResult(blobs: readonly BlobFile[]): Promise<StoredResu
   const first = parseDicom(files[0].bytes);
   if (isReport(first)) return { ...readReport(first), record: readRecord(first) };
   if (!holdsStructures(first)) return undefined;
-  const structures = readStructures(first);
+  const structures = readStructures(first, files[0].bytes);
   if (structures.length === 0) throw new InputError('It holds no structure with a volume.');
   const frame = items(first, 'ReferencedFrameOfReferenceSequence')[0] ?? first;
   const frameOfReferenceUid = text(frame, 'FrameOfReferenceUID');

@@ -16,6 +16,7 @@ import {
 import { voxelCount, type Grid, type Volume } from '../geometry/grid';
 import { isRigid } from '../geometry/rigid';
 import { perAxis } from '../geometry/vector';
+import { reachesBeyond } from '../image/resample';
 import { storedOptionsSchema } from '../reconstruct/options';
 import { fromStored, toStored } from '../register/registration';
 import type { MaskShape } from '../sweep/mask';
@@ -78,8 +79,9 @@ export function recordOf(visit: ReconstructedVisit, objects: VisitRecord['object
     outlines: ultrasoundOutlines(visit).map((outline) => {
       const { mask, ...facts } = structureOf(outline);
       const { size, indexToWorld } = mask.grid;
-      // The segmentation resamples a mask that was drawn at another spacing.
-      if (sharesLattice(mask.grid, ultrasound.volume.grid)) return facts;
+      // The segmentation resamples a mask that was drawn at another spacing, and cuts one that reaches beyond it.
+      const { grid } = ultrasound.volume;
+      if (sharesLattice(mask.grid, grid) && !reachesBeyond(mask.grid, grid)) return facts;
       return {
         ...facts,
         mask: { size, indexToWorld: toRows(indexToWorld), runs: runsOf(mask.voxels) },

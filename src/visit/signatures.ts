@@ -23,7 +23,7 @@ const voxelsIn = memoize(({ voxels }: Volume): number =>
 function contentOf(visit: Visit, subject: Subject): string {
   const own =
     'mask' in subject
-      ? [subject.name, voxelsIn(subject.mask)]
+      ? [subject.name, subject.roiType, voxelsIn(subject.mask)]
       : [
           ownRegistrationOf(visit, subject)?.usToFixed,
           statusOfAlignment(visit, subject),

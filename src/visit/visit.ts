@@ -147,7 +147,12 @@ export interface Visit extends VolumeInputs {
   /** Who made and approved each alignment and outline. */
   readonly signatures: Readonly<Record<string, Signature>>;
 
-  readonly saveOptions: { readonly inFixedCoordinates: boolean; readonly withSlices: boolean };
+  readonly saveOptions: {
+    readonly inFixedCoordinates: boolean;
+    readonly withSlices: boolean;
+    /** The plan's structure set that ours is to include, and the series that it lies on. */
+    readonly planSet?: { readonly uid: string; readonly seriesUid: string };
+  };
   readonly saved: SavedState;
 }
 
@@ -195,7 +200,7 @@ export const needsStoring = ({ imported, finished }: Visit): boolean =>
   Boolean(imported || (finished && !finished.source));
 
 /** The ultrasound as DICOM holds it. An import has no series until it has been written. */
-export function movingSourcesOf(visit: Visit): Required<RegisteredImages> {
+export function movingSourcesOf(visit: Visit): RegisteredImages & { frameOfReferenceUid: string } {
   const { identity, frameOfReferenceUid, finished, recordings, saved } = visit;
   const sources = needsStoring(visit)
     ? (saved.objects.recording?.sources ?? [])

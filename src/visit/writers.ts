@@ -11,6 +11,7 @@ import { parseDicom } from '../formats/dicom/parse';
 import { writeKeyImages } from '../formats/dicom/keyImages';
 import { writeRegistration, type RegistrationToWrite } from '../formats/dicom/writeRegistration';
 import { writeSegmentation } from '../formats/dicom/writeSegmentation';
+import type { SetOptions } from '../formats/dicom/writeStructureSet';
 import { writeEnhancedVolume, writeVolumeSlices } from '../formats/dicom/writeUsVolume';
 import type { VolumeDerivation } from '../formats/dicom/writeUsVolume';
 import { writeStl } from '../formats/stl/writeStl';
@@ -23,6 +24,7 @@ import type { Grid, Volume } from '../geometry/grid';
 import type { Surface } from '../geometry/surface';
 import type { Vec3 } from '../geometry/vector';
 import { crop } from '../image/crop';
+import { volumeOnGrid } from '../image/onGrid';
 import { axialVolume } from '../measure/axial';
 import type { Finding } from '../measure/finding';
 import { pageContent, type PageRequest, type PageSection } from '../measure/page/content';
@@ -47,6 +49,7 @@ type DerivedRequest =
       readonly structures: readonly Structure[];
       readonly images: VolumeImages;
       readonly derivation: Derivation;
+      readonly options?: SetOptions;
     }
   | { readonly kind: 'findings'; readonly page: PageRequest; readonly derivation: Derivation }
   | {
@@ -96,7 +99,12 @@ export function writeDerived(request: DerivedRequest): Written {
     case 'segmentation':
       return writeSegmentation(request.structures, request.images, request.derivation);
     case 'structureSet':
-      return structureSetOn(request.structures, request.images, request.derivation);
+      return structureSetOn(
+        request.structures,
+        request.images,
+        request.derivation,
+        request.options,
+      );
     case 'report':
       return measurementReport(request, request.derivation);
     case 'findings':
@@ -147,11 +155,18 @@ export async function writeObject(
 }
 
 export type FileRequest =
-  | { readonly kind: 'volume'; readonly ending: string; readonly volume: Volume }
+  | {
+      readonly kind: 'volume';
+      readonly ending: string;
+      readonly grid?: Grid;
+      readonly note?: string;
+      readonly volume: Volume;
+    }
   | {
       readonly kind: 'mask';
       readonly ending: string;
       readonly grid: Grid;
+      readonly note?: string;
       readonly structures: readonly Structure[];
     }
   | { readonly kind: 'surface'; readonly surfaces: readonly Surface[] }
@@ -167,9 +182,15 @@ export type FileRequest =
 async function partsOf(request: FileRequest): Promise<ByteParts> {
   switch (request.kind) {
     case 'volume':
-      return volumeWriterFor(request.ending)(request.volume);
+      return volumeWriterFor(request.ending)(
+        request.grid ? volumeOnGrid(request.volume, request.grid) : request.volume,
+        request.note,
+      );
     case 'mask':
-      return volumeWriterFor(request.ending)(labelVolume(request.structures, request.grid));
+      return volumeWriterFor(request.ending)(
+        labelVolume(request.structures, request.grid),
+        request.note,
+      );
     case 'surface':
       return [writeStl(request.surfaces)];
     case 'table': {

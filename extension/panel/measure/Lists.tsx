@@ -5,7 +5,9 @@ import { moveCaliper, strokesOf } from '../../../src/measure/calipers';
 import { caliperName, describeCaliper } from '../../../src/measure/reportText';
 import { fixedNameOf, registrationOf, usToFixedOf } from '../../../src/visit/align';
 import type { Finding } from '../../../src/measure/finding';
-import { findingsOf, missingLesionsOf } from '../../../src/visit/findings';
+import { findingsOf, markedCalipers, missingLesionsOf } from '../../../src/visit/findings';
+import { planStructuresOf } from '../../../src/visit/planStructures';
+import { MAX_NAME_LENGTH } from '../../../src/formats/values/structureNames';
 import { carryOver } from '../../state/actions/compare';
 import {
   onImage,
@@ -27,9 +29,7 @@ import type { State } from '../../state/state';
 import { useApp } from '../appContext';
 import { Button, Disclosure, Note } from '../controls';
 import { Lesion } from './Lesion';
-
-/** DICOM's limit for a name. */
-const MAX_NAME_LENGTH = 64;
+import { ForPlanning, PlanStructures } from './Planning';
 
 interface ItemProps {
   readonly name: string;
@@ -53,8 +53,10 @@ function Item({
   children,
 }: ItemProps): ReactElement {
   function rename(input: HTMLInputElement): void {
-    input.value = input.value.trim() || name;
-    if (input.value !== name) onRename(input.value);
+    const typed = input.value.trim() || name;
+    // A name that is taken gets a number, and may so stay as it was.
+    input.value = name;
+    if (typed !== name) onRename(typed);
   }
   return (
     <li
@@ -100,16 +102,18 @@ function OutlineItem({ outline }: { readonly outline: NamedOutline & Finding }):
       onFocus={() => changeDisplay(session, { selectedOutlineId: outline.id })}
     >
       <Lesion finding={outline} isSelected={isSelected} />
+      {isSelected && <ForPlanning outline={outline} />}
     </Item>
   );
 }
 
 function FixedOutlines(): ReactElement | null {
   const [session, state] = useApp();
+  const planned = planStructuresOf(state);
   const outlines =
     state.fixed?.modality === 'US'
       ? missingLesionsOf(state)
-      : onImage(state.outlines, state.fixed?.id);
+      : onImage(state.outlines, state.fixed?.id).filter((each) => !planned.includes(each));
   const canCarry = state.fixed?.modality === 'US' && registrationOf(state);
   if (outlines.length === 0) return null;
   const list = (
@@ -162,6 +166,7 @@ export function OutlineList(): ReactElement {
         </ul>
       )}
       <FixedOutlines />
+      <PlanStructures />
     </>
   );
 }
@@ -176,7 +181,7 @@ function ultrasoundStrokesOf(state: State, caliper: NamedCaliper): [Stroke, Stro
 
 export function CaliperList(): ReactElement {
   const [session, state] = useApp();
-  const calipers = shownOf(state, state.calipers);
+  const calipers = shownOf(state, markedCalipers(state));
   if (calipers.length === 0)
     return <Note>Lengths, angles, arrows and ellipses are in the toolbar.</Note>;
   const imageSuffixes = {

@@ -2,6 +2,8 @@ import { useState, type ReactElement } from 'react';
 import { formatDate } from '../../../src/formats/dicom/dateTime';
 import { fixedNameOf, registrationOf } from '../../../src/visit/align';
 import { isStored, planOf, type PlannedObject } from '../../../src/visit/objects';
+import { placementOf } from '../../../src/visit/placement';
+import { planSetChoiceOf } from '../../../src/visit/planStructures';
 import type { Save } from '../../../src/visit/saves';
 import { isReconstructed, ultrasoundOutlines } from '../../../src/visit/visit';
 import type { ReconstructedVisit } from '../../../src/visit/visit';
@@ -70,7 +72,8 @@ function SaveSummary({ visit }: Props): ReactElement {
 
 function Options({ visit }: Props): ReactElement {
   const [session] = useApp();
-  const { inFixedCoordinates, withSlices } = visit.saveOptions;
+  const { inFixedCoordinates, withSlices, planSet } = visit.saveOptions;
+  const offered = planSetChoiceOf(visit);
   return (
     <Disclosure title="Options">
       {registrationOf(visit) && (
@@ -89,6 +92,14 @@ function Options({ visit }: Props): ReactElement {
         checked={withSlices}
         onChange={(value) => setSaveOptions(session, { withSlices: value })}
       />
+      {(planSet ?? offered) && (
+        <Checkbox
+          label="Include the plan's structures"
+          title="In one new structure set with the outlines. The plan's own stays as it is."
+          checked={Boolean(planSet)}
+          onChange={(value) => setSaveOptions(session, { planSet: value ? offered : undefined })}
+        />
+      )}
     </Disclosure>
   );
 }
@@ -96,10 +107,11 @@ function Options({ visit }: Props): ReactElement {
 function Downloads({ visit }: Props): ReactElement {
   const [session] = useApp();
   const [extension, setExtension] = useState<string>(VOLUME_FORMATS[0][0]);
+  const [onFixedGrid, setOnFixedGrid] = useState(false);
   const hasOutlines = ultrasoundOutlines(visit).length > 0;
   const button = (kind: FileKind, label: string, isOffered: unknown): ReactElement | null =>
     isOffered ? (
-      <Button onClick={() => downloadFile(session, kind, extension)}>{label}</Button>
+      <Button onClick={() => downloadFile(session, kind, extension, onFixedGrid)}>{label}</Button>
     ) : null;
   return (
     <Disclosure title="Download">
@@ -115,6 +127,13 @@ function Downloads({ visit }: Props): ReactElement {
         value={extension}
         onChange={setExtension}
       />
+      {placementOf(visit, 'plain').image && (
+        <Checkbox
+          label={`On the grid of the ${fixedNameOf(visit)}`}
+          checked={onFixedGrid}
+          onChange={setOnFixedGrid}
+        />
+      )}
       <div className="fus-row">
         {button('volume', 'Volume', true)}
         {button('mask', 'Mask', hasOutlines)}

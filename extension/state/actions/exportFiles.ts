@@ -4,7 +4,7 @@ import { writeMatrixText } from '../../../src/formats/tables/matrixText';
 import type { KeyImage } from '../../../src/formats/values/report';
 import { moveVolume } from '../../../src/geometry/grid';
 import { moveSurface } from '../../../src/geometry/surface';
-import { doubtsOf } from '../../../src/visit/doubts';
+import { doubtsOf, isApproximate, volumeNoteOf } from '../../../src/visit/doubts';
 import { findingsOf, findingsPageOf, reportedCalipers } from '../../../src/visit/findings';
 import {
   placementIn,
@@ -29,16 +29,18 @@ function requestFor(
   visit: ReconstructedVisit,
   placement: Placement,
   ending: string,
+  onFixedGrid: boolean,
 ): FileRequest {
+  const grid = onFixedGrid ? placement.image?.grid : undefined;
   const { volume: echo, flow = echo } = visit.ultrasound;
   const volume = moveVolume(kind === 'flow' ? flow : echo, placement.usToFrame);
   const [outlines, structures] = [ultrasoundOutlines(visit), structuresIn(visit, placement)];
   switch (kind) {
     case 'volume':
     case 'flow':
-      return { kind: 'volume', ending, volume };
+      return { kind: 'volume', ending, grid, volume, note: volumeNoteOf(visit) };
     case 'mask':
-      return { kind, ending, grid: volume.grid, structures };
+      return { kind, ending, grid: grid ?? volume.grid, structures, note: volumeNoteOf(visit) };
     case 'surface':
       return {
         kind,
@@ -64,14 +66,24 @@ const FRAME_NAMES = { CT: 'ct', MR: 'mr', US: 'prior' };
 const ENDINGS: Partial<Record<FileKind, string>> = { surface: '.stl', matrix: '.txt' };
 
 /** These formats cannot name their coordinate frame, so the file name does. It names no patient. */
-function fileNameOf(kind: FileKind, { image, status }: Placement, ending: string): string {
+function fileNameOf(
+  kind: FileKind,
+  { image, status }: Placement,
+  ending: string,
+  isCine: boolean,
+): string {
   if (kind === 'table') return 'measurements.csv';
   if (kind === 'findings') return 'findings.html';
   const frame = image ? FRAME_NAMES[image.modality] : 'tracker';
-  return `ultrasound-${kind}-${frame}-coordinates${STATUS_SUFFIXES[status ?? 'trusted']}${ENDINGS[kind] ?? ending}`;
+  return `ultrasound-${kind}-${frame}-coordinates${isCine ? '-APPROXIMATE' : ''}${STATUS_SUFFIXES[status ?? 'trusted']}${ENDINGS[kind] ?? ending}`;
 }
 
-export function downloadFile(session: Session, kind: FileKind, ending: string): void {
+export function downloadFile(
+  session: Session,
+  kind: FileKind,
+  ending: string,
+  onFixedGrid = false,
+): void {
   async function write(job: Job): Promise<void> {
     const visit = visitToSave(session);
     const placement =
@@ -83,8 +95,12 @@ export function downloadFile(session: Session, kind: FileKind, ending: string): 
     const blob =
       kind === 'matrix'
         ? new Blob([writeMatrixText(usToFrame, comment).slice()])
-        : await runInWorker(writeFileTask, requestFor(kind, visit, placement, ending), job);
-    download(blob, fileNameOf(kind, placement, ending));
+        : await runInWorker(
+            writeFileTask,
+            requestFor(kind, visit, placement, ending, onFixedGrid),
+            job,
+          );
+    download(blob, fileNameOf(kind, placement, ending, isApproximate(visit)));
   }
   run(session, 'download', 'Writing', write);
 }

@@ -13,6 +13,7 @@ import {
   type FoundOutline,
   type LesionFacts,
 } from '../../../src/visit/outline';
+import { earlierMarginOf, outlineFromPlan, outlineWithMargin } from '../../../src/visit/structures';
 import { ULTRASOUND, type NamedOutline, type ReconstructedVisit } from '../../../src/visit/visit';
 import type { Job } from '../../../src/workers/job';
 import { removeTracedContours, tracedContours } from '../../host/livewire';
@@ -75,6 +76,17 @@ export function outlineByClick(
   const work: Outlining = (visit, job) =>
     outlineAt(visit, seedMm, { ...clickOptions, range, withFlow }, job);
   computeOutline(session, work, old, () => chooseTool(session, undefined));
+}
+
+export function startFromPlan(session: Session, structure: NamedOutline, fit: boolean): void {
+  const work: Outlining = (visit, job) => outlineFromPlan(visit, structure, fit, job);
+  computeOutline(session, work, undefined, () => goToOutline(session, structure));
+}
+
+/** The same margin made again replaces the one before. */
+export function addMargin(session: Session, inner: NamedOutline, marginMm: number): void {
+  const work: Outlining = (visit, job) => outlineWithMargin(visit, inner, marginMm, job);
+  computeOutline(session, work, earlierMarginOf(session.store.getState(), inner, marginMm));
 }
 
 export function deleteOutline(session: Session, { id }: NamedOutline): void {

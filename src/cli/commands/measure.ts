@@ -11,12 +11,7 @@ import { readVolume, type LoadedVolume } from '../../formats/volume/readVolume';
 import type { Vec3 } from '../../geometry/vector';
 import { changesIn, type Finding } from '../../measure/finding';
 import { describeChange, describeSize, titleOf } from '../../measure/findingText';
-import {
-  correctOutline,
-  outlineAcross,
-  warmUpOutlining,
-  type Outline,
-} from '../../measure/outline';
+import { correctOutline, outlineAcross } from '../../measure/outline';
 import { writeWhole } from '../../runtime/writeWhole';
 import { describeClick } from '../../segment/click/describe';
 import {
@@ -33,15 +28,18 @@ import { compareVisit } from '../../visit/compare';
 import { findEarlierVisits } from '../../visit/earlierVisits';
 import { findingsOf, missingLesionDoubtsOf } from '../../visit/findings';
 import { newVisit } from '../../visit/open';
-import { outlineAt, withOutline } from '../../visit/outline';
+import { outlineAt, withOutline, type FoundOutline } from '../../visit/outline';
+import { planStructuresOf, structureNamed } from '../../visit/planStructures';
 import { reconstructVisit } from '../../visit/reconstruct';
 import { archiveOfFiles, listFiles } from '../../visit/saves';
-import type { NamedOutline, ReconstructedVisit } from '../../visit/visit';
+import { outlineFromPlan } from '../../visit/structures';
+import type { NamedOutline, ReconstructedVisit, Visit } from '../../visit/visit';
 import type { Job } from '../../workers/job';
 import { decimal, listOf } from '../arguments';
 import { defineCommand } from '../command';
 import { readFiles } from '../inputs';
 import { checkOutputs } from '../outputs';
+import { checkPlanFlags, reportOverlaps, withMarginsSigned, withPlanFlags } from '../planOptions';
 import { startStopwatch } from '../stopwatch';
 import { checkOutputFlags, prepareOutputs, type OutputFlags } from '../structureOutput';
 import { brief } from '../summary';
@@ -60,7 +58,7 @@ interface Flags
   readonly filterSize?: number;
   readonly dynamicRange?: number;
   readonly zeroIsBlack?: boolean;
-  readonly name: string;
+  readonly name?: string;
 }
 
 const CLICK_FLAGS = ['seed', 'range', 'echo', 'maxVolume', 'filter', 'filterSize', 'dynamicRange'];
@@ -117,7 +115,7 @@ const command = new Command('measure')
     decimal,
   )
   .option('--zero-is-black', 'take voxels of 0 as data, not as unswept')
-  .option('--name <text>', 'of the structure, in the outputs', 'Structure 1')
+  .option('--name <text>', 'of the structure, in the outputs (default: Structure 1)')
   .addOption(new Option('--side <side>', 'of the patient that it lies on').choices(SIDES))
   .option('--site <text>', 'where it lies')
   .option('--note <text>', 'anything else to say of it')
@@ -136,6 +134,10 @@ const command = new Command('measure')
   .option('--ct <ct>', "draw the structure set on this CT's slices")
   .addOption(new Option('--mr <mr>', "or on this MR's").conflicts('ct'))
   .option('--registration <file>', 'from the volume to that image: DICOM, or a matrix as text')
+  .option(
+    '--like <volume>',
+    "write masks on this volume's grid; with --registration, in the fixed image's coordinates",
+  )
   .option('--force', 'write the structure set even if the alignment is not trusted')
   .option('--other-patient', 'write it even if the patient IDs differ');
 
@@ -148,7 +150,7 @@ const clickOptionsOf = (flags: Flags): ClickOptions => ({
 });
 
 interface Found {
-  readonly outline: Outline;
+  readonly outline: FoundOutline;
   /** The JSON keys of this way to outline. */
   readonly json: object;
 }
@@ -189,18 +191,32 @@ async function byClick(
 
 async function findOutline(
   visit: ReconstructedVisit,
+  planned: Visit,
   greys: GreyVolume,
   flags: Flags,
   job: Job,
 ): Promise<Found> {
-  const { seed, across = [], border = [] } = flags;
+  const { seed, across = [], border = [], fromStructure, fit = false } = flags;
+  const start = (): Promise<FoundOutline> =>
+    fromStructure === undefined
+      ? outlineAcross(greys.volume, across[0], job)
+      : outlineFromPlan(
+          { ...planned, ultrasound: visit.ultrasound },
+          structureNamed(planStructuresOf(planned), fromStructure),
+          fit,
+          job,
+        );
   const found = seed
     ? await byClick(visit, greys, seed, flags, job)
-    : { outline: await outlineAcross(greys.volume, across[0], job), json: {} };
+    : { outline: await start(), json: {} };
   let { outline } = found;
   for (const through of [...across.slice(1), ...border])
     outline = await correctOutline(greys.volume, outline, through, job);
-  return { ...found, outline };
+  const { name = 'Structure 1', roiType } = found.outline;
+  return {
+    ...found,
+    outline: { ...outline, name: flags.name ?? name, roiType: flags.roiType ?? roiType },
+  };
 }
 
 const outputsOf = ({ output = [], report, findings }: Flags): string[] =>
@@ -211,7 +227,8 @@ function checkFlags(paths: readonly string[], flags: Flags): void {
   if (
     !flags.across &&
     !flags.seed &&
-    (prior.length === 0 || flags.border || flags.side || site || note)
+    flags.fromStructure === undefined &&
+    (prior.length === 0 || flags.border || flags.side || site || note || flags.roiType)
   )
     throw new InputError('Give a stroke with --across, or a point with --seed.');
   if (site.length > MAX_SITE_LENGTH || note.length > MAX_NOTE_LENGTH)
@@ -220,7 +237,8 @@ function checkFlags(paths: readonly string[], flags: Flags): void {
     );
   checkOptions(clickOptionsSchema, clickOptionsOf(flags));
   if (range && range[0] > range[1]) throw new InputError('Give --range the lower value first.');
-  if (!flags.name.trim()) throw new InputError('Give --name some text.');
+  if (flags.name?.trim() === '') throw new InputError('Give --name some text.');
+  checkPlanFlags(flags);
   checkOutputFlags(flags);
   checkOutputs(outputsOf(flags), [...paths, ...prior, ct ?? mr ?? [], registration ?? []].flat());
 }
@@ -264,51 +282,74 @@ function jsonOf(finding: NamedOutline & Finding): object {
   };
 }
 
-export const measure = defineCommand<Flags>(command, async (paths, flags, context) => {
-  checkFlags(paths, flags);
-  const { seconds, lap } = startStopwatch();
-  if (flags.across) warmUpOutlining(context.job('Measuring'));
-  const loaded = await readVolume(await readFiles(paths), context.readFlags);
-  context.warnings.push(...loaded.warnings);
-  const greys = asGreys(loaded, !flags.zeroIsBlack && !loaded.isFlow);
-  const job = context.job('Measuring');
-  const visit = await visitOfVolume(loaded, greys, job);
-  const filesOf = await prepareOutputs(visit, loaded, flags, context);
-  lap('read');
+export const measure = defineCommand<Flags>(
+  withPlanFlags(command),
+  async (paths, flags, context) => {
+    checkFlags(paths, flags);
+    const { seconds, lap } = startStopwatch();
+    const loaded = await readVolume(await readFiles(paths), context.readFlags);
+    context.warnings.push(...loaded.warnings);
+    const greys = asGreys(loaded, !flags.zeroIsBlack && !loaded.isFlow);
+    const job = context.job('Measuring');
+    const visit = await visitOfVolume(loaded, greys, job);
+    const { planned, filesOf } = await prepareOutputs(visit, loaded, flags, context);
+    lap('read');
 
-  const { name, side, site, note, prior } = flags;
-  const found =
-    (flags.across ?? flags.seed) &&
-    (await findOutline(visit, greys, loaded.isFlow ? { ...FOR_FLOW, ...flags } : flags, job));
-  const outlined = {
-    ...visit,
-    ...(found && withOutline(visit, { ...found.outline, name, side, site, note })),
-  };
-  const measured = prior ? await withPriors(outlined, prior, job) : outlined;
-  const findings = findingsOf(measured);
-  if (findings.length === 0)
-    throw new InputError(
-      'No lesion of the earlier visit lies in this volume. Give a stroke with --across.',
+    const { side, site, note, prior } = flags;
+    const found =
+      (flags.across ?? flags.seed ?? flags.fromStructure) === undefined
+        ? undefined
+        : await findOutline(
+            visit,
+            planned,
+            greys,
+            loaded.isFlow ? { ...FOR_FLOW, ...flags } : flags,
+            job,
+          );
+    const outlined = {
+      ...visit,
+      ...(found && withOutline(visit, { ...found.outline, side, site, note })),
+    };
+    const compared = prior ? await withPriors(outlined, prior, job) : outlined;
+    const measured = await withMarginsSigned(compared, flags, job);
+    const findings = findingsOf(measured);
+    if (findings.length === 0)
+      throw new InputError(
+        'No lesion of the earlier visit lies in this volume. Give a stroke with --across.',
+      );
+    context.warnings.push(
+      ...findings.flatMap(({ warnings }) => warnings),
+      ...missingLesionDoubtsOf(measured),
     );
-  context.warnings.push(
-    ...findings.flatMap(({ warnings }) => warnings),
-    ...missingLesionDoubtsOf(measured),
-  );
-  lap('compute');
+    const { overlaps, lines } = reportOverlaps(planned, findings, flags);
+    lap('compute');
 
-  await writeWhole(await filesOf(measured), context.signal);
-  lap('write');
+    await writeWhole(await filesOf(measured), context.signal);
+    lap('write');
 
-  const [lesions, outputs] = [findings.map(jsonOf), outputsOf(flags)];
-  return {
-    json: { ...found?.json, ...lesions[0], ...(prior && { lesions }), outputs, seconds },
-    lines: [
-      ...findings.flatMap((finding) => [
-        `${titleOf(finding)}: ${describeSize(finding).join(' ')}`,
-        ...changesIn(finding).map(describeChange),
-        finding.method,
-      ]),
-      ...outputs.map((output) => `Wrote ${output}`),
-    ],
-  };
-});
+    const [lesions, margins] = [false, true].map((isMargin) =>
+      findings.filter(({ marginOf }) => Boolean(marginOf) === isMargin).map(jsonOf),
+    );
+    const outputs = outputsOf(flags);
+    return {
+      json: {
+        ...found?.json,
+        ...lesions[0],
+        ...(prior && { lesions }),
+        ...(margins[0] && { margins }),
+        overlaps,
+        outputs,
+        seconds,
+      },
+      lines: [
+        ...findings.flatMap((finding) => [
+          `${titleOf(finding)}: ${describeSize(finding).join(' ')}`,
+          ...changesIn(finding).map(describeChange),
+          finding.method,
+        ]),
+        ...lines,
+        ...outputs.map((output) => `Wrote ${output}`),
+      ],
+    };
+  },
+);

@@ -16,6 +16,8 @@ const latin1: EncodeText = (text) => {
 };
 
 const DS_LENGTH = 16;
+/** What most attributes can hold in Explicit VR. */
+export const MAX_SHORT_LENGTH = 0xfffe;
 const MAX_CHARACTERS: Partial<Record<string, number>> = { SH: 16, LO: 64, ST: 1024, LT: 10240 };
 
 /** As many digits as fit a Decimal String. Cutting the text instead would cut its exponent. */
@@ -42,9 +44,11 @@ function formatText(value: Value, tag: Tag, vr: string): string {
 const halvesOf = (tag: Tag): number[] =>
   [tag.slice(0, 4), tag.slice(4)].map((half) => parseInt(half, 16));
 
+/** With no VR for an item, and in Implicit VR. */
 function header(tag: Tag, vr: string, length: number): Uint8Array {
-  const isShort = tag !== ITEM && !LONG_VRS.test(vr);
-  if (length > (isShort ? 0xfffe : 0xfffffffe)) throw new Error(`Attribute ${tag} is too long.`);
+  const isShort = vr !== '' && !LONG_VRS.test(vr);
+  if (length > (isShort ? MAX_SHORT_LENGTH : 0xfffffffe))
+    throw new Error(`Attribute ${tag} is too long.`);
   const bytes = new Uint8Array(LONG_VRS.test(vr) ? 12 : 8);
   const view = viewOf(bytes);
   halvesOf(tag).forEach((half, at) => view.setUint16(2 * at, half, true));
@@ -58,11 +62,12 @@ function encodeContent(
   tag: Tag,
   { vr, values, parts }: Element,
   encodeText: EncodeText,
+  isImplicit: boolean,
 ): ByteParts {
   if (parts) return parts;
   if (vr === 'SQ') {
     return values.flatMap((item) => {
-      const content = joinBytes(encodeDataset(item as Dataset, encodeText));
+      const content = joinBytes(encodeDataset(item as Dataset, encodeText, isImplicit));
       return [header(ITEM, '', content.length), content];
     });
   }
@@ -74,20 +79,24 @@ function encodeContent(
   return [encodeText(values.map((value) => formatText(value, tag, vr)).join('\\'))];
 }
 
-function encodeDataset(dataset: Dataset, encodeText = latin1): ByteParts {
+function encodeDataset(dataset: Dataset, encodeText = latin1, isImplicit = false): ByteParts {
   return Object.keys(dataset)
     .sort()
     .flatMap((tag) => {
       const element = dataset[tag];
       if (!element) return [];
-      const content = encodeContent(tag, element, encodeText);
+      const content = encodeContent(tag, element, encodeText, isImplicit);
       const length = byteLengthOf(content);
       const padding = length % 2 ? [utf8(element.parts || element.vr === 'UI' ? '\0' : ' ')] : [];
-      return [header(tag, element.vr, length + padding.length), ...content, ...padding];
+      return [
+        header(tag, isImplicit ? '' : element.vr, length + padding.length),
+        ...content,
+        ...padding,
+      ];
     });
 }
 
-/** A Part 10 file in Explicit VR Little Endian. Text is Latin-1 where it fits, else UTF-8. */
+/** A Part 10 file, by default in Explicit VR Little Endian. Text is Latin-1 where it fits, else UTF-8. */
 export function encodeDicomParts(
   dataset: Dataset,
   transferSyntax = TRANSFER_SYNTAX.explicit,
@@ -110,7 +119,11 @@ export function encodeDicomParts(
     utf8('DICM'),
     ...encodeDataset({ '00020000': { vr: 'UL', values: [byteLengthOf(meta)] } }),
     ...meta,
-    ...encodeDataset({ ...dataset, ...attributes({ SpecificCharacterSet }) }, encodeText),
+    ...encodeDataset(
+      { ...dataset, ...attributes({ SpecificCharacterSet }) },
+      encodeText,
+      transferSyntax === TRANSFER_SYNTAX.implicit,
+    ),
   ];
 }
 

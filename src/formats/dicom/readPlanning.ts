@@ -37,7 +37,7 @@ export interface Planning {
 }
 
 /** The images in a registration's own frame of reference, which is the one that it leads to. */
-function ownImagesOf(dataset: Dataset): RegisteredImages {
+export function ownImagesOf(dataset: Dataset): RegisteredImages {
   const frameOfReferenceUid = text(dataset, 'FrameOfReferenceUID');
   const own = items(dataset, 'RegistrationSequence').find(
     (item) => text(item, 'FrameOfReferenceUID') === frameOfReferenceUid,
@@ -53,7 +53,12 @@ function ownImagesOf(dataset: Dataset): RegisteredImages {
   );
   const seriesInstanceUid = text(series, 'SeriesInstanceUID');
   const source = seriesInstanceUid ? { seriesInstanceUid, instances } : undefined;
-  return { frameOfReferenceUid, series: [{ identity: identityOf(dataset), source }] };
+  const patientPosition = text(dataset, 'PatientPosition');
+  return {
+    frameOfReferenceUid,
+    patientPosition,
+    series: [{ identity: identityOf(dataset), source }],
+  };
 }
 
 /** Undefined if it does not lead from these images to others. */
@@ -76,13 +81,13 @@ export interface PlanningRequest {
   readonly structureSetUid?: string;
 }
 
-function toStructureSet(dataset: Dataset): StructureSet {
+function toStructureSet(dataset: Dataset, file: Uint8Array): StructureSet {
   const frame = items(dataset, 'ReferencedFrameOfReferenceSequence')[0] ?? dataset;
   return {
     identity: identityOf(dataset),
     frameOfReferenceUid: text(frame, 'FrameOfReferenceUID'),
     record: readRecord(dataset),
-    structures: readStructures(dataset),
+    structures: readStructures(dataset, file),
   };
 }
 
@@ -91,10 +96,9 @@ export async function readPlanning(
   files: readonly InputFile[],
   request: PlanningRequest = {},
 ): Promise<Planning> {
+  const dicom = files.filter(({ bytes }) => isDicom(bytes));
   const datasets = await Promise.all(
-    files
-      .filter(({ bytes }) => isDicom(bytes))
-      .map(({ name, bytes }) => withFileName(name, () => parseDicom(bytes))),
+    dicom.map(({ name, bytes }) => withFileName(name, () => parseDicom(bytes))),
   );
   const ofClass =
     (uid: string) =>
@@ -120,7 +124,7 @@ export async function readPlanning(
   });
   return {
     plans: [...plans, ...sets.filter(ofClass(SOP_CLASS.structureSet)).map(readPlan)],
-    structureSets: sets.map(toStructureSet),
+    structureSets: sets.map((set) => toStructureSet(set, dicom[datasets.indexOf(set)].bytes)),
     links: links.sort(
       (a, b) => b.seriesNumber - a.seriesNumber || b.createdAt.localeCompare(a.createdAt),
     ),

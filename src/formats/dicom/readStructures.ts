@@ -62,10 +62,11 @@ function segmentMask(dataset: Dataset, segment: number | undefined): Volume | un
   return trim({ grid, voxels });
 }
 
+const itemFor = (dataset: Dataset, list: string, region: number | undefined): Dataset | undefined =>
+  items(dataset, list).find((item) => number(item, 'ReferencedROINumber') === region);
+
 const contoursOf = (dataset: Dataset, region: number | undefined): Dataset | undefined =>
-  items(dataset, 'ROIContourSequence').find(
-    (item) => number(item, 'ReferencedROINumber') === region,
-  );
+  itemFor(dataset, 'ROIContourSequence', region);
 
 function regionMask(dataset: Dataset, region: number | undefined): Volume | undefined {
   const closed = items(contoursOf(dataset, region), 'ContourSequence').filter((contour) =>
@@ -100,8 +101,10 @@ const KINDS = {
 export const holdsStructures = (dataset: Dataset): boolean =>
   (text(dataset, 'SOPClassUID') ?? '') in KINDS;
 
-/** The structures of a Segmentation or an RT Structure Set, in its frame of reference. */
-export function readStructures(dataset: Dataset): Structure[] {
+/** The structures of a Segmentation or an RT Structure Set, in its frame of reference. Those of a set keep its `file`. */
+export function readStructures(dataset: Dataset, file?: Uint8Array): Structure[] {
+  const isSet = text(dataset, 'SOPClassUID') === SOP_CLASS.structureSet;
+  const fromSet = isSet && file ? { uid: text(dataset, 'SOPInstanceUID') ?? '', file } : undefined;
   const { keywords, maskOf } = KINDS[text(dataset, 'SOPClassUID') ?? ''];
   const [list, id, name, description, algorithm] = keywords;
   return items(dataset, list).flatMap((item, index) => {
@@ -115,6 +118,11 @@ export function readStructures(dataset: Dataset): Structure[] {
       isByHand: text(item, algorithm) === 'MANUAL',
       ...readDescription(text(item, description)),
       trackingUid: text(item, 'TrackingUID'),
+      roiType: text(
+        itemFor(dataset, 'RTROIObservationsSequence', number(item, id)),
+        'RTROIInterpretedType',
+      ),
+      fromSet,
     };
   });
 }

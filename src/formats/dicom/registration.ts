@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Affine } from '../../geometry/affine';
+import { IDENTITY, type Affine } from '../../geometry/affine';
 import { fractionSchema, signatureSchema, targetFitSchema } from '../values/treatment';
 import type { Identity, SourceSeries } from './identity';
 
@@ -75,6 +75,9 @@ export const registrationRecordSchema = z.object({
 export type InputDigests = z.infer<typeof digestsSchema>;
 export type Corrections = z.infer<typeof correctionsSchema>;
 
+export const changesFrames = ({ steady, sweeps }: Corrections): boolean =>
+  steady || sweeps.some(({ correction }) => correction.some((value, at) => value !== IDENTITY[at]));
+
 /** A registration as a file holds it. */
 export interface StoredRegistration extends z.infer<typeof registrationRecordSchema> {
   readonly usToFixed: Affine;
@@ -85,6 +88,7 @@ export interface StoredRegistration extends z.infer<typeof registrationRecordSch
 
 /** The images on one side of a registration. Files other than DICOM have no frame and no source. */
 export interface RegisteredImages {
+  readonly patientPosition?: string;
   readonly frameOfReferenceUid?: string;
   readonly series: readonly { readonly identity: Identity; readonly source?: SourceSeries }[];
 }

@@ -5,12 +5,12 @@ import { frameOfReferenceModule, startSeries, type Equipment, type SeriesOptions
 import { privateBlock } from './privateBlock';
 import { commonReferenceModule, instanceReferences } from './references';
 import {
+  changesFrames,
   instancesOf,
   REGISTRATION_TYPES,
   REGISTRATION_VERSION,
   STATUS_LABELS,
   STATUS_PREFIXES,
-  type Corrections,
   type FixedModality,
   type RegisteredImages,
   type RegisteredPair,
@@ -53,9 +53,6 @@ function registrationItem(
   });
 }
 
-const changesFrames = ({ steady, sweeps }: Corrections): boolean =>
-  steady || sweeps.some(({ correction }) => correction.some((value, at) => value !== IDENTITY[at]));
-
 export interface RegistrationToWrite {
   readonly registration: StoredRegistration;
   readonly sources: RegisteredPair;
@@ -93,6 +90,7 @@ export function writeRegistration(
     ...commonReferenceModule(referenced, identity.StudyInstanceUID),
     ...attributes({
       Laterality: '',
+      PatientPosition: fixed.patientPosition,
       ContentLabel: status === 'trusted' ? `US_TO_${modality}` : STATUS_LABELS[status],
       ContentDescription: description,
       ContentCreatorName: record.signature?.made?.by ?? '',

@@ -6,6 +6,26 @@ export const SIDES = ['left', 'right', 'midline'] as const;
 /** With these, a description and its warnings fit the 1024 characters that DICOM allows. */
 export const [MAX_SITE_LENGTH, MAX_NOTE_LENGTH] = [64, 300];
 
+/** The RT ROI Interpreted Types that are offered. A plan's structure may have another. */
+export const ROI_TYPES: readonly string[] = [
+  'GTV',
+  'CTV',
+  'PTV',
+  'ORGAN',
+  'AVOIDANCE',
+  'CAVITY',
+  'MARKER',
+  'CONTROL',
+];
+/** A planner's aid. Only a person can say that an outline is a target or an organ. */
+export const DEFAULT_ROI_TYPE = 'CONTROL';
+
+/** An RT Structure Set as it was read. */
+export interface StructureFile {
+  readonly uid: string;
+  readonly file: Uint8Array;
+}
+
 /** An outlined part of a volume, as files hold it. */
 export interface Structure {
   readonly name: string;
@@ -28,6 +48,15 @@ export interface Structure {
   readonly volumeRangeMl?: readonly [number, number];
   /** The fraction of the border's area where the image shows no edge. */
   readonly guessedShare?: number;
+  readonly roiType?: string;
+  /** Set if it is a margin around another structure, which then had this volume. */
+  readonly marginOf?: {
+    readonly trackingUid?: string;
+    readonly marginMm: number;
+    readonly volumeMl: number;
+  };
+  /** The structure set that it was read from. */
+  readonly fromSet?: StructureFile;
 }
 
 export const moveStructure = (structure: Structure, motion: Affine): Structure => ({
@@ -55,7 +84,7 @@ const UNCERTAINTY_PATTERN =
 const LABELS = { side: 'Side', site: 'Site', note: 'Note' } as const;
 
 /** The user's words, the method, the uncertainty and the warnings as one text, for a description in DICOM. */
-export function describeStructure(structure: Structure): string {
+export function describeStructure(structure: Omit<Structure, 'mask'>): string {
   const { method, warnings, volumeRangeMl, guessedShare = 0 } = structure;
   const ends = volumeRangeMl?.map((ml) => Number(ml.toPrecision(4))).join(' and ');
   const uncertainty = ends

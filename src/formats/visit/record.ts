@@ -71,6 +71,10 @@ const outlineSchema = z.looseObject({
   guessedShare: z.number().optional(),
   side: z.enum(SIDES).optional(),
   site: z.string().optional(),
+  roiType: z.string().optional(),
+  marginOf: z
+    .object({ trackingUid: z.string().optional(), marginMm: z.number(), volumeMl: z.number() })
+    .optional(),
   note: z.string().optional(),
   history: z
     .array(
@@ -108,7 +112,11 @@ const recordSchema = z.object({
   signatures: z.record(z.string(), signatureSchema).default({}),
   /** In the order of the segmentation. */
   outlines: z.array(outlineSchema),
-  saveOptions: z.object({ inFixedCoordinates: z.boolean(), withSlices: z.boolean() }),
+  saveOptions: z.object({
+    inFixedCoordinates: z.boolean(),
+    withSlices: z.boolean(),
+    planSet: z.object({ uid: z.string(), seriesUid: z.string() }).optional(),
+  }),
 });
 
 export type VisitRecord = z.infer<typeof recordSchema>;
