@@ -86,7 +86,7 @@ async function loadPrior(
   if (volume) return volume;
   // The calibration and mask are the probe's, but a pose table and its lag belong to one recording.
   const own = { ...context, readFlags: { ...context.readFlags, poses: undefined, lag: undefined } };
-  const recordings = await openRecordings(await withNamedInputs(files, own), own);
+  const recordings = await openRecordings(await withNamedInputs(files, own), own, [path]);
   const link =
     priorRegistration === undefined
       ? undefined
@@ -110,7 +110,7 @@ export async function loadMoving(
   const files = await readInputs(paths, context);
   const volume =
     context.readFlags.poses === undefined ? await ultrasoundVolumeIn(files, context) : undefined;
-  if (!volume) return { recordings: await openRecordings(files, context) };
+  if (!volume) return { recordings: await openRecordings(files, context, paths) };
   if (flags.align !== undefined || flags.steady)
     context.warnings.push('--align and --steady need sweeps, so the volume is used as it is.');
   return { recordings: [], volume };

@@ -67,13 +67,29 @@ export const readInputs = async (
   context: Context,
 ): Promise<InputFile[]> => withNamedInputs(await readFiles(paths, context.signal), context);
 
-export async function openRecordings(files: InputFile[], context: Context): Promise<Recording[]> {
-  const recordings = await readRecordings(
+/** A patient's folder may hold several visits, and their sweeps do not make one volume. */
+function ofFirstDay(all: Recording[], { warnings }: Context): Recording[] {
+  const [first] = all.flatMap(({ identity }) => identity.StudyDate ?? []).sort();
+  const later = all.filter(({ identity }) => (identity.StudyDate ?? first) !== first);
+  warnings.push(
+    ...later.map(({ name }) => `Left out ${name}: it is of a later day. Name it to use it.`),
+  );
+  return all.filter((each) => !later.includes(each));
+}
+
+/** `paths` are those that the user named. */
+export async function openRecordings(
+  files: InputFile[],
+  context: Context,
+  paths: readonly string[] = [],
+): Promise<Recording[]> {
+  const all = await readRecordings(
     files,
     readOptionsOf(context.readFlags),
     context.signal,
     runnerOf(context.job('Reading')).helpers,
   );
+  const recordings = paths.length === 1 ? ofFirstDay(all, context) : all;
   for (const { name, warnings } of recordings) {
     for (const warning of warnings) {
       // A warning about a file that was left out names that file itself.
@@ -100,5 +116,5 @@ async function readForWorkers(name: string, context: Context): Promise<InputFile
 /** So that the workers need no copy of the frames. */
 export async function loadRecordings(paths: string[], context: Context): Promise<Recording[]> {
   const files = await readFiles(paths, context.signal, (name) => readForWorkers(name, context));
-  return openRecordings(await withNamedInputs(files, context), context);
+  return openRecordings(await withNamedInputs(files, context), context, paths);
 }

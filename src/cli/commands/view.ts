@@ -29,6 +29,21 @@ function httpUrl(given: string): URL {
   throw new InvalidArgumentError('Give an address that starts with http:// or https://.');
 }
 
+/** The only study with ultrasound or, of one patient's course of treatment, the one that has the plan. */
+function studyToOpen(store: Store): string | undefined {
+  const all = store.find([]);
+  const studiesWith = (modality: string): string[] => [
+    ...new Set(
+      all.flatMap(({ uids, header }) => (text(header, 'Modality') === modality ? uids[0] : [])),
+    ),
+  ];
+  const [scanned, planned] = [studiesWith('US'), studiesWith('RTPLAN')];
+  const isOnePatient = new Set(all.map(({ header }) => text(header, 'PatientID'))).size === 1;
+  const [only, ...others] =
+    scanned.length > 1 && isOnePatient ? scanned.filter((uid) => planned.includes(uid)) : scanned;
+  return others.length === 0 ? only : undefined;
+}
+
 async function embeddedStore(
   paths: string[],
   folder: string,
@@ -37,13 +52,9 @@ async function embeddedStore(
   const store = new Store(folder);
   await addFiles(store, paths.length > 0 ? paths : [await demoFolder(context)], context);
   // Taken now, before the store adds the objects saved in earlier runs.
-  const studyUids = new Set(
-    store
-      .find([])
-      .flatMap(({ uids, header }) => (text(header, 'Modality') === 'US' ? uids[0] : [])),
-  );
+  const studyUid = studyToOpen(store);
   context.warnings.push(...(await store.restore()));
-  const page = studyUids.size === 1 ? `freehand-us?StudyInstanceUIDs=${[...studyUids]}` : '';
+  const page = studyUid ? `freehand-us?StudyInstanceUIDs=${studyUid}` : '';
   return { dicomweb: serveStore(store), page };
 }
 
