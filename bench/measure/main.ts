@@ -7,6 +7,7 @@ import { printTable } from '../table';
 import { benchClicks } from './clicks';
 import { outlineDemo } from './demoLesions';
 import { fitNetworks } from './fit/fit';
+import { benchGrowth } from './growth';
 import { benchRealLesions } from './realLesions';
 import { benchStrokes, readTissues } from './strokes';
 
@@ -30,6 +31,7 @@ if (eggs === 'fit') fitNetworks(data, await readTissues(data, job));
 else {
   if (existsSync(data)) {
     await benchRealLesions(data);
+    await benchGrowth(data);
     await benchStrokes(await readTissues(data, job), job);
   } else console.log(`${data} is absent, so all that needs real ultrasound is left out.`);
   await benchDemo(job);

@@ -171,7 +171,10 @@ export function borderOfEdges(
       stepsAlong(profiles, radii, appearance),
       radii.map((radiusMm, ray) => Number(isSeenAt(radiusMm, ray))),
     ].map((values) => averageWithNeighbours(rays, values));
-    return evidenceOf(steps.map((step, ray) => step / seen[ray] || 0), contrast);
+    return evidenceOf(
+      steps.map((step, ray) => step / seen[ray] || 0),
+      contrast,
+    );
   }
   const smooth = (radii: Float64Array): Float64Array =>
     averageWithNeighbours(

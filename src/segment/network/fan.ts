@@ -59,12 +59,24 @@ function readSection(volume: Volume, ensemble: Ensemble, fan: Fan, side: Vec3): 
   return borderIn(ensemble, featuresOf(greys, { points, roughRadii }));
 }
 
-/** Each ray takes the sections near it, and most from those that are surest. */
-export function borderOfFan(volume: Volume, ensemble: Ensemble, fan: Fan): FanBorder {
+/**
+ * Each ray takes the sections near it, and most from those that are surest. For a quick look, the
+ * networks take turns and do not all read each section.
+ */
+export function borderOfFan(
+  volume: Volume,
+  ensemble: Ensemble,
+  fan: Fan,
+  isQuick = false,
+): FanBorder {
   const unitMm = length(fan.halfMm);
   const axis = normalize(fan.halfMm);
   const sides = sidesOf(axis);
-  const sections = sides.map((side) => readSection(volume, ensemble, fan, side));
+  const sections = sides.map((side, n) => {
+    const { network, members } = ensemble;
+    const readers = isQuick ? { network, members: [members[n % members.length]] } : ensemble;
+    return readSection(volume, readers, fan, side);
+  });
   const { directions } = fineRays();
   const [radiiMm, spreads] = [0, 1].map(() => new Float64Array(directions.length));
   directions.forEach((direction, ray) => {

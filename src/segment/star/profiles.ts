@@ -11,7 +11,6 @@ export interface Profiles {
   readonly sweptMm: Float64Array;
 }
 
-const BINS = 96;
 /** Low, since a volume with no hole filling is mostly gaps. */
 const MIN_SWEPT_SHARE = 0.2;
 
@@ -21,20 +20,21 @@ export function sampleProfiles(
   { cones }: Rays,
   centreMm: Vec3,
   reachMm: number,
+  bins = 96,
 ): Profiles {
   const [width, height, depth] = grid.size;
-  const stepMm = reachMm / BINS;
+  const stepMm = reachMm / bins;
   const toIndex = invert(grid.indexToWorld);
   const [cx, cy, cz] = transformPoint(toIndex, centreMm).map((index) => index + 0.5);
   // Running sums along each ray, so that any stretch is one subtraction.
-  const greys = new Float64Array(cones.length * (BINS + 1));
+  const greys = new Float64Array(cones.length * (bins + 1));
   const counts = new Float64Array(greys.length);
   const sweptMm = new Float64Array(cones.length);
   cones.forEach((cone, ray) => {
-    const first = ray * (BINS + 1) + 1;
+    const first = ray * (bins + 1) + 1;
     cone.forEach((direction, n) => {
       const [dx, dy, dz] = transformVector(toIndex, direction);
-      for (let bin = 0; bin < BINS; bin++) {
+      for (let bin = 0; bin < bins; bin++) {
         const radiusMm = (bin + (n + 0.5) / cone.length) * stepMm;
         const x = cx + radiusMm * dx;
         const y = cy + radiusMm * dy;
@@ -46,7 +46,7 @@ export function sampleProfiles(
         counts[first + bin]++;
       }
     });
-    for (let bin = 0, at = first; bin < BINS; bin++, at++) {
+    for (let bin = 0, at = first; bin < bins; bin++, at++) {
       const share = counts[at] / cone.length;
       if (share > MIN_SWEPT_SHARE) sweptMm[ray] = (bin + 1) * stepMm;
       greys[at] = greys[at - 1] + greys[at] / cone.length;
@@ -55,8 +55,8 @@ export function sampleProfiles(
   });
 
   function sumTo(sums: Float64Array, ray: number, radiusMm: number): number {
-    const bin = Math.min(BINS - 1e-9, Math.max(0, radiusMm / stepMm));
-    const at = ray * (BINS + 1) + (bin | 0);
+    const bin = Math.min(bins - 1e-9, Math.max(0, radiusMm / stepMm));
+    const at = ray * (bins + 1) + (bin | 0);
     return sums[at] + (bin - (bin | 0)) * (sums[at + 1] - sums[at]);
   }
   return {

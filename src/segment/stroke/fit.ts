@@ -107,14 +107,14 @@ const MAX_EXCESS = { dark: 1.15, mixed: 1.15, bright: 2.3 };
 const MAX_BLUR_MM = 0.6;
 
 /** The border along the edges, if they are plain all around. */
-function plainEdge(volume: Volume, start: EdgeStart, learned: StarBorder): FoundBorder | undefined {
+function plainEdge(volume: Volume, start: EdgeStart): FoundBorder | undefined {
   const { contrast, echo } = start.appearance;
-  if (contrast < PLAIN_CONTRAST) return undefined;
-  const edge = borderOfEdges(volume, start);
-  const excess = volumeMm3Of(edge.radiiMm) / volumeMm3Of(learned.radiiMm);
-  const isPlain = edge.meanEvidence > PLAIN_EVIDENCE[echo] && excess < MAX_EXCESS[echo];
-  return isPlain ? withSpreads(edge) : undefined;
+  const edge = contrast > PLAIN_CONTRAST && borderOfEdges(volume, start);
+  return edge && edge.meanEvidence > PLAIN_EVIDENCE[echo] ? withSpreads(edge) : undefined;
 }
+
+const isWithin = (edge: StarBorder, learned: StarBorder, { appearance }: EdgeStart): boolean =>
+  volumeMm3Of(edge.radiiMm) < MAX_EXCESS[appearance.echo] * volumeMm3Of(learned.radiiMm);
 
 /** The margin between an edge and a stroke's ends. Undefined if the reader meant another border. */
 function marginTo(stroke: Stroke, { appearance }: EdgeStart, edge: StarBorder): number | undefined {
@@ -130,11 +130,16 @@ function marginTo(stroke: Stroke, { appearance }: EdgeStart, edge: StarBorder): 
 
 export function fitStroke(volume: Volume, ensemble: Ensemble, strokeMm: Stroke): Fitted {
   const plain: BorderFit = { origin: 'stroke', strokeMm, borderPointsMm: [] };
-  const { presence, ...found } = borderOfFan(volume, ensemble, fanOf(plain));
-  const [learned, edges] = [finished(plain, found), startFromStroke(volume, strokeMm)];
-  const edge = plainEdge(volume, edges, learned);
+  function learned(isQuick: boolean): Fitted {
+    const { presence, ...found } = borderOfFan(volume, ensemble, fanOf(plain), isQuick);
+    return { fit: plain, border: finished(plain, found), presence };
+  }
+  const edges = startFromStroke(volume, strokeMm);
+  const edge = plainEdge(volume, edges);
   const marginMm = edge && marginTo(strokeMm, edges, edge);
-  if (!edge || marginMm === undefined) return { fit: plain, border: learned, presence };
+  if (!edge || marginMm === undefined) return learned(false);
+  const { border, presence } = learned(true);
+  if (!isWithin(edge, border, edges)) return learned(false);
   const fit = { ...plain, edges, marginMm };
   return { fit, border: finished(fit, edge), presence };
 }
@@ -142,8 +147,9 @@ export function fitStroke(volume: Volume, ensemble: Ensemble, strokeMm: Stroke):
 /** An earlier border, moved and scaled onto the lesion by the networks. */
 function followLearned(volume: Volume, ensemble: Ensemble, earlier: StarBorder): Fitted {
   for (let pass = 1, expected = earlier; ; pass++) {
-    const { presence, ...border } = borderOfFan(volume, ensemble, fanAround(expected, []));
-    if (pass === FOLLOWING_PASSES)
+    const isLast = pass === FOLLOWING_PASSES;
+    const { presence, ...border } = borderOfFan(volume, ensemble, fanAround(expected, []), !isLast);
+    if (isLast)
       return { fit: { origin: 'earlier', expected, borderPointsMm: [] }, border, presence };
     const growth = meanRadiusMm(border.radiiMm) / meanRadiusMm(earlier.radiiMm);
     expected = {
@@ -157,8 +163,9 @@ function followLearned(volume: Volume, ensemble: Ensemble, earlier: StarBorder):
 function follow(volume: Volume, ensemble: Ensemble, earlier: StarBorder): [Fitted, Fitted?] {
   const learned = followLearned(volume, ensemble, earlier);
   const edges = startFromEarlier(volume, earlier);
-  const border = plainEdge(volume, edges, learned.border);
-  return [learned, border && { ...learned, fit: { ...learned.fit, edges }, border }];
+  const border = plainEdge(volume, edges);
+  if (!border || !isWithin(border, learned.border, edges)) return [learned];
+  return [learned, { ...learned, fit: { ...learned.fit, edges }, border }];
 }
 
 /** The mean distance between two borders. */

@@ -51,6 +51,8 @@ const MAX_GUESSED_SHARE = 0.3;
 const MIN_PRESENCE = 0;
 /** A lesion is dark or bright if it is so toward this share of its surroundings. */
 const ONE_ECHO_SHARE = 0.7;
+/** Along each ray. The checks need fewer than the search for edges does. */
+const CHECKING_BINS = 40;
 const RIM_MM = 0.8;
 /** A mask with a lower Dice against its own star-shaped border has branches or holes. */
 const MIN_STAR_DICE = 0.9;
@@ -145,7 +147,7 @@ function echoOf(profiles: Profiles, { radiiMm }: StarBorder): Echo {
 function lesionOf(volume: Volume, { fit, border, presence }: Fitted): Lesion {
   const { centreMm, radiiMm } = border;
   const reachMm = 1.4 * Math.max(...radiiMm) + 4 * RIM_MM;
-  const profiles = sampleProfiles(volume, fineRays(), centreMm, reachMm);
+  const profiles = sampleProfiles(volume, fineRays(), centreMm, reachMm, CHECKING_BINS);
   const guesses = guessesOf(profiles, border);
   const whole = maskOfStar(border, volume.grid);
   const guessed = trim(finishMask(whole, volume, border, guesses, profiles.sweptMm));
