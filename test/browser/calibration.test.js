@@ -79,5 +79,17 @@ describeIf(hasSharedData)('on the real wire phantom', () => {
     await offer.click();
     await viewer.settled();
     expect(await viewer.fact('Frames')).toBe('103 used, 0 skipped');
+    expect(await viewer.field('Recording').innerText()).toContain('<b>L14<_b>.xml');
+
+    await viewer.press('Calibrate the probe…');
+    const kept = () => viewer.dialog.getByText('<b>L14</b>').count();
+    await viewer.press('Delete <b>L14</b>');
+    await viewer.press('Cancel');
+    expect(await kept()).toBe(1);
+    await viewer.press('Delete <b>L14</b>');
+    await viewer.press('Delete it');
+    await expect(
+      viewer.dialog.getByText('Kept in this browser').waitFor({ state: 'detached' }),
+    ).resolves.toBeUndefined();
   });
 });

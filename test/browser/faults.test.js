@@ -134,7 +134,7 @@ test("a change of study in mid-job shows nothing of the first patient's", async 
   }, CINE.StudyInstanceUID);
   await viewer.panel.getByRole('option', { name: 'Plain cine' }).waitFor({ state: 'attached' });
   release();
-  await viewer.alert(/Tracking is missing/);
+  await viewer.panel.getByText('This cine has no tracking').waitFor();
   const held = await viewer.state(({ study, recordings, ultrasound }) => [
     study.PatientID,
     recordings,

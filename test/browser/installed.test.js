@@ -90,4 +90,17 @@ test('a damaged plugin leaves the viewer working', async () => {
   await viewer.page.getByRole('cell', { name: 'Ball' }).first().click();
   await viewer.page.getByRole('button', { name: 'Basic Viewer' }).first().waitFor();
   expect(await viewer.page.getByRole('button', { name: 'Freehand' }).count()).toBe(0);
+  await viewer.openStudy(STUDY.StudyInstanceUID);
+  await viewer.alert('Freehand 3D Ultrasound did not load');
+});
+
+test('at its own address, a slow plugin is waited for', async () => {
+  const viewer = await install(OPTIONS);
+  await viewer.page.route('**/mode.js', async (route) => {
+    await viewer.alert('is still loading');
+    await route.continue();
+  });
+  await viewer.openStudy(STUDY.StudyInstanceUID);
+  await viewer.settled();
+  expect(await viewer.page.getByText('is still loading').count()).toBe(0);
 });

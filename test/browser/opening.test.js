@@ -108,7 +108,7 @@ test("a study's untracked cine is explained, and takes poses, a calibration and 
   const server = await serveCine();
   const viewer = await site.browse(server);
   await viewer.page.goto(server.openUrl);
-  await viewer.alert(/Tracking is missing/);
+  await viewer.panel.getByText('This cine has no tracking').waitFor();
   const add = (files) => viewer.chooseFiles('Add poses or calibration…', files);
   await add([poseTable(range(5, (n) => [n / 10, 0, 0, n, 1, 0, 0, 0]))]);
   await viewer.alert(/calibration/);
@@ -135,7 +135,7 @@ test('an import is stored under the patient, and a corrected mask comes back wit
   const server = await serveCine();
   const viewer = await site.browse(server);
   await viewer.page.goto(server.openUrl);
-  await viewer.alert(/Tracking is missing/);
+  await viewer.panel.getByText('This cine has no tracking').waitFor();
   await viewer.chooseFiles('Open files…', [screenCapture(isInFan)]);
   await viewer.panel.getByText('12 used').waitFor();
   expect(await brightest(viewer)).toBeLessThan(255);

@@ -85,6 +85,7 @@ test('each tab fits, has one obvious button, and works by keyboard', async () =>
   const first = await frameIndex();
   while ((await frameIndex()) === first) await page.waitForTimeout(50);
   await viewer.button('Pause').press('Space');
+  await panel.getByText('Advanced').press('Enter');
   await viewer.button('Method…').press('Enter');
   await viewer.dialog.waitFor();
   await page.keyboard.press('Escape');
@@ -213,12 +214,15 @@ test('the volume rendering shows the ball where its outline is', async () => {
   await viewer.choose('Fourth view', '3D');
   await viewer.act('Bone');
   const [ball] = await viewer.blobs('us-3d', 30);
-  const { width, grey } = await viewer.picture('us-3d', { layers: '.fus-marks', channel: 0 });
-  // The first outline's red is 64; the path's is 90.
-  const drawn = [...grey.keys()].filter((at) => Math.abs(grey[at] - 64) <= 1);
-  const middleOf = (all) => all.sort((a, b) => a - b)[all.length >> 1];
-  const [x, y] = [middleOf(drawn.map((at) => at % width)), middleOf(drawn.map((at) => at / width))];
-  expect(Math.hypot(x - ball.x, y - ball.y)).toBeLessThan(0.15 * ball.diameter);
+  const [surface] = await viewer.blobs('us-3d', 200, { layers: '.fus-marks', channel: 3 });
+  expect(Math.hypot(surface.x - ball.x, surface.y - ball.y)).toBeLessThan(0.05 * ball.diameter);
+  expect(surface.diameter / ball.diameter).toBeCloseTo(1, 0.7);
+  // It is lit from the upper left.
+  const blue = await viewer.picture('us-3d', { layers: '.fus-marks', channel: 2 });
+  const [lit, shaded] = [-0.3, 0.3].map((share) =>
+    greyAt(blue, { x: ball.x + share * ball.diameter, y: ball.y + share * ball.diameter }),
+  );
+  expect(lit).toBeGreaterThan(1.5 * shaded);
 });
 
 test('leaving the mode ends its workers and frees its pixels', async () => {

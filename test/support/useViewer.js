@@ -17,10 +17,7 @@ export function useViewer() {
   afterEach(async () => {
     const ended = viewers.splice(0);
     for (const { viewer } of ended) {
-      if (process.env.SCREENSHOTS) {
-        const name = expect.getState().currentTestName.replace(/\W+/g, '-').slice(0, 40);
-        await viewer.page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png` });
-      }
+      await viewer.keepScreen(expect.getState().currentTestName.replace(/\W+/g, '-').slice(0, 40));
       await viewer.page.close();
     }
     for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();

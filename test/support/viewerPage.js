@@ -68,6 +68,12 @@ export class ViewerPage {
     if (await closed.count()) await closed.click();
   }
 
+  /** Into the folder that SCREENSHOTS names, if it names one. */
+  async keepScreen(name) {
+    const folder = process.env.SCREENSHOTS;
+    if (folder) await this.page.screenshot({ path: `${folder}/${name}.png` });
+  }
+
   async openStudy(studyUid) {
     await this.page.goto(`/freehand-us?StudyInstanceUIDs=${studyUid}`);
   }

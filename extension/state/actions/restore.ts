@@ -81,6 +81,7 @@ async function restoreSave(session: Session, save: Save, job: Job): Promise<void
   if (!(await mayDiscard(session))) throw declined();
   const { series, display, saves = [] } = store.getState();
   const uid = visit.recordings[0]?.source?.instances[0].sopInstanceUid;
+  const joined = visit.fixed?.modality === 'US' ? 'beside' : 'fused';
   const isEarlier = newest && newestFirst([save, newest])[0] !== save;
   replaceVisit(session, visit, {
     opened: {
@@ -90,7 +91,7 @@ async function restoreSave(session: Session, save: Save, job: Job): Promise<void
     display: {
       ...display,
       ...FOR_NEW_FIXED,
-      layout: registrationOf(visit) ? 'fused' : 'ultrasound',
+      layout: registrationOf(visit) ? joined : 'ultrasound',
     },
     // A download joins the list only now that it is known to be this patient's.
     saves: save.files && !saves.includes(save) ? newestFirst([save, ...saves]) : saves,

@@ -51,11 +51,14 @@ export function movingFrames(frames: readonly number[], likeness: Likeness): num
 const JUMP = 0.5;
 const JUMP_RATIO = 6;
 
-/** The frames that are far less like the one before than is usual here. */
+/** The frames that are far less like the one before than is usual, here and in the whole cine. */
 export function jumpsIn(frames: readonly number[], { difference }: Likeness): number[] {
   const steps = frames.slice(1).map((frame, at) => difference(frames[at], frame) || 0);
   const most = Math.max(JUMP, JUMP_RATIO * median(steps));
-  return frames.slice(1).filter((_, at) => steps[at] > most);
+  // The tip of a bright structure changes the picture over several frames.
+  const isSudden = (at: number): boolean =>
+    steps[at] > 2 * Math.max(steps[at - 1] ?? 0, steps[at + 1] ?? 0);
+  return frames.slice(1).filter((_, at) => steps[at] > most && isSudden(at));
 }
 
 const JUDGED_FRAMES = 24;

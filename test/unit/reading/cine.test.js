@@ -58,6 +58,11 @@ test('a cine can be trimmed and reversed, or fanned about the face', async () =>
   expect(apartMm(100)).toBeCloseTo(100 * CINE.pixelMm);
 });
 
+test('a jump is named, since tissue is missing there', async () => {
+  const { doubts } = await read(cineDicom([...ONE_PASS.slice(0, 58), ...ONE_PASS.slice(70)]));
+  expect(doubts[1]).toMatch(/^The picture jumps at frame 58,/);
+});
+
 test.each([
   ['never moves', restingAt(40, 30), SLIDE, /probe never moves/],
   ['turns back', [...ONE_PASS, ...ONE_PASS.toReversed()], SLIDE, /comes back/],
