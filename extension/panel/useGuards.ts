@@ -27,9 +27,9 @@ export function useGuards(): Pick<
       if (!isSave || !field.matches('input, textarea, select')) return;
       event.preventDefault();
       event.stopPropagation();
-      // Leaving a field commits its text.
+      // Leaving a field commits its text, which reaches the state through the host a moment later.
       field.blur();
-      if (ultrasound) save(session);
+      if (ultrasound) setTimeout(() => save(session));
     },
   };
 }

@@ -2,8 +2,10 @@
 import { formatDate } from '../../src/formats/dicom/dateTime';
 import { formatMm } from '../../src/geometry/vector';
 import { METHOD_NOTES } from '../../src/reconstruct/options';
-import { describeAlignment, fixedNameOf, statusOfAlignment } from '../../src/visit/align';
+import { describeRegistration } from '../../src/register/registration';
+import { describeAlignment, fixedNameOf, registrationOf } from '../../src/visit/align';
 import { involvesApproximate, isApproximate } from '../../src/visit/doubts';
+import { chainOf } from '../../src/visit/fraction';
 import { hideHostCaptions } from '../host/overlays';
 import { t } from '../host/translation';
 import type { Viewport } from '../host/viewport';
@@ -62,6 +64,14 @@ function detailOf(id: string, state: State): string {
     .join(', ');
 }
 
+/** Where the alignment leads on to a planning CT, it is no better than its weaker link. */
+function alignmentOf(state: State): string {
+  const [registration, chain] = [registrationOf(state), chainOf(state)];
+  return registration && chain
+    ? describeRegistration(registration, chain.status)
+    : describeAlignment(state);
+}
+
 function cautionOf(id: string, state: State): string {
   const isFixedAlone = FIXED_VIEWS.includes(id) && layoutOf(state) !== 'fused';
   if (isFixedAlone ? !state.fixed?.record?.approximate : !involvesApproximate(state)) return '';
@@ -79,7 +89,7 @@ export const captionOf = (
     ? [
         titleOf(id, state),
         detailOf(id, state),
-        state.fixed ? t(describeAlignment(state)) : '',
+        state.fixed ? t(alignmentOf(state)) : '',
         t(cautionOf(id, state)),
       ]
     : ['', '', '', ''];
@@ -92,7 +102,7 @@ function addCaption(context: ViewportContext, { id, element, removed }: Viewport
   lines[0].style.color = PLANE_COLOURS[id] ?? '';
   function update(state: State): void {
     captionOf(id, state).forEach((text, n) => (lines[n].textContent = text));
-    lines[2].dataset.status = statusOfAlignment(state) ?? 'none';
+    lines[2].dataset.status = chainOf(state)?.status ?? 'none';
     box.toggleAttribute('data-tracker-axes', state.fixed?.modality === 'US');
   }
   element.append(box);
@@ -103,6 +113,7 @@ function addCaption(context: ViewportContext, { id, element, removed }: Viewport
       state.ultrasound,
       state.fixed,
       state.registrations,
+      state.treatments,
       layoutOf(state),
       state.display.showsFlow,
       slab,

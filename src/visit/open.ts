@@ -11,6 +11,7 @@ import { centroid, isRigid } from '../geometry/rigid';
 import { cross, normalize, scale } from '../geometry/vector';
 import type { UltrasoundVolume } from '../register/images';
 import { areOnePatient, isSamePatient } from '../register/patient';
+import { showsSpeckle } from '../sweep/cine/likeness';
 import { runInWorker, type Job } from '../workers/job';
 import { listSweeps } from './sweepList';
 import { EMPTY_VISIT, type Visit } from './visit';
@@ -121,8 +122,8 @@ export function newVisit(read: ReadUltrasound, origin: VisitOrigin = {}): Visit 
   const filing = filingOf(read, study);
   checkOneFrameOfReference(recordings);
   const { frameOfReferenceUid = newUid() } = volume ?? recordings[0].sweep;
-  // Nothing else takes the hand's tremor out of an untracked cine.
-  const steady = recordings.some(({ travel }) => travel);
+  // Nothing else takes the hand's tremor out of a cine. With no speckle, it would bend the anatomy.
+  const steady = recordings.some(({ travel, sweep }) => travel && showsSpeckle(sweep));
   const inputs = { recordings, sweepList: listSweeps(recordings), steady, options };
   const visit = { ...EMPTY_VISIT, ...filing, ...inputs, frameOfReferenceUid };
   if (!volume) return { ...visit, imported };

@@ -48,6 +48,10 @@ export const likenessIn = memoize((sweep: Sweep): Likeness => {
   const norms = textures.map((texture) => Math.sqrt(product(texture, texture)));
   return {
     difference: (a, b) => 1 - product(textures[a], textures[b]) / (norms[a] * norms[b]),
-    hasSpeckle: (frame) => textures[frame].filter(Boolean).length > textures[frame].length / 2,
+    hasSpeckle: (frame) => textures[frame].filter(Boolean).length > textures[frame].length / 3,
   };
 });
+
+/** By its middle frame. */
+export const showsSpeckle = (sweep: Sweep): boolean =>
+  likenessIn({ ...sweep, frames: [sweep.frames[sweep.frames.length >> 1]] }).hasSpeckle(0);
