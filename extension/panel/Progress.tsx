@@ -35,7 +35,7 @@ export function CopyButton({ text, children, ...button }: CopyProps): ReactEleme
 
 /** An activity's progress with a way to cancel, or why it stopped with a way to try again. */
 export function Progress({ of: name }: { readonly of: ActivityName }): ReactElement | null {
-  const [session, { activities, optionRequest }] = useApp();
+  const [session, { activities, optionRequest, requested }] = useApp();
   const activity = activities[name];
   // A dialog is asking for what the error says is missing.
   if (!activity || (name === 'open' && optionRequest)) return null;
@@ -75,7 +75,9 @@ export function Progress({ of: name }: { readonly of: ActivityName }): ReactElem
         </CopyButton>
         <Button
           link
-          onClick={() => (name === 'open' ? dismissRequest(session) : stop(session, name))}
+          onClick={() =>
+            name === 'open' && !requested?.cine ? dismissRequest(session) : stop(session, name)
+          }
         >
           Dismiss
         </Button>

@@ -2,6 +2,7 @@ import { useCallback, type ReactElement } from 'react';
 import type { Volume } from '../../src/geometry/grid';
 import { t } from '../host/translation';
 import { changeDisplay } from '../state/actions/display';
+import { recordingsIn } from '../state/choices';
 import { windowOfData } from '../state/derived';
 import { blend, GREY_ONLY } from '../viewports/blend';
 import { useApp } from './appContext';
@@ -49,7 +50,8 @@ function FirstPlane({ plane }: { readonly plane: Volume }): ReactElement {
 
 /** Shown in place of the three planes while there is no volume. */
 export function StartPage(): ReactElement {
-  const [, { display, activities, study, isReady, firstPlane, ultrasound, requested }] = useApp();
+  const [, { display, activities, study, isReady, firstPlane, ultrasound, requested, series }] =
+    useApp();
   const names = ['open', 'reconstruct', 'restore'] as const;
   const isBusy =
     !isReady ||
@@ -58,7 +60,10 @@ export function StartPage(): ReactElement {
   const hasStopped = names.some((name) => activities[name]);
   if (display.graphicsLost) return <GraphicsLost />;
   const cine = requested?.cine;
-  const idle = study ? 'This study has no tracked sweep and no cine' : 'Freehand 3D Ultrasound';
+  const idle =
+    study && recordingsIn(series).length === 0
+      ? 'This study has no tracked sweep, and no cine to stack'
+      : 'Freehand 3D Ultrasound';
   const title = cine ? 'How did the probe move?' : hasStopped ? 'No volume to show' : idle;
   return (
     // Otherwise the host would use the first press only to activate this pane.

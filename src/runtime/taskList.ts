@@ -4,6 +4,7 @@ import {
   readArrivedFramesTask,
   readArrivedHeaderTask,
   readBlobsTask,
+  readCineTask,
   readLagTask,
 } from '../blobs/blobTasks';
 import { copyMaskTask, marginTask } from '../measure/derivedMasks';
@@ -22,6 +23,7 @@ export const taskList: readonly Task<never, unknown>[] = [
   readBlobsTask,
   readArrivedFramesTask,
   readArrivedHeaderTask,
+  readCineTask,
   readLagTask,
   ...alignmentFileTasks,
   ...visitTasks,

@@ -3,13 +3,13 @@ import { InputError } from '../common/errors';
 import { newUid } from '../formats/dicom/uids';
 import { moveStructure } from '../formats/values/structure';
 import { compose, fromColumns, transformPoint, translation, type Affine } from '../geometry/affine';
-import { add, distance, perAxis, scale, subtract, type Vec3 } from '../geometry/vector';
+import { add, distance, dot, perAxis, scale, subtract, type Vec3 } from '../geometry/vector';
 import { correctionAt, withTravel } from '../recording/cine';
 import { amountOf, crossesFrames, withAmount, type Travel } from '../sweep/cine/motion';
 import type { Job } from '../workers/job';
 import { structureOf } from './placement';
 import { outlinesOf } from './results';
-import { ULTRASOUND, type NamedOutline, type Visit } from './visit';
+import { ULTRASOUND, type NamedCaliper, type NamedOutline, type Visit } from './visit';
 
 type Move = (pointMm: Vec3) => Vec3;
 
@@ -55,6 +55,15 @@ function linearised(move: Move, centreMm: Vec3): Affine {
   return compose(fromColumns(x, y, z, move(centreMm)), translation(scale(centreMm, -1)));
 }
 
+/** It keeps the plane of its view, if it still lies in that. */
+function movedCaliper(old: NamedCaliper, move: Move): NamedCaliper {
+  if (old.image !== ULTRASOUND) return old;
+  const [pointsMm, normal] = [old.pointsMm.map(move), old.viewPlaneNormal];
+  const isInPlane =
+    normal && pointsMm.every((point) => Math.abs(dot(subtract(point, pointsMm[0]), normal)) < 0.05);
+  return { ...old, pointsMm, viewPlaneNormal: isInPlane ? normal : undefined };
+}
+
 async function movedOutline(old: NamedOutline, move: Move, job: Job): Promise<NamedOutline> {
   if (old.image !== ULTRASOUND) return old;
   const structure = moveStructure(structureOf(old), linearised(move, old.metrics.centreMm));
@@ -84,11 +93,7 @@ export async function withCorrectedTravel(
     frameOfReferenceUid: newUid(),
     imported: { files, options: { ...options, cine: { ...options?.cine, ...to } } },
     outlines: await Promise.all(visit.outlines.map((each) => movedOutline(each, move, job))),
-    calipers: visit.calipers.map((each) =>
-      each.image === ULTRASOUND
-        ? { ...each, pointsMm: each.pointsMm.map(move), viewPlaneNormal: undefined }
-        : each,
-    ),
+    calipers: visit.calipers.map((each) => movedCaliper(each, move)),
     landmarks: visit.landmarks.map((pair) => ({ ...pair, usMm: move(pair.usMm) })),
     registrations: visit.registrations.filter(({ movingId }) => movingId !== ULTRASOUND),
   };

@@ -8,7 +8,12 @@ import { configFile } from '../support/plus';
 import { range } from '../support/sweeps';
 import { useViewer } from '../support/useViewer';
 
-const STUDY = { PatientID: 'BALL', PatientName: 'Ball^Phantom', StudyInstanceUID: '2.25.1' };
+const STUDY = {
+  PatientID: 'BALL',
+  PatientName: 'Ball^Phantom',
+  StudyInstanceUID: '2.25.1',
+  StudyDate: '20260304',
+};
 const MARKS = { layers: '.fus-marks' };
 const site = useViewer();
 const sweep = ballDicom(STUDY);
@@ -60,6 +65,8 @@ test('frames play after any change of view, and the fourth view is tied to the p
       await viewer.page.waitForTimeout(150);
     }
     expect([seen.size, await viewer.view('us-frames').isVisible()]).toEqual([4, true]);
+    await viewer.page.keyboard.press('c');
+    await viewer.button('Play the frames').waitFor();
   }
   async function expectCrosshair(id) {
     const [ball] = await viewer.blobs(id, id === 'us-3d' ? 30 : 165);
@@ -131,7 +138,7 @@ test('a slab holds its Doppler and gives the slice numbers back; depth starts at
 
   await viewer.tab('Align');
   const offered = await viewer.field('Align to').locator('option').allInnerTexts();
-  expect(offered).toEqual([expect.stringMatching(/^US: Ball sweep \(this study, \d{4}-/)]);
+  expect(offered).toEqual(['US: Ball sweep (this study, 2026-03-04)']);
 });
 
 test('controls stay under the pointer, keys work from any field, and a length keeps its name and view', async () => {

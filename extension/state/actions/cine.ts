@@ -30,8 +30,12 @@ export function answerCine(session: Session, answer: ReadOptions): void {
 
 /** Asks again about the cine that is open. */
 export function changeCine(session: Session): void {
+  const { opened, imported } = session.store.getState();
   stop(session, 'open');
-  set(session, { requested: session.store.getState().opened, givenUp: undefined });
+  set(session, {
+    requested: opened && { ...opened, options: imported?.options },
+    givenUp: undefined,
+  });
 }
 
 /** Spreads the frames so that this length is the one that is known. */
