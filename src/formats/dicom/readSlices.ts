@@ -24,6 +24,7 @@ import { identityOf, sourceSeriesOf } from './identity';
 import { parseDicom } from './parse';
 import { frameCountOf, hasPixels } from './pixels';
 import { readRecord } from './record';
+import { isVolumeInstance } from './stacks/volumeInstance';
 import { chooseStack } from './stacks/chooseStack';
 import { findStacks, imageTypeOf, type Slice, type Stack } from './stacks/findStacks';
 import { gridOfSlices } from './stacks/stackGrid';
@@ -173,7 +174,14 @@ export async function readDicomVolume(
   files: readonly InputFile[],
   choice: VolumeChoice,
 ): Promise<LoadedVolume> {
-  const images = await readImages(files);
+  const all = await readImages(files);
+  const modalityOf = ({ dataset }: Image): string | undefined => text(dataset, 'Modality');
+  // A study's folder also holds its sweeps, whose frames are no slices.
+  const hasWanted =
+    choice.modality !== 'US' && all.some((image) => modalityOf(image) === choice.modality);
+  const images = all.filter(
+    (image) => !(hasWanted && modalityOf(image) === 'US' && !isVolumeInstance(image.dataset)),
+  );
   const stacks = await stacksOf(images);
   if (stacks.length === 0) {
     throw new InputError(

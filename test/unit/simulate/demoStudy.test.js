@@ -3,6 +3,7 @@ import { outlineDemo } from '../../../bench/measure/demoLesions';
 import { text } from '../../../src/formats/dicom/dataset';
 import { parseDicom } from '../../../src/formats/dicom/parse';
 import { readPlanning } from '../../../src/formats/dicom/readPlanning';
+import { readVolume } from '../../../src/formats/volume/readVolume';
 import { add, distance } from '../../../src/geometry/vector';
 import { maskCentreMm, maskVolumeMl } from '../../../src/image/mask';
 import { outlineAcross } from '../../../src/measure/outline';
@@ -54,6 +55,11 @@ test("its plan has the nodule as its target, with the isocentre there, on the CT
   expect([name, roiType, others.length]).toEqual(['Nodule', 'GTV', 3]);
   expect(maskVolumeMl(mask)).toBeCloseTo(0.96, 1.3);
   expect(distance(maskCentreMm(mask), NODULE.centreMm)).toBeLessThan(0.7);
+});
+
+test('the CT is found among all its files', async () => {
+  const { modality, grid } = await readVolume(files, { modality: 'CT' });
+  expect([modality, grid.size]).toEqual(['CT', [184, 152, 64]]);
 });
 
 describeIf(hasProgram('dciodvfy'))('dciodvfy', () => {
