@@ -36,7 +36,6 @@ test("an outline starts from the plan's, gets a margin and an approval, and join
   await viewer.act('Approve');
   await viewer.field('Margin').fill('2');
   await viewer.act('Add it as an outline');
-  await viewer.expand('For the plan');
   await viewer.choose('ROI type', 'PTV');
 
   await viewer.tab('Save');

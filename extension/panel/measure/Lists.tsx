@@ -29,7 +29,7 @@ import type { State } from '../../state/state';
 import { useApp } from '../appContext';
 import { Button, Disclosure, Note } from '../controls';
 import { Lesion } from './Lesion';
-import { ForPlanning, PlanStructures } from './Planning';
+import { PlanStructures } from './Planning';
 
 interface ItemProps {
   readonly name: string;
@@ -102,7 +102,6 @@ function OutlineItem({ outline }: { readonly outline: NamedOutline & Finding }):
       onFocus={() => changeDisplay(session, { selectedOutlineId: outline.id })}
     >
       <Lesion finding={outline} isSelected={isSelected} />
-      {isSelected && <ForPlanning outline={outline} />}
     </Item>
   );
 }

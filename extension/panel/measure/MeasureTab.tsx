@@ -15,6 +15,7 @@ import { CopyButton, Progress } from '../Progress';
 import { ToolButton } from '../ToolButton';
 import { CaliperList, OutlineList } from './Lists';
 import { EditTools, OtherOutlineTools } from './OutlineTools';
+import { ForPlanning } from './Planning';
 
 const PROMPTS: Partial<Record<Tool['name'], string>> = {
   stroke: 'Drag across the lesion, from edge to edge, in any plane.',
@@ -118,6 +119,7 @@ export function MeasureTab(): ReactElement {
       <Progress of="outline" />
       <OutlineList />
       {selected && <EditTools outline={selected} />}
+      {selected && <ForPlanning outline={selected} />}
       <OtherOutlineTools />
       <Heading>Measurements</Heading>
       <CaliperList />

@@ -103,7 +103,7 @@ export function ForPlanning({ outline }: Props): ReactElement | null {
   if (!hasContours && planChoicesOf(state).length === 0) return null;
   const { roiType = DEFAULT_ROI_TYPE } = outline;
   return (
-    <Disclosure title="For the plan">
+    <Disclosure title={`${t('For the plan')}: ${outline.name}`}>
       <Select<string>
         label="ROI type"
         value={roiType}

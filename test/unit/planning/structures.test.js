@@ -6,7 +6,10 @@ import { parseDicom } from '../../../src/formats/dicom/parse';
 import { ROI_LISTS } from '../../../src/formats/dicom/planSet';
 import { readRegistration } from '../../../src/formats/dicom/readRegistration';
 import { writeStructureSet } from '../../../src/formats/dicom/writeStructureSet';
+import { voxelMm3 } from '../../../src/geometry/grid';
 import { distance } from '../../../src/geometry/vector';
+import { maskCentreMm, maskVolumeMl } from '../../../src/image/mask';
+import { marginTask } from '../../../src/measure/derivedMasks';
 import { sourcesOf, withStoredRegistration } from '../../../src/visit/align';
 import { createEngineOn } from '../../../src/visit/engine';
 import { namedImage, readImage, withFixed } from '../../../src/visit/images';
@@ -23,7 +26,7 @@ import { ballPlusFiles } from '../../support/ballStudy';
 import { blobFiles, memoryArchive } from '../../support/memoryArchive';
 import { planSetOn, TRUE_DICE } from '../../support/planSet';
 import { useJob } from '../../support/pool';
-import { ballMl, blobOf } from '../../support/shapes';
+import { ball, ballMl, blobOf, cubeGrid, draw } from '../../support/shapes';
 
 const job = useJob();
 const engine = createEngineOn(job.pool);
@@ -128,6 +131,14 @@ test("a margin beyond the volume comes back whole, and the plan's structures are
     'Ball',
     'Ball +12 mm',
   ]);
+});
+
+test('a margin of very many voxels gets coarser ones, and keeps its size and place', () => {
+  const mask = draw(cubeGrid(12, 0.15), ball([0.5, 0, 0], 5));
+  const grown = marginTask.perform({ mask, marginMm: 8 });
+  expect(voxelMm3(grown.grid)).toBeCloseTo(0.3 ** 3, 6);
+  expect(Math.cbrt(maskVolumeMl(grown) / ballMl(1))).toBeCloseTo(13, 0.7);
+  expect(distance(maskCentreMm(grown), [0.5, 0, 0])).toBeLessThan(0.05);
 });
 
 test('a recording is filed as a new study of a patient', async () => {
