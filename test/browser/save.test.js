@@ -159,7 +159,7 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
       await viewer.press('Save');
       await viewer.press('Save, marked NOT TRUSTED');
       await viewer.alert(
-        /^Not saved: Volume, Axial slices, Outlines, Measurement report, Findings, Mask.*500/s,
+        /^Not saved: Volume, Axial slices, Outlines, Measurement report, Mask.*500/s,
       );
       await viewer.press('Try again');
       await viewer.act('Save, marked NOT TRUSTED');
@@ -172,7 +172,7 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
           .map(({ Modality }) => Modality)
           .sort()
           .join(),
-      ).toMatch(/^KO,MR,(OT,REG,RTSTRUCT,SEG,SR,US|REG,RTSTRUCT,SEG,SR,US,US)$/);
+      ).toMatch(/^KO,MR,OT,(OT,REG,RTSTRUCT,SEG,SR,US|REG,RTSTRUCT,SEG,SR,US,US)$/);
       expect(sent - 2).toBe(ours.flatMap(({ Instances }) => Instances).length);
       const folderOf = (modality) => site.scratch(modality);
       for (const { Modality, ParentStudy, SeriesDescription, Instances } of [
