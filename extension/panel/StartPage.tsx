@@ -72,7 +72,7 @@ export function StartPage(): ReactElement {
         {firstPlane && !(hasStopped && !isBusy) && <FirstPlane plane={firstPlane} />}
         {!isBusy && <h2>{t(title)}</h2>}
         {!isBusy && cine && (
-          <Note>Answer in the panel. With a tracker's poses, the volume is exact.</Note>
+          <Note>Answer in the panel. If a tracker recorded the probe, add its poses instead.</Note>
         )}
         {names.map((name) => (
           <Progress key={name} of={name} />

@@ -35,6 +35,8 @@ export interface Focus {
   readonly pointMm?: Vec3;
   /** One of the planes is turned to have this normal. */
   readonly normal?: Vec3;
+  /** Planes that are not on screen yet come up with this direction at the top, if they can. */
+  readonly up?: Vec3;
 }
 
 export interface Display {

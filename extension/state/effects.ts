@@ -4,6 +4,7 @@ import { clearUndoHistory } from '../host/history';
 import { notify } from '../host/host';
 import { askBeforeLeaving } from '../host/leaving';
 import { onSeriesPicked, seriesUidOf } from '../host/studySeries';
+import { prepareCine } from './actions/cine';
 import { showFourthView } from './actions/display';
 import { openSeries, rebuildUltrasound } from './actions/open';
 import { openFiles, restore, searchSaved } from './actions/restore';
@@ -55,6 +56,15 @@ export function startEffects(session: Session): void {
     session,
     ({ found, display }) => [display.tab === 'Align' && found],
     ({ display }) => void (display.tab === 'Align' && inspectCandidates(session)),
+  );
+  let preparing: AbortController | undefined;
+  watch(
+    session,
+    ({ requested }) => [requested?.cine],
+    () => {
+      preparing?.abort();
+      prepareCine(session, (preparing = new AbortController()).signal);
+    },
   );
   onFilesDropped(host, (files) => openFiles(session, files));
   onSeriesPicked(host, (uid) => pickThumbnail(session, uid));

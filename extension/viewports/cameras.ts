@@ -9,7 +9,7 @@ import {
 } from '../../src/geometry/affine';
 import { cornersOfGrid } from '../../src/geometry/grid';
 import { centroid } from '../../src/geometry/rigid';
-import { distance, type Vec3 } from '../../src/geometry/vector';
+import { distance, dot, type Vec3 } from '../../src/geometry/vector';
 import { centreOf } from '../../src/register/extent';
 import { fitPlane, middleMm, normalOf, transformPlane, type Plane } from '../../src/sweep/planes';
 import { usToFixedOf } from '../../src/visit/align';
@@ -74,9 +74,20 @@ interface PlaneSet {
   readonly ids: readonly string[];
   readonly groupId: string;
   fitTargetOf(state: State): FitTarget | undefined;
-  initialPlanes(state: State): readonly Plane[];
+  initialPlanes(state: State, focus?: Focus): readonly Plane[];
   /** From an image's coordinates to this set's world. */
   toWorld(state: State, image: ImageName): Affine | undefined;
+}
+
+/** Whether a focus asks for one of the sweep's own planes, the way up that they start. */
+function isUpright({ ultrasound }: State, focus?: Focus): boolean {
+  if (!ultrasound || focus?.image !== 'ultrasound' || !focus.normal || !focus.up) return false;
+  const [normal, up] = [focus.normal, focus.up].map((each) =>
+    transformVector(ultrasound.referenceToWorld, each),
+  );
+  return SWEEP_PLANES.some(
+    (plane) => Math.min(-dot(normalOf(plane), normal), -dot(plane.down, up)) > Math.SQRT1_2,
+  );
 }
 
 const ULTRASOUND_SET: PlaneSet = {
@@ -85,8 +96,10 @@ const ULTRASOUND_SET: PlaneSet = {
   groupId: TOOL_GROUPS.planes,
   fitTargetOf: ({ ultrasound }) =>
     ultrasound && fitTargetOfUltrasound(ultrasound, ultrasound.referenceToWorld),
-  // Once aligned, each plane is oriented like the patient's nearest standard plane.
-  initialPlanes(state) {
+  // Once aligned, each plane is oriented like the patient's nearest standard plane. A measurement that
+  // was drawn before that is shown as it was drawn.
+  initialPlanes(state, focus) {
+    if (isUpright(state, focus)) return SWEEP_PLANES;
     const toWorld = state.fixed?.modality === 'US' ? undefined : this.toWorld(state, 'fixed');
     return toWorld
       ? SWEEP_PLANES.map((each) => orientLike(each, PATIENT_PLANES, invert(toWorld)))
@@ -175,7 +188,7 @@ function controlPlaneSet(context: ViewportContext, set: PlaneSet): void {
     const [onScreen, target] = [viewports.list(set.ids), set.fitTargetOf(state)];
     if (!state.display.viewportsReady || onScreen.length < 3 || !target) return;
     const kept = cameras?.map(({ plane }) => plane);
-    let planes = kept ?? planesThrough(set.initialPlanes(state), target.middleMm);
+    let planes = kept ?? planesThrough(set.initialPlanes(state, pendingFocus), target.middleMm);
     const toWorld =
       pendingFocus && pendingFocus.image !== 'both' && set.toWorld(state, pendingFocus.image);
     if (pendingFocus?.pointMm && toWorld) {

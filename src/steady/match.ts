@@ -67,10 +67,14 @@ function correlate(
   return both / Math.sqrt(ofFrom * ofTo) || 0;
 }
 
+/** The middle of the rough search and its reach, in cells of half the size. */
+export const searchWindowOf = (expected: Shift, reach: Shift): number[] =>
+  [...expected, ...reach].map((cells) => Math.round(cells / 2));
+
 /** The whole frame's shift, to the nearest two cells, from textures of half the size. */
 function roughShift(a: Texture, b: Texture, expected: Shift, reach: Shift): Shift {
   const whole = { left: 0, top: 0, right: a.width, bottom: a.height };
-  const [x, y, reachX, reachY] = [...expected, ...reach].map((cells) => Math.round(cells / 2));
+  const [x, y, reachX, reachY] = searchWindowOf(expected, reach);
   let best = { correlation: -1, dx: x, dy: y };
   for (let dy = y - reachY; dy <= y + reachY; dy++) {
     for (let dx = x - reachX; dx <= x + reachX; dx++) {

@@ -1,5 +1,6 @@
 // Removes tracker jitter and changes of probe pressure, after Treece, Prager, Gee and Berman. Fast
 // motion is taken from the images, and slow motion from the tracker.
+import { shallowEqual } from '../common/memo';
 import { clamp, median } from '../common/statistics';
 import { createYielder } from '../common/yield';
 import { column, compose, fromColumns, transformPoint } from '../geometry/affine';
@@ -10,7 +11,7 @@ import { isTracked, type Frame, type Sweep, type TrackedFrame } from '../sweep/s
 import { mapInWorkers, partOf, type Job } from '../workers/job';
 import { highPassMotion } from './highPass';
 import { blocksOf, layoutFor, type PlacedBlock } from './layout';
-import { matchFramesTask, type BlockMatch, type Shift } from './match';
+import { matchFramesTask, searchWindowOf, type BlockMatch, type Shift } from './match';
 import { AFFINE_TERMS, dotTerms, fitMotion, termsAt } from './motion';
 import type { Motion, MotionFit, NormalisedPoint } from './motion';
 import type { SteadyReport } from './report';
@@ -71,6 +72,12 @@ function trackedShift({ from, to }: Step, [x, y]: readonly number[]): Shift {
 const middleGapMm = ({ aheadMm }: Step): number =>
   Math.abs(aheadMm.reduce((a, b) => a + b)) / aheadMm.length;
 
+/** By the earlier frame's pixels. A cine's frames match the same however far they are spread. */
+const matched = new WeakMap<
+  Uint8Array,
+  { inputs: unknown[]; matches: (BlockMatch | undefined)[] }
+>();
+
 async function matchSteps(
   sweep: Sweep,
   geometry: ImageGeometry,
@@ -86,7 +93,7 @@ async function matchSteps(
   );
   const matches = await mapInWorkers(
     batches,
-    (batch, lane) => {
+    async (batch, lane) => {
       const frames = [batch[0].from, ...batch.map(({ to }) => to)].map(
         ({ index }) => sweep.frames[index].pixels,
       );
@@ -95,10 +102,21 @@ async function matchSteps(
           ? undefined
           : inCells(trackedShift(step, centre)),
       );
-      return lane.run(
+      const inputs = expected.map(
+        (shift, n) =>
+          shift && [frames[n + 1], sweep.mask, ...layout.factors, ...searchWindowOf(shift, reach)],
+      );
+      const known = inputs.map((own, n) => {
+        const last = matched.get(frames[n]);
+        return !own ? [] : last && shallowEqual(last.inputs, own) ? last.matches : undefined;
+      });
+      if (known.every((each) => each !== undefined)) return known;
+      const found = await lane.run(
         matchFramesTask,
         ...withTransferableFrames({ layout, blocks, frames, expected, reach }),
       );
+      inputs.forEach((own, n) => own && matched.set(frames[n], { inputs: own, matches: found[n] }));
+      return found;
     },
     job,
   );
@@ -121,8 +139,9 @@ function fitStep(
       weight: match.weights[axis] / (layout.factors[axis] * pixelMm[axis]) ** 2,
     }));
   });
-  const matched = observations.length / 2;
-  return matched >= Math.max(4, blocks.length / 2) ? fitMotion(observations) : undefined;
+  return observations.length / 2 >= Math.max(4, blocks.length / 2)
+    ? fitMotion(observations)
+    : undefined;
 }
 
 function filterSigmaFramesOf({ frames }: Sweep): number {

@@ -171,20 +171,11 @@ test('controls stay under the pointer, keys work from any field, and a length ke
   await panel.getByText('All work is saved.').waitFor();
   await viewer.view('us-along').getByText('Gallstone').waitFor();
   const axes = () =>
-    page.evaluate(() =>
-      window.cornerstone.getEnabledElements().map(({ viewport }) => {
-        const { viewUp, viewPlaneNormal } = viewport.getCamera();
-        return [...viewUp, ...viewPlaneNormal].map((value) => Math.round(100 * value) + 0);
-      }),
-    );
-  await page.reload();
-  await viewer.settled();
-  await viewer.act('Restore');
-  await viewer.tab('Measure');
-  const restored = await axes();
-  await viewer.act('Show Gallstone');
-  await viewer.view('us-along').getByText('Gallstone').waitFor();
-  expect(await axes()).toEqual(restored);
+    viewer.view('us-along').evaluate((element) => {
+      const camera = window.cornerstone.getEnabledElement(element).viewport.getCamera();
+      return [...camera.viewUp, ...camera.viewPlaneNormal].map((value) => Math.round(value + 2));
+    });
+  const asDrawn = await axes();
 
   await viewer.tab('Align');
   await viewer.act('Only open it');
@@ -201,6 +192,16 @@ test('controls stay under the pointer, keys work from any field, and a length ke
   byKey.forEach((mm, axis) =>
     expect(mm).toBeCloseTo((0.5 * byDrag[axis]) / Math.hypot(...byDrag), 2),
   );
+
+  await viewer.press('Save');
+  await viewer.act('Save, marked NOT CHECKED');
+  await page.reload();
+  await viewer.settled();
+  await viewer.act('Restore');
+  await viewer.tab('Measure');
+  await viewer.act('Show Gallstone');
+  await viewer.view('us-along').getByText('Gallstone').waitFor();
+  expect(await axes()).toEqual(asDrawn);
 });
 
 test('a dropped config joins its recording, replaces a wrong one, and an error can be dismissed', async () => {

@@ -1,12 +1,13 @@
 import { useCallback, useMemo, useState, type FormEvent, type ReactElement } from 'react';
 import { optionRequestOf, type ReadOptions } from '../../../src/formats/values/readOptions';
 import { checkCine, type Cine } from '../../../src/recording/cine';
+import { checkTravel, type CineMotion } from '../../../src/sweep/cine/motion';
 import { t } from '../../host/translation';
 import { messageOf } from '../../state/actions/activity';
 import { answerCine } from '../../state/actions/cine';
 import { dismissRequest } from '../../state/actions/open';
 import { useApp } from '../appContext';
-import { Button, Checkbox, Disclosure, Note, NumberField, parseNumber } from '../controls';
+import { Alert, Button, Checkbox, Disclosure, Note, NumberField, parseNumber } from '../controls';
 import { Slider, ToggleGroup, Warnings } from '../controls';
 
 const KINDS = [
@@ -43,10 +44,9 @@ function FramePicture({
   );
 }
 
-/** Why these frames give no volume, whatever the travel. */
-function problemOf(cine: Cine, options: ReadOptions): unknown {
+function faultOf(check: () => unknown): unknown {
   try {
-    return void checkCine(cine, options);
+    return void check();
   } catch (error) {
     return error;
   }
@@ -71,16 +71,20 @@ export function CineQuestion({ cine, options = {} }: Props): ReactElement {
   const [reverse, setReverse] = useState(last.reverse ?? false);
   const [pixelSize, setPixelSize] = useState(`${options.pixelMm?.[0] ?? ''}`);
   const [accept, setAccept] = useState(options.accept);
+  const [refusal, setRefusal] = useState<unknown>();
   const reading = useMemo(() => {
     const mm = parseNumber(pixelSize) ?? 0;
     return { cine: { trim }, accept, pixelMm: mm > 0 ? [mm, mm] : undefined };
   }, [trim, accept, pixelSize]);
-  const problem = useMemo(() => problemOf(cine, reading), [cine, reading]);
+  const problem = useMemo(() => faultOf(() => checkCine(cine, reading)), [cine, reading]);
   const request = optionRequestOf(problem);
 
   function submit(event: FormEvent): void {
     event.preventDefault();
-    answerCine(session, { ...reading, cine: { [kind]: parseNumber(amount), trim, reverse } });
+    const motion: CineMotion = { [kind]: parseNumber(amount), trim, reverse };
+    const fault = faultOf(() => checkTravel(motion));
+    setRefusal(fault);
+    if (!fault) answerCine(session, { ...reading, cine: motion });
   }
   const end = (label: string, at: 0 | 1): ReactElement => (
     <Slider
@@ -111,6 +115,7 @@ export function CineQuestion({ cine, options = {} }: Props): ReactElement {
       <Button primary type="submit" disabled={Boolean(problem)}>
         Make the volume
       </Button>
+      {Boolean(refusal) && <Alert>{messageOf(refusal)}</Alert>}
       <Disclosure title="Trim or reverse">
         {end('First frame', 0)}
         {end('Last frame', 1)}

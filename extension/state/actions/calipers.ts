@@ -17,12 +17,12 @@ export const removeCaliper = ({ host }: Session, { uid }: NamedCaliper): void =>
   deleteCaliper(host, uid);
 
 export function goToCaliper(session: Session, caliper: NamedCaliper): void {
-  const { uid, pointsMm, viewPlaneNormal: normal } = caliper;
+  const { uid, pointsMm, viewPlaneNormal: normal, viewUp: up } = caliper;
   const image = caliper.image === ULTRASOUND ? 'ultrasound' : 'fixed';
   selectCaliper(session.host, uid);
   // The host draws a caliper only in the viewports of its own image.
   if (!caliper.image) return;
   if (layoutOf(session.store.getState()) !== 'apart')
     showLayout(session, image === 'fixed' ? 'fused' : 'ultrasound');
-  setDisplay(session, { focus: { image, pointMm: centroid(pointsMm), normal } });
+  setDisplay(session, { focus: { image, pointMm: centroid(pointsMm), normal, up } });
 }

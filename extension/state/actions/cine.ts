@@ -1,8 +1,9 @@
 // An untracked cine: the user's word on how its probe moved, and correcting that later.
 import type { ReadOptions } from '../../../src/formats/values/readOptions';
-import { placeCine } from '../../../src/recording/cine';
+import { placeCine, type Cine } from '../../../src/recording/cine';
 import { travelFor, withCorrectedTravel } from '../../../src/visit/cine';
 import { newVisit } from '../../../src/visit/open';
+import { sweepsOf } from '../../../src/visit/reconstruct';
 import type { NamedCaliper, Visit } from '../../../src/visit/visit';
 import type { Job } from '../../../src/workers/job';
 import { visitOf } from '../derived';
@@ -11,6 +12,17 @@ import type { Session } from '../session';
 import { declined, run, stop } from './activity';
 import { commit, mayDiscard, set } from './change';
 import { showOpened } from './open';
+
+/** Matching the frames is half of the work, and needs no answer, so it is done while the user thinks. */
+export function prepareCine({ pool, store }: Session, signal: AbortSignal): void {
+  const { cine, options } = store.getState().requested ?? {};
+  async function steady(read: Cine): Promise<void> {
+    const recordings = [placeCine(read, { ...options, cine: { lengthMm: 1 } })];
+    await sweepsOf(newVisit({ recordings }), { pool, signal });
+  }
+  // Whatever fails here is met again after the answer, and reported then.
+  if (cine) steady(cine.read).catch(() => undefined);
+}
 
 /** Makes the volume of the cine that is being asked about. */
 export function answerCine(session: Session, answer: ReadOptions): void {

@@ -6,8 +6,8 @@ import { convertRecording } from '../../../src/formats/dicom/convertRecording';
 import { transformPoint } from '../../../src/geometry/affine';
 import { distance } from '../../../src/geometry/vector';
 import { outlineAcross } from '../../../src/measure/outline';
-import { correctionAt } from '../../../src/recording/cine';
-import { readRecordings } from '../../../src/recording/readRecordings';
+import { correctionAt, placeCine } from '../../../src/recording/cine';
+import { readCine, readRecordings } from '../../../src/recording/readRecordings';
 import { crossesFrames, probeAt } from '../../../src/sweep/cine/motion';
 import { countFrames, isTracked } from '../../../src/sweep/sweep';
 import { imagesOf, searchAlignment } from '../../../src/visit/align';
@@ -16,7 +16,7 @@ import { reportTextOf } from '../../../src/visit/findings';
 import { imageOfVisit, namedImage, withFixed } from '../../../src/visit/images';
 import { newVisit } from '../../../src/visit/open';
 import { withOutline } from '../../../src/visit/outline';
-import { reconstructVisit } from '../../../src/visit/reconstruct';
+import { reconstructVisit, sweepsOf } from '../../../src/visit/reconstruct';
 import { describeIf, hasSharedData, sharedPath } from '../../support/available';
 import { CINE, CINE_BALL, cineDicom, ONE_PASS, restingAt } from '../../support/cines';
 import { inputFiles } from '../../support/files';
@@ -46,6 +46,16 @@ test('frames at rest are left out, and the others lie where they were taken', as
   const { ultrasound } = await reconstructVisit(newVisit({ recordings: [recording] }), job);
   expect(ultrasound.sweeps).toHaveLength(1);
   expect(ultrasound.steadying[0].framesLeft).toBe(0);
+});
+
+test('steadying gives the same when the frames were matched for another travel before', async () => {
+  const steadied = async (cine, travel) =>
+    (await sweepsOf(newVisit({ recordings: [placeCine(cine, { cine: travel })] }), job)).sweeps;
+  const open = () => readCine([{ name: '', bytes: onePass.slice() }]);
+  const [fresh, used, fan] = [await open(), await open(), { angleDeg: 50, trim: [7, 70] }];
+  await steadied(used, { lengthMm: 1 });
+  const posesOf = ([{ frames }]) => frames.map(({ imageToReference }) => imageToReference);
+  expect(posesOf(await steadied(used, fan))).toEqual(posesOf(await steadied(fresh, fan)));
 });
 
 test('a cine can be trimmed and reversed, or fanned about the face', async () => {
