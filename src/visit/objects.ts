@@ -183,7 +183,7 @@ const report: Planner = (visit, before) => {
 const findings: Planner = (visit) => {
   if (ultrasoundOutlines(visit).length === 0 || typeof OffscreenCanvas === 'undefined')
     return undefined;
-  const derivation = derivationOf(visit, 'Ultrasound findings', placementIn(visit, undefined));
+  const derivation = derivationOf(visit, 'Ultrasound findings', placementOf(visit, 'dicom'));
   return {
     label: 'Findings',
     request: { kind: 'findings', page: findingsPageOf(visit), derivation },
