@@ -2,7 +2,7 @@
 import { InputError } from '../../common/errors';
 import { formatDateTime } from './dateTime';
 import type { Identity } from './identity';
-import { newUid } from './uids';
+import { newStudy } from './modules';
 
 export interface Filing {
   readonly patientId?: string;
@@ -48,18 +48,15 @@ export function filedAs(known: Identity, filing: Filing, recordedAt = new Date()
   checkFiling(filing);
   const { PatientID, PatientName, PatientBirthDate, PatientSex, IssuerOfPatientID } = known;
   const [id = PatientID, name] = [filing.patientId?.trim(), filing.patientName?.trim()];
-  const stamp = formatDateTime(filing.date ? recordingDateOf(filing.date) : recordedAt);
-  const isSameDay = !filing.date || stamp.startsWith(known.StudyDate ?? '-');
+  const study = newStudy(filing.date ? recordingDateOf(filing.date) : recordedAt);
+  const isSameDay = !filing.date || study.StudyDate === known.StudyDate;
   const isSamePerson = id === PatientID && (name ?? PatientName) === PatientName;
   if (known.StudyInstanceUID && isSamePerson && isSameDay && !filing.newStudy) return known;
   return {
     ...(id === PatientID && { PatientName, PatientBirthDate, PatientSex, IssuerOfPatientID }),
     ...(name && { PatientName: name }),
     PatientID: id,
-    StudyInstanceUID: newUid(),
-    StudyDate: stamp.slice(0, 8),
-    StudyTime: stamp.slice(8, 14),
-    StudyID: '1',
+    ...study,
     StudyDescription: filing.description?.trim() ?? 'Freehand 3D ultrasound',
   };
 }
