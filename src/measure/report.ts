@@ -2,7 +2,8 @@ import { InputError } from '../common/errors';
 import type { Derivation, WrittenSeries } from '../formats/dicom/derived';
 import { writeReport, type ReportContent } from '../formats/dicom/writeReport';
 import { CALIPER_POINTS, type Caliper } from '../formats/values/report';
-import { sectionAt, type Surface } from '../geometry/surface';
+import { invert, transformPoint } from '../geometry/affine';
+import { moveSurface, sectionAt, type Surface } from '../geometry/surface';
 import { withKeyholes } from '../geometry/loops';
 import type { Vec3 } from '../geometry/vector';
 import { valuesOf } from './calipers';
@@ -28,6 +29,24 @@ function axialContours(surface: Surface): Vec3[][] {
   );
 }
 
+/** Enough for a border on screen. */
+const SECTION_POINTS = 100;
+
+function middleSection(
+  surface: Surface,
+  centreMm: Vec3,
+  { grid, slices }: ReportContent['images'],
+): ReportContent['structures'][number]['section'] {
+  // Uneven slices were resampled, so their pixels are not the grid's.
+  if (!grid || !slices || slices.some(({ gridZ }) => gridZ !== undefined)) return undefined;
+  const toIndex = invert(grid.indexToWorld);
+  const z = Math.round(transformPoint(toIndex, centreMm)[2]);
+  const [loop] = sectionAt(moveSurface(surface, toIndex), z).sort((a, b) => b.length - a.length);
+  if (!loop || !slices[z]) return undefined;
+  const every = Math.ceil(loop.length / SECTION_POINTS);
+  return { slice: slices[z], pixels: [...loop.filter((_, n) => n % every === 0), loop[0]] };
+}
+
 /** Measures each mask and caliper where it now lies, and writes the DICOM report. */
 export function measurementReport(request: ReportRequest, derivation: Derivation): WrittenSeries {
   const structures = request.structures.map((structure) => {
@@ -37,6 +56,7 @@ export function measurementReport(request: ReportRequest, derivation: Derivation
       ...structure,
       figures: figuresOf(finding),
       longestEndsMm: metrics.longestEndsMm,
+      section: middleSection(surface, metrics.centreMm, request.images),
       changes: changesIn(finding).map(describeChange).join(' '),
       contoursMm: request.segmentation ? [] : axialContours(surface),
     };

@@ -64,14 +64,12 @@ test("the example writes a whole visit, which we restore and OHIF's own viewer s
   await page
     .locator('[data-cy^="study-browser-thumbnail"]', { hasText: 'Ultrasound measurements' })
     .dblclick();
-  await page.locator('[data-cy="viewport-pane"]').getByText('SR', { exact: true }).waitFor();
-  await page.waitForFunction(() => {
-    const image = window.cornerstone.getEnabledElements()[0]?.viewport.getCornerstoneImage?.();
-    return (
-      image &&
-      window.cornerstone.metaData.get('generalSeriesModule', image.imageId).modality === 'US'
-    );
-  });
+  const pane = page.locator('[data-cy="viewport-pane"]');
+  await pane.getByText('Derived ultrasound volume').waitFor();
+  await pane
+    .locator('svg text', { hasText: /Volume/ })
+    .first()
+    .waitFor();
 });
 
 /** Runs in Node and in the page. */
@@ -139,7 +137,7 @@ test('the viewer, the command line and the library give the same voxels, matrix 
 
   const files = [earlier, sweep].map((bytes, n) => ({ name: scratch(`${n}.dcm`), bytes }));
   for (const { name, bytes } of files) writeFileSync(name, bytes);
-  const [prior, own, volume] = [files[0].name, files[1].name, scratch('volume.nrrd')];
+  const [prior, own, volume] = [files[0].name, files[1].name, scratch('volume.dcm')];
   cliJson('reconstruct', own, '--steady', '--axes', 'sweep', '-o', volume);
   const { usToFixed, status } = cliJson('register', own, '--steady', '--prior', prior);
   expect({

@@ -2,6 +2,8 @@
 import type { Vec3 } from '../../geometry/vector';
 import { attributes, items, text, type Dataset } from './dataset';
 import { code } from './derived';
+import type { SliceImage } from './identity';
+import { instanceReferences } from './references';
 
 export const REPORT_SOP_CLASS = '1.2.840.10008.5.1.4.1.1.88.34';
 export const PRIVATE_SCHEME = '99FREEHANDUS';
@@ -84,7 +86,8 @@ const CONCEPTS = {
 } as const;
 
 export type Concept = keyof typeof CONCEPTS;
-type Relationship = 'CONTAINS' | 'HAS CONCEPT MOD' | 'HAS OBS CONTEXT' | 'INFERRED FROM';
+type Relationship =
+  'CONTAINS' | 'HAS CONCEPT MOD' | 'HAS OBS CONTEXT' | 'INFERRED FROM' | 'SELECTED FROM';
 
 const codeOf = (concept: Concept): Dataset => {
   const [value, scheme, meaning] = CONCEPTS[concept];
@@ -144,6 +147,20 @@ export const pointsItem = (
     GraphicType,
     GraphicData: pointsMm.flat(),
     ReferencedFrameOfReferenceUID,
+  });
+
+/** A line on one image, through the centres of these columns and rows. */
+export const pixelsItem = (
+  concept: Concept,
+  pixels: readonly (readonly number[])[],
+  image: SliceImage,
+): Dataset =>
+  contentItem('INFERRED FROM', 'SCOORD', concept, {
+    GraphicType: 'POLYLINE',
+    GraphicData: pixels.flat().map((index) => index + 0.5),
+    ContentSequence: contentItem('SELECTED FROM', 'IMAGE', 'source', {
+      ReferencedSOPSequence: instanceReferences([image]),
+    }),
   });
 
 export function childrenNamed(parent: Dataset | undefined, concept: Concept): Dataset[] {

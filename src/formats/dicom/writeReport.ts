@@ -11,7 +11,7 @@ import {
   type VolumeImages,
   type WrittenSeries,
 } from './derived';
-import type { SourceSeries } from './identity';
+import type { SliceImage, SourceSeries } from './identity';
 import { recordModule } from './record';
 import { instanceReferences, unlessEmpty } from './references';
 import * as sr from './srContent';
@@ -20,6 +20,11 @@ import { uidFrom } from './uids';
 interface ReportedStructure extends Structure {
   readonly figures: readonly { name: sr.Concept; value: number; unit: sr.Concept }[];
   readonly longestEndsMm: readonly [Vec3, Vec3];
+  /** Its border in the middle one of the stored slices that cut it, as closed columns and rows. */
+  readonly section?: {
+    readonly slice: SliceImage;
+    readonly pixels: readonly (readonly number[])[];
+  };
   /** How it has changed, in words. */
   readonly changes: string;
   /** Closed and axial. They stand for the structure where no segmentation does. */
@@ -30,7 +35,7 @@ export interface ReportContent {
   readonly structures: readonly ReportedStructure[];
   readonly calipers: readonly (Caliper & { readonly values: readonly CaliperValue[] })[];
   /** What was measured. */
-  readonly images: Pick<VolumeImages, 'identity' | 'source'>;
+  readonly images: Pick<VolumeImages, 'identity'> & Partial<VolumeImages>;
   /** Of the same structures, in the same order, and in the report's study. */
   readonly segmentation?: SourceSeries;
   readonly keyImages?: SourceSeries;
@@ -77,17 +82,17 @@ function regionItems(
   return [...(Array.isArray(region) ? region : [region]), ...sources];
 }
 
+/** OHIF's own viewer fails on a group with no coordinates, and finds its image only by a section. */
 function structureNumbers(structure: ReportedStructure, frameUid: string): Dataset[] {
-  // OHIF's own viewer fails on a group that has no coordinates.
-  const line = sr.pointsItem(
-    'INFERRED FROM',
-    'source',
-    'POLYLINE',
-    structure.longestEndsMm,
-    frameUid,
-  );
-  return structure.figures.map(({ name, value, unit }) =>
-    sr.numberItem(name, value, unit, name === 'longest diameter' ? line : undefined),
+  const { figures, section, longestEndsMm } = structure;
+  const [placed, place] = section
+    ? ['volume', sr.pixelsItem('source', section.pixels, section.slice)]
+    : [
+        'longest diameter',
+        sr.pointsItem('INFERRED FROM', 'source', 'POLYLINE', longestEndsMm, frameUid),
+      ];
+  return figures.map(({ name, value, unit }) =>
+    sr.numberItem(name, value, unit, name === placed ? place : undefined),
   );
 }
 
