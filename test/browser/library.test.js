@@ -35,7 +35,7 @@ test("the example writes a whole visit, which we restore and OHIF's own viewer s
     scratch('in'),
     scratch('out'),
   );
-  expect(Number(/Nodule: ([\d.]+) ml/.exec(printed)[1])).toBeCloseTo(0.96, 0.4);
+  expect(Number(/Nodule:.*?([\d.]+) ml/s.exec(printed)[1])).toBeCloseTo(0.96, 0.4);
   expect(readdirSync(scratch('out'))).toEqual(
     expect.arrayContaining(
       ['volume', 'segmentation', 'report', 'registration', 'structureSet', 'manifest'].map(
@@ -98,7 +98,7 @@ async function inBundledPage(seedMm) {
   );
   const output = { path: scratch('page') };
   const stats = await promisify(webpack)({ mode: 'none', entry, output });
-  expect(stats.toString('errors-warnings')).toBe('');
+  expect([...stats.compilation.errors, ...stats.compilation.warnings]).toEqual([]);
   writeFileSync(
     scratch('page/index.html'),
     '<meta charset="utf-8"><script src="main.js"></script>',

@@ -77,6 +77,7 @@ const CONCEPTS = {
     PRIVATE_SCHEME,
     'Doubling time since first visit',
   ],
+  caution: ['CAUTION', PRIVATE_SCHEME, 'Caution'],
   mm: ['mm', 'UCUM', 'millimeter'],
   mm2: ['mm2', 'UCUM', 'square millimeter'],
   ml: ['ml', 'UCUM', 'milliliter'],

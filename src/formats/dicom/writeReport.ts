@@ -41,6 +41,8 @@ export interface ReportContent {
   readonly keyImages?: SourceSeries;
 }
 
+const APPROXIMATE = 'Approximate: it crosses the frames of an untracked cine.';
+
 const [VOLUME_GROUP, PLAIN_GROUP] = ['1411', '1501'];
 
 const template = (TemplateIdentifier: string): Dataset =>
@@ -172,6 +174,7 @@ export function writeReport(content: ReportContent, derivation: Derivation): Wri
       ...tracking(sr.TOOL_PREFIX + caliper.tool, caliper.trackingUid ?? series.uid(`caliper ${n}`)),
       ...caliperItems(caliper, frameUid),
       ...comment(caliper.name),
+      ...(caliper.isApproximate ? [sr.textItem('CONTAINS', 'caution', APPROXIMATE)] : []),
     ]),
   ];
   const notes = comment(derivation.method);
