@@ -14,6 +14,8 @@ const FLAT = 0.01;
 export interface Likeness {
   /** From 0 for the same picture to about 1 for unrelated ones. NaN where either is blank. */
   difference(a: number, b: number): number;
+  /** The summed squares of the change, which a bright edge that stays in place does not lower. */
+  change(a: number, b: number): number;
   /** Only speckle tells a place from its mirror image, such as the far side of a ball. */
   hasSpeckle(frame: number): boolean;
 }
@@ -48,6 +50,7 @@ export const likenessIn = memoize((sweep: Sweep): Likeness => {
   const norms = textures.map((texture) => Math.sqrt(product(texture, texture)));
   return {
     difference: (a, b) => 1 - product(textures[a], textures[b]) / (norms[a] * norms[b]),
+    change: (a, b) => norms[a] ** 2 + norms[b] ** 2 - 2 * product(textures[a], textures[b]),
     hasSpeckle: (frame) => textures[frame].filter(Boolean).length > textures[frame].length / 3,
   };
 });

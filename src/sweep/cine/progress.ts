@@ -7,6 +7,8 @@ import type { Likeness } from './likeness';
 const STRIDE = 0.2;
 /** A pulse or a tremor goes back and forth among this many pictures. */
 const RECENT_STRIDES = 3;
+/** Of a stride's usual change. Over a bright edge, frames stay alike although their speckle changes. */
+const CALM = 0.6;
 /** A frame that differs by less was repeated by the recorder. */
 const REPEATED = 5e-4;
 
@@ -41,9 +43,19 @@ export function movingFrames(frames: readonly number[], likeness: Likeness): num
   const strides = stridesOf(fresh, likeness);
   if (strides.length < 3) return [];
   const usual = median(strides.slice(0, -1).map(({ length }) => length));
+  const usualChange = median(
+    strides.slice(1).map(([start], at) => likeness.change(strides[at][0], start)),
+  );
+  function isCalm(stride: readonly number[]): boolean {
+    const later = stride.slice(Math.ceil(usual));
+    return !(
+      median(later.map((frame, at) => likeness.change(stride[at], frame))) >
+      CALM * usualChange
+    );
+  }
   return strides.flatMap((stride, at) => {
     const isLast = at === strides.length - 1;
-    if (stride.length <= (isLast ? usual : 2 * usual + 1)) return stride;
+    if (stride.length <= (isLast ? usual : 2 * usual + 1) || !isCalm(stride)) return stride;
     return thinned(stride, isLast ? Math.max(1, usual / 2) : usual, likeness);
   });
 }

@@ -162,6 +162,11 @@ describeIf(hasSharedData)('real files', () => {
     expect(open(name, { cine: SLIDE, ...more })).rejects.toThrow(message),
   );
 
+  test('a bright ball in changing speckle is not taken for a rest', async () => {
+    const [{ sweep }] = await open('dicom-samples/in/usmf_untracked.dcm', { cine: SLIDE });
+    expect(countFrames([sweep])).toEqual({ used: 60, skipped: 0 });
+  });
+
   test('50 mm of a leg without its poses lie within 3.5 mm of their tracked places', async () => {
     const [leg] = await open('ultrabones/pass1.igs.mha');
     const errorsMm = [];
