@@ -2,7 +2,8 @@
 import { readBlobsTask, type ReadRequest } from '../blobs/blobTasks';
 import { codeOf, InputError } from '../common/errors';
 import { formatDateTime } from '../formats/dicom/dateTime';
-import { UNIDENTIFIED_NAME, type Identity } from '../formats/dicom/identity';
+import { UNIDENTIFIED_NAME } from '../formats/dicom/derivedNames';
+import type { Identity } from '../formats/dicom/identity';
 import { newUid } from '../formats/dicom/uids';
 import type { Recording } from '../formats/values/recording';
 import { column, fromColumns, fromRows, invert, type Affine } from '../geometry/affine';

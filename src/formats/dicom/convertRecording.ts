@@ -1,5 +1,6 @@
 import type { ByteParts } from '../common/bytes';
-import { UNIDENTIFIED_NAME, type Identity } from './identity';
+import { UNIDENTIFIED_NAME } from './derivedNames';
+import type { Identity } from './identity';
 import { newUid, uidFrom } from './uids';
 import { sweepDicomParts, type SweepOptions } from './writeSweep';
 import type { Recording } from '../values/recording';

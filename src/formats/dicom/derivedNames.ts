@@ -14,3 +14,6 @@ export const markedApproximate = (description = ''): string =>
 /** By Image Type's third value and the body part, in the standard's terms and in vendors' own. */
 export const namesHeart = (...terms: unknown[]): boolean =>
   /CARDI|HEART|TRANSTHORACIC|TRANSESOPHAGEAL/.test(`${terms}`);
+
+/** Of a recording that was converted with no patient given. */
+export const UNIDENTIFIED_NAME = 'Unidentified^Recording';

@@ -23,9 +23,6 @@ export const IDENTITY_KEYWORDS = [
 /** The patient and study that an object is filed under, by DICOM keyword. */
 export type Identity = { readonly [Keyword in (typeof IDENTITY_KEYWORDS)[number]]?: string };
 
-/** Of a recording that was converted with no patient given. */
-export const UNIDENTIFIED_NAME = 'Unidentified^Recording';
-
 /** What a derived object needs to refer to its source. */
 export interface SourceSeries {
   readonly seriesInstanceUid: string;
