@@ -172,7 +172,7 @@ describeIf(hasOrthanc, ...['dciodvfy', 'dsrdump', 'plastimatch'].map(hasProgram)
           .map(({ Modality }) => Modality)
           .sort()
           .join(),
-      ).toMatch(/^KO,MR,OT,(OT,REG,RTSTRUCT,SEG,SR,US|REG,RTSTRUCT,SEG,SR,US,US)$/);
+      ).toMatch(/^KO,MR,OT,OT,(OT,REG,RTSTRUCT,SEG,SR,US|REG,RTSTRUCT,SEG,SR,US,US)$/);
       expect(sent - 2).toBe(ours.flatMap(({ Instances }) => Instances).length);
       const folderOf = (modality) => site.scratch(modality);
       for (const { Modality, ParentStudy, SeriesDescription, Instances } of [
