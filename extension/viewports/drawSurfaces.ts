@@ -47,7 +47,7 @@ function brightnessOf(surface: Surface, [x, y, z]: Vec3): Float32Array {
 }
 
 /** The pixels of a parallel projection. In each, the nearest surface wins. */
-export function shadeSurfaces(
+function shadeSurfaces(
   surfaces: readonly ColouredSurface[],
   screenToImage: Affine,
   width: number,

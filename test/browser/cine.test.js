@@ -1,4 +1,5 @@
 // A study that has only a plain cine, held to a ball of known size.
+import { ballDicom } from '../support/ballStudy';
 import { CINE, CINE_BALL, cineDicom, ONE_PASS, restingAt } from '../support/cines';
 import { seriesIn, useViewer } from '../support/useViewer';
 import { PLANES } from '../support/viewerPage';
@@ -67,4 +68,41 @@ test('one answer gives an approximate volume, whose length can be corrected, sav
   await viewer.settled();
   await viewer.act('Restore');
   await viewer.panel.getByText(/^APPROXIMATE.*a slide of 3[12]/).waitFor();
+});
+
+test('a cine beside a sweep can be answered, reversed and left, and is not offered to align to', async () => {
+  const earlier = { ...STUDY, StudyInstanceUID: '2.25.6', StudyDate: '20250101' };
+  const files = [STUDY, earlier].flatMap((study) => [ballDicom(study), cineDicom(ONE_PASS, study)]);
+  const viewer = await site.open(await site.serve(files), STUDY.StudyInstanceUID);
+  await viewer.choose('Recording', 'Ball cine');
+  await viewer.press('Cancel', viewer.panel.locator('form'));
+  expect(await viewer.fact('Frames')).toMatch(/^77 used/);
+  await viewer.choose('Recording', 'Ball cine');
+  await viewer.field('How far').fill(`${CINE.lengthMm}`);
+  await viewer.act('Make the volume');
+  const content = viewer.panel.getByRole('tabpanel');
+  expect(await content.evaluate((each) => each.scrollHeight - each.clientHeight)).toBe(0);
+  async function offCentre() {
+    const [[ball], { width }] = [
+      await viewer.blobs('us-along', 150),
+      await viewer.picture('us-along'),
+    ];
+    return (ball.x - width / 2) / ball.diameter;
+  }
+  const forward = await offCentre();
+  expect(Math.abs(forward) * CINE_BALL.diameterMm).toBeCloseTo(3, 0);
+  await viewer.expand('Correct the length');
+  await viewer.press('Trim, reverse or answer again');
+  await viewer.expand('Trim or reverse');
+  await viewer.field('The probe went the other way').check();
+  await viewer.act('Make the volume');
+  expect(await offCentre()).toBeCloseTo(-forward, 1);
+
+  await viewer.tab('Align');
+  const options = viewer.field('Align to').locator('option');
+  await options.filter({ hasText: 'Ball cine' }).waitFor({ state: 'detached' });
+  expect(await options.allInnerTexts()).toEqual([
+    'US: Ball sweep (other study, 2025-01-01)',
+    'US: Ball sweep (this study)',
+  ]);
 });

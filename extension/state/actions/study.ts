@@ -11,7 +11,6 @@ import {
   type FoundSeries,
 } from '../../host/search';
 import { isSeriesLoaded, listSeries, onSeriesAdded, studyInstance } from '../../host/studySeries';
-import { EXTENSION_ID } from '../../ids';
 import { recordingsIn } from '../choices';
 import { fixedCandidates } from '../derived';
 import type { Session } from '../session';
@@ -81,7 +80,6 @@ export async function inspectCandidates(session: Session): Promise<void> {
   const unclear = fixedCandidates(state).filter(
     (each) =>
       !inspected.has(each) &&
-      each.manufacturer !== EXTENSION_ID &&
       (each.modality === 'US'
         ? each.studyUid !== state.study?.StudyInstanceUID
         : each.instanceCount === 1),
