@@ -57,6 +57,10 @@ export const registration = (pluginUrl: string): string => `
 // <<< ohif-freehand-us
 `;
 
+/** The address that our block in this config loads the plugin from. */
+export const registeredUrl = (config: string): string | undefined =>
+  /new URL\("([^"]*)"/.exec(config.match(BLOCK)?.[0] ?? '')?.[1];
+
 /** The config without our block. The site's own edits, before or after it, are kept. */
 export function withoutRegistration(config: string): string {
   const rest = config.replace(BLOCK, (block: string, version: string, _end, at: number) => {

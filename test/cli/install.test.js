@@ -53,6 +53,35 @@ test('a repeat changes nothing, and removing restores every byte', () => {
   expect(cliJson('install', folder, '--remove').removed).toBe(false);
 });
 
+test('a dry run names the installed version and the changes, and makes none', () => {
+  const folder = siteWith();
+  const fresh = cliJson('install', folder, '--dry-run');
+  expect(fresh.wasInstalled).toBe(false);
+  expect(Object.keys(contentsOf(folder)).sort()).toEqual(Object.keys(FILES).sort());
+  const { pluginUrl, version, changes } = cliJson('install', folder);
+  expect(changes).toEqual(fresh.changes);
+  expect(runCli('install', folder, '--dry-run').stdout).toBe(
+    `Version ${version} is installed. This is version ${version}.\nNothing would change.\n`,
+  );
+  const [config, oldUrl] = [path.join(folder, 'app-config.js'), 'ohif-freehand-us/0.0.1-0123abcd/'];
+  fs.renameSync(path.join(folder, pluginUrl), path.join(folder, oldUrl));
+  fs.writeFileSync(config, fs.readFileSync(config, 'latin1').replace(pluginUrl, oldUrl), 'latin1');
+  const before = contentsOf(folder);
+  const removal = [
+    { action: 'rewrite', path: 'app-config.js' },
+    { action: 'delete', path: oldUrl },
+  ];
+  expect(cliJson('install', folder, '--dry-run')).toMatchObject({
+    installedVersion: '0.0.1',
+    changes: [{ action: 'add', path: pluginUrl }, ...removal],
+  });
+  expect(cliJson('install', folder, '--dry-run', '--remove')).toMatchObject({
+    removed: false,
+    changes: removal,
+  });
+  expect(contentsOf(folder)).toEqual(before);
+});
+
 test("an upgrade replaces the old build, and keeps the site's later edits", () => {
   const old =
     '\n// >>> ohif-freehand-us, format 1.\nload("0.0.1-0123abcd")\n// <<< ohif-freehand-us\n';

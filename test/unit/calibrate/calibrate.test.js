@@ -83,11 +83,9 @@ describe('from wires', () => {
       ...frame,
       pixels: all[(n + 7) % all.length].pixels,
     }));
-    const outcome = await calibrateFromWires(mixed, job).then(
-      ({ trusted }) => trusted,
-      ({ code }) => code,
-    );
-    expect([false, 'WIRES_DO_NOT_FIT']).toContain(outcome);
+    await expect(calibrateFromWires(mixed, job)).rejects.toMatchObject({
+      code: 'WIRES_DO_NOT_FIT',
+    });
   });
 });
 

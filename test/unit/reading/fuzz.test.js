@@ -112,7 +112,8 @@ const rle = joinBytes([
 const rows = poseTable(range(2, (n) => [n, 1, 2, n, 1, 0, 0, 0]));
 const matrices = Float64Array.from(range(2, (z) => shiftRows(1, 2, z).split(' ')).flat());
 const greys = Uint8Array.from(range(6));
-const isPointList = ([{ bytes }]) => readPointList(bytes).flat().every(Number.isFinite);
+const arePoints = (points) => points.length > 0 && points.flat().every(Number.isFinite);
+const isPointList = ([{ bytes }]) => arePoints(readPointList(bytes));
 const ndi = 'Frame,State,Q0,Qx,Qy,Qz,Tx,Ty,Tz';
 const frameFile = (n) =>
   metaFile(
@@ -218,20 +219,28 @@ test.each([
     'landmarks',
     [textFile('l', 'us_x,us_y,us_z,ct_x,ct_y,ct_z\n1,2,3,4.5,5,6\n')],
     ([{ bytes }]) =>
-      readLandmarkTable(bytes).every((pair) =>
-        [...pair.usMm, ...pair.fixedMm].every(Number.isFinite),
-      ),
+      arePoints(readLandmarkTable(bytes).flatMap((pair) => [pair.usMm, pair.fixedMm])),
   ],
   [
     'multipart',
     [textFile('m', '--b\r\nA: 1\r\n\r\none\r\n--b\r\n\r\ntwo\r\n--b--')],
-    ([{ bytes }]) => splitMultipart(bytes, 'b').length <= 2,
+    ([{ bytes }], isDamaged) => {
+      const parts = splitMultipart(bytes, 'b').map((part) => Buffer.from(part));
+      return isDamaged
+        ? parts.length <= 2 && parts.every((part) => Buffer.from(bytes).includes(part))
+        : `${parts}` === 'one,two';
+    },
   ],
   [
     'a download that was cut short',
     [named(sweepFile.subarray(0, -5))],
-    ([{ bytes }]) =>
-      findParts(bytes).every((part) => (startFromBytes(part.bytes)?.frames.length ?? 0) <= 9),
+    // Two of its three frames are whole. Damage may leave none.
+    ([{ bytes }], isDamaged) => {
+      const kept = findParts(bytes).flatMap((part) => startFromBytes(part.bytes)?.frames ?? []);
+      return isDamaged
+        ? kept.length <= 9 && kept.every((frame) => Buffer.from(bytes).includes(frame))
+        : `${kept}` === `${range(24, () => 9)}` && kept.length === 2;
+    },
   ],
 ])('damage to %s gives a sound result or a clear error', (_, files, isSound) =>
   expectNoFault(files, isSound, ROUNDS),
@@ -255,7 +264,7 @@ async function expectNoFault(files, isSound, rounds) {
     const random = seededRandom(seed);
     const bytes = range(1 + (seed % 3)).reduce((sofar) => mutate(sofar, random), first.bytes);
     try {
-      if (!(await isSound([{ ...first, bytes }, ...others]))) faults.set('unsound', seed);
+      if (!(await isSound([{ ...first, bytes }, ...others], true))) faults.set('unsound', seed);
     } catch (error) {
       if (!(error instanceof InputError)) faults.set(error.stack.split('\n', 3).join(), seed);
     }
