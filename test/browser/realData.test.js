@@ -35,6 +35,27 @@ describeIf(hasSharedData)('real images', () => {
     expect((await viewer.downloaded('Save')).bytes.length).toBeGreaterThan(1e6);
   });
 
+  test("a leg aligns to its bone's CT", async () => {
+    const viewer = await openFiles(sharedPath('data/ultrabones/pass3.igs.mha'));
+    await viewer.tab('Align');
+    await viewer.chooseFiles('Open an image from files…', [
+      sharedPath('data/ultrabones/bone_ct.mha'),
+    ]);
+    await viewer.settled();
+    await viewer.press('Align');
+    await viewer.stands('Aligned automatically, trusted');
+    // The poses are in the CT's coordinates, so the truth is no motion.
+    const usToFixed = await viewer.usToFixed();
+    const { size, indexToWorld } = await viewer.state(({ ultrasound }) => ultrasound.volume.grid);
+    const centreMm = transformPoint(
+      indexToWorld,
+      size.map((count) => count / 2),
+    );
+    expect(figure('leg, mm', distance(transformPoint(usToFixed, centreMm), centreMm))).toBeLessThan(
+      6,
+    );
+  });
+
   test("a brain's ultrasound volume aligns to its MR, and its tumour is outlined by a stroke", async () => {
     const inCase = (name) => sharedPath('data/resect/case23', name);
     const viewer = await openFiles(inCase('us.nii.gz'));
