@@ -17,7 +17,7 @@ const RADIUS_MM = 10;
 const ISOCENTRE_OFF_MM = 9;
 const SPECKLE = 0.25;
 
-export function ballMask(centreMm: Vec3, radiusMm: number): Volume {
+function ballMask(centreMm: Vec3, radiusMm: number): Volume {
   const count = 4 * radiusMm + 3;
   const grid = axisAlignedGrid(
     perAxis(() => count),
@@ -69,7 +69,7 @@ function placeIn(volume: Volume, random: Random): Vec3 {
   return deepest[Math.floor(random() * 12)];
 }
 
-export interface TargetOutcome {
+interface TargetOutcome {
   readonly trusted: boolean;
   readonly errorMm: number;
   /** Of the fit to the whole image. */
@@ -78,7 +78,7 @@ export interface TargetOutcome {
   readonly seconds: number;
 }
 
-export async function runTargetTrial(
+async function runTargetTrial(
   volume: Volume,
   seed: number,
   job: Job,

@@ -49,7 +49,7 @@ export const hasPatientAxes = (visit: Visit): boolean =>
   visit.fixed?.modality !== 'US' || Boolean(treatmentOf(visit).link);
 
 /** From the ultrasound to the fixed image, as the patient lies in the room; or why that is not known. */
-export function setUpOf(visit: Visit): Affine | string {
+function setUpOf(visit: Visit): Affine | string {
   const treatment = treatmentOf(visit);
   const { setUp, room, isocentreMm, patientPosition, link } = treatment;
   const ctToFixed = invert(fixedToCtOf(treatment));

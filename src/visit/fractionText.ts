@@ -16,7 +16,7 @@ const PLACES = {
 
 export const mm = (value: number): string => `${value.toFixed(1)} mm`;
 
-export function describeTolerance({
+function describeTolerance({
   withinTolerance,
   toleranceMm,
   targetShiftMm,

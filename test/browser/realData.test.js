@@ -41,7 +41,7 @@ describeIf(hasSharedData)('real images', () => {
     await viewer.chooseFiles('Open an image from files…', [
       sharedPath('data/ultrabones/bone_ct.mha'),
     ]);
-    await viewer.settled();
+    await viewer.act('CT');
     await viewer.press('Align');
     await viewer.stands('Aligned automatically, trusted');
     // The poses are in the CT's coordinates, so the truth is no motion.

@@ -24,7 +24,7 @@ import { digestsOf } from '../../src/register/digest';
 import { moveSweep } from '../../src/sweep/sweep';
 import { ball, draw } from './shapes';
 
-export const PATIENT = { PatientName: 'Fraction^Phantom', PatientID: 'FX-1' };
+const PATIENT = { PatientName: 'Fraction^Phantom', PatientID: 'FX-1' };
 const PLANNING = { ...PATIENT, StudyInstanceUID: '2.25.70', StudyDate: '20260301' };
 /** The phantom's middle in the CT. */
 const MIDDLE_MM = [14, -60, 210];

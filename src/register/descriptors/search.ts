@@ -80,7 +80,7 @@ const MAX_TISSUE_POSITIONS = 60_000;
 const DEPTH_UNDER_SKIN_MM = { CT: 12, MR: 22, US: 0 };
 const MAX_CROP_VOXELS = 2.5e6;
 /** Each worker holds a copy of the coarse level, so not all of a large pool take part. */
-export const MAX_WORKERS = 6;
+const MAX_WORKERS = 6;
 
 /** Merges candidates that are closer than `mergeMm`, and gives the best `maxPeaks`. */
 export function distinctPeaks(

@@ -109,16 +109,28 @@ function createCorrelation(
 
 const MIN_CORE_POINTS = 100;
 
+/** What a core with nothing but speckle reaches by chance, at the best of many poses. */
+const CHANCE_CORRELATION = 0.3;
+
+export function coreMatches(moving: Field, points: readonly TargetPoint[], pose: Affine): boolean {
+  const core = points.filter(({ isCore }) => isCore);
+  return (
+    core.length < MIN_CORE_POINTS || createCorrelation(moving, core)(pose) > CHANCE_CORRELATION
+  );
+}
+
 /**
  * One bright edge of the surroundings could hold the whole structure back, so the core has a vote of
- * its own. A core with no texture adds about nothing.
+ * its own. A core that is not heard counts as no match, so that its speckle moves nothing.
  */
 export function createTargetScore(
   moving: Field,
   points: readonly TargetPoint[],
+  isCoreHeard: boolean,
 ): (fixedToUs: Affine) => number {
   const core = points.filter(({ isCore }) => isCore);
   const ofAll = createCorrelation(moving, points);
+  if (!isCoreHeard) return (fixedToUs) => ofAll(fixedToUs) / 2;
   if (core.length < MIN_CORE_POINTS) return ofAll;
   const ofCore = createCorrelation(moving, core);
   return (fixedToUs) => (ofAll(fixedToUs) + ofCore(fixedToUs)) / 2;

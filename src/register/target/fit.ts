@@ -14,7 +14,13 @@ import { defineTask } from '../../workers/task';
 import { resampleField, type Field } from '../field';
 import { optimise, poseScaleOf, type Candidate } from '../optimise';
 import { spreadIndex } from '../sampling';
-import { createTargetScore, packPoints, sampleField, type TargetPoint } from './correlation';
+import {
+  coreMatches,
+  createTargetScore,
+  packPoints,
+  sampleField,
+  type TargetPoint,
+} from './correlation';
 
 export interface TargetInput {
   readonly moving: Field;
@@ -46,6 +52,8 @@ const USUAL_TURN_DEG = 3;
 const [FEW_POINTS, MANY_POINTS, MIN_POINTS] = [700, 6000, 200];
 const CORE_DEPTH_MM = 3;
 const PEAKS = 5;
+/** Of six halves. With fewer, the structure keeps the turn of the whole image. */
+const MIN_CONFIRMATIONS = 5;
 /** Keeps the values clear of the 0 that smoothing takes for no data. */
 const OFFSET = 1000;
 
@@ -104,8 +112,9 @@ function shiftsWithin(reachMm: number, stepMm: number): Vec3[] {
 }
 
 /** Undefined if the two images share too little of the structure to fit it. */
-export function fitTarget(
+function fitTarget(
   input: TargetInput,
+  isCoreHeard = true,
 ): { pose: Affine; pointsMm: Vec3[]; evidence: TargetEvidence } | undefined {
   const { start, spacingMm } = input;
   const moving = smoothed(input.moving, spacingMm);
@@ -114,20 +123,35 @@ export function fitTarget(
   const pointsMm = all.slice(0, 64).map(({ pointMm }) => pointMm);
   const poseScale = poseScaleOf(pointsMm);
   const toStart = invert(start);
-  function refine(points: readonly TargetPoint[], starts: Affine[], stepMm: number): Candidate[] {
-    const score = createTargetScore(moving, points);
+  const { centre, axes } = principalAxes(pointsMm);
+  const scoreOn = (points: readonly TargetPoint[]): ((pose: Affine) => number) =>
+    createTargetScore(moving, points, isCoreHeard);
+  /** Puts the structure's centre where `placed` does, turned as by `turned`. */
+  const withTurnOf = (turned: Affine, placed: Affine): Affine =>
+    compose(
+      translation(subtract(transformPoint(placed, centre), transformPoint(turned, centre))),
+      turned,
+    );
+  function refine(
+    points: readonly TargetPoint[],
+    starts: Affine[],
+    stepMm: number,
+    mayTurn = true,
+  ): Candidate[] {
+    const score = scoreOn(points);
+    const allowed = (pose: Affine): Affine => (mayTurn ? pose : withTurnOf(start, pose));
     const held = (pose: Affine): number =>
-      score(pose) * (1 - 0.01 * (turnDegOf(compose(toStart, pose)) / USUAL_TURN_DEG) ** 2);
+      score(allowed(pose)) * (1 - 0.01 * (turnDegOf(compose(toStart, pose)) / USUAL_TURN_DEG) ** 2);
     return optimise(held, {
       starts,
       poseScale,
       stepMm,
       toleranceMm: 0.03 * stepMm,
       maxEvaluations: 160,
-    });
+    }).map((found) => ({ ...found, pose: allowed(found.pose) }));
   }
 
-  const rough = createTargetScore(moving, all.slice(0, FEW_POINTS));
+  const rough = scoreOn(all.slice(0, FEW_POINTS));
   const scanned = shiftsWithin(TARGET_REACH_MM, GRID_MM)
     .map((shiftMm) => ({ shiftMm, score: rough(compose(start, translation(shiftMm))) }))
     .sort((a, b) => b.score - a.score);
@@ -143,29 +167,40 @@ export function fitTarget(
   const peaks = refine(all.slice(0, 2 * FEW_POINTS), starts, GRID_MM / 2).sort(
     (a, b) => b.score - a.score,
   );
+  if (isCoreHeard && !coreMatches(moving, all, peaks[0].pose)) return fitTarget(input, false);
 
   // Points beside the ultrasound's data would pull toward more overlap.
   const values = sampleField(moving, peaks[0].pose, packPoints(all), new Float32Array(all.length));
   const points = all.filter((_, n) => !Number.isNaN(values[n]));
   if (points.length < MIN_POINTS) return undefined;
-  const [{ pose }] = refine(points, [peaks[0].pose], 0.5);
-  const scoreAt = createTargetScore(moving, points);
+  const [{ pose: unturned }] = refine(points, [withTurnOf(start, peaks[0].pose)], 0.5, false);
+  const halves = axes.flatMap((axis) =>
+    [-1, 1].map((side) =>
+      points
+        .slice(0, 3 * FEW_POINTS)
+        .filter(({ pointMm }) => side * dot(subtract(pointMm, centre), axis) > 0),
+    ),
+  );
+  const halfPoses = halves.map((half) =>
+    half.length < MIN_POINTS / 4 ? undefined : refine(half, [unturned], 0.5)[0].pose,
+  );
+  // A round structure finds a turn in its speckle. A true turn of one half also suits the other.
+  const confirmations = halfPoses.filter((own, n) => {
+    if (!own || !halfPoses[n ^ 1]) return false;
+    const scoreOfOther = scoreOn(halves[n ^ 1]);
+    return scoreOfOther(withTurnOf(own, unturned)) > scoreOfOther(unturned);
+  });
+  const pose =
+    confirmations.length >= MIN_CONFIRMATIONS
+      ? refine(points, [peaks[0].pose], 0.5)[0].pose
+      : unturned;
+  const scoreAt = scoreOn(points);
   const score = scoreAt(pose);
   const rival = peaks.find((peak) => separationMm(peak.pose, pose, pointsMm) > NEARBY_MM);
   const nearby = shiftsWithin(2, 1)
     .filter((shift) => length(shift) > 1.5)
     .map((shift) => scoreAt(compose(pose, translation(scale(normalize(shift), NEARBY_MM)))));
-  const { centre, axes } = principalAxes(pointsMm);
-  const driftsMm = axes.flatMap((axis) =>
-    [-1, 1].map((side) => {
-      const half = points
-        .slice(0, 3 * FEW_POINTS)
-        .filter(({ pointMm }) => side * dot(subtract(pointMm, centre), axis) > 0);
-      return half.length < MIN_POINTS / 4
-        ? NEARBY_MM
-        : separationMm(refine(half, [pose], 0.5)[0].pose, pose, pointsMm);
-    }),
-  );
+  const driftsMm = halfPoses.map((own) => (own ? separationMm(own, pose, pointsMm) : NEARBY_MM));
   const evidence = {
     coverage: points.length / count,
     score,
@@ -176,4 +211,4 @@ export function fitTarget(
   return { pose, pointsMm, evidence };
 }
 
-export const fitTargetTask = defineTask('fitTarget', fitTarget);
+export const fitTargetTask = defineTask('fitTarget', (input: TargetInput) => fitTarget(input));

@@ -9,7 +9,10 @@ import { maskCentreMm, maskVolumeMl } from '../../../src/image/mask';
 import { outlineAcross } from '../../../src/measure/outline';
 import { reconstruct } from '../../../src/reconstruct/reconstruct';
 import { readRecordings } from '../../../src/recording/readRecordings';
-import { compose, invert, transformPoint } from '../../../src/geometry/affine';
+import { compose, invert, transformPoint, translation } from '../../../src/geometry/affine';
+import { moveVolume } from '../../../src/geometry/grid';
+import { rigidMotion, turnDegOf } from '../../../src/geometry/rigid';
+import { alignOnTarget } from '../../../src/register/target/alignOnTarget';
 import { demoUsToCt } from '../../../src/simulate/demoScene';
 import { createDemoStudy } from '../../../src/simulate/demoStudy';
 import { DEMO_FRACTIONS } from '../../../src/simulate/demoTreatment';
@@ -90,6 +93,28 @@ test.each([0, 1])('at fraction %i the nodule lies off by the stated shift', asyn
   );
   expect(distance(today, add(planned, shiftMm))).toBeLessThan(0.6);
   expect(Math.hypot(...shiftMm) > 3).toBe(n === 1);
+});
+
+test.each([0, 1])('at fraction %i the round, even nodule gets no false turn', async (n) => {
+  const sweepOf = async (name) =>
+    (await readRecordings(files.filter((file) => file.name === name)))[0].sweep;
+  const usToCt = demoUsToCt(3);
+  const { volume } = await reconstruct([await sweepOf('sweep-1.dcm')], { spacingMm: 0.4 }, job);
+  const images = {
+    moving: { sweeps: [await sweepOf(`fraction-${n + 1}.dcm`)] },
+    fixed: { ...volume, modality: 'US' },
+  };
+  const { shiftMm, turnDeg } = DEMO_FRACTIONS[n];
+  const motion = compose(invert(usToCt), rigidMotion(shiftMm, turnDeg, NODULE.centreMm), usToCt);
+  // The whole image is taken to have missed the nodule by 3 mm.
+  const whole = { usToFixed: compose(translation([2, -1, 2]), invert(motion)), check: {} };
+  const { name, mask } = (await readPlanning(files)).structureSets[0].structures[0];
+  const target = { name, mask: moveVolume(mask, invert(usToCt)) };
+  const { usToFixed, check } = (await alignOnTarget(images, whole, target, job)).registration;
+  const [left, centreMm] = [compose(usToFixed, motion), maskCentreMm(target.mask)];
+  expect(check.trusted).toBe(true);
+  expect(distance(transformPoint(left, centreMm), centreMm)).toBeLessThan(0.3);
+  expect(turnDegOf(left)).toBeLessThan(1);
 });
 
 test('has a Doppler sweep, whose flow lies in the vessels', async () => {
