@@ -16,11 +16,7 @@ const PLACES = {
 
 export const mm = (value: number): string => `${value.toFixed(1)} mm`;
 
-function describeTolerance({
-  withinTolerance,
-  toleranceMm,
-  targetShiftMm,
-}: Fraction): string {
+function describeTolerance({ withinTolerance, toleranceMm, targetShiftMm }: Fraction): string {
   const size = mm(length(targetShiftMm));
   if (withinTolerance === undefined) return size;
   return `${size}, ${withinTolerance ? 'within' : 'BEYOND'} ${toleranceMm} mm`;

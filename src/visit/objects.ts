@@ -227,7 +227,7 @@ const alignmentReportOn =
     if (!ownRegistrationOf(visit, image) || !isRecord || typeof OffscreenCanvas === 'undefined')
       return undefined;
     const sections = alignmentReportOf({ ...visit, fixed: image }) ?? [];
-    const derivation = derivationOf(visit, 'Alignment report', placementIn(visit, undefined));
+    const derivation = derivationOf(visit, 'Alignment report', placementOf(visit, 'dicom', image));
     return {
       label: 'Alignment report',
       request: { kind: 'alignmentReport', sections, derivation },

@@ -71,7 +71,11 @@ export function unsavedOf(visit: Visit): string[] {
   const changed = [...without(now, work), ...without(work, now)].map(([name]) => name);
   if (changed.length > 0 || !objects.manifest || !isReconstructed(visit))
     return [...new Set(changed)];
-  return [...new Set(planOf(visit).flatMap((object) => (isStored(object) ? [] : object.label)))];
+  // A page that the restored save never had holds no work.
+  const isNewPage = ({ name, request }: PlannedObject): boolean =>
+    ['findings', 'alignmentReport'].includes(request.kind) && !objects[name];
+  const lacking = planOf(visit).filter((object) => !isStored(object) && !isNewPage(object));
+  return [...new Set(lacking.map(({ label }) => label))];
 }
 
 /** The image whose alignment, of those that Save would rely on, is least to be trusted. */

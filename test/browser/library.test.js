@@ -51,8 +51,8 @@ test("the example writes a whole visit, which we restore and OHIF's own viewer s
   const viewer = await site.open(server);
   await viewer.act('Restore');
   await viewer.stands('Aligned automatically, trusted');
-  // Node cannot draw the pages. All else is as it was saved.
-  await viewer.panel.getByText('Not saved: Findings, Alignment report', { exact: true }).waitFor();
+  // Node cannot draw the pages, which hold no work.
+  expect(await viewer.panel.getByText('Not saved').count()).toBe(0);
 
   const studyUid = new URL(server.openUrl).searchParams.get('StudyInstanceUIDs');
   expect(await seriesIn(server, studyUid)).toContain('SR Ultrasound measurements');

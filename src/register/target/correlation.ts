@@ -109,13 +109,17 @@ function createCorrelation(
 
 const MIN_CORE_POINTS = 100;
 
-/** What a core with nothing but speckle reaches by chance, at the best of many poses. */
-const CHANCE_CORRELATION = 0.3;
+/** Speckle alone reaches this at the best of many poses. */
+const CHANCE_CORRELATION = 0.5;
+const CLEAR_CORRELATION = 0.8;
 
-export function coreMatches(moving: Field, points: readonly TargetPoint[], pose: Affine): boolean {
+/** As in a cyst: the border matches clearly, and the inside no better than by chance. */
+export function hasEvenCore(moving: Field, points: readonly TargetPoint[], pose: Affine): boolean {
   const core = points.filter(({ isCore }) => isCore);
   return (
-    core.length < MIN_CORE_POINTS || createCorrelation(moving, core)(pose) > CHANCE_CORRELATION
+    core.length >= MIN_CORE_POINTS &&
+    createCorrelation(moving, core)(pose) < CHANCE_CORRELATION &&
+    createCorrelation(moving, points)(pose) > CLEAR_CORRELATION
   );
 }
 

@@ -167,7 +167,7 @@ function fitTarget(
   const peaks = refine(all.slice(0, 2 * FEW_POINTS), starts, GRID_MM / 2).sort(
     (a, b) => b.score - a.score,
   );
-  if (isCoreHeard && !coreMatches(moving, all, peaks[0].pose)) return fitTarget(input, false);
+  if (isCoreHeard && hasEvenCore(moving, all, peaks[0].pose)) return fitTarget(input, false);
 
   // Points beside the ultrasound's data would pull toward more overlap.
   const values = sampleField(moving, peaks[0].pose, packPoints(all), new Float32Array(all.length));
