@@ -78,11 +78,7 @@ interface TargetOutcome {
   readonly seconds: number;
 }
 
-async function runTargetTrial(
-  volume: Volume,
-  seed: number,
-  job: Job,
-): Promise<TargetOutcome> {
+async function runTargetTrial(volume: Volume, seed: number, job: Job): Promise<TargetOutcome> {
   const random = seededRandom(seed);
   const centreMm = placeIn(volume, random);
   const motion = displaced(

@@ -12,7 +12,7 @@ const MAX_NAME_LENGTH = 64;
 export function Signed({ subject }: { readonly subject: Subject }): ReactElement {
   const [session, state] = useApp();
   const { made, approved } = signatureOf(state, subject);
-  const isSignedIn = signedInName(session.host.services.userAuthenticationService) !== undefined;
+  const isSignedIn = signedInName(session.host) !== undefined;
   return (
     <>
       {!approved && (

@@ -52,7 +52,10 @@ export const warmUpTask = defineTask('warmUpOutlining', async () => {
   const voxels = allocateVoxels(grid).map((_, at) =>
     distance(indexAt(at, grid.size), [16, 16, 16]) < 8 ? 50 : 100,
   );
-  const stroke: Stroke = [[-4, 0, 0], [4, 0, 0]];
+  const stroke: Stroke = [
+    [-4, 0, 0],
+    [4, 0, 0],
+  ];
   await strokeTask.perform({ volume: { grid, voxels }, stroke });
 });
 
@@ -110,4 +113,12 @@ export const traceTask = defineTask(
     maskFromContours(contoursMm, grid),
 );
 
-export const measureTasks = [warmUpTask, strokeTask, correctionTask, carryTask, clickTask, maskTask, traceTask];
+export const measureTasks = [
+  warmUpTask,
+  strokeTask,
+  correctionTask,
+  carryTask,
+  clickTask,
+  maskTask,
+  traceTask,
+];

@@ -21,7 +21,7 @@ export function setDisplay(session: Session, changes: Partial<Display>): void {
 
 /** From the sign-in where there is one, else as typed. */
 export const userNameOf = ({ host, store }: Session): string =>
-  signedInName(host.services.userAuthenticationService) ?? store.getState().typedName ?? '';
+  signedInName(host) ?? store.getState().typedName ?? '';
 
 /** Sessions that are opening stored work, of which the user is not the maker. */
 const opening = new WeakSet<Session>();

@@ -15,8 +15,8 @@ import { resampleField, type Field } from '../field';
 import { optimise, poseScaleOf, type Candidate } from '../optimise';
 import { spreadIndex } from '../sampling';
 import {
-  coreMatches,
   createTargetScore,
+  hasEvenCore,
   packPoints,
   sampleField,
   type TargetPoint,

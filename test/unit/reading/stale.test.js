@@ -162,8 +162,8 @@ describeIf(hasSharedData)('real sweeps', () => {
           : frame,
       );
       // The frame that froze may go too, if it differs from the one before by little more than noise.
- const found = skippedIn(skipStaleFrames({ ...sweep, frames }, new Set()));
- expect(found.filter((n) => n !== 50)).toEqual(between(51, 60));
+      const found = skippedIn(skipStaleFrames({ ...sweep, frames }, new Set()));
+      expect(found.filter((n) => n !== 50)).toEqual(between(51, 60));
     },
   );
 });
