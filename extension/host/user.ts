@@ -1,4 +1,4 @@
-import { onCornerstoneEvent, type Host } from './host';
+import type { Host } from './host';
 import type { Authentication } from './signIn';
 
 /** The claims of OpenID Connect that name a person, the best first. */
