@@ -32,7 +32,7 @@ export async function readBrain(folder: string, name: string): Promise<Brain> {
   };
 }
 
-const meanErrorMm =
+export const meanErrorMm =
   ({ landmarks }: Brain) =>
   (usToFixed: Affine): number =>
     residualsMmOf(landmarks, usToFixed).reduce((a, b) => a + b) / landmarks.length;

@@ -10,6 +10,7 @@ import { BRAIN_CASES, brainTrial, brainWithNoStart, onOtherPatient, readBrain } 
 import { joinBreaths, LIVER } from './breaths';
 import { LEG_FILES, legsOnOtherBodies, legTrials } from './legs';
 import { measureMemory } from './memory';
+import { comparePeers } from './peers';
 import { readSweep } from './recorded';
 import { compareReslices } from './reslices';
 import { KINDS, priorTrial, simulatedTrial } from './simulated';
@@ -26,6 +27,7 @@ const PARTS = [
   'prior',
   'breaths',
   'target',
+  'peers',
   'memory',
   'reslices',
 ];
@@ -149,6 +151,10 @@ async function tableOf(part: string): Promise<object> {
     const brains = await Promise.all(BRAIN_CASES.map((name) => readBrain(data, name)));
     const volumes = Object.fromEntries(brains.map(({ name, moving }) => [name, moving.volume]));
     return moveTargets({ ...volumes, liver: liver.volume }, seeds, job);
+  }
+  if (part === 'peers') {
+    requireFiles(BRAIN_CASES.map((name) => `resect/${name}`));
+    return comparePeers(data, threads);
   }
   if (part === 'memory') {
     const trial = await simulatedTrial('everywhere', BONE_SITES[0], firstSeed, await bodies(), job);

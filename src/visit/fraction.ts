@@ -25,7 +25,7 @@ import { roomToPatient, targetShiftOf } from '../register/shift';
 import { alignOnTarget, type Target, type TargetResult } from '../register/target/alignOnTarget';
 import { partOf, type Job } from '../workers/job';
 import { imagesOf, registrationOf, searchAlignment, withinTrust, withRegistration } from './align';
-import { involvesApproximate } from './doubts';
+import { doubtsOf, involvesApproximate } from './doubts';
 import { ULTRASOUND, type NamedOutline, type Visit } from './visit';
 
 const NO_TREATMENT: Treatment = {};
@@ -114,8 +114,10 @@ export function storedAlignmentOf(
     fractionOf(visit, images),
   ];
   if (!registration || !chain) return undefined;
+  const doubts = doubtsOf(visit);
   const own = {
     ...toStored(registration, images, corrections),
+    doubts: doubts.length > 0 ? doubts : undefined,
     fraction: typeof fraction === 'object' ? fraction : undefined,
   };
   const { link } = treatmentOf(visit);

@@ -70,6 +70,8 @@ export const registrationRecordSchema = z.object({
   target: targetFitSchema.optional(),
   fraction: fractionSchema.optional(),
   signature: signatureSchema.optional(),
+  /** About the ultrasound's geometry. */
+  doubts: z.array(z.string()).optional(),
 });
 
 export type InputDigests = z.infer<typeof digestsSchema>;

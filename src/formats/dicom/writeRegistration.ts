@@ -73,7 +73,9 @@ export function writeRegistration(
   const identity =
     referenced.find((each) => each.source ?? each.identity.StudyInstanceUID)?.identity ?? {};
   const target = modality === 'US' ? 'earlier US' : modality;
-  const description = `${STATUS_PREFIXES[status]}Ultrasound to ${target}, ${how}`;
+  // There is no room for both, and the method has a code of its own.
+  const ending = record.doubts ? ' (with warnings)' : `, ${how}`;
+  const description = `${STATUS_PREFIXES[status]}Ultrasound to ${target}${ending}`;
   const series = startSeries(SOP_CLASS.spatialRegistration, 'REG', {
     ...identity,
     ...options,

@@ -194,6 +194,8 @@ test('doubts are in the text and in every object, and come back with Restore', a
     expect(text(dataset, 'SeriesDescription')).toMatch(/with warnings/);
     expect(`${Buffer.from(bytes)}`).toContain('Warning: NOT CHECKED: sweep 1 was moved by hand.');
   }
+  const registration = archive.of('REG').at(-1).dataset;
+  expect(text(registration, 'SeriesDescription')).toMatch(/with warnings/);
   expect(`${Buffer.from(archive.of('RTSTRUCT')[0].bytes)}`).toContain('The sweeps have changed');
   expect(reportTextOf(await restore())).toMatch(DOUBTS);
 
