@@ -7,6 +7,7 @@ type Tasks = readonly Task<never, unknown>[];
 const GROUPS: (() => Tasks | Promise<Tasks>)[] = [
   () => renderTasks,
   async () => [(await import('../formats/codecs/decodeTask')).decodeTask],
+  async () => [(await import('../formats/pictures/decodePicture')).decodePictureTask],
   async () => (await import('./taskList')).taskList,
 ];
 

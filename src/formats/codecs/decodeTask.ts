@@ -1,6 +1,6 @@
 import { bytesIn, isInFile, type ByteSource } from '../../common/fileRange';
 import { freeBuffer } from '../../common/freeBuffer';
-import { allocateShared, canShareMemory, isShared } from '../../common/sharedMemory';
+import { allocateShared, inSharedMemory } from '../../common/sharedMemory';
 import { defineTask } from '../../workers/task';
 import { readPaintedFlow } from '../../doppler/flowColours';
 import type { ScreenModel } from '../../doppler/screenModel';
@@ -34,11 +34,7 @@ async function decode(
     return colours === 'painted' ? readPaintedFlow(rgb) : separateFlow(rgb, colours);
   }
   const values = await decodeValues(frame, allocateShared);
-  if (!(values instanceof Uint8Array && canShareMemory()) || isShared(values))
-    return { pixels: values };
-  const pixels = allocateShared(values.length);
-  pixels.set(values);
-  return { pixels };
+  return { pixels: values instanceof Uint8Array ? inSharedMemory(values) : values };
 }
 
 export const decodeTask = defineTask(

@@ -68,6 +68,14 @@ export async function inflate(
   throw damaged;
 }
 
+/** Of zlib data that states no length. Counting stops soon after `maxBytes`. */
+export async function inflatedLength(packed: Uint8Array, maxBytes: number): Promise<number> {
+  let length = 0;
+  for await (const chunk of unpack(packed, maxBytes))
+    if ((length += chunk.length) > maxBytes) break;
+  return length;
+}
+
 export async function gzip(parts: ByteParts): Promise<ByteParts> {
   const packed: Uint8Array[] = [];
   for await (const chunk of through(new CompressionStream('gzip'), parts)) packed.push(chunk);

@@ -1,3 +1,4 @@
+import { sharedCopy } from '../../common/sharedMemory';
 import { createYielder } from '../../common/yield';
 import { splitColour } from '../../kernels/colour';
 import { rgbToGrey, toEightBits } from './grey';
@@ -49,7 +50,7 @@ const denseRgb = (rgb: Uint8Array) => (): Uint8Array => rgb;
 
 function compact(rgb: Uint8Array): PendingFrame {
   const { luma, coloured } = splitColour(rgb, NO_TINT);
-  if (coloured.length === 0) return { grey: luma.slice() };
+  if (coloured.length === 0) return { grey: sharedCopy(luma) };
   if (coloured.length > SPARSE_FRACTION * luma.length) return { rgb: denseRgb(rgb) };
   const colours = coloured.map(
     (at) => (rgb[3 * at] << 16) | (rgb[3 * at + 1] << 8) | rgb[3 * at + 2],

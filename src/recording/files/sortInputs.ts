@@ -115,7 +115,7 @@ export async function sortInputs(
   );
   const rest: Others =
     loose.length > 0
-      ? await (await import('./sortOthers')).sortOthers(loose, options, signal)
+      ? await (await import('./sortOthers')).sortOthers(loose, options, { signal, helpers })
       : { images: [], poses: [], leftOut: [] };
   const found = {
     images: [...rasters.images, ...rest.images],

@@ -10,6 +10,7 @@ import type { ReadOptions } from '../../formats/values/readOptions';
 import { tableTracking } from '../poses/trackings';
 import { readCalibrationMatrix } from '../../formats/transforms/transformFile';
 import { describeUnusable } from '../../formats/common/unusableFiles';
+import type { Runner } from '../../workers/runner';
 
 export interface Others extends Found {
   readonly config?: PlusConfig;
@@ -36,8 +37,8 @@ async function readCalibration(file: InputFile): Promise<PlusConfig> {
 async function findImagesAndPoses(
   files: readonly InputFile[],
   options: ReadOptions,
-  config?: PlusConfig,
-  signal?: AbortSignal,
+  config: PlusConfig | undefined,
+  runner: Runner,
 ): Promise<Found> {
   const [images, poses]: [Images[], Poses[]] = [[], []];
   for (const file of files) {
@@ -49,7 +50,7 @@ async function findImagesAndPoses(
         name,
         read: () =>
           withFileName(name, async () =>
-            (await import('../../formats/video/readVideo')).readVideo(file, signal),
+            (await import('../../formats/video/readVideo')).readVideo(file, runner.signal),
           ),
       });
     else if (kind === 'arrays') {
@@ -75,7 +76,7 @@ async function findImagesAndPoses(
     images.push({
       name: pictures[0].name,
       read: async () =>
-        (await import('../../formats/pictures/pictures')).readPictures(pictures, signal),
+        (await import('../../formats/pictures/pictures')).readPictures(pictures, runner),
     });
   return { images, poses };
 }
@@ -83,7 +84,7 @@ async function findImagesAndPoses(
 export async function sortOthers(
   files: readonly InputFile[],
   options: ReadOptions,
-  signal?: AbortSignal,
+  runner: Runner,
 ): Promise<Others> {
   const calibration = atMostOne(files.filter(isCalibration), 'configs or calibrations');
   const config =
@@ -98,5 +99,5 @@ export async function sortOthers(
       code: 'UNKNOWN_FILE',
     })),
   ];
-  return { ...(await findImagesAndPoses(files, options, config, signal)), config, leftOut };
+  return { ...(await findImagesAndPoses(files, options, config, runner)), config, leftOut };
 }
