@@ -17,6 +17,8 @@ const NOISE_SPREAD = 1.5;
 const [REST_MM, REST_MM_PER_FRAME] = [1, 0.1];
 /** A picture with fewer is drawn, and may well be the same in two places. */
 const MIN_GREY_LEVELS = 16;
+/** Two plain pictures can be alike by chance, but not in this share of a recording. */
+const SLOW_SCANNER_SHARE = 0.1;
 /** No tissue looks the same over this distance. */
 const SAME_TISSUE_MM = 5;
 
@@ -84,7 +86,7 @@ function endOfRepeats(
   placed: readonly PlacedFrame[],
   pictures: Pictures,
   first: number,
-): { last: number; isRepeat: boolean } {
+): { last: number; isRepeat: boolean; mayBeChance?: boolean } {
   const frame = placed[first].index;
   const changeTo = (at: number, from = first): number =>
     pictures.change(placed[from].index, placed[at].index);
@@ -99,10 +101,7 @@ function endOfRepeats(
       first > 0 &&
       last < placed.length - 1 &&
       !pictures.areIdentical(placed[first - 1].index, placed[last + 1].index);
-    return {
-      last,
-      isRepeat: isBetweenOthers && pictures.greyLevelCount(frame) >= MIN_GREY_LEVELS,
-    };
+    return { last, isRepeat: isBetweenOthers, mayBeChance: last === first + 1 };
   }
   let noise = Math.max(MIN_NOISE, firstChange);
   const mostNoise = CONTRAST * noise;
@@ -140,23 +139,26 @@ export function findRepeatedPictures(
   pictures: Pictures,
   glance: Pictures,
 ): number[] {
-  const repeated: number[] = [];
+  const [repeated, lone]: number[][] = [[], []];
   for (let first = 0; first < placed.length - 1;) {
     const live = countPlainlyLive(placed, glance, first);
     if (live > 0) {
       first += live;
       continue;
     }
-    const { last, isRepeat } = endOfRepeats(placed, pictures, first);
+    const { last, isRepeat, mayBeChance } = endOfRepeats(placed, pictures, first);
     const hasMoved = (at: number): boolean =>
       apartMm(placed[first], placed[at]) > Math.min(REST_MM, REST_MM_PER_FRAME * (at - first));
     const later = isRepeat ? Array.from({ length: last - first }, (_, n) => first + 1 + n) : [];
     const moved = later.filter(hasMoved);
-    if (moved.some((at) => at === last || apartMm(placed[first], placed[at]) > REST_MM))
-      for (const at of moved) repeated.push(placed[at].index);
+    if (
+      moved.some((at) => at === last || apartMm(placed[first], placed[at]) > REST_MM) &&
+      pictures.greyLevelCount(placed[first].index) >= MIN_GREY_LEVELS
+    )
+      for (const at of moved) (mayBeChance ? lone : repeated).push(placed[at].index);
     first = isRepeat ? last + 1 : Math.max(last, first + 1);
   }
-  return repeated;
+  return lone.length >= SLOW_SCANNER_SHARE * placed.length ? [...repeated, ...lone] : repeated;
 }
 
 /** In grey levels: the noise of a blank picture's blocks, and how far a real one lies from it. */

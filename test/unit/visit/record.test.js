@@ -14,6 +14,7 @@ const RECORD = {
   registrations: [],
   landmarks: [],
   outlines: [],
+  signatures: {},
   saveOptions: { inFixedCoordinates: false, withSlices: false },
 };
 
