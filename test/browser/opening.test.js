@@ -60,7 +60,9 @@ test('the start page takes a drop with no patient, and its download brings the w
   const [outline] = await viewer.outlines();
   const zip = await viewer.downloaded('Save');
   expect(Object.keys(unzipSync(zip.bytes))).toEqual(
-    ['recording', 'volume', 'segmentation', 'report', 'manifest'].map((name) => `${name}.dcm`),
+    ['recording', 'volume', 'segmentation', 'report', 'findings', 'manifest'].map(
+      (name) => `${name}.dcm`,
+    ),
   );
 
   await viewer.page.reload();

@@ -2,7 +2,7 @@
 import { digestOf } from '../../../src/visit/digest';
 import { asNoNewWork, workOf } from '../../../src/visit/save';
 import { withMaker } from '../../../src/visit/signatures';
-import type { Visit } from '../../../src/visit/visit';
+import { EMPTY_VISIT, type Visit } from '../../../src/visit/visit';
 import { pushUndoStep } from '../../host/history';
 import { signedInName } from '../../host/user';
 import { unsavedWorkOf } from '../derived';
@@ -26,10 +26,12 @@ export const userNameOf = ({ host, store }: Session): string =>
 /** Sessions that are opening stored work, of which the user is not the maker. */
 const opening = new WeakSet<Session>();
 
-/** The part of a visit that differs from the state. */
+/** The part of a visit that differs from the state. One made from an older state has its other keys too. */
 function changesIn(visit: Partial<Visit>, state: State): Partial<Visit> {
   const entries = Object.entries(visit) as [keyof Visit, unknown][];
-  return Object.fromEntries(entries.filter(([key, value]) => value !== state[key]));
+  return Object.fromEntries(
+    entries.filter(([key, value]) => key in EMPTY_VISIT && value !== state[key]),
+  );
 }
 
 /**
