@@ -1,8 +1,14 @@
 import { chromium } from 'playwright-core';
 import { findChromium } from '../../scripts/findChromium.js';
 
-/** WebGL with no graphics card. */
-const FLAGS = ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'];
+/** WebGL with no graphics card. Mesa's is the faster; without it Chromium takes its own SwiftShader. */
+const FLAGS = [
+  '--use-angle=gl-egl',
+  '--enable-gpu',
+  '--ignore-gpu-blocklist',
+  '--disable-gpu-rasterization',
+  '--enable-unsafe-swiftshader',
+];
 
 export function launchChromium(moreFlags = []) {
   const executablePath = findChromium();
