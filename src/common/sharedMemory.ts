@@ -1,5 +1,5 @@
 /** Only under Node. In a page it saves less than a tenth of the wait, and needs special headers. */
-export const canShareMemory = (): boolean => !('crossOriginIsolated' in globalThis);
+const canShareMemory = (): boolean => !('crossOriginIsolated' in globalThis);
 
 /** Tests the buffer's tag, since `SharedArrayBuffer` may be undefined or belong to another realm. */
 export const isShared = (view: ArrayBufferView): boolean =>
