@@ -35,11 +35,11 @@ function curvedDoppler() {
   );
 }
 
-/** The places of the pixels of our marks that have exactly this red. */
+/** The places of the pixels of our marks that have this red, but for the rounding of soft edges. */
 async function drawnIn(viewer, id, red) {
   const { width, grey } = await viewer.picture(id, MARKS);
   return [...grey.keys()].flatMap((at) =>
-    grey[at] === red ? [[at % width, Math.floor(at / width)]] : [],
+    Math.abs(grey[at] - red) <= 2 ? [[at % width, Math.floor(at / width)]] : [],
   );
 }
 
