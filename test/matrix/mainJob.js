@@ -41,7 +41,7 @@ export async function doMainJob(viewer, query) {
   const wanted = await viewer.onScreen('fixed-axial', CT_CENTRE);
   expect(Math.hypot(x - wanted[0], y - wanted[1])).toBeLessThan(2);
   await viewer.act('Save');
-  expect(await viewer.panel.getByText('stored', { exact: true }).count()).toBe(6);
+  expect(await viewer.panel.getByText('stored', { exact: true }).count()).toBe(8);
 
   await viewer.act('Restore');
   await viewer.tab('Measure');
