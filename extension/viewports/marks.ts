@@ -93,8 +93,9 @@ function drawOtherViews(ctx: Context2D, { id }: Viewport, toUs: Affine, { displa
 function drawMarks(ctx: Context2D, viewport: Viewport, state: State): void {
   const [selected, toUs] = [selectedOutline(state), screenToUltrasound(viewport, state)];
   if (toUs && viewport.id === VIEWS.rendering) drawSurfaces(ctx, ultrasoundOutlines(state), toUs);
-  // Side by side, each visit shows its own outlines only.
-  const isComparing = state.fixed?.modality === 'US' && layoutOf(state) === 'beside';
+  // Side by side, each visit shows its own outlines only, but a plan's belong on both.
+  const isComparing =
+    state.fixed?.modality === 'US' && layoutOf(state) === 'beside' && !isocentreOf(state);
   for (const outline of shownOf(state, state.outlines)) {
     if (isComparing && FIXED_VIEWS.includes(viewport.id) === (outline.image === ULTRASOUND))
       continue;
