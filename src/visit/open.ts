@@ -2,7 +2,7 @@
 import { readBlobsTask, type ReadRequest } from '../blobs/blobTasks';
 import { codeOf, InputError } from '../common/errors';
 import { formatDateTime } from '../formats/dicom/dateTime';
-import { UNIDENTIFIED_NAME } from '../formats/dicom/derivedNames';
+import { unidentified, UNIDENTIFIED_NAME } from '../formats/dicom/derivedNames';
 import type { Identity } from '../formats/dicom/identity';
 import { newUid } from '../formats/dicom/uids';
 import type { Recording } from '../formats/values/recording';
@@ -68,12 +68,10 @@ export const isNameless = ({ PatientID, PatientName }: Identity): boolean =>
 function newPatient(): Identity {
   const [uid, now] = [newUid(), formatDateTime(new Date())];
   return {
-    PatientName: UNIDENTIFIED_NAME,
-    PatientID: `US-${uid.slice(-12)}`,
+    ...unidentified(uid, 'Freehand 3D ultrasound'),
     StudyInstanceUID: uid,
     StudyDate: now.slice(0, 8),
     StudyTime: now.slice(8, 14),
-    StudyDescription: 'Freehand 3D ultrasound',
   };
 }
 

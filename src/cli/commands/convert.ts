@@ -1,10 +1,7 @@
 import { Command, Option } from 'commander';
 import { InputError } from '../../common/errors';
-import {
-  convertRecording,
-  descriptionOf,
-  unidentified,
-} from '../../formats/dicom/convertRecording';
+import { convertRecording, descriptionOf } from '../../formats/dicom/convertRecording';
+import { unidentified } from '../../formats/dicom/derivedNames';
 import { text } from '../../formats/dicom/dataset';
 import { parseDateTime } from '../../formats/dicom/dateTime';
 import {

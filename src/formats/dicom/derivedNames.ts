@@ -1,3 +1,5 @@
+import type { Identity } from './identity';
+
 /** Viewers list series by number, and ours belong after what was acquired. */
 export const FIRST_SERIES_NUMBER = 1001;
 
@@ -17,3 +19,10 @@ export const namesHeart = (...terms: unknown[]): boolean =>
 
 /** Of a recording that was converted with no patient given. */
 export const UNIDENTIFIED_NAME = 'Unidentified^Recording';
+
+/** Each gets a unique ID, or an archive would file all nameless recordings under one patient. */
+export const unidentified = (uid: string, description: string): Identity => ({
+  PatientName: UNIDENTIFIED_NAME,
+  PatientID: `US-${uid.slice(-12)}`,
+  StudyDescription: [...description].slice(0, 64).join(''),
+});
