@@ -3,6 +3,7 @@ import { useCodeCache } from '../runtime/codeCache';
 import { startFirstThread } from '../runtime/firstThread';
 
 const [, , asked] = process.argv;
-if (/^(reconstruct|reslice)$/.test(asked)) startFirstThread(path.join(__dirname, 'worker.js'));
+if (/^(reconstruct|reslice|register)$/.test(asked))
+  startFirstThread(path.join(__dirname, 'worker.js'));
 useCodeCache();
 void import('./program').then(({ runProgram }) => runProgram());

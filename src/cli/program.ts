@@ -63,7 +63,7 @@ export async function runProgram(): Promise<void> {
     )
     .exitOverride();
   const [, , asked] = process.argv;
-  const isBatch = /^(reconstruct|reslice|convert)$/.test(asked);
+  const isBatch = /^(reconstruct|reslice|convert|register)$/.test(asked);
   for (const name of Object.hasOwn(commandList, asked) ? [asked] : Object.keys(commandList)) {
     program.addCommand((await commandList[name]()).exitOverride());
   }

@@ -7,3 +7,9 @@ export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => unk
   }
   return [...groups.values()];
 }
+
+/** Consecutive items, `length` at a time. */
+export const inRuns = <Item>(items: readonly Item[], length: number): Item[][] =>
+  Array.from({ length: Math.ceil(items.length / length) || 0 }, (_, at) =>
+    items.slice(at * length, (at + 1) * length),
+  );

@@ -2,8 +2,17 @@ import compiled from './compiled/descriptors';
 import { instantiate, type Kernel } from './instantiate';
 
 type Step = 'splitKnown' | 'divideKnown' | 'gradient' | 'subtractMean' | 'scaleBySpread' | 'pack';
-type Name = Step | 'blur' | 'resample' | 'mixChannels' | 'scan' | 'correlate';
-export type DescriptorKernel = Kernel<Record<Name, (...numbers: number[]) => void>>;
+type ScanStep =
+  | 'setVolume'
+  | 'keepFacing'
+  | 'addPositions'
+  | 'samplePositions'
+  | 'findOffsets'
+  | 'scan'
+  | 'keepBest'
+  | 'indexOfHighest';
+type Name = Step | ScanStep | 'blur' | 'resample' | 'mixChannels' | 'channelProduct' | 'correlate';
+export type DescriptorKernel = Kernel<Record<Name, (...numbers: number[]) => number>>;
 
 let first: DescriptorKernel | undefined;
 

@@ -1,4 +1,4 @@
 import { blendChunks } from './compound/blend';
 import { wienerBar } from './compound/wienerBar';
 
-export const reconstructTasks = [blendChunks, wienerBar];
+export const compoundTasks = [blendChunks, wienerBar];

@@ -4,11 +4,11 @@ import { fitRigid } from '../geometry/fitRigid';
 import { separationMm } from '../geometry/rigid';
 import { lerp } from '../geometry/vector';
 import { usableSweeps } from '../reconstruct/usableSweeps';
-import { partOf, runInWorker, type Job } from '../workers/job';
-import { bfgsInputAt, boxUnder, distinctPeaks, cropFixed, refine } from './descriptors/search';
-import { measurePeakTask } from './descriptors/tasks';
-import { hasClearBest } from './descriptors/near';
-import { POINT_LENGTH, PREFIXES } from './descriptors/points';
+import { mapInWorkers, partOf, runInWorker, type Job } from '../workers/job';
+import { bfgsInputAt, boxUnder, distinctPeaks, refine, runOnCrop } from './descriptors/search';
+import { measurePeakTask, resampleCropTask } from './descriptors/tasks';
+import { CLEAR_SHARE, rivalShareOf } from './descriptors/widen';
+import { POINT_LENGTH, TEST_POINTS } from './descriptors/points';
 import { chooseFrames } from './frames';
 import type { MovingImage } from './images';
 import type { RegistrationEvidence } from './judge';
@@ -37,8 +37,6 @@ export interface Assessment {
 /** Peaks that reach this share of the best at the middle level are compared with it at the fine one. */
 const FINALIST_SHARE = 0.65;
 const MAX_FINALISTS = 4;
-/** The fine level has more points than a choice among peaks needs. */
-const FINALIST_POINTS = PREFIXES[3];
 const EXTRA_STARTS = 8;
 /** How far the extra starts lie from the best peak, in voxels of the fine level. */
 const EXTRA_START_VOXELS = 4;
@@ -70,14 +68,14 @@ async function rankPeaks(
     return ranked.map((peak) => ({ ...peak, score: peak.score / ranked[0].score }));
   };
   const ranked = withRelativeScores(peaks);
-  if (hasClearBest(peaks, problem)) return ranked;
+  if (rivalShareOf(peaks, problem) < CLEAR_SHARE) return ranked;
   const close = ranked.filter(({ score }) => score >= FINALIST_SHARE).slice(0, MAX_FINALISTS);
   // Deformed tissue splits a peak into local maxima a few voxels apart, so add starts around it.
   const shiftMm = EXTRA_START_VOXELS * fine.spacingMm;
   const range = { shiftMm, turnDeg: ((shiftMm / extent.radiusMm) * 180) / Math.PI };
   const extraStarts = randomPosesAround(close[0].pose, [0, 0, 0], range, EXTRA_STARTS).slice(1);
   const starts = [...close, ...extraStarts.map((pose) => ({ pose, score: 1, votes: 0 }))];
-  const level = { ...fine, points: fine.points.slice(0, POINT_LENGTH * FINALIST_POINTS) };
+  const level = { ...fine, points: fine.points.slice(0, POINT_LENGTH * TEST_POINTS) };
   const refined = await refine(problem, level, starts, job);
   const bestScore = Math.max(...refined.map(({ score }) => score));
   // Average the scores of both levels, since a chance lead at one is seldom repeated at the other.
@@ -107,7 +105,11 @@ export async function assess(
   const [best, ...others] = await rankPeaks(problem, peaks, partOf(job, 0, 0.4));
 
   const box = boxUnder(problem, best.pose, DISTINCT_POSE_MM);
-  const fixed = await cropFixed(problem.fixed, box, fine.spacingMm, job);
+  const [fixed] = await mapInWorkers(
+    [{ fixed: problem.fixed, box, spacingMm: fine.spacingMm }],
+    (part, lane) => runOnCrop(resampleCropTask, (crop) => crop, part, lane),
+    { ...job, onProgress: undefined },
+  );
   const { pose } = best;
   const [peak, lc2] = await Promise.all([
     runInWorker(

@@ -2,9 +2,8 @@
 import type { Affine } from '../geometry/affine';
 import { partOf, type Job } from '../workers/job';
 import { assess, lc2Images, type PlaneChoice } from './assess';
-import { searchNear } from './descriptors/near';
 import { POINT_LENGTH } from './descriptors/points';
-import { findPeaks, SEARCH_BUDGETS } from './descriptors/search';
+import { searchPeaks } from './descriptors/widen';
 import { nothingFound, type Finding } from './finding';
 import { FIXED_NAMES, type ImagePair } from './images';
 import { isTie, judgeRegistration, uncertaintyMmOf } from './judge';
@@ -25,9 +24,7 @@ export async function findByTissue(
     return nothingFound('structure', 'The ultrasound is too thin, or shows too little structure.');
   const searching = partOf(job, 0.05, start ? 0.7 : 0.92);
   const [peaks, images] = await Promise.all([
-    start
-      ? searchNear(problem, start, searching)
-      : findPeaks(problem, undefined, SEARCH_BUDGETS.everywhere, searching),
+    searchPeaks(problem, start, searching),
     lc2Images(request.moving, problem, request, { ...job, onProgress: undefined }),
   ]);
   if (!(peaks[0]?.score > 0)) {

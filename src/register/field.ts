@@ -5,17 +5,8 @@ import { memoize } from '../common/memo';
 import { createYielder } from '../common/yield';
 import { compose, invert, transformPoint } from '../geometry/affine';
 import type { Box } from '../geometry/box';
-import {
-  axisAlignedGrid,
-  spacingMmOf,
-  voxelCount,
-  voxelMm3,
-  type Grid,
-  type Volume,
-} from '../geometry/grid';
+import { axisAlignedGrid, spacingMmOf, voxelMm3, type Grid, type Volume } from '../geometry/grid';
 import { perAxis, type Vec3 } from '../geometry/vector';
-import { descriptorKernel } from '../kernels/descriptors';
-import { createArena } from '../kernels/instantiate';
 import type { FixedImage } from './images';
 import { sampleValues } from './sampling';
 
@@ -174,29 +165,4 @@ function copyScaled(
     const value = gain * source[at];
     row[i] = value === 0 ? NaN : value > 2 * USUAL_RANGE ? 2 * USUAL_RANGE : value;
   }
-}
-
-/** The same field on cubic voxels along its own axes. Runs in a worker. */
-export function resampleField({ grid, voxels }: Field, spacingMm: number): Field {
-  const steps = perAxis((axis) => spacingMm / spacingMmOf(grid)[axis]);
-  const size = perAxis((axis) => Math.floor((grid.size[axis] - 1) / steps[axis] + 1e-6) + 1);
-  const kernel = descriptorKernel();
-  const { reserve, copyIn } = createArena(kernel);
-  let source = copyIn(voxels);
-  const now = [...grid.size];
-  // The rows come last, when there is least left, since only the other axes fill whole vectors.
-  for (const axis of [2, 1, 0]) {
-    const [inner, outer] = [now.slice(0, axis), now.slice(axis + 1)].map((part) =>
-      part.reduce((a, b) => a * b, 1),
-    );
-    const target = reserve(4 * inner * size[axis] * outer);
-    kernel.exports.resample(source, target, outer, now[axis], size[axis], inner, steps[axis]);
-    [source, now[axis]] = [target, size[axis]];
-  }
-  const { indexToWorld } = axisAlignedGrid(size, [0, 0, 0], steps);
-  const cubic = { size, indexToWorld: compose(grid.indexToWorld, indexToWorld) };
-  return {
-    grid: cubic,
-    voxels: new Float32Array(kernel.memoryUpTo(0), source, voxelCount(cubic)).slice(),
-  };
 }

@@ -9,6 +9,11 @@ export interface Candidate {
   readonly score: number;
 }
 
+export const bestOf = <Scored extends { score: number }>(
+  all: readonly Scored[],
+  count: number,
+): Scored[] => all.toSorted((a, b) => b.score - a.score).slice(0, count);
+
 /** The centre and scale that make rotations of the moving image comparable with shifts. */
 export interface PoseScale {
   readonly centreMm: Vec3;

@@ -9,7 +9,6 @@ import {
 } from '../blobs/blobTasks';
 import { copyMaskTask, marginTask } from '../measure/derivedMasks';
 import { measureTasks } from '../measure/tasks';
-import { reconstructTasks } from '../reconstruct/tasks';
 import { registrationTasks } from '../register/tasks';
 import { neckCtTask } from '../simulate/phantoms/neckCt';
 import { scanTask } from '../simulate/scanner/scanTask';
@@ -18,7 +17,7 @@ import { testPlanesTask } from '../tracking/tasks';
 import { visitTasks } from '../visit/tasks';
 import type { Task } from '../workers/task';
 
-/** What a worker can be asked to do, besides the tasks that `findTask` loads first. */
+/** What a worker can be asked to do, besides the tasks that `findTask` loads apart. */
 export const taskList: readonly Task<never, unknown>[] = [
   readBlobsTask,
   readArrivedFramesTask,
@@ -27,7 +26,6 @@ export const taskList: readonly Task<never, unknown>[] = [
   readLagTask,
   ...alignmentFileTasks,
   ...visitTasks,
-  ...reconstructTasks,
   scanTask,
   neckCtTask,
   ...registrationTasks,

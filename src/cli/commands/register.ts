@@ -225,6 +225,7 @@ export const register = defineCommand<Options>(
     checkUsage(options, paths);
     const { seconds, lap } = startStopwatch();
     const { warnings } = context;
+    context.job('Starting').pool.wake();
     const fixed = await loadFixed(options, context);
     const read = await loadMoving(paths, options, context);
     // As the files state them, since one with no frame of reference fits any registration.

@@ -38,7 +38,7 @@ async function decode(
 }
 
 export const decodeTask = defineTask(
-  'decodeFrames',
+  'codecs/decodeFrames',
   async ({ frames, colours }: DecodeInput): Promise<DecodedFrame[]> => {
     let rgb = new Uint8Array();
     const scratch: Allocate = (length) =>

@@ -1,5 +1,6 @@
 import { InputError } from '../../common/errors';
 import { isInFile } from '../../common/fileRange';
+import { inRuns } from '../../common/groupBy';
 import { postable } from '../../common/sharedMemory';
 import { createYielder } from '../../common/yield';
 import { mapTask, type Runner } from '../../workers/runner';
@@ -132,10 +133,7 @@ export async function decodeInBatches(
 ): Promise<DecodedFrame[]> {
   if (frames.length === 0) return [];
   const { width, height } = frames[0].format;
-  const perTask = Math.ceil(PIXELS_PER_TASK / (width * height));
-  const batches = Array.from({ length: Math.ceil(frames.length / perTask) }, (_, at) =>
-    frames.slice(at * perTask, (at + 1) * perTask),
-  );
+  const batches = inRuns(frames, Math.ceil(PIXELS_PER_TASK / (width * height)));
   const toPost = ({ parts, format }: FrameToDecode): FrameToDecode => ({
     parts: parts.map((part) => (isInFile(part) ? part : postable(part))),
     format,

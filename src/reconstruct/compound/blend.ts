@@ -10,7 +10,7 @@ type Blend = 'mean' | 'max';
 const CHUNK_VOXELS = 2 ** 19;
 
 export const blendChunks = defineTask(
-  'blendChunks',
+  'compound/blendChunks',
   ({ chunks, blend }: { chunks: Uint8Array; blend: Blend }): Uint8Array => {
     const kernel = compoundKernel();
     const address = createArena(kernel).copyIn(chunks);

@@ -20,6 +20,9 @@ const CUBES = [
   { side: 128, thickest: 40 },
 ];
 
+/** Twice this is no more accurate, and a third slower. */
+const FADE = 4;
+
 export function tilingFor(thicknessMm: number, voxelMm: number): Tiling {
   const thickness = thicknessMm / voxelMm;
   const side = CUBES.find(({ thickest }) => thickness <= thickest)?.side;
@@ -30,8 +33,7 @@ export function tilingFor(thicknessMm: number, voxelMm: number): Tiling {
     );
   }
   const margin = Math.max(4, Math.ceil(0.8 * thickness));
-  const fade = Math.min(8, side / 8);
-  return { side, margin, fade, stride: side - 2 * margin - fade, thickness };
+  return { side, margin, fade: FADE, stride: side - 2 * margin - FADE, thickness };
 }
 
 /** Where each cube starts along an axis of this size. The first voxel lies past the first fade. */

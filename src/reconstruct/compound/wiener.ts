@@ -30,6 +30,20 @@ function forEachRow(
   }
 }
 
+function addRow(
+  totals: Uint16Array,
+  to: number,
+  row: Uint16Array,
+  from: number,
+  count: number,
+): void {
+  for (let x = 0; x < count; x++) totals[to + x] += row[from + x];
+}
+
+function roundInto(voxels: Uint8Array, totals: Uint16Array): void {
+  for (let at = 0; at < totals.length; at++) voxels[at] = (totals[at] + 128) >> 8;
+}
+
 /** Takes each frequency from the sweeps that resolved it. One of the sweeps' volumes is overwritten. */
 export async function wienerVolume(
   parts: readonly SweptVolume[],
@@ -47,11 +61,14 @@ export async function wienerVolume(
   const length = Math.ceil(((xs.length - 1) * stride + side) / 16) * 16;
   // Whole numbers, so that the order in which bars arrive changes nothing.
   const totals = new Uint16Array(volume.voxels.length);
+  const spare: ArrayBuffer[] = [];
 
   await mapInWorkers(
     zs.flatMap((z) => ys.map((y): Vec3 => [xs[0], y, z])),
     async (first, lane) => {
-      const greys = new Uint8Array(inputs.length * length * side * side);
+      const buffer =
+        spare.pop() ?? new ArrayBuffer(Math.max(2, inputs.length) * length * side * side);
+      const greys = new Uint8Array(buffer).fill(0);
       inputs.forEach(({ volume: { voxels } }, at) => {
         const own = greys.subarray(at * length * side * side);
         forEachRow(size, first, [length, side, 0], (from, to) =>
@@ -63,11 +80,14 @@ export async function wienerVolume(
       const shares = await lane.run(
         wienerBar,
         { tiling, length, greys, blurs, profile: model.profile, noisePeriod },
-        [greys.buffer],
+        [buffer],
       );
-      forEachRow(size, first, [length, side, margin], (to, from) => {
-        for (let x = 0; x < size[0]; x++) totals[to + x] += shares[from + x];
-      });
+      const firstX = first[0] + shares.firstX;
+      const [fromX, toX] = [Math.max(0, firstX), Math.min(size[0], firstX + shares.length)];
+      forEachRow(size, [firstX, first[1], first[2]], [shares.length, side, margin], (to, from) =>
+        addRow(totals, to + fromX, shares.values, from + fromX, toX - fromX),
+      );
+      spare.push(shares.values.buffer as ArrayBuffer);
     },
     job,
   );
@@ -75,8 +95,7 @@ export async function wienerVolume(
   const yieldIfDue = createYielder(job.signal);
   const { voxels } = volume;
   for (let first = 0; first < totals.length; first += ROUNDED_AT_ONCE) {
-    const end = Math.min(totals.length, first + ROUNDED_AT_ONCE);
-    for (let at = first; at < end; at++) voxels[at] = (totals[at] + 128) >> 8;
+    roundInto(voxels.subarray(first), totals.subarray(first, first + ROUNDED_AT_ONCE));
     await yieldIfDue();
   }
   return { volume, model };

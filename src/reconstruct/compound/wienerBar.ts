@@ -11,7 +11,7 @@ interface Bar {
   readonly tiling: Tiling;
   /** Along x; a multiple of 16. */
   readonly length: number;
-  /** Each sweep's voxels in the bar, one after another. */
+  /** Each sweep's voxels in the bar, one after another. Its buffer, two bars or more, takes the result. */
   readonly greys: Uint8Array;
   /** For each cube, each sweep's blur. */
   readonly blurs: readonly (readonly Blur[])[];
@@ -29,27 +29,47 @@ function blurWidthsOf({ gap }: Blur, profile: ImageModel['profile']): number[] {
   return profile === 'even' ? [1, 1.05 * gap] : [0, Math.hypot(0.9, 1.05 * gap)];
 }
 
-/** Whether a sweep reaches the part of a cube that is kept. */
-function coversCube(greys: Uint8Array, { tiling, length }: Bar, firstX: number): boolean {
+/** For each x, not 0 if a sweep has data in the part of the bar that is kept. */
+function columnsWithData(greys: Uint8Array, { tiling, length }: Bar): Uint8Array {
   const { side, margin } = tiling;
+  const words = new Int32Array(greys.buffer, greys.byteOffset, (length * side * side) / 4);
+  const columns = new Int32Array(length / 4);
   for (let z = margin; z < side - margin; z++) {
     for (let y = margin; y < side - margin; y++) {
-      const row = firstX + length * (y + side * z);
-      for (let x = margin; x < side - margin; x++) if (greys[row + x]) return true;
+      const row = columns.length * (y + side * z);
+      for (let x = 0; x < columns.length; x++) columns[x] |= words[row + x];
     }
   }
-  return false;
+  return new Uint8Array(columns.buffer);
 }
 
-/** Gives 256 times the bar's grey levels, faded toward its four long faces. */
-export const wienerBar = defineTask('wienerBar', (bar: Bar): Uint16Array => {
-  const { tiling, length, blurs, profile } = bar;
+/** 256 times the grey levels of the part of a bar that holds data, faded toward its four long faces. */
+export interface Shares {
+  readonly firstX: number;
+  readonly length: number;
+  readonly values: Uint16Array;
+}
+
+export const wienerBar = defineTask('compound/wienerBar', (bar: Bar): Shares => {
+  const { tiling, blurs, profile } = bar;
   const { side, margin, fade, stride, thickness } = tiling;
+  const count = blurs[0].length;
+  const columns = blurs[0].map((_, sweep) =>
+    columnsWithData(bar.greys.subarray(sweep * bar.length * side * side), bar),
+  );
+  const covers = (cube: number, sweep: number): boolean =>
+    columns[sweep].subarray(cube * stride + margin, cube * stride + side - margin).some(Boolean);
+  const cubes = [...blurs.keys()].filter((cube) => columns.some((_, sweep) => covers(cube, sweep)));
+  const firstX = (cubes[0] ?? 0) * stride;
+  const used = cubes.length && cubes[cubes.length - 1] * stride + side - firstX;
+  const length = Math.ceil(used / 16) * 16;
+  const voxels = length * side * side;
+  const values = new Uint16Array(bar.greys.buffer, 0, voxels);
+  if (length === 0) return { firstX, length, values };
+
   const kernel = compoundKernel();
   const { reserve, copyIn } = createArena(kernel);
-  const voxels = length * side * side;
-  const count = bar.greys.length / voxels;
-  const [greys, depths, cells] = [copyIn(bar.greys), reserve(count * voxels), reserve(2 * voxels)];
+  const [greys, depths, cells] = [count * voxels, count * voxels, 2 * voxels].map(reserve);
   const taper = copyIn(fadeIn(side, margin / 4, margin));
   const window = copyIn(fadeIn(side, margin, margin + fade));
   // The kernel takes sweeps in pairs, so an odd count needs a spare entry.
@@ -57,36 +77,31 @@ export const wienerBar = defineTask('wienerBar', (bar: Bar): Uint16Array => {
   const noisePeriod = copyIn(Float32Array.from(bar.noisePeriod));
   const [limits, scratch, output] = [
     2 * voxels,
-    Math.max(3 * voxels, 24 * side * side * (side + 1)),
+    Math.max(3 * voxels, 8 * side * (side + 1) * (3 * side + 2)),
     2 * voxels,
   ].map(reserve);
   const memory = kernel.memoryUpTo(output);
   const result = new Uint16Array(memory, output, voxels).fill(0);
+  const rows = new Uint8Array(memory, greys, count * voxels).fill(0);
+  for (let row = 0, from = firstX; row < count * side * side; row++, from += bar.length)
+    rows.set(bar.greys.subarray(from, from + used), row * length);
 
   kernel.exports.prepareBar(greys, depths, count, length, side, Math.ceil(thickness), cells);
   kernel.exports.findLimits(cells, limits, scratch, length, side, margin);
   kernel.exports.setUp(greys, depths, cells, limits, length, side, scratch);
-  blurs.forEach((blursHere, cube) => {
+  for (const cube of cubes) {
     let present = 0;
-    blursHere.forEach((blur, sweep) => {
-      if (!coversCube(bar.greys.subarray(sweep * voxels), bar, cube * stride)) return;
+    blurs[cube].forEach((blur, sweep) => {
+      if (!covers(cube, sweep)) return;
       new Float32Array(memory, inputs + INPUT_BYTES * present).set([
         ...blur.across,
         ...blurWidthsOf(blur, profile),
       ]);
       new Uint32Array(memory, inputs + INPUT_BYTES * present++)[5] = sweep * voxels;
     });
-    if (present > 0)
-      kernel.exports.wienerBlock(
-        cube * stride,
-        inputs,
-        present,
-        DAMPING,
-        noisePeriod,
-        taper,
-        window,
-        output,
-      );
-  });
-  return result.slice();
+    const x = cube * stride - firstX;
+    kernel.exports.wienerBlock(x, inputs, present, DAMPING, noisePeriod, taper, window, output);
+  }
+  values.set(result);
+  return { firstX, length, values };
 });

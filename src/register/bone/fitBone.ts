@@ -2,7 +2,7 @@
 import { column, compose, invert, transformPoint, type Affine } from '../../geometry/affine';
 import { voxelCount, voxelMm3 } from '../../geometry/grid';
 import { separationMm, turnDegOf } from '../../geometry/rigid';
-import { distance } from '../../geometry/vector';
+import { distance, perAxis } from '../../geometry/vector';
 import type { Sweep } from '../../sweep/sweep';
 import { mapInWorkers, partOf, runInWorker, type Job } from '../../workers/job';
 import { distinctPeaks, inChunks, NEAR } from '../descriptors/search';
@@ -66,10 +66,15 @@ export async function fitBone(
     Math.cbrt((voxelCount(ct.grid) * voxelMm3(ct.grid)) / MAX_COARSE_VOXELS),
   );
   const fans = await fansOf(sweeps, extent.centreMm, job.signal);
-  const [{ echoes, anchors }, surface] = await Promise.all([
+  const [{ echoes, anchors }, [surface]] = await Promise.all([
     runInWorker(findEchoesTask, fans, quiet),
-    cropBone(ct, { first: [0, 0, 0], size: ct.grid.size }, { spacingMm, reach: 15 }, job).then(
-      (crop) => runInWorker(boneSurfaceTask, crop, partOf(job, 0, 0.2)),
+    mapInWorkers(
+      [{ first: perAxis(() => 0), size: ct.grid.size }],
+      async (box, lane) => {
+        const crop = await cropBone(ct, box, { spacingMm, reach: 15 }, job);
+        return lane.run(boneSurfaceTask, crop, [crop.field.voxels.buffer as ArrayBuffer]);
+      },
+      partOf(job, 0, 0.2),
     ),
   ]);
   if (echoes.length === 0) return undefined;

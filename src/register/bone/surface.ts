@@ -14,7 +14,8 @@ import { cross, normalize, scale, subtract, type Vec3 } from '../../geometry/vec
 import { boneKernel } from '../../kernels/bone';
 import { createArena } from '../../kernels/instantiate';
 import type { Job } from '../../workers/job';
-import { cropField, hounsfieldTable, resampleField, type Field } from '../field';
+import { cropField, hounsfieldTable, type Field } from '../field';
+import { freeField, resampleCrop } from '../resampleField';
 import type { FixedImage } from '../images';
 
 /** Four signed bytes a voxel: the distance in eighths of a voxel, negative inside, and the normal. */
@@ -48,9 +49,10 @@ export async function cropBone(
   return { field: await cropField(ct, box, spacingMm, job.signal, BONE_SHARE), spacingMm, reach };
 }
 
-/** Runs in a worker. */
-export function surfaceOf({ field, spacingMm, reach: outerReach }: BoneCrop): Surface {
-  const { grid, voxels } = resampleField(field, spacingMm);
+/** Runs in a worker, and frees the crop. */
+export function surfaceOf(crop: BoneCrop): Surface {
+  const { field, spacingMm, reach: outerReach } = resampleCrop(crop);
+  const { grid, voxels } = field;
   const [[width, height, depth], count] = [grid.size, voxelCount(grid)];
   const level = levelAt(spacingMm);
   const kernel = boneKernel();
@@ -59,6 +61,7 @@ export function surfaceOf({ field, spacingMm, reach: outerReach }: BoneCrop): Su
   // The kernels look one slice and one row beyond each end.
   const pad = (): number => reserve(4 * width * (height + 2));
   const [, values, , distances] = [pad(), copyIn(voxels), pad(), reserve(4 * count), pad()];
+  freeField(field);
   const [toBone, toTissue] = [outerReach, INNER_REACH].map((reach, isInner) => {
     const squares = reserve(count);
     exports.distanceAlongRows(values, squares, height * depth, width, level, 1 - isInner);

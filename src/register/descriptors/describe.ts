@@ -55,6 +55,21 @@ export const ORIENTATION_BASIS = [
 
 const SAMPLES = 4000;
 
+function medianOverTissue(
+  values: Float32Array,
+  known: Float32Array,
+  smooth: Float32Array,
+  airBelow: number,
+): number {
+  const found = new Float32Array(SAMPLES);
+  let count = 0;
+  for (let n = 0; n < SAMPLES; n++) {
+    const at = spreadIndex(n, values.length);
+    if (known[at] && smooth[at] > airBelow) found[count++] = values[at];
+  }
+  return median(found.subarray(0, count)) || 0;
+}
+
 /** Runs in a worker. `field` has cubic voxels. */
 export function describeField(field: Field, airBelow: number): Descriptors {
   const [width, height, depth] = field.grid.size;
@@ -89,16 +104,9 @@ export function describeField(field: Field, airBelow: number): Descriptors {
     });
   }
 
-  /** The median over the tissue. */
-  function tissueMedianOf(array: number): number {
-    const found: number[] = [];
-    for (let n = 0; n < SAMPLES; n++) {
-      const at = spreadIndex(n, voxelCount(grid));
-      if (floats[known / 4 + at] && floats[smooth / 4 + at] > airBelow)
-        found.push(floats[array / 4 + at]);
-    }
-    return median(found) || 0;
-  }
+  const view = (array: number): Float32Array => floats.subarray(array / 4, (array + bytes) / 4);
+  const tissueMedianOf = (array: number): number =>
+    medianOverTissue(view(array), view(known), view(smooth), airBelow);
 
   /** Replaces values by their excess over the surroundings, in units of the surroundings' spread. */
   function standardise(array: number): void {

@@ -43,23 +43,23 @@ export function mixingMatrixOf(
   { edges, echoes, brightness }: ChannelWeights,
 ): Float32Array {
   const mixing = new Float32Array(CHANNELS * CHANNELS);
-  ORIENTATION_BASIS.forEach((direction, n) => {
-    const turned = orientationOf(transformVector(pose, direction));
+  for (let n = 0; n < 5; n++) {
+    const turned = orientationOf(transformVector(pose, ORIENTATION_BASIS[n]));
     for (let from = 0; from < 5; from++) {
-      for (let to = 0; to < 5; to++)
-        mixing[CHANNELS * from + to] += FROM_BASIS[from][n] * turned[to];
+      const share = FACTOR_ONE * FROM_BASIS[from][n];
+      for (let to = 0; to < 5; to++) mixing[CHANNELS * from + to] += share * turned[to];
     }
-  });
-  mixing[CHANNELS * EDGE + EDGE] = edges;
-  mixing[CHANNELS * BRIGHTNESS + EDGE] = echoes;
-  mixing[CHANNELS * BRIGHTNESS + BRIGHTNESS] = brightness;
-  return mixing.map((value) => FACTOR_ONE * value);
+  }
+  mixing[CHANNELS * EDGE + EDGE] = FACTOR_ONE * edges;
+  mixing[CHANNELS * BRIGHTNESS + EDGE] = FACTOR_ONE * echoes;
+  mixing[CHANNELS * BRIGHTNESS + BRIGHTNESS] = FACTOR_ONE * brightness;
+  return mixing;
 }
 
 export interface ScoreAndGradient {
   readonly score: number;
   /** The score's derivatives by a shift (per mm) and a turn (per radian), on the fixed image's axes. */
-  readonly gradient: readonly number[];
+  readonly gradient: number[];
 }
 
 export interface Correlation {
@@ -74,6 +74,25 @@ export interface Correlation {
   usePoints(points: Float32Array): void;
 }
 
+/** From the kernel's derivatives by the elements of the matrix that takes the points to voxels. */
+function gradientOf(sums: Float32Array, toIndex: Affine, pose: Affine, per: number): number[] {
+  const gradient = [0, 0, 0, 0, 0, 0];
+  for (let at = 0; at < 16; at += 4) {
+    const i = per * sums[at];
+    const j = per * sums[at + 1];
+    const k = per * sums[at + 2];
+    // The last column is the shift, so its derivatives are the ones that stay here.
+    const x = (gradient[0] = toIndex[0] * i + toIndex[1] * j + toIndex[2] * k);
+    const y = (gradient[1] = toIndex[4] * i + toIndex[5] * j + toIndex[6] * k);
+    const z = (gradient[2] = toIndex[8] * i + toIndex[9] * j + toIndex[10] * k);
+    if (at === 12) break;
+    gradient[3] += pose[at + 1] * z - pose[at + 2] * y;
+    gradient[4] += pose[at + 2] * x - pose[at] * z;
+    gradient[5] += pose[at] * y - pose[at + 1] * x;
+  }
+  return gradient;
+}
+
 /** Runs in a worker. */
 export function createCorrelation({ fixed, points: all, weights }: DescriptorPair): Correlation {
   const kernel = descriptorKernel();
@@ -85,52 +104,30 @@ export function createCorrelation({ fixed, points: all, weights }: DescriptorPai
   const worldToIndex = invert(fixed.grid.indexToWorld);
   const [width, height, depth] = fixed.grid.size;
 
-  function mix(by: Float32Array): void {
-    floats.set(by, mixing / 4);
-    kernel.exports.mixChannels(points, count, mixing, factors);
-  }
+  const sumsView = floats.subarray(sums / 4, sums / 4 + 16);
 
   function evaluate(pose: Affine): ScoreAndGradient {
     floats.set(compose(worldToIndex, pose), matrix / 4);
     kernel.exports.correlate(volume, width, height, depth, points, factors, count, matrix, sums);
     const per = 1 / (count * FACTOR_ONE * UNIT);
-    const gradient = [0, 0, 0, 0, 0, 0];
-    for (let column = 0; column < 4; column++) {
-      const at = sums / 4 + 4 * column;
-      const inWorld = (axis: number): number =>
-        per *
-        (worldToIndex[4 * axis] * floats[at] +
-          worldToIndex[4 * axis + 1] * floats[at + 1] +
-          worldToIndex[4 * axis + 2] * floats[at + 2]);
-      const x = inWorld(0),
-        y = inWorld(1),
-        z = inWorld(2);
-      if (column === 3) {
-        gradient[0] = x;
-        gradient[1] = y;
-        gradient[2] = z;
-      } else {
-        gradient[3] += pose[4 * column + 1] * z - pose[4 * column + 2] * y;
-        gradient[4] += pose[4 * column + 2] * x - pose[4 * column] * z;
-        gradient[5] += pose[4 * column] * y - pose[4 * column + 1] * x;
-      }
-    }
-    return { score: per * floats[sums / 4 + 15], gradient };
+    return { score: per * sumsView[15], gradient: gradientOf(sumsView, worldToIndex, pose, per) };
   }
 
   /** The mean product of one channel of both images. */
   function correlateChannel(channel: number, pose: Affine): number {
-    mix(new Float32Array(CHANNELS * CHANNELS).with((CHANNELS + 1) * channel, FACTOR_ONE));
-    return evaluate(pose).score;
+    floats.set(compose(worldToIndex, pose), matrix / 4);
+    const { channelProduct } = kernel.exports;
+    return channelProduct(volume, width, height, depth, points, count, matrix, channel) / count;
   }
 
   return {
     around(near) {
-      const sign = correlateChannel(BRIGHTNESS, near) < 0 ? -1 : 1;
-      mix(mixingMatrixOf(near, { ...weights, brightness: sign * weights.brightness }));
+      const brightness = (correlateChannel(BRIGHTNESS, near) < 0 ? -1 : 1) * weights.brightness;
+      floats.set(mixingMatrixOf(near, { ...weights, brightness }), mixing / 4);
+      kernel.exports.mixChannels(points, count, mixing, factors);
       return evaluate;
     },
-    overlap: (pose) => UNIT * correlateChannel(TISSUE, pose),
+    overlap: (pose) => correlateChannel(TISSUE, pose),
     usePoints(some) {
       floats.set(some, points / 4);
       count = some.length / POINT_LENGTH;

@@ -7,7 +7,7 @@ import { bestScoreNearby, type PeakShape } from '../peakShape';
 import { maximiseBfgs, maximiseFrom, type BfgsSettings } from './bfgs';
 import { CHANNELS, EDGE, TISSUE } from './describe';
 import { createCorrelation, type DescriptorPair } from './match';
-import { POINT_LENGTH, PREFIXES } from './points';
+import { POINT_LENGTH, TEST_POINTS } from './points';
 
 export interface PeakInput extends DescriptorPair, BfgsSettings {
   readonly pose: Affine;
@@ -18,9 +18,6 @@ export interface DescriptorPeak extends PeakShape {
   /** The root mean square of how far each half's own fit lies from the result. */
   readonly scatterMm: number;
 }
-
-/** The stability tests need fewer points than the final optimisation does. */
-const TEST_POINTS = PREFIXES[3];
 
 /** The points, in their order, for which `predicate` holds. */
 function filterPoints(

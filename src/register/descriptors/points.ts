@@ -9,11 +9,12 @@ import { BRIGHTNESS, CHANNELS, orientationOf, TISSUE, UNIT, type Descriptors } f
  * channels.
  */
 export const POINT_LENGTH = 4 + CHANNELS;
-/**
- * Points are ordered so that a prefix of each of these lengths is the best, evenly spread subset of
- * its size.
- */
-export const PREFIXES = [64, 192, 640, 10_000];
+/** The scan scores positions on so many points in turn. */
+export const SCAN_POINTS = [32, 96, 320];
+/** Enough to choose among peaks, and to test one. */
+export const TEST_POINTS = 10_000;
+/** Points are ordered so that each of these prefixes is the best, evenly spread subset of its size. */
+const PREFIXES = [...SCAN_POINTS, TEST_POINTS];
 
 export interface DescribedPart {
   readonly descriptors: Descriptors;
@@ -62,6 +63,19 @@ function rankedVoxels(parts: readonly DescribedPart[], most: number): Float64Arr
   return best;
 }
 
+function writePoint({ descriptors, beamAt }: DescribedPart, at: number, point: Float32Array): void {
+  const { grid, voxels } = descriptors;
+  const pointMm = transformPoint(grid.indexToWorld, indexAt(at, grid.size));
+  for (let axis = 0; axis < 3; axis++) point[axis] = pointMm[axis];
+  for (let channel = 0; channel < TISSUE; channel++)
+    point[4 + channel] = voxels[CHANNELS * at + channel] / UNIT;
+  point[4 + TISSUE] = 1;
+  if (!beamAt) return;
+  const facing = orientationOf(beamAt(pointMm));
+  const echo = ECHO_EDGE_WEIGHT * point[4 + BRIGHTNESS];
+  for (let channel = 0; channel < 5; channel++) point[4 + channel] += echo * facing[channel];
+}
+
 /** Up to `most` of the ultrasound's voxels, favouring those with strong descriptors. */
 export function choosePoints(
   parts: readonly DescribedPart[],
@@ -71,21 +85,13 @@ export function choosePoints(
   const chosen = rankedVoxels(parts, most);
   const points = new Float32Array(POINT_LENGTH * chosen.length);
   const means = new Float64Array(TISSUE);
-  chosen.forEach((key, n) => {
-    const { descriptors, beamAt } = parts[Math.floor(key / PER_PART)];
-    const { grid, voxels } = descriptors;
-    const [at, first] = [CHANNELS * (key % PER_PART), POINT_LENGTH * n];
-    const pointMm = transformPoint(grid.indexToWorld, indexAt(key % PER_PART, grid.size));
-    for (let axis = 0; axis < 3; axis++) points[first + axis] = pointMm[axis] - centreMm[axis];
-    const facing = beamAt ? orientationOf(beamAt(pointMm)) : [];
-    for (let channel = 0; channel < TISSUE; channel++) {
-      const echo =
-        channel < facing.length ? ECHO_EDGE_WEIGHT * voxels[at + BRIGHTNESS] * facing[channel] : 0;
-      points[first + 4 + channel] = (voxels[at + channel] + echo) / UNIT;
-      means[channel] += points[first + 4 + channel] / chosen.length;
-    }
-    points[first + 4 + TISSUE] = 1;
-  });
+  for (let n = 0; n < chosen.length; n++) {
+    const point = points.subarray(POINT_LENGTH * n);
+    writePoint(parts[Math.floor(chosen[n] / PER_PART)], chosen[n] % PER_PART, point);
+    for (let axis = 0; axis < 3; axis++) point[axis] -= centreMm[axis];
+    for (let channel = 0; channel < TISSUE; channel++)
+      means[channel] += point[4 + channel] / chosen.length;
+  }
   // Subtract the mean: ultrasound favours edges across the beam everywhere, which says nothing about
   // position.
   for (let first = 4; first < points.length; first += POINT_LENGTH) {

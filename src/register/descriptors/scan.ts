@@ -9,14 +9,14 @@ import {
 } from '../../geometry/affine';
 import type { Affine } from '../../geometry/affine';
 import { spacingMmOf } from '../../geometry/grid';
-import { add, scale, type Vec3 } from '../../geometry/vector';
+import { distance, scale, type Vec3 } from '../../geometry/vector';
 import { indexAt } from '../../image/connected';
-import { descriptorKernel } from '../../kernels/descriptors';
+import { descriptorKernel, type DescriptorKernel } from '../../kernels/descriptors';
 import { createArena } from '../../kernels/instantiate';
-import type { Candidate } from '../optimise';
-import { CHANNELS, UNIT } from './describe';
+import { bestOf, type Candidate } from '../optimise';
+import { CHANNELS, UNIT, type Descriptors } from './describe';
 import { FACTOR_ONE, mixingMatrixOf, type DescriptorPair } from './match';
-import { POINT_LENGTH, PREFIXES } from './points';
+import { POINT_LENGTH, SCAN_POINTS } from './points';
 
 /** Where the probe's face is in the points' coordinates, and where it points. */
 export interface ProbePlacement {
@@ -41,33 +41,36 @@ export interface SearchPositions {
 export interface Scan extends DescriptorPair {
   readonly positions: SearchPositions;
   readonly rotations: readonly Affine[];
-  /** For each rotation: the most positions to try, and how many peaks to return. */
+  /** For each rotation: the most positions to try, and how many peaks to keep. */
   readonly maxPositions: number;
   readonly maxPeaks: number;
+  /** How many peaks to return in all. */
+  readonly scanned: number;
 }
 
-/**
- * Each round uses more points, on the positions that scored `PASSING_DEVIATIONS` above the mean in
- * the last.
- */
-const POINTS_PER_ROUND = PREFIXES.slice(0, 3);
-const PASSING_DEVIATIONS = 0.9;
+/** Each round uses more points, on the positions that scored so far above the mean in the last. */
+const PASSING_DEVIATIONS = 0.7;
 const MAX_TILT_COSINE = Math.cos((30 * Math.PI) / 180);
 /** In voxels. Closer positions belong to one peak. */
 const PEAK_SEPARATION = 2.5;
 
-/** Runs in a worker. The result of one rotation does not depend on the others. */
-export function scanRotations(input: Scan): Candidate[] {
-  const { fixed, weights, positions, maxPositions, maxPeaks } = input;
-  const moving = input.points.subarray(0, POINT_LENGTH * Math.max(...POINTS_PER_ROUND));
-  const count = moving.length / POINT_LENGTH;
-  const { size, indexToWorld } = fixed.grid;
-  const [worldToIndex, [spacingMm]] = [invert(indexToWorld), spacingMmOf(fixed.grid)];
+interface Found {
+  readonly turn: Affine;
+  readonly index: Vec3;
+  readonly score: number;
+}
 
-  // An empty margin spares the kernel any test of bounds. Rows and slices share theirs.
+/** Copies the fixed image into an empty margin as wide as the points reach. Rows and slices share theirs. */
+function withMargin(
+  kernel: DescriptorKernel,
+  reserve: (bytes: number) => number,
+  { grid, voxels }: Descriptors,
+  points: Float32Array,
+): { volume: number; padded: Vec3 } {
+  const [{ size }, worldToIndex] = [grid, invert(grid.indexToWorld)];
   let reachMm = 0;
-  for (let at = 0; at < moving.length; at += POINT_LENGTH)
-    reachMm = Math.max(reachMm, Math.hypot(moving[at], moving[at + 1], moving[at + 2]));
+  for (let at = 0; at < points.length; at += POINT_LENGTH)
+    reachMm = Math.max(reachMm, Math.hypot(points[at], points[at + 1], points[at + 2]));
   const margin = [0, 1, 2].map(
     (axis) =>
       Math.ceil(
@@ -76,150 +79,97 @@ export function scanRotations(input: Scan): Candidate[] {
   );
   const padded: Vec3 = [size[0] + margin[0], size[1] + margin[1], size[2] + 2 * margin[2] + 2];
   const [row, slice] = [CHANNELS * padded[0], CHANNELS * padded[0] * padded[1]];
-  const kernel = descriptorKernel();
-  const { reserve, copyIn } = createArena(kernel);
   const volume = reserve(slice * padded[2]) + slice * (margin[2] + 1);
-  const points = copyIn(moving);
-  const [factors, mixing, offsetsAt] = [16 * count, 256, 4 * count].map(reserve);
-  const [addressesAt, scoresAt] = [4 * maxPositions + 16, 4 * maxPositions + 16].map(reserve);
-  const memory = kernel.memoryUpTo(0);
-  const bytes = new Int8Array(memory);
+  const bytes = new Int8Array(kernel.memoryUpTo(0));
   for (let line = 0, length = CHANNELS * size[0]; line < size[1] * size[2]; line++) {
     const at = volume + row * (line % size[1]) + slice * Math.floor(line / size[1]);
-    bytes.set(fixed.voxels.subarray(line * length, (line + 1) * length), at);
+    bytes.set(voxels.subarray(line * length, (line + 1) * length), at);
   }
-  const offsets = new Int32Array(memory, offsetsAt, count);
-  const addresses = new Int32Array(memory, addressesAt, maxPositions + 4).fill(volume);
-  const scores = new Float32Array(memory, scoresAt, maxPositions + 4);
-  const { indices, skin } = positions;
-  const allowed = new Int32Array(
-    Math.max(1, skin?.probes.length ?? 0) *
-      (indices.length / 3) *
-      (skin ? Math.floor(skin.depthMm / spacingMm) + 1 : 1),
-  );
+  kernel.exports.setVolume(volume, row, slice, ...size);
+  return { volume, padded };
+}
 
-  /** Adds the positions, moved by `shift` voxels, that lie inside the grid. */
-  function allow(chosen: Int32Array, shift: Vec3, from: number): number {
-    const [di, dj, dk] = shift.map(Math.round);
-    let end = from;
-    for (let n = 0; n < chosen.length; n++) {
-      const i = indices[chosen[n]] + di;
-      const j = indices[chosen[n] + 1] + dj;
-      const k = indices[chosen[n] + 2] + dk;
-      if (i < 0 || j < 0 || k < 0 || i >= size[0] || j >= size[1] || k >= size[2]) continue;
-      allowed[end++] = volume + CHANNELS * i + row * j + slice * k;
-    }
-    return end;
-  }
+/** The best peaks, best first. Runs in a worker. The result of one rotation does not depend on the others. */
+export function scanRotations(input: Scan): Candidate[] {
+  const { fixed, weights, maxPositions, maxPeaks } = input;
+  const { indices, skin } = input.positions;
+  const moving = input.points.subarray(0, POINT_LENGTH * Math.max(...SCAN_POINTS));
+  const [count, indexCount] = [moving.length / POINT_LENGTH, indices.length / 3];
+  const { indexToWorld } = fixed.grid;
+  const [worldToIndex, [spacingMm]] = [invert(indexToWorld), spacingMmOf(fixed.grid)];
+  const depths = skin ? Math.floor(skin.depthMm / spacingMm) + 1 : 1;
 
-  const chosen = new Int32Array(indices.length / 3).map((_, n) => 3 * n);
-  const unconstrained = skin ? 0 : allow(chosen, [0, 0, 0], 0);
+  const kernel = descriptorKernel();
+  const run = kernel.exports;
+  const { reserve, copyIn } = createArena(kernel);
+  const { volume, padded } = withMargin(kernel, reserve, fixed, moving);
+  const [points, indicesAt] = [copyIn(moving), copyIn(indices)];
+  const [normals, facing] = skin ? [copyIn(skin.normals), reserve(indices.byteLength)] : [0, 0];
+  const allowed = reserve(4 * (skin?.probes.length ?? 1) * indexCount * depths);
+  const [factors, mixing, matrix, offsets] = [16 * count, 256, 64, 4 * count].map(reserve);
+  const [positionsAt, scoresAt] = [4 * maxPositions + 16, 4 * maxPositions + 16].map(reserve);
+  const floats = new Float32Array(kernel.memoryUpTo(0));
+  const positions = new Int32Array(floats.buffer, positionsAt, maxPositions + 4).fill(volume);
+  const scores = floats.subarray(scoresAt / 4);
+  const everywhere = skin ? 0 : run.addPositions(indicesAt, indexCount, 0, 0, 0, allowed, 0);
 
-  function allowOnSkin(
-    turn: Affine,
-    { normals, probes, depthMm }: NonNullable<SearchPositions['skin']>,
-  ): number {
+  function allowOnSkin(turn: Affine, probes: readonly ProbePlacement[]): number {
     let end = 0;
     for (const probe of probes) {
       const beam = transformVector(turn, probe.beam);
-      const [x, y, z] = beam;
-      let found = 0;
-      for (let at = 0; at < normals.length; at += 3) {
-        chosen[found] = at;
-        found += Number(
-          x * normals[at] + y * normals[at + 1] + z * normals[at + 2] > MAX_TILT_COSINE,
-        );
-      }
-      const toMiddle = scale(transformVector(turn, probe.faceMm), -1);
-      for (let mm = 0; mm <= depthMm; mm += spacingMm) {
-        end = allow(
-          chosen.subarray(0, found),
-          transformVector(worldToIndex, add(toMiddle, scale(beam, mm))),
-          end,
-        );
+      const found = run.keepFacing(
+        indicesAt,
+        normals,
+        indexCount,
+        ...beam,
+        MAX_TILT_COSINE,
+        facing,
+      );
+      const face = transformVector(worldToIndex, transformVector(turn, probe.faceMm));
+      const inward = transformVector(worldToIndex, scale(beam, spacingMm));
+      for (let n = 0; n < depths; n++) {
+        const di = Math.round(n * inward[0] - face[0]);
+        const dj = Math.round(n * inward[1] - face[1]);
+        const dk = Math.round(n * inward[2] - face[2]);
+        end = run.addPositions(facing, found, di, dj, dk, allowed, end);
       }
     }
     return end;
   }
 
-  /** Where there are too many positions, each rotation tries a different even sample of them. */
-  function choosePositions(turn: Affine): number {
-    const total = skin ? allowOnSkin(turn, skin) : unconstrained;
-    const tried = Math.min(total, maxPositions);
-    const seed = hash(Math.round(1e9 * turn[1]));
-    for (let n = 0; n < tried; n++) {
-      const jitter = total > tried ? hash(seed + n) / 2 ** 32 : 0;
-      addresses[n] = allowed[Math.floor(((n + jitter) * total) / tried)];
+  const found: Found[] = [];
+  for (const turn of input.rotations) {
+    const total = skin ? allowOnSkin(turn, skin.probes) : everywhere;
+    if (total === 0) continue;
+    // Where there are too many positions, each rotation tries a different even sample of them.
+    let remaining = Math.min(total, maxPositions);
+    run.samplePositions(allowed, total, remaining, hash(Math.round(1e9 * turn[1])), positionsAt);
+    floats.set(mixingMatrixOf(turn, weights), mixing / 4);
+    floats.set(compose(worldToIndex, turn), matrix / 4);
+    run.mixChannels(points, count, mixing, factors);
+    run.findOffsets(points, count, matrix, offsets);
+    for (const round of SCAN_POINTS) {
+      run.scan(positionsAt, remaining, offsets, factors, Math.min(count, round), scoresAt);
+      if (round < count && remaining > 8 * maxPeaks)
+        remaining = run.keepBest(positionsAt, remaining, scoresAt, PASSING_DEVIATIONS);
     }
-    return tried;
-  }
-
-  function pruneLowScores(remaining: number): number {
-    let sum = 0;
-    let squares = 0;
-    let kept = 0;
-    for (let n = 0; n < remaining; n++) {
-      sum += scores[n];
-      squares += scores[n] * scores[n];
-    }
-    const least =
-      sum / remaining +
-      PASSING_DEVIATIONS * Math.sqrt(Math.max(0, squares / remaining - (sum / remaining) ** 2));
-    for (let n = 0; n < remaining; n++) {
-      addresses[kept] = addresses[n];
-      kept += Number(scores[n] >= least);
-    }
-    return kept;
-  }
-
-  function peaksOf(turn: Affine, remaining: number): Candidate[] {
-    const peaks: Candidate[] = [];
-    const taken: Vec3[] = [];
-    while (peaks.length < maxPeaks) {
-      let best = 0;
-      for (let n = 1; n < remaining; n++) if (scores[n] > scores[best]) best = n;
+    for (const first = found.length; found.length < first + maxPeaks;) {
+      const best = run.indexOfHighest(scoresAt, remaining);
       if (!(remaining > 0 && scores[best] > 0)) break;
-      const index = indexAt((addresses[best] - volume) / CHANNELS, padded);
-      const score = scores[best] / (count * FACTOR_ONE * UNIT);
+      const index = indexAt((positions[best] - volume) / CHANNELS, padded);
+      if (!isNearAny(index, found, first))
+        found.push({ turn, index, score: scores[best] / (count * FACTOR_ONE * UNIT) });
       scores[best] = 0;
-      if (
-        taken.some(
-          ([i, j, k]) => Math.hypot(i - index[0], j - index[1], k - index[2]) < PEAK_SEPARATION,
-        )
-      )
-        continue;
-      taken.push(index);
-      peaks.push({ pose: compose(translation(transformPoint(indexToWorld, index)), turn), score });
     }
-    return peaks;
   }
+  return bestOf(found, input.scanned).map(({ turn, index, score }) => ({
+    pose: compose(translation(transformPoint(indexToWorld, index)), turn),
+    score,
+  }));
+}
 
-  return input.rotations.flatMap((turn) => {
-    let remaining = choosePositions(turn);
-    if (remaining === 0) return [];
-    new Float32Array(memory, mixing).set(mixingMatrixOf(turn, weights));
-    kernel.exports.mixChannels(points, count, mixing, factors);
-    const m = compose(worldToIndex, turn);
-    for (let n = 0, at = 0; n < count; n++, at += POINT_LENGTH) {
-      const x = moving[at],
-        y = moving[at + 1],
-        z = moving[at + 2];
-      offsets[n] =
-        CHANNELS * Math.round(m[0] * x + m[4] * y + m[8] * z) +
-        row * Math.round(m[1] * x + m[5] * y + m[9] * z) +
-        slice * Math.round(m[2] * x + m[6] * y + m[10] * z);
-    }
-    for (const round of POINTS_PER_ROUND) {
-      kernel.exports.scan(
-        addressesAt,
-        remaining,
-        offsetsAt,
-        factors,
-        Math.min(count, round),
-        scoresAt,
-      );
-      if (round < count && remaining > 8 * maxPeaks) remaining = pruneLowScores(remaining);
-    }
-    return peaksOf(turn, remaining);
-  });
+function isNearAny(index: Vec3, found: readonly Found[], first: number): boolean {
+  for (let n = first; n < found.length; n++)
+    if (distance(found[n].index, index) < PEAK_SEPARATION) return true;
+  return false;
 }

@@ -1,15 +1,18 @@
 // Finds the poses at which the two images' descriptors correlate best, from coarse to fine.
+import { inRuns } from '../../common/groupBy';
 import { column, compose, fromColumns, transformPoint, type Affine } from '../../geometry/affine';
 import type { Box } from '../../geometry/box';
 import { separationMm } from '../../geometry/rigid';
 import { distance, perAxis } from '../../geometry/vector';
-import { mapInWorkers, partOf, runInWorker, type Job } from '../../workers/job';
+import { mapInWorkers, partOf, type Job, type Lane } from '../../workers/job';
+import type { Task } from '../../workers/task';
 import { AIR_BELOW, boxAround, cropField, groupBoxes, type FixedCrop } from '../field';
 import type { FixedImage } from '../images';
 import type { Extent } from '../moving';
-import type { Candidate } from '../optimise';
+import { bestOf, type Candidate } from '../optimise';
 import { randomPosesAround, type Peak } from '../search';
 import type { ChannelWeights } from './match';
+import { POINT_LENGTH, SCAN_POINTS } from './points';
 import { rotationsWithin } from './rotations';
 import type { SearchPositions, ProbePlacement } from './scan';
 import { maximiseBfgsTask, describeFixedTask, scanRotationsTask, type BfgsInput } from './tasks';
@@ -34,45 +37,19 @@ export interface Problem {
 export const NEAR = { shiftMm: 38, turnDeg: 26 };
 const CLOSE = { shiftMm: 8, turnDeg: 8 };
 
-interface SearchBudget {
+export interface SearchBudget {
+  /** Over the whole sphere. With 9000, any rotation is about 8 degrees from the nearest. */
+  readonly rotationCount: number;
   /** For each rotation of the scan: how many positions it tries, and how many peaks it gives. */
   readonly maxPositions: number;
   readonly maxPeaks: number;
-  /** How many peaks go on from the scan, and from the coarse level. */
+  /** How many peaks go on from the scan, from a few steps on some of the points, and from the coarse level. */
   readonly scanned: number;
+  readonly stepped: number;
   readonly coarse: number;
   /** Starts at the middle level within `CLOSE` of the given one. */
   readonly closeStarts: number;
-  /** Parts of the scan, for the progress bar. */
-  readonly chunks: number;
 }
-
-export const SEARCH_BUDGETS = {
-  quick: {
-    maxPositions: 12_000,
-    maxPeaks: 4,
-    scanned: 80,
-    coarse: 12,
-    closeStarts: 1,
-    chunks: 1,
-  },
-  thorough: {
-    maxPositions: 24_000,
-    maxPeaks: 10,
-    scanned: 300,
-    coarse: 28,
-    closeStarts: 12,
-    chunks: 1,
-  },
-  everywhere: {
-    maxPositions: 4500,
-    maxPeaks: 2,
-    scanned: 3000,
-    coarse: 48,
-    closeStarts: 0,
-    chunks: 16,
-  },
-} satisfies Record<string, SearchBudget>;
 
 /** With more tissue voxels than this, only positions with the probe on the skin are searched. */
 const MAX_TISSUE_POSITIONS = 60_000;
@@ -106,21 +83,28 @@ export function distinctPeaks(
   return kept;
 }
 
-export function inChunks<Item>(items: readonly Item[], count: number): Item[][] {
-  const size = Math.ceil(items.length / count);
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, n) =>
-    items.slice(n * size, (n + 1) * size),
-  );
+export const inChunks = <Item>(items: readonly Item[], count: number): Item[][] =>
+  inRuns(items, Math.ceil(items.length / count));
+
+/** Gives each worker an equal share of the items. */
+async function inShares<Item>(
+  items: readonly Item[],
+  job: Job,
+  work: (some: Item[], lane: Lane) => Promise<Candidate[]>,
+): Promise<Candidate[]> {
+  return (await mapInWorkers(inChunks(items, job.pool.workers.length), work, job)).flat();
 }
 
-export async function cropFixed(
-  fixed: FixedImage,
-  box: Box,
-  spacingMm: number,
-  job: Job,
-): Promise<FixedCrop> {
-  const field = await cropField(fixed, box, spacingMm, job.signal);
-  return { field, spacingMm, airBelow: AIR_BELOW[fixed.modality] };
+/** Runs a task on a crop of the fixed image. The crop is moved to the worker, since it may be large. */
+export async function runOnCrop<Input, Output>(
+  task: Task<Input, Output>,
+  inputOf: (crop: FixedCrop) => Input,
+  { fixed, box, spacingMm }: { fixed: FixedImage; box: Box; spacingMm: number },
+  lane: Lane,
+): Promise<Output> {
+  const field = await cropField(fixed, box, spacingMm, lane.signal);
+  const crop = { field, spacingMm, airBelow: AIR_BELOW[fixed.modality] };
+  return lane.run(task, inputOf(crop), [field.voxels.buffer as ArrayBuffer]);
 }
 
 /** The part of the fixed image that the ultrasound covers at a pose, with room to move. */
@@ -159,15 +143,9 @@ export async function refine(
   await mapInWorkers(
     groups,
     async ({ box, members }, lane) => {
-      const fixed = await cropFixed(problem.fixed, box, level.spacingMm, job);
-      const input = {
-        ...bfgsInputAt(problem, level),
-        fixed,
-        starts: members.map((n) => peaks[n].pose),
-      };
-      const found = await lane.run(maximiseBfgsTask, input, [
-        fixed.field.voxels.buffer as ArrayBuffer,
-      ]);
+      const input = { ...bfgsInputAt(problem, level), starts: members.map((n) => peaks[n].pose) };
+      const part = { fixed: problem.fixed, box, spacingMm: level.spacingMm };
+      const found = await runOnCrop(maximiseBfgsTask, (fixed) => ({ ...input, fixed }), part, lane);
       found.forEach((end, n) => Object.assign(ends[members[n]], end));
     },
     job,
@@ -187,10 +165,9 @@ export async function findPeaks(
     ? boxUnder(problem, start, NEAR.shiftMm + 0.15 * extent.sizeMm)
     : { first: perAxis(() => 0), size: fixed.grid.size };
   const ball = start && { centreMm: column(start, 3), reachMm: NEAR.shiftMm };
-  const crop = await cropFixed(fixed, box, coarse.spacingMm, job);
-  const { descriptors, tissue, skin } = await runInWorker(
-    describeFixedTask,
-    { ...crop, ball },
+  const [{ descriptors, tissue, skin }] = await mapInWorkers(
+    [{ fixed, box, spacingMm: coarse.spacingMm }],
+    (part, lane) => runOnCrop(describeFixedTask, (crop) => ({ ...crop, ball }), part, lane),
     partOf(job, 0, 0.05),
   );
   const isOnSkin =
@@ -208,37 +185,33 @@ export async function findPeaks(
   const startTurn =
     start && fromColumns(column(start, 0), column(start, 1), column(start, 2), [0, 0, 0]);
   const rotations = startTurn
-    ? rotationsWithin(NEAR.turnDeg).map((turn) => compose(turn, startTurn))
-    : rotationsWithin(180);
+    ? rotationsWithin(NEAR.turnDeg, budget.rotationCount).map((turn) => compose(turn, startTurn))
+    : rotationsWithin(180, budget.rotationCount);
   const few = { ...job, pool: { ...job.pool, workers: job.pool.workers.slice(0, MAX_WORKERS) } };
-  const chunks = Math.max(budget.chunks, few.pool.workers.length);
   const match = { fixed: descriptors, points: coarse.points, weights };
-  const scanned = await mapInWorkers(
-    inChunks(rotations, chunks),
-    (some, lane) =>
-      lane.run(scanRotationsTask, { ...match, ...budget, positions, rotations: some }),
-    partOf(few, 0.05, 0.7),
+  const scanned = await inShares(rotations, partOf(few, 0.05, 0.55), (some, lane) =>
+    lane.run(scanRotationsTask, { ...match, ...budget, positions, rotations: some }),
   );
-  const best = scanned
-    .flat()
-    .sort((a, b) => b.score - a.score)
-    .slice(0, budget.scanned);
-  const optimised = await mapInWorkers(
-    inChunks(
-      best.map(({ pose }) => pose),
-      few.pool.workers.length,
-    ),
-    (starts, lane) =>
-      lane.run(maximiseBfgsTask, {
-        ...bfgsInputAt(problem, coarse),
-        ...match,
-        starts,
-        toleranceMm: 0.1 * coarse.spacingMm,
-        maxEvaluations: 14,
-      }),
+  const settings = {
+    ...bfgsInputAt(problem, coarse),
+    ...match,
+    toleranceMm: 0.1 * coarse.spacingMm,
+  };
+  const climb = (from: Candidate[], more: Partial<BfgsInput>, part: Job): Promise<Candidate[]> =>
+    inShares(from, part, (some, lane) =>
+      lane.run(maximiseBfgsTask, { ...settings, ...more, starts: some.map(({ pose }) => pose) }),
+    );
+  const stepped = await climb(
+    bestOf(scanned, budget.scanned),
+    { points: coarse.points.slice(0, POINT_LENGTH * Math.max(...SCAN_POINTS)), maxEvaluations: 5 },
+    partOf(few, 0.55, 0.7),
+  );
+  const optimised = await climb(
+    bestOf(stepped, budget.stepped),
+    { maxEvaluations: 14 },
     partOf(few, 0.7, 0.8),
   );
-  const peaks = distinctPeaks(optimised.flat(), extent, 1.5 * coarse.spacingMm, budget.coarse);
+  const peaks = distinctPeaks(optimised, extent, 1.5 * coarse.spacingMm, budget.coarse);
   // A good start may lie by a peak that is too narrow for the coarse level.
   const close = start ? randomPosesAround(start, [0, 0, 0], CLOSE, budget.closeStarts) : [];
   peaks.push(...close.map((pose) => ({ pose, score: 0, votes: 1 })));

@@ -3,15 +3,17 @@ import { normal, seededRandom } from '../../common/random';
 import { compose, invert, transformPoint, translation, type Affine } from '../../geometry/affine';
 import { scale, type Vec3 } from '../../geometry/vector';
 import { movedBy } from '../descriptors/bfgs';
-import { resampleField, type Field, type FixedCrop } from '../field';
+import type { Field, FixedCrop } from '../field';
 import type { Slice } from '../frames';
 import type { Extent, MovingPart } from '../moving';
 import type { Candidate } from '../optimise';
+import { resampleField } from '../resampleField';
 import { maximise } from '../simplex';
 import { createLc2 } from './lc2';
 import { cubesOf, packPatches, squaresOf, type Patch } from './patches';
 
 export interface Lc2Input {
+  /** Resampled to its spacing. */
   readonly fixed: FixedCrop;
   /** Against a CT, where the beam's direction matters most: frames and reslices. Otherwise volumes. */
   readonly moving:
@@ -53,7 +55,7 @@ function patchesOf({ moving, fixed: { spacingMm } }: Lc2Input): Patch[] {
 /** Undefined if too little of the ultrasound lies on the fixed image. Runs in a worker. */
 export function checkWithLc2(input: Lc2Input): Lc2Result | undefined {
   const { fixed, moving, extent } = input;
-  const field = resampleField(fixed.field, fixed.spacingMm);
+  const { field } = fixed;
   const toCentre = translation(scale(extent.centreMm, -1));
   const toIndex = compose(invert(field.grid.indexToWorld), input.pose, toCentre);
   const usable = patchesOf(input).filter(({ middleMm }) => isKnownAt(field, toIndex, middleMm));

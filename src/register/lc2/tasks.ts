@@ -4,9 +4,11 @@ import { checkWithLc2 } from './check';
 import { toSlices } from './slices';
 
 export const toSlicesTask = defineTask(
-  'toSlices',
+  'lc2/toSlices',
   ({ planes, spacingMm }: { planes: readonly PlaneImage[]; spacingMm: number }) =>
     toSlices(planes, spacingMm),
 );
 
-export const checkWithLc2Task = defineTask('checkWithLc2', checkWithLc2);
+export const checkWithLc2Task = defineTask('lc2/checkWithLc2', checkWithLc2);
+
+export const lc2Tasks = [toSlicesTask, checkWithLc2Task];

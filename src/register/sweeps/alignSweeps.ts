@@ -12,7 +12,7 @@ import { fitByGradient } from './byGradient';
 import { fitByBestMethod } from './byImages';
 import { SWEEP_CRITERIA, type SWEEP_ALIGNMENTS } from './criteria';
 import type { Fit } from './fit';
-import { prepareSweeps, type PreparedSweep } from './prepare';
+import { coarseVolumesOf, prepareSweeps, type PreparedSweep } from './prepare';
 import { measureAgreementTask } from './tasks';
 
 export interface SweepAlignmentOptions {
@@ -53,8 +53,8 @@ const isThin = (sweep: PreparedSweep): boolean =>
   sweep.levels.some(({ known }) => known < MIN_VOXELS);
 
 const agreementOf = (
-  { volume: moving }: PreparedSweep,
-  { volume: fixed }: PreparedSweep,
+  { volume: moving }: Pick<PreparedSweep, 'volume'>,
+  { volume: fixed }: Pick<PreparedSweep, 'volume'>,
   pose: Affine,
   job: Job,
 ): Promise<Agreement> =>
@@ -66,7 +66,7 @@ const disagree = ({ overlap, correlation }: Agreement): boolean =>
 /** Whether any two of the sweeps, as they lie, show different tissue in one place. It fits nothing. */
 export async function sweepsDisagree(sweeps: readonly Sweep[], job: Job): Promise<boolean> {
   if (sweeps.length < 2) return false;
-  const prepared = await prepareSweeps(sweeps, job);
+  const prepared = (await coarseVolumesOf(sweeps, job)).volumes.map((volume) => ({ volume }));
   for (const [at, moving] of prepared.entries())
     for (const fixed of prepared.slice(0, at))
       if (disagree(await agreementOf(moving, fixed, IDENTITY, job))) return true;

@@ -32,8 +32,11 @@ function spreadPoints({ points }: Gradients): Vec3[] {
   );
 }
 
-/** All get the first sweep's spacing, so that their gradients show the same detail. */
-export async function prepareSweeps(sweeps: readonly Sweep[], job: Job): Promise<PreparedSweep[]> {
+/** All get the first sweep's spacing, so that they show the same detail. */
+export async function coarseVolumesOf(
+  sweeps: readonly Sweep[],
+  job: Job,
+): Promise<{ volumes: Volume[]; spacingMm: number }> {
   const [first] = sweeps;
   const volumeMm3 = voxelCount(fitGrid([first], 1, axesOf(first)));
   const spacingMm = Math.max(Math.cbrt(volumeMm3 / WANTED_VOXELS), ...pixelSizeMm(first));
@@ -44,6 +47,11 @@ export async function prepareSweeps(sweeps: readonly Sweep[], job: Job): Promise
       (await reconstruct([sweep], { grid, method: 'gaussian' }, partOf(job, 0, 0))).volume,
     );
   }
+  return { volumes, spacingMm };
+}
+
+export async function prepareSweeps(sweeps: readonly Sweep[], job: Job): Promise<PreparedSweep[]> {
+  const { volumes, spacingMm } = await coarseVolumesOf(sweeps, job);
   const levels = await mapInWorkers(
     volumes,
     (volume, lane) => lane.run(gradientLevelsTask, volume),

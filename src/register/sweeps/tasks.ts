@@ -9,29 +9,29 @@ import { gradientLevels, type Edge } from './gradients';
 import { findObjects } from './object';
 import { withoutUndetermined } from './undetermined';
 
-export const gradientLevelsTask = defineTask('gradientLevels', gradientLevels);
-export const measureAgreementTask = defineTask('measureAgreement', measureAgreement);
-export const findObjectsTask = defineTask('findObjects', findObjects);
+export const gradientLevelsTask = defineTask('sweeps/gradientLevels', gradientLevels);
+export const measureAgreementTask = defineTask('sweeps/measureAgreement', measureAgreement);
+export const findObjectsTask = defineTask('sweeps/findObjects', findObjects);
 
 export const optimiseCorrelationTask = defineTask(
-  'optimiseCorrelation',
+  'sweeps/optimiseCorrelation',
   (input: Pair & Optimisation) => optimise(createCorrelation(input).score, input),
 );
 
 export const measureCorrelationPeakTask = defineTask(
-  'measureCorrelationPeak',
+  'sweeps/measureCorrelationPeak',
   (input: Pair & { pose: Affine; points: readonly Vec3[] }) =>
     measurePeak(createCorrelation(input), input.pose, input.points),
 );
 
 export const withoutUndeterminedTask = defineTask(
-  'withoutUndetermined',
+  'sweeps/withoutUndetermined',
   (input: Pair & { pose: Affine; points: readonly Vec3[]; edges: readonly Edge[] }) =>
     withoutUndetermined(createCorrelation(input).score, input.pose, input.points, input.edges),
 );
 
 export const scoreCorrelationTask = defineTask(
-  'scoreCorrelation',
+  'sweeps/scoreCorrelation',
   (input: Pair & { poses: readonly Affine[] }) => {
     const { score, overlap } = createCorrelation(input);
     return input.poses.map((pose) => ({ score: score(pose), overlap: overlap(pose) }));

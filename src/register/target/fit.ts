@@ -11,7 +11,8 @@ import { withMargin } from '../../image/margin';
 import { boxAround, gridOfBox, resampleMask } from '../../image/resample';
 import { smoothCovered } from '../../image/smooth';
 import { defineTask } from '../../workers/task';
-import { resampleField, type Field } from '../field';
+import type { Field } from '../field';
+import { resampleField } from '../resampleField';
 import { optimise, poseScaleOf, type Candidate } from '../optimise';
 import { spreadIndex } from '../sampling';
 import {

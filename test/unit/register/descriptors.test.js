@@ -20,7 +20,7 @@ import {
 import { createCorrelation } from '../../../src/register/descriptors/match';
 import { rotationsWithin } from '../../../src/register/descriptors/rotations';
 import { scanRotations } from '../../../src/register/descriptors/scan';
-import { resampleField } from '../../../src/register/field';
+import { resampleField } from '../../../src/register/resampleField';
 import { range } from '../../support/sweeps';
 
 const SIDE = 20;
@@ -118,15 +118,17 @@ describe('the correlation', () => {
   }
 
   function definition(pose, sample) {
-    let [structure, brightness] = [0, 0];
+    let [structure, brightness, atNearest] = [0, 0, 0];
     for (const each of samples) {
-      const there = sample(transformPoint(pose, each.pointMm));
+      const pointMm = transformPoint(pose, each.pointMm);
+      const there = sample(pointMm);
+      atNearest += each.brightness * channelsAt(fixed, pointMm)[BRIGHTNESS];
       const turned = orientationOf(transformVector(pose, each.gradient));
       structure += sum(turned.map((value, n) => value * there[n]));
       structure += (weights.edges * each.edge + weights.echoes * each.brightness) * there[EDGE];
       brightness += weights.brightness * each.brightness * there[BRIGHTNESS];
     }
-    return (structure + Math.abs(brightness)) / 127 / samples.length;
+    return (structure + Math.sign(atNearest) * brightness) / 127 / samples.length;
   }
 
   test.each([0, 1, 2, 3])('equals its definition, and its gradient the slope (pose %i)', () => {
@@ -152,7 +154,15 @@ describe('the correlation', () => {
     const positions = range(27, (n) =>
       [n % 3, Math.floor(n / 3) % 3, Math.floor(n / 9)].map((step) => 8 + 2 * step),
     );
-    const scan = { fixed, points, weights, rotations: [turn], maxPositions: 27, maxPeaks: 4 };
+    const scan = {
+      fixed,
+      points,
+      weights,
+      rotations: [turn],
+      maxPositions: 27,
+      maxPeaks: 4,
+      scanned: 4,
+    };
     const [best] = scanRotations({
       ...scan,
       positions: { indices: Int16Array.from(positions.flat()) },
@@ -167,7 +177,7 @@ describe('the correlation', () => {
 });
 
 test('every rotation lies within 13 degrees of one that is scanned', () => {
-  const all = rotationsWithin(180);
+  const all = rotationsWithin(180, 9000);
   for (let n = 0; n < 20; n++) {
     const any = rotation(
       range(3, () => signed(1)),

@@ -1,7 +1,7 @@
-// The Fourier transform of a cube. Four real parts alternate with four imaginary parts along x.
+// The steps of a cube's Fourier transform: within each plane, and across the planes. Four real parts alternate with four imaginary parts along x.
 // The spectrum is left with its indices bit-reversed and x and y swapped: the inverse undoes both.
 
-const TWIDDLES = memory.data(64 * 8, 16);
+const TWIDDLES = memory.data(128 * 8, 16);
 
 export let side: usize = 0;
 export let rowBytes: usize = 0;
@@ -13,51 +13,128 @@ export function setSide(voxels: usize): void {
   side = voxels;
   rowBytes = 8 * side;
   planeBytes = rowBytes * (side + 1);
-  for (let k: usize = 0; k < side / 2; k++) {
+  for (let k: usize = 0; k < side; k++) {
     const angle = (-2 * Math.PI * <f64>k) / <f64>side;
     store<f32>(TWIDDLES + 8 * k, <f32>Math.cos(angle));
     store<f32>(TWIDDLES + 8 * k, <f32>Math.sin(angle), 4);
   }
 }
 
-/** One butterfly between two whole rows. */
 // @inline
-function butterflies(inverse: bool, a: usize, b: usize, twiddle: usize): void {
-  const cos = v128.load32_splat(twiddle);
-  const sin = v128.load32_splat(twiddle, 4);
+function turnedRe(inverse: bool, re: v128, im: v128, twiddle: usize): v128 {
+  const a = f32x4.mul(re, v128.load32_splat(twiddle));
+  const b = f32x4.mul(im, v128.load32_splat(twiddle, 4));
+  return inverse ? f32x4.add(a, b) : f32x4.sub(a, b);
+}
+
+// @inline
+function turnedIm(inverse: bool, re: v128, im: v128, twiddle: usize): v128 {
+  const a = f32x4.mul(im, v128.load32_splat(twiddle));
+  const b = f32x4.mul(re, v128.load32_splat(twiddle, 4));
+  return inverse ? f32x4.sub(a, b) : f32x4.add(a, b);
+}
+
+// @inline
+function storeTurned(turns: bool, at: usize, re: v128, im: v128, twiddle: usize): void {
+  v128.store(at, turns ? turnedRe(false, re, im, twiddle) : re);
+  v128.store(at, turns ? turnedIm(false, re, im, twiddle) : im, 16);
+}
+
+/** Two stages at once, between four rows that lie `step` apart. `k` is the first twiddle's offset. */
+// @inline
+function forwardFour(turns: bool, a: usize, step: usize, k: usize): void {
   const end = a + rowBytes;
   do {
-    const aRe = v128.load(a);
-    const aIm = v128.load(a, 16);
-    let re = v128.load(b);
-    let im = v128.load(b, 16);
-    if (inverse) {
-      const turned = f32x4.add(f32x4.mul(re, cos), f32x4.mul(im, sin));
-      im = f32x4.sub(f32x4.mul(im, cos), f32x4.mul(re, sin));
-      re = turned;
-    }
-    v128.store(a, f32x4.add(aRe, re));
-    v128.store(a, f32x4.add(aIm, im), 16);
-    re = f32x4.sub(aRe, re);
-    im = f32x4.sub(aIm, im);
-    v128.store(b, inverse ? re : f32x4.sub(f32x4.mul(re, cos), f32x4.mul(im, sin)));
-    v128.store(b, inverse ? im : f32x4.add(f32x4.mul(im, cos), f32x4.mul(re, sin)), 16);
-    b += 32;
+    const b = a + step;
+    const c = b + step;
+    const d = c + step;
+    const evenRe = f32x4.add(v128.load(a), v128.load(c));
+    const evenIm = f32x4.add(v128.load(a, 16), v128.load(c, 16));
+    const oddRe = f32x4.add(v128.load(b), v128.load(d));
+    const oddIm = f32x4.add(v128.load(b, 16), v128.load(d, 16));
+    const acRe = f32x4.sub(v128.load(a), v128.load(c));
+    const acIm = f32x4.sub(v128.load(a, 16), v128.load(c, 16));
+    const bdRe = f32x4.sub(v128.load(b), v128.load(d));
+    const bdIm = f32x4.sub(v128.load(b, 16), v128.load(d, 16));
+    storeTurned(false, a, f32x4.add(evenRe, oddRe), f32x4.add(evenIm, oddIm), 0);
+    storeTurned(turns, b, f32x4.sub(evenRe, oddRe), f32x4.sub(evenIm, oddIm), TWIDDLES + 2 * k);
+    storeTurned(turns, c, f32x4.add(acRe, bdIm), f32x4.sub(acIm, bdRe), TWIDDLES + k);
+    storeTurned(turns, d, f32x4.sub(acRe, bdIm), f32x4.add(acIm, bdRe), TWIDDLES + 3 * k);
   } while ((a += 32) < end);
 }
 
-/** Transforms across `side` rows that lie `stride` apart. */
-function across(inverse: bool, first: usize, stride: usize): void {
-  for (let stage: usize = 1; stage < side; stage <<= 1) {
-    const half = inverse ? stage : side / (2 * stage);
-    const twiddleStep: usize = (4 * side) / half;
-    for (let start: usize = 0; start < side; start += 2 * half) {
-      for (let k: usize = 0; k < half; k++) {
-        const a = first + (start + k) * stride;
-        if (inverse) butterflies(true, a, a + half * stride, TWIDDLES + k * twiddleStep);
-        else butterflies(false, a, a + half * stride, TWIDDLES + k * twiddleStep);
-      }
+// @inline
+function loadRe(turns: bool, at: usize, twiddle: usize): v128 {
+  return turns ? turnedRe(true, v128.load(at), v128.load(at, 16), twiddle) : v128.load(at);
+}
+
+// @inline
+function loadIm(turns: bool, at: usize, twiddle: usize): v128 {
+  return turns ? turnedIm(true, v128.load(at), v128.load(at, 16), twiddle) : v128.load(at, 16);
+}
+
+// @inline
+function inverseFour(turns: bool, a: usize, step: usize, k: usize): void {
+  const end = a + rowBytes;
+  do {
+    const b = a + step;
+    const c = b + step;
+    const d = c + step;
+    const cRe = loadRe(turns, c, TWIDDLES + k);
+    const cIm = loadIm(turns, c, TWIDDLES + k);
+    const dRe = loadRe(turns, d, TWIDDLES + 3 * k);
+    const dIm = loadIm(turns, d, TWIDDLES + 3 * k);
+    const oddRe = f32x4.add(cRe, dRe);
+    const oddIm = f32x4.add(cIm, dIm);
+    const cdRe = f32x4.sub(cRe, dRe);
+    const cdIm = f32x4.sub(cIm, dIm);
+    const bRe = loadRe(turns, b, TWIDDLES + 2 * k);
+    const bIm = loadIm(turns, b, TWIDDLES + 2 * k);
+    const evenRe = f32x4.add(v128.load(a), bRe);
+    const evenIm = f32x4.add(v128.load(a, 16), bIm);
+    const abRe = f32x4.sub(v128.load(a), bRe);
+    const abIm = f32x4.sub(v128.load(a, 16), bIm);
+    storeTurned(false, a, f32x4.add(evenRe, oddRe), f32x4.add(evenIm, oddIm), 0);
+    storeTurned(false, c, f32x4.sub(evenRe, oddRe), f32x4.sub(evenIm, oddIm), 0);
+    storeTurned(false, b, f32x4.sub(abRe, cdIm), f32x4.add(abIm, cdRe), 0);
+    storeTurned(false, d, f32x4.add(abRe, cdIm), f32x4.sub(abIm, cdRe), 0);
+  } while ((a += 32) < end);
+}
+
+/** The stage that is left over where the side is no power of four. It is its own inverse. */
+function pairs(first: usize, stride: usize): void {
+  for (let row = first; row < first + side * stride; row += 2 * stride) {
+    for (let a = row; a < row + rowBytes; a += 16) {
+      const other = v128.load(a + stride);
+      v128.store(a + stride, f32x4.sub(v128.load(a), other));
+      v128.store(a, f32x4.add(v128.load(a), other));
     }
+  }
+}
+
+// @inline
+function fours(inverse: bool, first: usize, stride: usize, quarter: usize): void {
+  const step = quarter * stride;
+  const twiddleStep = (2 * side) / quarter;
+  for (let a = first; a < first + side * stride; a += 4 * step) {
+    if (inverse) inverseFour(false, a, step, 0);
+    else forwardFour(false, a, step, 0);
+    for (let k: usize = 1; k < quarter; k++) {
+      if (inverse) inverseFour(true, a + k * stride, step, k * twiddleStep);
+      else forwardFour(true, a + k * stride, step, k * twiddleStep);
+    }
+  }
+}
+
+/** Transforms across `side` rows that lie `stride` apart: in place, and not normalised. */
+export function across(inverse: bool, first: usize, stride: usize): void {
+  const least: usize = 1 + (ctz(side) & 1);
+  if (inverse) {
+    if (least === 2) pairs(first, stride);
+    for (let quarter = least; quarter < side; quarter *= 4) fours(true, first, stride, quarter);
+  } else {
+    for (let quarter = side / 4; quarter > 0; quarter /= 4) fours(false, first, stride, quarter);
+    if (least === 2) pairs(first, stride);
   }
 }
 
@@ -89,7 +166,7 @@ function swapTiles(p: usize, q: usize): void {
   storeTransposed(p, a, b, c, d);
 }
 
-function withinPlane(inverse: bool, plane: usize): void {
+export function withinPlane(inverse: bool, plane: usize): void {
   across(inverse, plane, rowBytes);
   for (let y: usize = 0; y < side; y += 4) {
     for (let x: usize = 0; x <= y; x += 4) {
@@ -98,10 +175,4 @@ function withinPlane(inverse: bool, plane: usize): void {
     }
   }
   across(inverse, plane, rowBytes);
-}
-
-/** In place and not normalised: forward then inverse multiplies by the number of voxels. */
-export function transform(inverse: bool, cube: usize): void {
-  for (let z: usize = 0; z < side; z++) withinPlane(inverse, cube + z * planeBytes);
-  for (let y: usize = 0; y < side; y++) across(inverse, cube + y * rowBytes, planeBytes);
 }

@@ -5,37 +5,47 @@
 /** How many times its remaining contrast a narrow structure may gain. */
 const NARROW_GAIN = 3;
 
-/** The greatest of each value and those `offset` before and after it, within each `period` of values. */
-function greatestOfThree(
-  values: usize,
-  result: usize,
-  voxels: usize,
-  offset: usize,
-  period: usize,
-): void {
-  for (let start = values; start < values + voxels; start += period) {
-    const last = start + period - 16;
-    for (let at = start; at <= last; at += 16, result += 16) {
-      const before = v128.load(select<usize>(at - offset, at, at >= start + offset));
-      const after = v128.load(select<usize>(at + offset, at, at + offset <= last));
-      v128.store(result, i8x16.max_u(v128.load(at), i8x16.max_u(before, after)));
-    }
+// @inline
+function greatestOfThree(a: usize, b: usize, c: usize, result: usize, count: usize): void {
+  for (let at: usize = 0; at < count; at += 16) {
+    const sides = i8x16.max_u(v128.load(a + at), v128.load(c + at));
+    v128.store(result + at, i8x16.max_u(v128.load(b + at), sides));
   }
+}
+
+/** The greatest of each value and those `offset` before and after it, as far as there are any. */
+function widen(values: usize, result: usize, count: usize, offset: usize): void {
+  const rim = (offset + 15) & ~15;
+  const last = values + count - rim;
+  greatestOfThree(values, values, values + offset, result, rim);
+  const inner = values + rim;
+  greatestOfThree(inner - offset, inner, inner + offset, result + rim, count - 2 * rim);
+  greatestOfThree(last - offset, last, last, result + count - rim, rim);
+}
+
+/** How far the next widening may go, so that it leaves no gap and ends at `radius`. */
+// @inline
+function stepAfter(reach: usize, radius: usize): usize {
+  return min<usize>(2 * reach + 1, radius - reach);
 }
 
 /** The greatest value within `radius` along each axis, in place. */
 function dilate(values: usize, spare: usize, length: usize, side: usize, radius: usize): void {
   const plane = length * side;
-  const voxels = plane * side;
-  for (let reach: usize = 0; reach < radius;) {
-    const step = min<usize>(2 * reach + 1, radius - reach);
-    reach += step;
-    // Along x a row runs on into the next, which is harmless: a bar's ends lie outside the volume.
-    greatestOfThree(values, spare, voxels, step, voxels);
-    greatestOfThree(spare, values, voxels, step * length, plane);
-    greatestOfThree(values, spare, voxels, step * plane, voxels);
-    memory.copy(values, spare, voxels);
+  for (let at = values; at < values + plane * side; at += plane) {
+    for (let reach: usize = 0; reach < radius; reach += stepAfter(reach, radius)) {
+      // Along x a row runs on into the next, which is harmless: a bar's ends hold no data.
+      widen(at, spare, plane, stepAfter(reach, radius));
+      widen(spare, at, plane, stepAfter(reach, radius) * length);
+    }
   }
+  let from = values;
+  for (let reach: usize = 0; reach < radius; reach += stepAfter(reach, radius)) {
+    const to = from === values ? spare : values;
+    widen(from, to, plane * side, stepAfter(reach, radius) * plane);
+    from = to;
+  }
+  memory.copy(values, from, plane * side);
 }
 
 /** With `flip` all ones it works on the negative, and so gives the lower limit. */

@@ -1,9 +1,10 @@
 // One block of Wiener compounding. With M a first estimate and r each sweep's weighted residual
 // against it, the result is M + (sum(H r) - noise M) / (sum(H^2) + noise + damping), where noise is
 // the noise-to-signal ratio at that frequency. Two sweeps share each complex transform, which needs
-// no untangling because H is real and even.
-import { planeBytes, rowBytes, setSide, side, transform } from './fft';
-import { fourBytes } from './prepare';
+// no untangling because H is real and even. A plane, or a slab of one y, goes through all its steps
+// while it is in the cache.
+import { across, planeBytes, rowBytes, setSide, side, withinPlane } from './fft';
+import { fourBytes, rounded } from './prepare';
 
 /** Floats: each index's frequency, in cycles a voxel. */
 const FREQUENCIES = memory.data(128 * 4, 16);
@@ -20,11 +21,15 @@ let limits: usize = 0;
 let barLength: usize = 0;
 let spectrum: usize = 0;
 let work: usize = 0;
+let third: usize = 0;
 let sum: usize = 0;
+/** Laid out as a plane, with z for y: two sweeps' responses over one slab, and then their power. */
+let responses: usize = 0;
+let power: usize = 0;
 let inputs: usize = 0;
 let inputsEnd: usize = 0;
 
-/** The bars are as `prepareBar` and `findLimits` left them; `cubes` has room for three transforms. */
+/** The bars are as `prepareBar` and `findLimits` left them; `cubes` has room for three transforms and two planes. */
 export function setUp(
   barGreys: usize,
   barDepths: usize,
@@ -42,7 +47,8 @@ export function setUp(
   barLength = length;
   spectrum = cubes;
   work = spectrum + side * planeBytes;
-  sum = work + side * planeBytes;
+  third = work + side * planeBytes;
+  power = third + side * planeBytes;
   for (let index: usize = 0; index < side; index++) {
     let reversed = 0;
     for (let bit: usize = 1; bit < side; bit <<= 1)
@@ -87,32 +93,35 @@ function response(input: usize, phase: v128, x: usize): v128 {
   return f32x4.mul(f32x4.mul(bell, bell), f32x4.mul(bell, box));
 }
 
-/** Sets `target` to `source` times (H of this input + i H of the next), or adds it times the conjugate. */
+/** Fills `responses` for this input and the next. */
+function respond(first: usize, y: usize): void {
+  for (let half: usize = 0; half < 2; half++) {
+    const input = first + half * INPUT_BYTES;
+    let at = responses + 16 * half;
+    for (let z: usize = 0; z < side; z++) {
+      const phase = rowPhase(input, y, z);
+      for (let x: usize = 0; x < side; x += 4, at += 32)
+        v128.store(at, input < inputsEnd ? response(input, phase, x) : f32x4.splat(0));
+    }
+  }
+}
+
+/** Sets a slab to another times (the first response + i the second), or times its conjugate. */
 // @inline
-function filterPair(adjoint: bool, input: usize, source: usize, target: usize): void {
+function filter(conjugate: bool, adds: bool, source: usize, target: usize): void {
   const scale = f32x4.splat(<f32>1 / <f32>(side * side * side));
-  const scaleB =
-    input + INPUT_BYTES >= inputsEnd ? f32x4.splat(0) : adjoint ? f32x4.neg(scale) : scale;
-  for (let z: usize = 0; z < side; z++) {
-    for (let y: usize = 0; y < side; y++) {
-      const phaseA = rowPhase(input, y, z);
-      const phaseB = rowPhase(input + INPUT_BYTES, y, z);
-      let x: usize = 0;
-      do {
-        const at = z * planeBytes + y * rowBytes + 8 * x;
-        const a = f32x4.mul(response(input, phaseA, x), scale);
-        const b = f32x4.mul(response(input + INPUT_BYTES, phaseB, x), scaleB);
-        const re = f32x4.sub(
-          f32x4.mul(v128.load(source + at), a),
-          f32x4.mul(v128.load(source + at, 16), b),
-        );
-        const im = f32x4.add(
-          f32x4.mul(v128.load(source + at), b),
-          f32x4.mul(v128.load(source + at, 16), a),
-        );
-        v128.store(target + at, adjoint ? f32x4.add(v128.load(target + at), re) : re);
-        v128.store(target + at, adjoint ? f32x4.add(v128.load(target + at, 16), im) : im, 16);
-      } while ((x += 4) < side);
+  const scaleB = conjugate ? f32x4.neg(scale) : scale;
+  let from = responses;
+  for (let row: usize = 0; row < side * planeBytes; row += planeBytes) {
+    for (let at = row; at < row + rowBytes; at += 32, from += 32) {
+      const a = f32x4.mul(v128.load(from), scale);
+      const b = f32x4.mul(v128.load(from, 16), scaleB);
+      const sourceRe = v128.load(source + at);
+      const sourceIm = v128.load(source + at, 16);
+      const re = f32x4.sub(f32x4.mul(sourceRe, a), f32x4.mul(sourceIm, b));
+      const im = f32x4.add(f32x4.mul(sourceRe, b), f32x4.mul(sourceIm, a));
+      v128.store(target + at, adds ? f32x4.add(v128.load(target + at), re) : re);
+      v128.store(target + at, adds ? f32x4.add(v128.load(target + at, 16), im) : im, 16);
     }
   }
 }
@@ -149,87 +158,79 @@ function residual(input: usize, voxel: usize, predicted: v128, scale: v128): v12
   );
 }
 
-/** `work` holds the estimate as blurred for two sweeps, and gets their weighted residuals. */
-function takeResiduals(input: usize, firstX: usize, taper: usize): void {
-  for (let z: usize = 0; z < side; z++) {
-    for (let y: usize = 0; y < side; y++) {
-      const rowTaper = f32x4.splat(load<f32>(taper + 4 * y) * load<f32>(taper + 4 * z));
-      for (let x: usize = 0; x < side; x += 4) {
-        const at = work + z * planeBytes + y * rowBytes + 8 * x;
-        const voxel = barOffset(firstX + x, y, z);
-        const scale = f32x4.div(f32x4.mul(rowTaper, v128.load(taper + 4 * x)), deepestAt(voxel));
-        v128.store(at, residual(input, voxel, v128.load(at), scale));
-        v128.store(at, residual(input + INPUT_BYTES, voxel, v128.load(at, 16), scale), 16);
-      }
+/** A plane of `work` holds the estimate as blurred for two sweeps, and gets their weighted residuals. */
+function takeResiduals(input: usize, firstX: usize, z: usize, taper: usize): void {
+  let at = work + z * planeBytes;
+  for (let y: usize = 0; y < side; y++) {
+    const rowTaper = f32x4.splat(load<f32>(taper + 4 * y) * load<f32>(taper + 4 * z));
+    const first = barOffset(firstX, y, z);
+    for (let x: usize = 0; x < side; x += 4, at += 32) {
+      const voxel = first + x;
+      const scale = f32x4.div(f32x4.mul(rowTaper, v128.load(taper + 4 * x)), deepestAt(voxel));
+      v128.store(at, residual(input, voxel, v128.load(at), scale));
+      v128.store(at, residual(input + INPUT_BYTES, voxel, v128.load(at, 16), scale), 16);
     }
+  }
+}
+
+function addPower(isFirst: bool, damping: f32): void {
+  for (let at: usize = 0; at < side * rowBytes; at += 32) {
+    const a = v128.load(responses + at);
+    const b = v128.load(responses + at, 16);
+    const before = isFirst ? f32x4.splat(damping) : v128.load(power + at);
+    v128.store(power + at, f32x4.add(before, f32x4.add(f32x4.mul(a, a), f32x4.mul(b, b))));
   }
 }
 
 /** `perCutoff` holds one over the frequency at which noise equals signal, for x, y and z. */
-function solve(damping: f32, perCutoff: usize): void {
+function solve(y: usize, perCutoff: usize): void {
   const scale = f32x4.splat(<f32>1 / <f32>(side * side * side));
+  const alongX = load<f32>(perCutoff) * load<f32>(FREQUENCIES + 4 * y);
+  let from = power;
   for (let z: usize = 0; z < side; z++) {
-    for (let y: usize = 0; y < side; y++) {
-      // The first row of `work` is free by now.
-      for (let x: usize = 0; x < side; x += 4) v128.store(work + 4 * x, f32x4.splat(damping));
-      for (let input = inputs; input < inputsEnd; input += INPUT_BYTES) {
-        const phase = rowPhase(input, y, z);
-        let x: usize = 0;
-        do {
-          const h = response(input, phase, x);
-          v128.store(work + 4 * x, f32x4.add(v128.load(work + 4 * x), f32x4.mul(h, h)));
-        } while ((x += 4) < side);
-      }
-      const alongX = load<f32>(perCutoff) * load<f32>(FREQUENCIES + 4 * y);
-      const alongZ = load<f32>(perCutoff, 8) * load<f32>(FREQUENCIES + 4 * z);
-      const rowSquare = f32x4.splat(alongX * alongX + alongZ * alongZ);
-      for (let x: usize = 0; x < side; x += 4) {
-        const alongY = f32x4.mul(v128.load32_splat(perCutoff, 4), v128.load(FREQUENCIES + 4 * x));
-        const square = f32x4.add(rowSquare, f32x4.mul(alongY, alongY));
-        const noise = f32x4.mul(square, square);
-        const divisor = f32x4.add(v128.load(work + 4 * x), noise);
-        const first = z * planeBytes + y * rowBytes + 8 * x;
-        for (let at = first; at < first + 32; at += 16) {
-          const noiseTerm = f32x4.mul(v128.load(spectrum + at), f32x4.mul(noise, scale));
-          v128.store(sum + at, f32x4.div(f32x4.sub(v128.load(sum + at), noiseTerm), divisor));
-        }
-      }
+    const alongZ = load<f32>(perCutoff, 8) * load<f32>(FREQUENCIES + 4 * z);
+    const rowSquare = f32x4.splat(alongX * alongX + alongZ * alongZ);
+    let at = z * planeBytes + y * rowBytes;
+    for (let x: usize = 0; x < side; x += 4, at += 32, from += 32) {
+      const alongY = f32x4.mul(v128.load32_splat(perCutoff, 4), v128.load(FREQUENCIES + 4 * x));
+      const square = f32x4.add(rowSquare, f32x4.mul(alongY, alongY));
+      const noise = f32x4.mul(square, square);
+      const gain = f32x4.div(f32x4.splat(1), f32x4.add(v128.load(from), noise));
+      const share = f32x4.mul(noise, scale);
+      const re = f32x4.sub(v128.load(sum + at), f32x4.mul(v128.load(spectrum + at), share));
+      const im = f32x4.sub(v128.load(sum + at, 16), f32x4.mul(v128.load(spectrum + at, 16), share));
+      v128.store(sum + at, f32x4.mul(re, gain));
+      v128.store(sum + at, f32x4.mul(im, gain), 16);
     }
   }
 }
 
-function loadEstimate(firstX: usize): void {
-  for (let z: usize = 0; z < side; z++) {
-    for (let y: usize = 0; y < side; y++) {
-      for (let x: usize = 0; x < side; x += 4) {
-        const at = spectrum + z * planeBytes + y * rowBytes + 8 * x;
-        v128.store(at, estimateAt(barOffset(firstX + x, y, z)));
-        v128.store(at, f32x4.splat(0), 16);
-      }
+function loadEstimate(firstX: usize, z: usize): void {
+  let at = spectrum + z * planeBytes;
+  for (let y: usize = 0; y < side; y++) {
+    const first = barOffset(firstX, y, z);
+    for (let voxel = first; voxel < first + side; voxel += 4, at += 32) {
+      v128.store(at, estimateAt(voxel));
+      v128.store(at, f32x4.splat(0), 16);
     }
   }
 }
 
-function addResult(firstX: usize, window: usize, output: usize): void {
-  for (let z: usize = 0; z < side; z++) {
-    for (let y: usize = 0; y < side; y++) {
-      const rowWindow = load<f32>(window + 4 * y) * load<f32>(window + 4 * z) * 256;
-      for (let x: usize = 0; x < side && rowWindow > 0; x += 4) {
-        const voxel = barOffset(firstX + x, y, z);
-        let grey = f32x4.add(
-          estimateAt(voxel),
-          v128.load(sum + z * planeBytes + y * rowBytes + 8 * x),
-        );
-        grey = f32x4.pmax(grey, f32x4.pmax(fourBytes(limits + voxel), f32x4.splat(1)));
-        grey = f32x4.pmin(grey, fourBytes(limits + barLength * side * side + voxel));
-        grey = v128.and(grey, i32x4.lt_u(v128.load16x4_u(cells + 2 * voxel), i32x4.splat(256)));
-        const share = f32x4.mul(grey, f32x4.mul(v128.load(window + 4 * x), f32x4.splat(rowWindow)));
-        const total = i32x4.add(
-          v128.load16x4_u(output + 2 * voxel),
-          i32x4.trunc_sat_f32x4_s(f32x4.nearest(share)),
-        );
-        v128.store64_lane(output + 2 * voxel, i16x8.narrow_i32x4_u(total, total), 0);
-      }
+function addResult(firstX: usize, z: usize, window: usize, output: usize): void {
+  const upperLimits = limits + barLength * side * side;
+  for (let y: usize = 0; y < side; y++) {
+    const rowWindow = load<f32>(window + 4 * y) * load<f32>(window + 4 * z) * 256;
+    const first = barOffset(firstX, y, z);
+    const row = sum + z * planeBytes + y * rowBytes;
+    for (let x: usize = 0; x < side && rowWindow > 0; x += 4) {
+      const voxel = first + x;
+      let grey = f32x4.add(estimateAt(voxel), v128.load(row + 8 * x));
+      grey = f32x4.pmax(grey, f32x4.pmax(fourBytes(limits + voxel), f32x4.splat(1)));
+      grey = f32x4.pmin(grey, fourBytes(upperLimits + voxel));
+      grey = v128.and(grey, i32x4.lt_s(v128.load16x4_u(cells + 2 * voxel), i32x4.splat(256)));
+      const share = f32x4.mul(grey, f32x4.mul(v128.load(window + 4 * x), f32x4.splat(rowWindow)));
+      const total = i32x4.add(v128.load16x4_u(output + 2 * voxel), rounded(share));
+      v128.store64_lane(output + 2 * voxel, i16x8.narrow_i32x4_u(total, total), 0);
     }
   }
 }
@@ -250,17 +251,46 @@ export function wienerBlock(
 ): void {
   inputs = inputTable;
   inputsEnd = inputs + count * INPUT_BYTES;
-  loadEstimate(firstX);
-  transform(false, spectrum);
-  memory.fill(sum, 0, side * planeBytes);
-  for (let input = inputs; input < inputsEnd; input += 2 * INPUT_BYTES) {
-    filterPair(false, input, spectrum, work);
-    transform(true, work);
-    takeResiduals(input, firstX, taper);
-    transform(false, work);
-    filterPair(true, input, work, sum);
+  sum = count > 2 ? third : work;
+  for (let z: usize = 0; z < side; z++) {
+    loadEstimate(firstX, z);
+    withinPlane(false, spectrum + z * planeBytes);
   }
-  solve(damping, perCutoff);
-  transform(true, sum);
-  addResult(firstX, window, output);
+  for (let input = inputs; input < inputsEnd; input += 2 * INPUT_BYTES) {
+    for (let y: usize = 0; y < side; y++) {
+      const slab = y * rowBytes;
+      if (input === inputs) across(false, spectrum + slab, planeBytes);
+      responses = count > 2 ? power + planeBytes : third + y * planeBytes;
+      respond(input, y);
+      filter(false, false, spectrum + slab, work + slab);
+      across(true, work + slab, planeBytes);
+    }
+    for (let z: usize = 0; z < side; z++) {
+      withinPlane(true, work + z * planeBytes);
+      takeResiduals(input, firstX, z, taper);
+      withinPlane(false, work + z * planeBytes);
+    }
+    for (let y: usize = 0; y < side; y++) {
+      const slab = y * rowBytes;
+      across(false, work + slab, planeBytes);
+      // With one pair of sweeps the third cube is free, and has kept their responses.
+      if (count > 2) respond(input, y);
+      else responses = third + y * planeBytes;
+      if (input === inputs) filter(true, false, work + slab, sum + slab);
+      else filter(true, true, work + slab, sum + slab);
+      if (input + 2 * INPUT_BYTES < inputsEnd) continue;
+      addPower(true, damping);
+      for (let earlier = inputs; earlier < input; earlier += 2 * INPUT_BYTES) {
+        respond(earlier, y);
+        addPower(false, 0);
+      }
+      solve(y, perCutoff);
+      across(true, sum + slab, planeBytes);
+    }
+  }
+  for (let z: usize = 0; z < side; z++) {
+    if (load<f32>(window + 4 * z) === 0) continue;
+    withinPlane(true, sum + z * planeBytes);
+    addResult(firstX, z, window, output);
+  }
 }

@@ -3,7 +3,7 @@
 /** A result is unknown unless this share of its weight is known. */
 const MIN_KNOWN: f32 = 0.7;
 
-/** Resamples the middle axis of an `outer` x `from` x `inner` array with a tent filter. */
+/** Resamples the middle axis of an `outer` x `from` x `inner` array with a tent filter, from `start` on. */
 export function resample(
   source: usize,
   target: usize,
@@ -12,6 +12,7 @@ export function resample(
   to: i32,
   inner: i32,
   step: f32,
+  start: f32,
 ): void {
   const reach = max<f32>(1, step);
   const stride = <usize>inner * 4;
@@ -19,7 +20,7 @@ export function resample(
   const one = f32x4.splat(1);
   for (let block = 0; block < outer; block++, source += stride * from) {
     for (let n = 0; n < to; n++, target += stride) {
-      const middle = <f32>n * step;
+      const middle = start + <f32>n * step;
       const first = max<i32>(0, <i32>ceil<f32>(middle - reach));
       const last = min<i32>(from - 1, <i32>(middle + reach));
       const firstOffset = f32x4.splat((<f32>first - middle) / reach);

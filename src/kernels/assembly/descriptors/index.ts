@@ -1,3 +1,4 @@
 export { divideKnown, gradient, pack, scaleBySpread, splitKnown, subtractMean } from './describe';
 export { blur, resample } from './filters';
-export { correlate, mixChannels, scan } from './match';
+export { channelProduct, correlate, mixChannels } from './match';
+export * from './scan';

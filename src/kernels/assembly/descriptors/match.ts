@@ -1,16 +1,16 @@
 // A fixed voxel is 8 signed bytes. A moving point is 12 floats: x, y, z, padding and 8 channels.
 // The channels are described in register/descriptors/describe.ts.
-const POINT_BYTES: usize = 48;
+export const POINT_BYTES: usize = 48;
 
 // @inline
-function total(v: v128): f32 {
+export function total(v: v128): f32 {
   const pairs = f32x4.add(v, v128.shuffle<i32>(v, v, 2, 3, 0, 1));
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
 }
 
 /** A column-major 4 x 4 matrix times the first three numbers at `point`, with no translation. */
 // @inline
-function rotated(matrix: usize, point: usize): v128 {
+export function rotated(matrix: usize, point: usize): v128 {
   const x = f32x4.mul(v128.load(matrix), v128.load32_splat(point));
   const y = f32x4.mul(v128.load(matrix, 16), v128.load32_splat(point, 4));
   return f32x4.add(f32x4.add(x, y), f32x4.mul(v128.load(matrix, 32), v128.load32_splat(point, 8)));
@@ -34,51 +34,32 @@ export function mixChannels(points: usize, count: i32, mixing: usize, factors: u
 }
 
 // @inline
-function product(voxel: usize, factors: v128): v128 {
+export function product(voxel: usize, factors: v128): v128 {
   return i32x4.dot_i16x8_s(v128.load8x8_s(voxel), factors);
 }
 
-/** The last pair of channels holds brightness, which may match with either sign. */
-// @inline
-function eitherSign(sums: v128): f32 {
-  const lanes = f32x4.convert_i32x4_s(sums);
-  return total(v128.shuffle<i32>(lanes, f32x4.abs(lanes), 0, 1, 2, 7));
-}
-
-/**
- * Scores one rotation at many voxels, four at a time. `positions` holds their addresses, and `offsets`
- * each point's distance from there in bytes.
- */
-export function scan(
-  positions: usize,
-  positionCount: i32,
-  offsets: usize,
-  factors: usize,
-  pointCount: i32,
-  scores: usize,
-): void {
-  for (let n = 0; n < positionCount; n += 4, positions += 16, scores += 16) {
-    const a = load<usize>(positions);
-    const b = load<usize>(positions, 4);
-    const c = load<usize>(positions, 8);
-    const d = load<usize>(positions, 12);
-    let sumA = i32x4.splat(0);
-    let sumB = sumA;
-    let sumC = sumA;
-    let sumD = sumA;
-    for (let point: usize = 0; point < <usize>pointCount; point++) {
-      const offset = load<usize>(offsets + 4 * point);
-      const factor = v128.load(factors + 16 * point);
-      sumA = i32x4.add(sumA, product(a + offset, factor));
-      sumB = i32x4.add(sumB, product(b + offset, factor));
-      sumC = i32x4.add(sumC, product(c + offset, factor));
-      sumD = i32x4.add(sumD, product(d + offset, factor));
-    }
-    v128.store(
-      scores,
-      f32x4(eitherSign(sumA), eitherSign(sumB), eitherSign(sumC), eitherSign(sumD)),
-    );
+/** The sum of one channel's products with the voxels nearest to the points. */
+export function channelProduct(
+  volume: usize,
+  width: i32,
+  height: i32,
+  depth: i32,
+  points: usize,
+  count: i32,
+  matrix: usize,
+  channel: usize,
+): f32 {
+  const limits = f32x4(<f32>width, <f32>height, <f32>depth, 2);
+  let sum: f32 = 0;
+  for (let n = 0; n < count; n++, points += POINT_BYTES) {
+    const at = f32x4.nearest(f32x4.add(rotated(matrix, points), v128.load(matrix, 48)));
+    if (!i32x4.all_true(v128.and(f32x4.ge(at, f32x4.splat(0)), f32x4.lt(at, limits)))) continue;
+    const index = i32x4.trunc_sat_f32x4_s(at);
+    const line = i32x4.extract_lane(index, 1) + height * i32x4.extract_lane(index, 2);
+    const voxel = volume + 8 * <usize>(i32x4.extract_lane(index, 0) + width * line);
+    sum += <f32>load<i8>(voxel + channel) * load<f32>(points + 4 * channel, 16);
   }
+  return sum;
 }
 
 // @inline
