@@ -1,7 +1,7 @@
 import type { Cine } from '../recording/cine';
 import type { Lag } from '../sweep/lag';
 import type { Helpers } from '../workers/task';
-import { unpack, type BlobFile } from '../formats/blob/unpack';
+import { leavingFrames, unpack, type BlobFile } from '../formats/blob/unpack';
 import type { Identity } from '../formats/dicom/identity';
 import { writeSweepDicom } from '../formats/dicom/writeSweep';
 import {
@@ -30,18 +30,18 @@ export async function readBlobs(
   options?: ReadOptions,
   helpers?: Helpers,
 ): Promise<Recording[]> {
-  return readRecordings(await unpack(files), options, undefined, helpers);
+  return readRecordings(await unpack(files, leavingFrames), options, undefined, helpers);
 }
 
 export async function readCineOfBlobs(
   { files, options }: ReadRequest,
   helpers?: Helpers,
 ): Promise<Cine> {
-  return readCine(await unpack(files), options, helpers);
+  return readCine(await unpack(files, leavingFrames), options, helpers);
 }
 
 export async function readLagOfBlobs(files: readonly BlobFile[]): Promise<Lag> {
-  return readLag(await unpack(files));
+  return readLag(await unpack(files, leavingFrames));
 }
 
 /** One DICOM file for each recording. */

@@ -6,7 +6,7 @@ import { parseDicomStart } from '../formats/dicom/parse';
 import { readDicomRecordings } from '../formats/dicom/readSweeps';
 import { checkRecording } from '../recording/finishRecording';
 import { boundaryOf, findParts } from '../formats/dicom/multipart';
-import { readBlob } from '../formats/blob/unpack';
+import { readBlob } from '../formats/common/inputFile';
 import type { Recording } from '../formats/values/recording';
 
 /** The reply so far. */

@@ -9,7 +9,7 @@ import type {
   RegistrationStatus,
   StoredRegistration,
 } from '../formats/dicom/registration';
-import { readVolume } from '../formats/volume/readVolume';
+import { loadVolume } from './volumeInput';
 import type { Grid, Volume } from '../geometry/grid';
 import { movingDigest } from '../register/digest';
 import { sourcesOfVolume, type MovingImage } from '../register/images';
@@ -19,7 +19,6 @@ import { isApproximate } from '../visit/doubts';
 import { alignedPlacement, type Placement } from '../visit/placement';
 import type { Visit } from '../visit/visit';
 import type { Context } from './command';
-import { readFiles } from './inputs';
 import { readFixedImage, readOneFile } from './registrationInputs';
 
 export interface DestinationFlags {
@@ -49,10 +48,7 @@ export async function readDestination(
   { like, ct, mr, force, otherPatient }: DestinationFlags,
   context: Context,
 ): Promise<Destination> {
-  const lattice =
-    like === undefined
-      ? undefined
-      : await readVolume(await readFiles([like], context.signal), context.readFlags);
+  const lattice = like === undefined ? undefined : await loadVolume([like], context);
   context.warnings.push(...(lattice?.warnings ?? []));
   const path = ct ?? mr;
   const fixed =

@@ -1,15 +1,16 @@
-import { closeSync, existsSync, openSync } from 'node:fs';
+import { closeSync, existsSync, openSync, statSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { MIN_HEADER_ONLY_BYTES, readHeaderOnly } from '../formats/raster/headerOnly';
 import { isHiddenFile, withFileName } from '../formats/common/inputFile';
 import { dataPathsOf, isRaster, parseRaster } from '../formats/raster/openRaster';
 import { readRecordings, type InputFile, type Recording } from '../recording/readRecordings';
+import { FRAMES_NAME, holdsFrames, START_BYTES } from '../formats/common/leftUnread';
 import { MAX_BYTES } from '../formats/common/limits';
 import { runnerOf } from '../workers/runner';
 import type { Context } from './command';
 import { guardInput } from './outputs';
-import { readInputFile } from './readInput';
+import { readInputFile, readStart } from './readInput';
 import { readOptionsOf } from './readFlags';
 
 export const SWEEPS_HELP =
@@ -19,7 +20,7 @@ export const SWEEPS_HELP =
 export async function listFiles(paths: readonly string[]): Promise<string[]> {
   const names: string[][] = [];
   for (const name of paths) {
-    if ((await stat(name)).isDirectory()) {
+    if (statSync(name).isDirectory()) {
       const entries = (await readdir(name)).filter((entry) => !isHiddenFile(entry));
       entries.sort(new Intl.Collator('en', { numeric: true }).compare);
       names.push(await listFiles(entries.map((entry) => path.join(name, entry))));
@@ -46,7 +47,8 @@ export async function readFiles(
   const names = new Set(await listFiles(paths));
   for (const name of names) {
     guardInput(name);
-    const file = await read(name);
+    const start = FRAMES_NAME.test(name) && readStart(name, START_BYTES.frames, holdsFrames);
+    const file = start || (await read(name));
     files.push(file);
     names.add((await detachedDataOf(file)) ?? name);
   }

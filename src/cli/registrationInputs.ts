@@ -3,10 +3,10 @@ import { decodeRegistration } from '../blobs/alignmentFiles';
 import type { FixedModality, RegisteredPair } from '../formats/dicom/registration';
 import type { StoredRegistration } from '../formats/dicom/registration';
 import { withFileName } from '../formats/common/inputFile';
-import { readVolume } from '../formats/volume/readVolume';
 import { toFixedImage, type FixedImage } from '../register/images';
 import type { Context } from './command';
 import { readFiles } from './inputs';
+import { loadVolume } from './volumeInput';
 
 export async function readOneFile<Result>(
   path: string,
@@ -28,10 +28,7 @@ export async function readFixedImage(
   modality: FixedModality,
   context: Context,
 ): Promise<FixedImage> {
-  const volume = await readVolume(await readFiles([path], context.signal), {
-    ...context.readFlags,
-    modality,
-  });
+  const volume = await loadVolume([path], context, modality);
   const fixed = await withFileName(path, () => toFixedImage(volume, modality));
   context.warnings.push(...fixed.warnings);
   return fixed;

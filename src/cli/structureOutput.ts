@@ -8,7 +8,7 @@ import { writeStl } from '../formats/stl/writeStl';
 import { moveStructure } from '../formats/values/structure';
 import { writeMeasurementTable } from '../formats/tables/measurementTable';
 import type { Signature } from '../formats/values/treatment';
-import { readVolume, type LoadedVolume } from '../formats/volume/readVolume';
+import type { LoadedVolume } from '../formats/volume/readVolume';
 import { IDENTITY } from '../geometry/affine';
 import type { Grid, Volume } from '../geometry/grid';
 import { pageContent } from '../measure/page/content';
@@ -28,7 +28,7 @@ import { signatureOf } from '../visit/signatures';
 import type { ReconstructedVisit, Visit } from '../visit/visit';
 import type { Context } from './command';
 import { ALREADY_ALIGNED, placementAt, readDestination } from './destination';
-import { readFiles } from './inputs';
+import { loadVolume } from './volumeInput';
 import { withPlanStructures, type PlanFlags } from './planOptions';
 import { readFixedImage, readRegistrationFile } from './registrationInputs';
 import { seriesFiles, volumeOutputFor, warnIfUnidentified } from './volumeOutput';
@@ -164,10 +164,7 @@ async function readMaskGrid(
   const { like, registration } = flags;
   if (like === undefined) return { grid: volume.grid };
   if (registration === undefined) {
-    const { grid, frameOfReferenceUid: uid } = await readVolume(
-      await readFiles([like], context.signal),
-      context.readFlags,
-    );
+    const { grid, frameOfReferenceUid: uid } = await loadVolume([like], context);
     if (!uid || uid === volume.frameOfReferenceUid) return { grid };
     throw new InputError(
       `The volume is not in the frame of reference of ${like}. Give --registration.`,

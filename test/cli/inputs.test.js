@@ -1,10 +1,12 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { decode } from 'fast-png';
+import { seededRandom } from '../../src/common/random';
 import { cliJson, runCli } from '../support/cli';
 import { useScratch } from '../support/files';
-import { rampFolder } from '../support/frameFolder';
-import { rampSequence } from '../support/plus';
+import { pngFile, rampFolder } from '../support/frameFolder';
+import { rampSequence, shiftRows } from '../support/plus';
 import { isInFan, screenCapture } from '../support/screen';
+import { range } from '../support/sweeps';
 
 const scratch = useScratch();
 const ramp = scratch('ramp.mha');
@@ -21,6 +23,41 @@ test('a folder of frames with --poses gives the volume of the sequence', () => {
   cliJson('reconstruct', scratch('frames'), ...flags, '-o', scratch('a.mha'));
   cliJson('reconstruct', ramp, '-o', scratch('b.mha'));
   expect(readFileSync(scratch('a.mha')).equals(readFileSync(scratch('b.mha')))).toBe(true);
+});
+
+test('pictures and slices that are left in their files are read whole, and a cut one is named', () => {
+  const random = seededRandom(2);
+  const frames = range(4, () => Uint8Array.from({ length: 128 * 128 }, () => 1 + 255 * random()));
+  mkdirSync(scratch('large'));
+  frames.forEach((pixels, n) =>
+    writeFileSync(scratch(`large/${n}.png`), pngFile('', 128, pixels).bytes),
+  );
+  writeFileSync(scratch('large/poses.txt'), range(4, (z) => shiftRows(0, 0, z)).join('\n'));
+  writeFileSync(scratch('unit.txt'), shiftRows(0, 0, 0));
+  const asRecorded = [
+    '--mask',
+    'whole',
+    '--config',
+    scratch('unit.txt'),
+    '--spacing',
+    1,
+    '--method',
+    'pnn',
+  ];
+  const reconstruct = (...more) => ['reconstruct', scratch('large'), ...asRecorded, ...more];
+  cliJson(...reconstruct('-o', scratch('large.mha')));
+  const voxels = readFileSync(scratch('large.mha')).subarray(-4 * 128 * 128);
+  expect(voxels.equals(Buffer.concat(frames))).toBe(true);
+
+  cliJson(...reconstruct('-o', scratch('slices/')));
+  const onSlices = reconstruct('--like', scratch('slices'), '-o', scratch('like.mha'));
+  expect(cliJson(...onSlices).size).toEqual([128, 128, 4]);
+  for (const name of [`slices/${readdirSync(scratch('slices'))[2]}`, 'large/2.png']) {
+    const whole = readFileSync(scratch(name));
+    writeFileSync(scratch(name), whole.subarray(0, -100));
+    expect(runCli(...onSlices).stderr).toMatch(new RegExp(`${name}: .*cut short`));
+    writeFileSync(scratch(name), whole);
+  }
 });
 
 test('info shows the mask that it found, as a picture and as flags that draw it', () => {

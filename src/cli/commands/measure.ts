@@ -7,7 +7,7 @@ import {
   SIDES,
   type Structure,
 } from '../../formats/values/structure';
-import { readVolume, type LoadedVolume } from '../../formats/volume/readVolume';
+import type { LoadedVolume } from '../../formats/volume/readVolume';
 import type { Vec3 } from '../../geometry/vector';
 import { changesIn, type Finding } from '../../measure/finding';
 import { describeChange, describeSize, titleOf } from '../../measure/findingText';
@@ -38,6 +38,7 @@ import type { Job } from '../../workers/job';
 import { decimal, listOf } from '../arguments';
 import { defineCommand } from '../command';
 import { readFiles } from '../inputs';
+import { loadVolume } from '../volumeInput';
 import { checkOutputs } from '../outputs';
 import { checkPlanFlags, reportOverlaps, withMarginsSigned, withPlanFlags } from '../planOptions';
 import { startStopwatch } from '../stopwatch';
@@ -287,7 +288,7 @@ export const measure = defineCommand<Flags>(
   async (paths, flags, context) => {
     checkFlags(paths, flags);
     const { seconds, lap } = startStopwatch();
-    const loaded = await readVolume(await readFiles(paths), context.readFlags);
+    const loaded = await loadVolume(paths, context);
     context.warnings.push(...loaded.warnings);
     const greys = asGreys(loaded, !flags.zeroIsBlack && !loaded.isFlow);
     const job = context.job('Measuring');

@@ -12,7 +12,7 @@ import { reconstructVisit } from '../../visit/reconstruct';
 import { decimal } from '../arguments';
 import type { DestinationFlags } from '../destination';
 import { defineCommand, type Context } from '../command';
-import { loadRecordings, readFiles, SWEEPS_HELP } from '../inputs';
+import { loadRecordings, SWEEPS_HELP } from '../inputs';
 import { methodOptions, withMethodFlags } from '../methodOptions';
 import type { MethodFlags } from '../methodOptions';
 import {
@@ -42,8 +42,8 @@ function coverageOf({ grid, voxels }: Volume): Volume {
 }
 
 async function gridLike(path: string, context: Context): Promise<Grid> {
-  const { readVolume } = await import('../../formats/volume/readVolume');
-  const { grid, warnings } = await readVolume(await readFiles([path]), context.readFlags);
+  const { loadVolume } = await import('../volumeInput');
+  const { grid, warnings } = await loadVolume([path], context);
   context.warnings.push(...warnings);
   return grid;
 }

@@ -1,6 +1,7 @@
 // The files in what a page holds: a chosen file, or the body of a WADO-RS reply.
 import { InputError } from '../../common/errors';
-import { withFileName, type InputFile } from '../common/inputFile';
+import { readBlob, withFileName, type InputFile } from '../common/inputFile';
+import { FRAMES_NAME, holdsFrames, START_BYTES } from '../common/leftUnread';
 import { MAX_BYTES, MAX_BYTES_IN_WORDS } from '../common/limits';
 import { boundaryOf, splitMultipart } from '../dicom/multipart';
 
@@ -13,9 +14,6 @@ export interface BlobFile {
   readonly minParts?: number;
 }
 
-export const readBlob = async (blob: Blob): Promise<Uint8Array> =>
-  new Uint8Array(await blob.arrayBuffer());
-
 function checkFits(what: string, bytes: number): void {
   if (bytes <= MAX_BYTES) return;
   throw new InputError(
@@ -25,12 +23,7 @@ function checkFits(what: string, bytes: number): void {
 
 async function unpackOne(file: BlobFile): Promise<InputFile[]> {
   const { name, contentType, minParts = 1, blob } = file;
-  const body = await readBlob(blob).catch((cause) => {
-    throw new InputError(
-      `${name} cannot be read: it has changed since it was chosen, or memory is short. Choose it again.`,
-      { cause },
-    );
-  });
+  const body = await withFileName(name, () => readBlob(blob));
   const boundary = boundaryOf(contentType);
   const parts = boundary ? await withFileName(name, () => splitMultipart(body, boundary)) : [body];
   if (parts.length >= minParts) return parts.map((bytes) => ({ name, bytes }));
@@ -39,11 +32,19 @@ async function unpackOne(file: BlobFile): Promise<InputFile[]> {
   );
 }
 
+/** For the readers of recordings. */
+export async function leavingFrames(file: BlobFile): Promise<InputFile[]> {
+  const { name, blob } = file;
+  if (!FRAMES_NAME.test(name)) return unpackOne(file);
+  const bytes = await withFileName(name, () => readBlob(blob.slice(0, START_BYTES.frames)));
+  return holdsFrames(bytes) ? [{ name, bytes, whole: blob }] : unpackOne(file);
+}
+
 /** The files in these blobs. */
-export async function unpack(files: readonly BlobFile[]): Promise<InputFile[]> {
+export async function unpack(files: readonly BlobFile[], read = unpackOne): Promise<InputFile[]> {
   checkFits(
     files.length === 1 ? `${files[0].name} is` : 'These files together are',
     files.reduce((sum, { blob }) => sum + blob.size, 0),
   );
-  return (await Promise.all(files.map(unpackOne))).flat();
+  return (await Promise.all(files.map((file) => read(file)))).flat();
 }

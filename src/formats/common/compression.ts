@@ -25,8 +25,19 @@ async function* through(
 /** A browser unpacks all that it is given at once, so it is given little at a time. */
 const BROWSER_INPUT_BYTES = 2 ** 16;
 
+const nodeZlib = (): typeof import('node:zlib') | undefined =>
+  globalThis.process?.getBuiltinModule?.('node:zlib');
+
+/** Up to the size of a large frame, a stream costs more than it saves. */
+const AT_ONCE_BYTES = 2 ** 23;
+
 async function* unpack(packed: Uint8Array, length: number): AsyncGenerator<Uint8Array> {
-  const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
+  const zlib = nodeZlib();
+  if (zlib && length < AT_ONCE_BYTES)
+    return yield zlib.unzipSync(packed, {
+      chunkSize: length + 2 ** 13,
+      maxOutputLength: length + 1,
+    });
   if (zlib) return yield* zlib.createUnzip({ chunkSize: CHUNK_BYTES }).end(packed);
   const members = isGzip(packed)
     ? (await import('./deflateStreams')).gzipMembers(packed, length)
@@ -48,24 +59,27 @@ export async function inflate(
   length: number,
   share = false,
 ): Promise<Uint8Array> {
-  const damaged = new InputError(
-    `The compressed data does not unpack to the ${length} bytes that the header promises. ` +
-      'The file is cut short or damaged: copy or export it again.',
-  );
-  if (length > MAX_COMPRESSION_RATIO * packed.length) throw damaged;
+  const damaged = (): InputError =>
+    new InputError(
+      `The compressed data does not unpack to the ${length} bytes that the header promises. ` +
+        'The file is cut short or damaged: copy or export it again.',
+    );
+  if (length > MAX_COMPRESSION_RATIO * packed.length) throw damaged();
   const output = share ? allocateShared(length) : new Uint8Array(length);
   let filled = 0;
   try {
     for await (const chunk of unpack(packed, length)) {
       output.set(chunk, filled);
       filled += chunk.length;
-      if (chunk.length === CHUNK_BYTES) freeBuffer(chunk.buffer as ArrayBuffer);
+      // A chunk that fills less than its buffer may share that with the next.
+      if (chunk.length === CHUNK_BYTES || chunk.length === length)
+        freeBuffer(chunk.buffer as ArrayBuffer);
     }
   } catch (error) {
-    throw isOutOfMemory(error) ? error : damaged;
+    throw isOutOfMemory(error) ? error : damaged();
   }
   if (filled === length) return output;
-  throw damaged;
+  throw damaged();
 }
 
 /** Of zlib data that states no length. Counting stops soon after `maxBytes`. */

@@ -1,11 +1,13 @@
 import { InputError } from '../../common/errors';
+import { freeBuffer } from '../../common/freeBuffer';
+import { createYielder } from '../../common/yield';
 import { compose, translation, type Affine } from '../../geometry/affine';
-import { withFileName, type InputFile } from '../common/inputFile';
+import { wholeBytesOf, withFileName, type InputFile } from '../common/inputFile';
 import { checkVolumeSize } from '../common/limits';
 import type { Scalars } from '../raster/scalars';
 import type { StackChoice } from '../values/readOptions';
 import type { LoadedVolume } from '../volume/loadedVolume';
-import { joinRescaled, type Scaled } from '../volume/rescale';
+import { createJoiner } from '../volume/rescale';
 import { resampleSlices } from '../volume/unevenSlices';
 import { holdsOnlyFlow, tissueFrames } from './dataTypes';
 import {
@@ -21,7 +23,7 @@ import {
 import { decodeFrames } from './decodeFrames';
 import { readFramePlanes } from './framePlanes';
 import { identityOf, sourceSeriesOf } from './identity';
-import { parseDicom } from './parse';
+import { parseDicom, parseDicomStart } from './parse';
 import { frameCountOf, hasPixels } from './pixels';
 import { readRecord } from './record';
 import { isVolumeInstance } from './stacks/volumeInstance';
@@ -39,6 +41,8 @@ interface Image {
   readonly dataset: Dataset;
   /** They count only if the image is read. */
   readonly warnings: Set<string>;
+  /** Its file, if the pixels are still there. */
+  readonly unread?: InputFile;
 }
 
 interface Offered extends Stack {
@@ -124,10 +128,14 @@ function likelyStacks(stacks: readonly Offered[], wanted?: string): readonly Off
 
 async function readImages(files: readonly InputFile[]): Promise<Image[]> {
   const images = new Map<string, Image>();
-  for (const { name, bytes } of files) {
-    const dataset = await withFileName(name, () => parseDicom(bytes));
+  for (const file of files) {
+    const header = file.whole ? parseDicomStart(file.bytes)?.dataset : undefined;
+    const { name } = file;
+    const dataset =
+      header ?? (await withFileName(name, async () => parseDicom(await wholeBytesOf(file))));
     if (!hasPixels(dataset) || texts(dataset, 'ImageType').includes('LOCALIZER')) continue;
-    images.set(text(dataset, 'SOPInstanceUID') ?? name, { name, dataset, warnings: new Set() });
+    const image = { name, dataset, warnings: new Set<string>(), unread: header && file };
+    images.set(text(dataset, 'SOPInstanceUID') ?? name, image);
   }
   return [...images.values()];
 }
@@ -149,21 +157,45 @@ async function stacksOf(images: readonly Image[]): Promise<Offered[]> {
   return [...findStacks(slices.flat()), ...whole];
 }
 
-async function valuesOf(slices: readonly Slice[], warnings: Set<string>): Promise<Scaled[]> {
-  const decoded = new Map<Dataset, Scalars[]>();
-  const scaled: Scaled[] = [];
-  for (const { name, dataset, frame } of slices) {
-    const frames =
-      decoded.get(dataset) ?? (await withFileName(name, () => decodeFrames(dataset, warnings)));
-    decoded.set(dataset, frames);
+interface Decoded {
+  readonly frames: readonly Scalars[];
+  /** What was read for them, and may be freed after them. */
+  readonly read?: Uint8Array;
+}
+
+async function decodeImage({ dataset, unread }: Image, warnings: Set<string>): Promise<Decoded> {
+  const read = unread && (await wholeBytesOf(unread));
+  return { frames: await decodeFrames(read ? parseDicom(read) : dataset, warnings), read };
+}
+
+/** Holds a file's frames only until the last of them has been taken. */
+async function joinSlices(
+  slices: readonly Slice[],
+  images: readonly Image[],
+  warnings: Set<string>,
+  signal?: AbortSignal,
+): Promise<Scalars> {
+  const lastUse = new Map(slices.map(({ dataset }, at) => [dataset, at]));
+  const imageOf = new Map(images.map((image) => [image.dataset, image]));
+  const held = new Map<Dataset, Decoded>();
+  const [joiner, yieldIfDue] = [createJoiner(slices.length), createYielder(signal)];
+  for (const [at, { name, dataset, frame }] of slices.entries()) {
+    const { frames, read } =
+      held.get(dataset) ??
+      (await withFileName(name, () => decodeImage(imageOf.get(dataset) as Image, warnings)));
+    held.set(dataset, { frames, read });
     const rescale = frameGroup(dataset, frame, 'PixelValueTransformationSequence') ?? dataset;
     const [slope, intercept] = [
       number(rescale, 'RescaleSlope') ?? 1,
       number(rescale, 'RescaleIntercept') ?? 0,
     ];
-    scaled.push({ values: frames[frame], slope, intercept });
+    joiner.add({ values: frames[frame], slope, intercept });
+    await yieldIfDue();
+    if (lastUse.get(dataset) !== at || slices.length === 1) continue;
+    held.delete(dataset);
+    if (read) freeBuffer(read.buffer as ArrayBuffer);
   }
-  return scaled;
+  return joiner.joined();
 }
 
 /** Some scanners give single-frame images a Number of Frames of 1, which their class does not have. */
@@ -173,6 +205,7 @@ const isMultiframe = (dataset: Dataset): boolean =>
 export async function readDicomVolume(
   files: readonly InputFile[],
   choice: VolumeChoice,
+  signal?: AbortSignal,
 ): Promise<LoadedVolume> {
   const all = await readImages(files);
   const modalityOf = ({ dataset }: Image): string | undefined => text(dataset, 'Modality');
@@ -206,13 +239,10 @@ export async function readDicomVolume(
     warnings.add(`${repeatCount} of its images lie where another does, and are passed over.`);
   const { grid, gridZs } = gridOfSlices(slices, warnings);
   checkVolumeSize(grid.size);
-  const stacked = joinRescaled(await valuesOf(slices, warnings));
   const [{ dataset, frameOfReferenceUid }] = slices;
   const [modality, record] = [text(dataset, 'Modality'), readRecord(dataset)];
-  return {
+  const described = {
     grid,
-    voxels: gridZs ? resampleSlices(stacked, gridZs) : stacked,
-    warnings: [...warnings, ...(record?.doubts ?? [])],
     identity: identityOf(dataset),
     source: sourceSeriesOf([...datasets]),
     slices: slices.map(({ dataset, frame }, at) => ({
@@ -226,5 +256,11 @@ export async function readDicomVolume(
     isFlow: holdsOnlyFlow(dataset),
     // "Other", as a converter labels what it does not know.
     modality: modality === 'OT' ? undefined : modality,
+  };
+  const stacked = await joinSlices(slices, images, warnings, signal);
+  return {
+    ...described,
+    voxels: gridZs ? resampleSlices(stacked, gridZs) : stacked,
+    warnings: [...warnings, ...(record?.doubts ?? [])],
   };
 }

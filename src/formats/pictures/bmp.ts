@@ -1,15 +1,10 @@
 // Windows bitmaps without compression, as frame grabbers and AVI files hold them.
 import { InputError } from '../../common/errors';
-import { asciiAt, viewOf } from '../common/bytes';
+import { viewOf } from '../common/bytes';
 
 const FILE_HEADER_BYTES = 14;
 const INFO_BYTES = 40;
 const BIT_FIELDS = 3;
-
-export const isBmp = (bytes: Uint8Array): boolean =>
-  asciiAt(bytes, 0, 2) === 'BM' &&
-  bytes.length > FILE_HEADER_BYTES + INFO_BYTES &&
-  [40, 52, 56, 108, 124].includes(viewOf(bytes).getUint32(FILE_HEADER_BYTES, true));
 
 /** From the header that a bitmap shares with an AVI stream. */
 export const bitmapSizeOf = (info: Uint8Array): [number, number] => [

@@ -1,16 +1,17 @@
 // A folder of PNG, JPEG or BMP frames.
-import { InputError } from '../../common/errors';
+import { inRuns } from '../../common/groupBy';
 import { postable } from '../../common/sharedMemory';
 import { mapTask, type Runner } from '../../workers/runner';
-import { withFileName, type InputFile } from '../common/inputFile';
+import { wholeBytesOf, withFileName, type InputFile } from '../common/inputFile';
 import { checkSize } from '../common/limits';
 import { createFrameCollector } from '../raster/collectFrames';
 import { epochFactor } from '../tables/units';
 import type { ImageSeries } from '../values/imageSeries';
-import { decodePictureTask, sizeOf } from './decodePicture';
+import { decodePicturesTask, sizeOf } from './decodePicture';
 
+const FRAMES_A_TASK = 4;
 /** Colour is reduced after each round, so that few frames are held as RGB. */
-const FRAMES_A_ROUND = 64;
+const TASKS_A_ROUND = 32;
 
 /** In the order of the numbers in their names: 2.png comes before 10.png, and 0.25.png before 0.5.png. */
 function inOrder(files: readonly InputFile[]): InputFile[] {
@@ -34,22 +35,18 @@ export async function readPictures(
 ): Promise<ImageSeries> {
   const files = inOrder(given);
   const [first] = files;
-  const [width, height] = await withFileName(first.name, () => sizeOf(first.bytes));
+  const [width, height] = await withFileName(first.name, async () =>
+    sizeOf(await wholeBytesOf(first)),
+  );
   await withFileName(first.name, () => checkSize(files.length, width * height));
-  for (const { name, bytes } of files) {
-    await withFileName(name, () => {
-      if (`${sizeOf(bytes)}` === `${width},${height}`) return;
-      throw new InputError(
-        `Its size differs from that of ${first.name}. Give the frames of one sweep only.`,
-      );
-    });
-  }
   const warnings = new Set<string>();
   const collector = createFrameCollector(warnings);
-  const toPost = ({ name, bytes }: InputFile): InputFile => ({ name, bytes: postable(bytes) });
-  for (let at = 0; at < files.length; at += FRAMES_A_ROUND) {
-    const round = files.slice(at, at + FRAMES_A_ROUND);
-    for (const samples of await mapTask(decodePictureTask, round, toPost, runner))
+  const toPost = (some: InputFile[]): Parameters<typeof decodePicturesTask.perform>[0] => ({
+    files: some.map((file) => ({ ...file, bytes: postable(file.bytes) })),
+    first: { name: first.name, size: [width, height] },
+  });
+  for (const round of inRuns(inRuns(files, FRAMES_A_TASK), TASKS_A_ROUND)) {
+    for (const samples of (await mapTask(decodePicturesTask, round, toPost, runner)).flat())
       collector.add(samples, width * height);
   }
   const frames = (await collector.finish(width, runner.signal)).map((image, at) => ({

@@ -1,4 +1,5 @@
-import { sharedCopy } from '../../common/sharedMemory';
+import { freeBuffer } from '../../common/freeBuffer';
+import { inSharedMemory, sharedCopy } from '../../common/sharedMemory';
 import { createYielder } from '../../common/yield';
 import { splitColour } from '../../kernels/colour';
 import { rgbToGrey, toEightBits } from './grey';
@@ -23,7 +24,11 @@ export interface FrameCollector {
 
 function withoutAlpha(rgba: Uint8Array): Uint8Array {
   const rgb = new Uint8Array(0.75 * rgba.length);
-  for (let at = 0; at < rgb.length; at++) rgb[at] = rgba[at + ((at / 3) | 0)];
+  for (let from = 0, to = 0; to < rgb.length; from += 4, to += 3) {
+    rgb[to] = rgba[from];
+    rgb[to + 1] = rgba[from + 1];
+    rgb[to + 2] = rgba[from + 2];
+  }
   return rgb;
 }
 
@@ -47,6 +52,19 @@ function sparseRgb(grey: Uint8Array, offsets: Int32Array, colours: Int32Array): 
 }
 
 const denseRgb = (rgb: Uint8Array) => (): Uint8Array => rgb;
+
+/** 8-bit grey, in shared memory, if the samples show no colour. Their buffer is then freed. */
+export function greyIfColourless(samples: Scalars, pixelCount: number): Scalars {
+  const channels = samples.length / pixelCount;
+  if (!(samples instanceof Uint8Array) || channels === 2) return samples;
+  const rgb = channels === 4 ? withoutAlpha(samples) : samples;
+  const split = channels > 1 ? splitColour(rgb, NO_TINT) : undefined;
+  if (split?.coloured.length) return rgb;
+  const grey = split ? sharedCopy(split.luma) : inSharedMemory(samples);
+  if (grey !== samples)
+    for (const { buffer } of new Set([samples, rgb])) freeBuffer(buffer as ArrayBuffer);
+  return grey;
+}
 
 function compact(rgb: Uint8Array): PendingFrame {
   const { luma, coloured } = splitColour(rgb, NO_TINT);

@@ -1,6 +1,7 @@
 // Decoding under Node, which has no WebCodecs.
 import { InputError } from '../../common/errors';
 import { asciiAt } from '../common/bytes';
+import { wholeBytesOf, type InputFile } from '../common/inputFile';
 import { checkSize } from '../common/limits';
 import type { Container, DecodedVideoFrame } from './containers';
 
@@ -10,9 +11,9 @@ type Picture = Omit<DecodedVideoFrame, 'timeS'>;
 const argumentsFor = (container: Container, path: string): string[] => [
   ...['-nostdin', '-hide_banner', '-nostats', '-loglevel', 'level+info', '-xerror'],
   ...['-protocol_whitelist', 'file', '-f', container, '-i', path, '-map', '0:v:0'],
-  // Retiming to one frame a second outputs each frame exactly once, with options that every ffmpeg
+  // Retiming to one frame a second outputs each frame exactly once, with options that ffmpeg 4.2
   // has.
-  ...['-vf', 'showinfo,settb=1,setpts=N', '-r', '1'],
+  ...['-vf', 'showinfo=checksum=0,settb=1,setpts=N', '-r', '1'],
   ...['-sws_flags', 'accurate_rnd+full_chroma_int', '-pix_fmt', 'rgb24'],
   ...['-c:v', 'ppm', '-f', 'image2pipe', '-'],
 ];
@@ -53,7 +54,7 @@ function timesIn(log: string): number[] {
 
 /** Hands over each frame, and then gives their times. */
 export async function decodeWithFfmpeg(
-  bytes: Uint8Array,
+  file: InputFile,
   container: Container,
   onFrame: (picture: Picture) => void,
   signal?: AbortSignal,
@@ -63,8 +64,9 @@ export async function decodeWithFfmpeg(
   // An MP4 file's index is often at its end, which ffmpeg cannot reach through a pipe.
   const folder = await mkdtemp(`${process.getBuiltinModule('node:os').tmpdir()}/freehand-us-`);
   try {
-    await writeFile(`${folder}/video`, bytes);
-    const child = spawn('ffmpeg', argumentsFor(container, `file:${folder}/video`), { signal });
+    const path = typeof file.whole === 'string' ? file.whole : `${folder}/video`;
+    if (path !== file.whole) await writeFile(path, await wholeBytesOf(file));
+    const child = spawn('ffmpeg', argumentsFor(container, `file:${path}`), { signal });
     let [log, count] = ['', 0];
     child.stderr.on('data', (chunk) => (log += chunk));
     const ended = new Promise<number | null | NodeJS.ErrnoException>((resolve) => {

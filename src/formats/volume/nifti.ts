@@ -17,7 +17,7 @@ import { bytesOf, asciiAt, utf8, viewOf, type ByteParts } from '../common/bytes'
 import { readScalars } from '../raster/raster';
 import { bytesPerValue, findStoredType, fromStored, scalarTypeOf } from '../raster/scalars';
 import type { Scalars, StoredType } from '../raster/scalars';
-import { joinRescaled } from './rescale';
+import { rescale } from './rescale';
 import { checkedGrid, flipToLps } from './space';
 import { inflate, isGzip } from '../common/compression';
 import { checkByteCount } from '../common/limits';
@@ -179,7 +179,7 @@ export async function readNifti(
   const [slope, intercept] = read('scale', 2);
   return {
     grid,
-    voxels: slope ? joinRescaled([{ values: samples, slope, intercept: intercept || 0 }]) : samples,
+    voxels: slope ? rescale({ values: samples, slope, intercept: intercept || 0 }) : samples,
   };
 }
 

@@ -45,10 +45,11 @@ async function readVolumeFile(
 export async function readVolume(
   files: readonly InputFile[],
   choice: VolumeChoice = {},
+  signal?: AbortSignal,
 ): Promise<LoadedVolume> {
   const own = withoutDataFiles(files);
   const dicom = own.filter(({ bytes }) => isDicom(bytes));
-  if (dicom.length > 0) return readDicomVolume(dicom, choice);
+  if (dicom.length > 0) return readDicomVolume(dicom, choice, signal);
   const [file, ...others] = own.filter(({ name }) => own.length === 1 || !DATA_FILE.test(name));
   if (!file || others.length > 0) {
     const reason = file && describeUnusable(file);

@@ -1,6 +1,6 @@
 import { memoize } from '../../common/memo';
-import { decodeText, asciiAt } from '../../formats/common/bytes';
-import { isBmp } from '../../formats/pictures/bmp';
+import { decodeText } from '../../formats/common/bytes';
+import { isPicture } from '../../formats/pictures/pictureKinds';
 import { isGzip } from '../../formats/common/compression';
 import { gunzipStart } from '../../formats/common/deflateStreams';
 import { isDicom } from '../../formats/dicom/isDicom';
@@ -44,7 +44,7 @@ export const kindOf = memoize(({ bytes }: InputFile): FileKind | undefined => {
   if (isDicom(bytes)) return 'dicom';
   if (isRaster(bytes)) return 'raster';
   if (isNifti(isGzip(bytes) ? gunzipStart(bytes) : bytes)) return 'nifti';
-  if (['\x89PN', '\xff\xd8\xff'].includes(asciiAt(bytes, 0, 3)) || isBmp(bytes)) return 'picture';
+  if (isPicture(bytes)) return 'picture';
   if (containerOf(bytes)) return 'video';
   const kind = kindOfText(bytes);
   if (kind === 'config' || kind === 'poses') return kind;
