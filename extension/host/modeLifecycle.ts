@@ -7,7 +7,7 @@ import {
 } from './filesSource';
 import { setHotkeys, type Hotkey } from './hotkeys';
 import type { Managers } from './ohif';
-import { addTools, type ToolbarButton } from './tools';
+import { addTools, removeCrosshairs, type ToolbarButton } from './tools';
 
 /** The hooks by which OHIF starts and ends the mode. */
 export function modeLifecycle(
@@ -41,6 +41,7 @@ export function modeLifecycle(
       entered?.commandsManager.runCommand(COMMANDS.leave);
       services.uiDialogService.hideAll();
       services.uiModalService.hide();
+      if (entered) removeCrosshairs(entered);
       services.toolGroupService.destroy();
       services.syncGroupService.destroy();
       services.segmentationService.destroy();

@@ -146,3 +146,17 @@ export function findI18n(element: Element | null): I18n | undefined {
   }
   return undefined;
 }
+
+/**
+ * Cornerstone's prefetcher adds a listener for each stack viewport, and never removes it. That would
+ * keep the viewport, with its picture and the panes around it, for the life of the page.
+ */
+export function dropPrefetchListeners({ core, closed }: Host): void {
+  const type = core.Enums.Events.IMAGE_CACHE_IMAGE_REMOVED;
+  const { listeners } = core.eventTarget as unknown as { listeners?: Record<string, Method[]> };
+  const before = new Set(listeners?.[type]);
+  closed.addEventListener('abort', () => {
+    for (const listener of listeners?.[type]?.filter((each) => !before.has(each)) ?? [])
+      core.eventTarget.removeEventListener(type, listener);
+  });
+}

@@ -16,6 +16,8 @@ export const toolCommand = (toolName: string): { commandName: string; commandOpt
   commandOptions: { toolName, toolGroupIds: Object.values(TOOL_GROUPS) },
 });
 
+const WITH_CROSSHAIRS = [TOOL_GROUPS.planes, TOOL_GROUPS.fixed];
+
 function addToolGroups(managers: Managers): void {
   const { cornerstoneTools } = commonUtilities(managers).getCornerstoneLibraries();
   const { Primary, Secondary, Auxiliary, Wheel } = cornerstoneTools.Enums.MouseBindings;
@@ -43,7 +45,7 @@ function addToolGroups(managers: Managers): void {
   const scroll = bound('StackScroll', Wheel);
   const commonTools = [{ toolName: 'WindowLevel' }, ...calipers];
 
-  for (const id of [TOOL_GROUPS.planes, TOOL_GROUPS.fixed]) {
+  for (const id of WITH_CROSSHAIRS) {
     const crosshairs = bound('Crosshairs', Primary, {
       getReferenceLineColor: (viewportId: string) => PLANE_COLOURS[viewportId],
       getReferenceLineSlabThicknessControlsOn: () => false,
@@ -58,6 +60,17 @@ function addToolGroups(managers: Managers): void {
   addGroup(TOOL_GROUPS.single, [bound('WindowLevel', Primary), scroll], calipers);
   addGroup(TOOL_GROUPS.reslice, [], commonTools);
   addGroup(TOOL_GROUPS.rendering, [bound('TrackballRotate', Primary)], []);
+}
+
+/** Destroying their tool group leaves the crosshairs' listeners and handles, which keep every viewport. */
+export function removeCrosshairs(managers: Managers): void {
+  const { cornerstoneTools } = commonUtilities(managers).getCornerstoneLibraries();
+  const { ToolGroupManager, annotation } = cornerstoneTools;
+  for (const id of WITH_CROSSHAIRS)
+    ToolGroupManager.getToolGroup(id)?.setToolDisabled('Crosshairs');
+  for (const { metadata, annotationUID } of annotation.state.getAllAnnotations())
+    if (metadata?.toolName === 'Crosshairs')
+      annotation.state.removeAnnotation(annotationUID as string);
 }
 
 export function addTools(managers: Managers, buttons: readonly ToolbarButton[]): void {

@@ -1,6 +1,7 @@
 import { addStyles } from '../host/addStyles';
 import { serveComputedImages } from '../host/computedImages';
 import { OVERLAY_STYLES, showOrientationLetters } from '../host/overlays';
+import { dropPrefetchListeners } from '../host/patches';
 import { watchViewports } from '../host/viewport';
 import { BESIDE_VIEWS, FIXED_VIEWS } from '../ids';
 import type { Session } from '../state/session';
@@ -25,6 +26,7 @@ export function startViewports(session: Session): ViewportContext {
   const context = { ...session, viewports: watchViewports(host) };
   const series = createOwnSeries(host);
   serveComputedImages(host);
+  dropPrefetchListeners(host);
   addStyles(OVERLAY_STYLES + css, closed);
   context.viewports.onCreated([...FIXED_VIEWS, ...BESIDE_VIEWS], showOrientationLetters);
   arrangePanes(context, series, linkCalipers(context, series));

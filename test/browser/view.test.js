@@ -225,7 +225,7 @@ test('the volume rendering shows the ball where its outline is', async () => {
   expect(lit).toBeGreaterThan(1.5 * shaded);
 });
 
-test('leaving the mode ends its workers and frees its pixels', async () => {
+test('leaving the mode ends its workers and frees its pixels and views', async () => {
   const viewer = await site.browse(await site.serve([sweep]));
   await viewer.page.goto('/');
   await viewer.enterFromList('Ball');
@@ -236,12 +236,17 @@ test('leaving the mode ends its workers and frees its pixels', async () => {
       ({ buffer }) => new WeakRef(buffer),
     );
   });
+  await viewer.page.evaluate(() => {
+    const { viewport } = window.cornerstone.getEnabledElementByViewportId('us-along');
+    window.watched.push(new WeakRef(viewport));
+  });
   const closings = ourWorkers().map((worker) => new Promise((end) => worker.once('close', end)));
   expect(closings.length).toBeGreaterThan(0);
   await viewer.leave();
   await Promise.all(closings);
   await viewer.page.requestGC();
   expect(await viewer.page.evaluate(() => window.watched.map((ref) => !ref.deref()))).toEqual([
+    true,
     true,
     true,
   ]);

@@ -35,21 +35,21 @@ test('pictures and slices that are left in their files are read whole, and a cut
   writeFileSync(scratch('large/poses.txt'), range(4, (z) => shiftRows(0, 0, z)).join('\n'));
   writeFileSync(scratch('unit.txt'), shiftRows(0, 0, 0));
   const asRecorded = [
+    '--pixel-size',
+    1,
     '--mask',
     'whole',
     '--config',
     scratch('unit.txt'),
-    '--spacing',
-    1,
     '--method',
     'pnn',
   ];
   const reconstruct = (...more) => ['reconstruct', scratch('large'), ...asRecorded, ...more];
-  cliJson(...reconstruct('-o', scratch('large.mha')));
+  cliJson(...reconstruct('--spacing', 1, '-o', scratch('large.mha')));
   const voxels = readFileSync(scratch('large.mha')).subarray(-4 * 128 * 128);
   expect(voxels.equals(Buffer.concat(frames))).toBe(true);
 
-  cliJson(...reconstruct('-o', scratch('slices/')));
+  cliJson(...reconstruct('--spacing', 1, '-o', scratch('slices/')));
   const onSlices = reconstruct('--like', scratch('slices'), '-o', scratch('like.mha'));
   expect(cliJson(...onSlices).size).toEqual([128, 128, 4]);
   for (const name of [`slices/${readdirSync(scratch('slices'))[2]}`, 'large/2.png']) {
