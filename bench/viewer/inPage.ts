@@ -1,4 +1,5 @@
 // The function is sent to the page, so it can use nothing from outside itself.
+import type * as Cornerstone from '@cornerstonejs/core';
 
 export interface Timeline {
   /** Milliseconds since the page began. */
@@ -19,7 +20,10 @@ export function recordTimeline(): void {
   const drawn = new Set<string>();
   function onRendered({ target }: Event): void {
     const id = (target as HTMLElement).dataset.viewportid;
-    if (id?.match(/^us-(across|along|skin)$/) && drawn.add(id).size === 3)
+    // A plane that is drawn before all slices have loaded is partly empty.
+    const { cache } = (window as unknown as { cornerstone: typeof Cornerstone }).cornerstone;
+    const isLoaded = cache.getVolumes().every(({ loadStatus }) => loadStatus?.loaded);
+    if (isLoaded && id?.match(/^us-(across|along|skin)$/) && drawn.add(id).size === 3)
       timeline.planesMs ??= performance.now();
   }
   document.addEventListener('CORNERSTONE_IMAGE_RENDERED', onRendered, true);

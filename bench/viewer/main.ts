@@ -16,6 +16,7 @@ import { recordTimeline, type Timeline } from './inPage';
 const { values: flags } = parseArgs({
   options: {
     data: { type: 'string', default: '../shared/data' },
+    only: { type: 'string', default: 'times,memory' },
     runs: { type: 'string', default: '3' },
   },
 });
@@ -127,7 +128,8 @@ try {
     ['Load C as JPEG-LS, over 100 Mbit/s', loadC, 'dcmcjpls', 100],
     ['Real liver', liver],
   ];
-  for (const [name, file, compressor, linkMbps] of cases.filter((each) => existsSync(each[1]))) {
+  const wanted = flags.only.includes('times') ? cases.filter((each) => existsSync(each[1])) : [];
+  for (const [name, file, compressor, linkMbps] of wanted) {
     const runs: number[][] = [];
     await withViewer(
       file,
@@ -154,11 +156,12 @@ try {
     ],
     rows,
   );
-  printTable(
-    'Memory',
-    ['Times load C was opened and closed', 'Heap, MB', 'Process, MB'],
-    await withViewer(loadC, memoryOverRecordings),
-  );
+  if (flags.only.includes('memory'))
+    printTable(
+      'Memory',
+      ['Times load C was opened and closed', 'Heap, MB', 'Process, MB'],
+      await withViewer(loadC, memoryOverRecordings),
+    );
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

@@ -1,6 +1,7 @@
 // Presents pixels that we hold in memory to the host as ordinary images, so that
 // its viewports and tools work on them unchanged.
 import type { Types } from '@cornerstonejs/core';
+import { createYielder } from '../../src/common/yield';
 import { column, type Affine } from '../../src/geometry/affine';
 import { length, normalize } from '../../src/geometry/vector';
 import type { Host } from './host';
@@ -88,6 +89,21 @@ const MODULES: Record<string, (entry: Entry) => object> = {
   modalityLutModule: () => ({ rescaleSlope: 1, rescaleIntercept: 0 }),
 };
 
+/** The host's queue takes five slices at a time, and draws the half-empty planes in between. */
+const volumeLoaderFor = ({ imageLoader }: Host['core']): Types.ImagesLoader => ({
+  async loadImages(imageIds, volume) {
+    const yieldIfDue = createYielder();
+    for (const imageId of imageIds) {
+      if (!entries.has(imageId)) break;
+      await imageLoader.loadAndCacheImage(imageId).then(
+        (image) => volume.successCallback(imageId, image),
+        (error) => entries.has(imageId) && volume.errorCallback(imageId, true, error),
+      );
+      await yieldIfDue();
+    }
+  },
+});
+
 function provideMetadata(type: string, imageId: unknown): object | undefined {
   const entry = entries.get(imageId as string);
   return entry && MODULES[type]?.(entry);
@@ -136,9 +152,14 @@ function dropRequests({ imageLoadPoolManager }: Host['core'], imageIdPrefix: str
 /** Call once per session, before adding images. */
 export function serveComputedImages({ core, closed }: Host): void {
   core.imageLoader.registerImageLoader(SCHEME, loaderFor(core));
-  core.metaData.addProvider(provideMetadata, PROVIDER_PRIORITY);
+  function provide(type: string, id: unknown): object | undefined {
+    const isOurVolume =
+      type === 'imageRetrieveConfiguration' && entries.has(imageIdOf(`${id}`.split(':')[1], 0));
+    return isOurVolume ? { create: () => volumeLoaderFor(core) } : provideMetadata(type, id);
+  }
+  core.metaData.addProvider(provide, PROVIDER_PRIORITY);
   closed.addEventListener('abort', () => {
-    core.metaData.removeProvider(provideMetadata);
+    core.metaData.removeProvider(provide);
     dropRequests(core, `${SCHEME}:`);
     entries.clear();
   });

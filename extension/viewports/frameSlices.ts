@@ -41,10 +41,7 @@ function frameSlice(sweep: Sweep, frame: Frame, [right, down]: Vec3[], index: nu
   return {
     width: newWidth,
     height,
-    // A copy, because the host never frees a viewport's last image, and a subarray would retain the
-    // whole recording.
-    pixels: () =>
-      isSheared ? shearRows(frame.pixels, width, newWidth, shiftAt) : frame.pixels.slice(),
+    pixels: () => (isSheared ? shearRows(frame.pixels, width, newWidth, shiftAt) : frame.pixels),
     imageToWorld: fromColumns([widthMm, 0, 0], [0, heightMm, 0], [0, 0, 1], [0, 0, index]),
   };
 }
