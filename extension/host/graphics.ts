@@ -49,6 +49,11 @@ export function onGraphicsLost(host: Host, listener: () => void): void {
   );
 }
 
+/** The host would make its WebGL contexts only when the first picture is waiting for them. */
+export function prepareGraphics({ services }: Host): void {
+  services.cornerstoneViewportService.getRenderingEngine();
+}
+
 /** Call while no view is on screen. The host makes new contexts and textures for the next one. */
 export function releaseGraphics({ core, services }: Host): void {
   services.cornerstoneViewportService.getRenderingEngine().destroy();

@@ -9,6 +9,9 @@ import type { Job } from '../../src/workers/job';
 import { displayLimits } from '../host/graphics';
 import type { Host } from '../host/host';
 
+/** Painting every plane would take a core from the reconstruction. */
+const PLANE_INTERVAL_MS = 400;
+
 const sliceOf = (volume: Volume, z: number): Volume =>
   crop(volume, { first: [0, 0, z], size: [volume.grid.size[0], volume.grid.size[1], 1] });
 
@@ -19,8 +22,12 @@ export async function ultrasoundToShow(
   onPlane?: (plane: Volume) => void,
   nextFrames?: () => Promise<void>,
 ): Promise<Ultrasound> {
-  const onSlices = (volume: Volume, firstZ: number, endZ: number): unknown =>
+  let shownMs = -Infinity;
+  function onSlices(volume: Volume, firstZ: number, endZ: number): void {
+    if (performance.now() < shownMs + PLANE_INTERVAL_MS) return;
+    shownMs = performance.now();
     onPlane?.(sliceOf(volume, (firstZ + endZ) >> 1));
+  }
   const settings = {
     limits: displayLimits(site.memoryLimitMb),
     delivery: { onSlices, nextFrames },

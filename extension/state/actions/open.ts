@@ -8,6 +8,7 @@ import { filingOf, newVisit } from '../../../src/visit/open';
 import { asOpened } from '../../../src/visit/save';
 import { isMadeFrom, onImage, type Ultrasound, type Visit } from '../../../src/visit/visit';
 import { partOf, type Job } from '../../../src/workers/job';
+import { prepareGraphics } from '../../host/graphics';
 import { clearUndoHistory } from '../../host/history';
 import type { Series } from '../../host/studySeries';
 import { shownInputsOf, visitOf } from '../derived';
@@ -32,6 +33,7 @@ async function loadSeries(session: Session, series: Series, job: Job): Promise<O
   const read = await readSeriesOrCine(host, series, job, (arriving) => {
     // Throws for another patient, of whom nothing may be shown.
     filingOf({ recordings: [arriving.recording] }, study);
+    prepareGraphics(host);
     early = buildOnArrival(host, arriving, options, job, onPlane);
   });
   if (read.cine) return read.cine;
