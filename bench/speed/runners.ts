@@ -68,7 +68,7 @@ async function rendererMb(browser: Browser, field: 'VmRSS' | 'VmHWM'): Promise<n
 /** In a new browser each time. Its peak memory is counted above that of the empty page. */
 export async function runInChromium(trial: Trial): Promise<Measurement> {
   const server = await serve(trial);
-  const browser: Browser = await launchChromium();
+  const browser: Browser = await launchChromium([]);
   try {
     const page = await browser.newPage();
     await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);

@@ -34,7 +34,7 @@ async function withViewer<Result>(
   if (compressor) execFileSync(compressor, [dicom, dicom]);
   const args = ['view', dicom, '--port=0', '--no-open', '--json', `--store=${folder}/store`];
   const server = spawn(process.execPath, [CLI, ...args], { stdio: ['ignore', 'pipe', 'inherit'] });
-  const browser = await launchChromium();
+  const browser = await launchChromium([]);
   try {
     return await use(browser, JSON.parse(String(await once(server.stdout, 'data'))).url);
   } finally {

@@ -1,4 +1,4 @@
 import type { Browser } from 'playwright-core';
 
 /** The benchmark finds its browser as the tests do. */
-export function launchChromium(): Promise<Browser>;
+export function launchChromium(moreFlags?: string[]): Promise<Browser>;

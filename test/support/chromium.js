@@ -10,7 +10,8 @@ const FLAGS = [
   '--enable-unsafe-swiftshader',
 ];
 
-export function launchChromium(moreFlags = []) {
+/** Composing the page in software saves a third of a test's time. The benchmark does without. */
+export function launchChromium(moreFlags = ['--disable-gpu-compositing']) {
   const executablePath = findChromium();
   if (!executablePath)
     throw new Error('No Chromium was found. Install it, or set CHROMIUM to its path.');
