@@ -24,9 +24,9 @@ function installChromium() {
   process.exit(1);
 }
 
-function runJest(project) {
-  // A filter may well match no test in one of the two projects.
-  const selection = ['--selectProjects', project, '--passWithNoTests'];
+/** Both projects in one run, so that no core idles between them. */
+function runJest() {
+  const selection = ['--selectProjects', 'node', 'browser'];
   const args = [...extra, ...selection, '--maxWorkers=2', '--json', `--outputFile=${report}`];
   rmSync(report, { force: true });
   const { status } = spawnSync(process.execPath, ['node_modules/jest/bin/jest.js', ...args], {
@@ -46,7 +46,7 @@ if (!findChromium()) installChromium();
 installAndBuild();
 run('npm run --silent lint', [], { shell: true });
 runNode('node_modules/typescript/bin/tsc');
-const tests = ['node', 'browser'].flatMap(runJest);
+const tests = runJest();
 
 const [passed, failed] = ['passed', 'failed'].map((kind) =>
   tests.filter(({ status }) => status === kind),

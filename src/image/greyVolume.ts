@@ -77,8 +77,9 @@ export function asGreys(source: AnyVolume, zeroIsEmpty: boolean): GreyVolume {
     lowest >= 0 && highest < 256 && (highest >= 64 || (isWhole && background !== undefined));
   const slope = fits ? 1 : 254 / (highest - lowest || 1);
   const toGrey = (value: number): number => (fits ? value : 1 + slope * (value - lowest));
-  const voxels = new Uint8Array(values.length);
-  for (let at = 0; at < values.length; at++) {
+  const areGreys = values instanceof Uint8Array && background === 0;
+  const voxels = areGreys ? new Uint8Array(values) : new Uint8Array(values.length);
+  for (let at = 0; !areGreys && at < values.length; at++) {
     if (values[at] === background || !Number.isFinite(values[at])) continue;
     voxels[at] = Math.max(1, Math.min(255, Math.round(toGrey(values[at]))));
   }

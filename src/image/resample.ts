@@ -20,7 +20,7 @@ export function boxAround(grid: Grid, target: Grid): Box {
 }
 
 /** The part of a box that lies within the grid. */
-function clip({ first, size }: Box, grid: Grid): Box {
+export function clip({ first, size }: Box, grid: Grid): Box {
   const start = perAxis((axis) => Math.max(0, first[axis]));
   const end = perAxis((axis) => Math.min(grid.size[axis], first[axis] + size[axis]));
   return { first: start, size: perAxis((axis) => Math.max(0, end[axis] - start[axis])) };

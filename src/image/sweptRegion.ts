@@ -58,8 +58,11 @@ function flood(
 ): void {
   const [plane, pending] = [width * height, [seed]];
   const queueRuns = (start: number, end: number): void => {
-    for (let at = start; at < end; at++)
-      if (labels[at] === from && (at === start || labels[at - 1] !== from)) pending.push(at);
+    for (let at = start; at < end; at++) {
+      if (labels[at] !== from) continue;
+      pending.push(at);
+      while (at + 1 < end && labels[at + 1] === from) at++;
+    }
   };
   for (let at = pending.pop(); at !== undefined; at = pending.pop()) {
     if (labels[at] !== from) continue;

@@ -6,6 +6,7 @@ import type { WarningCode } from '../warnings';
 import { describeClick } from './describe';
 import { DEFAULT_MAX_VOLUME_ML, type ClickSettings, type GreyRange } from './options';
 import { findRange, regionIn, prepareSeededImage } from './search';
+import { inGrowingWindow } from './window';
 
 export interface ClickRequest {
   readonly volume: Volume;
@@ -23,8 +24,7 @@ export interface ClickResult {
   readonly method: string;
 }
 
-/** Throws `SEED_OUT_OF_RANGE`, with the seed's filtered `grey`, if a given range leaves it out. */
-export function regionAround({ volume, seedMm, settings }: ClickRequest): ClickResult {
+function regionOf({ volume, seedMm, settings }: ClickRequest): ClickResult {
   const start = prepareSeededImage(volume, seedMm, settings);
   const { seeded, range } = settings.range
     ? { seeded: start, range: settings.range }
@@ -46,4 +46,11 @@ export function regionAround({ volume, seedMm, settings }: ClickRequest): ClickR
   }
   const method = describeClick(seeded.settings, range);
   return { ...region, range, settings: seeded.settings, method };
+}
+
+/** Throws `SEED_OUT_OF_RANGE`, with the seed's filtered `grey`, if a given range leaves it out. */
+export function regionAround({ volume, seedMm, settings }: ClickRequest): ClickResult {
+  return inGrowingWindow(volume, seedMm, settings.maxVolumeMl ?? DEFAULT_MAX_VOLUME_ML, (part) =>
+    regionOf({ volume: part, seedMm, settings }),
+  );
 }

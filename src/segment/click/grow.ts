@@ -19,13 +19,20 @@ const SMALLEST_MM3 = 8;
 const BALL_FACES = 7.25;
 /** Growth by more than this factor in one grey level is a leak. */
 const LEAK_GROWTH = 1.2;
+/** Growth beyond the size limit only serves to warn of it, and ends at a full bladder. */
+const LARGEST_ML = 500;
 const [UNSEEN, QUEUED, TAKEN] = [0, 1, 2];
 
 /** 1 for a ball of `count` voxels, and less for a shape with more faces. */
 export const roundnessOf = (count: number, faces: number): number =>
   Math.min(1, (BALL_FACES * count ** (2 / 3)) / faces);
 
-function growStages({ grid, voxels }: Filtered, seed: number, isDark: boolean): Stage[] {
+function growStages(
+  { grid, voxels }: Filtered,
+  seed: number,
+  isDark: boolean,
+  mostMm3: number,
+): Stage[] {
   const [width, height, depth] = grid.size;
   const plane = width * height;
   const sign = isDark ? 1 : -1;
@@ -74,6 +81,7 @@ function growStages({ grid, voxels }: Filtered, seed: number, isDark: boolean): 
     // A region that is mostly bounded by unswept space is background.
     if (openFaces > faces) break;
     stages.push({ isDark, threshold: isDark ? level : 255 - level, count, score });
+    if (volumeMm3 > mostMm3) break;
   }
   return stages;
 }
@@ -93,7 +101,7 @@ export function bestGrowthStage(
 ): BestStage | undefined {
   const all = [true, false]
     .filter((isDark) => !echo || isDark === (echo === 'dark'))
-    .flatMap((isDark) => growStages(image, seed, isDark));
+    .flatMap((isDark) => growStages(image, seed, isDark, 1000 * Math.max(maxVolumeMl, LARGEST_ML)));
   const stages = all.filter(({ count }) => count * voxelMm3(image.grid) <= 1000 * maxVolumeMl);
   const most = Math.max(...stages.map(({ score }) => score));
   const tied = stages.filter(({ score }) => score === most);

@@ -38,6 +38,23 @@ test('speckled eggs, dark and bright, are measured to 1.1% on average', async ()
   expect(errors.reduce((a, b) => a + b) / errors.length).toBeLessThan(1.1);
 });
 
+test('in a long volume a ball is found near the point, and a vessel is followed to its ends', async () => {
+  const grid = axisAlignedGrid([36, 30, 500], [-18, -15, -250], [1, 1, 1]);
+  const inVessel = ([x, y, z]) => Math.hypot(x - 9, y) < 4 && Math.abs(z) < 150;
+  const inCyst = ball([-7, 0, 200], 7);
+  const volume = draw(grid, (point) => (inVessel(point) || inCyst(point) ? 30 : 120));
+  const countOf = (isIn) => blobOf(draw(grid, isIn)).count / 1000;
+  for (const [seedMm, isIn] of [
+    [[-7, 0, 200], inCyst],
+    [[9, 0, 120], inVessel],
+  ]) {
+    const found = await segment(volume, seedMm);
+    expect(errorOf(found, countOf(isIn))).toBeLessThan(0.1);
+    expect(found.warningCodes).toEqual([]);
+  }
+  await expect(segment(volume, [0, 0, 900])).rejects.toThrow(/outside the swept region/);
+});
+
 test.each([0, 0.02])(
   'speckle around fluid of echogenicity %d is seen to be compressed',
   async (echogenicity) => {
