@@ -90,7 +90,7 @@ const MODULES: Record<string, (entry: Entry) => object> = {
 };
 
 /** The host's queue takes five slices at a time, and draws the half-empty planes in between. */
-const volumeLoaderFor = ({ imageLoader }: Host['core']): Types.ImagesLoader => ({
+const volumeLoaderFor = ({ imageLoader }: Host['core']): Types.IImagesLoader => ({
   async loadImages(imageIds, volume) {
     const yieldIfDue = createYielder();
     for (const imageId of imageIds) {
