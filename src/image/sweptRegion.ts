@@ -20,7 +20,7 @@ function edgeOffsets(size: Vec3): number[] {
 }
 
 /** Odd, so that it keeps to no column. */
-export const sampleStride = ({ length }: Values): number => Math.floor(length / 2 ** 17) | 1;
+export const sampleStride = ({ length }: Values): number => Math.floor(length / 2 ** 15) | 1;
 
 const MIN_EDGE_SHARE = 0.2;
 const MIN_SWEPT_SHARE = 0.03;

@@ -22,7 +22,7 @@ export interface Pictures {
   textureShare(frame: number, contrast: number): number;
   /** In every pixel of the mask. */
   areIdentical(a: number, b: number): boolean;
-  greyLevelCount(frame: number): number;
+  hasGreyLevels(frame: number, least: number): boolean;
 }
 
 const MIN_BLOCKS = 20;
@@ -128,10 +128,11 @@ export function picturesOf(sweep: Sweep, stripCount = STRIPS): Pictures {
         if (first[at] !== second[at] && mask[at]) return false;
       return true;
     },
-    greyLevelCount(frame) {
-      const [pixels, isUsed] = [pixelsOf(frame), new Uint8Array(256)];
-      for (let at = 0; at < mask.length; at++) isUsed[pixels[at]] |= mask[at];
-      return isUsed.reduce((sum, used) => sum + used);
+    hasGreyLevels(frame, least) {
+      const [pixels, used] = [pixelsOf(frame), new Set<number>()];
+      for (let at = 0; at < mask.length && used.size < least; at++)
+        if (mask[at]) used.add(pixels[at]);
+      return used.size >= least;
     },
   };
 }

@@ -153,7 +153,7 @@ export function findRepeatedPictures(
     const moved = later.filter(hasMoved);
     if (
       moved.some((at) => at === last || apartMm(placed[first], placed[at]) > REST_MM) &&
-      pictures.greyLevelCount(placed[first].index) >= MIN_GREY_LEVELS
+      pictures.hasGreyLevels(placed[first].index, MIN_GREY_LEVELS)
     )
       for (const at of moved) (mayBeChance ? lone : repeated).push(placed[at].index);
     first = isRepeat ? last + 1 : Math.max(last, first + 1);
