@@ -89,17 +89,20 @@ const MODULES: Record<string, (entry: Entry) => object> = {
   modalityLutModule: () => ({ rescaleSlope: 1, rescaleIntercept: 0 }),
 };
 
+/** Only slices that must be resampled take longer to load. */
+const UNBROKEN_MS = 150;
+
 /** The host's queue takes five slices at a time, and draws the half-empty planes in between. */
 const volumeLoaderFor = ({ imageLoader }: Host['core']): Types.IImagesLoader => ({
   async loadImages(imageIds, volume) {
-    const yieldIfDue = createYielder();
+    const [yieldIfDue, startMs] = [createYielder(), performance.now()];
     for (const imageId of imageIds) {
       if (!entries.has(imageId)) break;
       await imageLoader.loadAndCacheImage(imageId).then(
         (image) => volume.successCallback(imageId, image),
         (error) => entries.has(imageId) && volume.errorCallback(imageId, true, error),
       );
-      await yieldIfDue();
+      if (performance.now() > startMs + UNBROKEN_MS) await yieldIfDue();
     }
   },
 });
