@@ -14,17 +14,14 @@ import {
 } from '../formats/tables/landmarkTable';
 import { readPointList } from '../formats/tables/pointList';
 import { readVolume } from '../formats/volume/readVolume';
-import {
-  sourcesOfRecordings,
-  toUltrasoundVolume,
-  type FixedImage,
-  type UltrasoundVolume,
-} from '../register/images';
+import { sourcesOfRecordings, type FixedImage, type UltrasoundVolume } from '../register/images';
 import { imageOfUltrasound, namedImage } from '../visit/images';
 import type { ReadUltrasound } from '../visit/open';
 import { imageOfSave } from '../visit/restore';
 import { listFiles, looksSaved } from '../visit/saves';
 import type { VisitImage } from '../visit/visit';
+import { toUltrasoundVolumeTask } from '../register/imageTasks';
+import { runOnVolume } from './volumeInput';
 import type { Context } from './command';
 import { openRecordings, readFiles, readInputs, withNamedInputs } from './inputs';
 import { readFixedImage, readOneFile } from './registrationInputs';
@@ -68,7 +65,9 @@ async function ultrasoundVolumeIn(
     return undefined;
   const volume = await readVolume(files, { ...context.readFlags, modality: 'US' });
   context.warnings.push(...volume.warnings);
-  return withFileName(files[0].name, () => toUltrasoundVolume(volume));
+  return withFileName(files[0].name, () =>
+    runOnVolume(toUltrasoundVolumeTask, { volume }, context),
+  );
 }
 
 async function loadPrior(

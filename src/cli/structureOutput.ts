@@ -277,16 +277,20 @@ export async function prepareOutputs(
             throw new InputError(
               `No outline reaches the grid of ${flags.like}. Check --like and --registration.`,
             );
-          return volumeOutputFor(name)(labels, {
-            ...derivation,
-            ...(placement && {
-              frameOfReferenceUid: placement.frameOfReferenceUid,
-              method: `${derivation.method} ${placement.words}`,
-            }),
-            record: { ...record, ...placement?.record },
-            sources: [volume],
-            white: 1,
-          });
+          return volumeOutputFor(name)(
+            labels,
+            {
+              ...derivation,
+              ...(placement && {
+                frameOfReferenceUid: placement.frameOfReferenceUid,
+                method: `${derivation.method} ${placement.words}`,
+              }),
+              record: { ...record, ...placement?.record },
+              sources: [volume],
+              white: 1,
+            },
+            context.signal,
+          );
         }
       }
     }

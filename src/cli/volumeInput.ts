@@ -1,6 +1,8 @@
 import { START_BYTES } from '../formats/common/leftUnread';
 import { isDicom } from '../formats/dicom/isDicom';
 import { readVolume, type LoadedVolume, type VolumeChoice } from '../formats/volume/readVolume';
+import { runInWorker } from '../workers/job';
+import type { Task } from '../workers/task';
 import type { Context } from './command';
 import { readFiles } from './inputs';
 import { readInputFile, readStart } from './readInput';
@@ -17,4 +19,18 @@ export async function loadVolume(
     async (name) => readStart(name, START_BYTES.slice, isDicom) ?? readInputFile(name, signal),
   );
   return readVolume(files, { ...readFlags, modality }, signal);
+}
+
+/** Fewer take less time than a worker needs to load the task. */
+const MANY_VOXELS = 2 ** 24;
+
+/** A large volume goes to a worker, since a busy main thread would not hear Ctrl-C. */
+export async function runOnVolume<Input extends { volume: LoadedVolume }, Output>(
+  task: Task<Input, Output>,
+  input: Input,
+  context: Context,
+): Promise<Output> {
+  return input.volume.voxels.length < MANY_VOXELS
+    ? task.perform(input)
+    : runInWorker(task, input, context.job('Reading'));
 }

@@ -31,7 +31,11 @@ function noteOf({ approximate, untrusted, unchecked }: SavedRecord = {}): string
   return unchecked ? 'NOT CHECKED: placed by an alignment that has no verdict.' : undefined;
 }
 
-type VolumeOutput = (volume: Volume, derivation?: VolumeDerivation) => Promise<OutputFile[]>;
+type VolumeOutput = (
+  volume: Volume,
+  derivation?: VolumeDerivation,
+  signal?: AbortSignal,
+) => Promise<OutputFile[]>;
 
 /** Writes the kind of volume that the name asks for. `otherEndings` are named in a refusal. */
 export function volumeOutputFor(name: string, otherEndings: readonly string[] = []): VolumeOutput {
@@ -48,9 +52,9 @@ export function volumeOutputFor(name: string, otherEndings: readonly string[] = 
       `End the name ${name} in one of ${[...otherEndings, VOLUME_OUTPUTS].join(', ')}.`,
     );
   }
-  return async (volume, derivation) => {
+  return async (volume, derivation, signal) => {
     const note = noteOf(derivation?.record);
-    return [{ path: name, parts: await volumeWriterFor(name)(volume, note) }];
+    return [{ path: name, parts: await volumeWriterFor(name)(volume, note, signal) }];
   };
 }
 
@@ -73,6 +77,7 @@ interface VolumeNote extends Pick<VolumeDerivation, 'description' | 'white' | 'i
   readonly placement?: Placement;
   /** The images whose coordinates those are. */
   readonly fixed?: RegisteredImages;
+  readonly signal?: AbortSignal;
 }
 
 /** Only DICOM says how it was made. */
@@ -80,10 +85,10 @@ export async function volumeFiles(
   name: string,
   volume: Volume,
   visit: Visit,
-  { description, origin, placement, fixed, ...more }: VolumeNote,
+  { description, origin, placement, fixed, signal, ...more }: VolumeNote,
 ): Promise<OutputFile[]> {
   if (!namesDicom(name) && !isApproximate(visit) && !placement)
-    return volumeOutputFor(name)(volume);
+    return volumeOutputFor(name)(volume, undefined, signal);
   const { derivationOf, placementIn } = await import('../visit/placement');
   const derivation = derivationOf(
     visit,
@@ -92,15 +97,19 @@ export async function volumeFiles(
     origin,
   );
   const [images] = fixed?.series.filter(({ source }) => source) ?? [];
-  return volumeOutputFor(name)(volume, {
-    ...derivation,
-    // A planning system looks for slices in their image's study. How the patient lay there is not guessed.
-    ...(images &&
-      namesFolder(name) && {
-        identity: images.identity,
-        patientPosition: fixed?.patientPosition ?? '',
-      }),
-    sources: visit.finished ? [visit.finished] : visit.recordings,
-    ...more,
-  });
+  return volumeOutputFor(name)(
+    volume,
+    {
+      ...derivation,
+      // A planning system looks for slices in their image's study. How the patient lay there is not guessed.
+      ...(images &&
+        namesFolder(name) && {
+          identity: images.identity,
+          patientPosition: fixed?.patientPosition ?? '',
+        }),
+      sources: visit.finished ? [visit.finished] : visit.recordings,
+      ...more,
+    },
+    signal,
+  );
 }

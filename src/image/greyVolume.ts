@@ -2,10 +2,14 @@ import { quantile } from '../common/statistics';
 import type { Volume } from '../geometry/grid';
 import { findBackground, findTissueAmongEmpty, sampleStride } from './sweptRegion';
 
-export interface GreyVolume {
+/** A value's grey is `offset + slope * value`. */
+interface GreyScale {
+  readonly offset: number;
+  readonly slope: number;
+}
+
+export interface GreyVolume extends GreyScale {
   readonly volume: Volume;
-  toGrey(value: number): number;
-  toValue(grey: number): number;
 }
 
 /** A volume, with what its files say of it if they say anything. */
@@ -88,9 +92,5 @@ export function asGreys(source: AnyVolume, zeroIsEmpty: boolean): GreyVolume {
     for (const [start, end] of findTissueAmongEmpty(voxels, grid.size))
       for (let at = start; at < end; at++) if (values[at] === background) voxels[at] = grey;
   }
-  return {
-    volume: { grid, voxels },
-    toGrey,
-    toValue: (grey) => (fits ? grey : lowest + (grey - 1) / slope),
-  };
+  return { volume: { grid, voxels }, offset: toGrey(0), slope };
 }

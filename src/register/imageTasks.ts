@@ -2,6 +2,7 @@
 import type { ReadRequest } from '../blobs/blobTasks';
 import type { FixedModality } from '../formats/dicom/registration';
 import type { LoadedVolume } from '../formats/volume/readVolume';
+import { asGreys } from '../image/greyVolume';
 import { defineTask } from '../workers/task';
 import { toFixedImage, toUltrasoundVolume } from './images';
 
@@ -25,4 +26,15 @@ export const readFixedImageTask = defineTask(
 export const readUltrasoundVolumeTask = defineTask(
   'readUltrasoundVolume',
   async (request: ReadRequest) => toUltrasoundVolume(await readBlobVolume(request, 'US')),
+);
+
+export const toUltrasoundVolumeTask = defineTask(
+  'toUltrasoundVolume',
+  ({ volume }: { volume: LoadedVolume }) => toUltrasoundVolume(volume),
+);
+
+export const asGreysTask = defineTask(
+  'asGreys',
+  ({ volume, zeroIsEmpty }: { volume: LoadedVolume; zeroIsEmpty: boolean }) =>
+    asGreys(volume, zeroIsEmpty),
 );

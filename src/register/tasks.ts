@@ -1,10 +1,17 @@
 import { boneTasks } from './bone/tasks';
-import { readFixedImageTask, readUltrasoundVolumeTask } from './imageTasks';
+import {
+  asGreysTask,
+  readFixedImageTask,
+  readUltrasoundVolumeTask,
+  toUltrasoundVolumeTask,
+} from './imageTasks';
 import { fitTargetTask } from './target/fit';
 
 export const registrationTasks = [
   readFixedImageTask,
   readUltrasoundVolumeTask,
+  toUltrasoundVolumeTask,
+  asGreysTask,
   ...boneTasks,
   fitTargetTask,
 ];

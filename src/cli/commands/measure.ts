@@ -22,7 +22,7 @@ import {
   type ClickOptions,
   type GreyRange,
 } from '../../segment/click/options';
-import { asGreys, type GreyVolume } from '../../image/greyVolume';
+import type { GreyVolume } from '../../image/greyVolume';
 import type { Stroke } from '../../segment/stroke/fit';
 import { compareVisit } from '../../visit/compare';
 import { findEarlierVisits } from '../../visit/earlierVisits';
@@ -38,7 +38,8 @@ import type { Job } from '../../workers/job';
 import { decimal, listOf } from '../arguments';
 import { defineCommand } from '../command';
 import { readFiles } from '../inputs';
-import { loadVolume } from '../volumeInput';
+import { asGreysTask } from '../../register/imageTasks';
+import { loadVolume, runOnVolume } from '../volumeInput';
 import { checkOutputs } from '../outputs';
 import { checkPlanFlags, reportOverlaps, withMarginsSigned, withPlanFlags } from '../planOptions';
 import { startStopwatch } from '../stopwatch';
@@ -164,7 +165,8 @@ async function byClick(
   flags: Flags,
   job: Job,
 ): Promise<Found> {
-  const { toGrey, toValue } = greys;
+  const toGrey = (value: number): number => greys.offset + greys.slope * value;
+  const toValue = (grey: number): number => (grey - greys.offset) / greys.slope;
   const given = flags.range;
   const range = given && ([toGrey(given[0]), Math.max(1, toGrey(given[1]))] as const);
   const outline = await outlineAt(
@@ -290,7 +292,11 @@ export const measure = defineCommand<Flags>(
     const { seconds, lap } = startStopwatch();
     const loaded = await loadVolume(paths, context);
     context.warnings.push(...loaded.warnings);
-    const greys = asGreys(loaded, !flags.zeroIsBlack && !loaded.isFlow);
+    const greys = await runOnVolume(
+      asGreysTask,
+      { volume: loaded, zeroIsEmpty: !flags.zeroIsBlack && !loaded.isFlow },
+      context,
+    );
     const job = context.job('Measuring');
     const visit = await visitOfVolume(loaded, greys, job);
     const { planned, filesOf } = await prepareOutputs(visit, loaded, flags, context);

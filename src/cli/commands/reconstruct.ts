@@ -118,7 +118,7 @@ export const reconstruct = defineCommand<Options>(
       );
     }
     lap('compute');
-    const placed = { placement: aligned?.placement, fixed };
+    const placed = { placement: aligned?.placement, fixed, signal: context.signal };
     const isFlow = visit.finished?.isFlow;
     const description =
       VOLUME_DESCRIPTIONS[isFlow ? 'flow' : namesFolder(output) ? 'slices' : 'volume'];

@@ -90,8 +90,11 @@ export async function inflatedLength(packed: Uint8Array, maxBytes: number): Prom
   return length;
 }
 
-export async function gzip(parts: ByteParts): Promise<ByteParts> {
+export async function gzip(parts: ByteParts, signal?: AbortSignal): Promise<ByteParts> {
   const packed: Uint8Array[] = [];
-  for await (const chunk of through(new CompressionStream('gzip'), parts)) packed.push(chunk);
+  for await (const chunk of through(new CompressionStream('gzip'), parts)) {
+    signal?.throwIfAborted();
+    packed.push(chunk);
+  }
   return packed;
 }

@@ -8,13 +8,17 @@ import { writeNifti } from './nifti';
 import { writeNrrd } from './nrrdVolume';
 
 /** `note` is one line of under 80 letters. Gives a header, which holds it, and a view of the voxels, which are not copied. */
-type VolumeWriter = (volume: Volume<Scalars>, note?: string) => ByteParts | Promise<ByteParts>;
+type VolumeWriter = (
+  volume: Volume<Scalars>,
+  note?: string,
+  signal?: AbortSignal,
+) => ByteParts | Promise<ByteParts>;
 
 const WRITERS: Record<string, VolumeWriter> = {
   '.mha': writeMetaImage,
   '.nrrd': writeNrrd,
   '.nii': writeNifti,
-  '.nii.gz': (volume, note) => gzip(writeNifti(volume, note)),
+  '.nii.gz': (volume, note, signal) => gzip(writeNifti(volume, note), signal),
 };
 
 export const VOLUME_ENDINGS = Object.keys(WRITERS);
