@@ -44,14 +44,18 @@ export async function readFiles(
   read = (name: string): Promise<InputFile> => readInputFile(name, signal),
 ): Promise<InputFile[]> {
   const files: InputFile[] = [];
-  const names = new Set(await listFiles(paths));
+  const [names, detached] = [new Set(await listFiles(paths)), new Set<string>()];
   for (const name of names) {
     guardInput(name);
     const start = FRAMES_NAME.test(name) && readStart(name, START_BYTES.frames, holdsFrames);
     const file = start || (await read(name));
     files.push(file);
-    names.add((await detachedDataOf(file)) ?? name);
+    const data = await detachedDataOf(file);
+    if (data) [names, detached].forEach((set) => set.add(data));
   }
+  // A header's data may lie in a DICOM file or a bitmap.
+  for (const [at, { name, whole }] of files.entries())
+    if (whole && detached.has(name)) files[at] = await readInputFile(name, signal);
   return files;
 }
 

@@ -52,6 +52,13 @@ test('pictures and slices that are left in their files are read whole, and a cut
   cliJson(...reconstruct('--spacing', 1, '-o', scratch('slices/')));
   const onSlices = reconstruct('--like', scratch('slices'), '-o', scratch('like.mha'));
   expect(cliJson(...onSlices).size).toEqual([128, 128, 4]);
+  const slice = `slices/${readdirSync(scratch('slices'))[0]}`;
+  writeFileSync(
+    scratch('slice.mhd'),
+    `NDims = 3\nDimSize = 128 64 2\nElementSpacing = 1 1 1\nElementType = MET_UCHAR\nHeaderSize = -1\nElementDataFile = ${slice}\n`,
+  );
+  const onHeader = reconstruct('--like', scratch('slice.mhd'), '-o', scratch('like.mha'));
+  expect(cliJson(...onHeader).size).toEqual([128, 64, 2]);
   for (const name of [`slices/${readdirSync(scratch('slices'))[2]}`, 'large/2.png']) {
     const whole = readFileSync(scratch(name));
     writeFileSync(scratch(name), whole.subarray(0, -100));
