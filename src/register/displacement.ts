@@ -46,7 +46,8 @@ export function describeDisplacement(
       : `${mm.toFixed(1)} mm along ${'xyz'[axis]}`,
   );
   const turns = turnDeg.map(
-    (deg, axis) => `${Number(deg.toFixed(1)).toFixed(1)}° ${hasPatientAxes ? TURNS[axis] : `about ${'xyz'[axis]}`}`,
+    (deg, axis) =>
+      `${Number(deg.toFixed(1)).toFixed(1)}° ${hasPatientAxes ? TURNS[axis] : `about ${'xyz'[axis]}`}`,
   );
   return { shift: shifts.join(', '), turn: turns.join(', ') };
 }
