@@ -9,9 +9,6 @@ import type { Job } from '../../src/workers/job';
 import { displayLimits } from '../host/graphics';
 import type { Host } from '../host/host';
 
-/** Painting every plane would take a core from the reconstruction. */
-const PLANE_INTERVAL_MS = 400;
-
 const sliceOf = (volume: Volume, z: number): Volume =>
   crop(volume, { first: [0, 0, z], size: [volume.grid.size[0], volume.grid.size[1], 1] });
 
@@ -22,12 +19,8 @@ export async function ultrasoundToShow(
   onPlane?: (plane: Volume) => void,
   nextFrames?: () => Promise<void>,
 ): Promise<Ultrasound> {
-  let shownMs = -Infinity;
-  function onSlices(volume: Volume, firstZ: number, endZ: number): void {
-    if (performance.now() < shownMs + PLANE_INTERVAL_MS) return;
-    shownMs = performance.now();
+  const onSlices = (volume: Volume, firstZ: number, endZ: number): unknown =>
     onPlane?.(sliceOf(volume, (firstZ + endZ) >> 1));
-  }
   const settings = {
     limits: displayLimits(site.memoryLimitMb),
     delivery: { onSlices, nextFrames },

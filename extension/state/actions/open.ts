@@ -23,12 +23,20 @@ import { showTab } from './display';
 /** A visit, or a cine about which the user must be asked first. */
 type Outcome = Visit | NonNullable<Source['cine']>;
 
+/** Painting every plane would take a core from the reconstruction. */
+const PLANE_INTERVAL_MS = 400;
+
 /** Shows its planes as they are reconstructed, unless another ultrasound is on screen. */
 async function loadSeries(session: Session, series: Series, job: Job): Promise<Outcome> {
   const { host, store } = session;
   const [{ study }, options] = [store.getState(), { method: host.site.method }];
-  const onPlane = (firstPlane: Volume): unknown =>
-    job.signal?.aborted || store.getState().ultrasound || set(session, { firstPlane });
+  let shownMs = -Infinity;
+  function onPlane(firstPlane: Volume): void {
+    const isDue = performance.now() >= shownMs + PLANE_INTERVAL_MS;
+    if (!isDue || job.signal?.aborted || store.getState().ultrasound) return;
+    shownMs = performance.now();
+    set(session, { firstPlane });
+  }
   let early: Promise<Ultrasound | undefined> | undefined;
   const read = await readSeriesOrCine(host, series, job, (arriving) => {
     // Throws for another patient, of whom nothing may be shown.

@@ -137,7 +137,7 @@ describe('reconstructing during a download', () => {
   ])('gives the same voxels for %s', async (name, path) => {
     const { early, planes, finish } = await start(sweepOf(path, () => 255 * random(), size));
     // Compounding changes every plane, so it shows none early.
-    expect(planes.length > 0).toBe(name === 'one sweep');
+    expect(planes.length > 3).toBe(name === 'one sweep');
     const inputs = await finish();
     const { volume } = await ultrasoundToShow(host, inputs, job);
     expect(Buffer.compare(confirmed(await early, inputs).volume.voxels, volume.voxels)).toBe(0);
