@@ -2,14 +2,11 @@ import { quantile } from '../common/statistics';
 import type { Volume } from '../geometry/grid';
 import { findBackground, findTissueAmongEmpty, sampleStride } from './sweptRegion';
 
-/** A value's grey is `offset + slope * value`. */
-interface GreyScale {
+export interface GreyVolume {
+  readonly volume: Volume;
+  /** A value's grey is `offset + slope * value`. */
   readonly offset: number;
   readonly slope: number;
-}
-
-export interface GreyVolume extends GreyScale {
-  readonly volume: Volume;
 }
 
 /** A volume, with what its files say of it if they say anything. */

@@ -7,7 +7,7 @@ import { usableSweeps } from '../reconstruct/usableSweeps';
 import { mapInWorkers, partOf, runInWorker, type Job } from '../workers/job';
 import { bfgsInputAt, boxUnder, distinctPeaks, refine, runOnCrop } from './descriptors/search';
 import { measurePeakTask, resampleCropTask } from './descriptors/tasks';
-import { CLEAR_SHARE, rivalShareOf } from './descriptors/widen';
+import { hasClearBest } from './descriptors/widen';
 import { POINT_LENGTH, TEST_POINTS } from './descriptors/points';
 import { chooseFrames } from './frames';
 import type { MovingImage } from './images';
@@ -68,7 +68,7 @@ async function rankPeaks(
     return ranked.map((peak) => ({ ...peak, score: peak.score / ranked[0].score }));
   };
   const ranked = withRelativeScores(peaks);
-  if (rivalShareOf(peaks, problem) < CLEAR_SHARE) return ranked;
+  if (hasClearBest(peaks, problem)) return ranked;
   const close = ranked.filter(({ score }) => score >= FINALIST_SHARE).slice(0, MAX_FINALISTS);
   // Deformed tissue splits a peak into local maxima a few voxels apart, so add starts around it.
   const shiftMm = EXTRA_START_VOXELS * fine.spacingMm;

@@ -1,5 +1,6 @@
 // Removes tracker jitter and changes of probe pressure, after Treece, Prager, Gee and Berman. Fast
 // motion is taken from the images, and slow motion from the tracker.
+import { inRuns } from '../common/groupBy';
 import { shallowEqual } from '../common/memo';
 import { clamp, median } from '../common/statistics';
 import { createYielder } from '../common/yield';
@@ -88,9 +89,7 @@ async function matchSteps(
   const inCells = ([x, y]: Shift): Shift => [x / layout.factors[0], y / layout.factors[1]];
   const reach = inCells([SEARCH_MM / pixelMm[0], SEARCH_MM / pixelMm[1]]);
   const centre = centreOf(maskBounds(sweep));
-  const batches = Array.from({ length: Math.ceil(steps.length / STEPS_PER_TASK) }, (_, n) =>
-    steps.slice(n * STEPS_PER_TASK, (n + 1) * STEPS_PER_TASK),
-  );
+  const batches = inRuns(steps, STEPS_PER_TASK);
   const matches = await mapInWorkers(
     batches,
     async (batch, lane) => {

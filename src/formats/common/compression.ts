@@ -25,14 +25,11 @@ async function* through(
 /** A browser unpacks all that it is given at once, so it is given little at a time. */
 const BROWSER_INPUT_BYTES = 2 ** 16;
 
-const nodeZlib = (): typeof import('node:zlib') | undefined =>
-  globalThis.process?.getBuiltinModule?.('node:zlib');
-
 /** Up to the size of a large frame, a stream costs more than it saves. */
 const AT_ONCE_BYTES = 2 ** 23;
 
 async function* unpack(packed: Uint8Array, length: number): AsyncGenerator<Uint8Array> {
-  const zlib = nodeZlib();
+  const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
   if (zlib && length < AT_ONCE_BYTES)
     return yield zlib.unzipSync(packed, {
       chunkSize: length + 2 ** 13,

@@ -239,10 +239,13 @@ export async function readDicomVolume(
     warnings.add(`${repeatCount} of its images lie where another does, and are passed over.`);
   const { grid, gridZs } = gridOfSlices(slices, warnings);
   checkVolumeSize(grid.size);
+  const stacked = await joinSlices(slices, images, warnings, signal);
   const [{ dataset, frameOfReferenceUid }] = slices;
   const [modality, record] = [text(dataset, 'Modality'), readRecord(dataset)];
-  const described = {
+  return {
     grid,
+    voxels: gridZs ? resampleSlices(stacked, gridZs) : stacked,
+    warnings: [...warnings, ...(record?.doubts ?? [])],
     identity: identityOf(dataset),
     source: sourceSeriesOf([...datasets]),
     slices: slices.map(({ dataset, frame }, at) => ({
@@ -256,11 +259,5 @@ export async function readDicomVolume(
     isFlow: holdsOnlyFlow(dataset),
     // "Other", as a converter labels what it does not know.
     modality: modality === 'OT' ? undefined : modality,
-  };
-  const stacked = await joinSlices(slices, images, warnings, signal);
-  return {
-    ...described,
-    voxels: gridZs ? resampleSlices(stacked, gridZs) : stacked,
-    warnings: [...warnings, ...(record?.doubts ?? [])],
   };
 }

@@ -6,7 +6,7 @@ export interface Scaled {
   readonly intercept: number;
 }
 
-/** The usual CT, in whole numbers alone, which is three times as fast. */
+/** The usual CT, in whole numbers alone. */
 function shift(target: Int16Array, values: Scalars, intercept: number): boolean {
   let beyond = 0;
   for (let at = 0; at < values.length; at++) {

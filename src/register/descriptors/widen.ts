@@ -24,13 +24,16 @@ const SETTLED_SHARE = 0.7;
 const SETTLED_VOTES = 5;
 
 /** A peak whose rivals stay below this share has no twin close by. */
-export const CLEAR_SHARE = 0.55;
+const CLEAR_SHARE = 0.55;
 
 /** The second best score, as a share of the best. NaN with no rival. */
-export function rivalShareOf(peaks: readonly Peak[], { extent }: Problem): number {
+function rivalShareOf(peaks: readonly Peak[], { extent }: Problem): number {
   const [first, second] = distinctPeaks(peaks, extent, DISTINCT_POSE_MM, 2);
   return second?.score / first?.score;
 }
+
+export const hasClearBest = (peaks: readonly Peak[], problem: Problem): boolean =>
+  rivalShareOf(peaks, problem) < CLEAR_SHARE;
 
 /** The distinct peaks, best first: around a start, or anywhere. */
 export async function searchPeaks(
@@ -51,7 +54,7 @@ export async function searchPeaks(
   if (!start || peaks.length === 0) return peaks;
   // A peak near the edge of the range may have a better neighbour, such as the next vertebra, just beyond it.
   const isNearEdge = distance(column(peaks[0].pose, 3), column(start, 3)) > NEAR.shiftMm / 3;
-  if (isNearEdge && !(rivalShareOf(peaks, problem) < CLEAR_SHARE))
+  if (isNearEdge && !hasClearBest(peaks, problem))
     await addPeaks(peaks[0].pose, quick, partOf(job, 0.8, 1));
   return peaks;
 }
